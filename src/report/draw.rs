@@ -1,0 +1,154 @@
+//! Draws a diagnostic with ariadne.
+//!
+//! Ariadne prints lines whole and escape codes raw, so it never sees a real source: only a clean excerpt of each
+//! line that the report points at.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ariadne::{Config, IndexType, Label, Report, ReportKind};
+
+use super::{Diagnostic, Place, Source, printable};
+
+/// Whether a report has ANSI colours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Color {
+    /// Plain text.
+    Off,
+    /// With ANSI colour codes.
+    On,
+}
+
+/// Lines up to this many bytes are shown whole, and longer ones as a window around the fault.
+const WHOLE_LINE: usize = 160;
+const BEFORE_FAULT: usize = 30;
+const WINDOW: usize = 70;
+
+/// Ends our heading of an excerpt. What ariadne adds after it counts within the excerpt, so it is cut.
+const HEADING_END: char = '\u{1}';
+
+/// Part of one line of a source.
+struct Excerpt {
+    source: Arc<Source>,
+    bytes: Range<usize>,
+    heading: String,
+    line: usize,
+    lead: &'static str,
+    tail: &'static str,
+}
+
+impl Excerpt {
+    fn around(place: &Place) -> Excerpt {
+        let (text, start) = (place.source.text(), place.span.start as usize);
+        let (line, whole) = place.source.line_at(start);
+        let mut bytes = whole.clone();
+        if whole.len() > WHOLE_LINE {
+            bytes.start = text.floor_char_boundary(start.saturating_sub(BEFORE_FAULT).max(whole.start));
+            bytes.end = text.floor_char_boundary((bytes.start + WINDOW).min(whole.end));
+        }
+        let input = if place.source.name().is_none() { "input:" } else { "" };
+        Excerpt {
+            source: Arc::clone(&place.source),
+            heading: format!("{input}{}{HEADING_END}", place.location()),
+            line,
+            lead: if bytes.start > whole.start { "…" } else { "" },
+            // The space gives a fault at the end of the line something to underline.
+            tail: if bytes.end < whole.end { "…" } else { " " },
+            bytes,
+        }
+    }
+
+    fn shows(&self, place: &Place) -> bool {
+        Arc::ptr_eq(&self.source, &place.source)
+            && (self.bytes.start..=self.bytes.end).contains(&(place.span.start as usize))
+    }
+
+    /// The text as drawn, up to a byte of the source.
+    fn drawn_until(&self, end: usize) -> String {
+        let text = &self.source.text()[self.bytes.start..end.clamp(self.bytes.start, self.bytes.end)];
+        format!("{}{}", self.lead, printable(&text.replace('\t', "    ")))
+    }
+
+    fn locate(&self, place: &Place) -> (String, Range<usize>) {
+        let [start, end] = [place.span.start, place.span.end].map(|at| self.drawn_until(at as usize).len());
+        (self.heading.clone(), start..end)
+    }
+
+    fn drawn(&self) -> ariadne::Source {
+        let text = self.drawn_until(self.bytes.end) + self.tail;
+        ariadne::Source::from(text).with_display_line_offset(self.line - 1)
+    }
+}
+
+/// The excerpts of one report, as ariadne asks for them.
+struct Excerpts(Vec<(String, ariadne::Source)>);
+
+impl ariadne::Cache<String> for Excerpts {
+    type Storage = String;
+
+    fn fetch(&mut self, heading: &String) -> Result<&ariadne::Source, impl std::fmt::Debug> {
+        self.0.iter().find(|(known, _)| known == heading).map(|(_, text)| text).ok_or("no such excerpt")
+    }
+
+    fn display<'a>(&self, heading: &'a String) -> Option<impl std::fmt::Display + 'a> {
+        Some(heading)
+    }
+}
+
+pub(super) fn report(diagnostic: &Diagnostic, color: Color) -> String {
+    let parts = &diagnostic.0;
+    let (title, tint) = match parts.is_warning {
+        true => ("warning".to_owned(), ariadne::Color::Yellow),
+        false => (format!("error[{}]", parts.kind), ariadne::Color::Red),
+    };
+    let main = parts.place.iter().map(|place| (place, parts.label.as_deref().unwrap_or("here"), tint));
+    let related = parts.related.iter().map(|(place, label)| (place, label.as_str(), ariadne::Color::Blue));
+
+    let mut excerpts: Vec<Excerpt> = Vec::new();
+    let mut labels = Vec::new();
+    for (place, text, tint) in main.chain(related) {
+        let place = place.as_saved();
+        let index = excerpts.iter().position(|excerpt| excerpt.shows(&place)).unwrap_or_else(|| {
+            excerpts.push(Excerpt::around(&place));
+            excerpts.len() - 1
+        });
+        let label = Label::new(excerpts[index].locate(&place)).with_message(printable(text));
+        labels.push(label.with_color(tint).with_order(index as i32));
+    }
+    let Some(first) = excerpts.first() else { return without_source(&title, diagnostic) };
+
+    let config = Config::default().with_index_type(IndexType::Byte).with_color(color == Color::On);
+    let mut report = Report::build(ReportKind::Custom(&title, tint), (first.heading.clone(), 0..0))
+        .with_config(config)
+        .with_message(printable(&parts.message))
+        .with_labels(labels);
+    report.with_helps(parts.help.iter().map(|help| printable(help)));
+    report.with_notes(parts.notes.iter().map(|note| printable(note)));
+
+    let cache = Excerpts(excerpts.iter().map(|excerpt| (excerpt.heading.clone(), excerpt.drawn())).collect());
+    let mut drawn = Vec::new();
+    if report.finish().write(cache, &mut drawn).is_err() {
+        return without_source(&title, diagnostic);
+    }
+    let drawn = String::from_utf8_lossy(&drawn);
+    // Ariadne colours a custom title whatever its config says.
+    let drawn = match (color, drawn.split_once('\n')) {
+        (Color::Off, Some((_, body))) => format!("{title}: {}\n{body}", printable(&parts.message)),
+        _ => drawn.into_owned(),
+    };
+    drawn.lines().map(|line| tidy(line) + "\n").collect()
+}
+
+fn tidy(line: &str) -> String {
+    match line.split_once(HEADING_END) {
+        Some((heading, rest)) => format!("{heading}{}", rest.trim_start_matches(|c: char| c != ' ')),
+        None => line.trim_end().to_owned(),
+    }
+}
+
+fn without_source(title: &str, diagnostic: &Diagnostic) -> String {
+    let help = diagnostic.help().map(|help| format!("  Help: {}\n", printable(help)));
+    let notes = diagnostic.0.notes.iter().map(|note| format!("  Note: {}\n", printable(note)));
+    let head = format!("{title}: {}\n", printable(diagnostic.message()));
+    std::iter::once(head).chain(help).chain(notes).collect()
+}

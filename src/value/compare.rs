@@ -1,0 +1,54 @@
+//! Order and equality of values.
+
+use std::cmp::Ordering;
+
+use super::{Exact, Ratio, Value};
+
+/// The order of two numbers, strings, timestamps or durations. Numbers compare exactly across their types.
+pub(crate) fn compare(left: &Value, right: &Value) -> Option<Ordering> {
+    match (left, right) {
+        (Value::Float(left), Value::Float(right)) => left.partial_cmp(right),
+        (Value::Decimal(left), Value::Decimal(right)) => Some(left.cmp(right)),
+        (Value::String(left), Value::String(right)) => Some(left.cmp(right)),
+        (Value::Timestamp(left), Value::Timestamp(right)) => Some(left.cmp(right)),
+        (Value::Duration(left), Value::Duration(right)) => Some(left.cmp(right)),
+        (Value::Decimal(number), Value::Int(_) | Value::Uint(_)) => {
+            Some(number.cmp(&super::decimal::of(right)?))
+        }
+        (Value::Decimal(number), _) => Some(Ratio::from(*number).compare(&Ratio::from(&Exact::of(right)?))),
+        (Value::Int(_) | Value::Uint(_), Value::Float(right)) => {
+            Some(whole_to_float(left.as_whole()?, *right))
+        }
+        (Value::Float(_), Value::Int(_) | Value::Uint(_)) | (_, Value::Decimal(_)) => {
+            compare(right, left).map(Ordering::reverse)
+        }
+        _ => Some(left.as_whole()?.cmp(&right.as_whole()?)),
+    }
+}
+
+/// How an `int` or `uint` compares with a finite float, without rounding either.
+#[inline]
+pub(crate) fn whole_to_float(whole: i128, float: f64) -> Ordering {
+    let rounded = if whole < 0 { whole as i64 as f64 } else { whole as u64 as f64 };
+    // Rounding keeps the order, so only a tie needs the digits. The float is then a whole number.
+    match rounded.partial_cmp(&float) {
+        Some(Ordering::Equal) | None => whole.cmp(&(float as i128)),
+        Some(order) => order,
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Null, Value::Null) => true,
+            (Value::Bool(left), Value::Bool(right)) => left == right,
+            (Value::List(left), Value::List(right)) => left[..] == right[..],
+            (Value::Record(left), Value::Record(right)) => {
+                left.len() == right.len() && left.iter().all(|(key, value)| right.get(key) == Some(value))
+            }
+            (Value::Custom(left), Value::Custom(right)) => left == right,
+            (Value::Error(left), Value::Error(right)) => left == right,
+            _ => compare(self, other).is_some_and(Ordering::is_eq),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! A field's `Type`: what it is called, and which values fit it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{CustomEntry, CustomTypes, Exact, Tag, TypeSet, Value};
+use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
+
+/// A declared type: one member, or a union of several. It displays in its canonical spelling.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Declared(SmallVec<[Member; 1]>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Member {
+    Any,
+    Null,
+    Bool,
+    Int {
+        bits: u8,
+    },
+    Uint {
+        bits: u8,
+    },
+    Float {
+        bits: u8,
+    },
+    Decimal,
+    String,
+    Timestamp,
+    Duration,
+    /// With the type of its items, if that is declared.
+    List(Option<Arc<Declared>>),
+    Record,
+    Custom(Arc<CustomEntry>),
+}
+
+/// The spellings of each member, the canonical one first.
+static SPELLINGS: [(&[&str], Member); 19] = [
+    (&["float", "float64", "f64", "double", "number"], Member::Float { bits: 64 }),
+    (&["int", "int64", "i64", "integer"], Member::Int { bits: 64 }),
+    (&["uint", "uint64", "u64"], Member::Uint { bits: 64 }),
+    (&["uint16", "u16"], Member::Uint { bits: 16 }),
+    (&["int16", "i16"], Member::Int { bits: 16 }),
+    (&["uint32", "u32"], Member::Uint { bits: 32 }),
+    (&["int32", "i32"], Member::Int { bits: 32 }),
+    (&["uint8", "u8"], Member::Uint { bits: 8 }),
+    (&["int8", "i8"], Member::Int { bits: 8 }),
+    (&["float32", "f32"], Member::Float { bits: 32 }),
+    (&["decimal"], Member::Decimal),
+    (&["bool", "boolean"], Member::Bool),
+    (&["string", "str", "text"], Member::String),
+    (&["timestamp", "datetime"], Member::Timestamp),
+    (&["duration"], Member::Duration),
+    (&["list", "array"], Member::List(None)),
+    (&["record", "object"], Member::Record),
+    (&["null"], Member::Null),
+    (&["any"], Member::Any),
+];
+
+/// How deep `list<list<…>>` may go.
+const DEEPEST: usize = 32;
+
+impl Declared {
+    /// Reads a type in any letter case: `uint16`, `list<uint>`, `uint|string`.
+    pub fn parse(text: &str, custom: &CustomTypes) -> Result<Declared, Diagnostic> {
+        let mut rest = text;
+        let declared = Declared::parse_union(&mut rest, custom, 0)?;
+        if rest.trim().is_empty() { Ok(declared) } else { Err(unknown(text, custom)) }
+    }
+
+    fn parse_union(rest: &mut &str, custom: &CustomTypes, depth: usize) -> Result<Declared, Diagnostic> {
+        let (whole, mut members) = (*rest, SmallVec::new());
+        loop {
+            let (word, after) = rest.split_at(rest.find(['|', '<', '>']).unwrap_or(rest.len()));
+            let mut member = Member::named(word.trim(), custom).ok_or_else(|| unknown(word, custom))?;
+            *rest = after;
+            if let (Member::List(items), Some(inner)) = (&mut member, rest.strip_prefix('<')) {
+                if depth == DEEPEST {
+                    return Err(super::Limit::Nesting.exceeded(DEEPEST));
+                }
+                *rest = inner;
+                *items = Some(Arc::new(Declared::parse_union(rest, custom, depth + 1)?));
+                *rest = rest.strip_prefix('>').ok_or_else(|| unknown(whole, custom))?.trim_start();
+            }
+            members.push(member);
+            match rest.strip_prefix('|') {
+                Some(more) => *rest = more,
+                None => return Ok(Declared(members)),
+            }
+        }
+    }
+
+    /// The type of a field that declares none: that of its value, and `any` without one.
+    pub fn of(value: &Value, custom: &CustomTypes) -> Declared {
+        Declared::from(match value {
+            Value::Null | Value::Error(_) => Member::Any,
+            _ => Member::named(value.type_of().name(), custom).unwrap_or(Member::Any),
+        })
+    }
+
+    pub fn members(&self) -> &[Member] {
+        &self.0
+    }
+
+    /// The types that a value of the field may have. Any field may hold null.
+    pub fn types(&self) -> TypeSet {
+        self.0.iter().map(Member::types).collect::<TypeSet>() | TypeSet::NULL
+    }
+
+    /// `value` as this type, if it fits exactly. In a union it keeps its own type if that is a member, and else
+    /// takes the first member that can hold it.
+    pub fn fit(&self, value: &Value) -> Result<Value, Diagnostic> {
+        let own = self.0.iter().filter(|member| member.types().has(value.tag()));
+        let fitted = own.chain(&self.0).find_map(|member| member.fit(value));
+        fitted.ok_or_else(|| {
+            let message = match (&self.0[..], value.to_whole()) {
+                ([member], Some(_)) if let Some((low, high)) = member.range() => {
+                    format!("{} does not fit `{self}`, which holds {low} to {high}", value.cited())
+                }
+                _ if value.is_number() && self.types().overlaps(TypeSet::NUMBER) => {
+                    format!("{} does not fit `{self}` exactly", value.cited())
+                }
+                _ => {
+                    format!("{} does not fit `{self}`: it is {}", value.cited(), value.type_of().described())
+                }
+            };
+            Diagnostic::new(ErrorKind::Invalid, message)
+        })
+    }
+}
+
+fn unknown(text: &str, custom: &CustomTypes) -> Diagnostic {
+    let builtin = SPELLINGS.iter().flat_map(|(names, _)| names.iter().copied());
+    let help = match nearest(text.trim(), builtin.chain(custom.entries().iter().map(|entry| entry.name))) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => "the usual types are int, uint, float, decimal, bool, string and timestamp".to_owned(),
+    };
+    Diagnostic::new(ErrorKind::Name, format!("unknown type `{}`", abridged(text.trim()))).with_help(help)
+}
+
+impl Member {
+    pub fn named(name: &str, custom: &CustomTypes) -> Option<Member> {
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        let builtin = SPELLINGS.iter().find(|(names, _)| names.iter().copied().any(is_it));
+        let host = || custom.entries().iter().find(|entry| is_it(entry.name)).cloned().map(Member::Custom);
+        builtin.map(|(_, member)| member.clone()).or_else(host)
+    }
+
+    pub fn types(&self) -> TypeSet {
+        TypeSet::of(match self {
+            Member::Any => return TypeSet::ANY,
+            Member::Null => Tag::NULL,
+            Member::Bool => Tag::BOOL,
+            Member::Int { .. } => Tag::INT,
+            Member::Uint { .. } => Tag::UINT,
+            Member::Float { .. } => Tag::FLOAT,
+            Member::Decimal => Tag::DECIMAL,
+            Member::String => Tag::STRING,
+            Member::Timestamp => Tag::TIMESTAMP,
+            Member::Duration => Tag::DURATION,
+            Member::List(_) => Tag::LIST,
+            Member::Record => Tag::RECORD,
+            Member::Custom(entry) => entry.tag,
+        })
+    }
+
+    /// The lowest and highest value of a whole type.
+    pub fn range(&self) -> Option<(i128, i128)> {
+        match *self {
+            Member::Int { bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
+            Member::Uint { bits } => Some((0, (1 << bits) - 1)),
+            _ => None,
+        }
+    }
+
+    /// `value` as this type, if it fits exactly.
+    pub fn fit(&self, value: &Value) -> Option<Value> {
+        let whole = || {
+            let (low, high) = self.range()?;
+            value.to_whole().filter(|whole| (low..=high).contains(whole))
+        };
+        match (self, value) {
+            (Member::Any, _) | (_, Value::Null) => Some(value.clone()),
+            (Member::Int { .. }, _) => whole().map(|whole| Value::Int(whole as i64)),
+            (Member::Uint { .. }, _) => whole().map(|whole| Value::Uint(whole as u64)),
+            (Member::Float { bits }, _) => value
+                .to_equal_float()
+                .filter(|&number| *bits == 64 || (number as f32).is_finite())
+                .map(Value::Float),
+            (Member::Decimal, _) => Exact::of(value)?.to_decimal().map(Value::Decimal),
+            (Member::List(Some(declared)), Value::List(items)) => {
+                items.iter().map(|item| declared.fit(item).ok()).collect()
+            }
+            (Member::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
+            _ => self.types().has(value.tag()).then(|| value.clone()),
+        }
+    }
+}
+
+impl From<Member> for Declared {
+    fn from(member: Member) -> Declared {
+        Declared(smallvec![member])
+    }
+}
+
+impl fmt::Display for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Member::List(Some(items)) => write!(f, "list<{items}>"),
+            Member::Custom(entry) => f.write_str(entry.name),
+            _ => f.write_str(
+                SPELLINGS.iter().find(|(_, member)| member == self).map_or("any", |(names, _)| names[0]),
+            ),
+        }
+    }
+}
+
+impl fmt::Display for Declared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, member) in self.0.iter().enumerate() {
+            write!(f, "{}{member}", if index > 0 { "|" } else { "" })?;
+        }
+        Ok(())
+    }
+}

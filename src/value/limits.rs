@@ -1,0 +1,162 @@
+//! The limits on input and work, and the budget that holds one evaluation to them.
+
+use super::Value;
+use crate::report::{Diagnostic, ErrorKind};
+
+const MIB: usize = 1 << 20;
+
+/// Bounds on input and work. Past one, the answer is a quick `limit` error that names it.
+///
+/// Within the defaults, everything runs on a 2 MiB stack, in a debug build too.
+///
+/// ```
+/// let mut limits = fieldcalc::Limits::default();
+/// limits.steps = 10_000;
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The bytes of one expression or script. Default: 4 MiB. At most 2 GiB.
+    pub source_bytes: usize,
+    /// The nesting of brackets, prefix operators, calls, values and documents. Default: 128. At most 512, and
+    /// more than the default may need a larger stack.
+    pub nesting: usize,
+    /// The bytes of one string, list or record that is built, shared parts counted each time. Default: 64 MiB.
+    pub value_bytes: usize,
+    /// The bytes of all that scripts have put in variables and fields. Default: 512 MiB.
+    pub variable_bytes: usize,
+    /// The steps of one evaluation. Work on text and lists costs steps by its size. Default: 50 million.
+    pub steps: usize,
+    /// The bytes of one config or data document. Default: 256 MiB. At most 2 GiB.
+    pub config_bytes: usize,
+    /// The values in one config or data document. Default: 16 million.
+    pub config_values: usize,
+    /// The bytes of one record of a stream. Default: 16 MiB.
+    pub record_bytes: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits {
+            source_bytes: 4 * MIB,
+            nesting: 128,
+            value_bytes: 64 * MIB,
+            variable_bytes: 512 * MIB,
+            steps: 50_000_000,
+            config_bytes: 256 * MIB,
+            config_values: 16_000_000,
+            record_bytes: 16 * MIB,
+        }
+    }
+}
+
+impl Limits {
+    /// No value is ever deeper, because printing, comparing and dropping one all recurse.
+    pub(crate) const DEEPEST: usize = 512;
+
+    /// The limits, held to what spans and the stack can bear.
+    pub(crate) fn feasible(self) -> Limits {
+        const LONGEST: usize = 2048 * MIB - 1;
+        Limits {
+            source_bytes: self.source_bytes.min(LONGEST),
+            config_bytes: self.config_bytes.min(LONGEST),
+            nesting: self.nesting.min(Limits::DEEPEST),
+            ..self
+        }
+    }
+
+    /// Refuses an `amount` that is past `limit`.
+    #[inline]
+    pub(crate) fn check(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
+        let allowed = match limit {
+            Limit::SourceBytes => self.source_bytes,
+            Limit::Nesting => self.nesting,
+            Limit::ValueBytes => self.value_bytes,
+            Limit::VariableBytes => self.variable_bytes,
+            Limit::Steps => self.steps,
+            Limit::ConfigBytes => self.config_bytes,
+            Limit::ConfigValues => self.config_values,
+            Limit::RecordBytes => self.record_bytes,
+        };
+        if amount <= allowed { Ok(()) } else { Err(limit.exceeded(allowed)) }
+    }
+
+    /// Refuses a value that is too large or too deep.
+    #[inline]
+    pub(crate) fn check_value(&self, value: &Value) -> Result<(), Diagnostic> {
+        let extent = value.extent();
+        self.check(Limit::ValueBytes, extent.bytes)?;
+        self.check(Limit::Nesting, extent.depth)
+    }
+}
+
+/// Names one of the [`Limits`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Limit {
+    SourceBytes,
+    Nesting,
+    ValueBytes,
+    VariableBytes,
+    Steps,
+    ConfigBytes,
+    ConfigValues,
+    RecordBytes,
+}
+
+impl Limit {
+    #[cold]
+    pub fn exceeded(self, allowed: usize) -> Diagnostic {
+        let size = match allowed % MIB {
+            0 => format!("{} MiB", allowed / MIB),
+            _ => format!("{allowed} bytes"),
+        };
+        let message = match self {
+            Limit::SourceBytes => format!("the source text is longer than the limit of {size}"),
+            Limit::Nesting => format!("nesting is deeper than the limit of {allowed}"),
+            Limit::ValueBytes => format!("the value is larger than the size limit of {size}"),
+            Limit::VariableBytes => format!("the variables would hold more than the limit of {size}"),
+            Limit::Steps => format!("the evaluation takes more than the limit of {allowed} steps"),
+            Limit::ConfigBytes => format!("the file is larger than the limit of {size}"),
+            Limit::ConfigValues => format!("the file holds more than the limit of {allowed} values"),
+            Limit::RecordBytes => format!("the record is larger than the limit of {size}"),
+        };
+        Diagnostic::new(ErrorKind::Limit, message)
+    }
+}
+
+/// The work that one evaluation has done.
+pub(crate) struct Budget<'a> {
+    pub limits: &'a Limits,
+    spent: usize,
+}
+
+impl<'a> Budget<'a> {
+    /// Copying or scanning this many bytes costs one step.
+    const BYTES_PER_STEP: usize = 16;
+
+    pub fn new(limits: &'a Limits) -> Budget<'a> {
+        Budget { limits, spent: 0 }
+    }
+
+    pub fn spent(&self) -> usize {
+        self.spent
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
+        self.spent = self.spent.saturating_add(steps);
+        self.limits.check(Limit::Steps, self.spent)
+    }
+
+    /// Pays for one pass over a value.
+    #[inline]
+    pub fn read(&mut self, value: &Value) -> Result<(), Diagnostic> {
+        self.spend(value.extent().bytes / Self::BYTES_PER_STEP)
+    }
+
+    /// Pays for a value of `bytes`, before it is built.
+    pub fn build(&mut self, bytes: usize) -> Result<(), Diagnostic> {
+        self.limits.check(Limit::ValueBytes, bytes)?;
+        self.spend(bytes / Self::BYTES_PER_STEP)
+    }
+}

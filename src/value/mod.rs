@@ -1,0 +1,133 @@
+//! Values and their types: how they are held, read from digits, compared and printed.
+
+mod collections;
+mod compare;
+mod convert;
+mod custom;
+pub(crate) mod decimal;
+mod declared;
+mod error;
+mod exact;
+pub(crate) mod float;
+mod json;
+mod limits;
+pub(crate) mod name;
+mod print;
+mod ratio;
+pub(crate) mod time;
+mod types;
+
+use std::sync::Arc;
+
+pub use collections::{List, Record};
+pub(crate) use compare::{compare, whole_to_float};
+pub use convert::{FromValue, IntoValue};
+pub use custom::{Custom, CustomType};
+pub(crate) use custom::{CustomEntry, CustomTypes};
+pub(crate) use declared::{Declared, Member};
+pub use error::ErrorValue;
+pub(crate) use exact::{Exact, NotANumber};
+pub use jiff::{SignedDuration, Timestamp};
+pub(crate) use json::write_json_string;
+pub use limits::Limits;
+pub(crate) use limits::{Budget, Limit};
+pub(crate) use ratio::Ratio;
+pub use rust_decimal::Decimal;
+pub use types::Type;
+pub(crate) use types::{Tag, TypeSet};
+
+/// A value, or the reason why there is none.
+///
+/// It displays as the command line shows it: `25 float`. [`plain`](Value::plain), [`literal`](Value::literal) and
+/// [`json`](Value::json) give the other forms. Values are equal as `==` finds them in an expression, so numbers
+/// compare by value across types. Clones share their contents.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Value {
+    /// No reading.
+    #[default]
+    Null,
+    /// `true` or `false`.
+    Bool(bool),
+    /// A signed whole number.
+    Int(i64),
+    /// An unsigned whole number.
+    Uint(u64),
+    /// A finite float. Build one with `Value::from`, which turns NaN and infinity into errors.
+    Float(f64),
+    /// A number with exact decimal places.
+    Decimal(Decimal),
+    /// Text.
+    String(Arc<str>),
+    /// An instant.
+    Timestamp(Timestamp),
+    /// A signed span of time.
+    Duration(SignedDuration),
+    /// Values of any type.
+    List(List),
+    /// Named values, in order.
+    Record(Record),
+    /// A value of a host's own type.
+    Custom(Custom),
+    /// What went wrong, where, and the fields that it came through.
+    Error(ErrorValue),
+}
+
+impl Value {
+    /// The value's type.
+    pub fn type_of(&self) -> Type {
+        match self {
+            Value::Custom(custom) => Type::Custom(custom.type_name()),
+            builtin => builtin.tag().builtin_type(),
+        }
+    }
+
+    /// Whether this is [`Value::Null`].
+    pub fn is_null(&self) -> bool {
+        matches!(self, Value::Null)
+    }
+
+    /// Whether this is a [`Value::Error`].
+    pub fn is_error(&self) -> bool {
+        matches!(self, Value::Error(_))
+    }
+
+    /// Turns an error value into `Err`, for use with `?`.
+    pub fn into_result(self) -> Result<Value, ErrorValue> {
+        match self {
+            Value::Error(error) => Err(error),
+            value => Ok(value),
+        }
+    }
+
+    /// The text of a [`Value::String`].
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Value::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// An `int` or a `uint`, widened to hold either.
+    pub(crate) fn as_whole(&self) -> Option<i128> {
+        match *self {
+            Value::Int(whole) => Some(whole.into()),
+            Value::Uint(whole) => Some(whole.into()),
+            _ => None,
+        }
+    }
+
+    /// A whole number as an `int`, or as a `uint` where only that holds it.
+    pub(crate) fn whole(whole: i128) -> Option<Value> {
+        i64::try_from(whole).map(Value::Int).or_else(|_| u64::try_from(whole).map(Value::Uint)).ok()
+    }
+
+    /// The variants are public, so a host can build `Float(NAN)`. Whatever takes a host's value calls this.
+    #[inline]
+    pub(crate) fn admitted(self) -> Value {
+        match self {
+            Value::Float(number) => Value::from(number),
+            other => other,
+        }
+    }
+}

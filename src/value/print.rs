@@ -1,0 +1,99 @@
+//! Values as text for people, and as literals that read back.
+
+use std::fmt::{self, Write};
+
+use super::float::{self, Point};
+use super::{Value, name};
+use crate::report::{abridged, is_unprintable, printable};
+
+impl Value {
+    /// The value without its type or quotes: `25`, `on`. Text is written as it is, control characters included.
+    pub fn plain(&self) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self {
+            Value::Uint(whole) => write!(f, "{whole}"),
+            Value::Float(number) => float::write(f, *number, Point::WhereNeeded),
+            Value::Decimal(number) => write!(f, "{number}"),
+            Value::String(text) => f.write_str(text),
+            Value::Timestamp(instant) => write!(f, "{instant}"),
+            Value::Duration(span) => write!(f, "{span:#}"),
+            Value::Custom(custom) => write!(f, "{custom}"),
+            Value::Error(error) => write!(f, "{error}"),
+            _ => write_literal(f, self),
+        })
+    }
+
+    /// The value as an expression that gives it back: `25.0`, `19.99d`, `'on'`.
+    ///
+    /// A custom value has no literal, and is written as it displays.
+    pub fn literal(&self) -> impl fmt::Display {
+        fmt::from_fn(move |f| write_literal(f, self))
+    }
+
+    /// The value as a message quotes it.
+    pub(crate) fn cited(&self) -> String {
+        match self {
+            Value::String(_) => abridged(self.literal()),
+            _ => abridged(self.plain()),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Error(error) => write!(f, "{error}"),
+            Value::String(_) | Value::Custom(_) => write!(f, "{} {}", self.literal(), self.type_of()),
+            _ => write!(f, "{} {}", self.plain(), self.type_of()),
+        }
+    }
+}
+
+fn write_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Result {
+    match value {
+        Value::List(items) => {
+            f.write_char('[')?;
+            for (index, item) in items.iter().enumerate() {
+                f.write_str(if index > 0 { ", " } else { "" })?;
+                write_literal(f, item)?;
+            }
+            f.write_char(']')
+        }
+        Value::Record(record) => {
+            f.write_char('{')?;
+            for (index, (key, item)) in record.iter().enumerate() {
+                write!(f, "{}{}: ", if index > 0 { ", " } else { "" }, name::spelled(key))?;
+                write_literal(f, item)?;
+            }
+            f.write_char('}')
+        }
+        scalar => write_scalar_literal(f, scalar),
+    }
+}
+
+// Apart from `write_literal`, to keep the frame of the recursion small.
+fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Result {
+    match value {
+        Value::Bool(truth) => write!(f, "{truth}"),
+        Value::Int(whole) => write!(f, "{whole}"),
+        Value::Uint(whole) => write!(f, "{whole}u"),
+        Value::Float(number) => float::write(f, *number, Point::Always),
+        Value::Decimal(number) => write!(f, "{number}d"),
+        Value::String(text) => write_quoted(f, text, '\''),
+        Value::Timestamp(instant) => write!(f, "timestamp('{instant}')"),
+        Value::Duration(span) => write!(f, "duration('{span:#}')"),
+        Value::Custom(custom) => f.write_str(&printable(&custom.to_string())),
+        Value::Error(error) => write!(f, "error({})", Value::from(error.diagnostic().message()).literal()),
+        Value::Null | Value::List(_) | Value::Record(_) => f.write_str("null"),
+    }
+}
+
+pub(super) fn write_quoted(out: &mut impl Write, text: &str, quote: char) -> fmt::Result {
+    out.write_char(quote)?;
+    let mut written = 0;
+    for (at, special) in text.match_indices(|c| c == quote || c == '\\' || is_unprintable(c)) {
+        write!(out, "{}{}", &text[written..at], special.escape_default())?;
+        written = at + special.len();
+    }
+    out.write_str(&text[written..])?;
+    out.write_char(quote)
+}

@@ -1,0 +1,166 @@
+//! Exact fractions: work is done on these and rounded once, at the end.
+
+use std::cmp::Ordering;
+use std::ops::{Add, Mul, Sub};
+
+use num_bigint::{BigInt, BigUint, Sign};
+
+use super::{Decimal, Exact};
+
+/// A fraction, not reduced: it lives for a few operations only. The denominator is positive.
+#[derive(Clone, Debug)]
+pub(crate) struct Ratio {
+    numerator: BigInt,
+    denominator: BigInt,
+}
+
+impl Ratio {
+    pub fn power_of_ten(exponent: i32) -> Ratio {
+        let (power, one) = (BigInt::from(10).pow(exponent.unsigned_abs()), BigInt::from(1));
+        match exponent {
+            0.. => Ratio { numerator: power, denominator: one },
+            _ => Ratio { numerator: one, denominator: power },
+        }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.numerator.sign() == Sign::NoSign
+    }
+
+    /// The quotient, unless `divisor` is zero.
+    pub fn over(self, divisor: Ratio) -> Option<Ratio> {
+        let (sign, magnitude) = divisor.numerator.into_parts();
+        let numerator = self.numerator * divisor.denominator;
+        let denominator = self.denominator * BigInt::from(magnitude);
+        match sign {
+            Sign::NoSign => None,
+            Sign::Plus => Some(Ratio { numerator, denominator }),
+            Sign::Minus => Some(Ratio { numerator: -numerator, denominator }),
+        }
+    }
+
+    pub fn pow(&self, exponent: u32) -> Ratio {
+        Ratio { numerator: self.numerator.pow(exponent), denominator: self.denominator.pow(exponent) }
+    }
+
+    pub fn compare(&self, other: &Ratio) -> Ordering {
+        (&self.numerator * &other.denominator).cmp(&(&other.numerator * &self.denominator))
+    }
+
+    pub fn truncated(&self) -> BigInt {
+        &self.numerator / &self.denominator
+    }
+
+    pub fn floor(&self) -> BigInt {
+        let toward_zero = self.truncated();
+        if &toward_zero * &self.denominator > self.numerator { toward_zero - 1 } else { toward_zero }
+    }
+
+    /// The nearest whole number. A tie goes to the even one.
+    pub fn rounded(&self) -> BigInt {
+        let magnitude = nearest_whole(self.numerator.magnitude(), self.denominator.magnitude());
+        BigInt::from_biguint(self.numerator.sign(), magnitude)
+    }
+
+    /// The number, if it is whole and not huge.
+    pub fn to_whole(&self) -> Option<i128> {
+        let whole = self.truncated();
+        i128::try_from(&whole).ok().filter(|_| &whole * &self.denominator == self.numerator)
+    }
+
+    /// The nearest float. It is infinite if the number is too large.
+    pub fn to_float(&self) -> f64 {
+        let (top, bottom) = (self.numerator.magnitude(), self.denominator.magnitude());
+        // The power of two of the first bit is this, or one less.
+        let mut first = top.bits() as i64 - bottom.bits() as i64;
+        let shifted = |by: i64| (top << (-by).max(0), bottom << by.max(0));
+        let (aligned_top, aligned_bottom) = shifted(first);
+        first -= i64::from(aligned_top < aligned_bottom);
+        let magnitude = match first {
+            _ if self.is_zero() => 0.0,
+            1024.. => f64::INFINITY,
+            _ => {
+                // The power of two of the last bit. Subnormals all share the lowest.
+                let last = (first - 52).max(-1074);
+                let (top, bottom) = shifted(last);
+                let mantissa = u64::try_from(nearest_whole(&top, &bottom)).unwrap_or_default();
+                // The hidden bit, and a carry out of the mantissa, add themselves to the exponent.
+                f64::from_bits((((last + 1074) as u64) << 52) + mantissa)
+            }
+        };
+        if self.numerator.sign() == Sign::Minus { -magnitude } else { magnitude }
+    }
+
+    /// The nearest decimal with as many of `places` as fit, unless the number is too large or would become zero.
+    pub fn to_decimal(&self, places: u32) -> Option<Decimal> {
+        // A decimal has 29 digits at most, so places that surely have no room are not tried.
+        let whole_digits =
+            (self.numerator.bits() as i64 - self.denominator.bits() as i64 - 1).max(0) * 3 / 10;
+        let most = u32::try_from(29 - whole_digits).ok()?.min(places).min(Decimal::MAX_SCALE);
+        let fitted = (0..=most).rev().find_map(|places| {
+            let digits = (self.clone() * Ratio::from(10i128.pow(places))).rounded();
+            Decimal::try_from_i128_with_scale(digits.try_into().ok()?, places).ok()
+        })?;
+        (!fitted.is_zero() || self.is_zero()).then_some(fitted)
+    }
+}
+
+fn nearest_whole(top: &BigUint, bottom: &BigUint) -> BigUint {
+    let quotient = top / bottom;
+    let twice_rest: BigUint = (top - &quotient * bottom) << 1;
+    let up = twice_rest > *bottom || (twice_rest == *bottom && quotient.bit(0));
+    quotient + u8::from(up)
+}
+
+impl From<BigInt> for Ratio {
+    fn from(numerator: BigInt) -> Ratio {
+        Ratio { numerator, denominator: 1.into() }
+    }
+}
+
+impl From<i128> for Ratio {
+    fn from(whole: i128) -> Ratio {
+        BigInt::from(whole).into()
+    }
+}
+
+impl From<&Exact> for Ratio {
+    fn from(number: &Exact) -> Ratio {
+        let power = Ratio::power_of_ten(number.exponent);
+        Ratio { numerator: &number.coefficient * power.numerator, denominator: power.denominator }
+    }
+}
+
+impl From<Decimal> for Ratio {
+    fn from(number: Decimal) -> Ratio {
+        Ratio { numerator: number.mantissa().into(), denominator: 10i128.pow(number.scale()).into() }
+    }
+}
+
+impl Add for Ratio {
+    type Output = Ratio;
+
+    fn add(self, other: Ratio) -> Ratio {
+        let numerator = self.numerator * &other.denominator + other.numerator * &self.denominator;
+        Ratio { numerator, denominator: self.denominator * other.denominator }
+    }
+}
+
+impl Sub for Ratio {
+    type Output = Ratio;
+
+    fn sub(self, other: Ratio) -> Ratio {
+        self.add(Ratio { numerator: -other.numerator, ..other })
+    }
+}
+
+impl Mul for Ratio {
+    type Output = Ratio;
+
+    fn mul(self, other: Ratio) -> Ratio {
+        Ratio {
+            numerator: self.numerator * other.numerator,
+            denominator: self.denominator * other.denominator,
+        }
+    }
+}
