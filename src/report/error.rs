@@ -109,6 +109,11 @@ impl Faults {
         }
     }
 
+    /// Counts faults that were never described.
+    pub fn omit(&mut self, count: usize) {
+        self.omitted += count;
+    }
+
     pub fn absorb(&mut self, error: Error) {
         self.omitted += error.0.omitted;
         error.0.diagnostics.into_iter().for_each(|fault| self.push(fault));

@@ -4,4 +4,4 @@ mod field;
 mod stored;
 
 pub(crate) use field::{Amount, Declaration, Factor, Factors, Formula};
-pub(crate) use stored::{StoredConfig, StoredField};
+pub(crate) use stored::{StoredConfig, StoredField, StoredFile};

@@ -4,6 +4,7 @@ mod collections;
 mod compare;
 mod convert;
 mod custom;
+mod date;
 pub(crate) mod decimal;
 mod declared;
 mod error;

@@ -4,23 +4,56 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 use jiff::{SpanRelativeTo, civil};
 
-use super::{Exact, Ratio, SignedDuration, Timestamp};
+use super::{Exact, Ratio, SignedDuration, Timestamp, date};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 
 pub(crate) const NANOS_PER_SECOND: i128 = 1_000_000_000;
 
-/// Reads RFC 3339, also with a space for `T`. A date alone, or a time without an offset, is in UTC.
+/// Reads RFC 3339, also with a space for `T`; Unix seconds; or a date whose day and month cannot be confused. A
+/// date alone, or a time without an offset, is in UTC.
 pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
-    let read = || {
-        let pieces = Pieces::parse(text.trim()).ok()?;
-        let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
-            (Some(offset), _) => offset,
-            (None, None) => Offset::UTC,
-            (None, Some(_)) => return None,
-        };
-        offset.to_timestamp(pieces.date().to_datetime(pieces.time().unwrap_or(civil::Time::midnight()))).ok()
+    let text = text.trim();
+    let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && Exact::parse(text).is_ok();
+    // Of digits alone, only `20240301` is a date.
+    if let Some(instant) = iso_timestamp(text).filter(|_| !is_number || text.len() == 8) {
+        return Ok(instant);
+    }
+    if is_number {
+        return timestamp_from_digits(text);
+    }
+    let readings: Vec<Timestamp> =
+        date::iso_readings(text).iter().filter_map(|iso| iso_timestamp(iso)).collect();
+    let fault = match readings[..] {
+        [only] => return Ok(only),
+        [one, other] if one == other => return Ok(one),
+        [one, other] => {
+            let [one, other] = [one, other].map(|instant| instant.strftime("%F"));
+            Diagnostic::new(
+                ErrorKind::Invalid,
+                format!("'{}' has two readings: {one} and {other}", abridged(text)),
+            )
+        }
+        _ => unreadable(text, "timestamp"),
     };
-    read().ok_or_else(|| unreadable(text, "timestamp").with_help("write it as in '2024-03-01T12:00:00Z'"))
+    Err(fault.with_help("write it as in '2024-03-01T12:00:00Z'"))
+}
+
+fn iso_timestamp(text: &str) -> Option<Timestamp> {
+    let pieces = Pieces::parse(text).ok()?;
+    let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
+        (Some(offset), _) => offset,
+        (None, None) => Offset::UTC,
+        (None, Some(_)) => return None,
+    };
+    offset.to_timestamp(pieces.date().to_datetime(pieces.time().unwrap_or(civil::Time::midnight()))).ok()
+}
+
+/// Reads Unix seconds.
+pub(crate) fn timestamp_from_digits(digits: &str) -> Result<Timestamp, Diagnostic> {
+    Exact::parse(digits).ok().and_then(|seconds| timestamp_from_unix(&seconds)).ok_or_else(|| {
+        unreadable(digits, "timestamp").with_help("a number counts seconds since 1970, not milliseconds")
+    })
 }
 
 /// Reads `1h30m` or ISO 8601. A day is 24 hours. Months and years have no fixed length, and are refused.

@@ -1,0 +1,123 @@
+//! Bytes to text, and back.
+
+use std::sync::Arc;
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::report::{Diagnostic, ErrorKind, Source, abridged};
+
+/// How a file holds its text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Encoded {
+    pub encoding: &'static Encoding,
+    pub has_mark: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Decoded {
+    pub source: Arc<Source>,
+    pub encoded: Encoded,
+    /// Says that the encoding is a guess.
+    pub warning: Option<Diagnostic>,
+}
+
+impl Encoded {
+    pub const UTF_8: Encoded = Encoded { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
+
+    /// The encoding that the start of a file shows: by a byte-order mark, by the zeros of UTF-16, or by an XML
+    /// declaration. `None` is UTF-8, or a legacy code page.
+    pub fn detect(start: &[u8]) -> Result<Option<Encoded>, Diagnostic> {
+        let unmarked = match start {
+            [0xff, 0xfe, 0, 0, ..]
+            | [0, 0, 0xfe, 0xff, ..]
+            | [1..=255, 0, 0, 0, ..]
+            | [0, 0, 0, 1..=255, ..] => {
+                return Err(Diagnostic::new(ErrorKind::Invalid, "the text is in UTF-32")
+                    .with_help("save it as UTF-8"));
+            }
+            _ if let Some((encoding, _)) = Encoding::for_bom(start) => {
+                return Ok(Some(Encoded { encoding, has_mark: true }));
+            }
+            [1..=255, 0, ..] => Some(UTF_16LE),
+            [0, 1..=255, ..] => Some(UTF_16BE),
+            _ => declared(start)?,
+        };
+        Ok(unmarked.map(|encoding| Encoded { encoding, has_mark: false }))
+    }
+
+    /// `text` in this encoding, if it has all the characters.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        let text = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
+        if self.encoding == UTF_16LE {
+            Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        } else if self.encoding == UTF_16BE {
+            Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
+        } else {
+            let (bytes, _, has_losses) = self.encoding.encode(&text);
+            (!has_losses).then(|| bytes.into_owned())
+        }
+    }
+}
+
+/// The legacy encoding that an XML declaration names.
+fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
+    let start = String::from_utf8_lossy(&start[..start.len().min(256)]);
+    let label = || {
+        let (declaration, _) = start.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+        declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+    };
+    let Some(label) = label() else { return Ok(None) };
+    match Encoding::for_label_no_replacement(label.as_bytes()) {
+        // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
+        Some(encoding) => Ok(Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8)),
+        None => Err(Diagnostic::new(ErrorKind::Invalid, format!("unknown encoding `{}`", abridged(label)))),
+    }
+}
+
+/// The text of a file. Without a sign of its encoding it is UTF-8 if it can be, and else Windows-1252.
+pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> {
+    let detected = Encoded::detect(&bytes).map_err(|fault| fault.about(name))?;
+    // An editor that saves as UTF-8 leaves the declaration as it was, and legacy text is hardly ever valid UTF-8.
+    let is_misdeclared = |encoded: &Encoded| {
+        encoded.encoding.is_single_byte() && !bytes.is_ascii() && std::str::from_utf8(&bytes).is_ok()
+    };
+    if let Some(encoded) = detected.filter(|encoded| !is_misdeclared(encoded)) {
+        return Ok(Decoded { source: convert(name, &bytes, encoded.encoding)?, encoded, warning: None });
+    }
+    let unmarked = |encoding| Encoded { encoding, has_mark: false };
+    let error = match String::from_utf8(bytes) {
+        Ok(text) => {
+            let source = Source::new(Some(name), text);
+            let warning = detected.map(|declared| {
+                let message = format!(
+                    "the file declares {}, but was read as the UTF-8 that it is",
+                    declared.encoding.name()
+                );
+                Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
+            });
+            return Ok(Decoded { source, encoded: unmarked(UTF_8), warning });
+        }
+        Err(error) => error,
+    };
+    let source = convert(name, error.as_bytes(), WINDOWS_1252)?;
+    let first = source.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
+    let warning =
+        Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
+            .at(source.place(first..first + 1))
+            .with_help("if this character is wrong, save the file as UTF-8");
+    Ok(Decoded { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
+}
+
+fn convert(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>, Diagnostic> {
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
+    let mut text = String::with_capacity(room);
+    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+    if result == DecoderResult::InputEmpty {
+        text.shrink_to_fit();
+        return Ok(Source::new(Some(name), text));
+    }
+    let bad = text.len();
+    let place = Source::new(Some(name), text + "\u{fffd}").place(bad..bad + 1);
+    Err(Diagnostic::new(ErrorKind::Invalid, format!("these bytes are not {}", encoding.name())).at(place))
+}

@@ -1,0 +1,117 @@
+//! Follows paths through a document, in time that does not grow with the width of its lists and objects.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use smallvec::SmallVec;
+
+use super::{Kind, Node, Role, Step};
+use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
+use crate::value::name::normalized;
+
+/// Lists and objects up to this width are searched, and wider ones are indexed.
+const NARROW: usize = 16;
+
+type Matches<'a> = SmallVec<[Node<'a>; 1]>;
+
+/// It serves one document.
+#[derive(Default)]
+pub(crate) struct Finder<'a> {
+    lists: HashMap<u32, Vec<Node<'a>>>,
+    objects: HashMap<u32, HashMap<Cow<'a, str>, Matches<'a>>>,
+}
+
+impl<'a> Finder<'a> {
+    /// The value at the end of `steps`, if it is there. A repeated key on the way is a fault.
+    pub fn find(&mut self, from: Node<'a>, steps: &[Step]) -> Result<Option<Node<'a>>, Diagnostic> {
+        let (reached, rest) = self.follow(from, steps)?;
+        Ok(rest.is_empty().then_some(reached))
+    }
+
+    /// The value at the end of `steps`, or the value at which the path ends and what that lacks.
+    pub fn require(&mut self, from: Node<'a>, steps: &[Step]) -> Result<Node<'a>, (Node<'a>, Diagnostic)> {
+        let (reached, rest) = self.follow(from, steps).map_err(|fault| (from, fault))?;
+        let Some(step) = rest.first() else { return Ok(reached) };
+        let keys = || reached.members().map(Node::key);
+        let help = match nearest(step.name(), keys()) {
+            Some(meant) => format!("did you mean `{}`?", abridged(meant)),
+            None if keys().next().is_none() => format!("it is {}", reached.described()),
+            None => {
+                format!("it has {}", listed(keys().take(8).map(|key| format!("`{}`", abridged(key))), "and"))
+            }
+        };
+        let message = format!("there is no `{}`", abridged(step.text()));
+        let start = reached.span().start as usize;
+        let place = reached.document.source.place(start..start + 1);
+        Err((reached, Diagnostic::new(ErrorKind::Missing, message).at(place).with_help(help)))
+    }
+
+    /// Goes as far as it can, and gives the steps that are left.
+    fn follow<'s>(
+        &mut self,
+        mut node: Node<'a>,
+        steps: &'s [Step],
+    ) -> Result<(Node<'a>, &'s [Step]), Diagnostic> {
+        for (taken, step) in steps.iter().enumerate() {
+            match self.step(node, step)? {
+                Some(next) => node = next,
+                None => return Ok((node, &steps[taken..])),
+            }
+        }
+        Ok((node, &[]))
+    }
+
+    fn step(&mut self, node: Node<'a>, step: &Step) -> Result<Option<Node<'a>>, Diagnostic> {
+        if node.kind() == Kind::List {
+            return match step.index() {
+                Some(index @ ..NARROW) => Ok(node.parts().nth(index)),
+                Some(index) => Ok(self
+                    .lists
+                    .entry(node.index)
+                    .or_insert_with(|| node.parts().collect())
+                    .get(index)
+                    .copied()),
+                None if node.is_xml() => Err(node
+                    .fault(
+                        ErrorKind::Invalid,
+                        format!("`{}` is repeated, and the path picks none", node.path()),
+                    )
+                    .with_help(format!("count from 0, as in `{}/0/{}`", node.path(), abridged(step.text())))),
+                None => Ok(None),
+            };
+        }
+        let found = match self.member(node, step.text(), Role::Child)? {
+            None if step.role() == Role::Attribute => self.member(node, step.name(), Role::Attribute)?,
+            found => found,
+        };
+        // A lone element is also a list of one, and an element without attributes is its own text.
+        let is_itself = (node.is_xml() && step.index() == Some(0))
+            || (step.role() == Role::Content && node.scalar().is_some());
+        Ok(found.or(is_itself.then_some(node)))
+    }
+
+    /// The member under `key`. Of an attribute and a child with that name, the one in the `preferred` role.
+    pub fn member(
+        &mut self,
+        node: Node<'a>,
+        key: &str,
+        preferred: Role,
+    ) -> Result<Option<Node<'a>>, Diagnostic> {
+        let comparable = |member: Node<'a>| normalized(member.key().trim());
+        let key = normalized(key.trim());
+        let matches: Matches = if node.members().nth(NARROW).is_none() {
+            node.members().filter(|&member| comparable(member) == key).collect()
+        } else {
+            let index = self.objects.entry(node.index).or_insert_with(|| {
+                let mut index: HashMap<_, Matches> = HashMap::new();
+                node.members().for_each(|member| index.entry(comparable(member)).or_default().push(member));
+                index
+            });
+            index.get(&*key).into_iter().flatten().take(3).copied().collect()
+        };
+        match matches[..] {
+            [first, again, ..] if first.role() == again.role() => Err(again.repeats(first)),
+            _ => Ok(matches.iter().find(|member| member.role() == preferred).or(matches.first()).copied()),
+        }
+    }
+}

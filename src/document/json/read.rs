@@ -1,0 +1,221 @@
+//! Reads JSON with serde_json, in one pass that keeps positions and digits.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::document::parsed::Builder;
+use crate::document::{Kind, Role};
+use crate::report::{Diagnostic, ErrorKind, Source, Span};
+use crate::value::Limits;
+
+pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+    // Most files are plain JSON, and need no copy.
+    parse_plain(source.text(), source, limits).or_else(|fault| {
+        if fault.kind() == ErrorKind::Limit {
+            return Err(fault);
+        }
+        let plain = without_comments(source.text()).map_err(|slash| {
+            Diagnostic::new(ErrorKind::Syntax, "a comment starts with `//` or `/*`")
+                .at(source.place(slash..slash + 1))
+        })?;
+        parse_plain(&plain, source, limits)
+    })
+}
+
+/// `text` with spaces for its comments and trailing commas, or the offset of a stray `/`.
+fn without_comments(text: &str) -> Result<String, usize> {
+    // A line comment must end at a lone carriage return too.
+    let mut plain = text.replace('\r', "\n");
+    match json_strip_comments::strip(&mut plain) {
+        Ok(()) => Ok(plain),
+        Err(_) => Err(text.bytes().zip(plain.bytes()).rposition(|pair| pair == (b'/', b' ')).unwrap_or(0)),
+    }
+}
+
+pub fn has_comments(text: &str) -> bool {
+    let is_blanked = |pair| matches!(pair, (b'/' | b'#', b' '));
+    without_comments(text).is_ok_and(|plain| text.bytes().zip(plain.bytes()).any(is_blanked))
+}
+
+pub fn is_number(text: &str) -> bool {
+    text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
+        && text.ends_with(|c: char| c.is_ascii_digit())
+        && serde_json::from_str::<de::IgnoredAny>(text).is_ok()
+}
+
+/// `text` has the same offsets as `source`.
+fn parse_plain<'a>(
+    text: &str,
+    source: &'a Arc<Source>,
+    limits: &'a Limits,
+) -> Result<Builder<'a>, Diagnostic> {
+    let mut reader = Reader { text, source, builder: Builder::new(source, limits), cursor: 0, fault: None };
+    let mut json = serde_json::Deserializer::from_str(text);
+    // The builder counts depth, against a limit that the host can change.
+    json.disable_recursion_limit();
+    match (Next { reader: &mut reader, key: Span::default() })
+        .deserialize(&mut json)
+        .and_then(|()| json.end())
+    {
+        Ok(()) => Ok(reader.builder),
+        Err(error) => Err(reader.fault.unwrap_or_else(|| syntax_fault(&error, text, source))),
+    }
+}
+
+fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> Diagnostic {
+    if text.trim().is_empty() {
+        return Diagnostic::new(ErrorKind::Syntax, "the document is empty").at(source.place(0..0));
+    }
+    let line_start: usize =
+        text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let offset = if error.is_eof() { text.trim_end().len() } else { line_start + error.column() };
+    let offset = text.floor_char_boundary(offset.saturating_sub(1));
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    let help = match text[offset..].chars().next() {
+        _ if error.is_eof() => Some("the file ends too soon: a bracket or a quote is not closed"),
+        Some('\'' | '“' | '”' | '„' | '‘') => Some("JSON takes straight double quotes"),
+        Some('N' | 'I' | 'T' | 'F') if cause == "expected value" => {
+            Some("JSON's only bare words are `true`, `false` and `null`: put any other in quotes")
+        }
+        _ if cause == "invalid number" => Some("a number in another spelling goes in quotes"),
+        _ => None,
+    };
+    Diagnostic::new(ErrorKind::Syntax, format!("this is not valid JSON: {cause}"))
+        .at(source.place(offset..offset + 1))
+        .with_help_if(help.map(str::to_owned))
+}
+
+struct Reader<'a, 't> {
+    text: &'t str,
+    source: &'a Arc<Source>,
+    builder: Builder<'a>,
+    /// The end of the last token.
+    cursor: usize,
+    /// A fault of ours, which serde's error cannot carry.
+    fault: Option<Diagnostic>,
+}
+
+impl Reader<'_, '_> {
+    /// Moves to the next token and gives its first byte. Asking for a raw list or object would scan it once for
+    /// each level of nesting, so we look ahead and ask only for scalars raw.
+    #[inline]
+    fn peek(&mut self) -> Option<u8> {
+        let bytes = self.text.as_bytes();
+        while let Some(b' ' | b'\n' | b'\r' | b'\t' | b',' | b':') = bytes.get(self.cursor) {
+            self.cursor += 1;
+        }
+        bytes.get(self.cursor).copied()
+    }
+
+    /// Steps over a scalar, and gives its span and that of its text.
+    #[inline]
+    fn pass(&mut self, raw: &RawValue) -> Result<(Span, Span), Diagnostic> {
+        let raw = raw.get();
+        let start = raw.as_ptr().addr() - self.text.as_ptr().addr();
+        self.cursor = start + raw.len();
+        let span = Span::from(start..self.cursor);
+        if !raw.starts_with('"') {
+            return Ok((span, span));
+        }
+        if !raw.contains('\\') {
+            return Ok((span, Span::from(start + 1..self.cursor - 1)));
+        }
+        let text: String = serde_json::from_str(raw).map_err(|_| {
+            Diagnostic::new(ErrorKind::Syntax, "a `\\u` escape in this text is half of a pair")
+                .at(self.source.place(span))
+        })?;
+        Ok((span, self.builder.keep(&text)))
+    }
+
+    #[inline]
+    fn scalar(&mut self, key: Span, raw: &RawValue) -> Result<(), Diagnostic> {
+        let kind = match raw.get().as_bytes().first() {
+            Some(b'"') => Kind::Text,
+            Some(b't' | b'f') => Kind::Bool,
+            Some(b'n') => Kind::Null,
+            _ => Kind::Number,
+        };
+        let (span, text) = self.pass(raw)?;
+        self.builder.leaf(kind, (key, Role::Child), text, span)
+    }
+
+    #[cold]
+    fn stop<E: de::Error>(&mut self, fault: Diagnostic) -> E {
+        self.fault = Some(fault);
+        E::custom("")
+    }
+}
+
+/// Reads the next value into the builder.
+struct Next<'r, 'a, 't> {
+    reader: &'r mut Reader<'a, 't>,
+    key: Span,
+}
+
+impl<'t> DeserializeSeed<'t> for Next<'_, '_, 't> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'t>>(self, json: D) -> Result<(), D::Error> {
+        let Next { reader, key } = self;
+        let kind = match reader.peek() {
+            Some(b'[') => Kind::List,
+            Some(b'{') => Kind::Object,
+            _ => {
+                return reader
+                    .scalar(key, <&RawValue>::deserialize(json)?)
+                    .map_err(|fault| reader.stop(fault));
+            }
+        };
+        let index = reader.builder.open(kind, key, reader.cursor).map_err(|fault| reader.stop(fault))?;
+        reader.cursor += 1;
+        let contents = Next { reader, key };
+        if kind == Kind::List { json.deserialize_seq(contents) } else { json.deserialize_map(contents) }?;
+        reader.peek();
+        reader.cursor += 1;
+        reader.builder.close(index, reader.cursor);
+        Ok(())
+    }
+}
+
+impl<'t> Visitor<'t> for Next<'_, '_, 't> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a value")
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<(), A::Error> {
+        while items.next_element_seed(Next { reader: self.reader, key: Span::default() })?.is_some() {}
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, mut members: A) -> Result<(), A::Error> {
+        while let Some(raw) = members.next_key::<&RawValue>()? {
+            let (_, key) = self.reader.pass(raw).map_err(|fault| self.reader.stop(fault))?;
+            members.next_value_seed(Next { reader: self.reader, key })?;
+        }
+        Ok(())
+    }
+}
+
+/// Pairs offsets in `text` with those in the string literal `written`, which stands at `start`.
+pub fn anchors(text: &str, written: &str, start: u32) -> Vec<(u32, u32)> {
+    let (mut anchors, mut outer) = (vec![(0, start + 1)], 1);
+    for (inner, c) in text.char_indices() {
+        let width = match written.as_bytes().get(outer..outer + 2) {
+            Some(b"\\u") => 6 * c.len_utf16(),
+            Some([b'\\', _]) => 2,
+            _ => c.len_utf8(),
+        };
+        outer += width;
+        if width != c.len_utf8() {
+            anchors.push(((inner + c.len_utf8()) as u32, start + outer as u32));
+        }
+    }
+    anchors
+}

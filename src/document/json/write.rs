@@ -1,0 +1,75 @@
+//! Writes a tree as JSON.
+
+use std::collections::HashSet;
+
+use crate::document::tree::Shape;
+use crate::document::{Branch, Role, Spacing, Tree};
+use crate::value::write_json_string;
+
+pub fn write(tree: &Tree, spacing: Spacing) -> String {
+    let mut writer = Writer { out: String::new(), spacing };
+    writer.value(tree, 0);
+    writer.out
+}
+
+struct Writer {
+    out: String,
+    spacing: Spacing,
+}
+
+impl Writer {
+    fn value(&mut self, tree: &Tree, depth: usize) {
+        match &tree.0 {
+            Shape::Omitted | Shape::Null => self.out.push_str("null"),
+            Shape::Literal(text) => self.out.push_str(text),
+            Shape::Text(text) => self.string(text),
+            Shape::SelfDescribing(inner) => self.value(inner, depth),
+            Shape::Kept(fragment) => self.value(&Tree::copied(fragment.node()), depth),
+            Shape::List(items) => {
+                self.group(['[', ']'], items, depth, |writer, item| writer.value(item, depth + 1))
+            }
+            Shape::Object(branches) => self.object(branches, depth),
+        }
+    }
+
+    fn object(&mut self, branches: &[Branch], depth: usize) {
+        // An attribute is a key like any other, unless a child has its name.
+        let mut children = HashSet::new();
+        if branches.iter().any(|branch| branch.role == Role::Attribute) {
+            children.extend(
+                branches.iter().filter(|branch| branch.role == Role::Child).map(|branch| &branch.key),
+            );
+        }
+        self.group(['{', '}'], branches, depth, |writer, branch| {
+            match branch.role {
+                Role::Attribute if children.contains(&branch.key) => {
+                    writer.string(&format!("@{}", branch.key))
+                }
+                _ => writer.string(&branch.key),
+            }
+            writer.out.push_str(if writer.spacing == Spacing::None { ":" } else { ": " });
+            writer.value(&branch.tree, depth + 1);
+        });
+    }
+
+    fn group<T>(&mut self, brackets: [char; 2], parts: &[T], depth: usize, write: impl Fn(&mut Writer, &T)) {
+        self.out.push(brackets[0]);
+        for (index, part) in parts.iter().enumerate() {
+            self.out.push_str(if index > 0 { "," } else { "" });
+            if index > 0 && self.spacing == Spacing::OneLine {
+                self.out.push(' ');
+            }
+            self.spacing.break_line(&mut self.out, depth + 1);
+            write(self, part);
+        }
+        if !parts.is_empty() {
+            self.spacing.break_line(&mut self.out, depth);
+        }
+        self.out.push(brackets[1]);
+    }
+
+    fn string(&mut self, text: &str) {
+        // Writing to a `String` cannot fail.
+        let _ = write_json_string(&mut self.out, text);
+    }
+}

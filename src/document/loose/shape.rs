@@ -1,0 +1,134 @@
+//! Lists and objects to a value of a declared type, unwrapping those that only hold a scalar.
+
+use super::{Reading, untyped_scalar};
+use crate::document::{Kind, Node, Role, Scalar};
+use crate::report::{Diagnostic, abridged};
+use crate::value::{Declared, Member, Value};
+
+/// What reading a value came across.
+#[derive(Default)]
+pub(crate) struct Notes<'a> {
+    /// The member of an object that was taken for the value, where its key does not say that it is.
+    pub unwrapped: Option<Node<'a>>,
+    /// The scalar that gave the value.
+    pub scalar: Option<Scalar<'a>>,
+}
+
+impl Reading<'_> {
+    /// The value of the field called `name`, or a fault at the part of `node` that does not fit.
+    pub fn node<'n>(&self, node: Node<'n>, name: &str, notes: &mut Notes<'n>) -> Result<Value, Diagnostic> {
+        let members = self.declared.members();
+        let is_lone_item = node.is_xml() && matches!(members, [Member::List(_)]) && !node.is_empty_element();
+        let inner = if members.contains(&Member::Record) { node } else { node.content() };
+        match (inner.scalar(), members) {
+            (Some(scalar), _) if !is_lone_item || scalar == Scalar::Null => {
+                notes.scalar = Some(scalar);
+                self.scalar(scalar).map_err(|fault| fault.at(inner.place()))
+            }
+            (_, [member]) => self.compound(member, node, name, notes),
+            _ => {
+                let is_own = |member: &&Member| match member {
+                    Member::List(_) => node.kind() == Kind::List,
+                    Member::Record => node.kind() == Kind::Object,
+                    _ => false,
+                };
+                let takes_any = |member: &&Member| matches!(member, Member::Any | Member::Custom(_));
+                let mut candidates = members.iter().filter(is_own).chain(members.iter().filter(takes_any));
+                let held = candidates.find_map(|member| self.compound(member, node, name, notes).ok());
+                held.ok_or_else(|| self.refuse(node, ""))
+            }
+        }
+    }
+
+    fn compound<'n>(
+        &self,
+        member: &Member,
+        node: Node<'n>,
+        name: &str,
+        notes: &mut Notes<'n>,
+    ) -> Result<Value, Diagnostic> {
+        match member {
+            Member::Any => untyped(node),
+            Member::Record if node.kind() == Kind::Object => record(node),
+            Member::Record => Err(self.refuse(node, "")),
+            Member::List(items) => self.list(items.as_deref(), node, name, notes),
+            Member::Custom(entry) => {
+                (entry.read)(&untyped(node)?).map_err(|cause| self.refuse(node, &format!(": {cause}")))
+            }
+            _ => {
+                let inner = self.unwrap(node, name, notes)?;
+                self.node(inner, name, notes)
+            }
+        }
+    }
+
+    fn list<'n>(
+        &self,
+        declared: Option<&Declared>,
+        node: Node<'n>,
+        name: &str,
+        notes: &mut Notes<'n>,
+    ) -> Result<Value, Diagnostic> {
+        // XML often wraps the items: `<ports><port>1</port><port>2</port></ports>`.
+        let holds_objects = declared.is_none_or(|items| items.members().contains(&Member::Record));
+        let wrapped = only(node.members())
+            .filter(|inner| node.is_xml() && inner.role() == Role::Child)
+            .filter(|inner| inner.kind() == Kind::List || !holds_objects);
+        let items = wrapped.unwrap_or(node).items().ok_or_else(|| self.refuse(node, ""))?;
+        let read = |item| match declared {
+            Some(declared) => Reading { declared, missing: &[], ..*self }.node(item, name, notes),
+            None => untyped(item),
+        };
+        items.map(read).collect()
+    }
+
+    /// The one value in a list or an object.
+    fn unwrap<'n>(&self, node: Node<'n>, name: &str, notes: &mut Notes<'n>) -> Result<Node<'n>, Diagnostic> {
+        let Some(inner) = only(node.parts()) else {
+            let help = (node.kind() == Kind::Object).then(|| "a `Path` can pick one of its keys".to_owned());
+            return Err(self.refuse(node, ": it does not hold exactly one value").with_help_if(help));
+        };
+        let key = inner.key().to_lowercase();
+        if node.kind() == Kind::Object && key != "value" && key != name.to_lowercase() {
+            let words = ["error", "fault", "exception", "failure"];
+            if key == "err"
+                || key == "errno"
+                || words.iter().any(|word| key.starts_with(word) || key.ends_with(&format!("_{word}")))
+            {
+                let cause =
+                    format!(": its key `{}` tells of a failure, not of a reading", abridged(inner.key()));
+                return Err(self.refuse(node, &cause));
+            }
+            notes.unwrapped = Some(inner);
+        }
+        Ok(inner)
+    }
+
+    fn refuse(&self, node: Node<'_>, cause: &str) -> Diagnostic {
+        self.misfit(node.described(), cause).at(node.place())
+    }
+}
+
+fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
+
+/// Any node as the value that it looks like.
+pub(crate) fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
+    match node.content().scalar() {
+        Some(scalar) => untyped_scalar(scalar).map_err(|fault| fault.at(node.content().place())),
+        None if node.kind() == Kind::List => node.parts().map(untyped).collect(),
+        None => record(node),
+    }
+}
+
+fn record(node: Node<'_>) -> Result<Value, Diagnostic> {
+    Node::check_keys(node.members())?;
+    let mut entries = Vec::new();
+    for member in node.members() {
+        let is_hidden = member.role() == Role::Attribute
+            && node.child(member.key()).is_some_and(|child| child.role() == Role::Child);
+        entries.push((format!("{}{}", if is_hidden { "@" } else { "" }, member.key()), untyped(member)?));
+    }
+    Ok(Value::record(entries))
+}

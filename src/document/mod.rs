@@ -1,0 +1,27 @@
+//! Bytes to text to a tree with positions, and back. JSON and XML give the same tree.
+
+mod atomic;
+mod encoding;
+mod finder;
+mod json;
+pub(crate) mod loose;
+mod node;
+mod parsed;
+mod path;
+mod tree;
+#[cfg(feature = "xml")]
+mod xml;
+#[cfg(not(feature = "xml"))]
+#[path = "xml/absent.rs"]
+mod xml;
+
+pub use atomic::AtomicFile;
+pub(crate) use encoding::{Decoded, Encoded, decode};
+pub(crate) use finder::Finder;
+pub use node::Node;
+pub(crate) use node::{Fragment, Scalar};
+pub use parsed::Format;
+pub(crate) use parsed::{Document, Kind, Role};
+pub(crate) use path::{Path, Step};
+pub use tree::Tree;
+pub(crate) use tree::{Branch, Spacing};

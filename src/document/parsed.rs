@@ -1,0 +1,162 @@
+//! A parsed document: one flat array of entries that point into the text.
+
+use std::sync::Arc;
+
+use super::{Node, json, xml};
+use crate::report::{Diagnostic, Source, Span};
+use crate::value::{Limit, Limits};
+
+/// The notation of a document.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// JSON. Comments and trailing commas are read too.
+    #[default]
+    Json,
+    /// XML. Without the `xml` feature, reading or writing it is an error.
+    Xml,
+}
+
+impl Format {
+    pub(crate) fn of(text: &str) -> Format {
+        if text.trim_start().starts_with('<') { Format::Xml } else { Format::Json }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Null,
+    Bool,
+    Number,
+    Text,
+    /// Text that does not say what it is, as in XML and on the command line.
+    Bare,
+    /// A JSON array, or the XML elements of one name.
+    List,
+    Object,
+}
+
+/// How a value stands in its parent. JSON has only children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Child,
+    Attribute,
+    /// The text of an element that also has attributes or children.
+    Content,
+}
+
+impl Role {
+    pub const CONTENT_KEY: &str = "#text";
+}
+
+/// One value. The entries of its contents follow it directly.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub kind: Kind,
+    pub role: Role,
+    /// The key and the text lie in the source, or past its end in [`Document::unescaped`].
+    pub key: Span,
+    pub text: Span,
+    /// The value as it is written.
+    pub span: Span,
+    /// The index of the first entry that is no part of this one.
+    pub end: u32,
+}
+
+pub(crate) struct Document {
+    pub source: Arc<Source>,
+    pub format: Format,
+    pub(super) entries: Vec<Entry>,
+    /// The texts that the source does not hold letter for letter.
+    unescaped: String,
+}
+
+impl Document {
+    pub fn parse(source: Arc<Source>, format: Format, limits: &Limits) -> Result<Arc<Document>, Diagnostic> {
+        limits.check(Limit::ConfigBytes, source.text().len())?;
+        let Builder { entries, unescaped, .. } = match format {
+            Format::Json => json::parse(&source, limits),
+            Format::Xml => xml::parse(&source, limits),
+        }?;
+        Ok(Arc::new(Document { source, format, entries, unescaped }))
+    }
+
+    /// A document whose only value is its whole text.
+    pub fn bare(source: Arc<Source>) -> Arc<Document> {
+        let span = Span::from(0..source.text().len());
+        let entry =
+            Entry { kind: Kind::Bare, role: Role::Child, key: Span::default(), text: span, span, end: 1 };
+        Arc::new(Document { source, format: Format::Json, entries: vec![entry], unescaped: String::new() })
+    }
+
+    /// In XML this is an object whose one key is the root element.
+    pub fn root(self: &Arc<Self>) -> Node<'_> {
+        Node { document: self, index: 0 }
+    }
+
+    /// The value that holds the document's own keys: in XML, the root element.
+    pub fn top(self: &Arc<Self>) -> Node<'_> {
+        Node { document: self, index: u32::from(self.format == Format::Xml) }
+    }
+
+    pub fn has_comments(&self) -> bool {
+        match self.format {
+            Format::Json => json::has_comments(self.source.text()),
+            Format::Xml => self.source.text().contains("<!--"),
+        }
+    }
+
+    #[inline]
+    pub(super) fn text(&self, span: Span) -> &str {
+        let source = self.source.text();
+        match (span.start as usize).checked_sub(source.len()) {
+            None => &source[span.range()],
+            Some(start) => &self.unescaped[start..span.end as usize - source.len()],
+        }
+    }
+}
+
+/// Collects the entries of a document, within the limits.
+pub(super) struct Builder<'a> {
+    source: &'a Arc<Source>,
+    limits: &'a Limits,
+    entries: Vec<Entry>,
+    unescaped: String,
+    depth: usize,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(source: &'a Arc<Source>, limits: &'a Limits) -> Builder<'a> {
+        Builder { source, limits, entries: Vec::new(), unescaped: String::new(), depth: 0 }
+    }
+
+    /// Stores a text that the source does not hold.
+    pub fn keep(&mut self, text: &str) -> Span {
+        let start = self.source.text().len() + self.unescaped.len();
+        self.unescaped.push_str(text);
+        Span::from(start..start + text.len())
+    }
+
+    #[inline]
+    pub fn leaf(&mut self, kind: Kind, key: (Span, Role), text: Span, span: Span) -> Result<(), Diagnostic> {
+        let end = self.entries.len() + 1;
+        self.limits.check(Limit::ConfigValues, end).map_err(|fault| fault.at(self.source.place(span)))?;
+        self.entries.push(Entry { kind, role: key.1, key: key.0, text, span, end: end as u32 });
+        Ok(())
+    }
+
+    /// Starts a list or an object, and gives the index for [`close`](Builder::close).
+    pub fn open(&mut self, kind: Kind, key: Span, start: usize) -> Result<usize, Diagnostic> {
+        let span = Span::from(start..start + 1);
+        self.depth += 1;
+        self.limits.check(Limit::Nesting, self.depth).map_err(|fault| fault.at(self.source.place(span)))?;
+        self.leaf(kind, (key, Role::Child), Span::default(), span)?;
+        Ok(self.entries.len() - 1)
+    }
+
+    pub fn close(&mut self, index: usize, end: usize) {
+        self.depth -= 1;
+        self.entries[index].end = self.entries.len() as u32;
+        self.entries[index].span.end = end as u32;
+    }
+}

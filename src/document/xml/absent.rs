@@ -1,0 +1,28 @@
+//! Stands in for XML when the `xml` feature is off.
+
+use std::sync::Arc;
+
+use super::parsed::Builder;
+use super::{Branch, Spacing, Tree};
+use crate::report::{Diagnostic, ErrorKind, Source};
+use crate::value::Limits;
+
+fn unavailable() -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, "XML needs the `xml` feature of fieldcalc")
+}
+
+pub(super) fn parse<'a>(source: &'a Arc<Source>, _: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+    Err(unavailable().at(source.place(0..1)))
+}
+
+pub(super) fn anchors(_: &str, _: &str, start: u32) -> Vec<(u32, u32)> {
+    vec![(0, start)]
+}
+
+pub(super) fn write(_: &Tree, _: Spacing) -> Result<String, Diagnostic> {
+    Err(unavailable())
+}
+
+pub(super) fn write_branch(_: &Branch) -> Result<String, Diagnostic> {
+    Err(unavailable())
+}

@@ -1,0 +1,222 @@
+//! Reads XML with roxmltree into the tree that JSON gives.
+//!
+//! An element with only text is that text, and any other is an object. The children of one name are a list.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use roxmltree::{Attribute, Error, Node, ParsingOptions};
+use smallvec::SmallVec;
+
+use super::{MARKS, SCHEMA_INSTANCE};
+use crate::document::parsed::Builder;
+use crate::document::{Kind, Role};
+use crate::report::{Diagnostic, ErrorKind, Source, Span};
+use crate::value::{Limit, Limits};
+
+pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+    // roxmltree refuses space before the declaration.
+    let text = source.text().trim_start();
+    let shift = source.text().len() - text.len();
+    // An indented value is three nodes: the element, its text and the space before it.
+    let nodes_limit = u32::try_from(limits.config_values.saturating_mul(3)).unwrap_or(u32::MAX);
+    let options = ParsingOptions { nodes_limit, ..ParsingOptions::default() };
+    let xml = roxmltree::Document::parse_with_options(text, options).map_err(|error| match error {
+        Error::NodesLimitReached => Limit::ConfigValues.exceeded(limits.config_values).at(source.place(0..0)),
+        _ => syntax_fault(&error, text, shift, source),
+    })?;
+    let mut reader = Reader { source, shift, builder: Builder::new(source, limits) };
+    let root = reader.builder.open(Kind::Object, Span::default(), 0)?;
+    let key = reader.locate(xml.root_element().tag_name().name());
+    reader.element(xml.root_element(), key)?;
+    reader.builder.close(root, source.text().len());
+    Ok(reader.builder)
+}
+
+fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -> Diagnostic {
+    let position = error.pos();
+    let offset = match error {
+        Error::DtdDetected => text.find("<!DOCTYPE").unwrap_or(0),
+        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => text.trim_end().len().saturating_sub(1),
+        _ => {
+            let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+            line + text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
+        }
+    };
+    let message = match error {
+        Error::DtdDetected => "a DOCTYPE is not read, because its entities can grow without bound".to_owned(),
+        _ => format!("this is not valid XML: {}", error.to_string().replace(&format!(" at {position}"), "")),
+    };
+    Diagnostic::new(ErrorKind::Syntax, message).at(source.place(shift + offset..shift + offset + 1))
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    /// The offset in the source at which roxmltree started.
+    shift: usize,
+    builder: Builder<'a>,
+}
+
+impl Reader<'_> {
+    fn element(&mut self, element: Node, key: Span) -> Result<(), Diagnostic> {
+        let mark = element.attribute((MARKS, "kind"));
+        let has_parts =
+            element.children().any(|child| child.is_element()) || attributes(element).next().is_some();
+        let span = self.span(element.range());
+        let kind = match mark {
+            _ if matches!(element.attribute((SCHEMA_INSTANCE, "nil")), Some("true" | "1")) => {
+                return self.builder.leaf(Kind::Null, (key, Role::Child), Span::default(), span);
+            }
+            Some("list") => Kind::List,
+            Some("record") => Kind::Object,
+            _ if has_parts => Kind::Object,
+            _ => return self.text(element, (key, Role::Child)),
+        };
+        let index = self.builder.open(kind, key, span.start as usize)?;
+        if kind == Kind::List {
+            element
+                .children()
+                .filter(Node::is_element)
+                .try_for_each(|item| self.element(item, Span::default()))?;
+        } else {
+            self.attributes_and_text(element)?;
+            self.children(element)?;
+        }
+        self.builder.close(index, span.end as usize);
+        Ok(())
+    }
+
+    fn attributes_and_text(&mut self, element: Node) -> Result<(), Diagnostic> {
+        for attribute in attributes(element) {
+            let (key, text) = (self.locate(attribute.name()), self.locate(attribute.value()));
+            self.builder.leaf(
+                Kind::Bare,
+                (key, Role::Attribute),
+                text,
+                self.span(attribute.range_value()),
+            )?;
+        }
+        let is_marked = matches!(element.attribute((MARKS, "kind")), Some("string" | "escaped"));
+        if is_marked || texts(element).any(|text| !text.trim().is_empty()) {
+            let key = self.builder.keep(Role::CONTENT_KEY);
+            self.text(element, (key, Role::Content))?;
+        }
+        Ok(())
+    }
+
+    fn children(&mut self, element: Node) -> Result<(), Diagnostic> {
+        let mut groups: IndexMap<_, SmallVec<[Node; 1]>> = IndexMap::new();
+        for child in element.children().filter(Node::is_element) {
+            groups.entry((child.tag_name().name(), child.attribute((MARKS, "key")))).or_default().push(child);
+        }
+        for ((name, odd_key), group) in groups {
+            let key = match odd_key {
+                Some(escaped) => self.unescape(escaped, self.span(group[0].range()))?,
+                None => self.locate(name),
+            };
+            let [first, .., last] = group[..] else {
+                self.element(group[0], key)?;
+                continue;
+            };
+            let index = self.builder.open(Kind::List, key, self.shift + first.range().start)?;
+            group.iter().try_for_each(|&item| self.element(item, key))?;
+            self.builder.close(index, self.shift + last.range().end);
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, element: Node, key: (Span, Role)) -> Result<(), Diagnostic> {
+        let joined: String;
+        let whole = match (texts(element).next(), texts(element).nth(1)) {
+            (only, None) => only.unwrap_or_default(),
+            _ => {
+                joined = texts(element).collect();
+                &joined
+            }
+        };
+        let span = self.inner_span(element);
+        let keeps_space = element.attribute((roxmltree::NS_XML_URI, "space")) == Some("preserve");
+        let (kind, text) = match element.attribute((MARKS, "kind")) {
+            Some("escaped") => (Kind::Text, self.unescape(whole, span)?),
+            Some("string") => (Kind::Text, self.locate(whole)),
+            _ => (Kind::Bare, self.locate(if keeps_space { whole } else { whole.trim_ascii() })),
+        };
+        self.builder.leaf(kind, key, text, span)
+    }
+
+    /// What stands between the tags, without the space around it. An empty element stands for itself.
+    fn inner_span(&self, element: Node) -> Span {
+        let whole = self.span(element.range());
+        let inner = || {
+            let start = element.children().find(Node::is_text)?.range().start + self.shift;
+            let end = whole.start as usize + self.source.slice(whole).rfind("</")?;
+            self.offsets(self.source.text().get(start..end)?.trim_ascii())
+        };
+        inner().filter(|inner| inner.start < inner.end).unwrap_or(whole)
+    }
+
+    fn unescape(&mut self, literal: &str, span: Span) -> Result<Span, Diagnostic> {
+        let text: String = serde_json::from_str(literal).map_err(|_| {
+            Diagnostic::new(ErrorKind::Syntax, "expected a JSON string here").at(self.source.place(span))
+        })?;
+        Ok(self.builder.keep(&text))
+    }
+
+    fn locate(&mut self, text: &str) -> Span {
+        self.offsets(text).unwrap_or_else(|| self.builder.keep(text))
+    }
+
+    /// The span of `text`, if it is a slice of the source.
+    fn offsets(&self, text: &str) -> Option<Span> {
+        let start = text.as_ptr().addr().checked_sub(self.source.text().as_ptr().addr())?;
+        (start < self.source.text().len()).then(|| Span::from(start..start + text.len()))
+    }
+
+    fn span(&self, range: Range<usize>) -> Span {
+        Span::from(range.start + self.shift..range.end + self.shift)
+    }
+}
+
+fn texts<'x>(element: Node<'x, '_>) -> impl Iterator<Item = &'x str> {
+    element.children().filter(Node::is_text).filter_map(|child| child.text())
+}
+
+/// The attributes that hold data, and not directions for a parser.
+fn attributes<'x, 't>(element: Node<'x, 't>) -> impl Iterator<Item = Attribute<'x, 't>> {
+    element.attributes().filter(|attribute| match attribute.namespace() {
+        Some(MARKS) => false,
+        Some(SCHEMA_INSTANCE) => attribute.name() == "type",
+        Some(roxmltree::NS_XML_URI) => attribute.name() != "space",
+        _ => true,
+    })
+}
+
+/// Pairs offsets in `text` with those in the markup `written`, which stands at `start`.
+pub fn anchors(text: &str, written: &str, start: u32) -> Vec<(u32, u32)> {
+    let (mut anchors, mut rest, mut in_cdata) = (vec![(0, start)], written, false);
+    for (inner, c) in text.char_indices() {
+        loop {
+            if let Some(after) = rest.strip_prefix(if in_cdata { "]]>" } else { "<![CDATA[" }) {
+                (rest, in_cdata) = (after, !in_cdata);
+            } else if !in_cdata && rest.starts_with("<!--") {
+                rest = rest.split_once("-->").map_or("", |(_, after)| after);
+            } else if inner == 0 && !c.is_ascii_whitespace() && rest.starts_with([' ', '\t', '\r', '\n']) {
+                rest = rest.trim_ascii_start();
+            } else {
+                break;
+            }
+        }
+        let anchor = (inner as u32, start + (written.len() - rest.len()) as u32);
+        if anchors.last().is_none_or(|last| last.1 + (anchor.0 - last.0) != anchor.1) {
+            anchors.push(anchor);
+        }
+        let width = match rest.as_bytes() {
+            [b'&', ..] if !in_cdata => rest.find(';').map_or(1, |end| end + 1),
+            [b'\r', b'\n', ..] => 2,
+            _ => c.len_utf8(),
+        };
+        rest = rest.get(width..).unwrap_or_default();
+    }
+    anchors
+}

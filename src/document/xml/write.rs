@@ -1,0 +1,240 @@
+//! Writes a tree as XML that reads back as the same tree.
+
+use quick_xml::escape::{escape, partial_escape};
+
+use super::{MARKS, SCHEMA_INSTANCE};
+use crate::document::tree::Shape;
+use crate::document::{Branch, Role, Scalar, Spacing, Tree};
+use crate::report::{Diagnostic, ErrorKind, is_unprintable};
+use crate::value::Value;
+
+/// The name of an element that has none of its own.
+const ITEM: &str = "item";
+
+pub fn write(tree: &Tree, spacing: Spacing) -> Result<String, Diagnostic> {
+    let root = match &tree.0 {
+        Shape::Object(branches)
+            if let [root] = &branches[..]
+                && !matches!(root.tree.0, Shape::List(_)) =>
+        {
+            root
+        }
+        _ => {
+            return Err(Diagnostic::new(
+                ErrorKind::Invalid,
+                "an XML document needs exactly one root element",
+            )
+            .with_help("start the path with the name of the root"));
+        }
+    };
+    let mut writer = Writer::new(spacing);
+    writer.element(&root.key, &root.tree, Context { depth: 0, marks_kinds: false });
+    let declaration =
+        if spacing == Spacing::Indented { r#"<?xml version="1.0" encoding="UTF-8"?>"# } else { "" };
+    Ok(format!("{declaration}{}", writer.finish()))
+}
+
+/// One child, to stand inside an existing document.
+pub fn write_branch(branch: &Branch) -> Result<String, Diagnostic> {
+    let mut writer = Writer::new(Spacing::OneLine);
+    writer.element(&branch.key, &branch.tree, Context { depth: 0, marks_kinds: false });
+    Ok(writer.finish())
+}
+
+struct Writer {
+    out: String,
+    spacing: Spacing,
+    uses_marks: bool,
+    uses_nil: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Context {
+    depth: usize,
+    /// No description will tell the reader what the values are.
+    marks_kinds: bool,
+}
+
+impl Writer {
+    fn new(spacing: Spacing) -> Writer {
+        Writer { out: String::new(), spacing, uses_marks: false, uses_nil: false }
+    }
+
+    /// Declares, on the first element, the namespaces that were used.
+    fn finish(mut self) -> String {
+        let start = self.out.find('<').unwrap_or(0);
+        let name_end = start + self.out[start..].find([' ', '/', '>']).unwrap_or(0);
+        for (is_used, prefix, uri) in
+            [(self.uses_nil, "xsi", SCHEMA_INSTANCE), (self.uses_marks, "fc", MARKS)]
+        {
+            if is_used {
+                self.out.insert_str(name_end, &format!(r#" xmlns:{prefix}="{uri}""#));
+            }
+        }
+        self.out
+    }
+
+    /// Writes a list as repeated elements where those read back as that list.
+    fn child(&mut self, key: &str, tree: &Tree, context: Context) {
+        match &tree.0 {
+            Shape::SelfDescribing(inner) => self.child(key, inner, Context { marks_kinds: true, ..context }),
+            Shape::Kept(kept) => {
+                self.child(key, &Tree::copied(kept.node()), Context { marks_kinds: true, ..context })
+            }
+            Shape::List(items)
+                if items.len() > 1 || !(context.marks_kinds || items.iter().any(may_be_list)) =>
+            {
+                items.iter().for_each(|item| self.element(key, item, context));
+            }
+            _ => self.element(key, tree, context),
+        }
+    }
+
+    fn element(&mut self, key: &str, tree: &Tree, context: Context) {
+        let marking = Context { marks_kinds: true, ..context };
+        match &tree.0 {
+            Shape::SelfDescribing(inner) => return self.element(key, inner, marking),
+            Shape::Kept(kept) => return self.element(key, &Tree::copied(kept.node()), marking),
+            _ => {}
+        }
+        let name = self.start_tag(key, context);
+        let inner = Context { depth: context.depth + 1, ..context };
+        let tag_end = match &tree.0 {
+            Shape::List(items) => {
+                self.mark("kind", "list");
+                let tag_end = self.end_start_tag();
+                items.iter().for_each(|item| self.element(ITEM, item, inner));
+                tag_end
+            }
+            Shape::Object(branches) => self.contents(branches, inner),
+            _ => self.text(tree, context),
+        };
+        if self.out.len() == tag_end {
+            self.out.insert(tag_end - 1, '/');
+            return;
+        }
+        if self.out.ends_with('>') {
+            self.spacing.break_line(&mut self.out, context.depth);
+        }
+        self.out.extend(["</", name, ">"]);
+    }
+
+    /// Writes attributes, text and children, and gives the offset after the start tag.
+    fn contents(&mut self, branches: &[Branch], context: Context) -> usize {
+        let mut content = None;
+        let mut children = Vec::new();
+        for branch in branches {
+            match (branch.role, plain_text(&branch.tree, context.marks_kinds)) {
+                (Role::Attribute, Some(text)) if is_name(&branch.key) => self.attribute(&branch.key, &text),
+                (Role::Content, _) if branch.tree.is_scalar() => content = Some(&branch.tree),
+                _ => children.push(branch),
+            }
+        }
+        if branches.is_empty() && context.marks_kinds {
+            self.mark("kind", "record");
+        }
+        let tag_end = match content {
+            Some(content) => self.text(content, context),
+            None => self.end_start_tag(),
+        };
+        children.iter().for_each(|branch| self.child(&branch.key, &branch.tree, context));
+        tag_end
+    }
+
+    /// Ends the start tag, writes a scalar, and gives the offset between them.
+    fn text(&mut self, tree: &Tree, context: Context) -> usize {
+        let text = match &tree.0 {
+            Shape::SelfDescribing(inner) => {
+                return self.text(inner, Context { marks_kinds: true, ..context });
+            }
+            _ if let Some(text) = plain_text(tree, context.marks_kinds) => text,
+            Shape::Text(text) if text.contains(is_forbidden) => {
+                self.mark("kind", "escaped");
+                json_string(text)
+            }
+            Shape::Text(text) => {
+                self.mark("kind", "string");
+                text.clone()
+            }
+            _ => {
+                self.uses_nil = true;
+                self.attribute("xsi:nil", "true");
+                String::new()
+            }
+        };
+        let tag_end = self.end_start_tag();
+        self.escaped(&partial_escape(&text), |c| c != '\n' && c != '\t');
+        tag_end
+    }
+
+    fn start_tag<'k>(&mut self, key: &'k str, context: Context) -> &'k str {
+        self.spacing.break_line(&mut self.out, context.depth);
+        let name = if is_name(key) { key } else { ITEM };
+        self.out.extend(["<", name]);
+        if name != key {
+            self.mark("key", &json_string(key));
+        }
+        name
+    }
+
+    fn end_start_tag(&mut self) -> usize {
+        self.out.push('>');
+        self.out.len()
+    }
+
+    fn mark(&mut self, name: &str, text: &str) {
+        self.uses_marks = true;
+        self.attribute(&format!("fc:{name}"), text);
+    }
+
+    fn attribute(&mut self, name: &str, text: &str) {
+        self.out.extend([" ", name, "=\""]);
+        self.escaped(&escape(text), |_| true);
+        self.out.push('"');
+    }
+
+    /// Writes the control characters that a parser would change, or a terminal obey, as references.
+    fn escaped(&mut self, text: &str, needs_reference: impl Fn(char) -> bool) {
+        for c in text.chars() {
+            match is_unprintable(c) && needs_reference(c) {
+                true => self.out.push_str(&format!("&#{};", u32::from(c))),
+                false => self.out.push(c),
+            }
+        }
+    }
+}
+
+/// The text of a scalar that reads back the same without a mark.
+fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
+    match &tree.0 {
+        Shape::SelfDescribing(inner) => plain_text(inner, true),
+        Shape::Kept(kept) => plain_text(&Tree::copied(kept.node()), true),
+        Shape::Literal(text) => Some(text.clone()),
+        Shape::Text(text) => {
+            let is_mistaken = marks_kinds && Scalar::Bare(text).inferred() != Scalar::Text(text);
+            (!is_mistaken && text.trim_ascii() == text && !text.contains(is_forbidden)).then(|| text.clone())
+        }
+        _ => None,
+    }
+}
+
+fn may_be_list(tree: &Tree) -> bool {
+    matches!(tree.0, Shape::List(_) | Shape::Null | Shape::Kept(_) | Shape::SelfDescribing(_))
+}
+
+/// XML 1.0 cannot hold these, not even as references.
+fn is_forbidden(c: char) -> bool {
+    (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+fn json_string(text: &str) -> String {
+    Value::from(text).json().to_string().replace('\u{fffe}', r"\ufffe").replace('\u{ffff}', r"\uffff")
+}
+
+fn is_name(key: &str) -> bool {
+    let starts =
+        |c: char| c == '_' || c.is_ascii_alphabetic() || (c >= 'À' && unicode_ident::is_xid_start(c));
+    key.starts_with(starts)
+        && key.chars().all(|c| starts(c) || c.is_ascii_digit() || c == '-' || c == '.')
+        && key != "xmlns"
+}

@@ -1,0 +1,146 @@
+//! Parts without parts.
+
+use std::marker::PhantomData;
+
+use super::{Mismatch, Node, Spec, Tree};
+use crate::document::loose::Reading;
+use crate::document::{Format, Kind, Scalar};
+use crate::report::listed;
+use crate::value::{CustomTypes, Declared, FromValue, Member, Type, Value};
+
+/// A number, `bool`, `String`, [`Decimal`](crate::Decimal), [`Timestamp`](crate::Timestamp) or
+/// [`SignedDuration`](crate::SignedDuration), or any [`Value`].
+///
+/// Numbers are read from their digits and checked against the range of `T`. In JSON a number must be a number, and
+/// text a string: [`loose_number`] takes more. Timestamps are written as RFC 3339.
+pub fn leaf<T: FromValue + Clone + Into<Value>>() -> impl Spec<Value = T> {
+    Leaf::new()
+}
+
+struct Leaf<T> {
+    declared: Declared,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T: FromValue> Leaf<T> {
+    fn new() -> Leaf<T> {
+        let member = T::TYPE.and_then(|known| Member::named(known.name(), &CustomTypes::default()));
+        Leaf { declared: member.unwrap_or(Member::Any).into(), value: PhantomData }
+    }
+
+    fn convert(&self, node: Node<'_>) -> Result<T, Mismatch> {
+        let value = Reading::of(&self.declared).node(node, "", &mut Default::default());
+        let converted = value.and_then(|value| value.to().map_err(|error| error.diagnostic().clone()));
+        converted.map_err(|fault| Mismatch::at(node.content(), fault))
+    }
+}
+
+impl<T: FromValue + Clone + Into<Value>> Spec for Leaf<T> {
+    type Value = T;
+
+    fn read(&self, node: Node<'_>) -> Result<T, Mismatch> {
+        let Some(wanted) = T::TYPE else { return self.convert(node) };
+        let kinds: &[Kind] = match wanted {
+            Type::Int | Type::Uint | Type::Float | Type::Decimal => &[Kind::Number, Kind::Bare],
+            Type::Bool => &[Kind::Bool, Kind::Bare],
+            Type::String => &[Kind::Text, Kind::Bare],
+            Type::Timestamp | Type::Duration => &[Kind::Text, Kind::Number, Kind::Bare],
+            _ => return self.convert(node),
+        };
+        match kinds.contains(&node.content().kind()) {
+            true => self.convert(node),
+            false => Err(Mismatch::expected(node, &wanted.described())),
+        }
+    }
+
+    fn write(&self, value: &T) -> Result<Tree, Mismatch> {
+        let value =
+            value.clone().into().admitted().into_result().map_err(|error| error.diagnostic().clone())?;
+        let is_scalar = T::TYPE.is_some_and(|known| !matches!(known, Type::List | Type::Record));
+        Ok(if is_scalar { Tree::from(&value) } else { Tree::from(&value).self_describing() })
+    }
+}
+
+/// A shape that a [`loose_number`] may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// `123`
+    Number,
+    /// `"123"`, also with spaces around it, in hex, or with separators: `"1.234,5"`.
+    Text,
+    /// `[123]`
+    List,
+    /// `{"port": 123}`, with this key.
+    Key(&'static str),
+}
+
+/// A number in any of `shapes`. It is written in the first.
+pub fn loose_number<T: FromValue + Clone + Into<Value>>(shapes: &[Shape]) -> impl Spec<Value = T> + use<T> {
+    LooseNumber { shapes: shapes.to_vec(), leaf: Leaf::new() }
+}
+
+struct LooseNumber<T> {
+    shapes: Vec<Shape>,
+    leaf: Leaf<T>,
+}
+
+impl<T: FromValue + Clone + Into<Value>> Spec for LooseNumber<T> {
+    type Value = T;
+
+    fn read(&self, node: Node<'_>) -> Result<T, Mismatch> {
+        let held = |shape: &Shape| match (shape, node.content().scalar()) {
+            (Shape::Number, Some(Scalar::Number(_) | Scalar::Bare(_)))
+            | (Shape::Text, Some(Scalar::Text(_) | Scalar::Bare(_))) => Some(node),
+            (Shape::List, _) => node.items().filter(|_| node.parts().nth(1).is_none())?.next(),
+            (Shape::Key(key), None) => node.child(key),
+            _ => None,
+        };
+        let Some(number) = self.shapes.iter().filter_map(held).find(|inner| inner.text().is_some()) else {
+            let names = self.shapes.iter().map(|shape| match shape {
+                Shape::Number => "a number".to_owned(),
+                Shape::Text => "a number as text".to_owned(),
+                Shape::List => "a list of one number".to_owned(),
+                Shape::Key(key) => format!("an object with a number under `{key}`"),
+            });
+            return Err(Mismatch::expected(node, &listed(names, "or")));
+        };
+        Node::check_keys(node.members())?;
+        self.leaf.convert(number)
+    }
+
+    fn write(&self, value: &T) -> Result<Tree, Mismatch> {
+        let number = self.leaf.write(value)?;
+        Ok(match self.shapes.first() {
+            None | Some(Shape::Number) => number,
+            Some(Shape::Text) => Tree::text(value.clone().into().plain().to_string()),
+            Some(Shape::List) => Tree::list([number]),
+            Some(Shape::Key(key)) => Tree::object([(*key, number)]),
+        })
+    }
+}
+
+/// Whatever stands there, or nothing, for a reader that needs other parts before it can make sense of this one.
+pub(crate) fn kept() -> impl Spec<Value = Tree> {
+    Kept
+}
+
+struct Kept;
+
+impl Spec for Kept {
+    type Value = Tree;
+
+    #[inline]
+    fn read(&self, node: Node<'_>) -> Result<Tree, Mismatch> {
+        Ok(Tree::kept(node))
+    }
+
+    fn write(&self, tree: &Tree) -> Result<Tree, Mismatch> {
+        Ok(tree.clone())
+    }
+
+    #[inline]
+    fn absent(&self, _: Format) -> Option<Tree> {
+        Some(Tree::omitted())
+    }
+}

@@ -1,0 +1,137 @@
+//! Finds the children of a tag among the members of an object, in one pass and in any order.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::document::{Branch, Finder, Kind, Node, Path, Role, Step, Tree};
+use crate::report::Diagnostic;
+
+/// Where one child may stand. No path is empty, and the first is the one that is written.
+#[derive(Clone, Debug)]
+pub(crate) struct Spellings {
+    pub paths: Vec<Path>,
+    /// Whether two of the paths in one object are a repeated key. Otherwise the first that is present is read.
+    pub are_synonyms: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Match<'n, 's> {
+    pub node: Node<'n>,
+    /// The member that the path starts at, and the steps from there.
+    member: Node<'n>,
+    inner_steps: &'s [Step],
+    /// Of two matches for one child, the lower counts.
+    rank: (usize, u8),
+}
+
+pub(super) type Matches<'n, 's> = SmallVec<[Option<Match<'n, 's>>; 16]>;
+
+#[derive(Debug, Default)]
+pub(super) struct Matcher {
+    pub children: Vec<Spellings>,
+    pub any_case: bool,
+}
+
+impl Matcher {
+    /// The match of each child.
+    pub fn find<'n>(&self, node: Node<'n>) -> Result<Matches<'n, '_>, Diagnostic> {
+        if node.kind() != Kind::Object {
+            return self.children.iter().map(|child| find_without_keys(node, child)).collect();
+        }
+        let mut matches: Matches = smallvec![None; self.children.len()];
+        let mut candidates: SmallVec<[(u8, usize, usize); 4]> = SmallVec::new();
+        for member in node.members() {
+            let key = if self.any_case { member.key().trim() } else { member.key() };
+            candidates.clear();
+            for (child, spellings) in self.children.iter().enumerate() {
+                for (spelling, path) in spellings.paths.iter().enumerate() {
+                    if let Some(distance) = self.distance(&path.steps()[0], key, member.role()) {
+                        candidates.push((distance, child, spelling));
+                    }
+                }
+            }
+            // A member that one child names exactly is not also another's in a looser sense.
+            let closest = candidates.iter().map(|&(distance, ..)| distance).min();
+            for &(distance, child, spelling) in candidates.iter().filter(|it| Some(it.0) == closest) {
+                let Spellings { paths, are_synonyms } = &self.children[child];
+                let inner_steps = &paths[spelling].steps()[1..];
+                let found = if inner_steps.is_empty() {
+                    Some(member)
+                } else {
+                    Finder::default().find(member, inner_steps)?
+                };
+                let Some(node) = found else { continue };
+                let rank = if *are_synonyms { (0, 0) } else { (spelling, distance) };
+                match matches[child] {
+                    Some(first) if first.rank == rank => return Err(member.repeats(first.member)),
+                    Some(first) if first.rank < rank => {}
+                    _ => matches[child] = Some(Match { node, member, inner_steps, rank }),
+                }
+            }
+        }
+        Ok(matches)
+    }
+
+    /// How loosely `step` names a member: 0 is exactly. An attribute may stand for a child, and the other way round.
+    #[inline]
+    fn distance(&self, step: &Step, key: &str, role: Role) -> Option<u8> {
+        let spare = step.text().len().checked_sub(key.len()).filter(|&spare| spare <= 1)?;
+        let name = if spare == 0 { step.text() } else { step.text().strip_prefix('@')? };
+        let is_same_role = spare == 0 && role != Role::Attribute || step.role() == role;
+        let case =
+            if name == key { 0 } else { (self.any_case && name.eq_ignore_ascii_case(key)).then_some(2)? };
+        Some(case + u8::from(!is_same_role))
+    }
+
+    /// Whether a member called `key` would be read as one of the children.
+    pub fn claims(&self, key: &str) -> bool {
+        let mut paths = self.children.iter().flat_map(|child| &child.paths);
+        paths.any(
+            |path| matches!(path.steps(), [step] if self.distance(step, key.trim(), Role::Child).is_some()),
+        )
+    }
+
+    /// Whether something other than an object can hold a child: a list by index, or an element by its text.
+    pub fn reads_without_keys(&self, node: Node<'_>) -> bool {
+        let mut firsts = self.children.iter().filter_map(|child| child.paths.first()?.steps().first());
+        match node.kind() {
+            Kind::List => firsts.any(|step| step.index().is_some()),
+            _ => {
+                node.is_empty_element() || (node.is_xml() && firsts.any(|step| step.role() == Role::Content))
+            }
+        }
+    }
+}
+
+fn find_without_keys<'n, 's>(node: Node<'n>, child: &Spellings) -> Result<Option<Match<'n, 's>>, Diagnostic> {
+    for path in &child.paths {
+        if let Some(found) = Finder::default().find(node, path.steps())? {
+            return Ok(Some(Match { node: found, member: node, inner_steps: &[], rank: (0, 0) }));
+        }
+    }
+    Ok(None)
+}
+
+/// All in `node` that `matches` leave unread.
+pub(super) fn rest(node: Node<'_>, matches: &Matches<'_, '_>) -> Result<Tree, Diagnostic> {
+    let readers = |member: Node<'_>| {
+        let index = member.index;
+        matches.iter().flatten().filter(move |found| found.member.index == index)
+    };
+    let mut branches = Vec::new();
+    for member in node.members() {
+        let tree = match readers(member).next() {
+            None => Tree::kept(member),
+            Some(found) if found.inner_steps.is_empty() => continue,
+            Some(_) => {
+                let mut copy = Tree::copied(member);
+                readers(member).for_each(|found| copy.remove(found.inner_steps));
+                copy
+            }
+        };
+        branches.extend((!tree.is_omitted()).then(|| Branch::like(member, tree)));
+    }
+    if branches.len() > 1 {
+        Node::check_keys(node.members())?;
+    }
+    Ok(if branches.is_empty() { Tree::omitted() } else { Tree::of_branches(branches) })
+}

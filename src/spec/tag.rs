@@ -1,0 +1,172 @@
+//! A struct as an object, or as an element with children.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::adapters::read_absent;
+use super::matching::{self, Matcher, Spellings};
+use super::{Mismatch, Node, Spec, Tree, steps};
+use crate::document::{Branch, Format, Kind, Path, Role};
+
+/// A struct whose fields are the children of a tag. Reading starts from `T::default()`.
+pub fn tag<T: Default>() -> Tag<T> {
+    Tag { matcher: Matcher::default(), children: Vec::new(), rest: None }
+}
+
+/// A JSON object, or an XML element with children and attributes. Made by [`tag`].
+///
+/// Children match in any order, XML by local name. Those that it does not name are passed over.
+pub struct Tag<T> {
+    matcher: Matcher,
+    children: Vec<Box<dyn Child<T> + Send + Sync>>,
+    rest: Option<Rest<T>>,
+}
+
+struct Rest<T> {
+    get: fn(&T) -> &Tree,
+    get_mut: fn(&mut T) -> &mut Tree,
+}
+
+impl<T: Default + 'static> Tag<T> {
+    /// Adds a child, with the two ways to its field in the struct.
+    ///
+    /// `path` is a name or a path, as for [`at`](Spec::at). The empty path is the element's own text.
+    #[must_use]
+    pub fn child<S: Spec + Send + Sync + 'static>(
+        self,
+        path: &str,
+        spec: S,
+        get: fn(&T) -> &S::Value,
+        get_mut: fn(&mut T) -> &mut S::Value,
+    ) -> Tag<T> {
+        self.spelled(Spellings { paths: vec![steps(path)], are_synonyms: false }, spec, get, get_mut)
+    }
+
+    /// Adds a child that XML holds as an attribute. In JSON it is a key like any other.
+    #[must_use]
+    pub fn attribute<S: Spec + Send + Sync + 'static>(
+        self,
+        name: &str,
+        spec: S,
+        get: fn(&T) -> &S::Value,
+        get_mut: fn(&mut T) -> &mut S::Value,
+    ) -> Tag<T> {
+        self.child(&format!("@{name}"), spec, get, get_mut)
+    }
+
+    /// Keeps all that no child reads in one field, and writes it back.
+    #[must_use]
+    pub fn rest(self, get: fn(&T) -> &Tree, get_mut: fn(&mut T) -> &mut Tree) -> Tag<T> {
+        Tag { rest: Some(Rest { get, get_mut }), ..self }
+    }
+
+    /// Matches the children's names in any ASCII letter case, and with space around them.
+    #[must_use]
+    pub fn any_case(mut self) -> Tag<T> {
+        self.matcher.any_case = true;
+        self
+    }
+
+    /// Adds a child that has several spellings, at least one.
+    pub(crate) fn spelled<S: Spec + Send + Sync + 'static>(
+        mut self,
+        mut spellings: Spellings,
+        spec: S,
+        get: impl Fn(&T) -> &S::Value + Send + Sync + 'static,
+        get_mut: impl Fn(&mut T) -> &mut S::Value + Send + Sync + 'static,
+    ) -> Tag<T> {
+        for path in spellings.paths.iter_mut().filter(|path| path.steps().is_empty()) {
+            path.push(Role::CONTENT_KEY);
+        }
+        self.matcher.children.push(spellings);
+        self.children.push(Box::new(Field { spec, get, get_mut, owner: PhantomData }));
+        self
+    }
+}
+
+impl<T: Default> Spec for Tag<T> {
+    type Value = T;
+
+    fn read(&self, node: Node<'_>) -> Result<T, Mismatch> {
+        if node.kind() != Kind::Object && !self.matcher.reads_without_keys(node) {
+            return Err(Mismatch::expected(
+                node,
+                if node.is_xml() { "one element with children" } else { "an object" },
+            ));
+        }
+        let matches = self.matcher.find(node).map_err(|fault| Mismatch::at(node, fault))?;
+        let (mut value, mut mismatch) = (T::default(), None);
+        for ((child, spellings), found) in self.children.iter().zip(&self.matcher.children).zip(&matches) {
+            let read = match found {
+                Some(found) => child.read(found.node, &mut value),
+                None => child.read_absent(node, &spellings.paths[0], &mut value),
+            };
+            read.unwrap_or_else(|fault| fault.add_to(&mut mismatch));
+        }
+        if let Some(rest) = &self.rest {
+            *(rest.get_mut)(&mut value) =
+                matching::rest(node, &matches).map_err(|fault| Mismatch::at(node, fault))?;
+        }
+        mismatch.map_or(Ok(value), Err)
+    }
+
+    fn write(&self, value: &T) -> Result<Tree, Mismatch> {
+        let mut tree = Tree::omitted();
+        for (child, spellings) in self.children.iter().zip(&self.matcher.children) {
+            tree.merge(child.write(value)?.nested(spellings.paths[0].steps()));
+        }
+        let rest = self.rest.as_ref().map_or(&[][..], |rest| (rest.get)(value).branches());
+        // What was kept under another description may have the name of a child here. It must not be read as one.
+        let unclaimed = |branch: &Branch| match self.matcher.claims(&branch.key) {
+            true => Branch::child(format!("_{}", branch.key), branch.tree.clone().self_describing()),
+            false => Branch { key: branch.key.clone(), role: branch.role, tree: branch.tree.clone() },
+        };
+        if !rest.is_empty() || tree.is_omitted() {
+            tree.merge(Tree::of_branches(rest.iter().map(unclaimed).collect()));
+        }
+        Ok(tree)
+    }
+}
+
+impl<T> fmt::Debug for Tag<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let paths = self.matcher.children.iter().map(|child| child.paths[0].to_string());
+        f.debug_tuple("Tag").field(&paths.collect::<Vec<_>>()).finish()
+    }
+}
+
+/// One child of a tag, whatever its type.
+trait Child<T> {
+    fn read(&self, node: Node<'_>, owner: &mut T) -> Result<(), Mismatch>;
+    fn read_absent(&self, parent: Node<'_>, path: &Path, owner: &mut T) -> Result<(), Mismatch>;
+    fn write(&self, owner: &T) -> Result<Tree, Mismatch>;
+}
+
+struct Field<T, S, Get, GetMut> {
+    spec: S,
+    get: Get,
+    get_mut: GetMut,
+    owner: PhantomData<fn(T)>,
+}
+
+impl<T, S, Get, GetMut> Child<T> for Field<T, S, Get, GetMut>
+where
+    S: Spec,
+    Get: Fn(&T) -> &S::Value,
+    GetMut: Fn(&mut T) -> &mut S::Value,
+{
+    fn read(&self, node: Node<'_>, owner: &mut T) -> Result<(), Mismatch> {
+        *(self.get_mut)(owner) = self.spec.read(node)?;
+        Ok(())
+    }
+
+    fn read_absent(&self, parent: Node<'_>, path: &Path, owner: &mut T) -> Result<(), Mismatch> {
+        let optional = self.spec.absent(Format::Json);
+        *(self.get_mut)(owner) = optional.map_or_else(|| read_absent(&self.spec, parent, path), Ok)?;
+        Ok(())
+    }
+
+    fn write(&self, owner: &T) -> Result<Tree, Mismatch> {
+        self.spec.write((self.get)(owner))
+    }
+}

@@ -1,0 +1,80 @@
+//! Dates as people write them, respelled as ISO 8601. The calendar itself is jiff's business.
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// No date is longer.
+const LONGEST: usize = 80;
+
+/// Each way to read `text`: `03/04/2024` has two, and `4 March 2024 2:30 pm` has one. They may not be real dates.
+pub(super) fn iso_readings(text: &str) -> Vec<String> {
+    if text.len() > LONGEST {
+        return Vec::new();
+    }
+    let text = text.to_lowercase();
+    let (date, clock) = text.split_at(
+        text.find(':')
+            .map_or(text.len(), |colon| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len()),
+    );
+    let Some(clock) = iso_clock(clock) else { return Vec::new() };
+    let date = date.strip_suffix('t').unwrap_or(date);
+    let words: Vec<&str> = date
+        .split(|c: char| c.is_whitespace() || matches!(c, '/' | '.' | '-' | ',' | '年' | '月' | '日'))
+        .filter(|word| {
+            !word.is_empty() && !["at", "of"].contains(word) && position(word, &WEEKDAYS).is_none()
+        })
+        .collect();
+    let orders = match words[..] {
+        [year, month, day]
+            if year.len() == 4 && number(year).is_some() && !year.ends_with(char::is_alphabetic) =>
+        {
+            vec![(year, month, day)]
+        }
+        [first, second, year] if year.len() == 4 => vec![(year, second, first), (year, first, second)],
+        _ => Vec::new(),
+    };
+    let spell = |(year, month, day): (&str, &str, &str)| {
+        let month = position(month, &MONTHS).or_else(|| month.parse().ok())?;
+        Some(format!("{year}-{month:02}-{:02}{clock}", number(day)?))
+    };
+    orders.into_iter().filter_map(spell).collect()
+}
+
+/// The place, from 1, of a name or its first three letters or more.
+fn position(word: &str, names: &[&str]) -> Option<usize> {
+    names.iter().position(|name| word.len() >= 3 && name.starts_with(word)).map(|index| index + 1)
+}
+
+/// `4` or `4th`.
+fn number(word: &str) -> Option<u16> {
+    ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word).parse().ok()
+}
+
+/// `2:30 pm utc` as `T14:30Z`.
+fn iso_clock(text: &str) -> Option<String> {
+    let Some((hour, rest)) = text.split_once(':') else { return Some(String::new()) };
+    let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.' | ',');
+    let (minutes, rest) = rest.split_at(rest.find(|c| !is_clock(c)).unwrap_or(rest.len()));
+    let (hour, rest): (u8, _) = (hour.parse().ok()?, rest.trim());
+    let (hour, zone) = match (rest.strip_prefix("am"), rest.strip_prefix("pm")) {
+        (None, None) => (hour, rest),
+        _ if !(1..=12).contains(&hour) => return None,
+        (Some(zone), _) => (hour % 12, zone.trim()),
+        (_, Some(zone)) => (hour % 12 + 12, zone.trim()),
+    };
+    let offset = zone.strip_prefix("utc").or_else(|| zone.strip_prefix("gmt")).unwrap_or(zone);
+    Some(format!("T{hour:02}:{minutes}{}", offset.trim()))
+}
