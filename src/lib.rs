@@ -1,13 +1,25 @@
 //! A typed-field expression evaluator: a result is right, or it is an error value that says why.
 
+mod check;
 mod document;
+mod eval;
+mod functions;
+mod kernel;
+mod ops;
+mod registry;
 mod report;
 mod schema;
 pub mod spec;
+mod syntax;
 mod value;
 
 pub use document::{AtomicFile, Format};
+pub use functions::Function;
+pub use registry::{
+    Engine, Expr, Field, FieldId, FieldKey, FieldRef, HostFunction, OperatorRow, Registry, Run, Script,
+};
 pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
+pub use syntax::{Op, UnaryOp};
 pub use value::{
     Custom, CustomType, Decimal, ErrorValue, FromValue, IntoValue, Limits, List, Record, SignedDuration,
     Timestamp, Type, Value,

@@ -45,6 +45,12 @@ impl Error {
         report
     }
 
+    /// The error with each fault changed or dropped. `revise` must keep the first.
+    pub(crate) fn revised(mut self, revise: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Error {
+        self.0.diagnostics = self.0.diagnostics.drain(..).filter_map(revise).collect();
+        self
+    }
+
     pub(crate) fn first(&self) -> &Diagnostic {
         &self.0.diagnostics[0]
     }
@@ -86,9 +92,33 @@ pub(crate) struct Faults {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     omitted: usize,
+    effort: Effort,
+}
+
+/// How much work goes into describing a fault.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Effort {
+    #[default]
+    Full,
+    WithoutAdvice,
+    CountOnly,
 }
 
 impl Faults {
+    /// Only counts, for a pass whose faults a later one finds again.
+    pub fn silent() -> Faults {
+        Faults { effort: Effort::CountOnly, ..Faults::default() }
+    }
+
+    /// Says whether advice that takes a search through every name is wanted.
+    pub fn advising(self, is_wanted: bool) -> Faults {
+        Faults { effort: if is_wanted { Effort::Full } else { Effort::WithoutAdvice }, ..self }
+    }
+
+    pub fn wants_advice(&self) -> bool {
+        self.effort == Effort::Full
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if !diagnostic.is_warning() {
             self.error(|| diagnostic);
@@ -99,7 +129,8 @@ impl Faults {
 
     /// Adds a fault that is costly to describe. Past the first 20, `describe` is not called.
     pub fn error(&mut self, describe: impl FnOnce() -> Diagnostic) {
-        if self.errors.len() < SHOWN { self.errors.push(describe()) } else { self.omitted += 1 }
+        let is_shown = self.errors.len() < SHOWN && self.effort != Effort::CountOnly;
+        if is_shown { self.errors.push(describe()) } else { self.omitted += 1 }
     }
 
     /// Adds a warning that is costly to look for. Past the first 20, `look` is not called.
@@ -126,7 +157,7 @@ impl Faults {
 
     /// The warnings, or the faults if there are any. Faults stand in the order of their text, file by file.
     pub fn finish(self) -> Result<Vec<Diagnostic>, Error> {
-        let Faults { mut errors, warnings, omitted } = self;
+        let Faults { mut errors, warnings, omitted, .. } = self;
         if errors.is_empty() {
             return Ok(warnings);
         }

@@ -1,66 +1,188 @@
-//! A field as it is declared, in a config or in code.
+//! One field of a schema, and how its value is kept in the slots.
 
 use std::sync::Arc;
 
-use super::StoredField;
-use crate::report::{Place, Source};
-use crate::value::{Declared, Exact, Value};
+use super::{Declaration, Scaling};
+use crate::kernel::{FAULT, Slots, Word, value_of, word_of};
+use crate::report::Diagnostic;
+use crate::value::{CustomTypes, Declared, ErrorValue, Member, Tag, TypeSet, Value};
 
-/// The declaration of one field.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Declaration {
-    /// Trimmed, in NFC, and not empty.
-    pub name: Arc<str>,
-    /// Where the name stands in a config.
-    pub place: Option<Place>,
-    /// Without one, the type is that of `value` or of the formula.
-    pub declared: Option<Declared>,
-    /// The raw value at load. It fits `declared`, or is one of `missing`, or is the error of a lenient load.
-    pub value: Value,
-    /// The digits of a float `value` as written, where they are not its shortest digits. Scaling starts from them.
-    pub written: Option<Box<Exact>>,
-    pub factors: Option<Box<Factors>>,
-    /// Raw values that mean no reading. They need not fit `declared`.
-    pub missing: Vec<Value>,
-    pub formula: Option<Formula>,
-    pub constant: bool,
-    pub unit: Option<Arc<str>>,
-    pub description: Option<Arc<str>>,
-    pub stored: StoredField,
+/// What is known of a value before anything runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Typing {
+    pub types: TypeSet,
+    /// The type that it has in all but rare cases: `int ^ int` is usually an int.
+    pub usual: Option<Tag>,
 }
 
-/// `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Factors {
-    pub multiplier: Option<Factor>,
-    pub exponent: Option<Factor>,
-    pub divisor: Option<Factor>,
-    pub offset: Option<Factor>,
+impl Typing {
+    pub const ANY: Typing = Typing { types: TypeSet::ANY, usual: None };
+
+    /// That of a variable which is given a value of this typing. One that is only null may become anything.
+    pub fn of_variable(value: Typing) -> Typing {
+        if value.types.present().is_empty() { Typing::ANY } else { value.or_null() }
+    }
+
+    pub fn or_null(self) -> Typing {
+        Typing { types: self.types | TypeSet::NULL, ..self }
+    }
+}
+
+impl From<TypeSet> for Typing {
+    fn from(types: TypeSet) -> Typing {
+        Typing { types, usual: types.only() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Input,
+    Derived,
+    /// Made by a script's `name = …`. It takes any value, and is no part of a config.
+    Variable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum View {
+    /// As stored.
+    Raw,
+    /// As stored, but null for a value that means no reading.
+    Reading,
+    Scaled,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Factor {
-    pub amount: Amount,
-    pub place: Option<Place>,
+pub(crate) struct Slot {
+    pub index: usize,
+    pub declaration: Declaration,
+    pub role: Role,
+    /// What a new value must fit.
+    pub declared: Declared,
+    /// That of the reading. A script may change it, so compiled code relies on `word` alone.
+    pub typing: Typing,
+    /// The type that is kept as a word. Once an expression may have been compiled, it never changes.
+    pub word: Option<Tag>,
+    /// `Err` is the fault in the factors, after a lenient load.
+    pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
+    /// For a derived field: a field whose scaling its formula leaves out, though nobody chose a mode.
+    pub reads_unscaled: Option<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Amount {
-    Number(Exact),
-    /// The raw value of another field.
-    Field(Arc<str>),
-}
+impl Slot {
+    pub fn new(index: usize, declaration: Declaration, role: Role, custom: &CustomTypes) -> Slot {
+        let declared = declaration.declared.clone().unwrap_or_else(|| match role {
+            Role::Input
+                if !declaration.missing.contains(&declaration.value) || declaration.value.is_number() =>
+            {
+                Declared::of(&declaration.value, custom)
+            }
+            _ => Member::Any.into(),
+        });
+        let typing = declared.types().into();
+        let mut field = Slot {
+            index,
+            declaration,
+            role,
+            declared,
+            typing,
+            word: None,
+            scaling: None,
+            reads_unscaled: None,
+        };
+        field.settle(typing);
+        field
+    }
 
-/// The `Expr` of a derived field.
-#[derive(Clone)]
-pub(crate) struct Formula {
-    pub source: Arc<Source>,
-    /// The mode that the formula's own config states. Without one it follows the registry.
-    pub scaled: Option<bool>,
-}
+    /// Sets the type of a field that no expression has been compiled against yet.
+    pub fn settle(&mut self, typing: Typing) {
+        self.typing = typing;
+        self.word = typing.usual.filter(|tag| matches!(*tag, Tag::INT | Tag::UINT | Tag::FLOAT | Tag::BOOL));
+    }
 
-impl std::fmt::Debug for Formula {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.source.text().fmt(f)
+    pub fn name(&self) -> &str {
+        &self.declaration.name
+    }
+
+    /// Where the reading of the field at `index` stands among the words.
+    #[inline]
+    pub fn word_at(index: usize) -> usize {
+        2 * index
+    }
+
+    /// Where a whole field stands as a float: scaled if `keeps_scaled`, and else just promoted.
+    #[inline]
+    pub fn float_at(index: usize) -> usize {
+        2 * index + 1
+    }
+
+    /// The scaling, if it is cheap and depends on nothing else, so that it is applied whenever the field is set.
+    #[inline]
+    pub fn keeps_scaled(&self) -> Option<&Scaling> {
+        self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_kept())
+    }
+
+    pub fn typing_of(&self, view: View, custom: &CustomTypes) -> Typing {
+        match (view, &self.scaling) {
+            (View::Scaled, Some(Ok(scaling))) => scaling.typing(self.typing),
+            (View::Raw, _) if !self.declaration.missing.is_empty() => {
+                let markers: TypeSet = self
+                    .declaration
+                    .missing
+                    .iter()
+                    .map(|marker| TypeSet::of(custom.tag_of(marker)))
+                    .collect();
+                Typing { types: self.typing.types | markers, ..self.typing }
+            }
+            _ => self.typing,
+        }
+    }
+
+    #[inline]
+    pub fn raw(&self, slots: &Slots) -> Value {
+        match (slots.words[Slot::word_at(self.index)], self.word) {
+            (FAULT, _) | (_, None) => slots.values[self.index].clone(),
+            (word, Some(tag)) => value_of(word, tag),
+        }
+    }
+
+    #[inline]
+    pub fn reading(&self, slots: &Slots) -> Value {
+        let raw = self.raw(slots);
+        if self.declaration.missing.contains(&raw) { Value::Null } else { raw }
+    }
+
+    /// `value` as the field holds it, if it fits exactly.
+    #[inline]
+    pub fn fit(&self, value: Value) -> Result<Value, Diagnostic> {
+        if self.declared.holds_as_it_is(&value) {
+            return Ok(value);
+        }
+        self.declared
+            .fit(&value)
+            .or_else(|misfit| if self.declaration.missing.contains(&value) { Ok(value) } else { Err(misfit) })
+    }
+
+    /// Stores a raw value that fits.
+    #[inline]
+    pub fn store(&self, slots: &mut Slots, value: Value) {
+        let is_usual = self.word == Some(value.tag()) && !self.declaration.missing.contains(&value);
+        let word = if is_usual { word_of(&value) } else { FAULT };
+        if word == FAULT || slots.values[self.index].extent().bytes > 0 {
+            slots.values[self.index] = value;
+        }
+        [slots.words[Slot::word_at(self.index)], slots.words[Slot::float_at(self.index)]] =
+            [word, self.float_of(word)];
+    }
+
+    /// What stands at `float_at` while the reading is `word`.
+    #[inline]
+    pub fn float_of(&self, word: Word) -> Word {
+        match (self.keeps_scaled(), self.word) {
+            _ if word == FAULT => FAULT,
+            (Some(scaling), _) => scaling.word(|_| word),
+            (None, Some(Tag::INT)) => (word as i64 as f64).to_bits(),
+            (None, Some(Tag::UINT)) => (word as f64).to_bits(),
+            _ => FAULT,
+        }
     }
 }

@@ -1,7 +1,65 @@
 //! Fields as the checker and the evaluators know them: declarations, scaling, and slots of values.
 
+mod declaration;
 mod field;
+mod linear;
+mod scaling;
 mod stored;
 
-pub(crate) use field::{Amount, Declaration, Factor, Factors, Formula};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub(crate) use declaration::{Amount, Declaration, Factor, Factors, Formula};
+pub(crate) use field::{Role, Slot, Typing, View};
+pub(crate) use scaling::Scaling;
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};
+
+use crate::kernel::Slots;
+use crate::report::{Diagnostic, ErrorKind, nearest};
+use crate::value::{Value, name};
+
+/// The fields of a registry. A field never moves or goes away, so its index stays good.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schema {
+    pub fields: Vec<Slot>,
+    indices: HashMap<Arc<str>, usize>,
+}
+
+impl Schema {
+    pub fn with_capacity(fields: usize) -> Schema {
+        Schema { fields: Vec::with_capacity(fields), indices: HashMap::with_capacity(fields) }
+    }
+
+    pub fn push(&mut self, field: Slot) {
+        self.indices.insert(Arc::clone(&field.declaration.name), self.fields.len());
+        self.fields.push(field);
+    }
+
+    /// The field with a name that is in NFC.
+    pub fn find(&self, name: &str) -> Option<&Slot> {
+        self.indices.get(name).map(|&index| &self.fields[index])
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.fields.iter().map(Slot::name)
+    }
+
+    /// The error for a name that no field has.
+    pub fn unknown(&self, name: &str) -> Diagnostic {
+        Diagnostic::new(ErrorKind::Name, format!("unknown field {}", name::cited(name))).with_help_if(
+            nearest(name, self.names()).map(|meant| format!("did you mean {}?", name::cited(meant))),
+        )
+    }
+
+    /// A field's value in one of its views.
+    #[inline]
+    pub fn read(&self, slots: &Slots, index: usize, view: View) -> Value {
+        let field = &self.fields[index];
+        match (view, &field.scaling) {
+            (View::Raw, _) => field.raw(slots),
+            (View::Scaled, Some(Ok(scaling))) => scaling.value(field, self, slots),
+            (View::Scaled, Some(Err(fault))) => fault.clone().into(),
+            _ => field.reading(slots),
+        }
+    }
+}

@@ -181,7 +181,10 @@ convertible! {
     f32 as Float, numeric: true, |value| value.to_nearest_float().and_then(|wide| {
         Some(wide as f32).filter(|narrow| narrow.is_finite() && (*narrow != 0.0 || wide == 0.0))
     });
-    Decimal as Decimal, numeric: true, |value| Exact::of(value).and_then(|digits| digits.to_decimal());
+    Decimal as Decimal, numeric: true, |value| match *value {
+        Value::Decimal(number) => Some(number),
+        _ => Exact::of(value).and_then(|digits| digits.to_decimal()),
+    };
     String as String, numeric: false, |value| value.as_str().map(str::to_owned);
 }
 

@@ -109,6 +109,19 @@ impl Declared {
         self.0.iter().map(Member::types).collect::<TypeSet>() | TypeSet::NULL
     }
 
+    /// A quick test for the commonest values that fit and need no change. `fit` knows the rest.
+    #[inline]
+    pub fn holds_as_it_is(&self, value: &Value) -> bool {
+        match (&self.0[0], value) {
+            (Member::Any, _)
+            | (Member::Float { bits: 64 }, Value::Float(_))
+            | (Member::String, Value::String(_)) => true,
+            (Member::Int { bits }, Value::Int(whole)) => matches!(whole >> (bits - 1), 0 | -1),
+            (Member::Uint { bits }, Value::Uint(whole)) => whole >> (bits - 1) <= 1,
+            _ => false,
+        }
+    }
+
     /// `value` as this type, if it fits exactly. In a union it keeps its own type if that is a member, and else
     /// takes the first member that can hold it.
     pub fn fit(&self, value: &Value) -> Result<Value, Diagnostic> {

@@ -110,6 +110,10 @@ impl Exact {
         self.coefficient.sign() == Sign::Minus
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.exponent >= 0 || Ratio::from(self).compare(&Ratio::from(self).truncated().into()).is_eq()
+    }
+
     /// The number of places after the point, as written.
     pub fn places(&self) -> u32 {
         self.exponent.min(0).unsigned_abs()

@@ -38,6 +38,17 @@ pub(crate) fn compose(digits: i64, exponent: i32) -> Option<f64> {
     Some(if exponent < 0 { number / power } else { number * power })
 }
 
+/// The float nearest `digits × 10^exponent`. It is infinite if the number is too large.
+pub(crate) fn nearest(digits: i64, exponent: i32) -> f64 {
+    compose(digits, exponent).unwrap_or_else(|| {
+        let mut text = smallvec::SmallVec::<[u8; 64]>::new();
+        text.extend_from_slice(itoa::Buffer::new().format(digits).as_bytes());
+        text.push(b'e');
+        text.extend_from_slice(itoa::Buffer::new().format(exponent).as_bytes());
+        str::from_utf8(&text).ok().and_then(|text| text.parse().ok()).unwrap_or(f64::NAN)
+    })
+}
+
 /// Whether a whole float is written with `.0`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Point {

@@ -5,6 +5,7 @@ use std::ops::{Add, Mul, Sub};
 
 use num_bigint::{BigInt, BigUint, Sign};
 
+use super::float::EXACT_WHOLES;
 use super::{Decimal, Exact};
 
 /// A fraction, not reduced: it lives for a few operations only. The denominator is positive.
@@ -21,6 +22,27 @@ impl Ratio {
             0.. => Ratio { numerator: power, denominator: one },
             _ => Ratio { numerator: one, denominator: power },
         }
+    }
+
+    /// The float nearest `top / bottom`, with no allocation, unless `bottom` is zero or has more than 72 bits.
+    #[inline]
+    pub fn quick_float(top: i128, bottom: i128) -> Option<f64> {
+        let (size, unit) = (top.unsigned_abs(), bottom.unsigned_abs());
+        if unit == 0 || unit >> 72 != 0 {
+            return None;
+        }
+        if size == 0 || size.max(unit) <= EXACT_WHOLES.into() {
+            return Some(top as i64 as f64 / (bottom as i64 | i64::from(size == 0)) as f64);
+        }
+        // The quotient gets 56 bits or more, so its last one is free to say that there was a remainder.
+        let shift = size.leading_zeros();
+        let quotient = ((size << shift) / unit) | u128::from(!(size << shift).is_multiple_of(unit));
+        let sign = (top.signum() * bottom.signum()) as i8;
+        Some(f64::from(sign) * quotient as f64 * f64::from_bits(u64::from(1023 - shift) << 52))
+    }
+
+    pub fn abs(self) -> Ratio {
+        Ratio { numerator: self.numerator.into_parts().1.into(), ..self }
     }
 
     pub fn is_zero(&self) -> bool {

@@ -149,7 +149,7 @@ impl TypeSet {
     pub const NEVER: TypeSet = TypeSet(0);
     pub const ANY: TypeSet = TypeSet(!(1 << Tag::ERROR.0));
     /// Anything but null.
-    pub const VALUE: TypeSet = TypeSet(Self::ANY.0 & !Self::NULL.0);
+    pub const VALUE: TypeSet = Self::ANY.without(Self::NULL);
     pub const INT: TypeSet = TypeSet::of(Tag::INT);
     pub const UINT: TypeSet = TypeSet::of(Tag::UINT);
     pub const FLOAT: TypeSet = TypeSet::of(Tag::FLOAT);
@@ -171,6 +171,11 @@ impl TypeSet {
     /// `|`, for constants.
     pub const fn or(self, other: TypeSet) -> TypeSet {
         TypeSet(self.0 | other.0)
+    }
+
+    /// `-`, for constants.
+    pub const fn without(self, other: TypeSet) -> TypeSet {
+        TypeSet(self.0 & !other.0)
     }
 
     #[inline]
@@ -228,7 +233,7 @@ impl Sub for TypeSet {
     type Output = TypeSet;
 
     fn sub(self, other: TypeSet) -> TypeSet {
-        TypeSet(self.0 & !other.0)
+        self.without(other)
     }
 }
 

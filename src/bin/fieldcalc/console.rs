@@ -1,0 +1,181 @@
+//! Where results and reports go, in which form, and what the exit status is.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::process::ExitCode;
+
+use clap::{Args, ValueEnum};
+use fieldcalc::{Color, Diagnostic, Error, Run, Value, printable};
+
+use crate::hints::Hints;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ColorChoice {
+    Auto,
+    Always,
+    Never,
+}
+
+/// The options that choose the form of results.
+#[derive(Args, Clone, Copy, Default)]
+#[command(about = None, long_about = None, next_help_heading = "Output")]
+pub struct Form {
+    /// Print values without their type or quotes
+    #[arg(short, long, conflicts_with = "json")]
+    pub plain: bool,
+    /// Print each result, and each error, as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// Why a command stopped early.
+pub enum Stop {
+    /// A config or an input cannot be used.
+    Unusable(Error),
+    /// Standard output cannot be written.
+    Output(io::Error),
+}
+
+pub type Outcome<T = ()> = Result<T, Stop>;
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Stop {
+        Stop::Unusable(error)
+    }
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(fault: Diagnostic) -> Stop {
+        Stop::Unusable(fault.into())
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Stop {
+        Stop::Output(error)
+    }
+}
+
+pub struct Console {
+    pub form: Form,
+    /// Whether a source was refused, or a statement or record gave an error.
+    pub has_failed: bool,
+    pub color: Color,
+    out: BufWriter<Stdout>,
+    /// Present where results go to a terminal.
+    hints: Option<Hints>,
+}
+
+impl Console {
+    pub fn new(choice: ColorChoice) -> Console {
+        let has_color = match choice {
+            ColorChoice::Auto => {
+                io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
+            }
+            ColorChoice::Always => true,
+            ColorChoice::Never => false,
+        };
+        Console {
+            form: Form::default(),
+            has_failed: false,
+            color: if has_color { Color::On } else { Color::Off },
+            out: BufWriter::new(io::stdout()),
+            hints: io::stdout().is_terminal().then(Hints::default),
+        }
+    }
+
+    /// Standard output. It is buffered, and flushed before anything goes to standard error.
+    pub fn out(&mut self) -> &mut impl Write {
+        &mut self.out
+    }
+
+    /// Writes to standard error, after what standard output has been given so far.
+    pub fn tell(&mut self, text: &str) -> Outcome {
+        self.out.flush()?;
+        // If standard error is gone there is nowhere left to say so.
+        let _ = io::stderr().write_all(text.as_bytes());
+        Ok(())
+    }
+
+    pub fn warn(&mut self, warnings: &[Diagnostic]) -> Outcome {
+        warnings.iter().try_for_each(|warning| self.tell(&warning.render(self.color)))
+    }
+
+    /// Shows what was found before running.
+    pub fn refuse(&mut self, error: &Error) -> Outcome {
+        self.has_failed = true;
+        if !self.form.json {
+            return self.tell(&error.render(self.color));
+        }
+        error.diagnostics().iter().try_for_each(|fault| self.error_line(fault))?;
+        if error.omitted() > 0 { self.tell(&format!("and {} more\n", error.omitted())) } else { Ok(()) }
+    }
+
+    /// Runs a script to its end, or shows why it was refused.
+    pub fn run(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
+        let mut run = match run {
+            Ok(run) => run,
+            Err(error) => return self.refuse(&error),
+        };
+        self.warn(run.warnings())?;
+        while let Some(value) = run.next() {
+            self.show(&value)?;
+            let hints = self.hints.as_mut().map(|hints| hints.after(&value, run.unscaled_field()));
+            hints.iter().try_for_each(|hints| self.tell(hints))?;
+        }
+        Ok(())
+    }
+
+    pub fn show(&mut self, value: &Value) -> Outcome {
+        self.has_failed |= value.is_error();
+        match value {
+            Value::Error(error) if self.form.json => self.error_line(error.diagnostic())?,
+            Value::Error(error) => self.tell(&error.render(self.color))?,
+            _ if self.form.json => {
+                writeln!(
+                    self.out,
+                    r#"{{"type":{},"value":{}}}"#,
+                    Value::from(value.type_of().name()).json(),
+                    value.json()
+                )?;
+            }
+            Value::String(text) if self.form.plain && self.hints.is_some() => {
+                // Line ends and tabs are harmless, and are what `--plain` is asked for.
+                for line in text.split('\n') {
+                    writeln!(self.out, "{}", line.split('\t').map(printable).collect::<Vec<_>>().join("\t"))?;
+                }
+            }
+            _ if self.form.plain => writeln!(self.out, "{}", value.plain())?,
+            _ => writeln!(self.out, "{value}")?,
+        }
+        Ok(())
+    }
+
+    fn error_line(&mut self, fault: &Diagnostic) -> Outcome {
+        let mut entries = vec![
+            ("type", "error".into()),
+            ("kind", fault.kind().name().into()),
+            ("message", fault.message().into()),
+        ];
+        if let Some(location) = fault.location() {
+            entries.extend([("line", Value::from(location.line())), ("column", location.column().into())]);
+            entries.extend(location.file().map(|file| ("file", file.into())));
+        }
+        Ok(writeln!(self.out, "{}", Value::record(entries).json())?)
+    }
+
+    pub fn finish(mut self, outcome: Outcome) -> ExitCode {
+        let is_unusable = matches!(outcome, Err(Stop::Unusable(_)));
+        let outcome = match outcome {
+            Err(Stop::Unusable(error)) => self.refuse(&error),
+            other => other,
+        };
+        match outcome.and_then(|()| Ok(self.out.flush()?)) {
+            Err(Stop::Output(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+                ExitCode::from(2)
+            }
+            _ if is_unusable => ExitCode::from(2),
+            _ => ExitCode::from(u8::from(self.has_failed)),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Calls: is there such a function, and can it take these arguments?
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Checker, Meaning, Signature};
+use crate::functions::{Body, Function, Special};
+use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
+use crate::syntax::NodeId;
+use crate::value::TypeSet;
+
+impl Checker<'_, '_> {
+    pub(super) fn call(&mut self, id: NodeId, name: &str, arguments: &[NodeId]) -> NodeId {
+        if let Some((index, signature)) = self.scope.routine(name) {
+            return self.routine(id, index, signature, arguments);
+        }
+        let Some(function) = self.scope.library.get(name) else {
+            let start = self.parsed.tree[id].focus.start as usize;
+            self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
+            return self.unknowable(id);
+        };
+        let takes_lambda = matches!(function.body, Body::Each(_));
+        if !self.has_shape(id, function.usage(), function.arity(), takes_lambda, arguments) {
+            return self.unknowable(id);
+        }
+        match function.body {
+            Body::Special(Special::If) => self.choice(id, Meaning::Conditional, arguments),
+            Body::Special(Special::Try) => self.choice(id, Meaning::Try, arguments),
+            Body::Special(Special::Operator(op)) => self.operator(id, op.into(), arguments),
+            _ => self.function(id, function, arguments),
+        }
+    }
+
+    fn function(&mut self, id: NodeId, function: &Arc<Function>, arguments: &[NodeId]) -> NodeId {
+        let faults = self.faults.count();
+        let mut taken: SmallVec<[TypeSet; 4]> = SmallVec::new();
+        for (index, &argument) in arguments.iter().enumerate() {
+            taken.push(self.typing(argument).types & function.parameter(index));
+            if self.is_never(argument, function.parameter(index)) {
+                self.report(self.typed[argument].span, |checker| {
+                    function.mismatch(index, &checker.described(argument), checker.scope.table)
+                });
+            }
+        }
+        if self.faults.count() > faults {
+            return self.unknowable(id);
+        }
+        let types = function.results(&taken);
+        // What the result is for the usual arguments is its own usual type.
+        let usual: Option<SmallVec<[TypeSet; 4]>> =
+            arguments.iter().map(|&argument| self.typing(argument).usual.map(TypeSet::of)).collect();
+        let usual = types.only().or_else(|| (function.results(&usual?) & types).only());
+        self.add(id, Meaning::Call(Arc::clone(function)), crate::schema::Typing { types, usual }, arguments)
+    }
+
+    fn routine(&mut self, id: NodeId, index: usize, signature: &Signature, arguments: &[NodeId]) -> NodeId {
+        self.has_shape(id, &signature.name, (signature.arity, Some(signature.arity)), false, arguments);
+        self.descend(id, signature.depth);
+        self.reads.extend_from_slice(&signature.reads);
+        if self.reads.len() > 2 * self.scope.schema.fields.len() + 1024 {
+            self.reads.sort_unstable();
+            self.reads.dedup();
+        }
+        self.reads_unscaled = self.reads_unscaled.or(signature.reads_unscaled);
+        self.add(id, Meaning::Routine(index), signature.typing, arguments)
+    }
+
+    /// Whether there are as many arguments as the function takes, with a lambda where it takes one and nowhere else.
+    fn has_shape(
+        &mut self,
+        id: NodeId,
+        usage: &str,
+        (fewest, most): (usize, Option<usize>),
+        takes_lambda: bool,
+        arguments: &[NodeId],
+    ) -> bool {
+        let is_lambda = |argument: NodeId| matches!(self.typed[argument].kind.meaning, Meaning::Lambda);
+        let misplaced = arguments
+            .iter()
+            .enumerate()
+            .find(|&(index, &argument)| is_lambda(argument) != (takes_lambda && index == 1));
+        let (kind, span, complaint) = match misplaced {
+            Some((_, &lambda)) if is_lambda(lambda) => {
+                (ErrorKind::Syntax, self.typed[lambda].span, "takes no `=>` here".to_owned())
+            }
+            _ if arguments.len() < fewest || most.is_some_and(|most| arguments.len() > most) => {
+                let wanted = match most {
+                    Some(1) if fewest == 1 => "1 argument".to_owned(),
+                    Some(most) if most == fewest => format!("{most} arguments"),
+                    Some(most) => format!("{fewest} or {most} arguments"),
+                    None => format!("{fewest} or more arguments"),
+                };
+                (
+                    ErrorKind::Type,
+                    self.parsed.tree[id].focus,
+                    format!("takes {wanted}, not {}", arguments.len()),
+                )
+            }
+            Some((_, &value)) => {
+                (ErrorKind::Type, self.typed[value].span, "takes `x => …` as its second argument".to_owned())
+            }
+            None => return true,
+        };
+        self.report(span, |_| Diagnostic::new(kind, format!("`{}` {complaint}", abridged(usage))));
+        false
+    }
+
+    fn unknown_function(&self, name: &str) -> Diagnostic {
+        let help = match nearest(name, self.scope.function_names()) {
+            _ if name == "matches" => Some("`matches` needs the feature `regex`".to_owned()),
+            _ if self.scope.field(name).is_some() => {
+                Some(format!("to multiply the field, write `{} * (…)`", abridged(name)))
+            }
+            Some(meant) => Some(format!("did you mean `{meant}`?")),
+            None if !self.parsed.parameters.is_empty() => {
+                Some("a function can call only what is defined before it".to_owned())
+            }
+            None => None,
+        };
+        Diagnostic::new(ErrorKind::Name, format!("unknown function `{}`", abridged(name))).with_help_if(help)
+    }
+}

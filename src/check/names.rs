@@ -1,0 +1,163 @@
+//! Names of fields and parameters, and help for those that are unknown.
+
+use super::{Checker, Meaning, Scope};
+use crate::functions::{Body, FieldView, Special};
+use crate::report::{Diagnostic, Error, ErrorKind, nearest};
+use crate::schema::{Amount, Slot, Typing, View};
+use crate::syntax::{Kind, NodeId};
+use crate::value::{Exact, Tag, Value, name};
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn name(&mut self, id: NodeId, name: &str) -> NodeId {
+        if let Some(local) = self.local(name) {
+            return self.add(id, Meaning::Local(local), Typing::ANY, &[]);
+        }
+        match (self.scope.field(name), self.scope.scaled) {
+            (Some(field), Some(true)) => self.field(id, field, View::Scaled),
+            (Some(field), mode) => {
+                if mode.is_none() && matches!(&field.scaling, Some(Ok(scaling)) if scaling.has_effect()) {
+                    self.reads_unscaled.get_or_insert(field.index);
+                }
+                self.field(id, field, View::Reading)
+            }
+            (None, _) if name == "pi" => self.constant(id, Value::Float(std::f64::consts::PI)),
+            (None, _) => self.unknown(id, name),
+        }
+    }
+
+    fn local(&self, name: &str) -> Option<usize> {
+        let parameters = self.parsed.parameters;
+        let of_lambda = self.lambdas.iter().rposition(|&parameter| parameter == name);
+        of_lambda
+            .map(|index| parameters.len() + index)
+            .or_else(|| parameters.iter().position(|parameter| parameter == name))
+    }
+
+    fn field(&mut self, id: NodeId, field: &Slot, view: View) -> NodeId {
+        self.reads.push(field.index);
+        self.reads_unscaled = self.reads_unscaled.or(field.reads_unscaled);
+        let view = match (view, &field.declaration.factors) {
+            (View::Scaled, None) => View::Reading,
+            (View::Scaled, Some(factors)) => {
+                self.reads.extend(
+                    factors.fields().filter_map(|factor| self.scope.field(factor)).map(|factor| factor.index),
+                );
+                view
+            }
+            _ => view,
+        };
+        self.add(id, Meaning::Field(field.index, view), field.typing_of(view, &self.scope.table.types), &[])
+    }
+
+    fn unknown(&mut self, id: NodeId, name: &str) -> NodeId {
+        let (focus, wants_advice) = (self.parsed.tree[id].focus, self.faults.wants_advice());
+        self.report(focus, |checker| {
+            let is_quoted = checker.parsed.source.slice(focus).starts_with('"');
+            Diagnostic::new(ErrorKind::Name, format!("unknown name {}", name::cited(name)))
+                .with_label("no field has this name")
+                .with_help_if(wants_advice.then(|| checker.advice(name, is_quoted)).flatten())
+        });
+        self.unknowable(id)
+    }
+
+    fn advice(&self, name: &str, is_quoted: bool) -> Option<String> {
+        let locals =
+            self.parsed.parameters.iter().map(|parameter| &**parameter).chain(self.lambdas.iter().copied());
+        let meant = nearest(name, locals.chain(self.scope.field_names())).map(name::cited);
+        let meant = meant.or_else(|| {
+            nearest(name, ["pi", "true", "false", "null"])
+                .filter(|_| !is_quoted)
+                .map(|word| format!("`{word}`"))
+        });
+        let as_text = || format!("text takes single quotes: `{}`", Value::from(name).cited());
+        match meant {
+            Some(meant) if is_quoted => Some(format!("did you mean {meant}? If not, {}", as_text())),
+            None if is_quoted => Some(format!("double quotes make a name; {}", as_text())),
+            Some(meant) => Some(format!("did you mean {meant}?")),
+            None if name == "e" => Some("Euler's number is `exp(1)`".to_owned()),
+            None if self.scope.library.get(name).is_some() => {
+                Some(format!("the function is called as `{name}(…)`"))
+            }
+            None => None,
+        }
+    }
+
+    /// `raw(F)` and its kin, whose argument is a field rather than a value.
+    pub(super) fn field_function(&mut self, id: NodeId, function: &str) -> Option<NodeId> {
+        let declared = self.scope.library.get(function).filter(|_| self.scope.routine(function).is_none())?;
+        let Body::Special(Special::Field(view)) = declared.body else { return None };
+        let tree = self.parsed.tree;
+        let field = match tree.children(id) {
+            &[argument]
+                if let Kind::Name(name) = &tree[argument].kind
+                    && self.local(name).is_none() =>
+            {
+                let Some(field) = self.scope.field(name) else { return Some(self.unknown(argument, name)) };
+                field
+            }
+            _ => {
+                self.report(tree[id].focus, |_| {
+                    Diagnostic::new(ErrorKind::Type, format!("`{function}` takes the name of one field"))
+                });
+                return Some(self.unknowable(id));
+            }
+        };
+        Some(match view {
+            FieldView::Raw => self.field(id, field, View::Raw),
+            FieldView::Scaled => self.field(id, field, View::Scaled),
+            FieldView::Multiplier => self.multiplier(id, field),
+            FieldView::Unit => {
+                self.constant(id, field.declaration.unit.as_deref().unwrap_or_default().into())
+            }
+        })
+    }
+
+    fn multiplier(&mut self, id: NodeId, field: &Slot) -> NodeId {
+        let factor = field.declaration.factors.as_ref().and_then(|factors| factors.multiplier.as_ref());
+        match factor.map(|factor| &factor.amount) {
+            None => self.constant(id, Value::Int(1)),
+            Some(Amount::Number(number)) => self.constant(id, typed_like(number, field)),
+            Some(Amount::Field(other)) => match self.scope.field(other) {
+                Some(other) => self.field(id, other, View::Reading),
+                None => self.field(id, field, View::Scaled),
+            },
+        }
+    }
+}
+
+/// A factor as a whole number if it is one, and else in the type that `field` is scaled to.
+fn typed_like(factor: &Exact, field: &Slot) -> Value {
+    let as_decimal =
+        || factor.to_decimal().filter(|_| field.typing.usual == Some(Tag::DECIMAL)).map(Value::Decimal);
+    factor.to_whole().and_then(Value::whole).or_else(as_decimal).unwrap_or_else(|| factor.to_float().into())
+}
+
+/// Where a fault lies within a field's name that lacks its quotes, as in `Tank Level` or `in-temp`, says so, once.
+pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
+    let mut explained = Vec::new();
+    error.revised(|fault| {
+        let is_candidate = matches!(fault.kind(), ErrorKind::Syntax | ErrorKind::Name);
+        let Some(place) = fault.place().filter(|_| is_candidate) else { return Some(fault) };
+        let (text, at) = (place.source.text(), place.span.start as usize);
+        let found = scope
+            .field_names()
+            .filter(|name| !name::is_bare(name))
+            .filter_map(|name| Some((name, unquoted_at(text, at, name)?)));
+        let Some((name, start)) = found.max_by_key(|(name, _)| name.len()) else { return Some(fault) };
+        let occurrence = (std::sync::Arc::as_ptr(&place.source), start);
+        if explained.contains(&occurrence) {
+            return None;
+        }
+        explained.push(occurrence);
+        Some(fault.with_help(format!("this field's name needs double quotes: {}", name::cited(name))))
+    })
+}
+
+/// Where `name` starts, if it stands in `text` as words of its own, around the offset `at`.
+fn unquoted_at(text: &str, at: usize, name: &str) -> Option<usize> {
+    let from = text.floor_char_boundary((at + 1).saturating_sub(name.len()));
+    let start = from + text[from..text.ceil_char_boundary(at + name.len())].find(name)?;
+    let joins = |c: char| name::continues_name(c) || c == '"';
+    (start <= at && !text[..start].ends_with(joins) && !text[start + name.len()..].starts_with(joins))
+        .then_some(start)
+}

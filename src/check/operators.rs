@@ -1,0 +1,187 @@
+//! The types of operators, as the dispatch table gives them, and of the forms that choose among values.
+
+use smallvec::SmallVec;
+
+use super::{Checker, Meaning, Typed};
+use crate::ops::{Operator, Table};
+use crate::report::{Diagnostic, ErrorKind, Span};
+use crate::schema::Typing;
+use crate::syntax::{Kind, NodeId, Op, UnaryOp};
+use crate::value::{Tag, TypeSet, Value};
+
+impl Checker<'_, '_> {
+    pub(super) fn binary(&mut self, id: NodeId, op: Op, children: &[NodeId]) -> NodeId {
+        let written = self.parsed.tree.children(id);
+        let null = written
+            .iter()
+            .rposition(|&child| matches!(self.parsed.tree[child].kind, Kind::Literal(Value::Null)));
+        if let (Op::Eq | Op::Ne, Some(null)) = (op, null) {
+            return self.add(id, Meaning::IsNull(op == Op::Eq), TypeSet::BOOL, &[children[1 - null]]);
+        }
+        let text = |span| self.parsed.source.slice(span);
+        let is_mask = |&child: &NodeId| {
+            matches!(text(self.parsed.tree[child].focus).as_bytes(), [b'0', b'x' | b'X' | b'b' | b'B', ..])
+        };
+        let focus = self.parsed.tree[id].focus;
+        if text(focus) == "^" && written.iter().any(is_mask) {
+            let warning = Diagnostic::warning(ErrorKind::Syntax, "`^` raises to a power")
+                .at(self.parsed.source.place(focus));
+            self.faults.push(warning.with_help("to flip bits, write `xor`; to silence this, write `**`"));
+        }
+        self.operator(id, op.into(), children)
+    }
+
+    pub(super) fn operator(&mut self, id: NodeId, operator: Operator, children: &[NodeId]) -> NodeId {
+        let typing = self.result(operator, self.parsed.tree[id].focus, children);
+        self.add(id, Meaning::Operator(operator), typing, children)
+    }
+
+    pub(super) fn chain(&mut self, id: NodeId, links: &[(Op, Span)], children: &[NodeId]) -> NodeId {
+        let results = links
+            .iter()
+            .zip(children.windows(2))
+            .map(|(&(op, at), pair)| self.result(op.into(), at, pair).types);
+        let types: TypeSet = results.collect();
+        self.add(id, Meaning::Chain(links.to_vec()), types, children)
+    }
+
+    fn result(&mut self, operator: Operator, at: Span, operands: &[NodeId]) -> Typing {
+        let nothing = Typing { types: TypeSet::NULL, usual: Some(Tag::NULL) };
+        let [left, right] =
+            [0, 1].map(|side| operands.get(side).map_or(nothing, |&operand| self.typing(operand)));
+        if operands.iter().any(|&operand| self.typing(operand).types.present().is_empty()) {
+            return TypeSet::NEVER.into();
+        }
+        let table = self.scope.table;
+        let sets =
+            [left.types.present(), if operands.len() == 2 { right.types.present() } else { right.types }];
+        let Some(mut types) = table.results(operator, sets) else {
+            self.report(at, |checker| checker.mismatch(operator, operands));
+            return Typing::ANY;
+        };
+        if let Operator::Binary(Op::Eq | Op::Ne) = operator {
+            types = types | TypeSet::BOOL;
+        }
+        let usual = left.usual.zip(right.usual).and_then(|key| table.find(operator, key.into())?.row.usual());
+        Typing { types, usual: usual.or(types.only()) }
+    }
+
+    fn mismatch(&self, operator: Operator, operands: &[NodeId]) -> Diagnostic {
+        let words = [operands[0], operands[operands.len() - 1]].map(|operand| self.described(operand));
+        let some_is = |types| operands.iter().any(|&operand| self.typing(operand).types.is_surely(types));
+        let help = match operator {
+            Operator::Binary(Op::BitAnd | Op::BitOr | Op::BitXor) | Operator::Unary(UnaryOp::BitNot)
+                if some_is(TypeSet::BOOL) =>
+            {
+                Some("bools take `and`, `or`, `not` and `!=`")
+            }
+            Operator::Binary(Op::BitAnd | Op::BitOr | Op::BitXor | Op::Shl | Op::Shr) => {
+                Some("bits need whole numbers: convert with `int(…)`")
+            }
+            _ if some_is(TypeSet::STRING) && some_is(TypeSet::TIMESTAMP) => {
+                Some("convert the text with `timestamp(…)`")
+            }
+            _ if some_is(TypeSet::STRING) && some_is(TypeSet::NUMBER) => {
+                Some("convert one side, with `float(…)` or `string(…)`")
+            }
+            _ if some_is(TypeSet::BOOL) && some_is(TypeSet::NUMBER) => {
+                Some("a bool becomes a number only with `int(…)`")
+            }
+            _ if some_is(TypeSet::DURATION | TypeSet::TIMESTAMP) && some_is(TypeSet::NUMBER) => {
+                Some("give the number a unit, as in `duration('5m')`")
+            }
+            _ => None,
+        };
+        let fault = Table::mismatch(operator, words.clone()).with_help_if(help.map(str::to_owned));
+        let labelled = operands.iter().zip(words);
+        labelled.fold(fault, |fault, (&operand, word)| {
+            fault.with_related(self.parsed.source.place(self.typed[operand].span), word)
+        })
+    }
+
+    pub(super) fn logic(&mut self, id: NodeId, stops_at: bool, children: &[NodeId]) -> NodeId {
+        children.iter().for_each(|&child| self.condition(child));
+        self.add(id, Meaning::Logic { stops_at }, TypeSet::BOOL, children)
+    }
+
+    fn condition(&mut self, node: NodeId) {
+        if self.is_never(node, TypeSet::BOOL) {
+            self.report(self.typed[node].span, |checker| {
+                let help = checker
+                    .typing(node)
+                    .types
+                    .is_surely(TypeSet::NUMBER)
+                    .then(|| "compare it, as in `… != 0`".to_owned());
+                Diagnostic::new(
+                    ErrorKind::Type,
+                    format!("expected a bool, found {}", checker.described(node)),
+                )
+                .with_help_if(help)
+            });
+        }
+    }
+
+    /// `?:`, `??` or `try`, whose result is one of its last two children.
+    pub(super) fn choice(&mut self, id: NodeId, meaning: Meaning, children: &[NodeId]) -> NodeId {
+        let mut children: SmallVec<[NodeId; 3]> = children.into();
+        if let Meaning::Conditional = meaning {
+            self.condition(children[0]);
+        }
+        let start = children.len() - 2;
+        let outcomes = &mut children[start..];
+        if outcomes.iter().all(|&outcome| self.typing(outcome).types.is_surely(TypeSet::NUMBER)) {
+            let is_usual =
+                |tag: &Tag| outcomes.iter().any(|&outcome| self.typing(outcome).usual == Some(*tag));
+            if let Some(to) = [Tag::DECIMAL, Tag::FLOAT].into_iter().find(is_usual) {
+                outcomes.iter_mut().for_each(|outcome| *outcome = self.promoted(*outcome, to));
+            }
+        }
+        let [mut first, second] = [outcomes[0], outcomes[1]].map(|outcome| self.typing(outcome));
+        if let Meaning::Coalesce = meaning {
+            first.types = first.types.present();
+        }
+        let types = first.types | second.types;
+        let usual = first.usual.filter(|_| first.usual == second.usual).or(types.only());
+        self.add(id, meaning, Typing { types, usual }, &children)
+    }
+
+    fn promoted(&mut self, node: NodeId, to: Tag) -> NodeId {
+        let types = self.typing(node).types;
+        let (span, focus) = (self.typed[node].span, self.typed[node].focus);
+        let (typed, children) = match &self.typed[node].kind.meaning {
+            _ if types.only() == Some(to) => return node,
+            Meaning::Constant(number) => {
+                let number = crate::ops::promote_if_exact(number.clone(), to);
+                (
+                    Typed { typing: TypeSet::of(number.tag()).into(), meaning: Meaning::Constant(number) },
+                    &[][..],
+                )
+            }
+            _ => {
+                // A decimal holds every whole number, but some floats it does not.
+                let kept = if to == Tag::DECIMAL { types - TypeSet::WHOLE } else { types };
+                (
+                    Typed {
+                        meaning: Meaning::Promote(to),
+                        typing: Typing { types: kept | TypeSet::of(to), usual: Some(to) },
+                    },
+                    &[node][..],
+                )
+            }
+        };
+        self.typed.add(typed, children, span, focus)
+    }
+
+    pub(super) fn index(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
+        let fits = |target, key| !self.is_never(children[0], target) && !self.is_never(children[1], key);
+        if !fits(TypeSet::LIST | TypeSet::STRING, TypeSet::WHOLE) && !fits(TypeSet::RECORD, TypeSet::STRING) {
+            self.report(self.parsed.tree[id].focus, |checker| {
+                crate::functions::not_indexable(
+                    [children[0], children[1]].map(|child| checker.described(child)),
+                )
+            });
+        }
+        let is_text = self.typing(children[0]).types.is_surely(TypeSet::STRING);
+        self.add(id, Meaning::Index, if is_text { TypeSet::STRING } else { TypeSet::ANY }, children)
+    }
+}

@@ -1,0 +1,66 @@
+//! The typed tree, which the evaluators are built from.
+
+use std::sync::Arc;
+
+use crate::functions::Function;
+use crate::ops::Operator;
+use crate::report::{Place, Source, Span};
+use crate::schema::{Typing, View};
+use crate::syntax::{NodeId, Op, Tree};
+use crate::value::{Tag, Value};
+
+pub(crate) struct Typed {
+    pub meaning: Meaning,
+    pub typing: Typing,
+}
+
+/// What a node does with its children.
+pub(crate) enum Meaning {
+    Constant(Value),
+    Field(usize, View),
+    /// A parameter: first those of the function, then one for each lambda around the node.
+    Local(usize),
+    Operator(Operator),
+    Chain(Vec<(Op, Span)>),
+    /// `or` stops at the first `true`, and `and` at the first `false`.
+    Logic {
+        stops_at: bool,
+    },
+    /// `x == null` if true, and `x != null` if false.
+    IsNull(bool),
+    Conditional,
+    Coalesce,
+    Try,
+    /// A number as this type, if that changes nothing about it. Anything else passes as it is.
+    Promote(Tag),
+    Call(Arc<Function>),
+    /// A call of a script's function, by its index.
+    Routine(usize),
+    Lambda,
+    Index,
+    List,
+    Record(Arc<[String]>),
+}
+
+/// An expression that has been checked.
+pub(crate) struct Checked {
+    pub source: Arc<Source>,
+    pub tree: Tree<Typed>,
+    pub root: NodeId,
+    /// The fields that it reads, in rising order: by name, as factors, and within the functions that it calls.
+    pub reads: Vec<usize>,
+    /// How deep lambdas and calls of a script's functions nest within it.
+    pub depth: usize,
+    /// A field whose scaling it leaves out, though nobody chose a mode.
+    pub reads_unscaled: Option<usize>,
+}
+
+impl Checked {
+    pub fn typing(&self) -> Typing {
+        self.tree[self.root].kind.typing
+    }
+
+    pub fn place(&self, node: NodeId) -> Place {
+        self.source.place(self.tree[node].focus)
+    }
+}

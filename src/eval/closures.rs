@@ -1,0 +1,92 @@
+//! The compiled path: a plan as nested closures.
+
+use smallvec::SmallVec;
+
+use super::Compiled;
+use super::plan::{Form, PartId, Plan, Text};
+use crate::kernel::{FAULT, Kernel, Leaf, Operand, Shape, Slots};
+use crate::ops::TextTest;
+use crate::schema::Slot;
+
+/// A longer run of operators down the left side, as in `a + b + c + …`, becomes a loop.
+const LONGEST_NESTED: usize = 12;
+/// Longer text goes to the general evaluator, which counts the work.
+const LONGEST_TEXT: usize = 256;
+
+pub(super) fn compile(plan: &Plan, part: PartId) -> Compiled {
+    Compiled { node: operand(plan, part).into_node(), tag: plan[part].tag }
+}
+
+fn operand(plan: &Plan, part: PartId) -> Operand {
+    match &plan[part].form {
+        Form::Constant(word) => Operand::Leaf(Leaf::constant(*word)),
+        Form::Reading(field) => Operand::Leaf(Leaf::slot(Slot::word_at(*field))),
+        Form::AsFloat(field) => Operand::Leaf(Leaf::slot(Slot::float_at(*field))),
+        Form::Scaled(scaling) => {
+            let scaling = scaling.clone();
+            node(move |slots| scaling.word(|field| Leaf::slot(Slot::word_at(field)).read(slots)))
+        }
+        Form::Kernel(..) => run_of_kernels(plan, part),
+        Form::Logic { stops_at, left, right } => {
+            logic(*stops_at, operand(plan, *left), operand(plan, *right))
+        }
+        Form::Choice(parts) => choice(parts.map(|part| operand(plan, part))),
+        Form::Text(test, texts) => text(*test, texts.clone()),
+    }
+}
+
+fn node(function: impl Fn(&Slots) -> u64 + Send + Sync + 'static) -> Operand {
+    Operand::Node(Box::new(function))
+}
+
+fn run_of_kernels(plan: &Plan, mut first: PartId) -> Operand {
+    let mut links: SmallVec<[(&'static dyn Kernel, PartId); 4]> = SmallVec::new();
+    while let Form::Kernel(kernel, left, right) = plan[first].form {
+        links.push((kernel, right));
+        first = left;
+    }
+    let (first, is_short) = (operand(plan, first), links.len() <= LONGEST_NESTED);
+    let links = links.into_iter().rev().map(|(kernel, right)| (kernel, operand(plan, right)));
+    if is_short {
+        return links.fold(first, |left, (kernel, right)| Operand::of(kernel, left, right));
+    }
+    let (first, links) =
+        (first.into_any(), links.map(|(kernel, right)| (kernel, right.into_any())).collect::<Vec<_>>());
+    node(move |slots| {
+        links.iter().fold(first.read(slots), |left, (kernel, right)| kernel.on_words(left, right.read(slots)))
+    })
+}
+
+fn logic(stops_at: bool, left: Operand, right: Operand) -> Operand {
+    let (left, right, goes_on) = (left.into_any(), right.into_any(), u64::from(!stops_at));
+    node(move |slots| match left.read(slots) {
+        word if word == goes_on => right.read(slots),
+        word => word,
+    })
+}
+
+fn choice(operands: [Operand; 3]) -> Operand {
+    let [condition, then, otherwise] = operands.map(Operand::into_any);
+    node(move |slots| match condition.read(slots) {
+        1 => then.read(slots),
+        0 => otherwise.read(slots),
+        _ => FAULT,
+    })
+}
+
+fn text(test: TextTest, [left, right]: [Text; 2]) -> Operand {
+    node(move |slots| {
+        left.read(slots).zip(right.read(slots)).map_or(FAULT, |(left, right)| test(left, right).into())
+    })
+}
+
+impl Text {
+    #[inline]
+    fn read<'a>(&'a self, slots: &'a Slots) -> Option<&'a str> {
+        let text = match self {
+            Text::Constant(text) => text,
+            Text::Field(index) => slots.values.get(*index)?.as_str()?,
+        };
+        (text.len() <= LONGEST_TEXT).then_some(text)
+    }
+}

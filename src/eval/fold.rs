@@ -1,0 +1,65 @@
+//! Works out ahead of time the parts of an expression that are the same in every evaluation.
+
+use super::code::{Code, Shortcuts};
+use super::{World, machine};
+use crate::check::{Checked, Meaning};
+use crate::syntax::{NodeId, Op, Walk};
+use crate::value::{Budget, Limits, TypeSet, Value};
+
+/// Compiling stays quick: what takes more steps than this, all told, is left for the evaluation.
+const STEPS: usize = 100_000;
+
+/// For each node, by its index, its value if it is the top of a constant part. Empty if there is no such part.
+///
+/// A part that gives an error is left as it is, to give that error if it ever runs.
+pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Value>> {
+    let tree = &checked.tree;
+    let mut is_constant = Vec::with_capacity(tree.len());
+    let mut is_worth_it = false;
+    for id in tree.ids() {
+        let children = tree.children(id);
+        is_constant
+            .push(children.iter().all(|child| is_constant[child.index()]) && is_pure(checked, id, world));
+        is_worth_it |= is_constant[id.index()] && !matches!(tree[id].kind.meaning, Meaning::Constant(_));
+    }
+    if !is_worth_it {
+        return Vec::new();
+    }
+    let limits = Limits { steps: world.limits.steps.min(STEPS), ..*world.limits };
+    let mut budget = Budget::new(&limits);
+    let mut values = vec![None; tree.len()];
+    let mut walk = Walk::new(tree, checked.root);
+    while let Some(visit) = walk.next() {
+        if visit.done == 0 && is_constant[visit.id.index()] {
+            walk.skip_rest(visit);
+            if !matches!(tree[visit.id].kind.meaning, Meaning::Constant(_)) {
+                let code = Code::of(checked, visit.id, &Shortcuts::default());
+                values[visit.id.index()] =
+                    machine::run(checked, &code, world, &mut budget, None).into_result().ok();
+            }
+        }
+    }
+    values
+}
+
+/// Whether the node's value depends on nothing but its children, and computing it has no effect.
+fn is_pure(checked: &Checked, id: NodeId, world: &World<'_>) -> bool {
+    let types = |operand: Option<&NodeId>| {
+        operand.map_or(TypeSet::NULL, |&operand| checked.tree[operand].kind.typing.types)
+    };
+    let is_builtin = |operator, operands: &[NodeId]| {
+        let keys = world.table.pairs([types(operands.first()), types(operands.get(1))]);
+        !keys.filter_map(|key| world.table.find(operator, key)).any(|entry| entry.is_hosts())
+    };
+    let children = checked.tree.children(id);
+    match &checked.tree[id].kind.meaning {
+        Meaning::Field(..) | Meaning::Local(_) | Meaning::Routine(_) | Meaning::Lambda => false,
+        Meaning::Call(function) => function.is_pure,
+        Meaning::Operator(operator) => is_builtin(*operator, children),
+        Meaning::Chain(links) => links
+            .iter()
+            .zip(children.windows(2))
+            .all(|(&(op, _), pair): (&(Op, _), _)| is_builtin(op.into(), pair)),
+        _ => true,
+    }
+}

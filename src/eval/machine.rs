@@ -1,0 +1,324 @@
+//! The general evaluator: a stack machine on values.
+//!
+//! It recurses only into a lambda or a script's function, and the checker has bounded how deep those go.
+
+mod faults;
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::World;
+use super::code::{Code, Instruction, Line};
+use crate::check::{Checked, Meaning};
+use crate::functions::{self, Each, Function, Lambda, Run};
+use crate::kernel::Fault;
+use crate::ops::{Operator, promote_if_exact};
+use crate::report::{ErrorKind, Span};
+use crate::schema::View;
+use crate::syntax::NodeId;
+use crate::value::{Budget, ErrorValue, Value};
+
+/// `Err` is a `limit` error. It ends the evaluation, where any other error is a value.
+type Flow<T = ()> = Result<T, ErrorValue>;
+
+pub(super) fn run(
+    checked: &Checked,
+    code: &Code,
+    world: &World<'_>,
+    budget: &mut Budget<'_>,
+    trace: Option<&mut [Option<Value>]>,
+) -> Value {
+    let mut machine =
+        Machine { world, budget, stack: SmallVec::new(), locals: SmallVec::new(), last_null: None, trace };
+    machine.run(Frame { checked, code, locals: 0 }, 0..code.0.len()).unwrap_or_else(Value::Error)
+}
+
+struct Machine<'a, 'l> {
+    world: &'a World<'a>,
+    budget: &'a mut Budget<'l>,
+    stack: SmallVec<[Value; 16]>,
+    locals: SmallVec<[Value; 4]>,
+    /// The last field that gave null, and where it was read.
+    last_null: Option<(usize, Span)>,
+    trace: Option<&'a mut [Option<Value>]>,
+}
+
+/// The expression or function that is running.
+#[derive(Clone, Copy)]
+struct Frame<'f> {
+    checked: &'f Checked,
+    code: &'f Code,
+    /// Where its parameters start among the locals.
+    locals: usize,
+}
+
+impl<'f> Frame<'f> {
+    fn operands(self, node: NodeId) -> &'f [NodeId] {
+        self.checked.tree.children(node)
+    }
+}
+
+impl Machine<'_, '_> {
+    fn run(&mut self, frame: Frame<'_>, lines: Range<usize>) -> Flow<Value> {
+        // Jumps only go forward, so this pays for every instruction at once.
+        if let Err(limit) = self.budget.spend(lines.len()) {
+            return Err(limit.at(frame.checked.place(frame.checked.root)).into());
+        }
+        let mut next = lines.start;
+        while next < lines.end {
+            let line = &frame.code.0[next];
+            next += 1;
+            let jumps = match &line.instruction {
+                Instruction::Each(function, each) => {
+                    self.each(frame, line, next, function, *each).map(|()| true)
+                }
+                Instruction::Routine(index) => self.routine(frame, line.node, *index).map(|()| false),
+                Instruction::Branch if self.top().is_error() => {
+                    next = line.target as usize - 1;
+                    continue;
+                }
+                _ => self.step(frame, line),
+            }?;
+            if jumps {
+                next = line.target as usize;
+            }
+        }
+        Ok(self.pop())
+    }
+
+    /// Runs an instruction that does not recurse, and says whether it jumps.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(&mut self, frame: Frame<'_>, line: &Line) -> Flow<bool> {
+        let node = line.node;
+        match &line.instruction {
+            Instruction::Constant(value) => self.stack.push(value.clone()),
+            Instruction::Field(index, view) => self.field(frame, node, *index, *view)?,
+            Instruction::Local(index) => self.stack.push(self.locals[frame.locals + index].clone()),
+            Instruction::Operator(operator) => {
+                let operands = frame.operands(node);
+                let result = self.operate(frame, *operator, operands, frame.checked.tree[node].focus)?;
+                self.replace(operands.len(), result);
+            }
+            Instruction::Link(index) => return self.link(frame, node, *index),
+            Instruction::Logic { stops_at } => {
+                return Ok(self.keep_if(|value| !matches!(value, Value::Bool(truth) if truth != stops_at)));
+            }
+            Instruction::Condition(child) => self.condition(frame, frame.operands(node)[*child])?,
+            Instruction::Branch => return Ok(matches!(self.pop(), Value::Bool(false))),
+            Instruction::Jump => return Ok(true),
+            Instruction::Coalesce => return Ok(self.keep_if(|value| !is_absent(value))),
+            Instruction::Try => return Ok(self.keep_if(|value| !value.is_error())),
+            Instruction::IsNull(wanted) => self
+                .map_top(|value| if value.is_error() { value } else { (value.is_null() == *wanted).into() }),
+            Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to)),
+            Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value)),
+            Instruction::Call(function, run) => self.call(frame, node, function, run)?,
+            Instruction::Index => self.index(frame, node)?,
+            Instruction::List => self.collect(frame, node, |items| items.collect())?,
+            Instruction::Record(keys) => {
+                self.collect(frame, node, |items| Value::record(keys.iter().zip(items)))?
+            }
+            Instruction::Shortcut(compiled) => {
+                return Ok(compiled.run(self.world.slots).map(|value| self.stack.push(value)).is_some());
+            }
+            Instruction::Trace => {
+                if let Some(trace) = &mut self.trace {
+                    trace[node.index()] = self.stack.last().cloned();
+                }
+            }
+            Instruction::Each(..) | Instruction::Routine(_) => {}
+        }
+        Ok(false)
+    }
+
+    fn top(&self) -> &Value {
+        self.stack.last().unwrap_or(&Value::Null)
+    }
+
+    fn pop(&mut self) -> Value {
+        self.stack.pop().unwrap_or_default()
+    }
+
+    fn last(&self, count: usize) -> &[Value] {
+        &self.stack[self.stack.len() - count..]
+    }
+
+    #[inline]
+    fn replace(&mut self, count: usize, result: Value) {
+        self.stack.truncate(self.stack.len() - count);
+        self.stack.push(result);
+    }
+
+    fn map_top(&mut self, change: impl FnOnce(Value) -> Value) {
+        let changed = change(self.pop());
+        self.stack.push(changed);
+    }
+
+    /// Whether the top value stays. If not, it is dropped.
+    fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> bool {
+        stays(self.top()) || self.stack.pop().is_none()
+    }
+
+    #[inline]
+    fn field(&mut self, frame: Frame<'_>, node: NodeId, index: usize, view: View) -> Flow {
+        let value = match self.world.schema.read(self.world.slots, index, view) {
+            Value::Error(error) => self.came_through(frame, node, index, error)?,
+            Value::Null => {
+                self.last_null = Some((index, frame.checked.tree[node].span));
+                Value::Null
+            }
+            value => value,
+        };
+        self.stack.push(value);
+        Ok(())
+    }
+
+    /// Applies an operator to the top values, which stay.
+    #[inline]
+    fn operate(
+        &mut self,
+        frame: Frame<'_>,
+        operator: Operator,
+        operands: &[NodeId],
+        at: Span,
+    ) -> Flow<Value> {
+        let values = &self.stack[self.stack.len() - operands.len()..];
+        if values.iter().any(|value| matches!(value, Value::Null | Value::Error(_))) {
+            return self.refuse(frame, operands, |_| false).map(Option::unwrap_or_default);
+        }
+        let result =
+            self.world.table.apply(operator, &values[0], values.get(1).unwrap_or(&Value::Null), self.budget);
+        self.placed(frame, at, result)
+    }
+
+    fn link(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow<bool> {
+        let Meaning::Chain(links) = &frame.checked.tree[node].kind.meaning else { return Ok(false) };
+        let (op, at) = links[index];
+        let result = self.operate(frame, op.into(), &frame.operands(node)[index..index + 2], at)?;
+        let ends = index + 1 == links.len() || !matches!(result, Value::Bool(true));
+        let right = self.pop();
+        self.replace(1, if ends { result } else { right });
+        Ok(ends)
+    }
+
+    fn call(&mut self, frame: Frame<'_>, node: NodeId, function: &Function, run: &Run) -> Flow {
+        let count = frame.operands(node).len();
+        let result = match self.refuse_arguments(frame, function, frame.operands(node))? {
+            Some(error) => error,
+            None => {
+                let result = function.call(
+                    run,
+                    &self.stack[self.stack.len() - count..],
+                    self.world.table,
+                    self.budget,
+                );
+                self.concluded(frame, node, function.name(), count, result)?
+            }
+        };
+        self.replace(count, result);
+        Ok(())
+    }
+
+    /// `body` is where the lambda's instructions start.
+    fn each(&mut self, frame: Frame<'_>, line: &Line, body: usize, function: &Function, each: Each) -> Flow {
+        let result = match (
+            self.refuse_arguments(frame, function, &frame.operands(line.node)[..1])?,
+            self.top().clone(),
+        ) {
+            (None, Value::List(items)) => {
+                let mut lambda =
+                    Closure { machine: self, frame, body: body..line.target as usize, limit: None };
+                let result = each(&items, &mut lambda);
+                lambda.limit.map_or(Ok(()), Err)?;
+                self.concluded(frame, line.node, function.name(), 1, result)?
+            }
+            (refusal, _) => refusal.unwrap_or_default(),
+        };
+        self.replace(1, result);
+        Ok(())
+    }
+
+    fn routine(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow {
+        let (operands, routine) = (frame.operands(node), &self.world.routines[index]);
+        if let Some(error) = self.refuse(frame, operands, |_| true)? {
+            self.replace(operands.len(), error);
+            return Ok(());
+        }
+        let locals = self.locals.len();
+        self.locals.extend(self.stack.drain(self.stack.len() - operands.len()..));
+        let result = match routine.compiled.as_ref().and_then(|compiled| compiled.run(self.world.slots)) {
+            Some(value) => self.budget.spend(routine.code.0.len()).map(|()| value)?,
+            None => self.run(
+                Frame { checked: &routine.checked, code: &routine.code, locals },
+                0..routine.code.0.len(),
+            )?,
+        };
+        self.locals.truncate(locals);
+        self.stack.push(result);
+        Ok(())
+    }
+
+    fn index(&mut self, frame: Frame<'_>, node: NodeId) -> Flow {
+        let result = match self.refuse(frame, frame.operands(node), |_| false)? {
+            Some(error) => error,
+            None => {
+                let top = self.stack.len() - 1;
+                let result = functions::index(&self.stack[top - 1], &self.stack[top], self.budget);
+                self.concluded(frame, node, "[]", 2, result)?
+            }
+        };
+        self.replace(2, result);
+        Ok(())
+    }
+
+    fn collect(
+        &mut self,
+        frame: Frame<'_>,
+        node: NodeId,
+        build: impl FnOnce(&mut dyn Iterator<Item = Value>) -> Value,
+    ) -> Flow {
+        let count = frame.operands(node).len();
+        let built = build(&mut self.stack.drain(self.stack.len() - count..));
+        let key_bytes = if let Value::Record(record) = &built {
+            record.iter().map(|(key, _)| key.len() + 8).sum()
+        } else {
+            0
+        };
+        let paid = self.budget.spend(8 + key_bytes).and_then(|()| self.world.limits.check_value(&built));
+        let result =
+            self.placed(frame, frame.checked.tree[node].focus, paid.map_or_else(Value::from, |()| built))?;
+        self.stack.push(result);
+        Ok(())
+    }
+}
+
+/// Whether `??` takes its right side.
+fn is_absent(value: &Value) -> bool {
+    value.is_null() || matches!(value, Value::Error(error) if error.kind() == ErrorKind::Missing)
+}
+
+/// A lambda, as a function such as `map` is given it.
+struct Closure<'c, 'a, 'l> {
+    machine: &'c mut Machine<'a, 'l>,
+    frame: Frame<'c>,
+    body: Range<usize>,
+    limit: Option<ErrorValue>,
+}
+
+impl<'l> Lambda<'l> for Closure<'_, '_, 'l> {
+    fn call(&mut self, item: &Value) -> Result<Value, Fault> {
+        self.machine.budget.spend(2)?;
+        if self.body.is_empty() {
+            return Ok(item.clone());
+        }
+        self.machine.locals.push(item.clone());
+        let result = self.machine.run(self.frame, self.body.clone());
+        self.machine.locals.pop();
+        result.map_err(|limit| self.limit.insert(limit).diagnostic().clone().into())
+    }
+
+    fn budget(&mut self) -> &mut Budget<'l> {
+        self.machine.budget
+    }
+}

@@ -1,0 +1,70 @@
+//! Functions that choose, raise and stop errors, and those that look at a field rather than its value.
+
+use super::{Arguments, Body, FieldView, Function, Special};
+use crate::kernel::Fault;
+use crate::report::ErrorKind;
+use crate::value::{TypeSet as T, Value};
+
+pub(super) fn functions() -> Vec<Function> {
+    vec![
+        Function::new("if(c, a, b)", &[T::BOOL, T::ANY, T::ANY], T::ANY)
+            .doc("The same as `c ? a : b`: only one branch runs.", "if(2 > 1, 'yes', 'no')", "'yes' string")
+            .with_body(Body::Special(Special::If)),
+        Function::new("try(x, fallback)", &[T::ANY, T::ANY], T::ANY)
+            .doc("`x`, or `fallback` if `x` is an error. Null is no error.", "try(1 / 0, 0)", "0 float")
+            .with_body(Body::Special(Special::Try)),
+        Function::new("is_error(x)", &[T::ANY], T::BOOL)
+            .doc("Whether `x` is an error.", "is_error(sqrt(-1))", "true bool")
+            .with_body(Body::Inspect(|value| value.is_error().into())),
+        Function::new("error_kind(x)", &[T::ANY], T::STRING | T::NULL)
+            .doc(
+                "The kind of the error `x`, or null if it is none.",
+                "error_kind(1 / 0)",
+                "'division_by_zero' string",
+            )
+            .with_body(Body::Inspect(error_kind)),
+        Function::new("error(message)", &[T::STRING], T::NEVER)
+            .doc("An error of kind `user`.", "error_kind(error('too hot'))", "'user' string")
+            .running(|mut arguments| raise(&mut arguments, 0)),
+        Function::new("assert(c[, message])", &[T::BOOL, T::STRING], T::BOOL)
+            .doc("`true`, or an error of kind `user` if `c` is false.", "assert(1 < 2, 'order')", "true bool")
+            .optional_last()
+            .running(|mut arguments| match arguments.values {
+                [Value::Bool(true), ..] => Ok(true.into()),
+                [_] => Err(Fault::told(ErrorKind::User, "the assertion does not hold")),
+                _ => raise(&mut arguments, 1),
+            }),
+    ]
+}
+
+/// Their examples run on `examples/basic.json`.
+pub(super) fn field_functions() -> Vec<Function> {
+    let view =
+        |usage, view| Function::new(usage, &[T::ANY], T::ANY).with_body(Body::Special(Special::Field(view)));
+    vec![
+        view("raw(F)", FieldView::Raw).doc(
+            "The field's raw value, even one that means no reading.",
+            "raw(Beta)",
+            "10 uint",
+        ),
+        view("scaled(F)", FieldView::Scaled).doc("The field's scaled value.", "scaled(Alpha)", "7.5 float"),
+        view("multiplier(F)", FieldView::Multiplier).doc(
+            "The field's `Multiplier`, and 1 if it has none.",
+            "multiplier(Alpha)",
+            "0.5 float",
+        ),
+        view("unit(F)", FieldView::Unit).doc(
+            "The field's `Unit`, and `''` if it has none.",
+            "unit(Alpha)",
+            "'' string",
+        ),
+    ]
+}
+
+fn error_kind(value: &Value) -> Value {
+    if let Value::Error(error) = value { error.kind().name().into() } else { Value::Null }
+}
+
+fn raise(arguments: &mut Arguments<'_, '_>, message: usize) -> Result<Value, Fault> {
+    Err(Fault::told(ErrorKind::User, arguments.scanned(message)?))
+}

@@ -1,0 +1,147 @@
+//! Conversions that are asked for. Nothing else turns text or a bool into a number.
+
+use std::fmt::Write;
+
+use super::text::Bounded;
+use super::{Arguments, Function, Mixing};
+use crate::document::loose;
+use crate::kernel::{Fault, unary};
+use crate::ops::{Promotion, promote};
+use crate::report::{ErrorKind, abridged};
+use crate::value::{Exact, NotANumber, Ratio, Tag, TypeSet as T, Value, time};
+
+pub(super) fn functions() -> Vec<Function> {
+    let countable = [T::NUMBER | T::STRING | T::BOOL];
+    let to_floats: Vec<_> = [Tag::INT, Tag::UINT].into_iter().filter_map(Promotion::to_float).collect();
+    vec![
+        Function::new("int(x)", &countable, T::INT)
+            .doc("A number, text or bool as an int, rounded toward zero.", "int(-7.9)", "-7 int")
+            .with_kernels(
+                Mixing::Never,
+                &[
+                    unary(|whole: i64| whole),
+                    unary(|whole: u64| i64::try_from(whole).map_err(|_| Fault::Overflow(Tag::INT))),
+                    unary(|number: f64| i64::try_from(number as i128).map_err(|_| Fault::Overflow(Tag::INT))),
+                ],
+            )
+            .running(|arguments| whole(arguments, Tag::INT)),
+        Function::new("uint(x)", &countable, T::UINT)
+            .doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
+            .with_kernels(
+                Mixing::Never,
+                &[
+                    unary(|whole: u64| whole),
+                    unary(|whole: i64| u64::try_from(whole).map_err(|_| Fault::Overflow(Tag::UINT))),
+                    unary(|number: f64| {
+                        u64::try_from(number as i128).map_err(|_| Fault::Overflow(Tag::UINT))
+                    }),
+                ],
+            )
+            .running(|arguments| whole(arguments, Tag::UINT)),
+        Function::new("float(x)", &countable, T::FLOAT)
+            .doc("The float nearest a number, text or bool.", "float('1.5')", "1.5 float")
+            .with_kernels(Mixing::Never, &[&to_floats[..], &[unary(|number: f64| number)]].concat())
+            .running(|mut arguments| {
+                digits(&mut arguments, Tag::FLOAT)?
+                    .to_float()
+                    .map(Value::Float)
+                    .ok_or(Fault::Overflow(Tag::FLOAT))
+            }),
+        Function::new("decimal(x)", &countable, T::DECIMAL)
+            .doc(
+                "A number, text or bool as a decimal. A float enters by its shortest digits.",
+                "decimal(0.1)",
+                "0.1 decimal",
+            )
+            .running(|mut arguments| match arguments[0].is_number() {
+                true => promote(&arguments[0], Tag::DECIMAL),
+                false => digits(&mut arguments, Tag::DECIMAL)?
+                    .to_decimal()
+                    .map(Value::Decimal)
+                    .ok_or(Fault::Overflow(Tag::DECIMAL)),
+            }),
+        Function::new("bool(x)", &countable, T::BOOL)
+            .doc(
+                "Whether a number is not zero, or text is `true`, `yes`, `on` or `1`.",
+                "bool('On')",
+                "true bool",
+            )
+            .running(truth),
+        Function::new("string(x)", &[T::VALUE], T::STRING)
+            .doc("A value as it prints, without quotes.", "string(1.50d)", "'1.50' string")
+            .running(|arguments| {
+                let mut text = Bounded::new(arguments.budget);
+                let written = write!(text, "{}", arguments.values[0].plain());
+                text.finish(written)
+            }),
+        Function::new("timestamp(x)", &[T::STRING | T::NUMBER | T::TIMESTAMP], T::TIMESTAMP)
+            .doc(
+                "An instant from RFC 3339 text or Unix seconds.",
+                "timestamp('2024-03-01T12:00:00+02:00')",
+                "2024-03-01T10:00:00Z timestamp",
+            )
+            .costing(50)
+            .running(|mut arguments| match &arguments.values[0] {
+                Value::String(_) => Ok(time::parse_timestamp(arguments.scanned(0)?)?.into()),
+                other => from_seconds(other, Tag::TIMESTAMP, |seconds| {
+                    time::timestamp_from_unix(seconds).map(Value::from)
+                }),
+            }),
+        Function::new("duration(x)", &[T::STRING | T::NUMBER | T::DURATION], T::DURATION)
+            .doc(
+                "A span from text such as `1h30m` or `PT90M`, or from seconds.",
+                "duration('PT90M')",
+                "1h 30m duration",
+            )
+            .costing(50)
+            .running(|mut arguments| match &arguments.values[0] {
+                Value::String(_) => Ok(time::parse_duration(arguments.scanned(0)?)?.into()),
+                other => from_seconds(other, Tag::DURATION, |seconds| {
+                    time::duration_from_seconds(seconds).map(Value::from)
+                }),
+            }),
+        Function::new("type(x)", &[T::ANY], T::STRING)
+            .doc("The name of a value's type.", "type(1u)", "'uint' string")
+            .running(|arguments| Ok(arguments[0].type_of().name().into())),
+    ]
+}
+
+/// The digits of a number, a bool or a text, on their way to the type `to`.
+fn digits(arguments: &mut Arguments<'_, '_>, to: Tag) -> Result<Exact, Fault> {
+    match arguments.values[0] {
+        Value::Bool(truth) => Ok(i128::from(truth).into()),
+        Value::String(_) => {
+            Exact::parse(&loose::plain_digits(arguments.scanned(0)?, None)?).map_err(|why| match why {
+                NotANumber::Malformed => unreadable(arguments.text(0), "number"),
+                NotANumber::TooLong | NotANumber::OutOfRange => Fault::Overflow(to),
+            })
+        }
+        ref number => Exact::of(number).ok_or(Fault::Overflow(to)),
+    }
+}
+
+fn whole(mut arguments: Arguments<'_, '_>, to: Tag) -> Result<Value, Fault> {
+    let truncated = Ratio::from(&digits(&mut arguments, to)?).truncated();
+    promote(&truncated.try_into().ok().and_then(Value::whole).ok_or(Fault::Overflow(to))?, to)
+}
+
+fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    match &arguments.values[0] {
+        Value::String(_) => match &*arguments.scanned(0)?.trim().to_lowercase() {
+            "true" | "yes" | "on" | "1" => Ok(true.into()),
+            "false" | "no" | "off" | "0" => Ok(false.into()),
+            _ => Err(unreadable(arguments.text(0), "bool")),
+        },
+        Value::Bool(truth) => Ok((*truth).into()),
+        number => Ok((*number != Value::Int(0)).into()),
+    }
+}
+
+/// `value` as the time type `to`, which it may have already.
+fn from_seconds(value: &Value, to: Tag, convert: fn(&Exact) -> Option<Value>) -> Result<Value, Fault> {
+    Exact::of(value).map_or(Some(value.clone()), |seconds| convert(&seconds)).ok_or(Fault::Overflow(to))
+}
+
+fn unreadable(text: &str, what: &str) -> Fault {
+    Fault::told(ErrorKind::Invalid, format!("'{}' is not a {what}", abridged(text)))
+}

@@ -1,0 +1,270 @@
+//! The declaration of a function.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Arguments;
+use crate::kernel::{Fault, Kernel};
+use crate::ops::{Table, TextTest};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::syntax::Op;
+use crate::value::{Budget, Tag, TypeSet, Value};
+
+/// A function that expressions can call, as help and completion show it.
+pub struct Function {
+    pub(crate) name: Cow<'static, str>,
+    usage: Cow<'static, str>,
+    group: &'static str,
+    about: &'static str,
+    example: Option<(&'static str, &'static str)>,
+    parameters: SmallVec<[TypeSet; 3]>,
+    required: usize,
+    is_variadic: bool,
+    results: Results,
+    steps: usize,
+    pub(crate) is_pure: bool,
+    pub(crate) is_hosts: bool,
+    /// Bodies for particular number types. They come before `body`, on both paths.
+    kernels: SmallVec<[&'static dyn Kernel; 3]>,
+    pub(crate) mixing: Mixing,
+    pub(crate) text_test: Option<TextTest>,
+    pub(crate) body: Body,
+}
+
+enum Results {
+    Always(TypeSet),
+    From(fn(&[TypeSet]) -> TypeSet),
+}
+
+/// What happens to numbers for which there is no kernel as they are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mixing {
+    /// They go to the body.
+    Never,
+    /// They all become floats.
+    AsFloats,
+    /// They go to the body, which does as the kernel does, pair by pair, with whole numbers promoted beside floats.
+    Pairwise,
+}
+
+pub(crate) type Run = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync>;
+
+pub(crate) type Each = fn(&[Value], &mut dyn Lambda<'_>) -> Result<Value, Fault>;
+
+pub(crate) enum Body {
+    /// Takes values, none of them an error.
+    Values(Run),
+    /// The same, made anew for each call in the source, so that it can remember something.
+    #[cfg(feature = "regex")]
+    PerCall(fn() -> Run),
+    /// Takes the items of a list, and a lambda.
+    Each(Each),
+    /// Is shown errors too.
+    Inspect(fn(&Value) -> Value),
+    /// Needs more than values, so the checker turns it into a node of its own.
+    Special(Special),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Special {
+    If,
+    Try,
+    Operator(Op),
+    Field(FieldView),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum FieldView {
+    Raw,
+    Scaled,
+    Multiplier,
+    Unit,
+}
+
+/// The `x => …` of a call. Where the call has none, it gives each item back.
+pub(crate) trait Lambda<'l> {
+    /// `Err` is a limit, which ends the evaluation.
+    fn call(&mut self, item: &Value) -> Result<Value, Fault>;
+    fn budget(&mut self) -> &mut Budget<'l>;
+}
+
+impl Function {
+    /// The name, as in `round`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How it is called, as in `round(x[, places])`.
+    pub fn usage(&self) -> &str {
+        &self.usage
+    }
+
+    /// The heading that it is listed under, as in `rounding`.
+    pub fn group(&self) -> &str {
+        self.group
+    }
+
+    /// What it does. It is empty for a host's function.
+    pub fn about(&self) -> &str {
+        self.about
+    }
+
+    /// An expression that calls it, and its result as the command line shows it.
+    pub fn example(&self) -> Option<(&str, &str)> {
+        self.example
+    }
+}
+
+/// Declaring.
+impl Function {
+    /// What a body costs, unless it says otherwise.
+    const USUAL_STEPS: usize = 10;
+
+    pub(crate) fn new(usage: &'static str, parameters: &[TypeSet], results: TypeSet) -> Function {
+        let unfit: Run =
+            Arc::new(|_| Err(Fault::told(ErrorKind::Type, "the function does not take these types")));
+        Function {
+            name: usage.split_once('(').map_or(usage, |(name, _)| name).into(),
+            usage: usage.into(),
+            group: "host",
+            about: "",
+            example: None,
+            parameters: parameters.into(),
+            required: parameters.len(),
+            is_variadic: false,
+            results: Results::Always(results),
+            steps: Function::USUAL_STEPS,
+            is_pure: true,
+            is_hosts: false,
+            kernels: SmallVec::new(),
+            mixing: Mixing::Never,
+            text_test: None,
+            body: Body::Values(unfit),
+        }
+    }
+
+    pub(crate) fn by_host(name: String, usage: String, parameters: &[TypeSet], results: TypeSet) -> Function {
+        Function {
+            name: name.into(),
+            usage: usage.into(),
+            is_hosts: true,
+            ..Function::new("", parameters, results)
+        }
+    }
+
+    pub(super) fn doc(self, about: &'static str, example: &'static str, result: &'static str) -> Function {
+        Function { about, example: Some((example, result)), ..self }
+    }
+
+    pub(super) fn in_group(self, group: &'static str) -> Function {
+        Function { group, ..self }
+    }
+
+    /// The last parameter may be left out.
+    pub(super) fn optional_last(self) -> Function {
+        Function { required: self.parameters.len() - 1, ..self }
+    }
+
+    /// The last parameter may be given again and again.
+    pub(super) fn variadic(self) -> Function {
+        Function { is_variadic: true, ..self }
+    }
+
+    /// Narrows the types of the result by those of the arguments.
+    pub(super) fn giving(self, results: fn(&[TypeSet]) -> TypeSet) -> Function {
+        Function { results: Results::From(results), ..self }
+    }
+
+    /// The result has the type of the first argument.
+    pub(super) fn keeping_type(self) -> Function {
+        self.giving(|arguments| arguments[0])
+    }
+
+    pub(super) fn costing(self, steps: usize) -> Function {
+        Function { steps, ..self }
+    }
+
+    pub(super) fn with_kernels(self, mixing: Mixing, kernels: &[&'static dyn Kernel]) -> Function {
+        Function { kernels: kernels.into(), mixing, ..self }
+    }
+
+    pub(super) fn with_body(self, body: Body) -> Function {
+        Function { body, ..self }
+    }
+
+    pub(crate) fn running(
+        self,
+        run: impl Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync + 'static,
+    ) -> Function {
+        self.with_body(Body::Values(Arc::new(run)))
+    }
+}
+
+/// Checking and calling.
+impl Function {
+    /// The types that the argument at `index` may have.
+    pub(crate) fn parameter(&self, index: usize) -> TypeSet {
+        self.parameters.get(index).or(self.parameters.last()).copied().unwrap_or_default()
+    }
+
+    /// The fewest arguments, and the most.
+    pub(crate) fn arity(&self) -> (usize, Option<usize>) {
+        (self.required, (!self.is_variadic).then_some(self.parameters.len()))
+    }
+
+    /// The types of the result, for arguments of types that the function takes.
+    pub(crate) fn results(&self, arguments: &[TypeSet]) -> TypeSet {
+        match self.results {
+            Results::Always(results) => results,
+            Results::From(results) => results(arguments),
+        }
+    }
+
+    /// The kernel for one or two operands of exactly these types. The second of one operand is null.
+    pub(crate) fn kernel(&self, operands: [Tag; 2]) -> Option<&'static dyn Kernel> {
+        self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
+    }
+
+    /// The error for an argument, described in words, of a type that the function does not take.
+    pub(crate) fn mismatch(&self, index: usize, found: &str, table: &Table) -> Diagnostic {
+        let which =
+            if self.arity().1 == Some(1) { String::new() } else { format!(" as argument {}", index + 1) };
+        let wanted = table.types.describe(self.parameter(index));
+        Diagnostic::new(ErrorKind::Type, format!("`{}` takes {wanted}{which}, not {found}", self.name))
+    }
+
+    /// Calls `run`, or a kernel in its place, with arguments of types that the function takes.
+    pub(crate) fn call(
+        &self,
+        run: &Run,
+        values: &[Value],
+        table: &Table,
+        budget: &mut Budget<'_>,
+    ) -> Result<Value, Fault> {
+        if let [first, second] = [values.first(), values.get(1)].map(|value| value.unwrap_or(&Value::Null))
+            && values.len() <= 2
+            && let Some(kernel) = self.kernel([first.tag(), second.tag()])
+        {
+            budget.spend(2)?;
+            return kernel.on_values(first, second);
+        }
+        budget.spend(self.steps.saturating_mul(values.len().max(1)))?;
+        if self.mixing == Mixing::AsFloats && values.iter().any(|value| value.tag() != Tag::FLOAT) {
+            let floats: SmallVec<[Value; 2]> =
+                values.iter().map(|value| value.to_nearest_float().into()).collect();
+            return self.call(run, &floats, table, budget);
+        }
+        let result = run(Arguments { values, table, budget })?;
+        budget.limits.check_value(&result)?;
+        Ok(result)
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Function").field(&self.usage).finish()
+    }
+}

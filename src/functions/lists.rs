@@ -1,0 +1,161 @@
+//! Functions of lists and records, and indexing.
+
+use super::arguments::unfit_item;
+use super::many::order_of;
+use super::{Arguments, Body, Function, Lambda};
+use crate::kernel::Fault;
+use crate::report::{Diagnostic, ErrorKind, nearest};
+use crate::value::{Budget, Limit, Record, TypeSet as T, Value, name};
+
+pub(super) fn functions() -> Vec<Function> {
+    let each =
+        |usage, results, run| Function::new(usage, &[T::LIST, T::ANY], results).with_body(Body::Each(run));
+    let entries = |usage, part: fn((&str, &Value)) -> Value| {
+        Function::new(usage, &[T::RECORD], T::LIST).running(move |arguments| {
+            arguments.budget.read(&arguments.values[0])?;
+            Ok(if let Value::Record(record) = &arguments[0] {
+                record.iter().map(part).collect()
+            } else {
+                Value::Null
+            })
+        })
+    };
+    vec![
+        Function::new("slice(x, from[, to])", &[T::STRING | T::LIST, T::WHOLE, T::WHOLE], T::ANY)
+            .doc(
+                "The characters or items from `from` up to, not including, `to`. A negative position counts from the end.",
+                "slice('pump-12', -2)",
+                "'12' string",
+            )
+            .optional_last()
+            .keeping_type()
+            .running(slice),
+        each("sort(list[, x => key])", T::LIST, sort)
+            .doc("The items in rising order, or in that of their keys.", "sort([3, 1, 2])", "[1, 2, 3] list")
+            .optional_last(),
+        entries("keys(record)", |(key, _)| key.into()).doc("The keys, in order.", "keys({a: 1, b: 2})", "['a', 'b'] list"),
+        entries("values(record)", |(_, value)| value.clone()).doc("The values, in order.", "values({a: 1, b: 2})", "[1, 2] list"),
+        each("map(list, x => y)", T::LIST, map).doc("The result for each item.", "map([1, 2], x => x * 10)", "[10, 20] list"),
+        each("filter(list, x => c)", T::LIST, filter)
+            .doc("The items for which `c` holds.", "filter([1, null, 3], x => x != null)", "[1, 3] list"),
+        each("any(list[, x => c])", T::BOOL, |items, test| search(items, test, true))
+            .doc("Whether `c` holds for some item. It stops at the first.", "any([1, 5], x => x > 3)", "true bool")
+            .optional_last(),
+        each("all(list[, x => c])", T::BOOL, |items, test| search(items, test, false))
+            .doc("Whether `c` holds for every item. It stops at the first that fails.", "all([true, false])", "false bool")
+            .optional_last(),
+    ]
+}
+
+/// `target[key]`, for values that are neither null nor errors.
+pub(crate) fn index(target: &Value, key: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+    let position = |count: usize, what: &str| {
+        let wanted = key.as_whole().unwrap_or_default();
+        let found = usize::try_from(if wanted < 0 { wanted + count as i128 } else { wanted })
+            .ok()
+            .filter(|&at| at < count);
+        found.ok_or_else(|| {
+            Fault::told(ErrorKind::Missing, format!("there is no {what} {wanted} among {count}"))
+        })
+    };
+    match (target, key) {
+        (Value::List(items), Value::Int(_) | Value::Uint(_)) => {
+            Ok(items[position(items.len(), "item")?].clone())
+        }
+        (Value::String(text), Value::Int(_) | Value::Uint(_)) => {
+            budget.read(target)?;
+            let at = position(text.chars().count(), "character")?;
+            Ok(text.chars().skip(at).take(1).collect::<String>().into())
+        }
+        (Value::Record(record), Value::String(key)) => {
+            budget.spend(key.len())?;
+            record.get(key).cloned().ok_or_else(|| absent_key(record, key))
+        }
+        _ => Err(not_indexable([target, key].map(|value| value.type_of().described())).into()),
+    }
+}
+
+/// The error for a target and a key, described in words, that do not go together.
+pub(crate) fn not_indexable([target, key]: [String; 2]) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Type, format!("{target} cannot be indexed by {key}"))
+        .with_help("a list or string takes a whole number, and a record a key")
+}
+
+fn absent_key(record: &Record, key: &str) -> Fault {
+    // `??` may discard this error a million times, so the search for a near key is short.
+    let meant = (key.len() < 32).then(|| nearest(key, record.iter().map(|(key, _)| key).take(16))).flatten();
+    Diagnostic::new(ErrorKind::Missing, format!("the record has no key {}", name::cited(key)))
+        .with_help_if(meant.map(|meant| format!("did you mean {}?", name::cited(meant))))
+        .into()
+}
+
+fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let (text, items) = (arguments.scanned(0)?, arguments.items(0));
+    let count = (text.chars().count() + items.len()) as i128;
+    let within = |at: i128| if at < 0 { at + count } else { at }.clamp(0, count) as usize;
+    let from = within(arguments.whole(1));
+    let length = within(arguments[2].as_whole().unwrap_or(count)).saturating_sub(from);
+    arguments.budget.spend(length.min(items.len()) * 2)?;
+    Ok(match arguments[0] {
+        Value::List(_) => items[from..from + length].iter().cloned().collect(),
+        _ => text.chars().skip(from).take(length).collect::<String>().into(),
+    })
+}
+
+fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+    let (mut results, mut bytes) = (Vec::with_capacity(items.len()), 0usize);
+    for item in items {
+        let result = lambda.call(item)?;
+        if result.is_error() {
+            return Ok(result);
+        }
+        bytes = bytes.saturating_add(Value::BYTES + result.extent().bytes);
+        lambda.budget().limits.check(Limit::ValueBytes, bytes)?;
+        results.push(result);
+    }
+    Ok(results.into())
+}
+
+/// Whether the test holds for `item`, or the error that it gave.
+fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>, Fault> {
+    match test.call(item)? {
+        Value::Bool(truth) => Ok(Ok(truth)),
+        error @ Value::Error(_) => Ok(Err(error)),
+        other => Err(unfit_item(&other, "a bool")),
+    }
+}
+
+fn filter(items: &[Value], test: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+    let mut kept = Vec::new();
+    for item in items {
+        match holds(item, test)? {
+            Ok(true) => kept.push(item.clone()),
+            Ok(false) => {}
+            Err(error) => return Ok(error),
+        }
+    }
+    Ok(kept.into())
+}
+
+/// `wanted` if the test gives that for some item, and else its opposite.
+fn search(items: &[Value], test: &mut dyn Lambda<'_>, wanted: bool) -> Result<Value, Fault> {
+    for item in items {
+        match holds(item, test)? {
+            Ok(truth) if truth == wanted => return Ok(wanted.into()),
+            Ok(_) => {}
+            Err(error) => return Ok(error),
+        }
+    }
+    Ok((!wanted).into())
+}
+
+fn sort(items: &[Value], key: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+    let keys = match map(items, key)? {
+        Value::List(keys) => keys,
+        error => return Ok(error),
+    };
+    let order = order_of(&keys, items.len().max(2).ilog2() as usize, key.budget())?;
+    let mut ranked: Vec<_> = keys.iter().zip(items).collect();
+    ranked.sort_by(|(left, _), (right, _)| order(left, right));
+    Ok(ranked.into_iter().map(|(_, item)| item.clone()).collect())
+}

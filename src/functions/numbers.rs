@@ -1,0 +1,174 @@
+//! Functions of numbers. Those that give a float take any number, as its nearest float.
+
+use super::many::{common_types, in_common_type};
+use super::{Arguments, Body, Function, Mixing, Special};
+use crate::kernel::{Carried, Fault, Kernel, binary, fused, unary};
+use crate::ops::OnFloats;
+use crate::syntax::Op;
+use crate::value::{Exact, Ratio, Tag, TypeSet as T, Value, compare};
+
+pub(super) fn functions() -> Vec<Function> {
+    let mut functions = vec![
+        Function::new("abs(x)", &[T::NUMBER | T::DURATION], T::NUMBER)
+            .doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
+            .keeping_type()
+            .with_kernels(Mixing::Never, &[
+                fused(OnFloats, |Carried(number), (): ()| number.abs()),
+                unary(|whole: i64| whole.checked_abs().ok_or(Fault::Overflow(Tag::INT))),
+                unary(|whole: u64| whole),
+            ])
+            .running(|arguments| match arguments[0] {
+                Value::Duration(span) if span.is_negative() => span.checked_neg().map(Value::from).ok_or(Fault::Overflow(Tag::DURATION)),
+                Value::Decimal(number) => Ok(number.abs().into()),
+                ref positive => Ok(positive.clone()),
+            }),
+        Function::new("sign(x)", &[T::NUMBER], T::INT)
+            .doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
+            .with_kernels(Mixing::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
+        Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
+            .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
+            .giving(common_types)
+            .running(clamp),
+        Function::new("near(a, b[, tolerance])", &[T::NUMBER; 3], T::BOOL)
+            .doc(
+                "Whether `a` and `b` differ by `tolerance` at most. Without one: by a billionth of the larger, or 1e-12.",
+                "near(0.1 + 0.2, 0.3)",
+                "true bool",
+            )
+            .optional_last()
+            .costing(100)
+            .running(near),
+        Function::new("pow(x, y)", &[T::ANY; 2], T::ANY)
+            .doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
+            .with_body(Body::Special(Special::Operator(Op::Pow))),
+    ];
+    functions.extend(real_functions());
+    functions.extend(angle_functions());
+    functions
+}
+
+fn real_functions() -> [Function; 8] {
+    [
+        real("sqrt(x)", fused(OnFloats, |Carried(x), (): ()| x.sqrt())).doc(
+            "The square root.",
+            "sqrt(16)",
+            "4 float",
+        ),
+        real("cbrt(x)", unary(f64::cbrt)).doc("The cube root.", "cbrt(-27)", "-3 float"),
+        real("exp(x)", unary(f64::exp)).doc("e to the power `x`.", "exp(1)", "2.718281828459045 float"),
+        real("ln(x)", unary(|x| positive(x).map(f64::ln))).doc("The natural logarithm.", "ln(1)", "0 float"),
+        real("log10(x)", unary(|x| positive(x).map(f64::log10))).doc(
+            "The logarithm to base 10.",
+            "log10(1000)",
+            "3 float",
+        ),
+        real("log2(x)", unary(|x| positive(x).map(f64::log2))).doc(
+            "The logarithm to base 2.",
+            "log2(1024)",
+            "10 float",
+        ),
+        real("log(x, base)", binary(logarithm)).doc("The logarithm to any base.", "log(125, 5)", "3 float"),
+        real("hypot(x, y)", binary(f64::hypot)).doc(
+            "`sqrt(x^2 + y^2)`, with no overflow on the way.",
+            "hypot(3, 4)",
+            "5 float",
+        ),
+    ]
+}
+
+fn angle_functions() -> [Function; 12] {
+    [
+        real("sin(x)", unary(|Carried(x)| x.sin())).doc(
+            "The sine of an angle in radians.",
+            "sin(pi / 2)",
+            "1 float",
+        ),
+        real("cos(x)", unary(|Carried(x)| x.cos())).doc(
+            "The cosine of an angle in radians.",
+            "cos(pi)",
+            "-1 float",
+        ),
+        real("tan(x)", unary(|Carried(x)| x.tan())).doc(
+            "The tangent of an angle in radians.",
+            "round(tan(1), 4)",
+            "1.5574 float",
+        ),
+        real("asin(x)", unary(f64::asin)).doc("The angle whose sine is `x`.", "asin(1) / pi", "0.5 float"),
+        real("acos(x)", unary(f64::acos)).doc("The angle whose cosine is `x`.", "acos(-1) / pi", "1 float"),
+        real("atan(x)", unary(f64::atan)).doc(
+            "The angle whose tangent is `x`.",
+            "atan(1) / pi",
+            "0.25 float",
+        ),
+        // Adding zero turns -0, which the language never shows, into 0.
+        real("atan2(y, x)", binary(|y: f64, x: f64| (y + 0.0).atan2(x + 0.0))).doc(
+            "The angle of the point (`x`, `y`).",
+            "atan2(1, -1) / pi",
+            "0.75 float",
+        ),
+        real("sinh(x)", unary(f64::sinh)).doc("The hyperbolic sine.", "round(sinh(1), 4)", "1.1752 float"),
+        real("cosh(x)", unary(f64::cosh)).doc("The hyperbolic cosine.", "round(cosh(1), 4)", "1.5431 float"),
+        real("tanh(x)", unary(f64::tanh)).doc("The hyperbolic tangent.", "round(tanh(1), 4)", "0.7616 float"),
+        real("radians(x)", unary(f64::to_radians)).doc(
+            "Degrees as radians.",
+            "radians(180)",
+            "3.141592653589793 float",
+        ),
+        real("degrees(x)", unary(f64::to_degrees)).doc("Radians as degrees.", "degrees(pi)", "180 float"),
+    ]
+}
+
+fn real(usage: &'static str, kernel: &'static dyn Kernel) -> Function {
+    let count = if kernel.operands()[1] == Tag::NULL { 1 } else { 2 };
+    Function::new(usage, &[T::NUMBER; 2][..count], T::FLOAT).with_kernels(Mixing::AsFloats, &[kernel])
+}
+
+fn positive(number: f64) -> Result<f64, Fault> {
+    if number > 0.0 {
+        Ok(number)
+    } else {
+        Err(Fault::Domain("has no value: a logarithm needs numbers above zero"))
+    }
+}
+
+fn logarithm(number: f64, base: f64) -> Result<f64, Fault> {
+    let ratio = match (positive(number)?, positive(base)?) {
+        (_, 1.0) => return Err(Fault::Domain("has no value: the base is 1")),
+        (_, 2.0) => number.log2(),
+        (_, 10.0) => number.log10(),
+        _ => number.ln() / base.ln(),
+    };
+    // The quotient of two rounded logarithms may miss a whole answer by its last bit.
+    Ok(if base.powf(ratio.round()) == number { ratio.round() } else { ratio })
+}
+
+fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let above = |left: usize, right: usize| {
+        compare(&arguments[left], &arguments[right]).is_some_and(|order| order.is_gt())
+    };
+    let held = match (above(1, 2), above(1, 0), above(0, 2)) {
+        (true, ..) => return Err(Fault::Domain("has its lower bound above its upper bound")),
+        (_, true, _) => 1,
+        (_, _, true) => 2,
+        _ => 0,
+    };
+    in_common_type(&arguments[held], arguments.values)
+}
+
+/// By the digits, so that `near(1.0, 1.1, 0.1)` holds.
+fn near(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let [a, b, tolerance] = [0, 1, 2].map(|index| Exact::of(&arguments[index]).as_ref().map(Ratio::from));
+    let (a, b) = (a.unwrap_or(0.into()), b.unwrap_or(0.into()));
+    let gap = (a.clone() - b.clone()).abs();
+    let within = |bound: Ratio| gap.compare(&bound).is_le();
+    Ok(Value::Bool(match tolerance {
+        Some(tolerance) if tolerance.compare(&0.into()).is_lt() => {
+            return Err(Fault::Domain("has a negative tolerance"));
+        }
+        Some(tolerance) => within(tolerance),
+        None => {
+            within(Ratio::power_of_ten(-12))
+                || [a, b].into_iter().any(|size| within(size.abs() * Ratio::power_of_ten(-9)))
+        }
+    }))
+}

@@ -1,0 +1,90 @@
+//! Rounding. Each function keeps the type of its argument.
+
+use rust_decimal::RoundingStrategy::{
+    self, MidpointAwayFromZero, ToNegativeInfinity, ToPositiveInfinity, ToZero,
+};
+
+use super::{Arguments, Function, Mixing};
+use crate::kernel::{Carried, Fault, Kernel, Outcome, binary, unary};
+use crate::ops::promote;
+use crate::value::{Decimal, Tag, TypeSet as T, Value, float};
+
+pub(super) fn functions() -> Vec<Function> {
+    vec![
+        Function::new("round(x[, places])", &[T::NUMBER, T::WHOLE], T::NUMBER)
+            .doc(
+                "Rounds half away from zero, by the digits that `x` prints. `places` may be negative.",
+                "round(2.675, 2)",
+                "2.68 float",
+            )
+            .optional_last()
+            .keeping_type()
+            .with_kernels(Mixing::Never, &[unary(|Carried(number)| number.round()), binary(round_float)])
+            .running(round),
+        to_whole("floor(x)", unary(|Carried(number)| number.floor()), ToNegativeInfinity).doc(
+            "Rounds down.",
+            "floor(-2.5)",
+            "-3 float",
+        ),
+        to_whole("ceil(x)", unary(|Carried(number)| number.ceil()), ToPositiveInfinity).doc(
+            "Rounds up.",
+            "ceil(2.1d)",
+            "3 decimal",
+        ),
+        to_whole("trunc(x)", unary(|Carried(number)| number.trunc()), ToZero).doc(
+            "Rounds toward zero.",
+            "trunc(-2.5)",
+            "-2 float",
+        ),
+    ]
+}
+
+fn to_whole(usage: &'static str, on_floats: &'static dyn Kernel, strategy: RoundingStrategy) -> Function {
+    Function::new(usage, &[T::NUMBER], T::NUMBER)
+        .keeping_type()
+        .with_kernels(Mixing::Never, &[on_floats])
+        .running(move |arguments| match &arguments[0] {
+            Value::Decimal(number) => Ok(number.round_dp_with_strategy(0, strategy).into()),
+            whole => Ok(whole.clone()),
+        })
+}
+
+/// `digits` without its last `count`, rounded half away from zero.
+pub(super) fn without_last(digits: i128, count: u64) -> i128 {
+    let unit = u32::try_from(count).ok().and_then(|count| 10i128.checked_pow(count));
+    unit.map_or(0, |unit| (digits + digits.signum() * (unit / 2)) / unit)
+}
+
+fn round_float(number: f64, places: i64) -> f64 {
+    let (digits, exponent) = float::shortest(number);
+    // No float has a digit outside this range.
+    let last = -places.clamp(-400, 400) as i32;
+    if last <= exponent {
+        return number;
+    }
+    float::nearest(without_last(digits.into(), last.abs_diff(exponent).into()) as i64, last)
+}
+
+fn round(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let (number, places) = (&arguments[0], arguments.whole(1).clamp(-400, 400) as i64);
+    let to_tens = |digits: i128, scale: u32| {
+        let tens = without_last(digits, u64::from(scale) + places.unsigned_abs());
+        if tens == 0 { 0 } else { tens * 10i128.pow(places.unsigned_abs() as u32) }
+    };
+    match *number {
+        Value::Float(number) => round_float(number, places).value(),
+        Value::Decimal(number) if places >= 0 => {
+            Ok(number.round_dp_with_strategy(places as u32, MidpointAwayFromZero).into())
+        }
+        Value::Decimal(number) => {
+            Decimal::try_from_i128_with_scale(to_tens(number.mantissa(), number.scale()), 0)
+                .map(Value::from)
+                .map_err(|_| Fault::Overflow(Tag::DECIMAL))
+        }
+        _ if places >= 0 => Ok(number.clone()),
+        _ => promote(
+            &Value::whole(to_tens(arguments.whole(0), 0)).ok_or(Fault::Overflow(number.tag()))?,
+            number.tag(),
+        ),
+    }
+}

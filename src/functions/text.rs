@@ -1,0 +1,146 @@
+//! Functions of text. Positions and lengths count characters.
+
+use std::fmt::{self, Write};
+
+use super::{Arguments, Function};
+use crate::kernel::Fault;
+use crate::ops::TextTest;
+use crate::report::Diagnostic;
+use crate::syntax::Op;
+use crate::value::{Budget, TypeSet as T, Value};
+
+pub(super) fn functions() -> Vec<Function> {
+    let changing = |usage, change: fn(&str) -> String| {
+        Function::new(usage, &[T::STRING], T::STRING)
+            .running(move |mut arguments| Ok(change(arguments.scanned(0)?).into()))
+    };
+    let mut contains =
+        Function::new("contains(x, part)", &[T::STRING | T::LIST | T::RECORD, T::VALUE], T::BOOL)
+            .doc("The same as `part in x`.", "contains('heater', 'eat')", "true bool")
+            .running(|Arguments { values, table, budget }| {
+                Ok(table.apply(Op::In.into(), &values[1], &values[0], budget))
+            });
+    contains.text_test = Some(|text, part| text.contains(part));
+    vec![
+        Function::new("len(x)", &[T::STRING | T::LIST | T::RECORD], T::INT)
+            .doc("The number of characters, items or entries.", "len('héllo')", "5 int")
+            .running(len),
+        changing("upper(s)", str::to_uppercase).doc("In capitals.", "upper('kWh')", "'KWH' string"),
+        changing("lower(s)", str::to_lowercase).doc("In small letters.", "lower('kWh')", "'kwh' string"),
+        changing("trim(s)", |text| text.trim().to_owned()).doc(
+            "Without space at either end.",
+            "trim(' on ')",
+            "'on' string",
+        ),
+        contains,
+        test("starts_with(s, part)", |text, part| text.starts_with(part)).doc(
+            "Whether `s` starts with `part`.",
+            "starts_with('pump-2', 'pump')",
+            "true bool",
+        ),
+        test("ends_with(s, part)", |text, part| text.ends_with(part)).doc(
+            "Whether `s` ends with `part`.",
+            "ends_with('pump-2', '3')",
+            "false bool",
+        ),
+        Function::new("replace(s, old, new)", &[T::STRING; 3], T::STRING)
+            .doc("`s` with every `old` replaced.", "replace('1,5', ',', '.')", "'1.5' string")
+            .running(replace),
+        Function::new("split(s, separator)", &[T::STRING; 2], T::LIST)
+            .doc(
+                "The parts between separators. An empty separator gives the characters.",
+                "split('a;b', ';')",
+                "['a', 'b'] list",
+            )
+            .running(split),
+        Function::new("join(list, separator)", &[T::LIST, T::STRING], T::STRING)
+            .doc("The items as they print, with a separator between.", "join([1, 'a'], '-')", "'1-a' string")
+            .running(join),
+        #[cfg(feature = "regex")]
+        super::pattern::function(),
+        super::format::function(),
+    ]
+}
+
+fn test(usage: &'static str, holds: TextTest) -> Function {
+    let mut function = Function::new(usage, &[T::STRING; 2], T::BOOL).running(move |arguments| {
+        arguments.budget.read(&arguments.values[1])?;
+        Ok(holds(arguments.text(0), arguments.text(1)).into())
+    });
+    function.text_test = Some(holds);
+    function
+}
+
+fn len(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let count = match &arguments.values[0] {
+        Value::List(items) => items.len(),
+        Value::Record(record) => record.len(),
+        text => arguments.budget.read(text).map(|()| arguments.text(0).chars().count())?,
+    };
+    Ok(Value::Int(count as i64))
+}
+
+fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let (text, old, new) = (arguments.scanned(0)?, arguments.scanned(1)?, arguments.text(2));
+    let count = text.matches(old).count();
+    arguments
+        .budget
+        .build((text.len() - count * old.len()).saturating_add(count.saturating_mul(new.len())))?;
+    Ok(text.replace(old, new).into())
+}
+
+fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let (text, separator) = (arguments.scanned(0)?, arguments.scanned(1)?);
+    // An empty separator also matches at both ends.
+    let parts = || text.split(separator).filter(|part| !separator.is_empty() || !part.is_empty());
+    let count = parts().count();
+    arguments.budget.build(count * Value::BYTES)?;
+    // Each part is an allocation of its own.
+    arguments.budget.spend(count * 4)?;
+    Ok(parts().collect())
+}
+
+fn join(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    let (items, separator) = (arguments.items(0), arguments.text(1));
+    if items.iter().any(Value::is_null) {
+        return Err(Fault::Null);
+    }
+    let mut text = Bounded::new(arguments.budget);
+    let between = std::iter::once("").chain(std::iter::repeat(separator));
+    let written =
+        between.zip(items).try_for_each(|(between, item)| write!(text, "{between}{}", item.plain()));
+    text.finish(written)
+}
+
+/// Text that is paid for as it is written, so that writing stops at a limit.
+pub(super) struct Bounded<'a, 'l> {
+    text: String,
+    budget: &'a mut Budget<'l>,
+    refusal: Option<Diagnostic>,
+}
+
+impl<'a, 'l> Bounded<'a, 'l> {
+    pub fn new(budget: &'a mut Budget<'l>) -> Bounded<'a, 'l> {
+        Bounded { text: String::new(), budget, refusal: None }
+    }
+
+    pub fn finish(self, written: fmt::Result) -> Result<Value, Fault> {
+        match (self.refusal, written) {
+            (Some(refusal), _) => Err(refusal.into()),
+            (None, Ok(())) => Ok(self.text.into()),
+            (None, Err(_)) => Err(Fault::Domain("cannot be written as text")),
+        }
+    }
+}
+
+impl Write for Bounded<'_, '_> {
+    fn write_str(&mut self, part: &str) -> fmt::Result {
+        let room = self.budget.limits.check(crate::value::Limit::ValueBytes, self.text.len() + part.len());
+        if let Err(refusal) = room.and_then(|()| self.budget.spend(2 + part.len() / 8)) {
+            self.refusal = Some(refusal);
+            return Err(fmt::Error);
+        }
+        self.text.push_str(part);
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! Arithmetic on 64-bit words.
+//!
+//! A kernel is one plain function, such as `fn add(a: f64, b: f64) -> f64`, turned into the three forms that the
+//! evaluators need: on values, as a node of a compiled expression, and over a column. They cannot disagree, because
+//! they are the same function.
+
+mod fault;
+mod lanes;
+mod node;
+mod word;
+
+use std::any::TypeId;
+use std::marker::PhantomData;
+
+pub(crate) use fault::Fault;
+pub(crate) use node::{Fusion, Leaf, Node, Operand, Shape, Unfused, combine, fusion};
+pub(crate) use word::{Carried, FAULT, Outcome, Scalar, Slots, Word, is_sound, value_of, word_of};
+
+use crate::value::{Tag, TypeSet, Value};
+
+/// A function of two scalars, with its types erased. One of a single scalar takes `()`, as null, for its second.
+pub(crate) trait Kernel: Send + Sync {
+    fn operands(&self) -> [Tag; 2];
+    /// The types that a result may have.
+    fn results(&self) -> TypeSet;
+    /// The type of a result as a word. A result of any other type is a fault on the compiled path.
+    fn usual(&self) -> Tag;
+    fn on_values(&self, left: &Value, right: &Value) -> Result<Value, Fault>;
+    fn on_words(&self, left: Word, right: Word) -> Word;
+    fn on_lanes(&self, left: &[Word], right: &[Word], out: &mut [Word]);
+    fn node(&self, left: Operand, right: Operand) -> Node;
+    /// Identifies the function, so that a parent can inline it.
+    fn function(&self) -> TypeId;
+}
+
+/// What a kernel is made from: a function, or a closure that captures nothing.
+pub(crate) trait Plain<L, R, O>: Fn(L, R) -> O + Copy + Send + Sync + 'static {}
+
+impl<L, R, O, F: Fn(L, R) -> O + Copy + Send + Sync + 'static> Plain<L, R, O> for F {}
+
+struct Of<F, Types>(F, PhantomData<fn(Types)>);
+
+pub(crate) fn binary<L: Scalar, R: Scalar, O: Outcome>(function: impl Plain<L, R, O>) -> &'static dyn Kernel {
+    fused(Unfused, function)
+}
+
+pub(crate) fn unary<T: Scalar, O: Outcome>(
+    function: impl Fn(T) -> O + Copy + Send + Sync + 'static,
+) -> &'static dyn Kernel {
+    binary(move |operand, (): ()| function(operand))
+}
+
+/// A kernel whose nodes take their simplest children into themselves.
+pub(crate) fn fused<S: Fusion, L: Scalar, R: Scalar, O: Outcome, F: Plain<L, R, O>>(
+    _: S,
+    function: F,
+) -> &'static dyn Kernel {
+    // It has no size, so nothing is allocated and nothing leaks.
+    const { assert!(size_of::<F>() == 0) };
+    Box::leak(Box::new(Of::<F, (S, L, R, O)>(function, PhantomData)))
+}
+
+/// `function` on words. A faulty operand gives a fault, and is never passed in.
+#[inline(always)]
+pub(crate) fn apply<L: Scalar, R: Scalar, O: Outcome>(
+    function: impl Plain<L, R, O>,
+    left: Word,
+    right: Word,
+) -> Word {
+    if L::is_sound(left) && R::is_sound(right) {
+        function(L::of_word(left), R::of_word(right)).word()
+    } else {
+        FAULT
+    }
+}
+
+impl<S: Fusion, L: Scalar, R: Scalar, O: Outcome, F: Plain<L, R, O>> Kernel for Of<F, (S, L, R, O)> {
+    fn operands(&self) -> [Tag; 2] {
+        [L::TAG, R::TAG]
+    }
+
+    fn results(&self) -> TypeSet {
+        O::TYPES
+    }
+
+    fn usual(&self) -> Tag {
+        O::USUAL
+    }
+
+    fn on_values(&self, left: &Value, right: &Value) -> Result<Value, Fault> {
+        (self.0)(L::of_word(word_of(left)), R::of_word(word_of(right))).value()
+    }
+
+    fn on_words(&self, left: Word, right: Word) -> Word {
+        apply(self.0, left, right)
+    }
+
+    fn on_lanes(&self, left: &[Word], right: &[Word], out: &mut [Word]) {
+        lanes::zip(left, right, out, |left, right| apply(self.0, left, right));
+    }
+
+    fn node(&self, left: Operand, right: Operand) -> Node {
+        let function = self.0;
+        S::node(move |left, right| apply(function, left, right), left, right)
+    }
+
+    fn function(&self) -> TypeId {
+        TypeId::of::<F>()
+    }
+}

@@ -1,0 +1,134 @@
+//! Equality and order, and `not`.
+
+use std::cmp::Ordering;
+
+use super::whole::OnInts;
+use super::{OnFloats, Row, TextTest};
+use crate::kernel::{Fault, Fusion, Scalar, Unfused, binary, fused, unary};
+use crate::syntax::{Op, UnaryOp};
+use crate::value::{Budget, TypeSet, Value, compare, whole_to_float};
+
+/// A number that compares exactly with numbers of the type `R`.
+trait Ordered<R>: Scalar {
+    fn order(self, other: R) -> Option<Ordering>;
+}
+
+macro_rules! ordered {
+    ($(|$left:ident: $l:ty, $right:ident: $r:ty| $order:expr;)*) => {$(
+        impl Ordered<$r> for $l {
+            #[inline(always)]
+            fn order(self, $right: $r) -> Option<Ordering> {
+                let $left = self;
+                $order.into()
+            }
+        }
+    )*};
+}
+
+ordered! {
+    |left: f64, right: f64| left.partial_cmp(&right);
+    |left: i64, right: i64| left.cmp(&right);
+    |left: u64, right: u64| left.cmp(&right);
+    |left: i64, right: u64| i128::from(left).cmp(&right.into());
+    |left: u64, right: i64| i128::from(left).cmp(&right.into());
+    |left: i64, right: f64| whole_to_float(left.into(), right);
+    |left: u64, right: f64| whole_to_float(left.into(), right);
+    |left: f64, right: i64| whole_to_float(right.into(), left).reverse();
+    |left: f64, right: u64| whole_to_float(right.into(), left).reverse();
+}
+
+/// Expands `$row` for each comparison, with `$holds` naming what it asks of an `Ordering`.
+macro_rules! each_comparison {
+    (|$op:ident, $holds:ident| $row:expr) => {
+        each_comparison!(@ $op, $holds, $row, Eq is_eq, Ne is_ne, Lt is_lt, Le is_le, Gt is_gt, Ge is_ge)
+    };
+    (@ $op:ident, $holds:ident, $row:expr, $($name:ident $test:ident),*) => {
+        [$({
+            fn $holds(order: Option<Ordering>) -> bool {
+                order.is_some_and(Ordering::$test)
+            }
+            let $op = Op::$name;
+            $row
+        }),*]
+    };
+}
+
+pub(super) fn rows() -> Vec<Row> {
+    let binary_numbers = TypeSet::WHOLE | TypeSet::FLOAT;
+    let ordered = [
+        on_words::<f64, f64>(OnFloats),
+        on_words::<i64, i64>(OnInts),
+        on_words::<u64, u64>(Unfused),
+        on_words::<i64, u64>(Unfused),
+        on_words::<u64, i64>(Unfused),
+        on_words::<i64, f64>(Unfused),
+        on_words::<u64, f64>(Unfused),
+        on_words::<f64, i64>(Unfused),
+        on_words::<f64, u64>(Unfused),
+        on_values([TypeSet::DECIMAL, TypeSet::NUMBER]).map(|row| row.costing(20)),
+        on_values([binary_numbers, TypeSet::DECIMAL]).map(|row| row.costing(20)),
+        on_values([TypeSet::TIMESTAMP; 2]),
+        on_values([TypeSet::DURATION; 2]),
+        on_strings(),
+    ];
+    let bools = [
+        Row::of_kernel(Op::Eq, binary(|left: bool, right: bool| left == right)),
+        Row::of_kernel(Op::Ne, binary(|left: bool, right: bool| left != right)),
+        Row::of_kernel(UnaryOp::Not, unary(|truth: bool| !truth)),
+    ];
+    let by_content = [TypeSet::LIST, TypeSet::RECORD].map(equality_rows);
+    ordered.into_iter().flatten().chain(bools).chain(by_content.into_iter().flatten()).collect()
+}
+
+fn on_words<L: Ordered<R>, R: Scalar>(fusion: impl Fusion + Copy) -> [Row; 6] {
+    each_comparison!(|op, holds| Row::of_kernel(
+        op,
+        fused(fusion, |left: L, right: R| holds(left.order(right)))
+    ))
+}
+
+fn on_values(operands: [TypeSet; 2]) -> [Row; 6] {
+    each_comparison!(|op, holds| test(op, operands, |left, right| holds(compare(left, right))))
+}
+
+fn on_strings() -> [Row; 6] {
+    let mut rows = each_comparison!(|op, holds| Row::on_text(op, |left, right| holds(Some(left.cmp(right)))));
+    // Equality can stop at the lengths, which order cannot.
+    rows[..2].clone_from_slice(&[Row::on_text(Op::Eq, |a, b| a == b), Row::on_text(Op::Ne, |a, b| a != b)]);
+    rows
+}
+
+/// `==` and `!=` for a type that has no order.
+pub(crate) fn equality_rows(of: TypeSet) -> [Row; 2] {
+    [test(Op::Eq, [of; 2], |left, right| left == right), test(Op::Ne, [of; 2], |left, right| left != right)]
+}
+
+/// A row that answers a question by reading both operands.
+pub(super) fn test(
+    op: Op,
+    operands: [TypeSet; 2],
+    holds: impl Fn(&Value, &Value) -> bool + Send + Sync + 'static,
+) -> Row {
+    Row::general(
+        op,
+        operands,
+        TypeSet::BOOL,
+        move |left, right, budget: &mut Budget<'_>| -> Result<_, Fault> {
+            budget.read(left)?;
+            budget.read(right)?;
+            Ok(Value::Bool(holds(left, right)))
+        },
+    )
+}
+
+impl Row {
+    /// A test of two strings, which the compiled path can run too.
+    pub(super) fn on_text(op: Op, holds: TextTest) -> Row {
+        let on_values = move |left: &Value, right: &Value| {
+            left.as_str().zip(right.as_str()).is_some_and(|(a, b)| holds(a, b))
+        };
+        let mut row = test(op, [TypeSet::STRING; 2], on_values);
+        row.text_test = Some(holds);
+        row
+    }
+}

@@ -1,0 +1,25 @@
+//! What the operators mean: one table keyed by `(operator, left type, right type)`, and promotion beside it.
+
+mod collections;
+mod comparison;
+mod decimal;
+mod float;
+mod promotion;
+mod row;
+mod std_ops;
+mod table;
+mod time;
+mod whole;
+
+pub(crate) use comparison::equality_rows;
+pub(crate) use float::OnFloats;
+pub(crate) use promotion::{Promotion, common_type, promote, promote_if_exact};
+pub(crate) use row::{Operator, Row, TextTest};
+pub(crate) use table::{Entry, Table};
+
+/// Every family of built-in rows.
+fn builtin_rows() -> impl Iterator<Item = Row> {
+    [whole::rows, float::rows, decimal::rows, comparison::rows, collections::rows, time::rows]
+        .into_iter()
+        .flat_map(|family| family())
+}

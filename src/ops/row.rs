@@ -1,0 +1,165 @@
+//! One row of the dispatch table.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::kernel::{Fault, Kernel};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::syntax::{Op, UnaryOp};
+use crate::value::{Budget, CustomTypes, FromValue, IntoValue, Tag, Type, TypeSet, Value};
+
+/// The first part of a row's key. A prefix operator has null for its right type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Binary(Op),
+    Unary(UnaryOp),
+}
+
+impl Operator {
+    pub const COUNT: usize = Op::COUNT + UnaryOp::BitNot as usize + 1;
+
+    #[inline]
+    pub fn index(self) -> usize {
+        match self {
+            Operator::Binary(op) => op as usize,
+            Operator::Unary(op) => Op::COUNT + op as usize,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Operator::Binary(op) => op.symbol(),
+            Operator::Unary(op) => op.symbol(),
+        }
+    }
+
+    /// The operator applied to two things that can be shown, values or types.
+    pub fn between(self, left: impl fmt::Display, right: impl fmt::Display) -> impl fmt::Display {
+        fmt::from_fn(move |f| match self {
+            Operator::Binary(op) => write!(f, "{left} {op} {right}"),
+            Operator::Unary(UnaryOp::Not) => write!(f, "not {left}"),
+            Operator::Unary(op) => write!(f, "{op}({left})"),
+        })
+    }
+}
+
+impl From<Op> for Operator {
+    fn from(op: Op) -> Operator {
+        Operator::Binary(op)
+    }
+}
+
+impl From<UnaryOp> for Operator {
+    fn from(op: UnaryOp) -> Operator {
+        Operator::Unary(op)
+    }
+}
+
+/// The form of a row or function on two strings that the compiled path calls.
+pub(crate) type TextTest = fn(&str, &str) -> bool;
+
+type General = dyn Fn(&Value, &Value, &mut Budget<'_>) -> Result<Value, Fault> + Send + Sync;
+
+/// The meaning of an operator for each left type in one set and each right type in another.
+#[derive(Clone)]
+pub(crate) struct Row {
+    pub operator: Operator,
+    pub operands: [TypeSet; 2],
+    pub results: TypeSet,
+    /// A host's row may count its calls or read the world, so it is never run ahead of time.
+    pub is_hosts: bool,
+    pub text_test: Option<TextTest>,
+    steps: usize,
+    body: Body,
+}
+
+#[derive(Clone)]
+enum Body {
+    Kernel(&'static dyn Kernel),
+    General(Arc<General>),
+}
+
+impl Row {
+    /// What a row that is no kernel costs, unless it says otherwise.
+    const USUAL_STEPS: usize = 4;
+
+    /// A row on numbers or bools, which the compiled path can run too.
+    pub fn of_kernel(operator: impl Into<Operator>, kernel: &'static dyn Kernel) -> Row {
+        Row::new(operator.into(), kernel.operands().map(TypeSet::of), kernel.results(), Body::Kernel(kernel))
+    }
+
+    /// A row on values, for several types at once or for work that must be paid for by size.
+    pub fn general(
+        operator: impl Into<Operator>,
+        operands: [TypeSet; 2],
+        results: TypeSet,
+        run: impl Fn(&Value, &Value, &mut Budget<'_>) -> Result<Value, Fault> + Send + Sync + 'static,
+    ) -> Row {
+        Row::new(operator.into(), operands, results, Body::General(Arc::new(run)))
+    }
+
+    fn new(operator: Operator, mut operands: [TypeSet; 2], results: TypeSet, body: Body) -> Row {
+        if let Operator::Unary(_) = operator {
+            operands[1] = TypeSet::NULL;
+        }
+        Row { operator, operands, results, is_hosts: false, text_test: None, steps: Row::USUAL_STEPS, body }
+    }
+
+    /// A row whose types are those of a closure's signature.
+    pub fn typed<L: FromValue, R: FromValue, O: IntoValue>(
+        operator: impl Into<Operator>,
+        types: &CustomTypes,
+        run: impl Fn(L, R) -> Result<O, Fault> + Send + Sync + 'static,
+    ) -> Result<Row, Diagnostic> {
+        let operands = [types.set_of(L::TYPE)?, types.set_of(R::TYPE)?];
+        Ok(Row::general(operator, operands, types.set_of(O::TYPE)?, move |left, right, _| {
+            match (L::from_value(left), R::from_value(right)) {
+                (Ok(left), Ok(right)) => run(left, right).map(O::into_value),
+                (Err(misfit), _) | (_, Err(misfit)) => Ok(misfit.into()),
+            }
+        }))
+    }
+
+    /// Sets what one use costs, in steps of about the time of a float addition on the general path.
+    pub fn costing(self, steps: usize) -> Row {
+        Row { steps, ..self }
+    }
+
+    /// Marks the row as a host's, whose closure may also return `None`.
+    pub fn by_host(self) -> Row {
+        Row { is_hosts: true, results: self.results | TypeSet::NULL, ..self }
+    }
+
+    pub fn kernel(&self) -> Option<&'static dyn Kernel> {
+        if let Body::Kernel(kernel) = self.body { Some(kernel) } else { None }
+    }
+
+    /// The type that a result nearly always has.
+    pub fn usual(&self) -> Option<Tag> {
+        self.kernel().map(Kernel::usual).or(self.results.only())
+    }
+
+    #[inline]
+    pub fn run(&self, left: &Value, right: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+        match &self.body {
+            Body::Kernel(kernel) => kernel.on_values(left, right),
+            Body::General(run) => {
+                budget.spend(self.steps)?;
+                let result = run(left, right, budget)?;
+                budget.limits.check_value(&result)?;
+                Ok(result)
+            }
+        }
+    }
+}
+
+impl CustomTypes {
+    /// The types that a Rust type in a closure's signature stands for.
+    pub fn set_of(&self, named: Option<Type>) -> Result<TypeSet, Diagnostic> {
+        let Some(named) = named else { return Ok(TypeSet::VALUE) };
+        self.tag_of_type(named).map(TypeSet::of).ok_or_else(|| {
+            Diagnostic::new(ErrorKind::Name, format!("the engine has no type `{named}`"))
+                .with_help("call `add_type` first")
+        })
+    }
+}

@@ -1,0 +1,189 @@
+//! The dispatch table. The checker asks it for types, the evaluators for functions, and listings for its rows.
+
+use std::sync::LazyLock;
+
+use super::{Operator, Promotion, Row};
+use crate::kernel::Fault;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::syntax::Op;
+use crate::value::{Budget, CustomTypes, Tag, TypeSet, Value};
+
+#[derive(Clone)]
+pub(crate) struct Table {
+    pub types: CustomTypes,
+    rows: Vec<Row>,
+    promotions: Vec<Promotion>,
+    /// For each key: its row, and the promotion of each operand that leads there.
+    cells: Vec<Option<Cell>>,
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    row: u32,
+    promotions: [Option<u16>; 2],
+}
+
+/// The answer of the table for one key.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<'t> {
+    pub row: &'t Row,
+    pub promotions: [Option<&'t Promotion>; 2],
+}
+
+impl Entry<'_> {
+    pub fn is_direct(&self) -> bool {
+        self.promotions.iter().all(Option::is_none)
+    }
+
+    pub fn is_hosts(&self) -> bool {
+        self.row.is_hosts || self.promotions.iter().flatten().any(|promotion| promotion.is_hosts)
+    }
+}
+
+impl Table {
+    pub fn builtin() -> &'static Table {
+        static BUILTIN: LazyLock<Table> = LazyLock::new(|| {
+            let promotions = super::promotion::builtin();
+            let mut table =
+                Table { types: CustomTypes::default(), rows: Vec::new(), promotions, cells: Vec::new() };
+            table.insert(super::builtin_rows());
+            table
+        });
+        &BUILTIN
+    }
+
+    /// Adds rows. Each takes the place of earlier ones for the keys that it has.
+    pub fn insert(&mut self, rows: impl IntoIterator<Item = Row>) {
+        self.rows.extend(rows);
+        self.resolve();
+    }
+
+    pub fn insert_promotion(&mut self, promotion: Promotion) {
+        self.promotions.push(promotion);
+        self.resolve();
+    }
+
+    pub fn promotions(&self) -> &[Promotion] {
+        &self.promotions
+    }
+
+    /// Every pair of types from two sets, as far as this table knows them.
+    pub fn pairs(&self, [left, right]: [TypeSet; 2]) -> impl Iterator<Item = [Tag; 2]> + use<> {
+        let rights = self.types.tags_in(right);
+        self.types.tags_in(left).flat_map(move |left| rights.clone().map(move |right| [left, right]))
+    }
+
+    #[inline]
+    fn position(&self, operator: usize, [left, right]: [Tag; 2]) -> usize {
+        let count = self.types.tag_count();
+        (operator * count + usize::from(left.0)) * count + usize::from(right.0)
+    }
+
+    /// Works out every cell ahead, so that a look-up is one index.
+    fn resolve(&mut self) {
+        let mut direct = vec![None; Operator::COUNT * self.types.tag_count().pow(2)];
+        for (index, row) in self.rows.iter().enumerate() {
+            for key in self.pairs(row.operands) {
+                direct[self.position(row.operator.index(), key)] =
+                    Some(Cell { row: index as u32, promotions: [None; 2] });
+            }
+        }
+        let mut cells = direct.clone();
+        // The operand that can take the other's type goes first. Failing that, either may become any type.
+        for (side, to_other) in [(0, true), (1, true), (1, false), (0, false)] {
+            for (index, promotion) in self.promotions.iter().enumerate() {
+                let others = if to_other { TypeSet::of(promotion.to) } else { TypeSet::ANY };
+                for other in self.types.tags_in(others) {
+                    let key = |own| if side == 0 { [own, other] } else { [other, own] };
+                    for operator in 0..Operator::COUNT {
+                        let Some(mut found) = direct[self.position(operator, key(promotion.to))] else {
+                            continue;
+                        };
+                        found.promotions[side] = Some(index as u16);
+                        cells[self.position(operator, key(promotion.from))].get_or_insert(found);
+                    }
+                }
+            }
+        }
+        self.cells = cells;
+    }
+
+    #[inline]
+    pub fn find(&self, operator: Operator, key: [Tag; 2]) -> Option<Entry<'_>> {
+        let cell = self.cells[self.position(operator.index(), key)]?;
+        let promotions = cell.promotions.map(|index| index.map(|index| &self.promotions[usize::from(index)]));
+        Some(Entry { row: &self.rows[cell.row as usize], promotions })
+    }
+
+    /// Every key that has a row of its own, in the order of the operators.
+    pub fn keys(&self) -> Vec<(&Row, [Tag; 2])> {
+        let all = self.rows.iter().flat_map(|row| self.pairs(row.operands).map(move |key| (row, key)));
+        let in_force = |&(row, key): &(&Row, _)| {
+            self.find(row.operator, key).is_some_and(|entry| std::ptr::eq(entry.row, row))
+        };
+        let mut keys: Vec<_> = all.filter(in_force).collect();
+        keys.sort_by_key(|(row, [left, right])| (row.operator.index(), left.0, right.0));
+        keys
+    }
+
+    /// The types that the result may have, or `None` if no pair of the operands' types has a row.
+    pub fn results(&self, operator: Operator, operands: [TypeSet; 2]) -> Option<TypeSet> {
+        let found = self.pairs(operands).filter_map(|key| self.find(operator, key));
+        found.map(|entry| entry.row.results).reduce(TypeSet::or)
+    }
+
+    /// Applies an operator. An error among the operands is the result, the left one first.
+    #[inline]
+    pub fn apply(&self, operator: Operator, left: &Value, right: &Value, budget: &mut Budget<'_>) -> Value {
+        let result = match self.find(operator, [self.types.tag_of(left), self.types.tag_of(right)]) {
+            Some(Entry { row, promotions: [None, None] }) => row.run(left, right, budget),
+            Some(entry) => run_promoted(entry, left, right, budget),
+            None => return self.without_row(operator, left, right),
+        };
+        result.unwrap_or_else(|fault| fault.of(operator.between(left.cited(), right.cited())))
+    }
+
+    #[cold]
+    fn without_row(&self, operator: Operator, left: &Value, right: &Value) -> Value {
+        let operands = if let Operator::Unary(_) = operator { &[left][..] } else { &[left, right] };
+        if let Some(&error) = operands.iter().find(|operand| operand.is_error()) {
+            return error.clone();
+        }
+        match operator {
+            _ if operands.iter().any(|operand| operand.is_null()) => Diagnostic::new(
+                ErrorKind::Missing,
+                format!("`{}` needs a value, but got null", operator.symbol()),
+            )
+            .into(),
+            Operator::Binary(op @ (Op::Eq | Op::Ne)) => Value::Bool(op == Op::Ne),
+            _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().described())).into(),
+        }
+    }
+
+    /// The error for operands, described in words, that have no row.
+    pub fn mismatch(operator: Operator, [left, right]: [String; 2]) -> Diagnostic {
+        let message = match operator {
+            Operator::Unary(op) => format!("`{op}` does not take {left}"),
+            Operator::Binary(Op::Eq | Op::Ne) => format!("{left} is never equal to {right}"),
+            Operator::Binary(op) => format!("`{op}` does not take {left} and {right}"),
+        };
+        Diagnostic::new(ErrorKind::Type, message)
+    }
+}
+
+fn run_promoted(
+    entry: Entry<'_>,
+    left: &Value,
+    right: &Value,
+    budget: &mut Budget<'_>,
+) -> Result<Value, Fault> {
+    let mut promoted = |side: usize, operand| {
+        entry.promotions[side].map(|promotion| promotion.run(operand, budget)).transpose()
+    };
+    match (promoted(0, left)?, promoted(1, right)?) {
+        (Some(error @ Value::Error(_)), _) | (_, Some(error @ Value::Error(_))) => Ok(error),
+        (new_left, new_right) => {
+            entry.row.run(new_left.as_ref().unwrap_or(left), new_right.as_ref().unwrap_or(right), budget)
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Arithmetic and bit operations on whole numbers. Each is done exactly, in 128 bits, and then narrowed.
+
+use std::marker::PhantomData;
+
+use super::Row;
+use crate::kernel::{FAULT, Fault, Fusion, Outcome, Scalar, Unfused, Word, binary, fused, fusion, unary};
+use crate::syntax::{Op, UnaryOp};
+use crate::value::{Ratio, Tag, TypeSet, Value, float};
+
+pub(super) trait Whole: Scalar + Into<i128> {}
+
+impl Whole for i64 {}
+
+impl Whole for u64 {}
+
+/// An exact result of operands `L` and `R`. It has their type where they agree, and is otherwise an `int`, or a
+/// `uint` where only that holds it.
+pub(super) struct Exactly<L, R>(i128, PhantomData<(L, R)>);
+
+fn exactly<L, R>(result: i128) -> Exactly<L, R> {
+    Exactly(result, PhantomData)
+}
+
+impl<L: Whole, R: Whole> Outcome for Exactly<L, R> {
+    const USUAL: Tag = if L::TAG.0 == R::TAG.0 { L::TAG } else { Tag::INT };
+    const TYPES: TypeSet = TypeSet::of(L::TAG).or(TypeSet::of(R::TAG));
+
+    #[inline(always)]
+    fn word(self) -> Word {
+        match Self::USUAL {
+            Tag::INT => i64::try_from(self.0).map_or(FAULT, |whole| whole as Word),
+            _ => u64::try_from(self.0).unwrap_or(FAULT),
+        }
+    }
+
+    fn value(self) -> Result<Value, Fault> {
+        let int = i64::try_from(self.0).ok().filter(|_| Self::TYPES.has(Tag::INT));
+        let uint = u64::try_from(self.0).ok().filter(|_| Self::TYPES.has(Tag::UINT));
+        int.map(Value::Int).or(uint.map(Value::Uint)).ok_or(match self.0 {
+            ..0 if Self::USUAL == Tag::UINT => Fault::Negative,
+            0.. if Self::TYPES.has(Tag::UINT) => Fault::Overflow(Tag::UINT),
+            _ => Fault::Overflow(Tag::INT),
+        })
+    }
+}
+
+/// A power has the type of its base, unless the exponent is negative.
+enum Power<L, R> {
+    Whole(Exactly<L, L>),
+    Fraction(f64, PhantomData<R>),
+}
+
+impl<L: Whole, R: Whole> Outcome for Power<L, R> {
+    const USUAL: Tag = L::TAG;
+    const TYPES: TypeSet =
+        TypeSet::of(L::TAG).or(if R::TAG.0 == Tag::INT.0 { TypeSet::FLOAT } else { TypeSet::NEVER });
+
+    fn word(self) -> Word {
+        if let Power::Whole(whole) = self { whole.word() } else { FAULT }
+    }
+
+    fn value(self) -> Result<Value, Fault> {
+        match self {
+            Power::Whole(whole) => whole.value(),
+            Power::Fraction(number, _) => number.value(),
+        }
+    }
+}
+
+fusion! {
+    /// For arithmetic on two ints.
+    OfInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>],
+        [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>]
+}
+
+fusion! {
+    /// For whatever has an int on its left, and mostly a leaf on its right.
+    OnInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>], []
+}
+
+pub(super) fn rows() -> Vec<Row> {
+    let prefixes = [
+        Row::of_kernel(UnaryOp::Neg, unary(negate::<i64>)),
+        Row::of_kernel(UnaryOp::Neg, unary(negate::<u64>)),
+        Row::of_kernel(UnaryOp::Plus, unary(|whole: i64| whole)),
+        Row::of_kernel(UnaryOp::Plus, unary(|whole: u64| whole)),
+        Row::of_kernel(UnaryOp::BitNot, unary(|whole: i64| !whole)),
+        Row::of_kernel(UnaryOp::BitNot, unary(|whole: u64| !whole)),
+    ];
+    let pairs = [
+        rows_of::<i64, i64>(OfInts, OnInts),
+        rows_of::<i64, u64>(Unfused, Unfused),
+        rows_of::<u64, i64>(Unfused, Unfused),
+        rows_of::<u64, u64>(Unfused, Unfused),
+    ];
+    pairs.into_iter().flatten().chain(prefixes).collect()
+}
+
+fn rows_of<L: Whole, R: Whole>(commonest: impl Fusion + Copy, common: impl Fusion + Copy) -> [Row; 12] {
+    [
+        (Op::Add, fused(commonest, add::<L, R>)),
+        (Op::Sub, fused(commonest, subtract::<L, R>)),
+        (Op::Mul, fused(commonest, multiply::<L, R>)),
+        (Op::Div, binary(divide::<L, R>)),
+        (
+            Op::FloorDiv,
+            fused(common, |left: L, right: R| {
+                floored(left, right).map(|(quotient, _)| exactly::<L, R>(quotient))
+            }),
+        ),
+        (
+            Op::Rem,
+            fused(common, |left: L, right: R| floored(left, right).map(|(_, rest)| exactly::<L, R>(rest))),
+        ),
+        (Op::Pow, binary(power::<L, R>)),
+        (Op::BitAnd, binary(|left: L, right: R| exactly::<L, R>(left.into() & right.into()))),
+        (Op::BitOr, binary(|left: L, right: R| exactly::<L, R>(left.into() | right.into()))),
+        (Op::BitXor, binary(|left: L, right: R| exactly::<L, R>(left.into() ^ right.into()))),
+        (
+            Op::Shl,
+            binary(|left: L, right: R| shift_count(right).map(|count| exactly::<L, L>(left.into() << count))),
+        ),
+        (
+            Op::Shr,
+            binary(|left: L, right: R| shift_count(right).map(|count| exactly::<L, L>(left.into() >> count))),
+        ),
+    ]
+    .map(|(op, kernel)| Row::of_kernel(op, kernel))
+}
+
+#[inline(always)]
+fn add<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
+    exactly(left.into() + right.into())
+}
+
+#[inline(always)]
+fn subtract<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
+    exactly(left.into() - right.into())
+}
+
+#[inline(always)]
+fn multiply<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
+    let product = left.into().wrapping_mul(right.into());
+    // Only two uints can pass 127 bits, and their product is never negative.
+    exactly(if Exactly::<L, R>::USUAL == Tag::UINT && product < 0 { i128::MAX } else { product })
+}
+
+fn negate<T: Whole>(whole: T) -> Exactly<i64, i64> {
+    exactly(-whole.into())
+}
+
+/// The float nearest the true quotient.
+#[inline]
+fn divide<L: Whole, R: Whole>(left: L, right: R) -> Result<f64, Fault> {
+    Ratio::quick_float(left.into(), right.into()).ok_or(Fault::ZeroDivisor)
+}
+
+/// The quotient rounded down, and the remainder, which has the divisor's sign.
+#[inline(always)]
+fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), Fault> {
+    let (left, right) = (left.into(), right.into());
+    match (i64::try_from(left), i64::try_from(right)) {
+        (_, Ok(0)) => Err(Fault::ZeroDivisor),
+        // Division in 64 bits is several times as fast.
+        (Ok(left), Ok(right @ 1..)) => Ok((left.div_euclid(right).into(), left.rem_euclid(right).into())),
+        _ => {
+            let quotient = (left * right.signum()).div_euclid(right.abs());
+            Ok((quotient, left - quotient * right))
+        }
+    }
+}
+
+fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, Fault> {
+    let (base, exponent) = (base.into(), exponent.into());
+    // Past this count every base overflows, or underflows, or repeats itself. Only the parity still matters.
+    let count = exponent.unsigned_abs().min(2000 + exponent.unsigned_abs() % 2) as u32;
+    let fraction = match base.checked_pow(count) {
+        raised if exponent >= 0 => return Ok(Power::Whole(exactly(raised.unwrap_or(i128::MAX)))),
+        Some(0) => return Err(Fault::ZeroDivisor),
+        _ if base == 10 => float::nearest(1, -(count as i32)),
+        raised => raised
+            .and_then(|raised| Ratio::quick_float(1, raised))
+            .unwrap_or_else(|| (base as f64).powf(-f64::from(count))),
+    };
+    Ok(Power::Fraction(fraction, PhantomData))
+}
+
+fn shift_count(count: impl Whole) -> Result<u32, Fault> {
+    match count.into() {
+        count @ 0..=63 => Ok(count as u32),
+        _ => Err(Fault::Domain("shifts by a count outside 0 to 63")),
+    }
+}

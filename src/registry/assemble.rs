@@ -1,0 +1,172 @@
+//! Builds a registry from declarations that may refer to each other in any order.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::graph::{self, Graph};
+use super::model::{Derivation, Model, check_into};
+use super::{Engine, Registry};
+use crate::check::{Checked, Scope, with_quoting_help};
+use crate::kernel::FAULT;
+use crate::report::{Diagnostic, Error, ErrorKind, Faults};
+use crate::schema::{Declaration, Role, Scaling, Schema, Slot, StoredConfig, Typing};
+use crate::value::{CustomTypes, ErrorValue, TypeSet, Value, name};
+
+pub(crate) struct Assembly {
+    /// With names that are all different.
+    pub declarations: Vec<Declaration>,
+    /// Whether a name means its scaled value, if the caller or a config says.
+    pub scaled: Option<bool>,
+    /// Whether a field with a bad factor or formula becomes an error value, rather than a fault.
+    pub lenient: bool,
+    pub stored: StoredConfig,
+}
+
+impl Registry {
+    /// `faults` are those that reading the declarations found, so that one report holds them and these.
+    pub(crate) fn assemble(engine: &Engine, assembly: Assembly, faults: Faults) -> Result<Registry, Error> {
+        let mut registry = Registry::with_engine(engine);
+        let model = registry.change();
+        (model.scaled, model.stored) = (assembly.scaled, assembly.stored);
+        model.schema = Schema::with_capacity(assembly.declarations.len());
+        for (index, declaration) in assembly.declarations.into_iter().enumerate() {
+            let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
+            model.schema.push(Slot::new(index, declaration, role, engine.custom_types()));
+        }
+        let count = model.schema.fields.len();
+        model.formulas = vec![None; count];
+
+        let mut linker = Linker { model, faults, lenient: assembly.lenient, broken: HashMap::new() };
+        let order = linker.link();
+        let Linker { model, faults, mut broken, .. } = linker;
+        model.warnings = faults.finish().map_err(|error| with_quoting_help(error, &model.scope()))?;
+        model.graph = Graph::of(count, |field| model.reads_of(field));
+
+        registry.slots.words = vec![FAULT; Slot::word_at(count)];
+        registry.slots.values = vec![Value::Null; count];
+        for field in &registry.model.schema.fields {
+            let value =
+                broken.remove(&field.index).map_or_else(|| field.declaration.value.clone(), Value::Error);
+            field.store(&mut registry.slots, value);
+        }
+        registry.recompute(order);
+        Ok(registry)
+    }
+}
+
+struct Linker<'a> {
+    model: &'a mut Model,
+    faults: Faults,
+    lenient: bool,
+    /// The fields that a lenient load has given up on.
+    broken: HashMap<usize, ErrorValue>,
+}
+
+impl Linker<'_> {
+    /// Checks every factor and formula, and gives the derived fields in an order in which to compute them.
+    fn link(&mut self) -> Vec<usize> {
+        let count = self.model.schema.fields.len();
+        let is_derived = |model: &Model, field: usize| model.schema.fields[field].role == Role::Derived;
+        let (derived, inputs): (Vec<usize>, Vec<usize>) =
+            (0..count).partition(|&field| is_derived(self.model, field));
+
+        // A formula's type rests on those of the fields that it reads, so a first pass only finds what it reads.
+        let mut reads = vec![Vec::new(); if derived.is_empty() { 0 } else { count }];
+        for &field in &derived {
+            reads[field] =
+                self.check(field, &mut Faults::silent()).map_or(Vec::new(), |checked| checked.reads);
+        }
+        let mut is_cyclic = vec![false; reads.len()];
+        let mut order = graph::sorted(
+            reads.len(),
+            derived,
+            |field| &reads[field],
+            |members| {
+                // Marking a member of each cycle is enough to break it, and the others inherit its error.
+                if !std::mem::replace(&mut is_cyclic[members[0]], true) {
+                    self.refuse(members[0], |schema| graph::cycle(members, |member| &schema.fields[member]));
+                }
+            },
+        );
+        order.retain(|&field| is_derived(self.model, field));
+
+        inputs.into_iter().for_each(|field| self.scale(field));
+        for &field in &order {
+            if !is_cyclic[field] {
+                self.derive(field);
+            }
+            self.scale(field);
+        }
+        // A broken cycle may have put a field before one that it reads.
+        graph::sorted(reads.len(), order, |field| self.model.reads_of(field), |_| {})
+    }
+
+    fn check(&self, field: usize, faults: &mut Faults) -> Option<Checked> {
+        let formula = self.model.schema.fields[field].declaration.formula.as_ref()?;
+        let scope = Scope { scaled: formula.scaled.or(self.model.scaled), ..self.model.scope() };
+        check_into(&scope, &formula.source, &[], faults)
+    }
+
+    fn refuse(&mut self, field: usize, describe: impl FnOnce(&Schema) -> Diagnostic) {
+        let schema = &self.model.schema;
+        if self.lenient {
+            drop(self.broken.insert(field, describe(schema).into()))
+        } else {
+            self.faults.error(|| describe(schema))
+        }
+    }
+
+    fn derive(&mut self, field: usize) {
+        // Under a lenient load each formula's faults are its own, and only the first few get costly advice.
+        let mut own = Faults::default().advising(self.broken.len() < 20);
+        let mut faults = std::mem::take(if self.lenient { &mut own } else { &mut self.faults });
+        let before = faults.count();
+        let checked = self.check(field, &mut faults).filter(|_| faults.count() == before);
+        let typing = checked.as_ref().map(|checked| {
+            typing_of(&self.model.schema.fields[field], checked, self.model.engine.custom_types())
+        });
+        match (self.lenient, faults) {
+            (false, faults) => self.faults = faults,
+            (true, faults) => match faults.finish() {
+                Ok(warnings) => warnings.into_iter().for_each(|warning| self.faults.push(warning)),
+                Err(error) => self.refuse(field, |_| error.first().clone()),
+            },
+        }
+        match checked.zip(typing) {
+            Some((checked, Ok(typing))) => {
+                self.model.schema.fields[field].settle(typing);
+                self.model.schema.fields[field].reads_unscaled = checked.reads_unscaled;
+                self.model.formulas[field] =
+                    Some(Derivation { program: Arc::new(self.model.compile(checked)), visible_routines: 0 });
+            }
+            Some((_, Err(fault))) => self.refuse(field, |_| fault),
+            None => {}
+        }
+    }
+
+    fn scale(&mut self, field: usize) {
+        let schema = &self.model.schema;
+        let scaling = Scaling::of(&schema.fields[field], schema).transpose();
+        if let (Some(Err(fault)), false) = (&scaling, self.lenient) {
+            self.faults.push(fault.clone());
+        }
+        self.model.schema.fields[field].scaling = scaling.map(|scaling| scaling.map_err(ErrorValue::from));
+    }
+}
+
+/// The type of a derived field with the formula `checked`, unless no result can fit its declared one.
+pub(super) fn typing_of(field: &Slot, checked: &Checked, custom: &CustomTypes) -> Result<Typing, Diagnostic> {
+    let Some(declared) = &field.declaration.declared else { return Ok(checked.typing().or_null()) };
+    let (results, wanted) = (checked.typing().types, declared.types());
+    let convertible = if wanted.overlaps(TypeSet::NUMBER) { wanted | TypeSet::NUMBER } else { wanted };
+    if results.is_surely(TypeSet::VALUE - convertible) {
+        let message = format!(
+            "{} is declared as `{declared}`, but its formula gives {}",
+            name::cited(field.name()),
+            custom.describe(results)
+        );
+        return Err(Diagnostic::new(ErrorKind::Type, message)
+            .at(checked.source.place(checked.tree[checked.root].span)));
+    }
+    Ok(wanted.into())
+}

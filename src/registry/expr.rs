@@ -1,0 +1,109 @@
+//! A compiled expression.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::Registry;
+use crate::check::Checked;
+use crate::eval::Program;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::value::{Budget, Type, Value};
+
+/// An expression that has been checked and compiled, by [`Registry::compile`].
+///
+/// It is cheap to clone, and runs on any number of threads without a lock.
+#[derive(Clone)]
+pub struct Expr(Arc<Inner>);
+
+struct Inner {
+    stamp: u64,
+    program: Program,
+    fields: Vec<Arc<str>>,
+    types: Vec<Type>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Expr {
+    pub(super) fn new(checked: Checked, warnings: Vec<Diagnostic>, registry: &Registry) -> Expr {
+        let (model, custom) = (&registry.model, registry.engine().custom_types());
+        let fields = checked
+            .reads
+            .iter()
+            .map(|&field| Arc::clone(&model.schema.fields[field].declaration.name))
+            .collect();
+        let types = custom.tags_in(checked.typing().types).map(|tag| custom.type_of(tag)).collect();
+        Expr(Arc::new(Inner {
+            stamp: registry.stamp,
+            program: model.compile(checked),
+            fields,
+            types,
+            warnings,
+        }))
+    }
+
+    /// The value for the current values of `fields`. With numbers and bools alone, nothing is allocated.
+    ///
+    /// What goes wrong is a [`Value::Error`]. So is a registry that is neither the one that compiled the
+    /// expression nor a later clone of it.
+    #[inline]
+    pub fn eval(&self, fields: &Registry) -> Value {
+        if self.0.stamp == fields.stamp
+            && let Some(compiled) = &self.0.program.compiled
+            && let Some(value) = compiled.run(&fields.slots)
+        {
+            return value;
+        }
+        self.eval_unusual(fields)
+    }
+
+    #[inline(never)]
+    fn eval_unusual(&self, fields: &Registry) -> Value {
+        let (world, program) = (fields.world(), &self.0.program);
+        match self.program_for(fields) {
+            Ok(_) if self.0.stamp == fields.stamp => {
+                program.run_general(&world, &mut Budget::new(world.limits))
+            }
+            Ok(_) => program.run(&world, &mut Budget::new(world.limits)),
+            Err(unrelated) => unrelated.into(),
+        }
+    }
+
+    /// The program, if it fits `fields`.
+    pub(crate) fn program_for(&self, fields: &Registry) -> Result<&Program, Diagnostic> {
+        match self.0.stamp == fields.stamp || fields.descends_from(self.0.stamp) {
+            true => Ok(&self.0.program),
+            false => {
+                Err(Diagnostic::new(ErrorKind::Name, "the expression was compiled for another registry"))
+            }
+        }
+    }
+
+    /// The text that was compiled.
+    pub fn source(&self) -> &str {
+        self.0.program.checked.source.text()
+    }
+
+    /// The fields that the expression reads, in the registry's order: those that it names, and the factors of those
+    /// that it reads scaled. What a derived field reads in turn is not among them.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.fields.iter().map(|name| &**name)
+    }
+
+    /// The types that a result may have, errors aside. [`Type::Null`] is among them where a result may be no reading.
+    ///
+    /// A script that later gives a variable or a derived field another type can add to them.
+    pub fn result_types(&self) -> &[Type] {
+        &self.0.types
+    }
+
+    /// What looks like a mistake, but is allowed.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+}
+
+impl fmt::Debug for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Expr").field(&self.source()).finish()
+    }
+}

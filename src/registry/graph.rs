@@ -1,0 +1,105 @@
+//! Which derived fields read which fields, and an order in which to compute them.
+
+use std::cmp::Reverse;
+
+use crate::report::{Diagnostic, ErrorKind, abridged};
+use crate::schema::Slot;
+use crate::value::name;
+
+/// A derived field that waits to be computed: its rank, lowest first, and its index.
+pub(super) type Stale = Reverse<(usize, usize)>;
+
+#[derive(Clone, Default)]
+pub(super) struct Graph {
+    /// For each field, the derived fields that read it.
+    dependants: Vec<Vec<usize>>,
+    /// For each field, a number higher than that of every field that it reads.
+    ranks: Vec<usize>,
+}
+
+impl Graph {
+    /// The graph of `count` fields without a cycle.
+    pub fn of<'a>(count: usize, reads_of: impl Fn(usize) -> &'a [usize]) -> Graph {
+        let mut graph = Graph { dependants: vec![Vec::new(); count], ranks: vec![0; count] };
+        let derived = (0..count).filter(|&field| !reads_of(field).is_empty());
+        for field in sorted(count, derived, &reads_of, |_| {}) {
+            graph.link(field, reads_of(field));
+        }
+        graph
+    }
+
+    pub fn push(&mut self) {
+        self.dependants.push(Vec::new());
+        self.ranks.push(0);
+    }
+
+    /// Notes what a field reads, which nothing may read yet.
+    pub fn link(&mut self, field: usize, reads: &[usize]) {
+        for &read in reads {
+            self.dependants[read].push(field);
+            self.ranks[field] = self.ranks[field].max(self.ranks[read] + 1);
+        }
+    }
+
+    #[inline]
+    pub fn dependants(&self, field: usize) -> &[usize] {
+        &self.dependants[field]
+    }
+
+    #[inline]
+    pub fn stale(&self, field: usize) -> Stale {
+        Reverse((self.ranks[field], field))
+    }
+}
+
+/// The fields that `starts` lead to, each after those that it reads. Each cycle that is met goes to `on_cycle`.
+pub(super) fn sorted<'a>(
+    count: usize,
+    starts: impl IntoIterator<Item = usize>,
+    reads_of: impl Fn(usize) -> &'a [usize],
+    mut on_cycle: impl FnMut(&[usize]),
+) -> Vec<usize> {
+    #[derive(Clone, Copy)]
+    enum Mark {
+        New,
+        /// With its position on the path.
+        Open(usize),
+        Done,
+    }
+    let (mut marks, mut order) = (vec![Mark::New; count], Vec::new());
+    let (mut path, mut ahead) = (Vec::new(), Vec::<std::slice::Iter<'_, usize>>::new());
+    let mut starts = starts.into_iter();
+    loop {
+        let next = ahead.last_mut().map_or_else(|| starts.next(), |reads| reads.next().copied());
+        match next.map(|field| (field, marks[field])) {
+            Some((field, Mark::New)) => {
+                marks[field] = Mark::Open(path.len());
+                path.push(field);
+                ahead.push(reads_of(field).iter());
+            }
+            Some((_, Mark::Open(position))) => on_cycle(&path[position..]),
+            Some((_, Mark::Done)) => {}
+            None => {
+                let Some(field) = path.pop() else { return order };
+                ahead.pop();
+                marks[field] = Mark::Done;
+                order.push(field);
+            }
+        }
+    }
+}
+
+/// The error for fields that each read the next, the last one reading the first.
+pub(super) fn cycle<'a>(members: &[usize], field: impl Fn(usize) -> &'a Slot) -> Diagnostic {
+    const LISTED: usize = 20;
+    let spelled = |&member: &usize| abridged(name::spelled(field(member).name()));
+    let mut names: Vec<String> = members.iter().take(LISTED).map(spelled).collect();
+    if members.len() > LISTED {
+        names.push(format!("({} more)", members.len() - LISTED));
+    }
+    let message = format!("a derived field depends on itself: {} → {}", names.join(" → "), names[0]);
+    let fault = Diagnostic::new(ErrorKind::Cycle, message).at(field(members[0]).declaration.place.clone());
+    members[1..].iter().take(4).fold(fault, |fault, &member| {
+        fault.with_related(field(member).declaration.place.clone(), "part of the cycle")
+    })
+}

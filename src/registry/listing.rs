@@ -1,0 +1,135 @@
+//! Looking at the fields of a registry.
+
+use std::fmt;
+
+use super::{FieldId, FieldKey, Registry};
+use crate::report::Error;
+use crate::schema::{Amount, Declaration, Role, Slot, StoredConfig, View};
+use crate::value::{Value, name};
+
+/// One field of a registry, as it is now.
+#[derive(Clone, Copy)]
+pub struct FieldRef<'a> {
+    registry: &'a Registry,
+    slot: &'a Slot,
+}
+
+impl Registry {
+    /// Every field and variable, in the order in which they were declared.
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = FieldRef<'_>> {
+        self.model.schema.fields.iter().map(move |slot| FieldRef { registry: self, slot })
+    }
+
+    /// One field.
+    ///
+    /// # Errors
+    ///
+    /// The field is not one of this registry's.
+    pub fn field(&self, field: impl FieldKey) -> Result<FieldRef<'_>, Error> {
+        Ok(FieldRef { registry: self, slot: self.slot(field)? })
+    }
+
+    /// Each field that belongs in a config, with its raw value.
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = (&Declaration, Value)> {
+        self.fields().filter(|field| !field.is_variable()).map(|field| (&field.slot.declaration, field.raw()))
+    }
+
+    pub(crate) fn stored(&self) -> &StoredConfig {
+        &self.model.stored
+    }
+
+    pub(crate) fn stored_mut(&mut self) -> &mut StoredConfig {
+        &mut std::sync::Arc::make_mut(&mut self.model).stored
+    }
+
+    /// Whether a name means its scaled value, if the caller or a config has said.
+    pub(crate) fn stated_mode(&self) -> Option<bool> {
+        self.model.scaled
+    }
+}
+
+impl<'a> FieldRef<'a> {
+    /// The name, without quotes.
+    pub fn name(self) -> &'a str {
+        self.slot.name()
+    }
+
+    /// The id, for [`Registry::set`].
+    pub fn id(self) -> FieldId {
+        self.registry.id_of(self.slot.index)
+    }
+
+    /// The type of the raw value, as a config spells it.
+    pub fn type_name(self) -> String {
+        match (&self.slot.declaration.declared, self.slot.role, self.slot.typing.usual) {
+            (None, Role::Derived | Role::Variable, Some(usual)) => {
+                self.registry.engine().custom_types().type_of(usual).to_string()
+            }
+            _ => self.slot.declared.to_string(),
+        }
+    }
+
+    /// What the name means in an expression: the raw or the scaled value, by the mode.
+    pub fn value(self) -> Value {
+        self.view(if self.registry.is_scaled() { View::Scaled } else { View::Reading })
+    }
+
+    /// The raw value, even one that means no reading.
+    pub fn raw(self) -> Value {
+        self.view(View::Raw)
+    }
+
+    /// The scaled value.
+    pub fn scaled(self) -> Value {
+        self.view(View::Scaled)
+    }
+
+    /// How the raw value is scaled, as in `× 1.8 + 32`.
+    pub fn scaling(self) -> Option<String> {
+        let factors = self.slot.declaration.factors.as_ref()?;
+        let terms =
+            factors.all().into_iter().zip(["× ", "× 10^", "÷ ", "+ "]).filter_map(|(factor, sign)| {
+                match &factor?.amount {
+                    Amount::Number(number) if sign == "+ " && number.is_negative() => {
+                        Some(number.to_string().replacen('-', "- ", 1))
+                    }
+                    Amount::Number(number) => Some(format!("{sign}{number}")),
+                    Amount::Field(other) => Some(format!("{sign}{}", name::spelled(other))),
+                }
+            });
+        Some(terms.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+    }
+
+    /// The formula of a derived field.
+    pub fn formula(self) -> Option<&'a str> {
+        self.slot.declaration.formula.as_ref().map(|formula| formula.source.text())
+    }
+
+    /// The `Unit`.
+    pub fn unit(self) -> Option<&'a str> {
+        self.slot.declaration.unit.as_deref()
+    }
+
+    /// The `Description`.
+    pub fn description(self) -> Option<&'a str> {
+        self.slot.declaration.description.as_deref()
+    }
+
+    /// Whether a script's `name = …` made it. A variable is no part of a config.
+    pub fn is_variable(self) -> bool {
+        self.slot.role == Role::Variable
+    }
+
+    fn view(self, view: View) -> Value {
+        self.registry.model.schema.read(&self.registry.slots, self.slot.index, view)
+    }
+}
+
+impl fmt::Debug for FieldRef<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FieldRef")
+            .field("name", &self.name())
+            .field("raw", &self.raw())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,132 @@
+//! Fields with their values, and everything that a host does with them.
+
+mod assemble;
+mod define;
+mod engine;
+mod expr;
+mod field;
+mod graph;
+mod listing;
+mod model;
+mod script;
+mod set;
+
+use std::collections::BinaryHeap;
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) use assemble::Assembly;
+pub use engine::{Engine, HostFunction, OperatorRow};
+pub use expr::Expr;
+pub use field::Field;
+pub use listing::FieldRef;
+use model::Model;
+pub use script::{Run, Script};
+pub use set::{FieldId, FieldKey};
+
+use crate::check::Checked;
+use crate::eval::{Program, World};
+use crate::kernel::Slots;
+use crate::report::{Diagnostic, Error, Source};
+use crate::value::{Budget, Value};
+
+/// Named, typed fields and their current values. Expressions are evaluated against one.
+///
+/// A clone has values of its own, and shares everything else. An [`Expr`] or [`FieldId`] serves the registry that
+/// it came from and every later clone of it.
+#[derive(Clone)]
+pub struct Registry {
+    /// Stands for `model`: two registries with the same stamp have the same fields.
+    stamp: u64,
+    slots: Slots,
+    model: Arc<Model>,
+    /// The bytes that values have grown by since loading.
+    grown: isize,
+    /// Room for the derived fields that wait to be computed again, kept to spare an allocation.
+    stale: BinaryHeap<graph::Stale>,
+}
+
+impl Registry {
+    /// A registry without fields, on the built-in engine.
+    pub fn new() -> Registry {
+        Registry::with_engine(&Engine::new())
+    }
+
+    /// A registry without fields, with the types, operators, functions and limits of `engine`.
+    pub fn with_engine(engine: &Engine) -> Registry {
+        let mut model = Model::new(engine.clone());
+        Registry {
+            stamp: model.renew(),
+            slots: Slots::default(),
+            model: Arc::new(model),
+            grown: 0,
+            stale: BinaryHeap::new(),
+        }
+    }
+
+    /// The engine that expressions run on.
+    pub fn engine(&self) -> &Engine {
+        &self.model.engine
+    }
+
+    /// What loading found doubtful, but went on from.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.model.warnings
+    }
+
+    /// Checks an expression and evaluates it once. For one that runs often, use [`compile`](Registry::compile).
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error. What goes wrong while running is a [`Value::Error`].
+    pub fn eval(&self, source: &str) -> Result<Value, Error> {
+        let (checked, _) = self.checked(source)?;
+        Ok(self.run_once(checked))
+    }
+
+    /// Checks an expression, and makes it ready to run many times.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error.
+    pub fn compile(&self, source: &str) -> Result<Expr, Error> {
+        let (checked, warnings) = self.checked(source)?;
+        Ok(Expr::new(checked, warnings, self))
+    }
+
+    fn checked(&self, source: &str) -> Result<(Checked, Vec<Diagnostic>), Error> {
+        model::check_source(&self.model.scope(), &Source::new(None, source), &[])
+    }
+
+    fn run_once(&self, checked: Checked) -> Value {
+        Program::general(checked).run_general(&self.world(), &mut Budget::new(self.engine().limits()))
+    }
+
+    pub(crate) fn world(&self) -> World<'_> {
+        self.model.world(&self.slots)
+    }
+
+    /// Whether what was made under `stamp` fits this registry.
+    fn descends_from(&self, stamp: u64) -> bool {
+        self.model.lineage.binary_search(&stamp).is_ok()
+    }
+
+    /// The model, to be changed. Clones keep the old one, and what is compiled from now on does not fit them.
+    fn change(&mut self) -> &mut Model {
+        let model = Arc::make_mut(&mut self.model);
+        self.stamp = model.renew();
+        model
+    }
+}
+
+impl Default for Registry {
+    fn default() -> Registry {
+        Registry::new()
+    }
+}
+
+impl fmt::Debug for Registry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.fields().map(|field| (field.name(), field.value()))).finish()
+    }
+}

@@ -1,0 +1,199 @@
+//! Scripts: checked whole, then run statement by statement.
+
+mod rehearsal;
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use super::Registry;
+use super::model::check_source;
+use crate::check::{Checked, Parsed, check, with_quoting_help};
+use crate::report::{Diagnostic, Error, Faults, Source};
+use crate::schema::{Role, View};
+use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
+use crate::value::Value;
+
+/// The text of a script, and the name that reports give it.
+#[derive(Clone)]
+pub struct Script(Arc<Source>);
+
+impl Script {
+    /// A script without a name.
+    pub fn new(text: impl Into<String>) -> Script {
+        Script(Source::new(None, text))
+    }
+
+    /// A script whose reports name `file`.
+    pub fn named(file: &str, text: impl Into<String>) -> Script {
+        Script(Source::new(Some(file), text))
+    }
+}
+
+impl fmt::Debug for Script {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Script").field("file", &self.0.name()).field("text", &self.0.text()).finish()
+    }
+}
+
+impl Registry {
+    /// Runs a script, and gives the result of each statement that has one. The fields, variables and functions
+    /// that it sets stay.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::new();
+    /// let results = fields.run("fn area(w, h) = w * h; side = 3; area(side, 2.5)")?;
+    /// assert_eq!(results[0].to_string(), "7.5 float");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The script is checked whole first, and nothing runs if it is at fault. A statement that fails while running
+    /// changes nothing and gives a [`Value::Error`]. If it is an assignment, the script ends there.
+    pub fn run(&mut self, script: &str) -> Result<Vec<Value>, Error> {
+        Ok(self.start(&Script::new(script))?.collect())
+    }
+
+    /// Checks a script as [`run`](Registry::run) does, and gives an iterator that runs it.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error.
+    pub fn start<'a>(&'a mut self, script: &'a Script) -> Result<Run<'a>, Error> {
+        let (tree, statements, warnings) = self.rehearse(script)?;
+        Ok(Run {
+            registry: self,
+            source: &script.0,
+            tree,
+            statements: statements.into_iter(),
+            warnings,
+            unscaled: None,
+        })
+    }
+
+    /// Checks a script, runs none of it, and gives its warnings.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error.
+    pub fn check(&self, script: &Script) -> Result<Vec<Diagnostic>, Error> {
+        self.rehearse(script).map(|(_, _, warnings)| warnings)
+    }
+
+    fn rehearse<'s>(
+        &self,
+        script: &'s Script,
+    ) -> Result<(Tree<Kind<'s>>, Vec<Statement<'s>>, Vec<Diagnostic>), Error> {
+        let mut faults = Faults::default();
+        let (tree, statements) = Parser::new(&script.0, self.engine().limits(), &mut faults)?.script()?;
+        let drafts = rehearsal::rehearse(&self.model, &script.0, &tree, &statements, &mut faults);
+        let scope = crate::check::Scope { drafts: Some(&drafts), ..self.model.scope() };
+        Ok((tree, statements, faults.finish().map_err(|error| with_quoting_help(error, &scope))?))
+    }
+}
+
+/// A script that is running. Each item is the result of an expression, or the error of a failed assignment.
+#[must_use = "a script runs only as far as it is iterated"]
+pub struct Run<'a> {
+    registry: &'a mut Registry,
+    source: &'a Arc<Source>,
+    tree: Tree<Kind<'a>>,
+    statements: std::vec::IntoIter<Statement<'a>>,
+    warnings: Vec<Diagnostic>,
+    unscaled: Option<usize>,
+}
+
+impl Run<'_> {
+    /// What looks like a mistake in the script, but is allowed.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// A field that the script has read raw so far, though it has scaling and nobody chose a mode.
+    pub fn unscaled_field(&self) -> Option<&str> {
+        self.unscaled.map(|field| self.registry.model.schema.fields[field].name())
+    }
+
+    /// Runs a statement, and gives its result if it has one. `Err` ends the script.
+    fn statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
+        let at = |name: &Binding<'_>, fault: Diagnostic| Value::from(fault.at(self.source.place(name.span)));
+        match head {
+            Head::Show => {
+                return Ok(Some(self.checked(body).map(|checked| self.registry.run_once(checked))?));
+            }
+            Head::Assign(target) => {
+                let checked = self.checked(body)?;
+                let typing = checked.typing();
+                let (registry, place) = (&mut *self.registry, self.source.place(self.tree[body].span));
+                let value = registry.run_once(checked).into_result()?;
+                let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
+                let stored = match registry
+                    .model
+                    .schema
+                    .find(&target.name)
+                    .filter(|field| field.role != Role::Variable)
+                {
+                    Some(&crate::schema::Slot { index, .. }) => registry
+                        .check_room(Some(index), &value)
+                        .and_then(|()| registry.assign(index, value, view)),
+                    None => registry.assign_variable(&target.name, value, typing),
+                };
+                stored.map_err(|fault| fault.at(place))?;
+            }
+            Head::Derive(target) => {
+                let formula = self.lasting(body, &[])?;
+                self.registry.derive(&target.name, formula).map_err(|fault| at(&target, fault))?;
+            }
+            Head::Function(name, parameters) => {
+                let parameters: Arc<[_]> =
+                    parameters.into_iter().map(|parameter| Cow::Owned(parameter.name.into_owned())).collect();
+                let body = self.lasting(body, &parameters)?;
+                self.registry.define_function(&name.name, parameters, body);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The statement, checked against the registry as it is now. The rehearsal has met its faults already.
+    fn checked(&mut self, root: NodeId) -> Result<Checked, Value> {
+        let (parsed, mut faults) =
+            (Parsed { source: self.source, tree: &self.tree, root, parameters: &[] }, Faults::default());
+        let checked = check(&self.registry.model.scope(), parsed, &mut faults);
+        faults.finish().map_err(|error| error.first().clone())?;
+        self.unscaled = self.unscaled.or(checked.reads_unscaled);
+        Ok(checked)
+    }
+
+    /// The same for a formula or a function's body, which gets a source of its own to be saved and checked again.
+    fn lasting(&self, root: NodeId, parameters: &[Cow<'_, str>]) -> Result<Checked, Value> {
+        let span = self.tree[root].span;
+        let source = Source::embedded(self.source.slice(span), self.source, vec![(0, span.start)]);
+        let checked = check_source(&self.registry.model.scope(), &source, parameters);
+        checked.map(|(checked, _)| checked).map_err(|error| error.first().clone().into())
+    }
+}
+
+impl Iterator for Run<'_> {
+    type Item = Value;
+
+    fn next(&mut self) -> Option<Value> {
+        loop {
+            let statement = self.statements.next()?;
+            match self.statement(statement) {
+                Ok(None) => {}
+                Ok(result) => return result,
+                Err(error) => {
+                    self.statements = Vec::new().into_iter();
+                    return Some(error);
+                }
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("statements_left", &self.statements.len()).finish_non_exhaustive()
+    }
+}

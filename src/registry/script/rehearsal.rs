@@ -1,0 +1,191 @@
+//! Checks a whole script before any of it runs, with drafts standing in for what it will define.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use crate::check::{Checked, Drafts, Parsed, Scope, Signature, check};
+use crate::registry::assemble::typing_of;
+use crate::registry::graph;
+use crate::registry::model::Model;
+use crate::registry::set::derived_is_not_set;
+use crate::report::{Diagnostic, ErrorKind, Faults, Source, nearest};
+use crate::schema::{Declaration, Role, Slot, Typing};
+use crate::syntax::{Binding, Head, Kind, NodeId, Statement, Tree};
+use crate::value::name;
+
+/// Looking for a near name reads every field's, so only this many unread variables are looked into.
+const MOST_SUSPECTS: usize = 20;
+
+pub(super) fn rehearse(
+    model: &Model,
+    source: &Arc<Source>,
+    tree: &Tree<Kind<'_>>,
+    statements: &[Statement<'_>],
+    faults: &mut Faults,
+) -> Drafts {
+    let count = model.schema.fields.len();
+    let mut rehearsal = Rehearsal {
+        model,
+        source,
+        tree,
+        faults,
+        drafts: Drafts::default(),
+        count,
+        formulas: HashMap::new(),
+        read: HashSet::new(),
+    };
+    for Statement { head, body } in statements {
+        match head {
+            Head::Show => drop(rehearsal.check(*body, &[])),
+            Head::Assign(target) => rehearsal.assign(target, *body),
+            Head::Derive(target) => rehearsal.derive(target, *body),
+            Head::Function(name, parameters) => rehearsal.function(name, parameters, *body),
+        }
+    }
+    rehearsal.warn_of_slips();
+    rehearsal.drafts
+}
+
+struct Rehearsal<'a, 's> {
+    model: &'a Model,
+    source: &'a Arc<Source>,
+    tree: &'a Tree<Kind<'s>>,
+    faults: &'a mut Faults,
+    drafts: Drafts,
+    /// The number of fields that there will be.
+    count: usize,
+    /// What the script's own formulas read, by the index of their field.
+    formulas: HashMap<usize, Vec<usize>>,
+    /// Every field that the script has read.
+    read: HashSet<usize>,
+}
+
+impl Rehearsal<'_, '_> {
+    fn scope(&self) -> Scope<'_> {
+        Scope { drafts: Some(&self.drafts), ..self.model.scope() }
+    }
+
+    fn check(&mut self, root: NodeId, parameters: &[Cow<'_, str>]) -> Checked {
+        let scope = Scope { drafts: Some(&self.drafts), ..self.model.scope() };
+        let checked =
+            check(&scope, Parsed { source: self.source, tree: self.tree, root, parameters }, self.faults);
+        self.read.extend(&checked.reads);
+        checked
+    }
+
+    fn refuse(&mut self, target: &Binding<'_>, fault: Diagnostic) {
+        self.faults.push(fault.about(name::cited(&target.name)).at(self.source.place(target.span)));
+    }
+
+    /// The draft of `target`, made from the field of that name or from nothing.
+    fn draft(&mut self, target: &Binding<'_>, role: Role) -> &mut Slot {
+        let name: Arc<str> = (*target.name).into();
+        let draft = self.drafts.fields.entry(Arc::clone(&name)).or_insert_with(|| {
+            self.model.schema.find(&name).cloned().unwrap_or_else(|| {
+                self.count += 1;
+                let declaration =
+                    Declaration { name, place: Some(self.source.place(target.span)), ..Default::default() };
+                Slot::new(self.count - 1, declaration, role, self.model.engine.custom_types())
+            })
+        });
+        draft.role = role;
+        draft
+    }
+
+    fn assign(&mut self, target: &Binding<'_>, body: NodeId) {
+        let typing = self.check(body, &[]).typing();
+        match self.scope().field(&target.name).map(|field| field.role) {
+            Some(Role::Input) => {}
+            Some(Role::Derived) => self.refuse(target, derived_is_not_set()),
+            Some(Role::Variable) | None => {
+                self.draft(target, Role::Variable).typing = Typing::of_variable(typing)
+            }
+        }
+    }
+
+    fn derive(&mut self, target: &Binding<'_>, body: NodeId) {
+        let role = self.scope().field(&target.name).map(|field| field.role);
+        // It is drafted first, so that a formula that reads its own field is told as the cycle that it is.
+        let index =
+            self.draft(target, role.filter(|&role| role == Role::Input).unwrap_or(Role::Derived)).index;
+        let checked = self.check(body, &[]);
+        let may_close_cycle = role.is_some() || checked.reads.contains(&index);
+        let earlier = self.formulas.insert(index, checked.reads.clone());
+        if let Some(cycle) = may_close_cycle.then(|| self.cycle_through(index)).flatten() {
+            self.faults
+                .push(Diagnostic::new(ErrorKind::Cycle, cycle.message()).at(self.source.place(target.span)));
+            self.formulas.insert(index, earlier.unwrap_or_default());
+        } else if role == Some(Role::Input) {
+            let fault =
+                Diagnostic::new(ErrorKind::Invalid, "a field with a value of its own cannot become derived");
+            self.refuse(target, fault.with_help("set it with `=`, or choose a new name"));
+        } else {
+            let custom = self.model.engine.custom_types();
+            let draft = self.draft(target, Role::Derived);
+            match typing_of(draft, &checked, custom) {
+                Ok(typing) => draft.typing = typing,
+                Err(fault) => self.faults.push(fault),
+            }
+        }
+    }
+
+    fn cycle_through(&self, field: usize) -> Option<Diagnostic> {
+        let reads_of = |field: usize| match self.formulas.get(&field) {
+            Some(reads) => &reads[..],
+            None if field < self.model.formulas.len() => self.model.reads_of(field),
+            None => &[],
+        };
+        let slot = |index: usize| {
+            self.drafts
+                .fields
+                .values()
+                .find(|draft| draft.index == index)
+                .unwrap_or_else(|| &self.model.schema.fields[index])
+        };
+        let mut cycle = None;
+        graph::sorted(self.count, [field], reads_of, |members| {
+            drop(cycle.get_or_insert_with(|| graph::cycle(members, slot)))
+        });
+        cycle
+    }
+
+    fn function(&mut self, name: &Binding<'_>, parameters: &[Binding<'_>], body: NodeId) {
+        /// Each use of a name looks through the parameters.
+        const MOST_PARAMETERS: usize = 255;
+        if parameters.len() > MOST_PARAMETERS {
+            let message = format!("it has more than the limit of {MOST_PARAMETERS} parameters");
+            return self.refuse(name, Diagnostic::new(ErrorKind::Limit, message));
+        }
+        let names: Vec<Cow<'_, str>> =
+            parameters.iter().map(|parameter| Cow::Borrowed(&*parameter.name)).collect();
+        for (index, parameter) in parameters.iter().enumerate() {
+            if names[..index].contains(&names[index]) {
+                self.refuse(parameter, Diagnostic::new(ErrorKind::Syntax, "two parameters have this name"));
+            }
+        }
+        let body = self.check(body, &names);
+        self.drafts.routines.push(Signature::of((*name.name).into(), names.len(), &body));
+    }
+
+    /// A new variable that is never read, and is close to a field's name, was probably meant to set that field.
+    fn warn_of_slips(&mut self) {
+        let fields = &self.model.schema.fields;
+        let is_suspect = |draft: &&Slot| {
+            draft.role == Role::Variable && draft.index >= fields.len() && !self.read.contains(&draft.index)
+        };
+        for variable in self.drafts.fields.values().filter(is_suspect).take(MOST_SUSPECTS) {
+            let settable = fields.iter().filter(|field| field.role != Role::Variable).map(Slot::name);
+            let Some(meant) = nearest(variable.name(), settable) else { continue };
+            let warning = Diagnostic::warning(
+                ErrorKind::Name,
+                format!("{} is a new variable that is never read", name::cited(variable.name())),
+            );
+            self.faults.push(
+                warning
+                    .with_help(format!("did you mean the field {}?", name::cited(meant)))
+                    .at(variable.declaration.place.clone()),
+            );
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! Reading and setting values, and keeping derived fields up to date.
+
+use std::cmp::Reverse;
+
+use super::Registry;
+use crate::kernel::FAULT;
+use crate::report::{Diagnostic, Error, ErrorKind};
+use crate::schema::{Role, Slot, View};
+use crate::value::{Budget, Limit, Member, Value, name};
+
+/// A field that has been looked up once, for quick use with the registry that it came from and its clones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FieldId {
+    stamp: u64,
+    index: u32,
+    plain: Plain,
+}
+
+/// The values that a field takes with nothing to check or to update.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Plain {
+    None,
+    Floats,
+    Ints,
+    Uints,
+    Bools,
+}
+
+/// Names a field: a [`FieldId`], or a name as `&str` or `&String`.
+pub trait FieldKey: sealed::Key {}
+
+impl<T: sealed::Key> FieldKey for T {}
+
+mod sealed {
+    use super::{Error, FieldId, Registry};
+
+    pub trait Key {
+        fn id_in(self, registry: &Registry) -> Result<FieldId, Error>;
+    }
+
+    impl Key for FieldId {
+        #[inline]
+        fn id_in(self, _: &Registry) -> Result<FieldId, Error> {
+            Ok(self)
+        }
+    }
+
+    impl Key for &FieldId {
+        #[inline]
+        fn id_in(self, _: &Registry) -> Result<FieldId, Error> {
+            Ok(*self)
+        }
+    }
+
+    impl Key for &str {
+        fn id_in(self, registry: &Registry) -> Result<FieldId, Error> {
+            registry.id(self)
+        }
+    }
+
+    impl Key for &String {
+        fn id_in(self, registry: &Registry) -> Result<FieldId, Error> {
+            registry.id(self)
+        }
+    }
+}
+
+impl Registry {
+    /// Looks a field up.
+    ///
+    /// # Errors
+    ///
+    /// No field has this name.
+    pub fn id(&self, name: &str) -> Result<FieldId, Error> {
+        let (schema, name) = (&self.model.schema, name::normalized(name));
+        Ok(self.id_of(schema.find(&name).ok_or_else(|| schema.unknown(&name))?.index))
+    }
+
+    pub(crate) fn id_of(&self, index: usize) -> FieldId {
+        let field = &self.model.schema.fields[index];
+        let is_bare = field.role == Role::Input
+            && field.declaration.missing.is_empty()
+            && field.keeps_scaled().is_none();
+        let plain = match field.declared.members() {
+            _ if !is_bare || !self.model.graph.dependants(index).is_empty() => Plain::None,
+            [Member::Float { bits: 64 }] => Plain::Floats,
+            [Member::Int { bits: 64 }] => Plain::Ints,
+            [Member::Uint { bits: 64 }] => Plain::Uints,
+            [Member::Bool] => Plain::Bools,
+            _ => Plain::None,
+        };
+        FieldId { stamp: self.stamp, index: index as u32, plain }
+    }
+
+    #[inline]
+    pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&Slot, Error> {
+        let id = key.id_in(self)?;
+        if id.stamp != self.stamp && !self.descends_from(id.stamp) {
+            return Err(Diagnostic::new(ErrorKind::Name, "the field id belongs to another registry").into());
+        }
+        Ok(&self.model.schema.fields[id.index as usize])
+    }
+
+    /// What the field's name means in an expression: its raw or its scaled value, by the mode.
+    ///
+    /// # Errors
+    ///
+    /// The field is not one of this registry's.
+    pub fn get(&self, field: impl FieldKey) -> Result<Value, Error> {
+        Ok(self.field(field)?.value())
+    }
+
+    /// Sets a field's raw value. `None` or [`Value::Null`] is no reading. Derived fields follow at once.
+    ///
+    /// # Errors
+    ///
+    /// The field is unknown or derived, or the value does not fit its type exactly. The field stays as it was.
+    #[inline]
+    pub fn set(&mut self, field: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
+        let (id, value) = (field.id_in(self)?, value.into());
+        let at = Slot::word_at(id.index as usize);
+        if id.stamp == self.stamp
+            && let Some([reading, as_float]) = self.slots.words.get_mut(at..at + 2)
+        {
+            let whole = |word: u64, float: f64| (word != FAULT).then_some((word, Some(float)));
+            let words = match (id.plain, &value) {
+                (Plain::Floats, Value::Float(number)) if number.is_finite() => Some((number.to_bits(), None)),
+                (Plain::Ints, &Value::Int(number)) => whole(number as u64, number as f64),
+                (Plain::Uints, &Value::Uint(number)) => whole(number, number as f64),
+                (Plain::Bools, &Value::Bool(truth)) => Some((truth.into(), None)),
+                _ => None,
+            };
+            if let Some((word, float)) = words {
+                *reading = word;
+                float.into_iter().for_each(|float| *as_float = float.to_bits());
+                // It is a number or a bool, and forgetting it spares a call to its destructor.
+                std::mem::forget(value);
+                return Ok(());
+            }
+        }
+        self.set_checked(id, value, View::Raw)
+    }
+
+    /// Sets the raw value that is scaled to `value`: with a multiplier of 0.01, setting 0.29 stores 29.
+    ///
+    /// # Errors
+    ///
+    /// As for [`set`](Registry::set). For a whole field, the value must be one of its steps.
+    pub fn set_scaled(&mut self, field: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
+        self.set_checked(field.id_in(self)?, value.into(), View::Scaled)
+    }
+
+    fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
+        let field = self.slot(id)?;
+        match (field.role, value.admitted()) {
+            (_, Value::Error(error)) => {
+                Err(error.diagnostic().clone().about(name::cited(field.name())).into())
+            }
+            (Role::Variable, value) => self.set_variable(&field.declaration.name.clone(), value),
+            (_, value) => Ok(self.assign(field.index, value, view)?),
+        }
+    }
+
+    /// Sets a field that is no variable, to a value that is no error.
+    #[inline]
+    pub(super) fn assign(&mut self, index: usize, value: Value, view: View) -> Result<(), Diagnostic> {
+        let (schema, field) = (&self.model.schema, &self.model.schema.fields[index]);
+        let raw = match (field.role, view, &field.scaling) {
+            (Role::Derived, ..) => Err(derived_is_not_set()),
+            (_, View::Scaled, Some(Ok(scaling))) => scaling.unscale(&value, field, schema, &self.slots),
+            (_, View::Scaled, Some(Err(fault))) => Err(fault.diagnostic().clone()),
+            _ => self.engine().limits().check_value(&value).map(|()| value),
+        };
+        let raw =
+            raw.and_then(|raw| field.fit(raw)).map_err(|fault| fault.about(name::cited(field.name())))?;
+        self.put(index, raw);
+        Ok(())
+    }
+
+    /// Stores a raw value that fits, and computes again what depends on it.
+    #[inline]
+    pub(super) fn put(&mut self, index: usize, value: Value) {
+        self.store(index, value);
+        if !self.model.graph.dependants(index).is_empty() {
+            self.follow(index);
+        }
+    }
+
+    /// Stores a raw value that fits, or an error, and leaves derived fields as they are.
+    #[inline]
+    pub(crate) fn store(&mut self, index: usize, value: Value) {
+        self.grown += value.extent().bytes as isize - self.slots.values[index].extent().bytes as isize;
+        self.model.schema.fields[index].store(&mut self.slots, value);
+    }
+
+    /// Computes again each derived field that depends on `changed`, once.
+    pub(super) fn follow(&mut self, changed: usize) {
+        let (mut next, mut allowance) = (Some(changed), self.allowance());
+        while let Some(field) = next {
+            let graph = &self.model.graph;
+            self.stale.extend(graph.dependants(field).iter().map(|&dependant| graph.stale(dependant)));
+            let first = self.stale.pop();
+            while first.is_some() && self.stale.peek() == first.as_ref() {
+                self.stale.pop();
+            }
+            next = first.map(|Reverse((_, field))| field);
+            next.into_iter().for_each(|field| self.compute(field, &mut allowance));
+        }
+    }
+
+    /// Computes the derived fields among `fields`, in that order.
+    pub(crate) fn recompute(&mut self, fields: impl IntoIterator<Item = usize>) {
+        let mut allowance = self.allowance();
+        fields.into_iter().for_each(|field| self.compute(field, &mut allowance));
+    }
+
+    /// The steps that all formulas together may take after one change, so that many of them cannot multiply the limit.
+    fn allowance(&self) -> usize {
+        self.engine().limits().steps.saturating_mul(4).saturating_add(1000 * self.model.formulas.len())
+    }
+
+    fn compute(&mut self, index: usize, allowance: &mut usize) {
+        let Some(formula) = &self.model.formulas[index] else { return };
+        let (field, world, program) = (&self.model.schema.fields[index], self.world(), &formula.program);
+        let mut budget = Budget::new(world.limits);
+        let result = match *allowance {
+            0 => Err(Limit::Steps.exceeded(world.limits.steps)),
+            _ => match program.run(&world, &mut budget) {
+                error @ Value::Error(_) => Ok(error),
+                value => self.check_room(Some(index), &value).and_then(|()| field.fit(value)),
+            },
+        };
+        *allowance = allowance.saturating_sub(budget.spent());
+        let whole = || program.checked.source.place(program.checked.tree[program.checked.root].span);
+        let value = result.unwrap_or_else(|fault| fault.about(name::cited(field.name())).at(whole()).into());
+        self.store(index, value);
+    }
+}
+
+pub(super) fn derived_is_not_set() -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, "a derived field cannot be set")
+        .with_help("set its inputs, or give it a new formula with `:=`")
+}

@@ -1,0 +1,81 @@
+//! A field as it is declared, in a config or in code.
+
+use std::sync::Arc;
+
+use super::StoredField;
+use crate::report::{Place, Source};
+use crate::value::{Declared, Exact, Value};
+
+/// The declaration of one field.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Declaration {
+    /// Trimmed, in NFC, and not empty.
+    pub name: Arc<str>,
+    /// Where the name stands in a config.
+    pub place: Option<Place>,
+    /// Without one, the type is that of `value` or of the formula.
+    pub declared: Option<Declared>,
+    /// The raw value at load. It fits `declared`, or is one of `missing`, or is the error of a lenient load.
+    pub value: Value,
+    /// The digits of a float `value` as written, where they are not its shortest digits. Scaling starts from them.
+    pub written: Option<Box<Exact>>,
+    pub factors: Option<Box<Factors>>,
+    /// Raw values that mean no reading. They need not fit `declared`.
+    pub missing: Vec<Value>,
+    pub formula: Option<Formula>,
+    pub constant: bool,
+    pub unit: Option<Arc<str>>,
+    pub description: Option<Arc<str>>,
+    pub stored: StoredField,
+}
+
+/// `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Factors {
+    pub multiplier: Option<Factor>,
+    pub exponent: Option<Factor>,
+    pub divisor: Option<Factor>,
+    pub offset: Option<Factor>,
+}
+
+impl Factors {
+    /// The multiplier, exponent, divisor and offset.
+    pub fn all(&self) -> [Option<&Factor>; 4] {
+        [&self.multiplier, &self.exponent, &self.divisor, &self.offset].map(Option::as_ref)
+    }
+
+    /// The names of the fields that are factors.
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        self.all().into_iter().flatten().filter_map(|factor| match &factor.amount {
+            Amount::Field(name) => Some(&**name),
+            Amount::Number(_) => None,
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Factor {
+    pub amount: Amount,
+    pub place: Option<Place>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Amount {
+    Number(Exact),
+    /// The raw value of another field.
+    Field(Arc<str>),
+}
+
+/// The `Expr` of a derived field.
+#[derive(Clone)]
+pub(crate) struct Formula {
+    pub source: Arc<Source>,
+    /// The mode that the formula's own config states. Without one it follows the registry.
+    pub scaled: Option<bool>,
+}
+
+impl std::fmt::Debug for Formula {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.source.text().fmt(f)
+    }
+}

@@ -1,0 +1,318 @@
+//! `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`, worked out from the digits and rounded once.
+
+use std::sync::Arc;
+
+use super::linear::{Fraction, Linear, fraction_of_digits, fraction_of_word};
+use super::{Amount, Factor, Schema, Slot, Typing};
+use crate::kernel::{FAULT, Fault, Slots, Word, value_of};
+use crate::ops::promote;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::value::{Exact, Ratio, Tag, TypeSet, Value, decimal, name};
+
+const KEYS: [&str; 4] = ["Multiplier", "Exponent", "Divisor", "Offset"];
+/// What each factor is when it is left out.
+const NEUTRAL: [i128; 4] = [1, 0, 1, 0];
+/// A larger exponent gives the same result, given the range of every other factor.
+const WIDEST_EXPONENT: i128 = 3000;
+
+#[derive(Debug)]
+pub(crate) struct Scaling {
+    terms: [Option<Term>; 4],
+    /// Where the factors are whole numbers that keep a whole field whole: whether one is negative.
+    whole_with_sign: Option<bool>,
+    /// The field's index, and the types of its raw and scaled words.
+    words: Option<(usize, Tag, Tag)>,
+    /// Where no factor is a field.
+    fixed: Option<Linear>,
+    /// A raw float whose digits as written are not its shortest.
+    written: Option<(f64, Exact)>,
+}
+
+#[derive(Debug)]
+enum Term {
+    Number(Exact),
+    Field(usize, Option<Tag>),
+}
+
+impl Scaling {
+    /// The scaling that `field` declares. It is `None` without factors, and for a non-number with neutral ones.
+    pub fn of(field: &Slot, schema: &Schema) -> Result<Option<Arc<Scaling>>, Diagnostic> {
+        let Some(factors) = &field.declaration.factors else { return Ok(None) };
+        let mut terms = [None, None, None, None];
+        for (position, factor) in factors.all().into_iter().enumerate() {
+            let Some(factor) = factor else { continue };
+            let refused = |fault: Diagnostic| {
+                fault
+                    .about(format_args!("{} of {}", KEYS[position], name::cited(field.name())))
+                    .at(factor.place.clone())
+            };
+            terms[position] = Term::of(factor, position, field, schema).map_err(refused)?;
+        }
+        if terms.iter().all(Option::is_none) {
+            return Ok(None);
+        }
+        let literal = |position: usize| match &terms[position] {
+            None => Some(NEUTRAL[position].into()),
+            Some(Term::Number(number)) => Some(number.clone()),
+            Some(Term::Field(..)) => None,
+        };
+        let literals: [Option<Exact>; 4] = [0, 1, 2, 3].map(literal);
+        let sign = |position: usize| {
+            literals[position].as_ref().filter(|number| number.is_whole()).map(Exact::is_negative)
+        };
+        let whole_with_sign =
+            sign(0).zip(sign(3)).filter(|_| terms[1].is_none() && terms[2].is_none()).map(|(a, b)| a || b);
+        let fixed =
+            all_four(|position| fraction_of_digits(literals[position].as_ref()?)).and_then(Linear::of);
+        let written = field
+            .declaration
+            .written
+            .as_deref()
+            .and_then(|digits| Some((digits.to_float()?, digits.clone())));
+        let mut scaling = Scaling { terms, whole_with_sign, words: None, fixed, written };
+        scaling.words =
+            field.word.filter(|&raw| raw != Tag::BOOL).map(|raw| (field.index, raw, scaling.result(raw)));
+        Ok(Some(Arc::new(scaling)))
+    }
+
+    /// The fields that are factors.
+    pub fn fields(&self) -> impl Iterator<Item = usize> {
+        self.terms
+            .iter()
+            .filter_map(|term| if let Some(Term::Field(index, _)) = term { Some(*index) } else { None })
+    }
+
+    /// Whether it changes any number.
+    pub fn has_effect(&self) -> bool {
+        self.terms.iter().zip(NEUTRAL).any(|(term, neutral)| match term {
+            Some(Term::Number(number)) => *number != neutral.into(),
+            other => other.is_some(),
+        })
+    }
+
+    /// The type that a raw value of the type `raw` is scaled to.
+    fn result(&self, raw: Tag) -> Tag {
+        match (raw, self.whole_with_sign) {
+            (Tag::DECIMAL, _) => Tag::DECIMAL,
+            (Tag::UINT, Some(false)) => Tag::UINT,
+            (Tag::INT | Tag::UINT, Some(_)) => Tag::INT,
+            _ => Tag::FLOAT,
+        }
+    }
+
+    pub fn typing(&self, raw: Typing) -> Typing {
+        let types: TypeSet =
+            (raw.types & TypeSet::NUMBER).iter().map(|tag| TypeSet::of(self.result(tag))).collect();
+        Typing { types, usual: raw.usual.map(|tag| self.result(tag)).or(types.only()) }.or_null()
+    }
+
+    /// The type of what `word` gives.
+    pub fn word_type(&self) -> Option<Tag> {
+        self.words.map(|(_, _, scaled)| scaled)
+    }
+
+    /// Whether the scaled word is a float that a whole raw word alone settles.
+    #[inline]
+    pub fn is_kept(&self) -> bool {
+        self.fixed.is_some() && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
+    }
+
+    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a field.
+    #[inline]
+    pub fn word(&self, reading: impl Fn(usize) -> Word) -> Word {
+        let Some((index, from, to)) = self.words else { return FAULT };
+        let raw = reading(index);
+        if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
+            return FAULT;
+        }
+        self.fixed
+            .or_else(|| self.current(reading))
+            .and_then(|linear| linear.apply(raw, from, to))
+            .unwrap_or(FAULT)
+    }
+
+    fn current(&self, reading: impl Fn(usize) -> Word) -> Option<Linear> {
+        Linear::of(all_four(|position| match &self.terms[position] {
+            None => Some((NEUTRAL[position], 1)),
+            Some(Term::Number(number)) => fraction_of_digits(number),
+            Some(Term::Field(index, tag)) => fraction_of_word(reading(*index), (*tag)?),
+        })?)
+    }
+
+    #[inline]
+    pub fn value(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Value {
+        match (self.word(|index| slots.words[Slot::word_at(index)]), self.word_type()) {
+            (FAULT, _) | (_, None) => self.exactly(field, schema, slots).unwrap_or_else(|absent| absent),
+            (word, Some(tag)) => value_of(word, tag),
+        }
+    }
+
+    /// `Err` is the null or error that stands in for a result.
+    fn exactly(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Value, Value> {
+        let raw = field.reading(slots);
+        let written =
+            self.written.as_ref().filter(|(float, _)| matches!(raw, Value::Float(raw) if raw == *float));
+        let digits = written.map_or_else(|| digits_of(&raw, field), |(_, digits)| Ok(digits.clone()))?;
+        let line = self.line(field, schema, slots)?;
+        let scaled = Ratio::from(&digits) * line.slope + line.offset;
+        let to = self.result(raw.tag());
+        let result = match to {
+            Tag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
+            Tag::DECIMAL => match line.places {
+                Some((factor, offset)) => {
+                    scaled.to_decimal((i64::from(digits.places()) + factor).max(offset) as u32)
+                }
+                None => decimal::quotient(&scaled),
+            }
+            .map(Value::Decimal),
+            _ => scaled.to_whole().and_then(Value::whole).and_then(|whole| promote(&whole, to).ok()),
+        };
+        result.ok_or_else(|| failed(Fault::Overflow(to), field))
+    }
+
+    /// The factors as they are now.
+    fn line(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Line, Value> {
+        let term = |position: usize| match &self.terms[position] {
+            None => Ok(NEUTRAL[position].into()),
+            Some(Term::Number(number)) => Ok(number.clone()),
+            Some(Term::Field(index, _)) => match schema.fields[*index].reading(slots) {
+                Value::Error(error) => Err(error
+                    .through(&schema.fields[*index].declaration.name, field.declaration.place.clone())
+                    .into()),
+                factor => digits_of(&factor, &schema.fields[*index]),
+            },
+        };
+        let (multiplier, exponent, divisor, offset): (Exact, Exact, Exact, Exact) =
+            (term(0)?, term(1)?, term(2)?, term(3)?);
+        if !exponent.is_whole() {
+            return Err(failed(Fault::Domain("has an exponent that is not whole"), field));
+        }
+        let huge = if exponent.is_negative() { i128::MIN } else { i128::MAX };
+        let exponent = exponent.to_whole().unwrap_or(huge).clamp(-WIDEST_EXPONENT, WIDEST_EXPONENT) as i32;
+        let slope = (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).over(Ratio::from(&divisor));
+        let places = (i64::from(multiplier.places()) - i64::from(exponent.min(0)), offset.places().into());
+        Ok(Line {
+            slope: slope.ok_or_else(|| failed(Fault::ZeroDivisor, field))?,
+            offset: Ratio::from(&offset),
+            places: self.terms[2].is_none().then_some(places),
+        })
+    }
+
+    /// The raw value that is scaled to `wanted`.
+    pub fn unscale(
+        &self,
+        wanted: &Value,
+        field: &Slot,
+        schema: &Schema,
+        slots: &Slots,
+    ) -> Result<Value, Diagnostic> {
+        let Some(digits) = Exact::of(wanted) else { return Ok(wanted.clone()) };
+        let refused = |why: &str| {
+            Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.cited()))
+        };
+        let line = self.line(field, schema, slots).map_err(|_| refused("a factor has no usable value"))?;
+        let raw = (Ratio::from(&digits) - line.offset.clone())
+            .over(line.slope.clone())
+            .ok_or_else(|| refused("the multiplier is zero"))?;
+        let step = Ratio::from(raw.rounded());
+        let is_step = raw.to_whole().is_some()
+            || matches!(*wanted, Value::Float(number) if line.is_nearly(number, &step, &raw));
+        let types = field.declared.types();
+        let found = match () {
+            _ if is_step && types.overlaps(TypeSet::WHOLE) => step.to_whole().and_then(Value::whole),
+            _ if types.has(Tag::FLOAT) => {
+                Some(raw.to_float()).filter(|raw| raw.is_finite()).map(Value::Float)
+            }
+            _ if types.has(Tag::DECIMAL) => decimal::quotient(&raw)
+                .filter(|&near| Ratio::from(near).compare(&raw).is_eq())
+                .map(Value::Decimal),
+            _ => None,
+        };
+        found.ok_or_else(|| {
+            refused(&format!(
+                "its raw value, {}, does not fit `{}`",
+                Value::from(raw.to_float()).cited(),
+                field.declared
+            ))
+        })
+    }
+}
+
+/// `scaled = raw × slope + offset`
+struct Line {
+    slope: Ratio,
+    offset: Ratio,
+    /// Without a divisor: the places that the slope adds to a decimal, and those of the offset.
+    places: Option<(i64, i64)>,
+}
+
+impl Line {
+    /// Whether the float `wanted`, whose raw value is `raw`, misses that of `step` only by its last bits.
+    fn is_nearly(&self, wanted: f64, step: &Ratio, raw: &Ratio) -> bool {
+        let scaled = (step.clone() * self.slope.clone() + self.offset.clone()).to_float();
+        let last_bits = 4.0 * f64::EPSILON * wanted.abs().max(self.offset.to_float().abs());
+        // For a large value the last bits span a good part of a step, and are no excuse.
+        scaled == wanted
+            || ((scaled - wanted).abs() <= last_bits && (raw.clone() - step.clone()).to_float().abs() < 1e-3)
+    }
+}
+
+impl Term {
+    fn of(
+        factor: &Factor,
+        position: usize,
+        field: &Slot,
+        schema: &Schema,
+    ) -> Result<Option<Term>, Diagnostic> {
+        let invalid = |message: String| Err(Diagnostic::new(ErrorKind::Invalid, message));
+        let is_number = |field: &Slot| {
+            field.typing.types.overlaps(TypeSet::NUMBER) || field.typing.types.present().is_empty()
+        };
+        match (&factor.amount, KEYS[position]) {
+            (Amount::Number(number), _) if !is_number(field) && *number == NEUTRAL[position].into() => {
+                Ok(None)
+            }
+            _ if !is_number(field) => invalid("only a number can be scaled".to_owned()),
+            (Amount::Number(number), "Divisor") if number.is_zero() => {
+                invalid("it must not be zero".to_owned())
+            }
+            (Amount::Number(number), "Exponent") if !number.is_whole() => {
+                invalid(format!("{number} is not whole"))
+            }
+            (Amount::Number(number), _) => Ok(Some(Term::Number(number.clone()))),
+            (Amount::Field(other), _) => match schema.find(other) {
+                Some(other) if is_number(other) => Ok(Some(Term::Field(other.index, other.word))),
+                Some(other) => invalid(format!("{} is not a number", name::cited(other.name()))),
+                None => Err(Diagnostic::new(
+                    ErrorKind::Name,
+                    format!("{} is neither a number nor a field", name::cited(other)),
+                )),
+            },
+        }
+    }
+}
+
+fn all_four(term: impl Fn(usize) -> Option<Fraction>) -> Option<[Fraction; 4]> {
+    Some([term(0)?, term(1)?, term(2)?, term(3)?])
+}
+
+/// The digits of a reading of `field`, or the null or error that stands in for them.
+fn digits_of(reading: &Value, field: &Slot) -> Result<Exact, Value> {
+    Exact::of(reading).ok_or_else(|| match reading {
+        Value::Null | Value::Error(_) => reading.clone(),
+        _ => failed(
+            Fault::told(
+                ErrorKind::Type,
+                format!("scaling needs a number, but {} is {}", name::cited(field.name()), reading.cited()),
+            ),
+            field,
+        ),
+    })
+}
+
+fn failed(fault: Fault, field: &Slot) -> Value {
+    match (fault.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
+        (Value::Error(error), Some(place)) => error.at(|| place.clone()).into(),
+        (unplaced, _) => unplaced,
+    }
+}

@@ -1,0 +1,137 @@
+//! Says in a person's words why text did not parse.
+
+use super::grammar::{Expected, Item, Piece, Stumble};
+use super::{Parser, Token};
+use crate::report::{Diagnostic, Span, abridged};
+use crate::value::name;
+
+/// Characters that arrive from documents and other languages, and what stands for each here.
+const LOOKALIKES: [(&str, &str); 10] = [
+    ("×·∗", "*"),
+    ("÷", "/"),
+    ("−–—", "-"),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("≠", "!="),
+    ("‘’", "'"),
+    ("“”`", "\""),
+    ("²", "^2"),
+    ("³", "^3"),
+];
+
+impl Parser<'_, '_> {
+    /// `items` follow the token at `start`, and end at the bracket `end` or with the statement.
+    pub(super) fn explain(
+        &self,
+        stumble: Stumble,
+        items: &[Item],
+        start: Span,
+        end: Option<Span>,
+    ) -> Diagnostic {
+        let previous = stumble.at.checked_sub(1).and_then(|index| items.get(index)).copied();
+        let before = previous.map_or(start, |(_, span)| span);
+        let found = items.get(stumble.at).copied();
+        let at = found.map(|(_, span)| span).or(end).unwrap_or(Span { start: before.end, end: before.end });
+        let token =
+            found.and_then(|(piece, _)| if let Piece::Token(token) = piece { Some(token) } else { None });
+        match token {
+            Some(Token::Invalid) => return self.explain_invalid(at),
+            Some(Token::Arrow) => {
+                let help = "it stands only as an argument, as in `map(xs, x => x * 2)`; \"at least\" is `>=`";
+                return self.fault(at, "`=>` cannot stand here").with_help(help);
+            }
+            Some(closer) if closer.is_closer() && stumble.expected == Expected::Operator => {
+                return self.fault(at, format!("this {} closes no bracket", self.quote(at)));
+            }
+            _ => {}
+        }
+        let wanted = match stumble.expected {
+            Expected::Value => "a value",
+            Expected::Operator => "an operator",
+            Expected::Key => "a key",
+            Expected::Colon => "`:`",
+            Expected::In => "`in`",
+        };
+        let after =
+            if before.start == before.end { String::new() } else { format!(" after {}", self.quote(before)) };
+        let instead = if at.start == at.end { String::new() } else { format!(", found {}", self.quote(at)) };
+        let fault = self
+            .fault(at, format!("expected {wanted}{after}{instead}"))
+            .with_label(format!("expected {wanted}"));
+        fault.with_help_if(self.advice(stumble.expected, previous, found))
+    }
+
+    fn advice(&self, expected: Expected, previous: Option<Item>, found: Option<Item>) -> Option<String> {
+        let ((found, at), previous_token) = (found?, previous.map(|(piece, _)| piece));
+        let text = |span| abridged(self.source.slice(span));
+        let before = previous.map(|(_, span)| text(span)).unwrap_or_default();
+        let is_operand = match found {
+            Piece::Token(token) => token.is_name() || token == Token::Number,
+            _ => true,
+        };
+        Some(match (expected, found) {
+            (Expected::Operator, Piece::Token(Token::Assign)) => "to compare, write `==`".to_owned(),
+            (Expected::Operator, Piece::Token(Token::Semicolon)) => {
+                "only a script can hold statements".to_owned()
+            }
+            (Expected::Operator, Piece::Token(Token::Comma))
+                if previous_token == Some(Piece::Token(Token::Number)) =>
+            {
+                "a decimal mark is a point, and digits are grouped with `_`, as in `1_234.5`".to_owned()
+            }
+            (Expected::Operator, Piece::Token(Token::Name)) if previous_token == Some(found) => {
+                format!("a name with a space needs double quotes: `\"{before} {}\"`", text(at))
+            }
+            (Expected::Operator, _) if is_operand => format!("to multiply, write `{before} * {}`", text(at)),
+            (Expected::Value, Piece::Token(Token::Greater)) if before == "<" => {
+                "\"not equal\" is `!=`".to_owned()
+            }
+            (Expected::Value, Piece::Token(Token::Assign)) if before == "==" => {
+                "to compare, write `==`".to_owned()
+            }
+            (Expected::Value, Piece::Token(Token::DoubleSlash)) => "a comment starts with `#`".to_owned(),
+            (Expected::Key, Piece::Operand(_)) => "a function is called as `f(x)`, not as `x.f()`".to_owned(),
+            (Expected::Value | Expected::Key, _) if name::KEYWORDS.contains(&&*text(at)) => {
+                format!("as a name, it needs double quotes: `\"{}\"`", text(at))
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn explain_invalid(&self, span: Span) -> Diagnostic {
+        let text = self.source.slice(span);
+        if let Some(quote) = text.chars().next().filter(|c| matches!(c, '\'' | '"')) {
+            return self.fault(span, format!("expected a closing `{quote}` on this line"));
+        }
+        if text.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+            let (number, rest) =
+                text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(0));
+            let help = (name::is_bare(rest) && number != "0" && !rest.starts_with('_'))
+                .then(|| format!("to multiply, write `{} * {}`", abridged(number), abridged(rest)));
+            return self.fault(span, format!("{} is not a number", self.quote(span))).with_help_if(help);
+        }
+        let fits =
+            |offset: usize, c: char| if offset == 0 { name::starts_name(c) } else { name::continues_name(c) };
+        let (offset, odd) = text.char_indices().find(|&(offset, c)| !fits(offset, c)).unwrap_or((0, '?'));
+        let start = span.start as usize + offset;
+        let meant = LOOKALIKES.iter().find(|(lookalikes, _)| lookalikes.contains(odd));
+        self.fault((start..start + odd.len_utf8()).into(), format!("unexpected character `{odd}`"))
+            .with_help_if(meant.map(|(_, meant)| format!("write `{meant}`")))
+    }
+
+    pub(super) fn explain_unclosed(&self, opener: Token, opened: Span, at: Span) -> Diagnostic {
+        let closer = match opener {
+            Token::OpenParen => ')',
+            Token::OpenSquare => ']',
+            _ => '}',
+        };
+        let instead = if at.start == at.end { String::new() } else { format!(", found {}", self.quote(at)) };
+        self.fault(at, format!("expected a closing `{closer}`{instead}"))
+            .with_label(format!("expected `{closer}`"))
+            .with_related(self.source.place(opened), "opened here")
+    }
+
+    fn quote(&self, span: Span) -> String {
+        format!("`{}`", abridged(self.source.slice(span)))
+    }
+}

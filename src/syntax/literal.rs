@@ -1,0 +1,88 @@
+//! The values that literals and quoted names stand for.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::report::{Diagnostic, ErrorKind, abridged};
+use crate::value::{Exact, NotANumber, Value, name};
+
+pub(super) fn number(written: &str) -> Result<Value, Diagnostic> {
+    if let Ok(whole) = written.parse() {
+        return Ok(Value::Int(whole));
+    }
+    let text =
+        if written.contains('_') { Cow::Owned(written.replace('_', "")) } else { Cow::Borrowed(written) };
+    let in_tens = !matches!(text.as_bytes(), [b'0', b'x' | b'X' | b'o' | b'O' | b'b' | b'B', ..]);
+    let is_real = in_tens && text.contains(['.', 'e', 'E']);
+    let beyond = |what: &str| {
+        Diagnostic::new(ErrorKind::Overflow, format!("`{}` does not fit {what}", abridged(written)))
+    };
+
+    if let Some(digits) = text.strip_suffix('d').filter(|_| in_tens) {
+        let exact = Exact::parse(digits).ok().and_then(|exact| exact.to_decimal());
+        return exact
+            .map(Value::Decimal)
+            .ok_or_else(|| beyond("a decimal, which has 28 digits and 28 places"));
+    }
+    let unsigned = text.strip_suffix('u');
+    match (is_real, unsigned) {
+        (true, Some(_)) => Err(Diagnostic::new(ErrorKind::Syntax, "only a whole number can end in `u`")),
+        (true, None) => {
+            let is_zero = || Exact::parse(&text).is_ok_and(|exact| exact.is_zero());
+            let number =
+                text.parse().ok().filter(|number: &f64| number.is_finite() && (*number != 0.0 || is_zero()));
+            number.map(Value::Float).ok_or_else(|| beyond("a float"))
+        }
+        (false, _) => {
+            let whole = Exact::parse(unsigned.unwrap_or(&text)).and_then(|exact| {
+                exact.to_whole().and_then(|whole| u64::try_from(whole).ok()).ok_or(NotANumber::OutOfRange)
+            });
+            let whole = whole
+                .map_err(|_| beyond("64 bits").with_help("a decimal (`…d`) or a float (`….0`) holds more"))?;
+            Ok(i64::try_from(whole)
+                .ok()
+                .filter(|_| unsigned.is_none())
+                .map_or(Value::Uint(whole), Value::Int))
+        }
+    }
+}
+
+/// The text between the quotes of `written`, or where in it a bad escape stands.
+pub(super) fn unquoted(written: &str) -> Result<Cow<'_, str>, Range<usize>> {
+    let mut rest = &written[1..written.len() - 1];
+    if !rest.contains('\\') {
+        return Ok(Cow::Borrowed(rest));
+    }
+    let mut text = String::with_capacity(rest.len());
+    while let Some((before, after)) = rest.split_once('\\') {
+        let backslash = written.len() - after.len() - 2;
+        let (meant, length) = escape(after).ok_or(backslash..backslash + 2)?;
+        text.push_str(before);
+        text.push(meant);
+        rest = &after[length..];
+    }
+    Ok(Cow::Owned(text + rest))
+}
+
+/// The character that an escape means, and the bytes that it takes after its backslash.
+fn escape(text: &str) -> Option<(char, usize)> {
+    let meant = match text.chars().next()? {
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        itself @ ('\\' | '\'' | '"') => itself,
+        _ => {
+            let (digits, _) = text.strip_prefix("u{")?.split_once('}')?;
+            let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
+            return Some((char::from_u32(code)?, digits.len() + 3));
+        }
+    };
+    Some((meant, 1))
+}
+
+pub(super) fn normalized(name: Cow<'_, str>) -> Cow<'_, str> {
+    match name {
+        Cow::Borrowed(name) => name::normalized(name),
+        Cow::Owned(name) => Cow::Owned(name::normalized(&name).into_owned()),
+    }
+}

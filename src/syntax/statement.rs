@@ -1,0 +1,139 @@
+//! Scripts: where each statement ends, and what it defines.
+
+use std::borrow::Cow;
+
+use super::brackets::Halt;
+use super::grammar::Piece;
+use super::{Kind, NodeId, Parser, Token, Tree, tokens};
+use crate::report::Span;
+
+/// A name where it is defined.
+pub(crate) struct Binding<'s> {
+    pub name: Cow<'s, str>,
+    pub span: Span,
+}
+
+pub(crate) enum Head<'s> {
+    /// An expression alone, whose result is shown.
+    Show,
+    /// `name = …`
+    Assign(Binding<'s>),
+    /// `name := …`
+    Derive(Binding<'s>),
+    /// `fn name(parameters) = …`
+    Function(Binding<'s>, Vec<Binding<'s>>),
+}
+
+pub(crate) struct Statement<'s> {
+    pub head: Head<'s>,
+    pub body: NodeId,
+}
+
+impl<'s> Parser<'s, '_> {
+    /// Parses the source as statements, which share one tree.
+    pub fn script(mut self) -> Halt<(Tree<Kind<'s>>, Vec<Statement<'s>>)> {
+        let mut statements = Vec::new();
+        let mut line_start = None;
+        for (token, span) in tokens(self.source.text()).filter(|&(token, _)| token != Token::Comment) {
+            let goes_on = matches!(self.items.last(), Some(&(Piece::Token(last), _)) if last.wants_more());
+            match token {
+                Token::LineEnd if goes_on || !self.open.is_empty() => continue,
+                Token::LineEnd | Token::Semicolon if self.open.is_empty() => {
+                    statements.extend(self.statement()?);
+                    line_start = (token == Token::LineEnd && !statements.is_empty()).then_some(span.end);
+                    continue;
+                }
+                Token::Plus | Token::Minus if line_start.is_some_and(|start| start < span.start) => {
+                    let fault = self
+                        .fault(span, "this indented line looks like a continuation, but starts a statement");
+                    self.faults.push(
+                        fault.with_help("put the operator at the end of the line above, or use brackets"),
+                    );
+                }
+                _ => {}
+            }
+            line_start = None;
+            self.take(token, span)?;
+        }
+        statements.extend(self.statement()?);
+        Ok((self.tree, statements))
+    }
+
+    fn statement(&mut self) -> Halt<Option<Statement<'s>>> {
+        use Piece::{Operand, Token as Is};
+        let outside = self.open.first().map_or(self.items.len(), |bracket| bracket.first_item);
+        let (head, length) = match self.items[..outside] {
+            [] if self.open.is_empty() => return Ok(None),
+            [(Is(name), span), (Is(Token::Assign), _), ..] if name.is_name() => {
+                (Head::Assign(self.binding(span)), 2)
+            }
+            [(Is(name), span), (Is(Token::Derive), _), ..] if name.is_name() => {
+                (Head::Derive(self.binding(span)), 2)
+            }
+            [(Is(Token::Name), word), (Operand(call), _), (Is(Token::Assign), _), ..]
+                if self.source.slice(word) == "fn" =>
+            {
+                (self.function_head(call), 3)
+            }
+            [(Operand(call), span), (Is(Token::Assign), _), ..]
+                if matches!(self.tree[call].kind, Kind::Call(_)) =>
+            {
+                let help = "to compare, write `==`; to define a function, start with `fn`";
+                self.faults.push(self.fault(span, "a call cannot be assigned to").with_help(help));
+                self.items.clear();
+                self.open.clear();
+                return Ok(None);
+            }
+            _ => (Head::Show, 0),
+        };
+        let start = self.items[..length].last().map_or(Span::default(), |&(_, span)| span);
+        let body = self.finish(length, start)?;
+        self.items.clear();
+        Ok(Some(Statement { head, body }))
+    }
+
+    fn binding(&mut self, span: Span) -> Binding<'s> {
+        let name = self.name(span);
+        if name.is_empty() || name.trim() != name {
+            self.faults.push(self.fault(span, "a name cannot be empty, or start or end with a space"));
+        }
+        Binding { name, span }
+    }
+
+    /// The head of a function was parsed as a call.
+    fn function_head(&mut self, call: NodeId) -> Head<'s> {
+        let node = &self.tree[call];
+        let Kind::Call(name) = &node.kind else {
+            if !matches!(node.kind, Kind::Invalid) {
+                self.faults.push(self.fault(node.span, "expected a function's name after `fn`"));
+            }
+            return Head::Show;
+        };
+        let mut parameters = Vec::new();
+        for &child in self.tree.children(call) {
+            match &self.tree[child].kind {
+                Kind::Name(name) => {
+                    parameters.push(Binding { name: name.clone(), span: self.tree[child].span })
+                }
+                _ => self.faults.push(self.fault(self.tree[child].span, "expected the name of a parameter")),
+            }
+        }
+        Head::Function(Binding { name: name.clone(), span: node.span }, parameters)
+    }
+}
+
+/// Whether the last statement of `text` goes on: inside brackets, or after a trailing operator.
+pub(crate) fn is_unfinished(text: &str) -> bool {
+    let (mut depth, mut last) = (0usize, Token::LineEnd);
+    for (token, _) in tokens(text) {
+        match token {
+            Token::LineEnd | Token::Comment => continue,
+            // No further line can mend it.
+            Token::Invalid => return false,
+            _ if token.is_closer() => depth = depth.saturating_sub(1),
+            _ => depth += usize::from(token.closer().is_some()),
+        }
+        last = token;
+    }
+    depth > 0 || last.wants_more()
+}

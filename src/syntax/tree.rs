@@ -1,0 +1,140 @@
+//! A tree in two vectors, so that building, walking and dropping one never recurse.
+
+use std::borrow::Cow;
+use std::ops::Index;
+
+use super::{Op, UnaryOp};
+use crate::report::Span;
+use crate::value::Value;
+
+/// What a node of the syntax tree is. Its operands are its children, in the order of the text.
+#[derive(Debug)]
+pub(crate) enum Kind<'s> {
+    Literal(Value),
+    Name(Cow<'s, str>),
+    Unary(UnaryOp),
+    Binary(Op),
+    /// `a < b <= c`: one comparison, and its place, between each two children.
+    Chain(Vec<(Op, Span)>),
+    And,
+    Or,
+    Coalesce,
+    Conditional,
+    Call(Cow<'s, str>),
+    /// `x => body`, with the name of its parameter.
+    Lambda(Cow<'s, str>),
+    /// Both `a[i]` and `a.key`.
+    Index,
+    List,
+    Record(Vec<Cow<'s, str>>),
+    /// What did not parse. Its children are the parts before the fault, which can still be checked.
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NodeId(u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Node<K> {
+    pub kind: K,
+    /// All of the node's text, its brackets included.
+    pub span: Span,
+    /// What a report points at: the operator, name or literal.
+    pub focus: Span,
+    children: Span,
+}
+
+/// Nodes of kind `K`. A child always stands before its parent.
+#[derive(Debug)]
+pub(crate) struct Tree<K> {
+    nodes: Vec<Node<K>>,
+    links: Vec<NodeId>,
+}
+
+impl<K> Tree<K> {
+    pub fn with_capacity(nodes: usize) -> Tree<K> {
+        Tree { nodes: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes) }
+    }
+
+    pub fn add(&mut self, kind: K, children: &[NodeId], span: Span, focus: Span) -> NodeId {
+        let first = self.links.len();
+        self.links.extend_from_slice(children);
+        self.nodes.push(Node { kind, span, focus, children: (first..self.links.len()).into() });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn children(&self, id: NodeId) -> &[NodeId] {
+        &self.links[self[id].children.range()]
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Every node, children before their parents.
+    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<K> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    pub fn widen(&mut self, id: NodeId, span: Span) {
+        self.nodes[id.index()].span = span;
+    }
+}
+
+impl<K> Index<NodeId> for Tree<K> {
+    type Output = Node<K>;
+
+    #[inline]
+    fn index(&self, id: NodeId) -> &Node<K> {
+        &self.nodes[id.index()]
+    }
+}
+
+/// One stop of a [`Walk`]: at a node, with `done` of its children behind.
+#[derive(Clone, Copy)]
+pub(crate) struct Visit {
+    pub id: NodeId,
+    pub done: usize,
+    /// Whether all the children are behind.
+    pub is_last: bool,
+}
+
+/// A depth-first walk that stops at each node before, between and after its children.
+pub(crate) struct Walk<'t, K> {
+    tree: &'t Tree<K>,
+    ahead: Vec<(NodeId, usize)>,
+}
+
+impl<'t, K> Walk<'t, K> {
+    pub fn new(tree: &'t Tree<K>, root: NodeId) -> Walk<'t, K> {
+        let mut ahead = Vec::with_capacity(16);
+        ahead.push((root, 0));
+        Walk { tree, ahead }
+    }
+
+    /// Leaves out the rest of the node that was just visited.
+    pub fn skip_rest(&mut self, visit: Visit) {
+        if !visit.is_last {
+            self.ahead.truncate(self.ahead.len() - 2);
+        }
+    }
+}
+
+impl<K> Iterator for Walk<'_, K> {
+    type Item = Visit;
+
+    fn next(&mut self) -> Option<Visit> {
+        let (id, done) = self.ahead.pop()?;
+        let child = self.tree.children(id).get(done);
+        if let Some(&child) = child {
+            self.ahead.extend([(id, done + 1), (child, 0)]);
+        }
+        Some(Visit { id, done, is_last: child.is_none() })
+    }
+}
