@@ -1,6 +1,7 @@
 //! A typed-field expression evaluator: a result is right, or it is an error value that says why.
 
 mod check;
+mod config;
 mod document;
 mod eval;
 mod functions;
@@ -13,6 +14,7 @@ pub mod spec;
 mod syntax;
 mod value;
 
+pub use config::{Export, Exported, Input, Loader, Saved};
 pub use document::{AtomicFile, Format};
 pub use functions::Function;
 pub use registry::{
@@ -24,3 +26,11 @@ pub use value::{
     Custom, CustomType, Decimal, ErrorValue, FromValue, IntoValue, Limits, List, Record, SignedDuration,
     Timestamp, Type, Value,
 };
+
+#[cfg(all(doctest, feature = "xml"))]
+#[doc = include_str!("../docs/spec.md")]
+mod spec_page {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/configs.md")]
+mod configs_page {}

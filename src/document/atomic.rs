@@ -49,6 +49,11 @@ impl AtomicFile {
         Ok(())
     }
 
+    /// Whether writing to `path` would replace a file.
+    pub(crate) fn replaces(path: &Path) -> bool {
+        path.is_file() && final_target(path).is_ok_and(|target| target.is_some())
+    }
+
     fn open(name: &Path) -> io::Result<AtomicFile> {
         let writer = |file, pending| AtomicFile { out: BufWriter::new(file), name: name.to_owned(), pending };
         let old = fs::metadata(name).ok();

@@ -21,6 +21,13 @@ impl Format {
     pub(crate) fn of(text: &str) -> Format {
         if text.trim_start().starts_with('<') { Format::Xml } else { Format::Json }
     }
+
+    pub(crate) fn has_comments(self, text: &str) -> bool {
+        match self {
+            Format::Json => json::has_comments(text),
+            Format::Xml => text.contains("<!--"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,13 +104,6 @@ impl Document {
     /// The value that holds the document's own keys: in XML, the root element.
     pub fn top(self: &Arc<Self>) -> Node<'_> {
         Node { document: self, index: u32::from(self.format == Format::Xml) }
-    }
-
-    pub fn has_comments(&self) -> bool {
-        match self.format {
-            Format::Json => json::has_comments(self.source.text()),
-            Format::Xml => self.source.text().contains("<!--"),
-        }
     }
 
     #[inline]

@@ -228,6 +228,14 @@ impl Tree {
         Tree::of_branches(vec![Branch { key: Role::CONTENT_KEY.to_owned(), role: Role::Content, tree: self }])
     }
 
+    /// The tree as it replaces a JSON value, or the text of an element or attribute if it can be that.
+    pub(crate) fn render_in_place(&self, format: Format) -> Option<String> {
+        match format {
+            Format::Json => Some(json::write(self, Spacing::OneLine)),
+            Format::Xml => xml::write_text(self),
+        }
+    }
+
     pub(crate) fn render(&self, format: Format, spacing: Spacing) -> Result<String, Diagnostic> {
         match format {
             Format::Json => Ok(json::write(self, spacing)),

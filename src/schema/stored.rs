@@ -47,8 +47,8 @@ pub(crate) struct StoredConfig {
     /// An object of the keys at the top that we do not know.
     pub unknown: Tree,
     pub files: Vec<StoredFile>,
-    /// The raw value and the formula of each field that was saved since the load.
-    pub saved: HashMap<Arc<str>, (Value, Option<Box<str>>)>,
+    /// The raw value of each field that was saved since the load.
+    pub saved: HashMap<Arc<str>, Value>,
 }
 
 /// One config, as it was last read or saved.

@@ -30,7 +30,7 @@ impl<T> Choice<T> {
     /// Adds a shape. `from` makes the value of what `spec` read. `to` gives what `spec` should write, or `None` to
     /// leave the value to a later shape.
     #[must_use]
-    pub fn or<S: Spec + Send + Sync + 'static>(
+    pub fn or<S: Spec + 'static>(
         mut self,
         spec: S,
         from: impl Fn(S::Value) -> T + Send + Sync + 'static,

@@ -1,6 +1,6 @@
 //! Finds the children of a tag among the members of an object, in one pass and in any order.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::document::{Branch, Finder, Kind, Node, Path, Role, Step, Tree};
 use crate::report::Diagnostic;
@@ -16,9 +16,9 @@ pub(crate) struct Spellings {
 #[derive(Clone, Copy)]
 pub(super) struct Match<'n, 's> {
     pub node: Node<'n>,
-    /// The member that the path starts at, and the steps from there.
+    /// The member that the path starts at.
     member: Node<'n>,
-    inner_steps: &'s [Step],
+    steps: &'s [Step],
     /// Of two matches for one child, the lower counts.
     rank: (usize, u8),
 }
@@ -27,48 +27,66 @@ pub(super) type Matches<'n, 's> = SmallVec<[Option<Match<'n, 's>>; 16]>;
 
 #[derive(Debug, Default)]
 pub(super) struct Matcher {
-    pub children: Vec<Spellings>,
+    children: Vec<Spellings>,
+    /// For each length of a key, the children and their spellings that it might be.
+    by_length: Vec<Vec<(usize, usize)>>,
     pub any_case: bool,
 }
 
 impl Matcher {
-    /// The match of each child.
-    pub fn find<'n>(&self, node: Node<'n>) -> Result<Matches<'n, '_>, Diagnostic> {
+    pub fn add(&mut self, child: Spellings) {
+        for (spelling, path) in child.paths.iter().enumerate() {
+            let first = &path.steps()[0];
+            self.by_length.resize(self.by_length.len().max(first.text().len() + 1), Vec::new());
+            for length in first.name().len()..=first.text().len() {
+                self.by_length[length].push((self.children.len(), spelling));
+            }
+        }
+        self.children.push(child);
+    }
+
+    /// The path at which each child is written.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.children.iter().map(|child| &child.paths[0])
+    }
+
+    /// Fills `matches` with the match of each child.
+    pub fn find<'n, 's>(&'s self, node: Node<'n>, matches: &mut Matches<'n, 's>) -> Result<(), Diagnostic> {
         if node.kind() != Kind::Object {
-            return self.children.iter().map(|child| find_without_keys(node, child)).collect();
+            *matches =
+                self.children.iter().map(|child| find_without_keys(node, child)).collect::<Result<_, _>>()?;
+            return Ok(());
         }
-        let mut matches: Matches = smallvec![None; self.children.len()];
+        matches.resize(self.children.len(), None);
+        node.members().try_for_each(|member| self.place(member, matches))
+    }
+
+    /// Gives `member` to the children that name it most exactly.
+    fn place<'n, 's>(&'s self, member: Node<'n>, matches: &mut Matches<'n, 's>) -> Result<(), Diagnostic> {
+        let key = if self.any_case { member.key().trim_ascii() } else { member.key() };
         let mut candidates: SmallVec<[(u8, usize, usize); 4]> = SmallVec::new();
-        for member in node.members() {
-            let key = if self.any_case { member.key().trim() } else { member.key() };
-            candidates.clear();
-            for (child, spellings) in self.children.iter().enumerate() {
-                for (spelling, path) in spellings.paths.iter().enumerate() {
-                    if let Some(distance) = self.distance(&path.steps()[0], key, member.role()) {
-                        candidates.push((distance, child, spelling));
-                    }
-                }
-            }
-            // A member that one child names exactly is not also another's in a looser sense.
-            let closest = candidates.iter().map(|&(distance, ..)| distance).min();
-            for &(distance, child, spelling) in candidates.iter().filter(|it| Some(it.0) == closest) {
-                let Spellings { paths, are_synonyms } = &self.children[child];
-                let inner_steps = &paths[spelling].steps()[1..];
-                let found = if inner_steps.is_empty() {
-                    Some(member)
-                } else {
-                    Finder::default().find(member, inner_steps)?
-                };
-                let Some(node) = found else { continue };
-                let rank = if *are_synonyms { (0, 0) } else { (spelling, distance) };
-                match matches[child] {
-                    Some(first) if first.rank == rank => return Err(member.repeats(first.member)),
-                    Some(first) if first.rank < rank => {}
-                    _ => matches[child] = Some(Match { node, member, inner_steps, rank }),
-                }
+        for &(child, spelling) in self.by_length.get(key.len()).into_iter().flatten() {
+            if let Some(distance) =
+                self.distance(&self.children[child].paths[spelling].steps()[0], key, member.role())
+            {
+                candidates.push((distance, child, spelling));
             }
         }
-        Ok(matches)
+        let closest = candidates.iter().map(|&(distance, ..)| distance).min();
+        for &(distance, child, spelling) in candidates.iter().filter(|it| Some(it.0) == closest) {
+            let Spellings { paths, are_synonyms } = &self.children[child];
+            let steps = paths[spelling].steps();
+            let found =
+                if steps.len() == 1 { Some(member) } else { Finder::default().find(member, &steps[1..])? };
+            let Some(node) = found else { continue };
+            let rank = if *are_synonyms { (0, 0) } else { (spelling, distance) };
+            match matches[child] {
+                Some(first) if first.rank == rank => return Err(member.repeats(first.member)),
+                Some(first) if first.rank < rank => {}
+                _ => matches[child] = Some(Match { node, member, steps, rank }),
+            }
+        }
+        Ok(())
     }
 
     /// How loosely `step` names a member: 0 is exactly. An attribute may stand for a child, and the other way round.
@@ -76,9 +94,11 @@ impl Matcher {
     fn distance(&self, step: &Step, key: &str, role: Role) -> Option<u8> {
         let spare = step.text().len().checked_sub(key.len()).filter(|&spare| spare <= 1)?;
         let name = if spare == 0 { step.text() } else { step.text().strip_prefix('@')? };
-        let is_same_role = spare == 0 && role != Role::Attribute || step.role() == role;
-        let case =
-            if name == key { 0 } else { (self.any_case && name.eq_ignore_ascii_case(key)).then_some(2)? };
+        if !name.eq_ignore_ascii_case(key) {
+            return None;
+        }
+        let is_same_role = (spare == 0 && role != Role::Attribute) || step.role() == role;
+        let case = if name == key { 0 } else { self.any_case.then_some(2)? };
         Some(case + u8::from(!is_same_role))
     }
 
@@ -92,7 +112,7 @@ impl Matcher {
 
     /// Whether something other than an object can hold a child: a list by index, or an element by its text.
     pub fn reads_without_keys(&self, node: Node<'_>) -> bool {
-        let mut firsts = self.children.iter().filter_map(|child| child.paths.first()?.steps().first());
+        let mut firsts = self.paths().map(|path| &path.steps()[0]);
         match node.kind() {
             Kind::List => firsts.any(|step| step.index().is_some()),
             _ => {
@@ -105,7 +125,7 @@ impl Matcher {
 fn find_without_keys<'n, 's>(node: Node<'n>, child: &Spellings) -> Result<Option<Match<'n, 's>>, Diagnostic> {
     for path in &child.paths {
         if let Some(found) = Finder::default().find(node, path.steps())? {
-            return Ok(Some(Match { node: found, member: node, inner_steps: &[], rank: (0, 0) }));
+            return Ok(Some(Match { node: found, member: node, steps: &[], rank: (0, 0) }));
         }
     }
     Ok(None)
@@ -119,16 +139,16 @@ pub(super) fn rest(node: Node<'_>, matches: &Matches<'_, '_>) -> Result<Tree, Di
     };
     let mut branches = Vec::new();
     for member in node.members() {
-        let tree = match readers(member).next() {
-            None => Tree::kept(member),
-            Some(found) if found.inner_steps.is_empty() => continue,
-            Some(_) => {
-                let mut copy = Tree::copied(member);
-                readers(member).for_each(|found| copy.remove(found.inner_steps));
-                copy
+        match readers(member).next().map(|found| found.steps) {
+            None => branches.push(Branch::like(member, Tree::kept(member))),
+            Some([first, _, ..]) => {
+                let mut tree = Tree::copied(member);
+                readers(member).for_each(|found| tree.remove(&found.steps[1..]));
+                // Under the path's own spelling, it is written together with the children again.
+                branches.extend((!tree.is_omitted()).then(|| Branch::child(first.name(), tree)));
             }
-        };
-        branches.extend((!tree.is_omitted()).then(|| Branch::like(member, tree)));
+            Some(_) => {}
+        }
     }
     if branches.len() > 1 {
         Node::check_keys(node.members())?;

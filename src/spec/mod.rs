@@ -47,7 +47,7 @@ use crate::report::{Error, Source};
 use crate::value::{Limit, Limits};
 
 /// How a [`Value`](Spec::Value) stands in a document. A part implements `read` and `write`, and gets the rest.
-pub trait Spec {
+pub trait Spec: Send + Sync {
     /// What is read and written.
     type Value;
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::adapters::read_absent;
-use super::matching::{self, Matcher, Spellings};
+use super::matching::{self, Matcher, Matches, Spellings};
 use super::{Mismatch, Node, Spec, Tree, steps};
 use crate::document::{Branch, Format, Kind, Path, Role};
 
@@ -32,7 +32,7 @@ impl<T: Default + 'static> Tag<T> {
     ///
     /// `path` is a name or a path, as for [`at`](Spec::at). The empty path is the element's own text.
     #[must_use]
-    pub fn child<S: Spec + Send + Sync + 'static>(
+    pub fn child<S: Spec + 'static>(
         self,
         path: &str,
         spec: S,
@@ -44,7 +44,7 @@ impl<T: Default + 'static> Tag<T> {
 
     /// Adds a child that XML holds as an attribute. In JSON it is a key like any other.
     #[must_use]
-    pub fn attribute<S: Spec + Send + Sync + 'static>(
+    pub fn attribute<S: Spec + 'static>(
         self,
         name: &str,
         spec: S,
@@ -68,7 +68,7 @@ impl<T: Default + 'static> Tag<T> {
     }
 
     /// Adds a child that has several spellings, at least one.
-    pub(crate) fn spelled<S: Spec + Send + Sync + 'static>(
+    pub(crate) fn spelled<S: Spec + 'static>(
         mut self,
         mut spellings: Spellings,
         spec: S,
@@ -78,7 +78,7 @@ impl<T: Default + 'static> Tag<T> {
         for path in spellings.paths.iter_mut().filter(|path| path.steps().is_empty()) {
             path.push(Role::CONTENT_KEY);
         }
-        self.matcher.children.push(spellings);
+        self.matcher.add(spellings);
         self.children.push(Box::new(Field { spec, get, get_mut, owner: PhantomData }));
         self
     }
@@ -94,12 +94,13 @@ impl<T: Default> Spec for Tag<T> {
                 if node.is_xml() { "one element with children" } else { "an object" },
             ));
         }
-        let matches = self.matcher.find(node).map_err(|fault| Mismatch::at(node, fault))?;
+        let mut matches = Matches::new();
+        self.matcher.find(node, &mut matches).map_err(|fault| Mismatch::at(node, fault))?;
         let (mut value, mut mismatch) = (T::default(), None);
-        for ((child, spellings), found) in self.children.iter().zip(&self.matcher.children).zip(&matches) {
+        for ((child, path), found) in self.children.iter().zip(self.matcher.paths()).zip(&matches) {
             let read = match found {
                 Some(found) => child.read(found.node, &mut value),
-                None => child.read_absent(node, &spellings.paths[0], &mut value),
+                None => child.read_absent(node, path, &mut value),
             };
             read.unwrap_or_else(|fault| fault.add_to(&mut mismatch));
         }
@@ -112,8 +113,8 @@ impl<T: Default> Spec for Tag<T> {
 
     fn write(&self, value: &T) -> Result<Tree, Mismatch> {
         let mut tree = Tree::omitted();
-        for (child, spellings) in self.children.iter().zip(&self.matcher.children) {
-            tree.merge(child.write(value)?.nested(spellings.paths[0].steps()));
+        for (child, path) in self.children.iter().zip(self.matcher.paths()) {
+            tree.merge(child.write(value)?.nested(path.steps()));
         }
         let rest = self.rest.as_ref().map_or(&[][..], |rest| (rest.get)(value).branches());
         // What was kept under another description may have the name of a child here. It must not be read as one.
@@ -130,7 +131,7 @@ impl<T: Default> Spec for Tag<T> {
 
 impl<T> fmt::Debug for Tag<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let paths = self.matcher.children.iter().map(|child| child.paths[0].to_string());
+        let paths = self.matcher.paths().map(Path::to_string);
         f.debug_tuple("Tag").field(&paths.collect::<Vec<_>>()).finish()
     }
 }
@@ -161,8 +162,10 @@ where
     }
 
     fn read_absent(&self, parent: Node<'_>, path: &Path, owner: &mut T) -> Result<(), Mismatch> {
-        let optional = self.spec.absent(Format::Json);
-        *(self.get_mut)(owner) = optional.map_or_else(|| read_absent(&self.spec, parent, path), Ok)?;
+        *(self.get_mut)(owner) = match self.spec.absent(Format::Json) {
+            Some(optional) => optional,
+            None => read_absent(&self.spec, parent, path)?,
+        };
         Ok(())
     }
 

@@ -1,12 +1,153 @@
 //! The options that say which fields to load.
 
-use fieldcalc::{Error, Registry};
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 
-#[derive(clap::Args)]
-pub struct Load {}
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Args, Command, FromArgMatches};
+use fieldcalc::{Error, Input, Loader, Registry};
+
+/// The options as clap reads them, before each layout is paired with its config.
+#[derive(Args)]
+#[command(about = None, long_about = None, next_help_heading = "Fields")]
+struct Flags {
+    /// A config, JSON or XML; `-` is standard input. Later ones override earlier ones
+    #[arg(short, long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// How the config before this option holds its fields
+    #[arg(long, value_name = "FILE")]
+    layout: Vec<PathBuf>,
+    /// A JSON or XML document with raw values for the fields
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+    /// The part of the data to read, as in models/1
+    #[arg(long, value_name = "PATH", requires = "data")]
+    data_path: Option<String>,
+    /// A raw value for one field. It is read as a `Val` is, never as code
+    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// A name means its scaled value
+    #[arg(long, overrides_with = "raw")]
+    scaled: bool,
+    /// A name means its raw value
+    #[arg(long, overrides_with = "scaled")]
+    raw: bool,
+    /// Load a bad field as an error value, so that the others work
+    #[arg(long)]
+    lenient: bool,
+}
+
+/// A name in double quotes may hold `=`.
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let quoted = text.strip_prefix('"').and_then(|rest| rest.split_once("\"="));
+    let (name, value) = quoted.or_else(|| text.split_once('=')).ok_or("expected NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+/// The fields that a command works on.
+pub struct Load {
+    loader: Loader,
+    reads_stdin: bool,
+}
 
 impl Load {
+    /// Reads the files, anew on each call.
     pub fn registry(&self) -> Result<Registry, Error> {
-        Ok(Registry::new())
+        self.loader.load()
     }
+
+    /// Whether standard input is taken, by a `-` in place of a file.
+    pub fn reads_stdin(&self) -> bool {
+        self.reads_stdin
+    }
+}
+
+/// A file, or standard input for `-`.
+pub fn input(path: &Path) -> Input {
+    if path == "-" { Input::reader("<stdin>", std::io::stdin()) } else { Input::file(path) }
+}
+
+impl Args for Load {
+    fn augment_args(command: Command) -> Command {
+        Flags::augment_args(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Flags::augment_args_for_update(command)
+    }
+}
+
+impl FromArgMatches for Load {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Load, clap::Error> {
+        let flags = Flags::from_arg_matches(matches)?;
+        let files = flags.config.iter().chain(&flags.layout).chain(&flags.data);
+        let from_stdin = files.filter(|path| path.as_path() == "-").count();
+        if from_stdin > 1 {
+            return Err(misuse("only one file can come from standard input"));
+        }
+        let mut loader = Loader::new().lenient(flags.lenient);
+        for (config, layout) in flags.config.iter().zip(layouts(&flags, matches)?) {
+            loader = match layout {
+                Some(layout) => loader.config_with_layout(input(config), input(layout)),
+                None => loader.config(input(config)),
+            };
+        }
+        if let Some(data) = &flags.data {
+            loader = loader.data(input(data));
+        }
+        if let Some(path) = &flags.data_path {
+            loader = loader.data_path(path);
+        }
+        if flags.scaled || flags.raw {
+            loader = loader.scaled(flags.scaled);
+        }
+        let loader = flags.set.iter().fold(loader, |loader, (name, text)| loader.set(name, text));
+        Ok(Load { loader, reads_stdin: from_stdin > 0 })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Load::from_arg_matches(matches).map(|load| *self = load)
+    }
+}
+
+/// The layout of each config: the one that follows it on the command line.
+fn layouts<'a>(flags: &'a Flags, matches: &ArgMatches) -> Result<Vec<Option<&'a PathBuf>>, clap::Error> {
+    let positions = |id| matches.indices_of(id).into_iter().flatten();
+    let mut layouts = vec![None; flags.config.len()];
+    for (position, layout) in positions("layout").zip(&flags.layout) {
+        let before = positions("config").filter(|&config| config < position).count();
+        match before.checked_sub(1).map(|config| layouts[config].replace(layout)) {
+            Some(None) => {}
+            Some(Some(_)) => return Err(misuse("a config can have only one --layout")),
+            None => return Err(misuse("--layout belongs to the -c before it, and there is none")),
+        }
+    }
+    Ok(layouts)
+}
+
+fn misuse(message: &str) -> clap::Error {
+    clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n"))
+}
+
+/// Moves the command's name in front of the options that stand before it, so that all are parsed in one order.
+pub fn with_command_first(mut arguments: Vec<OsString>, definition: &Command) -> Vec<OsString> {
+    let options = Flags::augment_args(definition.clone());
+    let takes_value = |word: &str| {
+        let is_it = |option: &&clap::Arg| match word.strip_prefix("--") {
+            Some(long) => option.get_long() == Some(long),
+            None => word.chars().skip(1).eq(option.get_short()),
+        };
+        options.get_arguments().find(is_it).is_some_and(|option| option.get_action().takes_values())
+    };
+    let mut at = 1;
+    while let Some(word) = arguments.get(at).map(|word| word.to_string_lossy()) {
+        if !word.starts_with('-') {
+            if definition.find_subcommand(&*word).is_some() {
+                arguments[1..=at].rotate_right(1);
+            }
+            break;
+        }
+        at += 1 + usize::from(takes_value(&word));
+    }
+    arguments
 }

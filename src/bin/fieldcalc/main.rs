@@ -2,6 +2,8 @@
 
 mod console;
 mod eval;
+mod export;
+mod fields;
 mod hints;
 mod load;
 
@@ -25,19 +27,24 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Eval(eval::Eval),
+    Fields(fields::Fields),
+    Export(export::Export),
 }
 
 impl Command {
     fn run(self, console: &mut Console) -> Outcome {
         match self {
             Command::Eval(eval) => eval.run(console),
+            Command::Fields(fields) => fields.run(console),
+            Command::Export(export) => export.run(console),
         }
     }
 }
 
 fn main() -> ExitCode {
     let mut definition = Cli::command();
-    let arguments = eval::with_sources_last(std::env::args_os().collect(), &definition);
+    let arguments = load::with_command_first(std::env::args_os().collect(), &definition);
+    let arguments = eval::with_sources_last(arguments, &definition);
     let parsed = definition
         .try_get_matches_from_mut(arguments)
         .and_then(|mut found| Cli::from_arg_matches_mut(&mut found));

@@ -26,3 +26,7 @@ pub(super) fn write(_: &Tree, _: Spacing) -> Result<String, Diagnostic> {
 pub(super) fn write_branch(_: &Branch) -> Result<String, Diagnostic> {
     Err(unavailable())
 }
+
+pub(super) fn write_text(_: &Tree) -> Option<String> {
+    None
+}

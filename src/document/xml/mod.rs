@@ -8,7 +8,7 @@ mod read;
 mod write;
 
 pub(super) use read::{anchors, parse};
-pub(super) use write::{write, write_branch};
+pub(super) use write::{write, write_branch, write_text};
 
 const MARKS: &str = "urn:fieldcalc";
 const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";

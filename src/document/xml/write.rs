@@ -41,6 +41,13 @@ pub fn write_branch(branch: &Branch) -> Result<String, Diagnostic> {
     Ok(writer.finish())
 }
 
+/// A scalar that needs no mark, to stand in an existing element or attribute.
+pub fn write_text(tree: &Tree) -> Option<String> {
+    let mut writer = Writer::new(Spacing::OneLine);
+    writer.escaped(&escape(plain_text(tree, false)?), |_| true);
+    Some(writer.out)
+}
+
 struct Writer {
     out: String,
     spacing: Spacing,

@@ -1,0 +1,61 @@
+//! `fieldcalc export`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use fieldcalc::Format;
+
+use crate::console::{Console, Outcome};
+use crate::load::{Load, input};
+
+/// Write the fields as a config that loads back the same
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldcalc export -c examples/meter.json --compact --to xml")]
+pub struct Export {
+    /// Write the shortest form
+    #[arg(long)]
+    compact: bool,
+    /// The format [default: xml if the output file ends in .xml, else json]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Option<To>,
+    /// Write the fields as this layout holds them
+    #[arg(long, value_name = "FILE")]
+    to_layout: Option<PathBuf>,
+    /// Replace this file, atomically, instead of printing
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    load: Load,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum To {
+    Json,
+    Xml,
+}
+
+impl Export {
+    pub fn run(self, console: &mut Console) -> Outcome {
+        let registry = self.load.registry()?;
+        console.warn(registry.warnings())?;
+        let output = self.output.filter(|path| path.as_path() != "-");
+        let ending = output.as_ref().and_then(|path| path.extension());
+        let is_xml =
+            self.to.map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == To::Xml);
+        let mut options = fieldcalc::Export::new().compact(self.compact).format(if is_xml {
+            Format::Xml
+        } else {
+            Format::Json
+        });
+        if let Some(layout) = &self.to_layout {
+            options = options.layout(input(layout));
+        }
+        let exported = registry.export(&options)?;
+        console.warn(exported.warnings())?;
+        match output {
+            Some(path) => Ok(exported.save(path)?),
+            None => Ok(console.out().write_all(exported.text().as_bytes())?),
+        }
+    }
+}

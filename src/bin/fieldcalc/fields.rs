@@ -1,0 +1,107 @@
+//! `fieldcalc fields`
+
+use std::io::{self, Write};
+
+use clap::Args;
+use fieldcalc::{FieldRef, Value, printable};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::console::{Console, Outcome};
+use crate::load::Load;
+
+/// List the fields, with their raw and scaled values
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldcalc fields -c examples/meter.json")]
+pub struct Fields {
+    /// Print one object of name to value. No reading, and an error, is null
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    load: Load,
+}
+
+impl Fields {
+    pub fn run(self, console: &mut Console) -> Outcome {
+        console.form.json = self.json;
+        let registry = self.load.registry()?;
+        console.warn(registry.warnings())?;
+        if !self.json {
+            return Ok(write_table(console.out(), registry.fields())?);
+        }
+        write!(console.out(), "{{")?;
+        for (index, field) in registry.fields().enumerate() {
+            let comma = if index > 0 { "," } else { "" };
+            write!(console.out(), "{comma}{}:{}", Value::from(field.name()).json(), field.value().json())?;
+        }
+        writeln!(console.out(), "}}")?;
+        // A null cannot say why, so standard error does.
+        let errors =
+            registry.fields().filter_map(|field| Some((field.name(), field.value().into_result().err()?)));
+        for (name, error) in errors.take(20) {
+            console.tell(&format!("`{}` is null: {error}\n", printable(name)))?;
+        }
+        Ok(())
+    }
+}
+
+const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
+
+/// Name, type and raw value are always shown, and another column if it has anything in it.
+const ALWAYS_SHOWN: usize = 3;
+
+/// A longer value is cut, so that one long text does not push every row apart.
+const WIDEST: usize = 40;
+
+/// Writes a table with a row for each field.
+pub fn write_table<'a>(out: &mut impl Write, fields: impl Iterator<Item = FieldRef<'a>>) -> io::Result<()> {
+    let rows: Vec<_> = fields.map(row).collect();
+    let width = |column: usize| {
+        let widest = rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
+        (widest > 0 || column < ALWAYS_SHOWN).then(|| widest.clamp(HEADINGS[column].len(), WIDEST))
+    };
+    let widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
+    for row in [HEADINGS.map(String::from)].iter().chain(&rows) {
+        let mut line = String::new();
+        for (cell, width) in row.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
+            line += cell;
+            line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
+        }
+        writeln!(out, "{}", line.trim_end())?;
+    }
+    Ok(())
+}
+
+fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
+    let (raw, scaled, scaling) = (field.raw(), field.scaled(), field.scaling());
+    let scaled = if scaling.is_some() || scaled != raw { cell(&scaled) } else { String::new() };
+    let [unit, formula, description] =
+        [field.unit(), field.formula(), field.description()].map(Option::unwrap_or_default);
+    [
+        field.name(),
+        &field.type_name(),
+        &cell(&raw),
+        &scaling.unwrap_or_default(),
+        &scaled,
+        unit,
+        formula,
+        description,
+    ]
+    .map(|text| printable(text).into_owned())
+}
+
+fn cell(value: &Value) -> String {
+    let text = match value {
+        Value::Error(error) => format!("{} error", error.kind()),
+        Value::String(_) => value.literal().to_string(),
+        _ => value.plain().to_string(),
+    };
+    let mut used = 0;
+    let cut = text.char_indices().find(|&(_, c)| {
+        used += c.width().unwrap_or(1);
+        used >= WIDEST
+    });
+    match cut {
+        Some((at, c)) if at + c.len_utf8() < text.len() => format!("{}…", &text[..at]),
+        _ => text,
+    }
+}

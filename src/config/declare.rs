@@ -1,0 +1,239 @@
+//! Interprets the keys of one field.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::entry::{Entry, Key};
+use super::layout;
+use super::listing::{Listing, field_name, truth};
+use super::merge::Named;
+use crate::document::loose::{self, Notes, Reading};
+use crate::document::{Kind, Node, Scalar};
+use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
+use crate::schema::{Amount, Declaration, Factor, Factors, Formula};
+use crate::value::name::cited;
+use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Value};
+
+/// Turns entries into declarations, and gives declared fields their values.
+pub(super) struct Declarer<'a> {
+    listings: &'a [Listing],
+    custom: &'a CustomTypes,
+    is_lenient: bool,
+    /// The value of every faulty field of a load that will fail, so that a fault costs no memory.
+    unloadable: Value,
+    /// A config has many fields and few types.
+    types: HashMap<&'a str, Result<Declared, Diagnostic>>,
+}
+
+impl<'a> Declarer<'a> {
+    pub fn new(listings: &'a [Listing], custom: &'a CustomTypes, is_lenient: bool) -> Declarer<'a> {
+        let unloadable = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
+        Declarer { listings, custom, is_lenient, unloadable, types: HashMap::new() }
+    }
+
+    /// The declaration of a field. One with a fault holds an error as its value.
+    pub fn declare(&mut self, Named { name, place, mut entry }: Named, faults: &mut Faults) -> Declaration {
+        let mut field = Declaration { name, place: Some(place), ..Declaration::default() };
+        let mut found = Vec::new();
+        for key in Key::all() {
+            if let Some(node) = entry.stated(key) {
+                found.extend(self.read_key(key, node, &entry, &mut field).err());
+            }
+        }
+        let is_typed = field.declared.is_some() || entry.stated(Key::Type).is_none();
+        if field.formula.is_none() && is_typed {
+            found.extend(self.read_value(&entry, &mut field, faults).err());
+        }
+        if !found.is_empty() && self.is_lenient {
+            field.formula = None;
+        }
+        found.into_iter().for_each(|fault| self.fail(&mut field, fault, faults));
+        if !entry.unknown.is_omitted() {
+            field.stored.extras_mut().unknown = std::mem::take(&mut entry.unknown);
+        }
+        field
+    }
+
+    /// Gives a field the value at `node`, from data or from the caller. One without a type takes that of the value.
+    pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) {
+        // A good value does not mend a fault in the field's other keys.
+        if field.stored.extras().is_some_and(|extras| extras.is_unsound) {
+            return;
+        }
+        if let Err(fault) = self.value_at(node, field, faults) {
+            field.value = Value::Null;
+            self.fail(field, fault, faults);
+        }
+    }
+
+    fn fail(&self, field: &mut Declaration, Fault { key, cause }: Fault, faults: &mut Faults) {
+        if key != Key::Val {
+            field.stored.extras_mut().is_unsound = true;
+        }
+        let described = || match key {
+            Key::Val => cause.about(cited(&field.name)),
+            _ => cause.about(format_args!("{} of {}", key.name(), cited(&field.name))),
+        };
+        if !self.is_lenient {
+            faults.error(described);
+            field.value = self.unloadable.clone();
+        } else if !field.value.is_error() {
+            field.value = described().into();
+        }
+    }
+
+    fn read_key(
+        &mut self,
+        key: Key,
+        node: Node<'_>,
+        entry: &Entry,
+        field: &mut Declaration,
+    ) -> Result<(), Fault> {
+        let text = || node.text().ok_or_else(|| expected(node, "text"));
+        let mut read = || {
+            match key {
+                Key::Type => field.declared = Some(self.read_type(node, field)?),
+                Key::Multiplier => factors(field).multiplier = Some(factor(node)?),
+                Key::Exponent => factors(field).exponent = Some(factor(node)?),
+                Key::Divisor => factors(field).divisor = Some(factor(node)?),
+                Key::Offset => factors(field).offset = Some(factor(node)?),
+                Key::Constant => field.constant = truth(node)? == Some(true),
+                Key::Expr => {
+                    text()?;
+                    field.formula =
+                        Some(Formula { source: node.embedded(), scaled: self.listing_of(node).scaled });
+                    entry.stated(Key::Val).map_or(Ok(()), |value| Err(value_and_formula(value, node)))?;
+                }
+                Key::ExprScaled => {
+                    let scaled = truth(node)?;
+                    field.formula.iter_mut().for_each(|formula| formula.scaled = scaled);
+                }
+                Key::Path => {
+                    let paths =
+                        layout::paths(node).map_err(|_| expected(node, "a path or a list of paths"))?;
+                    field.stored.extras_mut().paths = paths;
+                }
+                Key::Unit => field.unit = Some(text()?.into()),
+                Key::Description => field.description = Some(text()?.into()),
+                Key::Missing if entry.stated(Key::Expr).is_some() => field.missing = markers(node, field)?,
+                Key::Name | Key::Val | Key::Missing => {}
+            }
+            Ok(())
+        };
+        read().map_err(|cause| Fault { key, cause })
+    }
+
+    fn read_type(&mut self, node: Node<'_>, field: &mut Declaration) -> Result<Declared, Diagnostic> {
+        let listing = self.listing_of(node);
+        // The same node, but for as long as the listings live.
+        let node = Node { document: &listing.document, index: node.index };
+        let mut name = node.text().ok_or_else(|| expected(node, "the name of a type"))?.trim();
+        if listing.layout.is_foreign {
+            field.stored.extras_mut().foreign_type = Some(name.into());
+            name = listing.layout.our_type(name);
+        }
+        let declared = self.types.entry(name).or_insert_with(|| Declared::parse(name, self.custom));
+        declared.clone().map_err(|fault| fault.at(node.place()))
+    }
+
+    /// Reads `Val` and `Missing`. Each needs the other: the value may give the type that the markers are read by,
+    /// and may itself be a marker.
+    fn read_value(&self, entry: &Entry, field: &mut Declaration, faults: &mut Faults) -> Result<(), Fault> {
+        let value = entry[Key::Val].node();
+        if let Some(node) = entry[Key::Missing].node() {
+            let read = |field: &Declaration| {
+                markers(node, field).map_err(|cause| Fault { key: Key::Missing, cause })
+            };
+            field.missing = read(field)?;
+            if field.declared.is_none() {
+                value.map_or(Ok(()), |value| self.value_at(value, field, faults))?;
+                field.missing = read(field)?;
+            }
+        }
+        let read = value.map_or(Ok(()), |value| self.value_at(value, field, faults));
+        field.declared.get_or_insert(Member::Any.into());
+        read
+    }
+
+    fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), Fault> {
+        let any = Member::Any.into();
+        let reading =
+            Reading { missing: &field.missing, ..Reading::of(field.declared.as_ref().unwrap_or(&any)) };
+        let mut notes = Notes::default();
+        let value =
+            reading.node(node, &field.name, &mut notes).map_err(|cause| Fault { key: Key::Val, cause })?;
+        field.written = notes.scalar.and_then(|scalar| reading.extra_digits(scalar, &value)).map(Box::new);
+        if let Some(member) = notes.unwrapped {
+            faults.warn(|| {
+                let message =
+                    format!("{} is read from the key `{}`", cited(&field.name), abridged(member.key()));
+                Some(Diagnostic::warning(ErrorKind::Invalid, message).at(member.key_place()))
+            });
+        }
+        if field.declared.is_none() {
+            // `"unavailable"` says nothing of the readings that will follow.
+            let is_marker = value.as_str().is_some() && field.missing.contains(&value);
+            field.declared = Some(if is_marker { any } else { Declared::of(&value, self.custom) });
+        }
+        field.value = value;
+        Ok(())
+    }
+
+    fn listing_of(&self, node: Node<'_>) -> &'a Listing {
+        let holds_it = |listing: &&Listing| Arc::ptr_eq(&listing.document, node.document);
+        self.listings.iter().find(holds_it).unwrap_or(&self.listings[0])
+    }
+}
+
+/// What is wrong with one key.
+struct Fault {
+    key: Key,
+    cause: Diagnostic,
+}
+
+fn expected(node: Node<'_>, wanted: &str) -> Diagnostic {
+    node.fault(ErrorKind::Type, format!("expected {wanted}, found {}", node.described()))
+}
+
+fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
+    value
+        .fault(ErrorKind::Invalid, "a derived field cannot have a `Val` as well")
+        .with_related(formula.place(), "its formula")
+}
+
+fn factors(field: &mut Declaration) -> &mut Factors {
+    field.factors.get_or_insert_default()
+}
+
+/// A number, also as text, or the name of a field.
+fn factor(node: Node<'_>) -> Result<Factor, Diagnostic> {
+    let node = node.content();
+    let amount = match node.scalar() {
+        Some(Scalar::Number(digits)) => loose::exact(digits).map(Amount::Number),
+        Some(Scalar::Text(text) | Scalar::Bare(text)) => match loose::plain_digits(text, None) {
+            Ok(digits) if Exact::parse(&digits) != Err(NotANumber::Malformed) => {
+                loose::exact(&digits).map(Amount::Number)
+            }
+            Err(fault) if !text.contains(char::is_alphabetic) => Err(fault),
+            _ => Ok(Amount::Field(field_name(text).into())),
+        },
+        _ => Err(expected(node, "a number or the name of a field")),
+    };
+    Ok(Factor { amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
+}
+
+/// The values of `Missing`.
+fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic> {
+    let any = Member::Any.into();
+    let reading = Reading::of(field.declared.as_ref().unwrap_or(&any));
+    let marker = |node: Node<'_>| match node.content().scalar() {
+        Some(scalar) => Ok(reading.marker(scalar)),
+        None => Err(expected(node, "a number or text")),
+    };
+    let mut markers: Vec<Value> = match node.kind() {
+        Kind::List => node.parts().map(marker).collect::<Result<_, _>>()?,
+        _ => vec![marker(node)?],
+    };
+    markers.retain(|marker| !marker.is_null());
+    Ok(markers)
+}

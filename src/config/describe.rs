@@ -1,0 +1,190 @@
+//! A declaration as the keys that load back the same.
+
+use super::entry::{Entry, Key};
+use super::layout::Layout;
+use crate::document::loose::Reading;
+use crate::document::{Scalar, Tree};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::schema::{Amount, Declaration, Factor};
+use crate::value::name::cited;
+use crate::value::{CustomTypes, Declared, Member, Value};
+
+/// How fields are described in one document.
+pub(super) struct Describer<'a> {
+    pub layout: &'a Layout,
+    pub custom: &'a CustomTypes,
+    /// Leaves out a `Type` that the value implies.
+    pub is_compact: bool,
+    /// What the document's `Scaled` says.
+    pub scaled: Option<bool>,
+}
+
+impl Describer<'_> {
+    /// The keys of `field` while its raw value is `value`. Those that hold their default are omitted.
+    pub fn entry(&self, field: &Declaration, value: &Value) -> Result<Entry, Diagnostic> {
+        let mut entry = Entry::default();
+        let extras = field.stored.extras();
+        entry[Key::Name] = Tree::text(&*field.name);
+        let declared = field.declared.as_ref().filter(|declared| !self.is_implied(declared, field, value));
+        if let Some(declared) = declared {
+            entry[Key::Type] = Tree::text(self.type_name(declared, field)?);
+        }
+        match &field.formula {
+            Some(formula) => {
+                entry[Key::Expr] = Tree::text(formula.source.text());
+                entry[Key::ExprScaled] = flag(formula.scaled.filter(|&own| Some(own) != self.scaled));
+            }
+            None if value.is_null() => {}
+            None => {
+                let is_typed = declared.is_some_and(tells_kind) && self.layout.path_of(Key::Type).is_some();
+                let tree = value_tree(field, value)?;
+                entry[Key::Val] = if is_typed { tree } else { tree.self_describing() };
+            }
+        }
+        if let Some(factors) = &field.factors {
+            entry[Key::Multiplier] = factor(&factors.multiplier, self.is_idle(field, Key::Multiplier));
+            entry[Key::Exponent] = factor(&factors.exponent, self.is_idle(field, Key::Exponent));
+            entry[Key::Divisor] = factor(&factors.divisor, self.is_idle(field, Key::Divisor));
+            entry[Key::Offset] = factor(&factors.offset, self.is_idle(field, Key::Offset));
+        }
+        entry[Key::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
+        entry[Key::Constant] =
+            flag(Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_pinned)));
+        let paths = field.stored.paths().iter().map(|path| Tree::text(path.to_string()));
+        entry[Key::Path] = match field.stored.paths() {
+            // Alone, the empty path would read as no path.
+            [path] if path.steps().is_empty() => Tree::list(paths).self_describing(),
+            _ => one_or_many(paths.collect()),
+        };
+        entry[Key::Unit] = field.unit.as_deref().map(Tree::text).unwrap_or_default();
+        entry[Key::Description] = field.description.as_deref().map(Tree::text).unwrap_or_default();
+        entry.unknown = extras.map(|extras| extras.unknown.clone()).unwrap_or_default();
+        Ok(entry)
+    }
+
+    /// Whether the field gets its type without being told.
+    fn is_implied(&self, declared: &Declared, field: &Declaration, value: &Value) -> bool {
+        let is_plain = || self.is_compact && field.written.is_none() && !field.missing.contains(value);
+        match (declared.members(), value) {
+            _ if field.formula.is_some() => false,
+            ([Member::Any], Value::Null) => true,
+            ([Member::Uint { bits: 64 }], Value::Uint(whole)) => is_plain() && i64::try_from(*whole).is_err(),
+            ([Member::Int { bits: 64 } | Member::Float { bits: 64 } | Member::Bool], _)
+            | ([Member::String | Member::List(None) | Member::Record], _) => is_plain() && !value.is_null(),
+            _ => false,
+        }
+    }
+
+    /// Whether a factor changes neither the scaled value nor its type. A `Divisor` of 1 makes a whole field's a float.
+    fn is_idle(&self, field: &Declaration, key: Key) -> bool {
+        let (Some(factors), Some(declared)) = (&field.factors, &field.declared) else { return false };
+        let (factor, neutral) = match key {
+            Key::Multiplier => (&factors.multiplier, 1),
+            Key::Exponent => (&factors.exponent, 0),
+            Key::Divisor => (&factors.divisor, 1),
+            _ => (&factors.offset, 0),
+        };
+        let Some(Factor { amount: Amount::Number(number), .. }) = factor else { return false };
+        let keeps_type = match declared.members() {
+            [Member::Float { .. }] => true,
+            [Member::Int { .. } | Member::Uint { .. } | Member::Decimal] => {
+                number.places() == 0 && matches!(key, Key::Multiplier | Key::Offset)
+            }
+            _ => false,
+        };
+        keeps_type && field.written.is_none() && number.to_whole() == Some(neutral)
+    }
+
+    /// The layout's name for a type: the one that the field came with, if that still reads as it.
+    fn type_name(&self, declared: &Declared, field: &Declaration) -> Result<String, Diagnostic> {
+        let ours = declared.to_string();
+        if !self.layout.is_foreign {
+            return Ok(ours);
+        }
+        let original = field.stored.extras().and_then(|extras| extras.foreign_type.as_deref());
+        let same_name = self.layout.their_types().filter(|&theirs| theirs == ours);
+        let mut names =
+            original.into_iter().chain(same_name).chain(self.layout.their_types()).chain([&*ours]);
+        let reads_back = |name: &&str| {
+            Declared::parse(self.layout.our_type(name), self.custom).is_ok_and(|it| it == *declared)
+        };
+        names.find(reads_back).map(str::to_owned).ok_or_else(|| {
+            unwritable(field, format!("the layout has no name for the type `{ours}`"))
+                .with_help("add one under `Types`")
+        })
+    }
+}
+
+/// Whether a type says what kind of value its bare text is.
+fn tells_kind(declared: &Declared) -> bool {
+    !matches!(
+        declared.members(),
+        [Member::Any | Member::List(_) | Member::Record | Member::Custom(_)] | [_, _, ..]
+    )
+}
+
+fn value_tree(field: &Declaration, value: &Value) -> Result<Tree, Diagnostic> {
+    match (value, &field.written, &field.declared) {
+        (Value::Error(error), ..) => {
+            Err(error.diagnostic().clone().with_note(format!("so {} cannot be written", cited(&field.name))))
+        }
+        (Value::Float(number), Some(digits), _) if digits.to_float() == Some(*number) => {
+            Ok(Tree::number(format_args!("{digits}{}", if digits.exponent == 0 { ".0" } else { "" })))
+        }
+        (Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_), _, Some(declared))
+            if !tells_kind(declared) =>
+        {
+            in_union(value, declared).ok_or_else(|| {
+                unwritable(
+                    field,
+                    format!("{} would not load back as {}", value.cited(), value.type_of().described()),
+                )
+                .with_help(format!("give the field the type `{}`", value.type_of()))
+            })
+        }
+        _ => Ok(Tree::from(value)),
+    }
+}
+
+/// A value that JSON has no kind for, in a spelling that a union does not take for another of its members.
+fn in_union(value: &Value, declared: &Declared) -> Option<Tree> {
+    let (text, digits) = match value {
+        Value::Timestamp(instant) => (instant.to_string(), seconds(instant.as_nanosecond())),
+        Value::Duration(span) => (span.to_string(), seconds(span.as_nanos())),
+        _ => (value.plain().to_string(), value.plain().to_string()),
+    };
+    let read = |scalar| Reading::of(declared).scalar(scalar).ok().filter(|read| read == value);
+    let is_same = |scalar| read(scalar).is_some_and(|read| read.type_of() == value.type_of());
+    let prefers_text =
+        !(value.is_number() && is_same(Scalar::Number(&digits))) && is_same(Scalar::Text(&text));
+    if prefers_text {
+        Some(Tree::text(&text))
+    } else {
+        read(Scalar::Number(&digits)).map(|_| Tree::number(&digits))
+    }
+}
+
+fn seconds(nanos: i128) -> String {
+    crate::value::Exact { coefficient: nanos.into(), exponent: -9 }.to_string()
+}
+
+fn unwritable(field: &Declaration, cause: String) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be written: {cause}", cited(&field.name)))
+        .at(field.place.clone())
+}
+
+fn factor(factor: &Option<Factor>, is_idle: bool) -> Tree {
+    match factor.as_ref().filter(|_| !is_idle).map(|factor| &factor.amount) {
+        Some(Amount::Number(number)) => Tree::number(number),
+        Some(Amount::Field(name)) => Tree::text(&**name),
+        None => Tree::omitted(),
+    }
+}
+
+pub(super) fn flag(truth: Option<bool>) -> Tree {
+    truth.map(|truth| Tree::from(&Value::Bool(truth))).unwrap_or_default()
+}
+
+fn one_or_many(mut trees: Vec<Tree>) -> Tree {
+    if trees.len() > 1 { Tree::list(trees) } else { trees.pop().unwrap_or_default() }.self_describing()
+}

@@ -1,0 +1,125 @@
+//! One field as a document holds it: its keys, not yet interpreted.
+
+use std::ops::{Index, IndexMut};
+
+use indexmap::IndexMap;
+
+use crate::document::{Node, Path, Role, Tree};
+use crate::spec::Spellings;
+
+/// The keys of a field, in the order in which they are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Key {
+    Name,
+    Type,
+    Val,
+    Multiplier,
+    Exponent,
+    Divisor,
+    Offset,
+    Missing,
+    Constant,
+    Expr,
+    ExprScaled,
+    Path,
+    Unit,
+    Description,
+}
+
+impl Key {
+    pub const ALL: [(Key, &str); 14] = [
+        (Key::Name, "Name"),
+        (Key::Type, "Type"),
+        (Key::Val, "Val"),
+        (Key::Multiplier, "Multiplier"),
+        (Key::Exponent, "Exponent"),
+        (Key::Divisor, "Divisor"),
+        (Key::Offset, "Offset"),
+        (Key::Missing, "Missing"),
+        (Key::Constant, "Constant"),
+        (Key::Expr, "Expr"),
+        (Key::ExprScaled, "ExprScaled"),
+        (Key::Path, "Path"),
+        (Key::Unit, "Unit"),
+        (Key::Description, "Description"),
+    ];
+
+    pub fn all() -> impl Iterator<Item = Key> {
+        Key::ALL.into_iter().map(|(key, _)| key)
+    }
+
+    pub fn name(self) -> &'static str {
+        Key::ALL[self as usize].1
+    }
+
+    /// How our own configs spell the key. `Val` may be an element's text too.
+    pub fn spellings(self) -> Spellings {
+        let others: &[&str] = if self == Key::Val { &["Value", Role::CONTENT_KEY] } else { &[] };
+        Spellings {
+            paths: [self.name()].iter().chain(others).copied().map(Path::key).collect(),
+            are_synonyms: true,
+        }
+    }
+}
+
+/// A tree for each key. Those that were read are kept as nodes, with their places.
+#[derive(Debug, Default)]
+pub(super) struct Entry {
+    /// Boxed, because an entry is moved several times on its way.
+    trees: Box<[Tree; Key::ALL.len()]>,
+    pub unknown: Tree,
+}
+
+impl Entry {
+    /// The node under `key`, unless it is absent or says nothing: null, or blank text.
+    #[inline]
+    pub fn stated(&self, key: Key) -> Option<Node<'_>> {
+        self[key]
+            .node()
+            .filter(|node| !node.is_null() && node.text().is_none_or(|text| !text.trim().is_empty()))
+    }
+
+    /// Takes over the keys of a later config. A value replaces a formula, and a formula a value.
+    pub fn override_with(&mut self, mut later: Entry) {
+        for (key, rival) in [(Key::Val, Key::Expr), (Key::Expr, Key::Val)] {
+            if later.stated(key).is_some() {
+                self[rival] = Tree::omitted();
+            }
+        }
+        if !later[Key::Expr].is_omitted() {
+            self[Key::ExprScaled] = Tree::omitted();
+        }
+        for key in Key::all() {
+            if !later[key].is_omitted() {
+                self[key] = std::mem::take(&mut later[key]);
+            }
+        }
+        override_keys(&mut self.unknown, &later.unknown);
+    }
+}
+
+/// Adds the keys of the object `later` to the object `earlier`, replacing those that it has.
+pub(super) fn override_keys(earlier: &mut Tree, later: &Tree) {
+    if !later.branches().is_empty() {
+        let branches = earlier.branches().iter().chain(later.branches());
+        let latest: IndexMap<_, _> =
+            branches.map(|branch| ((&branch.key, branch.role == Role::Attribute), branch.clone())).collect();
+        *earlier = Tree::of_branches(latest.into_values().collect());
+    }
+}
+
+impl Index<Key> for Entry {
+    type Output = Tree;
+
+    #[inline]
+    fn index(&self, key: Key) -> &Tree {
+        &self.trees[key as usize]
+    }
+}
+
+impl IndexMut<Key> for Entry {
+    #[inline]
+    fn index_mut(&mut self, key: Key) -> &mut Tree {
+        &mut self.trees[key as usize]
+    }
+}

@@ -1,0 +1,118 @@
+//! Where a config, a layout or data comes from.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::document::{Decoded, Encoded, decode};
+use crate::report::{Diagnostic, ErrorKind, Source};
+use crate::value::{Limit, Limits};
+
+/// A JSON or XML document for a [`Loader`](crate::Loader). Nothing is read until it is needed.
+///
+/// ```
+/// use fieldcalc::Input;
+///
+/// let file = Input::file("examples/meter.json");
+/// let text = Input::text("defaults", r#"{"Alpha": 15}"#);
+/// let piped = Input::reader("<stdin>", std::io::stdin());
+/// ```
+#[derive(Clone)]
+pub struct Input(Origin);
+
+#[derive(Clone)]
+enum Origin {
+    File(PathBuf),
+    Text(Arc<Source>),
+    Stream(Arc<Stream>),
+}
+
+/// A reader gives its bytes only once, so the outcome is kept for the next load.
+struct Stream {
+    name: String,
+    reader: Mutex<Box<dyn Read + Send>>,
+    outcome: OnceLock<Result<Decoded, Diagnostic>>,
+}
+
+impl Input {
+    /// A file, which each load reads anew.
+    pub fn file(path: impl Into<PathBuf>) -> Input {
+        Input(Origin::File(path.into()))
+    }
+
+    /// Text that reports call `name`.
+    pub fn text(name: &str, text: &str) -> Input {
+        Input::named(Some(name), text)
+    }
+
+    /// Bytes in any encoding that a file may have. They are read once, and reports call them `name`.
+    pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
+        let reader = Mutex::new(Box::new(reader) as Box<dyn Read + Send>);
+        Input(Origin::Stream(Arc::new(Stream { name: name.to_owned(), reader, outcome: OnceLock::new() })))
+    }
+
+    pub(super) fn named(name: Option<&str>, text: &str) -> Input {
+        Input::of_source(Source::new(name, text.trim_start_matches('\u{feff}')))
+    }
+
+    pub(super) fn of_source(source: Arc<Source>) -> Input {
+        Input(Origin::Text(source))
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        match &self.0 {
+            Origin::File(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    pub(super) fn read(&self, limits: &Limits) -> Result<Decoded, Diagnostic> {
+        match &self.0 {
+            Origin::Text(source) => {
+                Ok(Decoded { source: Arc::clone(source), encoded: Encoded::UTF_8, warning: None })
+            }
+            Origin::File(path) => {
+                let name = path.display().to_string();
+                let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+                let size =
+                    file.metadata().map_or(0, |about| usize::try_from(about.len()).unwrap_or(usize::MAX));
+                read_all(&name, file, size, limits)
+            }
+            Origin::Stream(stream) => {
+                let read = || {
+                    let mut reader = stream.reader.lock().unwrap_or_else(PoisonError::into_inner);
+                    read_all(&stream.name, &mut *reader, 0, limits)
+                };
+                stream.outcome.get_or_init(read).clone()
+            }
+        }
+    }
+}
+
+fn read_all(name: &str, reader: impl Read, expected: usize, limits: &Limits) -> Result<Decoded, Diagnostic> {
+    let check = |size| limits.check(Limit::ConfigBytes, size).map_err(|fault| fault.about(name));
+    check(expected)?;
+    let mut bytes = Vec::with_capacity(expected);
+    reader
+        .take(limits.config_bytes as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(name, &error))?;
+    check(bytes.len())?;
+    decode(name, bytes)
+}
+
+fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, format!("cannot read {name}: {error}"))
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Origin::File(path) => f.debug_tuple("File").field(path).finish(),
+            Origin::Text(source) => f.debug_tuple("Text").field(&source.name().unwrap_or_default()).finish(),
+            Origin::Stream(stream) => f.debug_tuple("Reader").field(&stream.name).finish(),
+        }
+    }
+}

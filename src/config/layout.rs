@@ -1,0 +1,171 @@
+//! How a document holds its fields: our own way, or someone else's.
+
+use indexmap::IndexMap;
+
+use super::entry::{Entry, Key};
+use crate::document::{Kind, Node, Path, Tree};
+use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
+use crate::spec::{Mismatch, Spec, Spellings, Tag, kept, tag};
+
+#[derive(Debug)]
+pub(super) struct Layout {
+    /// The way to the list of fields. `None` looks for it where our own configs have it.
+    pub fields: Option<Path>,
+    /// Reads and writes one field.
+    pub item: Tag<Entry>,
+    /// Where each key stands in an item. One that is turned off has no paths.
+    keys: Vec<Spellings>,
+    /// Their type names, to ours.
+    types: IndexMap<String, String>,
+    pub is_foreign: bool,
+}
+
+/// A layout as its file has it.
+#[derive(Default)]
+struct Written {
+    fields: Tree,
+    types: Tree,
+    keys: Entry,
+}
+
+impl Layout {
+    /// The layout of our own configs.
+    pub fn own() -> Layout {
+        Layout { is_foreign: false, ..Layout::of_keys(Key::all().map(Key::spellings).collect()) }
+    }
+
+    /// Our own layout, with each key written as an XML attribute where it can be.
+    pub fn own_as_attributes() -> Layout {
+        let spelled = |key: Key| {
+            let mut spellings = key.spellings();
+            spellings.paths.insert(0, Path::key(&format!("@{}", key.name())));
+            spellings
+        };
+        Layout { is_foreign: false, ..Layout::of_keys(Key::all().map(spelled).collect()) }
+    }
+
+    fn of_keys(keys: Vec<Spellings>) -> Layout {
+        let mut item = tag::<Entry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
+        for (key, spellings) in Key::all().zip(&keys).filter(|(_, spellings)| !spellings.paths.is_empty()) {
+            item = item.spelled(
+                spellings.clone(),
+                kept(),
+                move |entry| &entry[key],
+                move |entry| &mut entry[key],
+            );
+        }
+        Layout { fields: None, item, keys, types: IndexMap::new(), is_foreign: true }
+    }
+
+    /// Reads a layout file.
+    pub fn read(top: Node<'_>, faults: &mut Faults) -> Result<Layout, Mismatch> {
+        let file = tag::<Written>()
+            .any_case()
+            .child("Fields", kept(), |file| &file.fields, |file| &mut file.fields)
+            .child("Types", kept(), |file| &file.types, |file| &mut file.types)
+            .rest(|file| &file.keys.unknown, |file| &mut file.keys.unknown);
+        let add_key = |file: Tag<Written>, key: Key| {
+            file.spelled(
+                key.spellings(),
+                kept(),
+                move |file| &file.keys[key],
+                move |file| &mut file.keys[key],
+            )
+        };
+        let written = Key::all().fold(file, add_key).read(top)?;
+        for stray in written.keys.unknown.branches().iter().filter_map(|branch| branch.tree.node()) {
+            faults.warn(|| stray_key(stray));
+        }
+        let stated: Vec<_> = Key::all()
+            .map(|key| written.keys[key].node().map(paths).transpose())
+            .collect::<Result<_, _>>()?;
+        let is_taken = |own: &Path| {
+            let same =
+                |path: &Path| path.to_string().trim_start_matches('@').eq_ignore_ascii_case(&own.to_string());
+            stated.iter().flatten().flatten().any(same)
+        };
+        let spellings = |(key, paths): (Key, &Option<Vec<Path>>)| match paths {
+            Some(paths) => Spellings { paths: paths.clone(), are_synonyms: false },
+            None => {
+                let mut own = key.spellings();
+                own.paths.retain(|path| key == Key::Name || !is_taken(path));
+                own
+            }
+        };
+        let fields = written.fields.node().filter(|node| !node.is_null());
+        Ok(Layout {
+            fields: fields.map(path).transpose()?,
+            types: written.types.node().map(type_names).transpose()?.unwrap_or_default(),
+            ..Layout::of_keys(Key::all().zip(&stated).map(spellings).collect())
+        })
+    }
+
+    /// Where `key` is written in an item, unless it is turned off.
+    pub fn path_of(&self, key: Key) -> Option<&Path> {
+        self.keys[key as usize].paths.first()
+    }
+
+    /// Whether `node` is an object with one of `keys`.
+    pub fn has_key(&self, node: Node<'_>, keys: &[Key]) -> bool {
+        node.members().any(|member| keys.iter().any(|&key| starts_at(&self.keys[key as usize], member.key())))
+    }
+
+    /// Whether `name` is a key of an item.
+    pub fn is_key(&self, name: &str) -> bool {
+        self.keys.iter().any(|spellings| starts_at(spellings, name))
+    }
+
+    /// Our name for the type that the document calls `theirs`.
+    pub fn our_type<'a>(&'a self, theirs: &'a str) -> &'a str {
+        let in_any_case =
+            || self.types.iter().find(|(name, _)| name.eq_ignore_ascii_case(theirs)).map(|(_, ours)| ours);
+        self.types
+            .get(theirs)
+            .or_else(in_any_case)
+            .or_else(|| self.types.get("*"))
+            .map_or(theirs, String::as_str)
+    }
+
+    /// The type names that the layout translates.
+    pub fn their_types(&self) -> impl Iterator<Item = &str> {
+        self.types.keys().map(String::as_str).filter(|&name| name != "*")
+    }
+}
+
+fn starts_at(spellings: &Spellings, key: &str) -> bool {
+    let mut firsts = spellings.paths.iter().filter_map(|path| path.steps().first());
+    firsts.any(|step| step.name().eq_ignore_ascii_case(key.trim().trim_start_matches('@')))
+}
+
+fn stray_key(node: Node<'_>) -> Option<Diagnostic> {
+    let known = Key::all().map(Key::name).chain(["Fields", "Types"]);
+    let message = format!("`{}` is no key of a layout, and has no effect", abridged(node.key()));
+    let help = nearest(node.key(), known).map(|meant| format!("did you mean `{meant}`?"));
+    let warning = Diagnostic::warning(ErrorKind::Name, message).at(node.key_place()).with_help_if(help);
+    (node.key() != "$schema").then_some(warning)
+}
+
+fn path(node: Node<'_>) -> Result<Path, Mismatch> {
+    node.text().map(|text| Path::parse(text.trim())).ok_or_else(|| Mismatch::expected(node, "a path"))
+}
+
+/// One path, a list of them, or null for none.
+pub(super) fn paths(node: Node<'_>) -> Result<Vec<Path>, Mismatch> {
+    match node.kind() {
+        Kind::Null => Ok(Vec::new()),
+        Kind::List => node.parts().map(path).collect(),
+        _ => Ok(vec![path(node)?]),
+    }
+}
+
+fn type_names(node: Node<'_>) -> Result<IndexMap<String, String>, Mismatch> {
+    if node.kind() != Kind::Object && !node.is_null() && !node.is_empty_element() {
+        return Err(Mismatch::expected(node, "an object of type names"));
+    }
+    Node::check_keys(node.members())?;
+    let pair = |member: Node<'_>| match member.text() {
+        Some(ours) => Ok((member.key().trim().to_owned(), ours.to_owned())),
+        None => Err(Mismatch::expected(member, "the name of a type")),
+    };
+    node.members().map(pair).collect()
+}

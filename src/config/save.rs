@@ -1,0 +1,184 @@
+//! Writes what changed back into the config that it came from.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::describe::Describer;
+use super::entry::Key;
+use super::export::replace;
+use super::loader::open_config;
+use super::splice::{Change, splice};
+use super::{Export, Input, Loader};
+use crate::document::Format;
+use crate::registry::Registry;
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
+use crate::schema::{Declaration, StoredFile};
+use crate::value::Value;
+use crate::value::name::cited;
+
+/// What [`Registry::save`] wrote.
+#[derive(Clone, Debug)]
+pub struct Saved {
+    path: std::path::PathBuf,
+    fields: usize,
+}
+
+impl Saved {
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// How many fields were written. With none, a config was left untouched.
+    pub fn fields(&self) -> usize {
+        self.fields
+    }
+}
+
+impl Registry {
+    /// Writes the values that changed since the load, and new fields, into the last config file.
+    ///
+    /// The rest of the file stays as it is, comments and encoding included, and it is replaced atomically. Nothing is
+    /// written if the file has changed on disk, or if it would not load back the same.
+    pub fn save(&mut self) -> Result<Saved, Error> {
+        let files = &self.stored().files;
+        match files.last().and_then(|file| file.path.clone()) {
+            Some(path) => self.save_into(files.len() - 1, &path),
+            None => Err(refusal("the fields came from no file that they could be saved to", "name a file")),
+        }
+    }
+
+    /// Writes all fields to `path` in the full form, as XML if its name ends in `.xml`. If it is one of the loaded
+    /// configs, only the changes are written, as by [`save`](Registry::save).
+    pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<Saved, Error> {
+        let path = path.as_ref();
+        let real = path.canonicalize().ok();
+        let is_it = |file: &StoredFile| {
+            real.is_some() && file.path.as_ref().and_then(|it| it.canonicalize().ok()) == real
+        };
+        if let Some(index) = self.stored().files.iter().rposition(is_it) {
+            return self.save_into(index, path);
+        }
+        let is_xml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
+        let exported = self.export(&Export::new().format(if is_xml { Format::Xml } else { Format::Json }))?;
+        let text = Input::text(&path.display().to_string(), exported.text());
+        Loader::with_engine(self.engine()).config(text).load().map_err(not_saved)?;
+        exported.save(path)?;
+        Ok(Saved { path: path.to_owned(), fields: self.declarations().count() })
+    }
+
+    fn save_into(&mut self, index: usize, path: &Path) -> Result<Saved, Error> {
+        let mut files = self.stored().files.clone();
+        if Input::file(path).read(self.engine().limits())?.source.text() != files[index].source.text() {
+            let message = format!("{} has changed on disk since it was loaded", path.display());
+            return Err(refusal(message, "save to another file, or load this one again"));
+        }
+        let strict = self.reload(&files, false);
+        let is_lenient = strict.is_err();
+        let before = strict.or_else(|_| self.reload(&files, true))?;
+        let changes = self.changes(&before);
+        if changes.is_empty() {
+            return Ok(Saved { path: path.to_owned(), fields: 0 });
+        }
+
+        let text = self.spliced(&files[index], &changes)?;
+        let bytes = files[index].encoded.encode(&text).ok_or_else(|| {
+            let message = format!(
+                "{} is in {}, which lacks a character",
+                path.display(),
+                files[index].encoded.encoding.name()
+            );
+            refusal(message, "save to another file")
+        })?;
+        files[index].source = Source::new(files[index].source.name(), text);
+        check_reads_back(&changes, &self.reload(&files, is_lenient).map_err(not_saved)?, path)?;
+        replace(path, &bytes)?;
+
+        let saved: Vec<_> =
+            changes.iter().map(|change| (Arc::clone(&change.field.name), change.value.clone())).collect();
+        let (fields, stored) = (saved.len(), self.stored_mut());
+        stored.files = files;
+        stored.saved.extend(saved);
+        Ok(Saved { path: path.to_owned(), fields })
+    }
+
+    /// The registry that `files` give, without data or settings.
+    fn reload(&self, files: &[StoredFile], is_lenient: bool) -> Result<Registry, Error> {
+        let add = |loader: Loader, file: &StoredFile| match inputs(file) {
+            (config, Some(layout)) => loader.config_with_layout(config, layout),
+            (config, None) => loader.config(config),
+        };
+        files.iter().fold(Loader::with_engine(self.engine()), add).lenient(is_lenient).load()
+    }
+
+    /// The fields that differ from those of the configs, `before`. What data and settings gave is no change.
+    fn changes<'a>(&'a self, before: &Registry) -> Vec<Change<'a>> {
+        let before = by_name(before);
+        let change = |(field, value): (&'a Declaration, Value)| {
+            let old = before.get(&*field.name).map(|(old, _)| old);
+            let loaded = self.stored().saved.get(&field.name).unwrap_or(&field.value);
+            let is_changed = old.is_none_or(|old| formula(old) != formula(field))
+                || (field.formula.is_none() && (value != *loaded || value.type_of() != loaded.type_of()));
+            is_changed.then_some(Change { field, value, is_new: old.is_none() })
+        };
+        self.declarations().filter_map(change).collect()
+    }
+
+    fn spliced(&self, file: &StoredFile, changes: &[Change<'_>]) -> Result<String, Error> {
+        let (mut faults, (config, layout)) = (Faults::default(), inputs(file));
+        let opened = open_config(&config, layout.as_ref(), self.engine().limits(), &mut faults);
+        faults.finish()?;
+        let Some((listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
+        let custom = self.engine().custom_types();
+        let describer =
+            Describer { layout: &listing.layout, custom, is_compact: true, scaled: listing.scaled };
+        let describe = |change: &Change<'_>| {
+            let mut entry = describer.entry(change.field, &change.value)?;
+            // A formula that follows the registry must not take on another mode from its new file.
+            let mode = change.field.formula.as_ref().and_then(|it| it.scaled.or(self.stated_mode()));
+            if listing.scaled.is_some() && mode != listing.scaled {
+                entry[Key::ExprScaled] = super::describe::flag(mode);
+            }
+            Ok(entry)
+        };
+        Ok(splice(&listing, changes, describe)?)
+    }
+}
+
+fn inputs(file: &StoredFile) -> (Input, Option<Input>) {
+    (Input::of_source(Arc::clone(&file.source)), file.layout.clone().map(Input::of_source))
+}
+
+fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value)> {
+    registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
+}
+
+fn formula(field: &Declaration) -> Option<&str> {
+    field.formula.as_ref().map(|formula| formula.source.text())
+}
+
+fn check_reads_back(changes: &[Change<'_>], after: &Registry, path: &Path) -> Result<(), Error> {
+    let after = by_name(after);
+    let is_lost = |change: &&Change<'_>| {
+        after.get(&*change.field.name).is_none_or(|(field, value)| {
+            formula(field) != formula(change.field) || (field.formula.is_none() && *value != change.value)
+        })
+    };
+    changes.iter().find(is_lost).map_or(Ok(()), |lost| {
+        let message = format!(
+            "nothing was saved: {} would not load back from {}",
+            cited(&lost.field.name),
+            path.display()
+        );
+        Err(refusal(message, "save to another file"))
+    })
+}
+
+fn not_saved(error: Error) -> Error {
+    error.first().clone().about("nothing was saved, because the file would not load").into()
+}
+
+fn refusal(message: impl Into<String>, help: &str) -> Error {
+    Diagnostic::new(ErrorKind::Invalid, message).with_help(help).into()
+}

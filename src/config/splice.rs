@@ -1,0 +1,200 @@
+//! Edits the text of a config in place, so that its comments and formatting survive.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::entry::{Entry, Key};
+use super::export::keyed;
+use super::listing::{Form, Item, Listing};
+use crate::document::{Branch, Kind, Node, Spacing, Tree};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::schema::Declaration;
+use crate::spec::{Mismatch, Spec};
+use crate::value::Value;
+
+/// A field whose value or formula the configs do not have.
+pub(super) struct Change<'a> {
+    pub field: &'a Declaration,
+    pub value: Value,
+    /// No config has the field at all.
+    pub is_new: bool,
+}
+
+/// The keys that can change after a load. A `Type` is needed where the new value no longer implies it.
+const CHANGEABLE: [Key; 4] = [Key::Type, Key::Val, Key::Expr, Key::ExprScaled];
+
+/// The text of `listing` with `changes` made.
+pub(super) fn splice(
+    listing: &Listing,
+    changes: &[Change<'_>],
+    describe: impl Fn(&Change<'_>) -> Result<Entry, Diagnostic>,
+) -> Result<String, Mismatch> {
+    let mut items = HashMap::new();
+    for item in listing.items() {
+        items.insert(item.name(&listing.entry(&item)?)?.0, item);
+    }
+    let mut editor = Editor { listing, text: listing.document.source.text(), edits: Vec::new() };
+    let mut additions = Vec::new();
+    for change in changes {
+        let mut entry = describe(change)?;
+        if !change.is_new {
+            entry = changeable_part(entry);
+        }
+        match items.get(&change.field.name) {
+            Some(item) => editor.update(item, entry, &change.value)?,
+            None => additions.push(editor.new_item(entry, change)?),
+        }
+    }
+    editor.append(&additions)?;
+    Ok(editor.finish())
+}
+
+fn changeable_part(mut whole: Entry) -> Entry {
+    let mut part = Entry::default();
+    for key in CHANGEABLE.into_iter().chain([Key::Name]) {
+        part[key] = std::mem::take(&mut whole[key]);
+    }
+    if part[Key::Val].is_omitted() && part[Key::Expr].is_omitted() {
+        part[Key::Val] = Tree::null();
+    }
+    part
+}
+
+struct Editor<'a> {
+    listing: &'a Listing,
+    text: &'a str,
+    edits: Vec<(Range<usize>, String)>,
+}
+
+impl Editor<'_> {
+    fn update(&mut self, item: &Item<'_>, mut new: Entry, value: &Value) -> Result<(), Mismatch> {
+        let mut old = self.listing.entry(item)?;
+        if item.is_bare {
+            let tree = keyed(new, value, &self.listing.layout)?;
+            let edit = self.replacement(item.node, &tree).ok_or_else(|| no_room(item.node))?;
+            self.edits.push(edit);
+            return Ok(());
+        }
+        new[Key::Name] = Tree::omitted();
+        if old.stated(Key::Type).is_some() {
+            new[Key::Type] = Tree::omitted();
+        }
+        for key in [Key::Val, Key::Expr] {
+            if new[key].is_omitted() && old.stated(key).is_some() {
+                new[key] = Tree::null();
+            }
+        }
+        let changed = CHANGEABLE.into_iter().filter(|&key| !new[key].is_omitted());
+        let edits = changed.clone().map(|key| match old[key].node() {
+            Some(node) => self.replacement(node, &new[key]),
+            None => self.insertion(item.node, key, &new[key]),
+        });
+        if let Some(edits) = edits.collect::<Option<Vec<_>>>() {
+            self.edits.extend(edits);
+            return Ok(());
+        }
+        changed.for_each(|key| old[key] = new[key].clone());
+        self.rewrite(item.node, &self.listing.layout.item.write(&old)?)
+    }
+
+    /// Puts `tree` where `node` is. In XML that works only for plain text.
+    fn replacement(&self, node: Node<'_>, tree: &Tree) -> Option<(Range<usize>, String)> {
+        let range = node.content().span().range();
+        let is_plain = node.content().kind() == Kind::Bare && !self.text[range.clone()].starts_with('<');
+        let text = tree.render_in_place(node.document.format).filter(|_| !node.is_xml() || is_plain)?;
+        (!self.has_comments(range.clone())).then_some((range, text))
+    }
+
+    /// Adds a key after the last of a JSON object.
+    fn insertion(&self, object: Node<'_>, key: Key, tree: &Tree) -> Option<(Range<usize>, String)> {
+        let [step] = self.listing.layout.path_of(key)?.steps() else { return None };
+        let end = object.members().last().filter(|_| !object.is_xml())?.span().end as usize;
+        let member = Branch::child(step.name(), tree.clone()).render(object.document.format).ok()?;
+        Some((end..end, format!(", {member}")))
+    }
+
+    /// Writes a whole item anew.
+    fn rewrite(&mut self, node: Node<'_>, tree: &Tree) -> Result<(), Mismatch> {
+        let range = node.span().range();
+        if self.has_comments(range.clone()) || node.kind() != Kind::Object {
+            return Err(no_room(node));
+        }
+        self.edits.push((range, self.render(node.is_xml().then(|| node.key()), tree)?));
+        Ok(())
+    }
+
+    fn new_item(&self, entry: Entry, change: &Change<'_>) -> Result<String, Mismatch> {
+        let (holder, layout) = (self.listing.holder(), &self.listing.layout);
+        match self.listing.form {
+            Form::Names { .. } => {
+                self.render(Some(&change.field.name), &keyed(entry, &change.value, layout)?)
+            }
+            _ => self.render(holder.is_xml().then(|| holder.key()), &layout.item.write(&entry)?),
+        }
+    }
+
+    fn render(&self, key: Option<&str>, tree: &Tree) -> Result<String, Mismatch> {
+        let format = self.listing.document.format;
+        Ok(match key {
+            Some(key) => Branch::child(key, tree.clone()).render(format),
+            None => tree.render(format, Spacing::OneLine),
+        }?)
+    }
+
+    /// Adds items after the last one, each on a line of its own if that has one.
+    fn append(&mut self, items: &[String]) -> Result<(), Mismatch> {
+        if items.is_empty() {
+            return Ok(());
+        }
+        let holder = self.listing.holder();
+        let (whole, last) = (holder.span().range(), holder.parts().last());
+        let closing = match (holder.is_xml(), self.listing.form) {
+            (true, Form::Names { .. }) => self.text[whole.clone()].rfind("</").map(|at| whole.start + at),
+            (true, _) => Some(whole.end),
+            (false, Form::Lone) => None,
+            (false, _) => Some(whole.end - 1),
+        };
+        let closing = closing.ok_or_else(|| no_room(holder))?;
+        let end = self.text[..closing].trim_end().len();
+        let model = if self.listing.form == Form::Lone { Some(holder) } else { last };
+        let is_one_line =
+            !self.text[if holder.is_xml() { 0 } else { whole.start }..closing].contains(['\n', '\r']);
+        let gap = if is_one_line { " ".to_owned() } else { self.line_start(model.unwrap_or(holder)) };
+        let comma = if holder.is_xml() { "" } else { "," };
+        if let Some(after) = last.map(|last| last.span().end as usize)
+            && !holder.is_xml()
+            && !self.text[after..].trim_start().starts_with(',')
+        {
+            self.edits.push((after..after, comma.to_owned()));
+        }
+        self.edits.push((end..end, format!("{gap}{}", items.join(&format!("{comma}{gap}")))));
+        Ok(())
+    }
+
+    /// A line end as the file has them, and the indentation of the line on which `node` starts.
+    fn line_start(&self, node: Node<'_>) -> String {
+        let line_end = ["\r\n", "\r"].into_iter().find(|end| self.text.contains(end)).unwrap_or("\n");
+        let line = self.text[..node.span().start as usize].rsplit(['\n', '\r']).next().unwrap_or_default();
+        format!("{line_end}{}", &line[..line.len() - line.trim_start().len()])
+    }
+
+    fn has_comments(&self, range: Range<usize>) -> bool {
+        self.listing.document.format.has_comments(&self.text[range])
+    }
+
+    fn finish(mut self) -> String {
+        self.edits.sort_by_key(|(range, _)| range.start);
+        let (mut out, mut copied) = (String::with_capacity(self.text.len()), 0);
+        for (range, text) in &self.edits {
+            out.extend([&self.text[copied..range.start.max(copied)], text]);
+            copied = range.end.max(copied);
+        }
+        out + &self.text[copied..]
+    }
+}
+
+fn no_room(node: Node<'_>) -> Mismatch {
+    let message =
+        "nothing was saved: the change cannot be written here without losing a comment or the file's shape";
+    Mismatch::at(node, Diagnostic::new(ErrorKind::Invalid, message).with_help("save to another file"))
+}

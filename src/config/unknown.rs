@@ -1,0 +1,112 @@
+//! Warns of keys that are kept but have no effect, where the writer probably expected one.
+
+use std::collections::HashSet;
+
+use super::entry::Key;
+use super::listing::{Form, Item, Listing, field_name};
+use super::merge::Named;
+use crate::document::{Kind, Node, Tree};
+use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
+use crate::value::name::cited;
+
+/// Parts of keys that suggest scaling.
+const SCALING_WORDS: [&str; 8] = ["scal", "factor", "divid", "divis", "multipl", "gain", "coeff", "slope"];
+
+/// Past this many different keys a config is no slip of the hand, and looking at each would slow the load.
+const MOST_EXAMINED: usize = 1000;
+
+/// Watches one config. Each key is mentioned once, however many fields have it.
+#[derive(Default)]
+pub(super) struct KeyWatch {
+    seen: HashSet<String>,
+}
+
+impl KeyWatch {
+    pub fn top(&mut self, listing: &Listing, faults: &mut Faults) {
+        for node in nodes(&listing.unknown).take(MOST_EXAMINED) {
+            faults.warn(|| misspelled(node, ["Fields", "Scaled"]).or_else(|| scaling(node)));
+        }
+        if listing.form == (Form::Names { is_top: true }) {
+            for Item { node, .. } in listing.items().take(MOST_EXAMINED) {
+                let meant = match node.kind() {
+                    Kind::List | Kind::Object => "Fields",
+                    Kind::Bool => "Scaled",
+                    _ => continue,
+                };
+                faults.warn(|| {
+                    let message = format!("`{}` is read as a field", abridged(node.key()));
+                    nearest(node.key(), [meant])
+                        .map(|_| warning(node, message, format!("did you mean `{meant}`?")))
+                });
+            }
+        }
+    }
+
+    #[inline]
+    pub fn field(&mut self, item: &Item<'_>, field: &Named, faults: &mut Faults) {
+        for node in nodes(&field.entry.unknown) {
+            if self.seen.len() < MOST_EXAMINED && !self.seen.contains(node.key()) {
+                self.seen.insert(node.key().to_owned());
+                faults.warn(|| {
+                    misspelled(node, Key::all().map(Key::name).chain(["Value"])).or_else(|| scaling(node))
+                });
+            }
+        }
+        if item.is_keyed {
+            faults.warn(|| {
+                if item.is_bare { keys_as_value(item.node, &field.name) } else { second_name(field) }
+            });
+        }
+    }
+}
+
+fn nodes(object: &Tree) -> impl Iterator<Item = Node<'_>> {
+    object.branches().iter().filter_map(|branch| branch.tree.node())
+}
+
+fn warning(node: Node<'_>, message: String, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Name, message).at(node.key_place()).with_help(help)
+}
+
+fn no_effect(node: Node<'_>, help: impl Into<String>) -> Diagnostic {
+    warning(node, format!("the unknown key `{}` has no effect", abridged(node.key())), help)
+}
+
+fn misspelled<'a>(node: Node<'_>, known: impl IntoIterator<Item = &'a str>) -> Option<Diagnostic> {
+    // A known key that is left over was turned off or moved by a layout.
+    let meant = nearest(node.key(), known).filter(|meant| !meant.eq_ignore_ascii_case(node.key()))?;
+    Some(no_effect(node, format!("did you mean `{meant}`?")))
+}
+
+fn scaling(node: Node<'_>) -> Option<Diagnostic> {
+    let key = node.key().to_lowercase();
+    let is_known = Key::all().any(|known| known.name().eq_ignore_ascii_case(&key));
+    let suggests =
+        ["sf", "mult", "div"].contains(&&*key) || SCALING_WORDS.iter().any(|word| key.contains(word));
+    (suggests && !is_known)
+        .then(|| no_effect(node, "a field is scaled by `Multiplier`, `Exponent`, `Divisor` and `Offset`"))
+}
+
+/// `{"Alpha": {"Multiplier": 2}}` gives Alpha a value, and no multiplier.
+fn keys_as_value(node: Node<'_>, name: &str) -> Option<Diagnostic> {
+    let is_key = |member: &Node<'_>| {
+        [Key::Multiplier, Key::Exponent, Key::Divisor, Key::Missing, Key::Constant]
+            .iter()
+            .any(|key| key.name().eq_ignore_ascii_case(member.key()))
+    };
+    let member = node.members().find(is_key)?;
+    let message = format!("this object is read as the value of {}", cited(name));
+    Some(warning(member, message, "a `Type`, `Val`, `Expr` or `Path` key makes it a field"))
+}
+
+fn second_name(field: &Named) -> Option<Diagnostic> {
+    let node = field
+        .entry
+        .stated(Key::Name)
+        .filter(|node| node.text().map(field_name).as_deref() != Some(&field.name))?;
+    Some(warning(
+        node,
+        format!("the field is called {}, by its key", cited(&field.name)),
+        "`Description` holds a label",
+    ))
+}

@@ -1,0 +1,50 @@
+//! Files as editors save them.
+
+use super::*;
+
+const CONFIG: &str = "{\r\n\"Größe\": \"5 €\"}";
+
+fn from_bytes(bytes: &[u8]) -> Result<Registry, Error> {
+    Loader::new().config(Input::reader("config", std::io::Cursor::new(bytes.to_vec()))).load()
+}
+
+#[test]
+fn unicode_with_and_without_a_mark() {
+    for text in [CONFIG.to_owned(), format!("\u{feff}{CONFIG}")] {
+        let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        for bytes in [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+            let fields = from_bytes(&bytes).unwrap();
+            assert_eq!((show(&fields, "Größe"), warnings(&fields)), ("'5 €' string".into(), vec![]));
+        }
+        assert!(Registry::from_json(&text).is_ok());
+    }
+}
+
+#[test]
+fn windows_1252_is_read_with_a_warning() {
+    let fields = from_bytes(b"{\"Gr\xf6\xdfe\": \"5 \x80\"}").unwrap();
+    assert_eq!(show(&fields, "Größe"), "'5 €' string");
+    assert!(warnings(&fields)[0].contains("config:1:5") && warnings(&fields)[0].contains("Windows-1252"));
+}
+
+#[test]
+#[cfg(feature = "xml")]
+fn xml_is_read_as_it_declares() {
+    let fields = from_bytes(b"<?xml version='1.0' encoding='ISO-8859-7'?><c><A>\xe1</A></c>").unwrap();
+    assert_eq!((show(&fields, "A"), warnings(&fields)), ("'α' string".into(), vec![]));
+    assert!(from_bytes(b"<?xml version='1.0' encoding='utf-16'?><c><A>1</A></c>").is_ok());
+    assert!(refusal(from_bytes(b"<?xml version='1.0' encoding='nope'?><c/>")).contains("unknown encoding"));
+}
+
+#[test]
+fn broken_bytes_are_refused_in_their_place() {
+    assert!(refusal(from_bytes(b"\xef\xbb\xbf{\n\"A\": \"\xff\"}")).contains("config:2:7"));
+    assert!(refusal(from_bytes(b"\xff\xfe{\0}")).contains("UTF-16LE"));
+    assert!(refusal(from_bytes(b"\xff\xfe\0\0{\0\0\0")).contains("UTF-32"));
+}
+
+#[test]
+fn a_reader_serves_every_load() {
+    let loader = Loader::new().config(Input::reader("config", CONFIG.as_bytes()));
+    assert_eq!([(); 2].map(|()| loader.load().unwrap().fields().count()), [1, 1]);
+}

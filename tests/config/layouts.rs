@@ -1,0 +1,102 @@
+//! Other people's documents, read and written through a layout.
+
+use fieldcalc::Export;
+
+use super::*;
+
+fn through(layout: &str, document: &str) -> Result<Registry, Error> {
+    Loader::new().config_with_layout(Input::text("theirs", document), Input::text("layout", layout)).load()
+}
+
+fn written(fields: &Registry, layout: &str, format: Format) -> Result<fieldcalc::Exported, Error> {
+    fields.export(&Export::new().compact(true).format(format).layout(Input::text("layout", layout)))
+}
+
+const LAYOUT: &str = r#"{"Fields": "device/points", "Name": "id", "Type": "@kind", "Val": "now/v", "Exponent": "sf",
+    "Unit": ["meta/unit", "units"], "Offset": null, "Types": {"enum16": "uint16", "sf": "int16"}}"#;
+
+const DOCUMENT: &str = r#"{"device": {"points": [
+    {"id": "W", "kind": "uint16", "now": {"v": 25, "at": 9}, "sf": "W_SF", "units": "W", "offset": 40, "name": "Watts"},
+    {"id": "W_SF", "kind": "SF", "now": {"v": -1}, "Description": "scale"}]}}"#;
+
+#[test]
+fn keys_are_moved_left_or_turned_off() {
+    let fields = through(LAYOUT, DOCUMENT).unwrap();
+    assert_eq!(show(&fields, "[scaled(W), unit(W)]"), "[2.5, 'W'] list");
+    assert_eq!(warnings(&fields), [""; 0]);
+    // In our own form, their `offset` and `name` must not become ours.
+    let own = load(fields.export(&Export::new()).unwrap().text());
+    assert_eq!(show(&own, "scaled(W)"), "2.5 float");
+}
+
+#[test]
+fn a_layout_writes_what_it_reads() {
+    let fields = through(LAYOUT, DOCUMENT).unwrap();
+    let json = written(&fields, LAYOUT, Format::Json).unwrap().to_string();
+    let first = r#"{"id":"W","kind":"uint16","now":{"v":25,"at":9},"sf":"W_SF","meta":{"unit":"W"},"offset":40,"name":"Watts"}"#;
+    assert!(json.contains(first), "{json}");
+    for &format in FORMATS {
+        let again = through(LAYOUT, written(&fields, LAYOUT, format).unwrap().text()).unwrap();
+        assert_eq!(written(&again, LAYOUT, Format::Json).unwrap().text(), json);
+    }
+}
+
+#[test]
+fn the_meter_survives_any_layout() {
+    let layouts = [
+        r#"{"Fields": "a/b/c", "Name": "@n", "Val": ""}"#,
+        r#"{"Fields": "tags", "Name": null}"#,
+        r#"{"Fields": "", "Type": "t", "Types": {"money": "decimal"}}"#,
+        r#"{"Name": "label"}"#,
+    ];
+    for (layout, &format) in
+        layouts.iter().flat_map(|layout| FORMATS.iter().map(move |format| (layout, format)))
+    {
+        let text = written(&load(METER), layout, format).unwrap().to_string();
+        let again = through(layout, &text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(show(&again, "[Power, Cost, raw(Temp)]"), "[2307.0, 411.00d, 65535u] list", "{text}");
+    }
+}
+
+#[test]
+fn items_may_be_rows_or_stand_alone() {
+    assert_eq!(
+        show(
+            &through(r#"{"Fields": "", "Name": "0", "Val": "1"}"#, r#"[["A", 1], ["B", 2]]"#).unwrap(),
+            "A + B"
+        ),
+        "3 int"
+    );
+    assert_eq!(
+        show(
+            &through(r#"{"Fields": "tag", "Name": "n"}"#, r#"{"tag": {"n": "A", "value": 1}}"#).unwrap(),
+            "A"
+        ),
+        "1 int"
+    );
+}
+
+#[test]
+fn a_star_stands_for_the_other_types() {
+    let layout = r#"{"Types": {"count": "uint", "*": "float"}}"#;
+    let fields = through(
+        layout,
+        r#"[{"Name": "A", "Type": "count", "Val": 1}, {"Name": "B", "Type": "volt", "Val": 1}]"#,
+    );
+    assert_eq!(show(&fields.unwrap(), "[A, B]"), "[1u, 1.0] list");
+    assert!(refusal(written(&load(METER), layout, Format::Json)).contains("no name for the type `uint16`"));
+}
+
+#[test]
+fn what_a_layout_cannot_hold_is_named() {
+    let exported =
+        written(&load(METER), r#"{"Fields": "", "Divisor": null, "Mulitplier": "m"}"#, Format::Json).unwrap();
+    let warnings: Vec<_> = exported.warnings().iter().map(|warning| warning.message()).collect();
+    insta::assert_snapshot!(warnings.join("\n"));
+}
+
+#[test]
+fn a_wrong_path_shows_where_it_ends() {
+    let refusal = refusal(through(r#"{"Fields": "device/tags"}"#, DOCUMENT));
+    assert_eq!(refusal, "missing error at theirs:1:12: `device`: there is no `tags` (it has `points`)");
+}
