@@ -189,7 +189,7 @@ impl Model {
     }
 
     /// Every field, each after those that it reads.
-    fn order(&self) -> Result<Vec<usize>, Diagnostic> {
+    pub(super) fn order(&self) -> Result<Vec<usize>, Diagnostic> {
         let (count, mut cycle) = (self.formulas.len(), None);
         let order = graph::sorted(
             count,

@@ -29,6 +29,10 @@ impl Registry {
         Ok(FieldRef { registry: self, slot: self.slot(field)? })
     }
 
+    pub(super) fn field_at(&self, index: usize) -> FieldRef<'_> {
+        FieldRef { registry: self, slot: &self.model.schema.fields[index] }
+    }
+
     /// Each field that belongs in a config, with its raw value.
     pub(crate) fn declarations(&self) -> impl Iterator<Item = (&Declaration, Value)> {
         self.fields().filter(|field| !field.is_variable()).map(|field| (&field.slot.declaration, field.raw()))

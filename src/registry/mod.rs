@@ -2,14 +2,17 @@
 
 mod assemble;
 mod define;
+pub mod editor;
 mod engine;
 mod expr;
 mod field;
 mod graph;
+mod hosts;
 mod listing;
 mod model;
 mod script;
 mod set;
+mod why;
 
 use std::collections::BinaryHeap;
 use std::fmt;
@@ -23,6 +26,7 @@ pub use listing::FieldRef;
 use model::Model;
 pub use script::{Run, Script};
 pub use set::{FieldId, FieldKey};
+pub use why::Why;
 
 use crate::check::Checked;
 use crate::eval::{Program, World};

@@ -12,6 +12,7 @@ use crate::kernel::Slots;
 use crate::report::{Diagnostic, Error, Faults, Source};
 use crate::schema::{Schema, StoredConfig};
 use crate::syntax::Parser;
+use crate::value::name::spelled;
 
 #[derive(Clone)]
 pub(super) struct Model {
@@ -90,6 +91,13 @@ impl Model {
     /// Compiling reads no value, so it needs none.
     pub fn compile(&self, checked: Checked) -> Program {
         Program::compile(checked, &self.world(&Slots::default()))
+    }
+
+    /// A script's function as it would be defined.
+    pub fn definition(&self, routine: usize) -> String {
+        let parameters: Vec<_> = self.parameters[routine].iter().map(|it| spelled(it).to_string()).collect();
+        let (name, body) = (&self.routines.signatures[routine].name, &self.bodies[routine].checked.source);
+        format!("fn {}({}) = {}", spelled(name), parameters.join(", "), body.text())
     }
 
     /// The fields that the formula of `field` reads.

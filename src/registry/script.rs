@@ -1,40 +1,21 @@
 //! Scripts: checked whole, then run statement by statement.
 
 mod rehearsal;
+mod text;
 
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use super::Registry;
+pub use text::Script;
+
 use super::model::check_source;
+use super::{Registry, Why};
 use crate::check::{Checked, Parsed, check, with_quoting_help};
 use crate::report::{Diagnostic, Error, Faults, Source};
-use crate::schema::{Role, View};
+use crate::schema::{Role, Slot, View};
 use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
 use crate::value::Value;
-
-/// The text of a script, and the name that reports give it.
-#[derive(Clone)]
-pub struct Script(Arc<Source>);
-
-impl Script {
-    /// A script without a name.
-    pub fn new(text: impl Into<String>) -> Script {
-        Script(Source::new(None, text))
-    }
-
-    /// A script whose reports name `file`.
-    pub fn named(file: &str, text: impl Into<String>) -> Script {
-        Script(Source::new(Some(file), text))
-    }
-}
-
-impl fmt::Debug for Script {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Script").field("file", &self.0.name()).field("text", &self.0.text()).finish()
-    }
-}
 
 impl Registry {
     /// Runs a script, and gives the result of each statement that has one. The fields, variables and functions
@@ -64,11 +45,12 @@ impl Registry {
         let (tree, statements, warnings) = self.rehearse(script)?;
         Ok(Run {
             registry: self,
-            source: &script.0,
+            source: &script.source,
             tree,
             statements: statements.into_iter(),
             warnings,
             unscaled: None,
+            explanation: Explanation::Unwanted,
         })
     }
 
@@ -86,8 +68,10 @@ impl Registry {
         script: &'s Script,
     ) -> Result<(Tree<Kind<'s>>, Vec<Statement<'s>>, Vec<Diagnostic>), Error> {
         let mut faults = Faults::default();
-        let (tree, statements) = Parser::new(&script.0, self.engine().limits(), &mut faults)?.script()?;
-        let drafts = rehearsal::rehearse(&self.model, &script.0, &tree, &statements, &mut faults);
+        faults.warn(|| script.warning.clone());
+        let (tree, statements) =
+            Parser::new(&script.source, self.engine().limits(), &mut faults)?.script()?;
+        let drafts = rehearsal::rehearse(&self.model, &script.source, &tree, &statements, &mut faults);
         let scope = crate::check::Scope { drafts: Some(&drafts), ..self.model.scope() };
         Ok((tree, statements, faults.finish().map_err(|error| with_quoting_help(error, &scope))?))
     }
@@ -102,6 +86,13 @@ pub struct Run<'a> {
     statements: std::vec::IntoIter<Statement<'a>>,
     warnings: Vec<Diagnostic>,
     unscaled: Option<usize>,
+    explanation: Explanation,
+}
+
+enum Explanation {
+    Unwanted,
+    /// With that of the current statement, once its expression has run.
+    Wanted(Option<Why>),
 }
 
 impl Run<'_> {
@@ -115,32 +106,22 @@ impl Run<'_> {
         self.unscaled.map(|field| self.registry.model.schema.fields[field].name())
     }
 
+    /// The next item, with the tree behind it as [`Registry::why`] gives it.
+    pub fn next_explained(&mut self) -> Option<Why> {
+        self.explanation = Explanation::Wanted(None);
+        let value = self.next();
+        match std::mem::replace(&mut self.explanation, Explanation::Unwanted) {
+            Explanation::Wanted(Some(why)) => value.map(|value| why.ending_in(value)),
+            _ => value.map(Why::bare),
+        }
+    }
+
     /// Runs a statement, and gives its result if it has one. `Err` ends the script.
     fn statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
         let at = |name: &Binding<'_>, fault: Diagnostic| Value::from(fault.at(self.source.place(name.span)));
         match head {
-            Head::Show => {
-                return Ok(Some(self.checked(body).map(|checked| self.registry.run_once(checked))?));
-            }
-            Head::Assign(target) => {
-                let checked = self.checked(body)?;
-                let typing = checked.typing();
-                let (registry, place) = (&mut *self.registry, self.source.place(self.tree[body].span));
-                let value = registry.run_once(checked).into_result()?;
-                let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
-                let stored = match registry
-                    .model
-                    .schema
-                    .find(&target.name)
-                    .filter(|field| field.role != Role::Variable)
-                {
-                    Some(&crate::schema::Slot { index, .. }) => registry
-                        .check_room(Some(index), &value)
-                        .and_then(|()| registry.assign(index, value, view)),
-                    None => registry.assign_variable(&target.name, value, typing),
-                };
-                stored.map_err(|fault| fault.at(place))?;
-            }
+            Head::Show => return Ok(Some(self.checked(body).map(|checked| self.evaluate(checked))?)),
+            Head::Assign(target) => self.assign(&target.name, body)?,
             Head::Derive(target) => {
                 let formula = self.lasting(body, &[])?;
                 self.registry.derive(&target.name, formula).map_err(|fault| at(&target, fault))?;
@@ -153,6 +134,28 @@ impl Run<'_> {
             }
         }
         Ok(None)
+    }
+
+    fn assign(&mut self, name: &str, body: NodeId) -> Result<(), Value> {
+        let checked = self.checked(body)?;
+        let typing = checked.typing();
+        let value = self.evaluate(checked).into_result()?;
+        let registry = &mut *self.registry;
+        let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
+        let stored = match registry.model.schema.find(name).filter(|field| field.role != Role::Variable) {
+            Some(&Slot { index, .. }) => {
+                registry.check_room(Some(index), &value).and_then(|()| registry.assign(index, value, view))
+            }
+            None => registry.assign_variable(name, value, typing),
+        };
+        Ok(stored.map_err(|fault| fault.at(self.source.place(self.tree[body].span)))?)
+    }
+
+    fn evaluate(&mut self, checked: Checked) -> Value {
+        match &mut self.explanation {
+            Explanation::Unwanted => self.registry.run_once(checked),
+            Explanation::Wanted(why) => why.insert(self.registry.explain(&checked)).value().clone(),
+        }
     }
 
     /// The statement, checked against the registry as it is now. The rehearsal has met its faults already.
@@ -180,6 +183,9 @@ impl Iterator for Run<'_> {
     fn next(&mut self) -> Option<Value> {
         loop {
             let statement = self.statements.next()?;
+            if let Explanation::Wanted(earlier) = &mut self.explanation {
+                *earlier = None;
+            }
             match self.statement(statement) {
                 Ok(None) => {}
                 Ok(result) => return result,

@@ -15,6 +15,7 @@ mod tree;
 
 pub(crate) use brackets::Parser;
 pub use operator::{Op, UnaryOp};
-pub(crate) use statement::{Binding, Head, Statement, is_unfinished};
+pub use statement::Continuation;
+pub(crate) use statement::{Binding, Head, Statement};
 pub(crate) use token::{Token, tokens};
 pub(crate) use tree::{Kind, NodeId, Tree, Visit, Walk};

@@ -122,18 +122,36 @@ impl<'s> Parser<'s, '_> {
     }
 }
 
-/// Whether the last statement of `text` goes on: inside brackets, or after a trailing operator.
-pub(crate) fn is_unfinished(text: &str) -> bool {
-    let (mut depth, mut last) = (0usize, Token::LineEnd);
-    for (token, _) in tokens(text) {
-        match token {
-            Token::LineEnd | Token::Comment => continue,
-            // No further line can mend it.
-            Token::Invalid => return false,
-            _ if token.is_closer() => depth = depth.saturating_sub(1),
-            _ => depth += usize::from(token.closer().is_some()),
+/// Follows input line by line, to tell where a statement ends.
+///
+/// ```
+/// let mut input = fieldcalc::editor::Continuation::default();
+/// assert!(input.goes_on_after("max(1,"));
+/// assert!(input.goes_on_after("2) +"));
+/// assert!(!input.goes_on_after("3"));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Continuation {
+    depth: usize,
+    wants_more: bool,
+}
+
+impl Continuation {
+    /// Takes the next lines, and says whether the last statement goes on: inside brackets, or after an operator.
+    pub fn goes_on_after(&mut self, lines: &str) -> bool {
+        for (token, _) in tokens(lines) {
+            match token {
+                Token::LineEnd | Token::Comment => continue,
+                // No further line can mend it.
+                Token::Invalid => {
+                    *self = Continuation::default();
+                    break;
+                }
+                _ if token.is_closer() => self.depth = self.depth.saturating_sub(1),
+                _ => self.depth += usize::from(token.closer().is_some()),
+            }
+            self.wants_more = token.wants_more();
         }
-        last = token;
+        self.depth > 0 || self.wants_more
     }
-    depth > 0 || last.wants_more()
 }

@@ -1,0 +1,61 @@
+//! Keeps what a user has defined when the configs are loaded again.
+
+use std::sync::Arc;
+
+use crate::registry::Registry;
+use crate::registry::model::check_source;
+use crate::report::{Diagnostic, Error};
+use crate::schema::{Role, Slot};
+use crate::value::name;
+
+/// Gives `to` the variables, functions and new derived fields that scripts have defined in `from`.
+///
+/// A name that `to` has already stays as it is. The result has a warning for each definition that no longer checks.
+pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
+    let (model, mut warnings) = (&from.model, Vec::new());
+    let mut report = |name: &str, outcome: Result<(), Error>| {
+        warnings.extend(outcome.err().map(|error| {
+            let message = format!("{} was dropped: {}", name::cited(name), error.first().message());
+            Diagnostic::warning(error.kind(), message)
+        }));
+    };
+    let is_own = |field: &&Slot| {
+        field.role != Role::Input
+            && field.declaration.place.is_none()
+            && to.model.schema.find(field.name()).is_none()
+    };
+    let order = model.order().unwrap_or_default();
+    let mut own: Vec<&Slot> =
+        order.into_iter().map(|index| &model.schema.fields[index]).filter(is_own).collect();
+    for routine in 0..=model.bodies.len() {
+        // A formula waits for the functions that were defined before it, and for the fields that it reads.
+        own.retain(|field| {
+            let is_due = model.formulas[field.index].as_ref().is_none_or(|it| it.visible_routines <= routine);
+            match is_due.then(|| carry_field(from, field, to)) {
+                Some(outcome) if outcome.is_ok() || routine == model.bodies.len() => {
+                    report(field.name(), outcome);
+                    false
+                }
+                _ => true,
+            }
+        });
+        if let Some(signature) = model.routines.signatures.get(routine) {
+            let (source, parameters) = (&model.bodies[routine].checked.source, &model.parameters[routine]);
+            let body = check_source(&to.model.scope(), source, parameters);
+            let defined =
+                body.map(|(body, _)| to.define_function(&signature.name, Arc::clone(parameters), body));
+            report(&signature.name, defined);
+        }
+    }
+    warnings
+}
+
+fn carry_field(from: &Registry, field: &Slot, to: &mut Registry) -> Result<(), Error> {
+    match &field.declaration.formula {
+        Some(formula) => {
+            let (checked, _) = check_source(&to.model.scope(), &formula.source, &[])?;
+            Ok(to.derive(field.name(), checked)?)
+        }
+        None => to.set_variable(field.name(), field.raw(&from.slots)),
+    }
+}

@@ -1,0 +1,264 @@
+//! The tree of values, promotions, scaling and table rows behind a result.
+
+mod fields;
+mod nodes;
+
+use std::collections::HashSet;
+use std::fmt;
+use std::rc::Rc;
+
+use super::Registry;
+use super::hosts::HostCode;
+use crate::check::Checked;
+use crate::eval::trace;
+use crate::report::{Error, abridged, printable};
+use crate::schema::View;
+use crate::syntax::{NodeId, Token, tokens};
+use crate::value::{Budget, Value};
+
+/// Past this many lines, or this depth, nothing more is expanded.
+const MOST_LINES: usize = 200;
+const DEEPEST: usize = 40;
+/// The most parts that are shown of one value.
+const MOST_PARTS: usize = 16;
+/// Notes that would pass this column go on a line of their own.
+const WIDTH: usize = 80;
+
+/// A result and what lies behind it. It displays as a tree that is safe to write to a terminal.
+///
+/// The tree is for people: its wording may change in any release.
+///
+/// ```
+/// use fieldcalc::{Field, Registry};
+///
+/// let mut fields = Registry::new();
+/// fields.add(Field::new("Volts", 2307).with_multiplier(0.1))?;
+/// let why = fields.why("scaled(Volts) * 2")?;
+/// assert_eq!(why.to_string(), "\
+/// scaled(Volts) * 2 = 461.4 float  [int → float; float * float]
+/// └─ scaled(Volts) = 230.7 float  [raw 2307 × 0.1]");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Why {
+    value: Value,
+    lines: Vec<String>,
+}
+
+impl Why {
+    /// The result, which may be an error.
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// The same tree, as the way to another outcome.
+    pub(super) fn ending_in(self, value: Value) -> Why {
+        Why { value, ..self }
+    }
+
+    /// An error that no expression lies behind.
+    pub(super) fn bare(value: Value) -> Why {
+        Why { lines: vec![value.to_string()], value }
+    }
+}
+
+impl fmt::Display for Why {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.lines.join("\n"))
+    }
+}
+
+impl Registry {
+    /// Evaluates an expression once, and explains the result through derived fields, down to the config's lines.
+    ///
+    /// A field that is used twice is expanded once, and a huge tree is cut with a count. A formula that calls a
+    /// host's function is not run again: it shows only the fields that it reads.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error.
+    pub fn why(&self, source: &str) -> Result<Why, Error> {
+        Ok(self.explain(&self.checked(source)?.0))
+    }
+
+    pub(super) fn explain(&self, checked: &Checked) -> Why {
+        let limits = self.engine().limits();
+        let values = trace(checked, &self.world(), &mut Budget::new(limits));
+        let root = Rc::new(Traced { checked, values }).step(checked.root);
+        let value = root.value.clone().unwrap_or_default();
+        let mut explainer = Explainer {
+            registry: self,
+            host_code: HostCode::of(&self.model),
+            budget: Budget::new(limits),
+            shown: HashSet::new(),
+            expanded: HashSet::new(),
+            lines: Vec::new(),
+            is_cut: false,
+        };
+        explainer.draw(root);
+        explainer.count_the_rest(&checked.reads);
+        Why { value, lines: explainer.lines }
+    }
+}
+
+/// An expression, and the value that each of its nodes had.
+struct Traced<'a> {
+    checked: &'a Checked,
+    values: Vec<Option<Value>>,
+}
+
+/// One line of the tree.
+struct Step<'a> {
+    text: String,
+    /// `None` for what did not run.
+    value: Option<Value>,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    Node(Rc<Traced<'a>>, NodeId),
+    Field(usize, View),
+    /// The line is only its text.
+    Remark,
+}
+
+impl Step<'_> {
+    fn remark(text: String) -> Self {
+        Step { text, value: None, origin: Origin::Remark }
+    }
+
+    fn is_error(&self) -> bool {
+        self.value.as_ref().is_some_and(Value::is_error)
+    }
+
+    /// A long value is whole only at the root.
+    fn heading(&self, is_root: bool) -> String {
+        let outcome = match &self.value {
+            None if matches!(self.origin, Origin::Remark) => return self.text.clone(),
+            None => return format!("{}  (not evaluated)", self.text),
+            Some(Value::Error(error)) => format!("error[{}]", error.kind()),
+            Some(Value::Null) => "null".to_owned(),
+            Some(value) if is_root => value.to_string(),
+            Some(value) => format!("{} {}", value.cited(), value.type_of()),
+        };
+        format!("{} = {outcome}", self.text)
+    }
+}
+
+/// How a value came about, and the values that it came from.
+#[derive(Default)]
+struct Account<'a> {
+    notes: Vec<String>,
+    parts: Vec<Step<'a>>,
+}
+
+struct Explainer<'a> {
+    registry: &'a Registry,
+    host_code: HostCode<'a>,
+    /// For all the formulas that are run again.
+    budget: Budget<'a>,
+    shown: HashSet<usize>,
+    /// The fields that have been accounted for, and whether scaled.
+    expanded: HashSet<(usize, bool)>,
+    lines: Vec<String>,
+    is_cut: bool,
+}
+
+impl<'a> Explainer<'a> {
+    fn draw(&mut self, root: Step<'a>) {
+        // Each step waits with its depth, what stands before its own line, and what before those under it.
+        let mut waiting = vec![(root, 0, String::new(), String::new())];
+        while let Some((step, depth, lead, margin)) = waiting.pop() {
+            let has_room = self.lines.len() < MOST_LINES && depth < DEEPEST;
+            let Account { notes, parts } = self.account(&step, has_room);
+            let below = format!("{margin}{}", if parts.is_empty() { "  " } else { "│ " });
+            self.write(format!("{lead}{}", step.heading(depth == 0)), &notes, &below);
+            for (from_end, part) in self.fewer(parts).into_iter().rev().enumerate() {
+                let (branch, stem) = if from_end == 0 { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+                waiting.push((part, depth + 1, format!("{margin}{branch}"), format!("{margin}{stem}")));
+            }
+        }
+    }
+
+    fn account(&mut self, step: &Step<'a>, has_room: bool) -> Account<'a> {
+        let mut account = match (&step.origin, &step.value) {
+            (&Origin::Field(index, view), Some(_)) => {
+                self.shown.insert(index);
+                if self.expanded.contains(&(index, view == View::Scaled)) {
+                    return Account { notes: vec!["as above".to_owned()], parts: Vec::new() };
+                }
+                self.field(index, view, has_room)
+            }
+            (Origin::Node(traced, id), Some(_)) => self.node(traced, *id),
+            _ => Account::default(),
+        };
+        if let Some(Value::Error(error)) = &step.value
+            && !account.parts.iter().any(Step::is_error)
+        {
+            account.notes.push(error.diagnostic().message().to_owned());
+        }
+        if !has_room && !account.parts.is_empty() {
+            self.is_cut = true;
+            account.parts = vec![Step::remark(format!("… {} more", account.parts.len()))];
+        }
+        account
+    }
+
+    fn write(&mut self, heading: String, notes: &[String], below: &str) {
+        let (heading, notes) = (printable(&heading), format!("[{}]", printable(&notes.join("; "))));
+        match heading.chars().count() + 2 + notes.chars().count() {
+            _ if notes == "[]" => self.lines.push(heading.into_owned()),
+            ..=WIDTH => self.lines.push(format!("{heading}  {notes}")),
+            _ => self.lines.extend([heading.into_owned(), format!("{below}{notes}")]),
+        }
+    }
+
+    /// The first parts, the first error, and the last part that ran, which is the one that ends an `and` or `or`.
+    /// Each run of the others becomes a count.
+    fn fewer(&mut self, parts: Vec<Step<'a>>) -> Vec<Step<'a>> {
+        if parts.len() <= MOST_PARTS {
+            return parts;
+        }
+        self.is_cut = true;
+        let telling =
+            [parts.iter().position(Step::is_error), parts.iter().rposition(|part| part.value.is_some())];
+        let (mut kept, mut skipped) = (Vec::new(), 0);
+        let count = |skipped: usize| (skipped > 0).then(|| Step::remark(format!("… {skipped} more")));
+        for (index, part) in parts.into_iter().enumerate() {
+            if index < MOST_PARTS / 2 || telling.contains(&Some(index)) {
+                kept.extend(count(std::mem::take(&mut skipped)).into_iter().chain([part]));
+            } else {
+                skipped += 1;
+            }
+        }
+        kept.extend(count(skipped));
+        kept
+    }
+
+    /// Ends a tree that was cut with the number of fields that it leaves out.
+    fn count_the_rest(&mut self, reads: &[usize]) {
+        let mut behind = HashSet::new();
+        let mut waiting = if self.is_cut { reads.to_vec() } else { Vec::new() };
+        while let Some(field) = waiting.pop() {
+            if behind.insert(field) {
+                waiting.extend(self.registry.model.reads_of(field));
+            }
+        }
+        let hidden = behind.difference(&self.shown).count();
+        if hidden > 0 {
+            self.lines.push(format!("… {hidden} of the {} fields behind this are not shown", behind.len()));
+        }
+    }
+}
+
+/// Source text on one line, short enough to head a step.
+fn one_line(text: &str) -> String {
+    abridged(fmt::from_fn(|f| {
+        let mut end = None;
+        let is_code = |(token, _): &(_, _)| !matches!(token, Token::Comment | Token::LineEnd);
+        tokens(text).filter(is_code).try_for_each(|(_, span)| {
+            let is_apart = end.replace(span.end).is_some_and(|end| end < span.start);
+            write!(f, "{}{}", if is_apart { " " } else { "" }, &text[span.range()])
+        })
+    }))
+}
