@@ -54,7 +54,7 @@ proptest! {
     fn a_scaled_float_is_the_nearest_one(
         (declared, raw) in raw(),
         multiplier in number(),
-        exponent in -12..12,
+        exponent in -12..12i32,
         divisor in number().prop_filter("not zero", |number| number.0 != 0),
         offset in prop_oneof![Just((0, 0)), number()],
         by_name in any::<bool>(),
