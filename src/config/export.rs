@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
+use std::sync::Arc;
 
 use super::Input;
 use super::describe::{Describer, flag};
@@ -9,9 +10,9 @@ use super::entry::{Entry, Key};
 use super::layout::Layout;
 use super::listing::{MARKS_OF_A_FIELD, Top};
 use super::loader::open_layout;
-use crate::document::{AtomicFile, Branch, Format, Path, Role, Spacing, Tree};
+use crate::document::{AtomicFile, Branch, Document, Format, Path, Role, Spacing, Tree};
 use crate::registry::Registry;
-use crate::report::{Diagnostic, Error, ErrorKind, Faults};
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
 use crate::value::{Limits, Value};
@@ -56,9 +57,8 @@ impl Export {
 }
 
 /// A config as text. It displays as that text.
-#[derive(Clone, Debug)]
-pub struct Exported {
-    text: String,
+#[derive(Clone)]
+pub struct Exported { source: Arc<Source>,
     warnings: Vec<Diagnostic>,
     limits: Limits,
 }
@@ -66,8 +66,7 @@ pub struct Exported {
 impl Exported {
     /// The text, with a line end.
     pub fn text(&self) -> &str {
-        &self.text
-    }
+        self.source.text() }
 
     /// What the layout has no place for.
     pub fn warnings(&self) -> &[Diagnostic] {
@@ -83,13 +82,17 @@ impl Exported {
             let help = "write to another file, or remove this one first";
             return Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(help).into());
         }
-        replace(path, self.text.as_bytes())
+        replace(path, self.text().as_bytes())
     }
 }
 
 impl fmt::Display for Exported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
+        f.write_str(self.text()) } }
+
+impl fmt::Debug for Exported {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Exported").field("text", &self.text()).field("warnings", &self.warnings).finish()
     }
 }
 
@@ -117,7 +120,11 @@ impl Registry {
         };
         let warnings = faults.finish()?;
         let spacing = if options.compact { Spacing::None } else { Spacing::Indented };
-        Ok(Exported { text: tree.render(options.format, spacing)? + "\n", warnings, limits })
+        let source = Source::new(Some("export"), tree.render(options.format, spacing)? + "\n");
+drop(tree);
+// A form with more words or levels than the one that was loaded may pass a limit.
+Document::parse(Arc::clone(&source), options.format, &limits).map_err(|fault| fault.about("the export would not load"))?;
+Ok(Exported { source, warnings, limits })
     }
 }
 

@@ -34,7 +34,7 @@ impl<'a> Finder<'a> {
         let Some(step) = rest.first() else { return Ok(reached) };
         let keys = || reached.members().map(Node::key);
         let help = match nearest(step.name(), keys()) {
-            Some(meant) => format!("did you mean `{}`?", abridged(meant)),
+            Some(meant) => format!("the nearest is `{}`", abridged(meant)),
             None if keys().next().is_none() => format!("it is {}", reached.described()),
             None => {
                 format!("it has {}", listed(keys().take(8).map(|key| format!("`{}`", abridged(key))), "and"))

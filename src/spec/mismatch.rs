@@ -62,7 +62,9 @@ fn with_path(fragment: Option<Fragment>, fault: Diagnostic) -> Diagnostic {
     match fragment.map(|fragment| fragment.node().path()) {
         Some(path) if !path.steps().is_empty() => {
             let steps: Vec<String> = path.to_string().split('/').map(abridged).collect();
-            fault.about(format_args!("`{}`", steps.join("/")))
+            // An index alone would not look like a path.
+let slash = if path.steps()[0].index().is_some() { "/" } else { "" };
+fault.about(format_args!("`{slash}{}`", steps.join("/")))
         }
         _ => fault,
     }

@@ -21,7 +21,7 @@ fn paths_are_json_pointers() {
     let fields =
         with_data(config, r#"{"top": [{"l": [1, 2], "a/b": {"~": 3}, "o": {"0": 4}}]}"#).data_path("top/0");
     assert_eq!(show(&fields.load().unwrap(), r#"[A, B, C, "a/b"]"#), r#"[2, 3, 4, {"~": 3}] list"#);
-    assert!(refusal(fields.data_path("tops/0").load()).contains("no `tops` (did you mean `top`?)"));
+    assert!(refusal(fields.data_path("tops/0").load()).contains("no `tops` (the nearest is `top`)"));
 }
 
 #[test]

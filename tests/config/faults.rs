@@ -105,7 +105,7 @@ fn each_limit_is_named() {
 #[test]
 fn the_deepest_config_loads_and_exports_on_a_small_stack() {
     let run = || {
-        let deep = r#"{"k":"#.repeat(124) + "1" + &"}".repeat(124);
+        let deep = r#"{"k":"#.repeat(123) + "1" + &"}".repeat(123);
         let fields = load(&format!(
             r#"[{{"Name": "A", "Val": {deep}, "x": {deep}}}, {{"Name": "B", "Type": "int", "Val": {deep}}}]"#
         ));
@@ -115,4 +115,11 @@ fn the_deepest_config_loads_and_exports_on_a_small_stack() {
         }
     };
     std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn an_export_past_a_limit_is_refused() {
+    let fields = load(&format!(r#"{{"A": {}{}}}"#, "[".repeat(127), "]".repeat(127)));
+    assert!(fields.export(&fieldcalc::Export::new().compact(true)).is_ok());
+    assert!(refusal(fields.export(&fieldcalc::Export::new())).contains("limit of 128"));
 }

@@ -35,7 +35,7 @@ fn lists_of_every_length_read_back() {
 #[test]
 fn a_wrong_path_is_no_empty_list() {
     let error = list(leaf::<u8>()).at("a>rows>row").read_xml("<a>\n<rws/></a>").unwrap_err();
-    assert_eq!(error.to_string(), "missing error at 1:1: `a`: there is no `rows` (did you mean `rws`?)");
+    assert_eq!(error.to_string(), "missing error at 1:1: `a`: there is no `rows` (the nearest is `rws`)");
 }
 
 #[test]
