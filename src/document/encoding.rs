@@ -99,13 +99,19 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> 
         }
         Err(error) => error,
     };
-    let source = convert(name, error.as_bytes(), WINDOWS_1252)?;
+    // A file that is UTF-8 but for a stray byte is refused there, because another reading would garble the rest.
+let source = convert(name, error.as_bytes(), if is_mostly_utf8(error.as_bytes()) { UTF_8 } else { WINDOWS_1252 })?;
     let first = source.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
     let warning =
         Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
             .at(source.place(first..first + 1))
             .with_help("if this character is wrong, save the file as UTF-8");
     Ok(Decoded { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
+}
+
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let good: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    good >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
 fn convert(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>, Diagnostic> {

@@ -22,7 +22,7 @@ pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<
             Diagnostic::new(ErrorKind::Syntax, "a comment starts with `//` or `/*`")
                 .at(source.place(slash..slash + 1))
         })?;
-        parse_plain(&plain, source, limits)
+        parse_plain(&without_nan(plain), source, limits)
     })
 }
 
@@ -34,6 +34,23 @@ fn without_comments(text: &str) -> Result<String, usize> {
         Ok(()) => Ok(plain),
         Err(_) => Err(text.bytes().zip(plain.bytes()).rposition(|pair| pair == (b'/', b' ')).unwrap_or(0)),
     }
+}
+
+/// Python writes a bare `NaN` for no reading. A number of its length stands in for it, and the reader makes it null.
+fn without_nan(mut text: String) -> String {
+    let (mut at, mut in_string) = (0, false);
+    while let Some(rest) = text.as_bytes().get(at..) {
+        match rest {
+            [b'\\', ..] => at += 1,
+            [b'"', ..] => in_string = !in_string,
+            [b' ' | b'\t' | b'\n' | b':' | b',' | b'[', b'N', b'a', b'N', b' ' | b'\t' | b'\n' | b',' | b']' | b'}', ..] if !in_string => {
+                text.replace_range(at + 1..at + 4, "111");
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    text
 }
 
 pub fn has_comments(text: &str) -> bool {
@@ -79,7 +96,8 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
     let help = match text[offset..].chars().next() {
         _ if error.is_eof() => Some("the file ends too soon: a bracket or a quote is not closed"),
         Some('\'' | '“' | '”' | '„' | '‘') => Some("JSON takes straight double quotes"),
-        Some('N' | 'I' | 'T' | 'F') if cause == "expected value" => {
+        Some('`') => Some("remove the Markdown fence around it"),
+Some(letter) if letter.is_alphabetic() && cause.starts_with("expected ") && !cause.contains('`') => {
             Some("JSON's only bare words are `true`, `false` and `null`: put any other in quotes")
         }
         _ if cause == "invalid number" => Some("a number in another spelling goes in quotes"),
@@ -134,14 +152,14 @@ impl Reader<'_, '_> {
 
     #[inline]
     fn scalar(&mut self, key: Span, raw: &RawValue) -> Result<(), Diagnostic> {
-        let kind = match raw.get().as_bytes().first() {
+        let (span, text) = self.pass(raw)?;
+let kind = match self.source.text().as_bytes().get(span.start as usize) {
             Some(b'"') => Kind::Text,
             Some(b't' | b'f') => Kind::Bool,
-            Some(b'n') => Kind::Null,
+            Some(b'n' | b'N') => Kind::Null,
             _ => Kind::Number,
         };
-        let (span, text) = self.pass(raw)?;
-        self.builder.leaf(kind, (key, Role::Child), text, span)
+self.builder.leaf(kind, (key, Role::Child), text, span)
     }
 
     #[cold]
