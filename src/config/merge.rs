@@ -1,9 +1,10 @@
 //! Lays configs over each other, field by field and key by key.
 
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use indexmap::map::Entry as Slot;
 
 use super::declare::Declarer;
 use super::entry::{Entry, Key};
@@ -21,55 +22,69 @@ pub(super) struct Named {
 }
 
 /// The fields of all `listings`, in the order in which they are first named.
-pub(super) fn declarations(
-    listings: &[Listing],
-    declarer: &mut Declarer<'_>,
-    faults: &mut Faults,
-) -> Vec<Declaration> {
+pub(super) fn declarations(listings: &[Listing], declarer: &mut Declarer<'_>, faults: &mut Faults) -> Vec<Declaration> {
     let Some((first, later)) = listings.split_first() else { return Vec::new() };
     // The first config may be huge, so its entries are never collected: each meets its overrides and is dropped.
     let mut overrides: IndexMap<Arc<str>, Vec<Named>> = IndexMap::new();
     for listing in later {
-        each_field(listing, faults, |field, _| {
-            overrides.entry(Arc::clone(&field.name)).or_default().push(field)
-        });
+        let mut fields = map_fields(listing, faults, |field, _| field);
+        drop_repeats(&mut fields, |field| (&field.name, Some(&field.place)), faults);
+        fields.into_iter().for_each(|field| overrides.entry(Arc::clone(&field.name)).or_default().push(field));
     }
     let mut declare = |mut field: Named, later: Vec<Named>, faults: &mut Faults| {
         later.into_iter().for_each(|later| field.entry.override_with(later.entry));
         declarer.declare(field, faults)
     };
-    let mut declarations = Vec::with_capacity(first.holder().parts().count());
-    each_field(first, faults, |field, faults| {
+    let mut declarations = map_fields(first, faults, |field, faults| {
         let later = overrides.get_mut(&field.name).map(std::mem::take).unwrap_or_default();
-        declarations.push(declare(field, later, faults));
+        declare(field, later, faults)
     });
+    drop_repeats(&mut declarations, |field| (&field.name, field.place.as_ref()), faults);
     for mut fields in overrides.into_values().filter(|fields| !fields.is_empty()) {
         declarations.push(declare(fields.remove(0), fields, faults));
     }
     declarations
 }
 
-/// Visits each field of one config once, and reports the items that are no field or repeat a name.
-fn each_field(listing: &Listing, faults: &mut Faults, mut visit: impl FnMut(Named, &mut Faults)) {
-    let mut seen = IndexMap::with_capacity(listing.holder().parts().count());
+/// Converts each field of one config, and reports the items that are no field.
+fn map_fields<T>(listing: &Listing, faults: &mut Faults, mut convert: impl FnMut(Named, &mut Faults) -> T) -> Vec<T> {
+    let mut converted = Vec::new();
     let mut watch = KeyWatch::default();
     watch.top(listing, faults);
     for item in listing.items() {
-        let Some(field) = read(listing, &item, faults) else { continue };
-        watch.field(&item, &field, faults);
-        match seen.entry(Arc::clone(&field.name)) {
-            Slot::Vacant(slot) => {
-                slot.insert(field.place.span);
-                visit(field, faults);
-            }
-            Slot::Occupied(first) => faults.error(|| {
-                Diagnostic::new(ErrorKind::Name, format!("the name {} is repeated", cited(&field.name)))
-                    .at(field.place)
-                    .with_label("again here")
-                    .with_related(listing.document.source.place(*first.get()), "first here")
-            }),
+        if let Some(field) = read(listing, &item, faults) {
+            watch.field(&item, &field, faults);
+            converted.push(convert(field, faults));
         }
     }
+    converted
+}
+
+/// Reports and removes the fields that repeat a name. It sorts hashes, because a table of a million names would
+/// miss the cache on every one.
+fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Place>), faults: &mut Faults) {
+    let hasher = RandomState::new();
+    let mut hashes: Vec<(u64, usize)> = fields.iter().map(|field| hasher.hash_one(name(field).0)).zip(0..).collect();
+    hashes.sort_unstable_by_key(|&(hash, _)| hash);
+    let mut repeats = BTreeMap::new();
+    for alike in hashes.chunk_by_mut(|one, other| one.0 == other.0).filter(|alike| alike.len() > 1) {
+        alike.sort_unstable();
+        for (seen, &(_, again)) in alike.iter().enumerate() {
+            let first = alike[..seen].iter().find(|&&(_, first)| name(&fields[first]).0 == name(&fields[again]).0);
+            repeats.extend(first.map(|&(_, first)| (again, first)));
+        }
+    }
+    for (&again, &first) in &repeats {
+        let ((text, place), (_, first_place)) = (name(&fields[again]), name(&fields[first]));
+        faults.error(|| {
+            Diagnostic::new(ErrorKind::Name, format!("the name {} is repeated", cited(text)))
+                .at(place.cloned())
+                .with_label("again here")
+                .with_related(first_place.cloned(), "first here")
+        });
+    }
+    let mut positions = 0..;
+    fields.retain(|_| positions.next().is_none_or(|position| !repeats.contains_key(&position)));
 }
 
 fn read(listing: &Listing, item: &Item<'_>, faults: &mut Faults) -> Option<Named> {
