@@ -76,7 +76,7 @@ impl Excerpt {
 
     fn drawn(&self) -> ariadne::Source {
         let text = self.drawn_until(self.bytes.end) + self.tail;
-        ariadne::Source::from(text).with_display_line_offset(self.line - 1)
+        ariadne::Source::from(text)
     }
 }
 
@@ -136,7 +136,27 @@ pub(super) fn report(diagnostic: &Diagnostic, color: Color) -> String {
         (Color::Off, Some((_, body))) => format!("{title}: {}\n{body}", printable(&parts.message)),
         _ => drawn.into_owned(),
     };
-    drawn.lines().map(|line| tidy(line) + "\n").collect()
+    numbered(&drawn, &excerpts)
+}
+
+/// Puts each excerpt's own line number in the margin. Ariadne counts from the start of the excerpt.
+fn numbered(drawn: &str, excerpts: &[Excerpt]) -> String {
+    let width = excerpts.iter().map(|excerpt| excerpt.line.to_string().len()).max().unwrap_or(1);
+    let mut numbers = excerpts.iter().map(|excerpt| excerpt.line);
+    let mut lines = drawn.lines().map(tidy);
+    let mut report = lines.next().unwrap_or_default() + "\n";
+    for mut line in lines {
+        let edge = line.find(['│', '╭', '├', '─']).unwrap_or(0);
+        if line[..edge].ends_with("1 ")
+            && let Some(number) = numbers.next()
+        {
+            line.replace_range(edge - 2..edge - 1, &format!("{number:>width$}"));
+        } else {
+            line.insert_str(edge, &if line[edge..].starts_with('─') { "─" } else { " " }.repeat(width - 1));
+        }
+        report.extend([&line, "\n"]);
+    }
+    report
 }
 
 fn tidy(line: &str) -> String {
