@@ -58,7 +58,8 @@ impl Export {
 
 /// A config as text. It displays as that text.
 #[derive(Clone)]
-pub struct Exported { source: Arc<Source>,
+pub struct Exported {
+    source: Arc<Source>,
     warnings: Vec<Diagnostic>,
     limits: Limits,
 }
@@ -66,7 +67,8 @@ pub struct Exported { source: Arc<Source>,
 impl Exported {
     /// The text, with a line end.
     pub fn text(&self) -> &str {
-        self.source.text() }
+        self.source.text()
+    }
 
     /// What the layout has no place for.
     pub fn warnings(&self) -> &[Diagnostic] {
@@ -88,7 +90,9 @@ impl Exported {
 
 impl fmt::Display for Exported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.text()) } }
+        f.write_str(self.text())
+    }
+}
 
 impl fmt::Debug for Exported {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -121,10 +125,11 @@ impl Registry {
         let warnings = faults.finish()?;
         let spacing = if options.compact { Spacing::None } else { Spacing::Indented };
         let source = Source::new(Some("export"), tree.render(options.format, spacing)? + "\n");
-drop(tree);
-// A form with more words or levels than the one that was loaded may pass a limit.
-Document::parse(Arc::clone(&source), options.format, &limits).map_err(|fault| fault.about("the export would not load"))?;
-Ok(Exported { source, warnings, limits })
+        drop(tree);
+        // A form with more words or levels than the one that was loaded may pass a limit.
+        Document::parse(Arc::clone(&source), options.format, &limits)
+            .map_err(|fault| fault.about("the export would not load"))?;
+        Ok(Exported { source, warnings, limits })
     }
 }
 

@@ -154,12 +154,12 @@ fn reported<T>(result: Result<T, impl Into<Mismatch>>, faults: &mut Faults) -> O
 fn open(input: &Input, limits: &Limits, faults: &mut Faults) -> Option<(Arc<Document>, Encoded)> {
     let decoded = reported(input.read(limits), faults)?;
     let format = Format::of(decoded.source.text());
-// A guessed encoding may be the very cause of a syntax error.
-let parsed = Document::parse(decoded.source, format, limits).map_err(|fault| {
-    fault.with_help_if(decoded.warning.as_ref().map(|guess| guess.message().to_owned()))
-});
-faults.warn(|| decoded.warning);
-Some((reported(parsed, faults)?, decoded.encoded))
+    // A guessed encoding may be the very cause of a syntax error.
+    let parsed = Document::parse(decoded.source, format, limits).map_err(|fault| {
+        fault.with_help_if(decoded.warning.as_ref().map(|guess| guess.message().to_owned()))
+    });
+    faults.warn(|| decoded.warning);
+    Some((reported(parsed, faults)?, decoded.encoded))
 }
 
 /// A layout and its text, or `None` with the cause in `faults`.

@@ -22,14 +22,20 @@ pub(super) struct Named {
 }
 
 /// The fields of all `listings`, in the order in which they are first named.
-pub(super) fn declarations(listings: &[Listing], declarer: &mut Declarer<'_>, faults: &mut Faults) -> Vec<Declaration> {
+pub(super) fn declarations(
+    listings: &[Listing],
+    declarer: &mut Declarer<'_>,
+    faults: &mut Faults,
+) -> Vec<Declaration> {
     let Some((first, later)) = listings.split_first() else { return Vec::new() };
     // The first config may be huge, so its entries are never collected: each meets its overrides and is dropped.
     let mut overrides: IndexMap<Arc<str>, Vec<Named>> = IndexMap::new();
     for listing in later {
         let mut fields = map_fields(listing, faults, |field, _| field);
         drop_repeats(&mut fields, |field| (&field.name, Some(&field.place)), faults);
-        fields.into_iter().for_each(|field| overrides.entry(Arc::clone(&field.name)).or_default().push(field));
+        fields
+            .into_iter()
+            .for_each(|field| overrides.entry(Arc::clone(&field.name)).or_default().push(field));
     }
     let mut declare = |mut field: Named, later: Vec<Named>, faults: &mut Faults| {
         later.into_iter().for_each(|later| field.entry.override_with(later.entry));
@@ -47,7 +53,11 @@ pub(super) fn declarations(listings: &[Listing], declarer: &mut Declarer<'_>, fa
 }
 
 /// Converts each field of one config, and reports the items that are no field.
-fn map_fields<T>(listing: &Listing, faults: &mut Faults, mut convert: impl FnMut(Named, &mut Faults) -> T) -> Vec<T> {
+fn map_fields<T>(
+    listing: &Listing,
+    faults: &mut Faults,
+    mut convert: impl FnMut(Named, &mut Faults) -> T,
+) -> Vec<T> {
     let mut converted = Vec::new();
     let mut watch = KeyWatch::default();
     watch.top(listing, faults);
@@ -64,13 +74,15 @@ fn map_fields<T>(listing: &Listing, faults: &mut Faults, mut convert: impl FnMut
 /// miss the cache on every one.
 fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Place>), faults: &mut Faults) {
     let hasher = RandomState::new();
-    let mut hashes: Vec<(u64, usize)> = fields.iter().map(|field| hasher.hash_one(name(field).0)).zip(0..).collect();
+    let mut hashes: Vec<(u64, usize)> =
+        fields.iter().map(|field| hasher.hash_one(name(field).0)).zip(0..).collect();
     hashes.sort_unstable_by_key(|&(hash, _)| hash);
     let mut repeats = BTreeMap::new();
     for alike in hashes.chunk_by_mut(|one, other| one.0 == other.0).filter(|alike| alike.len() > 1) {
         alike.sort_unstable();
         for (seen, &(_, again)) in alike.iter().enumerate() {
-            let first = alike[..seen].iter().find(|&&(_, first)| name(&fields[first]).0 == name(&fields[again]).0);
+            let first =
+                alike[..seen].iter().find(|&&(_, first)| name(&fields[first]).0 == name(&fields[again]).0);
             repeats.extend(first.map(|&(_, first)| (again, first)));
         }
     }

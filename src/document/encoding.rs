@@ -100,7 +100,8 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> 
         Err(error) => error,
     };
     // A file that is UTF-8 but for a stray byte is refused there, because another reading would garble the rest.
-let source = convert(name, error.as_bytes(), if is_mostly_utf8(error.as_bytes()) { UTF_8 } else { WINDOWS_1252 })?;
+    let source =
+        convert(name, error.as_bytes(), if is_mostly_utf8(error.as_bytes()) { UTF_8 } else { WINDOWS_1252 })?;
     let first = source.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
     let warning =
         Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
@@ -110,7 +111,8 @@ let source = convert(name, error.as_bytes(), if is_mostly_utf8(error.as_bytes())
 }
 
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let good: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    let good: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
     good >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 

@@ -28,11 +28,11 @@ impl Registry {
         let mut registry = Registry::with_engine(engine);
         let model = registry.change();
         (model.scaled, model.stored) = (assembly.scaled, assembly.stored);
-        model.schema = Schema::with_capacity(assembly.declarations.len());
-        for (index, declaration) in assembly.declarations.into_iter().enumerate() {
+        let slots = assembly.declarations.into_iter().enumerate().map(|(index, declaration)| {
             let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
-            model.schema.push(Slot::new(index, declaration, role, engine.custom_types()));
-        }
+            Slot::new(index, declaration, role, engine.custom_types())
+        });
+        model.schema = Schema::of(slots.collect());
         let count = model.schema.fields.len();
         model.formulas = vec![None; count];
 

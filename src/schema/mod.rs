@@ -26,8 +26,10 @@ pub(crate) struct Schema {
 }
 
 impl Schema {
-    pub fn with_capacity(fields: usize) -> Schema {
-        Schema { fields: Vec::with_capacity(fields), indices: HashMap::with_capacity(fields) }
+    pub fn of(fields: Vec<Slot>) -> Schema {
+        // In a loop of its own, the table's cache misses overlap.
+        let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
+        Schema { fields, indices: names.into_iter().zip(0..).collect() }
     }
 
     pub fn push(&mut self, field: Slot) {

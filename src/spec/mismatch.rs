@@ -63,8 +63,8 @@ fn with_path(fragment: Option<Fragment>, fault: Diagnostic) -> Diagnostic {
         Some(path) if !path.steps().is_empty() => {
             let steps: Vec<String> = path.to_string().split('/').map(abridged).collect();
             // An index alone would not look like a path.
-let slash = if path.steps()[0].index().is_some() { "/" } else { "" };
-fault.about(format_args!("`{slash}{}`", steps.join("/")))
+            let slash = if path.steps()[0].index().is_some() { "/" } else { "" };
+            fault.about(format_args!("`{slash}{}`", steps.join("/")))
         }
         _ => fault,
     }

@@ -96,6 +96,8 @@ impl Declared {
     pub fn of(value: &Value, custom: &CustomTypes) -> Declared {
         Declared::from(match value {
             Value::Null | Value::Error(_) => Member::Any,
+            Value::Int(_) => Member::Int { bits: 64 },
+            Value::Float(_) => Member::Float { bits: 64 },
             _ => Member::named(value.type_of().name(), custom).unwrap_or(Member::Any),
         })
     }

@@ -39,9 +39,11 @@ fn xml_is_read_as_it_declares() {
 #[test]
 fn broken_bytes_are_refused_in_their_place() {
     assert!(refusal(from_bytes(b"\xef\xbb\xbf{\n\"A\": \"\xff\"}")).contains("config:2:7"));
-    assert!(refusal(from_bytes(b"{\"\xc3\xa9\": \"\xff\"}")).contains("config:1:8: these bytes are not UTF-8"));
-assert!(refusal(from_bytes(b"{\"A\": \"\x95\x5c\"}")).contains("Windows-1252"));
-assert!(refusal(from_bytes(b"\xff\xfe{\0}")).contains("UTF-16LE"));
+    assert!(
+        refusal(from_bytes(b"{\"\xc3\xa9\": \"\xff\"}")).contains("config:1:8: these bytes are not UTF-8")
+    );
+    assert!(refusal(from_bytes(b"{\"A\": \"\x95\x5c\"}")).contains("Windows-1252"));
+    assert!(refusal(from_bytes(b"\xff\xfe{\0}")).contains("UTF-16LE"));
     assert!(refusal(from_bytes(b"\xff\xfe\0\0{\0\0\0")).contains("UTF-32"));
 }
 

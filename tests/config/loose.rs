@@ -71,8 +71,11 @@ fn bools_and_text() {
     accepts("boolean", "false bool", &["false", "0", r#""no""#, r#""Off""#, r#""0""#]);
     refuses("bool", "does not fit", &["2", r#""maybe""#]);
     accepts("string", "'1.50' string", &["1.50", r#""1.50""#]);
-    assert_eq!(show(&load(r#"{"a": "\", NaN,", "b": [NaN,NaN]}"#), "[a, b]"), r#"['", NaN,', [null, null]] list"#);
-accepts("text", "'N/A' string", &[r#""N/A""#]);
+    assert_eq!(
+        show(&load(r#"{"a": "\", NaN,", "b": [NaN,NaN]}"#), "[a, b]"),
+        r#"['", NaN,', [null, null]] list"#
+    );
+    accepts("text", "'N/A' string", &[r#""N/A""#]);
     for declared in ["int", "float", "bool", "timestamp", "uint|record"] {
         accepts(
             declared,

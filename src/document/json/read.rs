@@ -43,7 +43,14 @@ fn without_nan(mut text: String) -> String {
         match rest {
             [b'\\', ..] => at += 1,
             [b'"', ..] => in_string = !in_string,
-            [b' ' | b'\t' | b'\n' | b':' | b',' | b'[', b'N', b'a', b'N', b' ' | b'\t' | b'\n' | b',' | b']' | b'}', ..] if !in_string => {
+            [
+                b' ' | b'\t' | b'\n' | b':' | b',' | b'[',
+                b'N',
+                b'a',
+                b'N',
+                b' ' | b'\t' | b'\n' | b',' | b']' | b'}',
+                ..,
+            ] if !in_string => {
                 text.replace_range(at + 1..at + 4, "111");
             }
             _ => {}
@@ -97,7 +104,7 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
         _ if error.is_eof() => Some("the file ends too soon: a bracket or a quote is not closed"),
         Some('\'' | '“' | '”' | '„' | '‘') => Some("JSON takes straight double quotes"),
         Some('`') => Some("remove the Markdown fence around it"),
-Some(letter) if letter.is_alphabetic() && cause.starts_with("expected ") && !cause.contains('`') => {
+        Some(letter) if letter.is_alphabetic() && cause.starts_with("expected ") && !cause.contains('`') => {
             Some("JSON's only bare words are `true`, `false` and `null`: put any other in quotes")
         }
         _ if cause == "invalid number" => Some("a number in another spelling goes in quotes"),
@@ -153,13 +160,13 @@ impl Reader<'_, '_> {
     #[inline]
     fn scalar(&mut self, key: Span, raw: &RawValue) -> Result<(), Diagnostic> {
         let (span, text) = self.pass(raw)?;
-let kind = match self.source.text().as_bytes().get(span.start as usize) {
+        let kind = match self.source.text().as_bytes().get(span.start as usize) {
             Some(b'"') => Kind::Text,
             Some(b't' | b'f') => Kind::Bool,
             Some(b'n' | b'N') => Kind::Null,
             _ => Kind::Number,
         };
-self.builder.leaf(kind, (key, Role::Child), text, span)
+        self.builder.leaf(kind, (key, Role::Child), text, span)
     }
 
     #[cold]
