@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{Color, Diagnostic, Error, Run, Value, printable};
+use fieldcalc::{Color, Diagnostic, Error, Run, Value, Why, printable};
 
 use crate::hints::Hints;
 
@@ -60,9 +60,10 @@ pub struct Console {
     /// Whether a source was refused, or a statement or record gave an error.
     pub has_failed: bool,
     pub color: Color,
-    out: BufWriter<Stdout>,
     /// Present where results go to a terminal.
-    hints: Option<Hints>,
+    pub hints: Option<Hints>,
+    has_unusable_input: bool,
+    out: BufWriter<Stdout>,
 }
 
 impl Console {
@@ -77,6 +78,7 @@ impl Console {
         Console {
             form: Form::default(),
             has_failed: false,
+            has_unusable_input: false,
             color: if has_color { Color::On } else { Color::Off },
             out: BufWriter::new(io::stdout()),
             hints: io::stdout().is_terminal().then(Hints::default),
@@ -106,38 +108,68 @@ impl Console {
         if !self.form.json {
             return self.tell(&error.render(self.color));
         }
-        error.diagnostics().iter().try_for_each(|fault| self.error_line(fault))?;
+        error.diagnostics().iter().try_for_each(|fault| self.json_line(fault_entries(fault)))?;
         if error.omitted() > 0 { self.tell(&format!("and {} more\n", error.omitted())) } else { Ok(()) }
+    }
+
+    /// Shows an input that cannot be used, where the command goes on to others.
+    pub fn skip(&mut self, error: &Error) -> Outcome {
+        self.has_unusable_input = true;
+        self.refuse(error)
     }
 
     /// Runs a script to its end, or shows why it was refused.
     pub fn run(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
-        let mut run = match run {
-            Ok(run) => run,
-            Err(error) => return self.refuse(&error),
-        };
-        self.warn(run.warnings())?;
+        let Some(mut run) = self.begin(run)? else { return Ok(()) };
         while let Some(value) = run.next() {
             self.show(&value)?;
-            let hints = self.hints.as_mut().map(|hints| hints.after(&value, run.unscaled_field()));
-            hints.iter().try_for_each(|hints| self.tell(hints))?;
+            self.hint(&value, run.unscaled_field())?;
         }
         Ok(())
+    }
+
+    /// The same, with the tree behind each result.
+    pub fn run_explained(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
+        let Some(mut run) = self.begin(run)? else { return Ok(()) };
+        while let Some(why) = run.next_explained() {
+            self.explain(&why)?;
+            if why.value().is_error() && !self.form.json && !self.form.plain {
+                self.show(why.value())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn begin<'a>(&mut self, run: Result<Run<'a>, Error>) -> Outcome<Option<Run<'a>>> {
+        match run {
+            Ok(run) => self.warn(run.warnings()).map(|()| Some(run)),
+            Err(error) => self.refuse(&error).map(|()| None),
+        }
+    }
+
+    /// Shows a tree. Where a program reads the results, it stays out of their way.
+    pub fn explain(&mut self, why: &Why) -> Outcome {
+        self.has_failed |= why.value().is_error();
+        if self.form.json {
+            self.json_line(json_entries(why.value()).into_iter().chain([("why", why.to_string().into())]))
+        } else if self.form.plain {
+            self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
+        } else {
+            Ok(writeln!(self.out, "{why}")?)
+        }
+    }
+
+    /// Gives a person at a terminal the hints that a result calls for.
+    pub fn hint(&mut self, value: &Value, unscaled: Option<&str>) -> Outcome {
+        let lines = self.hints.as_mut().map(|hints| hints.after(value, unscaled));
+        lines.map_or(Ok(()), |lines| self.tell(&lines))
     }
 
     pub fn show(&mut self, value: &Value) -> Outcome {
         self.has_failed |= value.is_error();
         match value {
-            Value::Error(error) if self.form.json => self.error_line(error.diagnostic())?,
+            _ if self.form.json => self.json_line(json_entries(value))?,
             Value::Error(error) => self.tell(&error.render(self.color))?,
-            _ if self.form.json => {
-                writeln!(
-                    self.out,
-                    r#"{{"type":{},"value":{}}}"#,
-                    Value::from(value.type_of().name()).json(),
-                    value.json()
-                )?;
-            }
             Value::String(text) if self.form.plain && self.hints.is_some() => {
                 // Line ends and tabs are harmless, and are what `--plain` is asked for.
                 for line in text.split('\n') {
@@ -150,23 +182,17 @@ impl Console {
         Ok(())
     }
 
-    fn error_line(&mut self, fault: &Diagnostic) -> Outcome {
-        let mut entries = vec![
-            ("type", "error".into()),
-            ("kind", fault.kind().name().into()),
-            ("message", fault.message().into()),
-        ];
-        if let Some(location) = fault.location() {
-            entries.extend([("line", Value::from(location.line())), ("column", location.column().into())]);
-            entries.extend(location.file().map(|file| ("file", file.into())));
+    /// Not through a record, because a result may be as deep as a value can be.
+    fn json_line(&mut self, entries: impl IntoIterator<Item = (&'static str, Value)>) -> Outcome {
+        for (index, (key, value)) in entries.into_iter().enumerate() {
+            write!(self.out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.json())?;
         }
-        Ok(writeln!(self.out, "{}", Value::record(entries).json())?)
+        Ok(writeln!(self.out, "}}")?)
     }
 
     pub fn finish(mut self, outcome: Outcome) -> ExitCode {
-        let is_unusable = matches!(outcome, Err(Stop::Unusable(_)));
         let outcome = match outcome {
-            Err(Stop::Unusable(error)) => self.refuse(&error),
+            Err(Stop::Unusable(error)) => self.skip(&error),
             other => other,
         };
         match outcome.and_then(|()| Ok(self.out.flush()?)) {
@@ -174,8 +200,33 @@ impl Console {
                 let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
                 ExitCode::from(2)
             }
-            _ if is_unusable => ExitCode::from(2),
+            _ if self.has_unusable_input => ExitCode::from(2),
             _ => ExitCode::from(u8::from(self.has_failed)),
         }
     }
+}
+
+fn json_entries(value: &Value) -> Vec<(&'static str, Value)> {
+    match value {
+        Value::Error(error) => fault_entries(error.diagnostic()),
+        _ => vec![("type", value.type_of().name().into()), ("value", value.clone())],
+    }
+}
+
+fn fault_entries(fault: &Diagnostic) -> Vec<(&'static str, Value)> {
+    let mut entries = vec![
+        ("type", "error".into()),
+        ("kind", fault.kind().name().into()),
+        ("message", fault.message().into()),
+    ];
+    if let Some(location) = fault.location() {
+        entries.extend([("line", Value::from(location.line())), ("column", location.column().into())]);
+        entries.extend(location.file().map(|file| ("file", file.into())));
+    }
+    entries
+}
+
+/// `1 field`, `2 fields`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

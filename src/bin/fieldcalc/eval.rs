@@ -8,13 +8,21 @@ use fieldcalc::Script;
 use crate::console::{Console, Form, Outcome};
 use crate::load::Load;
 
-/// Runs each argument as a script, in one scope
+const EXAMPLES: &str = "\
+Examples:
+  fieldcalc eval -c examples/basic.json 'Alpha + Gamma' '-Alpha + 1'
+  fieldcalc eval -c examples/meter.json --why PowerFactor";
+
+/// Run each argument as a script, in one scope
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc eval -c examples/basic.json 'Alpha + Gamma' '-Alpha + 1'")]
+#[command(after_help = EXAMPLES)]
 pub struct Eval {
     /// An expression, or statements with `;` between them
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
+    /// Show the values, promotions and scaling behind each result
+    #[arg(long)]
+    why: bool,
     #[command(flatten)]
     form: Form,
     #[command(flatten)]
@@ -26,7 +34,8 @@ impl Eval {
         console.form = self.form;
         let mut fields = self.load.registry()?;
         console.warn(fields.warnings())?;
-        self.sources.into_iter().try_for_each(|source| console.run(fields.start(&Script::new(source))))
+        let show = if self.why { Console::run_explained } else { Console::run };
+        self.sources.into_iter().try_for_each(|source| show(console, fields.start(&Script::new(source))))
     }
 }
 

@@ -4,6 +4,7 @@ use fieldcalc::{Value, printable};
 
 #[derive(Default)]
 pub struct Hints {
+    pub is_in_repl: bool,
     has_told_of_scaling: bool,
     has_told_of_floats: bool,
 }
@@ -14,14 +15,15 @@ impl Hints {
         let mut lines = String::new();
         if let Some(field) = unscaled.filter(|_| !self.has_told_of_scaling && !result.is_error()) {
             self.has_told_of_scaling = true;
-            lines += &format!(
-                "hint: `{}` was read raw; --scaled applies its scaling, and --raw hides this\n",
-                printable(field)
-            );
+            let advice = match self.is_in_repl {
+                true => "`:scaled on`, or --scaled, applies its scaling",
+                false => "--scaled applies its scaling, and --raw hides this",
+            };
+            lines += &format!("hint: `{}` was read raw; {advice}\n", printable(field));
         }
         if !self.has_told_of_floats && matches!(*result, Value::Float(number) if is_a_hair_off(number)) {
             self.has_told_of_floats = true;
-            lines += "hint: floats are binary; use decimals (`0.1d`) for exact digits, or `round(x, 2)`\n";
+            lines += "hint: floats are binary; for exact digits use decimals (0.1d), or round(x, 2)\n";
         }
         lines
     }

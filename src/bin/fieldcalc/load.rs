@@ -45,8 +45,12 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 /// The fields that a command works on.
+#[derive(Clone)]
 pub struct Load {
     loader: Loader,
+    /// The loader's options, without its inputs.
+    options: Loader,
+    files: Vec<PathBuf>,
     reads_stdin: bool,
 }
 
@@ -54,6 +58,17 @@ impl Load {
     /// Reads the files, anew on each call.
     pub fn registry(&self) -> Result<Registry, Error> {
         self.loader.load()
+    }
+
+    /// The same options for another config, without the data and settings that were meant for these.
+    pub fn of_config(&self, path: &Path) -> Load {
+        let loader = self.options.clone().config(Input::file(path));
+        Load { loader, options: self.options.clone(), files: vec![path.to_owned()], reads_stdin: false }
+    }
+
+    /// The configs and the data.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// Whether standard input is taken, by a `-` in place of a file.
@@ -85,7 +100,11 @@ impl FromArgMatches for Load {
         if from_stdin > 1 {
             return Err(misuse("only one file can come from standard input"));
         }
-        let mut loader = Loader::new().lenient(flags.lenient);
+        let mut options = Loader::new().lenient(flags.lenient);
+        if flags.scaled || flags.raw {
+            options = options.scaled(flags.scaled);
+        }
+        let mut loader = options.clone();
         for (config, layout) in flags.config.iter().zip(layouts(&flags, matches)?) {
             loader = match layout {
                 Some(layout) => loader.config_with_layout(input(config), input(layout)),
@@ -98,11 +117,9 @@ impl FromArgMatches for Load {
         if let Some(path) = &flags.data_path {
             loader = loader.data_path(path);
         }
-        if flags.scaled || flags.raw {
-            loader = loader.scaled(flags.scaled);
-        }
         let loader = flags.set.iter().fold(loader, |loader, (name, text)| loader.set(name, text));
-        Ok(Load { loader, reads_stdin: from_stdin > 0 })
+        let files = flags.config.into_iter().chain(flags.data).collect();
+        Ok(Load { loader, options, files, reads_stdin: from_stdin > 0 })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -131,13 +148,12 @@ fn misuse(message: &str) -> clap::Error {
 
 /// Moves the command's name in front of the options that stand before it, so that all are parsed in one order.
 pub fn with_command_first(mut arguments: Vec<OsString>, definition: &Command) -> Vec<OsString> {
-    let options = Flags::augment_args(definition.clone());
     let takes_value = |word: &str| {
         let is_it = |option: &&clap::Arg| match word.strip_prefix("--") {
             Some(long) => option.get_long() == Some(long),
             None => word.chars().skip(1).eq(option.get_short()),
         };
-        options.get_arguments().find(is_it).is_some_and(|option| option.get_action().takes_values())
+        definition.get_arguments().find(is_it).is_some_and(|option| option.get_action().takes_values())
     };
     let mut at = 1;
     while let Some(word) = arguments.get(at).map(|word| word.to_string_lossy()) {

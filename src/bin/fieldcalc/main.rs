@@ -1,55 +1,90 @@
 //! The `fieldcalc` command line. It uses only the library's public API.
 
+mod check;
+mod completions;
 mod console;
 mod eval;
 mod export;
 mod fields;
 mod hints;
 mod load;
+mod repl;
+mod run;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use console::{ColorChoice, Console, Outcome};
 
-/// Evaluates expressions over typed fields. A result is right, or it is an error that says why.
+const EXAMPLES: &str = "\
+Without a command, the REPL opens. Options may stand before a command or after it.
+
+Examples:
+  fieldcalc eval -c examples/basic.json 'Alpha + Gamma'
+  fieldcalc -c examples/meter.json";
+
+/// Evaluate expressions over typed fields. A result is right, or it is an error that says why
 #[derive(Parser)]
-#[command(version, after_help = "Example:\n  fieldcalc eval -c examples/basic.json 'Alpha + Gamma'")]
+#[command(version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
     /// When reports have colours. `auto` honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto", global = true)]
     color: ColorChoice,
+    #[command(flatten)]
+    repl: repl::Repl,
 }
 
 #[derive(Subcommand)]
 enum Command {
     Eval(eval::Eval),
+    Run(run::Run),
+    Repl(repl::Repl),
+    Check(check::Check),
     Fields(fields::Fields),
     Export(export::Export),
+    Completions(completions::Completions),
 }
 
 impl Command {
     fn run(self, console: &mut Console) -> Outcome {
         match self {
             Command::Eval(eval) => eval.run(console),
+            Command::Run(run) => run.run(console),
+            Command::Repl(repl) => repl.run(console),
+            Command::Check(check) => check.run(console),
             Command::Fields(fields) => fields.run(console),
             Command::Export(export) => export.run(console),
+            Command::Completions(completions) => completions.run(Cli::command(), console),
         }
     }
 }
 
+/// `#!/usr/bin/env fieldcalc` passes the script's path where a command would stand.
+fn with_implied_run(mut arguments: Vec<OsString>, definition: &clap::Command) -> Vec<OsString> {
+    let is_script = |word: &OsString| {
+        word != "help" && definition.find_subcommand(word).is_none() && run::is_script(Path::new(word))
+    };
+    if arguments.get(1).is_some_and(is_script) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
+}
+
 fn main() -> ExitCode {
     let mut definition = Cli::command();
-    let arguments = load::with_command_first(std::env::args_os().collect(), &definition);
+    let arguments = with_implied_run(std::env::args_os().collect(), &definition);
+    let arguments = load::with_command_first(arguments, &definition);
     let arguments = eval::with_sources_last(arguments, &definition);
     let parsed = definition
         .try_get_matches_from_mut(arguments)
         .and_then(|mut found| Cli::from_arg_matches_mut(&mut found));
     let cli = parsed.unwrap_or_else(|usage| usage.exit());
     let mut console = Console::new(cli.color);
-    let outcome = cli.command.run(&mut console);
+    let outcome = cli.command.unwrap_or(Command::Repl(cli.repl)).run(&mut console);
     console.finish(outcome)
 }

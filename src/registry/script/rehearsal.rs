@@ -145,7 +145,7 @@ impl Rehearsal<'_, '_> {
         };
         let mut cycle = None;
         graph::sorted(self.count, [field], reads_of, |members| {
-            drop(cycle.get_or_insert_with(|| graph::cycle(members, slot)))
+            cycle.get_or_insert_with(|| graph::cycle(members, slot));
         });
         cycle
     }

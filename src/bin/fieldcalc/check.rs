@@ -1,0 +1,46 @@
+//! `fieldcalc check`
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use crate::console::{Console, Outcome, counted};
+use crate::load::Load;
+use crate::run;
+
+/// Check the config and scripts, and run nothing
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldcalc check -c examples/bill.json examples/bill.fc")]
+pub struct Check {
+    /// A script, which is checked on its own against the config; `-` is standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// Print each fault as one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    load: Load,
+}
+
+impl Check {
+    pub fn run(self, console: &mut Console) -> Outcome {
+        console.form.json = self.json;
+        run::share_stdin(&self.load, &self.files)?;
+        let fields = self.load.registry()?;
+        console.warn(fields.warnings())?;
+        for file in &self.files {
+            match run::read(file, &fields).map(|script| fields.check(&script)) {
+                Ok(Ok(warnings)) => console.warn(&warnings)?,
+                Ok(Err(faults)) => console.refuse(&faults)?,
+                Err(error) => run::report_unread(&error, console)?,
+            }
+        }
+        if console.has_failed || !io::stderr().is_terminal() {
+            return Ok(());
+        }
+        let (fields, scripts) =
+            (counted(fields.fields().len(), "field"), counted(self.files.len(), "script"));
+        console.tell(&format!("no faults in {fields} and {scripts}\n"))
+    }
+}

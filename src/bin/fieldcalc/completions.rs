@@ -1,0 +1,26 @@
+//! `fieldcalc completions`
+
+use std::io::Write;
+
+use clap::{Args, Command};
+use clap_complete::Shell;
+
+use crate::console::{Console, Outcome};
+
+/// Print the script that makes a shell complete commands and options
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fieldcalc completions bash > ~/.local/share/bash-completion/completions/fieldcalc"
+)]
+pub struct Completions {
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(self, mut definition: Command, console: &mut Console) -> Outcome {
+        // The generator panics where it cannot write, as into a closed pipe.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut definition, "fieldcalc", &mut script);
+        Ok(console.out().write_all(&script)?)
+    }
+}

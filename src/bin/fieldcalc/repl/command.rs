@@ -1,0 +1,87 @@
+//! The `:` commands: their names and help, and telling one from a script.
+
+use fieldcalc::{Diagnostic, ErrorKind};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Command {
+    Help,
+    Fields,
+    Type,
+    Why,
+    Ops,
+    Scaled,
+    Load,
+    Reload,
+    Save,
+    Quit,
+}
+
+use Command::*;
+
+impl Command {
+    pub const ALL: [Command; 10] = [Help, Fields, Type, Why, Ops, Scaled, Load, Reload, Save, Quit];
+
+    /// How it is written, and what it does.
+    pub fn help(self) -> (&'static str, &'static str) {
+        match self {
+            Help => (":help [NAME]", "help on a function or field; `:help functions` lists them"),
+            Fields => (":fields [TEXT]", "the fields, or those with TEXT in their name or description"),
+            Type => (":type EXPR", "the types that a result may have"),
+            Why => (":why [EXPR]", "the values behind a result, by default the last one"),
+            Ops => (":ops [OP]", "the types that operators take, and the promotions"),
+            Scaled => (":scaled on|off", "whether a name means its scaled value or its raw one"),
+            Load => (":load FILE", "load another config, or run a .fc script"),
+            Reload => (":reload", "read the config again; your own definitions stay"),
+            Save => (":save [FILE]", "write changed values and new derived fields to the config"),
+            Quit => (":quit", "leave, as Ctrl-D does"),
+        }
+    }
+
+    /// With its colon.
+    pub fn name(self) -> &'static str {
+        let (usage, _) = self.help();
+        usage.split_once(' ').map_or(usage, |(name, _)| name)
+    }
+
+    /// The command that `word` names, or is the start of.
+    pub fn named(word: &str) -> Result<Command, Diagnostic> {
+        let fitting: Vec<Command> =
+            Command::ALL.into_iter().filter(|it| it.name().starts_with(word)).collect();
+        let is_close = |it: &Command| word.len() < 12 && strsim::osa_distance(it.name(), word) <= 2;
+        let help = match fitting[..] {
+            [command] => return Ok(command),
+            [first, second] => format!("did you mean `{}` or `{}`?", first.name(), second.name()),
+            _ => match Command::ALL.into_iter().find(is_close) {
+                Some(meant) => format!("did you mean `{}`?", meant.name()),
+                None => "`:help` lists the commands".to_owned(),
+            },
+        };
+        let word: String = word.chars().take(40).collect();
+        Err(Diagnostic::new(ErrorKind::Name, format!("unknown command `{word}`")).with_help(help))
+    }
+
+    /// The error for an argument that is missing or wrong.
+    pub fn misused(self) -> Diagnostic {
+        let (usage, about) = self.help();
+        Diagnostic::new(ErrorKind::Syntax, format!("expected `{usage}`")).with_help(about)
+    }
+
+    pub fn takes_expression(self) -> bool {
+        matches!(self, Type | Why)
+    }
+}
+
+/// The word and the rest of an entry that is a command.
+pub fn split(entry: &str) -> Option<(&str, &str)> {
+    let entry = Some(entry.trim_start()).filter(|entry| entry.starts_with(':'))?;
+    Some(entry.split_at(entry.find(char::is_whitespace).unwrap_or(entry.len())))
+}
+
+/// The end of an entry that is in the language: all of a script, or the expression of a command.
+pub fn code_of(entry: &str) -> &str {
+    match split(entry) {
+        Some((word, rest)) if Command::named(word).is_ok_and(Command::takes_expression) => rest,
+        Some(_) => "",
+        None => entry,
+    }
+}

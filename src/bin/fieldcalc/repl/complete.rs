@@ -1,0 +1,118 @@
+//! Completion of fields, functions, commands and their arguments. Letter case does not matter.
+
+use fieldcalc::editor::{self, TokenClass};
+use fieldcalc::{Registry, printable};
+use rustyline::completion::{FilenameCompleter, Pair};
+
+use super::command::{self, Command};
+use super::session::LAST;
+
+/// The editor counts candidates in 16 bits.
+const MOST_CANDIDATES: usize = 60_000;
+/// A name that lacks its quotes, as in `Tank Le`, is looked for this many tokens back.
+const LONGEST_NAME: usize = 8;
+const WIDEST_SHOWN: usize = 70;
+
+/// Where the word at the end of `typed` starts, and what could take its place.
+pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
+    let (length, mut found) = match command::split(typed) {
+        None => in_code(typed, fields),
+        Some((word, "")) => (word.len(), among(word, Command::ALL.map(Command::name), " ")),
+        Some((word, rest)) => {
+            let argument = rest.trim_start();
+            match Command::named(word) {
+                Ok(Command::Type | Command::Why) => in_code(argument, fields),
+                Ok(Command::Load | Command::Save) => files(argument),
+                Ok(command) => (argument.len(), arguments(command, argument, fields)),
+                Err(_) => Default::default(),
+            }
+        }
+    };
+    found.sort_unstable_by(|one, other| one.replacement.cmp(&other.replacement));
+    found.dedup_by(|one, other| one.replacement == other.replacement);
+    if found.len() > MOST_CANDIDATES {
+        // The first and the last stay, so the start that all share is the same.
+        found.drain(MOST_CANDIDATES - 1..found.len() - 1);
+    }
+    (typed.len() - length, found)
+}
+
+fn arguments(command: Command, typed: &str, fields: &Registry) -> Vec<Pair> {
+    let mut found = match command {
+        Command::Scaled => return among(typed, ["on", "off"], ""),
+        Command::Help => among(typed, function_names(fields).chain(["functions"]), ""),
+        Command::Fields => Vec::new(),
+        _ => return Vec::new(),
+    };
+    found.extend(field_names(typed, fields));
+    found
+}
+
+fn files(typed: &str) -> (usize, Vec<Pair>) {
+    let (start, mut found) = FilenameCompleter::new().complete_path(typed, typed.len()).unwrap_or_default();
+    found.retain(|file| printable(&file.replacement) == file.replacement);
+    (typed.len() - start, found)
+}
+
+/// The length of the word at the end of `code`, and its candidates.
+fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
+    let tokens: Vec<_> = editor::tokens(code).collect();
+    let word = match tokens.last().filter(|(_, bytes)| bytes.end == code.len()) {
+        Some((TokenClass::Name | TokenClass::Keyword, bytes)) => &code[bytes.clone()],
+        Some((TokenClass::Invalid, bytes)) if !code[bytes.clone()].starts_with('\'') => &code[bytes.clone()],
+        Some((TokenClass::Text | TokenClass::Comment | TokenClass::Invalid, _)) => return Default::default(),
+        Some((TokenClass::Number, bytes)) => &code[bytes.clone()],
+        _ => "",
+    };
+    let longer = tokens.iter().rev().take(LONGEST_NAME).rev().map(|(_, bytes)| &code[bytes.start..]);
+    for words in longer.filter(|words| words.len() > word.len() && !word.is_empty()) {
+        if let found @ [_, ..] = &field_names(words, fields)[..] {
+            return (words.len(), found.to_vec());
+        }
+    }
+    let mut found = field_names(word, fields);
+    if !word.is_empty() || found.is_empty() {
+        found.extend(among(word, function_names(fields), "("));
+        found.extend(among(word, ["true", "false", "null", "pi"], ""));
+    }
+    // What fits letter for letter is what was meant.
+    let is_exact =
+        |pair: &Pair| pair.replacement.trim_start_matches('"').starts_with(word.trim_start_matches('"'));
+    if found.iter().any(is_exact) {
+        found.retain(is_exact);
+    }
+    (word.len(), found)
+}
+
+fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
+    let own = editor::script_functions(fields).map(|(name, _)| name);
+    fields.engine().functions().map(|function| function.name()).chain(own)
+}
+
+/// Names in quotes where they need them, or where the quote is typed already.
+fn field_names(typed: &str, fields: &Registry) -> Vec<Pair> {
+    let names = fields.fields().map(|field| field.name()).filter(|&name| name != LAST);
+    let spelled = names.map(|name| editor::spelled(name).to_string());
+    match typed.starts_with('"') {
+        true => spelled
+            .map(|name| if name.starts_with('"') { name } else { format!("\"{name}\"") })
+            .filter(|name| starts_with(name, typed))
+            .map(pair)
+            .collect(),
+        false => spelled.filter(|name| starts_with(name.trim_start_matches('"'), typed)).map(pair).collect(),
+    }
+}
+
+fn among<'a>(typed: &str, words: impl IntoIterator<Item = &'a str>, ending: &str) -> Vec<Pair> {
+    let fitting = words.into_iter().filter(|word| starts_with(word, typed) && printable(word) == *word);
+    fitting.map(|word| pair(format!("{word}{ending}"))).collect()
+}
+
+fn starts_with(name: &str, typed: &str) -> bool {
+    let mut letters = name.chars().flat_map(char::to_lowercase);
+    typed.chars().flat_map(char::to_lowercase).all(|letter| letters.next() == Some(letter))
+}
+
+fn pair(replacement: String) -> Pair {
+    Pair { display: replacement.chars().take(WIDEST_SHOWN).collect(), replacement }
+}

@@ -1,0 +1,159 @@
+//! The text of `:help`, `:fields`, `:ops` and `:type`.
+
+use fieldcalc::{
+    Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, editor, printable,
+};
+
+use super::command::Command;
+use super::session::LAST;
+use crate::fields::write_table;
+
+const WIDTH: usize = 79;
+
+const STATEMENTS: [(&str, &str); 5] = [
+    ("Alpha + Gamma", "an expression; `_` is the last result"),
+    ("\"Tank Level\"", "double quotes make a name, and single quotes text"),
+    ("Alpha = 20", "set a field, or a variable if the name is new"),
+    ("Sum := Alpha + 1", "a derived field, which follows its inputs"),
+    ("fn sq(x) = x * x", "a function"),
+];
+
+pub fn overview() -> String {
+    let (statements, commands) =
+        (STATEMENTS.map(entry).concat(), Command::ALL.map(|it| entry(it.help())).concat());
+    format!(
+        "{statements}\n{commands}\nTab completes, Ctrl-R searches the history, and Ctrl-C drops the line."
+    )
+}
+
+fn entry((usage, about): (&str, &str)) -> String {
+    format!("{usage:18}{about}\n")
+}
+
+/// Help on everything that has this name: functions and fields have separate namespaces.
+pub fn about(name: &str, fields: &Registry) -> Result<String, Diagnostic> {
+    let (engine, bare) = (fields.engine(), name.trim_end_matches(['(', ')']));
+    let function = match editor::script_functions(fields).rfind(|(known, _)| *known == bare) {
+        Some((_, definition)) => Some(definition.lines().map(printable).collect::<Vec<_>>().join("\n")),
+        None => engine.functions().find(|function| function.name() == bare).map(function),
+    };
+    let is_it =
+        |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
+    let field = fields.fields().find(is_it).map(|field| table([field].into_iter()));
+    let command = Command::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
+    let found: Vec<String> = [
+        function,
+        field,
+        command.map(|command| entry(command.help())),
+        Some(functions(engine, name)).filter(|listing| !listing.is_empty()),
+        operators(name, engine).ok(),
+    ]
+    .into_iter()
+    .flatten()
+    .map(|text| text.trim_end().to_owned())
+    .collect();
+    if found.is_empty() { Err(unknown(name, fields)) } else { Ok(found.join("\n\n")) }
+}
+
+fn unknown(name: &str, fields: &Registry) -> Diagnostic {
+    // The checker knows the nearest name.
+    let advice = |source: String| fields.compile(&source).err()?.diagnostics()[0].help().map(str::to_owned);
+    let spelled = editor::spelled(name).to_string();
+    let nearest =
+        [format!("{spelled}()"), spelled].into_iter().filter_map(advice).find(|it| it.starts_with("did"));
+    Diagnostic::new(ErrorKind::Name, "there is no function, field or command of this name")
+        .with_help(nearest.unwrap_or_else(|| "`:help functions` and `:fields` list them".to_owned()))
+}
+
+fn function(function: &Function) -> String {
+    let example = function.example().map(|(source, result)| format!("  > {source}\n  {result}"));
+    format!(
+        "{}\n{}{}",
+        function.usage(),
+        wrapped("  ", function.about().split(' ')),
+        example.unwrap_or_default()
+    )
+}
+
+/// The names in one group, or in all for `functions`.
+fn functions(engine: &Engine, wanted: &str) -> String {
+    let all: Vec<&Function> =
+        engine.functions().filter(|it| [it.group(), "functions"].contains(&wanted)).collect();
+    let groups = all.chunk_by(|one, next| one.group() == next.group());
+    groups
+        .map(|group| wrapped(&format!("{:10}", group[0].group()), group.iter().map(|it| it.name())))
+        .collect()
+}
+
+/// Words on lines that fit a terminal. The first starts with `lead`, and the others as far in.
+fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
+    let (mut text, mut line) = (String::new(), lead.to_owned());
+    for word in words {
+        if line.len() > lead.len() && line.chars().count() + word.as_ref().chars().count() > WIDTH {
+            text += &format!("{}\n", line.trim_end());
+            line = " ".repeat(lead.len());
+        }
+        line += &format!("{} ", word.as_ref());
+    }
+    format!("{text}{}\n", line.trim_end())
+}
+
+pub fn fields(text: &str, fields: &Registry, most_rows: usize) -> String {
+    let wanted = text.trim_matches(['"', '\'']).to_lowercase();
+    let has_it = |text: &str| text.to_lowercase().contains(&wanted);
+    let is_listed = |field: &FieldRef<'_>| {
+        !(field.is_variable() && field.name() == LAST)
+            && (has_it(field.name()) || field.description().is_some_and(has_it))
+    };
+    let found: Vec<FieldRef<'_>> = fields.fields().filter(is_listed).collect();
+    let shown = table(found.iter().copied().take(most_rows));
+    match found.len() {
+        0 if text.is_empty() => "there are no fields; `:load FILE` reads a config".to_owned(),
+        0 => "no field has this in its name or description".to_owned(),
+        count if count > most_rows => {
+            format!("{shown}… {} more; `:fields TEXT` narrows the list", count - most_rows)
+        }
+        _ => shown,
+    }
+}
+
+fn table<'a>(fields: impl Iterator<Item = FieldRef<'a>>) -> String {
+    let mut bytes = Vec::new();
+    write_table(&mut bytes, fields).map(|()| String::from_utf8_lossy(&bytes).into_owned()).unwrap_or_default()
+}
+
+/// The rows of one operator, or of all.
+pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
+    let symbol = if symbol == "**" { "^" } else { symbol };
+    let mut rows: Vec<OperatorRow> = engine.operators().collect();
+    let mut symbols: Vec<&str> = rows.iter().map(OperatorRow::symbol).collect();
+    symbols.dedup();
+    rows.retain(|row| symbol.is_empty() || row.symbol() == symbol);
+    if rows.is_empty() {
+        let fault = Diagnostic::new(ErrorKind::Name, "the table has no such operator");
+        return Err(fault.with_help(format!("it has {}", symbols.join(" "))));
+    }
+    let blocks = rows.chunk_by(|one, next| one.symbol() == next.symbol()).map(columns);
+    let promotions = engine.promotions().map(|(from, to)| format!("{from} → {to} "));
+    Ok(blocks.chain([wrapped("promotions: ", promotions)]).collect::<Vec<_>>().join("\n"))
+}
+
+fn columns(rows: &[OperatorRow]) -> String {
+    let cells: Vec<String> = rows.iter().map(OperatorRow::to_string).collect();
+    let width = cells.iter().map(|cell| cell.chars().count() + 1).max().unwrap_or(0);
+    wrapped("", cells.iter().map(|cell| format!("{cell:width$}")))
+}
+
+pub fn types(types: &[Type]) -> String {
+    let is_any = [Type::Bool, Type::Int, Type::String, Type::Duration, Type::Record]
+        .iter()
+        .all(|it| types.contains(it));
+    let mut names: Vec<&str> = types.iter().map(|it| it.name()).collect();
+    names.sort_by_key(|&name| name == Type::Null.name());
+    match names.split_last() {
+        _ if is_any => "any".to_owned(),
+        None => Type::Error.to_string(),
+        Some((only, [])) => (*only).to_owned(),
+        Some((last, others)) => format!("{} or {last}", others.join(", ")),
+    }
+}

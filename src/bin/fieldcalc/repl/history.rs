@@ -1,0 +1,49 @@
+//! History that lasts. Trouble with its file costs one warning, and then it lasts only for this run.
+
+use std::fmt::Display;
+use std::io::ErrorKind;
+use std::path::PathBuf;
+
+use etcetera::BaseStrategy;
+use fieldcalc::printable;
+use rustyline::error::ReadlineError;
+
+use super::line::Editor;
+use crate::console::{Console, Outcome};
+
+pub struct History {
+    file: Option<PathBuf>,
+}
+
+impl History {
+    pub fn open(editor: &mut Editor, console: &mut Console) -> Outcome<History> {
+        let folder =
+            etcetera::choose_base_strategy().map(|base| base.state_dir().unwrap_or_else(|| base.data_dir()));
+        let file = folder.ok().map(|folder| folder.join("fieldcalc").join("history"));
+        let mut history = History { file };
+        match history.file.as_ref().map(|file| editor.load_history(file)) {
+            Some(Ok(())) => {}
+            Some(Err(ReadlineError::Io(error))) if error.kind() == ErrorKind::NotFound => {}
+            Some(Err(error)) => history.give_up(error, console)?,
+            None => history.give_up("there is no home folder", console)?,
+        }
+        Ok(history)
+    }
+
+    /// Each entry is appended at once, so that several REPLs can share the file and a killed one loses nothing.
+    pub fn add(&mut self, entry: &str, editor: &mut Editor, console: &mut Console) -> Outcome {
+        let mut add = || {
+            if let (true, Some(file)) = (editor.add_history_entry(entry)?, &self.file) {
+                file.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+                editor.append_history(file)?;
+            }
+            Ok::<(), ReadlineError>(())
+        };
+        add().or_else(|error| self.give_up(error, console))
+    }
+
+    fn give_up(&mut self, cause: impl Display, console: &mut Console) -> Outcome {
+        let file = self.file.take().map(|file| format!("{}: ", file.display())).unwrap_or_default();
+        console.tell(&format!("warning: the history will not be kept: {}{cause}\n", printable(&file)))
+    }
+}

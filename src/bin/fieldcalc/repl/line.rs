@@ -1,0 +1,123 @@
+//! The line editor, and how it reaches completion, highlighting and the preview.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use fieldcalc::editor::Continuation;
+use fieldcalc::{Color, Registry};
+use rustyline::completion::{Completer, Pair};
+use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::{Hint, Hinter};
+use rustyline::history::FileHistory;
+use rustyline::validate::{ValidationContext, ValidationResult, Validator};
+use rustyline::{
+    Cmd, ColorMode, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext,
+    EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
+};
+
+use super::command::code_of;
+use super::{complete, highlight, preview};
+
+pub type Editor = rustyline::Editor<Helper, FileHistory>;
+
+pub fn editor(color: Color) -> rustyline::Result<Editor> {
+    let config = Config::builder()
+        .max_history_size(5000)?
+        .completion_type(CompletionType::List)
+        .completion_show_all_if_ambiguous(true)
+        .color_mode(if color == Color::On { ColorMode::Forced } else { ColorMode::Disabled });
+    let mut editor = Editor::with_config(config.build())?;
+    editor.bind_sequence(
+        KeyEvent(KeyCode::Enter, Modifiers::NONE),
+        EventHandler::Conditional(Box::new(Indent)),
+    );
+    Ok(editor)
+}
+
+/// Whether Enter starts another line. An empty one ends the input, so that nobody is stuck in a bracket.
+fn goes_on(input: &str) -> bool {
+    let ends_empty = input.rsplit_once('\n').is_some_and(|(_, last)| last.trim().is_empty());
+    let (mut continuation, mut goes_on) = (Continuation::default(), false);
+    for line in input.lines() {
+        goes_on = continuation.goes_on_after(if goes_on { line } else { code_of(line) });
+    }
+    goes_on && !ends_empty
+}
+
+/// Starts a further line under the first, clear of the prompt.
+struct Indent;
+
+impl ConditionalEventHandler for Indent {
+    fn handle(&self, _: &Event, _: RepeatCount, _: bool, context: &EventContext<'_>) -> Option<Cmd> {
+        goes_on(context.line()).then(|| Cmd::Insert(1, "\n  ".to_owned()))
+    }
+}
+
+pub struct Helper {
+    fields: Registry,
+    /// A line that is done keeps no marks on its brackets.
+    is_done: Cell<bool>,
+}
+
+impl Helper {
+    pub fn new(fields: Registry) -> Helper {
+        Helper { fields, is_done: Cell::new(false) }
+    }
+}
+
+impl rustyline::Helper for Helper {}
+
+impl Completer for Helper {
+    type Candidate = Pair;
+
+    fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
+        Ok(complete::candidates(&line[..cursor], &self.fields))
+    }
+}
+
+/// Text after the input that no key takes into it.
+pub struct Aside(String);
+
+impl Hint for Aside {
+    fn display(&self) -> &str {
+        &self.0
+    }
+
+    fn completion(&self) -> Option<&str> {
+        None
+    }
+}
+
+impl Hinter for Helper {
+    type Hint = Aside;
+
+    fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<Aside> {
+        preview::aside(line, cursor, &self.fields).map(Aside)
+    }
+}
+
+impl Highlighter for Helper {
+    fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
+        highlight::painted(line, (!self.is_done.get()).then_some(cursor)).into()
+    }
+
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        highlight::dimmed(hint).into()
+    }
+
+    fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {
+        self.is_done.set(kind == CmdKind::ForcedRefresh);
+        true
+    }
+}
+
+// A terminal that cannot edit has no key bindings, and asks here.
+impl Validator for Helper {
+    fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
+        Ok(if goes_on(context.input()) {
+            ValidationResult::Incomplete
+        } else {
+            ValidationResult::Valid(None)
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! `fieldcalc repl`
+//!
+//! A `Session` turns entries into replies, and knows no terminal. `piped` and `terminal` each feed one.
+
+mod command;
+mod complete;
+mod help;
+mod highlight;
+mod history;
+mod line;
+mod piped;
+mod preview;
+mod session;
+mod terminal;
+
+use std::io::{self, IsTerminal};
+
+use clap::Args;
+
+use crate::console::{Console, Form, Outcome};
+use crate::load::Load;
+use crate::run::share_stdin;
+use session::Session;
+
+const EXAMPLES: &str = "\
+Examples:
+  fieldcalc repl -c examples/meter.json
+  echo 'Volts * 2' | fieldcalc repl -c examples/meter.json";
+
+/// Evaluate line by line, with editing, completion and history at a terminal
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Repl {
+    #[command(flatten)]
+    form: Form,
+    #[command(flatten)]
+    load: Load,
+}
+
+impl Repl {
+    pub fn run(self, console: &mut Console) -> Outcome {
+        console.form = self.form;
+        console.hints.iter_mut().for_each(|hints| hints.is_in_repl = true);
+        share_stdin(&self.load, &["-".into()])?;
+        let session = Session::open(self.load)?;
+        console.warn(session.fields.warnings())?;
+        if io::stdin().is_terminal() && io::stdout().is_terminal() {
+            terminal::run(session, console)
+        } else {
+            piped::run(session, console)
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! The REPL without a terminal: no prompt, and each entry is answered as soon as it is whole.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use fieldcalc::editor::Continuation;
+use fieldcalc::{Diagnostic, ErrorKind};
+
+use super::command::code_of;
+use super::session::Session;
+use crate::console::{Console, Outcome};
+
+pub fn run(mut session: Session, console: &mut Console) -> Outcome {
+    let mut input = BufReader::new(io::stdin().lock());
+    let limit = session.fields.engine().limits().source_bytes;
+    let (mut entry, mut continuation) = (String::new(), Continuation::default());
+    while !session.has_ended {
+        if !input.buffer().contains(&b'\n') {
+            console.out().flush()?;
+        }
+        let bytes = next_line(&mut input, limit).map_err(|error| {
+            Diagnostic::new(ErrorKind::Invalid, format!("cannot read standard input: {error}"))
+        })?;
+        session.has_ended = bytes.is_empty();
+        // A line that was cut may end within a character, and is refused for its length.
+        if bytes.len() <= limit && (str::from_utf8(&bytes).is_err() || bytes.contains(&0)) {
+            let fault = Diagnostic::new(ErrorKind::Invalid, "a line is not UTF-8 text");
+            console.refuse(&fault.with_help("`fieldcalc run -` reads a script in other encodings").into())?;
+            (entry, continuation) = Default::default();
+            continue;
+        }
+        let line = String::from_utf8_lossy(&bytes);
+        let line = line.trim_start_matches('\u{feff}');
+        let goes_on = continuation.goes_on_after(if entry.is_empty() { code_of(line) } else { line });
+        entry += line;
+        if !goes_on || session.has_ended || entry.len() > limit {
+            session.enter(entry.trim_end_matches(['\r', '\n']), &mut |reply| reply.show(console))?;
+            (entry, continuation) = Default::default();
+        }
+    }
+    Ok(())
+}
+
+/// A line with its end, or nothing at the end of the input. One that is past `limit` is cut a little after it.
+fn next_line(input: &mut impl BufRead, limit: usize) -> io::Result<Vec<u8>> {
+    let mut line = Vec::new();
+    input.take(limit as u64 + 8).read_until(b'\n', &mut line)?;
+    if line.len() > limit && !line.ends_with(b"\n") {
+        input.skip_until(b'\n')?;
+    }
+    Ok(line)
+}

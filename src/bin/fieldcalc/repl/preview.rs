@@ -1,0 +1,51 @@
+//! What is shown after the input while it is typed: its result, or else how to call the function at the cursor.
+
+use fieldcalc::editor::{self, TokenClass};
+use fieldcalc::{Registry, Value, printable};
+
+use super::command::{self, Command, code_of};
+
+/// In characters. More would often wrap the line.
+const LONGEST: usize = 44;
+
+pub fn aside(line: &str, cursor: usize, fields: &Registry) -> Option<String> {
+    let result = match command::split(line) {
+        Some((word, rest)) if rest.trim().is_empty() => return usage_of_command(word, rest),
+        Some(_) => None,
+        None => editor::preview(fields, line),
+    };
+    let text = match result {
+        Some(Value::Error(error)) => format!("→ error[{}]", error.kind()),
+        // A literal is its own result.
+        Some(value) if value.literal().to_string() == line.trim() => return None,
+        Some(value) => format!("→ {value}"),
+        None => usage_of_call(code_of(&line[..cursor]), fields)?,
+    };
+    Some(match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("  {}…", printable(&text[..end])),
+        None => format!("  {}", printable(&text)),
+    })
+}
+
+fn usage_of_command(word: &str, gap: &str) -> Option<String> {
+    let (usage, _) = Command::named(word).ok()?.help();
+    let (_, argument) = usage.split_once(' ')?;
+    (!gap.is_empty()).then(|| argument.to_owned())
+}
+
+/// The usage of the innermost call that is open at the end of `code`.
+fn usage_of_call(code: &str, fields: &Registry) -> Option<String> {
+    let (mut open, mut name) = (Vec::new(), None);
+    for (class, bytes) in editor::tokens(code) {
+        match class {
+            TokenClass::Open => open.push(name.filter(|_| &code[bytes.clone()] == "(")),
+            TokenClass::Close => drop(open.pop()),
+            _ => {}
+        }
+        name = (class == TokenClass::Name).then(|| &code[bytes]);
+    }
+    let called = open.into_iter().flatten().next_back()?;
+    let own =
+        editor::script_functions(fields).rfind(|(name, _)| *name == called).map(|(_, definition)| definition);
+    own.or_else(|| Some(fields.engine().functions().find(|it| it.name() == called)?.usage().to_owned()))
+}

@@ -1,0 +1,214 @@
+//! What the REPL knows, and what each entry does to it.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, editor, printable};
+use rustyline::completion::unescape;
+
+use super::command::{self, Command};
+use super::help;
+use crate::console::{Console, Outcome, Stop, counted};
+use crate::load::Load;
+use crate::run;
+
+/// The variable that holds the last result.
+pub const LAST: &str = "_";
+
+#[derive(Clone)]
+pub struct Session {
+    pub fields: Registry,
+    pub has_ended: bool,
+    /// Listings stop at this many rows.
+    pub most_rows: usize,
+    load: Load,
+    /// The mode that `:scaled` chose, which outlasts a load.
+    scaled: Option<bool>,
+    last: Option<Value>,
+    latest: Latest,
+}
+
+/// The last entry that gave a result, and what `_` was to it.
+#[derive(Clone, Default)]
+struct Latest {
+    entry: String,
+    last: Option<Value>,
+}
+
+/// One piece of the answer to an entry.
+pub enum Reply {
+    /// With a field that was read without its scaling.
+    Result(Value, Option<String>),
+    Explained(Why),
+    Refused(Error),
+    Warnings(Vec<Diagnostic>),
+    /// What a command was asked for.
+    Text(String),
+    /// What a command did.
+    Note(String),
+}
+
+impl Reply {
+    pub fn show(self, console: &mut Console) -> Outcome {
+        match self {
+            Reply::Result(value, unscaled) => {
+                console.show(&value).and_then(|()| console.hint(&value, unscaled.as_deref()))
+            }
+            Reply::Explained(why) => console.explain(&why),
+            Reply::Refused(error) => console.refuse(&error),
+            Reply::Warnings(warnings) => console.warn(&warnings),
+            Reply::Text(text) => Ok(writeln!(console.out(), "{}", text.trim_end())?),
+            Reply::Note(note) => console.tell(&format!("{}\n", printable(&note))),
+        }
+    }
+}
+
+/// Takes each reply as it comes. Its `Err` ends the entry.
+pub type Replies<'a> = &'a mut dyn FnMut(Reply) -> Outcome;
+
+impl Session {
+    pub fn open(load: Load) -> Result<Session, Error> {
+        let fields = load.registry()?;
+        Ok(Session {
+            fields,
+            has_ended: false,
+            most_rows: usize::MAX,
+            load,
+            scaled: None,
+            last: None,
+            latest: Latest::default(),
+        })
+    }
+
+    /// What is loaded, as in `3 fields from basic.json`.
+    pub fn summary(&self) -> String {
+        let count = self.fields.fields().filter(|field| !field.is_variable()).count();
+        let (fields, mode) = (counted(count, "field"), if self.fields.is_scaled() { ", scaled" } else { "" });
+        let name = |path: &PathBuf| path.file_name().unwrap_or_default().display().to_string();
+        match self.load.files() {
+            [] if count == 0 => "no fields loaded".to_owned(),
+            [] => format!("{fields}{mode}"),
+            [file] => format!("{fields} from {}{mode}", name(file)),
+            files => format!("{fields} from {} files{mode}", files.len()),
+        }
+    }
+
+    /// Runs a script or a command. What is wrong with it is a reply like any other.
+    pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> Outcome {
+        let outcome = match (command::split(entry), entry.trim()) {
+            (Some((word, rest)), _) => Command::named(word)
+                .map_err(Stop::from)
+                .and_then(|command| self.obey(command, rest.trim(), reply)),
+            // What people try first, in any REPL.
+            (None, word @ ("help" | "quit" | "exit")) if self.fields.id(word).is_err() => {
+                self.obey(if word == "help" { Command::Help } else { Command::Quit }, "", reply)
+            }
+            (None, _) => self.run(&Script::new(entry), entry, reply),
+        };
+        match outcome {
+            Err(Stop::Unusable(error)) => reply(Reply::Refused(error)),
+            other => other,
+        }
+    }
+
+    fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> Outcome {
+        let mut run = self.fields.start(script)?;
+        reply(Reply::Warnings(run.warnings().to_vec()))?;
+        let (mut has_result, mut last) = (false, None);
+        while let Some(value) = run.next() {
+            (has_result, last) = (true, value.clone().into_result().ok().or(last));
+            reply(Reply::Result(value, run.unscaled_field().map(str::to_owned)))?;
+        }
+        if has_result {
+            self.latest = Latest { entry: entry.to_owned(), last: self.last.clone() };
+        }
+        // A config may have a field of this name, which then keeps its meaning.
+        if let Some(value) = last.filter(|value| self.fields.set_variable(LAST, value.clone()).is_ok()) {
+            self.last = Some(value);
+        }
+        Ok(())
+    }
+
+    fn obey(&mut self, command: Command, argument: &str, reply: Replies<'_>) -> Outcome {
+        let answer = match (command, argument) {
+            (Command::Help, "") => Reply::Text(help::overview()),
+            (Command::Help, name) => Reply::Text(help::about(name, &self.fields)?),
+            (Command::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.most_rows)),
+            (Command::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
+            (Command::Type, source) if !source.is_empty() => {
+                Reply::Text(help::types(self.fields.compile(source)?.result_types()))
+            }
+            (Command::Why, "") => Reply::Explained(self.explain_latest()?),
+            (Command::Why, source) => Reply::Explained(self.fields.why(source)?),
+            (Command::Scaled, "") => self.mode(),
+            (Command::Scaled, "on" | "off") => {
+                self.fields.choose_scaled(argument == "on")?;
+                self.scaled = Some(argument == "on");
+                self.mode()
+            }
+            (Command::Load, file) if !file.is_empty() => return self.load_file(path_of(file), reply),
+            (Command::Reload, "") => return self.replace_fields(self.load.clone(), reply),
+            (Command::Save, file) => self.save(file)?,
+            (Command::Quit, "") => {
+                self.has_ended = true;
+                return Ok(());
+            }
+            _ => return Err(command.misused().into()),
+        };
+        reply(answer)
+    }
+
+    fn explain_latest(&self) -> Result<Why, Error> {
+        let mut fields = self.fields.clone();
+        self.latest.last.iter().try_for_each(|last| fields.set_variable(LAST, last.clone()))?;
+        // There may be no result yet, or it came from a script and not from one expression.
+        fields.why(&self.latest.entry).map_err(|_| {
+            Diagnostic::new(ErrorKind::Invalid, "there is no last expression to explain")
+                .with_help("write one after `:why`")
+                .into()
+        })
+    }
+
+    fn mode(&self) -> Reply {
+        Reply::Note(format!(
+            "a name means its {} value",
+            if self.fields.is_scaled() { "scaled" } else { "raw" }
+        ))
+    }
+
+    fn load_file(&mut self, path: PathBuf, reply: Replies<'_>) -> Outcome {
+        match run::is_script(&path) {
+            true => self.run(&run::read(&path, &self.fields)?, "", reply),
+            false => self.replace_fields(self.load.of_config(&path), reply),
+        }
+    }
+
+    /// Nothing changes until the new fields are whole.
+    fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> Outcome {
+        let mut fields = load.registry()?;
+        self.scaled.map_or(Ok(()), |scaled| fields.choose_scaled(scaled))?;
+        let mut warnings = fields.warnings().to_vec();
+        warnings.extend(editor::carry_over(&self.fields, &mut fields));
+        (self.fields, self.load) = (fields, load);
+        reply(Reply::Warnings(warnings))?;
+        reply(Reply::Note(self.summary()))
+    }
+
+    fn save(&mut self, file: &str) -> Result<Reply, Error> {
+        let saved = if file.is_empty() { self.fields.save() } else { self.fields.save_as(path_of(file)) }?;
+        Ok(Reply::Note(match saved.fields() {
+            0 if file.is_empty() => "nothing has changed".to_owned(),
+            count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),
+        }))
+    }
+}
+
+/// A path as a person types it, or as completion wrote it: in quotes, with escapes, or from `~`.
+fn path_of(text: &str) -> PathBuf {
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
+    let text = unquoted.map_or_else(|| unescape(text, cfg!(unix).then_some('\\')), Into::into);
+    match (text.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => PathBuf::from(&*text),
+    }
+}

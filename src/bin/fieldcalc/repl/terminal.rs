@@ -1,0 +1,116 @@
+//! The REPL at a terminal.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use fieldcalc::editor::Continuation;
+use fieldcalc::{Diagnostic, ErrorKind, printable};
+use rustyline::error::ReadlineError;
+
+use super::command::{self, Command, code_of};
+use super::history::History;
+use super::line::{self, Helper};
+use super::session::{Reply, Session};
+use crate::console::{Console, Outcome};
+
+const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
+const MOST_ROWS: usize = 40;
+/// Of a longer result, only the start is shown.
+const LONGEST_RESULT: usize = 4000;
+/// How soon Ctrl-C is noticed during an evaluation.
+const PATIENCE: Duration = Duration::from_millis(25);
+
+pub fn run(mut session: Session, console: &mut Console) -> Outcome {
+    let unusable = |error: ReadlineError| {
+        Diagnostic::new(ErrorKind::Invalid, format!("cannot use the terminal: {error}"))
+    };
+    let interrupted = Arc::new(AtomicBool::new(false));
+    signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
+    let mut editor = line::editor(console.color).map_err(unusable)?;
+    session.most_rows = MOST_ROWS;
+    let (version, summary) = (env!("CARGO_PKG_VERSION"), session.summary());
+    writeln!(console.out(), "fieldcalc {version}: {}. Type :help for help.", printable(&summary))?;
+    let mut history = History::open(&mut editor, console)?;
+
+    while !session.has_ended {
+        console.out().flush()?;
+        editor.set_helper(Some(Helper::new(session.fields.clone())));
+        let input = match editor.readline(&PROMPT) {
+            Ok(input) => input,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                console.tell("the line was dropped, because the terminal sent bytes that are not UTF-8\n")?;
+                continue;
+            }
+            Err(ReadlineError::Eof) => break,
+            Err(error) => return Err(unusable(error).into()),
+        };
+        history.add(input.trim_end(), &mut editor, console)?;
+        interrupted.store(false, Ordering::Relaxed);
+        for entry in entries(&input) {
+            if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
+                enter(&mut session, entry.trim_end(), &interrupted, console)?;
+            }
+        }
+    }
+    // The user has seen each error, and leaving is none.
+    console.has_failed = false;
+    Ok(())
+}
+
+/// Pasted text may hold commands. What stands between them is one script.
+fn entries(input: &str) -> Vec<String> {
+    let (mut entries, mut continuation, mut goes_on) = (Vec::<String>::new(), Continuation::default(), false);
+    for line in input.split_inclusive('\n') {
+        let is_command = |text: &str| command::split(text).is_some();
+        match entries.last_mut() {
+            Some(entry) if goes_on || !(is_command(line) || is_command(entry)) => *entry += line,
+            _ => entries.push(line.to_owned()),
+        }
+        goes_on = continuation.goes_on_after(if goes_on { line } else { code_of(line) });
+    }
+    entries
+}
+
+/// Runs an entry on a copy of the session and on a thread of its own, so that Ctrl-C can abandon both at once.
+///
+/// An abandoned thread ends at its next reply, which the limit on steps keeps near.
+fn enter(session: &mut Session, entry: &str, interrupted: &AtomicBool, console: &mut Console) -> Outcome {
+    // A file that is written must be known to be written.
+    if command::split(entry).is_some_and(|(word, _)| Command::named(word).is_ok_and(|it| it == Command::Save))
+    {
+        return session.enter(entry, &mut |reply| reply.show(console));
+    }
+    let (mut copy, entry, (sender, replies)) = (session.clone(), entry.to_owned(), mpsc::sync_channel(1));
+    let worker = thread::Builder::new().spawn(move || {
+        let mut send =
+            |reply| Ok(sender.send(reply).map_err(|_| io::Error::from(io::ErrorKind::Interrupted))?);
+        copy.enter(&entry, &mut send).ok().map(|()| copy)
+    })?;
+    while !interrupted.load(Ordering::Relaxed) {
+        match replies.recv_timeout(PATIENCE) {
+            Ok(reply) => shortened(reply).show(console)?,
+            Err(RecvTimeoutError::Timeout) => console.out().flush()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                worker.join().ok().flatten().into_iter().for_each(|done| *session = done);
+                return Ok(());
+            }
+        }
+    }
+    console.tell("\ninterrupted; nothing was changed\n")
+}
+
+/// A result may be megabytes long, and would scroll for minutes.
+fn shortened(reply: Reply) -> Reply {
+    let Reply::Result(value, _) = &reply else { return reply };
+    let mut start = [0; LONGEST_RESULT];
+    if value.is_error() || write!(&mut start[..], "{value}").is_ok() {
+        return reply;
+    }
+    let start = start.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    Reply::Text(format!("{start}… {}\n(cut short; `_` holds all of it)", value.type_of()))
+}
