@@ -18,8 +18,8 @@ pub use config::{Export, Exported, Input, Loader, Saved};
 pub use document::{AtomicFile, Format};
 pub use functions::Function;
 pub use registry::{
-    Engine, Expr, Field, FieldId, FieldKey, FieldRef, HostFunction, OperatorRow, Registry, Run, Script, Why,
-    editor,
+    Column, Engine, Expr, Field, FieldId, FieldKey, FieldRef, HostFunction, OperatorRow, Registry, Results,
+    Run, Script, Target, Why, editor,
 };
 pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
 pub use syntax::{Op, UnaryOp};

@@ -14,7 +14,7 @@ use crate::check::{Checked, Meaning};
 use crate::functions::{self, Each, Function, Lambda, Run};
 use crate::kernel::Fault;
 use crate::ops::{Operator, promote_if_exact};
-use crate::report::{ErrorKind, Span};
+use crate::report::Span;
 use crate::schema::View;
 use crate::syntax::NodeId;
 use crate::value::{Budget, ErrorValue, Value};
@@ -107,7 +107,7 @@ impl Machine<'_, '_> {
             Instruction::Condition(child) => self.condition(frame, frame.operands(node)[*child])?,
             Instruction::Branch => return Ok(matches!(self.pop(), Value::Bool(false))),
             Instruction::Jump => return Ok(true),
-            Instruction::Coalesce => return Ok(self.keep_if(|value| !is_absent(value))),
+            Instruction::Coalesce => return Ok(self.keep_if(|value| !value.is_absent())),
             Instruction::Try => return Ok(self.keep_if(|value| !value.is_error())),
             Instruction::IsNull(wanted) => self
                 .map_top(|value| if value.is_error() { value } else { (value.is_null() == *wanted).into() }),
@@ -291,11 +291,6 @@ impl Machine<'_, '_> {
         self.stack.push(result);
         Ok(())
     }
-}
-
-/// Whether `??` takes its right side.
-fn is_absent(value: &Value) -> bool {
-    value.is_null() || matches!(value, Value::Error(error) if error.kind() == ErrorKind::Missing)
 }
 
 /// A lambda, as a function such as `map` is given it.

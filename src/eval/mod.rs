@@ -1,17 +1,19 @@
 //! Runs checked expressions.
 //!
 //! The general evaluator (`code`, `machine`) gives every result, errors and their places included. The compiled path
-//! (`plan`, `closures`) gives the usual ones quickly, and hands anything else back to it.
+//! (`plan`, then `closures` or `lanes`) gives the usual ones quickly, and hands anything else back to it.
 
 mod closures;
 mod code;
 mod fold;
+mod lanes;
 mod machine;
 mod plan;
 
 use std::sync::Arc;
 
 use code::{Code, Shortcuts};
+pub(crate) use lanes::{CHUNK, Schedule};
 use plan::Plan;
 
 use crate::check::Checked;

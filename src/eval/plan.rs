@@ -56,6 +56,17 @@ pub(super) enum Form {
     Text(TextTest, [Text; 2]),
 }
 
+impl Form {
+    pub fn operands(&self) -> impl Iterator<Item = PartId> + use<> {
+        let operands = match *self {
+            Form::Kernel(_, left, right) | Form::Logic { left, right, .. } => [Some(left), Some(right), None],
+            Form::Choice(parts) => parts.map(Some),
+            _ => [None; 3],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
 #[derive(Clone)]
 pub(super) enum Text {
     Constant(Arc<str>),
@@ -89,6 +100,23 @@ impl Plan {
 
     pub fn part_of(&self, node: NodeId) -> Option<PartId> {
         self.of_nodes[node.index()]
+    }
+
+    /// Every part, operands before those that use them.
+    pub fn ids(&self) -> impl Iterator<Item = PartId> + use<> {
+        (0..self.parts.len() as u32).map(PartId)
+    }
+
+    /// For each part up to `root`, how often `root` needs it.
+    pub fn uses(&self, root: PartId) -> Vec<usize> {
+        let mut uses = vec![0; root.index()];
+        uses.push(1);
+        for index in (0..uses.len()).rev() {
+            if uses[index] > 0 {
+                self.parts[index].form.operands().for_each(|operand| uses[operand.index()] += 1);
+            }
+        }
+        uses
     }
 }
 
@@ -151,21 +179,15 @@ impl<'a> Planner<'a> {
     }
 
     fn add(&mut self, form: Form, tag: Tag) -> PartId {
-        let size = |id: PartId| (self.plan[id].cost, self.plan[id].height);
-        let over = |parts: &[PartId]| {
-            parts
-                .iter()
-                .map(|&id| size(id))
-                .fold((1, 0), |(cost, height), (more, other)| (cost + more, height.max(other + 1)))
+        let cost =
+            form.operands().fold(1, |cost: usize, operand| cost.saturating_add(self.plan[operand].cost));
+        let continues_run = |position, operand: PartId| {
+            position == 0 && matches!((&form, &self.plan[operand].form), (Form::Kernel(..), Form::Kernel(..)))
         };
-        let (cost, height) = match form {
-            Form::Kernel(_, left, right) if matches!(self.plan[left].form, Form::Kernel(..)) => {
-                (size(left).0 + over(&[right]).0, size(left).1.max(over(&[right]).1))
-            }
-            Form::Kernel(_, left, right) | Form::Logic { left, right, .. } => over(&[left, right]),
-            Form::Choice(parts) => over(&parts),
-            _ => over(&[]),
-        };
+        let heights = form.operands().enumerate().map(|(position, operand)| {
+            self.plan[operand].height + usize::from(!continues_run(position, operand))
+        });
+        let height = heights.max().unwrap_or(0);
         self.plan.parts.push(Part { form, tag, cost, height });
         PartId(self.plan.parts.len() as u32 - 1)
     }

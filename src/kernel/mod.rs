@@ -5,7 +5,7 @@
 //! they are the same function.
 
 mod fault;
-mod lanes;
+pub(crate) mod lanes;
 mod node;
 mod word;
 
@@ -14,7 +14,9 @@ use std::marker::PhantomData;
 
 pub(crate) use fault::Fault;
 pub(crate) use node::{Fusion, Leaf, Node, Operand, Shape, Unfused, combine, fusion};
-pub(crate) use word::{Carried, FAULT, Outcome, Scalar, Slots, Word, is_sound, value_of, word_of};
+pub(crate) use word::{
+    Carried, FAULT, Outcome, Scalar, Slots, Word, is_sound, is_word_type, value_of, word_of,
+};
 
 use crate::value::{Tag, TypeSet, Value};
 

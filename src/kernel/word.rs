@@ -22,6 +22,10 @@ pub(crate) struct Slots {
     pub values: Vec<Value>,
 }
 
+pub(crate) fn is_word_type(tag: Tag) -> bool {
+    matches!(tag, Tag::INT | Tag::UINT | Tag::FLOAT | Tag::BOOL)
+}
+
 /// Whether `word` is a value of the type `tag`.
 #[inline]
 pub(crate) fn is_sound(word: Word, tag: Tag) -> bool {

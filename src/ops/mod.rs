@@ -15,7 +15,7 @@ pub(crate) use comparison::equality_rows;
 pub(crate) use float::OnFloats;
 pub(crate) use promotion::{Promotion, common_type, promote, promote_if_exact};
 pub(crate) use row::{Operator, Row, TextTest};
-pub(crate) use table::{Entry, Table};
+pub(crate) use table::Table;
 
 /// Every family of built-in rows.
 fn builtin_rows() -> impl Iterator<Item = Row> {

@@ -1,6 +1,7 @@
 //! Fields with their values, and everything that a host does with them.
 
 mod assemble;
+mod columns;
 mod define;
 pub mod editor;
 mod engine;
@@ -12,6 +13,7 @@ mod listing;
 mod model;
 mod script;
 mod set;
+mod structs;
 mod why;
 
 use std::collections::BinaryHeap;
@@ -19,6 +21,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use assemble::Assembly;
+pub use columns::{Column, Results};
 pub use engine::{Engine, HostFunction, OperatorRow};
 pub use expr::Expr;
 pub use field::Field;
@@ -26,6 +29,7 @@ pub use listing::FieldRef;
 use model::Model;
 pub use script::{Run, Script};
 pub use set::{FieldId, FieldKey};
+pub use structs::Target;
 pub use why::Why;
 
 use crate::check::Checked;

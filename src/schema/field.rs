@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Declaration, Scaling};
-use crate::kernel::{FAULT, Slots, Word, value_of, word_of};
+use crate::kernel::{FAULT, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
 use crate::value::{CustomTypes, Declared, ErrorValue, Member, Tag, TypeSet, Value};
 
@@ -96,7 +96,7 @@ impl Slot {
     /// Sets the type of a field that no expression has been compiled against yet.
     pub fn settle(&mut self, typing: Typing) {
         self.typing = typing;
-        self.word = typing.usual.filter(|tag| matches!(*tag, Tag::INT | Tag::UINT | Tag::FLOAT | Tag::BOOL));
+        self.word = typing.usual.filter(|&tag| is_word_type(tag));
     }
 
     pub fn name(&self) -> &str {
@@ -162,11 +162,33 @@ impl Slot {
             .or_else(|misfit| if self.declaration.missing.contains(&value) { Ok(value) } else { Err(misfit) })
     }
 
+    /// Whether every word of the type `tag` is a reading as it is.
+    pub fn takes_every(&self, tag: Tag) -> bool {
+        let is_unbounded = matches!(
+            self.declared.members(),
+            [Member::Any
+                | Member::Bool
+                | Member::Int { bits: 64 }
+                | Member::Uint { bits: 64 }
+                | Member::Float { bits: 64 }]
+        );
+        is_unbounded && self.word == Some(tag) && self.declaration.missing.is_empty()
+    }
+
+    /// The reading, as a word, of a raw value that fits.
+    #[inline]
+    pub fn word_for(&self, value: &Value) -> Word {
+        if self.word == Some(value.tag()) && !self.declaration.missing.contains(value) {
+            word_of(value)
+        } else {
+            FAULT
+        }
+    }
+
     /// Stores a raw value that fits.
     #[inline]
     pub fn store(&self, slots: &mut Slots, value: Value) {
-        let is_usual = self.word == Some(value.tag()) && !self.declaration.missing.contains(&value);
-        let word = if is_usual { word_of(&value) } else { FAULT };
+        let word = self.word_for(&value);
         if word == FAULT || slots.values[self.index].extent().bytes > 0 {
             slots.values[self.index] = value;
         }

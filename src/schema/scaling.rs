@@ -82,6 +82,11 @@ impl Scaling {
             .filter_map(|term| if let Some(Term::Field(index, _)) = term { Some(*index) } else { None })
     }
 
+    /// Every field whose word `word` may ask for.
+    pub fn reads(&self) -> impl Iterator<Item = usize> {
+        self.words.map(|(own, ..)| own).into_iter().chain(self.fields())
+    }
+
     /// Whether it changes any number.
     pub fn has_effect(&self) -> bool {
         self.terms.iter().zip(NEUTRAL).any(|(term, neutral)| match term {

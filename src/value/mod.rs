@@ -15,6 +15,7 @@ mod limits;
 pub(crate) mod name;
 mod print;
 mod ratio;
+pub(crate) mod serde;
 pub(crate) mod time;
 mod types;
 
@@ -107,6 +108,12 @@ impl Value {
             Value::String(text) => Some(text),
             _ => None,
         }
+    }
+
+    /// Whether this is null or a `missing` error, which is what `??` replaces.
+    pub(crate) fn is_absent(&self) -> bool {
+        self.is_null()
+            || matches!(self, Value::Error(error) if error.kind() == crate::report::ErrorKind::Missing)
     }
 
     /// An `int` or a `uint`, widened to hold either.

@@ -1,0 +1,178 @@
+//! Values through serde, in all four directions.
+
+mod from_rust;
+mod into_rust;
+
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
+
+pub(crate) use from_rust::from_rust;
+pub(crate) use into_rust::Entries;
+
+use super::{Limit, Limits, Value};
+use crate::report::{Diagnostic, ErrorKind, abridged};
+
+/// What serde_json calls a number when its `arbitrary_precision` is on. The number is then a map of this to digits.
+const DIGITS_KEY: &str = "$serde_json::private::Number";
+
+/// A diagnostic that serde can make.
+#[derive(Debug)]
+pub(crate) struct Refusal(pub Diagnostic);
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.message())
+    }
+}
+
+impl std::error::Error for Refusal {}
+
+impl ser::Error for Refusal {
+    fn custom<T: fmt::Display>(message: T) -> Refusal {
+        Refusal(Diagnostic::new(ErrorKind::Invalid, message.to_string()))
+    }
+}
+
+impl de::Error for Refusal {
+    fn custom<T: fmt::Display>(message: T) -> Refusal {
+        ser::Error::custom(message)
+    }
+
+    fn invalid_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Refusal {
+        Refusal(match found {
+            de::Unexpected::Unit => {
+                Diagnostic::new(ErrorKind::Missing, format!("there is no reading to make {expected} from"))
+            }
+            _ => Diagnostic::new(ErrorKind::Type, format!("expected {expected}, found {}", abridged(found))),
+        })
+    }
+
+    fn missing_field(name: &'static str) -> Refusal {
+        Refusal(Diagnostic::new(ErrorKind::Name, format!("there is no field {}", super::name::cited(name))))
+    }
+}
+
+/// A decimal, timestamp or duration is written as text, which loses nothing. An error value fails.
+impl Serialize for Value {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Value::Null => serializer.serialize_none(),
+            Value::Bool(truth) => serializer.serialize_bool(*truth),
+            Value::Int(whole) => serializer.serialize_i64(*whole),
+            Value::Uint(whole) => serializer.serialize_u64(*whole),
+            Value::Float(number) if number.is_finite() => serializer.serialize_f64(*number + 0.0),
+            Value::Float(number) => Value::from(*number).serialize(serializer),
+            Value::Decimal(number) => serializer.collect_str(number),
+            Value::String(text) => serializer.serialize_str(text),
+            Value::Timestamp(instant) => serializer.collect_str(instant),
+            Value::Duration(span) => serializer.collect_str(span),
+            Value::List(items) => serializer.collect_seq(items),
+            Value::Record(record) => serializer.collect_map(record.iter()),
+            Value::Custom(custom) => custom.written().serialize(serializer),
+            Value::Error(error) => Err(ser::Error::custom(error)),
+        }
+    }
+}
+
+/// A whole number is an `int`, or a `uint` if only that holds it. NaN and infinity become error values.
+impl<'de> Deserialize<'de> for Value {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
+        AtDepth(0).deserialize(deserializer)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct AtDepth(usize);
+
+impl AtDepth {
+    fn below(self) -> Result<AtDepth, Diagnostic> {
+        Limits::default().check(Limit::Nesting, self.0 + 1).map(|()| AtDepth(self.0 + 1))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for AtDepth {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+macro_rules! visit_as_is {
+    ($($method:ident $rust:ty),*) => {$(
+        fn $method<E>(self, plain: $rust) -> Result<Value, E> {
+            Ok(plain.into())
+        }
+    )*};
+}
+
+impl<'de> Visitor<'de> for AtDepth {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a value")
+    }
+
+    visit_as_is!(visit_bool bool, visit_i64 i64, visit_f32 f32, visit_f64 f64, visit_str &str);
+
+    fn visit_u64<E>(self, whole: u64) -> Result<Value, E> {
+        Ok(by_value(whole))
+    }
+
+    fn visit_i128<E>(self, whole: i128) -> Result<Value, E> {
+        Ok(of_digits(&whole.to_string()))
+    }
+
+    fn visit_u128<E>(self, whole: u128) -> Result<Value, E> {
+        Ok(of_digits(&whole.to_string()))
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_none<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, inner: D) -> Result<Value, D::Error> {
+        self.deserialize(inner)
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Value, D::Error> {
+        self.deserialize(inner)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
+        let below = self.below().map_err(de::Error::custom)?;
+        std::iter::from_fn(|| items.next_element_seed(below).transpose()).collect()
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
+        let mut entries = Vec::new();
+        while let Some(key) = map.next_key::<String>()? {
+            if key == DIGITS_KEY {
+                return Ok(of_digits(&map.next_value::<String>()?));
+            }
+            entries.push((key, map.next_value_seed(self.below().map_err(de::Error::custom)?)?));
+        }
+        Ok(Value::record(entries))
+    }
+}
+
+fn by_value(whole: u64) -> Value {
+    i64::try_from(whole).map_or(Value::Uint(whole), Value::Int)
+}
+
+/// A JSON number.
+fn of_digits(digits: &str) -> Value {
+    let number = match digits.contains(['.', 'e', 'E']) {
+        true => digits.parse::<f64>().ok().map(Value::from),
+        false => digits.parse().ok().and_then(Value::whole),
+    };
+    number.unwrap_or_else(|| {
+        Diagnostic::new(ErrorKind::Overflow, format!("{} does not fit 64 bits", abridged(digits))).into()
+    })
+}
