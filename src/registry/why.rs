@@ -1,5 +1,6 @@
 //! The tree of values, promotions, scaling and table rows behind a result.
 
+mod draw;
 mod fields;
 mod nodes;
 
@@ -11,18 +12,10 @@ use super::Registry;
 use super::hosts::HostCode;
 use crate::check::Checked;
 use crate::eval::trace;
-use crate::report::{Error, abridged, printable};
+use crate::report::{Error, abridged};
 use crate::schema::View;
 use crate::syntax::{NodeId, Token, tokens};
 use crate::value::{Budget, Value};
-
-/// Past this many lines, or this depth, nothing more is expanded.
-const MOST_LINES: usize = 200;
-const DEEPEST: usize = 40;
-/// The most parts that are shown of one value.
-const MOST_PARTS: usize = 16;
-/// Notes that would pass this column go on a line of their own.
-const WIDTH: usize = 80;
 
 /// A result and what lies behind it. It displays as a tree that is safe to write to a terminal.
 ///
@@ -152,6 +145,12 @@ struct Account<'a> {
     parts: Vec<Step<'a>>,
 }
 
+impl Account<'_> {
+    fn note(note: &str) -> Self {
+        Account { notes: vec![note.to_owned()], parts: Vec::new() }
+    }
+}
+
 struct Explainer<'a> {
     registry: &'a Registry,
     host_code: HostCode<'a>,
@@ -162,93 +161,6 @@ struct Explainer<'a> {
     expanded: HashSet<(usize, bool)>,
     lines: Vec<String>,
     is_cut: bool,
-}
-
-impl<'a> Explainer<'a> {
-    fn draw(&mut self, root: Step<'a>) {
-        // Each step waits with its depth, what stands before its own line, and what before those under it.
-        let mut waiting = vec![(root, 0, String::new(), String::new())];
-        while let Some((step, depth, lead, margin)) = waiting.pop() {
-            let has_room = self.lines.len() < MOST_LINES && depth < DEEPEST;
-            let Account { notes, parts } = self.account(&step, has_room);
-            let below = format!("{margin}{}", if parts.is_empty() { "  " } else { "│ " });
-            self.write(format!("{lead}{}", step.heading(depth == 0)), &notes, &below);
-            for (from_end, part) in self.fewer(parts).into_iter().rev().enumerate() {
-                let (branch, stem) = if from_end == 0 { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-                waiting.push((part, depth + 1, format!("{margin}{branch}"), format!("{margin}{stem}")));
-            }
-        }
-    }
-
-    fn account(&mut self, step: &Step<'a>, has_room: bool) -> Account<'a> {
-        let mut account = match (&step.origin, &step.value) {
-            (&Origin::Field(index, view), Some(_)) => {
-                self.shown.insert(index);
-                if self.expanded.contains(&(index, view == View::Scaled)) {
-                    return Account { notes: vec!["as above".to_owned()], parts: Vec::new() };
-                }
-                self.field(index, view, has_room)
-            }
-            (Origin::Node(traced, id), Some(_)) => self.node(traced, *id),
-            _ => Account::default(),
-        };
-        if let Some(Value::Error(error)) = &step.value
-            && !account.parts.iter().any(Step::is_error)
-        {
-            account.notes.push(error.diagnostic().message().to_owned());
-        }
-        if !has_room && !account.parts.is_empty() {
-            self.is_cut = true;
-            account.parts = vec![Step::remark(format!("… {} more", account.parts.len()))];
-        }
-        account
-    }
-
-    fn write(&mut self, heading: String, notes: &[String], below: &str) {
-        let (heading, notes) = (printable(&heading), format!("[{}]", printable(&notes.join("; "))));
-        match heading.chars().count() + 2 + notes.chars().count() {
-            _ if notes == "[]" => self.lines.push(heading.into_owned()),
-            ..=WIDTH => self.lines.push(format!("{heading}  {notes}")),
-            _ => self.lines.extend([heading.into_owned(), format!("{below}{notes}")]),
-        }
-    }
-
-    /// The first parts, the first error, and the last part that ran, which is the one that ends an `and` or `or`.
-    /// Each run of the others becomes a count.
-    fn fewer(&mut self, parts: Vec<Step<'a>>) -> Vec<Step<'a>> {
-        if parts.len() <= MOST_PARTS {
-            return parts;
-        }
-        self.is_cut = true;
-        let telling =
-            [parts.iter().position(Step::is_error), parts.iter().rposition(|part| part.value.is_some())];
-        let (mut kept, mut skipped) = (Vec::new(), 0);
-        let count = |skipped: usize| (skipped > 0).then(|| Step::remark(format!("… {skipped} more")));
-        for (index, part) in parts.into_iter().enumerate() {
-            if index < MOST_PARTS / 2 || telling.contains(&Some(index)) {
-                kept.extend(count(std::mem::take(&mut skipped)).into_iter().chain([part]));
-            } else {
-                skipped += 1;
-            }
-        }
-        kept.extend(count(skipped));
-        kept
-    }
-
-    /// Ends a tree that was cut with the number of fields that it leaves out.
-    fn count_the_rest(&mut self, reads: &[usize]) {
-        let mut behind = HashSet::new();
-        let mut waiting = if self.is_cut { reads.to_vec() } else { Vec::new() };
-        while let Some(field) = waiting.pop() {
-            if behind.insert(field) {
-                waiting.extend(self.registry.model.reads_of(field));
-            }
-        }
-        let hidden = behind.difference(&self.shown).count();
-        if hidden > 0 {
-            self.lines.push(format!("… {hidden} of the {} fields behind this are not shown", behind.len()));
-        }
-    }
 }
 
 /// Source text on one line, short enough to head a step.

@@ -26,7 +26,7 @@ impl Fields {
         let registry = self.load.registry()?;
         console.warn(registry.warnings())?;
         if !self.json {
-            return Ok(write_table(console.out(), registry.fields())?);
+            return Ok(write_table(console.out(), registry.fields(), usize::MAX)?);
         }
         write!(console.out(), "{{")?;
         for (index, field) in registry.fields().enumerate() {
@@ -52,21 +52,38 @@ const ALWAYS_SHOWN: usize = 3;
 /// A longer value is cut, so that one long text does not push every row apart.
 const WIDEST: usize = 40;
 
-/// Writes a table with a row for each field.
-pub fn write_table<'a>(out: &mut impl Write, fields: impl Iterator<Item = FieldRef<'a>>) -> io::Result<()> {
+/// The last columns, which can move to lines of their own, and what stands before each there.
+const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
+
+/// Writes a table with a row for each field. Where it is wider than `room`, long text goes under its row.
+pub fn write_table<'a>(
+    out: &mut impl Write,
+    fields: impl Iterator<Item = FieldRef<'a>>,
+    room: usize,
+) -> io::Result<()> {
     let rows: Vec<_> = fields.map(row).collect();
     let width = |column: usize| {
         let widest = rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
         (widest > 0 || column < ALWAYS_SHOWN).then(|| widest.clamp(HEADINGS[column].len(), WIDEST))
     };
-    let widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
-    for row in [HEADINGS.map(String::from)].iter().chain(&rows) {
+    let mut widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
+    let mut moved = Vec::new();
+    for (column, lead) in MOVABLE {
+        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > room {
+            widths[column] = None;
+            moved.insert(0, (column, lead));
+        }
+    }
+    for (index, row) in [HEADINGS.map(String::from)].iter().chain(&rows).enumerate() {
         let mut line = String::new();
         for (cell, width) in row.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
             line += cell;
             line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
         }
         writeln!(out, "{}", line.trim_end())?;
+        for &(column, lead) in moved.iter().filter(|&&(column, _)| index > 0 && !row[column].is_empty()) {
+            writeln!(out, "{lead}{}", row[column])?;
+        }
     }
     Ok(())
 }

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use crate::registry::Registry;
 use crate::registry::model::check_source;
-use crate::report::{Diagnostic, Error};
+use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{Role, Slot};
 use crate::value::name;
 
 /// Gives `to` the variables, functions and new derived fields that scripts have defined in `from`.
 ///
-/// A name that `to` has already stays as it is. The result has a warning for each definition that no longer checks.
+/// A name that `to` has already stays as it is. The result has a warning for each definition that no longer checks,
+/// and one for the changes to values that `to` lacks.
 pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
-    let (model, mut warnings) = (&from.model, Vec::new());
+    let (model, mut warnings) = (&from.model, Vec::from_iter(lost_changes(from, to)));
     let mut report = |name: &str, outcome: Result<(), Error>| {
         warnings.extend(outcome.err().map(|error| {
             let message = format!("{} was dropped: {}", name::cited(name), error.first().message());
@@ -48,6 +49,19 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
         }
     }
     warnings
+}
+
+fn lost_changes(from: &Registry, to: &Registry) -> Option<Diagnostic> {
+    let mut lost = from.model.schema.fields.iter().filter(|field| {
+        let (raw, new) = (field.raw(&from.slots), to.model.schema.find(field.name()));
+        let is_changed = field.role == Role::Input && raw != field.declaration.value;
+        is_changed && new.is_none_or(|new| new.raw(&to.slots) != raw)
+    });
+    let message = match (name::cited(lost.next()?.name()), lost.count()) {
+        (first, 0) => format!("the change to {first} was dropped"),
+        (first, more) => format!("the changes to {first} and {more} more were dropped"),
+    };
+    Some(Diagnostic::warning(ErrorKind::Invalid, message))
 }
 
 fn carry_field(from: &Registry, field: &Slot, to: &mut Registry) -> Result<(), Error> {

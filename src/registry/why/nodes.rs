@@ -33,6 +33,20 @@ impl<'a> Traced<'a> {
         &self.checked.tree[id].kind.meaning
     }
 
+    /// A promotion has the text of its operand, so it is a note and no step.
+    fn unpromoted(&self, id: NodeId) -> NodeId {
+        if let Meaning::Promote(_) = self.meaning(id) { self.checked.tree.children(id)[0] } else { id }
+    }
+
+    /// The promotion of the outcome of `?:`, `??` or `try`, which is the last operand that ran.
+    fn promotion_of_outcome(&self, id: NodeId, operands: &[NodeId]) -> Option<String> {
+        matches!(self.meaning(id), Meaning::Conditional | Meaning::Coalesce | Meaning::Try).then_some(())?;
+        let (outcome, result) =
+            (operands.iter().rev().find_map(|&operand| self.value(operand))?, self.value(id)?);
+        let (from, to) = (outcome.type_of(), result.type_of());
+        (from != to && result.is_number()).then(|| format!("{from} → {to}, like the other outcome"))
+    }
+
     /// A literal needs no line to say what it is.
     fn is_literal(&self, id: NodeId) -> bool {
         let mut tokens = tokens(self.checked.source.slice(self.checked.tree[id].span));
@@ -69,10 +83,10 @@ impl<'a> Traced<'a> {
         while let (Meaning::Conditional, &[condition, _, rest]) =
             (self.meaning(id), self.checked.tree.children(id))
             && matches!(self.value(condition), Some(Value::Bool(false)))
-            && matches!(self.meaning(rest), Meaning::Conditional)
+            && matches!(self.meaning(self.unpromoted(rest)), Meaning::Conditional)
         {
             conditions.push(condition);
-            id = rest;
+            id = self.unpromoted(rest);
         }
         id
     }
@@ -85,8 +99,9 @@ impl<'a> Explainer<'a> {
             traced.run_of(traced.past_false_arms(id, &mut operands)).into_iter().enumerate()
         {
             notes.extend(self.how(traced, node));
-            operands.extend(&tree.children(node)[position.min(1)..]);
+            operands.extend(tree.children(node)[position.min(1)..].iter().map(|&it| traced.unpromoted(it)));
         }
+        notes.extend(traced.promotion_of_outcome(id, &operands));
         let (lambdas, mut operands): (Vec<_>, Vec<_>) =
             operands.into_iter().partition(|&operand| matches!(traced.meaning(operand), Meaning::Lambda));
         operands.retain(|&operand| !traced.is_literal(operand));
@@ -107,12 +122,6 @@ impl<'a> Explainer<'a> {
             Meaning::Chain(links) => {
                 let pairs = links.iter().zip(operands.windows(2));
                 pairs.flat_map(|(&(op, _), pair)| self.row(op.into(), traced, pair)).collect()
-            }
-            Meaning::Promote(_) => {
-                let types =
-                    traced.value(operands[0]).map(Value::type_of).zip(traced.value(id).map(Value::type_of));
-                let promotion = types.filter(|(from, to)| from != to);
-                Vec::from_iter(promotion.map(|(from, to)| format!("{from} → {to}, as the other outcome is")))
             }
             Meaning::Routine(index) => vec![one_line(&model.definition(*index))],
             _ => Vec::new(),

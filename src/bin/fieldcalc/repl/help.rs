@@ -18,6 +18,17 @@ const STATEMENTS: [(&str, &str); 5] = [
     ("fn sq(x) = x * x", "a function"),
 ];
 
+/// How much of a table of fields is shown.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub rows: usize,
+    pub columns: usize,
+}
+
+impl Room {
+    pub const ENDLESS: Room = Room { rows: usize::MAX, columns: usize::MAX };
+}
+
 pub fn overview() -> String {
     let (statements, commands) =
         (STATEMENTS.map(entry).concat(), Command::ALL.map(|it| entry(it.help())).concat());
@@ -31,7 +42,7 @@ fn entry((usage, about): (&str, &str)) -> String {
 }
 
 /// Help on everything that has this name: functions and fields have separate namespaces.
-pub fn about(name: &str, fields: &Registry) -> Result<String, Diagnostic> {
+pub fn about(name: &str, fields: &Registry, room: Room) -> Result<String, Diagnostic> {
     let (engine, bare) = (fields.engine(), name.trim_end_matches(['(', ')']));
     let function = match editor::script_functions(fields).rfind(|(known, _)| *known == bare) {
         Some((_, definition)) => Some(definition.lines().map(printable).collect::<Vec<_>>().join("\n")),
@@ -39,7 +50,7 @@ pub fn about(name: &str, fields: &Registry) -> Result<String, Diagnostic> {
     };
     let is_it =
         |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
-    let field = fields.fields().find(is_it).map(|field| table([field].into_iter()));
+    let field = fields.fields().find(is_it).map(|field| table(&[field], room));
     let command = Command::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
     let found: Vec<String> = [
         function,
@@ -98,7 +109,7 @@ fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
     format!("{text}{}\n", line.trim_end())
 }
 
-pub fn fields(text: &str, fields: &Registry, most_rows: usize) -> String {
+pub fn fields(text: &str, fields: &Registry, room: Room) -> String {
     let wanted = text.trim_matches(['"', '\'']).to_lowercase();
     let has_it = |text: &str| text.to_lowercase().contains(&wanted);
     let is_listed = |field: &FieldRef<'_>| {
@@ -106,20 +117,22 @@ pub fn fields(text: &str, fields: &Registry, most_rows: usize) -> String {
             && (has_it(field.name()) || field.description().is_some_and(has_it))
     };
     let found: Vec<FieldRef<'_>> = fields.fields().filter(is_listed).collect();
-    let shown = table(found.iter().copied().take(most_rows));
+    let shown = table(&found, room);
     match found.len() {
         0 if text.is_empty() => "there are no fields; `:load FILE` reads a config".to_owned(),
         0 => "no field has this in its name or description".to_owned(),
-        count if count > most_rows => {
-            format!("{shown}… {} more; `:fields TEXT` narrows the list", count - most_rows)
+        count if count > room.rows => {
+            format!("{shown}… {} more; `:fields TEXT` narrows the list", count - room.rows)
         }
         _ => shown,
     }
 }
 
-fn table<'a>(fields: impl Iterator<Item = FieldRef<'a>>) -> String {
+fn table(fields: &[FieldRef<'_>], room: Room) -> String {
     let mut bytes = Vec::new();
-    write_table(&mut bytes, fields).map(|()| String::from_utf8_lossy(&bytes).into_owned()).unwrap_or_default()
+    write_table(&mut bytes, fields.iter().copied().take(room.rows), room.columns)
+        .map(|()| String::from_utf8_lossy(&bytes).into_owned())
+        .unwrap_or_default()
 }
 
 /// The rows of one operator, or of all.

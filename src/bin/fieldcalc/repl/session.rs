@@ -7,7 +7,7 @@ use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, edit
 use rustyline::completion::unescape;
 
 use super::command::{self, Command};
-use super::help;
+use super::help::{self, Room};
 use crate::console::{Console, Outcome, Stop, counted};
 use crate::load::Load;
 use crate::run;
@@ -19,8 +19,7 @@ pub const LAST: &str = "_";
 pub struct Session {
     pub fields: Registry,
     pub has_ended: bool,
-    /// Listings stop at this many rows.
-    pub most_rows: usize,
+    pub room: Room,
     load: Load,
     /// The mode that `:scaled` chose, which outlasts a load.
     scaled: Option<bool>,
@@ -72,7 +71,7 @@ impl Session {
         Ok(Session {
             fields,
             has_ended: false,
-            most_rows: usize::MAX,
+            room: Room::ENDLESS,
             load,
             scaled: None,
             last: None,
@@ -132,8 +131,8 @@ impl Session {
     fn obey(&mut self, command: Command, argument: &str, reply: Replies<'_>) -> Outcome {
         let answer = match (command, argument) {
             (Command::Help, "") => Reply::Text(help::overview()),
-            (Command::Help, name) => Reply::Text(help::about(name, &self.fields)?),
-            (Command::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.most_rows)),
+            (Command::Help, name) => Reply::Text(help::about(name, &self.fields, self.room)?),
+            (Command::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.room)),
             (Command::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
             (Command::Type, source) if !source.is_empty() => {
                 Reply::Text(help::types(self.fields.compile(source)?.result_types()))
@@ -187,11 +186,12 @@ impl Session {
     fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> Outcome {
         let mut fields = load.registry()?;
         self.scaled.map_or(Ok(()), |scaled| fields.choose_scaled(scaled))?;
-        let mut warnings = fields.warnings().to_vec();
-        warnings.extend(editor::carry_over(&self.fields, &mut fields));
-        (self.fields, self.load) = (fields, load);
+        let old = std::mem::replace(&mut self.fields, fields);
+        self.load = load;
+        let (summary, mut warnings) = (self.summary(), self.fields.warnings().to_vec());
+        warnings.extend(editor::carry_over(&old, &mut self.fields));
         reply(Reply::Warnings(warnings))?;
-        reply(Reply::Note(self.summary()))
+        reply(Reply::Note(summary))
     }
 
     fn save(&mut self, file: &str) -> Result<Reply, Error> {

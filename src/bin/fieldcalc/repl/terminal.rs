@@ -12,13 +12,14 @@ use fieldcalc::{Diagnostic, ErrorKind, printable};
 use rustyline::error::ReadlineError;
 
 use super::command::{self, Command, code_of};
+use super::help::Room;
 use super::history::History;
 use super::line::{self, Helper};
 use super::session::{Reply, Session};
 use crate::console::{Console, Outcome};
 
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
-const MOST_ROWS: usize = 40;
+const MOST_ROWS: usize = 50;
 /// Of a longer result, only the start is shown.
 const LONGEST_RESULT: usize = 4000;
 /// How soon Ctrl-C is noticed during an evaluation.
@@ -31,7 +32,6 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
     let interrupted = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
     let mut editor = line::editor(console.color).map_err(unusable)?;
-    session.most_rows = MOST_ROWS;
     let (version, summary) = (env!("CARGO_PKG_VERSION"), session.summary());
     writeln!(console.out(), "fieldcalc {version}: {}. Type :help for help.", printable(&summary))?;
     let mut history = History::open(&mut editor, console)?;
@@ -50,6 +50,8 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
             Err(error) => return Err(unusable(error).into()),
         };
         history.add(input.trim_end(), &mut editor, console)?;
+        let columns = editor.dimensions().map_or(usize::MAX, |(columns, _)| columns.into());
+        session.room = Room { rows: MOST_ROWS, columns };
         interrupted.store(false, Ordering::Relaxed);
         for entry in entries(&input) {
             if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
