@@ -14,6 +14,9 @@ use crate::schema::{Amount, Declaration, Factor, Factors, Formula};
 use crate::value::name::cited;
 use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Value};
 
+/// As many faults as a report shows.
+const CHECKED_IN_FULL: usize = 20;
+
 /// Turns entries into declarations, and gives declared fields their values.
 pub(super) struct Declarer<'a> {
     listings: &'a [Listing],
@@ -77,6 +80,8 @@ impl<'a> Declarer<'a> {
         if !self.is_lenient {
             faults.error(described);
             field.value = self.unloadable.clone();
+            // Once faults are only counted, one for each field will do.
+            field.factors.take_if(|_| faults.count() > CHECKED_IN_FULL);
         } else if !field.value.is_error() {
             field.value = described().into();
         }

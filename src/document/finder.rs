@@ -71,12 +71,12 @@ impl<'a> Finder<'a> {
                     .or_insert_with(|| node.parts().collect())
                     .get(index)
                     .copied()),
-                None if node.is_xml() => Err(node
-                    .fault(
-                        ErrorKind::Invalid,
-                        format!("`{}` is repeated, and the path picks none", node.path()),
-                    )
-                    .with_help(format!("count from 0, as in `{}/0/{}`", node.path(), abridged(step.text())))),
+                None if node.is_xml() => {
+                    let (name, next) = (abridged(node.key()), abridged(step.text()));
+                    let fault = node
+                        .fault(ErrorKind::Invalid, format!("`{name}` is repeated, and the path picks none"));
+                    Err(fault.with_help(format!("count from 0, as in `{name}/0/{next}`")))
+                }
                 None => Ok(None),
             };
         }

@@ -111,6 +111,9 @@ impl Exact {
     }
 
     pub fn is_whole(&self) -> bool {
+        if i64::try_from(&self.coefficient).is_ok() && self.exponent < 0 {
+            return self.to_whole().is_some();
+        }
         self.exponent >= 0 || Ratio::from(self).compare(&Ratio::from(self).truncated().into()).is_eq()
     }
 
@@ -121,8 +124,9 @@ impl Exact {
 
     /// The number, if it is whole and not huge.
     pub fn to_whole(&self) -> Option<i128> {
-        if self.exponent == 0 {
-            return i128::try_from(&self.coefficient).ok();
+        if let (Ok(digits), -18..=0) = (i64::try_from(&self.coefficient), self.exponent) {
+            let unit = 10i64.pow(self.places());
+            return (digits % unit == 0).then(|| (digits / unit).into());
         }
         Ratio::from(self).to_whole()
     }

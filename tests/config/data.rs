@@ -46,7 +46,7 @@ fn xml_paths() {
         show(&with_data(config, data).load().unwrap(), "[A, B, C, Rev, Id, L]"),
         "[5, 'b', 6, 2, 7u, [7u]] list"
     );
-    assert!(refusal(with_data(r#"{"A": {"Path": "Bus/Rec/V"}}"#, data).load()).contains("`Bus/Rec/0/V`"));
+    assert!(refusal(with_data(r#"{"A": {"Path": "Bus/Rec/V"}}"#, data).load()).contains("`Rec/0/V`"));
 }
 
 #[test]

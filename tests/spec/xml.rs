@@ -73,3 +73,13 @@ fn no_cut_of_a_document_panics() {
         }
     }
 }
+
+#[test]
+fn attributes_are_limited_but_text_that_looks_like_them_is_not() {
+    let attributes = |count| (0..count).map(|n| format!(" a{n}='\">'")).collect::<String>();
+    assert!(leaf::<Value>().read_xml(&format!("<a{}>{}</a>", attributes(1000), attributes(2000))).is_ok());
+    assert_eq!(
+        leaf::<Value>().read_xml(&format!("<a{}/>", attributes(1001))).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+}

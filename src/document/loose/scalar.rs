@@ -167,9 +167,7 @@ impl<'a> Reading<'a> {
             return Err(number::two_readings(text.trim()));
         }
         let number = exact(digits)?;
-        let is_fraction =
-            number.places() > 0 && digits.ends_with(|c| c != '0') && !digits.contains(['e', 'E']);
-        match (!is_fraction).then(|| number.to_whole()).flatten() {
+        match number.to_whole() {
             None if number.places() > 0 => Err(self.misfit(scalar, ": it is not a whole number")),
             whole => Ok(whole),
         }

@@ -1,5 +1,7 @@
 //! Lists and objects to a value of a declared type, unwrapping those that only hold a scalar.
 
+use std::collections::HashSet;
+
 use super::{Reading, untyped_scalar};
 use crate::document::{Kind, Node, Role, Scalar};
 use crate::report::{Diagnostic, abridged};
@@ -114,7 +116,7 @@ fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
 }
 
 /// Any node as the value that it looks like.
-pub(crate) fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
+fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
     match node.content().scalar() {
         Some(scalar) => untyped_scalar(scalar).map_err(|fault| fault.at(node.content().place())),
         None if node.kind() == Kind::List => node.parts().map(untyped).collect(),
@@ -124,10 +126,13 @@ pub(crate) fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
 
 fn record(node: Node<'_>) -> Result<Value, Diagnostic> {
     Node::check_keys(node.members())?;
+    let mut children = HashSet::new();
+    if node.members().next().is_some_and(|first| first.role() == Role::Attribute) {
+        children.extend(node.members().filter(|member| member.role() == Role::Child).map(Node::key));
+    }
     let mut entries = Vec::new();
     for member in node.members() {
-        let is_hidden = member.role() == Role::Attribute
-            && node.child(member.key()).is_some_and(|child| child.role() == Role::Child);
+        let is_hidden = member.role() == Role::Attribute && children.contains(member.key());
         entries.push((format!("{}{}", if is_hidden { "@" } else { "" }, member.key()), untyped(member)?));
     }
     Ok(Value::record(entries))

@@ -16,6 +16,7 @@ use crate::report::{Diagnostic, ErrorKind, Source, Span};
 use crate::value::{Limit, Limits};
 
 pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+    check_attributes(source)?;
     // roxmltree refuses space before the declaration.
     let text = source.text().trim_start();
     let shift = source.text().len() - text.len();
@@ -32,6 +33,26 @@ pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
     Ok(reader.builder)
+}
+
+/// roxmltree compares each attribute of an element with every other, so their number is bounded beforehand.
+fn check_attributes(source: &Arc<Source>) -> Result<(), Diagnostic> {
+    const MOST: usize = 1000;
+    let mut start = 0;
+    for markup in source.text().split('<') {
+        let (mut rest, mut count) =
+            (if markup.len() < MOST || markup.starts_with('!') { "" } else { markup }, 0);
+        while let Some(at) = rest.find(['"', '\'', '>']).filter(|&at| !rest[at..].starts_with('>')) {
+            rest = rest[at + 1..].split_once(&rest[at..=at]).map_or("", |(_, after)| after);
+            count += 1;
+        }
+        if count > MOST {
+            let message = format!("the element has more than the limit of {MOST} attributes");
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(source.place(start..start + 1)));
+        }
+        start += markup.len() + 1;
+    }
+    Ok(())
 }
 
 fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -> Diagnostic {
