@@ -11,6 +11,8 @@ mod registry;
 mod report;
 mod schema;
 pub mod spec;
+#[cfg(feature = "stream")]
+pub mod stream;
 mod syntax;
 mod value;
 

@@ -131,6 +131,7 @@ pub(super) fn set(
         }
         declarer.assign(field, setting(field, text, limits).root(), faults);
         field.stored.extras_mut().is_pinned |= !field.constant;
+        field.stored.extras_mut().is_set = true;
         field.constant = true;
     }
 }

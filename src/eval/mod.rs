@@ -44,7 +44,7 @@ pub(crate) struct Program {
 /// An expression, or part of one, on the compiled path.
 pub(crate) struct Compiled {
     node: Node,
-    tag: Tag,
+    pub tag: Tag,
 }
 
 impl Compiled {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Tag, Value};
+use crate::value::{ErrorValue, Tag, Value};
 
 /// The cause alone, which costs nothing to build. Whoever knows the operands makes a message of it.
 #[derive(Debug)]
@@ -24,6 +24,17 @@ pub(crate) enum Fault {
 impl Fault {
     pub fn told(kind: ErrorKind, message: impl Into<String>) -> Fault {
         Fault::Told(Diagnostic::new(kind, message))
+    }
+
+    /// The fault as an error value that is only counted.
+    pub fn terse(&self) -> Value {
+        Value::Error(ErrorValue::terse(match self {
+            Fault::Overflow(_) | Fault::Negative => ErrorKind::Overflow,
+            Fault::ZeroDivisor => ErrorKind::DivisionByZero,
+            Fault::Null => ErrorKind::Missing,
+            Fault::Domain(_) => ErrorKind::Domain,
+            Fault::Told(diagnostic) => diagnostic.kind(),
+        }))
     }
 
     /// The fault as an error value. `operation` shows the operands, as in `3u - 5u`.

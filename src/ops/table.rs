@@ -138,13 +138,16 @@ impl Table {
         let result = match self.find(operator, [self.types.tag_of(left), self.types.tag_of(right)]) {
             Some(Entry { row, promotions: [None, None] }) => row.run(left, right, budget),
             Some(entry) => run_promoted(entry, left, right, budget),
-            None => return self.without_row(operator, left, right),
+            None => return self.without_row(operator, left, right, budget.is_terse),
         };
-        result.unwrap_or_else(|fault| fault.of(operator.between(left.cited(), right.cited())))
+        result.unwrap_or_else(|fault| match budget.is_terse {
+            true => fault.terse(),
+            false => fault.of(operator.between(left.cited(), right.cited())),
+        })
     }
 
     #[cold]
-    fn without_row(&self, operator: Operator, left: &Value, right: &Value) -> Value {
+    fn without_row(&self, operator: Operator, left: &Value, right: &Value, is_terse: bool) -> Value {
         let operands = if let Operator::Unary(_) = operator { &[left][..] } else { &[left, right] };
         if let Some(&error) = operands.iter().find(|operand| operand.is_error()) {
             return error.clone();
@@ -156,6 +159,7 @@ impl Table {
             )
             .into(),
             Operator::Binary(op @ (Op::Eq | Op::Ne)) => Value::Bool(op == Op::Ne),
+            _ if is_terse => crate::value::ErrorValue::terse(ErrorKind::Type).into(),
             _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().described())).into(),
         }
     }

@@ -44,7 +44,7 @@ impl Registry {
         Ok(self.append(declaration, if checked.is_some() { Role::Derived } else { Role::Input }, checked)?)
     }
 
-    fn append(
+    pub(super) fn append(
         &mut self,
         declaration: Declaration,
         role: Role,

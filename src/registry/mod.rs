@@ -11,6 +11,8 @@ mod graph;
 mod hosts;
 mod listing;
 mod model;
+#[cfg(feature = "stream")]
+pub(crate) mod records;
 mod script;
 mod set;
 mod structs;

@@ -204,25 +204,26 @@ impl Registry {
                 self.stale.pop();
             }
             next = first.map(|Reverse((_, field))| field);
-            next.into_iter().for_each(|field| self.compute(field, &mut allowance));
+            next.into_iter().for_each(|field| self.compute(field, &mut allowance, false));
         }
     }
 
     /// Computes the derived fields among `fields`, in that order.
     pub(crate) fn recompute(&mut self, fields: impl IntoIterator<Item = usize>) {
         let mut allowance = self.allowance();
-        fields.into_iter().for_each(|field| self.compute(field, &mut allowance));
+        fields.into_iter().for_each(|field| self.compute(field, &mut allowance, false));
     }
 
     /// The steps that all formulas together may take after one change, so that many of them cannot multiply the limit.
-    fn allowance(&self) -> usize {
+    pub(super) fn allowance(&self) -> usize {
         self.engine().limits().steps.saturating_mul(4).saturating_add(1000 * self.model.formulas.len())
     }
 
-    fn compute(&mut self, index: usize, allowance: &mut usize) {
+    pub(super) fn compute(&mut self, index: usize, allowance: &mut usize, is_terse: bool) {
         let Some(formula) = &self.model.formulas[index] else { return };
         let (field, world, program) = (&self.model.schema.fields[index], self.world(), &formula.program);
         let mut budget = Budget::new(world.limits);
+        budget.is_terse = is_terse;
         let result = match *allowance {
             0 => Err(Limit::Steps.exceeded(world.limits.steps)),
             _ => match program.run(&world, &mut budget) {

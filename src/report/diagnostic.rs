@@ -144,6 +144,15 @@ impl Diagnostic {
         self
     }
 
+    /// Makes `place` the main one. Where the fault arose is shown beside it.
+    #[cfg(feature = "stream")]
+    pub(crate) fn within(mut self, place: Place, label: &str) -> Diagnostic {
+        let old_label = self.0.label.replace(label.to_owned()).unwrap_or_else(|| "here".to_owned());
+        let old = self.0.place.replace(place).map(|old| (old, old_label));
+        self.0.related.splice(..0, old);
+        self
+    }
+
     /// A few words under the place.
     pub(crate) fn with_label(mut self, label: impl Into<String>) -> Diagnostic {
         self.0.label = Some(label.into());

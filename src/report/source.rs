@@ -38,6 +38,8 @@ pub(crate) struct Source {
     name: Option<String>,
     text: String,
     host: Option<Host>,
+    /// For a part of a stream: the lines before it, and the characters before it on its first line.
+    skipped: (usize, usize),
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -50,7 +52,20 @@ struct Host {
 impl Source {
     pub fn new(name: Option<&str>, text: impl Into<String>) -> Arc<Source> {
         let name = name.map(str::to_owned);
-        Arc::new(Source { name, text: text.into(), host: None, line_starts: OnceLock::new() })
+        Arc::new(Source {
+            name,
+            text: text.into(),
+            host: None,
+            skipped: (0, 0),
+            line_starts: OnceLock::new(),
+        })
+    }
+
+    /// A part of a stream, after `lines` whole lines and `characters` more. Reports count from the stream's start.
+    #[cfg(feature = "stream")]
+    pub fn part(name: &str, text: &str, lines: usize, characters: usize) -> Arc<Source> {
+        let (name, skipped) = (Some(name.to_owned()), (lines, characters));
+        Arc::new(Source { name, text: text.into(), host: None, skipped, line_starts: OnceLock::new() })
     }
 
     /// A text that stands inside `host`, as a formula does inside a config. Reports point into `host`.
@@ -59,7 +74,13 @@ impl Source {
     /// one after each escape.
     pub fn embedded(text: impl Into<String>, host: &Arc<Source>, anchors: Vec<(u32, u32)>) -> Arc<Source> {
         let host = Some(Host { source: Arc::clone(host), anchors });
-        Arc::new(Source { name: None, text: text.into(), host, line_starts: OnceLock::new() })
+        Arc::new(Source {
+            name: None,
+            text: text.into(),
+            host,
+            skipped: (0, 0),
+            line_starts: OnceLock::new(),
+        })
     }
 
     pub fn name(&self) -> Option<&str> {
@@ -84,7 +105,7 @@ impl Source {
         let number = starts.partition_point(|&start| start as usize <= offset);
         let start = starts[number - 1] as usize;
         let end = starts.get(number).map_or(self.text.len(), |&next| next as usize);
-        (number, start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len())
+        (self.skipped.0 + number, start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len())
     }
 }
 
@@ -122,7 +143,8 @@ impl Place {
     pub fn location(&self) -> Location {
         let Place { source, span } = self.as_saved();
         let (line, bytes) = source.line_at(span.start as usize);
-        let column = source.text[bytes.start..span.start as usize].chars().count() + 1;
+        let skipped = if bytes.start == 0 { source.skipped.1 } else { 0 };
+        let column = skipped + source.text[bytes.start..span.start as usize].chars().count() + 1;
         Location { file: source.name.clone(), line, column, range: span.range() }
     }
 }

@@ -22,6 +22,8 @@ pub(crate) struct Extras {
     pub foreign_type: Option<Box<str>>,
     /// The field is constant only because the caller set it.
     pub is_pinned: bool,
+    /// The caller set the value, which no data overrides.
+    pub is_set: bool,
     /// A key other than `Val` has a fault, so that no value can be trusted.
     pub is_unsound: bool,
 }

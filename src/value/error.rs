@@ -1,5 +1,7 @@
 //! The error value.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -48,6 +50,12 @@ impl ErrorValue {
         self.with_trail().render(color)
     }
 
+    /// An error that is only counted. It says nothing but its kind, and is made once for each thread.
+    pub(crate) fn terse(kind: ErrorKind) -> ErrorValue {
+        thread_local!(static MADE: RefCell<BTreeMap<ErrorKind, ErrorValue>> = const { RefCell::new(BTreeMap::new()) });
+        MADE.with_borrow_mut(|made| made.entry(kind).or_insert_with(|| ErrorValue::new(kind, "")).clone())
+    }
+
     /// The error as it comes out of `field`, read at `place`.
     pub(crate) fn through(mut self, field: &Arc<str>, place: Option<Place>) -> ErrorValue {
         let traced = Arc::make_mut(&mut self.0);
@@ -76,7 +84,7 @@ impl ErrorValue {
         fields.join(" → ")
     }
 
-    fn with_trail(&self) -> Diagnostic {
+    pub(crate) fn with_trail(&self) -> Diagnostic {
         let mut report = self.0.cause.clone();
         for (field, place) in &self.0.trail {
             report = report.with_related(place.clone(), format!("comes through `{}`", abridged(field)));

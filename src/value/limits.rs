@@ -127,6 +127,8 @@ impl Limit {
 /// The work that one evaluation has done.
 pub(crate) struct Budget<'a> {
     pub limits: &'a Limits,
+    /// Nobody will read more of an error than its kind, so no message or place is worked out.
+    pub is_terse: bool,
     spent: usize,
 }
 
@@ -135,7 +137,7 @@ impl<'a> Budget<'a> {
     const BYTES_PER_STEP: usize = 16;
 
     pub fn new(limits: &'a Limits) -> Budget<'a> {
-        Budget { limits, spent: 0 }
+        Budget { limits, is_terse: false, spent: 0 }
     }
 
     pub fn spent(&self) -> usize {

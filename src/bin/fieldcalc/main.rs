@@ -8,6 +8,7 @@ mod export;
 mod fields;
 mod hints;
 mod load;
+mod map;
 mod repl;
 mod run;
 
@@ -47,6 +48,7 @@ enum Command {
     Check(check::Check),
     Fields(fields::Fields),
     Export(export::Export),
+    Map(map::Map),
     Completions(completions::Completions),
 }
 
@@ -59,6 +61,7 @@ impl Command {
             Command::Check(check) => check.run(console),
             Command::Fields(fields) => fields.run(console),
             Command::Export(export) => export.run(console),
+            Command::Map(map) => map.run(console),
             Command::Completions(completions) => completions.run(Cli::command(), console),
         }
     }

@@ -27,7 +27,7 @@ impl Machine<'_, '_> {
             Err(limit) if error.kind() != ErrorKind::Limit => limit.into(),
             _ => error,
         };
-        let error = error.at(|| frame.checked.source.place(at));
+        let error = if self.budget.is_terse { error } else { error.at(|| frame.checked.source.place(at)) };
         if error.kind() == ErrorKind::Limit { Err(error) } else { Ok(error.into()) }
     }
 
@@ -39,8 +39,9 @@ impl Machine<'_, '_> {
         field: usize,
         error: ErrorValue,
     ) -> Flow<Value> {
+        let name = &self.world.schema.fields[field].declaration.name;
         let error =
-            error.through(&self.world.schema.fields[field].declaration.name, Some(frame.checked.place(node)));
+            if self.budget.is_terse { error } else { error.through(name, Some(frame.checked.place(node))) };
         self.raise(frame, frame.checked.tree[node].focus, error)
     }
 
@@ -74,6 +75,9 @@ impl Machine<'_, '_> {
         };
         let found = unfit.type_of();
         match self.refuse(frame, arguments, |index| function.parameter(index).has(Tag::NULL))? {
+            None if self.budget.is_terse => {
+                self.raise(frame, Span::default(), ErrorValue::terse(ErrorKind::Type)).map(Some)
+            }
             None => self
                 .raise(
                     frame,
@@ -116,6 +120,7 @@ impl Machine<'_, '_> {
         let result = match result {
             Ok(value) => value,
             Err(Fault::Null) => return self.missing(frame, node),
+            Err(fault) if self.budget.is_terse => fault.terse(),
             Err(fault) => fault.of(fmt::from_fn(|f| {
                 let shown: Vec<String> = self.last(count).iter().take(4).map(Value::cited).collect();
                 write!(f, "{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" })
@@ -128,6 +133,9 @@ impl Machine<'_, '_> {
     #[cold]
     fn missing(&mut self, frame: Frame<'_>, node: NodeId) -> Flow<Value> {
         let span = frame.checked.tree[node].span;
+        if self.budget.is_terse {
+            return self.raise(frame, span, ErrorValue::terse(ErrorKind::Missing));
+        }
         let culprit = match frame.checked.tree[node].kind.meaning {
             Meaning::Field(index, view) => Some((index, view, span)),
             Meaning::Local(_) | Meaning::Routine(_) => {

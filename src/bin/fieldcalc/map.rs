@@ -1,0 +1,215 @@
+//! `fieldcalc map`
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use fieldcalc::stream::{Failure, Format, Mapper, OnError, Summary};
+use fieldcalc::{AtomicFile, Diagnostic, ErrorKind, Registry, Value, printable};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::console::{Console, Outcome, Stop};
+use crate::hints::Hints;
+use crate::load::Load;
+
+/// A file of this size takes long enough for a progress bar.
+const LONG_FILE: u64 = 32 << 20;
+
+/// Computes columns for every record of a stream
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldcalc map -c examples/meter.json -i examples/readings.jsonl \
+                        Time 'Power = Volts * Amps' --where 'Power > 100'")]
+pub struct Map {
+    /// `NAME = EXPR`, or an expression, which is named by its text. It can use the columns before it
+    #[arg(value_name = "COLUMN", required_unless_present = "keep")]
+    columns: Vec<String>,
+    /// Write only the records for which this is true
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    filter: Option<String>,
+    /// The records [default: standard input]
+    #[arg(short, long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// Replace this file, all at once [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format of the input [default: told from its start]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    from: Option<FormatChoice>,
+    /// The format of the output [default: that of the input]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Option<FormatChoice>,
+    /// Pass the input's columns on, as written
+    #[arg(long)]
+    keep: bool,
+    /// What becomes of a record that gives an error
+    #[arg(long, value_name = "ACTION", default_value = "null")]
+    on_error: ErrorChoice,
+    /// The decimal mark of numbers in text [default: told from the file's numbers]
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<MarkChoice>,
+    /// Write text to CSV as it is, even where a spreadsheet would run it as a formula
+    #[arg(long)]
+    verbatim: bool,
+    /// The threads that compute [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    #[command(flatten)]
+    load: Load,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatChoice {
+    #[value(alias = "ndjson")]
+    Jsonl,
+    Json,
+    Csv,
+    Tsv,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ErrorChoice {
+    Null,
+    Skip,
+    Stop,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MarkChoice {
+    #[value(aliases = [".", "dot"])]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+impl Map {
+    pub fn run(self, console: &mut Console) -> Outcome {
+        let [input, output] =
+            [&self.input, &self.output].map(|path| path.as_deref().filter(|&path| path != "-"));
+        if input.is_none() && self.load.reads_stdin() {
+            let fault = Diagnostic::new(
+                ErrorKind::Invalid,
+                "standard input cannot hold both the fields and the records",
+            );
+            return Err(fault.with_help("name the file of records with -i").into());
+        }
+        let fields = self.load.registry()?;
+        console.warn(fields.warnings())?;
+        let to_terminal = output.is_none() && io::stdout().is_terminal();
+        let (records, progress) = open(input, !to_terminal)?;
+        let mut file = output.map(AtomicFile::create).transpose().map_err(unwritable)?;
+        let mut stdout = io::stdout();
+        let sink: &mut dyn Write = match &mut file {
+            Some(file) => file,
+            None if to_terminal => &mut Terminal(stdout),
+            None => &mut stdout,
+        };
+        let color = console.color;
+        let report = |fault: &Diagnostic| {
+            progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
+        };
+        let result = self.mapper(&fields, input).run(records, sink, report);
+        progress.finish_and_clear();
+
+        let is_whole = result.as_ref().is_ok_and(|summary| !summary.is_stopped());
+        match result {
+            Ok(summary) => conclude(&summary, console)?,
+            Err(Failure::Refused(error)) => console.refuse(&error)?,
+            Err(Failure::Input(error)) => return Err(error.into()),
+            Err(Failure::Output(error)) if file.is_none() => return Err(Stop::Output(error)),
+            Err(Failure::Output(error)) => return Err(unwritable(error)),
+            Err(other) => return Err(Diagnostic::new(ErrorKind::Invalid, other.to_string()).into()),
+        }
+        match (file, output) {
+            (Some(file), _) if is_whole => file.commit().map_err(unwritable),
+            (_, Some(path)) if path.is_file() => {
+                console.tell(&format!("{} is unchanged\n", printable(&path.to_string_lossy())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn mapper(&self, fields: &Registry, input: Option<&Path>) -> Mapper {
+        let on_error = match self.on_error {
+            ErrorChoice::Null => OnError::Null,
+            ErrorChoice::Skip => OnError::Skip,
+            ErrorChoice::Stop => OnError::Stop,
+        };
+        let name = input.map_or("<stdin>".into(), Path::to_string_lossy);
+        let mut mapper = Mapper::new(fields, &self.columns)
+            .name(name)
+            .keep(self.keep)
+            .on_error(on_error)
+            .verbatim(self.verbatim);
+        mapper = self.filter.iter().fold(mapper, Mapper::filter);
+        mapper = self.from.map(Format::from).into_iter().fold(mapper, Mapper::from);
+        mapper = self.to.map(Format::from).into_iter().fold(mapper, Mapper::to);
+        mapper = self.threads.into_iter().fold(mapper, Mapper::threads);
+        self.decimal.map(|mark| mark == MarkChoice::Comma).into_iter().fold(mapper, Mapper::decimal_comma)
+    }
+}
+
+impl From<FormatChoice> for Format {
+    fn from(choice: FormatChoice) -> Format {
+        match choice {
+            FormatChoice::Jsonl => Format::JsonLines,
+            FormatChoice::Json => Format::Json,
+            FormatChoice::Csv => Format::Csv,
+            FormatChoice::Tsv => Format::Tsv,
+        }
+    }
+}
+
+/// The records, and a bar that follows the reading of them. It is drawn only on a terminal.
+fn open(path: Option<&Path>, has_room_for_bar: bool) -> Outcome<(Box<dyn Read + Send>, ProgressBar)> {
+    let Some(path) = path else { return Ok((Box::new(io::stdin()), ProgressBar::hidden())) };
+    let unreadable =
+        |error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read {}: {error}", path.display()));
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_or(0, |about| about.len());
+    if size < LONG_FILE || !has_room_for_bar {
+        return Ok((Box::new(file), ProgressBar::hidden()));
+    }
+    let style = ProgressStyle::with_template("{wide_bar} {percent}% of {total_bytes}, {eta} left");
+    let bar = ProgressBar::new(size)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_finish(ProgressFinish::AndClear);
+    Ok((Box::new(bar.wrap_read(file)), bar))
+}
+
+/// The errors of an [`AtomicFile`] name the file, and say what became of it.
+fn unwritable(error: io::Error) -> Stop {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::Output(error),
+        _ => Diagnostic::new(ErrorKind::Invalid, error.to_string()).into(),
+    }
+}
+
+fn conclude(summary: &Summary, console: &mut Console) -> Outcome {
+    console.has_failed |= summary.errors() > 0;
+    let counts: Vec<String> = summary.unreported().map(|(kind, count)| format!("{count} {kind}")).collect();
+    if !counts.is_empty() {
+        let (errors, records) = (summary.errors(), summary.records());
+        console.tell(&format!("{errors} errors in {records} records; not shown: {}\n", counts.join(", ")))?;
+    }
+    let unscaled = summary.unscaled_field().filter(|_| io::stderr().is_terminal());
+    console.tell(&Hints::default().after(&Value::Null, unscaled))
+}
+
+/// Shows control characters as escapes. Rows come as whole text, so no write ends within a character.
+struct Terminal(io::Stdout);
+
+impl Write for Terminal {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for part in String::from_utf8_lossy(bytes).split_inclusive(['\n', '\t']) {
+            let text = part.trim_end_matches(['\n', '\t']);
+            write!(self.0, "{}{}", printable(text), &part[text.len()..])?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

@@ -1,0 +1,139 @@
+//! The columns of a stream, computed for one record after another.
+
+mod prepare;
+
+use std::sync::Arc;
+
+use super::Registry;
+use crate::eval::Program;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::schema::Slot;
+use crate::value::{Budget, Limits, Tag, Value};
+
+/// The texts that a [`Sheet`] is compiled from, and the fields that they may use.
+#[derive(Clone, Debug)]
+pub(crate) struct Sources {
+    pub fields: Registry,
+    pub columns: Vec<String>,
+    pub filter: Option<String>,
+}
+
+/// Compiled columns, with values of their own. It touches only the fields that the columns need.
+#[derive(Clone)]
+pub(crate) struct Sheet {
+    fields: Registry,
+    pub inputs: Vec<Input>,
+    pub columns: Vec<Column>,
+    filter: Option<Arc<Program>>,
+    /// What the filter needs, and what is left to compute for a record that passes it.
+    steps: [Vec<Step>; 2],
+    /// The value of each column.
+    pub results: Vec<Value>,
+    pub warnings: Vec<Diagnostic>,
+    /// A field whose scaling is left out, though nobody chose a mode.
+    pub unscaled: Option<Arc<str>>,
+}
+
+/// A field that each record gives a value.
+#[derive(Clone)]
+pub(crate) struct Input {
+    index: usize,
+    /// The value for a record that lacks the field.
+    pub fallback: Value,
+    /// No config has it. The place of its declaration is where a column first names it.
+    pub is_undeclared: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Column {
+    pub name: Arc<str>,
+    /// The earlier columns that it reads.
+    pub reads: Vec<usize>,
+    program: Arc<Program>,
+    /// The field through which later columns and the filter read it, if they do.
+    field: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Derived(usize),
+    Column(usize),
+}
+
+impl Sheet {
+    pub fn limits(&self) -> &Limits {
+        self.fields.engine().limits()
+    }
+
+    #[inline]
+    pub fn field(&self, input: usize) -> &Slot {
+        &self.fields.model.schema.fields[self.inputs[input].index]
+    }
+
+    pub fn raw(&self, input: usize) -> Value {
+        self.field(input).raw(&self.fields.slots)
+    }
+
+    /// Stores a value that fits the input, or an error.
+    #[inline]
+    pub fn store(&mut self, input: usize, value: Value) {
+        self.fields.store(self.inputs[input].index, value);
+    }
+
+    pub fn has_filter(&self) -> bool {
+        self.filter.is_some()
+    }
+
+    /// Whether the stored inputs pass the filter, as a bool or an error. If they do, the results are theirs.
+    ///
+    /// With `is_terse`, errors have only their kind.
+    #[inline]
+    pub fn evaluate(&mut self, is_terse: bool) -> Value {
+        if self.has_filter() {
+            self.take_steps(0, is_terse);
+        }
+        let verdict = match self.filter.as_ref().map(|filter| (filter, self.run(filter, is_terse))) {
+            None => Value::Bool(true),
+            Some((_, verdict @ (Value::Bool(_) | Value::Error(_)))) => verdict,
+            Some((filter, other)) => no_verdict(filter, other.tag(), &other.type_of().described()).into(),
+        };
+        if matches!(verdict, Value::Bool(true)) {
+            self.take_steps(1, is_terse);
+        }
+        verdict
+    }
+
+    #[inline]
+    fn take_steps(&mut self, stage: usize, is_terse: bool) {
+        let mut allowance = self.fields.allowance();
+        for &step in &self.steps[stage] {
+            match step {
+                Step::Derived(field) => self.fields.compute(field, &mut allowance, is_terse),
+                Step::Column(index) => {
+                    let column = &self.columns[index];
+                    self.results[index] = self.run(&column.program, is_terse);
+                    if let Some(field) = column.field {
+                        self.fields.store(field, self.results[index].clone());
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn run(&self, program: &Program, is_terse: bool) -> Value {
+        program.compiled.as_ref().and_then(|compiled| compiled.run(&self.fields.slots)).unwrap_or_else(|| {
+            let mut budget = Budget::new(self.limits());
+            budget.is_terse = is_terse;
+            program.run_general(&self.fields.world(), &mut budget)
+        })
+    }
+}
+
+/// The fault of a filter that gives something other than a bool.
+#[cold]
+fn no_verdict(filter: &Program, tag: Tag, found: &str) -> Diagnostic {
+    let kind = if tag == Tag::NULL { ErrorKind::Missing } else { ErrorKind::Type };
+    Diagnostic::new(kind, format!("the condition must give a bool, but gives {found}"))
+        .at(filter.checked.source.place(filter.checked.tree[filter.checked.root].span))
+}

@@ -1,0 +1,43 @@
+//! Searches that end within a few bytes, where a call to `memchr` would cost more than it saves.
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+const HIGH_BITS: u64 = ONES << 7;
+
+/// The offset of the first byte from `start` on that is one of `wanted` or less than `below`, or else the length.
+#[inline(always)]
+pub fn find<const N: usize>(bytes: &[u8], start: usize, wanted: [u8; N], below: u8) -> usize {
+    // Sets the high bit of the first byte that is less than `bound`, and of none before it.
+    let less = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word;
+    let mut at = start;
+    while let Some(eight) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        let word = u64::from_le_bytes(*eight);
+        let equal = wanted.iter().fold(0, |hits, &byte| hits | less(word ^ (ONES * u64::from(byte)), 1));
+        let hits = (equal | less(word, below)) & HIGH_BITS;
+        if hits != 0 {
+            return at + hits.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    skip(bytes, at, |byte| byte >= below && !wanted.contains(&byte))
+}
+
+/// The offset of the first byte from `start` on that is not `skipped`, or else the length.
+#[inline(always)]
+pub fn skip(bytes: &[u8], start: usize, skipped: impl Fn(u8) -> bool) -> usize {
+    let mut at = start;
+    while bytes.get(at).is_some_and(|&byte| skipped(byte)) {
+        at += 1;
+    }
+    at
+}
+
+#[inline(always)]
+pub fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
+/// The offset of the first line end from `start` on, or else the length.
+#[inline]
+pub fn line_end(bytes: &[u8], start: usize) -> usize {
+    memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |found| start + found)
+}

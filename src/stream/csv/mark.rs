@@ -1,0 +1,126 @@
+//! Settles a file's decimal mark from its own numbers.
+
+use super::{Dialect, Header};
+use crate::document::loose::{DecimalMark, plain_digits};
+use crate::registry::records::Sheet;
+use crate::stream::input::{Chunk, Content};
+use crate::stream::token::{Kind, Token};
+use crate::value::TypeSet;
+
+/// Only rows that start within this many bytes are examined, which bounds what is held back.
+const EXAMINED: usize = 1 << 20;
+
+/// What a cell says of the decimal mark.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Evidence {
+    None,
+    Shows(DecimalMark),
+    /// It is a number under either mark, but not the same one: `1.234`.
+    Ambiguous,
+}
+
+pub fn evidence(cell: &str) -> Evidence {
+    let cell = cell.trim();
+    let unsigned = cell.trim_start_matches(['-', '+', '−']);
+    let is_numeric = unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
+        && cell.ends_with(|c: char| c.is_ascii_digit())
+        && cell.contains(['.', ','])
+        && !cell.contains(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E'));
+    // 192.168.100.200 is no number.
+    if !is_numeric || (cell.matches('.').count() == 3 && !cell.contains(',')) {
+        return Evidence::None;
+    }
+    match DecimalMark::shown_by(cell) {
+        Some(mark) => Evidence::Shows(mark),
+        None if plain_digits(cell, Some(DecimalMark::Comma)).is_ok() => Evidence::Ambiguous,
+        None => Evidence::None,
+    }
+}
+
+/// The first number that shows a mark, in a column that is read, settles it. Other columns count only where those
+/// show none, and only if they agree.
+#[derive(Default)]
+pub struct Probe {
+    mark: Option<DecimalMark>,
+    /// While the mark is looked for: the dialect, and for each column whether it is read as a number or as text.
+    search: Option<(Dialect, Vec<Option<bool>>)>,
+    examined: usize,
+    has_ambiguous: bool,
+    /// Whether the columns that are not read show a point, and a comma.
+    elsewhere: [bool; 2],
+}
+
+impl Probe {
+    pub fn new(given: Option<DecimalMark>, header: Option<&Header>, sheet: &Sheet) -> Probe {
+        let Some(header) = header.filter(|_| given.is_none()) else {
+            return Probe { mark: given, ..Probe::default() };
+        };
+        if header.dialect.separator == b',' {
+            return Probe { mark: Some(DecimalMark::Point), ..Probe::default() };
+        }
+        let mut is_number = vec![None; header.names.len()];
+        for field in (0..sheet.inputs.len()).map(|input| sheet.field(input)) {
+            if let Ok(Some(column)) = header.column_of(field) {
+                is_number[column] = Some(field.declared.types().overlaps(TypeSet::NUMBER));
+            }
+        }
+        Probe { search: Some((header.dialect, is_number)), ..Probe::default() }
+    }
+
+    pub fn mark(&self) -> Option<DecimalMark> {
+        self.mark
+    }
+
+    pub fn likely(&self) -> Option<DecimalMark> {
+        self.mark.or(match self.elsewhere {
+            [true, false] => Some(DecimalMark::Point),
+            [false, true] => Some(DecimalMark::Comma),
+            _ => None,
+        })
+    }
+
+    /// Whether a number has been met that later rows may yet settle.
+    pub fn is_in_doubt(&self) -> bool {
+        self.search.is_some() && self.has_ambiguous
+    }
+
+    pub fn conclude(&mut self) {
+        if self.is_in_doubt() {
+            self.mark = self.likely();
+        }
+        self.search = None;
+    }
+
+    pub fn examine(&mut self, chunk: &Chunk) {
+        let Some((dialect, is_number)) = &self.search else { return };
+        let (mut at, mut cells) = (0, Vec::new());
+        while matches!(chunk.content, Content::Lines)
+            && at < chunk.bytes.len()
+            && self.examined + at < EXAMINED
+        {
+            at = dialect.split(&chunk.bytes, at, &mut cells).0 + 1;
+            for (cell, is_number) in cells.iter().zip(is_number) {
+                match (cell_evidence(*cell, &chunk.bytes), is_number) {
+                    (Evidence::Shows(mark), Some(true)) => {
+                        (self.mark, self.search) = (Some(mark), None);
+                        return;
+                    }
+                    (Evidence::Ambiguous, Some(true)) => self.has_ambiguous = true,
+                    (Evidence::Shows(mark), None) => {
+                        self.elsewhere[usize::from(mark == DecimalMark::Comma)] = true
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.examined += chunk.bytes.len();
+        if self.examined >= EXAMINED {
+            self.conclude();
+        }
+    }
+}
+
+fn cell_evidence(cell: Token, bytes: &[u8]) -> Evidence {
+    let quotes = usize::from(cell.kind == Kind::Quoted);
+    str::from_utf8(&bytes[cell.start + quotes..cell.end - quotes]).map_or(Evidence::None, evidence)
+}

@@ -1,0 +1,12 @@
+//! Records in CSV and TSV, as spreadsheets save them.
+//!
+//! The `csv` crate takes any quoting without a word, so that one quote which is not closed swallows the file. Here
+//! such a quote costs its own line, and is reported.
+
+mod header;
+mod mark;
+mod rows;
+
+pub use header::Header;
+pub use mark::{Evidence, Probe, evidence};
+pub use rows::{Dialect, RowEnds};

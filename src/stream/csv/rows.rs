@@ -1,0 +1,143 @@
+//! Where cells and rows end.
+
+use crate::stream::bytes::{find, is_line_end, skip};
+use crate::stream::token::{Flaw, Kind, Token};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Dialect {
+    pub separator: u8,
+    /// The header has spaces after its separators, so those around a cell are no part of it.
+    pub is_padded: bool,
+}
+
+/// How a cell that starts with a quote ends.
+enum Closing {
+    /// Just after its quote, and at the separator or line end.
+    Closed { end: usize, next: usize },
+    /// Other text follows the quote at this offset.
+    Broken(usize),
+    /// It depends on what follows the bytes. The search can go on from this offset.
+    Open(usize),
+}
+
+#[inline]
+fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> Closing {
+    loop {
+        at = find(bytes, at, [b'"'], 0);
+        if at == bytes.len() {
+            return Closing::Open(at);
+        }
+        let next = skip(bytes, at + 1, |byte| byte == b' ');
+        match bytes.get(next) {
+            Some(b'"') if next == at + 1 => at += 2,
+            Some(&byte) if byte != separator && !is_line_end(byte) => return Closing::Broken(at),
+            None if !is_all => return Closing::Open(at),
+            _ => return Closing::Closed { end: at + 1, next },
+        }
+    }
+}
+
+impl Dialect {
+    /// Fills `cells` with those of the row at `start`. It gives the row's end, and a flaw in its quotes.
+    #[inline]
+    pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<Flaw>) {
+        cells.clear();
+        let (mut at, mut flaw) = (start, None);
+        loop {
+            let first = skip(bytes, at, |byte| byte == b' ');
+            let quoted =
+                (bytes.get(first) == Some(&b'"')).then(|| closing(bytes, first + 1, self.separator, true));
+            let next = if let Some(Closing::Closed { end, next }) = quoted {
+                cells.push(Token { kind: Kind::Quoted, start: first, end });
+                next
+            } else {
+                let next = find(bytes, first, [self.separator, b'\n', b'\r'], 0);
+                if let Some(broken) = quoted {
+                    flaw = flaw.or(self.flaw(bytes, first, &broken));
+                }
+                cells.push(match self.is_padded {
+                    true => Token {
+                        kind: Kind::Bare,
+                        start: first,
+                        end: first + bytes[first..next].trim_ascii_end().len(),
+                    },
+                    false => Token { kind: Kind::Bare, start: at, end: next },
+                });
+                next
+            };
+            if bytes.get(next) != Some(&self.separator) {
+                return (next, flaw);
+            }
+            at = next + 1;
+        }
+    }
+
+    #[cold]
+    fn flaw(self, bytes: &[u8], opening: usize, closing: &Closing) -> Option<Flaw> {
+        match *closing {
+            // Many programs write tabs without any quoting, so there a stray quote is text.
+            _ if self.separator == b'\t' => None,
+            Closing::Broken(at) if !bytes[opening..at].iter().copied().any(is_line_end) => {
+                Some(Flaw::AfterQuote(at))
+            }
+            _ => Some(Flaw::UnclosedQuote(opening)),
+        }
+    }
+}
+
+/// Finds the last row that is whole, by the rules of [`Dialect::split`].
+pub struct RowEnds {
+    separator: u8,
+    searched: usize,
+    /// The quote that opens the cell in which the search stands.
+    opening: Option<usize>,
+}
+
+impl RowEnds {
+    pub fn new(separator: u8) -> RowEnds {
+        RowEnds { separator, searched: 0, opening: None }
+    }
+
+    pub fn restart(&mut self) {
+        *self = RowEnds::new(self.separator);
+    }
+
+    /// The length of the whole rows in `window`. In a full window, a quote that is still open never closes.
+    pub fn cut(&mut self, window: &[u8], is_full: bool) -> usize {
+        let (mut length, rest) = (0, &window[self.searched..]);
+        if self.opening.is_none() && memchr::memchr(b'"', rest).is_none() {
+            length = memchr::memrchr2(b'\n', b'\r', rest).map_or(0, |end| self.searched + end + 1);
+            self.searched = window.len();
+        }
+        loop {
+            if let Some(opening) = self.opening {
+                match closing(window, self.searched, self.separator, false) {
+                    Closing::Closed { next, .. } => self.searched = next,
+                    Closing::Open(at) if !is_full || length > 0 => {
+                        self.searched = at;
+                        break;
+                    }
+                    _ => self.searched = opening + 1,
+                }
+                self.opening = None;
+            }
+            let at = find(window, self.searched, *b"\"\n\r", 0);
+            self.searched = window.len().min(at + 1);
+            match window.get(at) {
+                Some(b'"') => self.opening = Some(at).filter(|&at| self.starts_cell(&window[..at])),
+                Some(_) => length = at + 1,
+                None => break,
+            }
+        }
+        self.searched -= length;
+        self.opening = self.opening.map(|opening| opening - length);
+        length
+    }
+
+    fn starts_cell(&self, before: &[u8]) -> bool {
+        before
+            .iter()
+            .rfind(|&&byte| byte != b' ')
+            .is_none_or(|&byte| byte == self.separator || is_line_end(byte))
+    }
+}

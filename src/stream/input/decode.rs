@@ -1,0 +1,110 @@
+//! Turns the encodings that a config may have into UTF-8, as the bytes arrive.
+
+use std::io::{self, ErrorKind, Read};
+
+use encoding_rs::{DecoderResult, UTF_8, WINDOWS_1252};
+
+use crate::document::Encoded;
+
+/// Stands for bytes that the encoding does not have. It is not UTF-8, so the record around it is reported.
+const MALFORMED: u8 = 0xff;
+
+enum State {
+    Start,
+    /// Only ASCII so far. The first other character decides between UTF-8 and Windows-1252.
+    Ascii,
+    Utf8,
+    Other(encoding_rs::Decoder),
+}
+
+pub struct Decoder {
+    input: Box<dyn Read + Send>,
+    state: State,
+    block: Vec<u8>,
+    /// The bytes at the start of the block that wait for more before they can be judged.
+    held: usize,
+}
+
+impl Decoder {
+    pub fn new(input: Box<dyn Read + Send>, block: usize) -> Decoder {
+        Decoder { input, state: State::Start, block: vec![0; block], held: 0 }
+    }
+
+    pub fn is_guessing(&self) -> bool {
+        matches!(&self.state, State::Other(decoder) if decoder.encoding() == WINDOWS_1252)
+    }
+
+    /// Reads once, and says whether there may be more.
+    pub fn read_into(&mut self, text: &mut Vec<u8>) -> io::Result<bool> {
+        let count = loop {
+            match self.input.read(&mut self.block[self.held..]) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                result => break result?,
+            }
+        };
+        let (mut rest, is_last) = (&self.block[..self.held + count], count == 0);
+        while let Some(next) = self.state.decode(&mut rest, text, is_last)? {
+            self.state = next;
+        }
+        let (held, end) = (rest.len(), self.held + count);
+        self.block.copy_within(end - held..end, 0);
+        self.held = held;
+        Ok(!is_last)
+    }
+}
+
+impl State {
+    /// Takes from `rest` what this state can read, and gives the state that goes on from there.
+    fn decode(&mut self, rest: &mut &[u8], text: &mut Vec<u8>, is_last: bool) -> io::Result<Option<State>> {
+        match self {
+            State::Start => return State::after_start(rest, is_last),
+            State::Utf8 => text.extend_from_slice(std::mem::take(rest)),
+            State::Other(decoder) => convert(decoder, std::mem::take(rest), text, is_last),
+            State::Ascii => {
+                let (ascii, other) = rest.split_at(encoding_rs::Encoding::ascii_valid_up_to(rest));
+                text.extend_from_slice(ascii);
+                *rest = other;
+                return Ok(match str::from_utf8(&other[..other.len().min(4)]) {
+                    Ok("") => None,
+                    Err(error) if error.valid_up_to() == 0 => (is_last || error.error_len().is_some())
+                        .then(|| State::Other(WINDOWS_1252.new_decoder_without_bom_handling())),
+                    _ => Some(State::Utf8),
+                });
+            }
+        }
+        Ok(None)
+    }
+
+    fn after_start(rest: &mut &[u8], is_last: bool) -> io::Result<Option<State>> {
+        let is_plain = rest.len() >= 2 && rest.iter().all(|byte| (1..0x80).contains(byte));
+        if rest.len() < 4 && !is_plain && !is_last {
+            return Ok(None);
+        }
+        let detected = Encoded::detect(&rest[..rest.len().min(4)])
+            .map_err(|fault| io::Error::other(format!("{}; save it as UTF-8", fault.message())))?;
+        Ok(Some(match detected {
+            None => State::Ascii,
+            Some(Encoded { encoding, .. }) if encoding != UTF_8 => {
+                State::Other(encoding.new_decoder_with_bom_removal())
+            }
+            Some(_) => {
+                *rest = &rest["\u{feff}".len()..];
+                State::Utf8
+            }
+        }))
+    }
+}
+
+fn convert(decoder: &mut encoding_rs::Decoder, mut bytes: &[u8], text: &mut Vec<u8>, is_last: bool) {
+    let mut piece = [0; 4096];
+    loop {
+        let (result, read, written) = decoder.decode_to_utf8_without_replacement(bytes, &mut piece, is_last);
+        text.extend_from_slice(&piece[..written]);
+        bytes = &bytes[read..];
+        match result {
+            DecoderResult::InputEmpty => return,
+            DecoderResult::OutputFull => {}
+            DecoderResult::Malformed(..) => text.push(MALFORMED),
+        }
+    }
+}

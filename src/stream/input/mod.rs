@@ -1,0 +1,206 @@
+//! From bytes to chunks of whole records.
+
+mod buffer;
+mod decode;
+mod sniff;
+
+use std::collections::VecDeque;
+use std::io::Read;
+use std::ops::Range;
+
+use buffer::Buffer;
+pub use buffer::Position;
+
+use super::bytes::{is_line_end, line_end};
+use super::csv::{Header, Probe, RowEnds};
+use super::json::ItemEnds;
+use super::options::{Format, Options};
+use crate::document::loose::DecimalMark;
+use crate::registry::records::Sheet;
+use crate::report::Diagnostic;
+
+/// This much of a record that is past the limit is kept for its report.
+const SHOWN_BYTES: usize = 200;
+
+/// Whole records, and all that a worker needs to read them without their neighbours.
+#[derive(Default)]
+pub struct Chunk {
+    pub bytes: Vec<u8>,
+    pub start: Position,
+    pub content: Content,
+    pub mark: Option<DecimalMark>,
+    /// The first character that was read as Windows-1252.
+    pub first_guessed: Option<usize>,
+}
+
+#[derive(Default)]
+pub enum Content {
+    /// Records that line ends set apart.
+    #[default]
+    Lines,
+    Items(Vec<Range<usize>>),
+    /// The start of a record that is past the limit.
+    TooLarge,
+    /// Nothing: the input ends within its array.
+    UnclosedArray,
+}
+
+/// Finds where records end. Each remembers how far it has looked, so that a long record is searched once.
+enum Cutter {
+    Lines { searched: usize },
+    Rows(RowEnds),
+    Items(ItemEnds),
+}
+
+/// The input, chunk by chunk.
+pub struct Feed {
+    pub format: Format,
+    pub header: Option<Header>,
+    /// Says that the text above the records was read as Windows-1252.
+    pub warning: Option<Diagnostic>,
+    buffer: Buffer,
+    cutter: Cutter,
+    limit: usize,
+    /// The rest of a record that is past the limit is being dropped.
+    is_skipping: bool,
+    probe: Probe,
+    ahead: VecDeque<Chunk>,
+}
+
+impl Feed {
+    /// Reads as much as it takes to know the format and the header.
+    pub fn open(input: Box<dyn Read + Send>, options: &Options, sheet: &Sheet) -> Result<Feed, Diagnostic> {
+        let limit = sheet.limits().record_bytes;
+        let mut buffer = Buffer::new(input, &options.name);
+        let shape = buffer.look(limit, |start, is_all| sniff::shape(start, is_all, options.from))?;
+        let (mut format, mut header, mut warning) = (shape.format(), None, None);
+        let mut cutter = match shape {
+            sniff::Shape::Objects | sniff::Shape::Array => Cutter::Items(ItemEnds::default()),
+            _ => Cutter::Lines { searched: 0 },
+        };
+        if shape == sniff::Shape::Rows {
+            let has_tabs = options.from == Some(Format::Tsv);
+            let found = buffer.look(limit, |start, is_all| Header::find(start, is_all, has_tabs, sheet))?;
+            sheet.limits().check(crate::value::Limit::RecordBytes, found.record.len())?;
+            let above = buffer.take(found.record.end);
+            let text = String::from_utf8_lossy(&above.bytes);
+            let source = crate::report::Source::part(&options.name, &text, 0, 0);
+            warning =
+                above.first_guessed.map(|at| super::reports::guessed_encoding(source.place(at..at + 1)));
+            format = if found.separator == b'\t' { Format::Tsv } else { Format::Csv };
+            cutter = Cutter::Rows(RowEnds::new(found.separator));
+            header = Some(Header::read(&found, &above.bytes, &source)?);
+        }
+        let probe = Probe::new(options.mark, header.as_ref(), sheet);
+        Ok(Feed {
+            format,
+            header,
+            warning,
+            buffer,
+            cutter,
+            limit,
+            is_skipping: false,
+            probe,
+            ahead: [].into(),
+        })
+    }
+
+    /// The next chunk. It waits for more input only while it has no whole record, or a number in doubt.
+    pub fn next(&mut self) -> Result<Option<Chunk>, Diagnostic> {
+        self.peek(0)?;
+        Ok(self.ahead.pop_front().map(|chunk| Chunk { mark: self.probe.mark(), ..chunk }))
+    }
+
+    /// The chunk that is `distance` after the next.
+    pub fn peek(&mut self, distance: usize) -> Result<Option<&Chunk>, Diagnostic> {
+        while self.ahead.len() <= distance || self.probe.is_in_doubt() {
+            let Some(chunk) = self.cut()? else {
+                self.probe.conclude();
+                break;
+            };
+            self.probe.examine(&chunk);
+            self.ahead.push_back(chunk);
+        }
+        Ok(self.ahead.get(distance))
+    }
+
+    /// The decimal mark that the first chunk suggests.
+    pub fn likely_mark(&mut self) -> Result<Option<DecimalMark>, Diagnostic> {
+        self.peek(0)?;
+        Ok(self.probe.likely())
+    }
+
+    fn cut(&mut self) -> Result<Option<Chunk>, Diagnostic> {
+        loop {
+            if self.is_skipping {
+                self.skip();
+            }
+            // A record and one byte more: what is found in here does not depend on how the input arrives.
+            let pending = self.buffer.pending();
+            let window = &pending[..pending.len().min(self.limit.saturating_add(1))];
+            let (is_full, has_ended) = (window.len() > self.limit, self.buffer.has_ended());
+            if !self.is_skipping {
+                let (length, content) = self.cutter.cut(window, is_full, has_ended && !is_full);
+                if length > 0 {
+                    return Ok(Some(Chunk { content, ..self.buffer.take(length) }));
+                }
+                if is_full {
+                    return Ok(Some(self.refuse()));
+                }
+            }
+            if has_ended {
+                let is_unclosed = matches!(&mut self.cutter, Cutter::Items(ends) if ends.is_in_array());
+                self.cutter = Cutter::Lines { searched: 0 };
+                return Ok(
+                    is_unclosed.then(|| Chunk { content: Content::UnclosedArray, ..self.buffer.take(0) })
+                );
+            }
+            self.buffer.fill()?;
+        }
+    }
+
+    /// The start of a record that is past the limit. The rest of it is dropped as it comes.
+    fn refuse(&mut self) -> Chunk {
+        let mut chunk = self.buffer.take(self.limit + 1);
+        chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
+        self.is_skipping = true;
+        match &mut self.cutter {
+            Cutter::Lines { searched } => *searched = 0,
+            Cutter::Rows(ends) => ends.restart(),
+            Cutter::Items(ends) => ends.forget(),
+        }
+        let first_guessed = chunk.first_guessed.map(|_| 0);
+        Chunk { content: Content::TooLarge, first_guessed, ..chunk }
+    }
+
+    fn skip(&mut self) {
+        let pending = self.buffer.pending();
+        let end = match &mut self.cutter {
+            Cutter::Items(ends) => ends.skip_item(pending),
+            _ => Some(line_end(pending, 0)).filter(|&end| end < pending.len()),
+        };
+        self.is_skipping = end.is_none();
+        self.buffer.pass(end.unwrap_or(pending.len()));
+    }
+}
+
+impl Cutter {
+    /// The length of the whole records at the start of `window`.
+    fn cut(&mut self, window: &[u8], is_full: bool, is_last: bool) -> (usize, Content) {
+        let length = match self {
+            Cutter::Items(ends) => {
+                let (length, items) = ends.cut(window, is_last);
+                return (length, Content::Items(items));
+            }
+            _ if is_last => window.len(),
+            Cutter::Rows(ends) => ends.cut(window, is_full),
+            Cutter::Lines { searched } => {
+                let last = window[*searched..].iter().rposition(|&byte| is_line_end(byte));
+                let length = last.map_or(0, |last| *searched + last + 1);
+                *searched = window.len() - length;
+                length
+            }
+        };
+        (length, Content::Lines)
+    }
+}

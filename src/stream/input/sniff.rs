@@ -1,0 +1,60 @@
+//! Tells the format from the start of the input.
+
+use crate::stream::Format;
+use crate::stream::bytes::{line_end, skip};
+use crate::stream::json::skip_space;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Lines,
+    /// JSON objects that follow each other, each over several lines.
+    Objects,
+    Array,
+    Rows,
+}
+
+impl Shape {
+    pub fn format(self) -> Format {
+        match self {
+            Shape::Lines | Shape::Objects => Format::JsonLines,
+            Shape::Array => Format::Json,
+            Shape::Rows => Format::Csv,
+        }
+    }
+}
+
+/// `None` asks for more of the input, which is never more than the first record needs.
+pub fn shape(start: &[u8], is_all: bool, given: Option<Format>) -> Option<Shape> {
+    match given {
+        Some(Format::JsonLines) => return Some(Shape::Lines),
+        Some(Format::Json) => return Some(Shape::Array),
+        Some(Format::Csv | Format::Tsv) => return Some(Shape::Rows),
+        None => {}
+    }
+    let first = skip_space(start, 0);
+    let has_comments = start[..first].contains(&b'/');
+    match start[first..] {
+        [] | [b'/'] | [b'/', b'*', ..] => is_all.then_some(Shape::Lines),
+        [b'{', ..] if has_comments => Some(Shape::Objects),
+        [b'{', ..] => objects(start, first).or(is_all.then_some(Shape::Lines)),
+        // A title or a header may start with a bracket too, as in `[Time],[Volts]`.
+        [b'[', ..] => match start.get(skip_space(start, first + 1)) {
+            Some(b'{' | b'[' | b']' | b'"' | b'-' | b'0'..=b'9') => Some(Shape::Array),
+            Some(_) if start[first + 1..].trim_ascii_start().starts_with(b"null") => Some(Shape::Array),
+            Some(_) => (is_all || line_end(start, first) < start.len()).then_some(Shape::Rows),
+            None => is_all.then_some(Shape::Array),
+        },
+        _ => Some(Shape::Rows),
+    }
+}
+
+/// A first line that is no whole object is the start of one, unless the next line starts another.
+fn objects(start: &[u8], first: usize) -> Option<Shape> {
+    let end = Some(line_end(start, first)).filter(|&end| end < start.len())?;
+    let count = |byte| memchr::memchr_iter(byte, &start[first..end]).count();
+    if start[first..end].trim_ascii_end().ends_with(b"}") && count(b'}') >= count(b'{') {
+        return Some(Shape::Lines);
+    }
+    let next = start.get(skip(start, end, |byte| byte == b'\n' || byte == b'\r'))?;
+    Some(if matches!(next, b' ' | b'\t' | b'"' | b'}' | b',') { Shape::Objects } else { Shape::Lines })
+}

@@ -1,0 +1,177 @@
+//! All that is settled before the first record, and that every thread shares.
+
+use std::collections::HashSet;
+
+use super::csv::{Dialect, Header};
+use super::input::{Chunk, Content, Feed};
+use super::json::{Keys, Scanner, comparable};
+use super::options::{Format, Options};
+use super::output::{Kept, Layout};
+use super::reading::Quick;
+use super::{Failure, reports};
+use crate::document::Path;
+use crate::document::loose::DecimalMark;
+use crate::registry::records::{Sheet, Sources};
+use crate::report::{Diagnostic, Faults};
+
+/// The first well-formed record, which gives a header, is looked for in this many chunks.
+const MOST_PEEKED: usize = 64;
+
+pub struct Job {
+    pub sources: Sources,
+    pub sheet: Sheet,
+    pub options: Options,
+    pub syntax: Syntax,
+    /// For each input of the sheet.
+    pub bindings: Vec<Binding>,
+    pub layout: Layout,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// How the tokens of a record are found.
+#[derive(Clone)]
+pub enum Syntax {
+    Json(Scanner),
+    Csv { dialect: Dialect, width: usize },
+}
+
+/// Where the value of a field stands, and how it is read.
+pub struct Binding {
+    /// The first of these tokens that is present.
+    pub tokens: Vec<usize>,
+    pub quick: Quick,
+}
+
+impl Job {
+    pub fn new(sources: &Sources, sheet: Sheet, options: &Options, feed: &mut Feed) -> Result<Job, Failure> {
+        let format = options.to.unwrap_or(feed.format);
+        let header = feed.header.take();
+        let (syntax, tokens, layout) = match &header {
+            Some(header) => for_csv(header, &sheet, options, format, feed)?,
+            None => for_json(&sheet, options, format, feed)?,
+        };
+        let binding = |(input, tokens)| Binding { tokens, quick: Quick::of(sheet.field(input)) };
+        let mut job = Job {
+            sources: sources.clone(),
+            bindings: tokens.into_iter().enumerate().map(binding).collect(),
+            warnings: Vec::from_iter(feed.warning.take()),
+            options: options.clone(),
+            sheet,
+            syntax,
+            layout,
+        };
+        if let Some(header) = header.filter(|header| !header.names.is_empty()) {
+            let names = header.names.iter().map(|(name, _)| name.trim());
+            let lacking = job.check_names(|input| !job.bindings[input].tokens.is_empty(), names)?;
+            job.warnings.extend(lacking);
+        }
+        Ok(job)
+    }
+
+    /// Refuses the names that neither the fields nor the records have. It gives warnings for fields that they lack.
+    pub fn check_names<'k>(
+        &self,
+        is_present: impl Fn(usize) -> bool,
+        keys: impl Iterator<Item = &'k str>,
+    ) -> Result<Vec<Diagnostic>, Failure> {
+        let mut faults = Faults::default();
+        let keys: Vec<&str> = keys.filter(|key| !key.is_empty()).collect();
+        for (index, input) in self.sheet.inputs.iter().enumerate().filter(|&(index, _)| !is_present(index)) {
+            let field = self.sheet.field(index);
+            match input.is_undeclared {
+                true => faults.error(|| reports::unknown_name(field, &keys, &self.sources.fields)),
+                false if field.declaration.constant => {}
+                false => faults.warn(|| Some(reports::never_read(field, &keys))),
+            }
+        }
+        faults.finish().map_err(Failure::Refused)
+    }
+}
+
+/// The syntax, the tokens of each input, and the layout.
+type Parts = (Syntax, Vec<Vec<usize>>, Layout);
+
+fn for_csv(
+    header: &Header,
+    sheet: &Sheet,
+    options: &Options,
+    to: Format,
+    feed: &mut Feed,
+) -> Result<Parts, Diagnostic> {
+    let columns =
+        (0..sheet.inputs.len()).map(|input| header.column_of(sheet.field(input)).map(Vec::from_iter));
+    let tokens = columns.collect::<Result<_, _>>()?;
+    let names = header.names.iter().filter(|_| options.keeps).enumerate();
+    let mut kept: Vec<Kept> =
+        names.map(|(token, (name, _))| Kept { name: name.clone(), token, column: None }).collect();
+    for (index, column) in sheet.columns.iter().enumerate().filter(|_| options.keeps) {
+        if let Some(&replaced) = header.columns(&column.name).first() {
+            kept[replaced].column.get_or_insert(index);
+        }
+    }
+    let (dialect, width) = (header.dialect, header.names.len());
+    let layout = match to {
+        Format::JsonLines | Format::Json => {
+            let has_point = options.mark.map_or(dialect.separator == b',', |mark| mark == DecimalMark::Point);
+            Layout::json(to, sheet, kept, has_point)
+        }
+        // The output stays in the input's dialect, so that the same spreadsheet opens it.
+        Format::Csv | Format::Tsv => {
+            let is_same = to == feed.format && (width > 1 || to == Format::Tsv);
+            let separator = if is_same { dialect.separator } else { separator_of(to) };
+            let follows_mark = separator != b',' && (is_same || options.keeps);
+            let has_comma = follows_mark && feed.likely_mark()? == Some(DecimalMark::Comma);
+            Layout::csv(separator, has_comma, sheet, kept, options.is_verbatim)
+        }
+    };
+    Ok((Syntax::Csv { dialect, width }, tokens, layout))
+}
+
+fn for_json(sheet: &Sheet, options: &Options, to: Format, feed: &mut Feed) -> Result<Parts, Diagnostic> {
+    let (mut keys, nesting) = (Keys::new(), sheet.limits().nesting);
+    let nodes = (0..sheet.inputs.len()).map(|input| sheet.field(input)).map(|field| {
+        match field.declaration.stored.paths() {
+            [] => vec![keys.add(&Path::key(field.name()))],
+            paths => paths.iter().map(|path| keys.add(path)).collect(),
+        }
+    });
+    let tokens = nodes.collect();
+    let named = sheet.columns.iter().filter(|_| options.keeps);
+    let replaced: Vec<usize> = named.map(|column| keys.add(&Path::key(&column.name))).collect();
+    let layout = match to {
+        Format::JsonLines | Format::Json => Layout::json(to, sheet, Vec::new(), true),
+        Format::Csv | Format::Tsv => {
+            let names = if options.keeps { first_keys(feed, nesting)? } else { Vec::new() };
+            let kept = names.into_iter().map(|name| {
+                let token = keys.add(&Path::key(&name));
+                Kept { name, token, column: replaced.iter().position(|&node| node == token) }
+            });
+            Layout::csv(separator_of(to), false, sheet, kept.collect(), options.is_verbatim)
+        }
+    };
+    let layout = layout.for_members(&replaced, keys.len());
+    Ok((Syntax::Json(Scanner::new(keys, nesting, options.keeps)), tokens, layout))
+}
+
+fn separator_of(format: Format) -> u8 {
+    if format == Format::Tsv { b'\t' } else { b',' }
+}
+
+/// The keys of the first record that is well formed.
+fn first_keys(feed: &mut Feed, nesting: usize) -> Result<Vec<String>, Diagnostic> {
+    let mut scanner = Scanner::new(Keys::new(), nesting, true);
+    for distance in 0..MOST_PEEKED {
+        let Some(Chunk { bytes, content, .. }) = feed.peek(distance)? else { break };
+        let records: Vec<&[u8]> = match content {
+            Content::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),
+            _ => bytes.split(|&byte| super::bytes::is_line_end(byte)).collect(),
+        };
+        let mut texts = records.into_iter().filter_map(|record| str::from_utf8(record).ok());
+        if let Some(text) = texts.find(|text| scanner.scan(text, 0..text.len(), &mut Vec::new()).is_ok()) {
+            let mut seen = HashSet::new();
+            let keys = scanner.members.iter().flatten().map(|member| member.key.text(text).into_owned());
+            return Ok(keys.filter(|key| seen.insert(comparable(key).into_owned())).collect());
+        }
+    }
+    Ok(Vec::new())
+}

@@ -1,0 +1,125 @@
+//! Finds the items of a JSON array, or objects that follow each other, by their brackets alone.
+
+use std::ops::Range;
+
+use crate::stream::bytes::{find, is_line_end};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Within {
+    #[default]
+    Structure,
+    String,
+    Escape,
+    /// After a `/`.
+    Slash,
+    LineComment,
+    BlockComment,
+    /// After a `*` in a block comment.
+    Star,
+    /// An item that is a number or a word.
+    Word,
+}
+
+#[derive(Default)]
+pub struct ItemEnds {
+    searched: usize,
+    within: Within,
+    is_in_array: bool,
+    /// The brackets that are open in the current item, and where that starts.
+    depth: usize,
+    item: Option<usize>,
+}
+
+impl ItemEnds {
+    pub fn is_in_array(&self) -> bool {
+        self.is_in_array
+    }
+
+    /// The length of what can be handed on, and the items in it.
+    pub fn cut(&mut self, window: &[u8], is_last: bool) -> (usize, Vec<Range<usize>>) {
+        let mut items: Vec<_> = std::iter::from_fn(|| self.next_item(window)).collect();
+        if is_last && let Some(start) = self.item.take() {
+            items.push(start..window.len());
+            // The item's own report tells of the early end.
+            self.is_in_array &= self.depth == 0;
+        }
+        let length = self.item.unwrap_or(window.len());
+        (self.searched, self.item) = (window.len() - length, self.item.map(|_| 0));
+        (length, items)
+    }
+
+    /// Lets go of the bytes that were searched, and stays within the item.
+    pub fn forget(&mut self) {
+        self.searched = 0;
+    }
+
+    /// The end of the current item, if it is within `bytes`, which are forgotten.
+    pub fn skip_item(&mut self, bytes: &[u8]) -> Option<usize> {
+        let end = self.next_item(bytes).map(|item| item.end);
+        self.forget();
+        end
+    }
+
+    fn next_item(&mut self, bytes: &[u8]) -> Option<Range<usize>> {
+        loop {
+            match self.within {
+                Within::String => self.searched = find(bytes, self.searched, [b'"', b'\\'], b' '),
+                Within::Structure if self.depth > 0 => {
+                    self.searched = find(bytes, self.searched, *b"\"{}[]/", 0);
+                }
+                _ => {}
+            }
+            let byte = *bytes.get(self.searched)?;
+            self.searched += 1;
+            self.within = self.after(byte);
+            if self.depth == 0
+                && self.within == Within::Structure
+                && let Some(start) = self.item.take()
+            {
+                return Some(start..self.searched);
+            }
+        }
+    }
+
+    #[inline]
+    fn after(&mut self, byte: u8) -> Within {
+        match (self.within, byte) {
+            (Within::Structure, _) => self.structure(byte),
+            (Within::String, b'\\') => Within::Escape,
+            (Within::String, b'"') | (Within::Star, b'/') => Within::Structure,
+            // A string cannot hold a line end, so one that lacks its quote does not swallow the next records.
+            (Within::String | Within::LineComment, _) if is_line_end(byte) => Within::Structure,
+            (Within::String | Within::Escape, _) => Within::String,
+            (Within::Slash, b'/') | (Within::LineComment, _) => Within::LineComment,
+            (Within::BlockComment | Within::Star, b'*') => Within::Star,
+            (Within::Slash, b'*') | (Within::BlockComment | Within::Star, _) => Within::BlockComment,
+            (Within::Word, b',' | b']' | b'{' | b'\n' | b'\r') | (Within::Slash, _) => {
+                self.searched -= 1;
+                Within::Structure
+            }
+            (Within::Word, _) => Within::Word,
+        }
+    }
+
+    #[inline]
+    fn structure(&mut self, byte: u8) -> Within {
+        let is_between = self.depth == 0;
+        match byte {
+            b'/' => return Within::Slash,
+            b' ' | b'\t' | b'\n' | b'\r' | b',' => return Within::Structure,
+            b'[' | b']' if is_between && self.is_in_array == (byte == b']') => {
+                self.is_in_array = !self.is_in_array;
+                return Within::Structure;
+            }
+            _ if is_between => self.item = Some(self.searched - 1),
+            _ => {}
+        }
+        match byte {
+            b'"' => return Within::String,
+            b'{' | b'[' => self.depth += 1,
+            _ if is_between => return Within::Word,
+            _ => self.depth -= 1,
+        }
+        Within::Structure
+    }
+}

@@ -1,0 +1,86 @@
+//! The tokens of JSON, with comments and a bare `NaN` as a config may have them.
+
+use crate::stream::bytes::{find, line_end, skip};
+use crate::stream::token::Kind;
+
+/// The offset after the spaces and comments at `start`.
+#[inline(always)]
+pub fn skip_space(bytes: &[u8], start: usize) -> usize {
+    match bytes.get(start) {
+        Some(b' ' | b'\t' | b'\n' | b'\r' | b'/') => skip_some_space(bytes, start),
+        _ => start,
+    }
+}
+
+fn skip_some_space(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        at = skip(bytes, at, |byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+        at = match &bytes[at..] {
+            [b'/', b'/', ..] => line_end(bytes, at),
+            [b'/', b'*', rest @ ..] if let Some(length) = memchr::memmem::find(rest, b"*/") => {
+                at + length + 4
+            }
+            _ => return at,
+        };
+    }
+}
+
+/// The kind and the end of the scalar at `start`, if there is one.
+#[inline(always)]
+pub fn scalar(bytes: &[u8], start: usize) -> Option<(Kind, usize)> {
+    let word = |word: &[u8], kind| bytes[start..].starts_with(word).then_some((kind, start + word.len()));
+    match bytes.get(start)? {
+        b'"' => string(bytes, start),
+        b't' => word(b"true", Kind::Bool),
+        b'f' => word(b"false", Kind::Bool),
+        b'n' => word(b"null", Kind::Null),
+        b'N' => word(b"NaN", Kind::Null),
+        _ => number(bytes, start).map(|end| (Kind::Number, end)),
+    }
+}
+
+/// The kind and the end of the string whose quote is at `start`.
+#[inline(always)]
+pub fn string(bytes: &[u8], start: usize) -> Option<(Kind, usize)> {
+    let (mut kind, mut at) = (Kind::Text, start + 1);
+    loop {
+        at = find(bytes, at, [b'"', b'\\'], b' ');
+        at += match bytes[at..] {
+            [b'"', ..] => return Some((kind, at + 1)),
+            [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
+            [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].iter().all(u8::is_ascii_hexdigit) => 6,
+            _ => return None,
+        };
+        kind = Kind::Escaped;
+    }
+}
+
+/// The end of the number at `start`.
+#[inline(always)]
+pub fn number(bytes: &[u8], start: usize) -> Option<usize> {
+    let digits = |from| Some(skip(bytes, from, |byte| byte.is_ascii_digit())).filter(|&end| end > from);
+    let first = start + usize::from(bytes.get(start) == Some(&b'-'));
+    let mut at = if bytes.get(first) == Some(&b'0') { first + 1 } else { digits(first)? };
+    if bytes.get(at) == Some(&b'.') {
+        at = digits(at + 1)?;
+    }
+    if let Some(b'e' | b'E') = bytes.get(at) {
+        at = digits(at + 1 + usize::from(matches!(bytes.get(at + 1), Some(b'+' | b'-'))))?;
+    }
+    Some(at)
+}
+
+/// Adds a well-formed list or object as strict JSON on one line. Its numbers and strings stay as written.
+pub fn push_compact(out: &mut String, json: &str) {
+    let (bytes, mut at) = (json.as_bytes(), 0);
+    while at < bytes.len() {
+        let (kind, end) = scalar(bytes, at).unwrap_or((Kind::Nested, at + 1));
+        let next = skip_space(bytes, end);
+        match (kind, bytes[at], bytes.get(next)) {
+            (Kind::Null, ..) => out.push_str("null"),
+            (_, b',', Some(b']' | b'}')) => {}
+            _ => out.push_str(&json[at..end]),
+        }
+        at = next;
+    }
+}

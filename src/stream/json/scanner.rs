@@ -1,0 +1,179 @@
+//! One pass over a record.
+
+use std::ops::Range;
+
+use super::lexer::{scalar, skip_space, string};
+use super::{KeySample, Keys, comparable};
+use crate::stream::token::{Flaw, Kind, Token};
+
+/// The keys of an object are remembered up to this position and this length.
+const REMEMBERED: usize = 1024;
+
+/// One key of the record itself, and its value.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub key: Token,
+    pub value: Token,
+    pub node: Option<usize>,
+}
+
+/// A key with its quotes, and what it led to.
+#[derive(Clone, Default)]
+struct Recent {
+    written: String,
+    kind: Kind,
+    node: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Scanner {
+    keys: Keys,
+    nesting: usize,
+    /// For each node, the keys of the last object there. The next one is likely to have the same.
+    recent: Vec<Vec<Recent>>,
+    known: KeySample,
+    /// The keys that were first met since this was last emptied.
+    pub new_keys: KeySample,
+    /// The members of the last record, if they are asked for.
+    pub members: Option<Vec<Member>>,
+}
+
+/// The record that is being scanned: the chunk up to the record's end, and the tokens found so far.
+struct Record<'a> {
+    text: &'a str,
+    tokens: &'a mut [Token],
+    depth: usize,
+}
+
+impl Scanner {
+    pub fn new(keys: Keys, nesting: usize, lists_members: bool) -> Scanner {
+        let (recent, members) = (vec![Vec::new(); keys.len()], lists_members.then(Vec::new));
+        Scanner {
+            keys,
+            nesting,
+            recent,
+            known: KeySample::default(),
+            new_keys: KeySample::default(),
+            members,
+        }
+    }
+
+    /// Fills `tokens` with one for each node of the keys.
+    pub fn scan(&mut self, chunk: &str, range: Range<usize>, tokens: &mut Vec<Token>) -> Result<(), Flaw> {
+        tokens.clear();
+        tokens.resize(self.keys.len(), Token::default());
+        self.members.iter_mut().for_each(Vec::clear);
+        let text = chunk.get(..range.end).ok_or(Flaw::Json)?;
+        let (bytes, start) = (text.as_bytes(), skip_space(text.as_bytes(), range.start));
+        let whole = self.value(&mut Record { text, tokens, depth: 0 }, start, Some(0))?;
+        tokens[0] = whole;
+        match bytes[start] {
+            _ if skip_space(bytes, whole.end) < bytes.len() => Err(Flaw::Json),
+            b'{' => Ok(()),
+            b'[' if self.keys.has_items(0) => Ok(()),
+            _ => Err(Flaw::NotAnObject),
+        }
+    }
+
+    #[inline(always)]
+    fn value(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<Token, Flaw> {
+        let bytes = record.text.as_bytes();
+        let (kind, end) = match bytes.get(start) {
+            Some(b'{' | b'[') => (Kind::Nested, self.nested(record, start, node)?),
+            _ => scalar(bytes, start).ok_or(Flaw::Json)?,
+        };
+        Ok(Token { kind, start, end })
+    }
+
+    /// The end of the list or object at `start`.
+    fn nested(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<usize, Flaw> {
+        if record.depth == self.nesting {
+            return Err(Flaw::TooDeep(start));
+        }
+        record.depth += 1;
+        let bytes = record.text.as_bytes();
+        let (is_object, node) =
+            (bytes[start] == b'{', node.filter(|&it| it == 0 || self.keys.has_members(it)));
+        let closer = if is_object { b'}' } else { b']' };
+        let (mut at, mut position) = (skip_space(bytes, start + 1), 0);
+        while bytes.get(at) != Some(&closer) {
+            let end = match is_object {
+                true => self.member(record, at, node, position)?,
+                false => self.item(record, at, node.and_then(|node| self.keys.item(node, position)))?,
+            };
+            at = skip_space(bytes, end);
+            position += 1;
+            match bytes.get(at) {
+                Some(b',') => at = skip_space(bytes, at + 1),
+                Some(&byte) if byte == closer => break,
+                _ => return Err(Flaw::Json),
+            }
+        }
+        record.depth -= 1;
+        Ok(at + 1)
+    }
+
+    fn item(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<usize, Flaw> {
+        let value = self.value(record, start, node)?;
+        node.into_iter().for_each(|node| record.tokens[node] = value);
+        Ok(value.end)
+    }
+
+    #[inline(always)]
+    fn member(
+        &mut self,
+        record: &mut Record<'_>,
+        start: usize,
+        parent: Option<usize>,
+        position: usize,
+    ) -> Result<usize, Flaw> {
+        let bytes = record.text.as_bytes();
+        let recent = parent.and_then(|parent| self.recent[parent].get(position));
+        let (key, node) = match recent.filter(|recent| bytes[start..].starts_with(recent.written.as_bytes()))
+        {
+            Some(recent) => {
+                (Token { kind: recent.kind, start, end: start + recent.written.len() }, recent.node)
+            }
+            None => self.key(record.text, start, parent, position)?,
+        };
+        let colon = skip_space(bytes, key.end);
+        if bytes.get(colon) != Some(&b':') {
+            return Err(Flaw::Json);
+        }
+        let value = self.value(record, skip_space(bytes, colon + 1), node)?;
+        if node.is_some_and(|node| std::mem::replace(&mut record.tokens[node], value).kind != Kind::Absent) {
+            return Err(Flaw::RepeatedKey(key.start, key.end));
+        }
+        if let (Some(members), Some(0)) = (&mut self.members, parent) {
+            members.push(Member { key, value, node });
+        }
+        Ok(value.end)
+    }
+
+    /// Reads a key that is not the expected one, and looks it up.
+    fn key(
+        &mut self,
+        text: &str,
+        start: usize,
+        parent: Option<usize>,
+        position: usize,
+    ) -> Result<(Token, Option<usize>), Flaw> {
+        let is_string = text.as_bytes().get(start) == Some(&b'"');
+        let (kind, end) = is_string.then(|| string(text.as_bytes(), start)).flatten().ok_or(Flaw::Json)?;
+        let key = Token { kind, start, end };
+        let Some(parent) = parent else { return Ok((key, None)) };
+        let unescaped = key.text(text);
+        let name = comparable(&unescaped);
+        let node = self.keys.member(parent, &name);
+        if parent == 0 && self.known.add(&name) {
+            self.new_keys.add(&name);
+        }
+        let recent = &mut self.recent[parent];
+        if position <= recent.len() && position.max(end - start) < REMEMBERED {
+            recent.resize_with(recent.len().max(position + 1), Recent::default);
+            key.written(text).clone_into(&mut recent[position].written);
+            (recent[position].kind, recent[position].node) = (kind, node);
+        }
+        Ok((key, node))
+    }
+}

@@ -1,0 +1,40 @@
+//! Computes columns for every record of a stream: JSON Lines, a JSON array, CSV or TSV.
+//!
+//! ```
+//! use fieldcalc::Registry;
+//! use fieldcalc::stream::{Format, Mapper};
+//!
+//! let fields = Registry::from_json(r#"{"Volts": {"Type": "uint16"}}"#)?;
+//! let mapper = Mapper::new(&fields, ["Id", "Power = Volts * Amps"]).filter("Power > 100").to(Format::JsonLines);
+//!
+//! let input = "Id;Volts;Amps\n007;230;1,5\n008;230;0,1\n";
+//! let mut output = Vec::new();
+//! let summary = mapper.run(input.as_bytes(), &mut output, |report| eprintln!("{report}"))?;
+//! assert_eq!(output, b"{\"Id\":\"007\",\"Power\":345.0}\n");
+//! assert_eq!((summary.records(), summary.written(), summary.errors()), (2, 1, 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// `input` cuts the bytes into chunks of whole records. `pool` hands each to a `worker`, which finds the `token`s
+// of a record with `json` or `csv`, reads them into the fields, and writes a row with `output`. `tally` takes the
+// results in order.
+
+mod bytes;
+mod csv;
+mod input;
+mod job;
+mod json;
+mod mapper;
+mod options;
+mod outcome;
+mod output;
+mod pool;
+mod reading;
+mod reports;
+mod tally;
+mod token;
+mod worker;
+
+pub use mapper::Mapper;
+pub use options::{Format, OnError};
+pub use outcome::{Failure, Summary};

@@ -1,0 +1,83 @@
+//! Cells in CSV and TSV.
+
+use super::json;
+use crate::stream::bytes::find;
+use crate::stream::json::{number, push_compact};
+use crate::stream::token::{Kind, Token};
+use crate::value::Value;
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub separator: u8,
+    /// Numbers have a decimal comma. The separator is something else then.
+    pub has_comma: bool,
+    pub is_verbatim: bool,
+}
+
+impl Style {
+    #[inline]
+    pub fn push_value(self, out: &mut String, value: &Value) {
+        match value {
+            Value::Null | Value::Error(_) => {}
+            Value::Float(_) | Value::Decimal(_) if self.has_comma => {
+                let start = out.len();
+                json::push_value(out, value);
+                if let Some(point) = out[start..].find('.') {
+                    out.replace_range(start + point..=start + point, ",");
+                }
+            }
+            Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Float(_) | Value::Decimal(_) => {
+                json::push_value(out, value);
+            }
+            Value::String(text) => self.push_guarded(out, text),
+            Value::Timestamp(instant) => self.push_guarded(out, &instant.to_string()),
+            Value::Duration(span) => self.push_guarded(out, &span.to_string()),
+            Value::Custom(custom) => self.push_value(out, &custom.written()),
+            Value::List(_) | Value::Record(_) => self.push_text(out, &value.json().to_string()),
+        }
+    }
+
+    /// Adds a kept value. A cell stays as it was, and text from JSON, which no spreadsheet has seen yet, is guarded.
+    #[inline]
+    pub fn push_token(self, out: &mut String, token: Token, chunk: &str) {
+        match token.kind {
+            Kind::Absent | Kind::Null => {}
+            Kind::Bool | Kind::Number | Kind::Quoted => out.push_str(token.written(chunk)),
+            Kind::Bare => self.push_text(out, token.written(chunk)),
+            Kind::Text | Kind::Escaped => self.push_guarded(out, &token.text(chunk)),
+            Kind::Nested => {
+                let mut compact = String::new();
+                push_compact(&mut compact, token.written(chunk));
+                self.push_text(out, &compact);
+            }
+        }
+    }
+
+    /// Adds text, with an apostrophe before it if a spreadsheet would run it as a formula.
+    #[inline]
+    pub fn push_guarded(self, out: &mut String, text: &str) {
+        let is_formula = match text.trim_start_matches(' ').as_bytes() {
+            signed @ [b'-' | b'+', ..] => number(signed, 1) != Some(signed.len()),
+            [b'=' | b'@' | b'\t' | b'\r' | b'\n', ..] => true,
+            _ => false,
+        };
+        if is_formula && !self.is_verbatim {
+            self.push_text(out, &format!("'{text}"))
+        } else {
+            self.push_text(out, text)
+        }
+    }
+
+    #[inline]
+    fn push_text(self, out: &mut String, text: &str) {
+        if find(text.as_bytes(), 0, [self.separator, b'"', b'\n', b'\r'], 0) == text.len() {
+            return out.push_str(text);
+        }
+        out.push('"');
+        for part in text.split_inclusive('"') {
+            out.push_str(part);
+            out.extend(part.ends_with('"').then_some('"'));
+        }
+        out.push('"');
+    }
+}

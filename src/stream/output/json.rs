@@ -1,0 +1,51 @@
+//! Cells in JSON.
+
+use crate::stream::csv::{Evidence, evidence};
+use crate::stream::json::{number, push_compact};
+use crate::stream::token::{Kind, Token};
+use crate::value::{Value, write_json_string};
+
+/// Adds what [`Value::json`] gives.
+#[inline]
+pub fn push_value(out: &mut String, value: &Value) {
+    match value {
+        Value::Int(whole) => out.push_str(itoa::Buffer::new().format(*whole)),
+        Value::Uint(whole) => out.push_str(itoa::Buffer::new().format(*whole)),
+        Value::Bool(truth) => out.push_str(if *truth { "true" } else { "false" }),
+        Value::String(text) => push_text(out, text),
+        // Writing to a string cannot fail.
+        _ => drop(value.write_json(out)),
+    }
+}
+
+#[inline]
+fn push_text(out: &mut String, text: &str) {
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) & (byte != b'"') & (byte != b'\\');
+    if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+        out.push('"');
+        out.push_str(text);
+        out.push('"');
+    } else {
+        let _ = write_json_string(out, text);
+    }
+}
+
+/// Adds a kept value as written. A cell is a number if JSON would read it as that very number, and else text.
+#[inline]
+pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) {
+    match token.kind {
+        Kind::Absent | Kind::Null => out.push_str("null"),
+        Kind::Bool | Kind::Number | Kind::Text | Kind::Escaped => out.push_str(token.written(chunk)),
+        Kind::Nested => push_compact(out, token.written(chunk)),
+        Kind::Bare | Kind::Quoted => match &*token.text(chunk) {
+            "" => out.push_str("null"),
+            cell @ ("true" | "false") => out.push_str(cell),
+            cell if number(cell.as_bytes(), 0) == Some(cell.len())
+                && (has_point || evidence(cell) != Evidence::Ambiguous) =>
+            {
+                out.push_str(cell);
+            }
+            cell => push_text(out, cell),
+        },
+    }
+}

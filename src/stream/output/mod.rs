@@ -1,0 +1,203 @@
+//! Rows of output: which cells they have, and what stands between those.
+
+mod csv;
+mod json;
+
+use std::collections::HashSet;
+
+use super::json::Member;
+use super::options::Format;
+use super::token::{Kind, Token};
+use crate::registry::records::Sheet;
+use crate::value::Value;
+
+/// A column of the input that is passed on.
+pub struct Kept {
+    pub name: String,
+    pub token: usize,
+    /// The computed column that takes its place.
+    pub column: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Origin {
+    Column(usize),
+    Token(usize),
+}
+
+struct Cell {
+    /// The separator before it, and in JSON its key.
+    lead: String,
+    origin: Origin,
+    /// It has no name in the header, so JSON has it only where it holds something.
+    is_optional: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Style {
+    Json { is_array: bool, has_point: bool },
+    Csv(csv::Style),
+}
+
+pub struct Layout {
+    style: Style,
+    cells: Vec<Cell>,
+    /// What stands before the first row.
+    pub head: String,
+    /// For each node of the JSON keys, the cell in which it is written.
+    cells_of_nodes: Vec<Option<usize>>,
+}
+
+/// What a row is written from.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub chunk: &'a str,
+    pub tokens: &'a [Token],
+    /// Those of a JSON record that is kept.
+    pub members: &'a [Member],
+    pub results: &'a [Value],
+}
+
+/// The name and the origin of each cell: the kept ones, then the columns that took the place of none.
+fn origins(sheet: &Sheet, kept: Vec<Kept>) -> Vec<(String, Origin)> {
+    let placed: HashSet<usize> = kept.iter().filter_map(|kept| kept.column).collect();
+    let column = |index: usize| (sheet.columns[index].name.to_string(), Origin::Column(index));
+    let kept =
+        kept.into_iter().map(|kept| kept.column.map_or((kept.name, Origin::Token(kept.token)), column));
+    kept.chain((0..sheet.columns.len()).filter(|index| !placed.contains(index)).map(column)).collect()
+}
+
+impl Layout {
+    /// `has_point` says that `1.234` in a kept cell is surely a fraction.
+    pub fn json(format: Format, sheet: &Sheet, kept: Vec<Kept>, has_point: bool) -> Layout {
+        let mut taken: HashSet<String> = sheet.columns.iter().map(|column| column.name.to_string()).collect();
+        let cells = origins(sheet, kept).into_iter().enumerate().map(|(position, (mut name, origin))| {
+            let is_optional = name.trim().is_empty();
+            if let Origin::Token(_) = origin {
+                name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
+                while (is_optional && name == "column") || !taken.insert(name.clone()) {
+                    name = format!("{name}_{}", position + 1);
+                }
+            }
+            Cell { lead: format!(",{}:", Value::from(name).json()), origin, is_optional }
+        });
+        let is_array = format == Format::Json;
+        let (style, head) = (Style::Json { is_array, has_point }, if is_array { "[" } else { "" }.to_owned());
+        Layout { style, cells: cells.collect(), head, cells_of_nodes: Vec::new() }
+    }
+
+    pub fn csv(separator: u8, has_comma: bool, sheet: &Sheet, kept: Vec<Kept>, is_verbatim: bool) -> Layout {
+        let (style, mut head) = (csv::Style { separator, has_comma, is_verbatim }, String::new());
+        let mut cells = Vec::new();
+        for (name, origin) in origins(sheet, kept) {
+            let lead = if cells.is_empty() { String::new() } else { char::from(separator).to_string() };
+            head += &lead;
+            style.push_guarded(&mut head, &name);
+            cells.push(Cell { lead, origin, is_optional: false });
+        }
+        head.extend(cells.first().map(|_| '\n'));
+        Layout { style: Style::Csv(style), cells, head, cells_of_nodes: Vec::new() }
+    }
+
+    /// For JSON records that are kept: `replaced` has the node of each column's name, among `nodes` in all.
+    pub fn for_members(mut self, replaced: &[usize], nodes: usize) -> Layout {
+        self.cells_of_nodes = vec![None; nodes];
+        for (index, cell) in self.cells.iter().enumerate() {
+            let node = match cell.origin {
+                Origin::Column(column) => replaced.get(column).copied(),
+                Origin::Token(node) => Some(node),
+            };
+            node.into_iter().for_each(|node| self.cells_of_nodes[node] = Some(index));
+        }
+        self
+    }
+
+    /// Each row of an array starts with a comma, which the first must lose.
+    pub fn is_array(&self) -> bool {
+        matches!(self.style, Style::Json { is_array: true, .. })
+    }
+
+    /// A key of a kept record that the header has no column for.
+    #[inline]
+    pub fn homeless(&self, members: &[Member]) -> Option<Token> {
+        let Style::Csv(_) = self.style else { return None };
+        let is_lost = |member: &&Member| member.value.kind != Kind::Null && self.cell_of(member).is_none();
+        members.iter().find(is_lost).map(|member| member.key)
+    }
+
+    fn cell_of(&self, member: &Member) -> Option<usize> {
+        self.cells_of_nodes[member.node?]
+    }
+
+    #[inline]
+    pub fn push_row(&self, out: &mut String, row: Row<'_>) {
+        match self.style {
+            Style::Csv(style) => self.push_cells(out, row, style),
+            Style::Json { is_array: false, has_point } => {
+                self.push_object(out, row, has_point);
+                out.push('\n');
+            }
+            Style::Json { has_point, .. } => {
+                out.push_str(",\n");
+                self.push_object(out, row, has_point);
+            }
+        }
+    }
+
+    #[inline]
+    fn push_cells(&self, out: &mut String, row: Row<'_>, style: csv::Style) {
+        let start = out.len();
+        for cell in &self.cells {
+            if !cell.lead.is_empty() {
+                out.push(char::from(style.separator));
+            }
+            match cell.origin {
+                Origin::Column(column) => style.push_value(out, &row.results[column]),
+                Origin::Token(token) => style.push_token(out, row.token(token), row.chunk),
+            }
+        }
+        // An empty line would be read as no row at all.
+        out.push_str(if out.len() == start { "\"\"\n" } else { "\n" });
+    }
+
+    #[inline]
+    fn push_object(&self, out: &mut String, row: Row<'_>, has_point: bool) {
+        out.push('{');
+        let start = out.len();
+        let push_cell = |out: &mut String, cell: &Cell| {
+            out.push_str(&cell.lead[usize::from(out.len() == start)..]);
+            match cell.origin {
+                Origin::Column(column) => json::push_value(out, &row.results[column]),
+                Origin::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
+            }
+        };
+        let mut placed = smallvec::SmallVec::<[usize; 16]>::new();
+        for member in row.members {
+            if let Some(cell) = self.cell_of(member) {
+                push_cell(out, &self.cells[cell]);
+                placed.push(cell);
+                continue;
+            }
+            out.extend((out.len() > start).then_some(','));
+            out.push_str(member.key.written(row.chunk));
+            out.push(':');
+            json::push_token(out, member.value, row.chunk, has_point);
+        }
+        for (index, cell) in self.cells.iter().enumerate() {
+            let is_empty = |token: Token| token.kind == Kind::Absent || token.is_blank_cell(row.chunk);
+            let is_left_out =
+                cell.is_optional && matches!(cell.origin, Origin::Token(token) if is_empty(row.token(token)));
+            if !is_left_out && !placed.contains(&index) {
+                push_cell(out, cell);
+            }
+        }
+        out.push('}');
+    }
+}
+
+impl Row<'_> {
+    #[inline]
+    fn token(self, index: usize) -> Token {
+        self.tokens.get(index).copied().unwrap_or_default()
+    }
+}

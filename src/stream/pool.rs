@@ -1,0 +1,99 @@
+//! Spreads the chunks over threads, and brings the results back in order.
+//!
+//! One thread reads, the workers compute, and the caller's thread writes. Each chunk has a channel of its own for
+//! its results, and those channels wait in a bounded queue. That keeps the order, and bounds the memory.
+
+use std::ops::ControlFlow;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread;
+
+use super::Failure;
+use super::input::{Chunk, Feed};
+use super::job::Job;
+use super::tally::{Halt, Tally};
+use super::worker::{Batch, Worker};
+use crate::report::{Diagnostic, ErrorKind};
+
+const MOST_THREADS: usize = 64;
+/// The chunks under way beyond one for each worker, so that none has to wait for the reader or the writer.
+const SPARE_CHUNKS: usize = 6;
+
+/// `Err` is a panic of a host's reader or function, which goes on in the caller's thread.
+type Delivery = thread::Result<Result<Batch, Diagnostic>>;
+type Task = (Chunk, SyncSender<Delivery>);
+
+pub fn run(job: &Arc<Job>, mut feed: Feed, threads: usize, tally: &mut Tally<'_>) -> Halt {
+    if threads > 1 {
+        return in_parallel(job, feed, threads.min(MOST_THREADS), tally);
+    }
+    let mut worker = Worker::new(job);
+    while let Some(chunk) = feed.next()? {
+        if let ControlFlow::Break(halt) = worker.run(&chunk, |batch| tally.take(batch)) {
+            return halt;
+        }
+    }
+    Ok(())
+}
+
+/// No thread is joined, since the reader may be blocked for good. Each ends when it finds its channel closed.
+fn in_parallel(job: &Arc<Job>, feed: Feed, threads: usize, tally: &mut Tally<'_>) -> Halt {
+    let (to_workers, tasks) = sync_channel(threads + SPARE_CHUNKS);
+    let (to_writer, queue) = sync_channel(threads + SPARE_CHUNKS);
+    let tasks = Arc::new(Mutex::new(tasks));
+    for _ in 0..threads {
+        let (job, tasks) = (Arc::clone(job), Arc::clone(&tasks));
+        spawn(move || work(&job, &tasks))?;
+    }
+    spawn(move || read(feed, &to_workers, &to_writer))?;
+    for delivery in queue.into_iter().flatten() {
+        if let ControlFlow::Break(halt) =
+            tally.take(delivery.unwrap_or_else(|cause| panic::resume_unwind(cause))?)
+        {
+            return halt;
+        }
+    }
+    Ok(())
+}
+
+fn spawn(task: impl FnOnce() + Send + 'static) -> Result<(), Failure> {
+    let refused = |error| Diagnostic::new(ErrorKind::Limit, format!("cannot start a thread: {error}"));
+    thread::Builder::new()
+        .spawn(task)
+        .map(drop)
+        .map_err(|error| refused(error).with_help("ask for fewer threads").into())
+}
+
+fn read(mut feed: Feed, to_workers: &SyncSender<Task>, to_writer: &SyncSender<Receiver<Delivery>>) {
+    loop {
+        let (results, receiver) = sync_channel(1);
+        if to_writer.send(receiver).is_err() {
+            return;
+        }
+        let failure = match panic::catch_unwind(AssertUnwindSafe(|| feed.next())) {
+            Ok(Ok(Some(chunk))) => match to_workers.send((chunk, results)) {
+                Ok(()) => continue,
+                Err(_) => return,
+            },
+            Ok(Ok(None)) => return,
+            Ok(Err(fault)) => Ok(Err(fault)),
+            Err(cause) => Err(cause),
+        };
+        return drop(results.send(failure));
+    }
+}
+
+fn work(job: &Arc<Job>, tasks: &Mutex<Receiver<Task>>) {
+    let mut worker = Worker::new(job);
+    let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).recv();
+    while let Ok((chunk, results)) = next() {
+        let hand_on =
+            |batch| results.send(Ok(Ok(batch))).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+        match panic::catch_unwind(AssertUnwindSafe(|| worker.run(&chunk, hand_on))) {
+            Ok(ControlFlow::Continue(())) => {}
+            Ok(ControlFlow::Break(())) => return,
+            Err(cause) => return drop(results.send(Err(cause))),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! What is said about records, in words.
+
+use std::sync::Arc;
+
+use super::token::Flaw;
+use crate::document::{Document, Format};
+use crate::registry::Registry;
+use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
+use crate::schema::Slot;
+use crate::value::name::cited;
+use crate::value::{Limit, Limits};
+
+const HOW_TO_KEEP: &str =
+    "to keep one value for all records, mark the field `Constant` or give it with `--set`";
+
+impl Flaw {
+    pub fn kind(self) -> ErrorKind {
+        match self {
+            Flaw::Json | Flaw::UnclosedQuote(_) | Flaw::AfterQuote(_) | Flaw::ExtraCell(_) => {
+                ErrorKind::Syntax
+            }
+            Flaw::NotAnObject | Flaw::RepeatedKey(..) | Flaw::Encoding(_) => ErrorKind::Invalid,
+            Flaw::TooDeep(_) | Flaw::TooLarge => ErrorKind::Limit,
+        }
+    }
+}
+
+/// The fault of a `record` that stands at the offset `start` of its chunk.
+pub fn malformed(flaw: Flaw, record: &Arc<Source>, start: usize, limits: &Limits) -> Diagnostic {
+    let fault = |message: &str| Diagnostic::new(flaw.kind(), message);
+    let (whole, at) =
+        (record.place(0..record.text().len()), |at: usize| record.place(at - start..at - start + 1));
+    let quoting = "a cell with a quote in it stands in quotes, and its own are doubled: \"5\"\" pipe\"";
+    match flaw {
+        Flaw::Json => {
+            let cause = Document::parse(Arc::clone(record), Format::Json, limits).err();
+            let cause = cause.filter(|cause| cause.kind() == ErrorKind::Syntax);
+            match cause.unwrap_or_else(|| fault("this is not valid JSON")).at(whole) {
+                cause if cause.message().contains("EOF") => {
+                    cause.with_help("the record ends too soon: a bracket or a quote is not closed")
+                }
+                cause => cause,
+            }
+        }
+        Flaw::TooDeep(offset) => Limit::Nesting.exceeded(limits.nesting).at(at(offset)),
+        Flaw::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)),
+        Flaw::NotAnObject => fault("a record must be a JSON object").at(whole),
+        Flaw::RepeatedKey(from, to) => {
+            let key = record.place(from - start..to - start);
+            fault(&format!("the key {} is repeated", abridged(record.slice(key.span)))).at(key)
+        }
+        Flaw::UnclosedQuote(offset) => fault("this quote is not closed").at(at(offset)).with_help(quoting),
+        Flaw::AfterQuote(offset) => fault("text follows the closing quote").at(at(offset)).with_help(quoting),
+        Flaw::ExtraCell(offset) => fault("the row has more cells than the header")
+            .at(at(offset))
+            .with_help("a cell with the separator in it stands in double quotes"),
+        Flaw::Encoding(offset) => {
+            fault("this byte is not in the encoding of the rest of the text").at(at(offset))
+        }
+    }
+}
+
+pub fn unclosed_array(end: Place) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Syntax, "the input ends before the `]` of its array")
+        .at(end)
+        .with_help("it may have been cut short")
+}
+
+pub fn guessed_encoding(character: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Invalid, "the input is not UTF-8, so it is read as Windows-1252")
+        .at(character)
+        .with_help("if this character is wrong, save the file as UTF-8")
+}
+
+pub fn short_row(row: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Missing, "the row has fewer cells than the header")
+        .at(row)
+        .with_help("its last columns have no reading; later rows like it get no warning")
+}
+
+pub fn key_without_column(key: Place) -> Diagnostic {
+    let message = format!("the key {} has no column to be kept in", abridged(key.source.slice(key.span)));
+    Diagnostic::new(ErrorKind::Invalid, message)
+        .at(key)
+        .with_help("the first record gives the header; name this key as a column, or write JSON")
+}
+
+/// Adds to a `missing` error how the field that it names can have a value without the record.
+pub fn with_ways_to_keep<'f>(fault: Diagnostic, mut lacking: impl Iterator<Item = &'f Slot>) -> Diagnostic {
+    match fault.kind() == ErrorKind::Missing
+        && lacking.any(|field| fault.message().contains(&cited(field.name())))
+    {
+        true => fault.with_note(HOW_TO_KEEP),
+        false => fault,
+    }
+}
+
+/// The warning for a field of a config that no record has.
+pub fn never_read(field: &Slot, keys: &[&str]) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Missing, format!("no record has the field {}", cited(field.name())))
+        .at(field.declaration.place.clone())
+        .with_help_if(advice(nearest(field.name(), keys.iter().copied()), keys))
+        .with_note(HOW_TO_KEEP)
+}
+
+/// The fault of a name that is none of the `declared` fields, and that no record has.
+pub fn unknown_name(field: &Slot, keys: &[&str], declared: &Registry) -> Diagnostic {
+    let meant =
+        nearest(field.name(), keys.iter().copied().chain(declared.fields().map(|field| field.name())));
+    let place = field.declaration.place.clone();
+    let is_quoted = place.as_ref().is_some_and(|place| place.source.slice(place.span).starts_with('"'));
+    let fault = Diagnostic::new(ErrorKind::Name, format!("unknown name {}", cited(field.name())))
+        .at(place)
+        .with_label("no field and no record has this name")
+        .with_help_if(advice(meant, keys));
+    if is_quoted { fault.with_note("double quotes make a name; text takes single quotes") } else { fault }
+}
+
+fn advice(meant: Option<&str>, keys: &[&str]) -> Option<String> {
+    const LISTED: usize = 8;
+    let shown =
+        keys.iter().take(LISTED).map(|key| cited(key)).chain(keys.get(LISTED).map(|_| "more".to_owned()));
+    let all = || keys.first().map(|_| format!("the records have {}", listed(shown, "and")));
+    meant.map(|meant| format!("did you mean {}?", cited(meant))).or_else(all)
+}

@@ -1,0 +1,65 @@
+//! What a worker made of a run of records.
+
+use std::collections::BTreeMap;
+
+use crate::report::{Diagnostic, ErrorKind};
+use crate::stream::json::KeySample;
+
+/// How many errors are reported. A batch describes as many, because it cannot know of those before it.
+pub const REPORTED: u64 = 5;
+
+/// What a warning is about. A run gives one for each topic.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    Encoding,
+    ShortRow,
+    /// The value of this input was taken out of an object.
+    Unwrapped(usize),
+}
+
+pub enum Note {
+    Error(Diagnostic),
+    Warning(Topic, Diagnostic),
+}
+
+#[derive(Default)]
+pub struct Batch {
+    pub rows: String,
+    pub records: u64,
+    pub written: u64,
+    pub errors: u64,
+    pub notes: Vec<Note>,
+    pub undescribed: BTreeMap<ErrorKind, u64>,
+    /// Whether a record was well formed, and for each input whether one had it.
+    pub has_sound_record: bool,
+    pub is_present: Vec<bool>,
+    pub keys: KeySample,
+    pub is_stopped: bool,
+    topics: std::collections::BTreeSet<Topic>,
+}
+
+impl Batch {
+    pub fn new(inputs: usize, room: usize) -> Batch {
+        Batch { rows: String::with_capacity(room), is_present: vec![false; inputs], ..Batch::default() }
+    }
+
+    /// Whether errors are only counted from now on.
+    #[inline]
+    pub fn is_terse(&self) -> bool {
+        self.errors >= REPORTED
+    }
+
+    pub fn error(&mut self, kind: ErrorKind, describe: impl FnOnce() -> Diagnostic) {
+        match self.is_terse() {
+            true => *self.undescribed.entry(kind).or_default() += 1,
+            false => self.notes.push(Note::Error(describe())),
+        }
+        self.errors += 1;
+    }
+
+    pub fn warn(&mut self, topic: Topic, describe: impl FnOnce() -> Diagnostic) {
+        if self.topics.insert(topic) {
+            self.notes.push(Note::Warning(topic, describe()));
+        }
+    }
+}

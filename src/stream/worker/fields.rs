@@ -1,0 +1,102 @@
+//! Gives each field that is read its value for a record.
+
+use std::sync::Arc;
+
+use super::record::Record;
+use super::{Topic, Worker};
+use crate::document::loose::Notes;
+use crate::document::{Document, Format};
+use crate::report::{Diagnostic, ErrorKind, Source, abridged};
+use crate::stream::job::Syntax;
+use crate::stream::reading::Marks;
+use crate::stream::token::{Kind, Token};
+use crate::value::name::cited;
+use crate::value::{ErrorValue, Value};
+
+impl Worker<'_> {
+    /// Every input is stored anew, so that nothing is left of the record before.
+    #[inline]
+    pub(super) fn read_fields(&mut self, record: &Record<'_>) {
+        if self.poll.count(&self.sheet) {
+            self.sheet = self
+                .job
+                .sources
+                .compile(&self.poll.usual(&self.sheet))
+                .unwrap_or_else(|_| self.sheet.clone());
+        }
+        let (chunk, mark) = (record.chunk(), record.within.chunk.mark);
+        self.batch.has_sound_record = true;
+        for (input, binding) in self.job.bindings.iter().enumerate() {
+            let mut tokens = binding.tokens.iter().filter_map(|&token| self.tokens.get(token));
+            let value = match tokens.find(|token| token.kind != Kind::Absent) {
+                None => self.sheet.inputs[input].fallback.clone(),
+                Some(&token) => {
+                    self.batch.is_present[input] = true;
+                    binding
+                        .quick
+                        .read(token, chunk, mark)
+                        .unwrap_or_else(|| self.read_loosely(record, input, token))
+                }
+            };
+            self.sheet.store(input, value);
+        }
+    }
+
+    #[inline(never)]
+    fn read_loosely(&mut self, record: &Record<'_>, input: usize, token: Token) -> Value {
+        let is_given = self.job.options.mark.is_some()
+            || matches!(self.syntax, Syntax::Csv { dialect, .. } if dialect.separator == b',');
+        let (marks, text) = (Marks { mark: record.within.chunk.mark, is_given }, token.text(record.chunk()));
+        let result = match token.scalar(&text) {
+            // An empty cell is how a row lacks a field.
+            _ if token.is_blank_cell(record.chunk()) => return self.sheet.inputs[input].fallback.clone(),
+            Some(scalar) => marks.scalar(self.sheet.field(input), scalar),
+            None => self.read_nested(record, input, token, marks),
+        };
+        result.unwrap_or_else(|fault| match self.batch.is_terse() {
+            true => ErrorValue::terse(fault.kind()).into(),
+            false => {
+                fault.about(cited(self.sheet.field(input).name())).at(record.place(token.range())).into()
+            }
+        })
+    }
+
+    fn read_nested(
+        &mut self,
+        record: &Record<'_>,
+        input: usize,
+        token: Token,
+        marks: Marks,
+    ) -> Result<Value, Diagnostic> {
+        let (field, limits) = (self.sheet.field(input), self.sheet.limits());
+        let read = |source: Arc<Source>| {
+            let (document, mut notes) = (Document::parse(source, Format::Json, limits)?, Notes::default());
+            let value = marks.reading(field).node(document.root(), field.name(), &mut notes)?;
+            limits.check_value(&value)?;
+            Ok((
+                value,
+                notes.unwrapped.map(|member| (abridged(member.key()), member.key_place().span.range())),
+            ))
+        };
+        // To place a value in the stream takes a count of lines, so that is left until there is something to say.
+        let written = token.written(record.chunk());
+        let (value, unwrapped) = read(Source::new(None, written)).or_else(|fault| {
+            let anchors = vec![(0, (token.start - record.range.start) as u32)];
+            if self.batch.is_terse() {
+                Err(fault)
+            } else {
+                read(Source::embedded(written, record.source(), anchors))
+            }
+        })?;
+        if let Some((key, at)) = unwrapped {
+            self.batch.warn(Topic::Unwrapped(input), || {
+                Diagnostic::warning(
+                    ErrorKind::Invalid,
+                    format!("{} is read from the key `{key}`", cited(field.name())),
+                )
+                .at(record.place(token.start + at.start..token.start + at.end))
+            });
+        }
+        Ok(value)
+    }
+}
