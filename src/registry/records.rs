@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Registry;
 use crate::eval::Program;
-use crate::report::{Diagnostic, ErrorKind};
+use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::Slot;
 use crate::value::{Budget, Limits, Tag, Value};
 
@@ -40,8 +40,8 @@ pub(crate) struct Input {
     index: usize,
     /// The value for a record that lacks the field.
     pub fallback: Value,
-    /// No config has it. The place of its declaration is where a column first names it.
-    pub is_undeclared: bool,
+    /// For a name that no config has: where a column first uses it.
+    pub undeclared: Option<Place>,
 }
 
 #[derive(Clone)]

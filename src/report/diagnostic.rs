@@ -153,6 +153,19 @@ impl Diagnostic {
         self
     }
 
+    /// Drops the other places and the advice, where `earlier` has given the same.
+    #[cfg(feature = "stream")]
+    pub(crate) fn after(mut self, earlier: &Diagnostic) -> Diagnostic {
+        let context = |fault: &Diagnostic| {
+            let places: Vec<_> = fault.0.related.iter().map(|(place, _)| place.location()).collect();
+            (fault.kind(), places, fault.0.help.clone(), fault.0.notes.clone())
+        };
+        if context(&self) == context(earlier) {
+            (self.0.related, self.0.help, self.0.notes) = Default::default();
+        }
+        self
+    }
+
     /// A few words under the place.
     pub(crate) fn with_label(mut self, label: impl Into<String>) -> Diagnostic {
         self.0.label = Some(label.into());

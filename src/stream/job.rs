@@ -78,10 +78,12 @@ impl Job {
         let keys: Vec<&str> = keys.filter(|key| !key.is_empty()).collect();
         for (index, input) in self.sheet.inputs.iter().enumerate().filter(|&(index, _)| !is_present(index)) {
             let field = self.sheet.field(index);
-            match input.is_undeclared {
-                true => faults.error(|| reports::unknown_name(field, &keys, &self.sources.fields)),
-                false if field.declaration.constant => {}
-                false => faults.warn(|| Some(reports::never_read(field, &keys))),
+            match &input.undeclared {
+                Some(place) => {
+                    faults.error(|| reports::unknown_name(field, place, &keys, &self.sources.fields))
+                }
+                None if field.declaration.constant => {}
+                None => faults.warn(|| Some(reports::never_read(field, &keys))),
             }
         }
         faults.finish().map_err(Failure::Refused)

@@ -61,7 +61,7 @@ pub fn malformed(flaw: Flaw, record: &Arc<Source>, start: usize, limits: &Limits
 }
 
 pub fn unclosed_array(end: Place) -> Diagnostic {
-    Diagnostic::new(ErrorKind::Syntax, "the input ends before the `]` of its array")
+    Diagnostic::new(ErrorKind::Syntax, "the input ends within its array or a comment")
         .at(end)
         .with_help("it may have been cut short")
 }
@@ -104,13 +104,12 @@ pub fn never_read(field: &Slot, keys: &[&str]) -> Diagnostic {
 }
 
 /// The fault of a name that is none of the `declared` fields, and that no record has.
-pub fn unknown_name(field: &Slot, keys: &[&str], declared: &Registry) -> Diagnostic {
+pub fn unknown_name(field: &Slot, place: &Place, keys: &[&str], declared: &Registry) -> Diagnostic {
     let meant =
         nearest(field.name(), keys.iter().copied().chain(declared.fields().map(|field| field.name())));
-    let place = field.declaration.place.clone();
-    let is_quoted = place.as_ref().is_some_and(|place| place.source.slice(place.span).starts_with('"'));
+    let is_quoted = place.source.slice(place.span).starts_with('"');
     let fault = Diagnostic::new(ErrorKind::Name, format!("unknown name {}", cited(field.name())))
-        .at(place)
+        .at(place.clone())
         .with_label("no field and no record has this name")
         .with_help_if(advice(meant, keys));
     if is_quoted { fault.with_note("double quotes make a name; text takes single quotes") } else { fault }

@@ -18,6 +18,7 @@ pub struct Tally<'a> {
     output: &'a mut dyn Write,
     report: &'a mut dyn FnMut(&Diagnostic),
     summary: Summary,
+    shown: Vec<Diagnostic>,
     warned: BTreeSet<Topic>,
     has_sound_record: bool,
     is_present: Vec<bool>,
@@ -39,6 +40,7 @@ impl<'a> Tally<'a> {
                 unscaled: job.sheet.unscaled.as_deref().map(str::to_owned),
                 ..Summary::default()
             },
+            shown: Vec::new(),
             warned: BTreeSet::new(),
             has_sound_record: false,
             is_present: vec![false; job.bindings.len()],
@@ -73,7 +75,8 @@ impl<'a> Tally<'a> {
             Note::Warning(..) => {}
             Note::Error(error) if self.summary.reported < REPORTED => {
                 self.summary.reported += 1;
-                (self.report)(&error);
+                (self.report)(&self.shown.iter().fold(error.clone(), Diagnostic::after));
+                self.shown.push(error);
             }
             Note::Error(error) => *self.summary.unreported.entry(error.kind()).or_default() += 1,
         }

@@ -25,13 +25,14 @@ impl Sources {
             columns: Vec::new(),
             names: HashMap::new(),
             columns_of_fields: HashMap::new(),
+            undeclared: HashMap::new(),
             faults: Faults::default(),
         };
         for (index, text) in self.columns.iter().enumerate() {
             draft.column(&Source::new(Some(&format!("<column {}>", index + 1)), text))?;
         }
         let filter = self.filter.as_ref().map(|text| draft.filter(&Source::new(Some("<where>"), text)));
-        draft.finish(filter.transpose()?, self.fields.model.schema.fields.len())
+        draft.finish(filter.transpose()?)
     }
 }
 
@@ -42,6 +43,8 @@ struct Draft<'a> {
     /// Where each column is named.
     names: HashMap<Arc<str>, Place>,
     columns_of_fields: HashMap<usize, usize>,
+    /// Where each field that no config has is first used.
+    undeclared: HashMap<usize, Place>,
     faults: Faults,
 }
 
@@ -75,7 +78,7 @@ impl Draft<'_> {
             // From here on, the name means the column.
             let typing = program.checked.typing().or_null();
             let word = program.compiled.as_ref().map(|compiled| compiled.tag);
-            let field = self.declare(&name, None, word)?;
+            let field = self.declare(&name, word)?;
             self.fields.change().schema.fields[field].typing = typing;
             self.columns_of_fields.insert(field, self.columns.len());
         }
@@ -108,7 +111,8 @@ impl Draft<'_> {
                 && name != "pi"
                 && self.fields.model.schema.find(name).is_none()
             {
-                self.declare(name, Some(source.place(tree[id].focus)), self.usual.get(&**name).copied())?;
+                let field = self.declare(name, self.usual.get(&**name).copied())?;
+                self.undeclared.insert(field, source.place(tree[id].focus));
             }
         }
         let model = &self.fields.model;
@@ -121,15 +125,14 @@ impl Draft<'_> {
     }
 
     /// Adds a field that takes any value, and keeps those of the type `word` as words.
-    fn declare(&mut self, name: &str, place: Option<Place>, word: Option<Tag>) -> Result<usize, Diagnostic> {
-        let declaration = Declaration { name: name.into(), place, ..Declaration::default() };
+    fn declare(&mut self, name: &str, word: Option<Tag>) -> Result<usize, Diagnostic> {
+        let declaration = Declaration { name: name.into(), ..Declaration::default() };
         let field = self.fields.append(declaration, Role::Input, None)?;
         self.fields.change().schema.fields[field].word = word;
         Ok(field)
     }
 
-    /// `declared` is the number of fields that were there before the columns.
-    fn finish(mut self, filter: Option<Arc<Program>>, declared: usize) -> Result<Sheet, Error> {
+    fn finish(mut self, filter: Option<Arc<Program>>) -> Result<Sheet, Error> {
         let model = &self.fields.model;
         let faults = std::mem::take(&mut self.faults);
         let warnings = faults.finish().map_err(|error| with_quoting_help(error, &model.scope()))?;
@@ -139,7 +142,7 @@ impl Draft<'_> {
 
         let [early, all] = [usize::from(filter.is_some()), usize::MAX]
             .map(|count| self.needs(programs().take(count).flat_map(|program| &program.checked.reads)));
-        let inputs = all.iter().filter_map(|&field| self.input(field, declared)).collect();
+        let inputs = all.iter().filter_map(|&field| self.input(field)).collect();
         for (&field, &column) in all.iter().filter_map(|field| self.columns_of_fields.get_key_value(field)) {
             self.columns[column].field = Some(field);
         }
@@ -159,12 +162,12 @@ impl Draft<'_> {
         graph::sorted(model.schema.fields.len(), starts.copied(), reads_of, |_| {})
     }
 
-    fn input(&self, index: usize, declared: usize) -> Option<Input> {
+    fn input(&self, index: usize) -> Option<Input> {
         let field = &self.fields.model.schema.fields[index];
         let is_fixed = field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound);
         let is_read = field.role == Role::Input && !is_fixed && !self.columns_of_fields.contains_key(&index);
         let fallback = if field.declaration.constant { field.raw(&self.fields.slots) } else { Value::Null };
-        is_read.then_some(Input { index, fallback, is_undeclared: index >= declared })
+        is_read.then_some(Input { index, fallback, undeclared: self.undeclared.get(&index).cloned() })
     }
 
     /// The steps for the fields that the filter needs, and those for all other fields and columns.

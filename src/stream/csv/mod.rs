@@ -6,7 +6,9 @@
 mod header;
 mod mark;
 mod rows;
+mod search;
 
 pub use header::Header;
 pub use mark::{Evidence, Probe, evidence};
 pub use rows::{Dialect, RowEnds};
+pub use search::find_header;

@@ -3,6 +3,9 @@
 use crate::stream::bytes::{find, is_line_end, skip};
 use crate::stream::token::{Flaw, Kind, Token};
 
+/// No header may have as many cells, so the tokens of a row take bounded memory.
+pub const TOO_MANY_CELLS: usize = 1_000_000;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
     pub separator: u8,
@@ -37,6 +40,11 @@ fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> Closing 
     }
 }
 
+/// Whether bytes that are yet to come may close the quote at `opening`.
+pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
+    matches!(closing(bytes, opening + 1, separator, false), Closing::Open(_))
+}
+
 impl Dialect {
     /// Fills `cells` with those of the row at `start`. It gives the row's end, and a flaw in its quotes.
     #[inline]
@@ -69,6 +77,9 @@ impl Dialect {
                 return (next, flaw);
             }
             at = next + 1;
+            if cells.len() == TOO_MANY_CELLS {
+                flaw = flaw.or(cells.pop().map(|cell| Flaw::ExtraCell(cell.start)));
+            }
         }
     }
 

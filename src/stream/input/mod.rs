@@ -10,14 +10,17 @@ use std::ops::Range;
 
 use buffer::Buffer;
 pub use buffer::Position;
+use sniff::Shape;
 
 use super::bytes::{is_line_end, line_end};
-use super::csv::{Header, Probe, RowEnds};
+use super::csv::{Header, Probe, RowEnds, find_header};
 use super::json::ItemEnds;
 use super::options::{Format, Options};
+use super::reports;
 use crate::document::loose::DecimalMark;
 use crate::registry::records::Sheet;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Source};
+use crate::value::Limit;
 
 /// This much of a record that is past the limit is kept for its report.
 const SHOWN_BYTES: usize = 200;
@@ -41,7 +44,7 @@ pub enum Content {
     Items(Vec<Range<usize>>),
     /// The start of a record that is past the limit.
     TooLarge,
-    /// Nothing: the input ends within its array.
+    /// Nothing: the input ends within its array or a comment.
     UnclosedArray,
 }
 
@@ -73,36 +76,41 @@ impl Feed {
         let limit = sheet.limits().record_bytes;
         let mut buffer = Buffer::new(input, &options.name);
         let shape = buffer.look(limit, |start, is_all| sniff::shape(start, is_all, options.from))?;
-        let (mut format, mut header, mut warning) = (shape.format(), None, None);
-        let mut cutter = match shape {
-            sniff::Shape::Objects | sniff::Shape::Array => Cutter::Items(ItemEnds::default()),
-            _ => Cutter::Lines { searched: 0 },
-        };
-        if shape == sniff::Shape::Rows {
-            let has_tabs = options.from == Some(Format::Tsv);
-            let found = buffer.look(limit, |start, is_all| Header::find(start, is_all, has_tabs, sheet))?;
-            sheet.limits().check(crate::value::Limit::RecordBytes, found.record.len())?;
-            let above = buffer.take(found.record.end);
-            let text = String::from_utf8_lossy(&above.bytes);
-            let source = crate::report::Source::part(&options.name, &text, 0, 0);
-            warning =
-                above.first_guessed.map(|at| super::reports::guessed_encoding(source.place(at..at + 1)));
-            format = if found.separator == b'\t' { Format::Tsv } else { Format::Csv };
-            cutter = Cutter::Rows(RowEnds::new(found.separator));
-            header = Some(Header::read(&found, &above.bytes, &source)?);
-        }
-        let probe = Probe::new(options.mark, header.as_ref(), sheet);
-        Ok(Feed {
-            format,
-            header,
-            warning,
+        let mut feed = Feed {
+            format: shape.format(),
+            header: None,
+            warning: None,
             buffer,
-            cutter,
+            cutter: Cutter::Lines { searched: 0 },
             limit,
             is_skipping: false,
-            probe,
-            ahead: [].into(),
-        })
+            probe: Probe::default(),
+            ahead: VecDeque::new(),
+        };
+        match shape {
+            Shape::Lines => {}
+            Shape::Objects | Shape::Array => feed.cutter = Cutter::Items(ItemEnds::default()),
+            Shape::Rows => feed.read_header(options, sheet)?,
+        }
+        feed.probe = Probe::new(options.mark, feed.header.as_ref(), sheet);
+        Ok(feed)
+    }
+
+    fn read_header(&mut self, options: &Options, sheet: &Sheet) -> Result<(), Diagnostic> {
+        let has_tabs = options.from == Some(Format::Tsv);
+        let row =
+            self.buffer.look(self.limit, |start, is_all| find_header(start, is_all, has_tabs, sheet))?;
+        sheet
+            .limits()
+            .check(Limit::RecordBytes, row.record.len())
+            .map_err(|fault| fault.about(&options.name))?;
+        let top = self.buffer.take(row.record.end);
+        let source = Source::part(&options.name, &String::from_utf8_lossy(&top.bytes), 0, 0);
+        self.warning = top.first_guessed.map(|at| reports::guessed_encoding(source.place(at..at + 1)));
+        self.format = if row.separator == b'\t' { Format::Tsv } else { Format::Csv };
+        self.cutter = Cutter::Rows(RowEnds::new(row.separator));
+        self.header = Some(Header::read(&row, &top.bytes, &source)?);
+        Ok(())
     }
 
     /// The next chunk. It waits for more input only while it has no whole record, or a number in doubt.
@@ -149,7 +157,7 @@ impl Feed {
                 }
             }
             if has_ended {
-                let is_unclosed = matches!(&mut self.cutter, Cutter::Items(ends) if ends.is_in_array());
+                let is_unclosed = matches!(&mut self.cutter, Cutter::Items(ends) if ends.is_open());
                 self.cutter = Cutter::Lines { searched: 0 };
                 return Ok(
                     is_unclosed.then(|| Chunk { content: Content::UnclosedArray, ..self.buffer.take(0) })

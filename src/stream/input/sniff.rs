@@ -41,9 +41,18 @@ pub fn shape(start: &[u8], is_all: bool, given: Option<Format>) -> Option<Shape>
         [b'[', ..] => match start.get(skip_space(start, first + 1)) {
             Some(b'{' | b'[' | b']' | b'"' | b'-' | b'0'..=b'9') => Some(Shape::Array),
             Some(_) if start[first + 1..].trim_ascii_start().starts_with(b"null") => Some(Shape::Array),
-            Some(_) => (is_all || line_end(start, first) < start.len()).then_some(Shape::Rows),
-            None => is_all.then_some(Shape::Array),
+            Some(b'/') | None => is_all.then_some(Shape::Array),
+            Some(_) => rows(start, first).or(is_all.then_some(Shape::Rows)),
         },
+        _ => rows(start, first).or(is_all.then_some(Shape::Rows)),
+    }
+}
+
+/// Text is a header or a title, unless an object follows: then it is a first record that is malformed.
+fn rows(start: &[u8], first: usize) -> Option<Shape> {
+    match start[line_end(start, first)..].trim_ascii_start() {
+        [] | [b'{'] => None,
+        [b'{', b'"' | b' ', ..] => Some(Shape::Lines),
         _ => Some(Shape::Rows),
     }
 }

@@ -28,11 +28,13 @@ pub struct ItemEnds {
     /// The brackets that are open in the current item, and where that starts.
     depth: usize,
     item: Option<usize>,
+    is_object: bool,
 }
 
 impl ItemEnds {
-    pub fn is_in_array(&self) -> bool {
-        self.is_in_array
+    /// Whether the input cannot end here.
+    pub fn is_open(&self) -> bool {
+        self.is_in_array || matches!(self.within, Within::BlockComment | Within::Star)
     }
 
     /// The length of what can be handed on, and the items in it.
@@ -70,6 +72,13 @@ impl ItemEnds {
                 _ => {}
             }
             let byte = *bytes.get(self.searched)?;
+            // Where a key should stand, this is the next item. The one that lacks its `}` ends before it.
+            if (byte, self.depth, self.is_object, self.within) == (b'{', 1, true, Within::Structure)
+                && let Some(before) = bytes[..self.searched].trim_ascii_end().strip_suffix(b",")
+            {
+                self.depth = 0;
+                return self.item.take().map(|start| start..before.len());
+            }
             self.searched += 1;
             self.within = self.after(byte);
             if self.depth == 0
@@ -111,7 +120,7 @@ impl ItemEnds {
                 self.is_in_array = !self.is_in_array;
                 return Within::Structure;
             }
-            _ if is_between => self.item = Some(self.searched - 1),
+            _ if is_between => (self.item, self.is_object) = (Some(self.searched - 1), byte == b'{'),
             _ => {}
         }
         match byte {

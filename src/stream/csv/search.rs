@@ -1,0 +1,114 @@
+//! Finds the header and the separator, below a `sep=` line, a title or blank rows.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::Dialect;
+use super::header::{loosely, spellings};
+use crate::registry::records::Sheet;
+use crate::stream::bytes::{is_line_end, line_end, skip};
+use crate::stream::token::{Kind, Token};
+
+/// Of two that split a row equally well, the later is taken: a comma is likelier than `;` to stand within a name.
+const SEPARATORS: [u8; 4] = *b"|,;\t";
+/// The header is among this many rows that are not blank.
+const MOST_ROWS: usize = 30;
+
+/// A row as one separator splits it.
+#[derive(Clone, Default)]
+pub struct Row {
+    pub record: Range<usize>,
+    pub separator: u8,
+    pub cells: usize,
+    /// Its cells that hold anything, and those that name a field which is read.
+    filled: usize,
+    named: usize,
+}
+
+struct Search<'a> {
+    bytes: &'a [u8],
+    is_all: bool,
+    /// The separator, where it is known.
+    only: Option<u8>,
+    wanted: HashSet<String>,
+}
+
+/// The header is the first row that names a field which is read, unless the next row does that better. If none
+/// does, it is the first that is about as wide as the next. `None` asks for more of the input.
+pub fn find_header(start: &[u8], is_all: bool, has_tabs: bool, sheet: &Sheet) -> Option<Row> {
+    let fields = (0..sheet.inputs.len()).map(|input| sheet.field(input));
+    let wanted = fields.flat_map(spellings).map(|name| loosely(&name)).collect();
+    let (stated, end) = stated_separator(start).unzip();
+    let search = Search { bytes: start, is_all, only: stated.or(has_tabs.then_some(b'\t')), wanted };
+    let (mut rows, mut at) = (Vec::<Row>::new(), end.unwrap_or(0));
+    while rows.len() < MOST_ROWS {
+        let row = search.best_row(skip(start, at, is_line_end))?;
+        at = row.record.end;
+        match rows.last() {
+            _ if row.record.is_empty() => break,
+            _ if row.filled == 0 => {}
+            Some(last) if last.named > 0 && row.merit() <= last.merit() => break,
+            Some(last) if search.wanted.is_empty() && last.is_as_wide_as(&row) => return rows.pop(),
+            _ => rows.push(row),
+        }
+    }
+    let named = rows.last().filter(|row| row.named > 0);
+    let wide = || {
+        rows.iter().zip(rows.iter().skip(1)).find(|(row, next)| row.is_as_wide_as(next)).map(|(row, _)| row)
+    };
+    let none = || Row { record: at..at, separator: search.only.unwrap_or(b','), ..Row::default() };
+    Some(named.or_else(wide).or(rows.first()).cloned().unwrap_or_else(none))
+}
+
+impl Search<'_> {
+    /// `None` if the row may go on past the bytes.
+    fn best_row(&self, start: usize) -> Option<Row> {
+        let line = &self.bytes[start..line_end(self.bytes, start)];
+        let is_candidate = |byte: &&u8| {
+            self.only.is_none() && (**byte == b',' || line.contains(byte) || line.contains(&b'"'))
+        };
+        let separators = SEPARATORS.iter().filter(is_candidate).chain(&self.only);
+        let rows: Vec<Row> =
+            separators.map(|&separator| self.row(start, separator)).collect::<Option<_>>()?;
+        let row = rows.into_iter().max_by_key(Row::merit)?;
+        // A single column may hold decimal commas.
+        Some(if row.cells == 1 { Row { separator: self.only.unwrap_or(b';'), ..row } } else { row })
+    }
+
+    fn row(&self, start: usize, separator: u8) -> Option<Row> {
+        let mut cells = Vec::new();
+        let (end, _) = Dialect { separator, is_padded: true }.split(self.bytes, start, &mut cells);
+        let has_quote = |cell: &&Token| cell.kind == Kind::Bare && self.bytes.get(cell.start) == Some(&b'"');
+        let may_close = |cell: &Token| super::rows::is_open(self.bytes, cell.start, separator);
+        if !self.is_all && (end == self.bytes.len() || cells.iter().rfind(has_quote).is_some_and(may_close)) {
+            return None;
+        }
+        let mut row = Row { record: start..end, separator, cells: cells.len(), ..Row::default() };
+        for cell in cells {
+            let text = String::from_utf8_lossy(&self.bytes[cell.range()]);
+            let name = loosely(&Token { start: 0, end: text.len(), ..cell }.text(&text));
+            row.filled += usize::from(!name.is_empty());
+            row.named += usize::from(self.wanted.contains(&name));
+        }
+        Some(row)
+    }
+}
+
+impl Row {
+    fn merit(&self) -> (usize, usize) {
+        (self.named, self.cells)
+    }
+
+    fn is_as_wide_as(&self, next: &Row) -> bool {
+        self.cells > 1 && 2 * self.filled > next.filled
+    }
+}
+
+/// The separator that a first line such as `sep=;` states, and the end of that line.
+fn stated_separator(start: &[u8]) -> Option<(u8, usize)> {
+    let line = start.strip_prefix(b"\"").unwrap_or(start);
+    let (word, rest) = line.split_at_checked(4)?;
+    let separator =
+        *rest.first().filter(|&&byte| byte == b'\t' || (byte.is_ascii_punctuation() && byte != b'"'))?;
+    word.eq_ignore_ascii_case(b"sep=").then(|| (separator, line_end(start, 0)))
+}
