@@ -39,12 +39,13 @@ impl Eval {
     }
 }
 
-/// Moves the sources of `eval` behind a `--`.
+/// Moves the sources of `eval`, or the columns of `map`, behind a `--`.
 ///
 /// `-Alpha + 1` is a source, and an option may follow it. Clap allows one or the other, but not both.
 pub fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
-    let Some(eval) = cli.find_subcommand("eval") else { return arguments };
-    let options: Vec<&Arg> = cli.get_arguments().chain(eval.get_arguments()).collect();
+    let name = if arguments.get(1).is_some_and(|word| word == "map") { "map" } else { "eval" };
+    let Some(command) = cli.find_subcommand(name) else { return arguments };
+    let options: Vec<&Arg> = cli.get_arguments().chain(command.get_arguments()).collect();
     let mut rest = arguments.into_iter();
     let (mut front, mut sources) = (Vec::from_iter(rest.next()), None::<Vec<OsString>>);
     while let Some(argument) = rest.next() {
@@ -53,7 +54,7 @@ pub fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsStrin
             (_, Some(sources)) if text == "--" => sources.extend(rest.by_ref()),
             (Some(count), _) => front.extend(std::iter::once(argument).chain(rest.by_ref().take(count))),
             (None, Some(sources)) => sources.push(argument),
-            (None, None) if text == "eval" => {
+            (None, None) if text == name => {
                 front.push(argument);
                 sources = Some(Vec::new());
             }

@@ -17,7 +17,7 @@ use crate::load::Load;
 /// A file of this size takes long enough for a progress bar.
 const LONG_FILE: u64 = 32 << 20;
 
-/// Computes columns for every record of a stream
+/// Compute columns for every record of a stream
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc map -c examples/meter.json -i examples/readings.jsonl \
                         Time 'Power = Volts * Amps' --where 'Power > 100'")]

@@ -23,6 +23,7 @@ pub struct Row {
     /// Its cells that hold anything, and those that name a field which is read.
     filled: usize,
     named: usize,
+    has_letters: bool,
 }
 
 struct Search<'a> {
@@ -87,6 +88,7 @@ impl Search<'_> {
         for cell in cells {
             let text = String::from_utf8_lossy(&self.bytes[cell.range()]);
             let name = loosely(&Token { start: 0, end: text.len(), ..cell }.text(&text));
+            row.has_letters |= name.contains(char::is_alphabetic);
             row.filled += usize::from(!name.is_empty());
             row.named += usize::from(self.wanted.contains(&name));
         }
@@ -100,7 +102,7 @@ impl Row {
     }
 
     fn is_as_wide_as(&self, next: &Row) -> bool {
-        self.cells > 1 && 2 * self.filled > next.filled
+        self.has_letters && self.cells > 1 && 2 * self.filled > next.filled
     }
 }
 
