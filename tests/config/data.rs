@@ -80,3 +80,12 @@ fn settings_are_values_and_never_code() {
     assert!(refusal(base.clone().set("D", "1").load()).contains("derived"));
     assert!(warnings(&base.set("n", "1").load().unwrap())[0].contains("did you mean `N`"));
 }
+
+#[test]
+#[cfg(feature = "xml")]
+fn an_attribute_is_no_reading_unless_it_says_so() {
+    let read = |element| with_data(r#"{"A": 1}"#, &format!("<d>{element}</d>")).load();
+    assert_eq!(show(&read("<A value='5'/>").unwrap(), "A"), "5 int");
+    assert!(value(&read("<A quality='0'/>").unwrap(), "A").is_null());
+    assert!(refusal(read("<A error='404'/>")).contains("failure"));
+}

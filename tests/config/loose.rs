@@ -43,7 +43,7 @@ fn whole_numbers() {
         &["true", r#""12 kW""#, r#""1,2,3""#, r#""12 34""#, r#""1.2.3""#, r#""--1""#],
     );
     refuses("int", "exactly one value", &["[1, 2]", "[]", r#"{"value": 1, "quality": "bad"}"#]);
-    refuses("int", "failure", &[r#"{"error": 404}"#, r#"{"ErrorCode": 5}"#]);
+    refuses("int", "failure", &[r#"{"error": 404}"#, r#"{"ErrorCode": 5}"#, r#"{"lastError": 5}"#]);
     refuses("int", "two readings", &[r#""1,000""#, r#""1.000""#]);
 }
 
@@ -142,7 +142,13 @@ fn without_a_type_the_value_gives_it() {
 
 #[test]
 fn unwrapping_warns_unless_the_key_says_what_it_is() {
-    for (val, count) in [(r#"{"port": 1}"#, 1), (r#"{"Value": 1}"#, 0), (r#"{"F": 1}"#, 0), ("[1]", 0)] {
+    for (val, count) in [
+        (r#"{"port": 1}"#, 1),
+        (r#"{"default": 1}"#, 1),
+        (r#"{"Value": 1}"#, 0),
+        (r#"{"F": 1}"#, 0),
+        ("[1]", 0),
+    ] {
         assert_eq!(warnings(&read("int", val).unwrap()).len(), count, "{val}");
     }
 }

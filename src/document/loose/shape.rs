@@ -57,6 +57,17 @@ impl Reading<'_> {
             Member::Custom(entry) => {
                 (entry.read)(&untyped(node)?).map_err(|cause| self.refuse(node, &format!(": {cause}")))
             }
+            // In `<Volts quality="0"/>` the attribute is about a reading that is not there.
+            _ if node.kind() == Kind::Object
+                && node.is_xml()
+                && node.members().all(|it| {
+                    it.role() == Role::Attribute
+                        && !names_value(it.key(), name)
+                        && !tells_of_failure(it.key())
+                }) =>
+            {
+                Ok(Value::Null)
+            }
             _ => {
                 let inner = self.unwrap(node, name, notes)?;
                 self.node(inner, name, notes)
@@ -90,13 +101,8 @@ impl Reading<'_> {
             let help = (node.kind() == Kind::Object).then(|| "a `Path` can pick one of its keys".to_owned());
             return Err(self.refuse(node, ": it does not hold exactly one value").with_help_if(help));
         };
-        let key = inner.key().to_lowercase();
-        if node.kind() == Kind::Object && key != "value" && key != name.to_lowercase() {
-            let words = ["error", "fault", "exception", "failure"];
-            if key == "err"
-                || key == "errno"
-                || words.iter().any(|word| key.starts_with(word) || key.ends_with(&format!("_{word}")))
-            {
+        if node.kind() == Kind::Object && !names_value(inner.key(), name) {
+            if tells_of_failure(inner.key()) {
                 let cause =
                     format!(": its key `{}` tells of a failure, not of a reading", abridged(inner.key()));
                 return Err(self.refuse(node, &cause));
@@ -109,6 +115,17 @@ impl Reading<'_> {
     fn refuse(&self, node: Node<'_>, cause: &str) -> Diagnostic {
         self.misfit(node.described(), cause).at(node.place())
     }
+}
+
+fn names_value(key: &str, field: &str) -> bool {
+    key.eq_ignore_ascii_case("value") || key.eq_ignore_ascii_case(field)
+}
+
+/// `error`, `ErrorCode`, `lastError` and the like, but not `default`.
+fn tells_of_failure(key: &str) -> bool {
+    let key = key.to_lowercase();
+    let is_word = |word: &&str| key.starts_with(word) || (key.ends_with(word) && !key.ends_with("default"));
+    key == "err" || key == "errno" || ["error", "fault", "exception", "failure"].iter().any(is_word)
 }
 
 fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
