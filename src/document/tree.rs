@@ -124,13 +124,6 @@ impl Tree {
         matches!(self.0, Shape::Omitted)
     }
 
-    pub(crate) fn is_scalar(&self) -> bool {
-        match &self.0 {
-            Shape::SelfDescribing(inner) => inner.is_scalar(),
-            shape => matches!(shape, Shape::Literal(_) | Shape::Text(_)),
-        }
-    }
-
     /// Whether this is null, or text, a list or an object with nothing in it.
     pub(crate) fn is_empty(&self) -> bool {
         match &self.0 {

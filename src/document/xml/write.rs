@@ -133,7 +133,7 @@ impl Writer {
         for branch in branches {
             match (branch.role, plain_text(&branch.tree, context.marks_kinds)) {
                 (Role::Attribute, Some(text)) if is_name(&branch.key) => self.attribute(&branch.key, &text),
-                (Role::Content, _) if branch.tree.is_scalar() => content = Some(&branch.tree),
+                (Role::Content, _) if is_scalar(&branch.tree) => content = Some(&branch.tree),
                 _ => children.push(branch),
             }
         }
@@ -222,6 +222,13 @@ fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
             (!is_mistaken && text.trim_ascii() == text && !text.contains(is_forbidden)).then(|| text.clone())
         }
         _ => None,
+    }
+}
+
+fn is_scalar(tree: &Tree) -> bool {
+    match &tree.0 {
+        Shape::SelfDescribing(inner) => is_scalar(inner),
+        shape => matches!(shape, Shape::Literal(_) | Shape::Text(_)),
     }
 }
 
