@@ -137,9 +137,15 @@ fn table(fields: &[FieldRef<'_>], room: Room) -> String {
 
 /// The rows of one operator, or of all.
 pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
-    let symbol = if symbol == "**" { "^" } else { symbol };
+    let symbol = match symbol {
+        "**" => "^",
+        "!" => "not",
+        "not in" => "in",
+        other => other,
+    };
     let mut rows: Vec<OperatorRow> = engine.operators().collect();
     let mut symbols: Vec<&str> = rows.iter().map(OperatorRow::symbol).collect();
+    symbols.sort_unstable();
     symbols.dedup();
     rows.retain(|row| symbol.is_empty() || row.symbol() == symbol);
     if rows.is_empty() {

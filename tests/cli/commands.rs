@@ -1,0 +1,90 @@
+//! `run`, `check`, `completions` and `--help`, and the scripts in `examples`.
+
+use crate::{BASIC, Folder, METER, fed, fieldcalc};
+
+#[test]
+fn a_script_runs_from_a_file_or_standard_input() {
+    let (folder, script) =
+        (Folder::new(), "#!/usr/bin/env fieldcalc\r\nAlpha = 1 # low\r\nAlpha +\r\n  Gamma\r\n");
+    let file = folder.file("sum", script);
+    assert_eq!(fieldcalc(&["run", "-c", BASIC, &file]).output(), "11 float\n");
+    assert_eq!(fed(&["-c", BASIC, "run", "-p", "-"], script).output(), "11\n");
+    // As the system starts a file with that first line.
+    assert_eq!(fieldcalc(&[&file, "-c", BASIC]).output(), "11 float\n");
+}
+
+#[test]
+fn nothing_runs_of_a_script_with_a_fault() {
+    let folder = Folder::new();
+    let file = folder.file("typo.fc", "Alpha\n\n1 + Gama\n");
+    assert_eq!(fieldcalc(&["run", "-c", BASIC, &file]).failed(1, "typo.fc:3:5"), "");
+    let line: serde_json::Value =
+        serde_json::from_str(&fieldcalc(&["run", "--json", "-c", BASIC, &file]).out).unwrap();
+    assert_eq!((&line["file"], &line["line"], &line["column"]), (&file.into(), &3.into(), &5.into()));
+}
+
+#[test]
+fn a_script_that_cannot_be_read_exits_with_2() {
+    fieldcalc(&["run", "no/such.fc"]).failed(2, "cannot read no/such.fc");
+    fieldcalc(&["run", "examples"]).failed(2, "cannot read examples");
+    fed(&["run", "-c", "-", "-"], "{}").failed(2, "only one file can come from standard input");
+}
+
+#[test]
+fn a_script_past_the_limit_is_refused() {
+    for mebibytes in [5, 9] {
+        fed(&["run", "-"], " ".repeat(mebibytes << 20)).failed(1, "limit of 4 MiB");
+    }
+}
+
+#[test]
+fn check_runs_nothing_and_checks_every_file_on_its_own() {
+    let folder = Folder::new();
+    let good = folder.file("good.fc", "x = Alpha / 0; error('never raised')");
+    let bad = folder.file("bad.fc", "x + 1");
+    assert_eq!(fieldcalc(&["check", "-c", BASIC]).output(), "");
+    assert_eq!(fieldcalc(&["check", "-c", BASIC, &good]).output(), "");
+    fieldcalc(&["check", "-c", BASIC, &good, &bad]).failed(1, "bad.fc:1:1");
+    fieldcalc(&["check", "-c", BASIC, "no/such.fc", &bad]).failed(2, "bad.fc:1:1");
+    fed(&["check", "-c", BASIC, "-"], "Alpah = 2").failed(0, "did you mean the field `Alpha`?");
+    fed(&["check", "-c", "-"], r#"{"A": {"Expr": "A + 1"}}"#).failed(2, "error[cycle]");
+}
+
+#[test]
+fn completions_know_the_options() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        assert!(fieldcalc(&["completions", shell]).output().contains("data-path"), "{shell}");
+    }
+    fieldcalc(&["completions", "csh"]).failed(2, "bash");
+}
+
+#[test]
+fn the_help_of_every_command_has_an_example_of_it() {
+    let overview = fieldcalc(&["--help"]).output();
+    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<&str> = listed.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"completions"));
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        let help = fieldcalc(&[command, "--help"]).output();
+        let (_, examples) = help.split_once("\nExample").expect(command);
+        assert!(examples.contains(&format!("fieldcalc {command} ")), "{help}");
+    }
+}
+
+#[test]
+fn the_bill_adds_up() {
+    let bill = ["run", "-p", "-c", "examples/bill.json", "examples/bill.fc"];
+    assert!(fieldcalc(&bill).output().ends_with("Total                 157.38 EUR\n"));
+    assert_eq!(
+        fieldcalc(&[&bill[..], &["--set", "DayEnd=1"]].concat()).failed(1, "the meter ran backwards"),
+        ""
+    );
+}
+
+#[test]
+fn the_alarm_exits_with_1_for_a_bad_reading_or_none() {
+    let alarm = |settings: &[&str]| fieldcalc(&[&["examples/alarm.fc", "-c", METER], settings].concat());
+    alarm(&["--set", "Temp=700"]).output();
+    alarm(&["--set", "Temp=700", "--set", "Volts=2600"]).failed(1, "260 V is more than 10 % off");
+    alarm(&[]).failed(1, "`Temp` has no reading");
+}
