@@ -87,6 +87,7 @@ impl Map {
     pub fn run(self, console: &mut Console) -> Outcome {
         let [input, output] =
             [&self.input, &self.output].map(|path| path.as_deref().filter(|&path| path != "-"));
+        let output = output.filter(|&path| path != "/dev/stdout");
         if input.is_none() && self.load.reads_stdin() {
             let fault = Diagnostic::new(
                 ErrorKind::Invalid,

@@ -43,13 +43,13 @@ pub fn find_header(start: &[u8], is_all: bool, has_tabs: bool, sheet: &Sheet) ->
     let search = Search { bytes: start, is_all, only: stated.or(has_tabs.then_some(b'\t')), wanted };
     let (mut rows, mut at) = (Vec::<Row>::new(), end.unwrap_or(0));
     while rows.len() < MOST_ROWS {
-        let row = search.best_row(skip(start, at, is_line_end))?;
+        let row = search.splits(skip(start, at, is_line_end))?.into_iter().max_by_key(Row::merit)?;
         at = row.record.end;
         match rows.last() {
             _ if row.record.is_empty() => break,
             _ if row.filled == 0 => {}
             Some(last) if last.named > 0 && row.merit() <= last.merit() => break,
-            Some(last) if search.wanted.is_empty() && last.is_as_wide_as(&row) => return rows.pop(),
+            Some(last) if search.wanted.is_empty() && last.is_as_wide_as(&row) => return search.header(last),
             _ => rows.push(row),
         }
     }
@@ -58,22 +58,31 @@ pub fn find_header(start: &[u8], is_all: bool, has_tabs: bool, sheet: &Sheet) ->
         rows.iter().zip(rows.iter().skip(1)).find(|(row, next)| row.is_as_wide_as(next)).map(|(row, _)| row)
     };
     let none = || Row { record: at..at, separator: search.only.unwrap_or(b','), ..Row::default() };
-    Some(named.or_else(wide).or(rows.first()).cloned().unwrap_or_else(none))
+    named.or_else(wide).or(rows.first()).map_or_else(|| Some(none()), |row| search.header(row))
 }
 
 impl Search<'_> {
-    /// `None` if the row may go on past the bytes.
-    fn best_row(&self, start: usize) -> Option<Row> {
+    /// The row as each separator splits it. `None` if it may go on past the bytes.
+    fn splits(&self, start: usize) -> Option<Vec<Row>> {
         let line = &self.bytes[start..line_end(self.bytes, start)];
         let is_candidate = |byte: &&u8| {
             self.only.is_none() && (**byte == b',' || line.contains(byte) || line.contains(&b'"'))
         };
         let separators = SEPARATORS.iter().filter(is_candidate).chain(&self.only);
-        let rows: Vec<Row> =
-            separators.map(|&separator| self.row(start, separator)).collect::<Option<_>>()?;
-        let row = rows.into_iter().max_by_key(Row::merit)?;
+        separators.map(|&separator| self.row(start, separator)).collect()
+    }
+
+    /// The row that is the header. Where several separators would do, the next row chooses among them.
+    fn header(&self, row: &Row) -> Option<Row> {
+        let mut ranked = Vec::new();
+        for split in self.splits(row.record.start)?.into_iter().filter(|split| split.cells > 1) {
+            let next = self.row(skip(self.bytes, split.record.end, is_line_end), split.separator)?;
+            ranked.push(((split.named, next.cells == split.cells, split.cells), split));
+        }
+        let best = ranked.into_iter().max_by_key(|&(rank, _)| rank).map(|(_, best)| best);
         // A single column may hold decimal commas.
-        Some(if row.cells == 1 { Row { separator: self.only.unwrap_or(b';'), ..row } } else { row })
+        let single = || Row { separator: self.only.unwrap_or(b';'), ..row.clone() };
+        Some(best.filter(|best| best.named >= row.named).unwrap_or_else(single))
     }
 
     fn row(&self, start: usize, separator: u8) -> Option<Row> {

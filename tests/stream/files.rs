@@ -1,0 +1,130 @@
+//! `-o`, full disks and terminals: the old file stays whole, and text stays text.
+
+use std::fs::{self, Permissions};
+use std::io::{Read, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+use crate::command::{finish, map};
+
+const OLD: &str = "a,b\n1,2\n0,4\n";
+
+/// A folder that holds `old.csv`.
+fn folder() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("old.csv"), OLD).unwrap();
+    folder
+}
+
+fn old(folder: &TempDir) -> String {
+    fs::read_to_string(folder.path().join("old.csv")).unwrap()
+}
+
+/// Runs `script` in `folder`, with the binary as `$0`.
+fn shell(folder: &TempDir, script: &str) -> Command {
+    let mut command = Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_fieldcalc")]).current_dir(folder);
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+#[test]
+fn the_output_may_be_the_input_file() {
+    let folder = folder();
+    let outcome =
+        finish(map(&["--keep", "c = a + b", "-i", "old.csv", "-o", "old.csv"]).current_dir(&folder), "");
+    assert_eq!(outcome, (0, String::new(), String::new()));
+    assert_eq!(old(&folder), "a,b,c\n1,2,3\n0,4,4\n");
+}
+
+#[test]
+fn a_run_that_stops_or_is_refused_leaves_the_old_file() {
+    for column in ["b / a", "typo"] {
+        let folder = folder();
+        let arguments = [column, "--on-error", "stop", "-i", "old.csv", "-o", "old.csv"];
+        let (status, _, stderr) = finish(map(&arguments).current_dir(&folder), "");
+        assert_eq!((status, &*old(&folder)), (1, OLD));
+        assert!(stderr.ends_with("old.csv is unchanged\n"), "{stderr}");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+}
+
+#[test]
+fn a_kill_leaves_the_old_file() {
+    let folder = folder();
+    let mut child = map(&["a", "-o", "old.csv", "--threads", "1"]).current_dir(&folder).spawn().unwrap();
+    // This is far more than a pipe holds, so rows have been written by the time it is through.
+    child.stdin.as_mut().unwrap().write_all("{\"a\":1}\n".repeat(50_000).as_bytes()).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(old(&folder), OLD);
+}
+
+#[test]
+fn a_full_disk_leaves_the_old_file() {
+    let folder = folder();
+    let script = r#"trap '' XFSZ; ulimit -f 1; exec "$0" map a -o old.csv"#;
+    let (status, _, stderr) = finish(&mut shell(&folder, script), &"{\"a\":1}\n".repeat(1000));
+    assert_eq!((status, &*old(&folder)), (2, OLD));
+    assert!(
+        stderr.contains("cannot write old.csv") && stderr.contains("the old file is unchanged"),
+        "{stderr}"
+    );
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_standard_output_is_reported() {
+    let (status, _, stderr) = finish(&mut shell(&folder(), r#""$0" map a -i old.csv > /dev/full"#), "");
+    assert_eq!(status, 2);
+    assert!(stderr.contains("cannot write the output: No space left"), "{stderr}");
+}
+
+#[test]
+fn a_read_only_folder_leaves_the_old_file() {
+    const NOBODY: u32 = 65534;
+    let folder = folder();
+    assert_eq!(finish(&mut shell(&folder, r#"cp "$0" fieldcalc && chmod 755 fieldcalc"#), "").0, 0);
+    fs::set_permissions(&folder, Permissions::from_mode(0o555)).unwrap();
+    let mut command = shell(&folder, "./fieldcalc map a -o old.csv");
+    // Root may write anywhere.
+    if fs::metadata(&folder).unwrap().uid() == 0 {
+        command.uid(NOBODY);
+    }
+    let (status, _, stderr) = finish(&mut command, OLD);
+    fs::set_permissions(&folder, Permissions::from_mode(0o700)).unwrap();
+    assert_eq!((status, &*old(&folder)), (2, OLD));
+    assert!(stderr.contains("cannot write old.csv: Permission denied"), "{stderr}");
+}
+
+#[test]
+fn a_link_stays_a_link_and_standard_output_can_be_named() {
+    let folder = folder();
+    let script = r#"ln -s old.csv link; "$0" map a -i link -o link; "$0" map a -i link -o /dev/stdout"#;
+    assert_eq!(finish(&mut shell(&folder, script), ""), (0, "a\n1\n0\n".into(), String::new()));
+    assert!(folder.path().join("link").is_symlink());
+}
+
+#[test]
+fn control_characters_do_not_reach_a_terminal() {
+    let folder = folder();
+    fs::write(folder.path().join("old.csv"), "a,\u{1b}]0;b\n\u{1b}[2J,\u{9b}1m\n").unwrap();
+    for output in ["-", "/dev/stdout"] {
+        let (mut terminal, device) = pty_process::blocking::open().unwrap();
+        let command = pty_process::blocking::Command::new(env!("CARGO_BIN_EXE_fieldcalc"));
+        let mut child = command
+            .args(["map", "--keep", "-i", "old.csv", "-o", output])
+            .current_dir(&folder)
+            .spawn(device)
+            .unwrap();
+        let mut shown = Vec::new();
+        // Reading fails once the child has closed its side.
+        let _ = terminal.read_to_end(&mut shown);
+        assert!(child.wait().unwrap().success());
+        assert_eq!(String::from_utf8(shown).unwrap(), "a,\\u{1b}]0;b\r\n\\u{1b}[2J,\\u{9b}1m\r\n");
+    }
+}

@@ -1,0 +1,99 @@
+//! Streams, from the library and as `fieldcalc map`.
+#![cfg(feature = "stream")]
+
+mod chunks;
+mod columns;
+#[cfg(feature = "cli")]
+mod command;
+mod csv;
+mod errors;
+#[cfg(all(feature = "cli", unix))]
+mod files;
+mod json;
+mod output;
+mod values;
+
+use std::io::{self, Cursor, Read};
+use std::num::NonZeroUsize;
+
+use fieldcalc::stream::{Format, Mapper, Summary};
+use fieldcalc::{Color, Registry};
+
+/// All that a run gave.
+#[derive(Debug, PartialEq)]
+struct Ran {
+    output: String,
+    /// Each report on one line, and all of them as they are drawn.
+    reports: Vec<String>,
+    drawn: String,
+    outcome: Result<Summary, String>,
+}
+
+impl Ran {
+    /// The output of a run that had nothing to report.
+    #[track_caller]
+    fn clean(self) -> String {
+        assert_eq!(self.reports, [""; 0]);
+        assert_eq!(self.outcome.unwrap().errors(), 0);
+        self.output
+    }
+
+    /// The one report.
+    #[track_caller]
+    fn report(&self) -> &str {
+        assert_eq!(self.reports.len(), 1, "{:?}", self.reports);
+        &self.reports[0]
+    }
+}
+
+/// Gives at most a few bytes for each read, so that chunks end everywhere.
+struct Trickle(Cursor<Vec<u8>>, usize);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let most = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..most])
+    }
+}
+
+fn run_in_pieces(mapper: &Mapper, input: &[u8], piece: usize, threads: usize) -> Ran {
+    let (mut output, mut reports, mut drawn) = (Vec::new(), Vec::new(), String::new());
+    let mapper = mapper.clone().threads(NonZeroUsize::new(threads).unwrap());
+    let outcome = mapper.run(Trickle(Cursor::new(input.to_vec()), piece), &mut output, |report| {
+        reports.push(report.to_string());
+        drawn += &report.render(Color::Off);
+    });
+    let outcome = outcome.map_err(|failure| failure.to_string());
+    Ran { output: String::from_utf8(output).unwrap(), reports, drawn, outcome }
+}
+
+/// Runs on the whole input, and checks that neither small pieces nor threads change anything.
+#[track_caller]
+fn run(mapper: &Mapper, input: impl AsRef<[u8]>) -> Ran {
+    let whole = run_in_pieces(mapper, input.as_ref(), usize::MAX, 1);
+    for (piece, threads) in [(1, 1), (7, 3)] {
+        let cut = run_in_pieces(mapper, input.as_ref(), piece, threads);
+        assert_eq!(cut, whole, "in pieces of {piece} on {threads} threads");
+    }
+    whole
+}
+
+/// A mapper without a config that writes JSON Lines.
+fn bare(columns: &[&str]) -> Mapper {
+    with("[]", columns)
+}
+
+fn with(config: &str, columns: &[&str]) -> Mapper {
+    Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied()).to(Format::JsonLines)
+}
+
+/// The JSON Lines of the values of a single column `x`.
+fn xs(values: &[&str]) -> String {
+    values.iter().map(|value| format!("{{\"x\":{value}}}\n")).collect()
+}
+
+/// The same cases on every run.
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
