@@ -37,3 +37,7 @@ mod spec_page {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/configs.md")]
 mod configs_page {}
+
+#[cfg(all(doctest, feature = "stream"))]
+#[doc = include_str!("../docs/streams.md")]
+mod streams_page {}
