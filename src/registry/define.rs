@@ -134,8 +134,12 @@ impl Registry {
         let model = self.change();
         let field = &mut model.schema.fields[index];
         (field.role, field.typing, field.declaration.formula) = (Role::Derived, typing, formula);
+        let old_reads = model.reads_of(index).to_vec();
+        let is_in_order = model.graph.relink(index, &old_reads, &checked.reads);
         model.install(index, checked, model.bodies.len());
-        model.graph = Graph::of(model.formulas.len(), |field| model.reads_of(field));
+        if !is_in_order {
+            model.graph = Graph::of(model.formulas.len(), |field| model.reads_of(field));
+        }
         self.recompute([index]);
         self.follow(index);
         Ok(())

@@ -41,6 +41,14 @@ impl Graph {
         }
     }
 
+    /// Notes that a field reads `new` in place of `old`. False if others now rank too low, and the graph is spoilt.
+    pub fn relink(&mut self, field: usize, old: &[usize], new: &[usize]) -> bool {
+        let rank = self.ranks[field];
+        old.iter().for_each(|&read| self.dependants[read].retain(|&dependant| dependant != field));
+        self.link(field, new);
+        self.ranks[field] == rank || self.dependants[field].is_empty()
+    }
+
     #[inline]
     pub fn dependants(&self, field: usize) -> &[usize] {
         &self.dependants[field]

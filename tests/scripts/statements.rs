@@ -22,6 +22,8 @@ fn fields_variables_and_derived_fields() {
             ("A := Alpha; B := A * 2; A := Gamma; B", "20 float"),
             ("\"Tank Level\" = 2; \"Tank Level\" + 1", "3 int"),
             ("Alpha = null; Alpha ?? 3", "3 float"),
+            ("A := Alpha; B := A + Alpha; C := Alpha + 1; D := C + 1; A := D; Alpha = 1; B", "4 float"),
+            ("A := Alpha; B := A; A := Gamma; Gamma = 1; Alpha = 2; B", "1 float"),
             ("D := Alpha; D = 1", "refused invalid"),
             ("Alpha := 1", "refused invalid"),
             ("A := 1; B := A; A := B", "refused cycle"),
@@ -29,6 +31,13 @@ fn fields_variables_and_derived_fields() {
             ("y = y + 1", "refused name"),
         ],
     );
+}
+
+#[test]
+fn a_cycle_is_found_through_what_earlier_scripts_defined() {
+    let mut fields = basic();
+    run(&mut fields, "A := 1; B := A; v = 1; fn f() = v");
+    cases(&fields, &[("A := B", "refused cycle"), ("v := f()", "refused cycle"), ("v := B; f()", "1 int")]);
 }
 
 #[test]

@@ -110,7 +110,9 @@ impl Rehearsal<'_, '_> {
         let index =
             self.draft(target, role.filter(|&role| role == Role::Input).unwrap_or(Role::Derived)).index;
         let checked = self.check(body, &[]);
-        let may_close_cycle = role.is_some() || checked.reads.contains(&index);
+        let has_dependants =
+            index < self.model.formulas.len() && !self.model.graph.dependants(index).is_empty();
+        let may_close_cycle = has_dependants || self.read.contains(&index);
         let earlier = self.formulas.insert(index, checked.reads.clone());
         if let Some(cycle) = may_close_cycle.then(|| self.cycle_through(index)).flatten() {
             self.faults
