@@ -42,7 +42,7 @@ impl Registry {
     ///
     /// Bad syntax, an unknown name or a certain type error.
     pub fn start<'a>(&'a mut self, script: &'a Script) -> Result<Run<'a>, Error> {
-        let (tree, statements, warnings) = self.rehearse(script)?;
+        let Rehearsed { tree, statements, warnings } = self.rehearse(script)?;
         Ok(Run {
             registry: self,
             source: &script.source,
@@ -60,21 +60,26 @@ impl Registry {
     ///
     /// Bad syntax, an unknown name or a certain type error.
     pub fn check(&self, script: &Script) -> Result<Vec<Diagnostic>, Error> {
-        self.rehearse(script).map(|(_, _, warnings)| warnings)
+        self.rehearse(script).map(|rehearsed| rehearsed.warnings)
     }
 
-    fn rehearse<'s>(
-        &self,
-        script: &'s Script,
-    ) -> Result<(Tree<Kind<'s>>, Vec<Statement<'s>>, Vec<Diagnostic>), Error> {
+    fn rehearse<'s>(&self, script: &'s Script) -> Result<Rehearsed<'s>, Error> {
         let mut faults = Faults::default();
         faults.warn(|| script.warning.clone());
         let (tree, statements) =
             Parser::new(&script.source, self.engine().limits(), &mut faults)?.script()?;
         let drafts = rehearsal::rehearse(&self.model, &script.source, &tree, &statements, &mut faults);
         let scope = crate::check::Scope { drafts: Some(&drafts), ..self.model.scope() };
-        Ok((tree, statements, faults.finish().map_err(|error| with_quoting_help(error, &scope))?))
+        let warnings = faults.finish().map_err(|error| with_quoting_help(error, &scope))?;
+        Ok(Rehearsed { tree, statements, warnings })
     }
+}
+
+/// A script that is fit to run.
+struct Rehearsed<'s> {
+    tree: Tree<Kind<'s>>,
+    statements: Vec<Statement<'s>>,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A script that is running. Each item is the result of an expression, or the error of a failed assignment.

@@ -22,6 +22,7 @@ fn errors_lose_nothing() {
     assert!(!done.err.contains('\x1b'));
     assert_eq!(done.failed(1, "unknown command `:nope`"), "7 int\n[2, 7, 10u] list\n");
     assert_eq!(fed(&[], b"'\xff'\n2\n").failed(1, "not UTF-8"), "2 int\n");
+    fed(&[], b"\xff\xfe1\0\n\0").failed(2, "the input is not UTF-8");
     assert_eq!(fed(&[], "1".repeat(5 << 20) + "\n2\n").failed(1, "limit of 4 MiB"), "2 int\n");
 }
 

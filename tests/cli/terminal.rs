@@ -42,7 +42,7 @@ fn the_preview_assigns_nothing_and_is_never_typed_in() {
     let mut repl = Terminal::repl(&home, &["-c", METER]);
     repl.enter("x = 1", "> x = 1");
     repl.press("x = Amps * 2", "> x = Amps * 2  → 20 float");
-    repl.press(CTRL_C, "\n>");
+    repl.press(CTRL_C, "(dropped; Ctrl-D leaves)\n>");
     repl.press("round(x", "> round(x  round(x[, places])");
     repl.press(")", "> round(x)  → 1 int");
     repl.enter(RIGHT, "> round(x)\n1 int");

@@ -19,7 +19,7 @@ Square brackets mark an argument that may be left out. Examples that name a fiel
 fn every_function_has_an_example_that_holds() {
     let fields = basic();
     for function in fields.engine().functions() {
-        let (source, result) = function.example().expect(function.name());
+        let (source, result) = function.example().unwrap_or_default();
         assert!(
             source.contains(&format!("{}(", function.name())) && !function.about().is_empty(),
             "{source}"

@@ -21,10 +21,13 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
             Diagnostic::new(ErrorKind::Invalid, format!("cannot read standard input: {error}"))
         })?;
         session.has_ended = bytes.is_empty();
+        // No line of UTF-16 would be any better than its first.
+        if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
+            return Err(not_utf8("the input").into());
+        }
         // A line that was cut may end within a character, and is refused for its length.
         if bytes.len() <= limit && (str::from_utf8(&bytes).is_err() || bytes.contains(&0)) {
-            let fault = Diagnostic::new(ErrorKind::Invalid, "a line is not UTF-8 text");
-            console.refuse(&fault.with_help("`fieldcalc run -` reads a script in other encodings").into())?;
+            console.refuse(&not_utf8("a line").into())?;
             (entry, continuation) = Default::default();
             continue;
         }
@@ -38,6 +41,11 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
         }
     }
     Ok(())
+}
+
+fn not_utf8(what: &str) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, format!("{what} is not UTF-8 text"))
+        .with_help("`fieldcalc run -` reads a script in other encodings")
 }
 
 /// A line with its end, or nothing at the end of the input. One that is past `limit` is cut a little after it.

@@ -41,7 +41,11 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
         editor.set_helper(Some(Helper::new(session.fields.clone())));
         let input = match editor.readline(&PROMPT) {
             Ok(input) => input,
-            Err(ReadlineError::Interrupted) => continue,
+            // The line stays on the screen with its preview, and would look as if it had run.
+            Err(ReadlineError::Interrupted) => {
+                console.tell("(dropped; Ctrl-D leaves)\n")?;
+                continue;
+            }
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 console.tell("the line was dropped, because the terminal sent bytes that are not UTF-8\n")?;
                 continue;
