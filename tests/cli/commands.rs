@@ -9,6 +9,7 @@ fn a_script_runs_from_a_file_or_standard_input() {
     let file = folder.file("sum", script);
     assert_eq!(fieldcalc(&["run", "-c", BASIC, &file]).output(), "11 float\n");
     assert_eq!(fed(&["-c", BASIC, "run", "-p", "-"], script).output(), "11\n");
+    assert_eq!(fieldcalc(&["-pc", BASIC, &file]).output(), "11\n");
     // As the system starts a file with that first line.
     assert_eq!(fieldcalc(&[&file, "-c", BASIC]).output(), "11 float\n");
 }

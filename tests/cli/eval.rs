@@ -19,6 +19,7 @@ fn results_come_in_three_forms() {
 fn a_source_may_start_with_a_minus_among_options() {
     let done = fieldcalc(&["--scaled", "eval", "-Alpha + 1", "-pc", BASIC, "-1", "--2", "--", "-pi < 0"]);
     assert_eq!(done.output(), "-6.5\n-1\n2\ntrue\n");
+    assert_eq!(fieldcalc(&["-pc", BASIC, "eval", "-Alpha"]).output(), "-15\n");
 }
 
 #[test]

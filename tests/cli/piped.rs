@@ -27,6 +27,12 @@ fn errors_lose_nothing() {
 }
 
 #[test]
+fn a_formula_on_the_last_result_gets_a_hint() {
+    repl(BASIC, "1\nTwice := _ * 2\n").failed(0, "`_` changes with each result");
+    assert_eq!(repl(BASIC, "1\nx = _\nTwice := x * 2; _ + Twice\n").output(), "1 int\n3 int\n");
+}
+
+#[test]
 fn an_entry_goes_on_over_lines() {
     assert_eq!(repl(BASIC, "max(1,\n\n2) +\n3\n:type (true ? 1\n: 2)\n").output(), "5 int\nint\n");
     repl(BASIC, "(1 +\n").failed(1, "error[syntax]");

@@ -1,6 +1,5 @@
 //! The options that say which fields to load.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
@@ -144,26 +143,4 @@ fn layouts<'a>(flags: &'a Flags, matches: &ArgMatches) -> Result<Vec<Option<&'a 
 
 fn misuse(message: &str) -> clap::Error {
     clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n"))
-}
-
-/// Moves the command's name in front of the options that stand before it, so that all are parsed in one order.
-pub fn with_command_first(mut arguments: Vec<OsString>, definition: &Command) -> Vec<OsString> {
-    let takes_value = |word: &str| {
-        let is_it = |option: &&clap::Arg| match word.strip_prefix("--") {
-            Some(long) => option.get_long() == Some(long),
-            None => word.chars().skip(1).eq(option.get_short()),
-        };
-        definition.get_arguments().find(is_it).is_some_and(|option| option.get_action().takes_values())
-    };
-    let mut at = 1;
-    while let Some(word) = arguments.get(at).map(|word| word.to_string_lossy()) {
-        if !word.starts_with('-') {
-            if definition.find_subcommand(&*word).is_some() {
-                arguments[1..=at].rotate_right(1);
-            }
-            break;
-        }
-        at += 1 + usize::from(takes_value(&word));
-    }
-    arguments
 }

@@ -1,5 +1,6 @@
 //! The `fieldcalc` command line. It uses only the library's public API.
 
+mod arguments;
 mod check;
 mod completions;
 mod console;
@@ -12,8 +13,6 @@ mod map;
 mod repl;
 mod run;
 
-use std::ffi::OsString;
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -67,22 +66,9 @@ impl Command {
     }
 }
 
-/// `#!/usr/bin/env fieldcalc` passes the script's path where a command would stand.
-fn with_implied_run(mut arguments: Vec<OsString>, definition: &clap::Command) -> Vec<OsString> {
-    let is_script = |word: &OsString| {
-        word != "help" && definition.find_subcommand(word).is_none() && run::is_script(Path::new(word))
-    };
-    if arguments.get(1).is_some_and(is_script) {
-        arguments.insert(1, "run".into());
-    }
-    arguments
-}
-
 fn main() -> ExitCode {
     let mut definition = Cli::command();
-    let arguments = with_implied_run(std::env::args_os().collect(), &definition);
-    let arguments = load::with_command_first(arguments, &definition);
-    let arguments = eval::with_sources_last(arguments, &definition);
+    let arguments = arguments::in_order(std::env::args_os().collect(), &definition);
     let parsed = definition
         .try_get_matches_from_mut(arguments)
         .and_then(|mut found| Cli::from_arg_matches_mut(&mut found));

@@ -113,6 +113,11 @@ impl Session {
     fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> Outcome {
         let mut run = self.fields.start(script)?;
         reply(Reply::Warnings(run.warnings().to_vec()))?;
+        if follows_last(entry) {
+            reply(Reply::Note(
+                "hint: `_` changes with each result, and this follows it; `x = _` keeps one".into(),
+            ))?;
+        }
         let (mut has_result, mut last) = (false, None);
         while let Some(value) = run.next() {
             (has_result, last) = (true, value.clone().into_result().ok().or(last));
@@ -201,6 +206,14 @@ impl Session {
             count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),
         }))
     }
+}
+
+/// Whether a formula or a function in `entry` reads `_`.
+fn follows_last(entry: &str) -> bool {
+    let words: Vec<&str> = editor::tokens(entry).map(|(_, bytes)| &entry[bytes]).collect();
+    words.split(|&word| word == ";" || word == "\n").any(|statement| {
+        matches!(statement, [_, ":=", body @ ..] | ["fn", _, "(", body @ ..] if body.contains(&LAST))
+    })
 }
 
 /// A path as a person types it, or as completion wrote it: in quotes, with escapes, or from `~`.
