@@ -141,7 +141,7 @@ pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
         let (text, at) = (place.source.text(), place.span.start as usize);
         let found = scope
             .field_names()
-            .filter(|name| !name::is_bare(name))
+            .filter(|name| !name.is_empty() && !name::is_bare(name))
             .filter_map(|name| Some((name, unquoted_at(text, at, name)?)));
         let Some((name, start)) = found.max_by_key(|(name, _)| name.len()) else { return Some(fault) };
         let occurrence = (std::sync::Arc::as_ptr(&place.source), start);

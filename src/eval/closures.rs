@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Compiled;
 use super::plan::{Form, PartId, Plan, Text};
-use crate::kernel::{FAULT, Kernel, Leaf, Operand, Shape, Slots};
+use crate::kernel::{FAULT, Kernel, Leaf, Operand, Reading, Shape, Slots};
 use crate::ops::TextTest;
 use crate::schema::Slot;
 
@@ -36,7 +36,7 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
 }
 
 fn node(function: impl Fn(&Slots) -> u64 + Send + Sync + 'static) -> Operand {
-    Operand::Node(Box::new(function))
+    Operand::Node(Box::new(Reading(function)))
 }
 
 fn run_of_kernels(plan: &Plan, mut first: PartId) -> Operand {

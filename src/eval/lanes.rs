@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::plan::{Form, PartId, Plan, Text};
 use super::{World, closures, fold};
 use crate::check::Checked;
-use crate::kernel::{FAULT, Kernel, Word, lanes, value_of};
-use crate::schema::{Scaling, Slot};
-use crate::value::Tag;
+use crate::kernel::{FAULT, Kernel, Word, lanes};
+use crate::schema::{Intake, Scaling, Slot};
+use crate::value::{Member, Tag};
 
 /// The rows of one chunk. The lanes that an ordinary expression has in use then fit the first-level cache.
 pub(crate) const CHUNK: usize = 512;
@@ -80,9 +80,11 @@ impl<'w> Schedule<'w> {
 
     fn vary(&mut self, field: usize, source: Option<(Lane, Tag)>) {
         let slot = &self.world.schema.fields[field];
-        let reading = source.filter(|_| slot.word.is_some()).map(|(lane, tag)| match slot.takes_every(tag) {
-            true => lane,
-            false => self.push(Pass::Admit(lane, tag, field)),
+        let reading = source.filter(|_| slot.word.is_some()).map(|(lane, tag)| match slot.intake {
+            Intake::All(own) if own == tag => lane,
+            // A formula's result is not converted to the usual type of its field.
+            _ if slot.declared.members() == [Member::Any] => self.push(Pass::Fill(FAULT)),
+            _ => self.push(Pass::Admit(lane, tag, field)),
         });
         self.varying.insert(field, reading);
     }
@@ -152,7 +154,7 @@ impl<'w> Schedule<'w> {
             {
                 return None;
             }
-            Form::Text(..) => Pass::Fill((closures::compile(plan, id).node)(self.world.slots)),
+            Form::Text(..) => Pass::Fill(closures::compile(plan, id).node.read(self.world.slots)),
         };
         Some(self.push(pass))
     }
@@ -198,7 +200,10 @@ impl Pass {
                     *out = if condition <= 1 { chosen } else { FAULT };
                 }
             }),
-            Pass::Admit(lane, tag, field) => admit(words(lane), tag, &world.schema.fields[field], out),
+            Pass::Admit(lane, tag, field) => {
+                let intake = &world.schema.fields[field].intake;
+                out.iter_mut().zip(words(lane)).for_each(|(out, &word)| *out = intake.reading(word, tag));
+            }
             Pass::AsFloat(lane, field) => {
                 let field = &world.schema.fields[field];
                 out.iter_mut().zip(words(lane)).for_each(|(out, &word)| *out = field.float_of(word));
@@ -212,33 +217,5 @@ impl Pass {
                 }
             }
         }
-    }
-}
-
-fn admit(words: &[Word], tag: Tag, field: &Slot, out: &mut [Word]) {
-    // The usual case is a register: a whole type of some width, with a few values that mean no reading.
-    if let ([member], Tag::INT | Tag::UINT) = (field.declared.members(), tag)
-        && let Some((low, high)) = member.range()
-    {
-        // Within this range an int and a uint have the same word. The rest is left to the general evaluator.
-        let (low, high) =
-            (if tag == Tag::INT { low as i64 } else { 0 }, i64::try_from(high).unwrap_or(i64::MAX));
-        lanes::zip(
-            words,
-            words,
-            out,
-            |word, _| if (low..=high).contains(&(word as i64)) { word } else { FAULT },
-        );
-        for marker in field.declaration.missing.iter().filter_map(|marker| marker.to_whole()) {
-            lanes::vectorized(|| {
-                out.iter_mut().for_each(|word| *word = if *word == marker as Word { FAULT } else { *word })
-            });
-        }
-        return;
-    }
-    for (out, &word) in out.iter_mut().zip(words) {
-        let fitted =
-            crate::kernel::is_sound(word, tag).then(|| field.fit(value_of(word, tag)).ok()).flatten();
-        *out = fitted.map_or(FAULT, |value| field.word_for(&value));
     }
 }

@@ -17,7 +17,7 @@ pub(crate) use lanes::{CHUNK, Schedule};
 use plan::Plan;
 
 use crate::check::Checked;
-use crate::kernel::{Node, Slots, is_sound, value_of};
+use crate::kernel::{Node, Shape, Slots, is_sound, value_of};
 use crate::ops::Table;
 use crate::schema::Schema;
 use crate::value::{Budget, Limits, Tag, Value};
@@ -51,7 +51,7 @@ impl Compiled {
     /// The result, if it is a usual one.
     #[inline]
     pub fn run(&self, slots: &Slots) -> Option<Value> {
-        let word = (self.node)(slots);
+        let word = self.node.read(slots);
         is_sound(word, self.tag).then(|| value_of(word, self.tag))
     }
 }

@@ -13,7 +13,7 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 
 pub(crate) use fault::Fault;
-pub(crate) use node::{Fusion, Leaf, Node, Operand, Shape, Unfused, combine, fusion};
+pub(crate) use node::{Fusion, Leaf, Node, Operand, Reading, Shape, Unfused, combine, fusion};
 pub(crate) use word::{
     Carried, FAULT, Outcome, Scalar, Slots, Word, is_sound, is_word_type, value_of, word_of,
 };

@@ -7,7 +7,7 @@ use std::any::TypeId;
 
 use super::{Kernel, Outcome, Plain, Scalar, Slots, Word, apply};
 
-pub(crate) type Node = Box<dyn Fn(&Slots) -> Word + Send + Sync>;
+pub(crate) type Node = Box<dyn Shape>;
 
 /// A slot or a constant. The bounds check tells them apart, so one shape serves both.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl Operand {
 
     pub fn into_node(self) -> Node {
         match self {
-            Operand::Leaf(leaf) => Box::new(move |slots| leaf.read(slots)),
+            Operand::Leaf(leaf) => Box::new(leaf),
             Operand::Pair(kernel, left, right) => kernel.node(Operand::Leaf(left), Operand::Leaf(right)),
             Operand::Node(node) => node,
         }
@@ -65,7 +65,7 @@ impl Operand {
     ) -> Option<impl Shape + use<L, R, O, F>> {
         let &Operand::Pair(kernel, left, right) = self else { return None };
         let is_it = kernel.function() == TypeId::of::<F>();
-        is_it.then_some(Inlined(move |left, right| apply(function, left, right), left, right))
+        is_it.then_some(Combined(move |left, right| apply(function, left, right), left, right))
     }
 }
 
@@ -84,7 +84,7 @@ impl Shape for Leaf {
 impl Shape for Node {
     #[inline(always)]
     fn read(&self, slots: &Slots) -> Word {
-        self(slots)
+        (**self).read(slots)
     }
 }
 
@@ -93,14 +93,15 @@ impl Shape for Result<Leaf, Node> {
     fn read(&self, slots: &Slots) -> Word {
         match self {
             Ok(leaf) => leaf.read(slots),
-            Err(node) => node(slots),
+            Err(node) => node.read(slots),
         }
     }
 }
 
-struct Inlined<F>(F, Leaf, Leaf);
+/// A function of words over two operands.
+struct Combined<F, L, R>(F, L, R);
 
-impl<F: Plain<Word, Word, Word>> Shape for Inlined<F> {
+impl<F: Plain<Word, Word, Word>, L: Shape, R: Shape> Shape for Combined<F, L, R> {
     #[inline(always)]
     fn read(&self, slots: &Slots) -> Word {
         (self.0)(self.1.read(slots), self.2.read(slots))
@@ -108,7 +109,16 @@ impl<F: Plain<Word, Word, Word>> Shape for Inlined<F> {
 }
 
 pub(crate) fn combine(function: impl Plain<Word, Word, Word>, left: impl Shape, right: impl Shape) -> Node {
-    Box::new(move |slots| function(left.read(slots), right.read(slots)))
+    Box::new(Combined(function, left, right))
+}
+
+/// Any other node, as a closure.
+pub(crate) struct Reading<F>(pub F);
+
+impl<F: Fn(&Slots) -> Word + Send + Sync + 'static> Shape for Reading<F> {
+    fn read(&self, slots: &Slots) -> Word {
+        (self.0)(slots)
+    }
 }
 
 /// The shapes of operand that a kernel's nodes are specialised to. Each pair of shapes is one more function in the

@@ -33,6 +33,13 @@ impl Operator {
         }
     }
 
+    /// The operator applied to two values, as a message quotes it.
+    pub fn on(self, left: &Value, right: &Value) -> impl fmt::Display {
+        let left = left.cited();
+        let needs_brackets = self == Operator::Binary(Op::Pow) && left.starts_with('-');
+        self.between(if needs_brackets { format!("({left})") } else { left }, right.cited())
+    }
+
     /// The operator applied to two things that can be shown, values or types.
     pub fn between(self, left: impl fmt::Display, right: impl fmt::Display) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {

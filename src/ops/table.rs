@@ -142,7 +142,7 @@ impl Table {
         };
         result.unwrap_or_else(|fault| match budget.is_terse {
             true => fault.terse(),
-            false => fault.of(operator.between(left.cited(), right.cited())),
+            false => fault.of(operator.on(left, right)),
         })
     }
 

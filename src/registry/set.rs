@@ -1,29 +1,21 @@
 //! Reading and setting values, and keeping derived fields up to date.
 
 use std::cmp::Reverse;
+use std::mem::ManuallyDrop;
 
 use super::Registry;
-use crate::kernel::FAULT;
+use crate::kernel::{FAULT, Word, is_sound, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
-use crate::schema::{Role, Slot, View};
-use crate::value::{Budget, Limit, Member, Value, name};
+use crate::schema::{Intake, Role, Slot, View};
+use crate::value::{Budget, Limit, Tag, Value, name};
 
 /// A field that has been looked up once, for quick use with the registry that it came from and its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FieldId {
     stamp: u64,
     index: u32,
-    plain: Plain,
-}
-
-/// The values that a field takes with nothing to check or to update.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Plain {
-    None,
-    Floats,
-    Ints,
-    Uints,
-    Bools,
+    /// The type of the words that the field takes with nothing to check or to update. Null if there is none.
+    plain: Tag,
 }
 
 /// Names a field: a [`FieldId`], or a name as `&str` or `&String`.
@@ -78,16 +70,10 @@ impl Registry {
 
     pub(crate) fn id_of(&self, index: usize) -> FieldId {
         let field = &self.model.schema.fields[index];
-        let is_bare = field.role == Role::Input
-            && field.declaration.missing.is_empty()
-            && field.keeps_scaled().is_none();
-        let plain = match field.declared.members() {
-            _ if !is_bare || !self.model.graph.dependants(index).is_empty() => Plain::None,
-            [Member::Float { bits: 64 }] => Plain::Floats,
-            [Member::Int { bits: 64 }] => Plain::Ints,
-            [Member::Uint { bits: 64 }] => Plain::Uints,
-            [Member::Bool] => Plain::Bools,
-            _ => Plain::None,
+        let is_bare = field.role == Role::Input && field.keeps_scaled().is_none();
+        let plain = match field.intake {
+            Intake::All(tag) if is_bare && self.model.graph.dependants(index).is_empty() => tag,
+            _ => Tag::NULL,
         };
         FieldId { stamp: self.stamp, index: index as u32, plain }
     }
@@ -117,28 +103,52 @@ impl Registry {
     /// The field is unknown or derived, or the value does not fit its type exactly. The field stays as it was.
     #[inline]
     pub fn set(&mut self, field: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
-        let (id, value) = (field.id_in(self)?, value.into());
-        let at = Slot::word_at(id.index as usize);
-        if id.stamp == self.stamp
-            && let Some([reading, as_float]) = self.slots.words.get_mut(at..at + 2)
-        {
-            let whole = |word: u64, float: f64| (word != FAULT).then_some((word, Some(float)));
-            let words = match (id.plain, &value) {
-                (Plain::Floats, Value::Float(number)) if number.is_finite() => Some((number.to_bits(), None)),
-                (Plain::Ints, &Value::Int(number)) => whole(number as u64, number as f64),
-                (Plain::Uints, &Value::Uint(number)) => whole(number, number as f64),
-                (Plain::Bools, &Value::Bool(truth)) => Some((truth.into(), None)),
-                _ => None,
-            };
-            if let Some((word, float)) = words {
-                *reading = word;
-                float.into_iter().for_each(|float| *as_float = float.to_bits());
-                // It is a number or a bool, and forgetting it spares a call to its destructor.
-                std::mem::forget(value);
-                return Ok(());
-            }
+        let id = field.id_in(self)?;
+        // A number needs no destructor, and with none to call it never has to leave the registers.
+        let value = ManuallyDrop::new(value.into());
+        match *value {
+            Value::Float(number) => self.set_word(id, number.to_bits(), Tag::FLOAT),
+            Value::Int(whole) => self.set_word(id, whole as Word, Tag::INT),
+            Value::Uint(whole) => self.set_word(id, whole, Tag::UINT),
+            Value::Bool(truth) => self.set_word(id, truth.into(), Tag::BOOL),
+            _ => self.set_checked(id, ManuallyDrop::into_inner(value), View::Raw),
         }
-        self.set_checked(id, value, View::Raw)
+    }
+
+    #[inline(always)]
+    fn set_word(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
+        let at = Slot::word_at(id.index as usize);
+        match self.slots.words.get_mut(at..at + 2) {
+            Some([reading, as_float]) if id.stamp == self.stamp && id.plain == tag && is_sound(word, tag) => {
+                *reading = word;
+                match tag {
+                    Tag::INT => *as_float = (word as i64 as f64).to_bits(),
+                    Tag::UINT => *as_float = (word as f64).to_bits(),
+                    _ => {}
+                }
+                Ok(())
+            }
+            _ => self.set_register(id, word, tag),
+        }
+    }
+
+    /// Sets a number that needs a range check, scaling or derived fields computed.
+    fn set_register(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
+        let field = self.model.schema.fields.get(id.index as usize);
+        let Some((field, reading)) = field
+            .filter(|field| {
+                field.role == Role::Input && (id.stamp == self.stamp || self.descends_from(id.stamp))
+            })
+            .map(|field| (field, field.intake.reading(word, tag)))
+            .filter(|&(_, reading)| reading != FAULT)
+        else {
+            return self.set_checked(id, value_of(word, tag), View::Raw);
+        };
+        field.store_word(&mut self.slots, reading);
+        if !self.model.graph.dependants(field.index).is_empty() {
+            self.follow(field.index);
+        }
+        Ok(())
     }
 
     /// Sets the raw value that is scaled to `value`: with a multiplier of 0.01, setting 0.29 stores 29.
@@ -150,6 +160,7 @@ impl Registry {
         self.set_checked(field.id_in(self)?, value.into(), View::Scaled)
     }
 
+    #[inline(never)]
     fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
         let field = self.slot(id)?;
         match (field.role, value.admitted()) {

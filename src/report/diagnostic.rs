@@ -196,11 +196,6 @@ impl Diagnostic {
         self.0.message = format!("{subject}: {}", self.0.message);
         self
     }
-
-    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Diagnostic {
-        self.0.kind = kind;
-        self
-    }
 }
 
 impl fmt::Display for Diagnostic {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Declaration, Scaling};
+use super::{Declaration, Intake, Scaling};
 use crate::kernel::{FAULT, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
 use crate::value::{CustomTypes, Declared, ErrorValue, Member, Tag, TypeSet, Value};
@@ -62,6 +62,7 @@ pub(crate) struct Slot {
     pub typing: Typing,
     /// The type that is kept as a word. Once an expression may have been compiled, it never changes.
     pub word: Option<Tag>,
+    pub intake: Intake,
     /// `Err` is the fault in the factors, after a lenient load.
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
     /// For a derived field: a field whose scaling its formula leaves out, though nobody chose a mode.
@@ -86,6 +87,7 @@ impl Slot {
             declared,
             typing,
             word: None,
+            intake: Intake::Nothing,
             scaling: None,
             reads_unscaled: None,
         };
@@ -97,6 +99,7 @@ impl Slot {
     pub fn settle(&mut self, typing: Typing) {
         self.typing = typing;
         self.word = typing.usual.filter(|&tag| is_word_type(tag));
+        self.intake = Intake::of(&self.declared, self.word, &self.declaration.missing);
     }
 
     pub fn name(&self) -> &str {
@@ -148,7 +151,11 @@ impl Slot {
     #[inline]
     pub fn reading(&self, slots: &Slots) -> Value {
         let raw = self.raw(slots);
-        if self.declaration.missing.contains(&raw) { Value::Null } else { raw }
+        if slots.words[Slot::word_at(self.index)] == FAULT && self.declaration.missing.contains(&raw) {
+            Value::Null
+        } else {
+            raw
+        }
     }
 
     /// `value` as the field holds it, if it fits exactly.
@@ -162,26 +169,15 @@ impl Slot {
             .or_else(|misfit| if self.declaration.missing.contains(&value) { Ok(value) } else { Err(misfit) })
     }
 
-    /// Whether every word of the type `tag` is a reading as it is.
-    pub fn takes_every(&self, tag: Tag) -> bool {
-        let is_unbounded = matches!(
-            self.declared.members(),
-            [Member::Any
-                | Member::Bool
-                | Member::Int { bits: 64 }
-                | Member::Uint { bits: 64 }
-                | Member::Float { bits: 64 }]
-        );
-        is_unbounded && self.word == Some(tag) && self.declaration.missing.is_empty()
-    }
-
     /// The reading, as a word, of a raw value that fits.
     #[inline]
-    pub fn word_for(&self, value: &Value) -> Word {
-        if self.word == Some(value.tag()) && !self.declaration.missing.contains(value) {
-            word_of(value)
-        } else {
-            FAULT
+    fn word_for(&self, value: &Value) -> Word {
+        if self.word != Some(value.tag()) {
+            return FAULT;
+        }
+        match self.intake.reading(word_of(value), value.tag()) {
+            FAULT if !self.declaration.missing.contains(value) => word_of(value),
+            word => word,
         }
     }
 
@@ -192,8 +188,13 @@ impl Slot {
         if word == FAULT || slots.values[self.index].extent().bytes > 0 {
             slots.values[self.index] = value;
         }
-        [slots.words[Slot::word_at(self.index)], slots.words[Slot::float_at(self.index)]] =
-            [word, self.float_of(word)];
+        self.store_word(slots, word);
+    }
+
+    #[inline]
+    pub fn store_word(&self, slots: &mut Slots, word: Word) {
+        slots.words[Slot::float_at(self.index)] = self.float_of(word);
+        slots.words[Slot::word_at(self.index)] = word;
     }
 
     /// What stands at `float_at` while the reading is `word`.
@@ -201,7 +202,7 @@ impl Slot {
     pub fn float_of(&self, word: Word) -> Word {
         match (self.keeps_scaled(), self.word) {
             _ if word == FAULT => FAULT,
-            (Some(scaling), _) => scaling.word(|_| word),
+            (Some(scaling), _) => scaling.kept(word),
             (None, Some(Tag::INT)) => (word as i64 as f64).to_bits(),
             (None, Some(Tag::UINT)) => (word as f64).to_bits(),
             _ => FAULT,

@@ -1,7 +1,7 @@
 //! Scaling in machine arithmetic. It gives the exact answer, or none.
 
 use crate::kernel::{FAULT, Word};
-use crate::value::float::{self, EXACT_WHOLES};
+use crate::value::float::{self, EXACT_WHOLES, POWERS_OF_TEN};
 use crate::value::{Exact, Ratio, Tag};
 
 /// A numerator, and a positive denominator.
@@ -23,13 +23,14 @@ pub(super) fn fraction_of_word(word: Word, tag: Tag) -> Option<Fraction> {
     }
 }
 
-#[inline]
+/// A float in millionths, if that is all its digits. Up to 15 digits that read back as it are its shortest.
+#[inline(always)]
+fn millionths(number: f64) -> Option<i64> {
+    let guess = (number * 1e6 + 0.5f64.copysign(number)) as i64;
+    (guess.unsigned_abs() < 1_000_000_000_000_000 && guess as f64 / 1e6 == number).then_some(guess)
+}
+
 fn fraction_of_float(number: f64) -> Option<Fraction> {
-    // Up to 15 digits that read back as the float are its shortest, and readings seldom have more than 4 places.
-    let guess = (number * 1e4 + 0.5f64.copysign(number)) as i64;
-    if guess.unsigned_abs() < 1_000_000_000_000_000 && guess as f64 / 1e4 == number {
-        return Some((guess.into(), 10_000));
-    }
     let (digits, exponent) = float::shortest(Some(number).filter(|number| number.is_finite())?);
     with_exponent(digits.into(), exponent.into())
 }
@@ -60,23 +61,53 @@ impl Linear {
         Some(Linear { times: top.checked_mul(offset.1)?, plus: offset.0.checked_mul(bottom)?, over })
     }
 
-    /// A raw word of the type `from`, scaled to one of the type `to`.
+    /// The same with `10^exponent` for one more factor of `raw`.
     #[inline]
-    pub fn apply(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
-        // The usual case: both sides of the division are floats exactly, so it rounds once.
-        if to == Tag::FLOAT
-            && from != Tag::FLOAT
-            && (from == Tag::INT || raw as i64 >= 0)
-            && raw != FAULT
-            && let Some(top) = (raw as i64).checked_mul(self.times).and_then(|top| top.checked_add(self.plus))
-            && top.unsigned_abs().max(self.over as u64) <= EXACT_WHOLES
-        {
-            return Some((top as f64 / self.over as f64).to_bits());
-        }
-        self.apply_wide(raw, from, to)
+    pub fn times_ten_to(self, exponent: i64) -> Option<Linear> {
+        let power = *POWERS_OF_TEN[..=18].get(usize::try_from(exponent.unsigned_abs()).ok()?)? as i64;
+        Some(match exponent {
+            0.. => Linear { times: self.times.checked_mul(power)?, ..self },
+            _ => Linear { plus: self.plus.checked_mul(power)?, over: self.over.checked_mul(power)?, ..self },
+        })
     }
 
+    /// A raw word of the type `from`, scaled to one of the type `to`.
+    #[inline(always)]
+    pub fn apply(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
+        let narrow = || {
+            let (top, bottom) = match from {
+                Tag::FLOAT => {
+                    let top = millionths(f64::from_bits(raw))?.checked_mul(self.times)?;
+                    (top.checked_add(self.plus.checked_mul(1_000_000)?)?, self.over.checked_mul(1_000_000)?)
+                }
+                _ if raw == FAULT || (from == Tag::UINT && (raw as i64) < 0) => return None,
+                _ => ((raw as i64).checked_mul(self.times)?.checked_add(self.plus)?, self.over),
+            };
+            match to {
+                // Both sides of the division are floats exactly, so it rounds once.
+                Tag::FLOAT => (top.unsigned_abs().max(bottom as u64) <= EXACT_WHOLES)
+                    .then(|| (top as f64 / bottom as f64).to_bits()),
+                _ => (bottom == 1 && (to == Tag::INT || top >= 0)).then_some(top as Word),
+            }
+        };
+        narrow().or_else(|| self.apply_wide(raw, from, to))
+    }
+
+    #[inline(never)]
     fn apply_wide(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
+        // A float and its digits round alike when both are halved or doubled, so the digits are not needed.
+        let factor = self.times as f64 / self.over as f64;
+        let is_power_of_two = factor.to_bits() << 12 == 0 && factor * self.over as f64 == self.times as f64;
+        let (number, is_small) =
+            (f64::from_bits(raw), self.times.unsigned_abs().max(self.over as u64) < 1 << 26);
+        if from == Tag::FLOAT
+            && self.plus == 0
+            && is_power_of_two
+            && is_small
+            && (1e-290..1e290).contains(&number.abs())
+        {
+            return Some((number * factor).to_bits());
+        }
         let (top, bottom) = fraction_of_word(raw, from)?;
         let top = top.checked_mul(self.times.into())?.checked_add(bottom.checked_mul(self.plus.into())?)?;
         let bottom = bottom.checked_mul(self.over.into())?;

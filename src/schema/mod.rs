@@ -2,6 +2,7 @@
 
 mod declaration;
 mod field;
+mod intake;
 mod linear;
 mod scaling;
 mod stored;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use declaration::{Amount, Declaration, Factor, Factors, Formula};
 pub(crate) use field::{Role, Slot, Typing, View};
+pub(crate) use intake::Intake;
 pub(crate) use scaling::Scaling;
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};
 

@@ -22,7 +22,7 @@ pub(crate) struct Scaling {
     whole_with_sign: Option<bool>,
     /// The field's index, and the types of its raw and scaled words.
     words: Option<(usize, Tag, Tag)>,
-    /// Where no factor is a field.
+    /// All the factors, where none is a field, or all but the exponent, where only that is one.
     fixed: Option<Linear>,
     /// A raw float whose digits as written are not its shortest.
     written: Option<(f64, Exact)>,
@@ -62,8 +62,10 @@ impl Scaling {
         };
         let whole_with_sign =
             sign(0).zip(sign(3)).filter(|_| terms[1].is_none() && terms[2].is_none()).map(|(a, b)| a || b);
-        let fixed =
-            all_four(|position| fraction_of_digits(literals[position].as_ref()?)).and_then(Linear::of);
+        let fraction = |position: usize| {
+            literals[position].as_ref().map_or((position == 1).then_some((0, 1)), fraction_of_digits)
+        };
+        let fixed = all_four(fraction).and_then(Linear::of);
         let written = field
             .declaration
             .written
@@ -119,7 +121,16 @@ impl Scaling {
     /// Whether the scaled word is a float that a whole raw word alone settles.
     #[inline]
     pub fn is_kept(&self) -> bool {
-        self.fixed.is_some() && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
+        self.fixed.is_some()
+            && !matches!(self.terms[1], Some(Term::Field(..)))
+            && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
+    }
+
+    /// `word`, for a scaling that `is_kept`.
+    #[inline]
+    pub fn kept(&self, raw: Word) -> Word {
+        let from = if let Some((_, Tag::INT, _)) = self.words { Tag::INT } else { Tag::UINT };
+        self.fixed.and_then(|linear| linear.apply(raw, from, Tag::FLOAT)).unwrap_or(FAULT)
     }
 
     /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a field.
@@ -130,12 +141,17 @@ impl Scaling {
         if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
             return FAULT;
         }
-        self.fixed
-            .or_else(|| self.current(reading))
-            .and_then(|linear| linear.apply(raw, from, to))
-            .unwrap_or(FAULT)
+        let linear = match (self.fixed, &self.terms[1]) {
+            (Some(fixed), Some(Term::Field(exponent, Some(Tag::INT)))) => {
+                fixed.times_ten_to(reading(*exponent) as i64)
+            }
+            (_, Some(Term::Field(..))) | (None, _) => self.current(reading),
+            (fixed, _) => fixed,
+        };
+        linear.and_then(|linear| linear.apply(raw, from, to)).unwrap_or(FAULT)
     }
 
+    #[inline(never)]
     fn current(&self, reading: impl Fn(usize) -> Word) -> Option<Linear> {
         Linear::of(all_four(|position| match &self.terms[position] {
             None => Some((NEUTRAL[position], 1)),

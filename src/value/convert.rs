@@ -1,5 +1,6 @@
 //! Conversions between values and Rust's own types. None of them loses anything in silence.
 
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use super::{
@@ -44,6 +45,19 @@ impl Value {
         match self {
             Value::Error(error) => Err(error.clone()),
             value => T::from_value(value),
+        }
+    }
+
+    /// [`to`](Value::to) for an owned value. A number needs no destructor, and a hot loop is spared the call.
+    #[inline(always)]
+    fn into_rust<T: FromValue>(self) -> Result<T, ErrorValue> {
+        let value = ManuallyDrop::new(self);
+        match (T::TYPE, &*value) {
+            (Some(Type::Float), Value::Float(_))
+            | (Some(Type::Int), Value::Int(_))
+            | (Some(Type::Uint), Value::Uint(_))
+            | (Some(Type::Bool), Value::Bool(_)) => T::from_value(&value),
+            _ => ManuallyDrop::into_inner(value).to(),
         }
     }
 
@@ -118,7 +132,7 @@ macro_rules! convertible {
 
             #[inline]
             fn try_from(value: Value) -> Result<$rust, ErrorValue> {
-                value.to()
+                value.into_rust()
             }
         }
 

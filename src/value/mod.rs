@@ -85,16 +85,19 @@ impl Value {
     }
 
     /// Whether this is [`Value::Null`].
+    #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self, Value::Null)
     }
 
     /// Whether this is a [`Value::Error`].
+    #[inline]
     pub fn is_error(&self) -> bool {
         matches!(self, Value::Error(_))
     }
 
     /// Turns an error value into `Err`, for use with `?`.
+    #[inline]
     pub fn into_result(self) -> Result<Value, ErrorValue> {
         match self {
             Value::Error(error) => Err(error),
@@ -103,6 +106,7 @@ impl Value {
     }
 
     /// The text of a [`Value::String`].
+    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         match self {
             Value::String(text) => Some(text),
@@ -117,6 +121,7 @@ impl Value {
     }
 
     /// An `int` or a `uint`, widened to hold either.
+    #[inline]
     pub(crate) fn as_whole(&self) -> Option<i128> {
         match *self {
             Value::Int(whole) => Some(whole.into()),

@@ -2,9 +2,14 @@
 
 use std::fmt::{self, Write};
 
+use jiff::fmt::friendly::{Direction, SpanPrinter};
+
 use super::float::{self, Point};
 use super::{Value, name};
 use crate::report::{abridged, is_unprintable, printable};
+
+/// Writes `-1h 30m`, where jiff by itself would write `1h 30m ago`.
+static DURATIONS: SpanPrinter = SpanPrinter::new().direction(Direction::Sign);
 
 impl Value {
     /// The value without its type or quotes: `25`, `on`. Text is written as it is, control characters included.
@@ -15,7 +20,7 @@ impl Value {
             Value::Decimal(number) => write!(f, "{number}"),
             Value::String(text) => f.write_str(text),
             Value::Timestamp(instant) => write!(f, "{instant}"),
-            Value::Duration(span) => write!(f, "{span:#}"),
+            Value::Duration(span) => f.write_str(&DURATIONS.duration_to_string(span)),
             Value::Custom(custom) => write!(f, "{custom}"),
             Value::Error(error) => write!(f, "{error}"),
             _ => write_literal(f, self),
@@ -80,7 +85,7 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Resul
         Value::Decimal(number) => write!(f, "{number}d"),
         Value::String(text) => write_quoted(f, text, '\''),
         Value::Timestamp(instant) => write!(f, "timestamp('{instant}')"),
-        Value::Duration(span) => write!(f, "duration('{span:#}')"),
+        Value::Duration(span) => write!(f, "duration('{}')", DURATIONS.duration_to_string(span)),
         Value::Custom(custom) => f.write_str(&printable(&custom.to_string())),
         Value::Error(error) => write!(f, "error({})", Value::from(error.diagnostic().message()).literal()),
         Value::Null | Value::List(_) | Value::Record(_) => f.write_str("null"),
