@@ -5,11 +5,9 @@ mod support {
     pub mod workloads;
 }
 
-use std::hint::black_box;
-
-use fieldcalc::{Column, Field, Registry, Results};
-use support::timing::{geometric_mean, race, repeating};
-use support::workloads::{self, WORKLOADS, Workload};
+use fieldcalc::{Field, Registry};
+use support::timing::{geometric_mean, race};
+use support::workloads::{self, ROWS, WORKLOADS, Workload};
 
 /// Expressions on other kinds of field, each with its input and the float expression of the same size.
 const KINDS: [(&str, &str, &str, &str); 8] = [
@@ -78,20 +76,7 @@ fn other_kinds() {
 }
 
 fn columns() {
-    const ROWS: usize = 1_000_000;
-    let (fields, data) = (workloads::registry(), workloads::w2_columns(ROWS));
-    let expr = fields.compile(WORKLOADS[1].source).expect("it compiles");
-    let columns: Vec<_> = ["a", "b", "c", "d"].into_iter().zip(data.iter().map(Column::from)).collect();
-    let (mut plain, mut results) = (Vec::new(), Results::default());
-    let times = race(&mut [
-        repeating(|_| {
-            let [a, b, c, d] = black_box(&data);
-            plain.clear();
-            plain.extend(a.iter().zip(b).zip(c).zip(d).map(|(((&a, &b), &c), &d)| workloads::w2(a, b, c, d)));
-        }),
-        repeating(|_| expr.eval_columns_into(&fields, &columns, &mut results).expect("the columns fit")),
-    ]);
-    assert_eq!(results.floats(), Some(&plain[..]));
+    let times = race(&mut workloads::over_columns(&workloads::w2_columns()).1);
     let [plain, ours] = [0, 1].map(|engine| times[engine] / ROWS as f64);
     println!(
         "\nW2 over columns, for each row: plain Rust {plain:.2} ns, fieldcalc {ours:.2} ns, ratio {:.1}",

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use fieldcalc::{Field, Registry, Value};
+use fieldcalc::{Column, Field, Registry, Value};
 
 use super::timing::{Work, repeating};
 
@@ -104,11 +104,33 @@ pub fn in_plain_rust() -> [Work<'static>; 5] {
 }
 
 #[inline(always)]
-pub fn w2(a: f64, b: f64, c: f64, d: f64) -> f64 {
+fn w2(a: f64, b: f64, c: f64, d: f64) -> f64 {
     (a + b) * (c - d) / (a * 0.5 + 1.25) - b * c
 }
 
+pub const ROWS: usize = 1_000_000;
+
 /// Four columns for W2. The comparison with numexpr builds the same ones.
-pub fn w2_columns(rows: usize) -> [Vec<f64>; 4] {
-    [1, 3, 5, 7].map(|step| (0..rows).map(|row| float_input(row * step)).collect())
+pub fn w2_columns() -> [Vec<f64>; 4] {
+    [1, 3, 5, 7].map(|step| (0..ROWS).map(|row| float_input(row * step)).collect())
+}
+
+/// W2 over all the rows, in plain Rust and in fieldcalc, with the sum of the results on which the two agree.
+pub fn over_columns(data: &[Vec<f64>; 4]) -> (f64, [Work<'_>; 2]) {
+    let fields = registry();
+    let expr = fields.compile(WORKLOADS[1].source).expect("it compiles");
+    let columns: Vec<_> = ["a", "b", "c", "d"].into_iter().zip(data.iter().map(Column::from)).collect();
+    let in_plain_rust = move |out: &mut Vec<f64>| {
+        let [a, b, c, d] = black_box(data);
+        out.clear();
+        out.extend(a.iter().zip(b).zip(c).zip(d).map(|(((&a, &b), &c), &d)| w2(a, b, c, d)));
+    };
+    let (mut plain, mut results) =
+        (Vec::new(), expr.eval_columns(&fields, &columns).expect("the columns fit"));
+    in_plain_rust(&mut plain);
+    assert!(results.floats() == Some(&plain));
+    let sum = plain.iter().sum();
+    let ours =
+        repeating(move |_| expr.eval_columns_into(&fields, &columns, &mut results).expect("the columns fit"));
+    (sum, [repeating(move |_| in_plain_rust(&mut plain)), ours])
 }
