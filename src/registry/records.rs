@@ -5,7 +5,9 @@ mod prepare;
 use std::sync::Arc;
 
 use super::Registry;
+use crate::check::Meaning;
 use crate::eval::Program;
+use crate::kernel::{FAULT, word_of};
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::Slot;
 use crate::value::{Budget, Limits, Tag, Value};
@@ -75,9 +77,15 @@ impl Sheet {
     }
 
     /// Stores a value that fits the input, or an error.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, input: usize, value: Value) {
-        self.fields.store(self.inputs[input].index, value);
+        let (field, word) = (&self.fields.model.schema.fields[self.inputs[input].index], word_of(&value));
+        if word == FAULT || field.word != Some(value.tag()) || !field.declaration.missing.is_empty() {
+            return self.fields.store(field.index, value);
+        }
+        let words = &mut self.fields.slots.words;
+        (words[Slot::word_at(field.index)], words[Slot::float_at(field.index)]) =
+            (word, field.float_of(word));
     }
 
     pub fn has_filter(&self) -> bool {
@@ -120,9 +128,18 @@ impl Sheet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(&self, program: &Program, is_terse: bool) -> Value {
-        program.compiled.as_ref().and_then(|compiled| compiled.run(&self.fields.slots)).unwrap_or_else(|| {
+        let (slots, checked) = (&self.fields.slots, &program.checked);
+        let quick = match (&program.compiled, &checked.tree[checked.root].kind.meaning) {
+            (Some(compiled), _) => compiled.run(slots),
+            // Only an error, which needs its trail, is worth starting the evaluator for.
+            (None, &Meaning::Field(field, view)) => {
+                Some(self.fields.model.schema.read(slots, field, view)).filter(|value| !value.is_error())
+            }
+            _ => None,
+        };
+        quick.unwrap_or_else(|| {
             let mut budget = Budget::new(self.limits());
             budget.is_terse = is_terse;
             program.run_general(&self.fields.world(), &mut budget)

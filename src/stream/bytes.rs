@@ -41,3 +41,19 @@ pub fn is_line_end(byte: u8) -> bool {
 pub fn line_end(bytes: &[u8], start: usize) -> usize {
     memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |found| start + found)
 }
+
+/// Whether `bytes` starts with `start`. Up to 16 bytes are compared as two words that may overlap.
+#[inline(always)]
+pub fn starts_with(bytes: &[u8], start: &[u8]) -> bool {
+    let Some(bytes) = bytes.get(..start.len()) else { return false };
+    match start.len() {
+        4..8 => has_same_ends::<4>(bytes, start),
+        8..=16 => has_same_ends::<8>(bytes, start),
+        _ => bytes == start,
+    }
+}
+
+#[inline(always)]
+fn has_same_ends<const N: usize>(one: &[u8], other: &[u8]) -> bool {
+    one.first_chunk::<N>() == other.first_chunk() && one.last_chunk::<N>() == other.last_chunk()
+}

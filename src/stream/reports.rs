@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::token::Flaw;
 use crate::document::{Document, Format};
 use crate::registry::Registry;
+use crate::registry::records::Sheet;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::Slot;
 use crate::value::name::cited;
-use crate::value::{Limit, Limits};
+use crate::value::{Limit, Limits, Value};
 
 const HOW_TO_KEEP: &str =
     "to keep one value for all records, mark the field `Constant` or give it with `--set`";
@@ -85,14 +86,26 @@ pub fn key_without_column(key: Place) -> Diagnostic {
         .with_help("the first record gives the header; name this key as a column, or write JSON")
 }
 
-/// Adds to a `missing` error how the field that it names can have a value without the record.
-pub fn with_ways_to_keep<'f>(fault: Diagnostic, mut lacking: impl Iterator<Item = &'f Slot>) -> Diagnostic {
-    match fault.kind() == ErrorKind::Missing
-        && lacking.any(|field| fault.message().contains(&cited(field.name())))
-    {
-        true => fault.with_note(HOW_TO_KEEP),
-        false => fault,
-    }
+/// Adds what the record's values, which `sheet` holds, have to do with `fault`.
+pub fn explained(fault: Diagnostic, sheet: &Sheet) -> Diagnostic {
+    let mut inputs =
+        (0..sheet.inputs.len()).map(|input| (input, sheet.field(input).name(), sheet.raw(input)));
+    let source = fault.place().map_or("", |place| place.source.text());
+    let note = inputs.find_map(|(input, name, value)| match (fault.kind(), &value) {
+        (ErrorKind::Missing, Value::Null) if fault.message().contains(&cited(name)) => {
+            Some(HOW_TO_KEEP.to_owned())
+        }
+        (ErrorKind::Type, Value::String(_))
+            if sheet.inputs[input].undeclared.is_some() && source.contains(name) =>
+        {
+            Some(format!(
+                "{} is text in this record; for a number, use `float(…)` or give it a `Type` in a config",
+                cited(name)
+            ))
+        }
+        _ => None,
+    });
+    note.into_iter().fold(fault, Diagnostic::with_note)
 }
 
 /// The warning for a field of a config that no record has.

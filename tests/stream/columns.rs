@@ -100,6 +100,12 @@ fn a_declared_field_that_no_record_has_gets_a_warning() {
 }
 
 #[test]
+fn text_that_is_used_as_a_number_gets_advice() {
+    let ran = run(&bare(&["x = a * 2"]), r#"{"a": "12"}"#);
+    assert!(ran.drawn.contains("`a` is text in this record; for a number, use `float(…)`"), "{}", ran.drawn);
+}
+
+#[test]
 fn the_parameter_of_a_lambda_is_not_looked_for_in_records() {
     assert_eq!(run(&bare(&["x = sum(map(a, v => v * 2)) > pi"]), r#"{"a": [1, 2]}"#).clean(), xs(&["true"]));
 }

@@ -8,7 +8,7 @@ use crate::check::{Parsed, check, with_quoting_help};
 use crate::eval::Program;
 use crate::registry::{Registry, graph};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
-use crate::schema::{Declaration, Role};
+use crate::schema::{Declaration, Role, Typing};
 use crate::syntax::{Head, Kind, NodeId, Parser, Statement, Tree};
 use crate::value::{Tag, TypeSet, Value, name};
 
@@ -78,8 +78,7 @@ impl Draft<'_> {
             // From here on, the name means the column.
             let typing = program.checked.typing().or_null();
             let word = program.compiled.as_ref().map(|compiled| compiled.tag);
-            let field = self.declare(&name, word)?;
-            self.fields.change().schema.fields[field].typing = typing;
+            let field = self.declare(&name, typing, word)?;
             self.columns_of_fields.insert(field, self.columns.len());
         }
         let reads = program.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
@@ -111,7 +110,7 @@ impl Draft<'_> {
                 && name != "pi"
                 && self.fields.model.schema.find(name).is_none()
             {
-                let field = self.declare(name, self.usual.get(&**name).copied())?;
+                let field = self.declare(name, Typing::ANY, self.usual.get(&**name).copied())?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }
         }
@@ -124,11 +123,13 @@ impl Draft<'_> {
         }))
     }
 
-    /// Adds a field that takes any value, and keeps those of the type `word` as words.
-    fn declare(&mut self, name: &str, word: Option<Tag>) -> Result<usize, Diagnostic> {
+    /// Adds a field that keeps values of the type `word` as words, whatever the checker is told by `typing`.
+    fn declare(&mut self, name: &str, typing: Typing, word: Option<Tag>) -> Result<usize, Diagnostic> {
         let declaration = Declaration { name: name.into(), ..Declaration::default() };
         let field = self.fields.append(declaration, Role::Input, None)?;
-        self.fields.change().schema.fields[field].word = word;
+        let slot = &mut self.fields.change().schema.fields[field];
+        slot.settle(Typing { usual: word, ..typing });
+        slot.typing = typing;
         Ok(field)
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use encoding_rs::{DecoderResult, UTF_8, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
 use crate::document::Encoded;
 
@@ -61,7 +61,7 @@ impl State {
             State::Utf8 => text.extend_from_slice(std::mem::take(rest)),
             State::Other(decoder) => convert(decoder, std::mem::take(rest), text, is_last),
             State::Ascii => {
-                let (ascii, other) = rest.split_at(encoding_rs::Encoding::ascii_valid_up_to(rest));
+                let (ascii, other) = rest.split_at(Encoding::ascii_valid_up_to(rest));
                 text.extend_from_slice(ascii);
                 *rest = other;
                 return Ok(match str::from_utf8(&other[..other.len().min(4)]) {

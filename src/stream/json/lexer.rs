@@ -7,7 +7,7 @@ use crate::stream::token::Kind;
 #[inline(always)]
 pub fn skip_space(bytes: &[u8], start: usize) -> usize {
     match bytes.get(start) {
-        Some(b' ' | b'\t' | b'\n' | b'\r' | b'/') => skip_some_space(bytes, start),
+        Some(&byte) if byte <= b' ' || byte == b'/' => skip_some_space(bytes, start),
         _ => start,
     }
 }

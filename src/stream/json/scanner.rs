@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::lexer::{scalar, skip_space, string};
 use super::{KeySample, Keys, comparable};
+use crate::stream::bytes::starts_with;
 use crate::stream::token::{Flaw, Kind, Token};
 
 /// The keys of an object are remembered up to this position and this length.
@@ -129,13 +130,13 @@ impl Scanner {
     ) -> Result<usize, Flaw> {
         let bytes = record.text.as_bytes();
         let recent = parent.and_then(|parent| self.recent[parent].get(position));
-        let (key, node) = match recent.filter(|recent| bytes[start..].starts_with(recent.written.as_bytes()))
-        {
-            Some(recent) => {
-                (Token { kind: recent.kind, start, end: start + recent.written.len() }, recent.node)
-            }
-            None => self.key(record.text, start, parent, position)?,
-        };
+        let (key, node) =
+            match recent.filter(|recent| starts_with(&bytes[start..], recent.written.as_bytes())) {
+                Some(recent) => {
+                    (Token { kind: recent.kind, start, end: start + recent.written.len() }, recent.node)
+                }
+                None => self.key(record.text, start, parent, position)?,
+            };
         let colon = skip_space(bytes, key.end);
         if bytes.get(colon) != Some(&b':') {
             return Err(Flaw::Json);

@@ -199,13 +199,6 @@ impl<'j> Worker<'j> {
     }
 
     fn failed(&mut self, record: &Record<'_>, error: &ErrorValue) {
-        let sheet = &self.sheet;
-        self.batch.error(error.kind(), || {
-            let lacking = (0..sheet.inputs.len()).filter(|&input| sheet.raw(input).is_null());
-            record.blamed(reports::with_ways_to_keep(
-                error.with_trail(),
-                lacking.map(|input| sheet.field(input)),
-            ))
-        });
+        self.batch.error(error.kind(), || record.blamed(reports::explained(error.with_trail(), &self.sheet)));
     }
 }

@@ -1,0 +1,88 @@
+//! From a token to the value of a field, by the loose rules of configs.
+
+mod quick;
+
+use std::borrow::Cow;
+
+pub use quick::Quick;
+
+use super::csv::{Evidence, evidence};
+use super::json;
+use crate::document::Scalar;
+use crate::document::loose::{DecimalMark, Reading, plain_digits, untyped_scalar};
+use crate::report::{Diagnostic, ErrorKind, abridged};
+use crate::schema::Slot;
+use crate::value::{Member, TypeSet, Value};
+
+/// The rules for numbers in text that hold in one chunk.
+#[derive(Clone, Copy)]
+pub struct Marks {
+    pub mark: Option<DecimalMark>,
+    /// The separator or the caller gave the mark, and not the file's numbers.
+    pub is_given: bool,
+}
+
+impl Marks {
+    pub fn reading<'f>(self, field: &'f Slot) -> Reading<'f> {
+        Reading { declared: &field.declared, missing: &field.declaration.missing, mark: self.mark }
+    }
+
+    /// The value, or a fault without a place.
+    pub fn scalar(self, field: &Slot, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+        let Scalar::Bare(cell) = scalar else { return self.reading(field).scalar(scalar) };
+        let is_marker =
+            || field.declaration.missing.iter().any(|it| it.as_str().map(str::trim) == Some(cell.trim()));
+        if !field.declared.types().overlaps(TypeSet::NUMBER) || is_marker() {
+            return self.reading(field).scalar(scalar);
+        }
+        let is_untyped = field.declared.members() == [Member::Any];
+        let mark = match (evidence(cell), self.mark) {
+            (Evidence::Ambiguous, None) => return Err(two_readings(cell.trim())),
+            (Evidence::Shows(shown), Some(mark)) if shown != mark => {
+                let is_text =
+                    is_untyped && self.is_given && json::number(cell.as_bytes(), 0) != Some(cell.len());
+                return match field.declared.types().overlaps(TypeSet::STRING) && (is_text || !is_untyped) {
+                    true => Ok(Value::from(cell)),
+                    false => Err(other_mark(cell.trim(), mark)),
+                };
+            }
+            (Evidence::Shows(mark), _) | (Evidence::Ambiguous, Some(mark)) => Some(mark),
+            (Evidence::None, _) => None,
+        };
+        if !is_untyped {
+            return self.reading(field).scalar(scalar);
+        }
+        // Digits with plain spaces between them may be a telephone number, but no-break spaces group a number.
+        let is_grouped = cell.trim().contains(['\u{a0}', '\u{202f}', '\u{2009}', '−']);
+        let digits = (mark.is_some() || is_grouped).then(|| plain_digits(cell, mark).ok()).flatten();
+        let is_number = |digits: &Cow<'_, str>| json::number(digits.as_bytes(), 0) == Some(digits.len());
+        match (digits.filter(is_number), truth(cell.trim().as_bytes())) {
+            (Some(digits), _) => untyped_scalar(Scalar::Number(&digits)),
+            (_, Some(truth)) => Ok(Value::Bool(truth)),
+            _ => untyped_scalar(scalar),
+        }
+    }
+}
+
+fn two_readings(cell: &str) -> Diagnostic {
+    let (grouped, fraction) = (cell.replace([',', '.'], ""), cell.replace(',', "."));
+    Diagnostic::new(
+        ErrorKind::Invalid,
+        format!("'{}' has two readings: {grouped} and {fraction}", abridged(cell)),
+    )
+    .with_help("the file does not show its decimal mark: give `--decimal point` or `--decimal comma`")
+}
+
+fn other_mark(cell: &str, mark: DecimalMark) -> Diagnostic {
+    let (ours, theirs) = if mark == DecimalMark::Point { ("point", "comma") } else { ("comma", "point") };
+    let message = format!("'{}' is not a number where the decimal mark is the {ours}", abridged(cell));
+    Diagnostic::new(ErrorKind::Invalid, message).with_help(format!(
+        "a file has one mark: give `--decimal {theirs}` if it is the {theirs}, or the type `string` if this is text"
+    ))
+}
+
+/// Spreadsheets write bools in capitals.
+fn truth(cell: &[u8]) -> Option<bool> {
+    let is_true = cell.eq_ignore_ascii_case(b"true");
+    (is_true || cell.eq_ignore_ascii_case(b"false")).then_some(is_true)
+}

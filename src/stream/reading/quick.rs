@@ -1,0 +1,105 @@
+//! Plain numbers and plain text, which most values are.
+
+use super::truth;
+use crate::document::loose::DecimalMark;
+use crate::schema::Slot;
+use crate::stream::token::{Kind, Token};
+use crate::value::{Member, Value, float};
+
+/// The values that a field takes without the loose rules being asked. The result is the one that they would give.
+#[derive(Clone, Copy)]
+pub enum Quick {
+    Never,
+    Any,
+    Float,
+    Whole { low: i64, high: i64 },
+    Text,
+}
+
+impl Quick {
+    pub fn of(field: &Slot) -> Quick {
+        let narrow = |bound: i128| i64::try_from(bound).unwrap_or(i64::MAX);
+        let is_digits = |text: &str| plain_number(text.trim().replace(',', ".").as_bytes(), b'.').is_some();
+        let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
+        match field.declared.members() {
+            [Member::Any] if markers.peek().is_none() => Quick::Any,
+            [Member::String] if markers.peek().is_none() => Quick::Text,
+            _ if markers.any(is_digits) => Quick::Never,
+            [Member::Float { bits: 64 }] => Quick::Float,
+            [member] if let Some((low, high)) = member.range() => {
+                Quick::Whole { low: narrow(low), high: narrow(high) }
+            }
+            _ => Quick::Never,
+        }
+    }
+
+    #[inline]
+    pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Value> {
+        let written = &chunk.as_bytes()[token.range()];
+        let point = match mark {
+            Some(DecimalMark::Point) => b'.',
+            Some(DecimalMark::Comma) => b',',
+            // No byte is taken for the mark, since a digit is tried first.
+            None => b'0',
+        };
+        let number = match (self, token.kind) {
+            (Quick::Any | Quick::Text, Kind::Text) | (Quick::Text, Kind::Bare | Kind::Quoted) => {
+                return Some(Value::from(&*token.text(chunk)));
+            }
+            (Quick::Never | Quick::Text, _) => None,
+            (_, Kind::Number) => plain_number(written, b'.'),
+            (_, Kind::Bare) => plain_number(written, point),
+            (_, Kind::Quoted | Kind::Text) => plain_number(&written[1..written.len() - 1], point),
+            _ => None,
+        };
+        match (self, number) {
+            (Quick::Any, Some((digits, 0))) => Some(Value::Int(digits)),
+            (Quick::Any | Quick::Float, Some((digits, places))) => {
+                float::compose(digits, -places).map(Value::Float)
+            }
+            (Quick::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
+                Some(if low < 0 { Value::Int(digits) } else { Value::Uint(digits.cast_unsigned()) })
+            }
+            (Quick::Any, None) if token.kind == Kind::Bare && is_surely_text(written) => {
+                Some(Value::from(token.written(chunk)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The digits and the places of a short number that has no zeros before it and no exponent.
+#[inline]
+fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
+    const MOST_DIGITS: usize = 18;
+    let unsigned = written.strip_prefix(b"-").unwrap_or(written);
+    if unsigned.len() > MOST_DIGITS || matches!(unsigned, [] | [b'0', b'0'..=b'9', ..]) {
+        return None;
+    }
+    let (whole, rest) = leading_digits(0, unsigned);
+    let (digits, places) = match rest {
+        [] => (whole, 0),
+        [mark, fraction @ ..] if *mark == point && !fraction.is_empty() && rest.len() < unsigned.len() => {
+            let (digits, []) = leading_digits(whole, fraction) else { return None };
+            (digits, fraction.len() as i32)
+        }
+        _ => return None,
+    };
+    Some((if unsigned.len() < written.len() { -digits } else { digits }, places))
+}
+
+/// `sum` with the digits at the start of `bytes` after its own, and the bytes that are left.
+#[inline(always)]
+fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
+    while let [digit @ b'0'..=b'9', rest @ ..] = bytes {
+        (sum, bytes) = (sum * 10 + i64::from(digit - b'0'), rest);
+    }
+    (sum, bytes)
+}
+
+/// Whether a cell has a character that no number has, and is no bool.
+#[inline]
+fn is_surely_text(cell: &[u8]) -> bool {
+    let is_foreign = |byte: &u8| (b':'..=b'z').contains(byte) && !matches!(byte, b'e' | b'E' | b'_');
+    cell.iter().any(is_foreign) && truth(cell.trim_ascii()).is_none()
+}
