@@ -6,7 +6,7 @@ use super::{Operator, Promotion, Row};
 use crate::kernel::Fault;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
-use crate::value::{Budget, CustomTypes, Tag, TypeSet, Value};
+use crate::value::{Budget, CustomTypes, ErrorValue, Tag, TypeSet, Value};
 
 #[derive(Clone)]
 pub(crate) struct Table {
@@ -159,7 +159,7 @@ impl Table {
             )
             .into(),
             Operator::Binary(op @ (Op::Eq | Op::Ne)) => Value::Bool(op == Op::Ne),
-            _ if is_terse => crate::value::ErrorValue::terse(ErrorKind::Type).into(),
+            _ if is_terse => ErrorValue::terse(ErrorKind::Type).into(),
             _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().described())).into(),
         }
     }

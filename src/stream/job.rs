@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::bytes::is_line_end;
 use super::csv::{Dialect, Header};
 use super::input::{Chunk, Content, Feed};
 use super::json::{Keys, Scanner, comparable};
@@ -166,7 +167,7 @@ fn first_keys(feed: &mut Feed, nesting: usize) -> Result<Vec<String>, Diagnostic
         let Some(Chunk { bytes, content, .. }) = feed.peek(distance)? else { break };
         let records: Vec<&[u8]> = match content {
             Content::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),
-            _ => bytes.split(|&byte| super::bytes::is_line_end(byte)).collect(),
+            _ => bytes.split(|&byte| is_line_end(byte)).collect(),
         };
         let mut texts = records.into_iter().filter_map(|record| str::from_utf8(record).ok());
         if let Some(text) = texts.find(|text| scanner.scan(text, 0..text.len(), &mut Vec::new()).is_ok()) {

@@ -48,13 +48,13 @@ impl Mapper {
     }
 
     /// The format of the input. By default its start tells.
-    pub fn from(mut self, format: Format) -> Mapper {
+    pub fn input_format(mut self, format: Format) -> Mapper {
         self.options.from = Some(format);
         self
     }
 
     /// The format of the output. By default it is that of the input.
-    pub fn to(mut self, format: Format) -> Mapper {
+    pub fn output_format(mut self, format: Format) -> Mapper {
         self.options.to = Some(format);
         self
     }

@@ -5,7 +5,9 @@
 //! use fieldcalc::stream::{Format, Mapper};
 //!
 //! let fields = Registry::from_json(r#"{"Volts": {"Type": "uint16"}}"#)?;
-//! let mapper = Mapper::new(&fields, ["Id", "Power = Volts * Amps"]).filter("Power > 100").to(Format::JsonLines);
+//! let mapper = Mapper::new(&fields, ["Id", "Power = Volts * Amps"])
+//!     .filter("Power > 100")
+//!     .output_format(Format::JsonLines);
 //!
 //! let input = "Id;Volts;Amps\n007;230;1,5\n008;230;0,1\n";
 //! let mut output = Vec::new();

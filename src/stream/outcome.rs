@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::{fmt, io};
 
-use crate::report::{Error, ErrorKind};
+use crate::report::{Diagnostic, Error, ErrorKind};
 
 /// What a run did.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -72,8 +72,8 @@ impl fmt::Display for Failure {
 
 impl std::error::Error for Failure {}
 
-impl From<crate::report::Diagnostic> for Failure {
-    fn from(fault: crate::report::Diagnostic) -> Failure {
+impl From<Diagnostic> for Failure {
+    fn from(fault: Diagnostic) -> Failure {
         Failure::Input(fault.into())
     }
 }

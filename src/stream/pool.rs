@@ -19,6 +19,8 @@ use crate::report::{Diagnostic, ErrorKind};
 const MOST_THREADS: usize = 64;
 /// The chunks under way beyond one for each worker, so that none has to wait for the reader or the writer.
 const SPARE_CHUNKS: usize = 6;
+/// A chunk takes one more place in the queue for each time it has this many bytes.
+const BYTES_PER_PLACE: usize = 2 << 20;
 
 /// `Err` is a panic of a host's reader or function, which goes on in the caller's thread.
 type Delivery = thread::Result<Result<Batch, Diagnostic>>;
@@ -71,16 +73,18 @@ fn read(mut feed: Feed, to_workers: &SyncSender<Task>, to_writer: &SyncSender<Re
         if to_writer.send(receiver).is_err() {
             return;
         }
-        let failure = match panic::catch_unwind(AssertUnwindSafe(|| feed.next())) {
-            Ok(Ok(Some(chunk))) => match to_workers.send((chunk, results)) {
-                Ok(()) => continue,
-                Err(_) => return,
-            },
+        let chunk = match panic::catch_unwind(AssertUnwindSafe(|| feed.next())) {
+            Ok(Ok(Some(chunk))) => chunk,
             Ok(Ok(None)) => return,
-            Ok(Err(fault)) => Ok(Err(fault)),
-            Err(cause) => Err(cause),
+            Ok(Err(fault)) => return drop(results.send(Ok(Err(fault)))),
+            Err(cause) => return drop(results.send(Err(cause))),
         };
-        return drop(results.send(failure));
+        // Channels that deliver nothing hold the further places of a large chunk.
+        let mut fillers = (0..chunk.bytes.len() / BYTES_PER_PLACE).map(|_| sync_channel(0).1);
+        if to_workers.send((chunk, results)).is_err() || fillers.any(|filler| to_writer.send(filler).is_err())
+        {
+            return;
+        }
     }
 }
 

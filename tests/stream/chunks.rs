@@ -62,7 +62,7 @@ proptest! {
     fn any_rows_give_the_same_in_any_pieces(
         header in "(x[,;\t]y|x|)\n", rows in soup(CSV), limit in prop_oneof![12usize..30, Just(1000)], keeps: bool,
     ) {
-        let ran = run(&mapper(limit, keeps).to(Format::Json), [header.as_bytes(), &rows].concat());
+        let ran = run(&mapper(limit, keeps).output_format(Format::Json), [header.as_bytes(), &rows].concat());
         prop_assert!(ran.outcome.is_err() || serde_json::from_str::<serde_json::Value>(&ran.output).is_ok());
     }
 
@@ -70,7 +70,7 @@ proptest! {
     fn any_json_gives_the_same_in_any_pieces(
         start in "\\[?\\{\"x\":1\\}\n|", rest in soup(JSON), limit in prop_oneof![12usize..30, Just(1000)], keeps: bool,
     ) {
-        let ran = run(&mapper(limit, keeps).to(Format::Json), [start.as_bytes(), &rest].concat());
+        let ran = run(&mapper(limit, keeps).output_format(Format::Json), [start.as_bytes(), &rest].concat());
         prop_assert!(ran.outcome.is_err() || serde_json::from_str::<serde_json::Value>(&ran.output).is_ok());
     }
 }

@@ -78,7 +78,7 @@ fn a_constant_holds_where_a_record_lacks_it() {
 fn a_value_that_is_set_overrides_the_records() {
     let fields =
         Loader::new().config(Input::text("meter", METER)).set("Amps", "200").set("k", "2").load().unwrap();
-    let mapper = Mapper::new(&fields, ["x = Power * k"]).to(Format::JsonLines);
+    let mapper = Mapper::new(&fields, ["x = Power * k"]).output_format(Format::JsonLines);
     assert_eq!(run(&mapper, "{\"Volts\":100}\n{\"Volts\":100,\"Amps\":1}").clean(), xs(&["40.0", "40.0"]));
 }
 

@@ -131,7 +131,7 @@ fn an_unclosed_quote_costs_only_its_line() {
 
 #[test]
 fn a_stray_quote_between_tabs_is_text() {
-    assert_eq!(run(&bare(&["x"]).from(Format::Tsv), "x\n\"a\" b\n").clean(), xs(&[r#""\"a\" b""#]));
+    assert_eq!(run(&bare(&["x"]).input_format(Format::Tsv), "x\n\"a\" b\n").clean(), xs(&[r#""\"a\" b""#]));
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn a_record_past_the_limit_costs_only_itself() {
     let mut limits = Limits::default();
     limits.record_bytes = 40;
     let fields = Registry::with_engine(Engine::new().set_limits(limits));
-    let (mapper, long) = (Mapper::new(&fields, ["x"]).to(Format::JsonLines), "a".repeat(100));
+    let (mapper, long) = (Mapper::new(&fields, ["x"]).output_format(Format::JsonLines), "a".repeat(100));
     for input in [
         format!("\n{{\"x\":1}}\n{{\"x\":\"{long}\"}}\n{{\"x\":3}}"),
         format!("[\n{{\"x\":1}},\n{{\"x\":[\"{long}]\",\n1]}},{{\"x\":3}}]"),

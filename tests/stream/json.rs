@@ -35,7 +35,7 @@ fn paths_reach_into_a_record() {
     let input = "{\"u\":9,\"phase\":[{\"u\":1},{\"u\":2}]}\n{\"phase\":[],\"u\":3}\n";
     assert_eq!(run(&with(config, &["x = u + len(all)"]), input).clean(), xs(&["4", "3"]));
 
-    let rows = with(r#"{"x": {"Path": "1"}}"#, &["x"]).from(Format::JsonLines);
+    let rows = with(r#"{"x": {"Path": "1"}}"#, &["x"]).input_format(Format::JsonLines);
     assert_eq!(run(&rows, "[1,2]\n[3,4]\n").clean(), xs(&["2", "4"]));
 }
 

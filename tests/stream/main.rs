@@ -84,7 +84,8 @@ fn bare(columns: &[&str]) -> Mapper {
 }
 
 fn with(config: &str, columns: &[&str]) -> Mapper {
-    Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied()).to(Format::JsonLines)
+    Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied())
+        .output_format(Format::JsonLines)
 }
 
 /// The JSON Lines of the values of a single column `x`.

@@ -40,7 +40,20 @@ proptest! {
         }
     }
 
-    /// The first records choose what the compiled path expects, and the first errors end their messages.
+    #[test]
+fn a_cell_is_read_alike_once_errors_are_only_counted(
+    kind in "any|float|int|uint8|decimal|string|float\\|string",
+    missing in "\\[\\]|2|\"off\"|\"1,234\"",
+    cell in "1[.,]234|off|inf|NaN|e5|[ 0-9a-fx+-]{0,5}",
+) {
+    let config = format!(r#"{{"v": {{"Type": "{kind}", "Missing": {missing}}}}}"#);
+    let mapper = with(&config, &["x = try(v, error_kind(v))", "1 / n"]);
+    let ran = run_in_pieces(&mapper, format!("v;n\n{}", format!("{cell};0\n").repeat(7)).as_bytes(), usize::MAX, 1);
+    let rows: Vec<&str> = ran.output.lines().collect();
+    prop_assert_eq!(rows[0], rows[6]);
+}
+
+/// The first records choose what the compiled path expects, and the first errors end their messages.
     #[test]
     fn neither_the_usual_types_nor_earlier_errors_change_a_result(
         source in "(a|b|2|0\\.5|-a|abs\\(b\\)|\\(a \\?\\? 1\\)|\\(a > b \\? a : 1\\.5\\)|min\\(a, b\\)|round\\(b\\)) (\\+|-|\\*|/|//|%|\\^|<|==) (a|b|3|1\\.5)",

@@ -144,8 +144,8 @@ impl Map {
             .on_error(on_error)
             .verbatim(self.verbatim);
         mapper = self.filter.iter().fold(mapper, Mapper::filter);
-        mapper = self.from.map(Format::from).into_iter().fold(mapper, Mapper::from);
-        mapper = self.to.map(Format::from).into_iter().fold(mapper, Mapper::to);
+        mapper = self.from.map(Format::from).into_iter().fold(mapper, Mapper::input_format);
+        mapper = self.to.map(Format::from).into_iter().fold(mapper, Mapper::output_format);
         mapper = self.threads.into_iter().fold(mapper, Mapper::threads);
         self.decimal.map(|mark| mark == MarkChoice::Comma).into_iter().fold(mapper, Mapper::decimal_comma)
     }

@@ -21,7 +21,14 @@ pub enum Evidence {
 
 pub fn evidence(cell: &str) -> Evidence {
     let cell = cell.trim();
-    let unsigned = cell.trim_start_matches(['-', '+', '−']);
+    let unsigned = cell.strip_prefix(['-', '+', '−']).unwrap_or(cell);
+    // The commonest doubt needs no trial of both marks.
+    if let [whole @ .., b'.' | b',', a, b, c] = unsigned.as_bytes()
+        && matches!(whole, [b'1'..=b'9'] | [b'1'..=b'9', _] | [b'1'..=b'9', _, _])
+        && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
+    {
+        return Evidence::Ambiguous;
+    }
     let is_numeric = unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
         && cell.ends_with(|c: char| c.is_ascii_digit())
         && cell.contains(['.', ','])

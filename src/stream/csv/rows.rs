@@ -1,5 +1,7 @@
 //! Where cells and rows end.
 
+use std::ops::Range;
+
 use crate::stream::bytes::{find, is_line_end, skip};
 use crate::stream::token::{Flaw, Kind, Token};
 
@@ -46,6 +48,28 @@ pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
 }
 
 impl Dialect {
+    /// The next row from `at` on that is not blank, under a header of `width` cells. It fills `cells`.
+    #[inline]
+    pub fn next_row(
+        self,
+        text: &str,
+        mut at: usize,
+        width: usize,
+        cells: &mut Vec<Token>,
+    ) -> Option<(Range<usize>, Option<Flaw>)> {
+        let is_filled = |cell: &Token| !cell.is_blank_cell(text);
+        loop {
+            let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
+            let (end, flaw) = self.split(text.as_bytes(), start, cells);
+            // A lone `""` is how a single column holds an empty cell.
+            if cells.iter().any(is_filled) || (width == 1 && cells[0].kind == Kind::Quoted) {
+                let extra = cells.iter().skip(width).find(|cell| is_filled(cell));
+                return Some((start..end, flaw.or(extra.map(|cell| Flaw::ExtraCell(cell.start)))));
+            }
+            at = end + 1;
+        }
+    }
+
     /// Fills `cells` with those of the row at `start`. It gives the row's end, and a flaw in its quotes.
     #[inline]
     pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<Flaw>) {

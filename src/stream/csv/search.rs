@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Dialect;
 use super::header::{loosely, spellings};
+use super::rows::is_open;
 use crate::registry::records::Sheet;
 use crate::stream::bytes::{is_line_end, line_end, skip};
 use crate::stream::token::{Kind, Token};
@@ -89,7 +90,7 @@ impl Search<'_> {
         let mut cells = Vec::new();
         let (end, _) = Dialect { separator, is_padded: true }.split(self.bytes, start, &mut cells);
         let has_quote = |cell: &&Token| cell.kind == Kind::Bare && self.bytes.get(cell.start) == Some(&b'"');
-        let may_close = |cell: &Token| super::rows::is_open(self.bytes, cell.start, separator);
+        let may_close = |cell: &Token| is_open(self.bytes, cell.start, separator);
         if !self.is_all && (end == self.bytes.len() || cells.iter().rfind(has_quote).is_some_and(may_close)) {
             return None;
         }

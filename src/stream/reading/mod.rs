@@ -9,7 +9,7 @@ pub use quick::Quick;
 use super::csv::{Evidence, evidence};
 use super::json;
 use crate::document::Scalar;
-use crate::document::loose::{DecimalMark, Reading, plain_digits, untyped_scalar};
+use crate::document::loose::{DecimalMark, Reading, is_no_reading, plain_digits, untyped_scalar};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::Slot;
 use crate::value::{Member, TypeSet, Value};
@@ -25,6 +25,23 @@ pub struct Marks {
 impl Marks {
     pub fn reading<'f>(self, field: &'f Slot) -> Reading<'f> {
         Reading { declared: &field.declared, missing: &field.declaration.missing, mark: self.mark }
+    }
+
+    /// Whether [`scalar`](Marks::scalar) would find the text invalid for a number, told without wording the fault.
+    pub fn surely_refuses(self, field: &Slot, scalar: Scalar<'_>) -> bool {
+        let (Scalar::Text(text) | Scalar::Bare(text)) = scalar else { return false };
+        let is_number = matches!(
+            field.declared.members(),
+            [Member::Int { .. } | Member::Uint { .. } | Member::Float { .. } | Member::Decimal]
+        );
+        let is_word =
+            is_number && text.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_no_reading(text);
+        let is_in_doubt = || {
+            matches!((scalar, self.mark), (Scalar::Bare(_), None))
+                && (is_number || field.declared.members() == [Member::Any])
+                && evidence(text) == Evidence::Ambiguous
+        };
+        (is_word || is_in_doubt()) && field.declaration.missing.iter().all(Value::is_number)
     }
 
     /// The value, or a fault without a place.

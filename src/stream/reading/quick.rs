@@ -23,7 +23,7 @@ impl Quick {
         let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
         match field.declared.members() {
             [Member::Any] if markers.peek().is_none() => Quick::Any,
-            [Member::String] if markers.peek().is_none() => Quick::Text,
+            [Member::String] if markers.peek().is_none() && !field.declaration.constant => Quick::Text,
             _ if markers.any(is_digits) => Quick::Never,
             [Member::Float { bits: 64 }] => Quick::Float,
             [member] if let Some((low, high)) = member.range() => {

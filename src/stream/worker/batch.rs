@@ -1,6 +1,6 @@
 //! What a worker made of a run of records.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::report::{Diagnostic, ErrorKind};
 use crate::stream::json::KeySample;
@@ -35,7 +35,7 @@ pub struct Batch {
     pub is_present: Vec<bool>,
     pub keys: KeySample,
     pub is_stopped: bool,
-    topics: std::collections::BTreeSet<Topic>,
+    topics: BTreeSet<Topic>,
 }
 
 impl Batch {

@@ -11,7 +11,7 @@ use crate::stream::job::Syntax;
 use crate::stream::reading::Marks;
 use crate::stream::token::{Kind, Token};
 use crate::value::name::cited;
-use crate::value::{ErrorValue, Value};
+use crate::value::{ErrorValue, Member, Value};
 
 impl Worker<'_> {
     /// Every input is stored anew, so that nothing is left of the record before.
@@ -44,13 +44,21 @@ impl Worker<'_> {
 
     #[inline(never)]
     fn read_loosely(&mut self, record: &Record<'_>, input: usize, token: Token) -> Value {
+        let (field, text) = (self.sheet.field(input), token.text(record.chunk()));
+        // An empty cell is how a row lacks a field, unless it can be that field's text.
+        if token.is_blank_cell(record.chunk())
+            && (field.declaration.constant || !field.declared.members().contains(&Member::String))
+        {
+            return self.sheet.inputs[input].fallback.clone();
+        }
         let is_given = self.job.options.mark.is_some()
             || matches!(self.syntax, Syntax::Csv { dialect, .. } if dialect.separator == b',');
-        let (marks, text) = (Marks { mark: record.within.chunk.mark, is_given }, token.text(record.chunk()));
+        let marks = Marks { mark: record.within.chunk.mark, is_given };
         let result = match token.scalar(&text) {
-            // An empty cell is how a row lacks a field.
-            _ if token.is_blank_cell(record.chunk()) => return self.sheet.inputs[input].fallback.clone(),
-            Some(scalar) => marks.scalar(self.sheet.field(input), scalar),
+            Some(scalar) if self.batch.is_terse() && marks.surely_refuses(field, scalar) => {
+                return ErrorValue::terse(ErrorKind::Invalid).into();
+            }
+            Some(scalar) => marks.scalar(field, scalar),
             None => self.read_nested(record, input, token, marks),
         };
         result.unwrap_or_else(|fault| match self.batch.is_terse() {

@@ -18,7 +18,7 @@ use super::job::{Job, Syntax};
 use super::options::OnError;
 use super::output::Row;
 use super::reports;
-use super::token::{Flaw, Kind, Token};
+use super::token::{Flaw, Token};
 use crate::registry::records::Sheet;
 use crate::report::ErrorKind;
 use crate::value::{ErrorValue, Value};
@@ -94,7 +94,7 @@ impl<'j> Worker<'j> {
         &mut self,
         chunk: &Chunk,
         text: &str,
-        mut at: usize,
+        at: usize,
         item: usize,
     ) -> Option<(Range<usize>, Option<Flaw>)> {
         let bytes = text.as_bytes();
@@ -110,19 +110,7 @@ impl<'j> Worker<'j> {
                 };
                 Some((range.clone(), scanner.scan(text, range, &mut self.tokens).err()))
             }
-            (_, &mut Syntax::Csv { dialect, width }) => loop {
-                at = Some(skip(bytes, at, super::bytes::is_line_end)).filter(|&start| start < bytes.len())?;
-                let (end, flaw) = dialect.split(bytes, at, &mut self.tokens);
-                let is_filled = |cell: &&Token| !cell.is_blank_cell(text);
-                // A lone `""` is how a single column holds an empty cell.
-                if self.tokens.iter().any(|cell| is_filled(&cell))
-                    || (width == 1 && self.tokens[0].kind == Kind::Quoted)
-                {
-                    let extra = self.tokens.iter().skip(width).find(is_filled);
-                    return Some((at..end, flaw.or(extra.map(|cell| Flaw::ExtraCell(cell.start)))));
-                }
-                at = end + 1;
-            },
+            (_, &mut Syntax::Csv { dialect, width }) => dialect.next_row(text, at, width, &mut self.tokens),
         }
     }
 
