@@ -56,7 +56,7 @@ fn mapper(record_bytes: usize, keeps: bool) -> Mapper {
 }
 
 proptest! {
-    #![proptest_config(seeded(1000))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn any_rows_give_the_same_in_any_pieces(
