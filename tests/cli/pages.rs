@@ -7,7 +7,7 @@ use crate::command;
 
 #[test]
 fn repl_transcripts_are_true() {
-    for page in ["docs/cli.md"] {
+    for page in ["README.md", "docs/cli.md"] {
         let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
         let blocks: Vec<&str> =
             text.split("```repl").skip(1).filter_map(|rest| rest.split("```").next()).collect();
