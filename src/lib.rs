@@ -77,5 +77,9 @@ mod streams_page {}
 mod embedding_page {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/scripts.md")]
+mod scripts_page {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 mod readme {}
