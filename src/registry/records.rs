@@ -83,9 +83,9 @@ impl Sheet {
         if word == FAULT || field.word != Some(value.tag()) || !field.declaration.missing.is_empty() {
             return self.fields.store(field.index, value);
         }
-        let words = &mut self.fields.slots.words;
-        (words[Slot::word_at(field.index)], words[Slot::float_at(field.index)]) =
-            (word, field.float_of(word));
+        field.store_word(&mut self.fields.slots, word);
+        // A number needs no destructor, and this spares the call.
+        std::mem::forget(value);
     }
 
     pub fn has_filter(&self) -> bool {

@@ -7,6 +7,8 @@ use crate::stream::token::Kind;
 #[inline(always)]
 pub fn skip_space(bytes: &[u8], start: usize) -> usize {
     match bytes.get(start) {
+        // Many programs write one space after each `:` and `,`.
+        Some(b' ') if bytes.get(start + 1).is_some_and(|&next| next > b' ' && next != b'/') => start + 1,
         Some(&byte) if byte <= b' ' || byte == b'/' => skip_some_space(bytes, start),
         _ => start,
     }
