@@ -56,6 +56,7 @@ fn a_record_past_the_limit_costs_only_itself() {
     for input in [
         format!("\n{{\"x\":1}}\n{{\"x\":\"{long}\"}}\n{{\"x\":3}}"),
         format!("[\n{{\"x\":1}},\n{{\"x\":[\"{long}]\",\n1]}},{{\"x\":3}}]"),
+        format!("[\n{{\"x\":1}},\n{{\"x\":\"{long}\", {{\"x\":3}}]"),
         format!("x,y\n1,a\n2,\"{long}\"\n3,a"),
     ] {
         let ran = run(&mapper, input);

@@ -170,13 +170,14 @@ impl Feed {
     /// The start of a record that is past the limit. The rest of it is dropped as it comes.
     fn refuse(&mut self) -> Chunk {
         let mut chunk = self.buffer.take(self.limit + 1);
-        chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
+
         self.is_skipping = true;
         match &mut self.cutter {
             Cutter::Lines { searched } => *searched = 0,
             Cutter::Rows(ends) => ends.restart(),
-            Cutter::Items(ends) => ends.forget(),
+            Cutter::Items(ends) => ends.forget(&chunk.bytes),
         }
+        chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
         let first_guessed = chunk.first_guessed.map(|_| 0);
         Chunk { content: Content::TooLarge, first_guessed, ..chunk }
     }

@@ -29,6 +29,8 @@ pub struct ItemEnds {
     depth: usize,
     item: Option<usize>,
     is_object: bool,
+    /// The last byte that was forgotten, spaces aside.
+    last_forgotten: Option<u8>,
 }
 
 impl ItemEnds {
@@ -51,14 +53,15 @@ impl ItemEnds {
     }
 
     /// Lets go of the bytes that were searched, and stays within the item.
-    pub fn forget(&mut self) {
+    pub fn forget(&mut self, bytes: &[u8]) {
+        self.last_forgotten = bytes.trim_ascii_end().last().copied().or(self.last_forgotten);
         self.searched = 0;
     }
 
     /// The end of the current item, if it is within `bytes`, which are forgotten.
     pub fn skip_item(&mut self, bytes: &[u8]) -> Option<usize> {
         let end = self.next_item(bytes).map(|item| item.end);
-        self.forget();
+        self.forget(bytes);
         end
     }
 
@@ -74,10 +77,11 @@ impl ItemEnds {
             let byte = *bytes.get(self.searched)?;
             // Where a key should stand, this is the next item. The one that lacks its `}` ends before it.
             if (byte, self.depth, self.is_object, self.within) == (b'{', 1, true, Within::Structure)
-                && let Some(before) = bytes[..self.searched].trim_ascii_end().strip_suffix(b",")
+                && let before = bytes[..self.searched].trim_ascii_end()
+                && before.last().copied().or(self.last_forgotten) == Some(b',')
             {
                 self.depth = 0;
-                return self.item.take().map(|start| start..before.len());
+                return self.item.take().map(|start| start..before.len().saturating_sub(1));
             }
             self.searched += 1;
             self.within = self.after(byte);
