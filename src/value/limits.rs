@@ -76,6 +76,7 @@ impl Limits {
             Limit::Steps => self.steps,
             Limit::ConfigBytes => self.config_bytes,
             Limit::ConfigValues => self.config_values,
+            #[cfg(feature = "stream")]
             Limit::RecordBytes => self.record_bytes,
         };
         if amount <= allowed { Ok(()) } else { Err(limit.exceeded(allowed)) }
@@ -100,6 +101,7 @@ pub(crate) enum Limit {
     Steps,
     ConfigBytes,
     ConfigValues,
+    #[cfg(feature = "stream")]
     RecordBytes,
 }
 
@@ -118,6 +120,7 @@ impl Limit {
             Limit::Steps => format!("the evaluation takes more than the limit of {allowed} steps"),
             Limit::ConfigBytes => format!("the file is larger than the limit of {size}"),
             Limit::ConfigValues => format!("the file holds more than the limit of {allowed} values"),
+            #[cfg(feature = "stream")]
             Limit::RecordBytes => format!("the record is larger than the limit of {size}"),
         };
         Diagnostic::new(ErrorKind::Limit, message)
