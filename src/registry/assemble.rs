@@ -1,10 +1,9 @@
 //! Builds a registry from declarations that may refer to each other in any order.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use super::graph::{self, Graph};
-use super::model::{Derivation, Model, check_into};
+use super::model::{Model, check_into};
 use super::{Engine, Registry};
 use crate::check::{Checked, Scope, with_quoting_help};
 use crate::kernel::FAULT;
@@ -70,11 +69,23 @@ impl Linker<'_> {
         let (derived, inputs): (Vec<usize>, Vec<usize>) =
             (0..count).partition(|&field| is_derived(self.model, field));
 
-        // A formula's type rests on those of the fields that it reads, so a first pass only finds what it reads.
+        inputs.into_iter().for_each(|field| self.scale(field));
+
+        // A formula's type rests on those of the fields that it reads. One that comes after them is settled at once,
+        // and of any other the first pass only finds what it reads.
         let mut reads = vec![Vec::new(); if derived.is_empty() { 0 } else { count }];
         for &field in &derived {
-            reads[field] =
-                self.check(field, &mut Faults::silent()).map_or(Vec::new(), |checked| checked.reads);
+            let mut faults = Faults::silent();
+            let Some(checked) = self.check(field, &mut faults) else { continue };
+            let is_settled =
+                |&read: &usize| !is_derived(self.model, read) || self.model.formulas[read].is_some();
+            let is_clean = faults.count() == 0 && faults.finish().is_ok_and(|warnings| warnings.is_empty());
+            match typing_of(&self.model.schema.fields[field], &checked, self.model.engine.custom_types()) {
+                Ok(typing) if is_clean && checked.reads.iter().all(is_settled) => {
+                    self.settle(field, checked, typing)
+                }
+                _ => reads[field] = checked.reads,
+            }
         }
         let mut is_cyclic = vec![false; reads.len()];
         let mut order = graph::sorted(
@@ -90,12 +101,10 @@ impl Linker<'_> {
         );
         order.retain(|&field| is_derived(self.model, field));
 
-        inputs.into_iter().for_each(|field| self.scale(field));
         for &field in &order {
-            if !is_cyclic[field] {
-                self.derive(field);
+            if self.model.formulas[field].is_none() && (is_cyclic[field] || !self.derive(field)) {
+                self.scale(field);
             }
-            self.scale(field);
         }
         // A broken cycle may have put a field before one that it reads.
         graph::sorted(reads.len(), order, |field| self.model.reads_of(field), |_| {})
@@ -116,15 +125,13 @@ impl Linker<'_> {
         }
     }
 
-    fn derive(&mut self, field: usize) {
+    /// Checks a formula whose inputs are settled, and says whether it is sound.
+    fn derive(&mut self, field: usize) -> bool {
         // Under a lenient load each formula's faults are its own, and only the first few get costly advice.
         let mut own = Faults::default().advising(self.broken.len() < 20);
         let mut faults = std::mem::take(if self.lenient { &mut own } else { &mut self.faults });
         let before = faults.count();
         let checked = self.check(field, &mut faults).filter(|_| faults.count() == before);
-        let typing = checked.as_ref().map(|checked| {
-            typing_of(&self.model.schema.fields[field], checked, self.model.engine.custom_types())
-        });
         match (self.lenient, faults) {
             (false, faults) => self.faults = faults,
             (true, faults) => match faults.finish() {
@@ -132,16 +139,18 @@ impl Linker<'_> {
                 Err(error) => self.refuse(field, |_| error.first().clone()),
             },
         }
-        match checked.zip(typing) {
-            Some((checked, Ok(typing))) => {
-                self.model.schema.fields[field].settle(typing);
-                self.model.schema.fields[field].reads_unscaled = checked.reads_unscaled;
-                self.model.formulas[field] =
-                    Some(Derivation { program: Arc::new(self.model.compile(checked)), visible_routines: 0 });
-            }
-            Some((_, Err(fault))) => self.refuse(field, |_| fault),
-            None => {}
+        let Some(checked) = checked else { return false };
+        match typing_of(&self.model.schema.fields[field], &checked, self.model.engine.custom_types()) {
+            Ok(typing) => self.settle(field, checked, typing),
+            Err(fault) => self.refuse(field, |_| fault),
         }
+        self.model.formulas[field].is_some()
+    }
+
+    fn settle(&mut self, field: usize, checked: Checked, typing: Typing) {
+        self.model.schema.fields[field].settle(typing);
+        self.model.install(field, checked, 0);
+        self.scale(field);
     }
 
     fn scale(&mut self, field: usize) {

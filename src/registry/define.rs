@@ -186,7 +186,7 @@ impl Registry {
 }
 
 impl Model {
-    fn install(&mut self, field: usize, checked: Checked, visible_routines: usize) {
+    pub(super) fn install(&mut self, field: usize, checked: Checked, visible_routines: usize) {
         self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
         self.formulas[field] =
             Some(Derivation { program: Arc::new(self.compile(checked)), visible_routines });

@@ -40,7 +40,7 @@ pub(crate) struct Source {
     host: Option<Host>,
     /// For a part of a stream: the lines before it, and the characters before it on its first line.
     skipped: (usize, usize),
-    line_starts: OnceLock<Vec<u32>>,
+    index: OnceLock<Index>,
 }
 
 /// The file that a text was cut from.
@@ -57,7 +57,7 @@ impl Source {
             text: text.into(),
             host: None,
             skipped: (0, 0),
-            line_starts: OnceLock::new(),
+            index: OnceLock::new(),
         })
     }
 
@@ -65,7 +65,7 @@ impl Source {
     #[cfg(feature = "stream")]
     pub fn part(name: &str, text: &str, lines: usize, characters: usize) -> Arc<Source> {
         let (name, skipped) = (Some(name.to_owned()), (lines, characters));
-        Arc::new(Source { name, text: text.into(), host: None, skipped, line_starts: OnceLock::new() })
+        Arc::new(Source { name, text: text.into(), host: None, skipped, index: OnceLock::new() })
     }
 
     /// A text that stands inside `host`, as a formula does inside a config. Reports point into `host`.
@@ -79,7 +79,7 @@ impl Source {
             text: text.into(),
             host,
             skipped: (0, 0),
-            line_starts: OnceLock::new(),
+            index: OnceLock::new(),
         })
     }
 
@@ -101,12 +101,43 @@ impl Source {
 
     /// The line around `offset`: its number from 1, and its bytes without the line end.
     pub fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
-        let starts = self.line_starts.get_or_init(|| line_starts(&self.text));
+        let starts = &self.index().line_starts;
         let number = starts.partition_point(|&start| start as usize <= offset);
         let start = starts[number - 1] as usize;
         let end = starts.get(number).map_or(self.text.len(), |&next| next as usize);
         (self.skipped.0 + number, start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len())
     }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let block = offset / Index::BLOCK;
+        self.index().characters[block] + characters_in(&self.text.as_bytes()[block * Index::BLOCK..offset])
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let mut characters = vec![0];
+            for block in self.text.as_bytes().chunks(Index::BLOCK) {
+                characters.push(characters[characters.len() - 1] + characters_in(block));
+            }
+            Index { line_starts: line_starts(&self.text), characters }
+        })
+    }
+}
+
+/// Finds a line and column without reading the text again, however many reports point into it.
+struct Index {
+    line_starts: Vec<u32>,
+    /// The characters before each block of bytes.
+    characters: Vec<usize>,
+}
+
+impl Index {
+    const BLOCK: usize = 1024;
+}
+
+/// The characters that start within `bytes` of UTF-8.
+fn characters_in(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
 fn line_starts(text: &str) -> Vec<u32> {
@@ -144,7 +175,7 @@ impl Place {
         let Place { source, span } = self.as_saved();
         let (line, bytes) = source.line_at(span.start as usize);
         let skipped = if bytes.start == 0 { source.skipped.1 } else { 0 };
-        let column = skipped + source.text[bytes.start..span.start as usize].chars().count() + 1;
+        let column = skipped + source.characters_before(span.start as usize) - source.characters_before(bytes.start) + 1;
         Location { file: source.name.clone(), line, column, range: span.range() }
     }
 }

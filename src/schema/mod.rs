@@ -3,7 +3,6 @@
 mod declaration;
 mod field;
 mod intake;
-mod linear;
 mod scaling;
 mod stored;
 

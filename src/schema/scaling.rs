@@ -1,19 +1,20 @@
 //! `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`, worked out from the digits and rounded once.
 
+mod exact;
+mod linear;
+
 use std::sync::Arc;
 
-use super::linear::{Fraction, Linear, fraction_of_digits, fraction_of_word};
+use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word};
+
 use super::{Amount, Factor, Schema, Slot, Typing};
-use crate::kernel::{FAULT, Fault, Slots, Word, value_of};
-use crate::ops::promote;
+use crate::kernel::{FAULT, Slots, Word, value_of};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Exact, Ratio, Tag, TypeSet, Value, decimal, name};
+use crate::value::{Exact, Tag, TypeSet, Value, name};
 
 const KEYS: [&str; 4] = ["Multiplier", "Exponent", "Divisor", "Offset"];
 /// What each factor is when it is left out.
 const NEUTRAL: [i128; 4] = [1, 0, 1, 0];
-/// A larger exponent gives the same result, given the range of every other factor.
-const WIDEST_EXPONENT: i128 = 3000;
 
 #[derive(Debug)]
 pub(crate) struct Scaling {
@@ -167,115 +168,6 @@ impl Scaling {
             (word, Some(tag)) => value_of(word, tag),
         }
     }
-
-    /// `Err` is the null or error that stands in for a result.
-    fn exactly(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Value, Value> {
-        let raw = field.reading(slots);
-        let written =
-            self.written.as_ref().filter(|(float, _)| matches!(raw, Value::Float(raw) if raw == *float));
-        let digits = written.map_or_else(|| digits_of(&raw, field), |(_, digits)| Ok(digits.clone()))?;
-        let line = self.line(field, schema, slots)?;
-        let scaled = Ratio::from(&digits) * line.slope + line.offset;
-        let to = self.result(raw.tag());
-        let result = match to {
-            Tag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
-            Tag::DECIMAL => match line.places {
-                Some((factor, offset)) => {
-                    scaled.to_decimal((i64::from(digits.places()) + factor).max(offset) as u32)
-                }
-                None => decimal::quotient(&scaled),
-            }
-            .map(Value::Decimal),
-            _ => scaled.to_whole().and_then(Value::whole).and_then(|whole| promote(&whole, to).ok()),
-        };
-        result.ok_or_else(|| failed(Fault::Overflow(to), field))
-    }
-
-    /// The factors as they are now.
-    fn line(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Line, Value> {
-        let term = |position: usize| match &self.terms[position] {
-            None => Ok(NEUTRAL[position].into()),
-            Some(Term::Number(number)) => Ok(number.clone()),
-            Some(Term::Field(index, _)) => match schema.fields[*index].reading(slots) {
-                Value::Error(error) => Err(error
-                    .through(&schema.fields[*index].declaration.name, field.declaration.place.clone())
-                    .into()),
-                factor => digits_of(&factor, &schema.fields[*index]),
-            },
-        };
-        let (multiplier, exponent, divisor, offset): (Exact, Exact, Exact, Exact) =
-            (term(0)?, term(1)?, term(2)?, term(3)?);
-        if !exponent.is_whole() {
-            return Err(failed(Fault::Domain("has an exponent that is not whole"), field));
-        }
-        let huge = if exponent.is_negative() { i128::MIN } else { i128::MAX };
-        let exponent = exponent.to_whole().unwrap_or(huge).clamp(-WIDEST_EXPONENT, WIDEST_EXPONENT) as i32;
-        let slope = (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).over(Ratio::from(&divisor));
-        let places = (i64::from(multiplier.places()) - i64::from(exponent.min(0)), offset.places().into());
-        Ok(Line {
-            slope: slope.ok_or_else(|| failed(Fault::ZeroDivisor, field))?,
-            offset: Ratio::from(&offset),
-            places: self.terms[2].is_none().then_some(places),
-        })
-    }
-
-    /// The raw value that is scaled to `wanted`.
-    pub fn unscale(
-        &self,
-        wanted: &Value,
-        field: &Slot,
-        schema: &Schema,
-        slots: &Slots,
-    ) -> Result<Value, Diagnostic> {
-        let Some(digits) = Exact::of(wanted) else { return Ok(wanted.clone()) };
-        let refused = |why: &str| {
-            Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.cited()))
-        };
-        let line = self.line(field, schema, slots).map_err(|_| refused("a factor has no usable value"))?;
-        let raw = (Ratio::from(&digits) - line.offset.clone())
-            .over(line.slope.clone())
-            .ok_or_else(|| refused("the multiplier is zero"))?;
-        let step = Ratio::from(raw.rounded());
-        let is_step = raw.to_whole().is_some()
-            || matches!(*wanted, Value::Float(number) if line.is_nearly(number, &step, &raw));
-        let types = field.declared.types();
-        let found = match () {
-            _ if is_step && types.overlaps(TypeSet::WHOLE) => step.to_whole().and_then(Value::whole),
-            _ if types.has(Tag::FLOAT) => {
-                Some(raw.to_float()).filter(|raw| raw.is_finite()).map(Value::Float)
-            }
-            _ if types.has(Tag::DECIMAL) => decimal::quotient(&raw)
-                .filter(|&near| Ratio::from(near).compare(&raw).is_eq())
-                .map(Value::Decimal),
-            _ => None,
-        };
-        found.ok_or_else(|| {
-            refused(&format!(
-                "its raw value, {}, does not fit `{}`",
-                Value::from(raw.to_float()).cited(),
-                field.declared
-            ))
-        })
-    }
-}
-
-/// `scaled = raw × slope + offset`
-struct Line {
-    slope: Ratio,
-    offset: Ratio,
-    /// Without a divisor: the places that the slope adds to a decimal, and those of the offset.
-    places: Option<(i64, i64)>,
-}
-
-impl Line {
-    /// Whether the float `wanted`, whose raw value is `raw`, misses that of `step` only by its last bits.
-    fn is_nearly(&self, wanted: f64, step: &Ratio, raw: &Ratio) -> bool {
-        let scaled = (step.clone() * self.slope.clone() + self.offset.clone()).to_float();
-        let last_bits = 4.0 * f64::EPSILON * wanted.abs().max(self.offset.to_float().abs());
-        // For a large value the last bits span a good part of a step, and are no excuse.
-        scaled == wanted
-            || ((scaled - wanted).abs() <= last_bits && (raw.clone() - step.clone()).to_float().abs() < 1e-3)
-    }
 }
 
 impl Term {
@@ -315,25 +207,4 @@ impl Term {
 
 fn all_four(term: impl Fn(usize) -> Option<Fraction>) -> Option<[Fraction; 4]> {
     Some([term(0)?, term(1)?, term(2)?, term(3)?])
-}
-
-/// The digits of a reading of `field`, or the null or error that stands in for them.
-fn digits_of(reading: &Value, field: &Slot) -> Result<Exact, Value> {
-    Exact::of(reading).ok_or_else(|| match reading {
-        Value::Null | Value::Error(_) => reading.clone(),
-        _ => failed(
-            Fault::told(
-                ErrorKind::Type,
-                format!("scaling needs a number, but {} is {}", name::cited(field.name()), reading.cited()),
-            ),
-            field,
-        ),
-    })
-}
-
-fn failed(fault: Fault, field: &Slot) -> Value {
-    match (fault.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
-        (Value::Error(error), Some(place)) => error.at(|| place.clone()).into(),
-        (unplaced, _) => unplaced,
-    }
 }

@@ -3,9 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
-use super::{
-    CustomType, Decimal, ErrorValue, Exact, List, Record, SignedDuration, Timestamp, Type, Value, decimal,
-};
+use super::{CustomType, Decimal, ErrorValue, Exact, List, Record, SignedDuration, Timestamp, Type, Value};
 use crate::report::{Diagnostic, ErrorKind};
 
 /// A Rust type that a value can become: an argument of a host's closure, or a target of a scan.
@@ -59,35 +57,6 @@ impl Value {
             | (Some(Type::Bool), Value::Bool(_)) => T::from_value(&value),
             _ => ManuallyDrop::into_inner(value).to(),
         }
-    }
-
-    /// The number, if it is whole, whatever its type.
-    pub(crate) fn to_whole(&self) -> Option<i128> {
-        match *self {
-            Value::Float(number) => (number.fract() == 0.0 && number.abs() < 1e38).then_some(number as i128),
-            Value::Decimal(number) => Exact::from(number).to_whole(),
-            _ => self.as_whole(),
-        }
-    }
-
-    /// The float nearest to any number.
-    pub(crate) fn to_nearest_float(&self) -> Option<f64> {
-        match *self {
-            Value::Float(number) => Some(number),
-            Value::Int(whole) => Some(whole as f64),
-            Value::Uint(whole) => Some(whole as f64),
-            Value::Decimal(number) => Some(decimal::to_float(number)),
-            _ => None,
-        }
-    }
-
-    /// The float that equals this number, if there is one.
-    pub(crate) fn to_equal_float(&self) -> Option<f64> {
-        self.to_nearest_float().filter(|&nearest| nearest.is_finite() && Value::Float(nearest) == *self)
-    }
-
-    pub(crate) fn is_number(&self) -> bool {
-        super::TypeSet::NUMBER.has(self.tag())
     }
 }
 

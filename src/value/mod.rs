@@ -13,6 +13,7 @@ pub(crate) mod float;
 mod json;
 mod limits;
 pub(crate) mod name;
+mod number;
 mod print;
 mod ratio;
 pub(crate) mod serde;
@@ -118,21 +119,6 @@ impl Value {
     pub(crate) fn is_absent(&self) -> bool {
         self.is_null()
             || matches!(self, Value::Error(error) if error.kind() == crate::report::ErrorKind::Missing)
-    }
-
-    /// An `int` or a `uint`, widened to hold either.
-    #[inline]
-    pub(crate) fn as_whole(&self) -> Option<i128> {
-        match *self {
-            Value::Int(whole) => Some(whole.into()),
-            Value::Uint(whole) => Some(whole.into()),
-            _ => None,
-        }
-    }
-
-    /// A whole number as an `int`, or as a `uint` where only that holds it.
-    pub(crate) fn whole(whole: i128) -> Option<Value> {
-        i64::try_from(whole).map(Value::Int).or_else(|_| u64::try_from(whole).map(Value::Uint)).ok()
     }
 
     /// The variants are public, so a host can build `Float(NAN)`. Whatever takes a host's value calls this.

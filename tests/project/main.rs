@@ -1,9 +1,9 @@
-//! What holds for the project as a whole: its layers, its public API, its manual and its examples.
+//! What holds for the project as a whole: its layers, its manual and its released formats.
 
-mod api;
 mod layers;
 #[cfg(unix)]
 mod manual;
+mod released;
 
 use std::fs;
 use std::path::{Path, PathBuf};
