@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::plan::{Form, PartId, Plan, Text};
 use super::{World, closures, fold};
 use crate::check::Checked;
-use crate::kernel::{FAULT, Kernel, Word, lanes};
+use crate::kernel::{CHUNK, Chunk, FAULT, Kernel, Word, lanes};
 use crate::schema::{Intake, Scaling, Slot};
 use crate::value::{Member, Tag};
 
-/// The rows of one chunk. The lanes that an ordinary expression has in use then fit the first-level cache.
-pub(crate) const CHUNK: usize = 512;
+/// On a cache line of its own, so that no vector straddles two.
+#[repr(align(64))]
+struct Buffer(Chunk);
 
 /// Where the words of a chunk stand.
 #[derive(Clone, Copy)]
@@ -23,7 +24,6 @@ enum Lane {
 }
 
 enum Pass {
-    Fill(Word),
     Kernel(&'static dyn Kernel, Lane, Lane),
     Logic {
         stops_at: bool,
@@ -43,8 +43,10 @@ pub(crate) struct Schedule<'w> {
     world: World<'w>,
     /// Each with the buffer that it fills.
     passes: Vec<(Pass, usize)>,
-    buffers: Vec<Vec<Word>>,
+    buffers: Vec<Buffer>,
     free: Vec<usize>,
+    /// The buffers that hold the same word in every row, and are filled only once.
+    constants: HashMap<Word, usize>,
     /// The fields that differ from row to row, and their readings where words can hold them.
     varying: HashMap<usize, Option<Lane>>,
     result: Lane,
@@ -64,6 +66,7 @@ impl<'w> Schedule<'w> {
             passes: Vec::new(),
             buffers: Vec::new(),
             free: Vec::new(),
+            constants: HashMap::new(),
             varying: HashMap::new(),
             result: Lane::Input(0),
         };
@@ -83,7 +86,7 @@ impl<'w> Schedule<'w> {
         let reading = source.filter(|_| slot.word.is_some()).map(|(lane, tag)| match slot.intake {
             Intake::All(own) if own == tag => lane,
             // A formula's result is not converted to the usual type of its field.
-            _ if slot.declared.members() == [Member::Any] => self.push(Pass::Fill(FAULT)),
+            _ if slot.declared.members() == [Member::Any] => self.constant(FAULT),
             _ => self.push(Pass::Admit(lane, tag, field)),
         });
         self.varying.insert(field, reading);
@@ -91,18 +94,25 @@ impl<'w> Schedule<'w> {
 
     fn push(&mut self, pass: Pass) -> Lane {
         let buffer = self.free.pop().unwrap_or_else(|| {
-            self.buffers.push(vec![0; CHUNK]);
+            self.buffers.push(Buffer([0; CHUNK]));
             self.buffers.len() - 1
         });
         self.passes.push((pass, buffer));
         Lane::Buffer(buffer)
     }
 
+    fn constant(&mut self, word: Word) -> Lane {
+        Lane::Buffer(*self.constants.entry(word).or_insert_with(|| {
+            self.buffers.push(Buffer([word; CHUNK]));
+            self.buffers.len() - 1
+        }))
+    }
+
     fn expression(&mut self, checked: &Checked) -> Option<(Lane, Tag)> {
         let plan = Plan::of(checked, &fold::constants(checked, &self.world), &self.world);
         let root = plan.part_of(checked.root).filter(|&root| plan[root].cost <= self.world.limits.steps)?;
         let mut uses = plan.uses(root);
-        // For each part: its lane, and whether the lane is its own rather than a field's.
+        // For each part: its lane, and whether the lane is its own rather than a field's or a constant's.
         let mut lanes: Vec<Option<(Lane, bool)>> = vec![None; uses.len()];
         for id in plan.ids().take(uses.len()) {
             if uses[id.index()] == 0 {
@@ -126,14 +136,14 @@ impl<'w> Schedule<'w> {
     fn part(&mut self, plan: &Plan, id: PartId, lane: impl Fn(PartId) -> Option<Lane>) -> Option<Lane> {
         let (words, varying) = (&self.world.slots.words, |field: &usize| self.varying.get(field).copied());
         let pass = match &plan[id].form {
-            Form::Constant(word) => Pass::Fill(*word),
+            Form::Constant(word) => return Some(self.constant(*word)),
             Form::Reading(field) => match varying(field) {
                 Some(lane) => return lane,
-                None => Pass::Fill(words[Slot::word_at(*field)]),
+                None => return Some(self.constant(words[Slot::word_at(*field)])),
             },
             Form::AsFloat(field) => match varying(field) {
                 Some(lane) => Pass::AsFloat(lane?, *field),
-                None => Pass::Fill(words[Slot::float_at(*field)]),
+                None => return Some(self.constant(words[Slot::float_at(*field)])),
             },
             Form::Scaled(scaling) => {
                 let lanes =
@@ -154,35 +164,36 @@ impl<'w> Schedule<'w> {
             {
                 return None;
             }
-            Form::Text(..) => Pass::Fill(closures::compile(plan, id).node.read(self.world.slots)),
+            Form::Text(..) => {
+                return Some(self.constant(closures::compile(plan, id).node.read(self.world.slots)));
+            }
         };
         Some(self.push(pass))
     }
 
-    /// The results for one chunk, whose `inputs` all have `rows` words.
-    pub fn run<'a>(&'a mut self, inputs: &[&'a [Word]], rows: usize) -> &'a [Word] {
+    /// The results for one chunk of the inputs.
+    pub fn run<'a>(&'a mut self, inputs: &[&'a Chunk]) -> &'a Chunk {
         for (pass, buffer) in &self.passes {
-            let mut out = std::mem::take(&mut self.buffers[*buffer]);
-            pass.run(|lane| lane.of(inputs, &self.buffers, rows), &mut out[..rows], &self.world);
-            self.buffers[*buffer] = out;
+            let Some((before, [out, after @ ..])) = self.buffers.split_at_mut_checked(*buffer) else {
+                continue;
+            };
+            let words = |lane| match lane {
+                Lane::Input(position) => inputs[position],
+                Lane::Buffer(other) => &before.get(other).unwrap_or_else(|| &after[other - buffer - 1]).0,
+            };
+            pass.run(words, &mut out.0, &self.world);
         }
-        self.result.of(inputs, &self.buffers, rows)
-    }
-}
-
-impl Lane {
-    fn of<'a>(self, inputs: &[&'a [Word]], buffers: &'a [Vec<Word>], rows: usize) -> &'a [Word] {
-        match self {
+        match self.result {
             Lane::Input(position) => inputs[position],
-            Lane::Buffer(buffer) => &buffers[buffer][..rows],
+            Lane::Buffer(buffer) => &self.buffers[buffer].0,
         }
     }
 }
 
 impl Pass {
-    fn run<'a>(&self, words: impl Fn(Lane) -> &'a [Word], out: &mut [Word], world: &World<'_>) {
+    #[inline(always)]
+    fn run<'a>(&self, words: impl Fn(Lane) -> &'a Chunk, out: &mut Chunk, world: &World<'_>) {
         match *self {
-            Pass::Fill(word) => lanes::vectorized(|| out.fill(word)),
             Pass::Kernel(kernel, left, right) => kernel.on_lanes(words(left), words(right), out),
             Pass::Logic { stops_at, left, right } => {
                 let goes_on = Word::from(!stops_at);
@@ -190,16 +201,10 @@ impl Pass {
                     words(left),
                     words(right),
                     out,
-                    |left, right| if left == goes_on { right } else { left },
+                    move |left, right| if left == goes_on { right } else { left },
                 );
             }
-            Pass::Choice([condition, then, otherwise]) => lanes::vectorized(|| {
-                let rows = words(condition).iter().zip(words(then)).zip(words(otherwise));
-                for (out, ((&condition, &then), &otherwise)) in out.iter_mut().zip(rows) {
-                    let chosen = if condition == 1 { then } else { otherwise };
-                    *out = if condition <= 1 { chosen } else { FAULT };
-                }
-            }),
+            Pass::Choice(lanes) => choose(lanes.map(words), out),
             Pass::Admit(lane, tag, field) => {
                 let intake = &world.schema.fields[field].intake;
                 out.iter_mut().zip(words(lane)).for_each(|(out, &word)| *out = intake.reading(word, tag));
@@ -218,4 +223,16 @@ impl Pass {
             }
         }
     }
+}
+
+/// Each side is kept where it is chosen and zeroed elsewhere, so that no loop has a branch.
+fn choose([condition, then, otherwise]: [&Chunk; 3], out: &mut Chunk) {
+    let (mut if_true, mut if_not) = ([0; CHUNK], [0; CHUNK]);
+    lanes::zip(condition, then, &mut if_true, |condition, then| if condition == 1 { then } else { 0 });
+    lanes::zip(condition, otherwise, &mut if_not, |condition, otherwise| match condition {
+        0 => otherwise,
+        1 => 0,
+        _ => FAULT,
+    });
+    lanes::zip(&if_true, &if_not, out, |if_true, if_not| if_true | if_not);
 }

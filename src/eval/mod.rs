@@ -13,7 +13,7 @@ mod plan;
 use std::sync::Arc;
 
 use code::{Code, Shortcuts};
-pub(crate) use lanes::{CHUNK, Schedule};
+pub(crate) use lanes::Schedule;
 use plan::Plan;
 
 use crate::check::Checked;

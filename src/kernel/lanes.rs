@@ -6,42 +6,46 @@
 
 use super::Word;
 
-/// Runs `work`, which must be inlined to gain anything, compiled for the widest vectors at hand.
+/// The rows of one chunk. With so few, the processor runs several passes at once, and reads every input column in
+/// the meantime. With 512 it waits for memory in one pass and computes in the next, which takes twice as long.
+pub(crate) const CHUNK: usize = 64;
+
+pub(crate) type Chunk = [Word; CHUNK];
+
+/// `function` of each row, compiled for the widest vectors at hand.
 #[inline(always)]
-pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+pub(crate) fn zip(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
+        fn with_avx2(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
+            each(left, right, out, function);
         }
         // SAFETY: all that `with_avx2` asks of its caller is AVX2, which has just been detected.
-        return unsafe { with_avx2(work) };
+        return unsafe { with_avx2(left, right, out, function) };
     }
-    work()
+    each(left, right, out, function);
 }
 
 #[inline(always)]
-pub(crate) fn zip(left: &[Word], right: &[Word], out: &mut [Word], function: impl Fn(Word, Word) -> Word) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
-                *out = function(left, right);
-            }
-        },
-    );
+fn each(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
+    for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
+        *out = function(left, right);
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::{CHUNK, Chunk, each, zip};
+
     #[test]
-    fn every_length_gives_what_a_plain_loop_does() {
-        for length in 0..70u64 {
-            let (left, right): (Vec<_>, Vec<_>) = (0..length).map(|at| (at * 3, at + 7)).unzip();
-            let mut out = vec![0; left.len()];
-            super::zip(&left, &right, &mut out, |left, right| left * right);
-            assert!((0..length).map(|at| at * 3 * (at + 7)).eq(out));
-        }
+    fn the_loop_that_is_chosen_gives_what_the_plain_one_does() {
+        let [left, right]: [Chunk; 2] =
+            [3.5, 0.1].map(|step| std::array::from_fn(|row| (row as f64 * step).to_bits()));
+        let multiply = |left, right| (f64::from_bits(left) * f64::from_bits(right)).to_bits();
+        let (mut chosen, mut plain) = ([0; CHUNK], [0; CHUNK]);
+        zip(&left, &right, &mut chosen, multiply);
+        each(&left, &right, &mut plain, multiply);
+        assert_eq!((chosen, f64::from_bits(plain[10])), (plain, 35.0));
     }
 }

@@ -13,9 +13,10 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 
 pub(crate) use fault::Fault;
+pub(crate) use lanes::{CHUNK, Chunk};
 pub(crate) use node::{Fusion, Leaf, Node, Operand, Reading, Shape, Unfused, combine, fusion};
 pub(crate) use word::{
-    Carried, FAULT, Outcome, Scalar, Slots, Word, is_sound, is_word_type, value_of, word_of,
+    Carried, FAULT, Outcome, Scalar, Slots, Word, has_fault, is_sound, is_word_type, value_of, word_of,
 };
 
 use crate::value::{Tag, TypeSet, Value};
@@ -29,7 +30,7 @@ pub(crate) trait Kernel: Send + Sync {
     fn usual(&self) -> Tag;
     fn on_values(&self, left: &Value, right: &Value) -> Result<Value, Fault>;
     fn on_words(&self, left: Word, right: Word) -> Word;
-    fn on_lanes(&self, left: &[Word], right: &[Word], out: &mut [Word]);
+    fn on_lanes(&self, left: &Chunk, right: &Chunk, out: &mut Chunk);
     fn node(&self, left: Operand, right: Operand) -> Node;
     /// Identifies the function, so that a parent can inline it.
     fn function(&self) -> TypeId;
@@ -97,7 +98,7 @@ impl<S: Fusion, L: Scalar, R: Scalar, O: Outcome, F: Plain<L, R, O>> Kernel for 
         apply(self.0, left, right)
     }
 
-    fn on_lanes(&self, left: &[Word], right: &[Word], out: &mut [Word]) {
+    fn on_lanes(&self, left: &Chunk, right: &Chunk, out: &mut Chunk) {
         lanes::zip(left, right, out, |left, right| apply(self.0, left, right));
     }
 

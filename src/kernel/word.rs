@@ -1,6 +1,6 @@
 //! Numbers and bools as bare 64-bit words.
 
-use super::Fault;
+use super::{Chunk, Fault};
 use crate::value::{Tag, TypeSet, Value};
 
 /// The bits of an `int`, `uint`, `float` or `bool`. Which of them is known when the expression is compiled.
@@ -30,6 +30,19 @@ pub(crate) fn is_word_type(tag: Tag) -> bool {
 #[inline]
 pub(crate) fn is_sound(word: Word, tag: Tag) -> bool {
     if tag == Tag::FLOAT { f64::is_sound(word) } else { word != FAULT }
+}
+
+/// Whether some word of a chunk is not sound. It has only additions and bit operations, which vectorise anywhere.
+#[inline]
+pub(crate) fn has_fault(words: &Chunk, tag: Tag) -> bool {
+    const EXPONENT: Word = 0x7ff << 52;
+    let top_bits = match tag {
+        // One more than the highest exponent carries into the top bit.
+        Tag::FLOAT => words.iter().fold(0, |all, word| all | ((word & EXPONENT) + (1 << 52))),
+        // Only zero borrows from a top bit that it does not have.
+        _ => words.iter().map(|word| word ^ FAULT).fold(0, |all, gap| all | (gap.wrapping_sub(1) & !gap)),
+    };
+    top_bits >> 63 == 1
 }
 
 /// The word of a number or bool, and `FAULT` for any other value.

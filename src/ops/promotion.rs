@@ -16,8 +16,10 @@ pub(crate) struct Promotion {
 #[derive(Clone)]
 enum Body {
     Kernel(&'static dyn Kernel),
-    General(Arc<dyn Fn(&Value) -> Result<Value, Fault> + Send + Sync>),
+    General(Arc<General>),
 }
+
+type General = dyn Fn(&Value) -> Result<Value, Fault> + Send + Sync;
 
 impl Promotion {
     /// A float enters a decimal through its digits, which takes about this many steps.

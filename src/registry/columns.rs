@@ -10,8 +10,8 @@ pub use results::Results;
 
 use super::set::derived_is_not_set;
 use super::{Expr, FieldKey, Registry, graph};
-use crate::eval::{CHUNK, Program, Schedule};
-use crate::kernel::FAULT;
+use crate::eval::{Program, Schedule};
+use crate::kernel::{CHUNK, Chunk, FAULT};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::Role;
 use crate::value::{Budget, Value, name};
@@ -118,17 +118,16 @@ impl<'a> Batch<'a> {
         let (mut schedule, tag) = Schedule::of(checked, inputs, derived, self.registry.world()).unzip();
         results.reset(tag.or(checked.typing().usual), self.rows);
 
-        let (columns, faults): (Vec<_>, _) =
-            (self.inputs.iter().map(|&(_, column)| column).collect(), [FAULT; CHUNK]);
-        let mut buffers = vec![Vec::new(); columns.len()];
+        let columns: Vec<_> = self.inputs.iter().map(|&(_, column)| column).collect();
+        let mut buffers = vec![[0; CHUNK]; columns.len()];
         for start in (0..self.rows).step_by(CHUNK) {
             let rows = start..self.rows.min(start + CHUNK);
-            let chunks =
-                columns.iter().zip(&mut buffers).map(|(column, buffer)| column.words(rows.clone(), buffer));
-            let chunks: smallvec::SmallVec<[_; 8]> = chunks.collect();
-            let words =
-                schedule.as_mut().map_or(&faults[..rows.len()], |schedule| schedule.run(&chunks, rows.len()));
-            results.extend(words, |row| self.row(row));
+            let mut chunks = smallvec::SmallVec::<[&Chunk; 8]>::new();
+            for (column, buffer) in columns.iter().zip(&mut buffers) {
+                chunks.push(column.words(rows.clone(), buffer));
+            }
+            let words = schedule.as_mut().map_or(&[FAULT; CHUNK], |schedule| schedule.run(&chunks));
+            results.extend(words, rows.len(), |row| self.row(row));
         }
     }
 

@@ -52,13 +52,7 @@ struct Host {
 impl Source {
     pub fn new(name: Option<&str>, text: impl Into<String>) -> Arc<Source> {
         let name = name.map(str::to_owned);
-        Arc::new(Source {
-            name,
-            text: text.into(),
-            host: None,
-            skipped: (0, 0),
-            index: OnceLock::new(),
-        })
+        Arc::new(Source { name, text: text.into(), host: None, skipped: (0, 0), index: OnceLock::new() })
     }
 
     /// A part of a stream, after `lines` whole lines and `characters` more. Reports count from the stream's start.
@@ -74,13 +68,7 @@ impl Source {
     /// one after each escape.
     pub fn embedded(text: impl Into<String>, host: &Arc<Source>, anchors: Vec<(u32, u32)>) -> Arc<Source> {
         let host = Some(Host { source: Arc::clone(host), anchors });
-        Arc::new(Source {
-            name: None,
-            text: text.into(),
-            host,
-            skipped: (0, 0),
-            index: OnceLock::new(),
-        })
+        Arc::new(Source { name: None, text: text.into(), host, skipped: (0, 0), index: OnceLock::new() })
     }
 
     pub fn name(&self) -> Option<&str> {
@@ -175,7 +163,9 @@ impl Place {
         let Place { source, span } = self.as_saved();
         let (line, bytes) = source.line_at(span.start as usize);
         let skipped = if bytes.start == 0 { source.skipped.1 } else { 0 };
-        let column = skipped + source.characters_before(span.start as usize) - source.characters_before(bytes.start) + 1;
+        let column = skipped + source.characters_before(span.start as usize)
+            - source.characters_before(bytes.start)
+            + 1;
         Location { file: source.name.clone(), line, column, range: span.range() }
     }
 }

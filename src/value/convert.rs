@@ -1,6 +1,5 @@
 //! Conversions between values and Rust's own types. None of them loses anything in silence.
 
-use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 use super::{CustomType, Decimal, ErrorValue, Exact, List, Record, SignedDuration, Timestamp, Type, Value};
@@ -43,19 +42,6 @@ impl Value {
         match self {
             Value::Error(error) => Err(error.clone()),
             value => T::from_value(value),
-        }
-    }
-
-    /// [`to`](Value::to) for an owned value. A number needs no destructor, and a hot loop is spared the call.
-    #[inline(always)]
-    fn into_rust<T: FromValue>(self) -> Result<T, ErrorValue> {
-        let value = ManuallyDrop::new(self);
-        match (T::TYPE, &*value) {
-            (Some(Type::Float), Value::Float(_))
-            | (Some(Type::Int), Value::Int(_))
-            | (Some(Type::Uint), Value::Uint(_))
-            | (Some(Type::Bool), Value::Bool(_)) => T::from_value(&value),
-            _ => ManuallyDrop::into_inner(value).to(),
         }
     }
 }
@@ -101,7 +87,12 @@ macro_rules! convertible {
 
             #[inline]
             fn try_from(value: Value) -> Result<$rust, ErrorValue> {
-                value.into_rust()
+                let converted = value.to();
+                // A number has nothing to drop, and a hot loop is spared the call that would find that out.
+                if matches!(value, Value::Float(_) | Value::Int(_) | Value::Uint(_) | Value::Bool(_)) {
+                    std::mem::forget(value);
+                }
+                converted
             }
         }
 
@@ -127,7 +118,10 @@ macro_rules! wholes {
 
         convertible! {
             $rust as $same, numeric: true,
-                |value| value.as_whole().or_else(|| value.to_whole()).and_then(|whole| whole.try_into().ok());
+                |value| match *value {
+                    Value::$same(whole) => whole.try_into().ok(),
+                    _ => value.to_whole().and_then(|whole| whole.try_into().ok()),
+                };
         }
     )*};
 }

@@ -159,8 +159,12 @@ fn a_host_function_may_fail_and_may_hide_a_built_in_one() {
 #[test]
 fn a_host_function_is_called_once_for_each_use_and_never_with_a_fault() {
     let calls = Arc::new(AtomicUsize::new(0));
-    let counting =
-        |calls: Arc<AtomicUsize>| move |x: f64| calls.fetch_add(1, Ordering::Relaxed) as f64 * 0.0 + x;
+    let counting = |calls: Arc<AtomicUsize>| {
+        move |x: f64| {
+            calls.fetch_add(1, Ordering::Relaxed);
+            x
+        }
+    };
     let mut engine = Engine::new();
     engine
         .add_function("seen", counting(calls.clone()))

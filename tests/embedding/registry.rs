@@ -76,7 +76,10 @@ fn only_what_depends_on_a_change_is_computed_again_and_only_once() {
     let counter = Arc::clone(&calls);
     let mut engine = Engine::new();
     engine
-        .add_function("seen", move |x: i64| x + 0 * counter.fetch_add(1, Ordering::Relaxed) as i64)
+        .add_function("seen", move |x: i64| {
+            counter.fetch_add(1, Ordering::Relaxed);
+            x
+        })
         .unwrap();
     let mut fields = Registry::with_engine(&engine);
     let a = fields.add(Field::new("L0", 1)).unwrap();

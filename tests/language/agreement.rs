@@ -34,14 +34,14 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(500))]
+    #![proptest_config(crate::seeded(300))]
 
     #[test]
     fn each_row_of_columns_gives_what_one_evaluation_does(
         source in expression(),
         others in readings(),
-        rows in vec((select(&INTS[..]), select(&UINTS[..]), select(&FLOATS[..]), select(&UINTS[..7]), any::<bool>()), 1..24),
-        validity in vec(prop_oneof![Just(u8::MAX), any::<u8>()], 4),
+        rows in vec((select(&INTS[..]), select(&UINTS[..]), select(&FLOATS[..]), select(&UINTS[..7]), any::<bool>()), 1..80),
+        validity in vec(prop_oneof![Just(u8::MAX), any::<u8>()], 11),
     ) {
         let mut fields = registry();
         for (name, value) in others {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{FAULT, Word};
+use crate::kernel::{Chunk, FAULT, Word};
 use crate::value::{Tag, Value};
 
 /// The raw values of one field, row by row. It borrows a slice of `f64`, `i64`, `u64` or `bool`.
@@ -68,14 +68,24 @@ impl<'a> Column<'a> {
         if let Data::Words(_, tag) = self.data { tag } else { Tag::BOOL }
     }
 
-    /// The words of some rows. `buffer` is used where they cannot be borrowed.
-    pub(super) fn words<'b>(&'b self, rows: Range<usize>, buffer: &'b mut Vec<Word>) -> &'b [Word] {
-        buffer.clear();
+    /// The words of a chunk of rows. `buffer` is used where they cannot be borrowed.
+    #[inline]
+    pub(super) fn words<'b>(&'b self, rows: Range<usize>, buffer: &'b mut Chunk) -> &'b Chunk {
+        match (self.data, self.validity) {
+            (Data::Words(words, _), None) if let Some(chunk) = words[rows.start..].first_chunk() => chunk,
+            _ => self.copy(rows, buffer),
+        }
+    }
+
+    fn copy<'b>(&self, rows: Range<usize>, buffer: &'b mut Chunk) -> &'b Chunk {
         match self.data {
-            Data::Words(words, _) if self.validity.is_none() => return &words[rows],
-            Data::Words(words, _) => buffer.extend_from_slice(&words[rows.clone()]),
-            Data::Bools(bools) => buffer.extend(bools[rows.clone()].iter().map(|&truth| Word::from(truth))),
-            Data::Bits(bits, _) => buffer.extend(rows.clone().map(|row| Word::from(bits.get(row)))),
+            Data::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows.clone()]),
+            Data::Bools(bools) => {
+                buffer.iter_mut().zip(&bools[rows.clone()]).for_each(|(word, &truth)| *word = truth.into())
+            }
+            Data::Bits(bits, _) => {
+                buffer.iter_mut().zip(rows.clone()).for_each(|(word, row)| *word = bits.get(row).into())
+            }
         }
         if let Some(validity) = self.validity {
             let bytes =

@@ -1,6 +1,6 @@
 //! A column of results.
 
-use crate::kernel::{Word, is_sound, lanes, value_of, word_of};
+use crate::kernel::{Chunk, Word, is_sound, value_of, word_of};
 use crate::value::{Tag, Value};
 
 /// The result of each row, from [`Expr::eval_columns`](crate::Expr::eval_columns).
@@ -74,20 +74,20 @@ impl Results {
     pub(super) fn reset(&mut self, usual: Option<Tag>, rows: usize) {
         self.tag = usual.filter(|&tag| crate::kernel::is_word_type(tag));
         self.words.clear();
-        self.words.reserve(rows);
+        self.words.reserve(rows.next_multiple_of(crate::kernel::CHUNK));
         self.bools.clear();
         self.validity.clear();
         self.validity.resize(rows.div_ceil(8), u8::MAX);
         self.exceptions.clear();
     }
 
-    /// Adds a chunk. `general` gives the result of a row whose word is a fault.
-    pub(super) fn extend(&mut self, words: &[Word], mut general: impl FnMut(usize) -> Value) {
+    /// Adds the first `rows` of a chunk. `general` gives the result of a row whose word is a fault.
+    #[inline]
+    pub(super) fn extend(&mut self, words: &Chunk, rows: usize, mut general: impl FnMut(usize) -> Value) {
         let (start, tag) = (self.words.len(), self.tag.unwrap_or(Tag::INT));
         self.words.extend_from_slice(words);
-        let all_sound = |tag| words.iter().fold(true, |all, &word| all & is_sound(word, tag));
-        if !lanes::vectorized(|| if tag == Tag::FLOAT { all_sound(Tag::FLOAT) } else { all_sound(Tag::INT) })
-        {
+        self.words.truncate(start + rows);
+        if crate::kernel::has_fault(words, tag) {
             for row in (start..self.words.len()).filter(|row| !is_sound(words[row - start], tag)) {
                 let result = general(row);
                 if Some(result.tag()) == self.tag {
