@@ -9,6 +9,7 @@ use super::json::{Keys, Scanner, comparable};
 use super::options::{Format, Options};
 use super::output::{Kept, Layout};
 use super::reading::Quick;
+use super::spares::Spares;
 use super::{Failure, reports};
 use crate::document::Path;
 use crate::document::loose::DecimalMark;
@@ -26,6 +27,7 @@ pub struct Job {
     /// For each input of the sheet.
     pub bindings: Vec<Binding>,
     pub layout: Layout,
+    pub spares: Spares,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -57,6 +59,7 @@ impl Job {
             bindings: tokens.into_iter().enumerate().map(binding).collect(),
             warnings: Vec::from_iter(feed.warning.take()),
             options: options.clone(),
+            spares: feed.spares(),
             sheet,
             syntax,
             layout,

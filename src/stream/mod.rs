@@ -33,6 +33,7 @@ mod output;
 mod pool;
 mod reading;
 mod reports;
+mod spares;
 mod tally;
 mod token;
 mod worker;

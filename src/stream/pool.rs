@@ -35,6 +35,7 @@ pub fn run(job: &Arc<Job>, mut feed: Feed, threads: usize, tally: &mut Tally<'_>
         if let ControlFlow::Break(halt) = worker.run(&chunk, |batch| tally.take(batch)) {
             return halt;
         }
+        job.spares.give(chunk.bytes);
     }
     Ok(())
 }
@@ -95,7 +96,7 @@ fn work(job: &Arc<Job>, tasks: &Mutex<Receiver<Task>>) {
         let hand_on =
             |batch| results.send(Ok(Ok(batch))).map_or(ControlFlow::Break(()), ControlFlow::Continue);
         match panic::catch_unwind(AssertUnwindSafe(|| worker.run(&chunk, hand_on))) {
-            Ok(ControlFlow::Continue(())) => {}
+            Ok(ControlFlow::Continue(())) => job.spares.give(chunk.bytes),
             Ok(ControlFlow::Break(())) => return,
             Err(cause) => return drop(results.send(Err(cause))),
         }

@@ -54,6 +54,7 @@ impl<'a> Tally<'a> {
         if let Err(failure) = self.write(&batch.rows[usize::from(is_first_of_array)..]) {
             return ControlFlow::Break(Err(failure));
         }
+        self.job.spares.give(batch.rows.into_bytes());
         batch.notes.into_iter().for_each(|note| self.tell(note));
         for (kind, count) in batch.undescribed {
             *self.summary.unreported.entry(kind).or_default() += count;

@@ -5,6 +5,7 @@ use std::io::Read;
 use super::Chunk;
 use super::decode::Decoder;
 use crate::report::{Diagnostic, ErrorKind};
+use crate::stream::spares::Spares;
 
 /// The most that is read at once, and so the usual size of a chunk.
 const BLOCK: usize = 128 << 10;
@@ -37,6 +38,7 @@ impl Position {
 }
 
 pub struct Buffer {
+    pub spares: Spares,
     decoder: Decoder,
     name: String,
     bytes: Vec<u8>,
@@ -49,6 +51,7 @@ pub struct Buffer {
 impl Buffer {
     pub fn new(input: Box<dyn Read + Send>, name: &str) -> Buffer {
         Buffer {
+            spares: Spares::default(),
             decoder: Decoder::new(input, BLOCK),
             name: name.to_owned(),
             bytes: Vec::new(),
@@ -98,7 +101,8 @@ impl Buffer {
     }
 
     pub fn take(&mut self, length: usize) -> Chunk {
-        let (bytes, start) = (self.pending()[..length].to_vec(), self.position);
+        let (mut bytes, start) = (self.spares.take(), self.position);
+        bytes.extend_from_slice(&self.pending()[..length]);
         let is_new_guess = self.decoder.is_guessing() && !self.has_told_of_guess;
         let first_guessed = is_new_guess.then(|| bytes.iter().position(|byte| !byte.is_ascii())).flatten();
         self.has_told_of_guess |= first_guessed.is_some();

@@ -17,6 +17,7 @@ use super::csv::{Header, Probe, RowEnds, find_header};
 use super::json::ItemEnds;
 use super::options::{Format, Options};
 use super::reports;
+use super::spares::Spares;
 use crate::document::loose::DecimalMark;
 use crate::registry::records::Sheet;
 use crate::report::{Diagnostic, Source};
@@ -130,6 +131,11 @@ impl Feed {
             self.ahead.push_back(chunk);
         }
         Ok(self.ahead.get(distance))
+    }
+
+    /// Where the bytes of a chunk go once it is done.
+    pub fn spares(&self) -> Spares {
+        self.buffer.spares.clone()
     }
 
     /// The decimal mark that the first chunk suggests.

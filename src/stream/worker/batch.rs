@@ -39,8 +39,13 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(inputs: usize, room: usize) -> Batch {
-        Batch { rows: String::with_capacity(room), is_present: vec![false; inputs], ..Batch::default() }
+    /// `room` is an empty buffer for the rows.
+    pub fn new(inputs: usize, room: Vec<u8>) -> Batch {
+        Batch {
+            rows: String::from_utf8(room).unwrap_or_default(),
+            is_present: vec![false; inputs],
+            ..Batch::default()
+        }
     }
 
     /// Whether errors are only counted from now on.

@@ -44,7 +44,7 @@ impl<'j> Worker<'j> {
             syntax,
             tokens: Vec::new(),
             poll: Poll::new(inputs),
-            batch: Batch::new(inputs, 0),
+            batch: Batch::new(inputs, Vec::new()),
         }
     }
 
@@ -84,7 +84,7 @@ impl<'j> Worker<'j> {
         if let Syntax::Json(scanner) = &mut self.syntax {
             self.batch.keys = std::mem::take(&mut scanner.new_keys);
         }
-        let next = Batch::new(self.job.bindings.len(), self.batch.rows.len().min(LARGEST_BATCH) * 9 / 8);
+        let next = Batch::new(self.job.bindings.len(), self.job.spares.take());
         std::mem::replace(&mut self.batch, next)
     }
 
