@@ -1,5 +1,6 @@
 //! The expressions that are timed, in fieldcalc and in plain Rust.
 
+use std::fmt::Debug;
 use std::hint::black_box;
 
 use fieldcalc::{Column, Field, Registry, Value};
@@ -62,21 +63,26 @@ impl Workload {
         fields: &Registry,
         input: impl Fn(usize) -> T + 'static,
     ) -> Work<'static> {
-        let mut fields = fields.clone();
+        match fields.eval(self.source).expect("it compiles") {
+            Value::Float(_) => self.giving::<f64, T>(fields.clone(), input),
+            Value::Bool(_) => self.giving::<bool, T>(fields.clone(), input),
+            _ => self.giving::<i64, T>(fields.clone(), input),
+        }
+    }
+
+    fn giving<R: TryFrom<Value, Error: Debug>, T: Into<Value>>(
+        self,
+        mut fields: Registry,
+        input: impl Fn(usize) -> T + 'static,
+    ) -> Work<'static> {
         let (expr, id) = (
             fields.compile(self.source).expect("it compiles"),
             fields.id(self.input).expect("it is a field"),
         );
-        let usual = expr.eval(&fields);
-        let mut step = move |index| {
+        repeating(move |index| {
             fields.set(id, input(index)).expect("the input fits");
-            expr.eval(&fields)
-        };
-        match usual {
-            Value::Float(_) => repeating(move |index| f64::try_from(step(index)).expect("a float")),
-            Value::Bool(_) => repeating(move |index| bool::try_from(step(index)).expect("a bool")),
-            _ => repeating(move |index| i64::try_from(step(index)).expect("a whole number")),
-        }
+            R::try_from(expr.eval(&fields)).expect("the result has its usual type")
+        })
     }
 }
 

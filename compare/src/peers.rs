@@ -1,24 +1,30 @@
 //! Each peer compiles once, and has only the changing input set before each evaluation.
 
 use std::cell::Cell;
+use std::hint::black_box;
+use std::ops::Range;
 use std::sync::Arc;
 
 use evalexpr::{DefaultNumericTypes, EvalexprError, EvalexprResult};
 use fasteval::{Compiler, Evaler};
 
-use crate::timing::{Work, repeating};
+use crate::timing::Work;
 use crate::workloads::{FLOATS, INTS, Workload, float_input, whole_input};
 
-/// Gives its answer for an input, a bool as 0 or 1.
-pub struct Peer(Box<dyn FnMut(usize) -> f64>);
+/// Runs over a range of inputs, and gives its answer for the last, a bool as 0 or 1.
+pub struct Peer(Box<dyn FnMut(Range<usize>) -> f64>);
 
 impl Peer {
-    pub fn answer(&mut self, index: usize) -> f64 {
-        (self.0)(index)
+    fn new(mut step: impl FnMut(usize) -> f64 + 'static) -> Peer {
+        Peer(Box::new(move |inputs| inputs.fold(0.0, |_, index| black_box(step(index)))))
     }
 
-    pub fn into_work(self) -> Work<'static> {
-        repeating(self.0)
+    pub fn answer(&mut self, index: usize) -> f64 {
+        (self.0)(index..index + 1)
+    }
+
+    pub fn into_work(mut self) -> Work<'static> {
+        Box::new(move |count| _ = (self.0)(0..count))
     }
 }
 
@@ -49,10 +55,10 @@ fn with_fasteval(workload: Workload) -> Peer {
     let compiled = parsed.from(&slab.ps).compile(&slab.ps, &mut slab.cs);
     let (changing, divisor) =
         (changing.expect("the input is a variable"), if is_whole(workload) { 1.0 } else { 1.0 / 32.0 });
-    Peer(Box::new(move |index| {
+    Peer::new(move |index| {
         changing.set(whole_input(index) as f64 * divisor);
         compiled.eval(&slab, &mut fasteval::EmptyNamespace).expect("it evaluates")
-    }))
+    })
 }
 
 fn with_cel(workload: Workload) -> Peer {
@@ -64,7 +70,7 @@ fn with_cel(workload: Workload) -> Peer {
     FLOATS.into_iter().for_each(|(name, value)| context.add_variable_from_value(name, value));
     INTS.into_iter().for_each(|(name, value)| context.add_variable_from_value(name, value));
     let is_whole = is_whole(workload);
-    Peer(Box::new(move |index| {
+    Peer::new(move |index| {
         let input = if is_whole {
             cel::Value::Int(whole_input(index))
         } else {
@@ -76,7 +82,7 @@ fn with_cel(workload: Workload) -> Peer {
             cel::Value::Int(whole) => whole as f64,
             other => f64::from(other == cel::Value::Bool(true)),
         }
-    }))
+    })
 }
 
 /// A context of its own spares evalexpr the hashing and the allocation of a name.
@@ -115,13 +121,13 @@ fn with_evalexpr(workload: Workload) -> Peer {
         variables.0.iter().position(|&(name, _)| name == workload.input).expect("it is there"),
         is_whole(workload),
     );
-    Peer(Box::new(move |index| {
+    Peer::new(move |index| {
         variables.0[at].1 = if is_whole { Int(whole_input(index)) } else { Float(float_input(index)) };
         match tree.eval_with_context(&variables).expect("it evaluates") {
             Boolean(truth) => truth.into(),
             number => number.as_number().expect("a number"),
         }
-    }))
+    })
 }
 
 fn with_rhai(workload: Workload) -> Peer {
@@ -132,7 +138,7 @@ fn with_rhai(workload: Workload) -> Peer {
         engine.compile_expression_with_scope(&scope, workload.source).expect("it compiles"),
         is_whole(workload),
     );
-    Peer(Box::new(move |index| {
+    Peer::new(move |index| {
         *scope.get_mut(workload.input).expect("it is there") =
             if is_whole { whole_input(index).into() } else { float_input(index).into() };
         let result: rhai::Dynamic = engine.eval_ast_with_scope(&mut scope, &tree).expect("it evaluates");
@@ -141,5 +147,5 @@ fn with_rhai(workload: Workload) -> Peer {
             .or_else(|_| result.as_int().map(|whole| whole as f64))
             .or_else(|_| result.as_bool().map(f64::from))
             .expect("a number or a bool")
-    }))
+    })
 }

@@ -27,10 +27,7 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
             node(move |slots| scaling.word(|field| Leaf::slot(Slot::word_at(field)).read(slots)))
         }
         Form::Kernel(..) => run_of_kernels(plan, part),
-        Form::Logic { stops_at, left, right } => {
-            logic(*stops_at, operand(plan, *left), operand(plan, *right))
-        }
-        Form::Choice(parts) => choice(parts.map(|part| operand(plan, part))),
+        Form::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),
         Form::Text(test, texts) => text(*test, texts.clone()),
     }
 }
@@ -54,23 +51,6 @@ fn run_of_kernels(plan: &Plan, mut first: PartId) -> Operand {
         (first.into_any(), links.map(|(kernel, right)| (kernel, right.into_any())).collect::<Vec<_>>());
     node(move |slots| {
         links.iter().fold(first.read(slots), |left, (kernel, right)| kernel.on_words(left, right.read(slots)))
-    })
-}
-
-fn logic(stops_at: bool, left: Operand, right: Operand) -> Operand {
-    let (left, right, goes_on) = (left.into_any(), right.into_any(), u64::from(!stops_at));
-    node(move |slots| match left.read(slots) {
-        word if word == goes_on => right.read(slots),
-        word => word,
-    })
-}
-
-fn choice(operands: [Operand; 3]) -> Operand {
-    let [condition, then, otherwise] = operands.map(Operand::into_any);
-    node(move |slots| match condition.read(slots) {
-        1 => then.read(slots),
-        0 => otherwise.read(slots),
-        _ => FAULT,
     })
 }
 

@@ -14,16 +14,16 @@ const STEPS: usize = 100_000;
 /// A part that gives an error is left as it is, to give that error if it ever runs.
 pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Value>> {
     let tree = &checked.tree;
-    let mut is_constant = Vec::with_capacity(tree.len());
-    let mut is_worth_it = false;
-    for id in tree.ids() {
-        let children = tree.children(id);
-        is_constant
-            .push(children.iter().all(|child| is_constant[child.index()]) && is_pure(checked, id, world));
-        is_worth_it |= is_constant[id.index()] && !matches!(tree[id].kind.meaning, Meaning::Constant(_));
-    }
-    if !is_worth_it {
+    let is_literal = |id: &NodeId| matches!(tree[*id].kind.meaning, Meaning::Constant(_));
+    let is_leaf = |id: NodeId| matches!(tree[id].kind.meaning, Meaning::Constant(_) | Meaning::Field(..));
+    if !tree.ids().any(|id| !is_leaf(id) && tree.children(id).iter().all(is_literal)) {
         return Vec::new();
+    }
+    let mut is_constant = Vec::with_capacity(tree.len());
+    for id in tree.ids() {
+        is_constant.push(
+            tree.children(id).iter().all(|child| is_constant[child.index()]) && is_pure(checked, id, world),
+        );
     }
     let limits = Limits { steps: world.limits.steps.min(STEPS), ..*world.limits };
     let mut budget = Budget::new(&limits);
@@ -32,7 +32,7 @@ pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Valu
     while let Some(visit) = walk.next() {
         if visit.done == 0 && is_constant[visit.id.index()] {
             walk.skip_rest(visit);
-            if !matches!(tree[visit.id].kind.meaning, Meaning::Constant(_)) {
+            if !is_literal(&visit.id) {
                 let code = Code::of(checked, visit.id, &Shortcuts::default());
                 values[visit.id.index()] =
                     machine::run(checked, &code, world, &mut budget, None).into_result().ok();

@@ -25,11 +25,8 @@ enum Lane {
 
 enum Pass {
     Kernel(&'static dyn Kernel, Lane, Lane),
-    Logic {
-        stops_at: bool,
-        left: Lane,
-        right: Lane,
-    },
+    /// A choice of which one side is a constant: a condition, the other side, the truth that takes it, and the constant.
+    Guard(Lane, Lane, bool, Word),
     Choice([Lane; 3]),
     /// Words of this type as the readings of a field: a fault where one does not fit, or means no reading.
     Admit(Lane, Tag, usize),
@@ -151,12 +148,11 @@ impl<'w> Schedule<'w> {
                 Pass::Scale(Arc::clone(scaling), lanes.collect::<Option<_>>()?)
             }
             Form::Kernel(kernel, left, right) => Pass::Kernel(*kernel, lane(*left)?, lane(*right)?),
-            Form::Logic { stops_at, left, right } => {
-                Pass::Logic { stops_at: *stops_at, left: lane(*left)?, right: lane(*right)? }
-            }
-            Form::Choice([condition, then, otherwise]) => {
-                Pass::Choice([lane(*condition)?, lane(*then)?, lane(*otherwise)?])
-            }
+            &Form::Choice([condition, then, otherwise]) => match (&plan[then].form, &plan[otherwise].form) {
+                (_, &Form::Constant(word)) => Pass::Guard(lane(condition)?, lane(then)?, true, word),
+                (&Form::Constant(word), _) => Pass::Guard(lane(condition)?, lane(otherwise)?, false, word),
+                _ => Pass::Choice([lane(condition)?, lane(then)?, lane(otherwise)?]),
+            },
             Form::Text(_, texts)
                 if texts
                     .iter()
@@ -195,14 +191,11 @@ impl Pass {
     fn run<'a>(&self, words: impl Fn(Lane) -> &'a Chunk, out: &mut Chunk, world: &World<'_>) {
         match *self {
             Pass::Kernel(kernel, left, right) => kernel.on_lanes(words(left), words(right), out),
-            Pass::Logic { stops_at, left, right } => {
-                let goes_on = Word::from(!stops_at);
-                lanes::zip(
-                    words(left),
-                    words(right),
-                    out,
-                    move |left, right| if left == goes_on { right } else { left },
-                );
+            Pass::Guard(condition, side, truth, constant) => {
+                lanes::zip(words(condition), words(side), out, move |condition, side| {
+                    let chosen = if condition == Word::from(truth) { side } else { constant };
+                    if condition <= 1 { chosen } else { FAULT }
+                });
             }
             Pass::Choice(lanes) => choose(lanes.map(words), out),
             Pass::Admit(lane, tag, field) => {

@@ -47,11 +47,6 @@ pub(super) enum Form {
     AsFloat(usize),
     Scaled(Arc<Scaling>),
     Kernel(&'static dyn Kernel, PartId, PartId),
-    Logic {
-        stops_at: bool,
-        left: PartId,
-        right: PartId,
-    },
     Choice([PartId; 3]),
     Text(TextTest, [Text; 2]),
 }
@@ -59,7 +54,7 @@ pub(super) enum Form {
 impl Form {
     pub fn operands(&self) -> impl Iterator<Item = PartId> + use<> {
         let operands = match *self {
-            Form::Kernel(_, left, right) | Form::Logic { left, right, .. } => [Some(left), Some(right), None],
+            Form::Kernel(_, left, right) => [Some(left), Some(right), None],
             Form::Choice(parts) => parts.map(Some),
             _ => [None; 3],
         };
@@ -179,15 +174,19 @@ impl<'a> Planner<'a> {
     }
 
     fn add(&mut self, form: Form, tag: Tag) -> PartId {
-        let cost =
-            form.operands().fold(1, |cost: usize, operand| cost.saturating_add(self.plan[operand].cost));
-        let continues_run = |position, operand: PartId| {
-            position == 0 && matches!((&form, &self.plan[operand].form), (Form::Kernel(..), Form::Kernel(..)))
+        let (mut cost, mut height) = (1usize, 0);
+        let mut count = |operand: PartId, levels: usize| {
+            cost = cost.saturating_add(self.plan[operand].cost);
+            height = height.max(self.plan[operand].height + levels);
         };
-        let heights = form.operands().enumerate().map(|(position, operand)| {
-            self.plan[operand].height + usize::from(!continues_run(position, operand))
-        });
-        let height = heights.max().unwrap_or(0);
+        match form {
+            Form::Kernel(_, left, right) => {
+                count(left, usize::from(!matches!(self.plan[left].form, Form::Kernel(..))));
+                count(right, 1);
+            }
+            Form::Choice(parts) => parts.into_iter().for_each(|part| count(part, 1)),
+            _ => {}
+        }
         self.plan.parts.push(Part { form, tag, cost, height });
         PartId(self.plan.parts.len() as u32 - 1)
     }
@@ -291,9 +290,11 @@ impl<'a> Planner<'a> {
         Some([text(left)?, text(right)?]).filter(|_| is_surely_text(left) || is_surely_text(right))
     }
 
+    /// `a and b` is `a ? b : false`, and `a or b` is `a ? true : b`.
     fn logic(&mut self, stops_at: bool, left: PartId, right: PartId) -> Option<PartId> {
-        (self.tags(left, Some(right)) == [Tag::BOOL; 2])
-            .then(|| self.add(Form::Logic { stops_at, left, right }, Tag::BOOL))
+        let stop = self.add(Form::Constant(stops_at.into()), Tag::BOOL);
+        let parts = if stops_at { [left, stop, right] } else { [left, right, stop] };
+        (self.tags(left, Some(right)) == [Tag::BOOL; 2]).then(|| self.add(Form::Choice(parts), Tag::BOOL))
     }
 
     fn choice(&mut self, condition: PartId, then: NodeId, otherwise: NodeId) -> Option<PartId> {

@@ -32,6 +32,8 @@ pub(crate) trait Kernel: Send + Sync {
     fn on_words(&self, left: Word, right: Word) -> Word;
     fn on_lanes(&self, left: &Chunk, right: &Chunk, out: &mut Chunk);
     fn node(&self, left: Operand, right: Operand) -> Node;
+    /// A node that chooses between two operands by this function of two leaves, which gives a bool.
+    fn choice(&self, leaves: [Leaf; 2], then: Operand, otherwise: Operand) -> Node;
     /// Identifies the function, so that a parent can inline it.
     fn function(&self) -> TypeId;
 }
@@ -105,6 +107,19 @@ impl<S: Fusion, L: Scalar, R: Scalar, O: Outcome, F: Plain<L, R, O>> Kernel for 
     fn node(&self, left: Operand, right: Operand) -> Node {
         let function = self.0;
         S::node(move |left, right| apply(function, left, right), left, right)
+    }
+
+    fn choice(&self, [left, right]: [Leaf; 2], then: Operand, otherwise: Operand) -> Node {
+        let function = self.0;
+        // No other kernel is ever a condition, and this keeps the code for them out of the binary.
+        if const { O::USUAL.0 != Tag::BOOL.0 } {
+            return Box::new(Leaf::constant(FAULT));
+        }
+        node::choose(
+            node::Combined(move |left, right| apply(function, left, right), left, right),
+            then,
+            otherwise,
+        )
     }
 
     fn function(&self) -> TypeId {

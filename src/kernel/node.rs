@@ -31,6 +31,8 @@ pub(crate) enum Operand {
     Leaf(Leaf),
     /// A kernel over two leaves.
     Pair(&'static dyn Kernel, Leaf, Leaf),
+    /// A kernel over a pair and a leaf, as in `a * b + c`.
+    Triple(&'static dyn Kernel, (&'static dyn Kernel, Leaf, Leaf), Leaf),
     Node(Node),
 }
 
@@ -38,14 +40,26 @@ impl Operand {
     pub fn of(kernel: &'static dyn Kernel, left: Operand, right: Operand) -> Operand {
         match (left, right) {
             (Operand::Leaf(left), Operand::Leaf(right)) => Operand::Pair(kernel, left, right),
+            (Operand::Pair(inner, a, b), Operand::Leaf(c)) => Operand::Triple(kernel, (inner, a, b), c),
             (left, right) => Operand::Node(kernel.node(left, right)),
         }
+    }
+
+    /// One of two operands, by a condition. A comparison of two leaves is inlined.
+    pub fn choice([condition, then, otherwise]: [Operand; 3]) -> Operand {
+        Operand::Node(match condition {
+            Operand::Pair(test, left, right) => test.choice([left, right], then, otherwise),
+            other => choose(other.into_any(), then, otherwise),
+        })
     }
 
     pub fn into_node(self) -> Node {
         match self {
             Operand::Leaf(leaf) => Box::new(leaf),
             Operand::Pair(kernel, left, right) => kernel.node(Operand::Leaf(left), Operand::Leaf(right)),
+            Operand::Triple(kernel, (inner, a, b), c) => {
+                kernel.node(Operand::Pair(inner, a, b), Operand::Leaf(c))
+            }
             Operand::Node(node) => node,
         }
     }
@@ -66,6 +80,18 @@ impl Operand {
         let &Operand::Pair(kernel, left, right) = self else { return None };
         let is_it = kernel.function() == TypeId::of::<F>();
         is_it.then_some(Combined(move |left, right| apply(function, left, right), left, right))
+    }
+
+    /// The same for `outer` over such a pair and a leaf.
+    pub fn inlined_twice<L: Scalar, R: Scalar, O: Outcome, F: Plain<L, R, O>, G: Plain<L, R, O>>(
+        &self,
+        inner: F,
+        outer: G,
+    ) -> Option<impl Shape + use<L, R, O, F, G>> {
+        let &Operand::Triple(kernel, (first, a, b), c) = self else { return None };
+        let pair =
+            Operand::Pair(first, a, b).inlined(inner).filter(|_| kernel.function() == TypeId::of::<G>())?;
+        Some(Combined(move |left, right| apply(outer, left, right), pair, c))
     }
 }
 
@@ -99,7 +125,7 @@ impl Shape for Result<Leaf, Node> {
 }
 
 /// A function of words over two operands.
-struct Combined<F, L, R>(F, L, R);
+pub(super) struct Combined<F, L, R>(pub F, pub L, pub R);
 
 impl<F: Plain<Word, Word, Word>, L: Shape, R: Shape> Shape for Combined<F, L, R> {
     #[inline(always)]
@@ -110,6 +136,15 @@ impl<F: Plain<Word, Word, Word>, L: Shape, R: Shape> Shape for Combined<F, L, R>
 
 pub(crate) fn combine(function: impl Plain<Word, Word, Word>, left: impl Shape, right: impl Shape) -> Node {
     Box::new(Combined(function, left, right))
+}
+
+pub(super) fn choose(condition: impl Shape, then: Operand, otherwise: Operand) -> Node {
+    let (then, otherwise) = (then.into_any(), otherwise.into_any());
+    Box::new(Reading(move |slots: &Slots| match condition.read(slots) {
+        1 => then.read(slots),
+        0 => otherwise.read(slots),
+        _ => super::FAULT,
+    }))
 }
 
 /// Any other node, as a closure.
@@ -137,6 +172,7 @@ impl Fusion for Unfused {
 }
 
 /// Declares a [`Fusion`] that inlines leaves, and pairs of leaves under the functions listed for each side.
+/// The two functions after a `;` are those of a triple.
 macro_rules! fusion {
     ($(#[$doc:meta])* $name:ident: $left:tt, $right:tt) => {
         $(#[$doc])*
@@ -153,12 +189,14 @@ macro_rules! fusion {
             }
         }
     };
-    (@shape $operand:ident [$($inlined:expr),*] => $build:expr) => {
+    (@shape $operand:ident [$($inlined:expr),* $(; $inner:expr, $outer:expr)?] => $build:expr) => {
         if let $crate::kernel::Operand::Leaf($operand) = $operand {
             $build
         } $(else if let Some($operand) = $operand.inlined($inlined) {
             $build
-        })* else {
+        })* $(else if let Some($operand) = $operand.inlined_twice($inner, $outer) {
+            $build
+        })? else {
             let $operand = $operand.into_node();
             $build
         }

@@ -6,12 +6,12 @@ use crate::syntax::{Op, UnaryOp};
 
 fusion! {
     /// For arithmetic on two floats.
-    OfFloats: [add, subtract, multiply, divide], [add, subtract, multiply, divide]
+    OfFloats: [add, subtract, multiply, divide; multiply, add], [add, subtract, multiply, divide; multiply, add]
 }
 
 fusion! {
     /// For whatever has a float on its left, and mostly a leaf or nothing on its right.
-    OnFloats: [add, subtract, multiply, divide], []
+    OnFloats: [add, subtract, multiply, divide; multiply, add], []
 }
 
 pub(super) fn rows() -> Vec<Row> {

@@ -128,6 +128,9 @@ impl Table {
 
     /// The types that the result may have, or `None` if no pair of the operands' types has a row.
     pub fn results(&self, operator: Operator, operands: [TypeSet; 2]) -> Option<TypeSet> {
+        if let [Some(left), Some(right)] = operands.map(TypeSet::only) {
+            return self.find(operator, [left, right]).map(|entry| entry.row.results);
+        }
         let found = self.pairs(operands).filter_map(|key| self.find(operator, key));
         found.map(|entry| entry.row.results).reduce(TypeSet::or)
     }

@@ -69,13 +69,13 @@ impl<L: Whole, R: Whole> Outcome for Power<L, R> {
 
 fusion! {
     /// For arithmetic on two ints.
-    OfInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>],
-        [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>]
+    OfInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>],
+        [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>]
 }
 
 fusion! {
     /// For whatever has an int on its left, and mostly a leaf on its right.
-    OnInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>], []
+    OnInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>], []
 }
 
 pub(super) fn rows() -> Vec<Row> {
@@ -163,11 +163,14 @@ fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), Fault>
         (_, Ok(0)) => Err(Fault::ZeroDivisor),
         // Division in 64 bits is several times as fast.
         (Ok(left), Ok(right @ 1..)) => Ok((left.div_euclid(right).into(), left.rem_euclid(right).into())),
-        _ => {
-            let quotient = (left * right.signum()).div_euclid(right.abs());
-            Ok((quotient, left - quotient * right))
-        }
+        _ => Ok(floored_wide(left, right)),
     }
+}
+
+#[cold]
+fn floored_wide(left: i128, right: i128) -> (i128, i128) {
+    let quotient = (left * right.signum()).div_euclid(right.abs());
+    (quotient, left - quotient * right)
 }
 
 fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, Fault> {

@@ -6,8 +6,9 @@ mod intake;
 mod scaling;
 mod stored;
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 pub(crate) use declaration::{Amount, Declaration, Factor, Factors, Formula};
 pub(crate) use field::{Role, Slot, Typing, View};

@@ -213,6 +213,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         self.add(Kind::Invalid, &children, span, span)
     }
 
+    #[inline]
     pub(super) fn add(&mut self, kind: Kind<'s>, children: &[NodeId], span: Span, focus: Span) -> NodeId {
         self.nesting.push(children.iter().map(|child| self.nesting[child.index()]).max().unwrap_or(0));
         self.tree.add(kind, children, span, focus)

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Index;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Op, UnaryOp};
 use crate::report::Span;
 use crate::value::Value;
@@ -62,13 +64,20 @@ impl<K> Tree<K> {
         Tree { nodes: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes) }
     }
 
+    #[inline]
     pub fn add(&mut self, kind: K, children: &[NodeId], span: Span, focus: Span) -> NodeId {
         let first = self.links.len();
-        self.links.extend_from_slice(children);
-        self.nodes.push(Node { kind, span, focus, children: (first..self.links.len()).into() });
+        children.iter().for_each(|&child| self.links.push(child));
+        self.nodes.push(Node {
+            kind,
+            span,
+            focus,
+            children: Span { start: first as u32, end: self.links.len() as u32 },
+        });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn children(&self, id: NodeId) -> &[NodeId] {
         &self.links[self[id].children.range()]
     }
@@ -108,20 +117,19 @@ pub(crate) struct Visit {
 /// A depth-first walk that stops at each node before, between and after its children.
 pub(crate) struct Walk<'t, K> {
     tree: &'t Tree<K>,
-    ahead: Vec<(NodeId, usize)>,
+    /// The nodes from the root to the next stop, each with the number of its children that are behind.
+    path: SmallVec<[(NodeId, u32); 16]>,
 }
 
 impl<'t, K> Walk<'t, K> {
     pub fn new(tree: &'t Tree<K>, root: NodeId) -> Walk<'t, K> {
-        let mut ahead = Vec::with_capacity(16);
-        ahead.push((root, 0));
-        Walk { tree, ahead }
+        Walk { tree, path: smallvec![(root, 0)] }
     }
 
     /// Leaves out the rest of the node that was just visited.
     pub fn skip_rest(&mut self, visit: Visit) {
         if !visit.is_last {
-            self.ahead.truncate(self.ahead.len() - 2);
+            self.path.truncate(self.path.len() - 2);
         }
     }
 }
@@ -129,11 +137,15 @@ impl<'t, K> Walk<'t, K> {
 impl<K> Iterator for Walk<'_, K> {
     type Item = Visit;
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Visit> {
-        let (id, done) = self.ahead.pop()?;
+        let (id, behind) = self.path.last_mut()?;
+        let (id, done) = (*id, *behind as usize);
+        *behind += 1;
         let child = self.tree.children(id).get(done);
-        if let Some(&child) = child {
-            self.ahead.extend([(id, done + 1), (child, 0)]);
+        match child {
+            Some(&child) => self.path.push((child, 0)),
+            None => _ = self.path.pop(),
         }
         Some(Visit { id, done, is_last: child.is_none() })
     }
