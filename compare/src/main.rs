@@ -12,7 +12,7 @@ use std::hint::black_box;
 use timing::{geometric_mean, race, repeating};
 use workloads::{WORKLOADS, Workload};
 
-const PEERS: [&str; 4] = ["fasteval", "cel", "evalexpr", "rhai"];
+const PEERS: [&str; 5] = ["fasteval, unsafe", "fasteval, safe", "cel", "evalexpr", "rhai"];
 
 fn main() {
     WORKLOADS.into_iter().for_each(check_answers);

@@ -28,8 +28,14 @@ impl Peer {
     }
 }
 
-pub fn all(workload: Workload) -> [Peer; 4] {
-    [with_fasteval(workload), with_cel(workload), with_evalexpr(workload), with_rhai(workload)]
+pub fn all(workload: Workload) -> [Peer; 5] {
+    [
+        with_fasteval(workload),
+        with_safe_fasteval(workload),
+        with_cel(workload),
+        with_evalexpr(workload),
+        with_rhai(workload),
+    ]
 }
 
 fn is_whole(workload: Workload) -> bool {
@@ -40,7 +46,7 @@ pub fn input(workload: Workload, index: usize) -> f64 {
     if is_whole(workload) { whole_input(index) as f64 } else { float_input(index) }
 }
 
-/// With its "unsafe variables", which are read through pointers. It has only floats, and no `sqrt`.
+/// With its "unsafe variables", which are read through pointers.
 fn with_fasteval(workload: Workload) -> Peer {
     let mut slab = fasteval::Slab::new();
     let mut changing = None;
@@ -50,15 +56,39 @@ fn with_fasteval(workload: Workload) -> Peer {
         unsafe { slab.ps.add_unsafe_var(name.to_owned(), &*cell.as_ptr()) };
         changing = changing.or((name == workload.input).then_some(cell));
     }
-    let source = workload.source.replace("sqrt(a*a + b*b)", "(a*a + b*b)^0.5");
-    let parsed = fasteval::Parser::new().parse(&source, &mut slab.ps).expect("it parses");
-    let compiled = parsed.from(&slab.ps).compile(&slab.ps, &mut slab.cs);
+    let compiled = compiled_by_fasteval(workload, &mut slab);
     let (changing, divisor) =
         (changing.expect("the input is a variable"), if is_whole(workload) { 1.0 } else { 1.0 / 32.0 });
     Peer::new(move |index| {
         changing.set(whole_input(index) as f64 * divisor);
         compiled.eval(&slab, &mut fasteval::EmptyNamespace).expect("it evaluates")
     })
+}
+
+/// With a callback for its variables, the fastest way that needs no `unsafe`.
+fn with_safe_fasteval(workload: Workload) -> Peer {
+    let mut slab = fasteval::Slab::new();
+    let compiled = compiled_by_fasteval(workload, &mut slab);
+    let mut values: Vec<_> =
+        FLOATS.into_iter().chain(INTS.map(|(name, value)| (name, value as f64))).collect();
+    let at = values.iter().position(|&(name, _)| name == workload.input).expect("the input is a variable");
+    let step = if is_whole(workload) { 1.0 } else { 1.0 / 32.0 };
+    Peer::new(move |index| {
+        values[at].1 = whole_input(index) as f64 * step;
+        let position = |name: &str| {
+            ["a", "b", "c", "d", "Alpha", "Gamma", "x", "y"].iter().position(|&known| known == name)
+        };
+        compiled
+            .eval(&slab, &mut |name: &str, _: Vec<f64>| Some(values[position(name)?].1))
+            .expect("it evaluates")
+    })
+}
+
+/// It has only floats, and no `sqrt`.
+fn compiled_by_fasteval(workload: Workload, slab: &mut fasteval::Slab) -> fasteval::Instruction {
+    let source = workload.source.replace("sqrt(a*a + b*b)", "(a*a + b*b)^0.5");
+    let parsed = fasteval::Parser::new().parse(&source, &mut slab.ps).expect("it parses");
+    parsed.from(&slab.ps).compile(&slab.ps, &mut slab.cs)
 }
 
 fn with_cel(workload: Workload) -> Peer {

@@ -49,7 +49,7 @@ pub(crate) struct Compiled {
 
 impl Compiled {
     /// The result, if it is a usual one.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, slots: &Slots) -> Option<Value> {
         let word = self.node.read(slots);
         is_sound(word, self.tag).then(|| value_of(word, self.tag))

@@ -56,6 +56,7 @@ impl Expr {
         self.eval_unusual(fields)
     }
 
+    #[cold]
     #[inline(never)]
     fn eval_unusual(&self, fields: &Registry) -> Value {
         let (world, program) = (fields.world(), &self.0.program);

@@ -14,6 +14,9 @@ use crate::schema::{Schema, StoredConfig};
 use crate::syntax::Parser;
 use crate::value::name::spelled;
 
+/// Stamps leave room for a type's tag, so that one comparison tests both.
+pub(super) const STAMP_STEP: u64 = 16;
+
 #[derive(Clone)]
 pub(super) struct Model {
     pub engine: Engine,
@@ -59,7 +62,7 @@ impl Model {
     /// Gives the model a stamp that no other has.
     pub fn renew(&mut self) -> u64 {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        let stamp = NEXT.fetch_add(1, Ordering::Relaxed);
+        let stamp = NEXT.fetch_add(STAMP_STEP, Ordering::Relaxed);
         self.lineage.push(stamp);
         stamp
     }

@@ -1,9 +1,11 @@
 //! Reading and setting values, and keeping derived fields up to date.
 
 use std::cmp::Reverse;
+use std::hint::cold_path;
 use std::mem::ManuallyDrop;
 
 use super::Registry;
+use super::model::STAMP_STEP;
 use crate::kernel::{FAULT, Word, is_sound, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{Intake, Role, Slot, View};
@@ -12,10 +14,15 @@ use crate::value::{Budget, Limit, Tag, Value, name};
 /// A field that has been looked up once, for quick use with the registry that it came from and its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FieldId {
-    stamp: u64,
+    /// The registry's stamp, plus the tag of the words that the field takes with nothing to check or to update.
+    key: u64,
     index: u32,
-    /// The type of the words that the field takes with nothing to check or to update. Null if there is none.
-    plain: Tag,
+}
+
+impl FieldId {
+    fn stamp(self) -> u64 {
+        self.key - self.key % STAMP_STEP
+    }
 }
 
 /// Names a field: a [`FieldId`], or a name as `&str` or `&String`.
@@ -75,13 +82,13 @@ impl Registry {
             Intake::All(tag) if is_bare && self.model.graph.dependants(index).is_empty() => tag,
             _ => Tag::NULL,
         };
-        FieldId { stamp: self.stamp, index: index as u32, plain }
+        FieldId { key: self.stamp + u64::from(plain.0), index: index as u32 }
     }
 
     #[inline]
     pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&Slot, Error> {
         let id = key.id_in(self)?;
-        if id.stamp != self.stamp && !self.descends_from(id.stamp) {
+        if id.stamp() != self.stamp && !self.descends_from(id.stamp()) {
             return Err(Diagnostic::new(ErrorKind::Name, "the field id belongs to another registry").into());
         }
         Ok(&self.model.schema.fields[id.index as usize])
@@ -119,7 +126,7 @@ impl Registry {
     fn set_word(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
         let at = Slot::word_at(id.index as usize);
         match self.slots.words.get_mut(at..at + 2) {
-            Some([reading, as_float]) if id.stamp == self.stamp && id.plain == tag && is_sound(word, tag) => {
+            Some([reading, as_float]) if id.key == self.stamp + u64::from(tag.0) && is_sound(word, tag) => {
                 *reading = word;
                 match tag {
                     Tag::INT => *as_float = (word as i64 as f64).to_bits(),
@@ -128,7 +135,10 @@ impl Registry {
                 }
                 Ok(())
             }
-            _ => self.set_register(id, word, tag),
+            _ => {
+                cold_path();
+                self.set_register(id, word, tag)
+            }
         }
     }
 
@@ -137,7 +147,7 @@ impl Registry {
         let field = self.model.schema.fields.get(id.index as usize);
         let Some((field, reading)) = field
             .filter(|field| {
-                field.role == Role::Input && (id.stamp == self.stamp || self.descends_from(id.stamp))
+                field.role == Role::Input && (id.stamp() == self.stamp || self.descends_from(id.stamp()))
             })
             .map(|field| (field, field.intake.reading(word, tag)))
             .filter(|&(_, reading)| reading != FAULT)

@@ -87,12 +87,16 @@ macro_rules! convertible {
 
             #[inline]
             fn try_from(value: Value) -> Result<$rust, ErrorValue> {
-                let converted = value.to();
                 // A number has nothing to drop, and a hot loop is spared the call that would find that out.
-                if matches!(value, Value::Float(_) | Value::Int(_) | Value::Uint(_) | Value::Bool(_)) {
+                if matches!(value, Value::$same(_))
+                    && matches!(Type::$same, Type::Float | Type::Int | Type::Uint | Type::Bool)
+                    && let Ok(converted) = Self::from_value(&value)
+                {
                     std::mem::forget(value);
+                    return Ok(converted);
                 }
-                converted
+                std::hint::cold_path();
+                value.to()
             }
         }
 

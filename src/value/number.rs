@@ -39,6 +39,7 @@ impl Value {
     }
 
     /// The float that equals this number, if there is one.
+    #[cold]
     pub(crate) fn to_equal_float(&self) -> Option<f64> {
         self.to_nearest_float().filter(|&nearest| nearest.is_finite() && Value::Float(nearest) == *self)
     }
