@@ -56,6 +56,12 @@ impl AtomicFile {
 
     fn open(name: &Path) -> io::Result<AtomicFile> {
         let writer = |file, pending| AtomicFile { out: BufWriter::new(file), name: name.to_owned(), pending };
+        // Opened anew, a redirected file would have an offset of its own, and the shell would write over our text.
+        #[cfg(unix)]
+        if ["/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&name) {
+            use std::os::fd::AsFd;
+            return Ok(writer(io::stdout().as_fd().try_clone_to_owned()?.into(), None));
+        }
         let old = fs::metadata(name).ok();
         let target = final_target(name)?.filter(|_| old.as_ref().is_none_or(|old| old.is_file()));
         let Some(target) = target else {

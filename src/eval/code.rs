@@ -8,8 +8,8 @@ use crate::check::{Checked, Meaning};
 use crate::functions::{Body, Each, Function, Run};
 use crate::ops::Operator;
 use crate::schema::View;
-use crate::syntax::{NodeId, Visit, Walk};
-use crate::value::{Tag, Value};
+use crate::syntax::{NodeId, Op, Visit, Walk};
+use crate::value::{Tag, TypeSet, Value};
 
 /// Each takes its operands from the top of the stack and leaves its result there. Some may jump to their `target`.
 pub(super) enum Instruction {
@@ -40,6 +40,8 @@ pub(super) enum Instruction {
     /// Runs the instructions up to the target for each item of a list, and jumps.
     Each(Arc<Function>, Each),
     Routine(usize),
+    /// A long run of `+` on strings or lists, by its nodes from the first. One by one, each would copy all before it.
+    Join(Vec<NodeId>),
     Index,
     List,
     Record(Arc<[String]>),
@@ -67,7 +69,8 @@ pub(super) struct Shortcuts<'a> {
 impl Code {
     pub fn of(checked: &Checked, root: NodeId, shortcuts: &Shortcuts<'_>) -> Code {
         let room = if root == checked.root { checked.tree.len() } else { 0 };
-        let mut writer = Writer { checked, lines: Vec::with_capacity(room), open: Vec::new() };
+        let mut writer =
+            Writer { checked, lines: Vec::with_capacity(room), open: Vec::new(), joins: Vec::new() };
         // The node that has a shortcut, while its general code is being written. Nothing within it needs another.
         let mut shortcut = None;
         let mut lambdas = 0;
@@ -91,7 +94,9 @@ impl Code {
                 lambdas += if visit.is_last { -1 } else { 1 };
                 continue;
             }
-            writer.visit(visit);
+            if !writer.joins_later(visit, shortcuts) {
+                writer.visit(visit);
+            }
             if visit.is_last && shortcut.take_if(|owner| *owner == id).is_some() {
                 writer.land();
             }
@@ -108,6 +113,8 @@ struct Writer<'a> {
     lines: Vec<Line>,
     /// The jumps whose target is still to come.
     open: Vec<usize>,
+    /// The runs of `+` around the current node, each with the number of its nodes that are behind.
+    joins: Vec<(Vec<NodeId>, usize)>,
 }
 
 impl Writer<'_> {
@@ -124,6 +131,38 @@ impl Writer<'_> {
     fn land(&mut self) {
         if let Some(jump) = self.open.pop() {
             self.lines[jump].target = self.lines.len() as u32;
+        }
+    }
+
+    /// Whether the node is part of a long run of `+`, whose operands all wait on the stack for one `Join`.
+    fn joins_later(&mut self, visit: Visit, shortcuts: &Shortcuts<'_>) -> bool {
+        const SHORTEST: usize = 16;
+        let tree = &self.checked.tree;
+        let is_join = |&id: &NodeId| {
+            matches!(tree[id].kind.meaning, Meaning::Operator(Operator::Binary(Op::Add)))
+                && tree[id].kind.typing.types.is_surely(TypeSet::STRING | TypeSet::LIST)
+                && !matches!(shortcuts.constants.get(id.index()), Some(Some(_)))
+        };
+        if shortcuts.traces || !is_join(&visit.id) {
+            return false;
+        }
+        match self.joins.last_mut() {
+            Some((run, behind)) if run.binary_search(&visit.id).is_ok() => {
+                *behind += usize::from(visit.is_last);
+                if let Some((run, _)) = self.joins.pop_if(|(run, behind)| *behind == run.len()) {
+                    self.push(Instruction::Join(run), visit.id);
+                }
+                true
+            }
+            _ if visit.done == 0 => {
+                let mut run: Vec<_> =
+                    std::iter::successors(Some(visit.id), |&id| Some(tree.children(id)[0]).filter(is_join))
+                        .collect();
+                run.reverse();
+                self.joins.extend((run.len() >= SHORTEST).then_some((run, 0)));
+                false
+            }
+            _ => false,
         }
     }
 

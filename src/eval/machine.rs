@@ -13,11 +13,11 @@ use super::code::{Code, Instruction, Line};
 use crate::check::{Checked, Meaning};
 use crate::functions::{self, Each, Function, Lambda, Run};
 use crate::kernel::Fault;
-use crate::ops::{Operator, promote_if_exact};
+use crate::ops::{Operator, joined, promote_if_exact};
 use crate::report::Span;
 use crate::schema::View;
-use crate::syntax::NodeId;
-use crate::value::{Budget, ErrorValue, Value};
+use crate::syntax::{NodeId, Op};
+use crate::value::{Budget, ErrorValue, Tag, Value};
 
 /// `Err` is a `limit` error. It ends the evaluation, where any other error is a value.
 type Flow<T = ()> = Result<T, ErrorValue>;
@@ -114,6 +114,7 @@ impl Machine<'_, '_> {
             Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to)),
             Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value)),
             Instruction::Call(function, run) => self.call(frame, node, function, run)?,
+            Instruction::Join(run) => self.join(frame, run)?,
             Instruction::Index => self.index(frame, node)?,
             Instruction::List => self.collect(frame, node, |items| items.collect())?,
             Instruction::Record(keys) => {
@@ -190,6 +191,27 @@ impl Machine<'_, '_> {
         let result =
             self.world.table.apply(operator, &values[0], values.get(1).unwrap_or(&Value::Null), self.budget);
         self.placed(frame, at, result)
+    }
+
+    fn join(&mut self, frame: Frame<'_>, run: &[NodeId]) -> Flow {
+        let (add, focus) = (Op::Add.into(), |node: NodeId| frame.checked.tree[node].focus);
+        let mut parts: Vec<Value> = self.stack.drain(self.stack.len() - run.len() - 1..).collect();
+        let tag = parts[0].tag();
+        let is_builtin = self.world.table.find(add, [tag; 2]).is_some_and(|entry| !entry.is_hosts());
+        if is_builtin && matches!(tag, Tag::STRING | Tag::LIST) && parts.iter().all(|part| part.tag() == tag)
+        {
+            let joined = joined(parts.iter(), self.budget).unwrap_or_else(|fault| fault.of("+"));
+            let joined = self.placed(frame, focus(run[run.len() - 1]), joined)?;
+            self.stack.push(joined);
+            return Ok(());
+        }
+        self.stack.push(parts.remove(0));
+        for (&node, part) in run.iter().zip(parts) {
+            self.stack.push(part);
+            let result = self.operate(frame, add, frame.operands(node), focus(node))?;
+            self.replace(2, result);
+        }
+        Ok(())
     }
 
     fn link(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow<bool> {

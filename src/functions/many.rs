@@ -143,10 +143,19 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
     if let Some(odd) = items.iter().find(|item| !ADDABLE.has(item.tag())) {
         return Err(unfit_item(odd, "a number or a duration"));
     }
-    let first = if types.is_surely(T::NUMBER) { promote(&items[0], Tag::DECIMAL)? } else { items[0].clone() };
-    Ok(items[1..]
-        .iter()
-        .fold(first, |total, item| arguments.table.apply(Op::Add.into(), &total, item, arguments.budget)))
+    if types.is_surely(T::NUMBER) {
+        return decimal_total(items, arguments.budget);
+    }
+    Ok(items[1..].iter().fold(items[0].clone(), |total, item| {
+        arguments.table.apply(Op::Add.into(), &total, item, arguments.budget)
+    }))
+}
+
+/// The total of numbers among which is a decimal, rounded once.
+fn decimal_total(items: &[Value], budget: &mut Budget<'_>) -> Result<Value, Fault> {
+    budget.spend(items.len() * 30)?;
+    let total = items.iter().filter_map(Exact::of).fold(Exact::from(0), Exact::plus);
+    total.to_nearest_decimal().map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL))
 }
 
 fn mean(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {

@@ -21,10 +21,19 @@ pub(super) fn rows() -> Vec<Row> {
 }
 
 fn join(left: &Value, right: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
-    budget.build(left.extent().bytes.saturating_add(right.extent().bytes))?;
-    Ok(match (left, right) {
-        (Value::List(left), Value::List(right)) => left.iter().chain(right).cloned().collect(),
-        _ => [left, right].map(|text| text.as_str().unwrap_or_default()).concat().into(),
+    joined([left, right].into_iter(), budget)
+}
+
+/// Strings as one string, or lists as one list.
+pub(crate) fn joined<'a>(
+    parts: impl Iterator<Item = &'a Value> + Clone,
+    budget: &mut Budget<'_>,
+) -> Result<Value, Fault> {
+    budget.build(parts.clone().fold(0, |bytes: usize, part| bytes.saturating_add(part.extent().bytes)))?;
+    let items = |part: &'a Value| if let Value::List(items) = part { &items[..] } else { &[] };
+    Ok(match parts.clone().next() {
+        Some(Value::List(_)) => parts.flat_map(items).cloned().collect(),
+        _ => parts.filter_map(Value::as_str).collect::<String>().into(),
     })
 }
 

@@ -3,53 +3,88 @@
 use super::Row;
 use crate::kernel::{Fault, Outcome};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Budget, CustomTypes, Decimal, Ratio, Tag, TypeSet, Value, decimal};
+use crate::value::{Budget, CustomTypes, Decimal, Exact, Ratio, Tag, TypeSet, Value, decimal};
 
 /// What work on fractions costs, and a power, which may have thousands of digits on the way.
-const FRACTION_STEPS: usize = 50;
+const FRACTION_STEPS: usize = 100;
 const POWER_STEPS: usize = 5000;
 
+/// One operator, in 128-bit digits where they are enough, and else on a fraction and the places of each operand.
+type Quick = fn(Decimal, Decimal) -> Option<Decimal>;
+type Exactly = fn([Ratio; 2], [u32; 2]) -> Result<Option<Decimal>, Fault>;
+
+const ARITHMETIC: [(Op, Quick, Exactly); 6] = [
+    (Op::Add, decimal::add, |[left, right], [a, b]| Ok((left + right).to_decimal(a.max(b)))),
+    (
+        Op::Sub,
+        |left, right| decimal::add(left, decimal::negate(right)),
+        |[left, right], [a, b]| Ok((left - right).to_decimal(a.max(b))),
+    ),
+    (Op::Mul, decimal::multiply, |[left, right], [a, b]| Ok((left * right).to_decimal(a + b))),
+    (Op::Div, |_, _| None, |[left, right], _| Ok(decimal::quotient(&over(left, right)?))),
+    (Op::FloorDiv, |_, _| None, |[left, right], _| Ok(floored(left, right)?.to_decimal(0))),
+    (
+        Op::Rem,
+        |_, _| None,
+        |[left, right], [a, b]| {
+            Ok((left.clone() - floored(left, right.clone())? * right).to_decimal(a.max(b)))
+        },
+    ),
+];
+
 pub(super) fn rows() -> Vec<Row> {
-    let types = &CustomTypes::default();
-    let closed = |op, steps, run: fn(Decimal, Decimal) -> Result<Decimal, Fault>| {
-        Row::typed(op, types, run).map(|row| row.costing(steps))
-    };
-    let (decimals, binary_numbers) = (TypeSet::DECIMAL, TypeSet::WHOLE | TypeSet::FLOAT);
-    let typed = [
-        closed(Op::Add, 10, |left, right| fitted(decimal::add(left, right))),
-        closed(Op::Sub, 10, |left, right| fitted(decimal::add(left, decimal::negate(right)))),
-        closed(Op::Mul, 10, |left, right| fitted(decimal::multiply(left, right))),
-        closed(Op::Div, FRACTION_STEPS, |left, right| fitted(decimal::quotient(&over(left, right)?))),
-        closed(Op::FloorDiv, FRACTION_STEPS, |left, right| fitted(floored(left, right)?.to_decimal(0))),
-        closed(Op::Rem, FRACTION_STEPS, remainder),
+    let (types, decimals, reals) =
+        (&CustomTypes::default(), TypeSet::DECIMAL, TypeSet::DECIMAL | TypeSet::FLOAT);
+    // A float has rows of its own, because a promotion would round it to 28 places before the result is rounded.
+    let arithmetic = ARITHMETIC.into_iter().flat_map(|(op, quick, exactly)| {
+        [[decimals, reals], [TypeSet::FLOAT, decimals]].map(|operands| {
+            Row::general(op, operands, decimals, move |left, right, budget| {
+                compute(quick, exactly, [left, right], budget)
+            })
+        })
+    });
+    let prefixes = [
         Row::typed(UnaryOp::Neg, types, |number: Decimal, _: Value| Ok(decimal::negate(number))),
         Row::typed(UnaryOp::Plus, types, |number: Decimal, _: Value| Ok(number)),
     ];
     let powers = [
-        Row::general(Op::Pow, [decimals, TypeSet::WHOLE], decimals, whole_power).costing(FRACTION_STEPS),
-        Row::general(Op::Pow, [decimals, decimals | TypeSet::FLOAT], TypeSet::FLOAT, float_power)
-            .costing(FRACTION_STEPS),
-        Row::general(Op::Pow, [binary_numbers, decimals], TypeSet::FLOAT, float_power)
-            .costing(FRACTION_STEPS),
+        Row::general(Op::Pow, [decimals, TypeSet::WHOLE], decimals, whole_power),
+        Row::general(Op::Pow, [decimals, reals], TypeSet::FLOAT, float_power),
+        Row::general(Op::Pow, [TypeSet::WHOLE | TypeSet::FLOAT, decimals], TypeSet::FLOAT, float_power),
     ];
-    typed.into_iter().flatten().chain(powers).collect()
+    arithmetic
+        .chain(prefixes.into_iter().flatten())
+        .chain(powers.map(|row| row.costing(FRACTION_STEPS)))
+        .collect()
+}
+
+fn compute(
+    quick: Quick,
+    exactly: Exactly,
+    operands: [&Value; 2],
+    budget: &mut Budget<'_>,
+) -> Result<Value, Fault> {
+    if let [Some(left), Some(right)] = operands.map(decimal::exactly)
+        && let Some(result) = quick(left, right)
+    {
+        return Ok(Value::Decimal(result));
+    }
+    budget.spend(FRACTION_STEPS)?;
+    let digits = operands.map(|operand| Exact::of(operand).unwrap_or(0.into()));
+    fitted(exactly(digits.each_ref().map(Ratio::from), digits.each_ref().map(Exact::places))?)
+        .map(Value::Decimal)
 }
 
 fn fitted(result: Option<Decimal>) -> Result<Decimal, Fault> {
     result.ok_or(Fault::Overflow(Tag::DECIMAL))
 }
 
-fn over(left: Decimal, right: Decimal) -> Result<Ratio, Fault> {
-    Ratio::from(left).over(right.into()).ok_or(Fault::ZeroDivisor)
+fn over(left: Ratio, right: Ratio) -> Result<Ratio, Fault> {
+    left.over(right).ok_or(Fault::ZeroDivisor)
 }
 
-fn floored(left: Decimal, right: Decimal) -> Result<Ratio, Fault> {
+fn floored(left: Ratio, right: Ratio) -> Result<Ratio, Fault> {
     Ok(over(left, right)?.floor().into())
-}
-
-fn remainder(left: Decimal, right: Decimal) -> Result<Decimal, Fault> {
-    let rest = Ratio::from(left) - floored(left, right)? * right.into();
-    fitted(rest.to_decimal(left.scale().max(right.scale())))
 }
 
 fn whole_power(base: &Value, exponent: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {

@@ -11,6 +11,7 @@ mod table;
 mod time;
 mod whole;
 
+pub(crate) use collections::joined;
 pub(crate) use comparison::equality_rows;
 pub(crate) use float::OnFloats;
 pub(crate) use promotion::{Promotion, common_type, promote, promote_if_exact};

@@ -1,18 +1,28 @@
 //! Decimal arithmetic that is exact, or rounded once, half to even.
 //!
 //! `rust_decimal` holds the values. Its own operators panic, or underflow to zero in silence, so the work is done
-//! on 128-bit digits where they suffice and on fractions where they do not. `None` is a result that no decimal holds.
+//! on 128-bit digits where they suffice and on fractions where they do not.
 
 use super::{Decimal, Exact, Ratio, Value};
 
-/// Any number as a decimal. A float enters by its shortest digits.
-pub(crate) fn of(number: &Value) -> Option<Decimal> {
+/// The decimal that equals a number, a float by its shortest digits.
+pub(crate) fn exactly(number: &Value) -> Option<Decimal> {
     match *number {
         Value::Decimal(number) => Some(number),
         Value::Int(whole) => Some(whole.into()),
         Value::Uint(whole) => Some(whole.into()),
-        _ => Exact::of(number).and_then(|digits| digits.to_decimal().or_else(|| digits.to_nearest_decimal())),
+        Value::Float(number) => {
+            let (digits, exponent) = super::float::shortest(number);
+            let zeros = 10i128.checked_pow(exponent.max(0) as u32)?;
+            from_digits(i128::from(digits).checked_mul(zeros), exponent.min(0).unsigned_abs())
+        }
+        _ => None,
     }
+}
+
+/// The decimal nearest to a number.
+pub(crate) fn of(number: &Value) -> Option<Decimal> {
+    exactly(number).or_else(|| Exact::of(number)?.to_nearest_decimal())
 }
 
 /// The nearest float.
@@ -24,11 +34,12 @@ fn from_digits(digits: Option<i128>, places: u32) -> Option<Decimal> {
     Decimal::try_from_i128_with_scale(digits?, places).ok()
 }
 
+/// The sum, if it needs no rounding.
 pub(crate) fn add(left: Decimal, right: Decimal) -> Option<Decimal> {
     let places = left.scale().max(right.scale());
     let aligned = |number: Decimal| number.mantissa().checked_mul(10i128.pow(places - number.scale()));
     let digits = aligned(left).zip(aligned(right)).and_then(|(left, right)| left.checked_add(right));
-    from_digits(digits, places).or_else(|| (Ratio::from(left) + right.into()).to_decimal(places))
+    from_digits(digits, places)
 }
 
 pub(crate) fn negate(number: Decimal) -> Decimal {
@@ -36,10 +47,10 @@ pub(crate) fn negate(number: Decimal) -> Decimal {
     if number.is_zero() { number } else { -number }
 }
 
+/// The product, if it needs no rounding.
 pub(crate) fn multiply(left: Decimal, right: Decimal) -> Option<Decimal> {
     let places = left.scale() + right.scale();
     from_digits(left.mantissa().checked_mul(right.mantissa()), places)
-        .or_else(|| (Ratio::from(left) * right.into()).to_decimal(places))
 }
 
 /// A fraction as a quotient is written: with every place that fits, and no trailing zeros.

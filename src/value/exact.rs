@@ -102,6 +102,14 @@ impl Exact {
         }
     }
 
+    /// The sum, with the places of the operand that has more.
+    pub fn plus(self, other: Exact) -> Exact {
+        let exponent = self.exponent.min(other.exponent);
+        let aligned =
+            |number: Exact| number.coefficient * BigInt::from(10).pow(number.exponent.abs_diff(exponent));
+        Exact { coefficient: aligned(self) + aligned(other), exponent }
+    }
+
     pub fn is_zero(&self) -> bool {
         self.coefficient.sign() == Sign::NoSign
     }

@@ -34,6 +34,14 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
                 format!("'{}' has two readings: {one} and {other}", abridged(text)),
             )
         }
+        _ if Pieces::parse(text).is_ok_and(|pieces| pieces.date().year().abs() == 9999) => Diagnostic::new(
+            ErrorKind::Invalid,
+            format!(
+                "'{}' lies outside the range of timestamps, which ends with {}",
+                abridged(text),
+                Timestamp::MAX
+            ),
+        ),
         _ => unreadable(text, "timestamp"),
     };
     Err(fault.with_help("write it as in '2024-03-01T12:00:00Z'"))

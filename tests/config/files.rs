@@ -56,3 +56,15 @@ fn a_failure_names_the_file() {
         assert!(replace(&path, "new").unwrap_err().to_string().contains(path.to_str().unwrap()));
     }
 }
+
+#[test]
+#[cfg(feature = "cli")]
+fn redirected_standard_output_keeps_what_comes_before_and_after() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = r#"{ echo before; "$0" export --set a=1 --compact -o /dev/stdout; echo after; } > out"#;
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_fieldcalc")]).current_dir(folder.path());
+    assert!(shell.status().unwrap().success());
+    let out = fs::read_to_string(folder.path().join("out")).unwrap();
+    assert!(out.starts_with("before\n{") && out.ends_with("}\nafter\n"), "{out}");
+}

@@ -55,6 +55,16 @@ fn a_flat_chain_is_not_nesting() {
 }
 
 #[test]
+fn a_long_join_costs_what_its_result_does() {
+    assert_eq!(run(format!("len({})", ["'ab'"; 50_000].join(" + "))).unwrap(), "100000 int");
+    assert_eq!(run(format!("sum({})", ["[x]"; 50_000].join(" + "))).unwrap(), "50000 int");
+    let twenty = ["string(x)"; 20].join(" + ");
+    assert_eq!(run(format!("int(slice('7' + '' + ({twenty}) + {twenty}, 0, 3))")).unwrap(), "711 int");
+    let failing = format!("error_kind({twenty} + (x > 1 ? '' : null) + string(1 / 0) + {twenty})");
+    assert_eq!(run(failing).unwrap(), "'missing' string");
+}
+
+#[test]
 fn a_fault_at_the_end_of_a_long_chain_has_its_place() {
     let fields = Registry::from_json(r#"{"x": 1}"#).unwrap();
     let source = format!("{} + 9223372036854775807", ["x"; 1000].join("+"));

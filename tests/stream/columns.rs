@@ -15,6 +15,14 @@ fn a_column_is_named_by_its_name_or_its_text() {
 }
 
 #[test]
+fn a_records_own_pi_hides_the_constant() {
+    let mapper = bare(&["x = floor(pi)"]);
+    assert_eq!(run(&mapper, "{\"pi\": 7}\n{\"a\": 1}").clean(), "{\"x\":7.0}\n{\"x\":3.0}\n");
+    assert_eq!(run(&mapper, "id,pi\n1,7\n").clean(), run(&bare(&["x = 7.0"]), "id,pi\n1,7\n").clean());
+    assert_eq!(run(&mapper, "id,PI\n1,7\n").clean(), run(&bare(&["x = 3.0"]), "id,PI\n1,7\n").clean());
+}
+
+#[test]
 fn a_column_hides_a_field_only_from_what_follows() {
     let mapper = with(METER, &["Volts = Volts * 2", "Power", "x = Volts"]).filter("Volts > 400");
     let output = run(&mapper, r#"{"Volts": 2307, "Amps": 100}"#).clean();

@@ -107,9 +107,16 @@ impl Draft<'_> {
     ) -> Result<Arc<Program>, Diagnostic> {
         for id in tree.ids() {
             if let Kind::Name(name) = &tree[id].kind
-                && name != "pi"
                 && self.fields.model.schema.find(name).is_none()
             {
+                if name == "pi" {
+                    // A constant field, so that a record's own `pi` hides it as a config's would.
+                    let value = Value::Float(std::f64::consts::PI);
+                    let pi =
+                        Declaration { name: "pi".into(), value, constant: true, ..Declaration::default() };
+                    self.fields.append(pi, Role::Input, None)?;
+                    continue;
+                }
                 let field = self.declare(name, Typing::ANY, self.usual.get(&**name).copied())?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }

@@ -69,6 +69,10 @@ impl Header {
 
     /// The column of a field, if it has one.
     pub fn column_of(&self, field: &Slot) -> Result<Option<usize>, Diagnostic> {
+        // Plants have columns called `PI`, which must not pass for the constant.
+        if field.name() == "pi" && field.declaration.constant {
+            return Ok(self.names.iter().position(|(name, _)| name.trim() == "pi"));
+        }
         match spellings(field).iter().map(|name| self.columns(name)).find(|columns| !columns.is_empty()) {
             Some(&[first, again, ..]) => {
                 let (name, place) = &self.names[again];

@@ -11,7 +11,7 @@ use crate::stream::job::Syntax;
 use crate::stream::reading::Marks;
 use crate::stream::token::{Kind, Token};
 use crate::value::name::cited;
-use crate::value::{ErrorValue, Member, Value};
+use crate::value::{ErrorValue, Limit, Limits, Member, Value};
 
 impl Worker<'_> {
     /// Every input is stored anew, so that nothing is left of the record before.
@@ -78,7 +78,14 @@ impl Worker<'_> {
     ) -> Result<Value, Diagnostic> {
         let (field, limits) = (self.sheet.field(input), self.sheet.limits());
         let read = |source: Arc<Source>| {
-            let (document, mut notes) = (Document::parse(source, Format::Json, limits)?, Notes::default());
+            // Parsing stops where the value is sure to be too large, long before it would be built.
+            let bounded = Limits { config_values: limits.value_bytes / Value::BYTES + 1, ..*limits };
+            let document =
+                Document::parse(source, Format::Json, &bounded).map_err(|fault| match fault.kind() {
+                    ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
+                    _ => fault,
+                })?;
+            let mut notes = Notes::default();
             let value = marks.reading(field).node(document.root(), field.name(), &mut notes)?;
             limits.check_value(&value)?;
             Ok((
