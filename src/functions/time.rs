@@ -91,7 +91,8 @@ fn zone(name: &str) -> Result<TimeZone, Fault> {
     }
     let is_offset = name.starts_with(['+', '-']);
     let found = if is_offset { DateTimeParser::new().parse_time_zone(name) } else { TimeZone::get(name) };
-    found.map_err(|_| {
+    // jiff has a zone for "nobody knows", `Etc/Unknown`, which would count as UTC.
+    found.ok().filter(|zone| !zone.is_unknown()).ok_or_else(|| {
         let help = match cfg!(feature = "time-zones") {
             true => "write it as in 'Europe/Oslo' or '+02:00'",
             false => "write an offset such as '+02:00'; named zones need the feature `time-zones`",
