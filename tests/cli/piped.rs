@@ -96,3 +96,9 @@ fn lines_are_answered_at_once_and_a_file_that_changed_is_not_overwritten() {
         "{reports}"
     );
 }
+
+#[test]
+fn a_command_that_is_too_long_is_not_answered_for_its_start() {
+    let done = repl(BASIC, &format!(":why 1{}+ 1\n7\n", " ".repeat(5 << 20)));
+    assert_eq!(done.failed(1, "longer than the limit"), "7 int\n");
+}

@@ -94,7 +94,10 @@ impl Session {
 
     /// Runs a script or a command. What is wrong with it is a reply like any other.
     pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> Outcome {
+        let is_too_long = entry.len() > self.fields.engine().limits().source_bytes;
         let outcome = match (command::split(entry), entry.trim()) {
+            // It may have been cut. As a script it is refused for its length, where a command would take its start.
+            _ if is_too_long => self.run(&Script::new(entry), entry, reply),
             (Some((word, rest)), _) => Command::named(word)
                 .map_err(Stop::from)
                 .and_then(|command| self.obey(command, rest.trim(), reply)),
