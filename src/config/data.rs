@@ -40,9 +40,8 @@ pub(super) fn fill(fields: &mut [Declaration], data: Node<'_>, declarer: &Declar
         });
     }
     if found.is_empty() {
-        let start = data.span().start as usize;
         let warning = Diagnostic::warning(ErrorKind::Missing, "the data has a value for none of the fields")
-            .at(data.document.source.place(start..start + 1))
+            .at(data.opening())
             .with_help("say where they stand, with `--data-path` or with each field's `Path`");
         faults.push(warning);
     }

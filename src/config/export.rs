@@ -15,7 +15,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
-use crate::value::{Limits, Value};
+use crate::value::{Limit, Limits, Value};
 
 /// How [`Registry::export`] writes a config. The default is the full form, as JSON.
 ///
@@ -203,6 +203,7 @@ impl Exporter<'_> {
         let describer = Describer { layout: self.layout, custom, is_compact: self.options.compact, scaled };
         let mut unplaced: Vec<Key> =
             Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect();
+        let mut padding = self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?;
         let mut branches = Vec::new();
         for (field, value) in self.registry.declarations() {
             let entry = match describer.entry(field, &value) {
@@ -217,6 +218,7 @@ impl Exporter<'_> {
                     format!("the layout has no place for `{}`, which {} has", key.name(), cited(&field.name));
                 faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
             }
+            padding = self.check_padding(padding.saturating_add(self.layout.padding(&entry)))?;
             let tree = if self.is_keyed() {
                 keyed(entry, &value, self.layout)
             } else {
@@ -229,6 +231,12 @@ impl Exporter<'_> {
         } else {
             Tree::list(branches.into_iter().map(|it| it.tree))
         })
+    }
+
+    /// A high index in a layout asks for that many empty items, so they are counted before they are made.
+    fn check_padding(&self, items: usize) -> Result<usize, Diagnostic> {
+        let checked = self.registry.engine().limits().check(Limit::ConfigValues, items);
+        checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
     }
 
     fn is_xml(&self) -> bool {

@@ -105,6 +105,18 @@ impl Layout {
         self.keys[key as usize].paths.first()
     }
 
+    /// The steps of its longest path.
+    pub fn depth(&self) -> usize {
+        let paths = self.keys.iter().flat_map(|spellings| &spellings.paths).chain(&self.fields);
+        paths.map(|path| path.steps().len()).max().unwrap_or(0)
+    }
+
+    /// The empty items that writing `entry` puts before the indices in its paths.
+    pub fn padding(&self, entry: &Entry) -> usize {
+        let paths = Key::all().filter(|&key| !entry[key].is_omitted()).filter_map(|key| self.path_of(key));
+        paths.map(Path::padding).fold(0, usize::saturating_add)
+    }
+
     /// Whether `node` is an object with one of `keys`.
     pub fn has_key(&self, node: Node<'_>, keys: &[Key]) -> bool {
         node.members().any(|member| keys.iter().any(|&key| starts_at(&self.keys[key as usize], member.key())))

@@ -12,7 +12,7 @@ use crate::registry::{Assembly, Engine, Registry};
 use crate::report::{Error, Faults};
 use crate::schema::{Declaration, StoredConfig, StoredFile};
 use crate::spec::Mismatch;
-use crate::value::Limits;
+use crate::value::{Limit, Limits};
 
 /// Builds a [`Registry`] from configs, data and single values.
 ///
@@ -169,7 +169,14 @@ pub(super) fn open_layout(
     faults: &mut Faults,
 ) -> Option<(Layout, Arc<Document>)> {
     let (document, _) = open(input, limits, faults)?;
-    Some((reported(Layout::read(document.top(), faults), faults)?, document))
+    let layout = reported(Layout::read(document.top(), faults), faults)?;
+    // Writing recurses once for each step of a path.
+    let depth = limits.check(Limit::Nesting, layout.depth());
+    reported(
+        depth.map_err(|fault| fault.about("a path of the layout").at(document.top().opening())),
+        faults,
+    )?;
+    Some((layout, document))
 }
 
 /// A config, or `None` with the cause in `faults`.

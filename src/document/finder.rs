@@ -41,9 +41,7 @@ impl<'a> Finder<'a> {
             }
         };
         let message = format!("there is no `{}`", abridged(step.text()));
-        let start = reached.span().start as usize;
-        let place = reached.document.source.place(start..start + 1);
-        Err((reached, Diagnostic::new(ErrorKind::Missing, message).at(place).with_help(help)))
+        Err((reached, Diagnostic::new(ErrorKind::Missing, message).at(reached.opening()).with_help(help)))
     }
 
     /// Goes as far as it can, and gives the steps that are left.

@@ -146,6 +146,12 @@ impl<'a> Node<'a> {
         self.document.source.place(self.span())
     }
 
+    /// The place of the first character, for a fault about a value that is too long to underline.
+    pub(crate) fn opening(self) -> Place {
+        let start = self.span().start as usize;
+        self.document.source.place(start..start + 1)
+    }
+
     /// The place of the key, or of the value where the key is written with escapes.
     pub(crate) fn key_place(self) -> Place {
         let (key, source) = (self.entry().key, &self.document.source);

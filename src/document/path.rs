@@ -27,6 +27,11 @@ impl Path {
         &self.0
     }
 
+    /// The empty items that writing at this path puts before its indices.
+    pub fn padding(&self) -> usize {
+        self.0.iter().filter_map(Step::index).fold(0, usize::saturating_add)
+    }
+
     pub fn push(&mut self, step: &str) {
         self.0.push(Step(step.into()));
     }

@@ -100,3 +100,14 @@ fn a_wrong_path_shows_where_it_ends() {
     let refusal = refusal(through(r#"{"Fields": "device/tags"}"#, DOCUMENT));
     assert_eq!(refusal, "missing error at theirs:1:12: `device`: there is no `tags` (it has `points`)");
 }
+
+#[test]
+fn paths_that_no_document_could_hold_are_refused() {
+    let (deep, high) = ("a/".repeat(100_000), "9999999/".repeat(8));
+    for (path, cause) in [(deep, "deeper than the limit"), (high, "indices are too high")] {
+        for key in ["Fields", "Val"] {
+            let refusal = refusal(written(&load(METER), &format!(r#"{{"{key}": "{path}b"}}"#), Format::Json));
+            assert!(refusal.contains(cause), "{refusal}");
+        }
+    }
+}
