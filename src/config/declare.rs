@@ -94,7 +94,7 @@ impl<'a> Declarer<'a> {
         entry: &Entry,
         field: &mut Declaration,
     ) -> Result<(), Fault> {
-        let text = || node.text().ok_or_else(|| expected(node, "text"));
+        let text = || node.text().ok_or_else(|| node.expected("text"));
         let mut read = || {
             match key {
                 Key::Type => field.declared = Some(self.read_type(node, field)?),
@@ -115,7 +115,7 @@ impl<'a> Declarer<'a> {
                 }
                 Key::Path => {
                     let paths =
-                        layout::paths(node).map_err(|_| expected(node, "a path or a list of paths"))?;
+                        layout::paths(node).map_err(|_| node.expected("a path or a list of paths"))?;
                     field.stored.extras_mut().paths = paths;
                 }
                 Key::Unit => field.unit = Some(text()?.into()),
@@ -132,7 +132,7 @@ impl<'a> Declarer<'a> {
         let listing = self.listing_of(node);
         // The same node, but for as long as the listings live.
         let node = Node { document: &listing.document, index: node.index };
-        let mut name = node.text().ok_or_else(|| expected(node, "the name of a type"))?.trim();
+        let mut name = node.text().ok_or_else(|| node.expected("the name of a type"))?.trim();
         if listing.layout.is_foreign {
             field.stored.extras_mut().foreign_type = Some(name.into());
             name = listing.layout.our_type(name);
@@ -196,10 +196,6 @@ struct Fault {
     cause: Diagnostic,
 }
 
-fn expected(node: Node<'_>, wanted: &str) -> Diagnostic {
-    node.fault(ErrorKind::Type, format!("expected {wanted}, found {}", node.described()))
-}
-
 fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
     value
         .fault(ErrorKind::Invalid, "a derived field cannot have a `Val` as well")
@@ -222,7 +218,7 @@ fn factor(node: Node<'_>) -> Result<Factor, Diagnostic> {
             Err(fault) if !text.contains(char::is_alphabetic) => Err(fault),
             _ => Ok(Amount::Field(field_name(text).into())),
         },
-        _ => Err(expected(node, "a number or the name of a field")),
+        _ => Err(node.expected("a number or the name of a field")),
     };
     Ok(Factor { amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
 }
@@ -233,7 +229,7 @@ fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic
     let reading = Reading::of(field.declared.as_ref().unwrap_or(&any));
     let marker = |node: Node<'_>| match node.content().scalar() {
         Some(scalar) => Ok(reading.marker(scalar)),
-        None => Err(expected(node, "a number or text")),
+        None => Err(node.expected("a number or text")),
     };
     let mut markers: Vec<Value> = match node.kind() {
         Kind::List => node.parts().map(marker).collect::<Result<_, _>>()?,

@@ -163,6 +163,11 @@ impl<'a> Node<'a> {
         Diagnostic::new(kind, message).at(self.place())
     }
 
+    /// The fault of a value that is not what was `wanted`.
+    pub(crate) fn expected(self, wanted: &str) -> Diagnostic {
+        self.fault(ErrorKind::Type, format!("expected {wanted}, found {}", self.described()))
+    }
+
     /// The fault of a key that `first` has already.
     pub(crate) fn repeats(self, first: Node<'_>) -> Diagnostic {
         Diagnostic::new(ErrorKind::Invalid, format!("the key `{}` is repeated", abridged(self.key())))

@@ -32,10 +32,7 @@ impl Mismatch {
     }
 
     pub(crate) fn expected(node: Node<'_>, wanted: &str) -> Mismatch {
-        Mismatch::at(
-            node,
-            Diagnostic::new(ErrorKind::Type, format!("expected {wanted}, found {}", node.described())),
-        )
+        Mismatch::at(node, node.expected(wanted))
     }
 
     pub(super) fn cause(&self) -> &str {
