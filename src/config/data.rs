@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::declare::Declarer;
 use super::listing::field_name;
 use crate::document::{Document, Finder, Format, Kind, Node, Role};
-use crate::report::{Diagnostic, ErrorKind, Faults, Source, abridged};
+use crate::report::{Diagnostic, ErrorKind, Faults, Source, abridged, nearest};
 use crate::schema::Declaration;
 use crate::spec::Mismatch;
 use crate::value::name::cited;
@@ -94,7 +94,8 @@ pub(super) fn fields_of(data: Node<'_>, declarer: &Declarer<'_>, faults: &mut Fa
 pub(super) fn set(
     fields: &mut Vec<Declaration>,
     settings: &[(String, String)],
-    (declarer, limits): (&Declarer<'_>, &Limits),
+    declarer: &Declarer<'_>,
+    limits: &Limits,
     faults: &mut Faults,
 ) {
     if settings.is_empty() {
@@ -139,7 +140,7 @@ pub(super) fn set(
 const MOST_COMPARED: usize = 64;
 
 fn near_miss(name: &str, fields: &[Declaration]) -> Option<Diagnostic> {
-    let meant = crate::report::nearest(name, fields.iter().map(|field| &*field.name))?;
+    let meant = nearest(name, fields.iter().map(|field| &*field.name))?;
     let warning = Diagnostic::warning(ErrorKind::Name, format!("{} is set as a new field", cited(name)));
     Some(warning.with_help(format!("did you mean {}?", cited(meant))))
 }

@@ -129,7 +129,7 @@ impl Loader {
                 false => data::fill(&mut fields, data, &declarer, faults),
             }
         }
-        data::set(&mut fields, &self.settings, (&declarer, limits), faults);
+        data::set(&mut fields, &self.settings, &declarer, limits, faults);
         Some((fields, listings.iter().rev().find_map(|listing| listing.scaled)))
     }
 }

@@ -11,7 +11,7 @@ pub use text::Script;
 
 use super::model::check_source;
 use super::{Registry, Why};
-use crate::check::{Checked, Parsed, check, with_quoting_help};
+use crate::check::{Checked, Parsed, Scope, check, with_quoting_help};
 use crate::report::{Diagnostic, Error, Faults, Source};
 use crate::schema::{Role, Slot, View};
 use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
@@ -69,7 +69,7 @@ impl Registry {
         let (tree, statements) =
             Parser::new(&script.source, self.engine().limits(), &mut faults)?.script()?;
         let drafts = rehearsal::rehearse(&self.model, &script.source, &tree, &statements, &mut faults);
-        let scope = crate::check::Scope { drafts: Some(&drafts), ..self.model.scope() };
+        let scope = Scope { drafts: Some(&drafts), ..self.model.scope() };
         let warnings = faults.finish().map_err(|error| with_quoting_help(error, &scope))?;
         Ok(Rehearsed { tree, statements, warnings })
     }

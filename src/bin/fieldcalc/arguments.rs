@@ -56,10 +56,10 @@ fn values_after(argument: &str, options: &[&Arg]) -> Option<usize> {
     let (name, has_value) = argument.split_once('=').map_or((argument, false), |(name, _)| (name, true));
     let last = if let Some(long) = name.strip_prefix("--") {
         // An unknown one is left for clap to refuse, unless it cannot be meant as an option.
-        (long.len() > 1
-            && long.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-')
-            && !long.starts_with('-'))
-        .then_some(())?;
+        let is_word = long.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
+        if !is_word || long.len() < 2 || long.starts_with('-') {
+            return None;
+        }
         options.iter().find(|option| option.get_long() == Some(long))
     } else if name == "-h" {
         None
@@ -70,7 +70,10 @@ fn values_after(argument: &str, options: &[&Arg]) -> Option<usize> {
             .map(|short| options.iter().find(|option| option.get_short() == Some(short)));
         let shorts: Vec<&&Arg> = shorts.collect::<Option<_>>()?;
         let (last, others) = shorts.split_last()?;
-        (!others.iter().copied().any(takes_value)).then_some(Some(*last))?
+        if others.iter().copied().any(takes_value) {
+            return None;
+        }
+        Some(*last)
     };
     Some(usize::from(!has_value && last.is_some_and(takes_value)))
 }

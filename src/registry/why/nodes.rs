@@ -40,7 +40,9 @@ impl<'a> Traced<'a> {
 
     /// The promotion of the outcome of `?:`, `??` or `try`, which is the last operand that ran.
     fn promotion_of_outcome(&self, id: NodeId, operands: &[NodeId]) -> Option<String> {
-        matches!(self.meaning(id), Meaning::Conditional | Meaning::Coalesce | Meaning::Try).then_some(())?;
+        if !matches!(self.meaning(id), Meaning::Conditional | Meaning::Coalesce | Meaning::Try) {
+            return None;
+        }
         let (outcome, result) =
             (operands.iter().rev().find_map(|&operand| self.value(operand))?, self.value(id)?);
         let (from, to) = (outcome.type_of(), result.type_of());
