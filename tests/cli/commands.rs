@@ -89,3 +89,9 @@ fn the_alarm_exits_with_1_for_a_bad_reading_or_none() {
     alarm(&["--set", "Temp=700", "--set", "Volts=2600"]).failed(1, "260 V is more than 10 % off");
     alarm(&[]).failed(1, "`Temp` has no reading");
 }
+
+#[test]
+fn export_does_not_read_standard_input_twice() {
+    let done = fed(&["export", "-c", "-", "--to-layout", "-"], r#"{"A": 1}"#);
+    assert_eq!(done.failed(2, "only one file can come from standard input"), "");
+}

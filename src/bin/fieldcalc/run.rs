@@ -37,8 +37,8 @@ impl Run {
 }
 
 /// Refuses a second reader of standard input, which would find it empty and pass.
-pub fn share_stdin(load: &Load, scripts: &[PathBuf]) -> Result<(), Diagnostic> {
-    match usize::from(load.reads_stdin()) + scripts.iter().filter(|path| path.as_path() == "-").count() {
+pub fn share_stdin(load: &Load, others: &[PathBuf]) -> Result<(), Diagnostic> {
+    match usize::from(load.reads_stdin()) + others.iter().filter(|path| path.as_path() == "-").count() {
         0 | 1 => Ok(()),
         _ => Err(Diagnostic::new(ErrorKind::Invalid, "only one file can come from standard input")),
     }
