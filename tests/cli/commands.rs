@@ -95,3 +95,10 @@ fn export_does_not_read_standard_input_twice() {
     let done = fed(&["export", "-c", "-", "--to-layout", "-"], r#"{"A": 1}"#);
     assert_eq!(done.failed(2, "only one file can come from standard input"), "");
 }
+
+#[test]
+fn fields_as_json_counts_the_errors_that_it_does_not_show() {
+    let fields: Vec<String> = (0..23).map(|n| format!(r#""F{n}": {{"Expr": "1 / 0"}}"#)).collect();
+    let done = fed(&["fields", "--json", "-c", "-"], format!("{{{}}}", fields.join(",")));
+    assert!(done.failed(0, "and 3 more\n").contains(r#""F22":null"#));
+}

@@ -35,14 +35,20 @@ impl Fields {
         }
         writeln!(console.out(), "}}")?;
         // A null cannot say why, so standard error does.
-        let errors =
+        let mut errors =
             registry.fields().filter_map(|field| Some((field.name(), field.value().into_result().err()?)));
-        for (name, error) in errors.take(20) {
+        for (name, error) in errors.by_ref().take(MOST_REASONS) {
             console.tell(&format!("`{}` is null: {error}\n", printable(name)))?;
         }
-        Ok(())
+        match errors.count() {
+            0 => Ok(()),
+            more => console.tell(&format!("and {more} more\n")),
+        }
     }
 }
+
+/// Past this many fields that hold an error, the rest are counted.
+const MOST_REASONS: usize = 20;
 
 const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
 
