@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::{Arg, Command};
 
-use crate::run::is_script;
+use crate::script::is_script;
 
 pub fn in_order(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     with_sources_last(with_command_first(arguments, cli), cli)

@@ -7,7 +7,7 @@ use clap::{Args, ValueHint};
 
 use crate::console::{Console, Outcome, counted};
 use crate::load::Load;
-use crate::run;
+use crate::script;
 
 /// Check the config and scripts, and run nothing
 #[derive(Args)]
@@ -26,14 +26,14 @@ pub struct Check {
 impl Check {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form.json = self.json;
-        run::share_stdin(&self.load, &self.files)?;
+        self.load.share_stdin(&self.files)?;
         let fields = self.load.registry()?;
         console.warn(fields.warnings())?;
         for file in &self.files {
-            match run::read(file, &fields).map(|script| fields.check(&script)) {
+            match script::read(file, &fields).map(|script| fields.check(&script)) {
                 Ok(Ok(warnings)) => console.warn(&warnings)?,
                 Ok(Err(faults)) => console.refuse(&faults)?,
-                Err(error) => run::report_unread(&error, console)?,
+                Err(error) => script::report_unread(&error, console)?,
             }
         }
         if console.has_failed || !io::stderr().is_terminal() {

@@ -8,7 +8,6 @@ use fieldcalc::Format;
 
 use crate::console::{Console, Outcome};
 use crate::load::{Load, input};
-use crate::run::share_stdin;
 
 /// Write the fields as a config that loads back the same
 #[derive(Args)]
@@ -38,7 +37,7 @@ enum To {
 
 impl Export {
     pub fn run(self, console: &mut Console) -> Outcome {
-        share_stdin(&self.load, self.to_layout.as_slice())?;
+        self.load.share_stdin(self.to_layout.as_slice())?;
         let registry = self.load.registry()?;
         console.warn(registry.warnings())?;
         let output = self.output.filter(|path| path.as_path() != "-");

@@ -1,13 +1,13 @@
 //! `fieldcalc fields`
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use clap::Args;
-use fieldcalc::{FieldRef, Value, printable};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use fieldcalc::{Value, printable};
 
 use crate::console::{Console, Outcome};
 use crate::load::Load;
+use crate::table::write_table;
 
 /// List the fields, with their raw and scaled values
 #[derive(Args)]
@@ -49,82 +49,3 @@ impl Fields {
 
 /// Past this many fields that hold an error, the rest are counted.
 const MOST_REASONS: usize = 20;
-
-const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
-
-/// Name, type and raw value are always shown, and another column if it has anything in it.
-const ALWAYS_SHOWN: usize = 3;
-
-/// A longer value is cut, so that one long text does not push every row apart.
-const WIDEST: usize = 40;
-
-/// The last columns, which can move to lines of their own, and what stands before each there.
-const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
-
-/// Writes a table with a row for each field. Where it is wider than `room`, long text goes under its row.
-pub fn write_table<'a>(
-    out: &mut impl Write,
-    fields: impl Iterator<Item = FieldRef<'a>>,
-    room: usize,
-) -> io::Result<()> {
-    let rows: Vec<_> = fields.map(row).collect();
-    let width = |column: usize| {
-        let widest = rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-        (widest > 0 || column < ALWAYS_SHOWN).then(|| widest.clamp(HEADINGS[column].len(), WIDEST))
-    };
-    let mut widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
-    let mut moved = Vec::new();
-    for (column, lead) in MOVABLE {
-        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > room {
-            widths[column] = None;
-            moved.insert(0, (column, lead));
-        }
-    }
-    for (index, row) in [HEADINGS.map(String::from)].iter().chain(&rows).enumerate() {
-        let mut line = String::new();
-        for (cell, width) in row.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
-            line += cell;
-            line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
-        }
-        writeln!(out, "{}", line.trim_end())?;
-        for &(column, lead) in moved.iter().filter(|&&(column, _)| index > 0 && !row[column].is_empty()) {
-            writeln!(out, "{lead}{}", row[column])?;
-        }
-    }
-    Ok(())
-}
-
-fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
-    let (raw, scaled, scaling) = (field.raw(), field.scaled(), field.scaling());
-    let scaled = if scaling.is_some() || scaled != raw { cell(&scaled) } else { String::new() };
-    let [unit, formula, description] =
-        [field.unit(), field.formula(), field.description()].map(Option::unwrap_or_default);
-    [
-        field.name(),
-        &field.type_name(),
-        &cell(&raw),
-        &scaling.unwrap_or_default(),
-        &scaled,
-        unit,
-        formula,
-        description,
-    ]
-    .map(|text| printable(text).into_owned())
-}
-
-fn cell(value: &Value) -> String {
-    let text = match value {
-        Value::Error(error) => format!("{} error", error.kind()),
-        Value::String(_) => value.literal().to_string(),
-        _ => value.plain().to_string(),
-    };
-    let mut used = 0;
-    let cut = text.char_indices().find(|&(_, c)| {
-        used += c.width().unwrap_or(1);
-        used >= WIDEST
-    });
-    match cut {
-        Some((at, c)) if at + c.len_utf8() < text.len() => format!("{}…", &text[..at]),
-        _ => text,
-    }
-}

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use fieldcalc::{Error, Input, Loader, Registry};
+use fieldcalc::{Diagnostic, Error, Input, Loader, Registry};
+
+const ONE_READER: &str = "only one file can come from standard input";
 
 /// The options as clap reads them, before each layout is paired with its config.
 #[derive(Args)]
@@ -70,6 +72,14 @@ impl Load {
         &self.files
     }
 
+    /// Refuses a second reader of standard input among `others`, which would find it empty and pass.
+    pub fn share_stdin(&self, others: &[PathBuf]) -> Result<(), Diagnostic> {
+        match usize::from(self.reads_stdin) + others.iter().filter(|path| path.as_path() == "-").count() {
+            0 | 1 => Ok(()),
+            _ => Err(Diagnostic::new(fieldcalc::ErrorKind::Invalid, ONE_READER)),
+        }
+    }
+
     /// Whether standard input is taken, by a `-` in place of a file.
     pub fn reads_stdin(&self) -> bool {
         self.reads_stdin
@@ -97,7 +107,7 @@ impl FromArgMatches for Load {
         let files = flags.config.iter().chain(&flags.layout).chain(&flags.data);
         let from_stdin = files.filter(|path| path.as_path() == "-").count();
         if from_stdin > 1 {
-            return Err(misuse("only one file can come from standard input"));
+            return Err(misuse(ONE_READER));
         }
         let mut options = Loader::new().lenient(flags.lenient);
         if flags.scaled || flags.raw {

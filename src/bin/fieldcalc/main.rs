@@ -12,6 +12,8 @@ mod load;
 mod map;
 mod repl;
 mod run;
+mod script;
+mod table;
 
 use std::process::ExitCode;
 

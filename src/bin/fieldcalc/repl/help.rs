@@ -6,7 +6,7 @@ use fieldcalc::{
 
 use super::command::Command;
 use super::session::LAST;
-use crate::fields::write_table;
+use crate::table::write_table;
 
 const WIDTH: usize = 79;
 

@@ -19,7 +19,6 @@ use clap::Args;
 
 use crate::console::{Console, Form, Outcome};
 use crate::load::Load;
-use crate::run::share_stdin;
 use session::Session;
 
 const EXAMPLES: &str = "\
@@ -41,7 +40,7 @@ impl Repl {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form = self.form;
         console.hints.iter_mut().for_each(|hints| hints.is_in_repl = true);
-        share_stdin(&self.load, &["-".into()])?;
+        self.load.share_stdin(&["-".into()])?;
         let session = Session::open(self.load)?;
         console.warn(session.fields.warnings())?;
         if io::stdin().is_terminal() && io::stdout().is_terminal() {

@@ -10,7 +10,7 @@ use super::command::{self, Command};
 use super::help::{self, Room};
 use crate::console::{Console, Outcome, Stop, counted};
 use crate::load::Load;
-use crate::run;
+use crate::script;
 
 /// The variable that holds the last result.
 pub const LAST: &str = "_";
@@ -184,8 +184,8 @@ impl Session {
     }
 
     fn load_file(&mut self, path: PathBuf, reply: Replies<'_>) -> Outcome {
-        match run::is_script(&path) {
-            true => self.run(&run::read(&path, &self.fields)?, "", reply),
+        match script::is_script(&path) {
+            true => self.run(&script::read(&path, &self.fields)?, "", reply),
             false => self.replace_fields(self.load.of_config(&path), reply),
         }
     }

@@ -1,0 +1,33 @@
+//! Script files: telling one, and reading it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script};
+
+use crate::console::{Console, Outcome};
+
+/// Reads a script from a file, or from standard input for `-`.
+pub fn read(path: &Path, fields: &Registry) -> Result<Script, Error> {
+    let (name, limits) = (path.display().to_string(), fields.engine().limits());
+    if path == "-" {
+        return Script::read("<stdin>", io::stdin().lock(), limits);
+    }
+    let unreadable = |error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read {name}: {error}"));
+    Script::read(&name, File::open(path).map_err(unreadable)?, limits)
+}
+
+/// A script that is too long is a refused source, however much too long. Any other is an input that cannot be used.
+pub fn report_unread(error: &Error, console: &mut Console) -> Outcome {
+    if error.kind() == ErrorKind::Limit { console.refuse(error) } else { console.skip(error) }
+}
+
+/// Whether a file says that it is a script, by its name or by a `#!` line.
+pub fn is_script(path: &Path) -> bool {
+    let mut start = [0; 2];
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("fc"))
+        || (path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *b"#!")
+}
