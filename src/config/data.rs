@@ -4,8 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::declare::Declarer;
-use super::listing::field_name;
-use crate::document::{Document, Finder, Format, Kind, Node, Role};
+use crate::document::{Document, Finder, Format, Kind, Node, Role, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, Source, abridged, nearest};
 use crate::schema::Declaration;
 use crate::spec::Mismatch;
@@ -32,7 +31,7 @@ pub(super) fn fill(fields: &mut [Declaration], data: Node<'_>, declarer: &Declar
     for unread in keyed(data).members().filter(|member| !lacking.is_empty() && !found.contains(&member.index))
     {
         faults.warn(|| {
-            let name = lacking.get(&field_name(unread.key()).to_lowercase())?;
+            let name = lacking.get(&comparable(unread.key()).to_lowercase())?;
             let message =
                 format!("`{}` is not read: the field is called {}", abridged(unread.key()), cited(name));
             let help = "names match in letter case too; a `Path` can name this key";
@@ -78,7 +77,7 @@ pub(super) fn fields_of(data: Node<'_>, declarer: &Declarer<'_>, faults: &mut Fa
     }
     let (mut fields, mut seen) = (Vec::new(), HashMap::new());
     for member in data.members() {
-        let name: Arc<str> = field_name(member.key()).into();
+        let name: Arc<str> = comparable(member.key()).into();
         if let Some(first) = seen.insert(Arc::clone(&name), member) {
             faults.error(|| member.repeats(first));
         } else if !name.is_empty() {
@@ -105,7 +104,7 @@ pub(super) fn set(
         fields.iter().enumerate().map(|(position, field)| (Arc::clone(&field.name), position)).collect();
     let declared = fields.len();
     for (name, text) in settings {
-        let name: Arc<str> = field_name(name).into();
+        let name: Arc<str> = comparable(name).into();
         if name.is_empty() {
             faults.push(Diagnostic::new(
                 ErrorKind::Name,

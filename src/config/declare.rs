@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::entry::{Entry, Key};
 use super::layout;
-use super::listing::{Listing, field_name, truth};
+use super::listing::{Listing, truth};
 use super::merge::Named;
 use crate::document::loose::{self, Notes, Reading};
-use crate::document::{Kind, Node, Scalar};
+use crate::document::{Kind, Node, Scalar, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::{Amount, Declaration, Factor, Factors, Formula};
 use crate::value::name::cited;
@@ -216,7 +216,7 @@ fn factor(node: Node<'_>) -> Result<Factor, Diagnostic> {
                 loose::exact(&digits).map(Amount::Number)
             }
             Err(fault) if !text.contains(char::is_alphabetic) => Err(fault),
-            _ => Ok(Amount::Field(field_name(text).into())),
+            _ => Ok(Amount::Field(comparable(text).into())),
         },
         _ => Err(node.expected("a number or the name of a field")),
     };

@@ -1,15 +1,13 @@
 //! Finds the fields in a config: in a list or an object of names, bare or under `Fields`.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::entry::{Entry, Key};
 use super::layout::Layout;
 use crate::document::loose::Reading;
-use crate::document::{Document, Finder, Kind, Node, Path, Role, Tree};
+use crate::document::{Document, Finder, Kind, Node, Path, Role, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::spec::{Mismatch, Spec, Tag, kept, tag};
-use crate::value::name::normalized;
 use crate::value::{Member, Value};
 
 /// In an object of names, an object with one of these keys is a field, and not a value.
@@ -133,7 +131,7 @@ impl Item<'_> {
                 return Err(Mismatch::at(self.node, fault));
             }
         };
-        match field_name(text) {
+        match comparable(text) {
             name if name.is_empty() => Err(Mismatch::at(
                 self.node,
                 Diagnostic::new(ErrorKind::Invalid, "the name is empty").at(place),
@@ -141,10 +139,6 @@ impl Item<'_> {
             name => Ok((name.into(), place)),
         }
     }
-}
-
-pub(super) fn field_name(text: &str) -> Cow<'_, str> {
-    normalized(text.trim())
 }
 
 /// A bool as a `Val` may spell it. `None` is null.

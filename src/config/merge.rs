@@ -8,8 +8,9 @@ use indexmap::IndexMap;
 
 use super::declare::Declarer;
 use super::entry::{Entry, Key};
-use super::listing::{Item, Listing, field_name};
+use super::listing::{Item, Listing};
 use super::unknown::KeyWatch;
+use crate::document::comparable;
 use crate::report::{Diagnostic, ErrorKind, Faults, Place};
 use crate::schema::Declaration;
 use crate::value::name::cited;
@@ -111,7 +112,7 @@ fn read(listing: &Listing, item: &Item<'_>, faults: &mut Faults) -> Option<Named
                     item.node.members().find(|it| it.key().eq_ignore_ascii_case(Key::Name.name()))?.text()?
                 }
             };
-            let name = Some(field_name(name)).filter(|name| !name.is_empty())?.into();
+            let name = Some(comparable(name)).filter(|name| !name.is_empty())?.into();
             Some(Named { name, place: item.node.place(), entry: Entry::default() })
         }
     }

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::entry::Key;
-use super::listing::{Form, Item, Listing, field_name};
+use super::listing::{Form, Item, Listing};
 use super::merge::Named;
-use crate::document::{Kind, Node, Tree};
+use crate::document::{Kind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::cited;
 
@@ -103,7 +103,7 @@ fn second_name(field: &Named) -> Option<Diagnostic> {
     let node = field
         .entry
         .stated(Key::Name)
-        .filter(|node| node.text().map(field_name).as_deref() != Some(&field.name))?;
+        .filter(|node| node.text().map(comparable).as_deref() != Some(&field.name))?;
     Some(warning(
         node,
         format!("the field is called {}, by its key", cited(&field.name)),

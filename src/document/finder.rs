@@ -14,6 +14,11 @@ const NARROW: usize = 16;
 
 type Matches<'a> = SmallVec<[Node<'a>; 1]>;
 
+/// A key as it is compared, and as the name of a field: trimmed, and in NFC.
+pub(crate) fn comparable(key: &str) -> Cow<'_, str> {
+    normalized(key.trim())
+}
+
 /// It serves one document.
 #[derive(Default)]
 pub(crate) struct Finder<'a> {
@@ -95,14 +100,14 @@ impl<'a> Finder<'a> {
         key: &str,
         preferred: Role,
     ) -> Result<Option<Node<'a>>, Diagnostic> {
-        let comparable = |member: Node<'a>| normalized(member.key().trim());
-        let key = normalized(key.trim());
+        let key = comparable(key);
         let matches: Matches = if node.members().nth(NARROW).is_none() {
-            node.members().filter(|&member| comparable(member) == key).collect()
+            node.members().filter(|&member| comparable(member.key()) == key).collect()
         } else {
             let index = self.objects.entry(node.index).or_insert_with(|| {
                 let mut index: HashMap<_, Matches> = HashMap::new();
-                node.members().for_each(|member| index.entry(comparable(member)).or_default().push(member));
+                node.members()
+                    .for_each(|member| index.entry(comparable(member.key())).or_default().push(member));
                 index
             });
             index.get(&*key).into_iter().flatten().take(3).copied().collect()

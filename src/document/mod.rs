@@ -17,7 +17,7 @@ mod xml;
 
 pub use atomic::AtomicFile;
 pub(crate) use encoding::{Decoded, Encoded, decode};
-pub(crate) use finder::Finder;
+pub(crate) use finder::{Finder, comparable};
 pub use node::Node;
 pub(crate) use node::{Fragment, Scalar};
 pub use parsed::Format;
