@@ -5,14 +5,14 @@ use std::collections::HashSet;
 use super::bytes::is_line_end;
 use super::csv::{Dialect, Header};
 use super::input::{Chunk, Content, Feed};
-use super::json::{Keys, Scanner, comparable};
+use super::json::{Keys, Scanner};
 use super::options::{Format, Options};
 use super::output::{Kept, Layout};
 use super::reading::Quick;
 use super::spares::Spares;
 use super::{Failure, reports};
-use crate::document::Path;
 use crate::document::loose::DecimalMark;
+use crate::document::{Path, comparable};
 use crate::registry::records::{Sheet, Sources};
 use crate::report::{Diagnostic, Faults};
 

@@ -4,6 +4,6 @@ mod number;
 mod scalar;
 mod shape;
 
-pub(crate) use number::{DecimalMark, exact, plain_digits};
+pub(crate) use number::{DecimalMark, exact, plain_digits, two_readings};
 pub(crate) use scalar::{Reading, is_no_reading, untyped_scalar};
 pub(crate) use shape::Notes;

@@ -50,7 +50,7 @@ pub(crate) fn plain_digits(text: &str, mark: Option<DecimalMark>) -> Result<Cow<
 }
 
 /// The fault of `1,234` or `1.234`.
-pub(super) fn two_readings(text: &str) -> Diagnostic {
+pub(crate) fn two_readings(text: &str) -> Diagnostic {
     let (grouped, fraction) = (text.replace([',', '.'], ""), text.replace(',', "."));
     Diagnostic::new(
         ErrorKind::Invalid,

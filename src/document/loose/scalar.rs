@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{DecimalMark, exact, number, plain_digits};
+use super::{DecimalMark, exact, number, plain_digits, two_readings};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Declared, Exact, Member, Value, time};
@@ -164,7 +164,7 @@ impl<'a> Reading<'a> {
             && text.trim().ends_with(".000")
             && DecimalMark::shown_by(text).is_none()
         {
-            return Err(number::two_readings(text.trim()));
+            return Err(two_readings(text.trim()));
         }
         let number = exact(digits)?;
         match number.to_whole() {

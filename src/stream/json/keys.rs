@@ -1,15 +1,8 @@
 //! The keys that are looked for in each record, and those that records turn out to have.
 
-use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
 
-use crate::document::Path;
-use crate::value::name::normalized;
-
-/// A key as it is compared: trimmed, and in NFC.
-pub fn comparable(key: &str) -> Cow<'_, str> {
-    normalized(key.trim())
-}
+use crate::document::{Path, comparable};
 
 /// The paths that are read, as a tree. The index of a node is that of its token, and the record itself is node 0.
 #[derive(Clone)]

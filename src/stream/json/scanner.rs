@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::lexer::{scalar, skip_space, string};
-use super::{KeySample, Keys, comparable};
+use super::{KeySample, Keys};
+use crate::document::comparable;
 use crate::stream::bytes::starts_with;
 use crate::stream::token::{Flaw, Kind, Token};
 

@@ -9,7 +9,9 @@ pub use quick::Quick;
 use super::csv::{Evidence, evidence};
 use super::json;
 use crate::document::Scalar;
-use crate::document::loose::{DecimalMark, Reading, is_no_reading, plain_digits, untyped_scalar};
+use crate::document::loose::{
+    DecimalMark, Reading, is_no_reading, plain_digits, two_readings, untyped_scalar,
+};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::Slot;
 use crate::value::{Member, TypeSet, Value};
@@ -54,7 +56,7 @@ impl Marks {
         }
         let is_untyped = field.declared.members() == [Member::Any];
         let mark = match (evidence(cell), self.mark) {
-            (Evidence::Ambiguous, None) => return Err(two_readings(cell.trim())),
+            (Evidence::Ambiguous, None) => return Err(in_doubt(cell.trim())),
             (Evidence::Shows(shown), Some(mark)) if shown != mark => {
                 let is_text =
                     is_untyped && self.is_given && json::number(cell.as_bytes(), 0) != Some(cell.len());
@@ -81,13 +83,9 @@ impl Marks {
     }
 }
 
-fn two_readings(cell: &str) -> Diagnostic {
-    let (grouped, fraction) = (cell.replace([',', '.'], ""), cell.replace(',', "."));
-    Diagnostic::new(
-        ErrorKind::Invalid,
-        format!("'{}' has two readings: {grouped} and {fraction}", abridged(cell)),
-    )
-    .with_help("the file does not show its decimal mark: give `--decimal point` or `--decimal comma`")
+fn in_doubt(cell: &str) -> Diagnostic {
+    two_readings(cell)
+        .with_help("the file does not show its decimal mark: give `--decimal point` or `--decimal comma`")
 }
 
 fn other_mark(cell: &str, mark: DecimalMark) -> Diagnostic {
