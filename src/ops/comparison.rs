@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::whole::OnInts;
+use super::int::OnInts;
 use super::{OnFloats, Row, TextTest};
 use crate::kernel::{Fault, Fusion, Scalar, Unfused, binary, fused, unary};
 use crate::syntax::{Op, UnaryOp};

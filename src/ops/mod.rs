@@ -4,6 +4,7 @@ mod collections;
 mod comparison;
 mod decimal;
 mod float;
+mod int;
 mod promotion;
 mod row;
 mod std_ops;
@@ -20,7 +21,7 @@ pub(crate) use table::Table;
 
 /// Every family of built-in rows.
 fn builtin_rows() -> impl Iterator<Item = Row> {
-    [whole::rows, float::rows, decimal::rows, comparison::rows, collections::rows, time::rows]
+    [int::rows, whole::rows, float::rows, decimal::rows, comparison::rows, collections::rows, time::rows]
         .into_iter()
         .flat_map(|family| family())
 }

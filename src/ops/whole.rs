@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Row;
-use crate::kernel::{FAULT, Fault, Fusion, Outcome, Scalar, Unfused, Word, binary, fused, fusion, unary};
+use crate::kernel::{FAULT, Fault, Kernel, Outcome, Scalar, Word, binary, unary};
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{Ratio, Tag, TypeSet, Value, float};
 
@@ -67,17 +67,6 @@ impl<L: Whole, R: Whole> Outcome for Power<L, R> {
     }
 }
 
-fusion! {
-    /// For arithmetic on two ints.
-    OfInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>],
-        [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>]
-}
-
-fusion! {
-    /// For whatever has an int on its left, and mostly a leaf on its right.
-    OnInts: [add::<i64, i64>, subtract::<i64, i64>, multiply::<i64, i64>; multiply::<i64, i64>, add::<i64, i64>], []
-}
-
 pub(super) fn rows() -> Vec<Row> {
     let prefixes = [
         Row::of_kernel(UnaryOp::Neg, unary(negate::<i64>)),
@@ -87,31 +76,29 @@ pub(super) fn rows() -> Vec<Row> {
         Row::of_kernel(UnaryOp::BitNot, unary(|whole: i64| !whole)),
         Row::of_kernel(UnaryOp::BitNot, unary(|whole: u64| !whole)),
     ];
-    let pairs = [
-        rows_of::<i64, i64>(OfInts, OnInts),
-        rows_of::<i64, u64>(Unfused, Unfused),
-        rows_of::<u64, i64>(Unfused, Unfused),
-        rows_of::<u64, u64>(Unfused, Unfused),
-    ];
-    pairs.into_iter().flatten().chain(prefixes).collect()
+    let mixed = [arithmetic::<i64, u64>(), arithmetic::<u64, i64>(), arithmetic::<u64, u64>()];
+    let others = [others::<i64, i64>(), others::<i64, u64>(), others::<u64, i64>(), others::<u64, u64>()];
+    let kernels = mixed.into_iter().flatten().chain(others.into_iter().flatten());
+    kernels.map(|(op, kernel)| Row::of_kernel(op, kernel)).chain(prefixes).collect()
 }
 
-fn rows_of<L: Whole, R: Whole>(commonest: impl Fusion + Copy, common: impl Fusion + Copy) -> [Row; 12] {
+/// Two ints have rows of their own for these, in `int`.
+fn arithmetic<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 5] {
     [
-        (Op::Add, fused(commonest, add::<L, R>)),
-        (Op::Sub, fused(commonest, subtract::<L, R>)),
-        (Op::Mul, fused(commonest, multiply::<L, R>)),
-        (Op::Div, binary(divide::<L, R>)),
+        (Op::Add, binary(|left: L, right: R| exactly::<L, R>(left.into() + right.into()))),
+        (Op::Sub, binary(|left: L, right: R| exactly::<L, R>(left.into() - right.into()))),
+        (Op::Mul, binary(multiply::<L, R>)),
         (
             Op::FloorDiv,
-            fused(common, |left: L, right: R| {
-                floored(left, right).map(|(quotient, _)| exactly::<L, R>(quotient))
-            }),
+            binary(|left: L, right: R| floored(left, right).map(|(quotient, _)| exactly::<L, R>(quotient))),
         ),
-        (
-            Op::Rem,
-            fused(common, |left: L, right: R| floored(left, right).map(|(_, rest)| exactly::<L, R>(rest))),
-        ),
+        (Op::Rem, binary(|left: L, right: R| floored(left, right).map(|(_, rest)| exactly::<L, R>(rest)))),
+    ]
+}
+
+fn others<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 7] {
+    [
+        (Op::Div, binary(divide::<L, R>)),
         (Op::Pow, binary(power::<L, R>)),
         (Op::BitAnd, binary(|left: L, right: R| exactly::<L, R>(left.into() & right.into()))),
         (Op::BitOr, binary(|left: L, right: R| exactly::<L, R>(left.into() | right.into()))),
@@ -125,17 +112,6 @@ fn rows_of<L: Whole, R: Whole>(commonest: impl Fusion + Copy, common: impl Fusio
             binary(|left: L, right: R| shift_count(right).map(|count| exactly::<L, L>(left.into() >> count))),
         ),
     ]
-    .map(|(op, kernel)| Row::of_kernel(op, kernel))
-}
-
-#[inline(always)]
-fn add<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
-    exactly(left.into() + right.into())
-}
-
-#[inline(always)]
-fn subtract<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
-    exactly(left.into() - right.into())
 }
 
 #[inline(always)]
@@ -168,7 +144,7 @@ fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), Fault>
 }
 
 #[cold]
-fn floored_wide(left: i128, right: i128) -> (i128, i128) {
+pub(super) fn floored_wide(left: i128, right: i128) -> (i128, i128) {
     let quotient = (left * right.signum()).div_euclid(right.abs());
     (quotient, left - quotient * right)
 }
