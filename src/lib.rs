@@ -55,10 +55,10 @@ pub use registry::{
 };
 pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
 pub use syntax::{Op, UnaryOp};
-pub use value::{
-    Custom, CustomType, Decimal, ErrorValue, FromValue, IntoValue, Limits, List, Record, SignedDuration,
-    Timestamp, Type, Value,
-};
+pub use value::{Custom, CustomType, ErrorValue, FromValue, IntoValue, Limits, List, Record, Type, Value};
+
+#[doc(no_inline)]
+pub use {jiff::SignedDuration, jiff::Timestamp, rust_decimal::Decimal};
 
 #[cfg(all(doctest, feature = "xml"))]
 #[doc = include_str!("../docs/spec.md")]

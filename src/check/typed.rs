@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use crate::functions::Function;
-use crate::ops::Operator;
+use crate::ops::{Operator, Table};
 use crate::report::{Place, Source, Span};
 use crate::schema::{Typing, View};
 use crate::syntax::{NodeId, Op, Tree};
-use crate::value::{Tag, Value};
+use crate::value::{Tag, TypeSet, Value};
 
 pub(crate) struct Typed {
     pub meaning: Meaning,
@@ -58,6 +58,24 @@ pub(crate) struct Checked {
 impl Checked {
     pub fn typing(&self) -> Typing {
         self.tree[self.root].kind.typing
+    }
+
+    /// Whether the node is an operator, or a chain of them, that may reach a host's row or promotion.
+    pub fn may_use_hosts_row(&self, node: NodeId, table: &Table) -> bool {
+        let may_use = |operator, operands: &[NodeId]| {
+            let types = [0, 1].map(|side| {
+                operands.get(side).map_or(TypeSet::NULL, |&operand| self.tree[operand].kind.typing.types)
+            });
+            table.pairs(types).filter_map(|key| table.find(operator, key)).any(|entry| entry.is_hosts())
+        };
+        let operands = self.tree.children(node);
+        match &self.tree[node].kind.meaning {
+            Meaning::Operator(operator) => may_use(*operator, operands),
+            Meaning::Chain(links) => {
+                links.iter().zip(operands.windows(2)).any(|(&(op, _), pair)| may_use(op.into(), pair))
+            }
+            _ => false,
+        }
     }
 
     pub fn place(&self, node: NodeId) -> Place {

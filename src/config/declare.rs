@@ -15,7 +15,7 @@ use crate::value::name::cited;
 use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Value};
 
 /// As many faults as a report shows.
-const CHECKED_IN_FULL: usize = 20;
+const CHECKED_IN_FULL: usize = Faults::SHOWN;
 
 /// Turns entries into declarations, and gives declared fields their values.
 pub(super) struct Declarer<'a> {

@@ -3,8 +3,8 @@
 use super::code::{Code, Shortcuts};
 use super::{World, machine};
 use crate::check::{Checked, Meaning};
-use crate::syntax::{NodeId, Op, Walk};
-use crate::value::{Budget, Limits, TypeSet, Value};
+use crate::syntax::{NodeId, Walk};
+use crate::value::{Budget, Limits, Value};
 
 /// Compiling stays quick: what takes more steps than this, all told, is left for the evaluation.
 const STEPS: usize = 100_000;
@@ -44,22 +44,9 @@ pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Valu
 
 /// Whether the node's value depends on nothing but its children, and computing it has no effect.
 fn is_pure(checked: &Checked, id: NodeId, world: &World<'_>) -> bool {
-    let types = |operand: Option<&NodeId>| {
-        operand.map_or(TypeSet::NULL, |&operand| checked.tree[operand].kind.typing.types)
-    };
-    let is_builtin = |operator, operands: &[NodeId]| {
-        let keys = world.table.pairs([types(operands.first()), types(operands.get(1))]);
-        !keys.filter_map(|key| world.table.find(operator, key)).any(|entry| entry.is_hosts())
-    };
-    let children = checked.tree.children(id);
     match &checked.tree[id].kind.meaning {
         Meaning::Field(..) | Meaning::Local(_) | Meaning::Routine(_) | Meaning::Lambda => false,
         Meaning::Call(function) => function.is_pure,
-        Meaning::Operator(operator) => is_builtin(*operator, children),
-        Meaning::Chain(links) => links
-            .iter()
-            .zip(children.windows(2))
-            .all(|(&(op, _), pair): (&(Op, _), _)| is_builtin(op.into(), pair)),
-        _ => true,
+        _ => !checked.may_use_hosts_row(id, world.table),
     }
 }

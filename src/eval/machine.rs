@@ -107,10 +107,17 @@ impl Machine<'_, '_> {
             Instruction::Condition(child) => self.condition(frame, frame.operands(node)[*child])?,
             Instruction::Branch => return Ok(matches!(self.pop(), Value::Bool(false))),
             Instruction::Jump => return Ok(true),
-            Instruction::Coalesce => return Ok(self.keep_if(|value| !value.is_absent())),
+            Instruction::Coalesce => {
+                self.excuse_null();
+                return Ok(self.keep_if(|value| !value.is_absent()));
+            }
             Instruction::Try => return Ok(self.keep_if(|value| !value.is_error())),
-            Instruction::IsNull(wanted) => self
-                .map_top(|value| if value.is_error() { value } else { (value.is_null() == *wanted).into() }),
+            Instruction::IsNull(wanted) => {
+                self.excuse_null();
+                self.map_top(
+                    |value| if value.is_error() { value } else { (value.is_null() == *wanted).into() },
+                );
+            }
             Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to)),
             Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value)),
             Instruction::Call(function, run) => self.call(frame, node, function, run)?,

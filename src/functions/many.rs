@@ -102,13 +102,9 @@ pub(super) fn order_of(
         items.iter().map(|item| if by_digits { 100 } else { 1 + item.extent().bytes / 16 }).sum();
     budget.spend(one_pass.saturating_mul(passes))?;
     Ok(match by_digits {
-        true => |left, right| digits(left).compare(&digits(right)),
+        true => |left, right| Ratio::of(left).compare(&Ratio::of(right)),
         false => |left, right| compare(left, right).unwrap_or(Ordering::Equal),
     })
-}
-
-fn digits(number: &Value) -> Ratio {
-    Exact::of(number).as_ref().map_or(0.into(), Ratio::from)
 }
 
 fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, Fault> {

@@ -5,7 +5,7 @@ use super::{Arguments, Body, Function, Mixing, Special};
 use crate::kernel::{Carried, Fault, Kernel, binary, fused, unary};
 use crate::ops::OnFloats;
 use crate::syntax::Op;
-use crate::value::{Exact, Ratio, Tag, TypeSet as T, Value, compare};
+use crate::value::{Ratio, Tag, TypeSet as T, Value, compare};
 
 pub(super) fn functions() -> Vec<Function> {
     let mut functions = vec![
@@ -157,8 +157,8 @@ fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
 
 /// By the digits, so that `near(1.0, 1.1, 0.1)` holds.
 fn near(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
-    let [a, b, tolerance] = [0, 1, 2].map(|index| Exact::of(&arguments[index]).as_ref().map(Ratio::from));
-    let (a, b) = (a.unwrap_or(0.into()), b.unwrap_or(0.into()));
+    let (a, b, tolerance) =
+        (Ratio::of(&arguments[0]), Ratio::of(&arguments[1]), arguments.values.get(2).map(Ratio::of));
     let gap = (a.clone() - b.clone()).abs();
     let within = |bound: Ratio| gap.compare(&bound).is_le();
     Ok(Value::Bool(match tolerance {

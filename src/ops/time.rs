@@ -3,9 +3,7 @@
 use super::Row;
 use crate::kernel::Fault;
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{
-    CustomTypes, Exact, Ratio, SignedDuration as Duration, Tag, Timestamp, TypeSet, Value, time,
-};
+use crate::value::{CustomTypes, Ratio, SignedDuration as Duration, Tag, Timestamp, TypeSet, Value, time};
 
 const FRACTION_STEPS: usize = 50;
 
@@ -47,7 +45,7 @@ fn fitted(result: Option<Duration>) -> Result<Duration, Fault> {
 fn amount(value: &Value) -> Ratio {
     match value {
         Value::Duration(span) => span.as_nanos().into(),
-        number => Exact::of(number).as_ref().map_or(0.into(), Ratio::from),
+        number => Ratio::of(number),
     }
 }
 

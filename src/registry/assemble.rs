@@ -128,7 +128,7 @@ impl Linker<'_> {
     /// Checks a formula whose inputs are settled, and says whether it is sound.
     fn derive(&mut self, field: usize) -> bool {
         // Under a lenient load each formula's faults are its own, and only the first few get costly advice.
-        let mut own = Faults::default().advising(self.broken.len() < 20);
+        let mut own = Faults::default().advising(self.broken.len() < Faults::SHOWN);
         let mut faults = std::mem::take(if self.lenient { &mut own } else { &mut self.faults });
         let before = faults.count();
         let checked = self.check(field, &mut faults).filter(|_| faults.count() == before);

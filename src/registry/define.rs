@@ -76,12 +76,15 @@ impl Registry {
     ///
     /// # Errors
     ///
-    /// The name is that of a field, or the value is an error or past a limit.
+    /// The name is empty or that of a field, or the value is an error or past a limit.
     pub fn set_variable(&mut self, name: &str, value: impl Into<Value>) -> Result<(), Error> {
+        if name.trim().is_empty() {
+            return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty").into());
+        }
         let value = value.into().admitted().into_result()?;
         self.engine().limits().check_value(&value)?;
         let typing = crate::value::TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
-        Ok(self.assign_variable(&name::normalized(name), value, typing)?)
+        Ok(self.assign_variable(&name::normalized(name.trim()), value, typing)?)
     }
 
     pub(super) fn assign_variable(

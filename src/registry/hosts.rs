@@ -2,9 +2,7 @@
 
 use super::model::Model;
 use crate::check::{Checked, Meaning};
-use crate::ops::{Operator, Table};
-use crate::syntax::NodeId;
-use crate::value::TypeSet;
+use crate::ops::Table;
 
 pub(super) struct HostCode<'a> {
     table: &'a Table,
@@ -23,25 +21,10 @@ impl<'a> HostCode<'a> {
     }
 
     pub fn is_in(&self, checked: &Checked) -> bool {
-        checked.tree.ids().any(|id| {
-            let operands = checked.tree.children(id);
-            match &checked.tree[id].kind.meaning {
-                Meaning::Call(function) => function.is_hosts,
-                Meaning::Routine(index) => self.in_routines[*index],
-                Meaning::Operator(operator) => self.has_row(*operator, checked, operands),
-                Meaning::Chain(links) => links
-                    .iter()
-                    .zip(operands.windows(2))
-                    .any(|(&(op, _), pair)| self.has_row(op.into(), checked, pair)),
-                _ => false,
-            }
+        checked.tree.ids().any(|id| match &checked.tree[id].kind.meaning {
+            Meaning::Call(function) => function.is_hosts,
+            Meaning::Routine(index) => self.in_routines[*index],
+            _ => checked.may_use_hosts_row(id, self.table),
         })
-    }
-
-    fn has_row(&self, operator: Operator, checked: &Checked, operands: &[NodeId]) -> bool {
-        let types = [0, 1].map(|side| {
-            operands.get(side).map_or(TypeSet::NULL, |&operand| checked.tree[operand].kind.typing.types)
-        });
-        self.table.pairs(types).filter_map(|key| self.table.find(operator, key)).any(|entry| entry.is_hosts())
     }
 }

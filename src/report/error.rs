@@ -4,9 +4,6 @@ use std::fmt;
 
 use super::{Color, Diagnostic, ErrorKind};
 
-/// How many faults, and how many warnings, are kept. The rest are counted.
-const SHOWN: usize = 20;
-
 /// What was refused before anything ran: a bad config, bad syntax, an unknown name or a certain type error.
 ///
 /// It holds the first 20 faults and a count of the rest.
@@ -105,6 +102,9 @@ enum Effort {
 }
 
 impl Faults {
+    /// How many faults, and how many warnings, are kept. The rest are counted.
+    pub const SHOWN: usize = 20;
+
     /// Only counts, for a pass whose faults a later one finds again.
     pub fn silent() -> Faults {
         Faults { effort: Effort::CountOnly, ..Faults::default() }
@@ -122,20 +122,20 @@ impl Faults {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if !diagnostic.is_warning() {
             self.error(|| diagnostic);
-        } else if self.warnings.len() < SHOWN {
+        } else if self.warnings.len() < Faults::SHOWN {
             self.warnings.push(diagnostic);
         }
     }
 
     /// Adds a fault that is costly to describe. Past the first 20, `describe` is not called.
     pub fn error(&mut self, describe: impl FnOnce() -> Diagnostic) {
-        let is_shown = self.errors.len() < SHOWN && self.effort != Effort::CountOnly;
+        let is_shown = self.errors.len() < Faults::SHOWN && self.effort != Effort::CountOnly;
         if is_shown { self.errors.push(describe()) } else { self.omitted += 1 }
     }
 
     /// Adds a warning that is costly to look for. Past the first 20, `look` is not called.
     pub fn warn(&mut self, look: impl FnOnce() -> Option<Diagnostic>) {
-        if self.warnings.len() < SHOWN {
+        if self.warnings.len() < Faults::SHOWN {
             self.warnings.extend(look());
         }
     }

@@ -13,6 +13,8 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Exact, Tag, TypeSet, Value, name};
 
 const KEYS: [&str; 4] = ["Multiplier", "Exponent", "Divisor", "Offset"];
+const EXPONENT: usize = 1;
+const DIVISOR: usize = 2;
 /// What each factor is when it is left out.
 const NEUTRAL: [i128; 4] = [1, 0, 1, 0];
 
@@ -61,10 +63,12 @@ impl Scaling {
         let sign = |position: usize| {
             literals[position].as_ref().filter(|number| number.is_whole()).map(Exact::is_negative)
         };
-        let whole_with_sign =
-            sign(0).zip(sign(3)).filter(|_| terms[1].is_none() && terms[2].is_none()).map(|(a, b)| a || b);
+        let whole_with_sign = sign(0)
+            .zip(sign(3))
+            .filter(|_| terms[EXPONENT].is_none() && terms[DIVISOR].is_none())
+            .map(|(a, b)| a || b);
         let fraction = |position: usize| {
-            literals[position].as_ref().map_or((position == 1).then_some((0, 1)), fraction_of_digits)
+            literals[position].as_ref().map_or((position == EXPONENT).then_some((0, 1)), fraction_of_digits)
         };
         let fixed = all_four(fraction).and_then(Linear::of);
         let written = field
@@ -123,7 +127,7 @@ impl Scaling {
     #[inline]
     pub fn is_kept(&self) -> bool {
         self.fixed.is_some()
-            && !matches!(self.terms[1], Some(Term::Field(..)))
+            && !matches!(self.terms[EXPONENT], Some(Term::Field(..)))
             && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
     }
 
@@ -142,7 +146,7 @@ impl Scaling {
         if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
             return FAULT;
         }
-        let linear = match (self.fixed, &self.terms[1]) {
+        let linear = match (self.fixed, &self.terms[EXPONENT]) {
             (Some(fixed), Some(Term::Field(exponent, Some(Tag::INT)))) => {
                 fixed.times_ten_to(reading(*exponent) as i64)
             }
@@ -181,15 +185,15 @@ impl Term {
         let is_number = |field: &Slot| {
             field.typing.types.overlaps(TypeSet::NUMBER) || field.typing.types.present().is_empty()
         };
-        match (&factor.amount, KEYS[position]) {
+        match (&factor.amount, position) {
             (Amount::Number(number), _) if !is_number(field) && *number == NEUTRAL[position].into() => {
                 Ok(None)
             }
             _ if !is_number(field) => invalid("only a number can be scaled".to_owned()),
-            (Amount::Number(number), "Divisor") if number.is_zero() => {
+            (Amount::Number(number), DIVISOR) if number.is_zero() => {
                 invalid("it must not be zero".to_owned())
             }
-            (Amount::Number(number), "Exponent") if !number.is_whole() => {
+            (Amount::Number(number), EXPONENT) if !number.is_whole() => {
                 invalid(format!("{number} is not whole"))
             }
             (Amount::Number(number), _) => Ok(Some(Term::Number(number.clone()))),

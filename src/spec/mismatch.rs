@@ -6,7 +6,7 @@ use crate::document::{Fragment, Node};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, abridged};
 
 /// As many as an [`Error`] shows. The rest are counted.
-const KEPT: usize = 20;
+const KEPT: usize = Faults::SHOWN;
 
 /// Why a part could not be read or written. It converts into an [`Error`] with the path, line and column.
 #[derive(Clone, Debug)]

@@ -63,7 +63,7 @@ fn number(word: &str) -> Option<u16> {
     ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word).parse().ok()
 }
 
-/// `2:30 pm utc` as `T14:30Z`.
+/// `2:30 pm` as `T14:30`.
 fn iso_clock(text: &str) -> Option<String> {
     let Some((hour, rest)) = text.split_once(':') else { return Some(String::new()) };
     let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.' | ',');

@@ -30,12 +30,12 @@ pub(crate) use custom::{CustomEntry, CustomTypes};
 pub(crate) use declared::{Declared, Member};
 pub use error::ErrorValue;
 pub(crate) use exact::{Exact, NotANumber};
-pub use jiff::{SignedDuration, Timestamp};
+pub(crate) use jiff::{SignedDuration, Timestamp};
 pub(crate) use json::write_json_string;
 pub use limits::Limits;
 pub(crate) use limits::{Budget, Limit};
 pub(crate) use ratio::Ratio;
-pub use rust_decimal::Decimal;
+pub(crate) use rust_decimal::Decimal;
 pub use types::Type;
 pub(crate) use types::{Tag, TypeSet};
 
@@ -126,6 +126,7 @@ impl Value {
     pub(crate) fn admitted(self) -> Value {
         match self {
             Value::Float(number) => Value::from(number),
+            Value::Decimal(number) => Value::from(number),
             other => other,
         }
     }

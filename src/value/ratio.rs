@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 use num_bigint::{BigInt, BigUint, Sign};
 
 use super::float::EXACT_WHOLES;
-use super::{Decimal, Exact};
+use super::{Decimal, Exact, Value};
 
 /// A fraction, not reduced: it lives for a few operations only. The denominator is positive.
 #[derive(Clone, Debug)]
@@ -16,6 +16,11 @@ pub(crate) struct Ratio {
 }
 
 impl Ratio {
+    /// The digits of a number, those of a float being its shortest. Any other value counts as zero.
+    pub fn of(number: &Value) -> Ratio {
+        Exact::of(number).as_ref().map_or(0.into(), Ratio::from)
+    }
+
     pub fn power_of_ten(exponent: i32) -> Ratio {
         let (power, one) = (BigInt::from(10).pow(exponent.unsigned_abs()), BigInt::from(1));
         match exponent {

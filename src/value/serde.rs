@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 pub(crate) use from_rust::from_rust;
 pub(crate) use into_rust::Entries;
 
-use super::{Limit, Limits, Value};
+use super::{Exact, Limit, Limits, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 
 /// What serde_json calls a number when its `arbitrary_precision` is on. The number is then a map of this to digits.
@@ -169,10 +169,11 @@ fn by_value(whole: u64) -> Value {
 /// A JSON number.
 fn of_digits(digits: &str) -> Value {
     let number = match digits.contains(['.', 'e', 'E']) {
-        true => digits.parse::<f64>().ok().map(Value::from),
+        true => Exact::parse(digits).ok().and_then(|exact| exact.to_float()).map(Value::Float),
         false => digits.parse().ok().and_then(Value::whole),
     };
     number.unwrap_or_else(|| {
-        Diagnostic::new(ErrorKind::Overflow, format!("{} does not fit 64 bits", abridged(digits))).into()
+        Diagnostic::new(ErrorKind::Overflow, format!("{} does not fit a number of 64 bits", abridged(digits)))
+            .into()
     })
 }

@@ -51,6 +51,7 @@ fn a_field_that_is_at_fault_is_not_added() {
     assert_refused(fields.add(Field::new("X", 1).with_divisor(0)), ErrorKind::Invalid, "zero");
     assert_refused(fields.add(Field::new("X", 1).with_exponent("SF")), ErrorKind::Name, "SF");
     assert_refused(fields.add(Field::derived("X", "Alpha +")), ErrorKind::Syntax, "X:1:8");
+    assert_refused(fields.set_variable(" ", 1), ErrorKind::Invalid, "empty");
     assert_eq!(fields.fields().len(), 3);
 }
 

@@ -53,6 +53,12 @@ fn the_first_twenty_faults_are_shown_and_the_rest_counted() {
 }
 
 #[test]
+fn a_null_that_has_a_default_is_not_blamed_for_another() {
+    let result = crate::fields().eval("(Gone ?? 0) + sum(map([null], x => x + 1))").unwrap().to_string();
+    assert!(result.starts_with("missing error") && !result.contains("Gone"), "{result}");
+}
+
+#[test]
 fn colour_is_there_only_when_asked_for() {
     let error = crate::fields().eval("Alpah").unwrap_err();
     assert!(error.render(Color::On).contains('\u{1b}') && !error.render(Color::Off).contains('\u{1b}'));

@@ -129,6 +129,13 @@ impl Machine<'_, '_> {
         self.placed(frame, frame.checked.tree[node].focus, result)
     }
 
+    /// An absent value on top is being dealt with, so its field is not to blame for a later null.
+    pub(super) fn excuse_null(&mut self) {
+        if self.top().is_absent() {
+            self.last_null = None;
+        }
+    }
+
     /// The error for a null that came from `node`. It names the field where one is to blame.
     #[cold]
     fn missing(&mut self, frame: Frame<'_>, node: NodeId) -> Flow<Value> {

@@ -1,6 +1,6 @@
 //! Scaling on fractions, for any digits, and its inverse.
 
-use super::{NEUTRAL, Scaling, Term};
+use super::{DIVISOR, NEUTRAL, Scaling, Term};
 use crate::kernel::{Fault, Slots};
 use crate::ops::promote;
 use crate::report::{Diagnostic, ErrorKind};
@@ -58,7 +58,7 @@ impl Scaling {
         Ok(Line {
             slope: slope.ok_or_else(|| failed(Fault::ZeroDivisor, field))?,
             offset: Ratio::from(&offset),
-            places: self.terms[2].is_none().then_some(places),
+            places: self.terms[DIVISOR].is_none().then_some(places),
         })
     }
 
