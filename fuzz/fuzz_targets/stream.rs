@@ -14,7 +14,7 @@ static FIELDS: LazyLock<Registry> =
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for (to, keeps) in [(Format::JsonLines, false), (Format::JsonLines, true), (Format::Csv, true)] {
         let mapper = Mapper::new(&FIELDS, ["Site", "Power", "Twice = Amps * 2"])
-            .to(to)
+            .output_format(to)
             .keep(keeps)
             .threads(NonZeroUsize::MIN);
         let mut rows = Vec::new();
@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert!(!report.render(Color::Off).contains('\u{1b}'))
         });
         if let (Ok(summary), Format::JsonLines, false) = (outcome, to, keeps) {
-            let again = Mapper::new(&Registry::new(), ["1"]).from(to).threads(NonZeroUsize::MIN).run(
+            let again = Mapper::new(&Registry::new(), ["1"]).input_format(to).threads(NonZeroUsize::MIN).run(
                 Cursor::new(rows),
                 &mut Vec::new(),
                 |_| {},

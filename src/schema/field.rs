@@ -191,14 +191,14 @@ impl Slot {
         self.store_word(slots, word);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn store_word(&self, slots: &mut Slots, word: Word) {
         slots.words[Slot::float_at(self.index)] = self.float_of(word);
         slots.words[Slot::word_at(self.index)] = word;
     }
 
     /// What stands at `float_at` while the reading is `word`.
-    #[inline]
+    #[inline(always)]
     pub fn float_of(&self, word: Word) -> Word {
         match (self.keeps_scaled(), self.word) {
             _ if word == FAULT => FAULT,

@@ -5,7 +5,7 @@ mod linear;
 
 use std::sync::Arc;
 
-use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word};
+use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word, millionths, small_whole};
 
 use super::{Amount, Factor, Schema, Slot, Typing};
 use crate::kernel::{FAULT, Slots, Word, value_of};
@@ -131,29 +131,54 @@ impl Scaling {
             && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
     }
 
-    /// `word`, for a scaling that `is_kept`.
-    #[inline]
-    pub fn kept(&self, raw: Word) -> Word {
-        let from = if let Some((_, Tag::INT, _)) = self.words { Tag::INT } else { Tag::UINT };
-        self.fixed.and_then(|linear| linear.apply(raw, from, Tag::FLOAT)).unwrap_or(FAULT)
+    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a field.
+    #[inline(always)]
+    pub fn word(&self, reading: impl Fn(usize) -> Word) -> Word {
+        match self.usual_word(&reading) {
+            Some(word) => word,
+            None => self.any_word(reading).unwrap_or(FAULT),
+        }
     }
 
-    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a field.
-    #[inline]
-    pub fn word(&self, reading: impl Fn(usize) -> Word) -> Word {
-        let Some((index, from, to)) = self.words else { return FAULT };
+    /// `word`, for a scaling that `is_kept`.
+    #[inline(always)]
+    pub fn kept(&self, raw: Word) -> Word {
+        match &self.fixed {
+            Some(fixed)
+                if raw as i64 >= 0
+                    && let Some(word) = fixed.of_whole(raw as i64, 0) =>
+            {
+                word
+            }
+            _ => self.any_word(|_| raw).unwrap_or(FAULT),
+        }
+    }
+
+    #[inline(always)]
+    fn usual_word(&self, reading: &impl Fn(usize) -> Word) -> Option<Word> {
+        let (Some(fixed), Some((index, from, Tag::FLOAT))) = (&self.fixed, self.words) else { return None };
+        match self.terms[EXPONENT] {
+            Some(Term::Field(exponent, tag)) => {
+                fixed.of_whole(small_whole(reading(index), from)?, small_whole(reading(exponent), tag?)?)
+            }
+            _ if from == Tag::FLOAT && self.written.is_none() => {
+                fixed.of_whole(millionths(f64::from_bits(reading(index)))?, -6)
+            }
+            _ => fixed.of_whole(small_whole(reading(index), from)?, 0),
+        }
+    }
+
+    #[inline(never)]
+    fn any_word(&self, reading: impl Fn(usize) -> Word) -> Option<Word> {
+        let (index, from, to) = self.words?;
         let raw = reading(index);
         if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
-            return FAULT;
+            return None;
         }
-        let linear = match (self.fixed, &self.terms[EXPONENT]) {
-            (Some(fixed), Some(Term::Field(exponent, Some(Tag::INT)))) => {
-                fixed.times_ten_to(reading(*exponent) as i64)
-            }
-            (_, Some(Term::Field(..))) | (None, _) => self.current(reading),
-            (fixed, _) => fixed,
-        };
-        linear.and_then(|linear| linear.apply(raw, from, to)).unwrap_or(FAULT)
+        match (self.fixed, &self.terms[EXPONENT]) {
+            (_, Some(Term::Field(..))) | (None, _) => self.current(reading)?.apply(raw, from, to),
+            (Some(fixed), _) => fixed.apply(raw, from, to),
+        }
     }
 
     #[inline(never)]

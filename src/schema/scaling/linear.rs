@@ -1,7 +1,7 @@
 //! Scaling in machine arithmetic. It gives the exact answer, or none.
 
 use crate::kernel::{FAULT, Word};
-use crate::value::float::{self, EXACT_WHOLES, POWERS_OF_TEN};
+use crate::value::float::{self, EXACT_WHOLES};
 use crate::value::{Exact, Ratio, Tag};
 
 /// A numerator, and a positive denominator.
@@ -25,7 +25,7 @@ pub(super) fn fraction_of_word(word: Word, tag: Tag) -> Option<Fraction> {
 
 /// A float in millionths, if that is all its digits. Up to 15 digits that read back as it are its shortest.
 #[inline(always)]
-fn millionths(number: f64) -> Option<i64> {
+pub(super) fn millionths(number: f64) -> Option<i64> {
     let guess = (number * 1e6 + 0.5f64.copysign(number)) as i64;
     (guess.unsigned_abs() < 1_000_000_000_000_000 && guess as f64 / 1e6 == number).then_some(guess)
 }
@@ -38,6 +38,18 @@ fn fraction_of_float(number: f64) -> Option<Fraction> {
 fn with_exponent(digits: i128, exponent: i128) -> Option<Fraction> {
     let power = 10i128.checked_pow(exponent.unsigned_abs().try_into().ok()?)?;
     if exponent < 0 { Some((digits, power)) } else { Some((digits.checked_mul(power)?, 1)) }
+}
+
+/// A word that is a whole number within the range of an int.
+#[inline(always)]
+pub(super) fn small_whole(word: Word, tag: Tag) -> Option<i64> {
+    (word != FAULT && (tag == Tag::INT || (tag == Tag::UINT && word as i64 >= 0))).then_some(word as i64)
+}
+
+/// Where both sides of a division are floats exactly, it rounds once.
+#[inline(always)]
+fn quotient(top: i64, bottom: i64) -> Option<Word> {
+    (top.unsigned_abs().max(bottom as u64) <= EXACT_WHOLES).then(|| (top as f64 / bottom as f64).to_bits())
 }
 
 /// `(raw × times + plus) ÷ over`, with `over` above zero.
@@ -61,34 +73,28 @@ impl Linear {
         Some(Linear { times: top.checked_mul(offset.1)?, plus: offset.0.checked_mul(bottom)?, over })
     }
 
-    /// The same with `10^exponent` for one more factor of `raw`.
-    #[inline]
-    pub fn times_ten_to(self, exponent: i64) -> Option<Linear> {
-        let power = *POWERS_OF_TEN[..=18].get(usize::try_from(exponent.unsigned_abs()).ok()?)? as i64;
-        Some(match exponent {
-            0.. => Linear { times: self.times.checked_mul(power)?, ..self },
-            _ => Linear { plus: self.plus.checked_mul(power)?, over: self.over.checked_mul(power)?, ..self },
-        })
+    /// The usual case: the float for a small whole `raw`, with `10^exponent` for one more factor of it.
+    #[inline(always)]
+    pub fn of_whole(&self, raw: i64, exponent: i64) -> Option<Word> {
+        const POWERS: [i64; 10] =
+            [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+        let power = *POWERS.get(usize::try_from(exponent.unsigned_abs()).ok()?)?;
+        let (up, down) = if exponent < 0 { (1, power) } else { (power, 1) };
+        let top = raw.checked_mul(self.times)?.checked_mul(up)?.checked_add(self.plus.checked_mul(down)?)?;
+        quotient(top, self.over.checked_mul(down)?)
     }
 
     /// A raw word of the type `from`, scaled to one of the type `to`.
     #[inline(always)]
     pub fn apply(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
-        let narrow = || {
-            let (top, bottom) = match from {
-                Tag::FLOAT => {
-                    let top = millionths(f64::from_bits(raw))?.checked_mul(self.times)?;
-                    (top.checked_add(self.plus.checked_mul(1_000_000)?)?, self.over.checked_mul(1_000_000)?)
-                }
-                _ if raw == FAULT || (from == Tag::UINT && (raw as i64) < 0) => return None,
-                _ => ((raw as i64).checked_mul(self.times)?.checked_add(self.plus)?, self.over),
-            };
-            match to {
-                // Both sides of the division are floats exactly, so it rounds once.
-                Tag::FLOAT => (top.unsigned_abs().max(bottom as u64) <= EXACT_WHOLES)
-                    .then(|| (top as f64 / bottom as f64).to_bits()),
-                _ => (bottom == 1 && (to == Tag::INT || top >= 0)).then_some(top as Word),
+        let narrow = || match (small_whole(raw, from), to) {
+            (Some(raw), Tag::FLOAT) => self.of_whole(raw, 0),
+            (Some(raw), _) => {
+                let top = raw.checked_mul(self.times)?.checked_add(self.plus)?;
+                (self.over == 1 && (to == Tag::INT || top >= 0)).then_some(top as Word)
             }
+            (None, _) if from == Tag::FLOAT => self.of_whole(millionths(f64::from_bits(raw))?, -6),
+            (None, _) => None,
         };
         narrow().or_else(|| self.apply_wide(raw, from, to))
     }
