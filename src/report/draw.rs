@@ -70,7 +70,8 @@ impl Excerpt {
     }
 
     fn locate(&self, place: &Place) -> (String, Range<usize>) {
-        let [start, end] = [place.span.start, place.span.end].map(|at| self.drawn_until(at as usize).len());
+        let [start, end] =
+            [place.span.start, place.span.end].map(|at| self.drawn_until(at as usize).chars().count());
         (self.heading.clone(), start..end)
     }
 
@@ -117,7 +118,8 @@ pub(super) fn report(diagnostic: &Diagnostic, color: Color) -> String {
     }
     let Some(first) = excerpts.first() else { return without_source(&title, diagnostic) };
 
-    let config = Config::default().with_index_type(IndexType::Byte).with_color(color == Color::On);
+    // In bytes, ariadne mixes up its units for every source but the first, and panics inside a character.
+    let config = Config::default().with_index_type(IndexType::Char).with_color(color == Color::On);
     let mut report = Report::build(ReportKind::Custom(&title, tint), (first.heading.clone(), 0..0))
         .with_config(config)
         .with_message(printable(&parts.message))

@@ -59,6 +59,17 @@ fn a_null_that_has_a_default_is_not_blamed_for_another() {
 }
 
 #[test]
+fn a_second_excerpt_may_have_wide_characters_before_its_mark() {
+    for padding in 0..4 {
+        let report = report(&format!("温度*温度*温度*温度{} * (1 +\n2", " ".repeat(padding)));
+        assert!(
+            report.contains(&format!("input:1:{}", 15 + padding)) && report.contains("opened here"),
+            "{report}"
+        );
+    }
+}
+
+#[test]
 fn colour_is_there_only_when_asked_for() {
     let error = crate::fields().eval("Alpah").unwrap_err();
     assert!(error.render(Color::On).contains('\u{1b}') && !error.render(Color::Off).contains('\u{1b}'));
