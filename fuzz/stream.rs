@@ -9,7 +9,7 @@ use fieldcalc::stream::{Format, Mapper};
 use fieldcalc::{Color, Registry};
 
 static FIELDS: LazyLock<Registry> =
-    LazyLock::new(|| Registry::from_json(include_str!("../../examples/meter.json")).unwrap());
+    LazyLock::new(|| Registry::from_json(include_str!("../examples/meter.json")).unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for (to, keeps) in [(Format::JsonLines, false), (Format::JsonLines, true), (Format::Csv, true)] {

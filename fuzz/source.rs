@@ -8,7 +8,7 @@ use fieldcalc::{Color, Engine, ErrorKind, Input, Limits, Loader, Registry, Value
 static FIELDS: LazyLock<Registry> = LazyLock::new(|| {
     let mut limits = Limits::default();
     (limits.steps, limits.value_bytes) = (100_000, 1 << 16);
-    let config = Input::text("fields.json", include_str!("../../tests/language/fields.json"));
+    let config = Input::text("fields.json", include_str!("../tests/language/fields.json"));
     Loader::with_engine(Engine::new().set_limits(limits)).config(config).load().unwrap()
 });
 
