@@ -57,10 +57,8 @@ impl Checker<'_, '_> {
     fn routine(&mut self, id: NodeId, index: usize, signature: &Signature, arguments: &[NodeId]) -> NodeId {
         self.has_shape(id, &signature.name, (signature.arity, Some(signature.arity)), false, arguments);
         self.descend(id, signature.depth);
-        self.reads.extend_from_slice(&signature.reads);
-        if self.reads.len() > 2 * self.scope.schema.fields.len() + 1024 {
-            self.reads.sort_unstable();
-            self.reads.dedup();
+        if self.called.insert(Arc::clone(&signature.name)) {
+            self.reads.extend_from_slice(&signature.reads);
         }
         self.reads_unscaled = self.reads_unscaled.or(signature.reads_unscaled);
         self.add(id, Meaning::Routine(index), signature.typing, arguments)

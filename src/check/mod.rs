@@ -1,17 +1,20 @@
 //! Finds what each name means and which types each node may have, and reports what is certainly wrong.
 
 mod calls;
+mod choices;
 mod names;
 mod operators;
+mod quoting;
 mod scope;
 mod typed;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-pub(crate) use names::with_quoting_help;
+pub(crate) use quoting::with_quoting_help;
 pub(crate) use scope::{Drafts, Routines, Scope, Signature};
 pub(crate) use typed::{Checked, Meaning, Typed};
 
@@ -38,6 +41,7 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faul
         typed: Tree::with_capacity((parsed.tree[parsed.root].span.range().len() / 2).min(64)),
         lambdas: Vec::new(),
         reads: Vec::new(),
+        called: BTreeSet::new(),
         depth: 0,
         reads_unscaled: None,
     };
@@ -57,6 +61,7 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faul
         }
     }
     let Checker { typed, mut reads, depth, reads_unscaled, .. } = checker;
+    let gathered = reads.len();
     reads.sort_unstable();
     reads.dedup();
     Checked {
@@ -64,6 +69,7 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faul
         tree: typed,
         root: operands[0],
         reads,
+        gathered,
         depth,
         reads_unscaled,
     }
@@ -77,6 +83,8 @@ struct Checker<'a, 's> {
     /// The parameter of each lambda around the current node.
     lambdas: Vec<&'a str>,
     reads: Vec<usize>,
+    /// The functions of a script whose reads are among those.
+    called: BTreeSet<Arc<str>>,
     depth: usize,
     reads_unscaled: Option<usize>,
 }

@@ -1,9 +1,9 @@
 //! Names of fields and parameters, and help for those that are unknown.
 
-use super::{Checker, Meaning, Scope};
+use super::{Checker, Meaning};
 use crate::functions::{Body, FieldView, Special};
-use crate::report::{Diagnostic, Error, ErrorKind, nearest};
-use crate::schema::{Amount, Slot, Typing, View};
+use crate::report::{Diagnostic, ErrorKind, nearest};
+use crate::schema::{Amount, Position, Slot, Typing, View};
 use crate::syntax::{Kind, NodeId};
 use crate::value::{Exact, Tag, Value, name};
 
@@ -36,16 +36,11 @@ impl<'a> Checker<'a, '_> {
     fn field(&mut self, id: NodeId, field: &Slot, view: View) -> NodeId {
         self.reads.push(field.index);
         self.reads_unscaled = self.reads_unscaled.or(field.reads_unscaled);
-        let view = match (view, &field.declaration.factors) {
-            (View::Scaled, None) => View::Reading,
-            (View::Scaled, Some(factors)) => {
-                self.reads.extend(
-                    factors.fields().filter_map(|factor| self.scope.field(factor)).map(|factor| factor.index),
-                );
-                view
-            }
-            _ => view,
-        };
+        let factors = &field.declaration.factors;
+        let view = if view == View::Scaled && factors.all().is_empty() { View::Reading } else { view };
+        if view == View::Scaled {
+            self.reads.extend(factors.fields().filter_map(|name| self.scope.field(name)).map(|it| it.index));
+        }
         self.add(id, Meaning::Field(field.index, view), field.typing_of(view, &self.scope.table.types), &[])
     }
 
@@ -63,7 +58,7 @@ impl<'a> Checker<'a, '_> {
     fn advice(&self, name: &str, is_quoted: bool) -> Option<String> {
         let locals =
             self.parsed.parameters.iter().map(|parameter| &**parameter).chain(self.lambdas.iter().copied());
-        let meant = nearest(name, locals.chain(self.scope.field_names())).map(name::cited);
+        let meant = nearest(name, locals.chain(self.scope.fields_near(name))).map(name::cited);
         let meant = meant.or_else(|| {
             nearest(name, ["pi", "true", "false", "null"])
                 .filter(|_| !is_quoted)
@@ -113,7 +108,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     fn multiplier(&mut self, id: NodeId, field: &Slot) -> NodeId {
-        let factor = field.declaration.factors.as_ref().and_then(|factors| factors.multiplier.as_ref());
+        let factor = field.declaration.factors.all().iter().find(|it| it.position == Position::Multiplier);
         match factor.map(|factor| &factor.amount) {
             None => self.constant(id, Value::Int(1)),
             Some(Amount::Number(number)) => self.constant(id, typed_like(number, field)),
@@ -130,34 +125,4 @@ fn typed_like(factor: &Exact, field: &Slot) -> Value {
     let as_decimal =
         || factor.to_decimal().filter(|_| field.typing.usual == Some(Tag::DECIMAL)).map(Value::Decimal);
     factor.to_whole().and_then(Value::whole).or_else(as_decimal).unwrap_or_else(|| factor.to_float().into())
-}
-
-/// Where a fault lies within a field's name that lacks its quotes, as in `Tank Level` or `in-temp`, says so, once.
-pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
-    let mut explained = Vec::new();
-    error.revised(|fault| {
-        let is_candidate = matches!(fault.kind(), ErrorKind::Syntax | ErrorKind::Name);
-        let Some(place) = fault.place().filter(|_| is_candidate) else { return Some(fault) };
-        let (text, at) = (place.source.text(), place.span.start as usize);
-        let found = scope
-            .field_names()
-            .filter(|name| !name.is_empty() && !name::is_bare(name))
-            .filter_map(|name| Some((name, unquoted_at(text, at, name)?)));
-        let Some((name, start)) = found.max_by_key(|(name, _)| name.len()) else { return Some(fault) };
-        let occurrence = (std::sync::Arc::as_ptr(&place.source), start);
-        if explained.contains(&occurrence) {
-            return None;
-        }
-        explained.push(occurrence);
-        Some(fault.with_help(format!("this field's name needs double quotes: {}", name::cited(name))))
-    })
-}
-
-/// Where `name` starts, if it stands in `text` as words of its own, around the offset `at`.
-fn unquoted_at(text: &str, at: usize, name: &str) -> Option<usize> {
-    let from = text.floor_char_boundary((at + 1).saturating_sub(name.len()));
-    let start = from + text[from..text.ceil_char_boundary(at + name.len())].find(name)?;
-    let joins = |c: char| name::continues_name(c) || c == '"';
-    (start <= at && !text[..start].ends_with(joins) && !text[start + name.len()..].starts_with(joins))
-        .then_some(start)
 }

@@ -64,7 +64,8 @@ impl Routines {
     }
 
     fn find(&self, name: &str, visible: usize) -> Option<(usize, &Signature)> {
-        let index = *self.indices.get(name)?.iter().rfind(|&&index| index < visible)?;
+        let indices = self.indices.get(name)?;
+        let index = *indices[..indices.partition_point(|&index| index < visible)].last()?;
         Some((index, &self.signatures[index]))
     }
 }
@@ -74,10 +75,10 @@ impl<'a> Scope<'a> {
         self.drafts.and_then(|drafts| drafts.fields.get(name)).or_else(|| self.schema.find(name))
     }
 
-    pub fn field_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.schema
-            .names()
-            .chain(self.drafts.into_iter().flat_map(|drafts| drafts.fields.values().map(Slot::name)))
+    /// The names of fields that may be close to `name`.
+    pub(super) fn fields_near(&self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let drafted = self.drafts.into_iter().flat_map(|drafts| drafts.fields.values().map(Slot::name));
+        self.schema.nearest(name, |_| true).into_iter().chain(drafted)
     }
 
     pub(super) fn routine(&self, name: &str) -> Option<(usize, &'a Signature)> {
@@ -85,9 +86,12 @@ impl<'a> Scope<'a> {
         drafted.or_else(|| self.routines.find(name, self.visible_routines))
     }
 
+    /// The names that may be suggested for a function: of a script's, only the latest.
     pub(super) fn function_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        const LATEST: usize = 500;
         let drafted = self.drafts.into_iter().flat_map(|drafts| &drafts.routines.signatures);
-        let routines = self.routines.signatures.iter().take(self.visible_routines).chain(drafted);
+        let routines =
+            self.routines.signatures.iter().take(self.visible_routines).chain(drafted).rev().take(LATEST);
         self.library.iter().map(|function| function.name()).chain(routines.map(|signature| &*signature.name))
     }
 }

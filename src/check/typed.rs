@@ -49,6 +49,8 @@ pub(crate) struct Checked {
     pub root: NodeId,
     /// The fields that it reads, in rising order: by name, as factors, and within the functions that it calls.
     pub reads: Vec<usize>,
+    /// How many reads were gathered to find those. With calls, that may be far more than its text is long.
+    pub gathered: usize,
     /// How deep lambdas and calls of a script's functions nest within it.
     pub depth: usize,
     /// A field whose scaling it leaves out, though nobody chose a mode.

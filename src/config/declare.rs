@@ -9,18 +9,19 @@ use super::listing::{Listing, truth};
 use super::merge::Named;
 use crate::document::loose::{self, Notes, Reading};
 use crate::document::{Kind, Node, Scalar, comparable};
-use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
-use crate::schema::{Amount, Declaration, Factor, Factors, Formula};
+use crate::report::{Diagnostic, ErrorKind, Faults, Halt, abridged};
+use crate::schema::{Amount, Declaration, Factor, Factors, Formula, Position};
 use crate::value::name::cited;
-use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Value};
+use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Room, Value};
 
-/// As many faults as a report shows.
-const CHECKED_IN_FULL: usize = Faults::SHOWN;
+/// Each reading is compared with every value of `Missing`.
+const MOST_MARKERS: usize = 1000;
 
 /// Turns entries into declarations, and gives declared fields their values.
 pub(super) struct Declarer<'a> {
     listings: &'a [Listing],
     custom: &'a CustomTypes,
+    pub room: &'a Room<'a>,
     is_lenient: bool,
     /// The value of every faulty field of a load that will fail, so that a fault costs no memory.
     unloadable: Value,
@@ -29,14 +30,24 @@ pub(super) struct Declarer<'a> {
 }
 
 impl<'a> Declarer<'a> {
-    pub fn new(listings: &'a [Listing], custom: &'a CustomTypes, is_lenient: bool) -> Declarer<'a> {
+    pub fn new(
+        listings: &'a [Listing],
+        custom: &'a CustomTypes,
+        room: &'a Room<'a>,
+        is_lenient: bool,
+    ) -> Declarer<'a> {
         let unloadable = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
-        Declarer { listings, custom, is_lenient, unloadable, types: HashMap::new() }
+        Declarer { listings, custom, room, is_lenient, unloadable, types: HashMap::new() }
     }
 
     /// The declaration of a field. One with a fault holds an error as its value.
-    pub fn declare(&mut self, Named { name, place, mut entry }: Named, faults: &mut Faults) -> Declaration {
+    pub fn declare(
+        &mut self,
+        Named { name, place, mut entry }: Named,
+        faults: &mut Faults,
+    ) -> Halt<Arc<Declaration>> {
         let mut field = Declaration { name, place: Some(place), ..Declaration::default() };
+        self.take(entry.footprint(), &field)?;
         let mut found = Vec::new();
         for key in Key::all() {
             if let Some(node) = entry.stated(key) {
@@ -54,19 +65,30 @@ impl<'a> Declarer<'a> {
         if !entry.unknown.is_omitted() {
             field.stored.extras_mut().unknown = std::mem::take(&mut entry.unknown);
         }
-        field
+        self.admit(field)
+    }
+
+    /// Counts a field against the limit on memory.
+    pub fn admit(&self, field: Declaration) -> Halt<Arc<Declaration>> {
+        self.take(field.footprint(self.room.limits), &field).map(|()| Arc::new(field))
+    }
+
+    fn take(&self, bytes: usize, field: &Declaration) -> Halt<()> {
+        self.room.take(bytes).map_err(|limit| limit.about(cited(&field.name)).at(field.place.clone()))
     }
 
     /// Gives a field the value at `node`, from data or from the caller. One without a type takes that of the value.
-    pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) {
+    pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> Halt<()> {
         // A good value does not mend a fault in the field's other keys.
         if field.stored.extras().is_some_and(|extras| extras.is_unsound) {
-            return;
+            return Ok(());
         }
+        self.take(node.footprint(), field)?;
         if let Err(fault) = self.value_at(node, field, faults) {
             field.value = Value::Null;
             self.fail(field, fault, faults);
         }
+        Ok(())
     }
 
     fn fail(&self, field: &mut Declaration, Fault { key, cause }: Fault, faults: &mut Faults) {
@@ -81,7 +103,9 @@ impl<'a> Declarer<'a> {
             faults.error(described);
             field.value = self.unloadable.clone();
             // Once faults are only counted, one for each field will do.
-            field.factors.take_if(|_| faults.count() > CHECKED_IN_FULL);
+            if faults.count() > Faults::SHOWN {
+                field.factors = Factors::default();
+            }
         } else if !field.value.is_error() {
             field.value = described().into();
         }
@@ -98,10 +122,10 @@ impl<'a> Declarer<'a> {
         let mut read = || {
             match key {
                 Key::Type => field.declared = Some(self.read_type(node, field)?),
-                Key::Multiplier => factors(field).multiplier = Some(factor(node)?),
-                Key::Exponent => factors(field).exponent = Some(factor(node)?),
-                Key::Divisor => factors(field).divisor = Some(factor(node)?),
-                Key::Offset => factors(field).offset = Some(factor(node)?),
+                Key::Multiplier => field.factors.push(factor(Position::Multiplier, node)?),
+                Key::Exponent => field.factors.push(factor(Position::Exponent, node)?),
+                Key::Divisor => field.factors.push(factor(Position::Divisor, node)?),
+                Key::Offset => field.factors.push(factor(Position::Offset, node)?),
                 Key::Constant => field.constant = truth(node)? == Some(true),
                 Key::Expr => {
                     text()?;
@@ -202,12 +226,8 @@ fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
         .with_related(formula.place(), "its formula")
 }
 
-fn factors(field: &mut Declaration) -> &mut Factors {
-    field.factors.get_or_insert_default()
-}
-
 /// A number, also as text, or the name of a field.
-fn factor(node: Node<'_>) -> Result<Factor, Diagnostic> {
+fn factor(position: Position, node: Node<'_>) -> Result<Factor, Diagnostic> {
     let node = node.content();
     let amount = match node.scalar() {
         Some(Scalar::Number(digits)) => loose::exact(digits).map(Amount::Number),
@@ -220,7 +240,11 @@ fn factor(node: Node<'_>) -> Result<Factor, Diagnostic> {
         },
         _ => Err(node.expected("a number or the name of a field")),
     };
-    Ok(Factor { amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
+    Ok(Factor {
+        position,
+        amount: amount.map_err(|fault| fault.at(node.place()))?,
+        place: Some(node.place()),
+    })
 }
 
 /// The values of `Missing`.
@@ -232,6 +256,10 @@ fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic
         None => Err(node.expected("a number or text")),
     };
     let mut markers: Vec<Value> = match node.kind() {
+        Kind::List if node.parts().nth(MOST_MARKERS).is_some() => {
+            let message = format!("the list has more than the limit of {MOST_MARKERS} values");
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(node.opening()));
+        }
         Kind::List => node.parts().map(marker).collect::<Result<_, _>>()?,
         _ => vec![marker(node)?],
     };

@@ -5,7 +5,7 @@ use super::layout::Layout;
 use crate::document::loose::Reading;
 use crate::document::{Scalar, Tree};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::schema::{Amount, Declaration, Factor};
+use crate::schema::{Amount, Declaration, Factor, Position};
 use crate::value::name::cited;
 use crate::value::{CustomTypes, Declared, Member, Value};
 
@@ -41,11 +41,11 @@ impl Describer<'_> {
                 entry[Key::Val] = if is_typed { tree } else { tree.self_describing() };
             }
         }
-        if let Some(factors) = &field.factors {
-            entry[Key::Multiplier] = factor(&factors.multiplier, self.is_idle(field, Key::Multiplier));
-            entry[Key::Exponent] = factor(&factors.exponent, self.is_idle(field, Key::Exponent));
-            entry[Key::Divisor] = factor(&factors.divisor, self.is_idle(field, Key::Divisor));
-            entry[Key::Offset] = factor(&factors.offset, self.is_idle(field, Key::Offset));
+        for factor in field.factors.all().iter().filter(|factor| !is_idle(factor, field)) {
+            entry[Key::of_factor(factor.position)] = match &factor.amount {
+                Amount::Number(number) => Tree::number(number),
+                Amount::Field(name) => Tree::text(&**name),
+            };
         }
         entry[Key::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
         entry[Key::Constant] =
@@ -75,26 +75,6 @@ impl Describer<'_> {
         }
     }
 
-    /// Whether a factor changes neither the scaled value nor its type. A `Divisor` of 1 makes a whole field's a float.
-    fn is_idle(&self, field: &Declaration, key: Key) -> bool {
-        let (Some(factors), Some(declared)) = (&field.factors, &field.declared) else { return false };
-        let (factor, neutral) = match key {
-            Key::Multiplier => (&factors.multiplier, 1),
-            Key::Exponent => (&factors.exponent, 0),
-            Key::Divisor => (&factors.divisor, 1),
-            _ => (&factors.offset, 0),
-        };
-        let Some(Factor { amount: Amount::Number(number), .. }) = factor else { return false };
-        let keeps_type = match declared.members() {
-            [Member::Float { .. }] => true,
-            [Member::Int { .. } | Member::Uint { .. } | Member::Decimal] => {
-                number.places() == 0 && matches!(key, Key::Multiplier | Key::Offset)
-            }
-            _ => false,
-        };
-        keeps_type && field.written.is_none() && number.to_whole() == Some(neutral)
-    }
-
     /// The layout's name for a type: the one that the field came with, if that still reads as it.
     fn type_name(&self, declared: &Declared, field: &Declaration) -> Result<String, Diagnostic> {
         let ours = declared.to_string();
@@ -113,6 +93,19 @@ impl Describer<'_> {
                 .with_help("add one under `Types`")
         })
     }
+}
+
+/// Whether a factor changes neither the scaled value nor its type. A `Divisor` of 1 makes a whole field's a float.
+fn is_idle(factor: &Factor, field: &Declaration) -> bool {
+    let (Amount::Number(number), Some(declared)) = (&factor.amount, &field.declared) else { return false };
+    let keeps_type = match declared.members() {
+        [Member::Float { .. }] => true,
+        [Member::Int { .. } | Member::Uint { .. } | Member::Decimal] => {
+            number.places() == 0 && matches!(factor.position, Position::Multiplier | Position::Offset)
+        }
+        _ => false,
+    };
+    keeps_type && field.written.is_none() && number.to_whole() == Some(factor.position.neutral())
 }
 
 /// Whether a type says what kind of value its bare text is.
@@ -171,14 +164,6 @@ fn seconds(nanos: i128) -> String {
 fn unwritable(field: &Declaration, cause: String) -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be written: {cause}", cited(&field.name)))
         .at(field.place.clone())
-}
-
-fn factor(factor: &Option<Factor>, is_idle: bool) -> Tree {
-    match factor.as_ref().filter(|_| !is_idle).map(|factor| &factor.amount) {
-        Some(Amount::Number(number)) => Tree::number(number),
-        Some(Amount::Field(name)) => Tree::text(&**name),
-        None => Tree::omitted(),
-    }
 }
 
 pub(super) fn flag(truth: Option<bool>) -> Tree {

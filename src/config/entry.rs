@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use indexmap::IndexMap;
 
 use crate::document::{Node, Path, Role, Tree};
+use crate::schema::Position;
 use crate::spec::Spellings;
 
 /// The keys of a field, in the order in which they are written.
@@ -52,6 +53,11 @@ impl Key {
         Key::ALL[self as usize].1
     }
 
+    /// The key that holds a factor.
+    pub fn of_factor(position: Position) -> Key {
+        [Key::Multiplier, Key::Exponent, Key::Divisor, Key::Offset][position as usize]
+    }
+
     /// How our own configs spell the key. `Val` may be an element's text too.
     pub fn spellings(self) -> Spellings {
         let others: &[&str] = if self == Key::Val { &["Value", Role::CONTENT_KEY] } else { &[] };
@@ -61,6 +67,10 @@ impl Key {
         }
     }
 }
+
+/// About the memory of what only a config needs of a field, and of one unknown key in that.
+const EXTRAS: usize = 128;
+pub(super) const UNKNOWN_KEY: usize = 120;
 
 /// A tree for each key. Those that were read are kept as nodes, with their places.
 #[derive(Debug, Default)]
@@ -77,6 +87,22 @@ impl Entry {
         self[key]
             .node()
             .filter(|node| !node.is_null() && node.text().is_none_or(|text| !text.trim().is_empty()))
+    }
+
+    /// About the memory that its value, markers, paths and unknown keys take once they are read.
+    pub fn footprint(&self) -> usize {
+        const STEP: usize = 80;
+        let steps = |path: Node<'_>| path.text().map_or(0, |text| text.matches('/').count() + 2);
+        let paths = self[Key::Path].node().map_or(0, |node| {
+            EXTRAS + node.footprint() + STEP * (steps(node) + node.parts().map(steps).sum::<usize>())
+        });
+        let values =
+            [Key::Val, Key::Missing].into_iter().filter_map(|key| self[key].node()).map(Node::footprint);
+        values.sum::<usize>() + paths + self.unknown_footprint()
+    }
+
+    pub fn unknown_footprint(&self) -> usize {
+        if self.unknown.is_omitted() { 0 } else { EXTRAS + UNKNOWN_KEY * self.unknown.branches().len() }
     }
 
     /// Takes over the keys of a later config. A value replaces a formula, and a formula a value.

@@ -18,6 +18,8 @@ pub(super) struct Layout {
     /// Their type names, to ours.
     types: IndexMap<String, String>,
     pub is_foreign: bool,
+    /// Whether some key stands deeper in an item than its own members.
+    pub has_nested_keys: bool,
 }
 
 /// A layout as its file has it.
@@ -54,7 +56,8 @@ impl Layout {
                 move |entry| &mut entry[key],
             );
         }
-        Layout { fields: None, item, keys, types: IndexMap::new(), is_foreign: true }
+        let has_nested_keys = keys.iter().flat_map(|key| &key.paths).any(|path| path.steps().len() > 1);
+        Layout { fields: None, item, keys, types: IndexMap::new(), is_foreign: true, has_nested_keys }
     }
 
     /// Reads a layout file.
@@ -174,7 +177,7 @@ fn type_names(node: Node<'_>) -> Result<IndexMap<String, String>, Mismatch> {
     if node.kind() != Kind::Object && !node.is_null() && !node.is_empty_element() {
         return Err(Mismatch::expected(node, "an object of type names"));
     }
-    Node::check_keys(node.members())?;
+    node.check_keys()?;
     let pair = |member: Node<'_>| match member.text() {
         Some(ours) => Ok((member.key().trim().to_owned(), ours.to_owned())),
         None => Err(Mismatch::expected(member, "the name of a type")),

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::entry::{Entry, Key};
+use super::entry::{Entry, Key, UNKNOWN_KEY};
 use super::layout::Layout;
 use crate::document::loose::Reading;
 use crate::document::{Document, Finder, Kind, Node, Path, Role, Tree, comparable};
-use crate::report::{Diagnostic, ErrorKind, Place};
+use crate::report::{Diagnostic, ErrorKind, Halt, Place};
 use crate::spec::{Mismatch, Spec, Tag, kept, tag};
-use crate::value::{Member, Value};
+use crate::value::{Member, Room, Value};
 
 /// In an object of names, an object with one of these keys is a field, and not a value.
 pub(super) const MARKS_OF_A_FIELD: [Key; 4] = [Key::Type, Key::Val, Key::Expr, Key::Path];
@@ -72,11 +72,13 @@ pub(super) struct Item<'a> {
 }
 
 impl Listing {
-    pub fn find(document: Arc<Document>, layout: Layout) -> Result<Listing, Mismatch> {
+    pub fn find(document: Arc<Document>, layout: Layout, room: &Room<'_>) -> Result<Listing, Mismatch> {
         let top = document.top();
         let has_keys = top.kind() == Kind::Object || top.is_empty_element();
         let mut keys = if has_keys { Top::known_keys().read(top)? } else { Top::default() };
         if layout.fields.is_none() && !keys.fields.is_omitted() {
+            // The keys are copied once more, when configs are merged.
+            room.take(3 * UNKNOWN_KEY * top.members().count()).map_err(|limit| limit.at(top.opening()))?;
             keys = Top::spec().read(top)?;
         }
         let holder = match (&layout.fields, keys.fields.node()) {
@@ -108,6 +110,16 @@ impl Listing {
             }
             _ => Some(Item { node, is_keyed: false, is_bare: false }),
         })
+    }
+
+    /// Refuses an item whose unknown keys would not fit. Those beside a layout's nested paths are copied whole.
+    pub fn make_room(&self, item: &Item<'_>, room: &Room<'_>) -> Halt<()> {
+        match item.node {
+            _ if item.is_bare => Ok(()),
+            node if self.layout.has_nested_keys => room.take(2 * node.footprint()),
+            node => room.check(2 * UNKNOWN_KEY * node.members().count()),
+        }
+        .map_err(|limit| limit.at(item.node.opening()))
     }
 
     pub fn entry(&self, item: &Item<'_>) -> Result<Entry, Mismatch> {

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::declare::Declarer;
 use super::entry::override_keys;
-use super::layout::Layout;
-use super::listing::{Listing, follow};
-use super::{Input, data, merge};
-use crate::document::{Document, Encoded, Format, Path};
+use super::listing::follow;
+use super::open::{open, open_config, reported};
+use super::{Input, data, merge, settings};
+use crate::document::Path;
 use crate::registry::{Assembly, Engine, Registry};
 use crate::report::{Error, Faults};
-use crate::schema::{Declaration, StoredConfig, StoredFile};
-use crate::spec::Mismatch;
-use crate::value::{Limit, Limits};
+use crate::schema::{Declaration, StoredConfig};
+use crate::value::Room;
 
 /// Builds a [`Registry`] from configs, data and single values.
 ///
@@ -95,41 +94,41 @@ impl Loader {
     /// Reads the inputs. The error holds every fault, and [`Registry::warnings`] what stopped nothing.
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
-        let (declarations, stated) = self.declarations(&mut stored, &mut faults).unwrap_or_default();
+        let room = Room::new(self.engine.limits());
+        let (declarations, stated) = self.declarations(&mut stored, &room, &mut faults).unwrap_or_default();
         let assembly =
             Assembly { declarations, scaled: self.scaled.or(stated), lenient: self.lenient, stored };
         Registry::assemble(&self.engine, assembly, faults)
     }
 
-    /// The fields, and the mode that the configs state. `None` if a whole document is unread, because any other
-    /// fault might only follow from that.
+    /// The fields, and the mode that the configs state. `None` if a whole document is unread, or a limit ends the
+    /// reading, because any other fault might only follow from that.
     fn declarations(
         &self,
         stored: &mut StoredConfig,
+        room: &Room<'_>,
         faults: &mut Faults,
-    ) -> Option<(Vec<Declaration>, Option<bool>)> {
-        let limits = self.engine.limits();
+    ) -> Option<(Vec<Arc<Declaration>>, Option<bool>)> {
         let listings: Vec<_> = self
             .configs
             .iter()
-            .map(|(config, layout)| open_config(config, layout.as_ref(), limits, faults))
+            .map(|(config, layout)| open_config(config, layout.as_ref(), room, faults))
             .collect();
-        let data = self.data.as_ref().map(|data| open(data, limits, faults));
+        let data = self.data.as_ref().map(|data| open(data, room, faults));
         let (listings, files): (Vec<_>, _) = listings.into_iter().collect::<Option<_>>()?;
         stored.files = files;
         listings.iter().for_each(|listing| override_keys(&mut stored.unknown, &listing.unknown));
-
-        let mut declarer = Declarer::new(&listings, self.engine.custom_types(), self.lenient);
-        let mut fields = merge::declarations(&listings, &mut declarer, faults);
+        let mut declarer = Declarer::new(&listings, self.engine.custom_types(), room, self.lenient);
+        let mut fields = reported(merge::declarations(&listings, &mut declarer, faults), faults)?;
         if let Some(opened) = data {
             let (document, _) = opened?;
             let data = reported(follow(&document, &self.data_path), faults)?;
             match listings.is_empty() {
-                true => fields = data::fields_of(data, &declarer, faults),
-                false => data::fill(&mut fields, data, &declarer, faults),
+                true => fields = reported(data::fields_of(data, &declarer, faults), faults)?,
+                false => reported(data::fill(&mut fields, data, &declarer, faults), faults)?,
             }
         }
-        data::set(&mut fields, &self.settings, &declarer, limits, faults);
+        reported(settings::apply(&mut fields, &self.settings, &declarer, faults), faults)?;
         Some((fields, listings.iter().rev().find_map(|listing| listing.scaled)))
     }
 }
@@ -145,56 +144,4 @@ impl Registry {
     pub fn from_json(text: &str) -> Result<Registry, Error> {
         Loader::new().config(Input::named(None, text)).load()
     }
-}
-
-fn reported<T>(result: Result<T, impl Into<Mismatch>>, faults: &mut Faults) -> Option<T> {
-    result.map_err(|mismatch| mismatch.into().report(faults)).ok()
-}
-
-fn open(input: &Input, limits: &Limits, faults: &mut Faults) -> Option<(Arc<Document>, Encoded)> {
-    let decoded = reported(input.read(limits), faults)?;
-    let format = Format::of(decoded.source.text());
-    // A guessed encoding may be the very cause of a syntax error.
-    let parsed = Document::parse(decoded.source, format, limits).map_err(|fault| {
-        fault.with_help_if(decoded.warning.as_ref().map(|guess| guess.message().to_owned()))
-    });
-    faults.warn(|| decoded.warning);
-    Some((reported(parsed, faults)?, decoded.encoded))
-}
-
-/// A layout and its text, or `None` with the cause in `faults`.
-pub(super) fn open_layout(
-    input: &Input,
-    limits: &Limits,
-    faults: &mut Faults,
-) -> Option<(Layout, Arc<Document>)> {
-    let (document, _) = open(input, limits, faults)?;
-    let layout = reported(Layout::read(document.top(), faults), faults)?;
-    // Writing recurses once for each step of a path.
-    let depth = limits.check(Limit::Nesting, layout.depth());
-    reported(
-        depth.map_err(|fault| fault.about("a path of the layout").at(document.top().opening())),
-        faults,
-    )?;
-    Some((layout, document))
-}
-
-/// A config, or `None` with the cause in `faults`.
-pub(super) fn open_config(
-    config: &Input,
-    layout: Option<&Input>,
-    limits: &Limits,
-    faults: &mut Faults,
-) -> Option<(Listing, StoredFile)> {
-    let opened = open(config, limits, faults);
-    let (layout, layout_source) = match layout {
-        Some(input) => open_layout(input, limits, faults)
-            .map(|(layout, file)| (layout, Some(Arc::clone(&file.source))))?,
-        None => (Layout::own(), None),
-    };
-    let (document, encoded) = opened?;
-    let source = Arc::clone(&document.source);
-    let file =
-        StoredFile { path: config.path().map(ToOwned::to_owned), source, encoded, layout: layout_source };
-    Some((reported(Listing::find(document, layout), faults)?, file))
 }

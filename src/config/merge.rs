@@ -1,7 +1,6 @@
 //! Lays configs over each other, field by field and key by key.
 
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -10,10 +9,14 @@ use super::declare::Declarer;
 use super::entry::{Entry, Key};
 use super::listing::{Item, Listing};
 use super::unknown::KeyWatch;
-use crate::document::comparable;
-use crate::report::{Diagnostic, ErrorKind, Faults, Place};
+use crate::document::{KeyIndex, comparable};
+use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Place};
 use crate::schema::Declaration;
+use crate::value::Room;
 use crate::value::name::cited;
+
+/// About the memory that a field of a later config takes while it waits to be merged.
+const OVERRIDE: usize = 700;
 
 /// One field of a config, with its name read.
 pub(super) struct Named {
@@ -27,66 +30,60 @@ pub(super) fn declarations(
     listings: &[Listing],
     declarer: &mut Declarer<'_>,
     faults: &mut Faults,
-) -> Vec<Declaration> {
-    let Some((first, later)) = listings.split_first() else { return Vec::new() };
+) -> Halt<Vec<Arc<Declaration>>> {
+    let (Some((first, later)), room) = (listings.split_first(), declarer.room) else { return Ok(Vec::new()) };
     // The first config may be huge, so its entries are never collected: each meets its overrides and is dropped.
     let mut overrides: IndexMap<Arc<str>, Vec<Named>> = IndexMap::new();
     for listing in later {
-        let mut fields = map_fields(listing, faults, |field, _| field);
+        let mut fields = map_fields(listing, room, faults, |field, _| {
+            let taken = room.take(OVERRIDE + field.entry.unknown_footprint());
+            taken.map_err(|limit| limit.at(field.place.clone())).map(|()| field)
+        })?;
         drop_repeats(&mut fields, |field| (&field.name, Some(&field.place)), faults);
-        fields
-            .into_iter()
-            .for_each(|field| overrides.entry(Arc::clone(&field.name)).or_default().push(field));
+        for field in fields {
+            overrides.entry(Arc::clone(&field.name)).or_insert_with(|| Vec::with_capacity(1)).push(field);
+        }
     }
     let mut declare = |mut field: Named, later: Vec<Named>, faults: &mut Faults| {
         later.into_iter().for_each(|later| field.entry.override_with(later.entry));
         declarer.declare(field, faults)
     };
-    let mut declarations = map_fields(first, faults, |field, faults| {
+    let mut declarations = map_fields(first, room, faults, |field, faults| {
         let later = overrides.get_mut(&field.name).map(std::mem::take).unwrap_or_default();
         declare(field, later, faults)
-    });
+    })?;
     drop_repeats(&mut declarations, |field| (&field.name, field.place.as_ref()), faults);
     for mut fields in overrides.into_values().filter(|fields| !fields.is_empty()) {
-        declarations.push(declare(fields.remove(0), fields, faults));
+        declarations.push(declare(fields.remove(0), fields, faults)?);
     }
-    declarations
+    Ok(declarations)
 }
 
 /// Converts each field of one config, and reports the items that are no field.
 fn map_fields<T>(
     listing: &Listing,
+    room: &Room<'_>,
     faults: &mut Faults,
-    mut convert: impl FnMut(Named, &mut Faults) -> T,
-) -> Vec<T> {
+    mut convert: impl FnMut(Named, &mut Faults) -> Halt<T>,
+) -> Halt<Vec<T>> {
     let mut converted = Vec::new();
     let mut watch = KeyWatch::default();
     watch.top(listing, faults);
     for item in listing.items() {
+        listing.make_room(&item, room)?;
         if let Some(field) = read(listing, &item, faults) {
             watch.field(&item, &field, faults);
-            converted.push(convert(field, faults));
+            converted.push(convert(field, faults)?);
         }
     }
-    converted
+    Ok(converted)
 }
 
-/// Reports and removes the fields that repeat a name. It sorts hashes, because a table of a million names would
-/// miss the cache on every one.
+/// Reports and removes the fields that repeat a name.
 fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Place>), faults: &mut Faults) {
-    let hasher = RandomState::new();
-    let mut hashes: Vec<(u64, usize)> =
-        fields.iter().map(|field| hasher.hash_one(name(field).0)).zip(0..).collect();
-    hashes.sort_unstable_by_key(|&(hash, _)| hash);
-    let mut repeats = BTreeMap::new();
-    for alike in hashes.chunk_by_mut(|one, other| one.0 == other.0).filter(|alike| alike.len() > 1) {
-        alike.sort_unstable();
-        for (seen, &(_, again)) in alike.iter().enumerate() {
-            let first =
-                alike[..seen].iter().find(|&&(_, first)| name(&fields[first]).0 == name(&fields[again]).0);
-            repeats.extend(first.map(|&(_, first)| (again, first)));
-        }
-    }
+    let names = KeyIndex::of(fields.iter().map(|field| name(field).0).zip(0..));
+    let repeats: BTreeMap<usize, usize> =
+        names.repeats(|one, other| name(&fields[one]).0 == name(&fields[other]).0).collect();
     for (&again, &first) in &repeats {
         let ((text, place), (_, first_place)) = (name(&fields[again]), name(&fields[first]));
         faults.error(|| {

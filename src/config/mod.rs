@@ -5,12 +5,15 @@ mod declare;
 mod describe;
 mod entry;
 mod export;
+mod exporter;
 mod input;
 mod layout;
 mod listing;
 mod loader;
 mod merge;
+mod open;
 mod save;
+mod settings;
 mod splice;
 mod unknown;
 

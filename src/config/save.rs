@@ -7,15 +7,15 @@ use std::sync::Arc;
 use super::describe::Describer;
 use super::entry::Key;
 use super::export::replace;
-use super::loader::open_config;
+use super::open::open_config;
 use super::splice::{Change, splice};
 use super::{Export, Input, Loader};
 use crate::document::Format;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::schema::{Declaration, StoredFile};
-use crate::value::Value;
 use crate::value::name::cited;
+use crate::value::{Room, Value};
 
 /// What [`Registry::save`] wrote.
 #[derive(Clone, Debug)]
@@ -127,7 +127,7 @@ impl Registry {
 
     fn spliced(&self, file: &StoredFile, changes: &[Change<'_>]) -> Result<String, Error> {
         let (mut faults, (config, layout)) = (Faults::default(), inputs(file));
-        let opened = open_config(&config, layout.as_ref(), self.engine().limits(), &mut faults);
+        let opened = open_config(&config, layout.as_ref(), &Room::new(self.engine().limits()), &mut faults);
         faults.finish()?;
         let Some((listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
         let custom = self.engine().custom_types();

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::entry::{Entry, Key};
-use super::export::keyed;
+use super::exporter::keyed;
 use super::listing::{Form, Item, Listing};
 use crate::document::{Branch, Kind, Node, Spacing, Tree};
 use crate::report::{Diagnostic, ErrorKind};

@@ -1,29 +1,20 @@
 //! Follows paths through a document, in time that does not grow with the width of its lists and objects.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use super::{Kind, Node, Role, Step};
+use super::{KeyIndex, Kind, Node, Role, Step, comparable};
 use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
-use crate::value::name::normalized;
 
 /// Lists and objects up to this width are searched, and wider ones are indexed.
 const NARROW: usize = 16;
-
-type Matches<'a> = SmallVec<[Node<'a>; 1]>;
-
-/// A key as it is compared, and as the name of a field: trimmed, and in NFC.
-pub(crate) fn comparable(key: &str) -> Cow<'_, str> {
-    normalized(key.trim())
-}
 
 /// It serves one document.
 #[derive(Default)]
 pub(crate) struct Finder<'a> {
     lists: HashMap<u32, Vec<Node<'a>>>,
-    objects: HashMap<u32, HashMap<Cow<'a, str>, Matches<'a>>>,
+    objects: HashMap<u32, KeyIndex>,
 }
 
 impl<'a> Finder<'a> {
@@ -101,16 +92,14 @@ impl<'a> Finder<'a> {
         preferred: Role,
     ) -> Result<Option<Node<'a>>, Diagnostic> {
         let key = comparable(key);
-        let matches: Matches = if node.members().nth(NARROW).is_none() {
-            node.members().filter(|&member| comparable(member.key()) == key).collect()
+        let has_key = |member: &Node<'a>| comparable(member.key()) == key;
+        let matches: SmallVec<[Node<'a>; 3]> = if node.members().nth(NARROW).is_none() {
+            node.members().filter(has_key).collect()
         } else {
             let index = self.objects.entry(node.index).or_insert_with(|| {
-                let mut index: HashMap<_, Matches> = HashMap::new();
-                node.members()
-                    .for_each(|member| index.entry(comparable(member.key())).or_default().push(member));
-                index
+                KeyIndex::of(node.members().map(|member| (comparable(member.key()), member.index as usize)))
             });
-            index.get(&*key).into_iter().flatten().take(3).copied().collect()
+            index.candidates(&key).map(|index| node.at(index)).filter(has_key).take(3).collect()
         };
         match matches[..] {
             [first, again, ..] if first.role() == again.role() => Err(again.repeats(first)),

@@ -4,6 +4,7 @@ mod atomic;
 mod encoding;
 mod finder;
 mod json;
+mod keys;
 pub(crate) mod loose;
 mod node;
 mod parsed;
@@ -17,7 +18,8 @@ mod xml;
 
 pub use atomic::AtomicFile;
 pub(crate) use encoding::{Decoded, Encoded, decode};
-pub(crate) use finder::{Finder, comparable};
+pub(crate) use finder::Finder;
+pub(crate) use keys::{KeyIndex, comparable};
 pub use node::Node;
 pub(crate) use node::{Fragment, Scalar};
 pub use parsed::Format;

@@ -1,14 +1,13 @@
 //! A view of one value in a parsed document.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::parsed::Entry;
-use super::{Document, Format, Kind, Path, Role, json, xml};
+use super::{Document, Format, KeyIndex, Kind, Path, Role, json, xml};
 use crate::report::{Diagnostic, ErrorKind, Location, Place, Source, Span, abridged};
+use crate::value::Extent;
+use crate::value::name::normalized;
 
 /// One value in a document that is being read, JSON or XML alike.
 #[derive(Clone, Copy)]
@@ -176,20 +175,41 @@ impl<'a> Node<'a> {
             .with_related(first.key_place(), "first here")
     }
 
-    /// The fault of the first key among `members` that is repeated.
-    pub(crate) fn check_keys(members: impl Iterator<Item = Node<'a>>) -> Result<(), Diagnostic> {
-        const COMPARED_DIRECTLY: usize = 16;
-        let members: SmallVec<[Node; COMPARED_DIRECTLY]> = members.collect();
-        let name = |member: &Node<'a>| (member.key(), member.role() == Role::Attribute);
-        let mut seen = HashMap::new();
-        for (index, member) in members.iter().enumerate() {
-            let first = match members.len() {
-                ..=COMPARED_DIRECTLY => members[..index].iter().find(|first| name(first) == name(member)),
-                _ => seen.insert(name(member), member),
-            };
-            first.map_or(Ok(()), |&first| Err(member.repeats(first)))?;
-        }
-        Ok(())
+    /// The fault of the first key of this object that is repeated. An attribute and a child may share a name.
+    pub(crate) fn check_keys(self) -> Result<(), Diagnostic> {
+        let name = |member: Node<'a>| (normalized(member.key()), member.role() == Role::Attribute);
+        let keys = KeyIndex::of(self.members().map(|member| (name(member).0, member.index as usize)));
+        let first_repeat = keys.repeats(|one, other| name(self.at(one)) == name(self.at(other))).min();
+        first_repeat.map_or(Ok(()), |(again, first)| Err(self.at(again).repeats(self.at(first))))
+    }
+
+    /// The value with another index in the same document.
+    pub(super) fn at(self, index: usize) -> Node<'a> {
+        Node { index: index as u32, ..self }
+    }
+
+    /// That of the value which this would become, if it were read as it stands.
+    pub(crate) fn extent(self) -> Extent {
+        let (own, key) = match self.kind() {
+            Kind::List => (Extent::LIST, None),
+            Kind::Object => (Extent::RECORD, Some(Extent::KEY)),
+            Kind::Text | Kind::Bare => return Extent { bytes: self.own_text().len(), depth: 0 },
+            Kind::Null | Kind::Bool | Kind::Number => return Extent::default(),
+        };
+        let key_bytes = |part: Node<'_>| key.map_or(0, |bytes| bytes + part.key().len());
+        self.parts().fold(Extent::empty(own), |extent, part| extent.with(key_bytes(part), part.extent()))
+    }
+
+    /// About the memory that making that value takes: each text and each key is an allocation too.
+    pub(crate) fn footprint(self) -> usize {
+        const TEXT: usize = 32;
+        const KEY: usize = 80;
+        let inner = &self.document.entries[self.index as usize + 1..self.entry().end as usize];
+        let allocations = inner.iter().map(|entry| {
+            TEXT * usize::from(matches!(entry.kind, Kind::Text | Kind::Bare))
+                + KEY * usize::from(entry.key != Span::default())
+        });
+        self.extent().bytes + allocations.sum::<usize>()
     }
 
     /// The way from the root to this value.

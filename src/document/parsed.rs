@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Node, json, xml};
 use crate::report::{Diagnostic, Source, Span};
-use crate::value::{Limit, Limits};
+use crate::value::{Limit, Room};
 
 /// The notation of a document.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -73,18 +73,22 @@ pub(super) struct Entry {
 pub(crate) struct Document {
     pub source: Arc<Source>,
     pub format: Format,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Box<[Entry]>,
     /// The texts that the source does not hold letter for letter.
-    unescaped: String,
+    unescaped: Box<str>,
 }
 
 impl Document {
-    pub fn parse(source: Arc<Source>, format: Format, limits: &Limits) -> Result<Arc<Document>, Diagnostic> {
-        limits.check(Limit::ConfigBytes, source.text().len())?;
+    pub fn parse(source: Arc<Source>, format: Format, room: &Room<'_>) -> Result<Arc<Document>, Diagnostic> {
+        room.limits.check(Limit::ConfigBytes, source.text().len())?;
+        let refused = |fault: Diagnostic| fault.about(source.name().unwrap_or("the document"));
+        room.take(source.text().len()).map_err(refused)?;
         let Builder { entries, unescaped, .. } = match format {
-            Format::Json => json::parse(&source, limits),
-            Format::Xml => xml::parse(&source, limits),
+            Format::Json => json::parse(&source, room),
+            Format::Xml => xml::parse(&source, room),
         }?;
+        room.take(size_of_val(&entries[..]) + unescaped.len()).map_err(refused)?;
+        let (entries, unescaped) = (entries.into(), unescaped.into());
         Ok(Arc::new(Document { source, format, entries, unescaped }))
     }
 
@@ -93,7 +97,7 @@ impl Document {
         let span = Span::from(0..source.text().len());
         let entry =
             Entry { kind: Kind::Bare, role: Role::Child, key: Span::default(), text: span, span, end: 1 };
-        Arc::new(Document { source, format: Format::Json, entries: vec![entry], unescaped: String::new() })
+        Arc::new(Document { source, format: Format::Json, entries: [entry].into(), unescaped: "".into() })
     }
 
     /// In XML this is an object whose one key is the root element.
@@ -119,15 +123,18 @@ impl Document {
 /// Collects the entries of a document, within the limits.
 pub(super) struct Builder<'a> {
     source: &'a Arc<Source>,
-    limits: &'a Limits,
+    room: &'a Room<'a>,
+    /// The entries that are within both the limit on values and the room.
+    most: usize,
     entries: Vec<Entry>,
     unescaped: String,
     depth: usize,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(source: &'a Arc<Source>, limits: &'a Limits) -> Builder<'a> {
-        Builder { source, limits, entries: Vec::new(), unescaped: String::new(), depth: 0 }
+    pub fn new(source: &'a Arc<Source>, room: &'a Room<'a>) -> Builder<'a> {
+        let most = room.limits.config_values.min(room.left() / size_of::<Entry>());
+        Builder { source, room, most, entries: Vec::new(), unescaped: String::new(), depth: 0 }
     }
 
     /// Stores a text that the source does not hold.
@@ -140,7 +147,11 @@ impl<'a> Builder<'a> {
     #[inline]
     pub fn leaf(&mut self, kind: Kind, key: (Span, Role), text: Span, span: Span) -> Result<(), Diagnostic> {
         let end = self.entries.len() + 1;
-        self.limits.check(Limit::ConfigValues, end).map_err(|fault| fault.at(self.source.place(span)))?;
+        if end > self.most {
+            let counted = self.room.limits.check(Limit::ConfigValues, end);
+            let checked = counted.and_then(|()| self.room.check(end * size_of::<Entry>()));
+            checked.map_err(|fault| fault.at(self.source.place(span)))?;
+        }
         self.entries.push(Entry { kind, role: key.1, key: key.0, text, span, end: end as u32 });
         Ok(())
     }
@@ -149,7 +160,10 @@ impl<'a> Builder<'a> {
     pub fn open(&mut self, kind: Kind, key: Span, start: usize) -> Result<usize, Diagnostic> {
         let span = Span::from(start..start + 1);
         self.depth += 1;
-        self.limits.check(Limit::Nesting, self.depth).map_err(|fault| fault.at(self.source.place(span)))?;
+        self.room
+            .limits
+            .check(Limit::Nesting, self.depth)
+            .map_err(|fault| fault.at(self.source.place(span)))?;
         self.leaf(kind, (key, Role::Child), Span::default(), span)?;
         Ok(self.entries.len() - 1)
     }

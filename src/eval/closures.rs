@@ -22,9 +22,11 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
         Form::Constant(word) => Operand::Leaf(Leaf::constant(*word)),
         Form::Reading(field) => Operand::Leaf(Leaf::slot(Slot::word_at(*field))),
         Form::AsFloat(field) => Operand::Leaf(Leaf::slot(Slot::float_at(*field))),
-        Form::Scaled(scaling) => {
-            let scaling = scaling.clone();
-            node(move |slots| scaling.word(|field| Leaf::slot(Slot::word_at(field)).read(slots)))
+        Form::Scaled(field, scaling) => {
+            let (raw, scaling) = (Leaf::slot(Slot::word_at(*field)), scaling.clone());
+            node(move |slots| {
+                scaling.word(raw.read(slots), |factor| Leaf::slot(Slot::word_at(factor)).read(slots))
+            })
         }
         Form::Kernel(..) => run_of_kernels(plan, part),
         Form::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),

@@ -6,8 +6,10 @@ use crate::check::{Checked, Meaning};
 use crate::syntax::{NodeId, Walk};
 use crate::value::{Budget, Limits, Value};
 
-/// Compiling stays quick: what takes more steps than this, all told, is left for the evaluation.
-const STEPS: usize = 100_000;
+/// What takes more steps than this for each byte of the text, all told, is left for the evaluation. So the time and
+/// memory of compiling grow with the text alone.
+const STEPS_PER_BYTE: usize = 16;
+const MOST_STEPS: usize = 100_000;
 
 /// For each node, by its index, its value if it is the top of a constant part. Empty if there is no such part.
 ///
@@ -25,7 +27,9 @@ pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Valu
             tree.children(id).iter().all(|child| is_constant[child.index()]) && is_pure(checked, id, world),
         );
     }
-    let limits = Limits { steps: world.limits.steps.min(STEPS), ..*world.limits };
+    let length = tree[checked.root].span.range().len();
+    let steps = world.limits.steps.min(MOST_STEPS).min(length * STEPS_PER_BYTE);
+    let limits = Limits { steps, ..*world.limits };
     let mut budget = Budget::new(&limits);
     let mut values = vec![None; tree.len()];
     let mut walk = Walk::new(tree, checked.root);

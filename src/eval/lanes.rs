@@ -31,8 +31,8 @@ enum Pass {
     /// Words of this type as the readings of a field: a fault where one does not fit, or means no reading.
     Admit(Lane, Tag, usize),
     AsFloat(Lane, usize),
-    /// With the lane of each field that it reads and that varies.
-    Scale(Arc<Scaling>, Vec<(usize, Lane)>),
+    /// With the raw readings, and the lane of each factor that is a field.
+    Scale(Arc<Scaling>, Lane, Vec<(usize, Lane)>),
 }
 
 /// The passes that compute an expression, and the derived fields that it reads, from input columns.
@@ -105,6 +105,12 @@ impl<'w> Schedule<'w> {
         }))
     }
 
+    /// The readings of a field, if words can hold them.
+    fn reading(&mut self, field: usize) -> Option<Lane> {
+        let fixed = self.world.slots.words[Slot::word_at(field)];
+        self.varying.get(&field).copied().unwrap_or_else(|| Some(self.constant(fixed)))
+    }
+
     fn expression(&mut self, checked: &Checked) -> Option<(Lane, Tag)> {
         let plan = Plan::of(checked, &fold::constants(checked, &self.world), &self.world);
         let root = plan.part_of(checked.root).filter(|&root| plan[root].cost <= self.world.limits.steps)?;
@@ -134,18 +140,15 @@ impl<'w> Schedule<'w> {
         let (words, varying) = (&self.world.slots.words, |field: &usize| self.varying.get(field).copied());
         let pass = match &plan[id].form {
             Form::Constant(word) => return Some(self.constant(*word)),
-            Form::Reading(field) => match varying(field) {
-                Some(lane) => return lane,
-                None => return Some(self.constant(words[Slot::word_at(*field)])),
-            },
+            Form::Reading(field) => return self.reading(*field),
             Form::AsFloat(field) => match varying(field) {
                 Some(lane) => Pass::AsFloat(lane?, *field),
                 None => return Some(self.constant(words[Slot::float_at(*field)])),
             },
-            Form::Scaled(scaling) => {
-                let lanes =
-                    scaling.reads().filter_map(|field| Some(varying(&field)?.map(|lane| (field, lane))));
-                Pass::Scale(Arc::clone(scaling), lanes.collect::<Option<_>>()?)
+            Form::Scaled(field, scaling) => {
+                let factors = scaling.fields().map(|factor| Some((factor, self.reading(factor)?)));
+                let factors = factors.collect::<Option<_>>()?;
+                Pass::Scale(Arc::clone(scaling), self.reading(*field)?, factors)
             }
             Form::Kernel(kernel, left, right) => Pass::Kernel(*kernel, lane(*left)?, lane(*right)?),
             &Form::Choice([condition, then, otherwise]) => match (&plan[then].form, &plan[otherwise].form) {
@@ -206,12 +209,10 @@ impl Pass {
                 let field = &world.schema.fields[field];
                 out.iter_mut().zip(words(lane)).for_each(|(out, &word)| *out = field.float_of(word));
             }
-            Pass::Scale(ref scaling, ref varying) => {
-                for (row, out) in out.iter_mut().enumerate() {
-                    *out = scaling.word(|field| match varying.iter().find(|&&(known, _)| known == field) {
-                        Some(&(_, lane)) => words(lane)[row],
-                        None => world.slots.words[Slot::word_at(field)],
-                    });
+            Pass::Scale(ref scaling, raw, ref factors) => {
+                let lane = |field| factors.iter().find(|&&(known, _)| known == field).map(|&(_, lane)| lane);
+                for (row, (out, &raw)) in out.iter_mut().zip(words(raw)).enumerate() {
+                    *out = scaling.word(raw, |factor| lane(factor).map_or(FAULT, |lane| words(lane)[row]));
                 }
             }
         }

@@ -45,7 +45,8 @@ pub(super) enum Form {
     Reading(usize),
     /// What the slots keep of a whole field as a float.
     AsFloat(usize),
-    Scaled(Arc<Scaling>),
+    /// A field, and its scaling.
+    Scaled(usize, Arc<Scaling>),
     Kernel(&'static dyn Kernel, PartId, PartId),
     Choice([PartId; 3]),
     Text(TextTest, [Text; 2]),
@@ -198,7 +199,7 @@ impl<'a> Planner<'a> {
             }
             (View::Scaled, Some(scaling)) => {
                 let scaling = scaling.as_ref().ok()?;
-                self.add(Form::Scaled(Arc::clone(scaling)), scaling.word_type()?)
+                self.add(Form::Scaled(field.index, Arc::clone(scaling)), scaling.word_type()?)
             }
             _ => self.add(Form::Reading(field.index), field.word?),
         })

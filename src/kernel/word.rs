@@ -68,6 +68,12 @@ pub(crate) fn value_of(word: Word, tag: Tag) -> Value {
     }
 }
 
+/// A word that is a whole number within the range of an int. Up to there, an int and a uint have the same word.
+#[inline(always)]
+pub(crate) fn small_whole(word: Word, tag: Tag) -> Option<i64> {
+    (word != FAULT && (tag == Tag::INT || (tag == Tag::UINT && word as i64 >= 0))).then_some(word as i64)
+}
+
 /// An operand of a kernel.
 pub(crate) trait Scalar: Copy + 'static {
     const TAG: Tag;

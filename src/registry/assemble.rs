@@ -1,6 +1,7 @@
 //! Builds a registry from declarations that may refer to each other in any order.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::graph::{self, Graph};
 use super::model::{Model, check_into};
@@ -8,12 +9,12 @@ use super::{Engine, Registry};
 use crate::check::{Checked, Scope, with_quoting_help};
 use crate::kernel::FAULT;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
-use crate::schema::{Declaration, Role, Scaling, Schema, Slot, StoredConfig, Typing};
+use crate::schema::{Declaration, Role, Scalings, Schema, Slot, StoredConfig, Typing};
 use crate::value::{CustomTypes, ErrorValue, TypeSet, Value, name};
 
 pub(crate) struct Assembly {
     /// With names that are all different.
-    pub declarations: Vec<Declaration>,
+    pub declarations: Vec<Arc<Declaration>>,
     /// Whether a name means its scaled value, if the caller or a config says.
     pub scaled: Option<bool>,
     /// Whether a field with a bad factor or formula becomes an error value, rather than a fault.
@@ -35,7 +36,13 @@ impl Registry {
         let count = model.schema.fields.len();
         model.formulas = vec![None; count];
 
-        let mut linker = Linker { model, faults, lenient: assembly.lenient, broken: HashMap::new() };
+        let mut linker = Linker {
+            model,
+            faults,
+            lenient: assembly.lenient,
+            broken: HashMap::new(),
+            scalings: Scalings::default(),
+        };
         let order = linker.link();
         let Linker { model, faults, mut broken, .. } = linker;
         model.warnings = faults.finish().map_err(|error| with_quoting_help(error, &model.scope()))?;
@@ -59,6 +66,7 @@ struct Linker<'a> {
     lenient: bool,
     /// The fields that a lenient load has given up on.
     broken: HashMap<usize, ErrorValue>,
+    scalings: Scalings,
 }
 
 impl Linker<'_> {
@@ -155,7 +163,7 @@ impl Linker<'_> {
 
     fn scale(&mut self, field: usize) {
         let schema = &self.model.schema;
-        let scaling = Scaling::of(&schema.fields[field], schema).transpose();
+        let scaling = self.scalings.of(&schema.fields[field], schema).transpose();
         if let (Some(Err(fault)), false) = (&scaling, self.lenient) {
             self.faults.push(fault.clone());
         }

@@ -1,4 +1,4 @@
-//! Changes to the model of a registry that is in use: new fields, new formulas and another mode.
+//! Adds fields, variables, formulas and functions to a registry that is in use.
 //!
 //! Nothing that was compiled before goes wrong by them. The general evaluator looks at the types that values
 //! really have, and the compiled path only at words, whose type never changes.
@@ -7,13 +7,12 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::assemble::typing_of;
-use super::graph::{self, Graph};
-use super::model::{Derivation, Model, check_source};
+use super::model::check_source;
 use super::{Field, FieldId, Registry};
-use crate::check::{Checked, Scope, Signature};
+use crate::check::{Checked, Signature};
 use crate::kernel::FAULT;
 use crate::report::{Diagnostic, Error, ErrorKind};
-use crate::schema::{Declaration, Formula, Role, Scaling, Slot, Typing};
+use crate::schema::{Declaration, Formula, Role, Scalings, Slot, Typing};
 use crate::value::{Limit, Value, name};
 
 impl Registry {
@@ -24,11 +23,6 @@ impl Registry {
     /// The name is taken, the value does not fit the type, or a factor or the formula is at fault.
     pub fn add(&mut self, field: Field) -> Result<FieldId, Error> {
         let declaration = field.into_declaration(self.engine())?;
-        let index = self.add_declared(declaration)?;
-        Ok(self.id_of(index))
-    }
-
-    pub(crate) fn add_declared(&mut self, declaration: Declaration) -> Result<usize, Error> {
         if self.model.schema.find(&declaration.name).is_some() {
             return Err(Diagnostic::new(
                 ErrorKind::Invalid,
@@ -41,7 +35,9 @@ impl Registry {
             .as_ref()
             .map(|formula| check_source(&self.model.scope(), &formula.source, &[]));
         let checked = formula.transpose()?.map(|(checked, _)| checked);
-        Ok(self.append(declaration, if checked.is_some() { Role::Derived } else { Role::Input }, checked)?)
+        let index =
+            self.append(declaration, if checked.is_some() { Role::Derived } else { Role::Input }, checked)?;
+        Ok(self.id_of(index))
     }
 
     pub(super) fn append(
@@ -51,11 +47,11 @@ impl Registry {
         checked: Option<Checked>,
     ) -> Result<usize, Diagnostic> {
         let (index, custom) = (self.model.schema.fields.len(), self.engine().custom_types());
-        let mut field = Slot::new(index, declaration, role, custom);
+        let mut field = Slot::new(index, Arc::new(declaration), role, custom);
         if let Some(checked) = &checked {
             field.settle(typing_of(&field, checked, custom)?);
         }
-        field.scaling = Scaling::of(&field, &self.model.schema)?.map(Ok);
+        field.scaling = Scalings::default().of(&field, &self.model.schema)?.map(Ok);
         self.slots.words.extend([FAULT; 2]);
         self.slots.values.push(Value::Null);
         field.store(&mut self.slots, field.declaration.value.clone());
@@ -136,13 +132,12 @@ impl Registry {
         let (index, typing) = (old.index, typing_of(old, &checked, self.engine().custom_types())?);
         let model = self.change();
         let field = &mut model.schema.fields[index];
-        (field.role, field.typing, field.declaration.formula) = (Role::Derived, typing, formula);
+        (field.role, field.typing) = (Role::Derived, typing);
+        Arc::make_mut(&mut field.declaration).formula = formula;
         let old_reads = model.reads_of(index).to_vec();
-        let is_in_order = model.graph.relink(index, &old_reads, &checked.reads);
+        let steps = model.graph.relink(index, &old_reads, &checked.reads);
         model.install(index, checked, model.bodies.len());
-        if !is_in_order {
-            model.graph = Graph::of(model.formulas.len(), |field| model.reads_of(field));
-        }
+        self.spend(steps);
         self.recompute([index]);
         self.follow(index);
         Ok(())
@@ -158,76 +153,5 @@ impl Registry {
         model.routines.push(Signature::of(name.into(), parameters.len(), &body));
         model.bodies.push(Arc::new(model.compile(body)));
         model.parameters.push(parameters);
-    }
-
-    /// Whether a name means its scaled value, rather than its raw one.
-    pub fn is_scaled(&self) -> bool {
-        self.model.scaled == Some(true)
-    }
-
-    /// Chooses whether a name means its scaled value from now on. Derived fields and a script's functions follow,
-    /// unless their config states its own mode. Expressions that are compiled already keep theirs.
-    ///
-    /// # Errors
-    ///
-    /// A formula is at fault in the new mode. Nothing has changed then.
-    pub fn choose_scaled(&mut self, scaled: bool) -> Result<(), Error> {
-        let mut next = self.clone();
-        let model = next.change();
-        model.scaled = Some(scaled);
-        // Formulas and functions read each other, so the second round sees the types of the first.
-        for _ in 0..2 {
-            (0..model.bodies.len()).try_for_each(|routine| model.recheck_routine(routine))?;
-            model.order()?.into_iter().try_for_each(|field| model.recheck_formula(field))?;
-        }
-        let order = model.order()?;
-        model.graph = Graph::of(model.formulas.len(), |field| model.reads_of(field));
-        next.recompute(order);
-        *self = next;
-        Ok(())
-    }
-}
-
-impl Model {
-    pub(super) fn install(&mut self, field: usize, checked: Checked, visible_routines: usize) {
-        self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
-        self.formulas[field] =
-            Some(Derivation { program: Arc::new(self.compile(checked)), visible_routines });
-    }
-
-    /// Every field, each after those that it reads.
-    pub(super) fn order(&self) -> Result<Vec<usize>, Diagnostic> {
-        let (count, mut cycle) = (self.formulas.len(), None);
-        let order = graph::sorted(
-            count,
-            0..count,
-            |field| self.reads_of(field),
-            |members| {
-                cycle.get_or_insert_with(|| graph::cycle(members, |member| &self.schema.fields[member]));
-            },
-        );
-        cycle.map_or(Ok(order), Err)
-    }
-
-    fn recheck_formula(&mut self, index: usize) -> Result<(), Error> {
-        let field = &self.schema.fields[index];
-        let (Some(old), Some(formula)) = (&self.formulas[index], &field.declaration.formula) else {
-            return Ok(());
-        };
-        let visible_routines = old.visible_routines;
-        let scope = Scope { visible_routines, scaled: formula.scaled.or(self.scaled), ..self.scope() };
-        let (checked, _) = check_source(&scope, &formula.source, &[])?;
-        self.schema.fields[index].typing = typing_of(field, &checked, self.engine.custom_types())?;
-        self.install(index, checked, visible_routines);
-        Ok(())
-    }
-
-    fn recheck_routine(&mut self, index: usize) -> Result<(), Error> {
-        let scope = Scope { visible_routines: index, ..self.scope() };
-        let (body, _) = check_source(&scope, &self.bodies[index].checked.source, &self.parameters[index])?;
-        let old = &mut self.routines.signatures[index];
-        *old = Signature::of(Arc::clone(&old.name), old.arity, &body);
-        self.bodies[index] = Arc::new(self.compile(body));
-        Ok(())
     }
 }

@@ -1,8 +1,10 @@
 //! A field that is declared in code.
 
+use std::collections::BTreeMap;
+
 use super::Engine;
 use crate::report::{Diagnostic, ErrorKind, Source};
-use crate::schema::{Amount, Declaration, Factor, Factors, Formula};
+use crate::schema::{Amount, Declaration, Factor, Formula, Position};
 use crate::value::{Declared, Exact, Value, name};
 
 /// A field to [`add`](crate::Registry::add) to a registry. Each method does what the config key of its name does.
@@ -21,7 +23,7 @@ use crate::value::{Declared, Exact, Value, name};
 pub struct Field {
     declaration: Declaration,
     type_name: Option<String>,
-    factors: [Option<Value>; 4],
+    factors: BTreeMap<Position, Value>,
 }
 
 impl Field {
@@ -49,22 +51,22 @@ impl Field {
 
     /// Sets the multiplier: a number, a number as text, or the name of another field.
     pub fn with_multiplier(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(0, factor.into())
+        self.with_factor(Position::Multiplier, factor.into())
     }
 
     /// Sets the power of ten, which is given as the multiplier is.
     pub fn with_exponent(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(1, factor.into())
+        self.with_factor(Position::Exponent, factor.into())
     }
 
     /// Sets the divisor, which is given as the multiplier is.
     pub fn with_divisor(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(2, factor.into())
+        self.with_factor(Position::Divisor, factor.into())
     }
 
     /// Sets the offset, which is given as the multiplier is.
     pub fn with_offset(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(3, factor.into())
+        self.with_factor(Position::Offset, factor.into())
     }
 
     /// Adds a raw value that means no reading.
@@ -91,8 +93,8 @@ impl Field {
         self
     }
 
-    fn with_factor(mut self, position: usize, factor: Value) -> Field {
-        self.factors[position] = Some(factor);
+    fn with_factor(mut self, position: Position, factor: Value) -> Field {
+        self.factors.insert(position, factor);
         self
     }
 
@@ -117,21 +119,14 @@ impl Field {
             Some(Err(misfit)) if !declaration.missing.contains(&declaration.value) => return Err(misfit),
             _ => {}
         }
-        if factors.iter().any(Option::is_some) {
-            let [multiplier, exponent, divisor, offset] =
-                factors.map(|given| given.as_ref().map(factor).transpose());
-            declaration.factors = Some(Box::new(Factors {
-                multiplier: multiplier?,
-                exponent: exponent?,
-                divisor: divisor?,
-                offset: offset?,
-            }));
+        for (position, given) in factors {
+            declaration.factors.push(Factor { position, amount: amount(&given)?, place: None });
         }
         Ok(declaration)
     }
 }
 
-fn factor(given: &Value) -> Result<Factor, Diagnostic> {
+fn amount(given: &Value) -> Result<Amount, Diagnostic> {
     let amount = match given.as_str().map(str::trim) {
         Some(text) => Some(
             Exact::parse(text).map_or_else(|_| Amount::Field(name::normalized(text).into()), Amount::Number),
@@ -144,5 +139,5 @@ fn factor(given: &Value) -> Result<Factor, Diagnostic> {
             format!("a factor is a number or a field's name, not {}", given.cited()),
         )
     };
-    Ok(Factor { amount: amount.ok_or_else(refused)?, place: None })
+    amount.ok_or_else(refused)
 }

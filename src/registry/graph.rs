@@ -1,13 +1,14 @@
 //! Which derived fields read which fields, and an order in which to compute them.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::Slot;
 use crate::value::name;
 
-/// A derived field that waits to be computed: its rank, lowest first, and its index.
-pub(super) type Stale = Reverse<(usize, usize)>;
+/// The derived fields that wait to be computed: the rank of each, lowest first, and its index.
+pub(super) type Waiting = BinaryHeap<Reverse<(usize, usize)>>;
 
 #[derive(Clone, Default)]
 pub(super) struct Graph {
@@ -33,7 +34,7 @@ impl Graph {
         self.ranks.push(0);
     }
 
-    /// Notes what a field reads, which nothing may read yet.
+    /// Notes what a field reads. The ranks of those that read it stay as they are.
     pub fn link(&mut self, field: usize, reads: &[usize]) {
         for &read in reads {
             self.dependants[read].push(field);
@@ -41,22 +42,40 @@ impl Graph {
         }
     }
 
-    /// Notes that a field reads `new` in place of `old`. False if others now rank too low, and the graph is spoilt.
-    pub fn relink(&mut self, field: usize, old: &[usize], new: &[usize]) -> bool {
-        let rank = self.ranks[field];
-        old.iter().for_each(|&read| self.dependants[read].retain(|&dependant| dependant != field));
-        self.link(field, new);
-        self.ranks[field] == rank || self.dependants[field].is_empty()
+    /// Notes that a field reads `new` in place of `old`, both in rising order. It gives the steps that this took.
+    pub fn relink(&mut self, field: usize, old: &[usize], new: &[usize]) -> usize {
+        let mut steps = 0;
+        for &read in old.iter().filter(|read| new.binary_search(read).is_err()) {
+            steps += self.dependants[read].len() / 32;
+            self.dependants[read].retain(|&dependant| dependant != field);
+        }
+        let mut waiting = Waiting::new();
+        let followers: Vec<_> =
+            std::iter::successors(Some(field), |&last| self.next(last, &mut waiting)).collect();
+        let added: Vec<_> = new.iter().copied().filter(|read| old.binary_search(read).is_err()).collect();
+        self.link(field, &added);
+        for &follower in &followers {
+            for &dependant in &self.dependants[follower] {
+                self.ranks[dependant] = self.ranks[dependant].max(self.ranks[follower] + 1);
+            }
+        }
+        steps + followers.len()
+    }
+
+    /// The next field to compute now that `last` has changed. Each comes once, after all that it reads.
+    #[inline]
+    pub fn next(&self, last: usize, waiting: &mut Waiting) -> Option<usize> {
+        waiting.extend(self.dependants[last].iter().map(|&field| Reverse((self.ranks[field], field))));
+        let first @ Reverse((_, field)) = waiting.pop()?;
+        while waiting.peek() == Some(&first) {
+            waiting.pop();
+        }
+        Some(field)
     }
 
     #[inline]
     pub fn dependants(&self, field: usize) -> &[usize] {
         &self.dependants[field]
-    }
-
-    #[inline]
-    pub fn stale(&self, field: usize) -> Stale {
-        Reverse((self.ranks[field], field))
     }
 }
 

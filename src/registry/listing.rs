@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{FieldId, FieldKey, Registry};
 use crate::report::Error;
-use crate::schema::{Amount, Declaration, Role, Slot, StoredConfig, View};
+use crate::schema::{Amount, Declaration, Position, Role, Slot, StoredConfig, View};
 use crate::value::{Value, name};
 
 /// One field of a registry, as it is now.
@@ -35,7 +35,9 @@ impl Registry {
 
     /// Each field that belongs in a config, with its raw value.
     pub(crate) fn declarations(&self) -> impl Iterator<Item = (&Declaration, Value)> {
-        self.fields().filter(|field| !field.is_variable()).map(|field| (&field.slot.declaration, field.raw()))
+        self.fields()
+            .filter(|field| !field.is_variable())
+            .map(|field| (&*field.slot.declaration, field.raw()))
     }
 
     pub(crate) fn stored(&self) -> &StoredConfig {
@@ -90,17 +92,16 @@ impl<'a> FieldRef<'a> {
 
     /// How the raw value is scaled, as in `× 1.8 + 32`.
     pub fn scaling(self) -> Option<String> {
-        let factors = self.slot.declaration.factors.as_ref()?;
-        let terms =
-            factors.all().into_iter().zip(["× ", "× 10^", "÷ ", "+ "]).filter_map(|(factor, sign)| {
-                match &factor?.amount {
-                    Amount::Number(number) if sign == "+ " && number.is_negative() => {
-                        Some(number.to_string().replacen('-', "- ", 1))
-                    }
-                    Amount::Number(number) => Some(format!("{sign}{number}")),
-                    Amount::Field(other) => Some(format!("{sign}{}", name::spelled(other))),
+        let terms = self.slot.declaration.factors.all().iter().map(|factor| {
+            let sign = ["× ", "× 10^", "÷ ", "+ "][factor.position as usize];
+            match &factor.amount {
+                Amount::Number(number) if factor.position == Position::Offset && number.is_negative() => {
+                    number.to_string().replacen('-', "- ", 1)
                 }
-            });
+                Amount::Number(number) => format!("{sign}{number}"),
+                Amount::Field(other) => format!("{sign}{}", name::spelled(other)),
+            }
+        });
         Some(terms.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
     }
 

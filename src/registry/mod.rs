@@ -3,6 +3,7 @@
 mod assemble;
 mod columns;
 mod define;
+mod derived;
 pub mod editor;
 mod engine;
 mod expr;
@@ -10,6 +11,7 @@ mod field;
 mod graph;
 mod hosts;
 mod listing;
+mod mode;
 mod model;
 #[cfg(feature = "stream")]
 pub(crate) mod records;
@@ -18,7 +20,6 @@ mod set;
 mod structs;
 mod why;
 
-use std::collections::BinaryHeap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -53,7 +54,9 @@ pub struct Registry {
     /// The bytes that values have grown by since loading.
     grown: isize,
     /// Room for the derived fields that wait to be computed again, kept to spare an allocation.
-    stale: BinaryHeap<graph::Stale>,
+    waiting: graph::Waiting,
+    /// The steps that scripts and derived fields have taken.
+    spent: u64,
 }
 
 impl Registry {
@@ -70,7 +73,8 @@ impl Registry {
             slots: Slots::default(),
             model: Arc::new(model),
             grown: 0,
-            stale: BinaryHeap::new(),
+            waiting: graph::Waiting::new(),
+            spent: 0,
         }
     }
 
@@ -91,7 +95,7 @@ impl Registry {
     /// Bad syntax, an unknown name or a certain type error. What goes wrong while running is a [`Value::Error`].
     pub fn eval(&self, source: &str) -> Result<Value, Error> {
         let (checked, _) = self.checked(source)?;
-        Ok(self.run_once(checked))
+        Ok(Program::general(checked).run_general(&self.world(), &mut Budget::new(self.engine().limits())))
     }
 
     /// Checks an expression, and makes it ready to run many times.
@@ -106,10 +110,6 @@ impl Registry {
 
     fn checked(&self, source: &str) -> Result<(Checked, Vec<Diagnostic>), Error> {
         model::check_source(&self.model.scope(), &Source::new(None, source), &[])
-    }
-
-    fn run_once(&self, checked: Checked) -> Value {
-        Program::general(checked).run_general(&self.world(), &mut Budget::new(self.engine().limits()))
     }
 
     pub(crate) fn world(&self) -> World<'_> {

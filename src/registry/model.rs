@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::Engine;
-use super::graph::Graph;
+use super::graph::{self, Graph};
 use crate::check::{Checked, Parsed, Routines, Scope, check, with_quoting_help};
 use crate::eval::{Program, World};
 use crate::kernel::Slots;
@@ -94,6 +94,27 @@ impl Model {
     /// Compiling reads no value, so it needs none.
     pub fn compile(&self, checked: Checked) -> Program {
         Program::compile(checked, &self.world(&Slots::default()))
+    }
+
+    pub fn install(&mut self, field: usize, mut checked: Checked, visible_routines: usize) {
+        checked.tree.shrink_to_fit();
+        self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
+        self.formulas[field] =
+            Some(Derivation { program: Arc::new(self.compile(checked)), visible_routines });
+    }
+
+    /// Every field, each after those that it reads.
+    pub fn order(&self) -> Result<Vec<usize>, Diagnostic> {
+        let (count, mut cycle) = (self.formulas.len(), None);
+        let order = graph::sorted(
+            count,
+            0..count,
+            |field| self.reads_of(field),
+            |members| {
+                cycle.get_or_insert_with(|| graph::cycle(members, |member| &self.schema.fields[member]));
+            },
+        );
+        cycle.map_or(Ok(order), Err)
     }
 
     /// A script's function as it would be defined.

@@ -113,10 +113,10 @@ impl Sheet {
 
     #[inline]
     fn take_steps(&mut self, stage: usize, is_terse: bool) {
-        let mut allowance = self.fields.allowance();
+        let start = self.fields.start_counting();
         for &step in &self.steps[stage] {
             match step {
-                Step::Derived(field) => self.fields.compute(field, &mut allowance, is_terse),
+                Step::Derived(field) => self.fields.compute(field, start, is_terse),
                 Step::Column(index) => {
                     let column = &self.columns[index];
                     self.results[index] = self.run(&column.program, is_terse);

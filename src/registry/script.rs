@@ -9,13 +9,18 @@ use std::sync::Arc;
 
 pub use text::Script;
 
+use super::derived::Start;
 use super::model::check_source;
 use super::{Registry, Why};
 use crate::check::{Checked, Parsed, Scope, check, with_quoting_help};
+use crate::eval::Program;
 use crate::report::{Diagnostic, Error, Faults, Source};
 use crate::schema::{Role, Slot, View};
 use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
-use crate::value::Value;
+use crate::value::{Budget, Value};
+
+/// A result is printed or kept, which costs more than the copy that a step stands for.
+const RESULT_BYTES_PER_STEP: usize = 4;
 
 impl Registry {
     /// Runs a script, and gives the result of each statement that has one. The fields, variables and functions
@@ -31,7 +36,8 @@ impl Registry {
     /// # Errors
     ///
     /// The script is checked whole first, and nothing runs if it is at fault. A statement that fails while running
-    /// changes nothing and gives a [`Value::Error`]. If it is an assignment, the script ends there.
+    /// changes nothing and gives a [`Value::Error`]. If it is an assignment, the script ends there, as it does once
+    /// it is past [`Limits::total_steps`](crate::Limits::total_steps).
     pub fn run(&mut self, script: &str) -> Result<Vec<Value>, Error> {
         Ok(self.start(&Script::new(script))?.collect())
     }
@@ -44,6 +50,7 @@ impl Registry {
     pub fn start<'a>(&'a mut self, script: &'a Script) -> Result<Run<'a>, Error> {
         let Rehearsed { tree, statements, warnings } = self.rehearse(script)?;
         Ok(Run {
+            start: self.start_counting(),
             registry: self,
             source: &script.source,
             tree,
@@ -86,6 +93,7 @@ struct Rehearsed<'s> {
 #[must_use = "a script runs only as far as it is iterated"]
 pub struct Run<'a> {
     registry: &'a mut Registry,
+    start: Start,
     source: &'a Arc<Source>,
     tree: Tree<Kind<'a>>,
     statements: std::vec::IntoIter<Statement<'a>>,
@@ -124,8 +132,15 @@ impl Run<'_> {
     /// Runs a statement, and gives its result if it has one. `Err` ends the script.
     fn statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
         let at = |name: &Binding<'_>, fault: Diagnostic| Value::from(fault.at(self.source.place(name.span)));
+        self.registry
+            .check_total(self.start)
+            .map_err(|limit| limit.at(self.source.place(self.tree[body].span)))?;
         match head {
-            Head::Show => return Ok(Some(self.checked(body).map(|checked| self.evaluate(checked))?)),
+            Head::Show => {
+                let result = self.checked(body).map(|checked| self.evaluate(checked))?;
+                self.registry.spend(result.extent().bytes / RESULT_BYTES_PER_STEP);
+                return Ok(Some(result));
+            }
             Head::Assign(target) => self.assign(&target.name, body)?,
             Head::Derive(target) => {
                 let formula = self.lasting(body, &[])?;
@@ -157,10 +172,18 @@ impl Run<'_> {
     }
 
     fn evaluate(&mut self, checked: Checked) -> Value {
-        match &mut self.explanation {
-            Explanation::Unwanted => self.registry.run_once(checked),
-            Explanation::Wanted(why) => why.insert(self.registry.explain(&checked)).value().clone(),
-        }
+        let mut budget = Budget::new(self.registry.engine().limits());
+        let value = match &mut self.explanation {
+            Explanation::Unwanted => {
+                Program::general(checked).run_general(&self.registry.world(), &mut budget)
+            }
+            Explanation::Wanted(why) => {
+                why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
+            }
+        };
+        let steps = budget.spent();
+        self.registry.spend(steps);
+        value
     }
 
     /// The statement, checked against the registry as it is now. The rehearsal has met its faults already.

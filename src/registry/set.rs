@@ -1,6 +1,5 @@
-//! Reading and setting values, and keeping derived fields up to date.
+//! Looking fields up, and reading and setting their values.
 
-use std::cmp::Reverse;
 use std::hint::cold_path;
 use std::mem::ManuallyDrop;
 
@@ -9,7 +8,7 @@ use super::model::STAMP_STEP;
 use crate::kernel::{FAULT, Word, is_sound, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{Intake, Role, Slot, View};
-use crate::value::{Budget, Limit, Tag, Value, name};
+use crate::value::{Tag, Value, name};
 
 /// A field that has been looked up once, for quick use with the registry that it came from and its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -212,50 +211,6 @@ impl Registry {
     pub(crate) fn store(&mut self, index: usize, value: Value) {
         self.grown += value.extent().bytes as isize - self.slots.values[index].extent().bytes as isize;
         self.model.schema.fields[index].store(&mut self.slots, value);
-    }
-
-    /// Computes again each derived field that depends on `changed`, once.
-    pub(super) fn follow(&mut self, changed: usize) {
-        let (mut next, mut allowance) = (Some(changed), self.allowance());
-        while let Some(field) = next {
-            let graph = &self.model.graph;
-            self.stale.extend(graph.dependants(field).iter().map(|&dependant| graph.stale(dependant)));
-            let first = self.stale.pop();
-            while first.is_some() && self.stale.peek() == first.as_ref() {
-                self.stale.pop();
-            }
-            next = first.map(|Reverse((_, field))| field);
-            next.into_iter().for_each(|field| self.compute(field, &mut allowance, false));
-        }
-    }
-
-    /// Computes the derived fields among `fields`, in that order.
-    pub(crate) fn recompute(&mut self, fields: impl IntoIterator<Item = usize>) {
-        let mut allowance = self.allowance();
-        fields.into_iter().for_each(|field| self.compute(field, &mut allowance, false));
-    }
-
-    /// The steps that all formulas together may take after one change, so that many of them cannot multiply the limit.
-    pub(super) fn allowance(&self) -> usize {
-        self.engine().limits().steps.saturating_mul(4).saturating_add(1000 * self.model.formulas.len())
-    }
-
-    pub(super) fn compute(&mut self, index: usize, allowance: &mut usize, is_terse: bool) {
-        let Some(formula) = &self.model.formulas[index] else { return };
-        let (field, world, program) = (&self.model.schema.fields[index], self.world(), &formula.program);
-        let mut budget = Budget::new(world.limits);
-        budget.is_terse = is_terse;
-        let result = match *allowance {
-            0 => Err(Limit::Steps.exceeded(world.limits.steps)),
-            _ => match program.run(&world, &mut budget) {
-                error @ Value::Error(_) => Ok(error),
-                value => self.check_room(Some(index), &value).and_then(|()| field.fit(value)),
-            },
-        };
-        *allowance = allowance.saturating_sub(budget.spent());
-        let whole = || program.checked.source.place(program.checked.tree[program.checked.root].span);
-        let value = result.unwrap_or_else(|fault| fault.about(name::cited(field.name())).at(whole()).into());
-        self.store(index, value);
     }
 }
 

@@ -71,12 +71,12 @@ impl Registry {
     ///
     /// Bad syntax, an unknown name or a certain type error.
     pub fn why(&self, source: &str) -> Result<Why, Error> {
-        Ok(self.explain(&self.checked(source)?.0))
+        Ok(self.explain(&self.checked(source)?.0, &mut Budget::new(self.engine().limits())))
     }
 
-    pub(super) fn explain(&self, checked: &Checked) -> Why {
+    pub(super) fn explain(&self, checked: &Checked, budget: &mut Budget<'_>) -> Why {
         let limits = self.engine().limits();
-        let values = trace(checked, &self.world(), &mut Budget::new(limits));
+        let values = trace(checked, &self.world(), budget);
         let root = Rc::new(Traced { checked, values }).step(checked.root);
         let value = root.value.clone().unwrap_or_default();
         let mut explainer = Explainer {

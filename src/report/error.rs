@@ -83,6 +83,9 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
+/// `Err` ends a step that would otherwise collect its faults and go on: what follows a limit is not worth reading.
+pub(crate) type Halt<T> = Result<T, Diagnostic>;
+
 /// Collects the faults and warnings of one step, at a bounded cost however many there are.
 #[derive(Default)]
 pub(crate) struct Faults {

@@ -40,7 +40,7 @@ pub(crate) struct Source {
     host: Option<Host>,
     /// For a part of a stream: the lines before it, and the characters before it on its first line.
     skipped: (usize, usize),
-    index: OnceLock<Index>,
+    index: OnceLock<Box<Index>>,
 }
 
 /// The file that a text was cut from.
@@ -107,7 +107,7 @@ impl Source {
             for block in self.text.as_bytes().chunks(Index::BLOCK) {
                 characters.push(characters[characters.len() - 1] + characters_in(block));
             }
-            Index { line_starts: line_starts(&self.text), characters }
+            Box::new(Index { line_starts: line_starts(&self.text), characters })
         })
     }
 }

@@ -29,3 +29,32 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
 fn letters(text: &str) -> u64 {
     text.bytes().fold(0, |set, byte| set | 1 << (byte.to_ascii_uppercase() % 64))
 }
+
+/// The first that `find` knows of `name` and the texts one slip away from it: a character left out, two swapped, or
+/// a plain one added or typed for another.
+pub(crate) fn find_slip<T>(name: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+    const PLAIN: &str = "abcdefghijklmnopqrstuvwxyz0123456789_ .-";
+    let mut text = String::new();
+    let mut attempt = |parts: [&str; 4]| {
+        text.clear();
+        text.extend(parts);
+        find(&text)
+    };
+    let cuts =
+        (0..=name.len()).rev().filter(|&at| name.len() <= LONGEST_COMPARED && name.is_char_boundary(at));
+    let mut cuts = cuts.map(|at| {
+        let (before, rest) = name.split_at(at);
+        let (here, after) = rest.split_at(rest.ceil_char_boundary(1));
+        (before, here, after)
+    });
+    find(name).or_else(|| {
+        cuts.find_map(|(before, here, after)| {
+            let (next, rest) = after.split_at(after.ceil_char_boundary(1));
+            attempt([before, "", "", after]).or_else(|| attempt([before, next, here, rest])).or_else(|| {
+                PLAIN.split_inclusive(|_| true).find_map(|other| {
+                    attempt([before, other, here, after]).or_else(|| attempt([before, other, "", after]))
+                })
+            })
+        })
+    })
+}

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::StoredField;
+use super::{Factors, StoredField};
 use crate::report::{Place, Source};
 use crate::value::{Declared, Exact, Value};
 
@@ -19,7 +19,7 @@ pub(crate) struct Declaration {
     pub value: Value,
     /// The digits of a float `value` as written, where they are not its shortest digits. Scaling starts from them.
     pub written: Option<Box<Exact>>,
-    pub factors: Option<Box<Factors>>,
+    pub factors: Factors,
     /// Raw values that mean no reading. They need not fit `declared`.
     pub missing: Vec<Value>,
     pub formula: Option<Formula>,
@@ -27,43 +27,6 @@ pub(crate) struct Declaration {
     pub unit: Option<Arc<str>>,
     pub description: Option<Arc<str>>,
     pub stored: StoredField,
-}
-
-/// `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Factors {
-    pub multiplier: Option<Factor>,
-    pub exponent: Option<Factor>,
-    pub divisor: Option<Factor>,
-    pub offset: Option<Factor>,
-}
-
-impl Factors {
-    /// The multiplier, exponent, divisor and offset.
-    pub fn all(&self) -> [Option<&Factor>; 4] {
-        [&self.multiplier, &self.exponent, &self.divisor, &self.offset].map(Option::as_ref)
-    }
-
-    /// The names of the fields that are factors.
-    pub fn fields(&self) -> impl Iterator<Item = &str> {
-        self.all().into_iter().flatten().filter_map(|factor| match &factor.amount {
-            Amount::Field(name) => Some(&**name),
-            Amount::Number(_) => None,
-        })
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Factor {
-    pub amount: Amount,
-    pub place: Option<Place>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Amount {
-    Number(Exact),
-    /// The raw value of another field.
-    Field(Arc<str>),
 }
 
 /// The `Expr` of a derived field.

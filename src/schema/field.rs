@@ -54,7 +54,8 @@ pub(crate) enum View {
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
     pub index: usize,
-    pub declaration: Declaration,
+    /// Shared, so that a copy of the schema is cheap.
+    pub declaration: Arc<Declaration>,
     pub role: Role,
     /// What a new value must fit.
     pub declared: Declared,
@@ -70,7 +71,7 @@ pub(crate) struct Slot {
 }
 
 impl Slot {
-    pub fn new(index: usize, declaration: Declaration, role: Role, custom: &CustomTypes) -> Slot {
+    pub fn new(index: usize, declaration: Arc<Declaration>, role: Role, custom: &CustomTypes) -> Slot {
         let declared = declaration.declared.clone().unwrap_or_else(|| match role {
             Role::Input
                 if !declaration.missing.contains(&declaration.value) || declaration.value.is_number() =>

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::kernel::{FAULT, Word, is_sound};
+use crate::kernel::{FAULT, Word, is_sound, small_whole};
 use crate::value::float::EXACT_WHOLES;
 use crate::value::{Declared, Member, Tag, Value};
 
@@ -53,8 +53,7 @@ impl Intake {
     /// The reading for a word of the type `tag`, or `FAULT`.
     #[inline(always)]
     pub fn reading(&self, word: Word, tag: Tag) -> Word {
-        // An int and a uint up to the largest int have the same word.
-        let whole = (tag == Tag::INT || (tag == Tag::UINT && word as i64 >= 0)).then_some(word as i64);
+        let whole = small_whole(word, tag);
         let float = || match whole {
             Some(whole) => (whole.unsigned_abs() <= EXACT_WHOLES).then_some(whole as f64),
             None => (tag == Tag::FLOAT).then(|| f64::from_bits(word)),

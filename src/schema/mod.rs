@@ -1,23 +1,27 @@
 //! Fields as the checker and the evaluators know them: declarations, scaling, and slots of values.
 
 mod declaration;
+mod factors;
 mod field;
+mod footprint;
 mod intake;
+mod near;
 mod scaling;
 mod stored;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-pub(crate) use declaration::{Amount, Declaration, Factor, Factors, Formula};
+pub(crate) use declaration::{Declaration, Formula};
+pub(crate) use factors::{Amount, Factor, Factors, Position};
 pub(crate) use field::{Role, Slot, Typing, View};
 pub(crate) use intake::Intake;
-pub(crate) use scaling::Scaling;
+pub(crate) use scaling::{Scaling, Scalings};
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};
 
 use crate::kernel::Slots;
-use crate::report::{Diagnostic, ErrorKind, nearest};
+use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Value, name};
 
 /// The fields of a registry. A field never moves or goes away, so its index stays good.
@@ -25,17 +29,22 @@ use crate::value::{Value, name};
 pub(crate) struct Schema {
     pub fields: Vec<Slot>,
     indices: HashMap<Arc<str>, usize>,
+    /// The names in small letters, once one has been looked for among many.
+    folded: OnceLock<HashMap<String, usize>>,
 }
 
 impl Schema {
     pub fn of(fields: Vec<Slot>) -> Schema {
         // In a loop of its own, the table's cache misses overlap.
         let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
-        Schema { fields, indices: names.into_iter().zip(0..).collect() }
+        Schema { fields, indices: names.into_iter().zip(0..).collect(), folded: OnceLock::new() }
     }
 
     pub fn push(&mut self, field: Slot) {
         self.indices.insert(Arc::clone(&field.declaration.name), self.fields.len());
+        if let Some(folded) = self.folded.get_mut() {
+            folded.entry(field.name().to_lowercase()).or_insert(self.fields.len());
+        }
         self.fields.push(field);
     }
 
@@ -44,14 +53,10 @@ impl Schema {
         self.indices.get(name).map(|&index| &self.fields[index])
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.fields.iter().map(Slot::name)
-    }
-
     /// The error for a name that no field has.
     pub fn unknown(&self, name: &str) -> Diagnostic {
         Diagnostic::new(ErrorKind::Name, format!("unknown field {}", name::cited(name))).with_help_if(
-            nearest(name, self.names()).map(|meant| format!("did you mean {}?", name::cited(meant))),
+            self.nearest(name, |_| true).map(|meant| format!("did you mean {}?", name::cited(meant))),
         )
     }
 

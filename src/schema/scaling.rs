@@ -2,61 +2,39 @@
 
 mod exact;
 mod linear;
+mod terms;
 
-use std::sync::Arc;
+use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word, millionths};
+pub(crate) use terms::Scalings;
+use terms::{Digits, Term, Terms};
 
-use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word, millionths, small_whole};
+use super::{Position, Schema, Slot, Typing};
+use crate::kernel::{FAULT, Slots, Word, small_whole, value_of};
+use crate::value::{Exact, Tag, TypeSet, Value};
 
-use super::{Amount, Factor, Schema, Slot, Typing};
-use crate::kernel::{FAULT, Slots, Word, value_of};
-use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Exact, Tag, TypeSet, Value, name};
+const EXPONENT: usize = Position::Exponent as usize;
+const DIVISOR: usize = Position::Divisor as usize;
 
-const KEYS: [&str; 4] = ["Multiplier", "Exponent", "Divisor", "Offset"];
-const EXPONENT: usize = 1;
-const DIVISOR: usize = 2;
-/// What each factor is when it is left out.
-const NEUTRAL: [i128; 4] = [1, 0, 1, 0];
-
+/// It does not know its field, so that fields with the same factors can share one.
 #[derive(Debug)]
 pub(crate) struct Scaling {
-    terms: [Option<Term>; 4],
+    terms: Terms,
     /// Where the factors are whole numbers that keep a whole field whole: whether one is negative.
     whole_with_sign: Option<bool>,
-    /// The field's index, and the types of its raw and scaled words.
-    words: Option<(usize, Tag, Tag)>,
+    /// The types of the raw and the scaled word.
+    words: Option<(Tag, Tag)>,
     /// All the factors, where none is a field, or all but the exponent, where only that is one.
     fixed: Option<Linear>,
     /// A raw float whose digits as written are not its shortest.
     written: Option<(f64, Exact)>,
 }
 
-#[derive(Debug)]
-enum Term {
-    Number(Exact),
-    Field(usize, Option<Tag>),
-}
-
 impl Scaling {
-    /// The scaling that `field` declares. It is `None` without factors, and for a non-number with neutral ones.
-    pub fn of(field: &Slot, schema: &Schema) -> Result<Option<Arc<Scaling>>, Diagnostic> {
-        let Some(factors) = &field.declaration.factors else { return Ok(None) };
-        let mut terms = [None, None, None, None];
-        for (position, factor) in factors.all().into_iter().enumerate() {
-            let Some(factor) = factor else { continue };
-            let refused = |fault: Diagnostic| {
-                fault
-                    .about(format_args!("{} of {}", KEYS[position], name::cited(field.name())))
-                    .at(factor.place.clone())
-            };
-            terms[position] = Term::of(factor, position, field, schema).map_err(refused)?;
-        }
-        if terms.iter().all(Option::is_none) {
-            return Ok(None);
-        }
+    /// `word` is the type of the field's raw words, and `written` the digits of its value.
+    fn new(terms: Terms, word: Option<Tag>, written: Option<&Exact>) -> Scaling {
         let literal = |position: usize| match &terms[position] {
-            None => Some(NEUTRAL[position].into()),
-            Some(Term::Number(number)) => Some(number.clone()),
+            None => Some(Position::ALL[position].neutral().into()),
+            Some(Term::Number(Digits(number))) => Some(number.clone()),
             Some(Term::Field(..)) => None,
         };
         let literals: [Option<Exact>; 4] = [0, 1, 2, 3].map(literal);
@@ -71,15 +49,10 @@ impl Scaling {
             literals[position].as_ref().map_or((position == EXPONENT).then_some((0, 1)), fraction_of_digits)
         };
         let fixed = all_four(fraction).and_then(Linear::of);
-        let written = field
-            .declaration
-            .written
-            .as_deref()
-            .and_then(|digits| Some((digits.to_float()?, digits.clone())));
+        let written = written.and_then(|digits| Some((digits.to_float()?, digits.clone())));
         let mut scaling = Scaling { terms, whole_with_sign, words: None, fixed, written };
-        scaling.words =
-            field.word.filter(|&raw| raw != Tag::BOOL).map(|raw| (field.index, raw, scaling.result(raw)));
-        Ok(Some(Arc::new(scaling)))
+        scaling.words = word.filter(|&raw| raw != Tag::BOOL).map(|raw| (raw, scaling.result(raw)));
+        scaling
     }
 
     /// The fields that are factors.
@@ -89,15 +62,10 @@ impl Scaling {
             .filter_map(|term| if let Some(Term::Field(index, _)) = term { Some(*index) } else { None })
     }
 
-    /// Every field whose word `word` may ask for.
-    pub fn reads(&self) -> impl Iterator<Item = usize> {
-        self.words.map(|(own, ..)| own).into_iter().chain(self.fields())
-    }
-
     /// Whether it changes any number.
     pub fn has_effect(&self) -> bool {
-        self.terms.iter().zip(NEUTRAL).any(|(term, neutral)| match term {
-            Some(Term::Number(number)) => *number != neutral.into(),
+        self.terms.iter().zip(Position::ALL.map(Position::neutral)).any(|(term, neutral)| match term {
+            Some(Term::Number(Digits(number))) => *number != neutral.into(),
             other => other.is_some(),
         })
     }
@@ -120,7 +88,7 @@ impl Scaling {
 
     /// The type of what `word` gives.
     pub fn word_type(&self) -> Option<Tag> {
-        self.words.map(|(_, _, scaled)| scaled)
+        self.words.map(|(_, scaled)| scaled)
     }
 
     /// Whether the scaled word is a float that a whole raw word alone settles.
@@ -128,15 +96,15 @@ impl Scaling {
     pub fn is_kept(&self) -> bool {
         self.fixed.is_some()
             && !matches!(self.terms[EXPONENT], Some(Term::Field(..)))
-            && matches!(self.words, Some((_, Tag::INT | Tag::UINT, Tag::FLOAT)))
+            && matches!(self.words, Some((Tag::INT | Tag::UINT, Tag::FLOAT)))
     }
 
-    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a field.
+    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a factor.
     #[inline(always)]
-    pub fn word(&self, reading: impl Fn(usize) -> Word) -> Word {
-        match self.usual_word(&reading) {
+    pub fn word(&self, raw: Word, reading: impl Fn(usize) -> Word) -> Word {
+        match self.usual_word(raw, &reading) {
             Some(word) => word,
-            None => self.any_word(reading).unwrap_or(FAULT),
+            None => self.any_word(raw, reading).unwrap_or(FAULT),
         }
     }
 
@@ -150,28 +118,27 @@ impl Scaling {
             {
                 word
             }
-            _ => self.any_word(|_| raw).unwrap_or(FAULT),
+            _ => self.any_word(raw, |_| FAULT).unwrap_or(FAULT),
         }
     }
 
     #[inline(always)]
-    fn usual_word(&self, reading: &impl Fn(usize) -> Word) -> Option<Word> {
-        let (Some(fixed), Some((index, from, Tag::FLOAT))) = (&self.fixed, self.words) else { return None };
+    fn usual_word(&self, raw: Word, reading: &impl Fn(usize) -> Word) -> Option<Word> {
+        let (Some(fixed), Some((from, Tag::FLOAT))) = (&self.fixed, self.words) else { return None };
         match self.terms[EXPONENT] {
             Some(Term::Field(exponent, tag)) => {
-                fixed.of_whole(small_whole(reading(index), from)?, small_whole(reading(exponent), tag?)?)
+                fixed.of_whole(small_whole(raw, from)?, small_whole(reading(exponent), tag?)?)
             }
             _ if from == Tag::FLOAT && self.written.is_none() => {
-                fixed.of_whole(millionths(f64::from_bits(reading(index)))?, -6)
+                fixed.of_whole(millionths(f64::from_bits(raw))?, -6)
             }
-            _ => fixed.of_whole(small_whole(reading(index), from)?, 0),
+            _ => fixed.of_whole(small_whole(raw, from)?, 0),
         }
     }
 
     #[inline(never)]
-    fn any_word(&self, reading: impl Fn(usize) -> Word) -> Option<Word> {
-        let (index, from, to) = self.words?;
-        let raw = reading(index);
+    fn any_word(&self, raw: Word, reading: impl Fn(usize) -> Word) -> Option<Word> {
+        let (from, to) = self.words?;
         if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
             return None;
         }
@@ -184,52 +151,18 @@ impl Scaling {
     #[inline(never)]
     fn current(&self, reading: impl Fn(usize) -> Word) -> Option<Linear> {
         Linear::of(all_four(|position| match &self.terms[position] {
-            None => Some((NEUTRAL[position], 1)),
-            Some(Term::Number(number)) => fraction_of_digits(number),
+            None => Some((Position::ALL[position].neutral(), 1)),
+            Some(Term::Number(Digits(number))) => fraction_of_digits(number),
             Some(Term::Field(index, tag)) => fraction_of_word(reading(*index), (*tag)?),
         })?)
     }
 
     #[inline]
     pub fn value(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Value {
-        match (self.word(|index| slots.words[Slot::word_at(index)]), self.word_type()) {
+        let reading = |index| slots.words[Slot::word_at(index)];
+        match (self.word(reading(field.index), reading), self.word_type()) {
             (FAULT, _) | (_, None) => self.exactly(field, schema, slots).unwrap_or_else(|absent| absent),
             (word, Some(tag)) => value_of(word, tag),
-        }
-    }
-}
-
-impl Term {
-    fn of(
-        factor: &Factor,
-        position: usize,
-        field: &Slot,
-        schema: &Schema,
-    ) -> Result<Option<Term>, Diagnostic> {
-        let invalid = |message: String| Err(Diagnostic::new(ErrorKind::Invalid, message));
-        let is_number = |field: &Slot| {
-            field.typing.types.overlaps(TypeSet::NUMBER) || field.typing.types.present().is_empty()
-        };
-        match (&factor.amount, position) {
-            (Amount::Number(number), _) if !is_number(field) && *number == NEUTRAL[position].into() => {
-                Ok(None)
-            }
-            _ if !is_number(field) => invalid("only a number can be scaled".to_owned()),
-            (Amount::Number(number), DIVISOR) if number.is_zero() => {
-                invalid("it must not be zero".to_owned())
-            }
-            (Amount::Number(number), EXPONENT) if !number.is_whole() => {
-                invalid(format!("{number} is not whole"))
-            }
-            (Amount::Number(number), _) => Ok(Some(Term::Number(number.clone()))),
-            (Amount::Field(other), _) => match schema.find(other) {
-                Some(other) if is_number(other) => Ok(Some(Term::Field(other.index, other.word))),
-                Some(other) => invalid(format!("{} is not a number", name::cited(other.name()))),
-                None => Err(Diagnostic::new(
-                    ErrorKind::Name,
-                    format!("{} is neither a number nor a field", name::cited(other)),
-                )),
-            },
         }
     }
 }

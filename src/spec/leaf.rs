@@ -105,7 +105,7 @@ impl<T: FromValue + Clone + Into<Value>> Spec for LooseNumber<T> {
             });
             return Err(Mismatch::expected(node, &listed(names, "or")));
         };
-        Node::check_keys(node.members())?;
+        node.check_keys()?;
         self.leaf.convert(number)
     }
 

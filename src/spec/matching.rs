@@ -151,7 +151,7 @@ pub(super) fn rest(node: Node<'_>, matches: &Matches<'_, '_>) -> Result<Tree, Di
         }
     }
     if branches.len() > 1 {
-        Node::check_keys(node.members())?;
+        node.check_keys()?;
     }
     Ok(if branches.is_empty() { Tree::omitted() } else { Tree::of_branches(branches) })
 }

@@ -9,7 +9,7 @@ use crate::registry::records::Sheet;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::Slot;
 use crate::value::name::cited;
-use crate::value::{Limit, Limits, Value};
+use crate::value::{Limit, Limits, Room, Value};
 
 const HOW_TO_KEEP: &str =
     "to keep one value for all records, mark the field `Constant` or give it with `--set`";
@@ -34,7 +34,7 @@ pub fn malformed(flaw: Flaw, record: &Arc<Source>, start: usize, limits: &Limits
     let quoting = "a cell with a quote in it stands in quotes, and its own are doubled: \"5\"\" pipe\"";
     match flaw {
         Flaw::Json => {
-            let cause = Document::parse(Arc::clone(record), Format::Json, limits).err();
+            let cause = Document::parse(Arc::clone(record), Format::Json, &Room::new(limits)).err();
             let cause = cause.filter(|cause| cause.kind() == ErrorKind::Syntax);
             match cause.unwrap_or_else(|| fault("this is not valid JSON")).at(whole) {
                 cause if cause.message().contains("EOF") => {

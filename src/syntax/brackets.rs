@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::grammar::{self, Entry, Item, Piece, Stumble};
 use super::{Kind, NodeId, Token, Tree, literal, tokens};
-use crate::report::{Diagnostic, ErrorKind, Faults, Source, Span};
+use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Source, Span};
 use crate::value::{Limit, Limits, Value, name};
 
 /// Parses one source. It goes on after a fault, so that one report holds all of them.
@@ -27,9 +27,6 @@ pub(super) struct Bracket {
     span: Span,
     pub first_item: usize,
 }
-
-/// Ends parsing altogether, because what follows a limit is not worth reading.
-pub(super) type Halt<T> = Result<T, Diagnostic>;
 
 impl<'s, 'f> Parser<'s, 'f> {
     pub fn new(source: &'s Arc<Source>, limits: &'f Limits, faults: &'f mut Faults) -> Halt<Parser<'s, 'f>> {

@@ -2,11 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::brackets::Halt;
 use super::grammar::{Piece, Run, Term};
 use super::operator::{Infix, Level};
 use super::{Kind, NodeId, Op, Parser, UnaryOp};
-use crate::report::{Diagnostic, Span, abridged};
+use crate::report::{Diagnostic, Halt, Span, abridged};
 use crate::value::{Limit, Value};
 
 /// An operator that waits for its right operand.

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::brackets::Halt;
 use super::grammar::Piece;
 use super::{Kind, NodeId, Parser, Token, Tree, tokens};
-use crate::report::Span;
+use crate::report::{Halt, Span};
 
 /// A name where it is defined.
 pub(crate) struct Binding<'s> {

@@ -91,6 +91,10 @@ impl<K> Tree<K> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.nodes.shrink_to_fit();
+    }
+
     pub fn widen(&mut self, id: NodeId, span: Span) {
         self.nodes[id.index()].span = span;
     }

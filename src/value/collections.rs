@@ -16,19 +16,35 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
+    /// What a list, and a record, take before they hold anything.
+    pub const LIST: usize = 64;
+    pub const RECORD: usize = 192;
+    /// What a key takes beside its text: a pointer, a hash and a place in the index.
+    pub const KEY: usize = 48;
+
+    /// That of a collection which takes `own` bytes itself.
+    pub fn empty(own: usize) -> Extent {
+        Extent { bytes: own, depth: 1 }
+    }
+
+    /// That of this collection with one more item.
+    #[inline]
+    pub fn with(self, key_bytes: usize, item: Extent) -> Extent {
+        let bytes = self.bytes.saturating_add(Value::BYTES + key_bytes).saturating_add(item.bytes);
+        Extent { bytes, depth: self.depth.max(item.depth + 1) }
+    }
+
     /// The extent of a collection of `items`, or the error that stands in its place: the leftmost error among the
     /// items, or a depth at which dropping the value would not be safe.
-    fn around<'a>(items: impl Iterator<Item = (usize, &'a Value)>) -> Result<Extent, Value> {
-        let mut extent = Extent { bytes: 0, depth: 1 };
+    fn around<'a>(own: usize, items: impl Iterator<Item = (usize, &'a Value)>) -> Result<Extent, Value> {
+        let mut extent = Extent::empty(own);
         for (key_bytes, item) in items {
             match item {
                 Value::Error(_) => return Err(item.clone()),
                 Value::Float(number) if !number.is_finite() => return Err(Value::from(*number)),
                 _ => {}
             }
-            let inner = item.extent();
-            extent.bytes = extent.bytes.saturating_add(Value::BYTES + key_bytes).saturating_add(inner.bytes);
-            extent.depth = extent.depth.max(inner.depth + 1);
+            extent = extent.with(key_bytes, item.extent());
         }
         if extent.depth > Limits::DEEPEST {
             return Err(Limit::Nesting.exceeded(Limits::DEEPEST).into());
@@ -39,7 +55,7 @@ impl Extent {
 
 /// The items of a [`Value::List`]. It dereferences to a slice. To build one, collect into a [`Value`].
 #[derive(Clone)]
-pub struct List(Arc<(Vec<Value>, Extent)>);
+pub struct List(Arc<(Box<[Value]>, Extent)>);
 
 impl Deref for List {
     type Target = [Value];
@@ -66,7 +82,9 @@ impl fmt::Debug for List {
 
 /// The entries of a [`Value::Record`], in order. To build one, use [`Value::record`].
 #[derive(Clone)]
-pub struct Record(Arc<(IndexMap<Arc<str>, Value>, Extent)>);
+pub struct Record(Arc<(Entries, Extent)>);
+
+type Entries = IndexMap<Arc<str>, Value, foldhash::fast::RandomState>;
 
 impl Record {
     /// The value under `key`.
@@ -103,9 +121,11 @@ impl Value {
     /// A record of `entries`, or the first error among them. Of a repeated key, the last value counts.
     pub fn record<K: AsRef<str>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
         let entry = |(key, value): (K, V)| (super::name::normalized(key.as_ref()).into(), value.into());
-        let entries: IndexMap<Arc<str>, Value> = entries.into_iter().map(entry).collect();
-        // A key also takes a pointer, a hash and a place in the index.
-        match Extent::around(entries.iter().map(|(key, value)| (key.len() + 2 * Value::BYTES, value))) {
+        let entries: Entries = entries.into_iter().map(entry).collect();
+        match Extent::around(
+            Extent::RECORD,
+            entries.iter().map(|(key, value)| (Extent::KEY + key.len(), value)),
+        ) {
             Ok(extent) => Value::Record(Record(Arc::new((entries, extent)))),
             Err(error) => error,
         }
@@ -125,8 +145,8 @@ impl Value {
 /// A list of the items, or the first error among them.
 impl<T: Into<Value>> FromIterator<T> for Value {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
-        let items: Vec<Value> = items.into_iter().map(Into::into).collect();
-        match Extent::around(items.iter().map(|item| (0, item))) {
+        let items: Box<[Value]> = items.into_iter().map(Into::into).collect();
+        match Extent::around(Extent::LIST, items.iter().map(|item| (0, item))) {
             Ok(extent) => Value::List(List(Arc::new((items, extent)))),
             Err(error) => error,
         }

@@ -61,10 +61,16 @@ static SPELLINGS: [(&[&str], Member); 19] = [
 
 /// How deep `list<list<…>>` may go.
 const DEEPEST: usize = 32;
+/// How many members a type may have in all. Each item of a list may be tried against every one.
+const MOST_MEMBERS: usize = 64;
 
 impl Declared {
     /// Reads a type in any letter case: `uint16`, `list<uint>`, `uint|string`.
     pub fn parse(text: &str, custom: &CustomTypes) -> Result<Declared, Diagnostic> {
+        if text.matches('|').nth(MOST_MEMBERS - 1).is_some() {
+            let message = format!("the type has more than the limit of {MOST_MEMBERS} members");
+            return Err(Diagnostic::new(ErrorKind::Limit, message));
+        }
         let mut rest = text;
         let declared = Declared::parse_union(&mut rest, custom, 0)?;
         if rest.trim().is_empty() { Ok(declared) } else { Err(unknown(text, custom)) }
@@ -127,9 +133,7 @@ impl Declared {
     /// `value` as this type, if it fits exactly. In a union it keeps its own type if that is a member, and else
     /// takes the first member that can hold it.
     pub fn fit(&self, value: &Value) -> Result<Value, Diagnostic> {
-        let own = self.0.iter().filter(|member| member.types().has(value.tag()));
-        let fitted = own.chain(&self.0).find_map(|member| member.fit(value));
-        fitted.ok_or_else(|| {
+        self.fitted(value).ok_or_else(|| {
             let message = match (&self.0[..], value.to_whole()) {
                 ([member], Some(_)) if let Some((low, high)) = member.range() => {
                     format!("{} does not fit `{self}`, which holds {low} to {high}", value.cited())
@@ -143,6 +147,12 @@ impl Declared {
             };
             Diagnostic::new(ErrorKind::Invalid, message)
         })
+    }
+
+    /// No member is tried twice, or each level of `list<list<…>>` would double the work.
+    fn fitted(&self, value: &Value) -> Option<Value> {
+        let members = |is_own| self.0.iter().filter(move |member| member.types().has(value.tag()) == is_own);
+        members(true).chain(members(false)).find_map(|member| member.fit(value))
     }
 }
 
@@ -206,7 +216,7 @@ impl Member {
                 .map(Value::Float),
             (Member::Decimal, _) => Exact::of(value)?.to_decimal().map(Value::Decimal),
             (Member::List(Some(declared)), Value::List(items)) => {
-                items.iter().map(|item| declared.fit(item).ok()).collect()
+                items.iter().map(|item| declared.fitted(item)).collect()
             }
             (Member::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
             _ => self.types().has(value.tag()).then(|| value.clone()),

@@ -15,12 +15,18 @@ const TRAIL_END: usize = 8;
 #[derive(Clone)]
 pub struct ErrorValue(Arc<Traced>);
 
+/// Each field of a chain holds the error with its own trail, so the parts are shared.
 #[derive(Clone)]
 struct Traced {
-    cause: Diagnostic,
-    /// Each field, and the place that read it.
-    trail: Vec<(Arc<str>, Option<Place>)>,
+    cause: Arc<Diagnostic>,
+    trail: Vec<Arc<Passage>>,
     omitted: usize,
+}
+
+/// A field that an error came through, and the place that read it.
+struct Passage {
+    field: Arc<str>,
+    place: Option<Place>,
 }
 
 impl ErrorValue {
@@ -42,7 +48,7 @@ impl ErrorValue {
     /// The fields that the error came through, from where it arose outward. Of more than 16, the first and the
     /// last 8.
     pub fn trail(&self) -> impl Iterator<Item = &str> {
-        self.0.trail.iter().map(|(field, _)| &**field)
+        self.0.trail.iter().map(|passage| &*passage.field)
     }
 
     /// A report with the source underlined and the trail, safe to write to a terminal.
@@ -63,7 +69,7 @@ impl ErrorValue {
             traced.trail.remove(TRAIL_END);
             traced.omitted += 1;
         }
-        traced.trail.push((Arc::clone(field), place));
+        traced.trail.push(Arc::new(Passage { field: Arc::clone(field), place }));
         self
     }
 
@@ -73,7 +79,8 @@ impl ErrorValue {
             return self;
         }
         let traced = Arc::unwrap_or_clone(self.0);
-        ErrorValue(Arc::new(Traced { cause: traced.cause.at(place()), ..traced }))
+        let cause = Arc::new(Arc::unwrap_or_clone(traced.cause).at(place()));
+        ErrorValue(Arc::new(Traced { cause, ..traced }))
     }
 
     fn trail_text(&self) -> String {
@@ -85,8 +92,8 @@ impl ErrorValue {
     }
 
     pub(crate) fn with_trail(&self) -> Diagnostic {
-        let mut report = self.0.cause.clone();
-        for (field, place) in &self.0.trail {
+        let mut report = self.diagnostic().clone();
+        for Passage { field, place } in self.0.trail.iter().map(Arc::as_ref) {
             report = report.with_related(place.clone(), format!("comes through `{}`", abridged(field)));
         }
         if self.0.trail.len() > 1 {
@@ -99,7 +106,7 @@ impl ErrorValue {
 
 impl From<Diagnostic> for ErrorValue {
     fn from(cause: Diagnostic) -> ErrorValue {
-        ErrorValue(Arc::new(Traced { cause, trail: Vec::new(), omitted: 0 }))
+        ErrorValue(Arc::new(Traced { cause: Arc::new(cause), trail: Vec::new(), omitted: 0 }))
     }
 }
 

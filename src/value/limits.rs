@@ -1,4 +1,4 @@
-//! The limits on input and work, and the budget that holds one evaluation to them.
+//! The limits on input and work.
 
 use super::Value;
 use crate::report::{Diagnostic, ErrorKind};
@@ -27,10 +27,15 @@ pub struct Limits {
     pub variable_bytes: usize,
     /// The steps of one evaluation. Work on text and lists costs steps by its size. Default: 50 million.
     pub steps: usize,
+    /// The steps of all statements of one script, and of all derived fields that one load or one change computes.
+    /// Default: 250 million. It is never less than `steps`.
+    pub total_steps: usize,
     /// The bytes of one config or data document. Default: 256 MiB. At most 2 GiB.
     pub config_bytes: usize,
     /// The values in one config or data document. Default: 16 million.
     pub config_values: usize,
+    /// The memory that one load or export takes, by an estimate that is made before it is taken. Default: 1,750 MiB.
+    pub memory_bytes: usize,
     /// The bytes of one record of a stream. Default: 16 MiB.
     pub record_bytes: usize,
 }
@@ -43,8 +48,10 @@ impl Default for Limits {
             value_bytes: 64 * MIB,
             variable_bytes: 512 * MIB,
             steps: 50_000_000,
+            total_steps: 250_000_000,
             config_bytes: 256 * MIB,
             config_values: 16_000_000,
+            memory_bytes: 1750 * MIB,
             record_bytes: 16 * MIB,
         }
     }
@@ -61,6 +68,7 @@ impl Limits {
             source_bytes: self.source_bytes.min(LONGEST),
             config_bytes: self.config_bytes.min(LONGEST),
             nesting: self.nesting.min(Limits::DEEPEST),
+            total_steps: self.total_steps.max(self.steps),
             ..self
         }
     }
@@ -74,6 +82,8 @@ impl Limits {
             Limit::ValueBytes => self.value_bytes,
             Limit::VariableBytes => self.variable_bytes,
             Limit::Steps => self.steps,
+            Limit::TotalSteps => self.total_steps,
+            Limit::MemoryBytes => self.memory_bytes,
             Limit::ConfigBytes => self.config_bytes,
             Limit::ConfigValues => self.config_values,
             #[cfg(feature = "stream")]
@@ -99,6 +109,8 @@ pub(crate) enum Limit {
     ValueBytes,
     VariableBytes,
     Steps,
+    TotalSteps,
+    MemoryBytes,
     ConfigBytes,
     ConfigValues,
     #[cfg(feature = "stream")]
@@ -118,50 +130,13 @@ impl Limit {
             Limit::ValueBytes => format!("the value is larger than the size limit of {size}"),
             Limit::VariableBytes => format!("the variables would hold more than the limit of {size}"),
             Limit::Steps => format!("the evaluation takes more than the limit of {allowed} steps"),
+            Limit::TotalSteps => format!("the work takes more than the limit of {allowed} steps in all"),
+            Limit::MemoryBytes => format!("this would take more than the memory limit of {size}"),
             Limit::ConfigBytes => format!("the file is larger than the limit of {size}"),
             Limit::ConfigValues => format!("the file holds more than the limit of {allowed} values"),
             #[cfg(feature = "stream")]
             Limit::RecordBytes => format!("the record is larger than the limit of {size}"),
         };
         Diagnostic::new(ErrorKind::Limit, message)
-    }
-}
-
-/// The work that one evaluation has done.
-pub(crate) struct Budget<'a> {
-    pub limits: &'a Limits,
-    /// Nobody will read more of an error than its kind, so no message or place is worked out.
-    pub is_terse: bool,
-    spent: usize,
-}
-
-impl<'a> Budget<'a> {
-    /// Copying or scanning this many bytes costs one step.
-    const BYTES_PER_STEP: usize = 16;
-
-    pub fn new(limits: &'a Limits) -> Budget<'a> {
-        Budget { limits, is_terse: false, spent: 0 }
-    }
-
-    pub fn spent(&self) -> usize {
-        self.spent
-    }
-
-    #[inline]
-    pub fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
-        self.spent = self.spent.saturating_add(steps);
-        self.limits.check(Limit::Steps, self.spent)
-    }
-
-    /// Pays for one pass over a value.
-    #[inline]
-    pub fn read(&mut self, value: &Value) -> Result<(), Diagnostic> {
-        self.spend(value.extent().bytes / Self::BYTES_PER_STEP)
-    }
-
-    /// Pays for a value of `bytes`, before it is built.
-    pub fn build(&mut self, bytes: usize) -> Result<(), Diagnostic> {
-        self.limits.check(Limit::ValueBytes, bytes)?;
-        self.spend(bytes / Self::BYTES_PER_STEP)
     }
 }

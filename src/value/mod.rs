@@ -1,5 +1,6 @@
 //! Values and their types: how they are held, read from digits, compared and printed.
 
+mod budget;
 mod collections;
 mod compare;
 mod convert;
@@ -22,6 +23,8 @@ mod types;
 
 use std::sync::Arc;
 
+pub(crate) use budget::{Budget, Room};
+pub(crate) use collections::Extent;
 pub use collections::{List, Record};
 pub(crate) use compare::{compare, whole_to_float};
 pub use convert::{FromValue, IntoValue};
@@ -32,8 +35,8 @@ pub use error::ErrorValue;
 pub(crate) use exact::{Exact, NotANumber};
 pub(crate) use jiff::{SignedDuration, Timestamp};
 pub(crate) use json::write_json_string;
+pub(crate) use limits::Limit;
 pub use limits::Limits;
-pub(crate) use limits::{Budget, Limit};
 pub(crate) use ratio::Ratio;
 pub(crate) use rust_decimal::Decimal;
 pub use types::Type;

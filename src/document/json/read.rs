@@ -10,11 +10,11 @@ use serde_json::value::RawValue;
 use crate::document::parsed::Builder;
 use crate::document::{Kind, Role};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
-use crate::value::Limits;
+use crate::value::Room;
 
-pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
     // Most files are plain JSON, and need no copy.
-    parse_plain(source.text(), source, limits).or_else(|fault| {
+    parse_plain(source.text(), source, room).or_else(|fault| {
         if fault.kind() == ErrorKind::Limit {
             return Err(fault);
         }
@@ -22,7 +22,7 @@ pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<
             Diagnostic::new(ErrorKind::Syntax, "a comment starts with `//` or `/*`")
                 .at(source.place(slash..slash + 1))
         })?;
-        parse_plain(&without_nan(plain), source, limits)
+        parse_plain(&without_nan(plain), source, room)
     })
 }
 
@@ -75,9 +75,9 @@ pub fn is_number(text: &str) -> bool {
 fn parse_plain<'a>(
     text: &str,
     source: &'a Arc<Source>,
-    limits: &'a Limits,
+    room: &'a Room<'a>,
 ) -> Result<Builder<'a>, Diagnostic> {
-    let mut reader = Reader { text, source, builder: Builder::new(source, limits), cursor: 0, fault: None };
+    let mut reader = Reader { text, source, builder: Builder::new(source, room), cursor: 0, fault: None };
     let mut json = serde_json::Deserializer::from_str(text);
     // The builder counts depth, against a limit that the host can change.
     json.disable_recursion_limit();

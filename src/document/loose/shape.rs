@@ -1,5 +1,6 @@
 //! Lists and objects to a value of a declared type, unwrapping those that only hold a scalar.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::{Reading, untyped_scalar};
@@ -142,15 +143,20 @@ fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
 }
 
 fn record(node: Node<'_>) -> Result<Value, Diagnostic> {
-    Node::check_keys(node.members())?;
     let mut children = HashSet::new();
     if node.members().next().is_some_and(|first| first.role() == Role::Attribute) {
         children.extend(node.members().filter(|member| member.role() == Role::Child).map(Node::key));
     }
-    let mut entries = Vec::new();
+    let mut entries = Vec::with_capacity(node.members().count());
     for member in node.members() {
         let is_hidden = member.role() == Role::Attribute && children.contains(member.key());
-        entries.push((format!("{}{}", if is_hidden { "@" } else { "" }, member.key()), untyped(member)?));
+        let key: Cow<'_, str> =
+            if is_hidden { format!("@{}", member.key()).into() } else { member.key().into() };
+        entries.push((key, untyped(member)?));
     }
-    Ok(Value::record(entries))
+    let (count, record) = (entries.len(), Value::record(entries));
+    match &record {
+        Value::Record(kept) if kept.len() < count => node.check_keys().map(|()| record),
+        _ => Ok(record),
+    }
 }

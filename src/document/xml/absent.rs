@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::parsed::Builder;
 use super::{Branch, Spacing, Tree};
 use crate::report::{Diagnostic, ErrorKind, Source};
-use crate::value::Limits;
+use crate::value::Room;
 
 fn unavailable() -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, "XML needs the `xml` feature of fieldcalc")
 }
 
-pub(super) fn parse<'a>(source: &'a Arc<Source>, _: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+pub(super) fn parse<'a>(source: &'a Arc<Source>, _: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
     Err(unavailable().at(source.place(0..1)))
 }
 

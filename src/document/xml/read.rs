@@ -13,10 +13,12 @@ use super::{MARKS, SCHEMA_INSTANCE};
 use crate::document::parsed::Builder;
 use crate::document::{Kind, Role};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
-use crate::value::{Limit, Limits};
+use crate::value::{Limit, Room};
 
-pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<'a>, Diagnostic> {
+pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
     check_attributes(source)?;
+    let limits = room.limits;
+    room.check(parser_bytes(source.text())).map_err(|fault| fault.at(source.place(0..0)))?;
     // roxmltree refuses space before the declaration.
     let text = source.text().trim_start();
     let shift = source.text().len() - text.len();
@@ -27,12 +29,29 @@ pub fn parse<'a>(source: &'a Arc<Source>, limits: &'a Limits) -> Result<Builder<
         Error::NodesLimitReached => Limit::ConfigValues.exceeded(limits.config_values).at(source.place(0..0)),
         _ => syntax_fault(&error, text, shift, source),
     })?;
-    let mut reader = Reader { source, shift, builder: Builder::new(source, limits) };
+    let mut reader = Reader { source, shift, builder: Builder::new(source, room) };
     let root = reader.builder.open(Kind::Object, Span::default(), 0)?;
     let key = reader.locate(xml.root_element().tag_name().name());
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
     Ok(reader.builder)
+}
+
+/// What roxmltree and the entries take together. It reserves a node for each `<` and an attribute for each `=`, and
+/// doubles the nodes if that is too few.
+fn parser_bytes(text: &str) -> usize {
+    const NODE: usize = 72;
+    const ENTRY: usize = 48;
+    let count = |byte: u8| text.bytes().filter(|&it| it == byte).count();
+    let pairs = |holds: fn(&[u8]) -> bool| text.as_bytes().windows(2).filter(|pair| holds(pair)).count();
+    let tags = count(b'<');
+    let elements = tags - pairs(|pair| pair == b"</");
+    let nodes = elements + pairs(|pair| pair[0] != b'>' && pair[1] == b'<');
+    let reserved = if nodes > tags { 2 * tags } else { tags };
+    reserved
+        .saturating_mul(NODE)
+        .saturating_add(elements * ENTRY)
+        .saturating_add(count(b'=') * (NODE + ENTRY))
 }
 
 /// roxmltree compares each attribute of an element with every other, so their number is bounded beforehand.

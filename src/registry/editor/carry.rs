@@ -25,21 +25,15 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
             && field.declaration.place.is_none()
             && to.model.schema.find(field.name()).is_none()
     };
-    let order = model.order().unwrap_or_default();
-    let mut own: Vec<&Slot> =
-        order.into_iter().map(|index| &model.schema.fields[index]).filter(is_own).collect();
-    for routine in 0..=model.bodies.len() {
-        // A formula waits for the functions that were defined before it, and for the fields that it reads.
-        own.retain(|field| {
-            let is_due = model.formulas[field.index].as_ref().is_none_or(|it| it.visible_routines <= routine);
-            match is_due.then(|| carry_field(from, field, to)) {
-                Some(outcome) if outcome.is_ok() || routine == model.bodies.len() => {
-                    report(field.name(), outcome);
-                    false
-                }
-                _ => true,
-            }
-        });
+    // A formula waits for the functions that were defined before it, and for the fields that it reads.
+    let (mut turns, mut due) = (vec![0; model.formulas.len()], vec![Vec::new(); model.bodies.len() + 1]);
+    for index in model.order().unwrap_or_default() {
+        let own = model.formulas[index].as_ref().map_or(0, |formula| formula.visible_routines);
+        turns[index] = model.reads_of(index).iter().map(|&read| turns[read]).fold(own, usize::max);
+        due[turns[index]].extend(Some(&model.schema.fields[index]).filter(is_own));
+    }
+    for (routine, fields) in due.into_iter().enumerate() {
+        fields.into_iter().for_each(|field| report(field.name(), carry_field(from, field, to)));
         if let Some(signature) = model.routines.signatures.get(routine) {
             let (source, parameters) = (&model.bodies[routine].checked.source, &model.parameters[routine]);
             let body = check_source(&to.model.scope(), source, parameters);

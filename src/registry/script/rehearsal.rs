@@ -9,13 +9,15 @@ use crate::registry::assemble::typing_of;
 use crate::registry::graph;
 use crate::registry::model::Model;
 use crate::registry::set::derived_is_not_set;
-use crate::report::{Diagnostic, ErrorKind, Faults, Source, nearest};
+use crate::report::{Diagnostic, ErrorKind, Faults, Source};
 use crate::schema::{Declaration, Role, Slot, Typing};
 use crate::syntax::{Binding, Head, Kind, NodeId, Statement, Tree};
-use crate::value::name;
+use crate::value::{Limit, name};
 
-/// Looking for a near name reads every field's, so only this many unread variables are looked into.
+/// Looking for a near name is costly, so only this many unread variables are looked into.
 const MOST_SUSPECTS: usize = 20;
+/// What it costs to note that a field is read, or to pass it in a search.
+const STEPS_PER_FIELD: usize = 10;
 
 pub(super) fn rehearse(
     model: &Model,
@@ -34,8 +36,13 @@ pub(super) fn rehearse(
         count,
         formulas: HashMap::new(),
         read: HashSet::new(),
+        steps: 0,
     };
     for Statement { head, body } in statements {
+        if let Err(limit) = model.engine.limits().check(Limit::TotalSteps, rehearsal.steps) {
+            rehearsal.faults.push(limit.at(source.place(tree[*body].span)));
+            break;
+        }
         match head {
             Head::Show => drop(rehearsal.check(*body, &[])),
             Head::Assign(target) => rehearsal.assign(target, *body),
@@ -59,6 +66,8 @@ struct Rehearsal<'a, 's> {
     formulas: HashMap<usize, Vec<usize>>,
     /// Every field that the script has read.
     read: HashSet<usize>,
+    /// The work that does not grow with the text alone: on what functions read, and in searches for cycles.
+    steps: usize,
 }
 
 impl Rehearsal<'_, '_> {
@@ -71,6 +80,7 @@ impl Rehearsal<'_, '_> {
         let checked =
             check(&scope, Parsed { source: self.source, tree: self.tree, root, parameters }, self.faults);
         self.read.extend(&checked.reads);
+        self.steps += checked.gathered * STEPS_PER_FIELD;
         checked
     }
 
@@ -86,7 +96,7 @@ impl Rehearsal<'_, '_> {
                 self.count += 1;
                 let declaration =
                     Declaration { name, place: Some(self.source.place(target.span)), ..Default::default() };
-                Slot::new(self.count - 1, declaration, role, self.model.engine.custom_types())
+                Slot::new(self.count - 1, Arc::new(declaration), role, self.model.engine.custom_types())
             })
         });
         draft.role = role;
@@ -114,9 +124,13 @@ impl Rehearsal<'_, '_> {
             index < self.model.formulas.len() && !self.model.graph.dependants(index).is_empty();
         let may_close_cycle = has_dependants || self.read.contains(&index);
         let earlier = self.formulas.insert(index, checked.reads.clone());
-        if let Some(cycle) = may_close_cycle.then(|| self.cycle_through(index)).flatten() {
-            self.faults
-                .push(Diagnostic::new(ErrorKind::Cycle, cycle.message()).at(self.source.place(target.span)));
+        if may_close_cycle && self.reads_itself(index) {
+            let mut faults = std::mem::take(self.faults);
+            faults.error(|| {
+                Diagnostic::new(ErrorKind::Cycle, self.cycle_through(index))
+                    .at(self.source.place(target.span))
+            });
+            *self.faults = faults;
             self.formulas.insert(index, earlier.unwrap_or_default());
         } else if role == Some(Role::Input) {
             let fault =
@@ -132,12 +146,28 @@ impl Rehearsal<'_, '_> {
         }
     }
 
-    fn cycle_through(&self, field: usize) -> Option<Diagnostic> {
-        let reads_of = |field: usize| match self.formulas.get(&field) {
-            Some(reads) => &reads[..],
+    fn reads_of(&self, field: usize) -> &[usize] {
+        match self.formulas.get(&field) {
+            Some(reads) => reads,
             None if field < self.model.formulas.len() => self.model.reads_of(field),
             None => &[],
-        };
+        }
+    }
+
+    /// It looks only at the fields behind this one, however many others there are.
+    fn reads_itself(&mut self, field: usize) -> bool {
+        let (mut behind, mut waiting) = (HashSet::new(), self.reads_of(field).to_vec());
+        while let Some(read) = waiting.pop() {
+            self.steps += STEPS_PER_FIELD;
+            if behind.insert(read) {
+                waiting.extend(self.reads_of(read));
+            }
+        }
+        behind.contains(&field)
+    }
+
+    /// The cycle that a field is part of, in words.
+    fn cycle_through(&self, field: usize) -> String {
         let slot = |index: usize| {
             self.drafts
                 .fields
@@ -146,10 +176,15 @@ impl Rehearsal<'_, '_> {
                 .unwrap_or_else(|| &self.model.schema.fields[index])
         };
         let mut cycle = None;
-        graph::sorted(self.count, [field], reads_of, |members| {
-            cycle.get_or_insert_with(|| graph::cycle(members, slot));
-        });
-        cycle
+        graph::sorted(
+            self.count,
+            [field],
+            |field| self.reads_of(field),
+            |members| {
+                cycle.get_or_insert_with(|| graph::cycle(members, slot));
+            },
+        );
+        cycle.map(|cycle| cycle.message().to_owned()).unwrap_or_default()
     }
 
     fn function(&mut self, name: &Binding<'_>, parameters: &[Binding<'_>], body: NodeId) {
@@ -177,8 +212,8 @@ impl Rehearsal<'_, '_> {
             draft.role == Role::Variable && draft.index >= fields.len() && !self.read.contains(&draft.index)
         };
         for variable in self.drafts.fields.values().filter(is_suspect).take(MOST_SUSPECTS) {
-            let settable = fields.iter().filter(|field| field.role != Role::Variable).map(Slot::name);
-            let Some(meant) = nearest(variable.name(), settable) else { continue };
+            let is_settable = |field: &Slot| field.role != Role::Variable;
+            let Some(meant) = self.model.schema.nearest(variable.name(), is_settable) else { continue };
             let warning = Diagnostic::warning(
                 ErrorKind::Name,
                 format!("{} is a new variable that is never read", name::cited(variable.name())),

@@ -1,10 +1,10 @@
 //! Scaling on fractions, for any digits, and its inverse.
 
-use super::{DIVISOR, NEUTRAL, Scaling, Term};
+use super::{DIVISOR, Digits, Scaling, Term};
 use crate::kernel::{Fault, Slots};
 use crate::ops::promote;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::schema::{Schema, Slot};
+use crate::schema::{Position, Schema, Slot};
 use crate::value::{Exact, Ratio, Tag, TypeSet, Value, decimal, name};
 
 /// A larger exponent gives the same result, given the range of every other factor.
@@ -37,8 +37,8 @@ impl Scaling {
     /// The factors as they are now.
     fn line(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Line, Value> {
         let term = |position: usize| match &self.terms[position] {
-            None => Ok(NEUTRAL[position].into()),
-            Some(Term::Number(number)) => Ok(number.clone()),
+            None => Ok(Position::ALL[position].neutral().into()),
+            Some(Term::Number(Digits(number))) => Ok(number.clone()),
             Some(Term::Field(index, _)) => match schema.fields[*index].reading(slots) {
                 Value::Error(error) => Err(error
                     .through(&schema.fields[*index].declaration.name, field.declaration.place.clone())

@@ -1,6 +1,6 @@
 //! Scaling in machine arithmetic. It gives the exact answer, or none.
 
-use crate::kernel::{FAULT, Word};
+use crate::kernel::{FAULT, Word, small_whole};
 use crate::value::float::{self, EXACT_WHOLES};
 use crate::value::{Exact, Ratio, Tag};
 
@@ -38,12 +38,6 @@ fn fraction_of_float(number: f64) -> Option<Fraction> {
 fn with_exponent(digits: i128, exponent: i128) -> Option<Fraction> {
     let power = 10i128.checked_pow(exponent.unsigned_abs().try_into().ok()?)?;
     if exponent < 0 { Some((digits, power)) } else { Some((digits.checked_mul(power)?, 1)) }
-}
-
-/// A word that is a whole number within the range of an int.
-#[inline(always)]
-pub(super) fn small_whole(word: Word, tag: Tag) -> Option<i64> {
-    (word != FAULT && (tag == Tag::INT || (tag == Tag::UINT && word as i64 >= 0))).then_some(word as i64)
 }
 
 /// Where both sides of a division are floats exactly, it rounds once.

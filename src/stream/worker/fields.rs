@@ -11,7 +11,7 @@ use crate::stream::job::Syntax;
 use crate::stream::reading::Marks;
 use crate::stream::token::{Kind, Token};
 use crate::value::name::cited;
-use crate::value::{ErrorValue, Limit, Limits, Member, Value};
+use crate::value::{ErrorValue, Limit, Limits, Member, Room, Value};
 
 impl Worker<'_> {
     /// Every input is stored anew, so that nothing is left of the record before.
@@ -80,14 +80,15 @@ impl Worker<'_> {
         let read = |source: Arc<Source>| {
             // Parsing stops where the value is sure to be too large, long before it would be built.
             let bounded = Limits { config_values: limits.value_bytes / Value::BYTES + 1, ..*limits };
-            let document =
-                Document::parse(source, Format::Json, &bounded).map_err(|fault| match fault.kind() {
+            let document = Document::parse(source, Format::Json, &Room::new(&bounded)).map_err(|fault| {
+                match fault.kind() {
                     ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
                     _ => fault,
-                })?;
+                }
+            })?;
+            limits.check(Limit::ValueBytes, document.root().extent().bytes)?;
             let mut notes = Notes::default();
             let value = marks.reading(field).node(document.root(), field.name(), &mut notes)?;
-            limits.check_value(&value)?;
             Ok((
                 value,
                 notes.unwrapped.map(|member| (abridged(member.key()), member.key_place().span.range())),

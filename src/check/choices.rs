@@ -1,0 +1,84 @@
+//! The types of the forms that run only some of their operands: `and`, `or`, `?:`, `??` and `try`.
+
+use smallvec::SmallVec;
+
+use super::{Checker, Meaning, Typed};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::schema::Typing;
+use crate::syntax::NodeId;
+use crate::value::{Tag, TypeSet};
+
+impl Checker<'_, '_> {
+    pub(super) fn logic(&mut self, id: NodeId, stops_at: bool, children: &[NodeId]) -> NodeId {
+        children.iter().for_each(|&child| self.condition(child));
+        self.add(id, Meaning::Logic { stops_at }, TypeSet::BOOL, children)
+    }
+
+    fn condition(&mut self, node: NodeId) {
+        if self.is_never(node, TypeSet::BOOL) {
+            self.report(self.typed[node].span, |checker| {
+                let help = checker
+                    .typing(node)
+                    .types
+                    .is_surely(TypeSet::NUMBER)
+                    .then(|| "compare it, as in `… != 0`".to_owned());
+                Diagnostic::new(
+                    ErrorKind::Type,
+                    format!("expected a bool, found {}", checker.described(node)),
+                )
+                .with_help_if(help)
+            });
+        }
+    }
+
+    /// `?:`, `??` or `try`, whose result is one of its last two children.
+    pub(super) fn choice(&mut self, id: NodeId, meaning: Meaning, children: &[NodeId]) -> NodeId {
+        let mut children: SmallVec<[NodeId; 3]> = children.into();
+        if let Meaning::Conditional = meaning {
+            self.condition(children[0]);
+        }
+        let start = children.len() - 2;
+        let outcomes = &mut children[start..];
+        if outcomes.iter().all(|&outcome| self.typing(outcome).types.is_surely(TypeSet::NUMBER)) {
+            let is_usual =
+                |tag: &Tag| outcomes.iter().any(|&outcome| self.typing(outcome).usual == Some(*tag));
+            if let Some(to) = [Tag::DECIMAL, Tag::FLOAT].into_iter().find(is_usual) {
+                outcomes.iter_mut().for_each(|outcome| *outcome = self.promoted(*outcome, to));
+            }
+        }
+        let [mut first, second] = [outcomes[0], outcomes[1]].map(|outcome| self.typing(outcome));
+        if let Meaning::Coalesce = meaning {
+            first.types = first.types.present();
+        }
+        let types = first.types | second.types;
+        let usual = first.usual.filter(|_| first.usual == second.usual).or(types.only());
+        self.add(id, meaning, Typing { types, usual }, &children)
+    }
+
+    fn promoted(&mut self, node: NodeId, to: Tag) -> NodeId {
+        let types = self.typing(node).types;
+        let (span, focus) = (self.typed[node].span, self.typed[node].focus);
+        let (typed, children) = match &self.typed[node].kind.meaning {
+            _ if types.only() == Some(to) => return node,
+            Meaning::Constant(number) => {
+                let number = crate::ops::promote_if_exact(number.clone(), to);
+                (
+                    Typed { typing: TypeSet::of(number.tag()).into(), meaning: Meaning::Constant(number) },
+                    &[][..],
+                )
+            }
+            _ => {
+                // A decimal holds every whole number, but some floats it does not.
+                let kept = if to == Tag::DECIMAL { types - TypeSet::WHOLE } else { types };
+                (
+                    Typed {
+                        meaning: Meaning::Promote(to),
+                        typing: Typing { types: kept | TypeSet::of(to), usual: Some(to) },
+                    },
+                    &[node][..],
+                )
+            }
+        };
+        self.typed.add(typed, children, span, focus)
+    }
+}

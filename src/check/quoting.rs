@@ -1,0 +1,43 @@
+//! Help for a field's name that lacks its quotes, as in `Tank Level` or `in-temp`.
+
+use std::sync::Arc;
+
+use super::Scope;
+use crate::report::{Error, ErrorKind};
+use crate::value::name;
+
+/// How many bytes before a fault, and after it, such a name is looked for.
+const REACH: usize = 100;
+
+/// Where a fault lies within such a name, says so, once.
+pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
+    let mut explained = Vec::new();
+    error.revised(|fault| {
+        let is_candidate = matches!(fault.kind(), ErrorKind::Syntax | ErrorKind::Name);
+        let Some(place) = fault.place().filter(|_| is_candidate) else { return Some(fault) };
+        let Some((start, name)) = unquoted(place.source.text(), place.span.start as usize, scope) else {
+            return Some(fault);
+        };
+        let occurrence = (Arc::as_ptr(&place.source), start);
+        if explained.contains(&occurrence) {
+            return None;
+        }
+        explained.push(occurrence);
+        let help = format!("this field's name needs double quotes: {}", name::cited(name));
+        Some(fault.with_help(help))
+    })
+}
+
+/// The longest name that needs quotes and stands in `text` as words of their own, around the offset `at`.
+fn unquoted<'t>(text: &'t str, at: usize, scope: &Scope<'_>) -> Option<(usize, &'t str)> {
+    let joins = |c: char| name::continues_name(c) || c == '"';
+    let starts = (at.saturating_sub(REACH)..=at)
+        .filter(|&start| text.get(..start).is_some_and(|before| !before.ends_with(joins)));
+    let ends: Vec<usize> = (at + 1..=at + REACH)
+        .filter(|&end| text.get(end..).is_some_and(|after| !after.starts_with(joins)))
+        .collect();
+    starts
+        .flat_map(|start| ends.iter().map(move |&end| (start, &text[start..end])))
+        .filter(|(_, words)| scope.field(words).is_some() && !name::is_bare(words))
+        .max_by_key(|(_, words)| words.len())
+}

@@ -1,0 +1,75 @@
+//! Values that the caller sets, as text.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::declare::Declarer;
+use crate::document::{Document, Format, comparable};
+use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Source, abridged, nearest};
+use crate::schema::Declaration;
+use crate::value::name::cited;
+use crate::value::{Member, Room};
+
+/// Sets fields to texts that are read as a `Val` is, and declares those that are new.
+pub(super) fn apply(
+    fields: &mut Vec<Arc<Declaration>>,
+    settings: &[(String, String)],
+    declarer: &Declarer<'_>,
+    faults: &mut Faults,
+) -> Halt<()> {
+    if settings.is_empty() {
+        return Ok(());
+    }
+    let mut positions: HashMap<Arc<str>, usize> =
+        fields.iter().enumerate().map(|(position, field)| (Arc::clone(&field.name), position)).collect();
+    let declared = fields.len();
+    for (name, text) in settings {
+        let name: Arc<str> = comparable(name).into();
+        if name.is_empty() {
+            faults.push(Diagnostic::new(
+                ErrorKind::Name,
+                format!("the value '{}' is set without a name", abridged(text)),
+            ));
+            continue;
+        }
+        let position = *positions.entry(Arc::clone(&name)).or_insert_with(|| {
+            if settings.len() <= MOST_COMPARED {
+                faults.warn(|| near_miss(&name, &fields[..declared]));
+            }
+            fields.push(Arc::new(Declaration { name: Arc::clone(&name), ..Declaration::default() }));
+            fields.len() - 1
+        });
+        let field = Arc::make_mut(&mut fields[position]);
+        if position >= declared {
+            field.declared = None;
+        }
+        if field.formula.is_some() {
+            let message = format!("{} is derived from other fields, and cannot be set", cited(&name));
+            faults.push(Diagnostic::new(ErrorKind::Invalid, message).at(field.place.clone()));
+            continue;
+        }
+        declarer.assign(field, setting(field, text, declarer.room).root(), faults)?;
+        field.stored.extras_mut().is_pinned |= !field.constant;
+        field.stored.extras_mut().is_set = true;
+        field.constant = true;
+    }
+    Ok(())
+}
+
+/// Past this many settings, new names are not compared with every field's.
+const MOST_COMPARED: usize = 64;
+
+fn near_miss(name: &str, fields: &[Arc<Declaration>]) -> Option<Diagnostic> {
+    let meant = nearest(name, fields.iter().map(|field| &*field.name))?;
+    let warning = Diagnostic::warning(ErrorKind::Name, format!("{} is set as a new field", cited(name)));
+    Some(warning.with_help(format!("did you mean {}?", cited(meant))))
+}
+
+/// A setting as a document: JSON where it is that and the field is not plain text, and else bare text.
+fn setting(field: &Declaration, text: &str, room: &Room<'_>) -> Arc<Document> {
+    let source = Source::new(Some(&format!("--set {}", abridged(&field.name))), text);
+    let is_text = field.declared.as_ref().is_some_and(|declared| declared.members() == [Member::String]);
+    let is_json = text.trim_start().starts_with(['[', '{', '"']) || text.trim() == "null";
+    let json = (is_json && !is_text).then(|| Document::parse(Arc::clone(&source), Format::Json, room).ok());
+    json.flatten().unwrap_or_else(|| Document::bare(source))
+}

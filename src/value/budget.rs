@@ -1,0 +1,72 @@
+//! Counts work and memory against the limits.
+
+use std::cell::Cell;
+
+use super::{Limit, Limits, Value};
+use crate::report::Diagnostic;
+
+/// The work that one evaluation has done.
+pub(crate) struct Budget<'a> {
+    pub limits: &'a Limits,
+    /// Nobody will read more of an error than its kind, so no message or place is worked out.
+    pub is_terse: bool,
+    spent: usize,
+}
+
+impl<'a> Budget<'a> {
+    /// Copying or scanning this many bytes costs one step.
+    const BYTES_PER_STEP: usize = 16;
+
+    pub fn new(limits: &'a Limits) -> Budget<'a> {
+        Budget { limits, is_terse: false, spent: 0 }
+    }
+
+    pub fn spent(&self) -> usize {
+        self.spent
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
+        self.spent = self.spent.saturating_add(steps);
+        self.limits.check(Limit::Steps, self.spent)
+    }
+
+    /// Pays for one pass over a value.
+    #[inline]
+    pub fn read(&mut self, value: &Value) -> Result<(), Diagnostic> {
+        self.spend(value.extent().bytes / Self::BYTES_PER_STEP)
+    }
+
+    /// Pays for a value of `bytes`, before it is built.
+    pub fn build(&mut self, bytes: usize) -> Result<(), Diagnostic> {
+        self.limits.check(Limit::ValueBytes, bytes)?;
+        self.spend(bytes / Self::BYTES_PER_STEP)
+    }
+}
+
+/// The memory that one load or export has taken. Each part is estimated, and counted before it is built.
+pub(crate) struct Room<'a> {
+    pub limits: &'a Limits,
+    taken: Cell<usize>,
+}
+
+impl<'a> Room<'a> {
+    pub fn new(limits: &'a Limits) -> Room<'a> {
+        Room { limits, taken: 0.into() }
+    }
+
+    pub fn left(&self) -> usize {
+        self.limits.memory_bytes.saturating_sub(self.taken.get())
+    }
+
+    /// Refuses `bytes` that are needed only for a moment, if they do not fit.
+    #[inline]
+    pub fn check(&self, bytes: usize) -> Result<(), Diagnostic> {
+        self.limits.check(Limit::MemoryBytes, self.taken.get().saturating_add(bytes))
+    }
+
+    #[inline]
+    pub fn take(&self, bytes: usize) -> Result<(), Diagnostic> {
+        self.check(bytes).map(|()| self.taken.set(self.taken.get() + bytes))
+    }
+}
