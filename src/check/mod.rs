@@ -14,6 +14,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+#[cfg(feature = "stream")]
+pub(crate) use names::constant_named;
 pub(crate) use quoting::with_quoting_help;
 pub(crate) use scope::{Drafts, Routines, Scope, Signature};
 pub(crate) use typed::{Checked, Meaning, Typed};

@@ -7,6 +7,11 @@ use crate::schema::{Amount, Position, Slot, Typing, View};
 use crate::syntax::{Kind, NodeId};
 use crate::value::{Exact, Tag, Value, name};
 
+/// What a name means where no field has it.
+pub(crate) fn constant_named(name: &str) -> Option<Value> {
+    (name == "pi").then_some(Value::Float(std::f64::consts::PI))
+}
+
 impl<'a> Checker<'a, '_> {
     pub(super) fn name(&mut self, id: NodeId, name: &str) -> NodeId {
         if let Some(local) = self.local(name) {
@@ -20,7 +25,7 @@ impl<'a> Checker<'a, '_> {
                 }
                 self.field(id, field, View::Reading)
             }
-            (None, _) if name == "pi" => self.constant(id, Value::Float(std::f64::consts::PI)),
+            (None, _) if let Some(value) = constant_named(name) => self.constant(id, value),
             (None, _) => self.unknown(id, name),
         }
     }
@@ -39,7 +44,9 @@ impl<'a> Checker<'a, '_> {
         let factors = &field.declaration.factors;
         let view = if view == View::Scaled && factors.all().is_empty() { View::Reading } else { view };
         if view == View::Scaled {
-            self.reads.extend(factors.fields().filter_map(|name| self.scope.field(name)).map(|it| it.index));
+            self.reads.extend(
+                factors.fields().filter_map(|name| self.scope.declared_field(name)).map(|it| it.index),
+            );
         }
         self.add(id, Meaning::Field(field.index, view), field.typing_of(view, &self.scope.table.types), &[])
     }
@@ -87,7 +94,9 @@ impl<'a> Checker<'a, '_> {
                 if let Kind::Name(name) = &tree[argument].kind
                     && self.local(name).is_none() =>
             {
-                let Some(field) = self.scope.field(name) else { return Some(self.unknown(argument, name)) };
+                let Some(field) = self.scope.declared_field(name) else {
+                    return Some(self.unknown(argument, name));
+                };
                 field
             }
             _ => {
@@ -112,7 +121,7 @@ impl<'a> Checker<'a, '_> {
         match factor.map(|factor| &factor.amount) {
             None => self.constant(id, Value::Int(1)),
             Some(Amount::Number(number)) => self.constant(id, typed_like(number, field)),
-            Some(Amount::Field(other)) => match self.scope.field(other) {
+            Some(Amount::Field(other)) => match self.scope.declared_field(other) {
                 Some(other) => self.field(id, other, View::Reading),
                 None => self.field(id, field, View::Scaled),
             },

@@ -75,6 +75,11 @@ impl<'a> Scope<'a> {
         self.drafts.and_then(|drafts| drafts.fields.get(name)).or_else(|| self.schema.find(name))
     }
 
+    /// The field that a factor, or `raw(F)` and its kin, mean by `name`. No column of a stream hides it.
+    pub(super) fn declared_field(&self, name: &str) -> Option<&'a Slot> {
+        self.schema.find_hidden(name).or_else(|| self.field(name))
+    }
+
     /// The names of fields that may be close to `name`.
     pub(super) fn fields_near(&self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
         let drafted = self.drafts.into_iter().flat_map(|drafts| drafts.fields.values().map(Slot::name));

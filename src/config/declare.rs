@@ -264,5 +264,13 @@ fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic
         _ => vec![marker(node)?],
     };
     markers.retain(|marker| !marker.is_null());
+    if reading.declared.members() == [Member::Float { bits: 32 }] {
+        // A bit pattern reads as its shortest digits, but a device may print the float that it widens to.
+        let is_hex = |part: &Node<'_>| part.text().is_some_and(|text| text.contains(['x', 'X']));
+        for pattern in std::iter::once(node).chain(node.parts()).filter(is_hex) {
+            let widened = marker(pattern)?.to::<f32>().map(|narrow| Value::Float(narrow.into()));
+            markers.extend(widened.ok().filter(|widened| !markers.contains(widened)));
+        }
+    }
     Ok(markers)
 }

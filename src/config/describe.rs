@@ -127,16 +127,39 @@ fn value_tree(field: &Declaration, value: &Value) -> Result<Tree, Diagnostic> {
         (Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_), _, Some(declared))
             if !tells_kind(declared) =>
         {
-            in_union(value, declared).ok_or_else(|| {
-                unwritable(
-                    field,
-                    format!("{} would not load back as {}", value.cited(), value.type_of().described()),
-                )
-                .with_help(format!("give the field the type `{}`", value.type_of()))
-            })
+            in_union(value, declared).ok_or_else(|| changed(field, value, value.type_of().name()))
+        }
+        (Value::List(_) | Value::Record(_), _, declared)
+            if let Some(part) = untold(value, declared.as_ref()) =>
+        {
+            Err(changed(field, part, &format!("list<{}>", part.type_of())))
         }
         _ => Ok(Tree::from(value)),
     }
+}
+
+/// A part of `value` that JSON has no kind for, and whose type nothing declares.
+fn untold<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value> {
+    let members = declared.map_or(&[][..], Declared::members);
+    match value {
+        Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_) => {
+            let is_told = members.iter().any(|member| member.types().only() == Some(value.tag()));
+            (!is_told).then_some(value)
+        }
+        Value::List(items) => {
+            let of_items = members
+                .iter()
+                .find_map(|it| if let Member::List(items) = it { items.as_deref() } else { None });
+            items.iter().find_map(|item| untold(item, of_items))
+        }
+        Value::Record(record) => record.iter().find_map(|(_, item)| untold(item, None)),
+        _ => None,
+    }
+}
+
+fn changed(field: &Declaration, value: &Value, better_type: &str) -> Diagnostic {
+    unwritable(field, format!("{} would not load back as {}", value.cited(), value.type_of().described()))
+        .with_help(format!("it needs a field of the type `{better_type}`"))
 }
 
 /// A value that JSON has no kind for, in a spelling that a union does not take for another of its members.
@@ -148,13 +171,9 @@ fn in_union(value: &Value, declared: &Declared) -> Option<Tree> {
     };
     let read = |scalar| Reading::of(declared).scalar(scalar).ok().filter(|read| read == value);
     let is_same = |scalar| read(scalar).is_some_and(|read| read.type_of() == value.type_of());
-    let prefers_text =
-        !(value.is_number() && is_same(Scalar::Number(&digits))) && is_same(Scalar::Text(&text));
-    if prefers_text {
-        Some(Tree::text(&text))
-    } else {
-        read(Scalar::Number(&digits)).map(|_| Tree::number(&digits))
-    }
+    let as_number = || is_same(Scalar::Number(&digits)).then(|| Tree::number(&digits));
+    let as_text = || is_same(Scalar::Text(&text)).then(|| Tree::text(&text));
+    if value.is_number() { as_number().or_else(as_text) } else { as_text().or_else(as_number) }
 }
 
 fn seconds(nanos: i128) -> String {

@@ -72,7 +72,7 @@ fn map_fields<T>(
     for item in listing.items() {
         listing.make_room(&item, room)?;
         if let Some(field) = read(listing, &item, faults) {
-            watch.field(&item, &field, faults);
+            watch.field(&listing.layout, &item, &field, faults);
             converted.push(convert(field, faults)?);
         }
     }

@@ -142,7 +142,7 @@ impl Registry {
             }
             Ok(entry)
         };
-        Ok(splice(&listing, changes, describe)?)
+        Ok(splice(&listing, file.encoded, changes, describe)?)
     }
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::entry::{Entry, Key};
 use super::exporter::keyed;
 use super::listing::{Form, Item, Listing};
-use crate::document::{Branch, Kind, Node, Spacing, Tree};
+use crate::document::{Branch, Encoded, Format, Kind, Node, Spacing, Tree};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
@@ -23,9 +23,10 @@ pub(super) struct Change<'a> {
 /// The keys that can change after a load. A `Type` is needed where the new value no longer implies it.
 const CHANGEABLE: [Key; 4] = [Key::Type, Key::Val, Key::Expr, Key::ExprScaled];
 
-/// The text of `listing` with `changes` made.
+/// The text of `listing`, which is `encoded` so, with `changes` made.
 pub(super) fn splice(
     listing: &Listing,
+    encoded: Encoded,
     changes: &[Change<'_>],
     describe: impl Fn(&Change<'_>) -> Result<Entry, Diagnostic>,
 ) -> Result<String, Mismatch> {
@@ -46,7 +47,15 @@ pub(super) fn splice(
         }
     }
     editor.append(&additions)?;
+    if listing.document.format == Format::Xml && !encoded.is_unicode() {
+        editor.edits.iter_mut().for_each(|(_, text)| *text = with_references(text));
+    }
     Ok(editor.finish())
+}
+
+/// XML in ASCII alone. What a legacy encoding holds beyond that depends on who reads it.
+fn with_references(xml: &str) -> String {
+    xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
 }
 
 fn changeable_part(mut whole: Entry) -> Entry {

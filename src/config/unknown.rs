@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::entry::Key;
+use super::entry::{Entry, Key};
+use super::layout::Layout;
 use super::listing::{Form, Item, Listing};
 use super::merge::Named;
 use crate::document::{Kind, Node, Tree, comparable};
@@ -24,7 +25,11 @@ pub(super) struct KeyWatch {
 impl KeyWatch {
     pub fn top(&mut self, listing: &Listing, faults: &mut Faults) {
         for node in nodes(&listing.unknown).take(MOST_EXAMINED) {
-            faults.warn(|| misspelled(node, ["Fields", "Scaled"]).or_else(|| scaling(node)));
+            faults.warn(|| {
+                misspelled(node, ["Fields", "Scaled"])
+                    .or_else(|| scaling(node))
+                    .or_else(|| stray_field(node, listing))
+            });
         }
         if listing.form == (Form::Names { is_top: true }) {
             for Item { node, .. } in listing.items().take(MOST_EXAMINED) {
@@ -43,12 +48,14 @@ impl KeyWatch {
     }
 
     #[inline]
-    pub fn field(&mut self, item: &Item<'_>, field: &Named, faults: &mut Faults) {
+    pub fn field(&mut self, layout: &Layout, item: &Item<'_>, field: &Named, faults: &mut Faults) {
         for node in nodes(&field.entry.unknown) {
             if self.seen.len() < MOST_EXAMINED && !self.seen.contains(node.key()) {
                 self.seen.insert(node.key().to_owned());
                 faults.warn(|| {
-                    misspelled(node, Key::all().map(Key::name).chain(["Value"])).or_else(|| scaling(node))
+                    missed_by(layout, node, &field.entry)
+                        .or_else(|| misspelled(node, Key::all().map(Key::name).chain(["Value"])))
+                        .or_else(|| scaling(node))
                 });
             }
         }
@@ -76,6 +83,21 @@ fn misspelled<'a>(node: Node<'_>, known: impl IntoIterator<Item = &'a str>) -> O
     // A known key that is left over was turned off or moved by a layout.
     let meant = nearest(node.key(), known).filter(|meant| !meant.eq_ignore_ascii_case(node.key()))?;
     Some(no_effect(node, format!("did you mean `{meant}`?")))
+}
+
+/// A key that is close to one which the layout looks for in vain.
+fn missed_by(layout: &Layout, node: Node<'_>, entry: &Entry) -> Option<Diagnostic> {
+    let absent = Key::all().filter(|&key| entry[key].is_omitted());
+    let mut wanted = absent.filter_map(|key| Some((key, layout.path_of(key)?.steps().first()?.name())));
+    let is_close =
+        |name: &str| !name.eq_ignore_ascii_case(node.key()) && nearest(node.key(), [name]).is_some();
+    let (key, name) = wanted.find(|&(key, name)| name != key.name() && is_close(name))?;
+    Some(no_effect(node, format!("the layout looks for `{}` under `{}`", key.name(), abridged(name))))
+}
+
+fn stray_field(node: Node<'_>, listing: &Listing) -> Option<Diagnostic> {
+    let is_field = listing.layout.has_key(node, &[Key::Val, Key::Expr]);
+    is_field.then(|| no_effect(node, "to make it a field, move it into `Fields`"))
 }
 
 fn scaling(node: Node<'_>) -> Option<Diagnostic> {

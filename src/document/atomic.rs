@@ -49,6 +49,11 @@ impl AtomicFile {
         Ok(())
     }
 
+    /// The pipe or device that is written to directly, if no file is being replaced.
+    pub fn stream(&self) -> Option<&File> {
+        self.pending.is_none().then(|| self.out.get_ref())
+    }
+
     /// Whether writing to `path` would replace a file.
     pub(crate) fn replaces(path: &Path) -> bool {
         path.is_file() && final_target(path).is_ok_and(|target| target.is_some())
@@ -70,7 +75,13 @@ impl AtomicFile {
         if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
             return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
         }
-        let (file, temporary) = create_beside(&target, old.is_some())?;
+        if old.is_some() {
+            // The folder's permissions alone would let us replace a file that is someone else's.
+            OpenOptions::new().write(true).open(&target)?;
+        }
+        let (file, temporary) = create_beside(&target, old.is_some()).map_err(|error| {
+            io::Error::new(error.kind(), format!("{error} in the folder {}", folder_of(&target).display()))
+        })?;
         let writer = writer(file, Some((temporary, target)));
         if let Some(old) = old {
             #[cfg(unix)]

@@ -45,17 +45,21 @@ impl Encoded {
         Ok(unmarked.map(|encoding| Encoded { encoding, has_mark: false }))
     }
 
-    /// `text` in this encoding, if it has all the characters.
+    /// `text` in this encoding, if it reads back the same. Some encoders take a similar character for one that they lack.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let text = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
-        if self.encoding == UTF_16LE {
-            Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+        let marked = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
+        let bytes: Vec<u8> = if self.encoding == UTF_16LE {
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
         } else if self.encoding == UTF_16BE {
-            Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect()
         } else {
-            let (bytes, _, has_losses) = self.encoding.encode(&text);
-            (!has_losses).then(|| bytes.into_owned())
-        }
+            self.encoding.encode(&marked).0.into_owned()
+        };
+        decode("", bytes.clone()).is_ok_and(|read| read.source.text() == text).then_some(bytes)
+    }
+
+    pub fn is_unicode(self) -> bool {
+        self.encoding.output_encoding() == UTF_8
     }
 }
 
@@ -78,11 +82,19 @@ fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
 pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> {
     let detected = Encoded::detect(&bytes).map_err(|fault| fault.about(name))?;
     // An editor that saves as UTF-8 leaves the declaration as it was, and legacy text is hardly ever valid UTF-8.
-    let is_misdeclared = |encoded: &Encoded| {
-        encoded.encoding.is_single_byte() && !bytes.is_ascii() && std::str::from_utf8(&bytes).is_ok()
-    };
-    if let Some(encoded) = detected.filter(|encoded| !is_misdeclared(encoded)) {
-        return Ok(Decoded { source: convert(name, &bytes, encoded.encoding)?, encoded, warning: None });
+    let is_doubtful =
+        |encoded: Encoded| !encoded.is_unicode() && !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
+    if let Some(encoded) = detected.filter(|&it| !(it.encoding.is_single_byte() && is_doubtful(it))) {
+        let source = convert(name, &bytes, encoded.encoding)?;
+        // With several bytes to a character, a short text may well be both.
+        let warning = is_doubtful(encoded).then(|| {
+            let message = format!(
+                "the file was read as the {} that it declares, but may be UTF-8",
+                encoded.encoding.name()
+            );
+            Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
+        });
+        return Ok(Decoded { source, encoded, warning });
     }
     let unmarked = |encoding| Encoded { encoding, has_mark: false };
     let error = match String::from_utf8(bytes) {

@@ -1,6 +1,6 @@
-//! Functions that choose, raise and stop errors, and those that look at a field rather than its value.
+//! Functions that choose, raise and stop errors.
 
-use super::{Arguments, Body, FieldView, Function, Special};
+use super::{Arguments, Body, Function, Special};
 use crate::kernel::Fault;
 use crate::report::ErrorKind;
 use crate::value::{TypeSet as T, Value};
@@ -34,30 +34,6 @@ pub(super) fn functions() -> Vec<Function> {
                 [_] => Err(Fault::told(ErrorKind::User, "the assertion does not hold")),
                 _ => raise(&mut arguments, 1),
             }),
-    ]
-}
-
-/// Their examples run on `examples/basic.json`.
-pub(super) fn field_functions() -> Vec<Function> {
-    let view =
-        |usage, view| Function::new(usage, &[T::ANY], T::ANY).with_body(Body::Special(Special::Field(view)));
-    vec![
-        view("raw(F)", FieldView::Raw).doc(
-            "The field's raw value, even one that means no reading.",
-            "raw(Beta)",
-            "10 uint",
-        ),
-        view("scaled(F)", FieldView::Scaled).doc("The field's scaled value.", "scaled(Alpha)", "7.5 float"),
-        view("multiplier(F)", FieldView::Multiplier).doc(
-            "The field's `Multiplier`, and 1 if it has none.",
-            "multiplier(Alpha)",
-            "0.5 float",
-        ),
-        view("unit(F)", FieldView::Unit).doc(
-            "The field's `Unit`, and `''` if it has none.",
-            "unit(Alpha)",
-            "'' string",
-        ),
     ]
 }
 

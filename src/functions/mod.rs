@@ -4,6 +4,7 @@ mod arguments;
 mod bits;
 mod control;
 mod convert;
+mod fields;
 mod format;
 mod function;
 mod lists;
@@ -34,7 +35,7 @@ impl Library {
         static BUILTIN: LazyLock<Library> = LazyLock::new(|| {
             let groups = [
                 ("convert", convert::functions()),
-                ("fields", control::field_functions()),
+                ("fields", fields::functions()),
                 ("rounding", rounding::functions()),
                 ("numbers", numbers::functions()),
                 ("many", many::functions()),

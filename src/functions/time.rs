@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use super::Function;
 use crate::kernel::Fault;
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::value::time::NANOS_PER_SECOND;
+use crate::value::time::{NANOS_PER_SECOND, is_offset};
 use crate::value::{Decimal, Ratio, SignedDuration, Timestamp, TypeSet as T, Value};
 
 pub(super) fn functions() -> Vec<Function> {
@@ -89,10 +89,17 @@ fn zone(name: &str) -> Result<TimeZone, Fault> {
     if name.eq_ignore_ascii_case("UTC") || name == "Z" {
         return Ok(TimeZone::UTC);
     }
-    let is_offset = name.starts_with(['+', '-']);
-    let found = if is_offset { DateTimeParser::new().parse_time_zone(name) } else { TimeZone::get(name) };
-    // jiff has a zone for "nobody knows", `Etc/Unknown`, which would count as UTC.
-    found.ok().filter(|zone| !zone.is_unknown()).ok_or_else(|| {
+    // A database has these too. They depend on the machine, or mean that nobody knows and would count as UTC.
+    const NO_PLACE: [&str; 4] = ["localtime", "posixrules", "Factory", "Etc/Unknown"];
+    let found = match name.starts_with(['+', '-']) {
+        true => {
+            let zone = DateTimeParser::new().parse_time_zone(name).ok();
+            zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_offset))
+        }
+        false if NO_PLACE.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
+        false => TimeZone::get(name).ok(),
+    };
+    found.ok_or_else(|| {
         let help = match cfg!(feature = "time-zones") {
             true => "write it as in 'Europe/Oslo' or '+02:00'",
             false => "write an offset such as '+02:00'; named zones need the feature `time-zones`",

@@ -16,7 +16,7 @@ pub struct FieldRef<'a> {
 
 impl Registry {
     /// Every field and variable, in the order in which they were declared.
-    pub fn fields(&self) -> impl ExactSizeIterator<Item = FieldRef<'_>> {
+    pub fn fields(&self) -> impl ExactSizeIterator<Item = FieldRef<'_>> + Clone {
         self.model.schema.fields.iter().map(move |slot| FieldRef { registry: self, slot })
     }
 

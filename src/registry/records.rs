@@ -40,10 +40,31 @@ pub(crate) struct Sheet {
 #[derive(Clone)]
 pub(crate) struct Input {
     index: usize,
+    pub origin: Origin,
+}
+
+/// What the name of an input stands for, apart from the records.
+#[derive(Clone)]
+pub(crate) enum Origin {
+    /// A field of a config.
+    Field,
+    /// One that keeps this value unless a record has another.
+    Constant(Value),
+    /// Nothing. A column first uses it here.
+    Undeclared(Place),
+    /// A constant of the language, which a record's own key hides as a field would.
+    BuiltIn(Value),
+}
+
+impl Input {
     /// The value for a record that lacks the field.
-    pub fallback: Value,
-    /// For a name that no config has: where a column first uses it.
-    pub undeclared: Option<Place>,
+    #[inline]
+    pub fn fallback(&self) -> Value {
+        match &self.origin {
+            Origin::Constant(value) | Origin::BuiltIn(value) => value.clone(),
+            Origin::Field | Origin::Undeclared(_) => Value::Null,
+        }
+    }
 }
 
 #[derive(Clone)]

@@ -69,10 +69,10 @@ impl Excerpt {
         format!("{}{}", self.lead, printable(&text.replace('\t', "    ")))
     }
 
-    fn locate(&self, place: &Place) -> (String, Range<usize>) {
+    fn locate(&self, place: &Place) -> Range<usize> {
         let [start, end] =
             [place.span.start, place.span.end].map(|at| self.drawn_until(at as usize).chars().count());
-        (self.heading.clone(), start..end)
+        start..end
     }
 
     fn drawn(&self) -> ariadne::Source {
@@ -81,18 +81,18 @@ impl Excerpt {
     }
 }
 
-/// The excerpts of one report, as ariadne asks for them.
+/// The heading and the text of each excerpt. Ariadne asks for them by index, since two inputs may share a heading.
 struct Excerpts(Vec<(String, ariadne::Source)>);
 
-impl ariadne::Cache<String> for Excerpts {
+impl ariadne::Cache<usize> for Excerpts {
     type Storage = String;
 
-    fn fetch(&mut self, heading: &String) -> Result<&ariadne::Source, impl std::fmt::Debug> {
-        self.0.iter().find(|(known, _)| known == heading).map(|(_, text)| text).ok_or("no such excerpt")
+    fn fetch(&mut self, index: &usize) -> Result<&ariadne::Source, impl std::fmt::Debug> {
+        self.0.get(*index).map(|(_, text)| text).ok_or("no such excerpt")
     }
 
-    fn display<'a>(&self, heading: &'a String) -> Option<impl std::fmt::Display + 'a> {
-        Some(heading)
+    fn display<'a>(&self, index: &'a usize) -> Option<impl std::fmt::Display + 'a> {
+        self.0.get(*index).map(|(heading, _)| heading.clone())
     }
 }
 
@@ -113,14 +113,16 @@ pub(super) fn report(diagnostic: &Diagnostic, color: Color) -> String {
             excerpts.push(Excerpt::around(&place));
             excerpts.len() - 1
         });
-        let label = Label::new(excerpts[index].locate(&place)).with_message(printable(text));
+        let label = Label::new((index, excerpts[index].locate(&place))).with_message(printable(text));
         labels.push(label.with_color(tint).with_order(index as i32));
     }
-    let Some(first) = excerpts.first() else { return without_source(&title, diagnostic) };
+    if excerpts.is_empty() {
+        return without_source(&title, diagnostic);
+    }
 
     // In bytes, ariadne mixes up its units for every source but the first, and panics inside a character.
     let config = Config::default().with_index_type(IndexType::Char).with_color(color == Color::On);
-    let mut report = Report::build(ReportKind::Custom(&title, tint), (first.heading.clone(), 0..0))
+    let mut report = Report::build(ReportKind::Custom(&title, tint), (0, 0..0))
         .with_config(config)
         .with_message(printable(&parts.message))
         .with_labels(labels);

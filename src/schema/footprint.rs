@@ -10,8 +10,10 @@ use crate::value::Limits;
 const FIELD: usize = 530;
 const FACTOR: usize = 80;
 /// A formula's source and program, and for each token its part of the trees, the code and the closures.
-const FORMULA: usize = 520;
-const TOKEN: usize = 180;
+const FORMULA: usize = 610;
+const TOKEN: usize = 150;
+/// Compiling takes as much again for a moment, which matters from this many tokens up.
+const LONG_FORMULA: usize = 1000;
 /// The error of a field that a lenient load has given up on.
 const ERROR: usize = 400;
 
@@ -22,7 +24,7 @@ impl Declaration {
             let text = formula.source.text();
             // A longer one is refused unread.
             let count = if text.len() <= limits.source_bytes { tokens(text).count() } else { 0 };
-            FORMULA + 2 * text.len() + TOKEN * count
+            FORMULA + 2 * text.len() + TOKEN * (count + count.saturating_sub(LONG_FORMULA))
         });
         let texts = [&self.unit, &self.description].into_iter().flatten().map(|text| 32 + text.len());
         let error = if self.value.is_error() { ERROR } else { 0 };

@@ -29,6 +29,8 @@ use crate::value::{Value, name};
 pub(crate) struct Schema {
     pub fields: Vec<Slot>,
     indices: HashMap<Arc<str>, usize>,
+    /// The fields that a column of a stream has taken the name of.
+    hidden: HashMap<Arc<str>, usize>,
     /// The names in small letters, once one has been looked for among many.
     folded: OnceLock<HashMap<String, usize>>,
 }
@@ -37,11 +39,14 @@ impl Schema {
     pub fn of(fields: Vec<Slot>) -> Schema {
         // In a loop of its own, the table's cache misses overlap.
         let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
-        Schema { fields, indices: names.into_iter().zip(0..).collect(), folded: OnceLock::new() }
+        Schema { fields, indices: names.into_iter().zip(0..).collect(), ..Schema::default() }
     }
 
     pub fn push(&mut self, field: Slot) {
-        self.indices.insert(Arc::clone(&field.declaration.name), self.fields.len());
+        let name = &field.declaration.name;
+        if let Some(earlier) = self.indices.insert(Arc::clone(name), self.fields.len()) {
+            self.hidden.entry(Arc::clone(name)).or_insert(earlier);
+        }
         if let Some(folded) = self.folded.get_mut() {
             folded.entry(field.name().to_lowercase()).or_insert(self.fields.len());
         }
@@ -51,6 +56,11 @@ impl Schema {
     /// The field with a name that is in NFC.
     pub fn find(&self, name: &str) -> Option<&Slot> {
         self.indices.get(name).map(|&index| &self.fields[index])
+    }
+
+    /// The field that had this name before a column took it.
+    pub fn find_hidden(&self, name: &str) -> Option<&Slot> {
+        self.hidden.get(name).map(|&index| &self.fields[index])
     }
 
     /// The error for a name that no field has.

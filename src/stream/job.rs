@@ -1,6 +1,7 @@
 //! All that is settled before the first record, and that every thread shares.
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
 use super::bytes::is_line_end;
 use super::csv::{Dialect, Header};
@@ -13,7 +14,7 @@ use super::spares::Spares;
 use super::{Failure, reports};
 use crate::document::loose::DecimalMark;
 use crate::document::{Path, comparable};
-use crate::registry::records::{Sheet, Sources};
+use crate::registry::records::{Origin, Sheet, Sources};
 use crate::report::{Diagnostic, Faults};
 
 /// The first well-formed record, which gives a header, is looked for in this many chunks.
@@ -22,6 +23,8 @@ const MOST_PEEKED: usize = 64;
 pub struct Job {
     pub sources: Sources,
     pub sheet: Sheet,
+    /// The sheet, compiled again for the types that records turned out to have.
+    pub tuned: OnceLock<Sheet>,
     pub options: Options,
     pub syntax: Syntax,
     /// For each input of the sheet.
@@ -61,6 +64,7 @@ impl Job {
             options: options.clone(),
             spares: feed.spares(),
             sheet,
+            tuned: OnceLock::new(),
             syntax,
             layout,
         };
@@ -82,12 +86,13 @@ impl Job {
         let keys: Vec<&str> = keys.filter(|key| !key.is_empty()).collect();
         for (index, input) in self.sheet.inputs.iter().enumerate().filter(|&(index, _)| !is_present(index)) {
             let field = self.sheet.field(index);
-            match &input.undeclared {
-                Some(place) => {
+            match &input.origin {
+                Origin::Undeclared(place) => {
                     faults.error(|| reports::unknown_name(field, place, &keys, &self.sources.fields))
                 }
-                None if field.declaration.constant => {}
-                None => faults.warn(|| Some(reports::never_read(field, &keys))),
+                Origin::Field => faults.warn(|| Some(reports::never_read(field, &keys))),
+                Origin::Constant(_) => faults.warn(|| reports::never_overridden(field, &keys)),
+                Origin::BuiltIn(_) => {}
             }
         }
         faults.finish().map_err(Failure::Refused)
@@ -104,14 +109,18 @@ fn for_csv(
     to: Format,
     feed: &mut Feed,
 ) -> Result<Parts, Diagnostic> {
-    let columns =
-        (0..sheet.inputs.len()).map(|input| header.column_of(sheet.field(input)).map(Vec::from_iter));
-    let tokens = columns.collect::<Result<_, _>>()?;
+    let columns = (0..sheet.inputs.len()).map(|input| header.column_of(sheet, input).map(Vec::from_iter));
+    let tokens: Vec<Vec<usize>> = columns.collect::<Result<_, _>>()?;
     let names = header.names.iter().filter(|_| options.keeps).enumerate();
     let mut kept: Vec<Kept> =
         names.map(|(token, (name, _))| Kept { name: name.clone(), token, column: None }).collect();
     for (index, column) in sheet.columns.iter().enumerate().filter(|_| options.keeps) {
-        if let Some(&replaced) = header.columns(&column.name).first() {
+        // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
+        let read = (0..tokens.len()).find(|&input| sheet.field(input).name() == &*column.name);
+        let is_read = |kept: &&usize| read.is_some_and(|input| tokens[input].contains(kept));
+        let replaced =
+            header.exactly(&column.name).first().or(header.columns(&column.name).iter().find(is_read));
+        if let Some(&replaced) = replaced {
             kept[replaced].column.get_or_insert(index);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::token::Flaw;
 use crate::document::{Document, Format};
 use crate::registry::Registry;
-use crate::registry::records::Sheet;
+use crate::registry::records::{Origin, Sheet};
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::Slot;
 use crate::value::name::cited;
@@ -73,6 +73,13 @@ pub fn guessed_encoding(character: Place) -> Diagnostic {
         .with_help("if this character is wrong, save the file as UTF-8")
 }
 
+pub fn guessed_mark(cell: Place) -> Diagnostic {
+    let message = "the point is taken for the decimal mark, but only columns that are not read show that";
+    Diagnostic::warning(ErrorKind::Invalid, message).at(cell).with_help(
+        "if they hold dates or versions, it may group thousands: give `--decimal comma` or `--decimal point`",
+    )
+}
+
 pub fn short_row(row: Place) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Missing, "the row has fewer cells than the header")
         .at(row)
@@ -96,7 +103,7 @@ pub fn explained(fault: Diagnostic, sheet: &Sheet) -> Diagnostic {
             Some(HOW_TO_KEEP.to_owned())
         }
         (ErrorKind::Type, Value::String(_))
-            if sheet.inputs[input].undeclared.is_some() && source.contains(name) =>
+            if matches!(sheet.inputs[input].origin, Origin::Undeclared(_)) && source.contains(name) =>
         {
             Some(format!(
                 "{} is text in this record; for a number, use `float(…)` or give it a `Type` in a config",
@@ -114,6 +121,17 @@ pub fn never_read(field: &Slot, keys: &[&str]) -> Diagnostic {
         .at(field.declaration.place.clone())
         .with_help_if(advice(nearest(field.name(), keys.iter().copied()), keys))
         .with_note(HOW_TO_KEEP)
+}
+
+/// The warning for a constant that the records have in another letter case.
+pub fn never_overridden(field: &Slot, keys: &[&str]) -> Option<Diagnostic> {
+    let key = keys.iter().find(|key| key.to_lowercase() == field.name().to_lowercase())?;
+    let message = format!("{} is not read, so {} keeps its `Val`", cited(key), cited(field.name()));
+    Some(
+        Diagnostic::warning(ErrorKind::Name, message)
+            .at(field.declaration.place.clone())
+            .with_help("names match in letter case too; a `Path` can name this key"),
+    )
 }
 
 /// The fault of a name that is none of the `declared` fields, and that no record has.

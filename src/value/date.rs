@@ -1,5 +1,7 @@
 //! Dates as people write them, respelled as ISO 8601. The calendar itself is jiff's business.
 
+use jiff::civil::Date;
+
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -19,7 +21,7 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 /// No date is longer.
 const LONGEST: usize = 80;
 
-/// Each way to read `text`: `03/04/2024` has two, and `4 March 2024 2:30 pm` has one. They may not be real dates.
+/// Each way to read `text`: `03/04/2024` has two, and `4 March 2024 2:30 pm` has one. A weekday must be the right one.
 pub(super) fn iso_readings(text: &str) -> Vec<String> {
     if text.len() > LONGEST {
         return Vec::new();
@@ -31,12 +33,10 @@ pub(super) fn iso_readings(text: &str) -> Vec<String> {
     );
     let Some(clock) = iso_clock(clock) else { return Vec::new() };
     let date = date.strip_suffix('t').unwrap_or(date);
-    let words: Vec<&str> = date
+    let (weekdays, words): (Vec<&str>, Vec<&str>) = date
         .split(|c: char| c.is_whitespace() || matches!(c, '/' | '.' | '-' | ',' | '年' | '月' | '日'))
-        .filter(|word| {
-            !word.is_empty() && !["at", "of"].contains(word) && position(word, &WEEKDAYS).is_none()
-        })
-        .collect();
+        .filter(|word| !word.is_empty() && !["at", "of"].contains(word))
+        .partition(|word| position(word, &WEEKDAYS).is_some());
     let orders = match words[..] {
         [year, month, day]
             if year.len() == 4 && number(year).is_some() && !year.ends_with(char::is_alphabetic) =>
@@ -48,7 +48,9 @@ pub(super) fn iso_readings(text: &str) -> Vec<String> {
     };
     let spell = |(year, month, day): (&str, &str, &str)| {
         let month = position(month, &MONTHS).or_else(|| month.parse().ok())?;
-        Some(format!("{year}-{month:02}-{:02}{clock}", number(day)?))
+        let date = format!("{year}-{month:02}-{:02}", number(day)?);
+        let weekday = date.parse::<Date>().ok()?.weekday().to_monday_one_offset() as usize;
+        weekdays.iter().all(|word| position(word, &WEEKDAYS) == Some(weekday)).then(|| date + &clock)
     };
     orders.into_iter().filter_map(spell).collect()
 }

@@ -8,6 +8,7 @@ use super::{Exact, Ratio, SignedDuration, Timestamp, date};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 
 pub(crate) const NANOS_PER_SECOND: i128 = 1_000_000_000;
+const HOW_TO_WRITE: &str = "write it as in '2024-03-01T12:00:00Z'";
 
 /// Reads RFC 3339, also with a space for `T`; Unix seconds; or a date whose day and month cannot be confused. A
 /// date alone, or a time without an offset, is in UTC.
@@ -15,12 +16,18 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
     let text = text.trim();
     let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && Exact::parse(text).is_ok();
-    // Of digits alone, only `20240301` is a date.
-    if let Some(instant) = iso_timestamp(text).filter(|_| !is_number || text.len() == 8) {
-        return Ok(instant);
+    // Digits that start with a likely year are a date, such as `20240301`, and no count of seconds.
+    let has_year = !text.contains('.') && ["19", "20", "21"].iter().any(|century| text.starts_with(century));
+    match (is_number, has_year, text.len()) {
+        (true, true, 12) => {
+            let message = format!("'{text}' has two readings: a date with a time, and Unix seconds");
+            return Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(HOW_TO_WRITE));
+        }
+        (true, true, 8) | (false, ..) => {}
+        (true, ..) => return timestamp_from_digits(text),
     }
-    if is_number {
-        return timestamp_from_digits(text);
+    if let Some(instant) = iso_timestamp(text) {
+        return Ok(instant);
     }
     let readings: Vec<Timestamp> =
         date::iso_readings(text).iter().filter_map(|iso| iso_timestamp(iso)).collect();
@@ -44,17 +51,28 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
         ),
         _ => unreadable(text, "timestamp"),
     };
-    Err(fault.with_help("write it as in '2024-03-01T12:00:00Z'"))
+    Err(fault.with_help(HOW_TO_WRITE))
 }
 
 fn iso_timestamp(text: &str) -> Option<Timestamp> {
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
-        (Some(offset), _) => offset,
+        // A `!` demands that the zone is checked against the offset.
+        (Some(offset), zone) if is_offset(offset) && zone.is_none_or(|zone| !zone.is_critical()) => offset,
         (None, None) => Offset::UTC,
-        (None, Some(_)) => return None,
+        _ => return None,
     };
-    offset.to_timestamp(pieces.date().to_datetime(pieces.time().unwrap_or(civil::Time::midnight()))).ok()
+    let time = pieces.time().unwrap_or(civil::Time::midnight());
+    let instant = offset.to_timestamp(pieces.date().to_datetime(time)).ok()?;
+    // jiff takes second 60 for 59 in any minute, but a leap second ends a day.
+    let is_leap = time.second() == 59 && text.split(':').nth(2).is_some_and(|rest| rest.starts_with("60"));
+    let utc = Offset::UTC.to_datetime(instant);
+    (!is_leap || (utc.hour(), utc.minute()) == (23, 59)).then_some(instant)
+}
+
+/// jiff's offsets go up to 26 hours, and RFC 3339's to less than 24.
+pub(crate) fn is_offset(offset: Offset) -> bool {
+    offset.seconds().abs() < 24 * 3600
 }
 
 /// Reads Unix seconds.
@@ -66,10 +84,26 @@ pub(crate) fn timestamp_from_digits(digits: &str) -> Result<Timestamp, Diagnosti
 
 /// Reads `1h30m` or ISO 8601. A day is 24 hours. Months and years have no fixed length, and are refused.
 pub(crate) fn parse_duration(text: &str) -> Result<SignedDuration, Diagnostic> {
+    if has_comma_in_doubt(text) {
+        let message = format!("'{}' has two readings: its comma may group thousands", abridged(text));
+        return Err(
+            Diagnostic::new(ErrorKind::Invalid, message).with_help("leave the comma out, or write a point")
+        );
+    }
     let with_days = || text.trim().parse::<jiff::Span>()?.to_duration(SpanRelativeTo::days_are_24_hours());
     text.trim().parse().or_else(|_| with_days()).map_err(|_| {
         unreadable(text, "duration").with_help("write it as in '1h30m' or 'PT90M', in weeks or smaller units")
     })
+}
+
+/// jiff takes the comma of `1,500ms` for a decimal mark, which it surely is only in ISO 8601.
+fn has_comma_in_doubt(text: &str) -> bool {
+    let in_doubt = |number: &str| {
+        number.trim_end_matches(',').split_once(',').is_some_and(|(whole, rest)| {
+            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
+        })
+    };
+    !text.contains(['P', 'p', ':']) && text.split(|c: char| !c.is_ascii_digit() && c != ',').any(in_doubt)
 }
 
 fn unreadable(text: &str, what: &str) -> Diagnostic {

@@ -102,3 +102,22 @@ fn fields_as_json_counts_the_errors_that_it_does_not_show() {
     let done = fed(&["fields", "--json", "-c", "-"], format!("{{{}}}", fields.join(",")));
     assert!(done.failed(0, "and 3 more\n").contains(r#""F22":null"#));
 }
+
+#[test]
+fn the_limits_on_memory_and_steps_can_be_changed() {
+    fieldcalc(&["check", "-c", BASIC, "--max-memory", "0"]).failed(2, "memory limit of 0 MiB");
+    let script = "1 + 1; 2 + 2; 3 + 3; 4 + 4";
+    assert_eq!(fieldcalc(&["eval", "-p", "--max-steps", "5", script]).failed(1, "5 steps in all"), "2\n4\n");
+}
+
+#[test]
+fn a_lenient_check_names_the_bad_fields() {
+    let done = fed(&["check", "--lenient", "-c", "-"], r#"{"A": {"Type": "u8", "Val": 256}, "B": 1}"#);
+    assert!(done.status == 0 && done.err.starts_with("`A` has no value: invalid error"), "{done:?}");
+}
+
+#[test]
+fn a_fault_of_usage_shows_escape_codes_as_text() {
+    let done = fieldcalc(&["--color", "always", "--set", "\u{1b}]0;T\u{7}", "eval", "1"]);
+    assert!(done.status == 2 && !done.err.contains(['\u{1b}', '\u{7}']), "{done:?}");
+}

@@ -102,3 +102,13 @@ fn a_command_that_is_too_long_is_not_answered_for_its_start() {
     let done = repl(BASIC, &format!(":why 1{}+ 1\n7\n", " ".repeat(5 << 20)));
     assert_eq!(done.failed(1, "longer than the limit"), "7 int\n");
 }
+
+#[test]
+fn an_indented_sign_is_refused_as_in_a_script() {
+    assert_eq!(fed(&[], " -1\n  - 2\n-3\n").failed(1, "looks like a continuation"), "-1 int\n-3 int\n");
+}
+
+#[test]
+fn operators_without_rows_have_help() {
+    assert!(fed(&[], ":help ??\n").output().starts_with("a ?? b"));
+}

@@ -52,3 +52,11 @@ fn a_reader_serves_every_load() {
     let loader = Loader::new().config(Input::reader("config", CONFIG.as_bytes()));
     assert_eq!([(); 2].map(|()| loader.load().unwrap().fields().count()), [1, 1]);
 }
+
+#[test]
+#[cfg(feature = "xml")]
+fn utf8_that_declares_a_wide_legacy_encoding_gets_a_warning() {
+    let config = "<?xml version='1.0' encoding='Shift_JIS'?><c><a>温度</a></c>";
+    let fields = Loader::new().config(Input::reader("config", config.as_bytes())).load().unwrap();
+    assert!(warnings(&fields)[0].ends_with("but may be UTF-8"));
+}

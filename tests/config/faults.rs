@@ -1,6 +1,6 @@
 //! Bad configs: one report, with every fault in its place.
 
-use fieldcalc::{Color, Engine, ErrorKind, Limits};
+use fieldcalc::Color;
 
 use super::*;
 
@@ -84,42 +84,18 @@ fn faults_past_twenty_are_counted() {
 }
 
 #[test]
-fn each_limit_is_named() {
-    let mut limits = Limits::default();
-    (limits.config_bytes, limits.config_values, limits.nesting) = (40, 6, 3);
-    let mut engine = Engine::new();
-    engine.set_limits(limits);
-    let load = |input| Loader::with_engine(&engine).config(input).load();
-    assert!(load(Input::text("", r#"{"a": [[1, 2, 3]]}"#)).is_ok());
-    for (input, words) in [
-        (Input::text("", r#"{"a": [[1, 2, 3, 4]]}"#), "6 values"),
-        (Input::text("", r#"{"a": [[[]]]}"#), "limit of 3"),
-        (Input::text("", &" ".repeat(41)), "40 bytes"),
-        (Input::reader("endless", std::io::repeat(b' ')), "40 bytes"),
-    ] {
-        let error = load(input).err().unwrap();
-        assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(words), "{error}");
+fn a_comment_that_is_not_closed_is_refused() {
+    for (config, column) in [(r#"{"A": 1} /* , "B": 2}"#, 10), (r#"{"A": /**/ 1, /* "B": 2}"#, 15)] {
+        assert_eq!(
+            refusal(loader(config).load()),
+            format!("syntax error at config:1:{column}: this comment is not closed")
+        );
     }
+    assert!(loader(r#"{"A": 1}/"#).load().is_err());
 }
 
 #[test]
-fn the_deepest_config_loads_and_exports_on_a_small_stack() {
-    let run = || {
-        let deep = r#"{"k":"#.repeat(123) + "1" + &"}".repeat(123);
-        let fields = load(&format!(
-            r#"[{{"Name": "A", "Val": {deep}, "x": {deep}}}, {{"Name": "B", "Type": "int", "Val": {deep}}}]"#
-        ));
-        for &format in FORMATS {
-            let text = fields.export(&fieldcalc::Export::new().format(format)).unwrap().to_string();
-            assert_eq!(value(&load(&text), "A"), value(&fields, "A"));
-        }
-    };
-    std::thread::Builder::new().stack_size(2 << 20).spawn(run).unwrap().join().unwrap();
-}
-
-#[test]
-fn an_export_past_a_limit_is_refused() {
-    let fields = load(&format!(r#"{{"A": {}{}}}"#, "[".repeat(127), "]".repeat(127)));
-    assert!(fields.export(&fieldcalc::Export::new().compact(true)).is_ok());
-    assert!(refusal(fields.export(&fieldcalc::Export::new())).contains("limit of 128"));
+fn a_field_beside_the_list_of_fields_gets_a_warning() {
+    let warnings = warnings(&load(r#"{"Fields": [], "B": {"Val": 5}, "Device": {"Type": "meter"}}"#));
+    assert!(warnings.len() == 1 && warnings[0].contains("`B` has no effect"), "{warnings:?}");
 }

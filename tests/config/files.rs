@@ -68,3 +68,21 @@ fn redirected_standard_output_keeps_what_comes_before_and_after() {
     let out = fs::read_to_string(folder.path().join("out")).unwrap();
     assert!(out.starts_with("before\n{") && out.ends_with("}\nafter\n"), "{out}");
 }
+
+#[test]
+#[cfg(feature = "cli")]
+fn a_full_disk_during_an_export_or_a_save_leaves_only_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = format!(r#"{{"a": 1, "b": "{}"}}"#, "x".repeat(5000));
+    fs::write(folder.path().join("old.json"), &old).unwrap();
+    for command in [r#""$0" export -c old.json -o old.json"#, r#"printf 'a = 2\n:save\n' | "$0" -c old.json"#]
+    {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("ulimit -f 1; {command}"), env!("CARGO_BIN_EXE_fieldcalc")]);
+        let output = shell.current_dir(folder.path()).output().unwrap();
+        let report = String::from_utf8(output.stderr).unwrap();
+        assert!(!output.status.success() && report.contains("the old file is unchanged"), "{report}");
+        assert_eq!(fs::read_to_string(folder.path().join("old.json")).unwrap(), old);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -103,11 +103,21 @@ fn a_wrong_path_shows_where_it_ends() {
 
 #[test]
 fn paths_that_no_document_could_hold_are_refused() {
-    let (deep, high) = ("a/".repeat(100_000), "9999999/".repeat(8));
-    for (path, cause) in [(deep, "deeper than the limit"), (high, "indices are too high")] {
+    for (path, cause) in [
+        ("a/".repeat(30_000), "deeper than the limit"),
+        ("a/".repeat(100_000), "larger than the limit"),
+        ("9999999/".repeat(8), "indices are too high"),
+    ] {
         for key in ["Fields", "Val"] {
             let refusal = refusal(written(&load(METER), &format!(r#"{{"{key}": "{path}b"}}"#), Format::Json));
             assert!(refusal.contains(cause), "{refusal}");
         }
     }
+}
+
+#[test]
+fn a_slip_in_a_layout_gets_a_warning() {
+    let document = r#"[{"Name": "A", "reading": 1}]"#;
+    let warnings = warnings(&through(r#"{"Val": "readng"}"#, document).unwrap());
+    assert!(warnings.len() == 1 && warnings[0].ends_with("looks for `Val` under `readng`)"), "{warnings:?}");
 }

@@ -162,10 +162,46 @@ fn missing_markers() {
         (r#""Type": "uint8", "Val": "-1", "Missing": -1"#, "-1 int"),
         (r#""Type": "float", "Val": " unavailable", "Missing": "unavailable""#, "'unavailable' string"),
         (r#""Type": "float32", "Val": 3.4028235e38, "Missing": "0x7F7FFFFF""#, "3.4028235e38 float"),
+        (
+            r#""Type": "float32", "Val": 3.4028234663852886e38, "Missing": "0x7F7FFFFF""#,
+            "3.4028234663852886e38 float",
+        ),
         (r#""Val": -999, "Missing": "-999""#, "-999 int"),
     ] {
         let fields = load(&format!(r#"{{"F": {{{keys}}}}}"#));
         assert_eq!([show(&fields, "F == null"), show(&fields, "raw(F)")], ["true bool", raw], "{keys}");
     }
     assert!(loader(r#"{"F": {"Type": "int16", "Val": "0xFFFF", "Missing": "0x8000"}}"#).load().is_err());
+}
+
+#[test]
+fn a_time_is_never_guessed() {
+    accepts("timestamp", "2024-03-01T00:00:00Z timestamp", &[r#""20240301""#, r#""Friday, 03/01/2024""#]);
+    accepts("timestamp", "1972-09-27T00:01:41Z timestamp", &[r#""86400101""#, "86400101"]);
+    accepts("timestamp", "2016-12-31T23:59:59Z timestamp", &[r#""2017-01-01T00:59:60+01:00""#]);
+    refuses("timestamp", "two readings", &[r#""202403011200""#]);
+    refuses(
+        "timestamp",
+        "not a timestamp",
+        &[
+            r#""20240230""#,
+            r#""Monday 1 March 2024""#,
+            r#""2024-03-01T12:00:60Z""#,
+            r#""2024-03-01T12:00:00+25:00""#,
+            r#""2024-03-01T12:00:00+02:00[!America/New_York]""#,
+        ],
+    );
+    accepts("duration", "1s 500ms duration", &[r#""1,5s""#, r#""PT1,500S""#, r#""1s, 500ms""#]);
+    refuses("duration", "two readings", &[r#""1,500ms""#, r#""1,500""#]);
+}
+
+#[test]
+fn keys_that_are_equal_in_nfc_are_a_repeat() {
+    refuses("record", "is repeated", &[r#"{"\u00e9": 1, "e\u0301": 2}"#]);
+}
+
+#[test]
+#[cfg(feature = "xml")]
+fn a_child_element_keeps_text_apart() {
+    assert_eq!(show(&load("<c><A>1<!-- -->2</A><B>1<br/>2</B></c>"), "[A, B]"), r"[12, '1\n2'] list");
 }

@@ -9,6 +9,7 @@ mod faults;
 #[cfg(unix)]
 mod files;
 mod layouts;
+mod limits;
 mod loose;
 mod round_trip;
 mod save;

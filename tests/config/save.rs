@@ -101,3 +101,25 @@ fn a_refusal_leaves_the_file_alone() {
     assert!(refusal(load(config).save()).contains("no file"));
     assert_eq!(fields.save_as(folder.path().join("copy.json")).unwrap().fields(), 2);
 }
+
+#[test]
+#[cfg(feature = "xml")]
+fn xml_in_a_legacy_encoding_gets_references() {
+    for encoding in ["Shift_JIS", "ISO-8859-1", "US-ASCII"] {
+        let config = |text| format!("<?xml version='1.0' encoding='{encoding}'?><c><S>{text}</S></c>");
+        saves(&config("a"), "S = '¥1 −5'", &config("&#165;1 &#8722;5"));
+    }
+}
+
+#[test]
+fn a_value_that_would_load_back_as_another_type_is_refused() {
+    for script in ["A = 1.10d", "A = [0.1d]", "A = {at: [timestamp(0)]}"] {
+        let (_folder, _, mut fields) = on_disk(r#"{"A": null, "B": {"Type": "list<decimal>"}}"#);
+        fields.run("B = [0.1d]").unwrap();
+        assert_eq!(fields.save().unwrap().fields(), 1);
+        fields.run(script).unwrap();
+        for refusal in [refusal(fields.save()), refusal(fields.export(&fieldcalc::Export::new()))] {
+            assert!(refusal.contains("would not load back as"), "{refusal}");
+        }
+    }
+}

@@ -123,3 +123,9 @@ fn a_scan_fills_every_target_or_none() {
     fields.scan(&mut [("Alpha", &mut alpha), ("Beta", &mut beta), ("Gamma", &mut total)]).unwrap();
     assert_eq!((alpha, beta, total.0), (15.0, 10, 11.0));
 }
+
+#[test]
+fn raw_json_is_not_taken_for_a_record() {
+    let raw = serde_json::value::RawValue::from_string("1".to_owned()).unwrap();
+    assert_refused(Registry::from_serialize(&BTreeMap::from([("a", raw)])), ErrorKind::Invalid, "raw JSON");
+}

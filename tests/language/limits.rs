@@ -172,3 +172,42 @@ fn a_costly_pattern_is_refused() {
     assert_eq!(run(format!("matches('{}', '(a+)+b')", "a".repeat(10_000))).unwrap(), "false bool");
     assert_eq!(run(format!("matches('a', '{}')", nested("(", "a", ")", 47))).unwrap(), "true bool");
 }
+
+#[test]
+fn classes_in_a_pattern_are_paid_for_before_they_are_built() {
+    assert_refused(run(format!(r"matches('a', '(?i){}')", r"\\p{Any}".repeat(100))), "steps");
+    assert_refused(run(format!(r"matches('a', '{}')", r"\\w".repeat(100_000))), "steps");
+    assert_eq!(run(r"matches('Pump-7', '(?i)^[\\w]+-[a-z0-9]$')".to_owned()).unwrap(), "true bool");
+}
+
+#[test]
+fn a_script_ends_once_its_statements_together_are_past_the_total() {
+    let mut limits = few_steps();
+    limits.total_steps = 400_000;
+    let chain: String = (0..1000).map(|n| format!("d{} := d{n}\n", n + 1)).collect();
+    let wide = format!(
+        "{}fn all_of_them() = [{}]\n",
+        chain,
+        (1..1000).map(|n| format!("d{n},")).collect::<String>()
+    );
+    for (start, statement) in [
+        ("", "len(format('{:16000}', 1))"),
+        ("s = format('{:16000}', 1)\n", "s"),
+        (&chain, "d0 = 2"),
+        (&chain, "d1 := d0 + 1"),
+        (&wide, "fn again() = all_of_them()"),
+    ] {
+        let script = |times| format!("d0 = 1\n{start}{}0", format!("{statement}\n").repeat(times));
+        assert_eq!(run_with(limits, script(10)).unwrap(), "0 int", "{statement}");
+        assert_refused(run_with(limits, script(1000)), "limit of 400000 steps in all");
+    }
+}
+
+#[test]
+fn small_records_count_with_all_the_memory_that_they_take() {
+    let mut limits = Limits::default();
+    limits.value_bytes = 1 << 20;
+    let list = |item| format!("xs = [0]\n{}len(map(xs, n => {item}))", "xs = xs + xs\n".repeat(14));
+    assert_eq!(run_with(limits, list("n")).unwrap(), "16384 int");
+    assert_refused(run_with(limits, list("{}")), "size limit");
+}

@@ -158,3 +158,20 @@ fn reading_stops_at_the_limit() {
     let endless = std::io::repeat(b' ');
     assert_eq!(Script::read("a.fc", endless, &Limits::default()).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_new_formula_may_put_a_field_and_its_followers_later_in_the_order() {
+    let script = "a = 1; low := 0; next := low + a; last := next + low; b := a; c := b; d := c
+        low := d * 10; last; a = 2; last";
+    assert_eq!(run(&mut Registry::new(), script), "21 int; 42 int");
+}
+
+#[test]
+fn each_label_of_a_report_stands_under_its_own_input() {
+    let mut fields = Registry::new();
+    for entry in ["z = 0", "a := 1 / z", "b := a + 1", "c := b + 2"] {
+        fields.run(entry).unwrap();
+    }
+    let report = fields.eval("c").unwrap().into_result().unwrap_err().render(fieldcalc::Color::Off);
+    assert!(report.contains("b := a + 1") && report.contains("c := b + 2"), "{report}");
+}

@@ -17,8 +17,8 @@ fn a_column_is_named_by_its_name_or_its_text() {
 #[test]
 fn a_records_own_pi_hides_the_constant() {
     let mapper = bare(&["x = floor(pi)"]);
-    assert_eq!(run(&mapper, "{\"pi\": 7}\n{\"a\": 1}").clean(), "{\"x\":7.0}\n{\"x\":3.0}\n");
-    assert_eq!(run(&mapper, "id,pi\n1,7\n").clean(), run(&bare(&["x = 7.0"]), "id,pi\n1,7\n").clean());
+    assert_eq!(run(&mapper, "{\"pi\": 7}\n{\"a\": 1}").clean(), xs(&["7", "3.0"]));
+    assert_eq!(run(&bare(&["x = pi"]), "id,pi\n1,7\n2,\n").clean(), xs(&["7", "null"]));
     assert_eq!(run(&mapper, "id,PI\n1,7\n").clean(), run(&bare(&["x = 3.0"]), "id,PI\n1,7\n").clean());
 }
 
@@ -121,4 +121,19 @@ fn the_parameter_of_a_lambda_is_not_looked_for_in_records() {
 #[test]
 fn a_bad_value_that_no_column_reads_does_no_harm() {
     assert_eq!(run(&with(METER, &["x = Amps"]), r#"{"Volts": "broken", "Amps": 50}"#).clean(), xs(&["0.5"]));
+}
+
+#[test]
+fn no_column_hides_a_field_from_its_scaling_or_from_raw() {
+    let config = r#"{"W": {"Type": "int", "Exponent": "SF", "Unit": "W"}, "SF": {"Val": 0}}"#;
+    let mapper = with(config, &["SF = 9", "W = scaled(W)", "r = raw(W)", "u = unit(W)"]);
+    let output = run(&mapper, r#"{"W": 25, "SF": -1}"#).clean();
+    assert_eq!(output, "{\"SF\":9,\"W\":2.5,\"r\":25,\"u\":\"W\"}\n");
+}
+
+#[test]
+fn a_constant_that_records_have_in_another_case_gets_a_warning() {
+    let ran = run(&with(r#"{"x": {"Val": 1, "Constant": true}}"#, &["x"]), r#"{"X": 2}"#);
+    assert_eq!(ran.output, xs(&["1"]));
+    assert!(ran.report().contains("`X` is not read, so `x` keeps its `Val`"));
 }

@@ -147,3 +147,23 @@ fn a_name_that_two_columns_have_is_refused() {
     assert!(run(&bare(&["x"]), "x,x\n1,2\n").outcome.unwrap_err().contains("two columns are called `x`"));
     assert_eq!(run(&bare(&["x"]), "X,x\n1,2\n").clean(), xs(&["2"]));
 }
+
+#[test]
+fn a_point_that_only_unread_columns_show_is_taken_with_a_warning() {
+    let ran = run(&bare(&["x"]), "Time;x\n12.15;7\n12.30;1.234\n12.45;2.500\n");
+    assert_eq!(ran.output, xs(&["7", "1.234", "2.5"]));
+    assert!(ran.report().starts_with("warning at <input>:3:7: the point is taken for the decimal mark"));
+}
+
+#[test]
+fn a_duration_follows_the_decimal_mark() {
+    let mapper = with(r#"{"x": {"Type": "duration"}}"#, &["x"]).decimal_comma(true);
+    assert_eq!(run(&mapper, "x;y\n1.500;a\n1,5;b\n").clean(), xs(&["\"PT25M\"", "\"PT1.5S\""]));
+}
+
+#[test]
+fn a_kept_column_in_another_case_is_replaced_only_by_its_own_name() {
+    let kept = |column| run(&bare(&[column]).keep(true), "mW,Site\n5,a\n").clean();
+    assert_eq!(kept("MW = mW * 2"), "{\"mW\":5,\"Site\":\"a\",\"MW\":10}\n");
+    assert_eq!(kept("MW = MW * 2"), "{\"MW\":10,\"Site\":\"a\"}\n");
+}

@@ -3,8 +3,8 @@
 use std::fs::{self, Permissions};
 use std::io::{Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
-use std::process::{Command, Stdio};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
@@ -55,18 +55,56 @@ fn a_run_that_stops_or_is_refused_leaves_the_old_file() {
 #[test]
 fn a_kill_leaves_the_old_file() {
     let folder = folder();
-    let mut child = map(&["a", "-o", "old.csv", "--threads", "1"]).current_dir(&folder).spawn().unwrap();
-    // This is far more than a pipe holds, so rows have been written by the time it is through.
-    child.stdin.as_mut().unwrap().write_all("{\"a\":1}\n".repeat(50_000).as_bytes()).unwrap();
+    let mut child = writing(&folder, "");
     child.kill().unwrap();
     child.wait().unwrap();
     assert_eq!(old(&folder), OLD);
 }
 
+/// `map -o old.csv`, behind the shell commands `before`, once it has written some rows and waits for more.
+fn writing(folder: &TempDir, before: &str) -> Child {
+    let mut child =
+        shell(folder, &format!(r#"{before} exec "$0" map a -o old.csv --threads 1"#)).spawn().unwrap();
+    // This is far more than a pipe holds.
+    child.stdin.as_mut().unwrap().write_all("{\"a\":1}\n".repeat(50_000).as_bytes()).unwrap();
+    child
+}
+
+fn send(signal: &str, child: &Child) {
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+#[test]
+fn a_signal_says_so_and_leaves_only_the_old_file() {
+    let folder = folder();
+    let mut child = writing(&folder, "");
+    let _open = child.stdin.take();
+    send("TERM", &child);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.signal(), &*old(&folder)), (Some(15), OLD));
+    assert_eq!(String::from_utf8(output.stderr).unwrap(), "stopped by SIGTERM; old.csv is unchanged\n");
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[test]
+fn a_hang_up_that_is_ignored_stays_so() {
+    let folder = folder();
+    let child = writing(&folder, "trap '' HUP;");
+    send("HUP", &child);
+    assert!(child.wait_with_output().unwrap().status.success());
+    assert_eq!(old(&folder).lines().count(), 50_000);
+}
+
 #[test]
 fn a_full_disk_leaves_the_old_file() {
     let folder = folder();
-    let script = r#"trap '' XFSZ; ulimit -f 1; exec "$0" map a -o old.csv"#;
+    let script = r#"ulimit -f 1; exec "$0" map a -o old.csv"#;
     let (status, _, stderr) = finish(&mut shell(&folder, script), &"{\"a\":1}\n".repeat(1000));
     assert_eq!((status, &*old(&folder)), (2, OLD));
     assert!(
@@ -85,20 +123,29 @@ fn a_full_standard_output_is_reported() {
 }
 
 #[test]
-fn a_read_only_folder_leaves_the_old_file() {
+fn a_folder_or_file_that_may_not_be_written_leaves_the_old_file() {
     const NOBODY: u32 = 65534;
     let folder = folder();
     assert_eq!(finish(&mut shell(&folder, r#"cp "$0" fieldcalc && chmod 755 fieldcalc"#), "").0, 0);
-    fs::set_permissions(&folder, Permissions::from_mode(0o555)).unwrap();
-    let mut command = shell(&folder, "./fieldcalc map a -o old.csv");
-    // Root may write anywhere.
-    if fs::metadata(&folder).unwrap().uid() == 0 {
-        command.uid(NOBODY);
+    let is_root = fs::metadata(&folder).unwrap().uid() == 0;
+    let others_file = is_root.then_some((0o777, 0o644, "(os error 13); the old file is unchanged"));
+    for (folder_mode, file_mode, cause) in [(0o555, 0o666, "in the folder .;")].into_iter().chain(others_file)
+    {
+        fs::set_permissions(folder.path().join("old.csv"), Permissions::from_mode(file_mode)).unwrap();
+        fs::set_permissions(&folder, Permissions::from_mode(folder_mode)).unwrap();
+        let mut command = shell(&folder, "./fieldcalc map a -o old.csv");
+        // Root may write anywhere.
+        if is_root {
+            command.uid(NOBODY);
+        }
+        let (status, _, stderr) = finish(&mut command, OLD);
+        fs::set_permissions(&folder, Permissions::from_mode(0o700)).unwrap();
+        assert_eq!((status, &*old(&folder)), (2, OLD));
+        assert!(
+            stderr.contains("cannot write old.csv: Permission denied") && stderr.contains(cause),
+            "{stderr}"
+        );
     }
-    let (status, _, stderr) = finish(&mut command, OLD);
-    fs::set_permissions(&folder, Permissions::from_mode(0o700)).unwrap();
-    assert_eq!((status, &*old(&folder)), (2, OLD));
-    assert!(stderr.contains("cannot write old.csv: Permission denied"), "{stderr}");
 }
 
 #[test]
@@ -113,7 +160,7 @@ fn a_link_stays_a_link_and_standard_output_can_be_named() {
 fn control_characters_do_not_reach_a_terminal() {
     let folder = folder();
     fs::write(folder.path().join("old.csv"), "a,\u{1b}]0;b\n\u{1b}[2J,\u{9b}1m\n").unwrap();
-    for output in ["-", "/dev/stdout"] {
+    for output in ["-", "/dev/stdout", "/dev/stderr"] {
         let (mut terminal, device) = pty_process::blocking::open().unwrap();
         let command = pty_process::blocking::Command::new(env!("CARGO_BIN_EXE_fieldcalc"));
         let mut child = command

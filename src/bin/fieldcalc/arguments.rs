@@ -1,14 +1,30 @@
-//! Puts the arguments in the one order that clap can read: the command, its options, and then its sources.
+//! Hands the arguments to clap, in the one order that it can read: the command, its options, and then its sources.
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use clap::{Arg, Command};
+use fieldcalc::printable;
 
 use crate::script::is_script;
 
 pub fn in_order(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     with_sources_last(with_command_first(arguments, cli), cli)
+}
+
+/// Shows what clap has to say in place of a command: help, the version, or a fault of usage.
+pub fn explain(usage: &clap::Error) -> ExitCode {
+    if !usage.use_stderr() {
+        let is_lost = usage.print().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe);
+        return ExitCode::from(if is_lost { 2 } else { 0 });
+    }
+    // It quotes the arguments, escape codes and all.
+    for line in usage.render().to_string().lines() {
+        let _ = writeln!(io::stderr(), "{}", printable(line));
+    }
+    ExitCode::from(2)
 }
 
 /// Moves the command's name in front of the options that stand before it.

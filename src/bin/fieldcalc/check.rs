@@ -29,6 +29,10 @@ impl Check {
         self.load.share_stdin(&self.files)?;
         let fields = self.load.registry()?;
         console.warn(fields.warnings())?;
+        if self.load.is_lenient {
+            console
+                .tell_errors(fields.fields().map(|field| (field.name(), field.scaled())), "has no value")?;
+        }
         for file in &self.files {
             match script::read(file, &fields).map(|script| fields.check(&script)) {
                 Ok(Ok(warnings)) => console.warn(&warnings)?,

@@ -1,5 +1,6 @@
 //! Where results and reports go, in which form, and what the exit status is.
 
+use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::process::ExitCode;
 
@@ -7,6 +8,7 @@ use clap::{Args, ValueEnum};
 use fieldcalc::{Color, Diagnostic, Error, Run, Value, Why, printable};
 
 use crate::hints::Hints;
+use crate::json;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ColorChoice {
@@ -102,13 +104,33 @@ impl Console {
         warnings.iter().try_for_each(|warning| self.tell(&warning.render(self.color)))
     }
 
+    /// Says why each field that holds an error is in some `state`: the first 20, and then a count.
+    pub fn tell_errors<'a>(
+        &mut self,
+        fields: impl Iterator<Item = (&'a str, Value)>,
+        state: &str,
+    ) -> Outcome {
+        const MOST: usize = 20;
+        let mut errors = fields.filter_map(|(name, value)| Some((name, value.into_result().err()?)));
+        for (name, error) in errors.by_ref().take(MOST) {
+            self.tell(&format!("`{}` {state}: {error}\n", printable(name)))?;
+        }
+        match errors.count() {
+            0 => Ok(()),
+            more => self.tell(&format!("and {more} more\n")),
+        }
+    }
+
     /// Shows what was found before running.
     pub fn refuse(&mut self, error: &Error) -> Outcome {
         self.has_failed = true;
         if !self.form.json {
             return self.tell(&error.render(self.color));
         }
-        error.diagnostics().iter().try_for_each(|fault| self.json_line(fault_entries(fault)))?;
+        error
+            .diagnostics()
+            .iter()
+            .try_for_each(|fault| json::write_line(&mut self.out, json::of_fault(fault)))?;
         if error.omitted() > 0 { self.tell(&format!("and {} more\n", error.omitted())) } else { Ok(()) }
     }
 
@@ -151,7 +173,8 @@ impl Console {
     pub fn explain(&mut self, why: &Why) -> Outcome {
         self.has_failed |= why.value().is_error();
         if self.form.json {
-            self.json_line(json_entries(why.value()).into_iter().chain([("why", why.to_string().into())]))
+            let entries = json::of_value(why.value()).into_iter().chain([("why", why.to_string().into())]);
+            Ok(json::write_line(&mut self.out, entries)?)
         } else if self.form.plain {
             self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
         } else {
@@ -168,26 +191,15 @@ impl Console {
     pub fn show(&mut self, value: &Value) -> Outcome {
         self.has_failed |= value.is_error();
         match value {
-            _ if self.form.json => self.json_line(json_entries(value))?,
+            _ if self.form.json => json::write_line(&mut self.out, json::of_value(value))?,
             Value::Error(error) => self.tell(&error.render(self.color))?,
             Value::String(text) if self.form.plain && self.hints.is_some() => {
-                // Line ends and tabs are harmless, and are what `--plain` is asked for.
-                for line in text.split('\n') {
-                    writeln!(self.out, "{}", line.split('\t').map(printable).collect::<Vec<_>>().join("\t"))?;
-                }
+                write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
             }
             _ if self.form.plain => writeln!(self.out, "{}", value.plain())?,
             _ => writeln!(self.out, "{value}")?,
         }
         Ok(())
-    }
-
-    /// Not through a record, because a result may be as deep as a value can be.
-    fn json_line(&mut self, entries: impl IntoIterator<Item = (&'static str, Value)>) -> Outcome {
-        for (index, (key, value)) in entries.into_iter().enumerate() {
-            write!(self.out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.json())?;
-        }
-        Ok(writeln!(self.out, "}}")?)
     }
 
     pub fn finish(mut self, outcome: Outcome) -> ExitCode {
@@ -206,24 +218,20 @@ impl Console {
     }
 }
 
-fn json_entries(value: &Value) -> Vec<(&'static str, Value)> {
-    match value {
-        Value::Error(error) => fault_entries(error.diagnostic()),
-        _ => vec![("type", value.type_of().name().into()), ("value", value.clone())],
-    }
+/// Writes text for a terminal: control characters as escapes, but for line ends and tabs, which are harmless.
+pub fn write_safely(out: &mut impl Write, text: &str) -> io::Result<()> {
+    text.split_inclusive(['\n', '\t']).try_for_each(|part| {
+        let line = part.trim_end_matches(['\n', '\t']);
+        write!(out, "{}{}", printable(line), &part[line.len()..])
+    })
 }
 
-fn fault_entries(fault: &Diagnostic) -> Vec<(&'static str, Value)> {
-    let mut entries = vec![
-        ("type", "error".into()),
-        ("kind", fault.kind().name().into()),
-        ("message", fault.message().into()),
-    ];
-    if let Some(location) = fault.location() {
-        entries.extend([("line", Value::from(location.line())), ("column", location.column().into())]);
-        entries.extend(location.file().map(|file| ("file", file.into())));
-    }
-    entries
+/// The first `bytes` of a text that may be megabytes long, and whether they are all of it.
+pub fn start_of(text: impl Display, bytes: usize) -> (String, bool) {
+    let mut start = io::Cursor::new(vec![0; bytes].into_boxed_slice());
+    let is_whole = write!(start, "{text}").is_ok();
+    let written = &start.get_ref()[..start.position() as usize];
+    (written.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned(), is_whole)
 }
 
 /// `1 field`, `2 fields`

@@ -8,6 +8,7 @@ use fieldcalc::Format;
 
 use crate::console::{Console, Outcome};
 use crate::load::{Load, input};
+use crate::signals;
 
 /// Write the fields as a config that loads back the same
 #[derive(Args)]
@@ -38,9 +39,10 @@ enum To {
 impl Export {
     pub fn run(self, console: &mut Console) -> Outcome {
         self.load.share_stdin(self.to_layout.as_slice())?;
+        let output = self.output.filter(|path| path.as_path() != "-");
+        output.as_deref().into_iter().for_each(signals::expect_to_write);
         let registry = self.load.registry()?;
         console.warn(registry.warnings())?;
-        let output = self.output.filter(|path| path.as_path() != "-");
         let ending = output.as_ref().and_then(|path| path.extension());
         let is_xml =
             self.to.map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == To::Xml);
@@ -55,7 +57,7 @@ impl Export {
         let exported = registry.export(&options)?;
         console.warn(exported.warnings())?;
         match output {
-            Some(path) => Ok(exported.save(path)?),
+            Some(path) => Ok(signals::undisturbed(Some(&path), || exported.save(&path))?),
             None => Ok(console.out().write_all(exported.text().as_bytes())?),
         }
     }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::Args;
-use fieldcalc::{Value, printable};
+use fieldcalc::Value;
 
 use crate::console::{Console, Outcome};
 use crate::load::Load;
@@ -35,17 +35,6 @@ impl Fields {
         }
         writeln!(console.out(), "}}")?;
         // A null cannot say why, so standard error does.
-        let mut errors =
-            registry.fields().filter_map(|field| Some((field.name(), field.value().into_result().err()?)));
-        for (name, error) in errors.by_ref().take(MOST_REASONS) {
-            console.tell(&format!("`{}` is null: {error}\n", printable(name)))?;
-        }
-        match errors.count() {
-            0 => Ok(()),
-            more => console.tell(&format!("and {more} more\n")),
-        }
+        console.tell_errors(registry.fields().map(|field| (field.name(), field.value())), "is null")
     }
 }
-
-/// Past this many fields that hold an error, the rest are counted.
-const MOST_REASONS: usize = 20;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use fieldcalc::{Diagnostic, Error, Input, Loader, Registry};
+use fieldcalc::{Diagnostic, Engine, Error, Input, Limits, Loader, Registry};
 
 const ONE_READER: &str = "only one file can come from standard input";
 
@@ -36,6 +36,25 @@ struct Flags {
     /// Load a bad field as an error value, so that the others work
     #[arg(long)]
     lenient: bool,
+    /// The memory that loading or exporting may take [default: 1750]
+    #[arg(long, value_name = "MIB")]
+    max_memory: Option<usize>,
+    /// The steps of one evaluation, and of a whole script [default: 50000000 and 250000000]
+    #[arg(long, value_name = "N")]
+    max_steps: Option<usize>,
+}
+
+impl Flags {
+    fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        if let Some(mebibytes) = self.max_memory {
+            limits.memory_bytes = mebibytes.saturating_mul(1 << 20);
+        }
+        if let Some(steps) = self.max_steps {
+            (limits.steps, limits.total_steps) = (steps, steps);
+        }
+        limits
+    }
 }
 
 /// A name in double quotes may hold `=`.
@@ -53,6 +72,7 @@ pub struct Load {
     options: Loader,
     files: Vec<PathBuf>,
     reads_stdin: bool,
+    pub is_lenient: bool,
 }
 
 impl Load {
@@ -64,7 +84,7 @@ impl Load {
     /// The same options for another config, without the data and settings that were meant for these.
     pub fn of_config(&self, path: &Path) -> Load {
         let loader = self.options.clone().config(Input::file(path));
-        Load { loader, options: self.options.clone(), files: vec![path.to_owned()], reads_stdin: false }
+        Load { loader, files: vec![path.to_owned()], reads_stdin: false, ..self.clone() }
     }
 
     /// The configs and the data.
@@ -109,7 +129,8 @@ impl FromArgMatches for Load {
         if from_stdin > 1 {
             return Err(misuse(ONE_READER));
         }
-        let mut options = Loader::new().lenient(flags.lenient);
+        let mut options =
+            Loader::with_engine(Engine::new().set_limits(flags.limits())).lenient(flags.lenient);
         if flags.scaled || flags.raw {
             options = options.scaled(flags.scaled);
         }
@@ -128,7 +149,7 @@ impl FromArgMatches for Load {
         }
         let loader = flags.set.iter().fold(loader, |loader, (name, text)| loader.set(name, text));
         let files = flags.config.into_iter().chain(flags.data).collect();
-        Ok(Load { loader, options, files, reads_stdin: from_stdin > 0 })
+        Ok(Load { loader, options, files, reads_stdin: from_stdin > 0, is_lenient: flags.lenient })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -8,11 +8,13 @@ mod eval;
 mod export;
 mod fields;
 mod hints;
+mod json;
 mod load;
 mod map;
 mod repl;
 mod run;
 mod script;
+mod signals;
 mod table;
 
 use std::process::ExitCode;
@@ -74,7 +76,10 @@ fn main() -> ExitCode {
     let parsed = definition
         .try_get_matches_from_mut(arguments)
         .and_then(|mut found| Cli::from_arg_matches_mut(&mut found));
-    let cli = parsed.unwrap_or_else(|usage| usage.exit());
+    let cli = match parsed {
+        Ok(cli) => cli,
+        Err(usage) => return arguments::explain(&usage),
+    };
     let mut console = Console::new(cli.color);
     let outcome = cli.command.unwrap_or(Command::Repl(cli.repl)).run(&mut console);
     console.finish(outcome)

@@ -1,21 +1,20 @@
 //! `fieldcalc map`
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read, Write};
+mod records;
+mod rows;
+
+use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use fieldcalc::stream::{Failure, Format, Mapper, OnError, Summary};
-use fieldcalc::{AtomicFile, Diagnostic, ErrorKind, Registry, Value, printable};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use fieldcalc::{Diagnostic, ErrorKind, Registry, Value};
+use rows::Rows;
 
-use crate::console::{Console, Outcome, Stop};
+use crate::console::{Console, Outcome};
 use crate::hints::Hints;
 use crate::load::Load;
-
-/// A file of this size takes long enough for a progress bar.
-const LONG_FILE: u64 = 32 << 20;
 
 /// Compute columns for every record of a stream
 #[derive(Args)]
@@ -87,7 +86,6 @@ impl Map {
     pub fn run(self, console: &mut Console) -> Outcome {
         let [input, output] =
             [&self.input, &self.output].map(|path| path.as_deref().filter(|&path| path != "-"));
-        let output = output.filter(|&path| path != "/dev/stdout");
         if input.is_none() && self.load.reads_stdin() {
             let fault = Diagnostic::new(
                 ErrorKind::Invalid,
@@ -97,20 +95,13 @@ impl Map {
         }
         let fields = self.load.registry()?;
         console.warn(fields.warnings())?;
-        let to_terminal = output.is_none() && io::stdout().is_terminal();
-        let (records, progress) = open(input, !to_terminal)?;
-        let mut file = output.map(AtomicFile::create).transpose().map_err(unwritable)?;
-        let mut stdout = io::stdout();
-        let sink: &mut dyn Write = match &mut file {
-            Some(file) => file,
-            None if to_terminal => &mut Terminal(stdout),
-            None => &mut stdout,
-        };
+        let mut rows = Rows::open(output)?;
+        let (records, progress) = records::open(input, !rows.is_terminal())?;
         let color = console.color;
         let report = |fault: &Diagnostic| {
             progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
         };
-        let result = self.mapper(&fields, input).run(records, sink, report);
+        let result = self.mapper(&fields, input).run(records, &mut rows, report);
         progress.finish_and_clear();
 
         let is_whole = result.as_ref().is_ok_and(|summary| !summary.is_stopped());
@@ -118,17 +109,10 @@ impl Map {
             Ok(summary) => conclude(&summary, console)?,
             Err(Failure::Refused(error)) => console.refuse(&error)?,
             Err(Failure::Input(error)) => return Err(error.into()),
-            Err(Failure::Output(error)) if file.is_none() => return Err(Stop::Output(error)),
-            Err(Failure::Output(error)) => return Err(unwritable(error)),
+            Err(Failure::Output(error)) => return Err(rows.failed(error)),
             Err(other) => return Err(Diagnostic::new(ErrorKind::Invalid, other.to_string()).into()),
         }
-        match (file, output) {
-            (Some(file), _) if is_whole => file.commit().map_err(unwritable),
-            (_, Some(path)) if path.is_file() => {
-                console.tell(&format!("{} is unchanged\n", printable(&path.to_string_lossy())))
-            }
-            _ => Ok(()),
-        }
+        rows.finish(is_whole, console)
     }
 
     fn mapper(&self, fields: &Registry, input: Option<&Path>) -> Mapper {
@@ -162,31 +146,6 @@ impl From<FormatChoice> for Format {
     }
 }
 
-/// The records, and a bar that follows the reading of them. It is drawn only on a terminal.
-fn open(path: Option<&Path>, has_room_for_bar: bool) -> Outcome<(Box<dyn Read + Send>, ProgressBar)> {
-    let Some(path) = path else { return Ok((Box::new(io::stdin()), ProgressBar::hidden())) };
-    let unreadable =
-        |error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read {}: {error}", path.display()));
-    let file = File::open(path).map_err(unreadable)?;
-    let size = file.metadata().map_or(0, |about| about.len());
-    if size < LONG_FILE || !has_room_for_bar {
-        return Ok((Box::new(file), ProgressBar::hidden()));
-    }
-    let style = ProgressStyle::with_template("{wide_bar} {percent}% of {total_bytes}, {eta} left");
-    let bar = ProgressBar::new(size)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear);
-    Ok((Box::new(bar.wrap_read(file)), bar))
-}
-
-/// The errors of an [`AtomicFile`] name the file, and say what became of it.
-fn unwritable(error: io::Error) -> Stop {
-    match error.kind() {
-        io::ErrorKind::BrokenPipe => Stop::Output(error),
-        _ => Diagnostic::new(ErrorKind::Invalid, error.to_string()).into(),
-    }
-}
-
 fn conclude(summary: &Summary, console: &mut Console) -> Outcome {
     console.has_failed |= summary.errors() > 0;
     let counts: Vec<String> = summary.unreported().map(|(kind, count)| format!("{count} {kind}")).collect();
@@ -196,21 +155,4 @@ fn conclude(summary: &Summary, console: &mut Console) -> Outcome {
     }
     let unscaled = summary.unscaled_field().filter(|_| io::stderr().is_terminal());
     console.tell(&Hints::default().after(&Value::Null, unscaled))
-}
-
-/// Shows control characters as escapes. Rows come as whole text, so no write ends within a character.
-struct Terminal(io::Stdout);
-
-impl Write for Terminal {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        for part in String::from_utf8_lossy(bytes).split_inclusive(['\n', '\t']) {
-            let text = part.trim_end_matches(['\n', '\t']);
-            write!(self.0, "{}{}", printable(text), &part[text.len()..])?;
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
 }

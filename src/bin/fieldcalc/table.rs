@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use fieldcalc::{FieldRef, Value, printable};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use crate::console::start_of;
+
 const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
 
 /// Name, type and raw value are always shown, and another column if it has anything in it.
@@ -19,13 +21,17 @@ const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
 /// Writes a table with a row for each field. Where it is wider than `room`, long text goes under its row.
 pub fn write_table<'a>(
     out: &mut impl Write,
-    fields: impl Iterator<Item = FieldRef<'a>>,
+    fields: impl Iterator<Item = FieldRef<'a>> + Clone,
     room: usize,
 ) -> io::Result<()> {
-    let rows: Vec<_> = fields.map(row).collect();
+    // The rows are made twice, since a million of them would take as much memory as their fields do.
+    let mut widest = [0; HEADINGS.len()];
+    for row in fields.clone().map(row) {
+        widest.iter_mut().zip(&row).for_each(|(widest, cell)| *widest = cell.width().max(*widest));
+    }
     let width = |column: usize| {
-        let widest = rows.iter().map(|row| row[column].width()).max().unwrap_or(0);
-        (widest > 0 || column < ALWAYS_SHOWN).then(|| widest.clamp(HEADINGS[column].len(), WIDEST))
+        (widest[column] > 0 || column < ALWAYS_SHOWN)
+            .then(|| widest[column].clamp(HEADINGS[column].len(), WIDEST))
     };
     let mut widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
     let mut moved = Vec::new();
@@ -35,7 +41,7 @@ pub fn write_table<'a>(
             moved.insert(0, (column, lead));
         }
     }
-    for (index, row) in [HEADINGS.map(String::from)].iter().chain(&rows).enumerate() {
+    for (index, row) in std::iter::once(HEADINGS.map(String::from)).chain(fields.map(row)).enumerate() {
         let mut line = String::new();
         for (cell, width) in row.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
             line += cell;
@@ -70,8 +76,8 @@ fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
 fn cell(value: &Value) -> String {
     let text = match value {
         Value::Error(error) => format!("{} error", error.kind()),
-        Value::String(_) => value.literal().to_string(),
-        _ => value.plain().to_string(),
+        Value::String(_) => start_of(value.literal(), 8 * WIDEST).0,
+        _ => start_of(value.plain(), 8 * WIDEST).0,
     };
     let mut used = 0;
     let cut = text.char_indices().find(|&(_, c)| {

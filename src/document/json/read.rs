@@ -19,21 +19,31 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
             return Err(fault);
         }
         let plain = without_comments(source.text()).map_err(|slash| {
-            Diagnostic::new(ErrorKind::Syntax, "a comment starts with `//` or `/*`")
-                .at(source.place(slash..slash + 1))
+            let is_open = source.text()[slash..].starts_with("/*");
+            let message =
+                if is_open { "this comment is not closed" } else { "a comment starts with `//` or `/*`" };
+            Diagnostic::new(ErrorKind::Syntax, message).at(source.place(slash..slash + 1))
         })?;
         parse_plain(&without_nan(plain), source, room)
     })
 }
 
-/// `text` with spaces for its comments and trailing commas, or the offset of a stray `/`.
+/// `text` with spaces for its comments and trailing commas, or the offset of a stray `/` or an unclosed `/*`.
 fn without_comments(text: &str) -> Result<String, usize> {
+    let mut plain = String::with_capacity(text.len() + 2);
     // A line comment must end at a lone carriage return too.
-    let mut plain = text.replace('\r', "\n");
-    match json_strip_comments::strip(&mut plain) {
-        Ok(()) => Ok(plain),
-        Err(_) => Err(text.bytes().zip(plain.bytes()).rposition(|pair| pair == (b'/', b' ')).unwrap_or(0)),
+    text.split('\r').for_each(|line| plain.extend([line, "\n"]));
+    // The stripper does not say that it ended within a comment, but it blanks this then.
+    plain.push('0');
+    if json_strip_comments::strip(&mut plain).is_err() {
+        return Err(text.bytes().zip(plain.bytes()).rposition(|pair| pair == (b'/', b' ')).unwrap_or(0));
     }
+    if !plain.ends_with('0') {
+        let after = text.rfind("*/").map_or(0, |end| end + 2).max(plain.trim_end().len());
+        return Err(text[after..].find("/*").map_or(0, |start| after + start));
+    }
+    plain.truncate(text.len());
+    Ok(plain)
 }
 
 /// Python writes a bare `NaN` for no reading. A number of its length stands in for it, and the reader makes it null.

@@ -117,7 +117,8 @@ impl<'a> Reading<'a> {
                 time::parse_timestamp(text).map(Value::Timestamp)
             }
             (Member::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
-                let seconds = || time::duration_from_seconds(&Exact::parse(text.trim()).ok()?);
+                let seconds =
+                    || time::duration_from_seconds(&Exact::parse(&self.digits(scalar)?.ok()?).ok()?);
                 time::parse_duration(text).or_else(|fault| seconds().ok_or(fault)).map(Value::Duration)
             }
             (Member::Int { .. } | Member::Uint { .. } | Member::Float { .. } | Member::Decimal, _) => {

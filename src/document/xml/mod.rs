@@ -5,6 +5,7 @@
 //! `escaped`, are JSON strings, so that they can hold the control characters that XML forbids.
 
 mod read;
+mod survey;
 mod write;
 
 pub(super) use read::{anchors, parse};

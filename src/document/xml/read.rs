@@ -9,16 +9,15 @@ use indexmap::IndexMap;
 use roxmltree::{Attribute, Error, Node, ParsingOptions};
 use smallvec::SmallVec;
 
-use super::{MARKS, SCHEMA_INSTANCE};
+use super::{MARKS, SCHEMA_INSTANCE, survey};
 use crate::document::parsed::Builder;
 use crate::document::{Kind, Role};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
 use crate::value::{Limit, Room};
 
 pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
-    check_attributes(source)?;
+    survey::check(source, room)?;
     let limits = room.limits;
-    room.check(parser_bytes(source.text())).map_err(|fault| fault.at(source.place(0..0)))?;
     // roxmltree refuses space before the declaration.
     let text = source.text().trim_start();
     let shift = source.text().len() - text.len();
@@ -35,43 +34,6 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
     Ok(reader.builder)
-}
-
-/// What roxmltree and the entries take together. It reserves a node for each `<` and an attribute for each `=`, and
-/// doubles the nodes if that is too few.
-fn parser_bytes(text: &str) -> usize {
-    const NODE: usize = 72;
-    const ENTRY: usize = 48;
-    let count = |byte: u8| text.bytes().filter(|&it| it == byte).count();
-    let pairs = |holds: fn(&[u8]) -> bool| text.as_bytes().windows(2).filter(|pair| holds(pair)).count();
-    let tags = count(b'<');
-    let elements = tags - pairs(|pair| pair == b"</");
-    let nodes = elements + pairs(|pair| pair[0] != b'>' && pair[1] == b'<');
-    let reserved = if nodes > tags { 2 * tags } else { tags };
-    reserved
-        .saturating_mul(NODE)
-        .saturating_add(elements * ENTRY)
-        .saturating_add(count(b'=') * (NODE + ENTRY))
-}
-
-/// roxmltree compares each attribute of an element with every other, so their number is bounded beforehand.
-fn check_attributes(source: &Arc<Source>) -> Result<(), Diagnostic> {
-    const MOST: usize = 1000;
-    let mut start = 0;
-    for markup in source.text().split('<') {
-        let (mut rest, mut count) =
-            (if markup.len() < MOST || markup.starts_with('!') { "" } else { markup }, 0);
-        while let Some(at) = rest.find(['"', '\'', '>']).filter(|&at| !rest[at..].starts_with('>')) {
-            rest = rest[at + 1..].split_once(&rest[at..=at]).map_or("", |(_, after)| after);
-            count += 1;
-        }
-        if count > MOST {
-            let message = format!("the element has more than the limit of {MOST} attributes");
-            return Err(Diagnostic::new(ErrorKind::Limit, message).at(source.place(start..start + 1)));
-        }
-        start += markup.len() + 1;
-    }
-    Ok(())
 }
 
 fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -> Diagnostic {
@@ -171,7 +133,7 @@ impl Reader<'_> {
         let whole = match (texts(element).next(), texts(element).nth(1)) {
             (only, None) => only.unwrap_or_default(),
             _ => {
-                joined = texts(element).collect();
+                joined = joined_texts(element);
                 &joined
             }
         };
@@ -220,6 +182,21 @@ impl Reader<'_> {
 
 fn texts<'x>(element: Node<'x, '_>) -> impl Iterator<Item = &'x str> {
     element.children().filter(Node::is_text).filter_map(|child| child.text())
+}
+
+/// The text of an element that has other nodes within it. A child keeps words apart, so `1<br/>2` is not 12.
+fn joined_texts(element: Node) -> String {
+    let (mut joined, mut has_words, mut is_apart) = (String::new(), false, false);
+    for child in element.children() {
+        is_apart |= has_words && child.is_element();
+        let Some(text) = child.text().filter(|_| child.is_text()) else { continue };
+        if !text.trim_ascii().is_empty() {
+            joined.extend(std::mem::take(&mut is_apart).then_some('\n'));
+            has_words = true;
+        }
+        joined += text;
+    }
+    joined
 }
 
 /// The attributes that hold data, and not directions for a parser.

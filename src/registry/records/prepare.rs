@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Column, Input, Sheet, Sources, Step, no_verdict};
-use crate::check::{Parsed, check, with_quoting_help};
+use super::{Column, Input, Origin, Sheet, Sources, Step, no_verdict};
+use crate::check::{Parsed, check, constant_named, with_quoting_help};
 use crate::eval::Program;
 use crate::registry::{Registry, graph};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
@@ -109,14 +109,6 @@ impl Draft<'_> {
             if let Kind::Name(name) = &tree[id].kind
                 && self.fields.model.schema.find(name).is_none()
             {
-                if name == "pi" {
-                    // A constant field, so that a record's own `pi` hides it as a config's would.
-                    let value = Value::Float(std::f64::consts::PI);
-                    let pi =
-                        Declaration { name: "pi".into(), value, constant: true, ..Declaration::default() };
-                    self.fields.append(pi, Role::Input, None)?;
-                    continue;
-                }
                 let field = self.declare(name, Typing::ANY, self.usual.get(&**name).copied())?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }
@@ -174,8 +166,13 @@ impl Draft<'_> {
         let field = &self.fields.model.schema.fields[index];
         let is_fixed = field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound);
         let is_read = field.role == Role::Input && !is_fixed && !self.columns_of_fields.contains_key(&index);
-        let fallback = if field.declaration.constant { field.raw(&self.fields.slots) } else { Value::Null };
-        is_read.then_some(Input { index, fallback, undeclared: self.undeclared.get(&index).cloned() })
+        let origin = match (self.undeclared.get(&index), constant_named(field.name())) {
+            (None, _) if field.declaration.constant => Origin::Constant(field.raw(&self.fields.slots)),
+            (None, _) => Origin::Field,
+            (Some(_), Some(value)) => Origin::BuiltIn(value),
+            (Some(place), None) => Origin::Undeclared(place.clone()),
+        };
+        is_read.then_some(Input { index, origin })
     }
 
     /// The steps for the fields that the filter needs, and those for all other fields and columns.

@@ -7,6 +7,7 @@ use super::Dialect;
 use super::rows::TOO_MANY_CELLS;
 use super::search::Row;
 use crate::document::{Path, Step, comparable};
+use crate::registry::records::{Origin, Sheet};
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged};
 use crate::schema::Slot;
 use crate::stream::reports;
@@ -58,21 +59,28 @@ impl Header {
         Ok(Header { dialect, names, exact, loose })
     }
 
-    /// The columns called `name`, or else those that differ from it only in letter case and spaces.
-    pub fn columns(&self, name: &str) -> &[usize] {
-        self.exact
-            .get(&*comparable(name))
-            .or_else(|| self.loose.get(&loosely(name)))
-            .map_or(&[], Vec::as_slice)
+    /// The columns called `name`.
+    pub fn exactly(&self, name: &str) -> &[usize] {
+        self.exact.get(&*comparable(name)).map_or(&[], Vec::as_slice)
     }
 
-    /// The column of a field, if it has one.
-    pub fn column_of(&self, field: &Slot) -> Result<Option<usize>, Diagnostic> {
-        // Plants have columns called `PI`, which must not pass for the constant.
-        if field.name() == "pi" && field.declaration.constant {
-            return Ok(self.names.iter().position(|(name, _)| name.trim() == "pi"));
+    /// Those, or else the columns that differ from it only in letter case and spaces.
+    pub fn columns(&self, name: &str) -> &[usize] {
+        match self.exactly(name) {
+            [] => self.loose.get(&loosely(name)).map_or(&[], Vec::as_slice),
+            columns => columns,
         }
-        match spellings(field).iter().map(|name| self.columns(name)).find(|columns| !columns.is_empty()) {
+    }
+
+    /// The column of one of the sheet's inputs, if it has one.
+    pub fn column_of(&self, sheet: &Sheet, input: usize) -> Result<Option<usize>, Diagnostic> {
+        let field = sheet.field(input);
+        let columns = |name: &String| match sheet.inputs[input].origin {
+            // Plants have columns called `PI`, which must not hide `pi`.
+            Origin::BuiltIn(_) => self.exactly(name),
+            _ => self.columns(name),
+        };
+        match spellings(field).iter().map(columns).find(|columns| !columns.is_empty()) {
             Some(&[first, again, ..]) => {
                 let (name, place) = &self.names[again];
                 let message = format!("two columns are called `{}`", abridged(name.trim()));

@@ -55,6 +55,8 @@ pub struct Probe {
     has_ambiguous: bool,
     /// Whether the columns that are not read show a point, and a comma.
     elsewhere: [bool; 2],
+    /// Only those have settled it, as the point. Dates, times and versions have points too.
+    pub is_guess: bool,
 }
 
 impl Probe {
@@ -66,9 +68,9 @@ impl Probe {
             return Probe { mark: Some(DecimalMark::Point), ..Probe::default() };
         }
         let mut is_number = vec![None; header.names.len()];
-        for field in (0..sheet.inputs.len()).map(|input| sheet.field(input)) {
-            if let Ok(Some(column)) = header.column_of(field) {
-                is_number[column] = Some(field.declared.types().overlaps(TypeSet::NUMBER));
+        for input in 0..sheet.inputs.len() {
+            if let Ok(Some(column)) = header.column_of(sheet, input) {
+                is_number[column] = Some(sheet.field(input).declared.types().overlaps(TypeSet::NUMBER));
             }
         }
         Probe { search: Some((header.dialect, is_number)), ..Probe::default() }
@@ -94,11 +96,13 @@ impl Probe {
     pub fn conclude(&mut self) {
         if self.is_in_doubt() {
             self.mark = self.likely();
+            self.is_guess = self.mark == Some(DecimalMark::Point);
         }
         self.search = None;
     }
 
-    pub fn examine(&mut self, chunk: &Chunk) {
+    /// Looks for the mark in `chunk`, and notes the first number in doubt there.
+    pub fn examine(&mut self, chunk: &mut Chunk) {
         let Some((dialect, is_number)) = &self.search else { return };
         let (mut at, mut cells) = (0, Vec::new());
         while matches!(chunk.content, Content::Lines)
@@ -112,7 +116,9 @@ impl Probe {
                         (self.mark, self.search) = (Some(mark), None);
                         return;
                     }
-                    (Evidence::Ambiguous, Some(true)) => self.has_ambiguous = true,
+                    (Evidence::Ambiguous, Some(true)) if !self.has_ambiguous => {
+                        (self.has_ambiguous, chunk.first_in_doubt) = (true, Some(cell.range()));
+                    }
                     (Evidence::Shows(mark), None) => {
                         self.elsewhere[usize::from(mark == DecimalMark::Comma)] = true
                     }

@@ -35,6 +35,8 @@ pub struct Chunk {
     pub mark: Option<DecimalMark>,
     /// The first character that was read as Windows-1252.
     pub first_guessed: Option<usize>,
+    /// The first number that was read by a guess at the decimal mark.
+    pub first_in_doubt: Option<Range<usize>>,
 }
 
 #[derive(Default)]
@@ -117,17 +119,20 @@ impl Feed {
     /// The next chunk. It waits for more input only while it has no whole record, or a number in doubt.
     pub fn next(&mut self) -> Result<Option<Chunk>, Diagnostic> {
         self.peek(0)?;
-        Ok(self.ahead.pop_front().map(|chunk| Chunk { mark: self.probe.mark(), ..chunk }))
+        Ok(self.ahead.pop_front().map(|chunk| {
+            let first_in_doubt = chunk.first_in_doubt.filter(|_| self.probe.is_guess);
+            Chunk { mark: self.probe.mark(), first_in_doubt, ..chunk }
+        }))
     }
 
     /// The chunk that is `distance` after the next.
     pub fn peek(&mut self, distance: usize) -> Result<Option<&Chunk>, Diagnostic> {
         while self.ahead.len() <= distance || self.probe.is_in_doubt() {
-            let Some(chunk) = self.cut()? else {
+            let Some(mut chunk) = self.cut()? else {
                 self.probe.conclude();
                 break;
             };
-            self.probe.examine(&chunk);
+            self.probe.examine(&mut chunk);
             self.ahead.push_back(chunk);
         }
         Ok(self.ahead.get(distance))

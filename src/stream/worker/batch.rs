@@ -12,6 +12,7 @@ pub const REPORTED: u64 = 5;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
     Encoding,
+    Mark,
     ShortRow,
     /// The value of this input was taken out of an object.
     Unwrapped(usize),

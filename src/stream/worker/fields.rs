@@ -6,6 +6,7 @@ use super::record::Record;
 use super::{Topic, Worker};
 use crate::document::loose::Notes;
 use crate::document::{Document, Format};
+use crate::registry::records::Origin;
 use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 use crate::stream::job::Syntax;
 use crate::stream::reading::Marks;
@@ -18,18 +19,17 @@ impl Worker<'_> {
     #[inline]
     pub(super) fn read_fields(&mut self, record: &Record<'_>) {
         if self.poll.count(&self.sheet) {
-            self.sheet = self
-                .job
-                .sources
-                .compile(&self.poll.usual(&self.sheet))
-                .unwrap_or_else(|_| self.sheet.clone());
+            let tune = || {
+                self.job.sources.compile(&self.poll.usual(&self.sheet)).unwrap_or_else(|_| self.sheet.clone())
+            };
+            self.sheet = self.job.tuned.get_or_init(tune).clone();
         }
         let (chunk, mark) = (record.chunk(), record.within.chunk.mark);
         self.batch.has_sound_record = true;
         for (input, binding) in self.job.bindings.iter().enumerate() {
             let mut tokens = binding.tokens.iter().filter_map(|&token| self.tokens.get(token));
             let value = match tokens.find(|token| token.kind != Kind::Absent) {
-                None => self.sheet.inputs[input].fallback.clone(),
+                None => self.sheet.inputs[input].fallback(),
                 Some(&token) => {
                     self.batch.is_present[input] = true;
                     binding
@@ -46,10 +46,12 @@ impl Worker<'_> {
     fn read_loosely(&mut self, record: &Record<'_>, input: usize, token: Token) -> Value {
         let (field, text) = (self.sheet.field(input), token.text(record.chunk()));
         // An empty cell is how a row lacks a field, unless it can be that field's text.
-        if token.is_blank_cell(record.chunk())
-            && (field.declaration.constant || !field.declared.members().contains(&Member::String))
-        {
-            return self.sheet.inputs[input].fallback.clone();
+        if token.is_blank_cell(record.chunk()) {
+            match &self.sheet.inputs[input].origin {
+                Origin::Constant(value) => return value.clone(),
+                _ if !field.declared.members().contains(&Member::String) => return Value::Null,
+                _ => {}
+            }
         }
         let is_given = self.job.options.mark.is_some()
             || matches!(self.syntax, Syntax::Csv { dialect, .. } if dialect.separator == b',');

@@ -165,6 +165,11 @@ impl<'j> Worker<'j> {
         if matches!(self.syntax, Syntax::Csv { width, .. } if self.tokens.len() < width) {
             self.batch.warn(Topic::ShortRow, || reports::short_row(record.place(record.range.clone())));
         }
+        if let Some(cell) =
+            record.within.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
+        {
+            self.batch.warn(Topic::Mark, || reports::guessed_mark(record.place(cell.clone())));
+        }
         self.read_fields(record);
         match self.sheet.evaluate(self.batch.is_terse()) {
             Value::Bool(true) => {}

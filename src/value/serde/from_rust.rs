@@ -7,6 +7,9 @@ use super::{AtDepth, DIGITS_KEY, Refusal, by_value, of_digits};
 use crate::report::Diagnostic;
 use crate::value::{Value, name};
 
+/// What serde_json calls the text of a `RawValue`.
+const RAW_KEY: &str = "$serde_json::private::RawValue";
+
 pub(crate) fn from_rust<T: Serialize + ?Sized>(rust: &T) -> Result<Value, Diagnostic> {
     Maker { depth: AtDepth(0), is_in_map: false }.make(rust).map_err(|refusal| refusal.0)
 }
@@ -188,6 +191,7 @@ impl Gathered {
     fn record(self) -> Result<Value, Refusal> {
         Ok(match (&self.keys[..], &self.values[..]) {
             ([key], [Value::String(digits)]) if key == DIGITS_KEY => of_digits(digits),
+            ([key], _) if key == RAW_KEY => return Err(ser::Error::custom("raw JSON must be parsed first")),
             _ => within(self.variant, Value::record(self.keys.iter().zip(self.values))),
         })
     }

@@ -18,6 +18,14 @@ const STATEMENTS: [(&str, &str); 5] = [
     ("fn sq(x) = x * x", "a function"),
 ];
 
+/// The operators that run only some of their operands, and so have no rows in the table.
+const CHOICES: [(&[&str], (&str, &str)); 4] = [
+    (&["?", "?:"], ("c ? a : b", "`a` if `c` is true, and else `b`")),
+    (&["??"], ("a ?? b", "`a`, or `b` if `a` has no reading")),
+    (&["and", "&&"], ("a and b", "takes bools; `b` runs only if `a` is true")),
+    (&["or", "||"], ("a or b", "takes bools; `b` runs only if `a` is false")),
+];
+
 /// How much of a table of fields is shown.
 #[derive(Clone, Copy)]
 pub struct Room {
@@ -137,6 +145,9 @@ fn table(fields: &[FieldRef<'_>], room: Room) -> String {
 
 /// The rows of one operator, or of all.
 pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
+    if let Some(&(_, help)) = CHOICES.iter().find(|(symbols, _)| symbols.contains(&symbol)) {
+        return Ok(entry(help));
+    }
     let symbol = match symbol {
         "**" => "^",
         "!" => "not",

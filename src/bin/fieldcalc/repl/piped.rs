@@ -13,6 +13,7 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
     let mut input = BufReader::new(io::stdin().lock());
     let limit = session.fields.engine().limits().source_bytes;
     let (mut entry, mut continuation) = (String::new(), Continuation::default());
+    let mut has_entered = false;
     while !session.has_ended {
         if !input.buffer().contains(&b'\n') {
             console.out().flush()?;
@@ -36,11 +37,29 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
         let goes_on = continuation.goes_on_after(if entry.is_empty() { code_of(line) } else { line });
         entry += line;
         if !goes_on || session.has_ended || entry.len() > limit {
-            session.enter(entry.trim_end_matches(['\r', '\n']), &mut |reply| reply.show(console))?;
+            match std::mem::replace(&mut has_entered, true) && looks_continued(&entry) {
+                true => console.refuse(&false_continuation().into())?,
+                false => {
+                    session.enter(entry.trim_end_matches(['\r', '\n']), &mut |reply| reply.show(console))?
+                }
+            }
             (entry, continuation) = Default::default();
         }
     }
     Ok(())
+}
+
+/// A script refuses such a line itself, but here it is the first of its entry.
+fn looks_continued(entry: &str) -> bool {
+    entry.starts_with([' ', '\t']) && entry.trim_start().starts_with(['+', '-'])
+}
+
+fn false_continuation() -> Diagnostic {
+    Diagnostic::new(
+        ErrorKind::Syntax,
+        "an indented line that starts with `+` or `-` looks like a continuation",
+    )
+    .with_help("put the operator at the end of the line above, or use brackets")
 }
 
 fn not_utf8(what: &str) -> Diagnostic {

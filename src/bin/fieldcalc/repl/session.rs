@@ -10,7 +10,7 @@ use super::command::{self, Command};
 use super::help::{self, Room};
 use crate::console::{Console, Outcome, Stop, counted};
 use crate::load::Load;
-use crate::script;
+use crate::{script, signals};
 
 /// The variable that holds the last result.
 pub const LAST: &str = "_";
@@ -203,7 +203,11 @@ impl Session {
     }
 
     fn save(&mut self, file: &str) -> Result<Reply, Error> {
-        let saved = if file.is_empty() { self.fields.save() } else { self.fields.save_as(path_of(file)) }?;
+        let path = (!file.is_empty()).then(|| path_of(file));
+        let saved = signals::undisturbed(path.as_deref(), || match &path {
+            Some(path) => self.fields.save_as(path),
+            None => self.fields.save(),
+        })?;
         Ok(Reply::Note(match saved.fields() {
             0 if file.is_empty() => "nothing has changed".to_owned(),
             count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),

@@ -1,7 +1,6 @@
 //! The REPL at a terminal.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -16,7 +15,8 @@ use super::help::Room;
 use super::history::History;
 use super::line::{self, Helper};
 use super::session::{Reply, Session};
-use crate::console::{Console, Outcome};
+use crate::console::{Console, Outcome, start_of};
+use crate::signals;
 
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
 const MOST_ROWS: usize = 50;
@@ -29,8 +29,7 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
     let unusable = |error: ReadlineError| {
         Diagnostic::new(ErrorKind::Invalid, format!("cannot use the terminal: {error}"))
     };
-    let interrupted = Arc::new(AtomicBool::new(false));
-    signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&interrupted))?;
+    let interrupted = signals::interruptions()?;
     let mut editor = line::editor(console.color).map_err(unusable)?;
     let (version, summary) = (env!("CARGO_PKG_VERSION"), session.summary());
     writeln!(console.out(), "fieldcalc {version}: {}. Type :help for help.", printable(&summary))?;
@@ -113,10 +112,9 @@ fn enter(session: &mut Session, entry: &str, interrupted: &AtomicBool, console: 
 /// A result may be megabytes long, and would scroll for minutes.
 fn shortened(reply: Reply) -> Reply {
     let Reply::Result(value, _) = &reply else { return reply };
-    let mut start = [0; LONGEST_RESULT];
-    if value.is_error() || write!(&mut start[..], "{value}").is_ok() {
+    let (start, is_whole) = start_of(value, LONGEST_RESULT);
+    if is_whole || value.is_error() {
         return reply;
     }
-    let start = start.utf8_chunks().next().map_or("", |chunk| chunk.valid());
     Reply::Text(format!("{start}… {}\n(cut short; `_` holds all of it)", value.type_of()))
 }
