@@ -4,10 +4,10 @@ use std::fmt;
 use std::io::Write;
 use std::sync::Arc;
 
-use super::Input;
 use super::exporter::Exporter;
 use super::layout::Layout;
 use super::open::open_layout;
+use super::{Input, footprint};
 use crate::document::{AtomicFile, Document, Format, Spacing, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
@@ -109,8 +109,10 @@ impl Registry {
     /// is refused, because its value would be lost.
     pub fn export(&self, options: &Export) -> Result<Exported, Error> {
         let (mut faults, limits) = (Faults::default(), *self.engine().limits());
+        let room = Room::new(&limits);
+        footprint::make_room(self, &room)?;
         let layout = match &options.layout {
-            Some(input) => open_layout(input, &Room::new(&limits), &mut faults).map(|(layout, _)| layout),
+            Some(input) => open_layout(input, &room, &mut faults).map(|(layout, _)| layout),
             None if options.compact && options.format == Format::Xml => Some(Layout::own_as_attributes()),
             None => Some(Layout::own()),
         };
@@ -126,7 +128,7 @@ impl Registry {
         let source = Source::new(Some("export"), tree.render(options.format, spacing)? + "\n");
         drop(tree);
         // A form with more words or levels than the one that was loaded may pass a limit.
-        Document::parse(Arc::clone(&source), options.format, &Room::new(&limits))
+        Document::parse(Arc::clone(&source), options.format, &room)
             .map_err(|fault| fault.about("the export would not load"))?;
         Ok(Exported { source, warnings, limits })
     }

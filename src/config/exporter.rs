@@ -4,13 +4,12 @@ use super::describe::{Describer, flag};
 use super::entry::{Entry, Key};
 use super::layout::Layout;
 use super::listing::{MARKS_OF_A_FIELD, Top};
-use crate::document::{Branch, Format, Node, Path, Role, Tree};
+use crate::document::{Branch, Format, Path, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults};
-use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
-use crate::value::{Extent, Limit, Room, Value};
+use crate::value::{Limit, Value};
 
 pub(super) struct Exporter<'a> {
     pub registry: &'a Registry,
@@ -84,12 +83,8 @@ impl Exporter<'_> {
         let mut unplaced: Vec<Key> =
             Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect();
         let mut padding = self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?;
-        let mut branches = Vec::new();
-        let room = Room::new(self.registry.engine().limits());
-        room.take(kept_bytes(&self.registry.stored().unknown))?;
+        let (mut items, mut members) = (Vec::new(), Vec::new());
         for (field, value) in self.registry.declarations() {
-            let taken = room.take(field.footprint(room.limits) + written_bytes(field, &value));
-            taken.map_err(|limit| limit.about(format_args!("the export of {}", cited(&field.name))))?;
             let entry = match describer.entry(field, &value) {
                 Ok(entry) => entry,
                 Err(fault) => {
@@ -103,18 +98,12 @@ impl Exporter<'_> {
                 faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
             }
             padding = self.check_padding(padding.saturating_add(self.layout.padding(&entry)))?;
-            let tree = if self.is_keyed() {
-                keyed(entry, &value, self.layout)
-            } else {
-                self.layout.item.write(&entry)
-            }?;
-            branches.push(Branch { key: field.name.to_string(), role: Role::Child, tree });
+            match self.is_keyed() {
+                true => members.push(Branch::child(&*field.name, keyed(entry, &value, self.layout)?)),
+                false => items.push(self.layout.item.write(&entry)?),
+            }
         }
-        Ok(if self.is_keyed() {
-            Tree::of_branches(branches)
-        } else {
-            Tree::list(branches.into_iter().map(|it| it.tree))
-        })
+        Ok(if self.is_keyed() { Tree::of_branches(members) } else { Tree::list(items) })
     }
 
     /// A high index in a layout asks for that many empty items, so they are counted before they are made.
@@ -148,25 +137,4 @@ pub(super) fn keyed(mut entry: Entry, value: &Value, layout: &Layout) -> Result<
     } else {
         Ok(std::mem::take(&mut entry[Key::Val]))
     }
-}
-
-/// About the memory that writing a field takes, as a tree and then as text.
-fn written_bytes(field: &Declaration, value: &Value) -> usize {
-    const FIELD: usize = 750;
-    const FACTOR: usize = 180;
-    let markers = field.missing.iter().map(Value::extent);
-    let values: usize = markers.chain([value.extent()]).map(value_bytes).sum();
-    let unknown = field.stored.extras().map_or(0, |extras| kept_bytes(&extras.unknown));
-    FIELD + FACTOR * field.factors.all().len() + values + unknown
-}
-
-fn kept_bytes(unknown: &Tree) -> usize {
-    const KEY: usize = 150;
-    let extent = |branch: &Branch| branch.tree.node().map(Node::extent).unwrap_or_default();
-    unknown.branches().iter().map(|branch| KEY + value_bytes(extent(branch))).sum()
-}
-
-/// The deeper a value is, the further its lines are indented.
-fn value_bytes(extent: Extent) -> usize {
-    extent.bytes.saturating_mul(6 + extent.depth / 4)
 }

@@ -6,6 +6,7 @@ mod describe;
 mod entry;
 mod export;
 mod exporter;
+mod footprint;
 mod input;
 mod layout;
 mod listing;

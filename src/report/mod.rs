@@ -3,6 +3,7 @@
 mod diagnostic;
 mod draw;
 mod error;
+mod index;
 mod source;
 mod suggest;
 mod terminal;

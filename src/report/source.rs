@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use super::index::Index;
+
 /// A range of bytes. Every text that we read is limited to less than 4 GiB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
@@ -89,50 +91,17 @@ impl Source {
 
     /// The line around `offset`: its number from 1, and its bytes without the line end.
     pub fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
-        let starts = &self.index().line_starts;
-        let number = starts.partition_point(|&start| start as usize <= offset);
-        let start = starts[number - 1] as usize;
-        let end = starts.get(number).map_or(self.text.len(), |&next| next as usize);
-        (self.skipped.0 + number, start..start + self.text[start..end].trim_end_matches(['\r', '\n']).len())
+        let (before, bytes) = self.index().line_at(self.text.as_bytes(), offset);
+        (self.skipped.0 + before + 1, bytes)
     }
 
     fn characters_before(&self, offset: usize) -> usize {
-        let block = offset / Index::BLOCK;
-        self.index().characters[block] + characters_in(&self.text.as_bytes()[block * Index::BLOCK..offset])
+        self.index().characters_before(self.text.as_bytes(), offset)
     }
 
     fn index(&self) -> &Index {
-        self.index.get_or_init(|| {
-            let mut characters = vec![0];
-            for block in self.text.as_bytes().chunks(Index::BLOCK) {
-                characters.push(characters[characters.len() - 1] + characters_in(block));
-            }
-            Box::new(Index { line_starts: line_starts(&self.text), characters })
-        })
+        self.index.get_or_init(|| Box::new(Index::of(self.text.as_bytes())))
     }
-}
-
-/// Finds a line and column without reading the text again, however many reports point into it.
-struct Index {
-    line_starts: Vec<u32>,
-    /// The characters before each block of bytes.
-    characters: Vec<usize>,
-}
-
-impl Index {
-    const BLOCK: usize = 1024;
-}
-
-/// The characters that start within `bytes` of UTF-8.
-fn characters_in(bytes: &[u8]) -> usize {
-    bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
-}
-
-fn line_starts(text: &str) -> Vec<u32> {
-    let bytes = text.as_bytes();
-    let ends_line =
-        |at: usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-    std::iter::once(0).chain((0..bytes.len()).filter(|&at| ends_line(at)).map(|at| at as u32 + 1)).collect()
 }
 
 /// A span, and the text that it belongs to.

@@ -131,7 +131,7 @@ impl Limit {
             Limit::VariableBytes => format!("the variables would hold more than the limit of {size}"),
             Limit::Steps => format!("the evaluation takes more than the limit of {allowed} steps"),
             Limit::TotalSteps => format!("the work takes more than the limit of {allowed} steps in all"),
-            Limit::MemoryBytes => format!("this would take more than the memory limit of {size}"),
+            Limit::MemoryBytes => format!("more memory is needed than the limit of {size}"),
             Limit::ConfigBytes => format!("the file is larger than the limit of {size}"),
             Limit::ConfigValues => format!("the file holds more than the limit of {allowed} values"),
             #[cfg(feature = "stream")]

@@ -105,7 +105,8 @@ fn fields_as_json_counts_the_errors_that_it_does_not_show() {
 
 #[test]
 fn the_limits_on_memory_and_steps_can_be_changed() {
-    fieldcalc(&["check", "-c", BASIC, "--max-memory", "0"]).failed(2, "memory limit of 0 MiB");
+    fieldcalc(&["check", "-c", BASIC, "--max-memory", "0"])
+        .failed(2, "memory is needed than the limit of 0 MiB");
     let script = "1 + 1; 2 + 2; 3 + 3; 4 + 4";
     assert_eq!(fieldcalc(&["eval", "-p", "--max-steps", "5", script]).failed(1, "5 steps in all"), "2\n4\n");
 }

@@ -97,7 +97,10 @@ fn no_load_or_export_takes_more_memory_than_its_limit() {
                 peak.bytes_max,
                 hungry(1)
             );
-            loaded.unwrap().map_err(|error| assert_limit::<()>(Err(error), "memory limit of 2 MiB")).is_ok()
+            loaded
+                .unwrap()
+                .map_err(|error| assert_limit::<()>(Err(error), "memory is needed than the limit of 2 MiB"))
+                .is_ok()
         };
         let loaded = (4..=30).map(|step| 20 * step * step).take_while(is_loaded).count();
         assert!((1..27).contains(&loaded), "{loaded} sizes of {}", hungry(1));
@@ -108,13 +111,13 @@ fn no_load_or_export_takes_more_memory_than_its_limit() {
 fn data_and_exports_count_against_the_memory_too() {
     let small = || within(|limits| limits.memory_bytes = 1 << 20);
     let fields = |count| Input::text("fields", &HUNGRY[0](count));
-    assert_limit(small().data(fields(3000)).load(), "memory limit");
-    assert_limit(small().config(fields(1000)).config(fields(1000)).load(), "memory limit");
-    assert_limit(small().config(fields(1500)).load().unwrap().export(&Export::new()), "the export of `f");
+    assert_limit(small().data(fields(3000)).load(), "more memory");
+    assert_limit(small().config(fields(1000)).config(fields(1000)).load(), "more memory");
+    assert_limit(small().config(fields(1500)).load().unwrap().export(&Export::new()), "the export: ");
 
     let readers =
         Input::text("readers", &format!("{{{}}}", joined(100, |n| format!(r#""f{n}": {{"Path": "a"}}"#))));
-    assert_limit(small().config(readers).data(Input::text("data", &HUNGRY[3](100))).load(), "memory limit");
+    assert_limit(small().config(readers).data(Input::text("data", &HUNGRY[3](100))).load(), "more memory");
 }
 
 #[test]

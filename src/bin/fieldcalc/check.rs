@@ -27,14 +27,13 @@ impl Check {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form.json = self.json;
         self.load.share_stdin(&self.files)?;
-        let fields = self.load.registry()?;
-        console.warn(fields.warnings())?;
+        let fields = self.load.for_good(console)?;
         if self.load.is_lenient {
             console
                 .tell_errors(fields.fields().map(|field| (field.name(), field.scaled())), "has no value")?;
         }
         for file in &self.files {
-            match script::read(file, &fields).map(|script| fields.check(&script)) {
+            match script::read(file, fields).map(|script| fields.check(&script)) {
                 Ok(Ok(warnings)) => console.warn(&warnings)?,
                 Ok(Err(faults)) => console.refuse(&faults)?,
                 Err(error) => script::report_unread(&error, console)?,

@@ -30,8 +30,7 @@ pub struct Eval {
 impl Eval {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form = self.form;
-        let mut fields = self.load.registry()?;
-        console.warn(fields.warnings())?;
+        let fields = self.load.for_good(console)?;
         let show = if self.why { Console::run_explained } else { Console::run };
         self.sources.into_iter().try_for_each(|source| show(console, fields.start(&Script::new(source))))
     }

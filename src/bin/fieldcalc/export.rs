@@ -41,8 +41,7 @@ impl Export {
         self.load.share_stdin(self.to_layout.as_slice())?;
         let output = self.output.filter(|path| path.as_path() != "-");
         output.as_deref().into_iter().for_each(signals::expect_to_write);
-        let registry = self.load.registry()?;
-        console.warn(registry.warnings())?;
+        let registry = self.load.for_good(console)?;
         let ending = output.as_ref().and_then(|path| path.extension());
         let is_xml =
             self.to.map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == To::Xml);

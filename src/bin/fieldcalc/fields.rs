@@ -23,8 +23,7 @@ pub struct Fields {
 impl Fields {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form.json = self.json;
-        let registry = self.load.registry()?;
-        console.warn(registry.warnings())?;
+        let registry = self.load.for_good(console)?;
         if !self.json {
             return Ok(write_table(console.out(), registry.fields(), usize::MAX)?);
         }

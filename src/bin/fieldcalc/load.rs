@@ -6,6 +6,8 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use fieldcalc::{Diagnostic, Engine, Error, Input, Limits, Loader, Registry};
 
+use crate::console::{Console, Outcome};
+
 const ONE_READER: &str = "only one file can come from standard input";
 
 /// The options as clap reads them, before each layout is paired with its config.
@@ -79,6 +81,13 @@ impl Load {
     /// Reads the files, anew on each call.
     pub fn registry(&self) -> Result<Registry, Error> {
         self.loader.load()
+    }
+
+    /// Reads them for the rest of the run, and shows the warnings. To free a million fields at the end would take a
+    /// quarter as long as to load them.
+    pub fn for_good(&self, console: &mut Console) -> Outcome<&'static mut Registry> {
+        let fields = Box::leak(Box::new(self.registry()?));
+        console.warn(fields.warnings()).map(|()| fields)
     }
 
     /// The same options for another config, without the data and settings that were meant for these.

@@ -93,15 +93,14 @@ impl Map {
             );
             return Err(fault.with_help("name the file of records with -i").into());
         }
-        let fields = self.load.registry()?;
-        console.warn(fields.warnings())?;
+        let fields = self.load.for_good(console)?;
         let mut rows = Rows::open(output)?;
         let (records, progress) = records::open(input, !rows.is_terminal())?;
         let color = console.color;
         let report = |fault: &Diagnostic| {
             progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
         };
-        let result = self.mapper(&fields, input).run(records, &mut rows, report);
+        let result = self.mapper(fields, input).run(records, &mut rows, report);
         progress.finish_and_clear();
 
         let is_whole = result.as_ref().is_ok_and(|summary| !summary.is_stopped());

@@ -25,9 +25,8 @@ impl Run {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form = self.form;
         self.load.share_stdin(std::slice::from_ref(&self.file))?;
-        let mut fields = self.load.registry()?;
-        console.warn(fields.warnings())?;
-        match script::read(&self.file, &fields) {
+        let fields = self.load.for_good(console)?;
+        match script::read(&self.file, fields) {
             Ok(script) => console.run(fields.start(&script)),
             Err(error) => script::report_unread(&error, console),
         }

@@ -104,8 +104,8 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
     if text.trim().is_empty() {
         return Diagnostic::new(ErrorKind::Syntax, "the document is empty").at(source.place(0..0));
     }
-    let line_start: usize =
-        text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    let mut line_starts = text.bytes().zip(1..).filter(|&(byte, _)| byte == b'\n').map(|(_, next)| next);
+    let line_start = error.line().checked_sub(2).and_then(|line| line_starts.nth(line)).unwrap_or(0);
     let offset = if error.is_eof() { text.trim_end().len() } else { line_start + error.column() };
     let offset = text.floor_char_boundary(offset.saturating_sub(1));
     let message = error.to_string();
