@@ -2,15 +2,14 @@
 
 use std::fmt;
 use std::io::Write;
-use std::sync::Arc;
 
 use super::exporter::Exporter;
 use super::layout::Layout;
 use super::open::open_layout;
 use super::{Input, footprint};
-use crate::document::{AtomicFile, Document, Format, Spacing, Tree};
+use crate::document::{AtomicFile, Format};
 use crate::registry::Registry;
-use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
+use crate::report::{Diagnostic, Error, ErrorKind, Faults};
 use crate::value::{Limits, Room};
 
 /// How [`Registry::export`] writes a config. The default is the full form, as JSON.
@@ -55,7 +54,7 @@ impl Export {
 /// A config as text. It displays as that text.
 #[derive(Clone)]
 pub struct Exported {
-    source: Arc<Source>,
+    text: String,
     warnings: Vec<Diagnostic>,
     limits: Limits,
 }
@@ -63,7 +62,7 @@ pub struct Exported {
 impl Exported {
     /// The text, with a line end.
     pub fn text(&self) -> &str {
-        self.source.text()
+        &self.text
     }
 
     /// What the layout has no place for.
@@ -110,26 +109,17 @@ impl Registry {
     pub fn export(&self, options: &Export) -> Result<Exported, Error> {
         let (mut faults, limits) = (Faults::default(), *self.engine().limits());
         let room = Room::new(&limits);
-        footprint::make_room(self, &room)?;
+        footprint::take_registry(self, &room)?;
         let layout = match &options.layout {
             Some(input) => open_layout(input, &room, &mut faults).map(|(layout, _)| layout),
             None if options.compact && options.format == Format::Xml => Some(Layout::own_as_attributes()),
             None => Some(Layout::own()),
         };
-        let tree = match layout {
-            Some(layout) => {
-                let (format, is_compact) = (options.format, options.compact);
-                Exporter { registry: self, format, is_compact, layout: &layout }.document(&mut faults)?
-            }
-            None => Tree::omitted(),
-        };
-        let warnings = faults.finish()?;
-        let spacing = if options.compact { Spacing::None } else { Spacing::Indented };
-        let source = Source::new(Some("export"), tree.render(options.format, spacing)? + "\n");
-        drop(tree);
-        // A form with more words or levels than the one that was loaded may pass a limit.
-        Document::parse(Arc::clone(&source), options.format, &room)
-            .map_err(|fault| fault.about("the export would not load"))?;
-        Ok(Exported { source, warnings, limits })
+        let (format, is_compact) = (options.format, options.compact);
+        let text = layout.map(|layout| {
+            Exporter { registry: self, format, is_compact, layout: &layout, room: &room }.text(&mut faults)
+        });
+        let text = text.transpose()?.unwrap_or_default();
+        Ok(Exported { text, warnings: faults.finish()?, limits })
     }
 }

@@ -2,49 +2,80 @@
 
 use super::describe::{Describer, flag};
 use super::entry::{Entry, Key};
+use super::footprint;
 use super::layout::Layout;
 use super::listing::{MARKS_OF_A_FIELD, Top};
-use crate::document::{Branch, Format, Path, Tree};
+use crate::document::{Branch, Format, Path, Size, Spacing, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults};
+use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
-use crate::value::{Limit, Value};
+use crate::value::{Limit, Room, Value};
 
 pub(super) struct Exporter<'a> {
     pub registry: &'a Registry,
     pub format: Format,
     pub is_compact: bool,
     pub layout: &'a Layout,
+    pub room: &'a Room<'a>,
+}
+
+/// What the fields that have been written add up to.
+struct Written {
+    /// All their values, and the depth of the deepest.
+    size: Size,
+    padding: usize,
+    /// The keys that the layout has no place for, and that no warning has named.
+    unplaced: Vec<Key>,
 }
 
 impl Exporter<'_> {
-    pub fn document(&self, faults: &mut Faults) -> Result<Tree, Mismatch> {
-        let Some(path) = &self.layout.fields else { return self.own_document(faults) };
+    pub fn text(&self, faults: &mut Faults) -> Result<String, Mismatch> {
+        let mut written = Written {
+            size: Size { values: 0, depth: 0 },
+            padding: self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?,
+            unplaced: Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
+        };
+        let (frame, mut fields, mut halt) = (self.frame(faults)?, self.registry.declarations(), None);
+        let mut supply = |bytes| {
+            let next = fields.next().filter(|_| halt.is_none());
+            let made = next.map(|(field, value)| self.field(field, &value, bytes, &mut written, faults));
+            made.and_then(|made| made.map_err(|fault| halt = Some(fault)).ok()).unwrap_or_default()
+        };
+        let spacing = if self.is_compact { Spacing::None } else { Spacing::Indented };
+        let text = frame.render(self.format, spacing, Some(&mut supply))? + "\n";
+        halt.map_or(Ok(()), Err)?;
+        let Size { values, depth } = frame.size(written.size.depth);
+        self.check_loads(Limit::ConfigBytes, text.len())?;
+        self.check_loads(Limit::ConfigValues, values + written.size.values)?;
+        self.check_loads(Limit::Nesting, depth)?;
+        Ok(text)
+    }
+
+    /// The document, with each field left for later.
+    fn frame(&self, faults: &mut Faults) -> Result<Tree, Mismatch> {
+        let Some(path) = &self.layout.fields else { return self.own_frame() };
         let path = match path.steps() {
             [] if self.is_xml() => Path::parse("Fields/Field"),
             [_] if self.is_xml() => Path::parse(&format!("Config/{path}")),
             _ => path.clone(),
         };
-        let mode = self.registry.stated_mode();
-        let has_top = path.steps().first().is_some_and(|step| step.index().is_none());
-        if mode == Some(true) && !has_top {
+        if self.registry.stated_mode() == Some(true) && self.scaled().is_none() {
             let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
             faults.push(warning.with_help("ask for scaled values when you load the result"));
         }
-        let scaled = mode.filter(|_| has_top);
-        let mut tree = self.fields(scaled, faults)?.nested(path.steps());
+        let mut tree = self.fields().nested(path.steps());
         let mut scaled_path = Path::default();
         if self.is_xml() {
             scaled_path.push(path.steps()[0].text());
         }
         scaled_path.push("@Scaled");
-        tree.merge(flag(scaled).nested(scaled_path.steps()));
+        tree.merge(flag(self.scaled()).nested(scaled_path.steps()));
         Ok(tree)
     }
 
-    fn own_document(&self, faults: &mut Faults) -> Result<Tree, Mismatch> {
-        let scaled = self.registry.stated_mode();
+    fn own_frame(&self) -> Result<Tree, Mismatch> {
         let (schema, unknown): (Vec<Branch>, Vec<Branch>) = self
             .registry
             .stored()
@@ -53,7 +84,7 @@ impl Exporter<'_> {
             .iter()
             .cloned()
             .partition(|branch| branch.key == "$schema");
-        let mut fields = self.fields(scaled, faults)?;
+        let mut fields = self.fields();
         if self.is_xml() && !self.is_keyed() {
             fields = Tree::object([("Field", fields)]);
         }
@@ -62,8 +93,12 @@ impl Exporter<'_> {
             && unknown.is_empty()
             && !fields.branches().iter().any(|branch| Top::reserves(&branch.key));
         let schema = schema.into_iter().next().map(|branch| branch.tree).unwrap_or_default();
-        let mut top =
-            Top { schema, scaled: flag(scaled), unknown: Tree::of_branches(unknown), ..Top::default() };
+        let mut top = Top {
+            schema,
+            scaled: flag(self.scaled()),
+            unknown: Tree::of_branches(unknown),
+            ..Top::default()
+        };
         if !is_unwrapped {
             top.fields = std::mem::take(&mut fields);
         }
@@ -77,39 +112,63 @@ impl Exporter<'_> {
     }
 
     /// A list of the fields, or an object of their names.
-    fn fields(&self, scaled: Option<bool>, faults: &mut Faults) -> Result<Tree, Mismatch> {
-        let custom = self.registry.engine().custom_types();
-        let describer = Describer { layout: self.layout, custom, is_compact: self.is_compact, scaled };
-        let mut unplaced: Vec<Key> =
-            Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect();
-        let mut padding = self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?;
-        let (mut items, mut members) = (Vec::new(), Vec::new());
-        for (field, value) in self.registry.declarations() {
-            let entry = match describer.entry(field, &value) {
-                Ok(entry) => entry,
-                Err(fault) => {
-                    faults.push(fault);
-                    continue;
-                }
-            };
-            for key in unplaced.extract_if(.., |key| !entry[*key].is_omitted()) {
-                let message =
-                    format!("the layout has no place for `{}`, which {} has", key.name(), cited(&field.name));
-                faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
-            }
-            padding = self.check_padding(padding.saturating_add(self.layout.padding(&entry)))?;
-            match self.is_keyed() {
-                true => members.push(Branch::child(&*field.name, keyed(entry, &value, self.layout)?)),
-                false => items.push(self.layout.item.write(&entry)?),
-            }
+    fn fields(&self) -> Tree {
+        let fields = self.registry.declarations();
+        match self.is_keyed() {
+            true => Tree::object(fields.map(|(field, _)| (&*field.name, Tree::later()))),
+            false => Tree::list(fields.map(|_| Tree::later())),
         }
-        Ok(if self.is_keyed() { Tree::of_branches(members) } else { Tree::list(items) })
+    }
+
+    /// The field that follows `bytes` of text. `Err` ends the export, where a fault of the field alone does not.
+    fn field(
+        &self,
+        field: &Declaration,
+        value: &Value,
+        bytes: usize,
+        written: &mut Written,
+        faults: &mut Faults,
+    ) -> Result<Tree, Mismatch> {
+        self.check_loads(Limit::ConfigBytes, bytes)?;
+        footprint::check_field(field, value, bytes, self.room)?;
+        let custom = self.registry.engine().custom_types();
+        let describer =
+            Describer { layout: self.layout, custom, is_compact: self.is_compact, scaled: self.scaled() };
+        let Ok(entry) = describer.entry(field, value).map_err(|fault| faults.push(fault)) else {
+            return Ok(Tree::omitted());
+        };
+        for key in written.unplaced.extract_if(.., |key| !entry[*key].is_omitted()) {
+            let message =
+                format!("the layout has no place for `{}`, which {} has", key.name(), cited(&field.name));
+            faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
+        }
+        written.padding = self.check_padding(written.padding.saturating_add(self.layout.padding(&entry)))?;
+        let tree =
+            if self.is_keyed() { keyed(entry, value, self.layout) } else { self.layout.item.write(&entry) }?;
+        let Size { values, depth } = tree.size(0);
+        written.size = Size { values: written.size.values + values, depth: written.size.depth.max(depth) };
+        Ok(tree)
+    }
+
+    /// A form with more words or levels than the one that was loaded may pass a limit.
+    fn check_loads(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
+        self.room.limits.check(limit, amount).map_err(|fault| fault.about("the export would not load"))
     }
 
     /// A high index in a layout asks for that many empty items, so they are counted before they are made.
     fn check_padding(&self, items: usize) -> Result<usize, Diagnostic> {
-        let checked = self.registry.engine().limits().check(Limit::ConfigValues, items);
+        let checked = self.room.limits.check(Limit::ConfigValues, items);
         checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
+    }
+
+    /// What the document's `Scaled` says. Only an object at the top has a place for it.
+    fn scaled(&self) -> Option<bool> {
+        let has_top = match self.layout.fields.as_ref().map(Path::steps) {
+            None => true,
+            Some([] | [_]) if self.is_xml() => true,
+            Some(steps) => steps.first().is_some_and(|step| step.index().is_none()),
+        };
+        self.registry.stated_mode().filter(|_| has_top)
     }
 
     fn is_xml(&self) -> bool {

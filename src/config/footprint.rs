@@ -1,4 +1,4 @@
-//! About how much memory an export takes, told before anything is built.
+//! About how much memory an export takes, told before each part is built.
 
 use crate::document::{Branch, Node, Tree};
 use crate::registry::Registry;
@@ -6,40 +6,38 @@ use crate::report::Halt;
 use crate::schema::Declaration;
 use crate::value::{Extent, Room, Value};
 
-/// A field with its name, type and value, and each further key, as a tree and then as text.
-const FIELD: usize = 750;
+/// A key with its value, as a tree and then as text.
 const KEY: usize = 250;
+/// The place that the document holds for a field.
+const PLACE: usize = 100;
 
-/// Counts the registry itself, and refuses an export that would not fit beside it.
-pub(super) fn make_room(registry: &Registry, room: &Room<'_>) -> Halt<()> {
-    let stored = registry.stored();
-    let mut held: usize = stored.files.iter().map(|file| file.source.text().len()).sum();
-    let mut written = kept_bytes(&stored.unknown);
-    for (field, value) in registry.declarations() {
-        held += field.footprint(room.limits) + value.extent().bytes;
-        written += written_bytes(field, &value);
-    }
-    room.take(held).and_then(|()| room.check(written)).map_err(|limit| limit.about("the export"))
+/// Counts the registry itself, and the document that its fields are written into.
+pub(super) fn take_registry(registry: &Registry, room: &Room<'_>) -> Halt<()> {
+    let bytes =
+        registry.footprint() + PLACE * registry.fields().len() + kept_bytes(&registry.stored().unknown);
+    room.take(bytes).map_err(|limit| limit.about("the export"))
 }
 
-fn written_bytes(field: &Declaration, value: &Value) -> usize {
+/// Refuses a field that would not fit beside the text before it, which has room to grow.
+pub(super) fn check_field(
+    field: &Declaration,
+    value: &Value,
+    text_before: usize,
+    room: &Room<'_>,
+) -> Halt<()> {
     let formula = field.formula.as_ref().map(|formula| formula.source.text());
-    let texts = [field.unit.as_deref(), field.description.as_deref(), formula].into_iter().flatten();
+    let texts = [Some(&*field.name), field.unit.as_deref(), field.description.as_deref(), formula];
     let steps = field.stored.paths().iter().flat_map(|path| path.steps()).map(|step| step.text());
-    let markers = field.missing.iter().map(|marker| KEY + value_bytes(marker.extent()));
-    let keys = texts.chain(steps).map(|text| KEY + text_bytes(text)).chain(markers);
+    let texts = texts.into_iter().flatten().chain(steps).map(|text| Extent { bytes: text.len(), depth: 0 });
+    let extents = field.missing.iter().chain([value]).map(Value::extent).chain(texts);
     let unknown = field.stored.extras().map_or(0, |extras| kept_bytes(&extras.unknown));
-    let own = FIELD + text_bytes(&field.name) + value_bytes(value.extent());
-    own + KEY * field.factors.all().len() + keys.sum::<usize>() + unknown
+    let bytes = extents.map(|extent| KEY + value_bytes(extent)).sum::<usize>() + unknown;
+    room.check(2 * text_before + bytes).map_err(|limit| limit.about("the export"))
 }
 
 fn kept_bytes(unknown: &Tree) -> usize {
     let extent = |branch: &Branch| branch.tree.node().map(Node::extent).unwrap_or_default();
     unknown.branches().iter().map(|branch| 2 * KEY + value_bytes(extent(branch))).sum()
-}
-
-fn text_bytes(text: &str) -> usize {
-    value_bytes(Extent { bytes: text.len(), depth: 0 })
 }
 
 /// The deeper a value is, the further its lines are indented.

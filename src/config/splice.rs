@@ -146,7 +146,7 @@ impl Editor<'_> {
         let format = self.listing.document.format;
         Ok(match key {
             Some(key) => Branch::child(key, tree.clone()).render(format),
-            None => tree.render(format, Spacing::OneLine),
+            None => tree.render(format, Spacing::OneLine, None),
         }?)
     }
 

@@ -9,6 +9,7 @@ pub(crate) mod loose;
 mod node;
 mod parsed;
 mod path;
+mod render;
 mod tree;
 #[cfg(feature = "xml")]
 mod xml;
@@ -25,5 +26,6 @@ pub(crate) use node::{Fragment, Scalar};
 pub use parsed::Format;
 pub(crate) use parsed::{Document, Kind, Role};
 pub(crate) use path::{Path, Step};
+pub(crate) use render::{Spacing, Supply};
 pub use tree::Tree;
-pub(crate) use tree::{Branch, Spacing};
+pub(crate) use tree::{Branch, Size};

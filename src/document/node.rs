@@ -200,6 +200,11 @@ impl<'a> Node<'a> {
         self.parts().fold(Extent::empty(own), |extent, part| extent.with(key_bytes(part), part.extent()))
     }
 
+    /// How many values it is, with all its parts.
+    pub(crate) fn values(self) -> usize {
+        (self.entry().end - self.index) as usize
+    }
+
     /// About the memory that making that value takes: each text and each key is an allocation too.
     pub(crate) fn footprint(self) -> usize {
         const TEXT: usize = 32;

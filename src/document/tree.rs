@@ -2,8 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{Format, Fragment, Kind, Node, Role, Scalar, Step, json, xml};
-use crate::report::Diagnostic;
+use super::{Fragment, Kind, Node, Role, Scalar, Step};
 use crate::value::Value;
 
 /// One value to write, as JSON or as XML. The default is [`omitted`](Tree::omitted).
@@ -24,6 +23,15 @@ pub(super) enum Shape {
     SelfDescribing(Box<Tree>),
     /// A value that was read, and is written back as it was.
     Kept(Fragment),
+    /// A value that is made only when the writer comes to it, so that a long document is never a tree all at once.
+    Later,
+}
+
+/// What the limits on a document count.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub values: usize,
+    pub depth: usize,
 }
 
 /// One member of an object.
@@ -32,22 +40,6 @@ pub(crate) struct Branch {
     pub key: String,
     pub role: Role,
     pub tree: Tree,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Spacing {
-    None,
-    OneLine,
-    Indented,
-}
-
-impl Spacing {
-    pub(super) fn break_line(self, out: &mut String, depth: usize) {
-        if self == Spacing::Indented {
-            out.push('\n');
-            out.extend(std::iter::repeat_n("  ", depth));
-        }
-    }
 }
 
 impl Tree {
@@ -84,6 +76,10 @@ impl Tree {
 
     pub(crate) fn of_branches(branches: Vec<Branch>) -> Tree {
         Tree(Shape::Object(branches))
+    }
+
+    pub(crate) fn later() -> Tree {
+        Tree(Shape::Later)
     }
 
     pub(crate) fn self_describing(self) -> Tree {
@@ -128,12 +124,29 @@ impl Tree {
     pub(crate) fn is_empty(&self) -> bool {
         match &self.0 {
             Shape::Omitted | Shape::Null => true,
-            Shape::Literal(_) => false,
+            Shape::Literal(_) | Shape::Later => false,
             Shape::Text(text) => text.is_empty(),
             Shape::List(items) => items.is_empty(),
             Shape::Object(branches) => branches.is_empty(),
             Shape::SelfDescribing(inner) => inner.is_empty(),
             Shape::Kept(fragment) => Tree::copied(fragment.node()).is_empty(),
+        }
+    }
+
+    /// The size, where each [`later`](Tree::later) is `later_depth` deep and its values are counted apart.
+    pub(crate) fn size(&self, later_depth: usize) -> Size {
+        let add = |sum: Size, part: &Tree| {
+            let Size { values, depth } = part.size(later_depth);
+            Size { values: sum.values + values, depth: sum.depth.max(depth + 1) }
+        };
+        let empty = Size { values: 1, depth: 1 };
+        match &self.0 {
+            Shape::List(items) => items.iter().fold(empty, add),
+            Shape::Object(branches) => branches.iter().map(|branch| &branch.tree).fold(empty, add),
+            Shape::SelfDescribing(inner) => inner.size(later_depth),
+            Shape::Kept(kept) => Size { values: kept.node().values(), depth: kept.node().extent().depth },
+            Shape::Later => Size { values: 0, depth: later_depth },
+            _ => Size { values: 1, depth: 0 },
         }
     }
 
@@ -220,21 +233,6 @@ impl Tree {
     fn into_content(self) -> Tree {
         Tree::of_branches(vec![Branch { key: Role::CONTENT_KEY.to_owned(), role: Role::Content, tree: self }])
     }
-
-    /// The tree as it replaces a JSON value, or the text of an element or attribute if it can be that.
-    pub(crate) fn render_in_place(&self, format: Format) -> Option<String> {
-        match format {
-            Format::Json => Some(json::write(self, Spacing::OneLine)),
-            Format::Xml => xml::write_text(self),
-        }
-    }
-
-    pub(crate) fn render(&self, format: Format, spacing: Spacing) -> Result<String, Diagnostic> {
-        match format {
-            Format::Json => Ok(json::write(self, spacing)),
-            Format::Xml => xml::write(self, spacing),
-        }
-    }
 }
 
 /// A value as [`Value::json`] writes it.
@@ -262,17 +260,5 @@ impl Branch {
     /// `tree` under the key of `member`.
     pub fn like(member: Node<'_>, tree: Tree) -> Branch {
         Branch { key: member.key().to_owned(), role: member.role(), tree }
-    }
-
-    /// The branch on one line, to stand inside an existing document.
-    pub fn render(&self, format: Format) -> Result<String, Diagnostic> {
-        match format {
-            Format::Json => Ok(format!(
-                "{}: {}",
-                Value::from(&*self.key).json(),
-                json::write(&self.tree, Spacing::OneLine)
-            )),
-            Format::Xml => xml::write_branch(self),
-        }
     }
 }

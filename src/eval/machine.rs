@@ -170,7 +170,13 @@ impl Machine<'_, '_> {
 
     #[inline]
     fn field(&mut self, frame: Frame<'_>, node: NodeId, index: usize, view: View) -> Flow {
-        let value = match self.world.schema.read(self.world.slots, index, view) {
+        let mut steps = 0;
+        let value = match self.world.schema.read_counting(self.world.slots, index, view, &mut steps) {
+            _ if steps > 0
+                && let Err(limit) = self.budget.spend(steps) =>
+            {
+                return Err(limit.at(frame.checked.place(node)).into());
+            }
             Value::Error(error) => self.came_through(frame, node, index, error)?,
             Value::Null => {
                 self.last_null = Some((index, frame.checked.tree[node].span));

@@ -55,7 +55,7 @@ impl Registry {
         let whole = || program.checked.source.place(program.checked.tree[program.checked.root].span);
         let value = result.unwrap_or_else(|fault| fault.about(name::cited(field.name())).at(whole()).into());
         // The compiled path counts nothing as it runs.
-        let steps = budget.spent().saturating_add(2 + program.checked.tree.len() / 4);
+        let steps = budget.spent().saturating_add(8 + program.checked.tree.len() / 4);
         self.spend(steps);
         self.store(index, value);
     }

@@ -40,6 +40,14 @@ impl Registry {
             .map(|field| (&*field.slot.declaration, field.raw()))
     }
 
+    /// About the memory that the fields take, with their values and their files.
+    pub(crate) fn footprint(&self) -> usize {
+        let limits = self.engine().limits();
+        let files = self.stored().files.iter().map(|file| file.source.text().len());
+        let fields = self.declarations().map(|(field, value)| field.footprint(limits) + value.extent().bytes);
+        files.chain(fields).sum()
+    }
+
     pub(crate) fn stored(&self) -> &StoredConfig {
         &self.model.stored
     }

@@ -20,7 +20,7 @@ use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
 use crate::value::{Budget, Value};
 
 /// A result is printed or kept, which costs more than the copy that a step stands for.
-const RESULT_BYTES_PER_STEP: usize = 4;
+const RESULT_BYTES_PER_STEP: usize = 2;
 
 impl Registry {
     /// Runs a script, and gives the result of each statement that has one. The fields, variables and functions

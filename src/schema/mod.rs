@@ -73,10 +73,16 @@ impl Schema {
     /// A field's value in one of its views.
     #[inline]
     pub fn read(&self, slots: &Slots, index: usize, view: View) -> Value {
+        self.read_counting(slots, index, view, &mut 0)
+    }
+
+    /// The same, and sets `steps` where the value is scaled on fractions.
+    #[inline]
+    pub fn read_counting(&self, slots: &Slots, index: usize, view: View, steps: &mut usize) -> Value {
         let field = &self.fields[index];
         match (view, &field.scaling) {
             (View::Raw, _) => field.raw(slots),
-            (View::Scaled, Some(Ok(scaling))) => scaling.value(field, self, slots),
+            (View::Scaled, Some(Ok(scaling))) => scaling.value(field, self, slots, steps),
             (View::Scaled, Some(Err(fault))) => fault.clone().into(),
             _ => field.reading(slots),
         }

@@ -158,10 +158,12 @@ impl Scaling {
     }
 
     #[inline]
-    pub fn value(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Value {
+    pub fn value(&self, field: &Slot, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
         let reading = |index| slots.words[Slot::word_at(index)];
         match (self.word(reading(field.index), reading), self.word_type()) {
-            (FAULT, _) | (_, None) => self.exactly(field, schema, slots).unwrap_or_else(|absent| absent),
+            (FAULT, _) | (_, None) => {
+                self.exactly(field, schema, slots, steps).unwrap_or_else(|absent| absent)
+            }
             (word, Some(tag)) => value_of(word, tag),
         }
     }

@@ -110,12 +110,12 @@ pub trait Spec: Send + Sync {
 
     /// Writes indented JSON.
     fn write_json(&self, value: &Self::Value) -> Result<String, Error> {
-        Ok(self.write(value)?.render(Format::Json, Spacing::Indented)?)
+        Ok(self.write(value)?.render(Format::Json, Spacing::Indented, None)?)
     }
 
     /// Writes indented XML. Name the root element with [`at`](Spec::at).
     fn write_xml(&self, value: &Self::Value) -> Result<String, Error> {
-        Ok(self.write(value)?.render(Format::Xml, Spacing::Indented)?)
+        Ok(self.write(value)?.render(Format::Xml, Spacing::Indented, None)?)
     }
 }
 

@@ -1,7 +1,7 @@
 //! All that is settled before the first record, and that every thread shares.
 
 use std::collections::HashSet;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::bytes::is_line_end;
 use super::csv::{Dialect, Header};
@@ -14,17 +14,17 @@ use super::spares::Spares;
 use super::{Failure, reports};
 use crate::document::loose::DecimalMark;
 use crate::document::{Path, comparable};
-use crate::registry::records::{Origin, Sheet, Sources};
+use crate::registry::records::{Input, Origin, Sheet, Sources};
 use crate::report::{Diagnostic, Faults};
 
 /// The first well-formed record, which gives a header, is looked for in this many chunks.
 const MOST_PEEKED: usize = 64;
 
 pub struct Job {
-    pub sources: Sources,
+    pub sources: Arc<Sources>,
     pub sheet: Sheet,
-    /// The sheet, compiled again for the types that records turned out to have.
-    pub tuned: OnceLock<Sheet>,
+    /// The sheet, compiled again for the types that records turned out to have, if that can help.
+    pub tuned: Option<OnceLock<Sheet>>,
     pub options: Options,
     pub syntax: Syntax,
     /// For each input of the sheet.
@@ -49,7 +49,12 @@ pub struct Binding {
 }
 
 impl Job {
-    pub fn new(sources: &Sources, sheet: Sheet, options: &Options, feed: &mut Feed) -> Result<Job, Failure> {
+    pub fn new(
+        sources: &Arc<Sources>,
+        sheet: Sheet,
+        options: &Options,
+        feed: &mut Feed,
+    ) -> Result<Job, Failure> {
         let format = options.to.unwrap_or(feed.format);
         let header = feed.header.take();
         let (syntax, tokens, layout) = match &header {
@@ -57,14 +62,15 @@ impl Job {
             None => for_json(&sheet, options, format, feed)?,
         };
         let binding = |(input, tokens)| Binding { tokens, quick: Quick::of(sheet.field(input)) };
+        let is_untyped = |input: &Input| matches!(input.origin, Origin::Undeclared(_) | Origin::BuiltIn(_));
         let mut job = Job {
-            sources: sources.clone(),
+            sources: Arc::clone(sources),
             bindings: tokens.into_iter().enumerate().map(binding).collect(),
             warnings: Vec::from_iter(feed.warning.take()),
             options: options.clone(),
             spares: feed.spares(),
+            tuned: sheet.inputs.iter().any(is_untyped).then(OnceLock::new),
             sheet,
-            tuned: OnceLock::new(),
             syntax,
             layout,
         };

@@ -21,7 +21,7 @@ use crate::report::Diagnostic;
 #[derive(Clone, Debug)]
 #[must_use = "a mapper does nothing until `run`"]
 pub struct Mapper {
-    sources: Sources,
+    sources: Arc<Sources>,
     options: Options,
 }
 
@@ -30,14 +30,14 @@ impl Mapper {
     pub fn new(fields: &Registry, columns: impl IntoIterator<Item = impl Into<String>>) -> Mapper {
         let columns = columns.into_iter().map(Into::into).collect();
         Mapper {
-            sources: Sources { fields: fields.clone(), columns, filter: None },
+            sources: Arc::new(Sources { fields: fields.clone(), columns, filter: None }),
             options: Options { name: "<input>".to_owned(), ..Options::default() },
         }
     }
 
     /// Writes only the records for which `condition` is true. It can use the columns.
     pub fn filter(mut self, condition: impl Into<String>) -> Mapper {
-        self.sources.filter = Some(condition.into());
+        Arc::make_mut(&mut self.sources).filter = Some(condition.into());
         self
     }
 
@@ -105,13 +105,16 @@ impl Mapper {
         mut output: impl Write,
         mut report: impl FnMut(&Diagnostic),
     ) -> Result<Summary, Failure> {
+        let sheets = self.sources.room_for_sheets().map_err(|limit| Failure::Refused(limit.into()))?;
         let sheet = self.sources.compile(&Default::default()).map_err(Failure::Refused)?;
         sheet.warnings.iter().for_each(&mut report);
         let mut feed = Feed::open(Box::new(input), &self.options, &sheet)?;
-        let job = Arc::new(Job::new(&self.sources, sheet, &self.options, &mut feed)?);
+        let job = Job::new(&self.sources, sheet, &self.options, &mut feed)?;
+        // Where memory is short, speed gives way. A worker copies only the values, which are less than half a sheet.
+        let job = Arc::new(Job { tuned: job.tuned.filter(|_| sheets > 2), ..job });
         let mut tally = Tally::start(&job, &mut output, &mut report)?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
-        pool::run(&job, feed, threads.map_or(1, usize::from), &mut tally)?;
+        pool::run(&job, feed, threads.map_or(1, usize::from).min(2 * sheets - 1), &mut tally)?;
         tally.finish()
     }
 }

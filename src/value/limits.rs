@@ -28,7 +28,7 @@ pub struct Limits {
     /// The steps of one evaluation. Work on text and lists costs steps by its size. Default: 50 million.
     pub steps: usize,
     /// The steps of all statements of one script, and of all derived fields that one load or one change computes.
-    /// Default: 250 million. It is never less than `steps`.
+    /// Default: 200 million. It is never less than `steps`.
     pub total_steps: usize,
     /// The bytes of one config or data document. Default: 256 MiB. At most 2 GiB.
     pub config_bytes: usize,
@@ -48,7 +48,7 @@ impl Default for Limits {
             value_bytes: 64 * MIB,
             variable_bytes: 512 * MIB,
             steps: 50_000_000,
-            total_steps: 250_000_000,
+            total_steps: 200_000_000,
             config_bytes: 256 * MIB,
             config_values: 16_000_000,
             memory_bytes: 1750 * MIB,
@@ -137,6 +137,11 @@ impl Limit {
             #[cfg(feature = "stream")]
             Limit::RecordBytes => format!("the record is larger than the limit of {size}"),
         };
-        Diagnostic::new(ErrorKind::Limit, message)
+        let help = match self {
+            Limit::MemoryBytes => Some("`--max-memory` raises it, as does `Limits::memory_bytes`"),
+            Limit::TotalSteps => Some("`--max-steps` raises it, as does `Limits::total_steps`"),
+            _ => None,
+        };
+        Diagnostic::new(ErrorKind::Limit, message).with_help_if(help.map(str::to_owned))
     }
 }

@@ -46,6 +46,12 @@ impl Ratio {
         Some(f64::from(sign) * quotient as f64 * f64::from_bits(u64::from(1023 - shift) << 52))
     }
 
+    /// About what it cost to work this out, and to round it. Long multiplication grows with the square.
+    pub fn steps(&self) -> usize {
+        let words = ((self.numerator.bits() + self.denominator.bits()) / 64) as usize;
+        100 + 4 * words + words * words / 64
+    }
+
     pub fn abs(self) -> Ratio {
         Ratio { numerator: self.numerator.into_parts().1.into(), ..self }
     }

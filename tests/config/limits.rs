@@ -61,6 +61,42 @@ fn an_export_past_a_limit_is_refused() {
     assert!(refusal(fields.export(&fieldcalc::Export::new())).contains("limit of 128"));
 }
 
+#[test]
+fn an_export_loads_within_the_limits_that_let_it_be_written() {
+    let config = r#"{"A": [[1, 2], {"k": [3, 4]}], "B": {"Val": 2, "Multiplier": 0.5, "note": [[5, 6], 7]}}"#;
+    let changes: [fn(&mut Limits, usize); 3] = [
+        |limits, most| limits.config_values = most,
+        |limits, most| limits.nesting = most,
+        |limits, most| limits.config_bytes = 20 * most,
+    ];
+    for (change, &format) in changes.iter().flat_map(|change| FORMATS.iter().map(move |it| (change, it))) {
+        let mut refusals = 0;
+        for loader in (1..60).map(|most| within(|limits| change(limits, most))) {
+            let Ok(fields) = loader.clone().config(Input::text("config", config)).load() else { continue };
+            match fields.export(&Export::new().format(format)) {
+                Ok(export) => drop(loader.config(Input::text("export", export.text())).load().unwrap()),
+                refused => {
+                    assert_limit(refused, "the export would not load");
+                    refusals += 1;
+                }
+            }
+        }
+        assert!((1..40).contains(&refusals), "{refusals} refusals");
+    }
+}
+
+#[test]
+fn an_export_takes_little_more_memory_than_its_text() {
+    let fields = load(&HUNGRY[1](2000));
+    for &format in FORMATS {
+        let mut bytes = 0;
+        let peak = allocation_counter::measure(|| {
+            bytes = fields.export(&Export::new().format(format)).unwrap().text().len();
+        });
+        assert!(peak.bytes_max as usize <= 4 * bytes, "{} for {bytes}", peak.bytes_max);
+    }
+}
+
 /// Each gives a config that takes more memory the higher the count is.
 const HUNGRY: [fn(usize) -> String; 11] = [
     |count| format!("{{{}}}", joined(count, |n| format!(r#""f{n}": 1"#))),
@@ -128,6 +164,34 @@ fn derived_fields_share_a_total_of_steps() {
     let fields = loader.config(Input::text("config", &config)).load().unwrap();
     assert_eq!(show(&fields, "f0"), "16000 int");
     assert!(value(&fields, "f19").to_string().contains("limit of 20000 steps in all"));
+}
+
+#[test]
+fn scaling_by_many_digits_costs_steps() {
+    let config = format!(
+        r#"{{"Short": {{"Val": 3, "Multiplier": 0.7}}, "Long": {{"Val": 3, "Multiplier": 0.{}}}}}"#,
+        "7".repeat(900)
+    );
+    let fields = within(|limits| limits.steps = 1000).config(Input::text("config", &config)).load().unwrap();
+    assert_eq!(show(&fields, "len(map([1, 2, 3], x => scaled(Short)))"), "3 int");
+    assert_eq!(show(&fields, "scaled(Long)"), "2.3333333333333335 float");
+    assert!(value(&fields, "map([1, 2, 3], x => scaled(Long))").to_string().contains("limit of 1000 steps"));
+}
+
+#[cfg(feature = "stream")]
+#[test]
+fn a_stream_counts_its_copies_of_the_fields() {
+    let map = |count| {
+        let loader = within(|limits| limits.memory_bytes = 1 << 20);
+        let fields = loader.config(Input::text("fields", &HUNGRY[0](count))).load().unwrap();
+        let (mapper, mut rows) = (fieldcalc::stream::Mapper::new(&fields, ["f1 + x"]), Vec::new());
+        let records = std::io::Cursor::new("{\"f1\": 2, \"x\": 3}\n".repeat(100));
+        mapper.run(records, &mut rows, |_| {}).map(|_| String::from_utf8(rows).unwrap())
+    };
+    for count in [10, 1000] {
+        assert_eq!(map(count).unwrap(), "{\"f1 + x\":5}\n".repeat(100));
+    }
+    assert!(map(1500).unwrap_err().to_string().contains("a stream over these fields: more memory"));
 }
 
 #[test]

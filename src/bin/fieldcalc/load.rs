@@ -41,7 +41,7 @@ struct Flags {
     /// The memory that loading or exporting may take [default: 1750]
     #[arg(long, value_name = "MIB")]
     max_memory: Option<usize>,
-    /// The steps of one evaluation, and of a whole script [default: 50000000 and 250000000]
+    /// The steps of one evaluation, and of a whole script [default: 50000000 and 200000000]
     #[arg(long, value_name = "N")]
     max_steps: Option<usize>,
 }

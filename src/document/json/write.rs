@@ -3,21 +3,22 @@
 use std::collections::HashSet;
 
 use crate::document::tree::Shape;
-use crate::document::{Branch, Role, Spacing, Tree};
+use crate::document::{Branch, Role, Spacing, Supply, Tree};
 use crate::value::write_json_string;
 
-pub fn write(tree: &Tree, spacing: Spacing) -> String {
-    let mut writer = Writer { out: String::new(), spacing };
+pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> String {
+    let mut writer = Writer { out: String::new(), spacing, supply };
     writer.value(tree, 0);
     writer.out
 }
 
-struct Writer {
+struct Writer<'a> {
     out: String,
     spacing: Spacing,
+    supply: Supply<'a>,
 }
 
-impl Writer {
+impl Writer<'_> {
     fn value(&mut self, tree: &Tree, depth: usize) {
         match &tree.0 {
             Shape::Omitted | Shape::Null => self.out.push_str("null"),
@@ -25,6 +26,10 @@ impl Writer {
             Shape::Text(text) => self.string(text),
             Shape::SelfDescribing(inner) => self.value(inner, depth),
             Shape::Kept(fragment) => self.value(&Tree::copied(fragment.node()), depth),
+            Shape::Later => {
+                let made = self.supply.as_mut().map(|supply| supply(self.out.len()));
+                self.value(&made.unwrap_or_default(), depth)
+            }
             Shape::List(items) => {
                 self.group(['[', ']'], items, depth, |writer, item| writer.value(item, depth + 1))
             }
@@ -52,7 +57,7 @@ impl Writer {
         });
     }
 
-    fn group<T>(&mut self, brackets: [char; 2], parts: &[T], depth: usize, write: impl Fn(&mut Writer, &T)) {
+    fn group<T>(&mut self, brackets: [char; 2], parts: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {
         self.out.push(brackets[0]);
         for (index, part) in parts.iter().enumerate() {
             self.out.push_str(if index > 0 { "," } else { "" });

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::parsed::Builder;
-use super::{Branch, Spacing, Tree};
+use super::{Branch, Spacing, Supply, Tree};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::value::Room;
 
@@ -19,7 +19,7 @@ pub(super) fn anchors(_: &str, _: &str, start: u32) -> Vec<(u32, u32)> {
     vec![(0, start)]
 }
 
-pub(super) fn write(_: &Tree, _: Spacing) -> Result<String, Diagnostic> {
+pub(super) fn write(_: &Tree, _: Spacing, _: Supply<'_>) -> Result<String, Diagnostic> {
     Err(unavailable())
 }
 

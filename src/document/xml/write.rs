@@ -1,17 +1,15 @@
 //! Writes a tree as XML that reads back as the same tree.
 
-use quick_xml::escape::{escape, partial_escape};
-
 use super::{MARKS, SCHEMA_INSTANCE};
 use crate::document::tree::Shape;
-use crate::document::{Branch, Role, Scalar, Spacing, Tree};
+use crate::document::{Branch, Role, Scalar, Spacing, Supply, Tree};
 use crate::report::{Diagnostic, ErrorKind, is_unprintable};
 use crate::value::Value;
 
 /// The name of an element that has none of its own.
 const ITEM: &str = "item";
 
-pub fn write(tree: &Tree, spacing: Spacing) -> Result<String, Diagnostic> {
+pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> Result<String, Diagnostic> {
     let root = match &tree.0 {
         Shape::Object(branches)
             if let [root] = &branches[..]
@@ -27,11 +25,13 @@ pub fn write(tree: &Tree, spacing: Spacing) -> Result<String, Diagnostic> {
             .with_help("start the path with the name of the root"));
         }
     };
-    let mut writer = Writer::new(spacing);
+    let mut writer = Writer { supply, ..Writer::new(spacing) };
     writer.element(&root.key, &root.tree, Context { depth: 0, marks_kinds: false });
-    let declaration =
-        if spacing == Spacing::Indented { r#"<?xml version="1.0" encoding="UTF-8"?>"# } else { "" };
-    Ok(format!("{declaration}{}", writer.finish()))
+    let mut text = writer.finish();
+    if spacing == Spacing::Indented {
+        text.insert_str(0, r#"<?xml version="1.0" encoding="UTF-8"?>"#);
+    }
+    Ok(text)
 }
 
 /// One child, to stand inside an existing document.
@@ -44,13 +44,14 @@ pub fn write_branch(branch: &Branch) -> Result<String, Diagnostic> {
 /// A scalar that needs no mark, to stand in an existing element or attribute.
 pub fn write_text(tree: &Tree) -> Option<String> {
     let mut writer = Writer::new(Spacing::OneLine);
-    writer.escaped(&escape(plain_text(tree, false)?), |_| true);
+    writer.escaped(&plain_text(tree, false)?, true);
     Some(writer.out)
 }
 
-struct Writer {
+struct Writer<'a> {
     out: String,
     spacing: Spacing,
+    supply: Supply<'a>,
     uses_marks: bool,
     uses_nil: bool,
 }
@@ -62,9 +63,13 @@ struct Context {
     marks_kinds: bool,
 }
 
-impl Writer {
-    fn new(spacing: Spacing) -> Writer {
-        Writer { out: String::new(), spacing, uses_marks: false, uses_nil: false }
+impl Writer<'_> {
+    fn new(spacing: Spacing) -> Self {
+        Writer { out: String::new(), spacing, supply: None, uses_marks: false, uses_nil: false }
+    }
+
+    fn later(&mut self) -> Tree {
+        self.supply.as_mut().map(|supply| supply(self.out.len())).unwrap_or_default()
     }
 
     /// Declares, on the first element, the namespaces that were used.
@@ -88,6 +93,14 @@ impl Writer {
             Shape::Kept(kept) => {
                 self.child(key, &Tree::copied(kept.node()), Context { marks_kinds: true, ..context })
             }
+            Shape::Later => {
+                let made = self.later();
+                self.child(key, &made, context)
+            }
+            Shape::List(items) if matches!(items[..], [Tree(Shape::Later)]) => {
+                let made = Tree::list([self.later()]);
+                self.child(key, &made, context)
+            }
             Shape::List(items)
                 if items.len() > 1 || !(context.marks_kinds || items.iter().any(may_be_list)) =>
             {
@@ -102,6 +115,10 @@ impl Writer {
         match &tree.0 {
             Shape::SelfDescribing(inner) => return self.element(key, inner, marking),
             Shape::Kept(kept) => return self.element(key, &Tree::copied(kept.node()), marking),
+            Shape::Later => {
+                let made = self.later();
+                return self.element(key, &made, context);
+            }
             _ => {}
         }
         let name = self.start_tag(key, context);
@@ -170,7 +187,7 @@ impl Writer {
             }
         };
         let tag_end = self.end_start_tag();
-        self.escaped(&partial_escape(&text), |c| c != '\n' && c != '\t');
+        self.escaped(&text, false);
         tag_end
     }
 
@@ -196,16 +213,24 @@ impl Writer {
 
     fn attribute(&mut self, name: &str, text: &str) {
         self.out.extend([" ", name, "=\""]);
-        self.escaped(&escape(text), |_| true);
+        self.escaped(text, true);
         self.out.push('"');
     }
 
-    /// Writes the control characters that a parser would change, or a terminal obey, as references.
-    fn escaped(&mut self, text: &str, needs_reference: impl Fn(char) -> bool) {
+    /// Writes markup, and the control characters that a parser would change or a terminal obey, as references.
+    fn escaped(&mut self, text: &str, is_attribute: bool) {
         for c in text.chars() {
-            match is_unprintable(c) && needs_reference(c) {
-                true => self.out.push_str(&format!("&#{};", u32::from(c))),
-                false => self.out.push(c),
+            match c {
+                '<' => self.out.push_str("&lt;"),
+                '>' => self.out.push_str("&gt;"),
+                '&' => self.out.push_str("&amp;"),
+                '"' if is_attribute => self.out.push_str("&quot;"),
+                '\'' if is_attribute => self.out.push_str("&apos;"),
+                '\n' | '\t' if !is_attribute => self.out.push(c),
+                _ if is_unprintable(c) => {
+                    self.out.extend(["&#", itoa::Buffer::new().format(u32::from(c)), ";"])
+                }
+                _ => self.out.push(c),
             }
         }
     }

@@ -10,12 +10,21 @@ use crate::registry::{Registry, graph};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
 use crate::schema::{Declaration, Role, Typing};
 use crate::syntax::{Head, Kind, NodeId, Parser, Statement, Tree};
-use crate::value::{Tag, TypeSet, Value, name};
+use crate::value::{Room, Tag, TypeSet, Value, name};
 
 /// The type that most records give a name which no config has.
 pub(crate) type Usual = HashMap<Arc<str>, Tag>;
 
 impl Sources {
+    /// How many sheets fit in memory beside the fields. Each has a copy of the schema, and of all values.
+    pub fn room_for_sheets(&self) -> Result<usize, Diagnostic> {
+        const FIELD: usize = 400;
+        let room = Room::new(self.fields.engine().limits());
+        let sheet = FIELD * self.fields.model.schema.fields.len().max(1);
+        let fits = room.take(self.fields.footprint()).and_then(|()| room.check(sheet));
+        fits.map(|()| room.left() / sheet).map_err(|limit| limit.about("a stream over these fields"))
+    }
+
     /// Checks and compiles the texts. `usual` only chooses what the compiled path expects: the names stay `any`
     /// to the checker, so results are the same, and a value of another type goes to the general evaluator.
     pub fn compile(&self, usual: &Usual) -> Result<Sheet, Error> {

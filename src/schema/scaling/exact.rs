@@ -12,13 +12,20 @@ const WIDEST_EXPONENT: i128 = 3000;
 
 impl Scaling {
     /// `Err` is the null or error that stands in for a result.
-    pub(super) fn exactly(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Value, Value> {
+    pub(super) fn exactly(
+        &self,
+        field: &Slot,
+        schema: &Schema,
+        slots: &Slots,
+        steps: &mut usize,
+    ) -> Result<Value, Value> {
         let raw = field.reading(slots);
         let written =
             self.written.as_ref().filter(|(float, _)| matches!(raw, Value::Float(raw) if raw == *float));
         let digits = written.map_or_else(|| digits_of(&raw, field), |(_, digits)| Ok(digits.clone()))?;
         let line = self.line(field, schema, slots)?;
         let scaled = Ratio::from(&digits) * line.slope + line.offset;
+        *steps = scaled.steps();
         let to = self.result(raw.tag());
         let result = match to {
             Tag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),

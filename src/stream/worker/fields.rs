@@ -18,11 +18,13 @@ impl Worker<'_> {
     /// Every input is stored anew, so that nothing is left of the record before.
     #[inline]
     pub(super) fn read_fields(&mut self, record: &Record<'_>) {
-        if self.poll.count(&self.sheet) {
+        if self.poll.count(&self.sheet)
+            && let Some(tuned) = &self.job.tuned
+        {
             let tune = || {
                 self.job.sources.compile(&self.poll.usual(&self.sheet)).unwrap_or_else(|_| self.sheet.clone())
             };
-            self.sheet = self.job.tuned.get_or_init(tune).clone();
+            self.sheet = tuned.get_or_init(tune).clone();
         }
         let (chunk, mark) = (record.chunk(), record.within.chunk.mark);
         self.batch.has_sound_record = true;
