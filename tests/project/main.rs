@@ -1,6 +1,6 @@
-//! What holds for the project as a whole: its layers, its manual and its released formats.
+//! What holds for the project as a whole: its architecture, its manual and its released formats.
 
-mod layers;
+mod architecture;
 #[cfg(unix)]
 mod manual;
 mod released;

@@ -1,11 +1,12 @@
-//! Imports run one way between the folders of `src`, in the order that the architecture page lists them.
+//! The architecture page matches the tree: its folders, the one way that imports run between them, and its excerpts.
 
 use std::collections::BTreeSet;
 use std::fs;
 
+const PAGE: &str = include_str!("../../docs/architecture.md");
+
 fn layers() -> Vec<&'static str> {
-    let page = include_str!("../../docs/architecture.md");
-    page.lines().filter_map(|line| Some(line.strip_prefix("| `src/")?.split_once('/')?.0)).collect()
+    PAGE.lines().filter_map(|line| Some(line.strip_prefix("| `src/")?.split_once('/')?.0)).collect()
 }
 
 #[test]
@@ -32,4 +33,17 @@ fn each_folder_imports_only_from_those_above_it() {
         }
     }
     assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
+}
+
+#[test]
+fn each_excerpt_stands_in_the_source() {
+    let unspaced = |text: &str| text.split_whitespace().collect::<String>();
+    let files = ["src", "examples"].into_iter().flat_map(|folder| crate::files(folder, "rs"));
+    let source: String = files.map(|(_, text)| unspaced(&text)).collect();
+    let excerpts =
+        Vec::from_iter(PAGE.split("```rust").skip(1).map(|rest| rest.split_once("```").unwrap().0));
+    assert!(!excerpts.is_empty());
+    for excerpt in excerpts {
+        assert!(source.contains(&unspaced(excerpt)), "{excerpt}");
+    }
 }
