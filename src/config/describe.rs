@@ -38,7 +38,14 @@ impl Describer<'_> {
             None => {
                 let is_typed = declared.is_some_and(tells_kind) && self.layout.path_of(Key::Type).is_some();
                 let tree = value_tree(field, value)?;
-                entry[Key::Val] = if is_typed { tree } else { tree.self_describing() };
+                // An element with attributes and no text has no reading.
+                let is_own_text =
+                    || self.layout.path_of(Key::Val).is_some_and(|path| path.steps().is_empty());
+                entry[Key::Val] = if is_typed && !(tree.is_empty() && is_own_text()) {
+                    tree
+                } else {
+                    tree.self_describing()
+                };
             }
         }
         for factor in field.factors.all().iter().filter(|factor| !is_idle(factor, field)) {

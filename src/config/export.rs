@@ -6,7 +6,7 @@ use std::io::Write;
 use super::exporter::Exporter;
 use super::layout::Layout;
 use super::open::open_layout;
-use super::{Input, footprint};
+use super::{Input, footprint, read_back};
 use crate::document::{AtomicFile, Format};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
@@ -65,7 +65,7 @@ impl Exported {
         &self.text
     }
 
-    /// What the layout has no place for.
+    /// What the layout has no place for, or would not read back.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -110,16 +110,22 @@ impl Registry {
         let (mut faults, limits) = (Faults::default(), *self.engine().limits());
         let room = Room::new(&limits);
         footprint::take_registry(self, &room)?;
-        let layout = match &options.layout {
-            Some(input) => open_layout(input, &room, &mut faults).map(|(layout, _)| layout),
-            None if options.compact && options.format == Format::Xml => Some(Layout::own_as_attributes()),
-            None => Some(Layout::own()),
+        let foreign = options.layout.as_ref().map(|input| open_layout(input, &room, &mut faults));
+        let (layout, file) = match foreign {
+            Some(opened) => opened.unzip(),
+            None if options.compact && options.format == Format::Xml => {
+                (Some(Layout::own_as_attributes()), None)
+            }
+            None => (Some(Layout::own()), None),
         };
         let (format, is_compact) = (options.format, options.compact);
         let text = layout.map(|layout| {
             Exporter { registry: self, format, is_compact, layout: &layout, room: &room }.text(&mut faults)
         });
-        let text = text.transpose()?.unwrap_or_default();
-        Ok(Exported { text, warnings: faults.finish()?, limits })
+        let (text, mut warnings) = (text.transpose()?.unwrap_or_default(), faults.finish()?);
+        if let Some(file) = file.filter(|_| warnings.is_empty()) {
+            warnings.extend(read_back::through_layout(self, &text, &file.source, &room));
+        }
+        Ok(Exported { text, warnings, limits })
     }
 }

@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::listing::{MARKS_OF_A_FIELD, Top};
 use crate::document::{Branch, Format, Path, Size, Spacing, Tree};
 use crate::registry::Registry;
-use crate::report::{Diagnostic, ErrorKind, Faults};
+use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
@@ -57,6 +57,7 @@ impl Exporter<'_> {
     fn frame(&self, faults: &mut Faults) -> Result<Tree, Mismatch> {
         let Some(path) = &self.layout.fields else { return self.own_frame() };
         let path = match path.steps() {
+            [] if self.is_xml() && self.is_keyed() => Path::parse("Fields"),
             [] if self.is_xml() => Path::parse("Fields/Field"),
             [_] if self.is_xml() => Path::parse(&format!("Config/{path}")),
             _ => path.clone(),
@@ -64,6 +65,11 @@ impl Exporter<'_> {
         if self.registry.stated_mode() == Some(true) && self.scaled().is_none() {
             let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
             faults.push(warning.with_help("ask for scaled values when you load the result"));
+        }
+        if let Some(lost) = self.registry.stored().unknown.branches().iter().find(|it| it.key != "$schema") {
+            let message =
+                format!("the layout has no place for `{}`, at the top of the config", abridged(&lost.key));
+            faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
         }
         let mut tree = self.fields().nested(path.steps());
         let mut scaled_path = Path::default();

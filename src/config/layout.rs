@@ -87,11 +87,15 @@ impl Layout {
                 |path: &Path| path.to_string().trim_start_matches('@').eq_ignore_ascii_case(&own.to_string());
             stated.iter().flatten().flatten().any(same)
         };
+        // An item that is a list has no keys.
+        let is_position = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_some());
+        let is_row = stated[Key::Name as usize].iter().flatten().any(is_position)
+            && stated.iter().flatten().flatten().all(is_position);
         let spellings = |(key, paths): (Key, &Option<Vec<Path>>)| match paths {
             Some(paths) => Spellings { paths: paths.clone(), are_synonyms: false },
             None => {
                 let mut own = key.spellings();
-                own.paths.retain(|path| key == Key::Name || !is_taken(path));
+                own.paths.retain(|path| key == Key::Name || !(is_taken(path) || is_row));
                 own
             }
         };

@@ -13,6 +13,7 @@ mod listing;
 mod loader;
 mod merge;
 mod open;
+mod read_back;
 mod save;
 mod settings;
 mod splice;

@@ -1,6 +1,5 @@
 //! Writes what changed back into the config that it came from.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use super::describe::Describer;
 use super::entry::Key;
 use super::export::replace;
 use super::open::open_config;
+use super::read_back::{by_name, first_lost, formula};
 use super::splice::{Change, splice};
 use super::{Export, Input, Loader};
 use crate::document::Format;
@@ -150,27 +150,11 @@ fn inputs(file: &StoredFile) -> (Input, Option<Input>) {
     (Input::of_source(Arc::clone(&file.source)), file.layout.clone().map(Input::of_source))
 }
 
-fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value)> {
-    registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
-}
-
-fn formula(field: &Declaration) -> Option<&str> {
-    field.formula.as_ref().map(|formula| formula.source.text())
-}
-
 fn check_reads_back(changes: &[Change<'_>], after: &Registry, path: &Path) -> Result<(), Error> {
-    let after = by_name(after);
-    let is_lost = |change: &&Change<'_>| {
-        after.get(&*change.field.name).is_none_or(|(field, value)| {
-            formula(field) != formula(change.field) || (field.formula.is_none() && *value != change.value)
-        })
-    };
-    changes.iter().find(is_lost).map_or(Ok(()), |lost| {
-        let message = format!(
-            "nothing was saved: {} would not load back from {}",
-            cited(&lost.field.name),
-            path.display()
-        );
+    let changed = changes.iter().map(|change| (change.field, change.value.clone()));
+    first_lost(changed, after).map_or(Ok(()), |lost| {
+        let message =
+            format!("nothing was saved: {} would not load back from {}", cited(&lost.name), path.display());
         Err(refusal(message, "save to another file"))
     })
 }

@@ -53,9 +53,19 @@ pub(super) fn splice(
     Ok(editor.finish())
 }
 
-/// XML in ASCII alone. What a legacy encoding holds beyond that depends on who reads it.
+/// XML whose values are in ASCII alone, since what a legacy encoding holds beyond that depends on who reads it. A
+/// name cannot hold a reference.
 fn with_references(xml: &str) -> String {
-    xml.chars().map(|c| if c.is_ascii() { c.to_string() } else { format!("&#{};", u32::from(c)) }).collect()
+    let (mut is_in_tag, mut is_quoted) = (false, false);
+    let spelled = xml.chars().map(|c| {
+        match c {
+            '<' | '>' => is_in_tag = c == '<',
+            '"' => is_quoted ^= is_in_tag,
+            _ => {}
+        }
+        if c.is_ascii() || (is_in_tag && !is_quoted) { c.to_string() } else { format!("&#{};", u32::from(c)) }
+    });
+    spelled.collect()
 }
 
 fn changeable_part(mut whole: Entry) -> Entry {

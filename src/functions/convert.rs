@@ -89,7 +89,7 @@ pub(super) fn functions() -> Vec<Function> {
             }),
         Function::new("duration(x)", &[T::STRING | T::NUMBER | T::DURATION], T::DURATION)
             .doc(
-                "A span from text such as `1h30m` or `PT90M`, or from seconds.",
+                "A span from text such as `1h30m` or `PT90M`, or from a number of seconds.",
                 "duration('PT90M')",
                 "1h 30m duration",
             )

@@ -21,8 +21,8 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 /// No date is longer.
 const LONGEST: usize = 80;
 
-/// Each way to read `text`: `03/04/2024` has two, and `4 March 2024 2:30 pm` has one. A weekday must be the right one.
-pub(super) fn iso_readings(text: &str) -> Vec<String> {
+/// Each way to read `text`, and whether its weekday agrees. `03/04/2024` has two, and `4 March 2024 2:30 pm` has one.
+pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
     if text.len() > LONGEST {
         return Vec::new();
     }
@@ -50,7 +50,7 @@ pub(super) fn iso_readings(text: &str) -> Vec<String> {
         let month = position(month, &MONTHS).or_else(|| month.parse().ok())?;
         let date = format!("{year}-{month:02}-{:02}", number(day)?);
         let weekday = date.parse::<Date>().ok()?.weekday().to_monday_one_offset() as usize;
-        weekdays.iter().all(|word| position(word, &WEEKDAYS) == Some(weekday)).then(|| date + &clock)
+        Some((date + &clock, weekdays.iter().all(|word| position(word, &WEEKDAYS) == Some(weekday))))
     };
     orders.into_iter().filter_map(spell).collect()
 }

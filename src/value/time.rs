@@ -29,8 +29,9 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
     if let Some(instant) = iso_timestamp(text) {
         return Ok(instant);
     }
+    let spellings = date::iso_readings(text);
     let readings: Vec<Timestamp> =
-        date::iso_readings(text).iter().filter_map(|iso| iso_timestamp(iso)).collect();
+        spellings.iter().filter(|(_, agrees)| *agrees).filter_map(|(iso, _)| iso_timestamp(iso)).collect();
     let fault = match readings[..] {
         [only] => return Ok(only),
         [one, other] if one == other => return Ok(one),
@@ -49,12 +50,23 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
                 Timestamp::MAX
             ),
         ),
+        _ if !spellings.is_empty() && spellings.iter().all(|(_, agrees)| !agrees) => Diagnostic::new(
+            ErrorKind::Invalid,
+            format!("'{}' is not a timestamp: its date falls on another weekday", abridged(text)),
+        ),
         _ => unreadable(text, "timestamp"),
     };
     Err(fault.with_help(HOW_TO_WRITE))
 }
 
 fn iso_timestamp(text: &str) -> Option<Timestamp> {
+    // RFC 3339 allows any number of places, and jiff nine.
+    if let Some((start, rest)) = text.split_once('.')
+        && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
+    {
+        let cut = iso_timestamp(&[start, ".", &rest[..9], &rest[places..]].concat())?;
+        return cut.checked_add(SignedDuration::from_nanos((rest.as_bytes()[9] >= b'5').into())).ok();
+    }
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
         // A `!` demands that the zone is checked against the offset.
@@ -65,7 +77,10 @@ fn iso_timestamp(text: &str) -> Option<Timestamp> {
     let time = pieces.time().unwrap_or(civil::Time::midnight());
     let instant = offset.to_timestamp(pieces.date().to_datetime(time)).ok()?;
     // jiff takes second 60 for 59 in any minute, but a leap second ends a day.
-    let is_leap = time.second() == 59 && text.split(':').nth(2).is_some_and(|rest| rest.starts_with("60"));
+    let is_leap = time.second() == 59
+        && text
+            .split_once(['T', 't', ' '])
+            .is_some_and(|(_, clock)| clock.replace(':', "").get(4..6) == Some("60"));
     let utc = Offset::UTC.to_datetime(instant);
     (!is_leap || (utc.hour(), utc.minute()) == (23, 59)).then_some(instant)
 }

@@ -44,3 +44,14 @@ fn a_value_that_would_be_lost_is_refused() {
     fields.run("Any = timestamp('2024-03-01')").unwrap();
     assert!(refusal(fields.export(&Export::new())).contains("would not load back as a timestamp"));
 }
+
+#[test]
+fn a_list_without_a_reading_stays_so() {
+    let fields = load(
+        r#"{"L": {"Type": "list<int>", "Val": -1, "Missing": -1}, "M": {"Type": "list<int>", "Val": [-1], "Missing": -1}}"#,
+    );
+    for &format in FORMATS {
+        let again = load(fields.export(&Export::new().format(format)).unwrap().text());
+        assert_eq!(show(&again, "[L, M]"), "[null, [-1]] list");
+    }
+}

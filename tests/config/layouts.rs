@@ -121,3 +121,42 @@ fn a_slip_in_a_layout_gets_a_warning() {
     let warnings = warnings(&through(r#"{"Val": "readng"}"#, document).unwrap());
     assert!(warnings.len() == 1 && warnings[0].ends_with("looks for `Val` under `readng`)"), "{warnings:?}");
 }
+
+#[test]
+fn odd_layouts_read_back_what_they_write() {
+    let own_text = r#"{"Fields": "tags/tag", "Name": "@n", "Val": ""}"#;
+    for (layout, config) in [
+        (r#"{"Fields": "tags/tag", "Name": "@n", "Type": "@t", "Val": ""}"#, r#"{"a": ""}"#),
+        (own_text, r#"{"a": " on "}"#),
+        (r#"{"Fields": "", "Name": null}"#, r#"{"a": 1, "b": 2}"#),
+        (r#"{"Fields": "rows", "Name": "0", "Val": "1", "Type": "2"}"#, r#"{"a": 1, "b": 2}"#),
+    ] {
+        for &format in FORMATS {
+            let options = Export::new().format(format).layout(Input::text("layout", layout));
+            let export = load(config).export(&options).unwrap();
+            assert!(export.warnings().is_empty(), "{export:?}");
+            assert_eq!(value(&through(layout, export.text()).unwrap(), "a"), value(&load(config), "a"));
+        }
+    }
+}
+
+#[test]
+fn what_a_layout_would_lose_gets_a_warning() {
+    for (layout, config, words) in [
+        (r#"{"Fields": "", "Name": null}"#, r#"{"Fields": {"Scaled": true, "b": 2}}"#, "`Scaled` is lost"),
+        (r#"{"Fields": "points"}"#, r#"{"Fields": {"a": 1}, "site": "x"}"#, "no place for `site`"),
+        (
+            r#"{"Fields": "rows", "Name": "0", "Val": "1"}"#,
+            r#"{"a": {"Val": 1, "Unit": "V"}}"#,
+            "no place for `Unit`",
+        ),
+        (
+            r#"{"Fields": "rows", "Name": "0", "Val": "1"}"#,
+            r#"{"a": {"Val": 1, "x": 2}}"#,
+            "does not load back",
+        ),
+    ] {
+        let export = written(&load(config), layout, Format::Json).unwrap();
+        assert!(export.warnings().iter().any(|warning| warning.message().contains(words)), "{export:?}");
+    }
+}

@@ -179,7 +179,13 @@ fn a_time_is_never_guessed() {
     accepts("timestamp", "2024-03-01T00:00:00Z timestamp", &[r#""20240301""#, r#""Friday, 03/01/2024""#]);
     accepts("timestamp", "1972-09-27T00:01:41Z timestamp", &[r#""86400101""#, "86400101"]);
     accepts("timestamp", "2016-12-31T23:59:59Z timestamp", &[r#""2017-01-01T00:59:60+01:00""#]);
+    accepts(
+        "timestamp",
+        "2024-03-01T12:00:01Z timestamp",
+        &[r#""2024-03-01T12:00:00.9999999995Z""#, r#""2024-03-01T13:00:01.00000000049+01:00""#],
+    );
     refuses("timestamp", "two readings", &[r#""202403011200""#]);
+    refuses("timestamp", "another weekday", &[r#""Mon, 01 Mar 2024""#]);
     refuses(
         "timestamp",
         "not a timestamp",
@@ -187,6 +193,7 @@ fn a_time_is_never_guessed() {
             r#""20240230""#,
             r#""Monday 1 March 2024""#,
             r#""2024-03-01T12:00:60Z""#,
+            r#""20240301T120060Z""#,
             r#""2024-03-01T12:00:00+25:00""#,
             r#""2024-03-01T12:00:00+02:00[!America/New_York]""#,
         ],

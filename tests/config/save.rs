@@ -112,6 +112,15 @@ fn xml_in_a_legacy_encoding_gets_references() {
 }
 
 #[test]
+#[cfg(feature = "xml")]
+fn a_name_in_legacy_xml_is_written_in_its_encoding() {
+    let (_folder, path, mut fields) = on_disk("<?xml version='1.0' encoding='ISO-8859-1'?><c><a>1</a></c>");
+    fields.run("Höhe := 'ö'").unwrap();
+    fields.save().unwrap();
+    assert!(std::fs::read(&path).unwrap().ends_with(b"<H\xf6he><Expr>'&#246;'</Expr></H\xf6he></c>"));
+}
+
+#[test]
 fn a_value_that_would_load_back_as_another_type_is_refused() {
     for script in ["A = 1.10d", "A = [0.1d]", "A = {at: [timestamp(0)]}"] {
         let (_folder, _, mut fields) = on_disk(r#"{"A": null, "B": {"Type": "list<decimal>"}}"#);

@@ -162,6 +162,18 @@ fn a_duration_follows_the_decimal_mark() {
 }
 
 #[test]
+fn seconds_settle_the_decimal_mark_as_numbers_do() {
+    let [spans, instants] =
+        ["duration", "timestamp"].map(|it| with(&format!(r#"{{"x": {{"Type": "{it}"}}}}"#), &["x"]));
+    assert_eq!(run(&spans, "x;y\n1.500;a\n1,5;b\n").clean(), xs(&["\"PT25M\"", "\"PT1.5S\""]));
+    assert!(run(&spans, "x;y\n1.500;a\n").report().contains("two readings"));
+    assert_eq!(
+        run(&instants, "x;y\n86400,5;a\n25.03.2024;b\n").clean(),
+        xs(&["\"1970-01-02T00:00:00.5Z\"", "\"2024-03-25T00:00:00Z\""])
+    );
+}
+
+#[test]
 fn a_kept_column_in_another_case_is_replaced_only_by_its_own_name() {
     let kept = |column| run(&bare(&[column]).keep(true), "mW,Site\n5,a\n").clean();
     assert_eq!(kept("MW = mW * 2"), "{\"mW\":5,\"Site\":\"a\",\"MW\":10}\n");

@@ -93,6 +93,19 @@ fn a_signal_says_so_and_leaves_only_the_old_file() {
 }
 
 #[test]
+fn an_input_that_ends_with_the_signal_is_not_taken_for_whole() {
+    let folder = folder();
+    for _ in 0..5 {
+        let mut child = writing(&folder, "");
+        // Stopped, it meets the signal and the end of its input at once.
+        ["STOP", "TERM"].into_iter().for_each(|signal| send(signal, &child));
+        child.stdin = None;
+        send("CONT", &child);
+        assert_eq!((child.wait().unwrap().signal(), &*old(&folder)), (Some(15), OLD));
+    }
+}
+
+#[test]
 fn a_hang_up_that_is_ignored_stays_so() {
     let folder = folder();
     let child = writing(&folder, "trap '' HUP;");

@@ -28,9 +28,10 @@ impl Check {
         console.form.json = self.json;
         self.load.share_stdin(&self.files)?;
         let fields = self.load.for_good(console)?;
-        if self.load.is_lenient {
-            console
-                .tell_errors(fields.fields().map(|field| (field.name(), field.scaled())), "has no value")?;
+        let values = || fields.fields().map(|field| (field.name(), field.scaled()));
+        let has_bad_fields = self.load.is_lenient && values().any(|(_, value)| value.is_error());
+        if has_bad_fields {
+            console.tell_errors(values(), "has no value")?;
         }
         for file in &self.files {
             match script::read(file, fields).map(|script| fields.check(&script)) {
@@ -39,7 +40,7 @@ impl Check {
                 Err(error) => script::report_unread(&error, console)?,
             }
         }
-        if console.has_failed || !io::stderr().is_terminal() {
+        if console.has_failed || has_bad_fields || !io::stderr().is_terminal() {
             return Ok(());
         }
         let (fields, scripts) =

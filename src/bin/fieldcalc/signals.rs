@@ -3,22 +3,38 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use fieldcalc::AtomicFile;
 
 /// A signal waits for this lock, so whatever is done under it is done whole.
 static PENDING: Mutex<Pending> = Mutex::new(Pending { path: None, file: None });
 static INTERRUPTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+/// The signal that has arrived, or 0. Its handler sets this, before any thread wakes.
+static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 struct Pending {
     path: Option<PathBuf>,
     file: Option<AtomicFile>,
 }
 
+/// Whoever gets here first after a signal ends the program. Ctrl-C also ends the command that feeds a pipe, and that
+/// end of the input must not pass for the true one.
 fn pending() -> MutexGuard<'static, Pending> {
-    PENDING.lock().unwrap_or_else(PoisonError::into_inner)
+    use signal_hook::low_level::{emulate_default_handler, signal_name};
+
+    let mut pending = PENDING.lock().unwrap_or_else(PoisonError::into_inner);
+    if let signal @ 1.. = ARRIVED.load(Ordering::SeqCst) as i32 {
+        pending.file = None;
+        if let Some(path) = &pending.path {
+            let (name, cause) = (path.to_string_lossy(), signal_name(signal).unwrap_or("a signal"));
+            let state = if path.exists() { "is unchanged" } else { "was not written" };
+            let _ = writeln!(io::stderr(), "stopped by {cause}; {} {state}", fieldcalc::printable(&name));
+        }
+        let _ = emulate_default_handler(signal);
+    }
+    pending
 }
 
 /// From now on, Ctrl-C only sets this flag.
@@ -89,20 +105,8 @@ fn watch() {}
 /// Starts the thread that takes the signals. If that fails, they end the program as they always do.
 #[cfg(unix)]
 fn watch() {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
     use signal_hook::iterator::Signals;
-    use signal_hook::low_level::{emulate_default_handler, signal_name};
-
-    fn end(signal: i32) {
-        let mut pending = pending();
-        pending.file = None;
-        if let Some(path) = &pending.path {
-            let (name, cause) = (path.to_string_lossy(), signal_name(signal).unwrap_or("a signal"));
-            let state = if path.exists() { "is unchanged" } else { "was not written" };
-            let _ = writeln!(io::stderr(), "stopped by {cause}; {} {state}", fieldcalc::printable(&name));
-        }
-        let _ = emulate_default_handler(signal);
-    }
 
     /// `nohup` must keep its effect. Only Linux tells which signals are ignored, so elsewhere a hang-up may be.
     fn ignored() -> Option<u64> {
@@ -112,16 +116,18 @@ fn watch() {
 
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
+        // Past a limit on the size of files, the write fails and is reported as a full disk is.
         let Ok(mut signals) = Signals::new([SIGXFSZ]) else { return };
         let handle = signals.handle();
-        // Past a limit on the size of files, the write fails and is reported as a full disk is.
-        let take = move || signals.forever().filter(|&signal| signal != SIGXFSZ).for_each(end);
+        let take = move || signals.forever().for_each(|_| drop(pending()));
         if std::thread::Builder::new().spawn(take).is_ok() {
             let ignored = ignored().unwrap_or(1 << (SIGHUP - 1));
             let interrupt = INTERRUPTED.get().is_none().then_some(SIGINT);
-            for signal in [SIGHUP, SIGTERM].into_iter().chain(interrupt) {
+            for signal in [SIGHUP, SIGQUIT, SIGTERM].into_iter().chain(interrupt) {
                 if ignored >> (signal - 1) & 1 == 0 {
-                    let _ = handle.add_signal(signal);
+                    let noted =
+                        signal_hook::flag::register_usize(signal, Arc::clone(&ARRIVED), signal as usize);
+                    let _ = noted.and_then(|_| handle.add_signal(signal));
                 }
             }
         }

@@ -114,7 +114,12 @@ impl<'a> Reading<'a> {
                 time::timestamp_from_digits(digits).map(Value::Timestamp)
             }
             (Member::Timestamp, Scalar::Text(text) | Scalar::Bare(text)) => {
-                time::parse_timestamp(text).map(Value::Timestamp)
+                let has_separator = self.mark == Some(DecimalMark::Comma) && text.contains(['.', ',']);
+                match self.digits(scalar).filter(|_| has_separator) {
+                    Some(Ok(digits)) => time::timestamp_from_digits(&digits),
+                    _ => time::parse_timestamp(text),
+                }
+                .map(Value::Timestamp)
             }
             (Member::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 let seconds =

@@ -24,7 +24,9 @@ impl Reading<'_> {
         let is_lone_item = node.is_xml() && matches!(members, [Member::List(_)]) && !node.is_empty_element();
         let inner = if members.contains(&Member::Record) { node } else { node.content() };
         match (inner.scalar(), members) {
-            (Some(scalar), _) if !is_lone_item || scalar == Scalar::Null => {
+            (Some(scalar), _)
+                if !is_lone_item || scalar == Scalar::Null || self.missing.contains(&self.marker(scalar)) =>
+            {
                 notes.scalar = Some(scalar);
                 self.scalar(scalar).map_err(|fault| fault.at(inner.place()))
             }

@@ -122,7 +122,7 @@ impl Writer<'_> {
             _ => {}
         }
         let name = self.start_tag(key, context);
-        let inner = Context { depth: context.depth + 1, ..context };
+        let (inner, spacing) = (Context { depth: context.depth + 1, ..context }, self.spacing);
         let tag_end = match &tree.0 {
             Shape::List(items) => {
                 self.mark("kind", "list");
@@ -135,12 +135,13 @@ impl Writer<'_> {
         };
         if self.out.len() == tag_end {
             self.out.insert(tag_end - 1, '/');
-            return;
+        } else {
+            if self.out.ends_with('>') {
+                self.spacing.break_line(&mut self.out, context.depth);
+            }
+            self.out.extend(["</", name, ">"]);
         }
-        if self.out.ends_with('>') {
-            self.spacing.break_line(&mut self.out, context.depth);
-        }
-        self.out.extend(["</", name, ">"]);
+        self.spacing = spacing;
     }
 
     /// Writes attributes, text and children, and gives the offset after the start tag.
@@ -158,7 +159,11 @@ impl Writer<'_> {
             self.mark("kind", "record");
         }
         let tag_end = match content {
-            Some(content) => self.text(content, context),
+            Some(content) => {
+                // Until this element ends, indentation would be part of its text.
+                self.spacing = Spacing::None;
+                self.text(content, context)
+            }
             None => self.end_start_tag(),
         };
         children.iter().for_each(|branch| self.child(&branch.key, &branch.tree, context));

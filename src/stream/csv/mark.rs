@@ -3,6 +3,7 @@
 use super::{Dialect, Header};
 use crate::document::loose::{DecimalMark, plain_digits};
 use crate::registry::records::Sheet;
+use crate::schema::Slot;
 use crate::stream::input::{Chunk, Content};
 use crate::stream::token::{Kind, Token};
 use crate::value::TypeSet;
@@ -17,6 +18,11 @@ pub enum Evidence {
     Shows(DecimalMark),
     /// It is a number under either mark, but not the same one: `1.234`.
     Ambiguous,
+}
+
+/// Whether the decimal mark bears on the cells of a field. Times may be given in seconds.
+pub fn has_mark(field: &Slot) -> bool {
+    field.declared.types().overlaps(TypeSet::NUMBER | TypeSet::DURATION | TypeSet::TIMESTAMP)
 }
 
 pub fn evidence(cell: &str) -> Evidence {
@@ -70,7 +76,7 @@ impl Probe {
         let mut is_number = vec![None; header.names.len()];
         for input in 0..sheet.inputs.len() {
             if let Ok(Some(column)) = header.column_of(sheet, input) {
-                is_number[column] = Some(sheet.field(input).declared.types().overlaps(TypeSet::NUMBER));
+                is_number[column] = Some(has_mark(sheet.field(input)));
             }
         }
         Probe { search: Some((header.dialect, is_number)), ..Probe::default() }

@@ -9,6 +9,6 @@ mod rows;
 mod search;
 
 pub use header::Header;
-pub use mark::{Evidence, Probe, evidence};
+pub use mark::{Evidence, Probe, evidence, has_mark};
 pub use rows::{Dialect, RowEnds};
 pub use search::find_header;

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 pub use quick::Quick;
 
-use super::csv::{Evidence, evidence};
+use super::csv::{Evidence, evidence, has_mark};
 use super::json;
 use crate::document::Scalar;
 use crate::document::loose::{
@@ -51,7 +51,7 @@ impl Marks {
         let Scalar::Bare(cell) = scalar else { return self.reading(field).scalar(scalar) };
         let is_marker =
             || field.declaration.missing.iter().any(|it| it.as_str().map(str::trim) == Some(cell.trim()));
-        if !field.declared.types().overlaps(TypeSet::NUMBER) || is_marker() {
+        if !has_mark(field) || is_marker() {
             return self.reading(field).scalar(scalar);
         }
         let is_untyped = field.declared.members() == [Member::Any];

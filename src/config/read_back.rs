@@ -1,0 +1,56 @@
+//! Whether what was written gives the same fields when it is loaded.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{Input, Loader};
+use crate::registry::Registry;
+use crate::report::{Diagnostic, ErrorKind, Source};
+use crate::schema::Declaration;
+use crate::value::name::cited;
+use crate::value::{Room, Value};
+
+pub(super) fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value)> {
+    registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
+}
+
+pub(super) fn formula(field: &Declaration) -> Option<&str> {
+    field.formula.as_ref().map(|formula| formula.source.text())
+}
+
+/// The first of `fields` that `after` lacks, or has with another value or formula.
+pub(super) fn first_lost<'a>(
+    mut fields: impl Iterator<Item = (&'a Declaration, Value)>,
+    after: &Registry,
+) -> Option<&'a Declaration> {
+    let after = by_name(after);
+    let is_lost = |(field, value): &(&Declaration, Value)| {
+        after.get(&*field.name).is_none_or(|(read, read_value)| {
+            formula(read) != formula(field) || (read.formula.is_none() && read_value != value)
+        })
+    };
+    fields.find(is_lost).map(|(field, _)| field)
+}
+
+/// A warning if `text` does not give the fields of `registry`. A layout can describe shapes that hold only some
+/// configs, in too many ways to foresee. Nothing is said where there is no room to find out.
+pub(super) fn through_layout(
+    registry: &Registry,
+    text: &str,
+    layout: &Arc<Source>,
+    room: &Room<'_>,
+) -> Option<Diagnostic> {
+    let (mut engine, mut limits) = (registry.engine().clone(), *room.limits);
+    limits.memory_bytes = room.left().checked_sub(2 * text.len())?;
+    let (config, layout) = (Input::text("the export", text), Input::of_source(Arc::clone(layout)));
+    let loader = Loader::with_engine(engine.set_limits(limits)).config_with_layout(config, layout);
+    let cause = match loader.lenient(true).load() {
+        Ok(after) => {
+            format!("{} is lost or changed", cited(&first_lost(registry.declarations(), &after)?.name))
+        }
+        Err(error) if error.kind() == ErrorKind::Limit => return None,
+        Err(error) => error.first().message().to_owned(),
+    };
+    let message = format!("the export does not load back through this layout: {cause}");
+    Some(Diagnostic::warning(ErrorKind::Invalid, message))
+}
