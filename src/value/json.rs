@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::Value;
 use super::float::{self, Point};
-use crate::report::is_unprintable;
+use super::print::write_escaped;
 
 impl Value {
     /// The value as JSON. Whole numbers and decimals keep all their digits, timestamps are RFC 3339, durations are
@@ -48,16 +48,15 @@ impl Value {
 
 /// Writes a JSON string. Unlike serde_json it also escapes DEL, C1 and bidirectional controls, which terminals obey.
 pub(crate) fn write_json_string(out: &mut impl Write, text: &str) -> fmt::Result {
-    out.write_char('"')?;
-    let mut written = 0;
-    for (at, c) in text.char_indices().filter(|&(_, c)| c == '"' || c == '\\' || is_unprintable(c)) {
-        out.write_str(&text[written..at])?;
-        match c {
-            '"' | '\\' | '\n' | '\r' | '\t' => write!(out, "{}", c.escape_default()),
-            _ => write!(out, "\\u{:04x}", u32::from(c)),
-        }?;
-        written = at + c.len_utf8();
-    }
-    out.write_str(&text[written..])?;
-    out.write_char('"')
+    write_escaped(out, text, '"', |c, escapes| match c {
+        '"' | '\\' | '\n' | '\r' | '\t' => escapes.extend(c.escape_default()),
+        _ => {
+            escapes.push_str("\\u");
+            escapes.extend(
+                [12, 8, 4, 0]
+                    .into_iter()
+                    .filter_map(|shift| char::from_digit(u32::from(c) >> shift & 15, 16)),
+            );
+        }
+    })
 }

@@ -122,3 +122,14 @@ fn a_fault_of_usage_shows_escape_codes_as_text() {
     let done = fieldcalc(&["--color", "always", "--set", "\u{1b}]0;T\u{7}", "eval", "1"]);
     assert!(done.status == 2 && !done.err.contains(['\u{1b}', '\u{7}']), "{done:?}");
 }
+
+#[test]
+fn long_runs_of_escapes_are_written_whole() {
+    let source = format!("'{}'", format!("a{}é", r"\u{1}\u{202e}\n".repeat(1000)).repeat(2));
+    assert_eq!(fieldcalc(&["eval", &source]).output(), format!("{source} string\n"));
+    let json = format!("a{}é", r"\u0001\u202e\n".repeat(1000)).repeat(2);
+    assert_eq!(
+        fieldcalc(&["eval", "--json", &source]).output(),
+        format!("{{\"type\":\"string\",\"value\":\"{json}\"}}\n")
+    );
+}
