@@ -37,10 +37,21 @@ impl Exporter<'_> {
             padding: self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?,
             unplaced: Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
         };
-        let (frame, mut fields, mut halt) = (self.frame(faults)?, self.registry.declarations(), None);
+        let path = self.path_of_fields();
+        // Only an object at the top has a place for `Scaled`.
+        let has_top = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_none());
+        let scaled = self.registry.stated_mode().filter(|_| path.as_ref().is_none_or(has_top));
+        let frame = match &path {
+            Some(path) => self.foreign_frame(path, scaled, faults),
+            None => self.own_frame(scaled)?,
+        };
+        let custom = self.registry.engine().custom_types();
+        let describer = Describer { layout: self.layout, custom, is_compact: self.is_compact, scaled };
+        let (mut fields, mut halt) = (self.registry.declarations(), None);
         let mut supply = |bytes| {
             let next = fields.next().filter(|_| halt.is_none());
-            let made = next.map(|(field, value)| self.field(field, &value, bytes, &mut written, faults));
+            let made =
+                next.map(|(field, value)| self.field(&describer, field, &value, bytes, &mut written, faults));
             made.and_then(|made| made.map_err(|fault| halt = Some(fault)).ok()).unwrap_or_default()
         };
         let spacing = if self.is_compact { Spacing::None } else { Spacing::Indented };
@@ -53,16 +64,19 @@ impl Exporter<'_> {
         Ok(text)
     }
 
-    /// The document, with each field left for later.
-    fn frame(&self, faults: &mut Faults) -> Result<Tree, Mismatch> {
-        let Some(path) = &self.layout.fields else { return self.own_frame() };
-        let path = match path.steps() {
+    /// Where the layout puts the fields, with the root element that XML needs.
+    fn path_of_fields(&self) -> Option<Path> {
+        self.layout.fields.as_ref().map(|path| match path.steps() {
             [] if self.is_xml() && self.is_keyed() => Path::parse("Fields"),
             [] if self.is_xml() => Path::parse("Fields/Field"),
             [_] if self.is_xml() => Path::parse(&format!("Config/{path}")),
             _ => path.clone(),
-        };
-        if self.registry.stated_mode() == Some(true) && self.scaled().is_none() {
+        })
+    }
+
+    /// The document, with each field left for later.
+    fn foreign_frame(&self, path: &Path, scaled: Option<bool>, faults: &mut Faults) -> Tree {
+        if self.registry.stated_mode() == Some(true) && scaled.is_none() {
             let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
             faults.push(warning.with_help("ask for scaled values when you load the result"));
         }
@@ -77,11 +91,11 @@ impl Exporter<'_> {
             scaled_path.push(path.steps()[0].text());
         }
         scaled_path.push("@Scaled");
-        tree.merge(flag(self.scaled()).nested(scaled_path.steps()));
-        Ok(tree)
+        tree.merge(flag(scaled).nested(scaled_path.steps()));
+        tree
     }
 
-    fn own_frame(&self) -> Result<Tree, Mismatch> {
+    fn own_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
         let (schema, unknown): (Vec<Branch>, Vec<Branch>) = self
             .registry
             .stored()
@@ -99,12 +113,8 @@ impl Exporter<'_> {
             && unknown.is_empty()
             && !fields.branches().iter().any(|branch| Top::reserves(&branch.key));
         let schema = schema.into_iter().next().map(|branch| branch.tree).unwrap_or_default();
-        let mut top = Top {
-            schema,
-            scaled: flag(self.scaled()),
-            unknown: Tree::of_branches(unknown),
-            ..Top::default()
-        };
+        let mut top =
+            Top { schema, scaled: flag(scaled), unknown: Tree::of_branches(unknown), ..Top::default() };
         if !is_unwrapped {
             top.fields = std::mem::take(&mut fields);
         }
@@ -129,6 +139,7 @@ impl Exporter<'_> {
     /// The field that follows `bytes` of text. `Err` ends the export, where a fault of the field alone does not.
     fn field(
         &self,
+        describer: &Describer<'_>,
         field: &Declaration,
         value: &Value,
         bytes: usize,
@@ -137,9 +148,6 @@ impl Exporter<'_> {
     ) -> Result<Tree, Mismatch> {
         self.check_loads(Limit::ConfigBytes, bytes)?;
         footprint::check_field(field, value, bytes, self.room)?;
-        let custom = self.registry.engine().custom_types();
-        let describer =
-            Describer { layout: self.layout, custom, is_compact: self.is_compact, scaled: self.scaled() };
         let Ok(entry) = describer.entry(field, value).map_err(|fault| faults.push(fault)) else {
             return Ok(Tree::omitted());
         };
@@ -165,16 +173,6 @@ impl Exporter<'_> {
     fn check_padding(&self, items: usize) -> Result<usize, Diagnostic> {
         let checked = self.room.limits.check(Limit::ConfigValues, items);
         checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
-    }
-
-    /// What the document's `Scaled` says. Only an object at the top has a place for it.
-    fn scaled(&self) -> Option<bool> {
-        let has_top = match self.layout.fields.as_ref().map(Path::steps) {
-            None => true,
-            Some([] | [_]) if self.is_xml() => true,
-            Some(steps) => steps.first().is_some_and(|step| step.index().is_none()),
-        };
-        self.registry.stated_mode().filter(|_| has_top)
     }
 
     fn is_xml(&self) -> bool {

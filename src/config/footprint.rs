@@ -25,8 +25,8 @@ pub(super) fn check_field(
     text_before: usize,
     room: &Room<'_>,
 ) -> Halt<()> {
-    let formula = field.formula.as_ref().map(|formula| formula.source.text());
-    let texts = [Some(&*field.name), field.unit.as_deref(), field.description.as_deref(), formula];
+    let texts =
+        [Some(&*field.name), field.unit.as_deref(), field.description.as_deref(), field.formula_text()];
     let steps = field.stored.paths().iter().flat_map(|path| path.steps()).map(|step| step.text());
     let texts = texts.into_iter().flatten().chain(steps).map(|text| Extent { bytes: text.len(), depth: 0 });
     let extents = field.missing.iter().chain([value]).map(Value::extent).chain(texts);

@@ -14,10 +14,6 @@ pub(super) fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value
     registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
 }
 
-pub(super) fn formula(field: &Declaration) -> Option<&str> {
-    field.formula.as_ref().map(|formula| formula.source.text())
-}
-
 /// The first of `fields` that `after` lacks, or has with another value or formula.
 pub(super) fn first_lost<'a>(
     mut fields: impl Iterator<Item = (&'a Declaration, Value)>,
@@ -26,7 +22,7 @@ pub(super) fn first_lost<'a>(
     let after = by_name(after);
     let is_lost = |(field, value): &(&Declaration, Value)| {
         after.get(&*field.name).is_none_or(|(read, read_value)| {
-            formula(read) != formula(field) || (read.formula.is_none() && read_value != value)
+            read.formula_text() != field.formula_text() || (read.formula.is_none() && read_value != value)
         })
     };
     fields.find(is_lost).map(|(field, _)| field)

@@ -7,7 +7,7 @@ use super::describe::Describer;
 use super::entry::Key;
 use super::export::replace;
 use super::open::open_config;
-use super::read_back::{by_name, first_lost, formula};
+use super::read_back::{by_name, first_lost};
 use super::splice::{Change, splice};
 use super::{Export, Input, Loader};
 use crate::document::Format;
@@ -118,7 +118,7 @@ impl Registry {
         let change = |(field, value): (&'a Declaration, Value)| {
             let old = before.get(&*field.name).map(|(old, _)| old);
             let loaded = self.stored().saved.get(&field.name).unwrap_or(&field.value);
-            let is_changed = old.is_none_or(|old| formula(old) != formula(field))
+            let is_changed = old.is_none_or(|old| old.formula_text() != field.formula_text())
                 || (field.formula.is_none() && (value != *loaded || value.type_of() != loaded.type_of()));
             is_changed.then_some(Change { field, value, is_new: old.is_none() })
         };

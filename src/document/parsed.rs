@@ -174,3 +174,9 @@ impl<'a> Builder<'a> {
         self.entries[index].span.end = end as u32;
     }
 }
+
+/// Where a line starts, for a parser that counts lines from 1 and by `\n` alone.
+pub(super) fn line_start(text: &str, line: usize) -> usize {
+    let mut starts = text.bytes().zip(1..).filter(|&(byte, _)| byte == b'\n').map(|(_, next)| next);
+    line.checked_sub(2).and_then(|later| starts.nth(later)).unwrap_or(0)
+}

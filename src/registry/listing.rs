@@ -115,7 +115,7 @@ impl<'a> FieldRef<'a> {
 
     /// The formula of a derived field.
     pub fn formula(self) -> Option<&'a str> {
-        self.slot.declaration.formula.as_ref().map(|formula| formula.source.text())
+        self.slot.declaration.formula_text()
     }
 
     /// The `Unit`.

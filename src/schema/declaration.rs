@@ -42,3 +42,10 @@ impl std::fmt::Debug for Formula {
         self.source.text().fmt(f)
     }
 }
+
+impl Declaration {
+    /// The formula as it is written.
+    pub fn formula_text(&self) -> Option<&str> {
+        self.formula.as_ref().map(|formula| formula.source.text())
+    }
+}

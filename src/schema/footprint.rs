@@ -20,8 +20,7 @@ const ERROR: usize = 400;
 impl Declaration {
     /// The bytes, apart from those of its value.
     pub fn footprint(&self, limits: &Limits) -> usize {
-        let formula = self.formula.as_ref().map_or(0, |formula| {
-            let text = formula.source.text();
+        let formula = self.formula_text().map_or(0, |text| {
             // A longer one is refused unread.
             let count = if text.len() <= limits.source_bytes { tokens(text).count() } else { 0 };
             FORMULA + 2 * text.len() + TOKEN * (count + count.saturating_sub(LONG_FORMULA))

@@ -52,6 +52,7 @@ impl Job {
     pub fn new(
         sources: &Arc<Sources>,
         sheet: Sheet,
+        may_tune: bool,
         options: &Options,
         feed: &mut Feed,
     ) -> Result<Job, Failure> {
@@ -69,7 +70,7 @@ impl Job {
             warnings: Vec::from_iter(feed.warning.take()),
             options: options.clone(),
             spares: feed.spares(),
-            tuned: sheet.inputs.iter().any(is_untyped).then(OnceLock::new),
+            tuned: (may_tune && sheet.inputs.iter().any(is_untyped)).then(OnceLock::new),
             sheet,
             syntax,
             layout,

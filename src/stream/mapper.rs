@@ -109,12 +109,12 @@ impl Mapper {
         let sheet = self.sources.compile(&Default::default()).map_err(Failure::Refused)?;
         sheet.warnings.iter().for_each(&mut report);
         let mut feed = Feed::open(Box::new(input), &self.options, &sheet)?;
-        let job = Job::new(&self.sources, sheet, &self.options, &mut feed)?;
         // Where memory is short, speed gives way. A worker copies only the values, which are less than half a sheet.
-        let job = Arc::new(Job { tuned: job.tuned.filter(|_| sheets > 2), ..job });
+        let (may_tune, most_threads) = (sheets > 2, 2 * sheets - 1);
+        let job = Arc::new(Job::new(&self.sources, sheet, may_tune, &self.options, &mut feed)?);
         let mut tally = Tally::start(&job, &mut output, &mut report)?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
-        pool::run(&job, feed, threads.map_or(1, usize::from).min(2 * sheets - 1), &mut tally)?;
+        pool::run(&job, feed, threads.map_or(1, usize::from).min(most_threads), &mut tally)?;
         tally.finish()
     }
 }

@@ -34,7 +34,8 @@ pub struct Limits {
     pub config_bytes: usize,
     /// The values in one config or data document. Default: 16 million.
     pub config_values: usize,
-    /// The memory that one load or export takes, by an estimate that is made before it is taken. Default: 1,750 MiB.
+    /// The memory that the fields of one load, export or stream take, by an estimate that is made before it is taken.
+    /// Default: 1,750 MiB.
     pub memory_bytes: usize,
     /// The bytes of one record of a stream. Default: 16 MiB.
     pub record_bytes: usize,

@@ -28,11 +28,8 @@ impl Check {
         console.form.json = self.json;
         self.load.share_stdin(&self.files)?;
         let fields = self.load.for_good(console)?;
-        let values = || fields.fields().map(|field| (field.name(), field.scaled()));
-        let has_bad_fields = self.load.is_lenient && values().any(|(_, value)| value.is_error());
-        if has_bad_fields {
-            console.tell_errors(values(), "has no value")?;
-        }
+        let values = fields.fields().map(|field| (field.name(), field.scaled()));
+        let has_bad_fields = self.load.is_lenient && console.tell_errors(values, "has no value")?;
         for file in &self.files {
             match script::read(file, fields).map(|script| fields.check(&script)) {
                 Ok(Ok(warnings)) => console.warn(&warnings)?,

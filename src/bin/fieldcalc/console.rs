@@ -104,20 +104,23 @@ impl Console {
         warnings.iter().try_for_each(|warning| self.tell(&warning.render(self.color)))
     }
 
-    /// Says why each field that holds an error is in some `state`: the first 20, and then a count.
+    /// Says why each field that holds an error is in some `state`: the first 20, and then a count. It gives whether
+    /// there was any.
     pub fn tell_errors<'a>(
         &mut self,
         fields: impl Iterator<Item = (&'a str, Value)>,
         state: &str,
-    ) -> Outcome {
+    ) -> Outcome<bool> {
         const MOST: usize = 20;
-        let mut errors = fields.filter_map(|(name, value)| Some((name, value.into_result().err()?)));
+        let mut errors =
+            fields.filter_map(|(name, value)| Some((name, value.into_result().err()?))).peekable();
+        let has_any = errors.peek().is_some();
         for (name, error) in errors.by_ref().take(MOST) {
             self.tell(&format!("`{}` {state}: {error}\n", printable(name)))?;
         }
         match errors.count() {
-            0 => Ok(()),
-            more => self.tell(&format!("and {more} more\n")),
+            0 => Ok(has_any),
+            more => self.tell(&format!("and {more} more\n")).map(|()| has_any),
         }
     }
 

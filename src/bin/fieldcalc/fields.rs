@@ -34,6 +34,6 @@ impl Fields {
         }
         writeln!(console.out(), "}}")?;
         // A null cannot say why, so standard error does.
-        console.tell_errors(registry.fields().map(|field| (field.name(), field.value())), "is null")
+        console.tell_errors(registry.fields().map(|field| (field.name(), field.value())), "is null").map(drop)
     }
 }

@@ -1,5 +1,6 @@
 //! The options that say which fields to load.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
@@ -183,4 +184,10 @@ fn layouts<'a>(flags: &'a Flags, matches: &ArgMatches) -> Result<Vec<Option<&'a 
 
 fn misuse(message: &str) -> clap::Error {
     clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n"))
+}
+
+pub fn open_file(path: &Path) -> Result<File, Diagnostic> {
+    File::open(path).map_err(|error| {
+        Diagnostic::new(fieldcalc::ErrorKind::Invalid, format!("cannot read {}: {error}", path.display()))
+    })
 }

@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script};
+use fieldcalc::{Error, ErrorKind, Registry, Script};
 
 use crate::console::{Console, Outcome};
+use crate::load::open_file;
 
 /// Reads a script from a file, or from standard input for `-`.
 pub fn read(path: &Path, fields: &Registry) -> Result<Script, Error> {
@@ -14,8 +15,7 @@ pub fn read(path: &Path, fields: &Registry) -> Result<Script, Error> {
     if path == "-" {
         return Script::read("<stdin>", io::stdin().lock(), limits);
     }
-    let unreadable = |error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read {name}: {error}"));
-    Script::read(&name, File::open(path).map_err(unreadable)?, limits)
+    Script::read(&name, open_file(path)?, limits)
 }
 
 /// A script that is too long is a refused source, however much too long. Any other is an input that cannot be used.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::document::parsed::Builder;
+use crate::document::parsed::{Builder, line_start};
 use crate::document::{Kind, Role};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
 use crate::value::Room;
@@ -104,9 +104,8 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
     if text.trim().is_empty() {
         return Diagnostic::new(ErrorKind::Syntax, "the document is empty").at(source.place(0..0));
     }
-    let mut line_starts = text.bytes().zip(1..).filter(|&(byte, _)| byte == b'\n').map(|(_, next)| next);
-    let line_start = error.line().checked_sub(2).and_then(|line| line_starts.nth(line)).unwrap_or(0);
-    let offset = if error.is_eof() { text.trim_end().len() } else { line_start + error.column() };
+    let offset =
+        if error.is_eof() { text.trim_end().len() } else { line_start(text, error.line()) + error.column() };
     let offset = text.floor_char_boundary(offset.saturating_sub(1));
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);

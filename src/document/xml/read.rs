@@ -10,7 +10,7 @@ use roxmltree::{Attribute, Error, Node, ParsingOptions};
 use smallvec::SmallVec;
 
 use super::{MARKS, SCHEMA_INSTANCE, survey};
-use crate::document::parsed::Builder;
+use crate::document::parsed::{Builder, line_start};
 use crate::document::{Kind, Role};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
 use crate::value::{Limit, Room};
@@ -42,7 +42,7 @@ fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -
         Error::DtdDetected => text.find("<!DOCTYPE").unwrap_or(0),
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => text.trim_end().len().saturating_sub(1),
         _ => {
-            let line: usize = text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
+            let line = line_start(text, position.row as usize);
             line + text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum::<usize>()
         }
     };

@@ -18,8 +18,8 @@ impl Worker<'_> {
     /// Every input is stored anew, so that nothing is left of the record before.
     #[inline]
     pub(super) fn read_fields(&mut self, record: &Record<'_>) {
-        if self.poll.count(&self.sheet)
-            && let Some(tuned) = &self.job.tuned
+        if let Some(tuned) = &self.job.tuned
+            && self.poll.count(&self.sheet)
         {
             let tune = || {
                 self.job.sources.compile(&self.poll.usual(&self.sheet)).unwrap_or_else(|_| self.sheet.clone())

@@ -1,13 +1,12 @@
 //! Where the records come from.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use fieldcalc::{Diagnostic, ErrorKind};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::console::Outcome;
+use crate::load::open_file;
 
 /// A file of this size takes long enough for a progress bar.
 const LONG_FILE: u64 = 32 << 20;
@@ -15,9 +14,7 @@ const LONG_FILE: u64 = 32 << 20;
 /// The records, and a bar that follows the reading of them. It is drawn only on a terminal.
 pub fn open(path: Option<&Path>, has_room_for_bar: bool) -> Outcome<(Box<dyn Read + Send>, ProgressBar)> {
     let Some(path) = path else { return Ok((Box::new(io::stdin()), ProgressBar::hidden())) };
-    let unreadable =
-        |error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read {}: {error}", path.display()));
-    let file = File::open(path).map_err(unreadable)?;
+    let file = open_file(path)?;
     let size = file.metadata().map_or(0, |about| about.len());
     if size < LONG_FILE || !has_room_for_bar {
         return Ok((Box::new(file), ProgressBar::hidden()));
