@@ -318,9 +318,13 @@ impl<'a> Planner<'a> {
         let mut parts: Vec<PartId> =
             arguments.iter().map(|&argument| self.plan.part_of(argument)).collect::<Option<_>>()?;
         let has_float = parts.iter().any(|&part| self.plan[part].tag == Tag::FLOAT);
-        if function.mixing == Mixing::AsFloats || (function.mixing == Mixing::Pairwise && has_float) {
-            parts = parts.into_iter().map(|part| self.as_float(part)).collect::<Option<_>>()?;
-        }
+        for part in &mut parts {
+    *part = match function.mixing {
+        Mixing::AsFloats => self.as_float(*part)?,
+        Mixing::IfExact | Mixing::Pairwise if has_float => self.promoted_if_exact(*part)?,
+        _ => *part,
+    };
+}
         let mut apply = |left, right| {
             Some(function.kernel(self.tags(left, right))?).map(|kernel| self.kernel(kernel, left, right))
         };

@@ -8,7 +8,7 @@ use crate::document::loose;
 use crate::kernel::{Fault, unary};
 use crate::ops::{Promotion, promote};
 use crate::report::{ErrorKind, abridged};
-use crate::value::{Exact, NotANumber, Ratio, Tag, TypeSet as T, Value, time};
+use crate::value::{Exact, NotANumber, Ratio, Tag, TypeSet as T, Value, duration, time};
 
 pub(super) fn functions() -> Vec<Function> {
     let countable = [T::NUMBER | T::STRING | T::BOOL];
@@ -95,7 +95,7 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
-                Value::String(_) => Ok(time::parse_duration(arguments.scanned(0)?)?.into()),
+                Value::String(_) => Ok(duration::parse_duration(arguments.scanned(0)?)?.into()),
                 other => from_seconds(other, Tag::DURATION, |seconds| {
                     time::duration_from_seconds(seconds).map(Value::from)
                 }),

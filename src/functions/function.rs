@@ -25,7 +25,9 @@ pub struct Function {
     is_variadic: bool,
     results: Results,
     steps: usize,
-    pub(crate) is_pure: bool,
+    /// The result may be one of the arguments as it is, where promoting that would round it.
+pub(crate) picks_argument: bool,
+pub(crate) is_pure: bool,
     pub(crate) is_hosts: bool,
     /// Bodies for particular number types. They come before `body`, on both paths.
     kernels: SmallVec<[&'static dyn Kernel; 3]>,
@@ -46,8 +48,10 @@ pub(crate) enum Mixing {
     Never,
     /// They all become floats.
     AsFloats,
-    /// They go to the body, which does as the kernel does, pair by pair, with whole numbers promoted beside floats.
-    Pairwise,
+    /// Beside a float, a whole number becomes one if that does not round it. Otherwise they go to the body.
+IfExact,
+/// The same, and more than two numbers go through the kernel pair by pair.
+Pairwise,
 }
 
 pub(crate) type Run = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync>;
@@ -137,7 +141,8 @@ impl Function {
             is_variadic: false,
             results: Results::Always(results),
             steps: Function::USUAL_STEPS,
-            is_pure: true,
+            picks_argument: false,
+is_pure: true,
             is_hosts: false,
             kernels: SmallVec::new(),
             mixing: Mixing::Never,
@@ -183,7 +188,12 @@ impl Function {
         self.giving(|arguments| arguments[0])
     }
 
-    pub(super) fn costing(self, steps: usize) -> Function {
+    /// The result may be an argument in its own type, whatever the types of the others.
+pub(super) fn picking_argument(self) -> Function {
+    Function { picks_argument: true, ..self }
+}
+
+pub(super) fn costing(self, steps: usize) -> Function {
         Function { steps, ..self }
     }
 

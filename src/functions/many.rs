@@ -5,10 +5,10 @@ use std::cmp::Ordering;
 use super::arguments::unfit_item;
 use super::{Arguments, Function, Mixing};
 use crate::kernel::{Carried, Fault, Outcome, binary};
-use crate::ops::{common_type, promote};
+use crate::ops::{common_type, promote, promote_if_exact};
 use crate::report::ErrorKind;
 use crate::syntax::Op;
-use crate::value::{Budget, Exact, Ratio, Tag, TypeSet as T, Value, compare, decimal};
+use crate::value::{Budget, Exact, Ratio, Tag, TypeSet as T, Value, compare, decimal, float_total, time};
 
 const ORDERED: T = T::NUMBER.or(T::STRING).or(T::TIMESTAMP).or(T::DURATION);
 /// A host's types may have `+` and `/` too.
@@ -21,14 +21,16 @@ pub(super) fn functions() -> Vec<Function> {
         many("min(x, ...)", ORDERED)
             .doc("The least of numbers, strings or times.", "min(3, 1, 2)", "1 int")
             .with_kernels(Mixing::Pairwise, &[binary(f64::min), binary(i64::min), binary(u64::min)])
-            .running(|arguments| extreme(arguments, Ordering::Less)),
+            .picking_argument()
+.running(|arguments| extreme(arguments, Ordering::Less)),
         many("max(x, ...)", ORDERED)
             .doc("The greatest of numbers, strings or times.", "max(1, 2.5, 3u)", "3 float")
             .with_kernels(Mixing::Pairwise, &[binary(f64::max), binary(i64::max), binary(u64::max)])
-            .running(|arguments| extreme(arguments, Ordering::Greater)),
+            .picking_argument()
+.running(|arguments| extreme(arguments, Ordering::Greater)),
         many("sum(x, ...)", ADDABLE)
-            .doc("The total of numbers or durations, and 0 of none.", "sum([1, 2, 3])", "6 int")
-            .with_kernels(Mixing::Pairwise, &[binary(|Carried(left), Carried(right)| left + right)])
+            .doc("The exact total of numbers or durations, rounded once. That of none is 0.", "sum([1, 2, 3])", "6 int")
+.with_kernels(Mixing::IfExact, &[binary(|Carried(left), Carried(right)| left + right)])
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
@@ -37,7 +39,8 @@ pub(super) fn functions() -> Vec<Function> {
         many("median(x, ...)", T::NUMBER | T::DURATION)
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
             .giving(|arguments| common_types(arguments) | mean_types(arguments))
-            .running(median),
+            .picking_argument()
+.running(median),
     ]
 }
 
@@ -64,13 +67,9 @@ fn types_of(items: &[Value]) -> T {
     items.iter().map(|item| T::of(item.tag())).collect()
 }
 
-/// `value` in the type that `+` would give all of `items`.
-pub(super) fn in_common_type(value: &Value, items: &[Value]) -> Result<Value, Fault> {
-    match (value.is_number(), common_type(types_of(items))) {
-        (false, _) => Ok(value.clone()),
-        (true, Tag::INT) => Ok(promote(value, Tag::INT).unwrap_or_else(|_| value.clone())),
-        (true, common) => promote(value, common),
-    }
+/// `value` in the type that `+` would give all of `items`, unless that would round it.
+pub(super) fn in_common_type(value: &Value, items: &[Value]) -> Value {
+    promote_if_exact(value.clone(), common_type(types_of(items)))
 }
 
 /// The arguments, or the items of the one list.
@@ -111,7 +110,7 @@ fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, 
     let items = items(&mut arguments)?;
     let order = order_of(items, 1, arguments.budget)?;
     let best = items.iter().reduce(|best, item| if order(item, best) == wanted { item } else { best });
-    in_common_type(best.ok_or_else(nothing)?, items)
+    Ok(in_common_type(best.ok_or_else(nothing)?, items))
 }
 
 /// The exact total of whole numbers. No list is long enough to pass 128 bits.
@@ -119,8 +118,19 @@ fn whole_total(items: &[Value]) -> Option<i128> {
     items.iter().map(Value::as_whole).sum()
 }
 
-fn floats(items: &[Value]) -> impl Iterator<Item = f64> {
-    items.iter().filter_map(Value::to_nearest_float)
+/// The exact total of durations, in nanoseconds.
+fn duration_total(items: &[Value]) -> Option<i128> {
+    items.iter().map(|item| if let Value::Duration(span) = item { Some(span.as_nanos()) } else { None }).sum()
+}
+
+/// The exact total of numbers among which is a decimal. A float counts by its shortest digits.
+fn decimal_total(items: &[Value], budget: &mut Budget<'_>) -> Result<Exact, Fault> {
+    budget.spend(items.len() * 30)?;
+    Ok(items.iter().filter_map(Exact::of).fold(Exact::from(0), Exact::plus))
+}
+
+fn duration_of(nanos: &Ratio) -> Result<Value, Fault> {
+    time::duration_from_nanos(nanos).map(Value::Duration).ok_or(Fault::Overflow(Tag::DURATION))
 }
 
 fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
@@ -134,47 +144,42 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
         };
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
-        return floats(items).sum::<f64>().value();
+        return float_total::divided(items, 1, arguments.budget)?.value();
+    }
+    if types.is_surely(T::NUMBER) {
+        let total = decimal_total(items, arguments.budget)?.to_nearest_decimal();
+        return total.map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL));
+    }
+    if let Some(nanos) = duration_total(items) {
+        return duration_of(&nanos.into());
     }
     if let Some(odd) = items.iter().find(|item| !ADDABLE.has(item.tag())) {
         return Err(unfit_item(odd, "a number or a duration"));
-    }
-    if types.is_surely(T::NUMBER) {
-        return decimal_total(items, arguments.budget);
     }
     Ok(items[1..].iter().fold(items[0].clone(), |total, item| {
         arguments.table.apply(Op::Add.into(), &total, item, arguments.budget)
     }))
 }
 
-/// The total of numbers among which is a decimal, rounded once.
-fn decimal_total(items: &[Value], budget: &mut Budget<'_>) -> Result<Value, Fault> {
-    budget.spend(items.len() * 30)?;
-    let total = items.iter().filter_map(Exact::of).fold(Exact::from(0), Exact::plus);
-    total.to_nearest_decimal().map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL))
-}
-
+/// The total is not rounded before it is divided, so it need not fit any type.
 fn mean(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
     let (types, count) = (types_of(items), items.len() as i64);
-    if items.is_empty() {
-        return Err(nothing());
-    }
-    if types.is_surely(T::WHOLE | T::FLOAT) && types.has(Tag::FLOAT) {
-        let direct = floats(items).sum::<f64>() / count as f64;
-        return if direct.is_finite() { direct } else { floats(items).map(|item| item / count as f64).sum() }
-            .value();
-    }
+    let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(nothing);
     if let Some(total) = whole_total(items) {
-        return Ratio::from(total).over(i128::from(count).into()).ok_or_else(nothing)?.to_float().value();
+        return share(total.into())?.to_float().value();
     }
-    match sum(items, arguments)? {
-        Value::Decimal(total) => Ratio::from(total)
-            .over(i128::from(count).into())
-            .and_then(|mean| decimal::quotient(&mean))
-            .map(Value::Decimal)
-            .ok_or(Fault::Overflow(Tag::DECIMAL)),
-        total => Ok(arguments.table.apply(Op::Div.into(), &total, &count.into(), arguments.budget)),
+    if types.is_surely(T::WHOLE | T::FLOAT) {
+        return float_total::divided(items, items.len(), arguments.budget)?.value();
     }
+    if types.is_surely(T::NUMBER) {
+        let mean = decimal::quotient(&share(Ratio::from(&decimal_total(items, arguments.budget)?))?);
+        return mean.map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL));
+    }
+    if let Some(nanos) = duration_total(items) {
+        return duration_of(&share(nanos.into())?);
+    }
+    let total = sum(items, arguments)?;
+    Ok(arguments.table.apply(Op::Div.into(), &total, &count.into(), arguments.budget))
 }
 
 fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
@@ -188,7 +193,7 @@ fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
         return Err(nothing());
     }
     let (lower, middle, _) = ranked.select_nth_unstable_by(items.len() / 2, |left, right| order(left, right));
-    let middle = in_common_type(middle, items)?;
+    let middle = in_common_type(middle, items);
     match lower.iter().max_by(|left, right| order(left, right)) {
         Some(&below) if items.len() % 2 == 0 => mean(&[below.clone(), middle], &mut arguments),
         _ => Ok(middle),

@@ -15,6 +15,7 @@ mod pattern;
 mod rounding;
 mod text;
 mod time;
+mod zones;
 
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};

@@ -28,6 +28,7 @@ pub(super) fn functions() -> Vec<Function> {
         Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
             .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
             .giving(common_types)
+.picking_argument()
             .running(clamp),
         Function::new("near(a, b[, tolerance])", &[T::NUMBER; 3], T::BOOL)
             .doc(
@@ -152,7 +153,7 @@ fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
         (_, _, true) => 2,
         _ => 0,
     };
-    in_common_type(&arguments[held], arguments.values)
+    Ok(in_common_type(&arguments[held], arguments.values))
 }
 
 /// By the digits, so that `near(1.0, 1.1, 0.1)` holds.

@@ -16,7 +16,8 @@ use crate::value::{Budget, TypeSet as T, Value};
 
 /// Compiling recurses, so groups nest no deeper.
 const DEEPEST: u32 = 48;
-const MOST_MIB: usize = 4;
+/// Each repeat of a Unicode class such as `\w` takes about 50 KiB, and `[\w.-]{1,255}` is an ordinary pattern.
+const MOST_MIB: usize = 32;
 
 pub(super) fn function() -> Function {
     Function::new("matches(s, pattern)", &[T::STRING; 2], T::BOOL)

@@ -97,7 +97,7 @@ fn zone(name: &str) -> Result<TimeZone, Fault> {
             zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_offset))
         }
         false if NO_PLACE.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
-        false => TimeZone::get(name).ok(),
+        false => super::zones::named(name),
     };
     found.ok_or_else(|| {
         let help = match cfg!(feature = "time-zones") {

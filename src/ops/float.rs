@@ -3,6 +3,7 @@
 use super::Row;
 use crate::kernel::{Carried, Fault, binary, fused, fusion, unary};
 use crate::syntax::{Op, UnaryOp};
+use crate::value::{Tag, float};
 
 fusion! {
     /// For arithmetic on two floats.
@@ -20,12 +21,11 @@ pub(super) fn rows() -> Vec<Row> {
         Row::of_kernel(Op::Sub, fused(OfFloats, subtract)),
         Row::of_kernel(Op::Mul, fused(OfFloats, multiply)),
         Row::of_kernel(Op::Div, fused(OfFloats, divide)),
-        Row::of_kernel(
-            Op::FloorDiv,
-            binary(|left, right| floored(left, right).map(|(quotient, _)| quotient)),
-        ),
-        Row::of_kernel(Op::Rem, binary(|left, right| floored(left, right).map(|(_, rest)| rest))),
-        Row::of_kernel(Op::Pow, fused(OnFloats, power)),
+        Row::of_kernel(Op::FloorDiv, binary(floored_quotient)),
+Row::of_kernel(Op::Rem, binary(remainder)),
+Row::of_kernel(Op::Pow, fused(OnFloats, power)),
+Row::of_kernel(Op::Pow, fused(OnFloats, whole_power::<i64>)).refining([Tag::FLOAT; 2]),
+Row::of_kernel(Op::Pow, binary(whole_power::<u64>)).refining([Tag::FLOAT; 2]),
         Row::of_kernel(UnaryOp::Neg, unary(|Carried(number)| -number)),
         Row::of_kernel(UnaryOp::Plus, unary(|Carried(number)| number)),
     ]
@@ -52,16 +52,43 @@ fn divide(Carried(left): Carried, right: f64) -> Result<f64, Fault> {
     if right == 0.0 { Err(Fault::ZeroDivisor) } else { Ok(left / right) }
 }
 
-/// The quotient rounded down, and the remainder, which has the divisor's sign.
-fn floored(left: f64, right: f64) -> Result<(f64, f64), Fault> {
+/// The float nearest to the true quotient rounded down.
+fn floored_quotient(left: f64, right: f64) -> Result<f64, Fault> {
+    /// From here on, a float's neighbours are so far away that rounding down cannot reach one.
+    const COARSE: f64 = (1u128 << 105) as f64;
+    let quotient = divide(Carried(left), right)?;
+    if quotient.floor() != quotient || quotient.abs() >= COARSE {
+        return Ok(quotient.floor());
+    }
+    // The division may have rounded up to this whole number. What it left over is exact, and tells.
+    let rest = (-quotient).mul_add(right, left);
+    let correction = (rest / right).floor();
+    Ok(quotient + if has_other_sign(rest, right) { correction.min(-1.0) } else { correction })
+}
+
+/// The remainder, which has the divisor's sign.
+fn remainder(left: f64, right: f64) -> Result<f64, Fault> {
     if right == 0.0 {
         return Err(Fault::ZeroDivisor);
     }
-    // The remainder of a truncating division is exact, so the quotient is whole but for one rounding.
     let rest = left % right;
-    let quotient = ((left - rest) / right).round();
-    let overshot = rest != 0.0 && (rest < 0.0) != (right < 0.0);
-    Ok(if overshot { (quotient - 1.0, rest + right) } else { (quotient, rest) })
+    Ok(if has_other_sign(rest, right) { rest + right } else { rest })
+}
+
+fn has_other_sign(rest: f64, divisor: f64) -> bool {
+    rest != 0.0 && (rest < 0.0) != (divisor < 0.0)
+}
+
+/// A whole exponent is not promoted, because a float would lose its last digits, and with them the result's sign.
+#[inline]
+pub(super) fn whole_power<W: Into<i128>>(base: f64, exponent: W) -> Result<f64, Fault> {
+    let exponent = exponent.into();
+    if exponent.unsigned_abs() <= float::EXACT_WHOLES.into() {
+        return power(base, exponent as i64 as f64);
+    }
+    // The leading bits and the others are each a float exactly, and only the others can be odd.
+    let rest = exponent % (1 << (exponent.unsigned_abs().ilog2() - 52));
+    Ok(power(base, (exponent - rest) as f64)? * power(base, rest as f64)?)
 }
 
 #[inline]

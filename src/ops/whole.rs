@@ -159,9 +159,20 @@ fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, Fault>
         _ if base == 10 => float::nearest(1, -(count as i32)),
         raised => raised
             .and_then(|raised| Ratio::quick_float(1, raised))
-            .unwrap_or_else(|| (base as f64).powf(-f64::from(count))),
+            .unwrap_or_else(|| reciprocal_power(base, count)),
     };
     Ok(Power::Fraction(fraction, PhantomData))
+}
+
+/// The float nearest `1 / base^count`, for a power that passes 72 bits.
+#[cold]
+fn reciprocal_power(base: i128, count: u32) -> f64 {
+    /// The smallest float is 2^-1074.
+    const MOST_BITS: u32 = 1075;
+    if base.unsigned_abs().ilog2() * count > MOST_BITS {
+        return 0.0;
+    }
+    Ratio::from(1).over(Ratio::from(base).pow(count)).map_or(0.0, |fraction| fraction.to_float())
 }
 
 fn shift_count(count: impl Whole) -> Result<u32, Fault> {

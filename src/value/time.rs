@@ -2,7 +2,9 @@
 
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
-use jiff::{SpanRelativeTo, civil};
+use jiff::civil;
+
+
 
 use super::{Exact, Ratio, SignedDuration, Timestamp, date};
 use crate::report::{Diagnostic, ErrorKind, abridged};
@@ -23,7 +25,8 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
             let message = format!("'{text}' has two readings: a date with a time, and Unix seconds");
             return Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(HOW_TO_WRITE));
         }
-        (true, true, 8) | (false, ..) => {}
+        (true, ..) if text == "99991231" => return Err(out_of_range(text)),
+(true, true, 8) | (false, ..) => {}
         (true, ..) => return timestamp_from_digits(text),
     }
     if let Some(instant) = iso_timestamp(text) {
@@ -42,14 +45,9 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
                 format!("'{}' has two readings: {one} and {other}", abridged(text)),
             )
         }
-        _ if Pieces::parse(text).is_ok_and(|pieces| pieces.date().year().abs() == 9999) => Diagnostic::new(
-            ErrorKind::Invalid,
-            format!(
-                "'{}' lies outside the range of timestamps, which ends with {}",
-                abridged(text),
-                Timestamp::MAX
-            ),
-        ),
+        _ if is_in_last_year(text) || spellings.iter().any(|(iso, agrees)| *agrees && is_in_last_year(iso)) => {
+    return Err(out_of_range(text));
+}
         _ if !spellings.is_empty() && spellings.iter().all(|(_, agrees)| !agrees) => Diagnostic::new(
             ErrorKind::Invalid,
             format!("'{}' is not a timestamp: its date falls on another weekday", abridged(text)),
@@ -59,14 +57,28 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
     Err(fault.with_help(HOW_TO_WRITE))
 }
 
+fn is_in_last_year(iso: &str) -> bool {
+    Pieces::parse(iso).is_ok_and(|pieces| pieces.date().year().abs() == 9999)
+}
+
+/// Databases write the last day of 9999 for "no end", and a timestamp stops just short of it.
+fn out_of_range(text: &str) -> Diagnostic {
+    let (text, last) = (abridged(text), Timestamp::MAX);
+    let message = format!("'{text}' lies outside the range of timestamps, which ends with {last}");
+    Diagnostic::new(ErrorKind::Invalid, message).with_help(format!(
+        "if it stands for \"no end\", give its field `\"Missing\": \"{text}\"` in a config, and it is read as no reading"
+    ))
+}
+
 fn iso_timestamp(text: &str) -> Option<Timestamp> {
     // RFC 3339 allows any number of places, and jiff nine.
-    if let Some((start, rest)) = text.split_once('.')
-        && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
-    {
-        let cut = iso_timestamp(&[start, ".", &rest[..9], &rest[places..]].concat())?;
-        return cut.checked_add(SignedDuration::from_nanos((rest.as_bytes()[9] >= b'5').into())).ok();
-    }
+if let Some((start, rest)) = text.split_once(['.', ','])
+    && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
+{
+    let second = iso_timestamp(&[start, ".0", &rest[places..]].concat())?;
+    let fraction = Exact::parse(&format!("0.{}", &rest[..places])).ok()?;
+    return second.checked_add(duration_from_seconds(&fraction)?).ok();
+}
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
         // A `!` demands that the zone is checked against the offset.
@@ -92,40 +104,20 @@ pub(crate) fn is_offset(offset: Offset) -> bool {
 
 /// Reads Unix seconds.
 pub(crate) fn timestamp_from_digits(digits: &str) -> Result<Timestamp, Diagnostic> {
-    Exact::parse(digits).ok().and_then(|seconds| timestamp_from_unix(&seconds)).ok_or_else(|| {
-        unreadable(digits, "timestamp").with_help("a number counts seconds since 1970, not milliseconds")
-    })
-}
-
-/// Reads `1h30m` or ISO 8601. A day is 24 hours. Months and years have no fixed length, and are refused.
-pub(crate) fn parse_duration(text: &str) -> Result<SignedDuration, Diagnostic> {
-    if has_comma_in_doubt(text) {
-        let message = format!("'{}' has two readings: its comma may group thousands", abridged(text));
-        return Err(
-            Diagnostic::new(ErrorKind::Invalid, message).with_help("leave the comma out, or write a point")
-        );
-    }
-    let with_days = || text.trim().parse::<jiff::Span>()?.to_duration(SpanRelativeTo::days_are_24_hours());
-    text.trim().parse().or_else(|_| with_days()).map_err(|_| {
-        unreadable(text, "duration").with_help("write it as in '1h30m' or 'PT90M', in weeks or smaller units")
-    })
-}
-
-/// jiff takes the comma of `1,500ms` for a decimal mark, which it surely is only in ISO 8601.
-fn has_comma_in_doubt(text: &str) -> bool {
-    let in_doubt = |number: &str| {
-        number.trim_end_matches(',').split_once(',').is_some_and(|(whole, rest)| {
-            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3
-        })
-    };
-    !text.contains(['P', 'p', ':']) && text.split(|c: char| !c.is_ascii_digit() && c != ',').any(in_doubt)
+    /// The Unix seconds of 31 December 9999.
+const LAST_DAY: std::ops::Range<i128> = 253_402_214_400..253_402_300_800;
+let seconds = Exact::parse(digits).ok();
+seconds.as_ref().and_then(timestamp_from_unix).ok_or_else(|| match seconds.as_ref().and_then(Exact::to_whole) {
+    Some(whole) if LAST_DAY.contains(&whole) => out_of_range(digits),
+    _ => unreadable(digits, "timestamp").with_help("a number counts seconds since 1970, not milliseconds"),
+})
 }
 
 fn unreadable(text: &str, what: &str) -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, format!("'{}' is not a {what}", abridged(text)))
 }
 
-/// A number of nanoseconds, to the nearest one.
+/// The nearest whole number of nanoseconds, and the even one at a tie. Every time and span is rounded here.
 pub(crate) fn duration_from_nanos(nanos: &Ratio) -> Option<SignedDuration> {
     SignedDuration::try_from_nanos_i128(nanos.rounded().try_into().ok()?)
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{DecimalMark, exact, number, plain_digits, two_readings};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Declared, Exact, Member, Value, time};
+use crate::value::{Declared, Exact, Member, Value, duration, time};
 
 /// How the values of one field are read.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ impl<'a> Reading<'a> {
             (Member::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 let seconds =
                     || time::duration_from_seconds(&Exact::parse(&self.digits(scalar)?.ok()?).ok()?);
-                time::parse_duration(text).or_else(|fault| seconds().ok_or(fault)).map(Value::Duration)
+                duration::parse_duration(text).or_else(|fault| seconds().ok_or(fault)).map(Value::Duration)
             }
             (Member::Int { .. } | Member::Uint { .. } | Member::Float { .. } | Member::Decimal, _) => {
                 let digits =
