@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 
 use super::{Checker, Meaning, Signature};
 use crate::functions::{Body, Function, Special};
+use crate::ops::promote_if_exact;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 use crate::syntax::NodeId;
 use crate::value::{Tag, TypeSet};
-use crate::ops::promote_if_exact;
 
 impl Checker<'_, '_> {
     pub(super) fn call(&mut self, id: NodeId, name: &str, arguments: &[NodeId]) -> NodeId {
@@ -53,19 +53,21 @@ impl Checker<'_, '_> {
             arguments.iter().map(|&argument| self.typing(argument).usual.map(TypeSet::of)).collect();
         let usual = types.only().or_else(|| (function.results(&usual?) & types).only());
         let types = if function.picks_argument { types | self.unpromotable(arguments, types) } else { types };
-self.add(id, Meaning::Call(Arc::clone(function)), crate::schema::Typing { types, usual }, arguments)
-}
+        self.add(id, Meaning::Call(Arc::clone(function)), crate::schema::Typing { types, usual }, arguments)
+    }
 
-/// The types of the `arguments` that a promotion to one of `results` might round.
-fn unpromotable(&self, arguments: &[NodeId], results: TypeSet) -> TypeSet {
-    let (to, at_risk) = match results.has(Tag::FLOAT) {
-        true => (Tag::FLOAT, TypeSet::WHOLE),
-        false => (Tag::DECIMAL, TypeSet::FLOAT),
-    };
-    let is_safe = |argument: NodeId| matches!(&self.typed[argument].kind.meaning,
-        Meaning::Constant(number) if promote_if_exact(number.clone(), to).tag() == to);
-    arguments.iter().filter(|&&it| !is_safe(it)).map(|&it| self.typing(it).types & at_risk).collect()
-}
+    /// The types of the `arguments` that a promotion to one of `results` might round.
+    fn unpromotable(&self, arguments: &[NodeId], results: TypeSet) -> TypeSet {
+        let (to, at_risk) = match results.has(Tag::FLOAT) {
+            true => (Tag::FLOAT, TypeSet::WHOLE),
+            false => (Tag::DECIMAL, TypeSet::FLOAT),
+        };
+        let is_safe = |argument: NodeId| {
+            matches!(&self.typed[argument].kind.meaning,
+        Meaning::Constant(number) if promote_if_exact(number.clone(), to).tag() == to)
+        };
+        arguments.iter().filter(|&&it| !is_safe(it)).map(|&it| self.typing(it).types & at_risk).collect()
+    }
 
     fn routine(&mut self, id: NodeId, index: usize, signature: &Signature, arguments: &[NodeId]) -> NodeId {
         self.has_shape(id, &signature.name, (signature.arity, Some(signature.arity)), false, arguments);

@@ -6,6 +6,7 @@ mod names;
 mod operators;
 mod quoting;
 mod scope;
+mod slips;
 mod typed;
 
 use std::borrow::Cow;
@@ -107,10 +108,18 @@ impl Checker<'_, '_> {
 
     fn leave(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
         match &self.parsed.tree[id].kind {
-            Kind::Literal(value) => self.constant(id, value.clone()),
+            Kind::Literal(value) => {
+                if let Value::Int(_) = value {
+                    self.warn_of_digits(id);
+                }
+                self.constant(id, value.clone())
+            }
             Kind::Name(name) => self.name(id, name),
             Kind::Unary(op) => self.operator(id, (*op).into(), children),
-            Kind::Binary(op) => self.binary(id, *op, children),
+            Kind::Binary(op) => {
+                self.warn_of_operator(id, *op);
+                self.binary(id, *op, children)
+            }
             Kind::Chain(links) => self.chain(id, links, children),
             Kind::And => self.logic(id, false, children),
             Kind::Or => self.logic(id, true, children),

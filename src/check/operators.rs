@@ -2,7 +2,7 @@
 
 use super::{Checker, Meaning};
 use crate::ops::{Operator, Table};
-use crate::report::{Diagnostic, ErrorKind, Span};
+use crate::report::{Diagnostic, Span};
 use crate::schema::Typing;
 use crate::syntax::{Kind, NodeId, Op, UnaryOp};
 use crate::value::{Tag, TypeSet, Value};
@@ -16,16 +16,7 @@ impl Checker<'_, '_> {
         if let (Op::Eq | Op::Ne, Some(null)) = (op, null) {
             return self.add(id, Meaning::IsNull(op == Op::Eq), TypeSet::BOOL, &[children[1 - null]]);
         }
-        let text = |span| self.parsed.source.slice(span);
-        let is_mask = |&child: &NodeId| {
-            matches!(text(self.parsed.tree[child].focus).as_bytes(), [b'0', b'x' | b'X' | b'b' | b'B', ..])
-        };
-        let focus = self.parsed.tree[id].focus;
-        if text(focus) == "^" && written.iter().any(is_mask) {
-            let warning = Diagnostic::warning(ErrorKind::Syntax, "`^` raises to a power")
-                .at(self.parsed.source.place(focus));
-            self.faults.push(warning.with_help("to flip bits, write `xor`; to silence this, write `**`"));
-        }
+
         self.operator(id, op.into(), children)
     }
 

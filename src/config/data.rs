@@ -4,16 +4,20 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::declare::Declarer;
-use crate::document::{Finder, Kind, Node, Role, comparable};
+use crate::document::{Finder, Kind, Node, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, Halt, abridged};
 use crate::schema::Declaration;
 use crate::spec::Mismatch;
+use crate::value::Value;
 use crate::value::name::cited;
 
 /// Gives each field the value that `data` has for it, by path or by name.
+///
+/// A field that it lacks keeps its `Val`. Unless it is `Constant`, it is marked as a sample, or with `is_strict` cleared.
 pub(super) fn fill(
     fields: &mut [Arc<Declaration>],
     data: Node<'_>,
+    is_strict: bool,
     declarer: &Declarer<'_>,
     faults: &mut Faults,
 ) -> Halt<()> {
@@ -25,8 +29,10 @@ pub(super) fn fill(
                 found.insert(node.index);
                 declarer.assign(Arc::make_mut(field), node, faults)?;
             }
-            Ok(None) if field.stored.paths().is_empty() => lacking.push(Arc::clone(&field.name)),
-            Ok(None) => {}
+            Ok(None) => {
+                lacking.extend(field.stored.paths().is_empty().then(|| Arc::clone(&field.name)));
+                go_without(Arc::make_mut(field), is_strict);
+            }
             Err(fault) => faults.error(|| fault.about(cited(&field.name))),
         }
     }
@@ -51,13 +57,23 @@ pub(super) fn fill(
     Ok(())
 }
 
+fn go_without(field: &mut Declaration, is_strict: bool) {
+    let has_reading =
+        !(field.value.is_null() || field.value.is_error() || field.missing.contains(&field.value));
+    match is_strict {
+        _ if field.constant || !has_reading => {}
+        true => (field.value, field.written) = (Value::Null, None),
+        false => field.is_sample = true,
+    }
+}
+
 fn locate<'a>(
     field: &Declaration,
     data: Node<'a>,
     finder: &mut Finder<'a>,
 ) -> Result<Option<Node<'a>>, Diagnostic> {
     if field.stored.paths().is_empty() {
-        return finder.member(keyed(data), &field.name, Role::Child);
+        return finder.named(keyed(data), &field.name);
     }
     for path in field.stored.paths() {
         for start in [data, keyed(data)] {

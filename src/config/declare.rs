@@ -238,6 +238,8 @@ fn factor(position: Position, node: Node<'_>) -> Result<Factor, Diagnostic> {
             Err(fault) if !text.contains(char::is_alphabetic) => Err(fault),
             _ => Ok(Amount::Field(comparable(text).into())),
         },
+        _ if node.is_nan() => Err(Diagnostic::new(ErrorKind::Invalid, "NaN is not a number")
+            .with_help("if the field has no such factor, write null or leave the key out")),
         _ => Err(node.expected("a number or the name of a field")),
     };
     Ok(Factor {

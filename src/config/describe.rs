@@ -4,15 +4,16 @@ use super::entry::{Entry, Key};
 use super::layout::Layout;
 use crate::document::loose::Reading;
 use crate::document::{Scalar, Tree};
+use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Amount, Declaration, Factor, Position};
 use crate::value::name::cited;
-use crate::value::{CustomTypes, Declared, Member, Value};
+use crate::value::{Declared, Exact, Member, Value};
 
 /// How fields are described in one document.
 pub(super) struct Describer<'a> {
     pub layout: &'a Layout,
-    pub custom: &'a CustomTypes,
+    pub registry: &'a Registry,
     /// Leaves out a `Type` that the value implies.
     pub is_compact: bool,
     /// What the document's `Scaled` says.
@@ -37,7 +38,7 @@ impl Describer<'_> {
             None if value.is_null() => {}
             None => {
                 let is_typed = declared.is_some_and(tells_kind) && self.layout.path_of(Key::Type).is_some();
-                let tree = value_tree(field, value)?;
+                let tree = value_tree(field, value, self.registry.written(field))?;
                 // An element with attributes and no text has no reading.
                 let is_own_text =
                     || self.layout.path_of(Key::Val).is_some_and(|path| path.steps().is_empty());
@@ -93,7 +94,8 @@ impl Describer<'_> {
         let mut names =
             original.into_iter().chain(same_name).chain(self.layout.their_types()).chain([&*ours]);
         let reads_back = |name: &&str| {
-            Declared::parse(self.layout.our_type(name), self.custom).is_ok_and(|it| it == *declared)
+            Declared::parse(self.layout.our_type(name), self.registry.engine().custom_types())
+                .is_ok_and(|it| it == *declared)
         };
         names.find(reads_back).map(str::to_owned).ok_or_else(|| {
             unwritable(field, format!("the layout has no name for the type `{ours}`"))
@@ -123,8 +125,8 @@ fn tells_kind(declared: &Declared) -> bool {
     )
 }
 
-fn value_tree(field: &Declaration, value: &Value) -> Result<Tree, Diagnostic> {
-    match (value, &field.written, &field.declared) {
+fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Result<Tree, Diagnostic> {
+    match (value, written, &field.declared) {
         (Value::Error(error), ..) => {
             Err(error.diagnostic().clone().with_note(format!("so {} cannot be written", cited(&field.name))))
         }
@@ -184,7 +186,7 @@ fn in_union(value: &Value, declared: &Declared) -> Option<Tree> {
 }
 
 fn seconds(nanos: i128) -> String {
-    crate::value::Exact { coefficient: nanos.into(), exponent: -9 }.to_string()
+    Exact { coefficient: nanos.into(), exponent: -9 }.to_string()
 }
 
 fn unwritable(field: &Declaration, cause: String) -> Diagnostic {

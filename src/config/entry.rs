@@ -82,11 +82,15 @@ pub(super) struct Entry {
 
 impl Entry {
     /// The node under `key`, unless it is absent or says nothing: null, or blank text.
+    ///
+    /// A bare `NaN` is null too, except as a factor. There it is a calculation gone wrong, and must not count as 1.
     #[inline]
     pub fn stated(&self, key: Key) -> Option<Node<'_>> {
-        self[key]
-            .node()
-            .filter(|node| !node.is_null() && node.text().is_none_or(|text| !text.trim().is_empty()))
+        let is_factor = matches!(key, Key::Multiplier | Key::Exponent | Key::Divisor | Key::Offset);
+        self[key].node().filter(|node| match node.is_null() {
+            true => is_factor && node.is_nan(),
+            false => node.text().is_none_or(|text| !text.trim().is_empty()),
+        })
     }
 
     /// About the memory that its value, markers, paths and unknown keys take once they are read.

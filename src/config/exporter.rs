@@ -45,8 +45,9 @@ impl Exporter<'_> {
             Some(path) => self.foreign_frame(path, scaled, faults),
             None => self.own_frame(scaled)?,
         };
-        let custom = self.registry.engine().custom_types();
-        let describer = Describer { layout: self.layout, custom, is_compact: self.is_compact, scaled };
+
+        let describer =
+            Describer { layout: self.layout, registry: self.registry, is_compact: self.is_compact, scaled };
         let (mut fields, mut halt) = (self.registry.declarations(), None);
         let mut supply = |bytes| {
             let next = fields.next().filter(|_| halt.is_none());

@@ -165,7 +165,9 @@ fn stray_key(node: Node<'_>) -> Option<Diagnostic> {
 }
 
 fn path(node: Node<'_>) -> Result<Path, Mismatch> {
-    node.text().map(|text| Path::parse(text.trim())).ok_or_else(|| Mismatch::expected(node, "a path"))
+    // With its leading slash a path is a JSON Pointer to the letter, in which a space is part of a key.
+    let parse = |text: &str| Path::parse(if text.starts_with('/') { text } else { text.trim() });
+    node.text().map(parse).ok_or_else(|| Mismatch::expected(node, "a path"))
 }
 
 /// One path, a list of them, or null for none.

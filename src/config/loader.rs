@@ -38,6 +38,7 @@ pub struct Loader {
     settings: Vec<(String, String)>,
     scaled: Option<bool>,
     lenient: bool,
+    strict_data: bool,
 }
 
 impl Loader {
@@ -71,6 +72,26 @@ impl Loader {
     /// Reads only the part of the data at `path`, such as `models/1`.
     pub fn data_path(self, path: &str) -> Loader {
         Loader { data_path: Path::parse(path), ..self }
+    }
+
+    /// Gives no reading to each field that the data lacks, unless it is `Constant`.
+    ///
+    /// By default such a field keeps the `Val` of its config, and an expression or script that depends on it gets a
+    /// warning. Without [`data`](Loader::data), this has no effect.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let fields = Loader::new()
+    ///     .config(Input::text("plant", r#"{"Volts": 230, "Amps": 10}"#))
+    ///     .data(Input::text("reading", r#"{"Volts": 231}"#))
+    ///     .strict_data(true)
+    ///     .load()?;
+    /// assert!(fields.get("Amps")?.is_null());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn strict_data(self, strict_data: bool) -> Loader {
+        Loader { strict_data, ..self }
     }
 
     /// Sets a field's raw value from `text`, which is read as a `Val` is and never as code.
@@ -125,7 +146,9 @@ impl Loader {
             let data = reported(follow(&document, &self.data_path), faults)?;
             match listings.is_empty() {
                 true => fields = reported(data::fields_of(data, &declarer, faults), faults)?,
-                false => reported(data::fill(&mut fields, data, &declarer, faults), faults)?,
+                false => {
+                    reported(data::fill(&mut fields, data, self.strict_data, &declarer, faults), faults)?
+                }
             }
         }
         reported(settings::apply(&mut fields, &self.settings, &declarer, faults), faults)?;

@@ -130,9 +130,9 @@ impl Registry {
         let opened = open_config(&config, layout.as_ref(), &Room::new(self.engine().limits()), &mut faults);
         faults.finish()?;
         let Some((listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
-        let custom = self.engine().custom_types();
+
         let describer =
-            Describer { layout: &listing.layout, custom, is_compact: true, scaled: listing.scaled };
+            Describer { layout: &listing.layout, registry: self, is_compact: true, scaled: listing.scaled };
         let describe = |change: &Change<'_>| {
             let mut entry = describer.entry(change.field, &change.value)?;
             // A formula that follows the registry must not take on another mode from its new file.

@@ -51,7 +51,7 @@ pub(super) fn apply(
         declarer.assign(field, setting(field, text, declarer.room).root(), faults)?;
         field.stored.extras_mut().is_pinned |= !field.constant;
         field.stored.extras_mut().is_set = true;
-        field.constant = true;
+        (field.constant, field.is_sample) = (true, false);
     }
     Ok(())
 }

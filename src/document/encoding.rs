@@ -24,9 +24,20 @@ pub(crate) struct Decoded {
 impl Encoded {
     pub const UTF_8: Encoded = Encoded { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
 
+    /// No more than this is examined to tell the encoding.
+    pub const TELLING_BYTES: usize = 1024;
+
     /// The encoding that the start of a file shows: by a byte-order mark, by the zeros of UTF-16, or by an XML
     /// declaration. `None` is UTF-8, or a legacy code page.
     pub fn detect(start: &[u8]) -> Result<Option<Encoded>, Diagnostic> {
+        match Encoded::unicode(start)? {
+            None => Ok(declared(start)?.map(|encoding| Encoded { encoding, has_mark: false })),
+            found => Ok(found),
+        }
+    }
+
+    /// The same without the XML declaration.
+    pub fn unicode(start: &[u8]) -> Result<Option<Encoded>, Diagnostic> {
         let unmarked = match start {
             [0xff, 0xfe, 0, 0, ..]
             | [0, 0, 0xfe, 0xff, ..]
@@ -38,9 +49,7 @@ impl Encoded {
             _ if let Some((encoding, _)) = Encoding::for_bom(start) => {
                 return Ok(Some(Encoded { encoding, has_mark: true }));
             }
-            [1..=255, 0, ..] => Some(UTF_16LE),
-            [0, 1..=255, ..] => Some(UTF_16BE),
-            _ => declared(start)?,
+            _ => unmarked_utf16(start),
         };
         Ok(unmarked.map(|encoding| Encoded { encoding, has_mark: false }))
     }
@@ -63,6 +72,34 @@ impl Encoded {
     }
 }
 
+/// UTF-16 shows by its zeros, which no other text has. Even without Latin letters it has separators and line ends.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let (units, _) = start[..start.len().min(Encoded::TELLING_BYTES)].as_chunks::<2>();
+    // A zero is the low byte of a few characters, such as 一, so the first one alone does not give the order.
+    let votes = |high: usize| {
+        let ascii = units.iter().filter(|unit| unit[high] == 0).map(|unit| unit[1 - high]);
+        ascii.map(|byte| if is_separator(byte) { 4 } else { usize::from(byte != 0) }).sum::<usize>()
+    };
+    let (encoding, high, votes) =
+        [(UTF_16BE, 0, votes(0)), (UTF_16LE, 1, votes(1))].into_iter().max_by_key(|&(.., votes)| votes)?;
+    // A logger's UTF-8 may have a stray zero too, but most of its separators stand beside other bytes.
+    let bare = units.iter().filter(|unit| !unit.contains(&0)).flatten().filter(|&&byte| is_separator(byte));
+    (votes > 0 && (units[0][high] == 0 || votes > 4 * bare.count())).then_some(encoding)
+}
+
+fn is_separator(byte: u8) -> bool {
+    matches!(byte, b'\n' | b'\r' | b',' | b';')
+}
+
+/// The encoding with this label. Programs write `latin-1`, `UTF_8` and `cp-1252`, which the web's list lacks.
+fn labelled(label: &str) -> Option<&'static Encoding> {
+    let dashed = label.replace(['_', ' '], "-");
+    let (letters, number) = dashed.split_at(dashed.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
+    let letters = letters.trim_end_matches('-');
+    let spellings = [label, &dashed, &format!("{letters}{number}"), &format!("{letters}-{number}")];
+    spellings.iter().find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()))
+}
+
 /// The legacy encoding that an XML declaration names.
 fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
     let start = String::from_utf8_lossy(&start[..start.len().min(256)]);
@@ -71,7 +108,7 @@ fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
         declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
     };
     let Some(label) = label() else { return Ok(None) };
-    match Encoding::for_label_no_replacement(label.as_bytes()) {
+    match labelled(label) {
         // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
         Some(encoding) => Ok(Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8)),
         None => Err(Diagnostic::new(ErrorKind::Invalid, format!("unknown encoding `{}`", abridged(label)))),

@@ -1,11 +1,13 @@
 //! Follows paths through a document, in time that does not grow with the width of its lists and objects.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
 use super::{KeyIndex, Kind, Node, Role, Step, comparable};
 use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
+use crate::value::name::normalized;
 
 /// Lists and objects up to this width are searched, and wider ones are indexed.
 const NARROW: usize = 16;
@@ -84,22 +86,33 @@ impl<'a> Finder<'a> {
         Ok(found.or(is_itself.then_some(node)))
     }
 
-    /// The member under `key`. Of an attribute and a child with that name, the one in the `preferred` role.
-    pub fn member(
+    /// The member that gives its value to the field `name`. Space around a key does not matter here.
+    pub fn named(&mut self, node: Node<'a>, name: &str) -> Result<Option<Node<'a>>, Diagnostic> {
+        self.search(node, name, Role::Child, comparable)
+    }
+
+    /// The member under exactly `key`, as a step of a path means it.
+    fn member(&mut self, node: Node<'a>, key: &str, preferred: Role) -> Result<Option<Node<'a>>, Diagnostic> {
+        self.search(node, key, preferred, normalized)
+    }
+
+    /// Compares keys as `spelled` gives them. Of an attribute and a child, it takes the one in the `preferred` role.
+    fn search(
         &mut self,
         node: Node<'a>,
         key: &str,
         preferred: Role,
+        spelled: fn(&str) -> Cow<'_, str>,
     ) -> Result<Option<Node<'a>>, Diagnostic> {
-        let key = comparable(key);
-        let has_key = |member: &Node<'a>| comparable(member.key()) == key;
+        let key = spelled(key);
+        let has_key = |member: &Node<'a>| spelled(member.key()) == key;
         let matches: SmallVec<[Node<'a>; 3]> = if node.members().nth(NARROW).is_none() {
             node.members().filter(has_key).collect()
         } else {
             let index = self.objects.entry(node.index).or_insert_with(|| {
                 KeyIndex::of(node.members().map(|member| (comparable(member.key()), member.index as usize)))
             });
-            index.candidates(&key).map(|index| node.at(index)).filter(has_key).take(3).collect()
+            index.candidates(key.trim()).map(|index| node.at(index)).filter(has_key).take(3).collect()
         };
         match matches[..] {
             [first, again, ..] if first.role() == again.role() => Err(again.repeats(first)),

@@ -89,9 +89,14 @@ impl<'a> Node<'a> {
         self.document.format == Format::Xml
     }
 
-    /// Whether this is an element with nothing in it, which may stand for an object without keys.
+    /// Whether this is the bare `NaN` that Python writes, which is null as a value.
+    pub(crate) fn is_nan(self) -> bool {
+        self.is_null() && self.own_text() == "NaN"
+    }
+
+    /// Whether this is an element with nothing but space in it, which may stand for an object without keys.
     pub(crate) fn is_empty_element(self) -> bool {
-        self.is_xml() && self.scalar() == Some(Scalar::Bare(""))
+        self.is_xml() && matches!(self.scalar(), Some(Scalar::Bare(text)) if text.trim_ascii().is_empty())
     }
 
     /// The items of a list, or the members of an object.

@@ -300,6 +300,10 @@ impl Machine<'_, '_> {
             None => {
                 let top = self.stack.len() - 1;
                 let result = functions::index(&self.stack[top - 1], &self.stack[top], self.budget);
+                if result.is_err() {
+                    self.budget.near_key =
+                        self.budget.near_key.take().map(|it| it.at(frame.checked.place(node)));
+                }
                 self.concluded(frame, node, "[]", 2, result)?
             }
         };

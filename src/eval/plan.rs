@@ -319,12 +319,12 @@ impl<'a> Planner<'a> {
             arguments.iter().map(|&argument| self.plan.part_of(argument)).collect::<Option<_>>()?;
         let has_float = parts.iter().any(|&part| self.plan[part].tag == Tag::FLOAT);
         for part in &mut parts {
-    *part = match function.mixing {
-        Mixing::AsFloats => self.as_float(*part)?,
-        Mixing::IfExact | Mixing::Pairwise if has_float => self.promoted_if_exact(*part)?,
-        _ => *part,
-    };
-}
+            *part = match function.mixing {
+                Mixing::AsFloats => self.as_float(*part)?,
+                Mixing::IfExact | Mixing::Pairwise if has_float => self.promoted_if_exact(*part)?,
+                _ => *part,
+            };
+        }
         let mut apply = |left, right| {
             Some(function.kernel(self.tags(left, right))?).map(|kernel| self.kernel(kernel, left, right))
         };

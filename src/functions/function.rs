@@ -26,8 +26,8 @@ pub struct Function {
     results: Results,
     steps: usize,
     /// The result may be one of the arguments as it is, where promoting that would round it.
-pub(crate) picks_argument: bool,
-pub(crate) is_pure: bool,
+    pub(crate) picks_argument: bool,
+    pub(crate) is_pure: bool,
     pub(crate) is_hosts: bool,
     /// Bodies for particular number types. They come before `body`, on both paths.
     kernels: SmallVec<[&'static dyn Kernel; 3]>,
@@ -49,9 +49,9 @@ pub(crate) enum Mixing {
     /// They all become floats.
     AsFloats,
     /// Beside a float, a whole number becomes one if that does not round it. Otherwise they go to the body.
-IfExact,
-/// The same, and more than two numbers go through the kernel pair by pair.
-Pairwise,
+    IfExact,
+    /// The same, and more than two numbers go through the kernel pair by pair.
+    Pairwise,
 }
 
 pub(crate) type Run = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync>;
@@ -142,7 +142,7 @@ impl Function {
             results: Results::Always(results),
             steps: Function::USUAL_STEPS,
             picks_argument: false,
-is_pure: true,
+            is_pure: true,
             is_hosts: false,
             kernels: SmallVec::new(),
             mixing: Mixing::Never,
@@ -189,11 +189,11 @@ is_pure: true,
     }
 
     /// The result may be an argument in its own type, whatever the types of the others.
-pub(super) fn picking_argument(self) -> Function {
-    Function { picks_argument: true, ..self }
-}
+    pub(super) fn picking_argument(self) -> Function {
+        Function { picks_argument: true, ..self }
+    }
 
-pub(super) fn costing(self, steps: usize) -> Function {
+    pub(super) fn costing(self, steps: usize) -> Function {
         Function { steps, ..self }
     }
 

@@ -69,7 +69,7 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut Budget<'_>) -> Res
         }
         (Value::Record(record), Value::String(key)) => {
             budget.spend(key.len())?;
-            record.get(key).cloned().ok_or_else(|| absent_key(record, key))
+            record.get(key).cloned().ok_or_else(|| absent_key(record, key, budget))
         }
         _ => Err(not_indexable([target, key].map(|value| value.type_of().described())).into()),
     }
@@ -81,12 +81,22 @@ pub(crate) fn not_indexable([target, key]: [String; 2]) -> Diagnostic {
         .with_help("a list or string takes a whole number, and a record a key")
 }
 
-fn absent_key(record: &Record, key: &str) -> Fault {
-    // `??` may discard this error a million times, so the search for a near key is short.
-    let meant = (key.len() < 32).then(|| nearest(key, record.iter().map(|(key, _)| key).take(16))).flatten();
-    Diagnostic::new(ErrorKind::Missing, format!("the record has no key {}", name::cited(key)))
-        .with_help_if(meant.map(|meant| format!("did you mean {}?", name::cited(meant))))
-        .into()
+fn absent_key(record: &Record, key: &str, budget: &mut Budget<'_>) -> Fault {
+    // `??` may discard this error a million times, so the search for a near key is short, and paid for.
+    let compared = if key.len() < 32 { record.len().min(1000) } else { 0 };
+    if let Err(limit) = budget.spend(compared.saturating_sub(16)) {
+        return limit.into();
+    }
+    let meant = nearest(key, record.iter().map(|(key, _)| key).take(compared));
+    let message = format!("the record has no key {}", name::cited(key));
+    let help = meant.map(|meant| format!("did you mean {}?", name::cited(meant)));
+    // A record that has `phase2` and lacks `phase3` is no sign of a slip.
+    let letters = |key: &str| key.replace(|c: char| c.is_ascii_digit(), "");
+    if budget.near_key.is_none() && meant.is_some_and(|meant| letters(meant) != letters(key)) {
+        let warning = Diagnostic::warning(ErrorKind::Name, format!("{message}, so the default is used"));
+        budget.near_key = Some(warning.with_help_if(help.clone()));
+    }
+    Diagnostic::new(ErrorKind::Missing, message).with_help_if(help).into()
 }
 
 fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {

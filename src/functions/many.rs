@@ -22,25 +22,32 @@ pub(super) fn functions() -> Vec<Function> {
             .doc("The least of numbers, strings or times.", "min(3, 1, 2)", "1 int")
             .with_kernels(Mixing::Pairwise, &[binary(f64::min), binary(i64::min), binary(u64::min)])
             .picking_argument()
-.running(|arguments| extreme(arguments, Ordering::Less)),
+            .running(|arguments| extreme(arguments, Ordering::Less)),
         many("max(x, ...)", ORDERED)
             .doc("The greatest of numbers, strings or times.", "max(1, 2.5, 3u)", "3 float")
             .with_kernels(Mixing::Pairwise, &[binary(f64::max), binary(i64::max), binary(u64::max)])
             .picking_argument()
-.running(|arguments| extreme(arguments, Ordering::Greater)),
+            .running(|arguments| extreme(arguments, Ordering::Greater)),
         many("sum(x, ...)", ADDABLE)
-            .doc("The exact total of numbers or durations, rounded once. That of none is 0.", "sum([1, 2, 3])", "6 int")
-.with_kernels(Mixing::IfExact, &[binary(|Carried(left), Carried(right)| left + right)])
+            .doc(
+                "The exact total of numbers or durations, rounded once. That of none is 0.",
+                "sum([1, 2, 3])",
+                "6 int",
+            )
+            .with_kernels(Mixing::IfExact, &[binary(|Carried(left), Carried(right)| left + right)])
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
             .giving(mean_types)
-            .running(|mut arguments| mean(items(&mut arguments)?, &mut arguments)),
+            .running(|mut arguments| {
+    let items = items(&mut arguments)?;
+    mean(items, types_of(items), &mut arguments)
+}),
         many("median(x, ...)", T::NUMBER | T::DURATION)
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
             .giving(|arguments| common_types(arguments) | mean_types(arguments))
             .picking_argument()
-.running(median),
+            .running(median),
     ]
 }
 
@@ -161,12 +168,11 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
     }))
 }
 
-/// The total is not rounded before it is divided, so it need not fit any type.
-fn mean(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
-    let (types, count) = (types_of(items), items.len() as i64);
+/// The mean, in the type that `types` have in common. The total is not rounded first, so it need not fit that type.
+fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
+    let count = items.len() as i64;
     let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(nothing);
-    if let Some(total) = whole_total(items) {
-        return share(total.into())?.to_float().value();
+    if let Some(total) = whole_total(items).filter(|_| !types.has(Tag::DECIMAL)) { return share(total.into())?.to_float().value();
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
         return float_total::divided(items, items.len(), arguments.budget)?.value();
@@ -193,9 +199,9 @@ fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
         return Err(nothing());
     }
     let (lower, middle, _) = ranked.select_nth_unstable_by(items.len() / 2, |left, right| order(left, right));
-    let middle = in_common_type(middle, items);
+    
     match lower.iter().max_by(|left, right| order(left, right)) {
-        Some(&below) if items.len() % 2 == 0 => mean(&[below.clone(), middle], &mut arguments),
-        _ => Ok(middle),
+        Some(&below) if items.len() % 2 == 0 => mean(&[below.clone(), (*middle).clone()], types_of(items), &mut arguments),
+_ => Ok(in_common_type(middle, items)),
     }
 }

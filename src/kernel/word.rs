@@ -1,7 +1,9 @@
 //! Numbers and bools as bare 64-bit words.
 
+use std::collections::BTreeMap;
+
 use super::{Chunk, Fault};
-use crate::value::{Tag, TypeSet, Value};
+use crate::value::{Exact, Tag, TypeSet, Value};
 
 /// The bits of an `int`, `uint`, `float` or `bool`. Which of them is known when the expression is compiled.
 pub(crate) type Word = u64;
@@ -20,6 +22,9 @@ pub(crate) struct Slots {
     pub words: Vec<Word>,
     /// One for each field. It counts only while the field's reading is `FAULT`.
     pub values: Vec<Value>,
+    /// The digits as written of scaled floats that had more of them than a float keeps, by field. The reading of such
+    /// a field is `FAULT`, so that the compiled path leaves it alone. An entry counts only while that is so.
+    pub written: BTreeMap<usize, Exact>,
 }
 
 pub(crate) fn is_word_type(tag: Tag) -> bool {

@@ -98,11 +98,11 @@ fn whole_power(base: &Value, exponent: &Value, budget: &mut Budget<'_>) -> Resul
 
 fn float_power(base: &Value, exponent: &Value, _: &mut Budget<'_>) -> Result<Value, Fault> {
     let nearest = |number: &Value| number.to_nearest_float().unwrap_or(f64::NAN);
-let base = nearest(base);
-// Whether a decimal is whole, and whether it is odd, may rest on digits that its nearest float lacks.
-match exponent.to_whole() {
-    Some(whole) => super::float::whole_power(base, whole).value(),
-    None if base < 0.0 && matches!(exponent, Value::Decimal(_)) => f64::NAN.value(),
-    None => super::float::power(base, nearest(exponent)).value(),
-}
+    let base = nearest(base);
+    // Whether a decimal is whole, and whether it is odd, may rest on digits that its nearest float lacks.
+    match exponent.to_whole() {
+        Some(whole) => super::float::whole_power(base, whole).value(),
+        None if base < 0.0 && matches!(exponent, Value::Decimal(_)) => f64::NAN.value(),
+        None => super::float::power(base, nearest(exponent)).value(),
+    }
 }

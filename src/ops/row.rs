@@ -76,9 +76,9 @@ pub(crate) struct Row {
     /// A host's row may count its calls or read the world, so it is never run ahead of time.
     pub is_hosts: bool,
     pub text_test: Option<TextTest>,
-/// The operand types that a promotion would lead to, if this row only does their work more exactly.
-pub refines: Option<[Tag; 2]>,
-steps: usize,
+    /// The operand types that a promotion would lead to, if this row only does their work more exactly.
+    pub refines: Option<[Tag; 2]>,
+    steps: usize,
     body: Body,
 }
 
@@ -111,7 +111,16 @@ impl Row {
         if let Operator::Unary(_) = operator {
             operands[1] = TypeSet::NULL;
         }
-        Row { operator, operands, results, is_hosts: false, text_test: None, refines: None, steps: Row::USUAL_STEPS, body }
+        Row {
+            operator,
+            operands,
+            results,
+            is_hosts: false,
+            text_test: None,
+            refines: None,
+            steps: Row::USUAL_STEPS,
+            body,
+        }
     }
 
     /// A row whose types are those of a closure's signature.
@@ -135,11 +144,11 @@ impl Row {
     }
 
     /// Says that the row stands in for a promotion to `operands`, so that it gives way when a host replaces their row.
-pub fn refining(self, operands: [Tag; 2]) -> Row {
-    Row { refines: Some(operands), ..self }
-}
+    pub fn refining(self, operands: [Tag; 2]) -> Row {
+        Row { refines: Some(operands), ..self }
+    }
 
-/// Marks the row as a host's, whose closure may also return `None`.
+    /// Marks the row as a host's, whose closure may also return `None`.
     pub fn by_host(self) -> Row {
         Row { is_hosts: true, results: self.results | TypeSet::NULL, ..self }
     }

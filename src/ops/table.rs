@@ -55,12 +55,13 @@ impl Table {
     /// Adds rows. Each takes the place of earlier ones for the keys that it has.
     pub fn insert(&mut self, rows: impl IntoIterator<Item = Row>) {
         for row in rows {
-    if row.is_hosts {
-        let covers = |[left, right]: [Tag; 2]| row.operands[0].has(left) && row.operands[1].has(right);
-        self.rows.retain(|old| old.operator != row.operator || !old.refines.is_some_and(covers));
-    }
-    self.rows.push(row);
-}
+            if row.is_hosts {
+                let covers =
+                    |[left, right]: [Tag; 2]| row.operands[0].has(left) && row.operands[1].has(right);
+                self.rows.retain(|old| old.operator != row.operator || !old.refines.is_some_and(covers));
+            }
+            self.rows.push(row);
+        }
         self.resolve();
     }
 

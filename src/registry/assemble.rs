@@ -54,8 +54,17 @@ impl Registry {
             let value =
                 broken.remove(&field.index).map_or_else(|| field.declaration.value.clone(), Value::Error);
             field.store(&mut registry.slots, value);
+            if let Some(digits) = &field.declaration.written {
+                field.store_written(&mut registry.slots, (**digits).clone());
+            }
+            if field.declaration.is_sample {
+                registry.samples.insert(field.index);
+            }
         }
         registry.recompute(order);
+        if let Some(warning) = registry.near_key.take() {
+            Arc::make_mut(&mut registry.model).warnings.push(warning);
+        }
         Ok(registry)
     }
 }

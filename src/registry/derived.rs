@@ -2,7 +2,7 @@
 
 use super::Registry;
 use crate::report::Diagnostic;
-use crate::value::{Budget, Limit, name};
+use crate::value::{Budget, Limit, Value, name};
 
 /// The steps that a registry had taken when a script, a load or a change began.
 #[derive(Clone, Copy)]
@@ -53,9 +53,13 @@ impl Registry {
             }
         });
         let whole = || program.checked.source.place(program.checked.tree[program.checked.root].span);
-        let value = result.unwrap_or_else(|fault| fault.about(name::cited(field.name())).at(whole()).into());
+        let value: Value =
+            result.unwrap_or_else(|fault| fault.about(name::cited(field.name())).at(whole()).into());
         // The compiled path counts nothing as it runs.
         let steps = budget.spent().saturating_add(8 + program.checked.tree.len() / 4);
+        if let Some(warning) = budget.near_key.filter(|_| !value.is_error()) {
+            self.near_key.get_or_insert(warning);
+        }
         self.spend(steps);
         self.store(index, value);
     }

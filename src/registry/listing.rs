@@ -5,7 +5,7 @@ use std::fmt;
 use super::{FieldId, FieldKey, Registry};
 use crate::report::Error;
 use crate::schema::{Amount, Declaration, Position, Role, Slot, StoredConfig, View};
-use crate::value::{Value, name};
+use crate::value::{Exact, Value, name};
 
 /// One field of a registry, as it is now.
 #[derive(Clone, Copy)]
@@ -38,6 +38,15 @@ impl Registry {
         self.fields()
             .filter(|field| !field.is_variable())
             .map(|field| (&*field.slot.declaration, field.raw()))
+    }
+
+    /// The digits that the float in `field` was loaded with, unless a new value has changed how it is scaled.
+    pub(crate) fn written<'a>(&'a self, field: &'a Declaration) -> Option<&'a Exact> {
+        let digits = field.written.as_deref()?;
+        match self.model.schema.find(&field.name) {
+            Some(slot) if slot.scaling.is_some() => slot.written(&self.slots),
+            _ => Some(digits),
+        }
     }
 
     /// About the memory that the fields take, with their values and their files.
@@ -131,6 +140,13 @@ impl<'a> FieldRef<'a> {
     /// Whether a script's `name = …` made it. A variable is no part of a config.
     pub fn is_variable(self) -> bool {
         self.slot.role == Role::Variable
+    }
+
+    /// Whether the data that was loaded lacks this field, so that it still holds the `Val` of its config.
+    ///
+    /// That is never so for a `Constant` field, or after [`Loader::strict_data`](crate::Loader::strict_data).
+    pub fn is_sample(self) -> bool {
+        self.registry.samples.contains(&self.slot.index)
     }
 
     fn view(self, view: View) -> Value {

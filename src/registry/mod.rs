@@ -15,11 +15,13 @@ mod mode;
 mod model;
 #[cfg(feature = "stream")]
 pub(crate) mod records;
+mod samples;
 mod script;
 mod set;
 mod structs;
 mod why;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -57,6 +59,10 @@ pub struct Registry {
     waiting: graph::Waiting,
     /// The steps that scripts and derived fields have taken.
     spent: u64,
+    /// The fields that the data lacked, and that still hold their config's sample.
+    samples: BTreeSet<usize>,
+    /// A warning from a derived field about a key that looks misspelled, until somebody takes it to show it.
+    near_key: Option<Diagnostic>,
 }
 
 impl Registry {
@@ -75,6 +81,8 @@ impl Registry {
             grown: 0,
             waiting: graph::Waiting::new(),
             spent: 0,
+            samples: BTreeSet::new(),
+            near_key: None,
         }
     }
 
@@ -104,7 +112,8 @@ impl Registry {
     ///
     /// Bad syntax, an unknown name or a certain type error.
     pub fn compile(&self, source: &str) -> Result<Expr, Error> {
-        let (checked, warnings) = self.checked(source)?;
+        let (checked, mut warnings) = self.checked(source)?;
+        warnings.extend(samples::SampleWatch::of(self).warning(&checked, |field| self.model.reads_of(field)));
         Ok(Expr::new(checked, warnings, self))
     }
 

@@ -10,7 +10,7 @@ use crate::eval::Program;
 use crate::kernel::{FAULT, word_of};
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::Slot;
-use crate::value::{Budget, Limits, Tag, Value};
+use crate::value::{Budget, Exact, Limits, Tag, Value};
 
 /// The texts that a [`Sheet`] is compiled from, and the fields that they may use.
 #[derive(Clone, Debug)]
@@ -48,23 +48,12 @@ pub(crate) struct Input {
 pub(crate) enum Origin {
     /// A field of a config.
     Field,
-    /// One that keeps this value unless a record has another.
-    Constant(Value),
+    /// One that keeps this value, written with these digits, unless a record has another.
+    Constant(Value, Option<Exact>),
     /// Nothing. A column first uses it here.
     Undeclared(Place),
     /// A constant of the language, which a record's own key hides as a field would.
     BuiltIn(Value),
-}
-
-impl Input {
-    /// The value for a record that lacks the field.
-    #[inline]
-    pub fn fallback(&self) -> Value {
-        match &self.origin {
-            Origin::Constant(value) | Origin::BuiltIn(value) => value.clone(),
-            Origin::Field | Origin::Undeclared(_) => Value::Null,
-        }
-    }
 }
 
 #[derive(Clone)]
@@ -109,6 +98,29 @@ impl Sheet {
         std::mem::forget(value);
     }
 
+    /// Stores a value, and the digits that it was written with if a float does not keep them.
+    pub fn store_with_digits(&mut self, input: usize, value: Value, digits: Option<Exact>) {
+        self.store(input, value);
+        if let Some(digits) = digits {
+            self.fields.model.schema.fields[self.inputs[input].index]
+                .store_written(&mut self.fields.slots, digits);
+        }
+    }
+
+    /// Stores the value for a record that lacks the input.
+    pub fn store_fallback(&mut self, input: usize) {
+        match self.inputs[input].origin.clone() {
+            Origin::Constant(value, digits) => self.store_with_digits(input, value, digits),
+            Origin::BuiltIn(value) => self.store(input, value),
+            Origin::Field | Origin::Undeclared(_) => self.store(input, Value::Null),
+        }
+    }
+
+    /// The warning of a misspelled key that a default has hidden in the last record.
+    pub fn take_near_key(&mut self) -> Option<Diagnostic> {
+        self.fields.near_key.take()
+    }
+
     pub fn has_filter(&self) -> bool {
         self.filter.is_some()
     }
@@ -121,11 +133,12 @@ impl Sheet {
         if self.has_filter() {
             self.take_steps(0, is_terse);
         }
-        let verdict = match self.filter.as_ref().map(|filter| (filter, self.run(filter, is_terse))) {
-            None => Value::Bool(true),
-            Some((_, verdict @ (Value::Bool(_) | Value::Error(_)))) => verdict,
-            Some((filter, other)) => no_verdict(filter, other.tag(), &other.type_of().described()).into(),
-        };
+        let verdict =
+            match self.filter.as_ref().map(|filter| (filter, run(&mut self.fields, filter, is_terse))) {
+                None => Value::Bool(true),
+                Some((_, verdict @ (Value::Bool(_) | Value::Error(_)))) => verdict,
+                Some((filter, other)) => no_verdict(filter, other.tag(), &other.type_of().described()).into(),
+            };
         if matches!(verdict, Value::Bool(true)) {
             self.take_steps(1, is_terse);
         }
@@ -140,7 +153,7 @@ impl Sheet {
                 Step::Derived(field) => self.fields.compute(field, start, is_terse),
                 Step::Column(index) => {
                     let column = &self.columns[index];
-                    self.results[index] = self.run(&column.program, is_terse);
+                    self.results[index] = run(&mut self.fields, &column.program, is_terse);
                     if let Some(field) = column.field {
                         self.fields.store(field, self.results[index].clone());
                     }
@@ -148,24 +161,26 @@ impl Sheet {
             }
         }
     }
+}
 
-    #[inline(always)]
-    fn run(&self, program: &Program, is_terse: bool) -> Value {
-        let (slots, checked) = (&self.fields.slots, &program.checked);
-        let quick = match (&program.compiled, &checked.tree[checked.root].kind.meaning) {
-            (Some(compiled), _) => compiled.run(slots),
-            // Only an error, which needs its trail, is worth starting the evaluator for.
-            (None, &Meaning::Field(field, view)) => {
-                Some(self.fields.model.schema.read(slots, field, view)).filter(|value| !value.is_error())
-            }
-            _ => None,
-        };
-        quick.unwrap_or_else(|| {
-            let mut budget = Budget::new(self.limits());
-            budget.is_terse = is_terse;
-            program.run_general(&self.fields.world(), &mut budget)
-        })
-    }
+#[inline(always)]
+fn run(fields: &mut Registry, program: &Program, is_terse: bool) -> Value {
+    let (slots, checked) = (&fields.slots, &program.checked);
+    let quick = match (&program.compiled, &checked.tree[checked.root].kind.meaning) {
+        (Some(compiled), _) => compiled.run(slots),
+        // Only an error, which needs its trail, is worth starting the evaluator for.
+        (None, &Meaning::Field(field, view)) => {
+            Some(fields.model.schema.read(slots, field, view)).filter(|value| !value.is_error())
+        }
+        _ => None,
+    };
+    quick.unwrap_or_else(|| {
+        let mut budget = Budget::new(fields.model.engine.limits());
+        budget.is_terse = is_terse;
+        let value = program.run_general(&fields.world(), &mut budget);
+        fields.near_key = fields.near_key.take().or(budget.near_key.filter(|_| !value.is_error()));
+        value
+    })
 }
 
 /// The fault of a filter that gives something other than a bool.

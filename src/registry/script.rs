@@ -75,7 +75,7 @@ impl Registry {
         faults.warn(|| script.warning.clone());
         let (tree, statements) =
             Parser::new(&script.source, self.engine().limits(), &mut faults)?.script()?;
-        let drafts = rehearsal::rehearse(&self.model, &script.source, &tree, &statements, &mut faults);
+        let drafts = rehearsal::rehearse(self, &script.source, &tree, &statements, &mut faults);
         let scope = Scope { drafts: Some(&drafts), ..self.model.scope() };
         let warnings = faults.finish().map_err(|error| with_quoting_help(error, &scope))?;
         Ok(Rehearsed { tree, statements, warnings })
@@ -109,7 +109,7 @@ enum Explanation {
 }
 
 impl Run<'_> {
-    /// What looks like a mistake in the script, but is allowed.
+    /// What looks like a mistake in the script, but is allowed. The list may grow as statements run.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -181,9 +181,17 @@ impl Run<'_> {
                 why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
             }
         };
-        let steps = budget.spent();
+        let (steps, near_key) = (budget.spent(), budget.near_key.filter(|_| !value.is_error()));
         self.registry.spend(steps);
+        self.warn(near_key);
         value
+    }
+
+    fn warn(&mut self, warning: Option<Diagnostic>) {
+        let Some(warning) = warning.filter(|_| self.warnings.len() < 2 * Faults::SHOWN) else { return };
+        if self.warnings.iter().all(|known| known.message() != warning.message()) {
+            self.warnings.push(warning);
+        }
     }
 
     /// The statement, checked against the registry as it is now. The rehearsal has met its faults already.
@@ -214,7 +222,10 @@ impl Iterator for Run<'_> {
             if let Explanation::Wanted(earlier) = &mut self.explanation {
                 *earlier = None;
             }
-            match self.statement(statement) {
+            let outcome = self.statement(statement);
+            let of_derived_field = self.registry.near_key.take();
+            self.warn(of_derived_field);
+            match outcome {
                 Ok(None) => {}
                 Ok(result) => return result,
                 Err(error) => {

@@ -76,7 +76,8 @@ impl Registry {
 
     pub(crate) fn id_of(&self, index: usize) -> FieldId {
         let field = &self.model.schema.fields[index];
-        let is_bare = field.role == Role::Input && field.keeps_scaled().is_none();
+        let is_bare =
+            field.role == Role::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
         let plain = match field.intake {
             Intake::All(tag) if is_bare && self.model.graph.dependants(index).is_empty() => tag,
             _ => Tag::NULL,
@@ -154,6 +155,9 @@ impl Registry {
             return self.set_checked(id, value_of(word, tag), View::Raw);
         };
         field.store_word(&mut self.slots, reading);
+        if !self.samples.is_empty() {
+            self.samples.remove(&field.index);
+        }
         if !self.model.graph.dependants(field.index).is_empty() {
             self.follow(field.index);
         }
@@ -193,6 +197,7 @@ impl Registry {
         };
         let raw =
             raw.and_then(|raw| field.fit(raw)).map_err(|fault| fault.about(name::cited(field.name())))?;
+        self.samples.remove(&index);
         self.put(index, raw);
         Ok(())
     }

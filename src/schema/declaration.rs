@@ -24,6 +24,8 @@ pub(crate) struct Declaration {
     pub missing: Vec<Value>,
     pub formula: Option<Formula>,
     pub constant: bool,
+    /// The data lacks the field, so `value` is the config's sample and no reading.
+    pub is_sample: bool,
     pub unit: Option<Arc<str>>,
     pub description: Option<Arc<str>>,
     pub stored: StoredField,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Declaration, Intake, Scaling};
 use crate::kernel::{FAULT, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
-use crate::value::{CustomTypes, Declared, ErrorValue, Member, Tag, TypeSet, Value};
+use crate::value::{CustomTypes, Declared, ErrorValue, Exact, Member, Tag, TypeSet, Value};
 
 /// What is known of a value before anything runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -189,7 +189,24 @@ impl Slot {
         if word == FAULT || slots.values[self.index].extent().bytes > 0 {
             slots.values[self.index] = value;
         }
+        if !slots.written.is_empty() {
+            slots.written.remove(&self.index);
+        }
         self.store_word(slots, word);
+    }
+
+    /// Notes the digits that the float which was just stored was written with, so that scaling starts from them.
+    pub fn store_written(&self, slots: &mut Slots, digits: Exact) {
+        if self.scaling.is_some() {
+            slots.values[self.index] = self.raw(slots);
+            self.store_word(slots, FAULT);
+            slots.written.insert(self.index, digits);
+        }
+    }
+
+    /// The digits of the raw value as it was written, if it is a scaled float that does not hold them all.
+    pub fn written<'s>(&self, slots: &'s Slots) -> Option<&'s Exact> {
+        slots.written.get(&self.index).filter(|_| slots.words[Slot::word_at(self.index)] == FAULT)
     }
 
     #[inline(always)]

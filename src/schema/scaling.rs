@@ -25,13 +25,11 @@ pub(crate) struct Scaling {
     words: Option<(Tag, Tag)>,
     /// All the factors, where none is a field, or all but the exponent, where only that is one.
     fixed: Option<Linear>,
-    /// A raw float whose digits as written are not its shortest.
-    written: Option<(f64, Exact)>,
 }
 
 impl Scaling {
-    /// `word` is the type of the field's raw words, and `written` the digits of its value.
-    fn new(terms: Terms, word: Option<Tag>, written: Option<&Exact>) -> Scaling {
+    /// `word` is the type of the field's raw words.
+    fn new(terms: Terms, word: Option<Tag>) -> Scaling {
         let literal = |position: usize| match &terms[position] {
             None => Some(Position::ALL[position].neutral().into()),
             Some(Term::Number(Digits(number))) => Some(number.clone()),
@@ -49,8 +47,8 @@ impl Scaling {
             literals[position].as_ref().map_or((position == EXPONENT).then_some((0, 1)), fraction_of_digits)
         };
         let fixed = all_four(fraction).and_then(Linear::of);
-        let written = written.and_then(|digits| Some((digits.to_float()?, digits.clone())));
-        let mut scaling = Scaling { terms, whole_with_sign, words: None, fixed, written };
+
+        let mut scaling = Scaling { terms, whole_with_sign, words: None, fixed };
         scaling.words = word.filter(|&raw| raw != Tag::BOOL).map(|raw| (raw, scaling.result(raw)));
         scaling
     }
@@ -129,9 +127,7 @@ impl Scaling {
             Some(Term::Field(exponent, tag)) => {
                 fixed.of_whole(small_whole(raw, from)?, small_whole(reading(exponent), tag?)?)
             }
-            _ if from == Tag::FLOAT && self.written.is_none() => {
-                fixed.of_whole(millionths(f64::from_bits(raw))?, -6)
-            }
+            _ if from == Tag::FLOAT => fixed.of_whole(millionths(f64::from_bits(raw))?, -6),
             _ => fixed.of_whole(small_whole(raw, from)?, 0),
         }
     }
@@ -139,9 +135,7 @@ impl Scaling {
     #[inline(never)]
     fn any_word(&self, raw: Word, reading: impl Fn(usize) -> Word) -> Option<Word> {
         let (from, to) = self.words?;
-        if self.written.as_ref().is_some_and(|(float, _)| float.to_bits() == raw) {
-            return None;
-        }
+
         match (self.fixed, &self.terms[EXPONENT]) {
             (_, Some(Term::Field(..))) | (None, _) => self.current(reading)?.apply(raw, from, to),
             (Some(fixed), _) => fixed.apply(raw, from, to),

@@ -44,8 +44,22 @@ pub enum Syntax {
 /// Where the value of a field stands, and how it is read.
 pub struct Binding {
     /// The first of these tokens that is present.
-    pub tokens: Vec<usize>,
+    pub tokens: Vec<Candidate>,
     pub quick: Quick,
+}
+
+/// One place where the value of a field may stand.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub token: usize,
+    /// A list or an object there does not count.
+    pub is_scalar_only: bool,
+}
+
+impl From<usize> for Candidate {
+    fn from(token: usize) -> Candidate {
+        Candidate { token, is_scalar_only: false }
+    }
 }
 
 impl Job {
@@ -98,7 +112,7 @@ impl Job {
                     faults.error(|| reports::unknown_name(field, place, &keys, &self.sources.fields))
                 }
                 Origin::Field => faults.warn(|| Some(reports::never_read(field, &keys))),
-                Origin::Constant(_) => faults.warn(|| reports::never_overridden(field, &keys)),
+                Origin::Constant(..) => faults.warn(|| reports::never_overridden(field, &keys)),
                 Origin::BuiltIn(_) => {}
             }
         }
@@ -107,7 +121,7 @@ impl Job {
 }
 
 /// The syntax, the tokens of each input, and the layout.
-type Parts = (Syntax, Vec<Vec<usize>>, Layout);
+type Parts = (Syntax, Vec<Vec<Candidate>>, Layout);
 
 fn for_csv(
     header: &Header,
@@ -116,15 +130,15 @@ fn for_csv(
     to: Format,
     feed: &mut Feed,
 ) -> Result<Parts, Diagnostic> {
-    let columns = (0..sheet.inputs.len()).map(|input| header.column_of(sheet, input).map(Vec::from_iter));
-    let tokens: Vec<Vec<usize>> = columns.collect::<Result<_, _>>()?;
+    let columns = (0..sheet.inputs.len()).map(|input| header.column_of(sheet, input));
+    let tokens: Vec<Option<usize>> = columns.collect::<Result<_, _>>()?;
     let names = header.names.iter().filter(|_| options.keeps).enumerate();
     let mut kept: Vec<Kept> =
         names.map(|(token, (name, _))| Kept { name: name.clone(), token, column: None }).collect();
     for (index, column) in sheet.columns.iter().enumerate().filter(|_| options.keeps) {
         // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
         let read = (0..tokens.len()).find(|&input| sheet.field(input).name() == &*column.name);
-        let is_read = |kept: &&usize| read.is_some_and(|input| tokens[input].contains(kept));
+        let is_read = |kept: &&usize| read.is_some_and(|input| tokens[input] == Some(**kept));
         let replaced =
             header.exactly(&column.name).first().or(header.columns(&column.name).iter().find(is_read));
         if let Some(&replaced) = replaced {
@@ -146,26 +160,40 @@ fn for_csv(
             Layout::csv(separator, has_comma, sheet, kept, options.is_verbatim)
         }
     };
-    Ok((Syntax::Csv { dialect, width }, tokens, layout))
+    let tokens = tokens.into_iter().map(|column| Vec::from_iter(column.map(Candidate::from)));
+    Ok((Syntax::Csv { dialect, width }, tokens.collect(), layout))
 }
 
 fn for_json(sheet: &Sheet, options: &Options, to: Format, feed: &mut Feed) -> Result<Parts, Diagnostic> {
     let (mut keys, nesting) = (Keys::new(), sheet.limits().nesting);
     let nodes = (0..sheet.inputs.len()).map(|input| sheet.field(input)).map(|field| {
         match field.declaration.stored.paths() {
-            [] => vec![keys.add(&Path::key(field.name()))],
-            paths => paths.iter().map(|path| keys.add(path)).collect(),
+            // A record that is a list gives its items to fields called `0`, `1` and so on.
+            [] => {
+                let path = Some(Path::key(field.name())).filter(|path| path.steps()[0].index().is_some());
+                let by_name = keys.add_name(field.name());
+                std::iter::once(by_name)
+                    .chain(path.map(|path| keys.add(&path)))
+                    .map(Candidate::from)
+                    .collect()
+            }
+            paths => {
+                let plain = paths.iter().flat_map(Path::in_plain_keys);
+                plain
+                    .map(|it| Candidate { token: keys.add(&it.path), is_scalar_only: it.is_scalar_only })
+                    .collect()
+            }
         }
     });
     let tokens = nodes.collect();
     let named = sheet.columns.iter().filter(|_| options.keeps);
-    let replaced: Vec<usize> = named.map(|column| keys.add(&Path::key(&column.name))).collect();
+    let replaced: Vec<usize> = named.map(|column| keys.add_name(&column.name)).collect();
     let layout = match to {
         Format::JsonLines | Format::Json => Layout::json(to, sheet, Vec::new(), true),
         Format::Csv | Format::Tsv => {
             let names = if options.keeps { first_keys(feed, nesting)? } else { Vec::new() };
             let kept = names.into_iter().map(|name| {
-                let token = keys.add(&Path::key(&name));
+                let token = keys.add_name(&name);
                 Kept { name, token, column: replaced.iter().position(|&node| node == token) }
             });
             Layout::csv(separator_of(to), false, sheet, kept.collect(), options.is_verbatim)

@@ -74,10 +74,10 @@ pub fn guessed_encoding(character: Place) -> Diagnostic {
 }
 
 pub fn guessed_mark(cell: Place) -> Diagnostic {
-    let message = "the point is taken for the decimal mark, but only columns that are not read show that";
-    Diagnostic::warning(ErrorKind::Invalid, message).at(cell).with_help(
-        "if they hold dates or versions, it may group thousands: give `--decimal comma` or `--decimal point`",
-    )
+    let message = "the point is taken for the decimal mark, but no number that is read shows that";
+    Diagnostic::warning(ErrorKind::Invalid, message)
+        .at(cell)
+        .with_help("if it groups thousands, give `--decimal comma`; to silence this, give `--decimal point`")
 }
 
 pub fn short_row(row: Place) -> Diagnostic {

@@ -10,6 +10,9 @@ pub(crate) struct Budget<'a> {
     pub limits: &'a Limits,
     /// Nobody will read more of an error than its kind, so no message or place is worked out.
     pub is_terse: bool,
+    /// A warning of the first key that a record lacked, though it has one that is spelled nearly the same. It matters
+    /// if the result is no error, because a default has then hidden the slip.
+    pub near_key: Option<Diagnostic>,
     spent: usize,
 }
 
@@ -18,7 +21,7 @@ impl<'a> Budget<'a> {
     const BYTES_PER_STEP: usize = 16;
 
     pub fn new(limits: &'a Limits) -> Budget<'a> {
-        Budget { limits, is_terse: false, spent: 0 }
+        Budget { limits, is_terse: false, near_key: None, spent: 0 }
     }
 
     pub fn spent(&self) -> usize {

@@ -33,11 +33,15 @@ pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
     );
     let Some(clock) = iso_clock(clock) else { return Vec::new() };
     let date = date.strip_suffix('t').unwrap_or(date);
-// A minus before a year that comes first is its sign. Anywhere else, a dash that follows no word is in doubt.
-let (is_negative, date) = date.strip_prefix('-').map_or((false, date), |date| (true, date));
-if date.starts_with('-') || date.rsplit_once(" -").is_some_and(|(_, rest)| rest.trim().len() == 4 && number(rest.trim()).is_some()) {
-    return Vec::new();
-}
+    // A minus before a year that comes first is its sign. Anywhere else, a dash that follows no word is in doubt.
+    let (is_negative, date) = date.strip_prefix('-').map_or((false, date), |date| (true, date));
+    if date.starts_with('-')
+        || date
+            .rsplit_once(" -")
+            .is_some_and(|(_, rest)| rest.trim().len() == 4 && number(rest.trim()).is_some())
+    {
+        return Vec::new();
+    }
     let (weekdays, words): (Vec<&str>, Vec<&str>) = date
         .split(|c: char| c.is_whitespace() || matches!(c, '/' | '.' | '-' | ',' | '年' | '月' | '日'))
         .filter(|word| !word.is_empty() && !["at", "of"].contains(word))
@@ -48,13 +52,15 @@ if date.starts_with('-') || date.rsplit_once(" -").is_some_and(|(_, rest)| rest.
         {
             vec![(year, month, day)]
         }
-        [first, second, year] if year.len() == 4 && !is_negative => vec![(year, second, first), (year, first, second)],
+        [first, second, year] if year.len() == 4 && !is_negative => {
+            vec![(year, second, first), (year, first, second)]
+        }
         _ => Vec::new(),
     };
     let spell = |(year, month, day): (&str, &str, &str)| {
         let month = position(month, &MONTHS).or_else(|| month.parse().ok())?;
         let sign = if is_negative { "-00" } else { "" };
-let date = format!("{sign}{year}-{month:02}-{:02}", number(day)?);
+        let date = format!("{sign}{year}-{month:02}-{:02}", number(day)?);
         let weekday = date.parse::<Date>().ok()?.weekday().to_monday_one_offset() as usize;
         Some((date + &clock, weekdays.iter().all(|word| position(word, &WEEKDAYS) == Some(weekday))))
     };

@@ -21,14 +21,19 @@ pub(crate) fn parse_duration(text: &str) -> Result<SignedDuration, Diagnostic> {
         Diagnostic::new(ErrorKind::Invalid, format!("'{}' {why}", abridged(text))).with_help(help)
     };
     if has_comma_in_doubt(text) {
-        return Err(refused("has two readings: its comma may group thousands", "leave the comma out, or write a point"));
+        return Err(refused(
+            "has two readings: its comma may group thousands",
+            "leave the comma out, or write a point",
+        ));
     }
     let nanos = match DaysAndClock::of(text.trim()) {
         Some(parts) if parts.is_in_doubt() => {
             let help = "give the clock a sign of its own, as in '-1 day +23:59:59'";
             return Err(refused("has two readings: its minus may belong to the days alone", help));
         }
-        Some(DaysAndClock { days, clock, .. }) => nanos_of(days).zip(nanos_of(clock)).map(|(days, clock)| days + clock),
+        Some(DaysAndClock { days, clock, .. }) => {
+            nanos_of(days).zip(nanos_of(clock)).map(|(days, clock)| days + clock)
+        }
         None => nanos_of(text.trim()),
     };
     nanos.as_ref().and_then(duration_from_nanos).ok_or_else(|| {
@@ -75,7 +80,8 @@ fn nanos_of(text: &str) -> Option<Ratio> {
     };
     let others = with_one(None)?;
     numbers.iter().enumerate().try_fold(Ratio::from(others), |total, (index, number)| {
-        let (amount, unit) = (Exact::parse(&text[number.clone()].replace(',', ".")).ok()?, with_one(Some(index))? - others);
+        let (amount, unit) =
+            (Exact::parse(&text[number.clone()].replace(',', ".")).ok()?, with_one(Some(index))? - others);
         let is_clock = text[..number.start].ends_with(':');
         let is_in_range = !is_clock || Ratio::from(&amount).compare(&60.into()).is_lt();
         is_in_range.then(|| total + Ratio::from(&amount) * unit.into())
@@ -90,7 +96,8 @@ fn whole_nanos(text: &str) -> Option<i128> {
 /// The numbers that have a fraction, or a sign within ISO 8601, as Java writes `PT-1M-30S`.
 fn unusual_numbers(text: &str) -> Option<Vec<Range<usize>>> {
     let (bytes, is_iso) = (text.as_bytes(), text.trim_start_matches(['+', '-']).starts_with(['P', 'p']));
-    let after_digits = |start: usize| start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let after_digits =
+        |start: usize| start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let (mut numbers, mut at) = (Vec::new(), 0);
     while let Some(start) = (at..bytes.len()).find(|&at| bytes[at].is_ascii_digit()) {
         at = after_digits(start);

@@ -1,10 +1,8 @@
 //! Timestamps and durations from text and numbers.
 
+use jiff::civil;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
-use jiff::civil;
-
-
 
 use super::{Exact, Ratio, SignedDuration, Timestamp, date};
 use crate::report::{Diagnostic, ErrorKind, abridged};
@@ -26,7 +24,7 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
             return Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(HOW_TO_WRITE));
         }
         (true, ..) if text == "99991231" => return Err(out_of_range(text)),
-(true, true, 8) | (false, ..) => {}
+        (true, true, 8) | (false, ..) => {}
         (true, ..) => return timestamp_from_digits(text),
     }
     if let Some(instant) = iso_timestamp(text) {
@@ -45,9 +43,11 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
                 format!("'{}' has two readings: {one} and {other}", abridged(text)),
             )
         }
-        _ if is_in_last_year(text) || spellings.iter().any(|(iso, agrees)| *agrees && is_in_last_year(iso)) => {
-    return Err(out_of_range(text));
-}
+        _ if is_in_last_year(text)
+            || spellings.iter().any(|(iso, agrees)| *agrees && is_in_last_year(iso)) =>
+        {
+            return Err(out_of_range(text));
+        }
         _ if !spellings.is_empty() && spellings.iter().all(|(_, agrees)| !agrees) => Diagnostic::new(
             ErrorKind::Invalid,
             format!("'{}' is not a timestamp: its date falls on another weekday", abridged(text)),
@@ -72,13 +72,13 @@ fn out_of_range(text: &str) -> Diagnostic {
 
 fn iso_timestamp(text: &str) -> Option<Timestamp> {
     // RFC 3339 allows any number of places, and jiff nine.
-if let Some((start, rest)) = text.split_once(['.', ','])
-    && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
-{
-    let second = iso_timestamp(&[start, ".0", &rest[places..]].concat())?;
-    let fraction = Exact::parse(&format!("0.{}", &rest[..places])).ok()?;
-    return second.checked_add(duration_from_seconds(&fraction)?).ok();
-}
+    if let Some((start, rest)) = text.split_once(['.', ','])
+        && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
+    {
+        let second = iso_timestamp(&[start, ".0", &rest[places..]].concat())?;
+        let fraction = Exact::parse(&format!("0.{}", &rest[..places])).ok()?;
+        return second.checked_add(duration_from_seconds(&fraction)?).ok();
+    }
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
         // A `!` demands that the zone is checked against the offset.
@@ -105,12 +105,15 @@ pub(crate) fn is_offset(offset: Offset) -> bool {
 /// Reads Unix seconds.
 pub(crate) fn timestamp_from_digits(digits: &str) -> Result<Timestamp, Diagnostic> {
     /// The Unix seconds of 31 December 9999.
-const LAST_DAY: std::ops::Range<i128> = 253_402_214_400..253_402_300_800;
-let seconds = Exact::parse(digits).ok();
-seconds.as_ref().and_then(timestamp_from_unix).ok_or_else(|| match seconds.as_ref().and_then(Exact::to_whole) {
-    Some(whole) if LAST_DAY.contains(&whole) => out_of_range(digits),
-    _ => unreadable(digits, "timestamp").with_help("a number counts seconds since 1970, not milliseconds"),
-})
+    const LAST_DAY: std::ops::Range<i128> = 253_402_214_400..253_402_300_800;
+    let seconds = Exact::parse(digits).ok();
+    seconds.as_ref().and_then(timestamp_from_unix).ok_or_else(|| {
+        match seconds.as_ref().and_then(Exact::to_whole) {
+            Some(whole) if LAST_DAY.contains(&whole) => out_of_range(digits),
+            _ => unreadable(digits, "timestamp")
+                .with_help("a number counts seconds since 1970, not milliseconds"),
+        }
+    })
 }
 
 fn unreadable(text: &str, what: &str) -> Diagnostic {

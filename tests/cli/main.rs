@@ -1,6 +1,7 @@
 //! The real binary: its commands, its output and exit statuses, and the REPL.
 #![cfg(feature = "cli")]
 
+mod arguments;
 mod commands;
 mod eval;
 mod pages;
@@ -9,6 +10,7 @@ mod piped;
 mod pty;
 #[cfg(unix)]
 mod terminal;
+mod warnings;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -3,7 +3,7 @@
 use vt100::Color;
 
 use crate::pty::Terminal;
-use crate::{BASIC, Folder, METER};
+use crate::{Folder, METER};
 
 const CTRL_C: &str = "\x03";
 const CTRL_D: &str = "\x04";
@@ -150,9 +150,32 @@ fn screen_after(arguments: &[&str]) -> String {
 
 #[test]
 fn each_hint_is_given_once() {
-    let screen = screen_after(&["eval", "-c", BASIC, "Alpha", "Gamma", "0.1 + 0.2", "0.1 * 3"]);
+    let folder = Folder::new();
+    let config =
+        folder.file("plant.json", include_str!("../../examples/basic.json").replace("false", "null"));
+    let screen = screen_after(&["eval", "-c", &config, "Alpha", "Gamma", "0.1 + 0.2", "0.1 * 3"]);
     insta::assert_snapshot!(screen);
-    assert_eq!(screen_after(&["eval", "-c", BASIC, "--raw", "Alpha", "1 / 4"]), "15 float\n0.25 float");
+    assert_eq!(screen_after(&["eval", "-c", &config, "--raw", "Alpha", "1 / 4"]), "15 float\n0.25 float");
+}
+
+#[test]
+fn leaving_with_unsaved_changes_takes_a_second_try() {
+    let home = Folder::new();
+    let config = home.file("plant.json", r#"{"Alpha": 15}"#);
+    let advice = "not saved; use :save, or leave again to drop it";
+    let mut repl = Terminal::repl(&home, &["-c", &config]);
+    repl.enter("Alpha = 20; Alpha", "20 int");
+    repl.press("\x04", &format!("`Alpha` is {advice}\n>"));
+    repl.enter("Alpha = 21; Alpha", "21 int");
+    repl.enter(":quit", &format!("`Alpha` is {advice}"));
+    assert_eq!(repl.finish("\x04"), 0);
+
+    let mut repl = Terminal::repl(&home, &["-c", &config]);
+    repl.enter("Twice := Alpha * 2; x = 1; Twice", "30 int");
+    repl.enter(":quit", &format!("`Twice` is {advice}"));
+    repl.enter("Alpha = 1; x", "1 int");
+    repl.enter(":save", "plant.json");
+    assert_eq!(repl.finish("\x04"), 0);
 }
 
 #[test]

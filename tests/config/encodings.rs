@@ -60,3 +60,31 @@ fn utf8_that_declares_a_wide_legacy_encoding_gets_a_warning() {
     let fields = Loader::new().config(Input::reader("config", config.as_bytes())).load().unwrap();
     assert!(warnings(&fields)[0].ends_with("but may be UTF-8"));
 }
+
+#[cfg(feature = "xml")]
+#[test]
+fn an_xml_declaration_may_be_written_in_any_of_the_usual_ways() {
+    for (gap, label) in
+        [("\n", "latin-1"), ("\r\n", "Latin_1"), ("\t", "ISO8859_1"), (" ", "cp-1252"), (" ", "windows1252")]
+    {
+        let start = format!("<?xml{gap}version='1.0'{gap}encoding='{label}'?><Fields><a>");
+        let bytes = [start.as_bytes(), b"\xb0C</a></Fields>"].concat();
+        let fields =
+            Loader::new().config(Input::reader("config", std::io::Cursor::new(bytes))).load().unwrap();
+        assert_eq!((show(&fields, "a"), warnings(&fields)), ("'°C' string".to_owned(), vec![]));
+    }
+}
+
+#[cfg(feature = "xml")]
+#[test]
+fn xml_space_holds_for_all_that_an_element_contains() {
+    let fields = load(
+        "<Fields xml:space='preserve'>
+            <Field><Name> a </Name><Val> x </Val></Field>
+            <Field><Name>b</Name><Type> int </Type><Val> 1 </Val></Field>
+            <Field xml:space='default'><Name>c</Name><Val> x </Val></Field>
+        </Fields>",
+    );
+    assert_eq!(show(&fields, "[a, b, c]"), "[' x ', 1, 'x'] list");
+    assert_eq!(load("<Fields xml:space='preserve'>\n</Fields>").fields().len(), 0);
+}

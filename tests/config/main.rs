@@ -12,6 +12,7 @@ mod layouts;
 mod limits;
 mod loose;
 mod round_trip;
+mod samples;
 mod save;
 mod scaling;
 mod schema;

@@ -90,3 +90,14 @@ fn long_digits_and_thirds() {
     assert_eq!(value(&fields, "scaled(A)"), Value::Float("18446744073709551.615".parse().unwrap()));
     assert_eq!(value(&fields, "scaled(B)"), Value::Float(13.0 / 30.0));
 }
+
+#[test]
+fn a_factor_that_is_no_number_is_a_fault() {
+    for key in ["Multiplier", "Exponent", "Divisor", "Offset"] {
+        let config = format!(r#"{{"Flow": {{"Val": 5, "{key}": NaN, "Unit": NaN}}}}"#);
+        assert!(refusal(loader(&config).load()).contains(&format!("{key} of `Flow`: NaN is not a number")));
+        assert_eq!(show(&loader(&config).lenient(true).load().unwrap(), "Flow"), "error invalid");
+        assert!(loader(&config.replacen("NaN", r#""NaN""#, 1)).load().is_err());
+        assert_eq!(show(&load(&config.replacen("NaN", "null", 1)), "scaled(Flow)"), "5 int");
+    }
+}

@@ -188,3 +188,10 @@ fn a_host_function_is_called_once_for_each_use_and_never_with_a_fault() {
         assert_eq!(calls.swap(0, Ordering::Relaxed), when_run, "{source}");
     }
 }
+
+#[test]
+fn a_replaced_power_of_floats_serves_whole_exponents_too() {
+    let mut engine = Engine::new();
+    engine.replace_operator(Op::Pow, |base: f64, exponent: f64| base + exponent).unwrap();
+    assert_eq!(Registry::with_engine(&engine).eval("2.0 ^ 3 + 2.0 ^ 4u").unwrap().to_string(), "11 float");
+}

@@ -3,7 +3,8 @@
 
 use fieldcalc::{Engine, Error, Value};
 
-const FILES: [(&str, &str); 5] = [
+const FILES: [(&str, &str); 6] = [
+    ("edges", include_str!("cases/edges.cases")),
     ("syntax", include_str!("cases/syntax.cases")),
     ("numbers", include_str!("cases/numbers.cases")),
     ("errors", include_str!("cases/errors.cases")),

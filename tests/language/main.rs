@@ -2,6 +2,7 @@
 
 mod agreement;
 mod cases;
+mod exact;
 mod generate;
 mod grammar;
 mod limits;

@@ -28,7 +28,7 @@ fn trees_show_values_promotions_scaling_and_lines() {
 
 #[test]
 fn scaling_that_was_not_applied_is_named() {
-    assert_eq!(tree(&basic(), "Alpha"), "Alpha = 15 float  [raw, without × 0.5; config:3]");
+    assert_eq!(tree(&basic(), "Alpha"), "Alpha = 15 float  [raw, without × 0.5; config:4]");
 }
 
 #[test]

@@ -11,6 +11,8 @@ mod errors;
 mod files;
 mod json;
 mod output;
+mod round_trip;
+mod routes;
 mod values;
 
 use std::io::{self, Cursor, Read};

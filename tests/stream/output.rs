@@ -38,7 +38,7 @@ fn kept_cells_become_json_without_losing_a_digit() {
 fn the_first_json_record_gives_the_header() {
     let input = "{\"a\":1,\"b\":[1, 2]}\n{\"b\":\"x\",\"a\":2}\n{\"c\":3}\n";
     let ran = run(&mapper(&[]).keep(true).output_format(Format::Csv), input);
-    assert_eq!(ran.output, "a,b\n1,\"[1,2]\"\n2,x\n,\n");
+    assert_eq!(ran.output, "a,b\n1,\"[1,2]\"\n2,x\n\"\",\n");
     assert!(ran.report().starts_with("invalid error at <input>:3:2: the key \"c\" has no column"));
 }
 

@@ -29,7 +29,7 @@ pub fn explain(usage: &clap::Error) -> ExitCode {
 
 /// Moves the command's name in front of the options that stand before it.
 ///
-/// A script in its place, as `#!/usr/bin/env fieldcalc` passes one, means `run`.
+/// A script in its place, as `#!/usr/bin/env fieldcalc` passes one, means `run`, and an expression means `eval`.
 fn with_command_first(mut arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     let (options, mut at): (Vec<&Arg>, _) = (cli.get_arguments().collect(), 1);
     while let Some(option) = arguments.get(at).map(|it| it.to_string_lossy()).filter(|it| it.starts_with('-'))
@@ -41,9 +41,27 @@ fn with_command_first(mut arguments: Vec<OsString>, cli: &Command) -> Vec<OsStri
             arguments[1..=at].rotate_right(1)
         }
         Some(word) if is_script(Path::new(word)) => arguments.insert(1, "run".into()),
+        _ if starts_with_source(&arguments[1..], cli) => arguments.insert(1, "eval".into()),
         _ => {}
     }
     arguments
+}
+
+/// Whether the first argument that is no option is an expression. A file, a mistyped command and an unknown option
+/// are not, so that clap can say what is wrong with them.
+fn starts_with_source(arguments: &[OsString], cli: &Command) -> bool {
+    let own = cli.find_subcommand("eval").into_iter().flat_map(Command::get_arguments);
+    let (options, mut at): (Vec<&Arg>, _) = (cli.get_arguments().chain(own).collect(), 0);
+    while let Some(count) = arguments.get(at).and_then(|it| values_after(it.to_str()?, &options)) {
+        at += 1 + count;
+    }
+    let Some(word) = arguments.get(at).and_then(|word| word.to_str()) else { return false };
+    let is_near = |name: &str| word.len() >= 3 && strsim::osa_distance(word, name) <= 1 + name.len() / 6;
+    let is_command = word.len() < 16
+        && word.bytes().all(|byte| byte.is_ascii_lowercase())
+        && cli.get_subcommands().map(Command::get_name).chain(["help", "version"]).any(is_near);
+    let is_option = matches!(word.as_bytes(), [b'-'] | [b'-', b'a'..=b'z' | b'A'..=b'Z']);
+    !is_command && !is_option && !Path::new(word).is_file()
 }
 
 /// Moves the sources of `eval`, or the columns of `map`, behind a `--`.
@@ -66,9 +84,31 @@ fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     front
 }
 
+/// Whether `argument` is a short option with its file right after it, as in `-cplant.json`.
+///
+/// `-cost` is an expression, so the rest must look like a file: by its ending, by a folder that exists, or for an
+/// input, by being there.
+fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
+    const ENDINGS: [&str; 9] = ["json", "jsonc", "jsonl", "ndjson", "xml", "csv", "tsv", "txt", "log"];
+    let mut letters = argument.strip_prefix('-').unwrap_or_default().chars();
+    let option_of = |letter| options.iter().find(|option| option.get_short() == Some(letter));
+    let found = letters.by_ref().map_while(option_of).find(|option| option.get_action().takes_values());
+    let (Some(option), file) = (found, letters.as_str()) else { return false };
+    let path = Path::new(file);
+    let has_ending =
+        path.extension().is_some_and(|it| ENDINGS.iter().any(|known| it.eq_ignore_ascii_case(known)));
+    let has_folder = path.parent().is_some_and(|folder| folder.parent().is_some() && folder.is_dir());
+    let is_input = option.get_short() != Some('o') && path.is_file();
+    !file.starts_with([' ', '='])
+        && (file == "-" || is_input || has_folder || (has_ending && !file.contains(' ')))
+}
+
 /// How many of the following arguments belong to `argument`, if it is an option.
 fn values_after(argument: &str, options: &[&Arg]) -> Option<usize> {
     let takes_value = |option: &&Arg| option.get_action().takes_values();
+    if has_file_attached(argument, options) {
+        return Some(0);
+    }
     let (name, has_value) = argument.split_once('=').map_or((argument, false), |(name, _)| (name, true));
     let last = if let Some(long) = name.strip_prefix("--") {
         // An unknown one is left for clap to refuse, unless it cannot be meant as an option.

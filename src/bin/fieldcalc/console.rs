@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{Color, Diagnostic, Error, Run, Value, Why, printable};
+use fieldcalc::{Color, Diagnostic, Error, ErrorValue, Run, Value, Why, printable};
 
 use crate::hints::Hints;
 use crate::json;
@@ -57,19 +57,30 @@ impl From<io::Error> for Stop {
     }
 }
 
+/// A script's first errors are drawn with their source, and later ones take a line each, which is far quicker.
+const DRAWN_ERRORS: usize = 100;
+const MOST_HELD_BYTES: usize = 32 << 10;
+
 pub struct Console {
     pub form: Form,
     /// Whether a source was refused, or a statement or record gave an error.
     pub has_failed: bool,
     pub color: Color,
-    /// Present where results go to a terminal.
-    pub hints: Option<Hints>,
+    pub hints: Hints,
+    /// Warnings and hints are left out.
+    pub is_quiet: bool,
+    /// Whether results go to a terminal.
+    is_terminal: bool,
     has_unusable_input: bool,
+    /// The errors that the current script has given.
+    script_errors: usize,
     out: BufWriter<Stdout>,
+    /// Errors that wait to be written together. While there are any, `out` is empty, so the two keep their order.
+    held_errors: Vec<u8>,
 }
 
 impl Console {
-    pub fn new(choice: ColorChoice) -> Console {
+    pub fn new(choice: ColorChoice, is_quiet: bool) -> Console {
         let has_color = match choice {
             ColorChoice::Auto => {
                 io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|set| set.is_empty())
@@ -83,25 +94,67 @@ impl Console {
             has_unusable_input: false,
             color: if has_color { Color::On } else { Color::Off },
             out: BufWriter::new(io::stdout()),
-            hints: io::stdout().is_terminal().then(Hints::default),
+            hints: Hints::default(),
+            is_quiet,
+            is_terminal: io::stdout().is_terminal(),
+            script_errors: 0,
+            held_errors: Vec::new(),
         }
     }
 
     /// Standard output. It is buffered, and flushed before anything goes to standard error.
     pub fn out(&mut self) -> &mut impl Write {
+        self.release_errors();
         &mut self.out
+    }
+
+    fn release_errors(&mut self) {
+        if !self.held_errors.is_empty() {
+            // If standard error is gone there is nowhere left to say so.
+            let _ = io::stderr().write_all(&self.held_errors);
+            self.held_errors.clear();
+        }
     }
 
     /// Writes to standard error, after what standard output has been given so far.
     pub fn tell(&mut self, text: &str) -> Outcome {
         self.out.flush()?;
-        // If standard error is gone there is nowhere left to say so.
-        let _ = io::stderr().write_all(text.as_bytes());
+        self.held_errors.extend(text.as_bytes());
+        self.release_errors();
         Ok(())
     }
 
+    /// The same for a warning or a hint, which `--quiet` leaves out.
+    pub fn advise(&mut self, text: &str) -> Outcome {
+        if self.is_quiet || text.is_empty() { Ok(()) } else { self.tell(text) }
+    }
+
+    fn tell_error(&mut self, error: &ErrorValue) -> Outcome {
+        self.script_errors += 1;
+        if self.script_errors <= DRAWN_ERRORS {
+            return self.tell(&error.render(self.color));
+        }
+        self.out.flush()?;
+        let fault = error.diagnostic();
+        write!(self.held_errors, "error[{}]: {}", fault.kind(), printable(fault.message()))?;
+        match fault.location() {
+            Some(location) => writeln!(self.held_errors, " (at {location})")?,
+            None => writeln!(self.held_errors)?,
+        }
+        if self.held_errors.len() > MOST_HELD_BYTES {
+            self.release_errors();
+        }
+        Ok(())
+    }
+
+    /// Ends the output of one script, or of one entry of the REPL.
+    pub fn end_script(&mut self) {
+        self.script_errors = 0;
+        self.release_errors();
+    }
+
     pub fn warn(&mut self, warnings: &[Diagnostic]) -> Outcome {
-        warnings.iter().try_for_each(|warning| self.tell(&warning.render(self.color)))
+        warnings.iter().try_for_each(|warning| self.advise(&warning.render(self.color)))
     }
 
     /// Says why each field that holds an error is in some `state`: the first 20, and then a count. It gives whether
@@ -146,30 +199,40 @@ impl Console {
     /// Runs a script to its end, or shows why it was refused.
     pub fn run(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
-        while let Some(value) = run.next() {
+        let mut shown = 0;
+        loop {
+            self.warn_anew(&run, &mut shown)?;
+            let Some(value) = run.next() else { break };
             self.show(&value)?;
             self.hint(&value, run.unscaled_field())?;
         }
-        Ok(())
+        self.end_script();
+        self.warn_anew(&run, &mut shown)
     }
 
     /// The same, with the tree behind each result.
     pub fn run_explained(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
-        while let Some(why) = run.next_explained() {
+        let mut shown = 0;
+        loop {
+            self.warn_anew(&run, &mut shown)?;
+            let Some(why) = run.next_explained() else { break };
             self.explain(&why)?;
             if why.value().is_error() && !self.form.json && !self.form.plain {
                 self.show(why.value())?;
             }
         }
-        Ok(())
+        self.end_script();
+        self.warn_anew(&run, &mut shown)
     }
 
     fn begin<'a>(&mut self, run: Result<Run<'a>, Error>) -> Outcome<Option<Run<'a>>> {
-        match run {
-            Ok(run) => self.warn(run.warnings()).map(|()| Some(run)),
-            Err(error) => self.refuse(&error).map(|()| None),
-        }
+        run.map(Some).or_else(|error| self.refuse(&error).map(|()| None))
+    }
+
+    /// Shows the warnings of a running script, after the first `shown`.
+    fn warn_anew(&mut self, run: &Run<'_>, shown: &mut usize) -> Outcome {
+        self.warn(&run.warnings()[std::mem::replace(shown, run.warnings().len())..])
     }
 
     /// Shows a tree. Where a program reads the results, it stays out of their way.
@@ -181,26 +244,27 @@ impl Console {
         } else if self.form.plain {
             self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
         } else {
-            Ok(writeln!(self.out, "{why}")?)
+            Ok(writeln!(self.out(), "{why}")?)
         }
     }
 
-    /// Gives a person at a terminal the hints that a result calls for.
+    /// Gives the hints that a result calls for. `unscaled` is a field that was read without its scaling.
     pub fn hint(&mut self, value: &Value, unscaled: Option<&str>) -> Outcome {
-        let lines = self.hints.as_mut().map(|hints| hints.after(value, unscaled));
-        lines.map_or(Ok(()), |lines| self.tell(&lines))
+        let of_scaling = self.hints.of_scaling(unscaled);
+        let of_floats = self.is_terminal.then(|| self.hints.of_floats(value)).flatten();
+        of_scaling.into_iter().chain(of_floats).try_for_each(|hint| self.advise(&hint))
     }
 
     pub fn show(&mut self, value: &Value) -> Outcome {
         self.has_failed |= value.is_error();
         match value {
             _ if self.form.json => json::write_line(&mut self.out, json::of_value(value))?,
-            Value::Error(error) => self.tell(&error.render(self.color))?,
-            Value::String(text) if self.form.plain && self.hints.is_some() => {
-                write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
+            Value::Error(error) => self.tell_error(error)?,
+            Value::String(text) if self.form.plain && self.is_terminal => {
+                write_safely(self.out(), text).and_then(|()| writeln!(self.out))?;
             }
-            _ if self.form.plain => writeln!(self.out, "{}", value.plain())?,
-            _ => writeln!(self.out, "{value}")?,
+            _ if self.form.plain => writeln!(self.out(), "{}", value.plain())?,
+            _ => writeln!(self.out(), "{value}")?,
         }
         Ok(())
     }
@@ -210,6 +274,7 @@ impl Console {
             Err(Stop::Unusable(error)) => self.skip(&error),
             other => other,
         };
+        self.release_errors();
         match outcome.and_then(|()| Ok(self.out.flush()?)) {
             Err(Stop::Output(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
                 let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use clap::Args;
-use fieldcalc::Value;
+use fieldcalc::{Registry, Script, Value, editor, printable};
 
 use crate::console::{Console, Outcome};
 use crate::load::Load;
@@ -20,10 +20,36 @@ pub struct Fields {
     load: Load,
 }
 
+/// A listing cannot show which values are readings, so standard error says which are not.
+fn warn_of_samples(registry: &Registry, console: &mut Console) -> Outcome {
+    const MOST_NAMED: usize = 8;
+    let mut samples = registry.fields().filter(|field| field.is_sample());
+    let names: Vec<_> =
+        samples.by_ref().take(MOST_NAMED).map(|it| format!("`{}`", printable(it.name()))).collect();
+    let (names, more) = match samples.count() {
+        _ if names.is_empty() => return Ok(()),
+        0 => (names.join(", "), String::new()),
+        count => (names.join(", "), format!(" and {count} more")),
+    };
+    console.advise(&format!(
+        "warning: the data lacks {names}{more}, so the config's `Val` is shown; with --strict-data it is no reading\n"
+    ))
+}
+
+/// A field whose raw value is listed though it has scaling, if nobody chose a mode. Only a script that reads it can tell.
+fn unscaled_field(registry: &mut Registry) -> Option<String> {
+    let field =
+        registry.fields().find(|field| field.scaling().is_some() && field.scaled() != field.value())?;
+    let script = Script::new(editor::spelled(field.name()).to_string());
+    let mut run = registry.start(&script).ok()?;
+    run.next().and_then(|_| run.unscaled_field().map(str::to_owned))
+}
+
 impl Fields {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form.json = self.json;
         let registry = self.load.for_good(console)?;
+        warn_of_samples(registry, console)?;
         if !self.json {
             return Ok(write_table(console.out(), registry.fields(), usize::MAX)?);
         }
@@ -33,6 +59,7 @@ impl Fields {
             write!(console.out(), "{comma}{}:{}", Value::from(field.name()).json(), field.value().json())?;
         }
         writeln!(console.out(), "}}")?;
+        console.hint(&Value::Null, unscaled_field(registry).as_deref())?;
         // A null cannot say why, so standard error does.
         console.tell_errors(registry.fields().map(|field| (field.name(), field.value())), "is null").map(drop)
     }

@@ -1,4 +1,4 @@
-//! One-line hints for a person at a terminal. Each is given once.
+//! One-line hints. Each is given once.
 
 use fieldcalc::{Value, printable};
 
@@ -10,22 +10,24 @@ pub struct Hints {
 }
 
 impl Hints {
-    /// The lines to show after a result. `unscaled` is a field that was read without its scaling.
-    pub fn after(&mut self, result: &Value, unscaled: Option<&str>) -> String {
-        let mut lines = String::new();
-        if let Some(field) = unscaled.filter(|_| !self.has_told_of_scaling && !result.is_error()) {
-            self.has_told_of_scaling = true;
-            let advice = match self.is_in_repl {
-                true => "`:scaled on`, or --scaled, applies its scaling",
-                false => "--scaled applies its scaling, and --raw hides this",
-            };
-            lines += &format!("hint: `{}` was read raw; {advice}\n", printable(field));
-        }
-        if !self.has_told_of_floats && matches!(*result, Value::Float(number) if is_a_hair_off(number)) {
-            self.has_told_of_floats = true;
-            lines += "hint: floats are binary; for exact digits use decimals (0.1d), or round(x, 2)\n";
-        }
-        lines
+    /// The hint for a field that was read without its scaling. A cron job needs it as much as a person does.
+    pub fn of_scaling(&mut self, unscaled: Option<&str>) -> Option<String> {
+        let field = unscaled.filter(|_| !std::mem::replace(&mut self.has_told_of_scaling, true))?;
+        let advice = match self.is_in_repl {
+            true => "`:scaled on`, or --scaled, applies its scaling",
+            false => "--scaled applies its scaling, and --raw hides this",
+        };
+        Some(format!("hint: `{}` was read raw; {advice}\n", printable(field)))
+    }
+
+    /// The hint for a result such as 0.30000000000000004.
+    pub fn of_floats(&mut self, result: &Value) -> Option<String> {
+        let is_due =
+            !self.has_told_of_floats && matches!(*result, Value::Float(number) if is_a_hair_off(number));
+        self.has_told_of_floats |= is_due;
+        is_due.then(|| {
+            "hint: floats are binary; for exact digits use decimals (0.1d), or round(x, 2)\n".to_owned()
+        })
     }
 }
 

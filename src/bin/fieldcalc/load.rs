@@ -27,6 +27,9 @@ struct Flags {
     /// The part of the data to read, as in models/1
     #[arg(long, value_name = "PATH", requires = "data")]
     data_path: Option<String>,
+    /// A field that the data lacks has no reading, and does not keep its `Val`, unless it is `Constant`
+    #[arg(long, requires = "data")]
+    strict_data: bool,
     /// A raw value for one field. It is read as a `Val` is, never as code
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
     set: Vec<(String, String)>,
@@ -152,7 +155,7 @@ impl FromArgMatches for Load {
             };
         }
         if let Some(data) = &flags.data {
-            loader = loader.data(input(data));
+            loader = loader.data(input(data)).strict_data(flags.strict_data);
         }
         if let Some(path) = &flags.data_path {
             loader = loader.data_path(path);

@@ -24,7 +24,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{ColorChoice, Console, Outcome};
 
 const EXAMPLES: &str = "\
-Without a command, the REPL opens. Options may stand before a command or after it.
+Without a command, an expression is evaluated, or else the REPL opens. Options may stand before a command or after it.
 
 Examples:
   fieldcalc eval -c examples/basic.json 'Alpha + Gamma'
@@ -39,6 +39,9 @@ struct Cli {
     /// When reports have colours. `auto` honours NO_COLOR
     #[arg(long, value_name = "WHEN", default_value = "auto", global = true)]
     color: ColorChoice,
+    /// Show no warnings or hints. Errors are still reported
+    #[arg(long, global = true)]
+    quiet: bool,
     #[command(flatten)]
     repl: repl::Repl,
 }
@@ -80,7 +83,7 @@ fn main() -> ExitCode {
         Ok(cli) => cli,
         Err(usage) => return arguments::explain(&usage),
     };
-    let mut console = Console::new(cli.color);
+    let mut console = Console::new(cli.color, cli.quiet);
     let outcome = cli.command.unwrap_or(Command::Repl(cli.repl)).run(&mut console);
     console.finish(outcome)
 }

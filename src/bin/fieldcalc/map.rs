@@ -3,7 +3,7 @@
 mod records;
 mod rows;
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -13,7 +13,7 @@ use fieldcalc::{Diagnostic, ErrorKind, Registry, Value};
 use rows::Rows;
 
 use crate::console::{Console, Outcome};
-use crate::hints::Hints;
+
 use crate::load::Load;
 
 /// Compute columns for every record of a stream
@@ -96,9 +96,11 @@ impl Map {
         let fields = self.load.for_good(console)?;
         let mut rows = Rows::open(output)?;
         let (records, progress) = records::open(input, !rows.is_terminal())?;
-        let color = console.color;
+        let (color, is_quiet) = (console.color, console.is_quiet);
         let report = |fault: &Diagnostic| {
-            progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
+            if !(is_quiet && fault.is_warning()) {
+                progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
+            }
         };
         let result = self.mapper(fields, input).run(records, &mut rows, report);
         progress.finish_and_clear();
@@ -152,6 +154,5 @@ fn conclude(summary: &Summary, console: &mut Console) -> Outcome {
         let (errors, records) = (summary.errors(), summary.records());
         console.tell(&format!("{errors} errors in {records} records; not shown: {}\n", counts.join(", ")))?;
     }
-    let unscaled = summary.unscaled_field().filter(|_| io::stderr().is_terminal());
-    console.tell(&Hints::default().after(&Value::Null, unscaled))
+    console.hint(&Value::Null, summary.unscaled_field())
 }

@@ -19,7 +19,7 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
     survey::check(source, room)?;
     let limits = room.limits;
     // roxmltree refuses space before the declaration.
-    let text = source.text().trim_start();
+    let text = without_unusual_declaration(source.text().trim_start());
     let shift = source.text().len() - text.len();
     // An indented value is three nodes: the element, its text and the space before it.
     let nodes_limit = u32::try_from(limits.config_values.saturating_mul(3)).unwrap_or(u32::MAX);
@@ -28,12 +28,18 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
         Error::NodesLimitReached => Limit::ConfigValues.exceeded(limits.config_values).at(source.place(0..0)),
         _ => syntax_fault(&error, text, shift, source),
     })?;
-    let mut reader = Reader { source, shift, builder: Builder::new(source, room) };
+    let mut reader = Reader { source, shift, keeps_space: false, builder: Builder::new(source, room) };
     let root = reader.builder.open(Kind::Object, Span::default(), 0)?;
     let key = reader.locate(xml.root_element().tag_name().name());
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
     Ok(reader.builder)
+}
+
+/// roxmltree knows the declaration only if a plain space follows `<?xml`, where XML allows a line break or a tab too.
+fn without_unusual_declaration(text: &str) -> &str {
+    let declaration = text.strip_prefix("<?xml").filter(|rest| rest.starts_with(['\n', '\r', '\t']));
+    declaration.and_then(|rest| rest.split_once("?>")).map_or(text, |(_, after)| after)
 }
 
 fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -> Diagnostic {
@@ -57,11 +63,21 @@ struct Reader<'a> {
     source: &'a Arc<Source>,
     /// The offset in the source at which roxmltree started.
     shift: usize,
+    /// Whether `xml:space="preserve"` holds, which an element inherits from those around it.
+    keeps_space: bool,
     builder: Builder<'a>,
 }
 
 impl Reader<'_> {
     fn element(&mut self, element: Node, key: Span) -> Result<(), Diagnostic> {
+        let (inherited, own) = (self.keeps_space, element.attribute((roxmltree::NS_XML_URI, "space")));
+        self.keeps_space = own.map_or(inherited, |own| own == "preserve");
+        let read = self.contents(element, key);
+        self.keeps_space = inherited;
+        read
+    }
+
+    fn contents(&mut self, element: Node, key: Span) -> Result<(), Diagnostic> {
         let mark = element.attribute((MARKS, "kind"));
         let has_parts =
             element.children().any(|child| child.is_element()) || attributes(element).next().is_some();
@@ -100,7 +116,8 @@ impl Reader<'_> {
             )?;
         }
         let is_marked = matches!(element.attribute((MARKS, "kind")), Some("string" | "escaped"));
-        if is_marked || texts(element).any(|text| !text.trim().is_empty()) {
+        let space_counts = self.keeps_space && !element.children().any(|child| child.is_element());
+        if is_marked || texts(element).any(|text| space_counts || !text.trim().is_empty()) {
             let key = self.builder.keep(Role::CONTENT_KEY);
             self.text(element, (key, Role::Content))?;
         }
@@ -138,11 +155,11 @@ impl Reader<'_> {
             }
         };
         let span = self.inner_span(element);
-        let keeps_space = element.attribute((roxmltree::NS_XML_URI, "space")) == Some("preserve");
+
         let (kind, text) = match element.attribute((MARKS, "kind")) {
             Some("escaped") => (Kind::Text, self.unescape(whole, span)?),
             Some("string") => (Kind::Text, self.locate(whole)),
-            _ => (Kind::Bare, self.locate(if keeps_space { whole } else { whole.trim_ascii() })),
+            _ => (Kind::Bare, self.locate(if self.keeps_space { whole } else { whole.trim_ascii() })),
         };
         self.builder.leaf(kind, key, text, span)
     }

@@ -176,7 +176,9 @@ impl Draft<'_> {
         let is_fixed = field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound);
         let is_read = field.role == Role::Input && !is_fixed && !self.columns_of_fields.contains_key(&index);
         let origin = match (self.undeclared.get(&index), constant_named(field.name())) {
-            (None, _) if field.declaration.constant => Origin::Constant(field.raw(&self.fields.slots)),
+            (None, _) if field.declaration.constant => {
+                Origin::Constant(field.raw(&self.fields.slots), field.written(&self.fields.slots).cloned())
+            }
             (None, _) => Origin::Field,
             (Some(_), Some(value)) => Origin::BuiltIn(value),
             (Some(place), None) => Origin::Undeclared(place.clone()),

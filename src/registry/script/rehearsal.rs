@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use crate::check::{Checked, Drafts, Parsed, Scope, Signature, check};
 use crate::registry::assemble::typing_of;
-use crate::registry::graph;
 use crate::registry::model::Model;
+use crate::registry::samples::SampleWatch;
 use crate::registry::set::derived_is_not_set;
+use crate::registry::{Registry, graph};
 use crate::report::{Diagnostic, ErrorKind, Faults, Source};
 use crate::schema::{Declaration, Role, Slot, Typing};
 use crate::syntax::{Binding, Head, Kind, NodeId, Statement, Tree};
@@ -20,13 +21,13 @@ const MOST_SUSPECTS: usize = 20;
 const STEPS_PER_FIELD: usize = 10;
 
 pub(super) fn rehearse(
-    model: &Model,
+    registry: &Registry,
     source: &Arc<Source>,
     tree: &Tree<Kind<'_>>,
     statements: &[Statement<'_>],
     faults: &mut Faults,
 ) -> Drafts {
-    let count = model.schema.fields.len();
+    let (model, count) = (&*registry.model, registry.model.schema.fields.len());
     let mut rehearsal = Rehearsal {
         model,
         source,
@@ -37,6 +38,7 @@ pub(super) fn rehearse(
         formulas: HashMap::new(),
         read: HashSet::new(),
         steps: 0,
+        samples: SampleWatch::of(registry),
     };
     for Statement { head, body } in statements {
         if let Err(limit) = model.engine.limits().check(Limit::TotalSteps, rehearsal.steps) {
@@ -44,7 +46,7 @@ pub(super) fn rehearse(
             break;
         }
         match head {
-            Head::Show => drop(rehearsal.check(*body, &[])),
+            Head::Show => drop(rehearsal.evaluate(*body)),
             Head::Assign(target) => rehearsal.assign(target, *body),
             Head::Derive(target) => rehearsal.derive(target, *body),
             Head::Function(name, parameters) => rehearsal.function(name, parameters, *body),
@@ -52,6 +54,15 @@ pub(super) fn rehearse(
     }
     rehearsal.warn_of_slips();
     rehearsal.drafts
+}
+
+/// What the formula of `field` reads, where the script's own `formulas` take the place of the model's.
+fn reads_of<'a>(model: &'a Model, formulas: &'a HashMap<usize, Vec<usize>>, field: usize) -> &'a [usize] {
+    match formulas.get(&field) {
+        Some(reads) => reads,
+        None if field < model.formulas.len() => model.reads_of(field),
+        None => &[],
+    }
 }
 
 struct Rehearsal<'a, 's> {
@@ -68,6 +79,7 @@ struct Rehearsal<'a, 's> {
     read: HashSet<usize>,
     /// The work that does not grow with the text alone: on what functions read, and in searches for cycles.
     steps: usize,
+    samples: SampleWatch<'a>,
 }
 
 impl Rehearsal<'_, '_> {
@@ -82,6 +94,15 @@ impl Rehearsal<'_, '_> {
         self.read.extend(&checked.reads);
         self.steps += checked.gathered * STEPS_PER_FIELD;
         checked
+    }
+
+    /// Checks an expression whose value the statement takes at once.
+    fn evaluate(&mut self, root: NodeId) -> Typing {
+        let checked = self.check(root, &[]);
+        let (model, formulas) = (self.model, &self.formulas);
+        let warning = self.samples.warning(&checked, |field| reads_of(model, formulas, field));
+        self.faults.warn(|| warning);
+        checked.typing()
     }
 
     fn refuse(&mut self, target: &Binding<'_>, fault: Diagnostic) {
@@ -104,11 +125,11 @@ impl Rehearsal<'_, '_> {
     }
 
     fn assign(&mut self, target: &Binding<'_>, body: NodeId) {
-        let typing = self.check(body, &[]).typing();
-        match self.scope().field(&target.name).map(|field| field.role) {
-            Some(Role::Input) => {}
-            Some(Role::Derived) => self.refuse(target, derived_is_not_set()),
-            Some(Role::Variable) | None => {
+        let typing = self.evaluate(body);
+        match self.scope().field(&target.name).map(|field| (field.role, field.index)) {
+            Some((Role::Input, field)) => self.samples.will_be_set(field),
+            Some((Role::Derived, _)) => self.refuse(target, derived_is_not_set()),
+            Some((Role::Variable, _)) | None => {
                 self.draft(target, Role::Variable).typing = Typing::of_variable(typing)
             }
         }
@@ -124,6 +145,7 @@ impl Rehearsal<'_, '_> {
             index < self.model.formulas.len() && !self.model.graph.dependants(index).is_empty();
         let may_close_cycle = has_dependants || self.read.contains(&index);
         let earlier = self.formulas.insert(index, checked.reads.clone());
+        self.steps += self.samples.formula_changes(index) * STEPS_PER_FIELD;
         if may_close_cycle && self.reads_itself(index) {
             let mut faults = std::mem::take(self.faults);
             faults.error(|| {
@@ -147,11 +169,7 @@ impl Rehearsal<'_, '_> {
     }
 
     fn reads_of(&self, field: usize) -> &[usize] {
-        match self.formulas.get(&field) {
-            Some(reads) => reads,
-            None if field < self.model.formulas.len() => self.model.reads_of(field),
-            None => &[],
-        }
+        reads_of(self.model, &self.formulas, field)
     }
 
     /// It looks only at the fields behind this one, however many others there are.

@@ -59,6 +59,9 @@ impl<'a> Explainer<'a> {
             Role::Input if !raw.is_error() && raw != declaration.value => {
                 Some(format!("changed from {}", declaration.value.cited()))
             }
+            _ if self.registry.samples.contains(&field.index) => {
+                Some("the config's sample: the data lacks it".to_owned())
+            }
             _ => None,
         };
         let line = declaration.place.as_ref().map(|place| {

@@ -20,9 +20,8 @@ impl Scaling {
         steps: &mut usize,
     ) -> Result<Value, Value> {
         let raw = field.reading(slots);
-        let written =
-            self.written.as_ref().filter(|(float, _)| matches!(raw, Value::Float(raw) if raw == *float));
-        let digits = written.map_or_else(|| digits_of(&raw, field), |(_, digits)| Ok(digits.clone()))?;
+        let written = field.written(slots).filter(|_| raw.is_number());
+        let digits = written.map_or_else(|| digits_of(&raw, field), |digits| Ok(digits.clone()))?;
         let line = self.line(field, schema, slots)?;
         let scaled = Ratio::from(&digits) * line.slope + line.offset;
         *steps = scaled.steps();

@@ -44,13 +44,11 @@ impl Scalings {
         if terms.iter().all(Option::is_none) {
             return Ok(None);
         }
-        if let Some(written) = &field.declaration.written {
-            return Ok(Some(Arc::new(Scaling::new(terms, field.word, Some(written)))));
-        }
+
         if self.0.len() == Scalings::MOST_KEPT {
             self.0.clear();
         }
-        let make = |(terms, word): &(Terms, _)| Arc::new(Scaling::new(terms.clone(), *word, None));
+        let make = |(terms, word): &(Terms, _)| Arc::new(Scaling::new(terms.clone(), *word));
         Ok(Some(Arc::clone(self.0.entry((terms, field.word)).or_insert_with_key(make))))
     }
 }

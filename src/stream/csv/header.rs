@@ -17,6 +17,8 @@ use crate::value::name::cited;
 
 pub struct Header {
     pub dialect: Dialect,
+    /// There is one column, and nothing has said what would separate it from a second.
+    pub lacks_separator: bool,
     /// The names as written.
     pub names: Vec<(String, Place)>,
     exact: HashMap<String, Vec<usize>>,
@@ -31,7 +33,8 @@ pub fn loosely(name: &str) -> String {
 /// The headers under which a field may stand: its paths as written, or else its name.
 pub fn spellings(field: &Slot) -> Vec<String> {
     let text = |path: &Path| path.steps().iter().map(Step::text).collect::<Vec<_>>().join("/");
-    field.declaration.stored.paths().iter().map(text).chain([field.name().to_owned()]).collect()
+    let paths = field.declaration.stored.paths().iter().flat_map(Path::in_plain_keys);
+    paths.map(|plain| text(&plain.path)).chain([field.name().to_owned()]).collect()
 }
 
 impl Header {
@@ -56,7 +59,7 @@ impl Header {
             exact.entry(comparable(name).into_owned()).or_default().push(column);
             loose.entry(loosely(name)).or_default().push(column);
         }
-        Ok(Header { dialect, names, exact, loose })
+        Ok(Header { dialect, lacks_separator: row.is_separator_assumed, names, exact, loose })
     }
 
     /// The columns called `name`.

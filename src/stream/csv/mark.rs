@@ -59,9 +59,11 @@ pub struct Probe {
     search: Option<(Dialect, Vec<Option<bool>>)>,
     examined: usize,
     has_ambiguous: bool,
+    /// The file has one column, and no number in doubt has a comma. That is how `map` itself writes one column.
+    is_plain_column: bool,
     /// Whether the columns that are not read show a point, and a comma.
     elsewhere: [bool; 2],
-    /// Only those have settled it, as the point. Dates, times and versions have points too.
+    /// The point was taken for the mark, though no number that is read shows it. Dates and versions have points too.
     pub is_guess: bool,
 }
 
@@ -79,7 +81,11 @@ impl Probe {
                 is_number[column] = Some(has_mark(sheet.field(input)));
             }
         }
-        Probe { search: Some((header.dialect, is_number)), ..Probe::default() }
+        Probe {
+            search: Some((header.dialect, is_number)),
+            is_plain_column: header.lacks_separator,
+            ..Probe::default()
+        }
     }
 
     pub fn mark(&self) -> Option<DecimalMark> {
@@ -101,7 +107,7 @@ impl Probe {
 
     pub fn conclude(&mut self) {
         if self.is_in_doubt() {
-            self.mark = self.likely();
+            self.mark = self.likely().or(self.is_plain_column.then_some(DecimalMark::Point));
             self.is_guess = self.mark == Some(DecimalMark::Point);
         }
         self.search = None;
@@ -122,8 +128,11 @@ impl Probe {
                         (self.mark, self.search) = (Some(mark), None);
                         return;
                     }
-                    (Evidence::Ambiguous, Some(true)) if !self.has_ambiguous => {
-                        (self.has_ambiguous, chunk.first_in_doubt) = (true, Some(cell.range()));
+                    (Evidence::Ambiguous, Some(true)) => {
+                        self.is_plain_column &= !chunk.bytes[cell.range()].contains(&b',');
+                        if !std::mem::replace(&mut self.has_ambiguous, true) {
+                            chunk.first_in_doubt = Some(cell.range());
+                        }
                     }
                     (Evidence::Shows(mark), None) => {
                         self.elsewhere[usize::from(mark == DecimalMark::Comma)] = true

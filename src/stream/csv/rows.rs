@@ -61,8 +61,8 @@ impl Dialect {
         loop {
             let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
             let (end, flaw) = self.split(text.as_bytes(), start, cells);
-            // A lone `""` is how a single column holds an empty cell.
-            if cells.iter().any(is_filled) || (width == 1 && cells[0].kind == Kind::Quoted) {
+            // A `""` is how a record with no readings differs from a blank row.
+            if cells.iter().any(|cell| cell.kind == Kind::Quoted || is_filled(cell)) {
                 let extra = cells.iter().skip(width).find(|cell| is_filled(cell));
                 return Some((start..end, flaw.or(extra.map(|cell| Flaw::ExtraCell(cell.start)))));
             }

@@ -20,6 +20,7 @@ const MOST_ROWS: usize = 30;
 pub struct Row {
     pub record: Range<usize>,
     pub separator: u8,
+    pub is_separator_assumed: bool,
     pub cells: usize,
     /// Its cells that hold anything, and those that name a field which is read.
     filled: usize,
@@ -82,7 +83,11 @@ impl Search<'_> {
         }
         let best = ranked.into_iter().max_by_key(|&(rank, _)| rank).map(|(_, best)| best);
         // A single column may hold decimal commas.
-        let single = || Row { separator: self.only.unwrap_or(b';'), ..row.clone() };
+        let single = || Row {
+            separator: self.only.unwrap_or(b';'),
+            is_separator_assumed: self.only.is_none(),
+            ..row.clone()
+        };
         Some(best.filter(|best| best.named >= row.named).unwrap_or_else(single))
     }
 

@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
 use crate::document::Encoded;
+use crate::stream::bytes::is_line_end;
 
 /// Stands for bytes that the encoding does not have. It is not UTF-8, so the record around it is reported.
 const MALFORMED: u8 = 0xff;
@@ -76,11 +77,10 @@ impl State {
     }
 
     fn after_start(rest: &mut &[u8], is_last: bool) -> io::Result<Option<State>> {
-        let is_plain = rest.len() >= 2 && rest.iter().all(|byte| (1..0x80).contains(byte));
-        if rest.len() < 4 && !is_plain && !is_last {
+        if !is_last && !shows_encoding(rest) {
             return Ok(None);
         }
-        let detected = Encoded::detect(&rest[..rest.len().min(4)])
+        let detected = Encoded::unicode(rest)
             .map_err(|fault| io::Error::other(format!("{}; save it as UTF-8", fault.message())))?;
         Ok(Some(match detected {
             None => State::Ascii,
@@ -92,6 +92,25 @@ impl State {
                 State::Utf8
             }
         }))
+    }
+}
+
+/// Whether the start is long enough to tell UTF-16 by. It never waits for more than the first record needs.
+fn shows_encoding(start: &[u8]) -> bool {
+    let line_ends = start.iter().filter(|&&byte| is_line_end(byte)).count();
+    match start.trim_ascii_start() {
+        [
+            b'{' | b'[',
+            b'"' | b'{' | b'[' | b']' | b'}' | b' ' | b'-' | b'0'..=b'9' | b'\n' | b'\r' | b'\t',
+            ..,
+        ]
+        | [0xef, 0xbb, 0xbf, ..]
+        | [0xff, 0xfe, _, _, ..]
+        | [0xfe, 0xff, ..]
+        | [b'{' | b'[', 0, _, _, ..]
+        | [0, b'{' | b'[', ..] => true,
+        // Rows have a header above them, and the zero of its line end has come by the time that the next one does.
+        _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= Encoded::TELLING_BYTES,
     }
 }
 

@@ -3,10 +3,15 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::document::{Path, comparable};
+use crate::value::name::normalized;
 
 /// The paths that are read, as a tree. The index of a node is that of its token, and the record itself is node 0.
 #[derive(Clone)]
-pub struct Keys(Vec<Node>);
+pub struct Keys {
+    nodes: Vec<Node>,
+    /// The keys of the record that are read by a field's name. Unlike the steps of a path, they match when trimmed.
+    names: HashMap<Box<str>, usize>,
+}
 
 #[derive(Clone, Default)]
 struct Node {
@@ -14,43 +19,59 @@ struct Node {
     items: HashMap<usize, usize>,
 }
 
+/// The nodes that one key of a record leads to.
+#[derive(Clone, Copy, Default)]
+pub struct Target {
+    pub by_path: Option<usize>,
+    pub by_name: Option<usize>,
+}
+
 impl Keys {
     pub fn new() -> Keys {
-        Keys(vec![Node::default()])
+        Keys { nodes: vec![Node::default()], names: HashMap::new() }
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.nodes.len()
     }
 
     /// The node at the end of `path`.
     pub fn add(&mut self, path: &Path) -> usize {
         path.steps().iter().fold(0, |parent, step| {
-            let next = self.0.len();
-            let node = *self.0[parent].members.entry(comparable(step.text()).into()).or_insert(next);
-            self.0[parent].items.extend(step.index().map(|index| (index, node)));
-            if node == next {
-                self.0.push(Node::default());
-            }
+            let next = self.nodes.len();
+            let node = *self.nodes[parent].members.entry(normalized(step.text()).into()).or_insert(next);
+            self.nodes[parent].items.extend(step.index().map(|index| (index, node)));
+            self.nodes.resize_with(next.max(node + 1), Node::default);
             node
         })
     }
 
-    pub fn member(&self, node: usize, key: &str) -> Option<usize> {
-        self.0[node].members.get(key).copied()
+    /// The node of the record's key `name`.
+    pub fn add_name(&mut self, name: &str) -> usize {
+        let next = self.nodes.len();
+        let node = *self.names.entry(comparable(name).into()).or_insert(next);
+
+        self.nodes.resize_with(next.max(node + 1), Node::default);
+        node
+    }
+
+    /// Where `key` leads from `parent`.
+    pub fn member(&self, parent: usize, key: &str) -> Target {
+        let by_name = (parent == 0).then(|| self.names.get(&*comparable(key)).copied()).flatten();
+        Target { by_path: self.nodes[parent].members.get(&*normalized(key)).copied(), by_name }
     }
 
     pub fn item(&self, node: usize, index: usize) -> Option<usize> {
-        self.0[node].items.get(&index).copied()
+        self.nodes[node].items.get(&index).copied()
     }
 
     #[inline]
     pub fn has_members(&self, node: usize) -> bool {
-        !self.0[node].members.is_empty()
+        !self.nodes[node].members.is_empty()
     }
 
     pub fn has_items(&self, node: usize) -> bool {
-        !self.0[node].items.is_empty()
+        !self.nodes[node].items.is_empty()
     }
 }
 

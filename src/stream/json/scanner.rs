@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::keys::Target;
 use super::lexer::{scalar, skip_space, string};
 use super::{KeySample, Keys};
 use crate::document::comparable;
@@ -24,7 +25,7 @@ pub struct Member {
 struct Recent {
     written: String,
     kind: Kind,
-    node: Option<usize>,
+    target: Target,
 }
 
 #[derive(Clone)]
@@ -131,10 +132,10 @@ impl Scanner {
     ) -> Result<usize, Flaw> {
         let bytes = record.text.as_bytes();
         let recent = parent.and_then(|parent| self.recent[parent].get(position));
-        let (key, node) =
+        let (key, target) =
             match recent.filter(|recent| starts_with(&bytes[start..], recent.written.as_bytes())) {
                 Some(recent) => {
-                    (Token { kind: recent.kind, start, end: start + recent.written.len() }, recent.node)
+                    (Token { kind: recent.kind, start, end: start + recent.written.len() }, recent.target)
                 }
                 None => self.key(record.text, start, parent, position)?,
             };
@@ -142,12 +143,14 @@ impl Scanner {
         if bytes.get(colon) != Some(&b':') {
             return Err(Flaw::Json);
         }
-        let value = self.value(record, skip_space(bytes, colon + 1), node)?;
-        if node.is_some_and(|node| std::mem::replace(&mut record.tokens[node], value).kind != Kind::Absent) {
+        let value = self.value(record, skip_space(bytes, colon + 1), target.by_path)?;
+        let mut repeats =
+            |node: usize| std::mem::replace(&mut record.tokens[node], value).kind != Kind::Absent;
+        if target.by_name.is_some_and(&mut repeats) || target.by_path.is_some_and(&mut repeats) {
             return Err(Flaw::RepeatedKey(key.start, key.end));
         }
         if let (Some(members), Some(0)) = (&mut self.members, parent) {
-            members.push(Member { key, value, node });
+            members.push(Member { key, value, node: target.by_name });
         }
         Ok(value.end)
     }
@@ -159,14 +162,14 @@ impl Scanner {
         start: usize,
         parent: Option<usize>,
         position: usize,
-    ) -> Result<(Token, Option<usize>), Flaw> {
+    ) -> Result<(Token, Target), Flaw> {
         let is_string = text.as_bytes().get(start) == Some(&b'"');
         let (kind, end) = is_string.then(|| string(text.as_bytes(), start)).flatten().ok_or(Flaw::Json)?;
         let key = Token { kind, start, end };
-        let Some(parent) = parent else { return Ok((key, None)) };
+        let Some(parent) = parent else { return Ok((key, Target::default())) };
         let unescaped = key.text(text);
         let name = comparable(&unescaped);
-        let node = self.keys.member(parent, &name);
+        let target = self.keys.member(parent, &unescaped);
         if parent == 0 && self.known.add(&name) {
             self.new_keys.add(&name);
         }
@@ -174,8 +177,8 @@ impl Scanner {
         if position <= recent.len() && position.max(end - start) < REMEMBERED {
             recent.resize_with(recent.len().max(position + 1), Recent::default);
             key.written(text).clone_into(&mut recent[position].written);
-            (recent[position].kind, recent[position].node) = (kind, node);
+            (recent[position].kind, recent[position].target) = (kind, target);
         }
-        Ok((key, node))
+        Ok((key, target))
     }
 }

@@ -12,6 +12,8 @@ pub struct Style {
     /// Numbers have a decimal comma. The separator is something else then.
     pub has_comma: bool,
     pub is_verbatim: bool,
+    /// There is one column, so the header does not show the separator, and a reader may take any for it.
+    pub is_single_column: bool,
 }
 
 impl Style {
@@ -30,8 +32,9 @@ impl Style {
                 json::push_value(out, value);
             }
             Value::String(text) => self.push_guarded(out, text),
-            Value::Timestamp(instant) => self.push_guarded(out, &instant.to_string()),
-            Value::Duration(span) => self.push_guarded(out, &span.to_string()),
+            // A minus may lead these, but they hold nothing that a spreadsheet could run.
+            Value::Timestamp(instant) => self.push_text(out, &instant.to_string()),
+            Value::Duration(span) => self.push_text(out, &span.to_string()),
             Value::Custom(custom) => self.push_value(out, &custom.written()),
             Value::List(_) | Value::Record(_) => self.push_text(out, &value.json().to_string()),
         }
@@ -70,14 +73,20 @@ impl Style {
 
     #[inline]
     fn push_text(self, out: &mut String, text: &str) {
-        if find(text.as_bytes(), 0, [self.separator, b'"', b'\n', b'\r'], 0) == text.len() {
-            return out.push_str(text);
+        let is_special = find(text.as_bytes(), 0, [self.separator, b'"', b'\n', b'\r'], 0) < text.len();
+        if is_special || (self.is_single_column && text.contains([';', '|', '\t'])) {
+            push_quoted(out, text)
+        } else {
+            out.push_str(text)
         }
-        out.push('"');
-        for part in text.split_inclusive('"') {
-            out.push_str(part);
-            out.extend(part.ends_with('"').then_some('"'));
-        }
-        out.push('"');
     }
+}
+
+pub fn push_quoted(out: &mut String, text: &str) {
+    out.push('"');
+    for part in text.split_inclusive('"') {
+        out.push_str(part);
+        out.extend(part.ends_with('"').then_some('"'));
+    }
+    out.push('"');
 }

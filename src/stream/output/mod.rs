@@ -87,12 +87,17 @@ impl Layout {
     }
 
     pub fn csv(separator: u8, has_comma: bool, sheet: &Sheet, kept: Vec<Kept>, is_verbatim: bool) -> Layout {
-        let (style, mut head) = (csv::Style { separator, has_comma, is_verbatim }, String::new());
-        let mut cells = Vec::new();
-        for (name, origin) in origins(sheet, kept) {
+        let origins = origins(sheet, kept);
+        let style = csv::Style { separator, has_comma, is_verbatim, is_single_column: origins.len() == 1 };
+        let (mut head, mut cells) = (String::new(), Vec::new());
+        for (name, origin) in origins {
             let lead = if cells.is_empty() { String::new() } else { char::from(separator).to_string() };
             head += &lead;
-            style.push_guarded(&mut head, &name);
+            // With a bracket at its very start, the file might be taken for JSON.
+            match cells.is_empty() && name.starts_with(['{', '[']) && !name.contains(char::is_alphabetic) {
+                true => csv::push_quoted(&mut head, &name),
+                false => style.push_guarded(&mut head, &name),
+            }
             cells.push(Cell { lead, origin, is_optional: false });
         }
         head.extend(cells.first().map(|_| '\n'));
@@ -156,8 +161,14 @@ impl Layout {
                 Origin::Token(token) => style.push_token(out, row.token(token), row.chunk),
             }
         }
-        // An empty line would be read as no row at all.
-        out.push_str(if out.len() == start { "\"\"\n" } else { "\n" });
+        // A row of blank cells would be read as no row at all, unless one is in quotes.
+        if out.as_bytes()[start..].iter().all(|&byte| byte == style.separator || byte.is_ascii_whitespace()) {
+            let first_end =
+                out[start..].find(char::from(style.separator)).map_or(out.len(), |end| start + end);
+            out.insert(first_end, '"');
+            out.insert(start, '"');
+        }
+        out.push('\n');
     }
 
     #[inline]

@@ -14,7 +14,7 @@ use crate::document::loose::{
 };
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::Slot;
-use crate::value::{Member, TypeSet, Value};
+use crate::value::{Exact, Member, TypeSet, Value};
 
 /// The rules for numbers in text that hold in one chunk.
 #[derive(Clone, Copy)]
@@ -44,6 +44,11 @@ impl Marks {
                 && evidence(text) == Evidence::Ambiguous
         };
         (is_word || is_in_doubt()) && field.declaration.missing.iter().all(Value::is_number)
+    }
+
+    /// The digits of `scalar`, if the field scales them and they say more than the float `value` that they gave.
+    pub fn extra_digits(self, field: &Slot, scalar: Scalar<'_>, value: &Value) -> Option<Exact> {
+        field.scaling.as_ref().and_then(|_| self.reading(field).extra_digits(scalar, value))
     }
 
     /// The value, or a fault without a place.

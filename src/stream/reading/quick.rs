@@ -12,7 +12,14 @@ pub enum Quick {
     Never,
     Any,
     Float,
-    Whole { low: i64, high: i64 },
+    /// As `Any` and `Float`, for numbers short enough that a float keeps their digits for scaling.
+    Scaled {
+        is_untyped: bool,
+    },
+    Whole {
+        low: i64,
+        high: i64,
+    },
     Text,
 }
 
@@ -21,10 +28,13 @@ impl Quick {
         let narrow = |bound: i128| i64::try_from(bound).unwrap_or(i64::MAX);
         let is_digits = |text: &str| plain_number(text.trim().replace(',', ".").as_bytes(), b'.').is_some();
         let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
+        let is_scaled = field.scaling.is_some();
         match field.declared.members() {
+            [Member::Any] if is_scaled && markers.peek().is_none() => Quick::Scaled { is_untyped: true },
             [Member::Any] if markers.peek().is_none() => Quick::Any,
             [Member::String] if markers.peek().is_none() && !field.declaration.constant => Quick::Text,
             _ if markers.any(is_digits) => Quick::Never,
+            [Member::Float { bits: 64 }] if is_scaled => Quick::Scaled { is_untyped: false },
             [Member::Float { bits: 64 }] => Quick::Float,
             [member] if let Some((low, high)) = member.range() => {
                 Quick::Whole { low: narrow(low), high: narrow(high) }
@@ -43,7 +53,8 @@ impl Quick {
             None => b'0',
         };
         let number = match (self, token.kind) {
-            (Quick::Any | Quick::Text, Kind::Text) | (Quick::Text, Kind::Bare | Kind::Quoted) => {
+            (Quick::Any | Quick::Scaled { is_untyped: true } | Quick::Text, Kind::Text)
+            | (Quick::Text, Kind::Bare | Kind::Quoted) => {
                 return Some(Value::from(&*token.text(chunk)));
             }
             (Quick::Never | Quick::Text, _) => None,
@@ -53,8 +64,9 @@ impl Quick {
             _ => None,
         };
         match (self, number) {
-            (Quick::Any, Some((digits, 0))) => Some(Value::Int(digits)),
-            (Quick::Any | Quick::Float, Some((digits, places))) => {
+            (Quick::Any | Quick::Scaled { is_untyped: true }, Some((digits, 0))) => Some(Value::Int(digits)),
+            (Quick::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
+            (Quick::Any | Quick::Float | Quick::Scaled { .. }, Some((digits, places))) => {
                 float::compose(digits, -places).map(Value::Float)
             }
             (Quick::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {

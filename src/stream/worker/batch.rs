@@ -14,6 +14,7 @@ pub enum Topic {
     Encoding,
     Mark,
     ShortRow,
+    NearKey,
     /// The value of this input was taken out of an object.
     Unwrapped(usize),
 }

@@ -171,7 +171,11 @@ impl<'j> Worker<'j> {
             self.batch.warn(Topic::Mark, || reports::guessed_mark(record.place(cell.clone())));
         }
         self.read_fields(record);
-        match self.sheet.evaluate(self.batch.is_terse()) {
+        let verdict = self.sheet.evaluate(self.batch.is_terse());
+        if let Some(warning) = self.sheet.take_near_key() {
+            self.batch.warn(Topic::NearKey, || record.blamed(warning));
+        }
+        match verdict {
             Value::Bool(true) => {}
             Value::Error(error) => {
                 self.failed(record, &error);

@@ -44,6 +44,6 @@ impl History {
 
     fn give_up(&mut self, cause: impl Display, console: &mut Console) -> Outcome {
         let file = self.file.take().map(|file| format!("{}: ", file.display())).unwrap_or_default();
-        console.tell(&format!("warning: the history will not be kept: {}{cause}\n", printable(&file)))
+        console.advise(&format!("warning: the history will not be kept: {}{cause}\n", printable(&file)))
     }
 }

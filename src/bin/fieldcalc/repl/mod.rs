@@ -12,6 +12,7 @@ mod piped;
 mod preview;
 mod session;
 mod terminal;
+mod unsaved;
 
 use std::io::{self, IsTerminal};
 
@@ -39,7 +40,7 @@ pub struct Repl {
 impl Repl {
     pub fn run(self, console: &mut Console) -> Outcome {
         console.form = self.form;
-        console.hints.iter_mut().for_each(|hints| hints.is_in_repl = true);
+        console.hints.is_in_repl = true;
         self.load.share_stdin(&["-".into()])?;
         let session = Session::open(self.load)?;
         console.warn(session.fields.warnings())?;

@@ -43,6 +43,7 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
                     session.enter(entry.trim_end_matches(['\r', '\n']), &mut |reply| reply.show(console))?
                 }
             }
+            console.end_script();
             (entry, continuation) = Default::default();
         }
     }

@@ -18,6 +18,8 @@ pub const LAST: &str = "_";
 #[derive(Clone)]
 pub struct Session {
     pub fields: Registry,
+    /// The fields as they were last loaded or saved.
+    pub stored: Registry,
     pub has_ended: bool,
     pub room: Room,
     load: Load,
@@ -43,6 +45,7 @@ pub enum Reply {
     Warnings(Vec<Diagnostic>),
     /// What a command was asked for.
     Text(String),
+    Hint(&'static str),
     /// What a command did.
     Note(String),
 }
@@ -57,6 +60,7 @@ impl Reply {
             Reply::Refused(error) => console.refuse(&error),
             Reply::Warnings(warnings) => console.warn(&warnings),
             Reply::Text(text) => Ok(writeln!(console.out(), "{}", text.trim_end())?),
+            Reply::Hint(hint) => console.advise(&format!("hint: {hint}\n")),
             Reply::Note(note) => console.tell(&format!("{}\n", printable(&note))),
         }
     }
@@ -69,6 +73,7 @@ impl Session {
     pub fn open(load: Load) -> Result<Session, Error> {
         let fields = load.registry()?;
         Ok(Session {
+            stored: fields.clone(),
             fields,
             has_ended: false,
             room: Room::ENDLESS,
@@ -115,17 +120,17 @@ impl Session {
 
     fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> Outcome {
         let mut run = self.fields.start(script)?;
+        let shown = run.warnings().len();
         reply(Reply::Warnings(run.warnings().to_vec()))?;
         if follows_last(entry) {
-            reply(Reply::Note(
-                "hint: `_` changes with each result, and this follows it; `x = _` keeps one".into(),
-            ))?;
+            reply(Reply::Hint("`_` changes with each result, and this follows it; `x = _` keeps one"))?;
         }
         let (mut has_result, mut last) = (false, None);
         while let Some(value) = run.next() {
             (has_result, last) = (true, value.clone().into_result().ok().or(last));
             reply(Reply::Result(value, run.unscaled_field().map(str::to_owned)))?;
         }
+        reply(Reply::Warnings(run.warnings()[shown..].to_vec()))?;
         if has_result {
             self.latest = Latest { entry: entry.to_owned(), last: self.last.clone() };
         }
@@ -194,6 +199,7 @@ impl Session {
     fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> Outcome {
         let mut fields = load.registry()?;
         self.scaled.map_or(Ok(()), |scaled| fields.choose_scaled(scaled))?;
+        self.stored = fields.clone();
         let old = std::mem::replace(&mut self.fields, fields);
         self.load = load;
         let (summary, mut warnings) = (self.summary(), self.fields.warnings().to_vec());
@@ -208,6 +214,7 @@ impl Session {
             Some(path) => self.fields.save_as(path),
             None => self.fields.save(),
         })?;
+        self.stored = self.fields.clone();
         Ok(Reply::Note(match saved.fields() {
             0 if file.is_empty() => "nothing has changed".to_owned(),
             count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),

@@ -15,6 +15,7 @@ use super::help::Room;
 use super::history::History;
 use super::line::{self, Helper};
 use super::session::{Reply, Session};
+use super::unsaved::QuitGuard;
 use crate::console::{Console, Outcome, start_of};
 use crate::signals;
 
@@ -35,7 +36,12 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
     writeln!(console.out(), "fieldcalc {version}: {}. Type :help for help.", printable(&summary))?;
     let mut history = History::open(&mut editor, console)?;
 
-    while !session.has_ended {
+    let mut guard = QuitGuard::default();
+    loop {
+        if std::mem::take(&mut session.has_ended) {
+            let Some(warning) = guard.objection(&session) else { break };
+            console.tell(&warning)?;
+        }
         console.out().flush()?;
         editor.set_helper(Some(Helper::new(session.fields.clone())));
         let input = match editor.readline(&PROMPT) {
@@ -49,7 +55,10 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
                 console.tell("the line was dropped, because the terminal sent bytes that are not UTF-8\n")?;
                 continue;
             }
-            Err(ReadlineError::Eof) => break,
+            Err(ReadlineError::Eof) => {
+                session.has_ended = true;
+                continue;
+            }
             Err(error) => return Err(unusable(error).into()),
         };
         history.add(input.trim_end(), &mut editor, console)?;
@@ -59,6 +68,7 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
         for entry in entries(&input) {
             if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
                 enter(&mut session, entry.trim_end(), &interrupted, console)?;
+                console.end_script();
             }
         }
     }

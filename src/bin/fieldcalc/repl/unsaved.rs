@@ -1,0 +1,42 @@
+//! Keeps Ctrl-D and `:quit` from dropping changes to fields without a word.
+
+use fieldcalc::{FieldRef, Registry, printable};
+
+use super::session::Session;
+use crate::console::counted;
+
+/// Objects once to leaving, and again only if the fields have changed since.
+#[derive(Default)]
+pub struct QuitGuard {
+    warned_of: Option<Registry>,
+}
+
+impl QuitGuard {
+    /// The warning to show in place of leaving, if one is due.
+    pub fn objection(&mut self, session: &Session) -> Option<String> {
+        if self
+            .warned_of
+            .as_ref()
+            .is_some_and(|warned_of| changed(&session.fields, warned_of).next().is_none())
+        {
+            return None;
+        }
+        let mut unsaved = changed(&session.fields, &session.stored);
+        let (subject, object) = match (printable(unsaved.next()?.name()), unsaved.count()) {
+            (first, 0) => (format!("`{first}` is"), "it"),
+            (first, more) => (format!("`{first}` and {} are", counted(more, "more field")), "them"),
+        };
+        self.warned_of = Some(session.fields.clone());
+        Some(format!("warning: {subject} not saved; use :save, or leave again to drop {object}\n"))
+    }
+}
+
+/// The fields that are new, or have another value or formula than `before`. Variables are never saved.
+fn changed<'a>(now: &'a Registry, before: &'a Registry) -> impl Iterator<Item = FieldRef<'a>> {
+    let is_same = |field: &FieldRef<'_>| {
+        before.field(field.name()).is_ok_and(|old| {
+            old.formula() == field.formula() && (field.formula().is_some() || old.raw() == field.raw())
+        })
+    };
+    now.fields().filter(move |field| !field.is_variable() && !is_same(field))
+}
