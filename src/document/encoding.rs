@@ -84,7 +84,7 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
         [(UTF_16BE, 0, votes(0)), (UTF_16LE, 1, votes(1))].into_iter().max_by_key(|&(.., votes)| votes)?;
     // A logger's UTF-8 may have a stray zero too, but most of its separators stand beside other bytes.
     let bare = units.iter().filter(|unit| !unit.contains(&0)).flatten().filter(|&&byte| is_separator(byte));
-    (votes > 0 && (units[0][high] == 0 || votes > 4 * bare.count())).then_some(encoding)
+    (votes > 0 && (units[0][high] == 0 || votes >= 4 * bare.count())).then_some(encoding)
 }
 
 fn is_separator(byte: u8) -> bool {

@@ -40,9 +40,9 @@ pub(super) fn functions() -> Vec<Function> {
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
             .giving(mean_types)
             .running(|mut arguments| {
-    let items = items(&mut arguments)?;
-    mean(items, types_of(items), &mut arguments)
-}),
+                let items = items(&mut arguments)?;
+                mean(items, types_of(items), &mut arguments)
+            }),
         many("median(x, ...)", T::NUMBER | T::DURATION)
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
             .giving(|arguments| common_types(arguments) | mean_types(arguments))
@@ -172,7 +172,8 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
 fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
     let count = items.len() as i64;
     let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(nothing);
-    if let Some(total) = whole_total(items).filter(|_| !types.has(Tag::DECIMAL)) { return share(total.into())?.to_float().value();
+    if let Some(total) = whole_total(items).filter(|_| !types.has(Tag::DECIMAL)) {
+        return share(total.into())?.to_float().value();
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
         return float_total::divided(items, items.len(), arguments.budget)?.value();
@@ -199,9 +200,11 @@ fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
         return Err(nothing());
     }
     let (lower, middle, _) = ranked.select_nth_unstable_by(items.len() / 2, |left, right| order(left, right));
-    
+
     match lower.iter().max_by(|left, right| order(left, right)) {
-        Some(&below) if items.len() % 2 == 0 => mean(&[below.clone(), (*middle).clone()], types_of(items), &mut arguments),
-_ => Ok(in_common_type(middle, items)),
+        Some(&below) if items.len() % 2 == 0 => {
+            mean(&[below.clone(), (*middle).clone()], types_of(items), &mut arguments)
+        }
+        _ => Ok(in_common_type(middle, items)),
     }
 }

@@ -61,13 +61,36 @@ pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: Point) -> fmt
     let whole_end = if point == Point::Always { ".0" } else { "" };
     match number.abs() {
         0.0 => write!(out, "0{whole_end}"),
-        // Here zmij writes no exponent, and it is several times as fast as the standard library.
+        // Here zmij lays the digits out as we do.
         1e-4..1e15 => {
             let mut buffer = zmij::Buffer::new();
             let text = buffer.format_finite(number);
             out.write_str(if point == Point::Always { text } else { text.strip_suffix(".0").unwrap_or(text) })
         }
-        1e-6..1e21 => write!(out, "{number}{}", if number.fract() == 0.0 { whole_end } else { "" }),
-        _ => write!(out, "{number:e}"),
+        size if !size.is_finite() => write!(out, "{number}"),
+        size => {
+            // Two sets of digits may be equally short and near. The ones that print must be those that are computed with.
+            let (digits, exponent) = shortest(size);
+            let (sign, digits) = (if number < 0.0 { "-" } else { "" }, digits.to_string());
+            let before_point = digits.len() as i32 + exponent;
+            let zeros = |count: i32| "0".repeat(count.unsigned_abs() as usize);
+            match size {
+                1e-6..1.0 => write!(out, "{sign}0.{}{digits}", zeros(before_point)),
+                1.0..1e21 if exponent >= 0 => write!(out, "{sign}{digits}{}{whole_end}", zeros(exponent)),
+                1.0..1e21 => {
+                    let (whole, fraction) = digits.split_at(before_point as usize);
+                    write!(out, "{sign}{whole}.{fraction}")
+                }
+                _ => {
+                    let (first, rest) = digits.split_at(1);
+                    write!(
+                        out,
+                        "{sign}{first}{}{rest}e{}",
+                        if rest.is_empty() { "" } else { "." },
+                        before_point - 1
+                    )
+                }
+            }
+        }
     }
 }

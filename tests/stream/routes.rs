@@ -57,7 +57,7 @@ fn check(keys: &str, sample: &str, json: &str) {
         ("--data", loaded(config.clone().data(Input::text("data", &document)))),
         ("JSON", streamed(&config, &document)),
         ("CSV", streamed(&config, &format!("x,y\n\"{}\",1\n", text.replace('"', "\"\"")))),
-        ("CSV without quotes", streamed(&config, &format!("x\ty\n{text}\t0.5\n"))),
+        ("CSV without quotes", streamed(&config, &format!("y\tx\n0.5\t{text}\n"))),
     ];
     for (route, result) in routes {
         assert_eq!(result, expected, "{json} by {route}, with {keys}");
