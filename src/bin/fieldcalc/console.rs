@@ -1,8 +1,9 @@
 //! Where results and reports go, in which form, and what the exit status is.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Stderr, Stdout, Write};
 use std::process::ExitCode;
+use std::sync::LazyLock;
 
 use clap::{Args, ValueEnum};
 use fieldcalc::{Color, Diagnostic, Error, ErrorValue, Run, Value, Why, printable};
@@ -59,7 +60,22 @@ impl From<io::Error> for Stop {
 
 /// A script's first errors are drawn with their source, and later ones take a line each, which is far quicker.
 const DRAWN_ERRORS: usize = 100;
-const MOST_HELD_BYTES: usize = 32 << 10;
+
+/// Whether standard output and standard error are the same terminal, pipe or file.
+static OUTPUTS_ARE_ONE: LazyLock<bool> = LazyLock::new(|| {
+    #[cfg(unix)]
+    {
+        use std::os::fd::{AsFd, BorrowedFd};
+        use std::os::unix::fs::MetadataExt;
+        let identity = |output: BorrowedFd<'_>| {
+            let about = std::fs::File::from(output.try_clone_to_owned().ok()?).metadata().ok()?;
+            Some((about.dev(), about.ino()))
+        };
+        identity(io::stdout().as_fd()).is_some_and(|it| Some(it) == identity(io::stderr().as_fd()))
+    }
+    #[cfg(not(unix))]
+    (io::stdout().is_terminal() && io::stderr().is_terminal())
+});
 
 pub struct Console {
     pub form: Form,
@@ -75,8 +91,8 @@ pub struct Console {
     /// The errors that the current script has given.
     script_errors: usize,
     out: BufWriter<Stdout>,
-    /// Errors that wait to be written together. While there are any, `out` is empty, so the two keep their order.
-    held_errors: Vec<u8>,
+    /// Standard error. A long run of errors waits here, so that each does not cost a write of its own.
+    errors: BufWriter<Stderr>,
 }
 
 impl Console {
@@ -98,29 +114,20 @@ impl Console {
             is_quiet,
             is_terminal: io::stdout().is_terminal(),
             script_errors: 0,
-            held_errors: Vec::new(),
+            errors: BufWriter::new(io::stderr()),
         }
     }
 
     /// Standard output. It is buffered, and flushed before anything goes to standard error.
     pub fn out(&mut self) -> &mut impl Write {
-        self.release_errors();
         &mut self.out
-    }
-
-    fn release_errors(&mut self) {
-        if !self.held_errors.is_empty() {
-            // If standard error is gone there is nowhere left to say so.
-            let _ = io::stderr().write_all(&self.held_errors);
-            self.held_errors.clear();
-        }
     }
 
     /// Writes to standard error, after what standard output has been given so far.
     pub fn tell(&mut self, text: &str) -> Outcome {
         self.out.flush()?;
-        self.held_errors.extend(text.as_bytes());
-        self.release_errors();
+        // If standard error is gone there is nowhere left to say so.
+        let _ = self.errors.write_all(text.as_bytes()).and_then(|()| self.errors.flush());
         Ok(())
     }
 
@@ -134,15 +141,13 @@ impl Console {
         if self.script_errors <= DRAWN_ERRORS {
             return self.tell(&error.render(self.color));
         }
-        self.out.flush()?;
         let fault = error.diagnostic();
-        write!(self.held_errors, "error[{}]: {}", fault.kind(), printable(fault.message()))?;
-        match fault.location() {
-            Some(location) => writeln!(self.held_errors, " (at {location})")?,
-            None => writeln!(self.held_errors)?,
-        }
-        if self.held_errors.len() > MOST_HELD_BYTES {
-            self.release_errors();
+        let place = fault.location().map(|location| format!(" (at {location})")).unwrap_or_default();
+        let line = format_args!("error[{}]: {}{place}\n", fault.kind(), printable(fault.message()));
+        // Where both go to one place, the line joins the results in their buffer, so that the order is kept.
+        match *OUTPUTS_ARE_ONE {
+            true => self.out.write_fmt(line)?,
+            false => drop(self.errors.write_fmt(line)),
         }
         Ok(())
     }
@@ -150,7 +155,7 @@ impl Console {
     /// Ends the output of one script, or of one entry of the REPL.
     pub fn end_script(&mut self) {
         self.script_errors = 0;
-        self.release_errors();
+        let _ = self.errors.flush();
     }
 
     pub fn warn(&mut self, warnings: &[Diagnostic]) -> Outcome {
@@ -244,7 +249,7 @@ impl Console {
         } else if self.form.plain {
             self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
         } else {
-            Ok(writeln!(self.out(), "{why}")?)
+            Ok(writeln!(self.out, "{why}")?)
         }
     }
 
@@ -261,10 +266,10 @@ impl Console {
             _ if self.form.json => json::write_line(&mut self.out, json::of_value(value))?,
             Value::Error(error) => self.tell_error(error)?,
             Value::String(text) if self.form.plain && self.is_terminal => {
-                write_safely(self.out(), text).and_then(|()| writeln!(self.out))?;
+                write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
             }
-            _ if self.form.plain => writeln!(self.out(), "{}", value.plain())?,
-            _ => writeln!(self.out(), "{value}")?,
+            _ if self.form.plain => writeln!(self.out, "{}", value.plain())?,
+            _ => writeln!(self.out, "{value}")?,
         }
         Ok(())
     }
@@ -274,7 +279,7 @@ impl Console {
             Err(Stop::Unusable(error)) => self.skip(&error),
             other => other,
         };
-        self.release_errors();
+        self.end_script();
         match outcome.and_then(|()| Ok(self.out.flush()?)) {
             Err(Stop::Output(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
                 let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
