@@ -30,9 +30,14 @@
 //! | add types, operators and functions, or change limits | [`Engine`] |
 //! | read and write documents of your own | [`spec`] |
 
+mod batch;
 mod check;
+mod columns;
 mod config;
+mod definitions;
 mod document;
+pub mod editor;
+mod engine;
 mod eval;
 mod functions;
 mod kernel;
@@ -40,22 +45,27 @@ mod ops;
 mod registry;
 mod report;
 mod schema;
+mod script;
 pub mod spec;
 #[cfg(feature = "stream")]
 pub mod stream;
 mod syntax;
 mod value;
+mod why;
+
+pub use batch::Column;
+pub use columns::Results;
 
 pub use config::{Export, Exported, Input, Loader, Saved};
 pub use document::{AtomicFile, Format};
+pub use engine::{Engine, HostFunction, OperatorRow};
 pub use functions::Function;
-pub use registry::{
-    Column, Engine, Expr, Field, FieldId, FieldKey, FieldRef, HostFunction, OperatorRow, Registry, Results,
-    Run, Script, Target, Why, editor,
-};
+pub use registry::{Expr, Field, FieldId, FieldKey, FieldRef, Registry, Target};
 pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
+pub use script::{Run, Script};
 pub use syntax::{Op, UnaryOp};
 pub use value::{Custom, CustomType, ErrorValue, FromValue, IntoValue, Limits, List, Record, Type, Value};
+pub use why::Why;
 
 #[doc(no_inline)]
 pub use {jiff::SignedDuration, jiff::Timestamp, rust_decimal::Decimal};

@@ -21,6 +21,7 @@ pub(crate) use quoting::with_quoting_help;
 pub(crate) use scope::{Drafts, Routines, Scope, Signature};
 pub(crate) use typed::{Checked, Meaning, Typed};
 
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Faults, Source, Span};
 use crate::schema::Typing;
 use crate::syntax::{Kind, NodeId, Tree, Walk};
@@ -85,11 +86,11 @@ struct Checker<'a, 's> {
     typed: Tree<Typed>,
     /// The parameter of each lambda around the current node.
     lambdas: Vec<&'a str>,
-    reads: Vec<usize>,
+    reads: Vec<FieldIndex>,
     /// The functions of a script whose reads are among those.
     called: BTreeSet<Arc<str>>,
     depth: usize,
-    reads_unscaled: Option<usize>,
+    reads_unscaled: Option<FieldIndex>,
 }
 
 impl Checker<'_, '_> {

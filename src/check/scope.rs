@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::Checked;
 use crate::functions::Library;
+use crate::kernel::FieldIndex;
 use crate::ops::Table;
 use crate::schema::{Schema, Slot, Typing};
 use crate::value::Limits;
@@ -39,8 +40,8 @@ pub(crate) struct Signature {
     pub arity: usize,
     pub typing: Typing,
     pub depth: usize,
-    pub reads: Arc<[usize]>,
-    pub reads_unscaled: Option<usize>,
+    pub reads: Arc<[FieldIndex]>,
+    pub reads_unscaled: Option<FieldIndex>,
 }
 
 impl Signature {

@@ -69,7 +69,10 @@ fn date_at_start(text: &str) -> Option<usize> {
         part.len() <= 4 && part.parse().is_ok_and(|it| (low..=high).contains(&it))
     };
     let is_date = |[year, month, day]: [&str; 3]| {
-        is_within(year, 1900, 2199) && is_within(month, 1, 12) && is_within(day, 1, 31)
+        // `2048/8/4` and `1920/12/2` are likelier to be divisions, unless a zero pads a part.
+        let (first, last) =
+            if month.starts_with('0') || day.starts_with('0') { (1900, 2199) } else { (1970, 2047) };
+        is_within(year, first, last) && is_within(month, 1, 12) && is_within(day, 1, 31)
     };
     let is_whole_number = !rest.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '.' | '_'));
     let orders = [[first, second, third], [third, second, first], [third, first, second]];

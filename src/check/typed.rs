@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::functions::Function;
+use crate::kernel::FieldIndex;
 use crate::ops::{Operator, Table};
 use crate::report::{Place, Source, Span};
 use crate::schema::{Typing, View};
@@ -17,7 +18,7 @@ pub(crate) struct Typed {
 /// What a node does with its children.
 pub(crate) enum Meaning {
     Constant(Value),
-    Field(usize, View),
+    Field(FieldIndex, View),
     /// A parameter: first those of the function, then one for each lambda around the node.
     Local(usize),
     Operator(Operator),
@@ -48,13 +49,13 @@ pub(crate) struct Checked {
     pub tree: Tree<Typed>,
     pub root: NodeId,
     /// The fields that it reads, in rising order: by name, as factors, and within the functions that it calls.
-    pub reads: Vec<usize>,
+    pub reads: Vec<FieldIndex>,
     /// How many reads were gathered to find those. With calls, that may be far more than its text is long.
     pub gathered: usize,
     /// How deep lambdas and calls of a script's functions nest within it.
     pub depth: usize,
     /// A field whose scaling it leaves out, though nobody chose a mode.
-    pub reads_unscaled: Option<usize>,
+    pub reads_unscaled: Option<FieldIndex>,
 }
 
 impl Checked {
@@ -80,6 +81,12 @@ impl Checked {
         }
     }
 
+    /// The place of the whole expression.
+    pub fn whole_place(&self) -> Place {
+        self.source.place(self.tree[self.root].span)
+    }
+
+    /// The place of a node's operator, name or literal.
     pub fn place(&self, node: NodeId) -> Place {
         self.source.place(self.tree[node].focus)
     }

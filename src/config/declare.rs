@@ -3,10 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::entry::{Entry, Key};
+use super::entry::{Entry, Key, Named};
 use super::layout;
 use super::listing::{Listing, truth};
-use super::merge::Named;
 use crate::document::loose::{self, Notes, Reading};
 use crate::document::{Kind, Node, Scalar, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, Halt, abridged};

@@ -1,10 +1,12 @@
 //! One field as a document holds it: its keys, not yet interpreted.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use crate::document::{Node, Path, Role, Tree};
+use crate::report::Place;
 use crate::schema::Position;
 use crate::spec::Spellings;
 
@@ -71,6 +73,13 @@ impl Key {
 /// About the memory of what only a config needs of a field, and of one unknown key in that.
 const EXTRAS: usize = 128;
 pub(super) const UNKNOWN_KEY: usize = 120;
+
+/// One field of a config, with its name read.
+pub(super) struct Named {
+    pub name: Arc<str>,
+    pub place: Place,
+    pub entry: Entry,
+}
 
 /// A tree for each key. Those that were read are kept as nodes, with their places.
 #[derive(Debug, Default)]

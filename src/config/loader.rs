@@ -7,8 +7,10 @@ use super::entry::override_keys;
 use super::listing::follow;
 use super::open::{open, open_config, reported};
 use super::{Input, data, merge, settings};
+use crate::definitions::{Declarations, Definitions};
 use crate::document::Path;
-use crate::registry::{Assembly, Engine, Registry};
+use crate::engine::Engine;
+use crate::registry::Registry;
 use crate::report::{Error, Faults};
 use crate::schema::{Declaration, StoredConfig};
 use crate::value::Room;
@@ -116,10 +118,11 @@ impl Loader {
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
         let room = Room::new(self.engine.limits());
-        let (declarations, stated) = self.declarations(&mut stored, &room, &mut faults).unwrap_or_default();
-        let assembly =
-            Assembly { declarations, scaled: self.scaled.or(stated), lenient: self.lenient, stored };
-        Registry::assemble(&self.engine, assembly, faults)
+        let (fields, stated) = self.declarations(&mut stored, &room, &mut faults).unwrap_or_default();
+        let declarations =
+            Declarations { fields, scaled: self.scaled.or(stated), lenient: self.lenient, stored };
+        let (definitions, values) = Definitions::link(&self.engine, declarations, faults)?;
+        Ok(Registry::of(definitions, values))
     }
 
     /// The fields, and the mode that the configs state. `None` if a whole document is unread, or a limit ends the

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::declare::Declarer;
-use super::entry::{Entry, Key};
+use super::entry::{Entry, Key, Named};
 use super::listing::{Item, Listing};
 use super::unknown::KeyWatch;
 use crate::document::{KeyIndex, comparable};
@@ -17,13 +17,6 @@ use crate::value::name::cited;
 
 /// About the memory that a field of a later config takes while it waits to be merged.
 const OVERRIDE: usize = 700;
-
-/// One field of a config, with its name read.
-pub(super) struct Named {
-    pub name: Arc<str>,
-    pub place: Place,
-    pub entry: Entry,
-}
 
 /// The fields of all `listings`, in the order in which they are first named.
 pub(super) fn declarations(

@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::entry::{Entry, Key};
+use super::entry::{Entry, Key, Named};
 use super::layout::Layout;
 use super::listing::{Form, Item, Listing};
-use super::merge::Named;
 use crate::document::{Kind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::cited;

@@ -3,10 +3,11 @@
 use smallvec::SmallVec;
 
 use super::Compiled;
-use super::plan::{Form, PartId, Plan, Text};
+use super::plan::{Form, PartId, Plan, Stored};
 use crate::kernel::{FAULT, Kernel, Leaf, Operand, Reading, Shape, Slots};
 use crate::ops::TextTest;
 use crate::schema::Slot;
+use crate::value::{Value, compare};
 
 /// A longer run of operators down the left side, as in `a + b + c + …`, becomes a loop.
 const LONGEST_NESTED: usize = 12;
@@ -31,6 +32,24 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
         Form::Kernel(..) => run_of_kernels(plan, part),
         Form::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),
         Form::Text(test, texts) => text(*test, texts.clone()),
+        Form::Order(test, tag, operands) => {
+            let (test, tag, operands) = (*test, *tag, operands.clone());
+            node(move |slots| match operands.each_ref().map(|operand| operand.read(slots)) {
+                [Some(left), Some(right)] if left.tag() == tag && right.tag() == tag => {
+                    test(compare(left, right)).into()
+                }
+                _ => FAULT,
+            })
+        }
+        Form::Default(field, markers, parts) => {
+            let (field, markers, [left, right]) =
+                (*field, markers.clone(), parts.map(|part| operand(plan, part).into_any()));
+            let reading = Leaf::slot(Slot::word_at(field));
+            node(move |slots| match (reading.read(slots), slots.values.get(field)) {
+                (FAULT, Some(raw)) if raw.is_null() || markers.contains(raw) => right.read(slots),
+                _ => left.read(slots),
+            })
+        }
     }
 }
 
@@ -56,19 +75,23 @@ fn run_of_kernels(plan: &Plan, mut first: PartId) -> Operand {
     })
 }
 
-fn text(test: TextTest, [left, right]: [Text; 2]) -> Operand {
+fn text(test: TextTest, [left, right]: [Stored; 2]) -> Operand {
     node(move |slots| {
-        left.read(slots).zip(right.read(slots)).map_or(FAULT, |(left, right)| test(left, right).into())
+        left.text(slots).zip(right.text(slots)).map_or(FAULT, |(left, right)| test(left, right).into())
     })
 }
 
-impl Text {
+impl Stored {
     #[inline]
-    fn read<'a>(&'a self, slots: &'a Slots) -> Option<&'a str> {
-        let text = match self {
-            Text::Constant(text) => text,
-            Text::Field(index) => slots.values.get(*index)?.as_str()?,
-        };
-        (text.len() <= LONGEST_TEXT).then_some(text)
+    fn read<'a>(&'a self, slots: &'a Slots) -> Option<&'a Value> {
+        match self {
+            Stored::Constant(value) => Some(value),
+            Stored::Field(index) => slots.values.get(*index),
+        }
+    }
+
+    #[inline]
+    fn text<'a>(&'a self, slots: &'a Slots) -> Option<&'a str> {
+        self.read(slots)?.as_str().filter(|text| text.len() <= LONGEST_TEXT)
     }
 }

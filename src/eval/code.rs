@@ -6,6 +6,7 @@ use super::plan::Plan;
 use super::{Compiled, closures};
 use crate::check::{Checked, Meaning};
 use crate::functions::{Body, Each, Function, Run};
+use crate::kernel::FieldIndex;
 use crate::ops::Operator;
 use crate::schema::View;
 use crate::syntax::{NodeId, Op, Visit, Walk};
@@ -14,7 +15,7 @@ use crate::value::{Tag, TypeSet, Value};
 /// Each takes its operands from the top of the stack and leaves its result there. Some may jump to their `target`.
 pub(super) enum Instruction {
     Constant(Value),
-    Field(usize, View),
+    Field(FieldIndex, View),
     Local(usize),
     Operator(Operator),
     /// The comparison with this index in a chain. Unless it is the last, `true` leaves the right operand for the
@@ -226,11 +227,8 @@ fn plain(meaning: &Meaning) -> Option<Instruction> {
         Meaning::List => Instruction::List,
         Meaning::Record(keys) => Instruction::Record(Arc::clone(keys)),
         Meaning::Call(function) => match &function.body {
-            Body::Values(run) => Instruction::Call(Arc::clone(function), Arc::clone(run)),
-            #[cfg(feature = "regex")]
-            Body::PerCall(make) => Instruction::Call(Arc::clone(function), make()),
             Body::Inspect(inspect) => Instruction::Inspect(*inspect),
-            Body::Each(_) | Body::Special(_) => return None,
+            body => Instruction::Call(Arc::clone(function), body.for_one_call()?),
         },
         Meaning::Chain(_)
         | Meaning::Logic { .. }

@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 100_000;
 /// For each node, by its index, its value if it is the top of a constant part. Empty if there is no such part.
 ///
 /// A part that gives an error is left as it is, to give that error if it ever runs.
-pub(super) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Value>> {
+pub(crate) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Value>> {
     let tree = &checked.tree;
     let is_literal = |id: &NodeId| matches!(tree[*id].kind.meaning, Meaning::Constant(_));
     let is_leaf = |id: NodeId| matches!(tree[id].kind.meaning, Meaning::Constant(_) | Meaning::Field(..));

@@ -13,13 +13,14 @@ use super::code::{Code, Instruction, Line};
 use crate::check::{Checked, Meaning};
 use crate::functions::{self, Each, Function, Lambda, Run};
 use crate::kernel::Fault;
+use crate::kernel::FieldIndex;
 use crate::ops::{Operator, joined, promote_if_exact};
-use crate::report::Span;
+use crate::report::{Diagnostic, Span};
 use crate::schema::View;
 use crate::syntax::{NodeId, Op};
 use crate::value::{Budget, ErrorValue, Tag, Value};
 
-/// `Err` is a `limit` error. It ends the evaluation, where any other error is a value.
+/// `Err` is a `limit` error, or a broken invariant. It ends the evaluation, where any other error is a value.
 type Flow<T = ()> = Result<T, ErrorValue>;
 
 pub(super) fn run(
@@ -29,6 +30,8 @@ pub(super) fn run(
     budget: &mut Budget<'_>,
     trace: Option<&mut [Option<Value>]>,
 ) -> Value {
+    #[cfg(test)]
+    super::counter::count();
     let mut machine =
         Machine { world, budget, stack: SmallVec::new(), locals: SmallVec::new(), last_null: None, trace };
     machine.run(Frame { checked, code, locals: 0 }, 0..code.0.len()).unwrap_or_else(Value::Error)
@@ -40,7 +43,7 @@ struct Machine<'a, 'l> {
     stack: SmallVec<[Value; 16]>,
     locals: SmallVec<[Value; 4]>,
     /// The last field that gave null, and where it was read.
-    last_null: Option<(usize, Span)>,
+    last_null: Option<(FieldIndex, Span)>,
     trace: Option<&'a mut [Option<Value>]>,
 }
 
@@ -74,7 +77,7 @@ impl Machine<'_, '_> {
                     self.each(frame, line, next, function, *each).map(|()| true)
                 }
                 Instruction::Routine(index) => self.routine(frame, line.node, *index).map(|()| false),
-                Instruction::Branch if self.top().is_error() => {
+                Instruction::Branch if self.top()?.is_error() => {
                     next = line.target as usize - 1;
                     continue;
                 }
@@ -84,7 +87,7 @@ impl Machine<'_, '_> {
                 next = line.target as usize;
             }
         }
-        Ok(self.pop())
+        self.pop()
     }
 
     /// Runs an instruction that does not recurse, and says whether it jumps.
@@ -98,28 +101,28 @@ impl Machine<'_, '_> {
             Instruction::Operator(operator) => {
                 let operands = frame.operands(node);
                 let result = self.operate(frame, *operator, operands, frame.checked.tree[node].focus)?;
-                self.replace(operands.len(), result);
+                self.replace(operands.len(), result)?;
             }
             Instruction::Link(index) => return self.link(frame, node, *index),
             Instruction::Logic { stops_at } => {
-                return Ok(self.keep_if(|value| !matches!(value, Value::Bool(truth) if truth != stops_at)));
+                return self.keep_if(|value| !matches!(value, Value::Bool(truth) if truth != stops_at));
             }
             Instruction::Condition(child) => self.condition(frame, frame.operands(node)[*child])?,
-            Instruction::Branch => return Ok(matches!(self.pop(), Value::Bool(false))),
+            Instruction::Branch => return Ok(matches!(self.pop()?, Value::Bool(false))),
             Instruction::Jump => return Ok(true),
             Instruction::Coalesce => {
-                self.excuse_null();
-                return Ok(self.keep_if(|value| !value.is_absent()));
+                self.excuse_null()?;
+                return self.keep_if(|value| !value.is_absent());
             }
-            Instruction::Try => return Ok(self.keep_if(|value| !value.is_error())),
+            Instruction::Try => return self.keep_if(|value| !value.is_error()),
             Instruction::IsNull(wanted) => {
-                self.excuse_null();
+                self.excuse_null()?;
                 self.map_top(
                     |value| if value.is_error() { value } else { (value.is_null() == *wanted).into() },
-                );
+                )?;
             }
-            Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to)),
-            Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value)),
+            Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to))?,
+            Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value))?,
             Instruction::Call(function, run) => self.call(frame, node, function, run)?,
             Instruction::Join(run) => self.join(frame, run)?,
             Instruction::Index => self.index(frame, node)?,
@@ -135,41 +138,52 @@ impl Machine<'_, '_> {
                     trace[node.index()] = self.stack.last().cloned();
                 }
             }
-            Instruction::Each(..) | Instruction::Routine(_) => {}
+            Instruction::Each(..) | Instruction::Routine(_) => {
+                return Err(broken("an instruction that recurses ran as a plain one"));
+            }
         }
         Ok(false)
     }
 
-    fn top(&self) -> &Value {
-        self.stack.last().unwrap_or(&Value::Null)
+    fn top(&self) -> Flow<&Value> {
+        self.stack.last().ok_or_else(empty_stack)
     }
 
-    fn pop(&mut self) -> Value {
-        self.stack.pop().unwrap_or_default()
+    fn pop(&mut self) -> Flow<Value> {
+        self.stack.pop().ok_or_else(empty_stack)
     }
 
-    fn last(&self, count: usize) -> &[Value] {
-        &self.stack[self.stack.len() - count..]
-    }
-
+    /// Where the top `count` values start.
     #[inline]
-    fn replace(&mut self, count: usize, result: Value) {
-        self.stack.truncate(self.stack.len() - count);
-        self.stack.push(result);
+    fn start_of(&self, count: usize) -> Flow<usize> {
+        self.stack.len().checked_sub(count).ok_or_else(empty_stack)
     }
 
-    fn map_top(&mut self, change: impl FnOnce(Value) -> Value) {
-        let changed = change(self.pop());
+    fn last(&self, count: usize) -> Flow<&[Value]> {
+        Ok(&self.stack[self.start_of(count)?..])
+    }
+
+    /// Puts `result` in the place of the top `count` values.
+    #[inline]
+    fn replace(&mut self, count: usize, result: Value) -> Flow {
+        self.stack.truncate(self.start_of(count)?);
+        self.stack.push(result);
+        Ok(())
+    }
+
+    fn map_top(&mut self, change: impl FnOnce(Value) -> Value) -> Flow {
+        let changed = change(self.pop()?);
         self.stack.push(changed);
+        Ok(())
     }
 
     /// Whether the top value stays. If not, it is dropped.
-    fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> bool {
-        stays(self.top()) || self.stack.pop().is_none()
+    fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> Flow<bool> {
+        if stays(self.top()?) { Ok(true) } else { self.pop().map(|_| false) }
     }
 
     #[inline]
-    fn field(&mut self, frame: Frame<'_>, node: NodeId, index: usize, view: View) -> Flow {
+    fn field(&mut self, frame: Frame<'_>, node: NodeId, index: FieldIndex, view: View) -> Flow {
         let mut steps = 0;
         let value = match self.world.schema.read_counting(self.world.slots, index, view, &mut steps) {
             _ if steps > 0
@@ -197,9 +211,11 @@ impl Machine<'_, '_> {
         operands: &[NodeId],
         at: Span,
     ) -> Flow<Value> {
-        let values = &self.stack[self.stack.len() - operands.len()..];
+        let values = &self.stack[self.start_of(operands.len())?..];
         if values.iter().any(|value| matches!(value, Value::Null | Value::Error(_))) {
-            return self.refuse(frame, operands, |_| false).map(Option::unwrap_or_default);
+            return self
+                .refuse(frame, operands, |_| false)?
+                .ok_or_else(|| broken("a null or an error was let through"));
         }
         let result =
             self.world.table.apply(operator, &values[0], values.get(1).unwrap_or(&Value::Null), self.budget);
@@ -208,7 +224,7 @@ impl Machine<'_, '_> {
 
     fn join(&mut self, frame: Frame<'_>, run: &[NodeId]) -> Flow {
         let (add, focus) = (Op::Add.into(), |node: NodeId| frame.checked.tree[node].focus);
-        let mut parts: Vec<Value> = self.stack.drain(self.stack.len() - run.len() - 1..).collect();
+        let mut parts: Vec<Value> = self.stack.drain(self.start_of(run.len() + 1)?..).collect();
         let tag = parts[0].tag();
         let is_builtin = self.world.table.find(add, [tag; 2]).is_some_and(|entry| !entry.is_hosts());
         if is_builtin && matches!(tag, Tag::STRING | Tag::LIST) && parts.iter().all(|part| part.tag() == tag)
@@ -222,18 +238,20 @@ impl Machine<'_, '_> {
         for (&node, part) in run.iter().zip(parts) {
             self.stack.push(part);
             let result = self.operate(frame, add, frame.operands(node), focus(node))?;
-            self.replace(2, result);
+            self.replace(2, result)?;
         }
         Ok(())
     }
 
     fn link(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow<bool> {
-        let Meaning::Chain(links) = &frame.checked.tree[node].kind.meaning else { return Ok(false) };
+        let Meaning::Chain(links) = &frame.checked.tree[node].kind.meaning else {
+            return Err(broken("a comparison stands outside its chain"));
+        };
         let (op, at) = links[index];
         let result = self.operate(frame, op.into(), &frame.operands(node)[index..index + 2], at)?;
         let ends = index + 1 == links.len() || !matches!(result, Value::Bool(true));
-        let right = self.pop();
-        self.replace(1, if ends { result } else { right });
+        let right = self.pop()?;
+        self.replace(1, if ends { result } else { right })?;
         Ok(ends)
     }
 
@@ -242,24 +260,19 @@ impl Machine<'_, '_> {
         let result = match self.refuse_arguments(frame, function, frame.operands(node))? {
             Some(error) => error,
             None => {
-                let result = function.call(
-                    run,
-                    &self.stack[self.stack.len() - count..],
-                    self.world.table,
-                    self.budget,
-                );
+                let result =
+                    function.call(run, &self.stack[self.start_of(count)?..], self.world.table, self.budget);
                 self.concluded(frame, node, function.name(), count, result)?
             }
         };
-        self.replace(count, result);
-        Ok(())
+        self.replace(count, result)
     }
 
     /// `body` is where the lambda's instructions start.
     fn each(&mut self, frame: Frame<'_>, line: &Line, body: usize, function: &Function, each: Each) -> Flow {
         let result = match (
             self.refuse_arguments(frame, function, &frame.operands(line.node)[..1])?,
-            self.top().clone(),
+            self.top()?.clone(),
         ) {
             (None, Value::List(items)) => {
                 let mut lambda =
@@ -268,20 +281,18 @@ impl Machine<'_, '_> {
                 lambda.limit.map_or(Ok(()), Err)?;
                 self.concluded(frame, line.node, function.name(), 1, result)?
             }
-            (refusal, _) => refusal.unwrap_or_default(),
+            (refusal, _) => refusal.ok_or_else(|| broken("a function of a list was given something else"))?,
         };
-        self.replace(1, result);
-        Ok(())
+        self.replace(1, result)
     }
 
     fn routine(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow {
         let (operands, routine) = (frame.operands(node), &self.world.routines[index]);
         if let Some(error) = self.refuse(frame, operands, |_| true)? {
-            self.replace(operands.len(), error);
-            return Ok(());
+            return self.replace(operands.len(), error);
         }
         let locals = self.locals.len();
-        self.locals.extend(self.stack.drain(self.stack.len() - operands.len()..));
+        self.locals.extend(self.stack.drain(self.start_of(operands.len())?..));
         let result = match routine.compiled.as_ref().and_then(|compiled| compiled.run(self.world.slots)) {
             Some(value) => self.budget.spend(routine.code.0.len()).map(|()| value)?,
             None => self.run(
@@ -298,8 +309,8 @@ impl Machine<'_, '_> {
         let result = match self.refuse(frame, frame.operands(node), |_| false)? {
             Some(error) => error,
             None => {
-                let top = self.stack.len() - 1;
-                let result = functions::index(&self.stack[top - 1], &self.stack[top], self.budget);
+                let first = self.start_of(2)?;
+                let result = functions::index(&self.stack[first], &self.stack[first + 1], self.budget);
                 if result.is_err() {
                     self.budget.near_key =
                         self.budget.near_key.take().map(|it| it.at(frame.checked.place(node)));
@@ -307,8 +318,7 @@ impl Machine<'_, '_> {
                 self.concluded(frame, node, "[]", 2, result)?
             }
         };
-        self.replace(2, result);
-        Ok(())
+        self.replace(2, result)
     }
 
     fn collect(
@@ -318,7 +328,7 @@ impl Machine<'_, '_> {
         build: impl FnOnce(&mut dyn Iterator<Item = Value>) -> Value,
     ) -> Flow {
         let count = frame.operands(node).len();
-        let built = build(&mut self.stack.drain(self.stack.len() - count..));
+        let built = build(&mut self.stack.drain(self.start_of(count)?..));
         let key_bytes = if let Value::Record(record) = &built {
             record.iter().map(|(key, _)| key.len() + 8).sum()
         } else {
@@ -330,6 +340,16 @@ impl Machine<'_, '_> {
         self.stack.push(result);
         Ok(())
     }
+}
+
+#[cold]
+fn empty_stack() -> ErrorValue {
+    broken("the evaluator's stack is empty")
+}
+
+#[cold]
+fn broken(what: &str) -> ErrorValue {
+    Diagnostic::broken_invariant(what).into()
 }
 
 /// A lambda, as a function such as `map` is given it.

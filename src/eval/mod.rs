@@ -5,15 +5,17 @@
 
 mod closures;
 mod code;
+#[cfg(test)]
+pub(crate) mod counter;
 mod fold;
-mod lanes;
+
 mod machine;
 mod plan;
 
 use std::sync::Arc;
 
 use code::{Code, Shortcuts};
-pub(crate) use lanes::Schedule;
+pub(crate) use fold::constants as folded_constants;
 use plan::Plan;
 
 use crate::check::Checked;

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use super::World;
 use crate::check::{Checked, Meaning};
 use crate::functions::{Function, Mixing};
-use crate::kernel::{FAULT, Fault, Kernel, Word, unary, word_of};
-use crate::ops::{Operator, Promotion, TextTest};
+use crate::kernel::FieldIndex;
+use crate::kernel::{FAULT, Kernel, Word, word_of};
+use crate::ops::{Operator, OrderTest, Promotion, TextTest};
 use crate::schema::{Scaling, Slot, View};
 use crate::syntax::NodeId;
-use crate::value::float::EXACT_WHOLES;
+
 use crate::value::{Tag, Value};
 
 /// Closures recurse when they are built, run and dropped. A taller part stays with the general evaluator.
@@ -42,31 +43,25 @@ pub(super) struct Part {
 pub(super) enum Form {
     Constant(Word),
     /// The reading of a field.
-    Reading(usize),
+    Reading(FieldIndex),
     /// What the slots keep of a whole field as a float.
-    AsFloat(usize),
+    AsFloat(FieldIndex),
     /// A field, and its scaling.
-    Scaled(usize, Arc<Scaling>),
+    Scaled(FieldIndex, Arc<Scaling>),
     Kernel(&'static dyn Kernel, PartId, PartId),
     Choice([PartId; 3]),
-    Text(TextTest, [Text; 2]),
+    Text(TextTest, [Stored; 2]),
+    /// A comparison of two timestamps or two durations, which have this type.
+    Order(OrderTest, Tag, [Stored; 2]),
+    /// `F ?? default`: the field, the values that mean no reading for it, and the two operands.
+    Default(FieldIndex, Vec<Value>, [PartId; 2]),
 }
 
-impl Form {
-    pub fn operands(&self) -> impl Iterator<Item = PartId> + use<> {
-        let operands = match *self {
-            Form::Kernel(_, left, right) => [Some(left), Some(right), None],
-            Form::Choice(parts) => parts.map(Some),
-            _ => [None; 3],
-        };
-        operands.into_iter().flatten()
-    }
-}
-
+/// An operand that is no word, and that can be read where it is kept.
 #[derive(Clone)]
-pub(super) enum Text {
-    Constant(Arc<str>),
-    Field(usize),
+pub(super) enum Stored {
+    Constant(Value),
+    Field(FieldIndex),
 }
 
 pub(super) struct Plan {
@@ -96,23 +91,6 @@ impl Plan {
 
     pub fn part_of(&self, node: NodeId) -> Option<PartId> {
         self.of_nodes[node.index()]
-    }
-
-    /// Every part, operands before those that use them.
-    pub fn ids(&self) -> impl Iterator<Item = PartId> + use<> {
-        (0..self.parts.len() as u32).map(PartId)
-    }
-
-    /// For each part up to `root`, how often `root` needs it.
-    pub fn uses(&self, root: PartId) -> Vec<usize> {
-        let mut uses = vec![0; root.index()];
-        uses.push(1);
-        for index in (0..uses.len()).rev() {
-            if uses[index] > 0 {
-                self.parts[index].form.operands().for_each(|operand| uses[operand.index()] += 1);
-            }
-        }
-        uses
     }
 }
 
@@ -159,9 +137,10 @@ impl<'a> Planner<'a> {
                 Some(self.kernel(keep_right, operand, Some(answer)))
             }
             Meaning::Conditional => self.choice(child(0)?, children[1], children[2]),
-            // A sound left side is the result, and any other is the general evaluator's business.
-            Meaning::Coalesce | Meaning::Try => child(0),
-            Meaning::Promote(Tag::FLOAT) => self.promoted_if_exact(child(0)?),
+            Meaning::Coalesce => child(0).map(|left| self.with_default(left, children).unwrap_or(left)),
+            // If the left side has a value, that is the result. Anything else is left to the general evaluator.
+            Meaning::Try => child(0),
+            Meaning::Promote(Tag::FLOAT) => Some(self.converted(child(0)?, Promotion::to_float_if_exact)),
             Meaning::Call(function) => self.call(function, children),
             _ => None,
         }
@@ -186,6 +165,7 @@ impl<'a> Planner<'a> {
                 count(right, 1);
             }
             Form::Choice(parts) => parts.into_iter().for_each(|part| count(part, 1)),
+            Form::Default(_, _, parts) => parts.into_iter().for_each(|part| count(part, 1)),
             _ => {}
         }
         self.plan.parts.push(Part { form, tag, cost, height });
@@ -226,34 +206,26 @@ impl<'a> Planner<'a> {
         })
     }
 
-    fn promoted_if_exact(&mut self, part: PartId) -> Option<PartId> {
-        fn small(size: u64, number: f64) -> Result<f64, Fault> {
-            if size <= EXACT_WHOLES { Ok(number) } else { Err(Fault::Overflow(Tag::FLOAT)) }
-        }
-        match self.plan[part].tag {
-            Tag::INT => {
-                Some(self.kernel(unary(|whole: i64| small(whole.unsigned_abs(), whole as f64)), part, None))
-            }
-            Tag::UINT => Some(self.kernel(unary(|whole: u64| small(whole, whole as f64)), part, None)),
-            _ => Some(part),
-        }
+    /// `part` through the kernel that `conversion` has for its type, if it has one.
+    fn converted(&mut self, part: PartId, conversion: fn(Tag) -> Option<&'static dyn Kernel>) -> PartId {
+        conversion(self.plan[part].tag).map_or(part, |kernel| self.kernel(kernel, part, None))
     }
 
     fn operator(&mut self, operator: Operator, operands: &[NodeId]) -> Option<PartId> {
         let table = self.world.table;
-        if let Some(texts) = self.texts(operands) {
-            return Some(
-                self.add(
-                    Form::Text(table.find(operator, [Tag::STRING; 2])?.row.text_test?, texts),
-                    Tag::BOOL,
-                ),
-            );
+        if let Some((tag, stored)) = self.stored(operands) {
+            let row = table.find(operator, [tag; 2])?.row;
+            let form = match row.text_test {
+                Some(test) => Form::Text(test, stored),
+                None => Form::Order(row.order_test?, tag, stored),
+            };
+            return Some(self.add(form, Tag::BOOL));
         }
         let (left, right) = self.one_or_two(operands)?;
-        let entry = table.find(operator, self.tags(left, right)).filter(|entry| !entry.is_hosts())?;
-        let kernel = entry.row.kernel()?;
+        let entry = table.find(operator, self.tags(left, right))?;
+        let kernel = entry.kernel()?;
         let mut promoted = |side: usize, part| match entry.promotions[side] {
-            Some(promotion) => self.as_float(part).filter(|_| promotion.to == Tag::FLOAT),
+            Some(_) => self.as_float(part),
             None => Some(part),
         };
         let (left, right) =
@@ -273,22 +245,34 @@ impl<'a> Planner<'a> {
         [self.plan[left].tag, right.map_or(Tag::NULL, |right| self.plan[right].tag)]
     }
 
-    /// Two operands that are each a string constant or a string field.
-    fn texts(&self, operands: &[NodeId]) -> Option<[Text; 2]> {
-        let text = |id: NodeId| match (self.constant(id), &self.checked.tree[id].kind.meaning) {
-            (Some(Value::String(text)), _) => Some(Text::Constant(Arc::clone(text))),
+    /// Two operands that are each a constant or a field, and their type, if that is text, a timestamp or a duration.
+    fn stored(&self, operands: &[NodeId]) -> Option<(Tag, [Stored; 2])> {
+        let &[left, right] = operands else { return None };
+        let tag = [left, right].into_iter().find_map(|id| self.checked.tree[id].kind.typing.usual);
+        let tag = tag.filter(|tag| matches!(*tag, Tag::STRING | Tag::TIMESTAMP | Tag::DURATION))?;
+        let stored = |id: NodeId| match (self.constant(id), &self.checked.tree[id].kind.meaning) {
+            (Some(value), _) => (value.tag() == tag).then(|| Stored::Constant(value.clone())),
             (_, &Meaning::Field(index, View::Reading)) => {
                 let field = &self.world.schema.fields[index];
-                (field.word.is_none()
-                    && field.typing.types.has(Tag::STRING)
-                    && field.declaration.missing.is_empty())
-                .then_some(Text::Field(index))
+                (field.word.is_none() && field.typing.types.has(tag) && field.declaration.missing.is_empty())
+                    .then_some(Stored::Field(index))
             }
             _ => None,
         };
-        let &[left, right] = operands else { return None };
-        let is_surely_text = |id: NodeId| self.checked.tree[id].kind.typing.usual == Some(Tag::STRING);
-        Some([text(left)?, text(right)?]).filter(|_| is_surely_text(left) || is_surely_text(right))
+        Some((tag, [stored(left)?, stored(right)?]))
+    }
+
+    /// `F ?? default`, where `left` reads the field, and the default has the same type.
+    fn with_default(&mut self, left: PartId, operands: &[NodeId]) -> Option<PartId> {
+        let (tree, tag) = (&self.checked.tree, self.plan[left].tag);
+        let right = self.plan.part_of(operands[1]).filter(|&right| self.plan[right].tag == tag)?;
+        let is_promoted = matches!(tree[operands[0]].kind.meaning, Meaning::Promote(_));
+        let read = if is_promoted { tree.children(operands[0])[0] } else { operands[0] };
+        let Meaning::Field(field, View::Reading | View::Scaled) = tree[read].kind.meaning else {
+            return None;
+        };
+        let markers = self.world.schema.fields[field].declaration.missing.clone();
+        Some(self.add(Form::Default(field, markers, [left, right]), tag))
     }
 
     /// `a and b` is `a ? b : false`, and `a or b` is `a ? true : b`.
@@ -312,7 +296,7 @@ impl<'a> Planner<'a> {
     }
 
     fn call(&mut self, function: &Function, arguments: &[NodeId]) -> Option<PartId> {
-        if let Some((test, texts)) = function.text_test.zip(self.texts(arguments)) {
+        if let Some((test, (Tag::STRING, texts))) = function.text_test.zip(self.stored(arguments)) {
             return Some(self.add(Form::Text(test, texts), Tag::BOOL));
         }
         let mut parts: Vec<PartId> =
@@ -321,8 +305,7 @@ impl<'a> Planner<'a> {
         for part in &mut parts {
             *part = match function.mixing {
                 Mixing::AsFloats => self.as_float(*part)?,
-                Mixing::IfExact | Mixing::Pairwise if has_float => self.promoted_if_exact(*part)?,
-                _ => *part,
+                _ => self.converted(*part, function.conversion(has_float)),
             };
         }
         let mut apply = |left, right| {

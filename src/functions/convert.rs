@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::text::Bounded;
+use super::bounded::Bounded;
 use super::{Arguments, Function, Mixing};
 use crate::document::loose;
 use crate::kernel::{Fault, unary};

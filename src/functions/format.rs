@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use super::bounded::Bounded;
 use super::rounding::without_last;
-use super::text::Bounded;
 use super::{Arguments, Function};
 use crate::kernel::Fault;
 use crate::report::{Diagnostic, ErrorKind, abridged};

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Arguments;
 use crate::kernel::{Fault, Kernel};
-use crate::ops::{Table, TextTest};
+use crate::ops::{Promotion, Table, TextTest};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
 use crate::value::{Budget, Tag, TypeSet, Value};
@@ -27,6 +27,8 @@ pub struct Function {
     steps: usize,
     /// The result may be one of the arguments as it is, where promoting that would round it.
     pub(crate) picks_argument: bool,
+    /// Its body applies operators of the dispatch table, and so may reach a host's.
+    pub(crate) applies_operators: bool,
     pub(crate) is_pure: bool,
     pub(crate) is_hosts: bool,
     /// Bodies for particular number types. They come before `body`, on both paths.
@@ -70,6 +72,18 @@ pub(crate) enum Body {
     Inspect(fn(&Value) -> Value),
     /// Needs more than values, so the checker turns it into a node of its own.
     Special(Special),
+}
+
+impl Body {
+    /// What one call in the source runs, if the function takes plain values.
+    pub fn for_one_call(&self) -> Option<Run> {
+        match self {
+            Body::Values(run) => Some(Arc::clone(run)),
+            #[cfg(feature = "regex")]
+            Body::PerCall(make) => Some(make()),
+            Body::Each(_) | Body::Inspect(_) | Body::Special(_) => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -142,6 +156,7 @@ impl Function {
             results: Results::Always(results),
             steps: Function::USUAL_STEPS,
             picks_argument: false,
+            applies_operators: false,
             is_pure: true,
             is_hosts: false,
             kernels: SmallVec::new(),
@@ -193,6 +208,10 @@ impl Function {
         Function { picks_argument: true, ..self }
     }
 
+    pub(super) fn applying_operators(self) -> Function {
+        Function { applies_operators: true, ..self }
+    }
+
     pub(super) fn costing(self, steps: usize) -> Function {
         Function { steps, ..self }
     }
@@ -236,6 +255,15 @@ impl Function {
     /// The kernel for one or two operands of exactly these types. The second of one operand is null.
     pub(crate) fn kernel(&self, operands: [Tag; 2]) -> Option<&'static dyn Kernel> {
         self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
+    }
+
+    /// Gives the kernel that an argument of some type passes through before the function's own kernel, if any.
+    pub(crate) fn conversion(&self, is_beside_float: bool) -> fn(Tag) -> Option<&'static dyn Kernel> {
+        match self.mixing {
+            Mixing::AsFloats => Promotion::to_float,
+            Mixing::IfExact | Mixing::Pairwise if is_beside_float => Promotion::to_float_if_exact,
+            _ => |_| None,
+        }
     }
 
     /// The error for an argument, described in words, of a type that the function does not take.

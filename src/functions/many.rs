@@ -35,10 +35,12 @@ pub(super) fn functions() -> Vec<Function> {
                 "6 int",
             )
             .with_kernels(Mixing::IfExact, &[binary(|Carried(left), Carried(right)| left + right)])
+            .applying_operators()
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
             .giving(mean_types)
+            .applying_operators()
             .running(|mut arguments| {
                 let items = items(&mut arguments)?;
                 mean(items, types_of(items), &mut arguments)
@@ -47,6 +49,7 @@ pub(super) fn functions() -> Vec<Function> {
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
             .giving(|arguments| common_types(arguments) | mean_types(arguments))
             .picking_argument()
+            .applying_operators()
             .running(median),
     ]
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bits;
+mod bounded;
 mod control;
 mod convert;
 mod fields;

@@ -156,10 +156,15 @@ fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     Ok(in_common_type(&arguments[held], arguments.values))
 }
 
-/// By the digits, so that `near(1.0, 1.1, 0.1)` holds.
+/// A float counts by its digits, so that `near(1.0, 1.1, 0.1)` holds. A whole one beside a whole number counts by its
+/// value, as it does for `==`.
 fn near(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
-    let (a, b, tolerance) =
-        (Ratio::of(&arguments[0]), Ratio::of(&arguments[1]), arguments.values.get(2).map(Ratio::of));
+    let has_whole = [0, 1].iter().any(|&index| arguments[index].as_whole().is_some());
+    let [a, b] = [0, 1].map(|index| match arguments[index].to_whole() {
+        Some(whole) if has_whole => whole.into(),
+        _ => Ratio::of(&arguments[index]),
+    });
+    let tolerance = arguments.values.get(2).map(Ratio::of);
     let gap = (a.clone() - b.clone()).abs();
     let within = |bound: Ratio| gap.compare(&bound).is_le();
     Ok(Value::Bool(match tolerance {

@@ -1,13 +1,13 @@
 //! Functions of text. Positions and lengths count characters.
 
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
+use super::bounded::Bounded;
 use super::{Arguments, Function};
 use crate::kernel::Fault;
 use crate::ops::TextTest;
-use crate::report::Diagnostic;
 use crate::syntax::Op;
-use crate::value::{Budget, TypeSet as T, Value};
+use crate::value::{TypeSet as T, Value};
 
 pub(super) fn functions() -> Vec<Function> {
     let changing = |usage, change: fn(&str) -> String| {
@@ -17,6 +17,7 @@ pub(super) fn functions() -> Vec<Function> {
     let mut contains =
         Function::new("contains(x, part)", &[T::STRING | T::LIST | T::RECORD, T::VALUE], T::BOOL)
             .doc("The same as `part in x`.", "contains('heater', 'eat')", "true bool")
+            .applying_operators()
             .running(|Arguments { values, table, budget }| {
                 Ok(table.apply(Op::In.into(), &values[1], &values[0], budget))
             });
@@ -110,37 +111,4 @@ fn join(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     let written =
         between.zip(items).try_for_each(|(between, item)| write!(text, "{between}{}", item.plain()));
     text.finish(written)
-}
-
-/// Text that is paid for as it is written, so that writing stops at a limit.
-pub(super) struct Bounded<'a, 'l> {
-    text: String,
-    budget: &'a mut Budget<'l>,
-    refusal: Option<Diagnostic>,
-}
-
-impl<'a, 'l> Bounded<'a, 'l> {
-    pub fn new(budget: &'a mut Budget<'l>) -> Bounded<'a, 'l> {
-        Bounded { text: String::new(), budget, refusal: None }
-    }
-
-    pub fn finish(self, written: fmt::Result) -> Result<Value, Fault> {
-        match (self.refusal, written) {
-            (Some(refusal), _) => Err(refusal.into()),
-            (None, Ok(())) => Ok(self.text.into()),
-            (None, Err(_)) => Err(Fault::Domain("cannot be written as text")),
-        }
-    }
-}
-
-impl Write for Bounded<'_, '_> {
-    fn write_str(&mut self, part: &str) -> fmt::Result {
-        let room = self.budget.limits.check(crate::value::Limit::ValueBytes, self.text.len() + part.len());
-        if let Err(refusal) = room.and_then(|()| self.budget.spend(2 + part.len() / 8)) {
-            self.refusal = Some(refusal);
-            return Err(fmt::Error);
-        }
-        self.text.push_str(part);
-        Ok(())
-    }
 }

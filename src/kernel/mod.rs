@@ -16,8 +16,8 @@ pub(crate) use fault::Fault;
 pub(crate) use lanes::{CHUNK, Chunk};
 pub(crate) use node::{Fusion, Leaf, Node, Operand, Reading, Shape, Unfused, combine, fusion};
 pub(crate) use word::{
-    Carried, FAULT, Outcome, Scalar, Slots, Word, has_fault, is_sound, is_word_type, small_whole, value_of,
-    word_of,
+    Carried, FAULT, FieldIndex, Outcome, Scalar, Slots, Word, has_fault, is_sound, is_word_type, small_whole,
+    value_of, word_of,
 };
 
 use crate::value::{Tag, TypeSet, Value};

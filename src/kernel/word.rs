@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use index_vec::IndexVec;
+
 use super::{Chunk, Fault};
 use crate::value::{Exact, Tag, TypeSet, Value};
 
@@ -15,16 +17,21 @@ pub(crate) type Word = u64;
 /// The one whole number with these bits is merely slower.
 pub(crate) const FAULT: Word = 0x7ffa_d1e7_c0de_5ca1;
 
+index_vec::define_index_type! {
+    /// The position of a field in its schema, and so of its value in the slots.
+    pub(crate) struct FieldIndex = u32;
+}
+
 /// The current values of a registry's fields.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slots {
     /// Two for each field: its reading, and that reading as a float.
     pub words: Vec<Word>,
     /// One for each field. It counts only while the field's reading is `FAULT`.
-    pub values: Vec<Value>,
+    pub values: IndexVec<FieldIndex, Value>,
     /// The digits as written of scaled floats that had more of them than a float keeps, by field. The reading of such
     /// a field is `FAULT`, so that the compiled path leaves it alone. An entry counts only while that is so.
-    pub written: BTreeMap<usize, Exact>,
+    pub written: BTreeMap<FieldIndex, Exact>,
 }
 
 pub(crate) fn is_word_type(tag: Tag) -> bool {

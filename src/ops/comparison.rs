@@ -67,8 +67,8 @@ pub(super) fn rows() -> Vec<Row> {
         on_words::<f64, u64>(Unfused),
         on_values([TypeSet::DECIMAL, TypeSet::NUMBER]).map(|row| row.costing(20)),
         on_values([binary_numbers, TypeSet::DECIMAL]).map(|row| row.costing(20)),
-        on_values([TypeSet::TIMESTAMP; 2]),
-        on_values([TypeSet::DURATION; 2]),
+        on_times(TypeSet::TIMESTAMP),
+        on_times(TypeSet::DURATION),
         on_strings(),
     ];
     let bools = [
@@ -89,6 +89,14 @@ fn on_words<L: Ordered<R>, R: Scalar>(fusion: impl Fusion + Copy) -> [Row; 6] {
 
 fn on_values(operands: [TypeSet; 2]) -> [Row; 6] {
     each_comparison!(|op, holds| test(op, operands, |left, right| holds(compare(left, right))))
+}
+
+fn on_times(of: TypeSet) -> [Row; 6] {
+    each_comparison!(|op, holds| {
+        let mut row = test(op, [of; 2], |left, right| holds(compare(left, right)));
+        row.order_test = Some(holds);
+        row
+    })
 }
 
 fn on_strings() -> [Row; 6] {

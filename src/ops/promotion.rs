@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::kernel::{self, Fault, Kernel};
+use crate::value::float::EXACT_WHOLES;
 use crate::value::{Budget, Tag, TypeSet, Value, decimal};
 
 #[derive(Clone)]
@@ -34,6 +35,18 @@ impl Promotion {
         match from {
             Tag::INT => Some(kernel::unary(|whole: i64| whole as f64)),
             Tag::UINT => Some(kernel::unary(|whole: u64| whole as f64)),
+            _ => None,
+        }
+    }
+
+    /// The same, but it has no result for a number so large that it might be rounded.
+    pub fn to_float_if_exact(from: Tag) -> Option<&'static dyn Kernel> {
+        fn small(size: u64, number: f64) -> Result<f64, Fault> {
+            if size <= EXACT_WHOLES { Ok(number) } else { Err(Fault::Overflow(Tag::FLOAT)) }
+        }
+        match from {
+            Tag::INT => Some(kernel::unary(|whole: i64| small(whole.unsigned_abs(), whole as f64))),
+            Tag::UINT => Some(kernel::unary(|whole: u64| small(whole, whole as f64))),
             _ => None,
         }
     }

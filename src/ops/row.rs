@@ -9,7 +9,7 @@ use crate::syntax::{Op, UnaryOp};
 use crate::value::{Budget, CustomTypes, FromValue, IntoValue, Tag, Type, TypeSet, Value};
 
 /// The first part of a row's key. A prefix operator has null for its right type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Binary(Op),
     Unary(UnaryOp),
@@ -65,6 +65,8 @@ impl From<UnaryOp> for Operator {
 /// The form of a row or function on two strings that the compiled path calls.
 pub(crate) type TextTest = fn(&str, &str) -> bool;
 
+pub(crate) type OrderTest = fn(Option<std::cmp::Ordering>) -> bool;
+
 type General = dyn Fn(&Value, &Value, &mut Budget<'_>) -> Result<Value, Fault> + Send + Sync;
 
 /// The meaning of an operator for each left type in one set and each right type in another.
@@ -76,6 +78,8 @@ pub(crate) struct Row {
     /// A host's row may count its calls or read the world, so it is never run ahead of time.
     pub is_hosts: bool,
     pub text_test: Option<TextTest>,
+    /// For a comparison of two times or two durations: whether it holds for their order.
+    pub order_test: Option<OrderTest>,
     /// The operand types that a promotion would lead to, if this row only does their work more exactly.
     pub refines: Option<[Tag; 2]>,
     steps: usize,
@@ -117,6 +121,7 @@ impl Row {
             results,
             is_hosts: false,
             text_test: None,
+            order_test: None,
             refines: None,
             steps: Row::USUAL_STEPS,
             body,

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Operator, Promotion, Row};
-use crate::kernel::Fault;
+use crate::kernel::{Fault, Kernel};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
 use crate::value::{Budget, CustomTypes, ErrorValue, Tag, TypeSet, Value};
@@ -13,6 +13,8 @@ pub(crate) struct Table {
     pub types: CustomTypes,
     rows: Vec<Row>,
     promotions: Vec<Promotion>,
+    /// Whether a host has added a row or a promotion.
+    pub has_hosts_rows: bool,
     /// For each key: its row, and the promotion of each operand that leads there.
     cells: Vec<Option<Cell>>,
 }
@@ -35,6 +37,12 @@ impl Entry<'_> {
         self.promotions.iter().all(Option::is_none)
     }
 
+    /// The row's kernel, if the fast path can reach it: no host's code is on the way, and any promotion is to `float`.
+    pub fn kernel(&self) -> Option<&'static dyn Kernel> {
+        let is_to_float = self.promotions.iter().flatten().all(|promotion| promotion.to == Tag::FLOAT);
+        self.row.kernel().filter(|_| is_to_float && !self.is_hosts())
+    }
+
     pub fn is_hosts(&self) -> bool {
         self.row.is_hosts || self.promotions.iter().flatten().any(|promotion| promotion.is_hosts)
     }
@@ -44,8 +52,13 @@ impl Table {
     pub fn builtin() -> &'static Table {
         static BUILTIN: LazyLock<Table> = LazyLock::new(|| {
             let promotions = super::promotion::builtin();
-            let mut table =
-                Table { types: CustomTypes::default(), rows: Vec::new(), promotions, cells: Vec::new() };
+            let mut table = Table {
+                types: CustomTypes::default(),
+                rows: Vec::new(),
+                promotions,
+                has_hosts_rows: false,
+                cells: Vec::new(),
+            };
             table.insert(super::builtin_rows());
             table
         });
@@ -56,6 +69,7 @@ impl Table {
     pub fn insert(&mut self, rows: impl IntoIterator<Item = Row>) {
         for row in rows {
             if row.is_hosts {
+                self.has_hosts_rows = true;
                 let covers =
                     |[left, right]: [Tag; 2]| row.operands[0].has(left) && row.operands[1].has(right);
                 self.rows.retain(|old| old.operator != row.operator || !old.refines.is_some_and(covers));
@@ -66,6 +80,7 @@ impl Table {
     }
 
     pub fn insert_promotion(&mut self, promotion: Promotion) {
+        self.has_hosts_rows |= promotion.is_hosts;
         self.promotions.push(promotion);
         self.resolve();
     }

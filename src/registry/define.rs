@@ -1,19 +1,13 @@
-//! Adds fields, variables, formulas and functions to a registry that is in use.
-//!
-//! Nothing that was compiled before goes wrong by them. The general evaluator looks at the types that values
-//! really have, and the compiled path only at words, whose type never changes.
+//! Adds fields, variables, formulas and functions to a registry that is in use, and changes its mode.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::assemble::typing_of;
-use super::model::check_source;
 use super::{Field, FieldId, Registry};
-use crate::check::{Checked, Signature};
-use crate::kernel::FAULT;
-use crate::report::{Diagnostic, Error, ErrorKind};
-use crate::schema::{Declaration, Formula, Role, Scalings, Slot, Typing};
-use crate::value::{Limit, Value, name};
+use crate::definitions::{Body, Definitions, Parameters, check_formula, check_function, checked_alone};
+use crate::kernel::FieldIndex;
+use crate::report::{Diagnostic, Error, ErrorKind, Source};
+use crate::schema::{Declaration, Formula, Role, Typing};
+use crate::value::{TypeSet, Value, name};
 
 impl Registry {
     /// Adds a field. Its formula and factors can use only fields that are there already.
@@ -23,49 +17,12 @@ impl Registry {
     /// The name is taken, the value does not fit the type, or a factor or the formula is at fault.
     pub fn add(&mut self, field: Field) -> Result<FieldId, Error> {
         let declaration = field.into_declaration(self.engine())?;
-        if self.model.schema.find(&declaration.name).is_some() {
-            return Err(Diagnostic::new(
-                ErrorKind::Invalid,
-                format!("there is a field {} already", name::cited(&declaration.name)),
-            )
-            .into());
+        if self.definitions.schema.find(&declaration.name).is_some() {
+            let message = format!("there is a field {} already", name::cited(&declaration.name));
+            return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
-        let formula = declaration
-            .formula
-            .as_ref()
-            .map(|formula| check_source(&self.model.scope(), &formula.source, &[]));
-        let checked = formula.transpose()?.map(|(checked, _)| checked);
-        let index =
-            self.append(declaration, if checked.is_some() { Role::Derived } else { Role::Input }, checked)?;
-        Ok(self.id_of(index))
-    }
-
-    pub(super) fn append(
-        &mut self,
-        declaration: Declaration,
-        role: Role,
-        checked: Option<Checked>,
-    ) -> Result<usize, Diagnostic> {
-        let (index, custom) = (self.model.schema.fields.len(), self.engine().custom_types());
-        let mut field = Slot::new(index, Arc::new(declaration), role, custom);
-        if let Some(checked) = &checked {
-            field.settle(typing_of(&field, checked, custom)?);
-        }
-        field.scaling = Scalings::default().of(&field, &self.model.schema)?.map(Ok);
-        self.slots.words.extend([FAULT; 2]);
-        self.slots.values.push(Value::Null);
-        field.store(&mut self.slots, field.declaration.value.clone());
-
-        let model = self.change();
-        model.schema.push(field);
-        model.formulas.push(None);
-        model.graph.push();
-        if let Some(checked) = checked {
-            model.graph.link(index, &checked.reads);
-            model.install(index, checked, model.bodies.len());
-            self.recompute([index]);
-        }
-        Ok(index)
+        let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
+        self.append(declaration, role).map(|index| self.id_of(index))
     }
 
     /// Sets a variable, as a script's `name = …` does, and makes it if it is new.
@@ -79,79 +36,94 @@ impl Registry {
         }
         let value = value.into().admitted().into_result()?;
         self.engine().limits().check_value(&value)?;
-        let typing = crate::value::TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
-        Ok(self.assign_variable(&name::normalized(name.trim()), value, typing)?)
+        let typing = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
+        self.assign_variable(&name::normalized(name.trim()), value, typing)
     }
 
-    pub(super) fn assign_variable(
-        &mut self,
-        name: &str,
-        value: Value,
-        typing: Typing,
-    ) -> Result<(), Diagnostic> {
-        let known = self.model.schema.find(name);
+    /// Whether a name means its scaled value, rather than its raw one.
+    pub fn is_scaled(&self) -> bool {
+        self.definitions.scaled == Some(true)
+    }
+
+    /// Chooses whether a name means its scaled value from now on. Derived fields and a script's functions follow,
+    /// unless their config states its own mode. Expressions that are compiled already keep theirs.
+    ///
+    /// # Errors
+    ///
+    /// A formula is at fault in the new mode. Nothing has changed then.
+    pub fn choose_scaled(&mut self, scaled: bool) -> Result<(), Error> {
+        let mut next = self.clone();
+        let order = next.definitions_mut().choose_mode(scaled)?;
+        next.values.compute_all(&next.definitions, order);
+        *self = next;
+        Ok(())
+    }
+
+    /// Adds a field or a variable, even if its name is taken. The name then means the new one.
+    pub(crate) fn append(&mut self, declaration: Declaration, role: Role) -> Result<FieldIndex, Error> {
+        let new = self.definitions.check_field(declaration, role)?;
+        self.values.push(&new.field, new.field.declaration.value.clone());
+        let index = self.definitions_mut().push_field(new);
+        self.values.compute_all(&self.definitions, [index]);
+        Ok(index)
+    }
+
+    /// Sets or makes a variable. `typing` is what the checker knows of the expression that gave `value`.
+    pub(crate) fn assign_variable(&mut self, name: &str, value: Value, typing: Typing) -> Result<(), Error> {
+        let known = self.definitions.schema.find(name);
         if known.is_some_and(|field| field.role != Role::Variable) {
-            return Err(Diagnostic::new(
-                ErrorKind::Invalid,
-                format!("{} is a field, not a variable", name::cited(name)),
-            ));
+            let message = format!("{} is a field, not a variable", name::cited(name));
+            return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
         let known = known.map(|field| field.index);
-        self.check_room(known, &value)?;
-        let index = known.map_or_else(
-            || self.append(Declaration { name: name.into(), ..Default::default() }, Role::Variable, None),
-            Ok,
-        )?;
+        self.values.check_size(known, &value, self.engine().limits())?;
+        let index = match known {
+            Some(index) => index,
+            None => self.append(Declaration { name: name.into(), ..Default::default() }, Role::Variable)?,
+        };
         let typing = Typing::of_variable(typing);
-        if self.model.schema.fields[index].typing != typing {
-            self.change().schema.fields[index].typing = typing;
+        if self.definitions.schema.fields[index].typing != typing {
+            self.definitions_mut().schema.fields[index].typing = typing;
         }
-        self.put(index, value);
+        self.store_and_follow(index, value);
         Ok(())
     }
 
-    /// Refuses a value that would take the registry past its limit, in the place of what `field` holds.
-    pub(super) fn check_room(&self, field: Option<usize>, value: &Value) -> Result<(), Diagnostic> {
-        let freed = field.map_or(0, |field| self.slots.values[field].extent().bytes);
-        let held = self.grown.saturating_add_unsigned(value.extent().bytes).saturating_sub_unsigned(freed);
-        self.engine().limits().check(Limit::VariableBytes, usize::try_from(held).unwrap_or(0))
-    }
-
-    /// Gives a formula to a new name, a variable or a derived field. It is known to close no cycle.
-    pub(super) fn derive(&mut self, name: &str, checked: Checked) -> Result<(), Diagnostic> {
-        let formula = Some(Formula { source: Arc::clone(&checked.source), scaled: None });
-        let Some(old) = self.model.schema.find(name) else {
+    /// Gives a formula to a new name, a variable or a derived field. The caller has made sure that it closes no cycle.
+    pub(crate) fn define_formula(&mut self, name: &str, source: &Arc<Source>) -> Result<(), Error> {
+        let Some(old) = self.definitions.schema.find(name) else {
+            let formula = Some(Formula { source: Arc::clone(source), scaled: None });
             return self
-                .append(
-                    Declaration { name: name.into(), formula, ..Default::default() },
-                    Role::Derived,
-                    Some(checked),
-                )
+                .append(Declaration { name: name.into(), formula, ..Default::default() }, Role::Derived)
                 .map(drop);
         };
-        let (index, typing) = (old.index, typing_of(old, &checked, self.engine().custom_types())?);
-        let model = self.change();
-        let field = &mut model.schema.fields[index];
-        (field.role, field.typing) = (Role::Derived, typing);
-        Arc::make_mut(&mut field.declaration).formula = formula;
-        let old_reads = model.reads_of(index).to_vec();
-        let steps = model.graph.relink(index, &old_reads, &checked.reads);
-        model.install(index, checked, model.bodies.len());
-        self.spend(steps);
-        self.recompute([index]);
-        self.follow(index);
+        let (scope, index) = (self.definitions.scope(), old.index);
+        let (formula, _) =
+            checked_alone(&scope, |faults| check_formula(&scope, old, Some(Body::Whole(source)), faults))?;
+        let steps = self.definitions_mut().replace_formula(index, formula);
+        self.values.spend(steps);
+        self.values.compute_all(&self.definitions, [index]);
+        self.values.follow(&self.definitions, index);
         Ok(())
     }
 
-    pub(super) fn define_function(
+    pub(crate) fn define_function(
         &mut self,
         name: &str,
-        parameters: Arc<[Cow<'static, str>]>,
-        body: Checked,
-    ) {
-        let model = self.change();
-        model.routines.push(Signature::of(name.into(), parameters.len(), &body));
-        model.bodies.push(Arc::new(model.compile(body)));
-        model.parameters.push(parameters);
+        parameters: Parameters,
+        source: &Arc<Source>,
+    ) -> Result<(), Error> {
+        let scope = self.definitions.scope();
+        let ((signature, body), _) = checked_alone(&scope, |faults| {
+            check_function(&scope, name, &parameters, Body::Whole(source), faults)
+        })?;
+        self.definitions_mut().push_function(signature, parameters, body);
+        Ok(())
+    }
+
+    /// The definitions, to be changed. Clones keep the old ones, and what is compiled from now on does not fit them.
+    pub(crate) fn definitions_mut(&mut self) -> &mut Definitions {
+        self.lineage.advance();
+        Arc::make_mut(&mut self.definitions)
     }
 }

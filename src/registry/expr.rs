@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Registry;
+use super::version::Version;
 use crate::check::Checked;
 use crate::eval::Program;
 use crate::report::{Diagnostic, ErrorKind};
@@ -16,8 +17,8 @@ use crate::value::{Budget, Type, Value};
 pub struct Expr(Arc<Inner>);
 
 struct Inner {
-    stamp: u64,
-    program: Program,
+    version: Version,
+    program: Arc<Program>,
     fields: Vec<Arc<str>>,
     types: Vec<Type>,
     warnings: Vec<Diagnostic>,
@@ -25,16 +26,16 @@ struct Inner {
 
 impl Expr {
     pub(super) fn new(checked: Checked, warnings: Vec<Diagnostic>, registry: &Registry) -> Expr {
-        let (model, custom) = (&registry.model, registry.engine().custom_types());
+        let (definitions, custom) = (&registry.definitions, registry.engine().custom_types());
         let fields = checked
             .reads
             .iter()
-            .map(|&field| Arc::clone(&model.schema.fields[field].declaration.name))
+            .map(|&field| Arc::clone(&definitions.schema.fields[field].declaration.name))
             .collect();
         let types = custom.tags_in(checked.typing().types).map(|tag| custom.type_of(tag)).collect();
         Expr(Arc::new(Inner {
-            stamp: registry.stamp,
-            program: model.compile(checked),
+            version: registry.lineage.current,
+            program: Arc::new(definitions.compile(checked)),
             fields,
             types,
             warnings,
@@ -47,31 +48,27 @@ impl Expr {
     /// expression nor a later clone of it.
     #[inline]
     pub fn eval(&self, fields: &Registry) -> Value {
-        if self.0.stamp == fields.stamp
+        if fields.lineage.includes(self.0.version)
             && let Some(compiled) = &self.0.program.compiled
-            && let Some(value) = compiled.run(&fields.slots)
+            && let Some(value) = compiled.run(&fields.values.slots)
         {
             return value;
         }
-        self.eval_unusual(fields)
+        self.eval_general(fields)
     }
 
     #[cold]
     #[inline(never)]
-    fn eval_unusual(&self, fields: &Registry) -> Value {
-        let (world, program) = (fields.world(), &self.0.program);
+    fn eval_general(&self, fields: &Registry) -> Value {
         match self.program_for(fields) {
-            Ok(_) if self.0.stamp == fields.stamp => {
-                program.run_general(&world, &mut Budget::new(world.limits))
-            }
-            Ok(_) => program.run(&world, &mut Budget::new(world.limits)),
+            Ok(program) => program.run_general(&fields.world(), &mut Budget::new(fields.engine().limits())),
             Err(unrelated) => unrelated.into(),
         }
     }
 
     /// The program, if it fits `fields`.
-    pub(crate) fn program_for(&self, fields: &Registry) -> Result<&Program, Diagnostic> {
-        match self.0.stamp == fields.stamp || fields.descends_from(self.0.stamp) {
+    pub(crate) fn program_for(&self, fields: &Registry) -> Result<&Arc<Program>, Diagnostic> {
+        match fields.lineage.includes(self.0.version) {
             true => Ok(&self.0.program),
             false => {
                 Err(Diagnostic::new(ErrorKind::Name, "the expression was compiled for another registry"))

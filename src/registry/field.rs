@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Engine;
+use crate::engine::Engine;
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::schema::{Amount, Declaration, Factor, Formula, Position};
 use crate::value::{Declared, Exact, Value, name};

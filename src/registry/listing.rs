@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{FieldId, FieldKey, Registry};
+use crate::kernel::FieldIndex;
 use crate::report::Error;
 use crate::schema::{Amount, Declaration, Position, Role, Slot, StoredConfig, View};
 use crate::value::{Exact, Value, name};
@@ -17,7 +18,7 @@ pub struct FieldRef<'a> {
 impl Registry {
     /// Every field and variable, in the order in which they were declared.
     pub fn fields(&self) -> impl ExactSizeIterator<Item = FieldRef<'_>> + Clone {
-        self.model.schema.fields.iter().map(move |slot| FieldRef { registry: self, slot })
+        self.definitions.schema.fields.iter().map(move |slot| FieldRef { registry: self, slot })
     }
 
     /// One field.
@@ -29,8 +30,8 @@ impl Registry {
         Ok(FieldRef { registry: self, slot: self.slot(field)? })
     }
 
-    pub(super) fn field_at(&self, index: usize) -> FieldRef<'_> {
-        FieldRef { registry: self, slot: &self.model.schema.fields[index] }
+    pub(crate) fn field_at(&self, index: FieldIndex) -> FieldRef<'_> {
+        FieldRef { registry: self, slot: &self.definitions.schema.fields[index] }
     }
 
     /// Each field that belongs in a config, with its raw value.
@@ -43,8 +44,8 @@ impl Registry {
     /// The digits that the float in `field` was loaded with, unless a new value has changed how it is scaled.
     pub(crate) fn written<'a>(&'a self, field: &'a Declaration) -> Option<&'a Exact> {
         let digits = field.written.as_deref()?;
-        match self.model.schema.find(&field.name) {
-            Some(slot) if slot.scaling.is_some() => slot.written(&self.slots),
+        match self.definitions.schema.find(&field.name) {
+            Some(slot) if slot.scaling.is_some() => slot.written(&self.values.slots),
             _ => Some(digits),
         }
     }
@@ -58,16 +59,16 @@ impl Registry {
     }
 
     pub(crate) fn stored(&self) -> &StoredConfig {
-        &self.model.stored
+        &self.definitions.stored
     }
 
     pub(crate) fn stored_mut(&mut self) -> &mut StoredConfig {
-        &mut std::sync::Arc::make_mut(&mut self.model).stored
+        &mut std::sync::Arc::make_mut(&mut self.definitions).stored
     }
 
     /// Whether a name means its scaled value, if the caller or a config has said.
     pub(crate) fn stated_mode(&self) -> Option<bool> {
-        self.model.scaled
+        self.definitions.scaled
     }
 }
 
@@ -150,7 +151,7 @@ impl<'a> FieldRef<'a> {
     }
 
     fn view(self, view: View) -> Value {
-        self.registry.model.schema.read(&self.registry.slots, self.slot.index, view)
+        self.registry.definitions.schema.read(&self.registry.values.slots, self.slot.index, view)
     }
 }
 

@@ -1,45 +1,34 @@
-//! Fields with their values, and everything that a host does with them.
+//! Named values: the `Registry` that a host holds, and how it adds, sets and reads fields and evaluates expressions.
+//!
+//! A registry is shared `Definitions` and `Values` of its own. This folder checks what a host passes in, and hands the
+//! work to those. It knows nothing of files, scripts or rows of data.
 
-mod assemble;
-mod columns;
 mod define;
-mod derived;
-pub mod editor;
-mod engine;
 mod expr;
 mod field;
-mod graph;
-mod hosts;
 mod listing;
-mod mode;
-mod model;
-#[cfg(feature = "stream")]
-pub(crate) mod records;
 mod samples;
-mod script;
 mod set;
 mod structs;
-mod why;
+mod version;
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use assemble::Assembly;
-pub use columns::{Column, Results};
-pub use engine::{Engine, HostFunction, OperatorRow};
 pub use expr::Expr;
 pub use field::Field;
 pub use listing::FieldRef;
-use model::Model;
-pub use script::{Run, Script};
+pub(crate) use samples::SampleWatch;
 pub use set::{FieldId, FieldKey};
 pub use structs::Target;
-pub use why::Why;
+use version::Lineage;
 
 use crate::check::Checked;
+use crate::definitions::{Body, Definitions, Values, check_expression, checked_alone};
+use crate::engine::Engine;
 use crate::eval::{Program, World};
-use crate::kernel::Slots;
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, Source};
 use crate::value::{Budget, Value};
 
@@ -49,20 +38,11 @@ use crate::value::{Budget, Value};
 /// it came from and every later clone of it.
 #[derive(Clone)]
 pub struct Registry {
-    /// Stands for `model`: two registries with the same stamp have the same fields.
-    stamp: u64,
-    slots: Slots,
-    model: Arc<Model>,
-    /// The bytes that values have grown by since loading.
-    grown: isize,
-    /// Room for the derived fields that wait to be computed again, kept to spare an allocation.
-    waiting: graph::Waiting,
-    /// The steps that scripts and derived fields have taken.
-    spent: u64,
+    pub(crate) definitions: Arc<Definitions>,
+    pub(crate) values: Values,
+    lineage: Lineage,
     /// The fields that the data lacked, and that still hold their config's sample.
-    samples: BTreeSet<usize>,
-    /// A warning from a derived field about a key that looks misspelled, until somebody takes it to show it.
-    near_key: Option<Diagnostic>,
+    pub(crate) samples: BTreeSet<FieldIndex>,
 }
 
 impl Registry {
@@ -73,27 +53,23 @@ impl Registry {
 
     /// A registry without fields, with the types, operators, functions and limits of `engine`.
     pub fn with_engine(engine: &Engine) -> Registry {
-        let mut model = Model::new(engine.clone());
-        Registry {
-            stamp: model.renew(),
-            slots: Slots::default(),
-            model: Arc::new(model),
-            grown: 0,
-            waiting: graph::Waiting::new(),
-            spent: 0,
-            samples: BTreeSet::new(),
-            near_key: None,
-        }
+        Registry::of(Definitions::new(engine.clone()), Values::default())
+    }
+
+    pub(crate) fn of(definitions: Definitions, values: Values) -> Registry {
+        let fields = definitions.schema.fields.iter();
+        let samples = fields.filter(|field| field.declaration.is_sample).map(|field| field.index).collect();
+        Registry { definitions: Arc::new(definitions), values, lineage: Lineage::new(), samples }
     }
 
     /// The engine that expressions run on.
     pub fn engine(&self) -> &Engine {
-        &self.model.engine
+        &self.definitions.engine
     }
 
     /// What loading found doubtful, but went on from.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.model.warnings
+        &self.definitions.warnings
     }
 
     /// Checks an expression and evaluates it once. For one that runs often, use [`compile`](Registry::compile).
@@ -113,28 +89,18 @@ impl Registry {
     /// Bad syntax, an unknown name or a certain type error.
     pub fn compile(&self, source: &str) -> Result<Expr, Error> {
         let (checked, mut warnings) = self.checked(source)?;
-        warnings.extend(samples::SampleWatch::of(self).warning(&checked, |field| self.model.reads_of(field)));
+        warnings.extend(SampleWatch::of(self).warning(&checked, |field| self.definitions.reads_of(field)));
         Ok(Expr::new(checked, warnings, self))
     }
 
-    fn checked(&self, source: &str) -> Result<(Checked, Vec<Diagnostic>), Error> {
-        model::check_source(&self.model.scope(), &Source::new(None, source), &[])
+    /// An expression that is fit to run, and its warnings.
+    pub(crate) fn checked(&self, source: &str) -> Result<(Checked, Vec<Diagnostic>), Error> {
+        let (scope, source) = (self.definitions.scope(), Source::new(None, source));
+        checked_alone(&scope, |faults| check_expression(&scope, Body::Whole(&source), &[], faults))
     }
 
     pub(crate) fn world(&self) -> World<'_> {
-        self.model.world(&self.slots)
-    }
-
-    /// Whether what was made under `stamp` fits this registry.
-    fn descends_from(&self, stamp: u64) -> bool {
-        self.model.lineage.binary_search(&stamp).is_ok()
-    }
-
-    /// The model, to be changed. Clones keep the old one, and what is compiled from now on does not fit them.
-    fn change(&mut self) -> &mut Model {
-        let model = Arc::make_mut(&mut self.model);
-        self.stamp = model.renew();
-        model
+        self.definitions.world(&self.values.slots)
     }
 }
 

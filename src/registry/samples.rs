@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::Registry;
 use crate::check::{Checked, Meaning};
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, listed};
 use crate::value::name::cited;
 
@@ -11,10 +12,10 @@ use crate::value::name::cited;
 const MOST_NAMED: usize = 8;
 
 /// Follows the expressions of one script. Each field is named once, and each formula is searched once.
-pub(super) struct SampleWatch<'a> {
+pub(crate) struct SampleWatch<'a> {
     registry: &'a Registry,
     /// The fields that have been named or set, and the others that a search has passed.
-    passed: HashSet<usize>,
+    passed: HashSet<FieldIndex>,
 }
 
 impl<'a> SampleWatch<'a> {
@@ -23,12 +24,12 @@ impl<'a> SampleWatch<'a> {
     }
 
     /// Notes that a statement gives `field` a value, so that later ones do not read its sample.
-    pub fn will_be_set(&mut self, field: usize) {
+    pub fn will_be_set(&mut self, field: FieldIndex) {
         self.passed.extend(self.registry.samples.get(&field));
     }
 
     /// Notes that `field` gets a new formula, so that what reads it must be searched again. It gives the work done.
-    pub fn formula_changes(&mut self, field: usize) -> usize {
+    pub fn formula_changes(&mut self, field: FieldIndex) -> usize {
         let count = if self.passed.contains(&field) { self.passed.len() } else { 0 };
         if count > 0 {
             self.passed.retain(|field| self.registry.samples.contains(field));
@@ -40,7 +41,7 @@ impl<'a> SampleWatch<'a> {
     pub fn warning<'r>(
         &mut self,
         checked: &Checked,
-        reads_of: impl Fn(usize) -> &'r [usize],
+        reads_of: impl Fn(FieldIndex) -> &'r [FieldIndex],
     ) -> Option<Diagnostic> {
         if self.registry.samples.is_empty() {
             return None;
@@ -63,11 +64,11 @@ impl<'a> SampleWatch<'a> {
         Some(self.described(&found).at(place))
     }
 
-    fn described(&self, samples: &[usize]) -> Diagnostic {
+    fn described(&self, samples: &[FieldIndex]) -> Diagnostic {
         let names = samples
             .iter()
             .take(MOST_NAMED)
-            .map(|&field| cited(self.registry.model.schema.fields[field].name()));
+            .map(|&field| cited(self.registry.definitions.schema.fields[field].name()));
         let more = (samples.len() > MOST_NAMED).then(|| format!("{} more", samples.len() - MOST_NAMED));
         let names = listed(names.chain(more), "and");
         let message = format!(

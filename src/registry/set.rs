@@ -4,8 +4,9 @@ use std::hint::cold_path;
 use std::mem::ManuallyDrop;
 
 use super::Registry;
-use super::model::STAMP_STEP;
-use crate::kernel::{FAULT, Word, is_sound, value_of};
+use super::version::{STAMP_STEP, Version};
+use crate::definitions::derived_is_not_set;
+use crate::kernel::{FAULT, FieldIndex, Word, is_sound, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{Intake, Role, Slot, View};
 use crate::value::{Tag, Value, name};
@@ -13,14 +14,17 @@ use crate::value::{Tag, Value, name};
 /// A field that has been looked up once, for quick use with the registry that it came from and its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FieldId {
-    /// The registry's stamp, plus the tag of the words that the field takes with nothing to check or to update.
+    /// The stamp of the registry's version. If the field takes every value of one type with nothing to check, scale
+    /// or derive, the tag of that type is added, and one comparison then tells that a value can simply be stored.
     key: u64,
-    index: u32,
+    generation: u32,
+    index: FieldIndex,
 }
 
 impl FieldId {
-    fn stamp(self) -> u64 {
-        self.key - self.key % STAMP_STEP
+    #[inline]
+    fn version(self) -> Version {
+        Version { stamp: self.key - self.key % STAMP_STEP, generation: self.generation }
     }
 }
 
@@ -70,28 +74,29 @@ impl Registry {
     ///
     /// No field has this name.
     pub fn id(&self, name: &str) -> Result<FieldId, Error> {
-        let (schema, name) = (&self.model.schema, name::normalized(name));
+        let (schema, name) = (&self.definitions.schema, name::normalized(name));
         Ok(self.id_of(schema.find(&name).ok_or_else(|| schema.unknown(&name))?.index))
     }
 
-    pub(crate) fn id_of(&self, index: usize) -> FieldId {
-        let field = &self.model.schema.fields[index];
+    pub(crate) fn id_of(&self, index: FieldIndex) -> FieldId {
+        let field = &self.definitions.schema.fields[index];
         let is_bare =
             field.role == Role::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
         let plain = match field.intake {
-            Intake::All(tag) if is_bare && self.model.graph.dependants(index).is_empty() => tag,
+            Intake::All(tag) if is_bare && self.definitions.graph.dependants(index).is_empty() => tag,
             _ => Tag::NULL,
         };
-        FieldId { key: self.stamp + u64::from(plain.0), index: index as u32 }
+        let Version { stamp, generation } = self.lineage.current;
+        FieldId { key: stamp + u64::from(plain.0), generation, index }
     }
 
     #[inline]
     pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&Slot, Error> {
         let id = key.id_in(self)?;
-        if id.stamp() != self.stamp && !self.descends_from(id.stamp()) {
+        if !self.lineage.includes(id.version()) {
             return Err(Diagnostic::new(ErrorKind::Name, "the field id belongs to another registry").into());
         }
-        Ok(&self.model.schema.fields[id.index as usize])
+        Ok(&self.definitions.schema.fields[id.index])
     }
 
     /// What the field's name means in an expression: its raw or its scaled value, by the mode.
@@ -124,9 +129,11 @@ impl Registry {
 
     #[inline(always)]
     fn set_word(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
-        let at = Slot::word_at(id.index as usize);
-        match self.slots.words.get_mut(at..at + 2) {
-            Some([reading, as_float]) if id.key == self.stamp + u64::from(tag.0) && is_sound(word, tag) => {
+        let at = Slot::word_at(id.index);
+        match self.values.slots.words.get_mut(at..at + 2) {
+            Some([reading, as_float])
+                if id.key == self.lineage.current.stamp + u64::from(tag.0) && is_sound(word, tag) =>
+            {
                 *reading = word;
                 match tag {
                     Tag::INT => *as_float = (word as i64 as f64).to_bits(),
@@ -144,23 +151,19 @@ impl Registry {
 
     /// Sets a number that needs a range check, scaling or derived fields computed.
     fn set_register(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
-        let field = self.model.schema.fields.get(id.index as usize);
+        let field = self.definitions.schema.fields.get(id.index);
         let Some((field, reading)) = field
-            .filter(|field| {
-                field.role == Role::Input && (id.stamp() == self.stamp || self.descends_from(id.stamp()))
-            })
+            .filter(|field| field.role == Role::Input && self.lineage.includes(id.version()))
             .map(|field| (field, field.intake.reading(word, tag)))
             .filter(|&(_, reading)| reading != FAULT)
         else {
             return self.set_checked(id, value_of(word, tag), View::Raw);
         };
-        field.store_word(&mut self.slots, reading);
+        field.store_word(&mut self.values.slots, reading);
         if !self.samples.is_empty() {
             self.samples.remove(&field.index);
         }
-        if !self.model.graph.dependants(field.index).is_empty() {
-            self.follow(field.index);
-        }
+        self.values.follow(&self.definitions, field.index);
         Ok(())
     }
 
@@ -175,6 +178,8 @@ impl Registry {
 
     #[inline(never)]
     fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
+        #[cfg(test)]
+        crate::eval::counter::count();
         let field = self.slot(id)?;
         match (field.role, value.admitted()) {
             (_, Value::Error(error)) => {
@@ -187,39 +192,27 @@ impl Registry {
 
     /// Sets a field that is no variable, to a value that is no error.
     #[inline]
-    pub(super) fn assign(&mut self, index: usize, value: Value, view: View) -> Result<(), Diagnostic> {
-        let (schema, field) = (&self.model.schema, &self.model.schema.fields[index]);
+    pub(crate) fn assign(&mut self, index: FieldIndex, value: Value, view: View) -> Result<(), Diagnostic> {
+        let (schema, field) = (&self.definitions.schema, &self.definitions.schema.fields[index]);
         let raw = match (field.role, view, &field.scaling) {
             (Role::Derived, ..) => Err(derived_is_not_set()),
-            (_, View::Scaled, Some(Ok(scaling))) => scaling.unscale(&value, field, schema, &self.slots),
+            (_, View::Scaled, Some(Ok(scaling))) => {
+                scaling.unscale(&value, field, schema, &self.values.slots)
+            }
             (_, View::Scaled, Some(Err(fault))) => Err(fault.diagnostic().clone()),
             _ => self.engine().limits().check_value(&value).map(|()| value),
         };
         let raw =
             raw.and_then(|raw| field.fit(raw)).map_err(|fault| fault.about(name::cited(field.name())))?;
         self.samples.remove(&index);
-        self.put(index, raw);
+        self.store_and_follow(index, raw);
         Ok(())
     }
 
     /// Stores a raw value that fits, and computes again what depends on it.
     #[inline]
-    pub(super) fn put(&mut self, index: usize, value: Value) {
-        self.store(index, value);
-        if !self.model.graph.dependants(index).is_empty() {
-            self.follow(index);
-        }
+    pub(super) fn store_and_follow(&mut self, index: FieldIndex, value: Value) {
+        self.values.store(&self.definitions.schema.fields[index], value);
+        self.values.follow(&self.definitions, index);
     }
-
-    /// Stores a raw value that fits, or an error, and leaves derived fields as they are.
-    #[inline]
-    pub(crate) fn store(&mut self, index: usize, value: Value) {
-        self.grown += value.extent().bytes as isize - self.slots.values[index].extent().bytes as isize;
-        self.model.schema.fields[index].store(&mut self.slots, value);
-    }
-}
-
-pub(super) fn derived_is_not_set() -> Diagnostic {
-    Diagnostic::new(ErrorKind::Invalid, "a derived field cannot be set")
-        .with_help("set its inputs, or give it a new formula with `:=`")
 }

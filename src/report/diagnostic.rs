@@ -30,6 +30,8 @@ pub enum ErrorKind {
     Limit,
     /// Raised by `error`, `assert` or a host function.
     User,
+    /// A bug in fieldcalc itself. No input should ever give this.
+    Internal,
 }
 
 impl ErrorKind {
@@ -47,6 +49,7 @@ impl ErrorKind {
             ErrorKind::Cycle => "cycle",
             ErrorKind::Limit => "limit",
             ErrorKind::User => "user",
+            ErrorKind::Internal => "internal",
         }
     }
 }
@@ -126,6 +129,14 @@ impl Diagnostic {
     /// A report of several lines, safe to write to a terminal.
     pub fn render(&self, color: Color) -> String {
         draw::report(self, color)
+    }
+
+    /// The error for a state that our own code should have ruled out. A debug build, and so every test, panics here.
+    #[cold]
+    #[track_caller]
+    pub(crate) fn broken_invariant(what: &str) -> Diagnostic {
+        debug_assert!(false, "broken invariant: {what}");
+        Diagnostic::new(ErrorKind::Internal, format!("{what}; this is a bug in fieldcalc"))
     }
 
     pub(crate) fn warning(kind: ErrorKind, message: impl Into<String>) -> Diagnostic {

@@ -23,6 +23,8 @@ pub(crate) struct Declaration {
     /// Raw values that mean no reading. They need not fit `declared`.
     pub missing: Vec<Value>,
     pub formula: Option<Formula>,
+    /// A script has given the field another formula than the one that it was loaded with.
+    pub is_redefined: bool,
     pub constant: bool,
     /// The data lacks the field, so `value` is the config's sample and no reading.
     pub is_sample: bool,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Declaration, Intake, Scaling};
+use crate::kernel::FieldIndex;
 use crate::kernel::{FAULT, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
 use crate::value::{CustomTypes, Declared, ErrorValue, Exact, Member, Tag, TypeSet, Value};
@@ -53,7 +54,7 @@ pub(crate) enum View {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Slot {
-    pub index: usize,
+    pub index: FieldIndex,
     /// Shared, so that a copy of the schema is cheap.
     pub declaration: Arc<Declaration>,
     pub role: Role,
@@ -67,11 +68,11 @@ pub(crate) struct Slot {
     /// `Err` is the fault in the factors, after a lenient load.
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
     /// For a derived field: a field whose scaling its formula leaves out, though nobody chose a mode.
-    pub reads_unscaled: Option<usize>,
+    pub reads_unscaled: Option<FieldIndex>,
 }
 
 impl Slot {
-    pub fn new(index: usize, declaration: Arc<Declaration>, role: Role, custom: &CustomTypes) -> Slot {
+    pub fn new(index: FieldIndex, declaration: Arc<Declaration>, role: Role, custom: &CustomTypes) -> Slot {
         let declared = declaration.declared.clone().unwrap_or_else(|| match role {
             Role::Input
                 if !declaration.missing.contains(&declaration.value) || declaration.value.is_number() =>
@@ -109,14 +110,14 @@ impl Slot {
 
     /// Where the reading of the field at `index` stands among the words.
     #[inline]
-    pub fn word_at(index: usize) -> usize {
-        2 * index
+    pub fn word_at(index: FieldIndex) -> usize {
+        2 * index.index()
     }
 
     /// Where a whole field stands as a float: scaled if `keeps_scaled`, and else just promoted.
     #[inline]
-    pub fn float_at(index: usize) -> usize {
-        2 * index + 1
+    pub fn float_at(index: FieldIndex) -> usize {
+        2 * index.index() + 1
     }
 
     /// The scaling, if it is cheap and depends on nothing else, so that it is applied whenever the field is set.

@@ -12,6 +12,7 @@ mod stored;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
+use index_vec::IndexVec;
 
 pub(crate) use declaration::{Declaration, Formula};
 pub(crate) use factors::{Amount, Factor, Factors, Position};
@@ -20,6 +21,7 @@ pub(crate) use intake::Intake;
 pub(crate) use scaling::{Scaling, Scalings};
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};
 
+use crate::kernel::FieldIndex;
 use crate::kernel::Slots;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Value, name};
@@ -27,28 +29,32 @@ use crate::value::{Value, name};
 /// The fields of a registry. A field never moves or goes away, so its index stays good.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Schema {
-    pub fields: Vec<Slot>,
-    indices: HashMap<Arc<str>, usize>,
+    pub fields: IndexVec<FieldIndex, Slot>,
+    indices: HashMap<Arc<str>, FieldIndex>,
     /// The fields that a column of a stream has taken the name of.
-    hidden: HashMap<Arc<str>, usize>,
+    hidden: HashMap<Arc<str>, FieldIndex>,
     /// The names in small letters, once one has been looked for among many.
-    folded: OnceLock<HashMap<String, usize>>,
+    folded: OnceLock<HashMap<String, FieldIndex>>,
 }
 
 impl Schema {
-    pub fn of(fields: Vec<Slot>) -> Schema {
+    pub fn of(fields: IndexVec<FieldIndex, Slot>) -> Schema {
         // In a loop of its own, the table's cache misses overlap.
         let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
-        Schema { fields, indices: names.into_iter().zip(0..).collect(), ..Schema::default() }
+        Schema {
+            fields,
+            indices: names.into_iter().zip((0..).map(FieldIndex::new)).collect(),
+            ..Schema::default()
+        }
     }
 
     pub fn push(&mut self, field: Slot) {
         let name = &field.declaration.name;
-        if let Some(earlier) = self.indices.insert(Arc::clone(name), self.fields.len()) {
+        if let Some(earlier) = self.indices.insert(Arc::clone(name), self.fields.next_idx()) {
             self.hidden.entry(Arc::clone(name)).or_insert(earlier);
         }
         if let Some(folded) = self.folded.get_mut() {
-            folded.entry(field.name().to_lowercase()).or_insert(self.fields.len());
+            folded.entry(field.name().to_lowercase()).or_insert(self.fields.next_idx());
         }
         self.fields.push(field);
     }
@@ -72,13 +78,13 @@ impl Schema {
 
     /// A field's value in one of its views.
     #[inline]
-    pub fn read(&self, slots: &Slots, index: usize, view: View) -> Value {
+    pub fn read(&self, slots: &Slots, index: FieldIndex, view: View) -> Value {
         self.read_counting(slots, index, view, &mut 0)
     }
 
     /// The same, and sets `steps` where the value is scaled on fractions.
     #[inline]
-    pub fn read_counting(&self, slots: &Slots, index: usize, view: View, steps: &mut usize) -> Value {
+    pub fn read_counting(&self, slots: &Slots, index: FieldIndex, view: View, steps: &mut usize) -> Value {
         let field = &self.fields[index];
         match (view, &field.scaling) {
             (View::Raw, _) => field.raw(slots),

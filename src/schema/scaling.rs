@@ -9,6 +9,7 @@ pub(crate) use terms::Scalings;
 use terms::{Digits, Term, Terms};
 
 use super::{Position, Schema, Slot, Typing};
+use crate::kernel::FieldIndex;
 use crate::kernel::{FAULT, Slots, Word, small_whole, value_of};
 use crate::value::{Exact, Tag, TypeSet, Value};
 
@@ -53,8 +54,20 @@ impl Scaling {
         scaling
     }
 
+    /// The same scaling for words of other types: that of the raw value, and then that of each factor that is a field.
+    pub fn for_words(&self, tags: &[Tag]) -> Scaling {
+        let (mut terms, mut tags) = (self.terms.clone(), tags.iter().copied());
+        let raw = tags.next();
+        for term in &mut terms {
+            if let Some(Term::Field(_, tag)) = term {
+                *tag = tags.next();
+            }
+        }
+        Scaling::new(terms, raw)
+    }
+
     /// The fields that are factors.
-    pub fn fields(&self) -> impl Iterator<Item = usize> {
+    pub fn fields(&self) -> impl Iterator<Item = FieldIndex> {
         self.terms
             .iter()
             .filter_map(|term| if let Some(Term::Field(index, _)) = term { Some(*index) } else { None })
@@ -99,7 +112,7 @@ impl Scaling {
 
     /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a factor.
     #[inline(always)]
-    pub fn word(&self, raw: Word, reading: impl Fn(usize) -> Word) -> Word {
+    pub fn word(&self, raw: Word, reading: impl Fn(FieldIndex) -> Word) -> Word {
         match self.usual_word(raw, &reading) {
             Some(word) => word,
             None => self.any_word(raw, reading).unwrap_or(FAULT),
@@ -121,7 +134,7 @@ impl Scaling {
     }
 
     #[inline(always)]
-    fn usual_word(&self, raw: Word, reading: &impl Fn(usize) -> Word) -> Option<Word> {
+    fn usual_word(&self, raw: Word, reading: &impl Fn(FieldIndex) -> Word) -> Option<Word> {
         let (Some(fixed), Some((from, Tag::FLOAT))) = (&self.fixed, self.words) else { return None };
         match self.terms[EXPONENT] {
             Some(Term::Field(exponent, tag)) => {
@@ -133,7 +146,7 @@ impl Scaling {
     }
 
     #[inline(never)]
-    fn any_word(&self, raw: Word, reading: impl Fn(usize) -> Word) -> Option<Word> {
+    fn any_word(&self, raw: Word, reading: impl Fn(FieldIndex) -> Word) -> Option<Word> {
         let (from, to) = self.words?;
 
         match (self.fixed, &self.terms[EXPONENT]) {
@@ -143,7 +156,7 @@ impl Scaling {
     }
 
     #[inline(never)]
-    fn current(&self, reading: impl Fn(usize) -> Word) -> Option<Linear> {
+    fn current(&self, reading: impl Fn(FieldIndex) -> Word) -> Option<Linear> {
         Linear::of(all_four(|position| match &self.terms[position] {
             None => Some((Position::ALL[position].neutral(), 1)),
             Some(Term::Number(Digits(number))) => fraction_of_digits(number),
@@ -156,7 +169,9 @@ impl Scaling {
         let reading = |index| slots.words[Slot::word_at(index)];
         match (self.word(reading(field.index), reading), self.word_type()) {
             (FAULT, _) | (_, None) => {
-                self.exactly(field, schema, slots, steps).unwrap_or_else(|absent| absent)
+                let factor = |factor: FieldIndex| schema.fields[factor].reading(slots);
+                self.exactly((&field.reading(slots), field.written(slots)), field, schema, &factor, steps)
+                    .unwrap_or_else(|absent| absent)
             }
             (word, Some(tag)) => value_of(word, tag),
         }

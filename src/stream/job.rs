@@ -1,34 +1,37 @@
 //! All that is settled before the first record, and that every thread shares.
 
 use std::collections::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+
+use index_vec::IndexVec;
 
 use super::bytes::is_line_end;
+use super::compile::Sources;
 use super::csv::{Dialect, Header};
 use super::input::{Chunk, Content, Feed};
 use super::json::{Keys, Scanner};
 use super::options::{Format, Options};
 use super::output::{Kept, Layout};
+use super::program::{RecordProgram, WhenAbsent};
 use super::reading::Quick;
 use super::spares::Spares;
 use super::{Failure, reports};
+use crate::batch::{InputIndex, OutputIndex};
 use crate::document::loose::DecimalMark;
 use crate::document::{Path, comparable};
-use crate::registry::records::{Input, Origin, Sheet, Sources};
 use crate::report::{Diagnostic, Faults};
+use crate::schema::Slot;
 
 /// The first well-formed record, which gives a header, is looked for in this many chunks.
 const MOST_PEEKED: usize = 64;
 
 pub struct Job {
     pub sources: Arc<Sources>,
-    pub sheet: Sheet,
-    /// The sheet, compiled again for the types that records turned out to have, if that can help.
-    pub tuned: Option<OnceLock<Sheet>>,
+    pub program: RecordProgram,
+
     pub options: Options,
     pub syntax: Syntax,
-    /// For each input of the sheet.
-    pub bindings: Vec<Binding>,
+    pub bindings: IndexVec<InputIndex, Binding>,
     pub layout: Layout,
     pub spares: Spares,
     pub warnings: Vec<Diagnostic>,
@@ -46,6 +49,8 @@ pub struct Binding {
     /// The first of these tokens that is present.
     pub tokens: Vec<Candidate>,
     pub quick: Quick,
+    /// Something reads the raw value, so one that is listed under `Missing` is not the same as null.
+    pub is_read_raw: bool,
 }
 
 /// One place where the value of a field may stand.
@@ -65,27 +70,31 @@ impl From<usize> for Candidate {
 impl Job {
     pub fn new(
         sources: &Arc<Sources>,
-        sheet: Sheet,
-        may_tune: bool,
+        program: RecordProgram,
+
         options: &Options,
         feed: &mut Feed,
     ) -> Result<Job, Failure> {
         let format = options.to.unwrap_or(feed.format);
         let header = feed.header.take();
         let (syntax, tokens, layout) = match &header {
-            Some(header) => for_csv(header, &sheet, options, format, feed)?,
-            None => for_json(&sheet, options, format, feed)?,
+            Some(header) => for_csv(header, &program, options, format, feed)?,
+            None => for_json(&program, options, format, feed)?,
         };
-        let binding = |(input, tokens)| Binding { tokens, quick: Quick::of(sheet.field(input)) };
-        let is_untyped = |input: &Input| matches!(input.origin, Origin::Undeclared(_) | Origin::BuiltIn(_));
+        let read_raw = program.calculation.fields_read_raw();
+        let binding = |(field, tokens): (&Slot, _)| Binding {
+            tokens,
+            quick: Quick::of(field),
+            is_read_raw: read_raw.contains(&field.index),
+        };
         let mut job = Job {
             sources: Arc::clone(sources),
-            bindings: tokens.into_iter().enumerate().map(binding).collect(),
+            bindings: program.fields().zip(tokens).map(binding).collect(),
             warnings: Vec::from_iter(feed.warning.take()),
             options: options.clone(),
             spares: feed.spares(),
-            tuned: (may_tune && sheet.inputs.iter().any(is_untyped)).then(OnceLock::new),
-            sheet,
+
+            program,
             syntax,
             layout,
         };
@@ -100,20 +109,20 @@ impl Job {
     /// Refuses the names that neither the fields nor the records have. It gives warnings for fields that they lack.
     pub fn check_names<'k>(
         &self,
-        is_present: impl Fn(usize) -> bool,
+        is_present: impl Fn(InputIndex) -> bool,
         keys: impl Iterator<Item = &'k str>,
     ) -> Result<Vec<Diagnostic>, Failure> {
         let mut faults = Faults::default();
         let keys: Vec<&str> = keys.filter(|key| !key.is_empty()).collect();
-        for (index, input) in self.sheet.inputs.iter().enumerate().filter(|&(index, _)| !is_present(index)) {
-            let field = self.sheet.field(index);
-            match &input.origin {
-                Origin::Undeclared(place) => {
+        for (index, input) in self.program.inputs.iter_enumerated().filter(|&(index, _)| !is_present(index)) {
+            let field = self.program.field(index);
+            match input {
+                WhenAbsent::Undeclared(place) => {
                     faults.error(|| reports::unknown_name(field, place, &keys, &self.sources.fields))
                 }
-                Origin::Field => faults.warn(|| Some(reports::never_read(field, &keys))),
-                Origin::Constant(..) => faults.warn(|| reports::never_overridden(field, &keys)),
-                Origin::BuiltIn(_) => {}
+                WhenAbsent::NoReading => faults.warn(|| Some(reports::never_read(field, &keys))),
+                WhenAbsent::Constant(..) => faults.warn(|| reports::never_overridden(field, &keys)),
+                WhenAbsent::BuiltIn(_) => {}
             }
         }
         faults.finish().map_err(Failure::Refused)
@@ -125,19 +134,19 @@ type Parts = (Syntax, Vec<Vec<Candidate>>, Layout);
 
 fn for_csv(
     header: &Header,
-    sheet: &Sheet,
+    program: &RecordProgram,
     options: &Options,
     to: Format,
     feed: &mut Feed,
 ) -> Result<Parts, Diagnostic> {
-    let columns = (0..sheet.inputs.len()).map(|input| header.column_of(sheet, input));
-    let tokens: Vec<Option<usize>> = columns.collect::<Result<_, _>>()?;
+    let columns = program.inputs.indices().map(|input| header.column_of(program, input));
+    let tokens: IndexVec<InputIndex, Option<usize>> = columns.collect::<Result<_, _>>()?;
     let names = header.names.iter().filter(|_| options.keeps).enumerate();
     let mut kept: Vec<Kept> =
         names.map(|(token, (name, _))| Kept { name: name.clone(), token, column: None }).collect();
-    for (index, column) in sheet.columns.iter().enumerate().filter(|_| options.keeps) {
+    for (index, column) in program.columns.iter_enumerated().filter(|_| options.keeps) {
         // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
-        let read = (0..tokens.len()).find(|&input| sheet.field(input).name() == &*column.name);
+        let read = tokens.indices().find(|&input| program.field(input).name() == &*column.name);
         let is_read = |kept: &&usize| read.is_some_and(|input| tokens[input] == Some(**kept));
         let replaced =
             header.exactly(&column.name).first().or(header.columns(&column.name).iter().find(is_read));
@@ -149,7 +158,7 @@ fn for_csv(
     let layout = match to {
         Format::JsonLines | Format::Json => {
             let has_point = options.mark.map_or(dialect.separator == b',', |mark| mark == DecimalMark::Point);
-            Layout::json(to, sheet, kept, has_point)
+            Layout::json(to, program, kept, has_point)
         }
         // The output stays in the input's dialect, so that the same spreadsheet opens it.
         Format::Csv | Format::Tsv => {
@@ -157,16 +166,21 @@ fn for_csv(
             let separator = if is_same { dialect.separator } else { separator_of(to) };
             let follows_mark = separator != b',' && (is_same || options.keeps);
             let has_comma = follows_mark && feed.likely_mark()? == Some(DecimalMark::Comma);
-            Layout::csv(separator, has_comma, sheet, kept, options.is_verbatim)
+            Layout::csv(separator, has_comma, program, kept, options.is_verbatim)
         }
     };
     let tokens = tokens.into_iter().map(|column| Vec::from_iter(column.map(Candidate::from)));
     Ok((Syntax::Csv { dialect, width }, tokens.collect(), layout))
 }
 
-fn for_json(sheet: &Sheet, options: &Options, to: Format, feed: &mut Feed) -> Result<Parts, Diagnostic> {
-    let (mut keys, nesting) = (Keys::new(), sheet.limits().nesting);
-    let nodes = (0..sheet.inputs.len()).map(|input| sheet.field(input)).map(|field| {
+fn for_json(
+    program: &RecordProgram,
+    options: &Options,
+    to: Format,
+    feed: &mut Feed,
+) -> Result<Parts, Diagnostic> {
+    let (mut keys, nesting) = (Keys::new(), program.limits().nesting);
+    let nodes = program.fields().map(|field| {
         match field.declaration.stored.paths() {
             // A record that is a list gives its items to fields called `0`, `1` and so on.
             [] => {
@@ -186,17 +200,17 @@ fn for_json(sheet: &Sheet, options: &Options, to: Format, feed: &mut Feed) -> Re
         }
     });
     let tokens = nodes.collect();
-    let named = sheet.columns.iter().filter(|_| options.keeps);
-    let replaced: Vec<usize> = named.map(|column| keys.add_name(&column.name)).collect();
+    let named = program.columns.iter().filter(|_| options.keeps);
+    let replaced: IndexVec<OutputIndex, usize> = named.map(|column| keys.add_name(&column.name)).collect();
     let layout = match to {
-        Format::JsonLines | Format::Json => Layout::json(to, sheet, Vec::new(), true),
+        Format::JsonLines | Format::Json => Layout::json(to, program, Vec::new(), true),
         Format::Csv | Format::Tsv => {
             let names = if options.keeps { first_keys(feed, nesting)? } else { Vec::new() };
             let kept = names.into_iter().map(|name| {
                 let token = keys.add_name(&name);
-                Kept { name, token, column: replaced.iter().position(|&node| node == token) }
+                Kept { name, token, column: replaced.position(|&node| node == token) }
             });
-            Layout::csv(separator_of(to), false, sheet, kept.collect(), options.is_verbatim)
+            Layout::csv(separator_of(to), false, program, kept.collect(), options.is_verbatim)
         }
     };
     let layout = layout.for_members(&replaced, keys.len());

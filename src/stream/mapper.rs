@@ -4,6 +4,7 @@ use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::compile::Sources;
 use super::input::Feed;
 use super::job::Job;
 use super::options::Options;
@@ -11,7 +12,6 @@ use super::tally::Tally;
 use super::{Failure, Format, OnError, Summary, pool};
 use crate::document::loose::DecimalMark;
 use crate::registry::Registry;
-use crate::registry::records::Sources;
 use crate::report::Diagnostic;
 
 /// Columns to compute for each record, and how to read and write the records.
@@ -105,13 +105,12 @@ impl Mapper {
         mut output: impl Write,
         mut report: impl FnMut(&Diagnostic),
     ) -> Result<Summary, Failure> {
-        let sheets = self.sources.room_for_sheets().map_err(|limit| Failure::Refused(limit.into()))?;
-        let sheet = self.sources.compile(&Default::default()).map_err(Failure::Refused)?;
-        sheet.warnings.iter().for_each(&mut report);
-        let mut feed = Feed::open(Box::new(input), &self.options, &sheet)?;
-        // Where memory is short, speed gives way. A worker copies only the values, which are less than half a sheet.
-        let (may_tune, most_threads) = (sheets > 2, 2 * sheets - 1);
-        let job = Arc::new(Job::new(&self.sources, sheet, may_tune, &self.options, &mut feed)?);
+        let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
+        let program = self.sources.compile().map_err(Failure::Refused)?;
+        program.warnings.iter().for_each(&mut report);
+        let mut feed = Feed::open(Box::new(input), &self.options, &program)?;
+
+        let job = Arc::new(Job::new(&self.sources, program, &self.options, &mut feed)?);
         let mut tally = Tally::start(&job, &mut output, &mut report)?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
         pool::run(&job, feed, threads.map_or(1, usize::from).min(most_threads), &mut tally)?;

@@ -17,11 +17,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `input` cuts the bytes into chunks of whole records. `pool` hands each to a `worker`, which finds the `token`s
-// of a record with `json` or `csv`, reads them into the fields, and writes a row with `output`. `tally` takes the
-// results in order.
+// `compile` turns the texts of the columns into a `program`, and `job` binds its inputs to the keys or the header of the
+// input. `input` cuts the bytes into chunks of whole records, and `pool` hands each to a `worker`. That finds the
+// `token`s of the records with `json` or `csv`, runs the program on them, and writes rows with `output`. `tally` takes
+// the results in order. Nothing here computes a value: that is the work of `batch`.
 
 mod bytes;
+mod compile;
 mod csv;
 mod input;
 mod job;
@@ -31,10 +33,13 @@ mod options;
 mod outcome;
 mod output;
 mod pool;
+mod program;
 mod reading;
 mod reports;
 mod spares;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod token;
 mod worker;
 

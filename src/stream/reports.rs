@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::token::Flaw;
+use crate::definitions::Values;
 use crate::document::{Document, Format};
 use crate::registry::Registry;
-use crate::registry::records::{Origin, Sheet};
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::Slot;
+use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::value::name::cited;
 use crate::value::{Limit, Limits, Room, Value};
 
@@ -86,6 +87,12 @@ pub fn short_row(row: Place) -> Diagnostic {
         .with_help("its last columns have no reading; later rows like it get no warning")
 }
 
+/// The warning for a value that was taken out of an object, where the `key` does not say that it is the value.
+pub fn unwrapped(field: &Slot, key: &str, place: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Invalid, format!("{} is read from the key `{key}`", cited(field.name())))
+        .at(place)
+}
+
 pub fn key_without_column(key: Place) -> Diagnostic {
     let message = format!("the key {} has no column to be kept in", abridged(key.source.slice(key.span)));
     Diagnostic::new(ErrorKind::Invalid, message)
@@ -93,17 +100,19 @@ pub fn key_without_column(key: Place) -> Diagnostic {
         .with_help("the first record gives the header; name this key as a column, or write JSON")
 }
 
-/// Adds what the record's values, which `sheet` holds, have to do with `fault`.
-pub fn explained(fault: Diagnostic, sheet: &Sheet) -> Diagnostic {
-    let mut inputs =
-        (0..sheet.inputs.len()).map(|input| (input, sheet.field(input).name(), sheet.raw(input)));
+/// Adds what the record's values, which are among `values`, have to do with `fault`.
+pub fn explained(fault: Diagnostic, program: &RecordProgram, values: &Values) -> Diagnostic {
+    let mut inputs = program
+        .inputs
+        .indices()
+        .map(|input| (input, program.field(input).name(), program.field(input).raw(&values.slots)));
     let source = fault.place().map_or("", |place| place.source.text());
     let note = inputs.find_map(|(input, name, value)| match (fault.kind(), &value) {
         (ErrorKind::Missing, Value::Null) if fault.message().contains(&cited(name)) => {
             Some(HOW_TO_KEEP.to_owned())
         }
         (ErrorKind::Type, Value::String(_))
-            if matches!(sheet.inputs[input].origin, Origin::Undeclared(_)) && source.contains(name) =>
+            if matches!(program.inputs[input], WhenAbsent::Undeclared(_)) && source.contains(name) =>
         {
             Some(format!(
                 "{} is text in this record; for a number, use `float(…)` or give it a `Type` in a config",

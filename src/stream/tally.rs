@@ -4,10 +4,13 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::ops::ControlFlow;
 
+use index_vec::{IndexVec, index_vec};
+
 use super::job::{Job, Syntax};
 use super::json::KeySample;
 use super::worker::{Batch, Note, REPORTED, Topic};
 use super::{Failure, Summary};
+use crate::batch::InputIndex;
 use crate::report::Diagnostic;
 
 /// Why no more batches are wanted. `Ok` is an error in a record, where that stops the run.
@@ -21,7 +24,7 @@ pub struct Tally<'a> {
     shown: Vec<Diagnostic>,
     warned: BTreeSet<Topic>,
     has_sound_record: bool,
-    is_present: Vec<bool>,
+    is_present: IndexVec<InputIndex, bool>,
     keys: KeySample,
 }
 
@@ -37,13 +40,13 @@ impl<'a> Tally<'a> {
             output,
             report,
             summary: Summary {
-                unscaled: job.sheet.unscaled.as_deref().map(str::to_owned),
+                unscaled: job.program.unscaled.as_deref().map(str::to_owned),
                 ..Summary::default()
             },
             shown: Vec::new(),
             warned: BTreeSet::new(),
             has_sound_record: false,
-            is_present: vec![false; job.bindings.len()],
+            is_present: index_vec![false; job.bindings.len()],
             keys: KeySample::default(),
         };
         tally.write(&job.layout.head).map(|()| tally)

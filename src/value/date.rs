@@ -35,7 +35,13 @@ pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
     let date = date.strip_suffix('t').unwrap_or(date);
     // A minus before a year that comes first is its sign. Anywhere else, a dash that follows no word is in doubt.
     let (is_negative, date) = date.strip_prefix('-').map_or((false, date), |date| (true, date));
-    if date.starts_with('-')
+    let has_inner_sign = date.match_indices('-').any(|(at, _)| {
+        let before = &date[..at];
+        before.is_empty()
+            || before.ends_with(['-', '/'])
+            || before.strip_suffix('.').is_some_and(|it| it.ends_with(|c: char| c.is_ascii_digit()))
+    });
+    if has_inner_sign
         || date
             .rsplit_once(" -")
             .is_some_and(|(_, rest)| rest.trim().len() == 4 && number(rest.trim()).is_some())

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::Value;
 use super::float::{self, Point};
-use super::print::write_escaped;
+use super::quote::write_escaped;
 
 impl Value {
     /// The value as JSON. Whole numbers and decimals keep all their digits, timestamps are RFC 3339, durations are

@@ -18,6 +18,7 @@ mod limits;
 pub(crate) mod name;
 mod number;
 mod print;
+mod quote;
 mod ratio;
 pub(crate) mod serde;
 pub(crate) mod time;

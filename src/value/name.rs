@@ -5,7 +5,7 @@ use std::fmt;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::print::write_quoted;
+use super::quote::write_quoted;
 
 /// Words that are a name only in double quotes.
 pub(crate) const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "xor", "true", "false", "null"];

@@ -5,8 +5,9 @@ use std::fmt::{self, Write};
 use jiff::fmt::friendly::{Direction, SpanPrinter};
 
 use super::float::{self, Point};
+use super::quote::write_quoted;
 use super::{Value, name};
-use crate::report::{abridged, is_unprintable, printable};
+use crate::report::{abridged, printable};
 
 /// Writes `-1h 30m`, where jiff by itself would write `1h 30m ago`.
 static DURATIONS: SpanPrinter = SpanPrinter::new().direction(Direction::Sign);
@@ -90,36 +91,4 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Resul
         Value::Error(error) => write!(f, "error({})", Value::from(error.diagnostic().message()).literal()),
         Value::Null | Value::List(_) | Value::Record(_) => f.write_str("null"),
     }
-}
-
-pub(super) fn write_quoted(out: &mut impl Write, text: &str, quote: char) -> fmt::Result {
-    write_escaped(out, text, quote, |c, escapes| escapes.extend(c.escape_default()))
-}
-
-/// `text` in quotes. `escape` spells the quote, the backslash and what is unprintable.
-#[inline]
-pub(super) fn write_escaped(
-    out: &mut impl Write,
-    text: &str,
-    quote: char,
-    escape: impl Fn(char, &mut String),
-) -> fmt::Result {
-    out.write_char(quote)?;
-    let mut written = 0;
-    // Escapes are gathered, because a write for each would cost more than making it.
-    let mut escapes = String::new();
-    for (at, c) in text.char_indices().filter(|&(_, c)| c == quote || c == '\\' || is_unprintable(c)) {
-        if at > written || escapes.len() > 4096 {
-            out.write_str(&escapes)?;
-            out.write_str(&text[written..at])?;
-            escapes.clear();
-        }
-        escape(c, &mut escapes);
-        written = at + c.len_utf8();
-    }
-    if !escapes.is_empty() {
-        out.write_str(&escapes)?;
-    }
-    out.write_str(&text[written..])?;
-    out.write_char(quote)
 }

@@ -19,6 +19,7 @@ fn a_file_may_follow_its_short_option_at_once() {
 #[test]
 fn a_negated_name_is_still_an_expression() {
     assert_eq!(fieldcalc(&["eval", "-p", "--set", "cost=2", "-cost", "-cost/2"]).output(), "-2\n-1\n");
+    assert_eq!(fed(&["map", "-order.log"], r#"{"order": {"log": 1}}"#).output(), "{\"-order.log\":-1}\n");
     assert_eq!(fed(&["map", "-out", "-in_"], "out,in_\n1,2\n").output(), "'-out,'-in_\n-1,-2\n");
 }
 

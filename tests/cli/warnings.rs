@@ -31,6 +31,7 @@ fn slips_keep_their_results() {
     for source in [
         "2024 - 3 - 31",
         "1000/10/10",
+        "2048/8/4",
         "2024-13-01",
         "7 % -2",
         "7%-2",
@@ -74,7 +75,9 @@ fn the_alarm_fails_on_a_reading_that_never_came() {
     let (alarm, reading) =
         (["examples/alarm.fc", "-c", METER, "--data", "-"], r#"{"Volts": 2307, "Temp": 700}"#);
     assert!(warned(&alarm, reading).1.contains("the data lacks `Amps`"));
-    assert!(warned(&["fields", "-c", METER, "--data", "-"], reading).1.contains("`Amps`"));
+    for command in ["fields", "export"] {
+        assert!(warned(&[command, "-c", METER, "--data", "-"], reading).1.contains("`Amps`"));
+    }
 
     let first_line = include_str!("../../examples/alarm.fc").lines().next().unwrap();
     let options: Vec<&str> = first_line.split(' ').skip_while(|&word| word != "fieldcalc").skip(1).collect();
@@ -90,6 +93,12 @@ fn every_error_of_a_long_script_is_reported_and_only_the_first_are_drawn() {
         (150, 100)
     );
     assert_eq!(done.failed(1, "divides by zero (at <stdin>:150:3)\n"), "2 int\n");
+}
+
+#[test]
+fn loading_again_says_that_a_changed_formula_is_dropped() {
+    let done = fed(&["-c", METER], "Power := 1\n:reload\n");
+    assert!(done.err.contains("the change to `Power` was dropped"), "{done:?}");
 }
 
 #[test]

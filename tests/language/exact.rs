@@ -146,7 +146,13 @@ fn check_functions_of_several(values: &[Value]) {
                 std::cmp::min_by(std::cmp::max_by(&x, &low, |a, b| a.compare(b)), &high, |a, b| a.compare(b)),
             ),
         }
-        let [a, b, tolerance] = [0, 1, 2].map(|index| Fraction::of_digits(&values[index]));
+        // A float counts by its digits, unless it is whole and stands beside a whole number.
+        let has_whole = values[..2].iter().any(|value| matches!(value, Value::Int(_) | Value::Uint(_)));
+        let [a, b] = [&values[0], &values[1]].map(|value| match Fraction::of(value) {
+            exact if has_whole && exact.to_whole().is_some_and(|whole| whole.bits() < 126) => exact,
+            _ => Fraction::of_digits(value),
+        });
+        let tolerance = Fraction::of_digits(&values[2]);
         let is_near = Ok(a.minus(&b).abs().compare(&tolerance).is_le().into());
         operands.expect(
             "near(a, b, c)",

@@ -68,6 +68,15 @@ fn a_minus_before_a_time_needs_no_apostrophe() {
 }
 
 #[test]
+fn text_in_a_single_column_cannot_pass_for_a_header() {
+    for format in [Format::Csv, Format::Tsv] {
+        let records = xs(&["\"x,b\"", "\"x;b\"", "\"x|b\"", "\"x\\tb\""]);
+        let written = run(&bare(&["x"]).output_format(format), &records).clean();
+        assert_eq!(run(&bare(&["x"]), written).clean(), records);
+    }
+}
+
+#[test]
 fn a_single_column_has_a_point_with_a_warning_unless_it_may_have_a_comma() {
     let ran = run(&bare(&["x"]), "x\n1.234\n");
     assert!(ran.output == xs(&["1.234"]) && ran.report().contains("--decimal comma"), "{ran:?}");

@@ -86,10 +86,10 @@ fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
 
 /// Whether `argument` is a short option with its file right after it, as in `-cplant.json`.
 ///
-/// `-cost` is an expression, so the rest must look like a file: by its ending, by a folder that exists, or for an
-/// input, by being there.
+/// `-cost` is an expression, so the rest must look like a file. It does if it ends as one of our formats does, or if
+/// it is an input that exists, or an output in a folder that exists.
 fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
-    const ENDINGS: [&str; 9] = ["json", "jsonc", "jsonl", "ndjson", "xml", "csv", "tsv", "txt", "log"];
+    const ENDINGS: [&str; 6] = ["json", "jsonl", "ndjson", "xml", "csv", "tsv"];
     let mut letters = argument.strip_prefix('-').unwrap_or_default().chars();
     let option_of = |letter| options.iter().find(|option| option.get_short() == Some(letter));
     let found = letters.by_ref().map_while(option_of).find(|option| option.get_action().takes_values());
@@ -97,10 +97,11 @@ fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
     let path = Path::new(file);
     let has_ending =
         path.extension().is_some_and(|it| ENDINGS.iter().any(|known| it.eq_ignore_ascii_case(known)));
-    let has_folder = path.parent().is_some_and(|folder| folder.parent().is_some() && folder.is_dir());
-    let is_input = option.get_short() != Some('o') && path.is_file();
-    !file.starts_with([' ', '='])
-        && (file == "-" || is_input || has_folder || (has_ending && !file.contains(' ')))
+    let is_there = match option.get_short() {
+        Some('o') => path.parent().is_some_and(|folder| folder.parent().is_some() && folder.is_dir()),
+        _ => path.exists() && !path.is_dir(),
+    };
+    !file.starts_with([' ', '=']) && (file == "-" || is_there || (has_ending && !file.contains(' ')))
 }
 
 /// How many of the following arguments belong to `argument`, if it is an option.

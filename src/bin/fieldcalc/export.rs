@@ -8,6 +8,7 @@ use fieldcalc::Format;
 
 use crate::console::{Console, Outcome};
 use crate::load::{Load, input};
+use crate::samples::warn_of_samples;
 use crate::signals;
 
 /// Write the fields as a config that loads back the same
@@ -42,6 +43,7 @@ impl Export {
         let output = self.output.filter(|path| path.as_path() != "-");
         output.as_deref().into_iter().for_each(signals::expect_to_write);
         let registry = self.load.for_good(console)?;
+        warn_of_samples(registry, console)?;
         let ending = output.as_ref().and_then(|path| path.extension());
         let is_xml =
             self.to.map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == To::Xml);

@@ -3,10 +3,11 @@
 use std::io::Write;
 
 use clap::Args;
-use fieldcalc::{Registry, Script, Value, editor, printable};
+use fieldcalc::{Registry, Script, Value, editor};
 
 use crate::console::{Console, Outcome};
 use crate::load::Load;
+use crate::samples::warn_of_samples;
 use crate::table::write_table;
 
 /// List the fields, with their raw and scaled values
@@ -18,22 +19,6 @@ pub struct Fields {
     json: bool,
     #[command(flatten)]
     load: Load,
-}
-
-/// A listing cannot show which values are readings, so standard error says which are not.
-fn warn_of_samples(registry: &Registry, console: &mut Console) -> Outcome {
-    const MOST_NAMED: usize = 8;
-    let mut samples = registry.fields().filter(|field| field.is_sample());
-    let names: Vec<_> =
-        samples.by_ref().take(MOST_NAMED).map(|it| format!("`{}`", printable(it.name()))).collect();
-    let (names, more) = match samples.count() {
-        _ if names.is_empty() => return Ok(()),
-        0 => (names.join(", "), String::new()),
-        count => (names.join(", "), format!(" and {count} more")),
-    };
-    console.advise(&format!(
-        "warning: the data lacks {names}{more}, so the config's `Val` is shown; with --strict-data it is no reading\n"
-    ))
 }
 
 /// A field whose raw value is listed though it has scaling, if nobody chose a mode. Only a script that reads it can tell.

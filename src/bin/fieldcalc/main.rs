@@ -13,6 +13,7 @@ mod load;
 mod map;
 mod repl;
 mod run;
+mod samples;
 mod script;
 mod signals;
 mod table;

@@ -1,11 +1,10 @@
 //! How the machine makes error values: which operand is to blame, and where.
 
-use std::fmt;
-
 use super::{Flow, Frame, Machine};
 use crate::check::Meaning;
 use crate::functions::Function;
 use crate::kernel::Fault;
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, Span};
 use crate::schema::View;
 use crate::syntax::NodeId;
@@ -28,7 +27,11 @@ impl Machine<'_, '_> {
             _ => error,
         };
         let error = if self.budget.is_terse { error } else { error.at(|| frame.checked.source.place(at)) };
-        if error.kind() == ErrorKind::Limit { Err(error) } else { Ok(error.into()) }
+        if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Internal) {
+            Err(error)
+        } else {
+            Ok(error.into())
+        }
     }
 
     #[cold]
@@ -36,7 +39,7 @@ impl Machine<'_, '_> {
         &mut self,
         frame: Frame<'_>,
         node: NodeId,
-        field: usize,
+        field: FieldIndex,
         error: ErrorValue,
     ) -> Flow<Value> {
         let name = &self.world.schema.fields[field].declaration.name;
@@ -52,7 +55,7 @@ impl Machine<'_, '_> {
         operands: &[NodeId],
         takes_null: impl Fn(usize) -> bool,
     ) -> Flow<Option<Value>> {
-        let values = self.last(operands.len());
+        let values = self.last(operands.len())?;
         if let Some(error) = values.iter().find(|value| value.is_error()) {
             return Ok(Some(error.clone()));
         }
@@ -70,7 +73,7 @@ impl Machine<'_, '_> {
         let table = self.world.table;
         let is_unfit =
             |&(index, value): &(usize, &Value)| !function.parameter(index).has(table.types.tag_of(value));
-        let Some((index, unfit)) = self.last(arguments.len()).iter().enumerate().find(is_unfit) else {
+        let Some((index, unfit)) = self.last(arguments.len())?.iter().enumerate().find(is_unfit) else {
             return Ok(None);
         };
         let found = unfit.type_of();
@@ -92,7 +95,7 @@ impl Machine<'_, '_> {
     /// Turns the top value, which `node` gave, into an error unless it is a bool.
     #[inline]
     pub(super) fn condition(&mut self, frame: Frame<'_>, node: NodeId) -> Flow {
-        let error = match self.top() {
+        let error = match self.top()? {
             Value::Bool(_) | Value::Error(_) => return Ok(()),
             Value::Null => self.missing(frame, node)?,
             other => {
@@ -103,8 +106,7 @@ impl Machine<'_, '_> {
                 self.raise(frame, frame.checked.tree[node].span, error)?
             }
         };
-        self.replace(1, error);
-        Ok(())
+        self.replace(1, error)
     }
 
     /// The value of a call of `name` on the top `count` values.
@@ -121,19 +123,21 @@ impl Machine<'_, '_> {
             Ok(value) => value,
             Err(Fault::Null) => return self.missing(frame, node),
             Err(fault) if self.budget.is_terse => fault.terse(),
-            Err(fault) => fault.of(fmt::from_fn(|f| {
-                let shown: Vec<String> = self.last(count).iter().take(4).map(Value::cited).collect();
-                write!(f, "{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" })
-            })),
+            Err(Fault::Told(complete)) => complete.into(),
+            Err(fault) => {
+                let shown: Vec<String> = self.last(count)?.iter().take(4).map(Value::cited).collect();
+                fault.of(format_args!("{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" }))
+            }
         };
         self.placed(frame, frame.checked.tree[node].focus, result)
     }
 
     /// An absent value on top is being dealt with, so its field is not to blame for a later null.
-    pub(super) fn excuse_null(&mut self) {
-        if self.top().is_absent() {
+    pub(super) fn excuse_null(&mut self) -> Flow {
+        if self.top()?.is_absent() {
             self.last_null = None;
         }
+        Ok(())
     }
 
     /// The error for a null that came from `node`. It names the field where one is to blame.
@@ -164,7 +168,7 @@ impl Machine<'_, '_> {
         self.raise(frame, at, self.no_reading(index, view).into())
     }
 
-    fn no_reading(&self, index: usize, view: View) -> Diagnostic {
+    fn no_reading(&self, index: FieldIndex, view: View) -> Diagnostic {
         let (schema, slots) = (self.world.schema, self.world.slots);
         let field = &schema.fields[index];
         let raw = field.raw(slots);

@@ -1,7 +1,7 @@
 //! Scaling on fractions, for any digits, and its inverse.
 
 use super::{DIVISOR, Digits, Scaling, Term};
-use crate::kernel::{Fault, Slots};
+use crate::kernel::{Fault, FieldIndex, Slots};
 use crate::ops::promote;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Position, Schema, Slot};
@@ -11,18 +11,19 @@ use crate::value::{Exact, Ratio, Tag, TypeSet, Value, decimal, name};
 const WIDEST_EXPONENT: i128 = 3000;
 
 impl Scaling {
-    /// `Err` is the null or error that stands in for a result.
-    pub(super) fn exactly(
+    /// Scales the reading `raw` of `field`, from the digits that it was `written` with if it has those. `factor` gives
+    /// the reading of another field. `Err` is the null or error that stands in for a result.
+    pub fn exactly(
         &self,
+        (raw, written): (&Value, Option<&Exact>),
         field: &Slot,
         schema: &Schema,
-        slots: &Slots,
+        factor: &dyn Fn(FieldIndex) -> Value,
         steps: &mut usize,
     ) -> Result<Value, Value> {
-        let raw = field.reading(slots);
-        let written = field.written(slots).filter(|_| raw.is_number());
-        let digits = written.map_or_else(|| digits_of(&raw, field), |digits| Ok(digits.clone()))?;
-        let line = self.line(field, schema, slots)?;
+        let written = written.filter(|_| raw.is_number());
+        let digits = written.map_or_else(|| digits_of(raw, field), |digits| Ok(digits.clone()))?;
+        let line = self.line(field, schema, factor)?;
         let scaled = Ratio::from(&digits) * line.slope + line.offset;
         *steps = scaled.steps();
         let to = self.result(raw.tag());
@@ -41,11 +42,16 @@ impl Scaling {
     }
 
     /// The factors as they are now.
-    fn line(&self, field: &Slot, schema: &Schema, slots: &Slots) -> Result<Line, Value> {
+    fn line(
+        &self,
+        field: &Slot,
+        schema: &Schema,
+        factor: &dyn Fn(FieldIndex) -> Value,
+    ) -> Result<Line, Value> {
         let term = |position: usize| match &self.terms[position] {
             None => Ok(Position::ALL[position].neutral().into()),
             Some(Term::Number(Digits(number))) => Ok(number.clone()),
-            Some(Term::Field(index, _)) => match schema.fields[*index].reading(slots) {
+            Some(Term::Field(index, _)) => match factor(*index) {
                 Value::Error(error) => Err(error
                     .through(&schema.fields[*index].declaration.name, field.declaration.place.clone())
                     .into()),
@@ -80,7 +86,9 @@ impl Scaling {
         let refused = |why: &str| {
             Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.cited()))
         };
-        let line = self.line(field, schema, slots).map_err(|_| refused("a factor has no usable value"))?;
+        let line = self
+            .line(field, schema, &|factor| schema.fields[factor].reading(slots))
+            .map_err(|_| refused("a factor has no usable value"))?;
         let raw = (Ratio::from(&digits) - line.offset.clone())
             .over(line.slope.clone())
             .ok_or_else(|| refused("the multiplier is zero"))?;

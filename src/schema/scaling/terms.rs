@@ -6,6 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::Scaling;
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Amount, Factor, Position, Schema, Slot};
 use crate::value::{Exact, Tag, TypeSet, name};
@@ -18,7 +19,7 @@ pub(super) type Terms = [Option<Term>; 4];
 pub(super) enum Term {
     Number(Digits),
     /// With the type of the field's words.
-    Field(usize, Option<Tag>),
+    Field(FieldIndex, Option<Tag>),
 }
 
 /// A number that is equal only to one with the same places, since they carry over to a scaled decimal.

@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::Dialect;
+use super::names::{loosely, spellings};
 use super::rows::TOO_MANY_CELLS;
 use super::search::Row;
-use crate::document::{Path, Step, comparable};
-use crate::registry::records::{Origin, Sheet};
+use crate::batch::InputIndex;
+use crate::document::comparable;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged};
-use crate::schema::Slot;
+use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::stream::reports;
 use crate::stream::token::{Flaw, Token};
 use crate::value::Limits;
@@ -23,18 +24,6 @@ pub struct Header {
     pub names: Vec<(String, Place)>,
     exact: HashMap<String, Vec<usize>>,
     loose: HashMap<String, Vec<usize>>,
-}
-
-/// A name without its letter case and its spaces.
-pub fn loosely(name: &str) -> String {
-    comparable(name).to_lowercase().split_whitespace().collect()
-}
-
-/// The headers under which a field may stand: its paths as written, or else its name.
-pub fn spellings(field: &Slot) -> Vec<String> {
-    let text = |path: &Path| path.steps().iter().map(Step::text).collect::<Vec<_>>().join("/");
-    let paths = field.declaration.stored.paths().iter().flat_map(Path::in_plain_keys);
-    paths.map(|plain| text(&plain.path)).chain([field.name().to_owned()]).collect()
 }
 
 impl Header {
@@ -75,12 +64,12 @@ impl Header {
         }
     }
 
-    /// The column of one of the sheet's inputs, if it has one.
-    pub fn column_of(&self, sheet: &Sheet, input: usize) -> Result<Option<usize>, Diagnostic> {
-        let field = sheet.field(input);
-        let columns = |name: &String| match sheet.inputs[input].origin {
+    /// The column of one of the program's inputs, if it has one.
+    pub fn column_of(&self, program: &RecordProgram, input: InputIndex) -> Result<Option<usize>, Diagnostic> {
+        let field = program.field(input);
+        let columns = |name: &String| match program.inputs[input] {
             // Plants have columns called `PI`, which must not hide `pi`.
-            Origin::BuiltIn(_) => self.exactly(name),
+            WhenAbsent::BuiltIn(_) => self.exactly(name),
             _ => self.columns(name),
         };
         match spellings(field).iter().map(columns).find(|columns| !columns.is_empty()) {

@@ -2,9 +2,9 @@
 
 use super::{Dialect, Header};
 use crate::document::loose::{DecimalMark, plain_digits};
-use crate::registry::records::Sheet;
 use crate::schema::Slot;
 use crate::stream::input::{Chunk, Content};
+use crate::stream::program::RecordProgram;
 use crate::stream::token::{Kind, Token};
 use crate::value::TypeSet;
 
@@ -68,7 +68,7 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn new(given: Option<DecimalMark>, header: Option<&Header>, sheet: &Sheet) -> Probe {
+    pub fn new(given: Option<DecimalMark>, header: Option<&Header>, program: &RecordProgram) -> Probe {
         let Some(header) = header.filter(|_| given.is_none()) else {
             return Probe { mark: given, ..Probe::default() };
         };
@@ -76,9 +76,9 @@ impl Probe {
             return Probe { mark: Some(DecimalMark::Point), ..Probe::default() };
         }
         let mut is_number = vec![None; header.names.len()];
-        for input in 0..sheet.inputs.len() {
-            if let Ok(Some(column)) = header.column_of(sheet, input) {
-                is_number[column] = Some(has_mark(sheet.field(input)));
+        for input in program.inputs.indices() {
+            if let Ok(Some(column)) = header.column_of(program, input) {
+                is_number[column] = Some(has_mark(program.field(input)));
             }
         }
         Probe {
@@ -121,6 +121,7 @@ impl Probe {
             && at < chunk.bytes.len()
             && self.examined + at < EXAMINED
         {
+            cells.clear();
             at = dialect.split(&chunk.bytes, at, &mut cells).0 + 1;
             for (cell, is_number) in cells.iter().zip(is_number) {
                 match (cell_evidence(*cell, &chunk.bytes), is_number) {

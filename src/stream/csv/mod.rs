@@ -5,6 +5,7 @@
 
 mod header;
 mod mark;
+mod names;
 mod rows;
 mod search;
 

@@ -48,7 +48,7 @@ pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
 }
 
 impl Dialect {
-    /// The next row from `at` on that is not blank, under a header of `width` cells. It fills `cells`.
+    /// The next row from `at` on that is not blank, under a header of `width` cells. It adds its cells to `cells`.
     #[inline]
     pub fn next_row(
         self,
@@ -58,22 +58,24 @@ impl Dialect {
         cells: &mut Vec<Token>,
     ) -> Option<(Range<usize>, Option<Flaw>)> {
         let is_filled = |cell: &Token| !cell.is_blank_cell(text);
+        let first = cells.len();
         loop {
             let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
             let (end, flaw) = self.split(text.as_bytes(), start, cells);
             // A `""` is how a record with no readings differs from a blank row.
-            if cells.iter().any(|cell| cell.kind == Kind::Quoted || is_filled(cell)) {
-                let extra = cells.iter().skip(width).find(|cell| is_filled(cell));
+            if cells[first..].iter().any(|cell| cell.kind == Kind::Quoted || is_filled(cell)) {
+                let extra = cells[first..].iter().skip(width).find(|cell| is_filled(cell));
                 return Some((start..end, flaw.or(extra.map(|cell| Flaw::ExtraCell(cell.start)))));
             }
+            cells.truncate(first);
             at = end + 1;
         }
     }
 
-    /// Fills `cells` with those of the row at `start`. It gives the row's end, and a flaw in its quotes.
+    /// Adds the cells of the row at `start` to `cells`. It gives the row's end, and a flaw in its quotes.
     #[inline]
     pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<Flaw>) {
-        cells.clear();
+        let most_cells = cells.len() + TOO_MANY_CELLS;
         let (mut at, mut flaw) = (start, None);
         loop {
             let first = skip(bytes, at, |byte| byte == b' ');
@@ -101,7 +103,7 @@ impl Dialect {
                 return (next, flaw);
             }
             at = next + 1;
-            if cells.len() == TOO_MANY_CELLS {
+            if cells.len() == most_cells {
                 flaw = flaw.or(cells.pop().map(|cell| Flaw::ExtraCell(cell.start)));
             }
         }

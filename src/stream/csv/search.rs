@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::Dialect;
-use super::header::{loosely, spellings};
+use super::names::{loosely, spellings};
 use super::rows::is_open;
-use crate::registry::records::Sheet;
 use crate::stream::bytes::{is_line_end, line_end, skip};
+use crate::stream::program::RecordProgram;
 use crate::stream::token::{Kind, Token};
 
 /// Of two that split a row equally well, the later is taken: a comma is likelier than `;` to stand within a name.
@@ -38,8 +38,8 @@ struct Search<'a> {
 
 /// The header is the first row that names a field which is read, unless the next row does that better. If none
 /// does, it is the first that is about as wide as the next. `None` asks for more of the input.
-pub fn find_header(start: &[u8], is_all: bool, has_tabs: bool, sheet: &Sheet) -> Option<Row> {
-    let fields = (0..sheet.inputs.len()).map(|input| sheet.field(input));
+pub fn find_header(start: &[u8], is_all: bool, has_tabs: bool, program: &RecordProgram) -> Option<Row> {
+    let fields = program.fields();
     let wanted = fields.flat_map(spellings).map(|name| loosely(&name)).collect();
     let (stated, end) = stated_separator(start).unzip();
     let search = Search { bytes: start, is_all, only: stated.or(has_tabs.then_some(b'\t')), wanted };

@@ -19,8 +19,8 @@ use super::options::{Format, Options};
 use super::reports;
 use super::spares::Spares;
 use crate::document::loose::DecimalMark;
-use crate::registry::records::Sheet;
 use crate::report::{Diagnostic, Source};
+use crate::stream::program::RecordProgram;
 use crate::value::Limit;
 
 /// This much of a record that is past the limit is kept for its report.
@@ -75,8 +75,12 @@ pub struct Feed {
 
 impl Feed {
     /// Reads as much as it takes to know the format and the header.
-    pub fn open(input: Box<dyn Read + Send>, options: &Options, sheet: &Sheet) -> Result<Feed, Diagnostic> {
-        let limit = sheet.limits().record_bytes;
+    pub fn open(
+        input: Box<dyn Read + Send>,
+        options: &Options,
+        program: &RecordProgram,
+    ) -> Result<Feed, Diagnostic> {
+        let limit = program.limits().record_bytes;
         let mut buffer = Buffer::new(input, &options.name);
         let shape = buffer.look(limit, |start, is_all| sniff::shape(start, is_all, options.from))?;
         let mut feed = Feed {
@@ -93,17 +97,17 @@ impl Feed {
         match shape {
             Shape::Lines => {}
             Shape::Objects | Shape::Array => feed.cutter = Cutter::Items(ItemEnds::default()),
-            Shape::Rows => feed.read_header(options, sheet)?,
+            Shape::Rows => feed.read_header(options, program)?,
         }
-        feed.probe = Probe::new(options.mark, feed.header.as_ref(), sheet);
+        feed.probe = Probe::new(options.mark, feed.header.as_ref(), program);
         Ok(feed)
     }
 
-    fn read_header(&mut self, options: &Options, sheet: &Sheet) -> Result<(), Diagnostic> {
+    fn read_header(&mut self, options: &Options, program: &RecordProgram) -> Result<(), Diagnostic> {
         let has_tabs = options.from == Some(Format::Tsv);
         let row =
-            self.buffer.look(self.limit, |start, is_all| find_header(start, is_all, has_tabs, sheet))?;
-        sheet
+            self.buffer.look(self.limit, |start, is_all| find_header(start, is_all, has_tabs, program))?;
+        program
             .limits()
             .check(Limit::RecordBytes, row.record.len())
             .map_err(|fault| fault.about(&options.name))?;

@@ -61,10 +61,11 @@ impl Scanner {
         }
     }
 
-    /// Fills `tokens` with one for each node of the keys.
+    /// Adds one token to `tokens` for each node of the keys.
     pub fn scan(&mut self, chunk: &str, range: Range<usize>, tokens: &mut Vec<Token>) -> Result<(), Flaw> {
-        tokens.clear();
-        tokens.resize(self.keys.len(), Token::default());
+        let first = tokens.len();
+        tokens.resize(first + self.keys.len(), Token::default());
+        let tokens = &mut tokens[first..];
         self.members.iter_mut().for_each(Vec::clear);
         let text = chunk.get(..range.end).ok_or(Flaw::Json)?;
         let (bytes, start) = (text.as_bytes(), skip_space(text.as_bytes(), range.start));

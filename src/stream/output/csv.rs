@@ -1,6 +1,7 @@
 //! Cells in CSV and TSV.
 
 use super::json;
+use crate::batch::Cell;
 use crate::stream::bytes::find;
 use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Kind, Token};
@@ -17,26 +18,36 @@ pub struct Style {
 }
 
 impl Style {
-    #[inline]
-    pub fn push_value(self, out: &mut String, value: &Value) {
+    #[inline(always)]
+    pub fn push_cell(self, out: &mut String, cell: Cell<'_>) {
+        match cell {
+            Cell::Word(word, tag) => self.push_number(out, |out| json::push_word(out, word, tag)),
+            Cell::Text(text) => self.push_guarded(out, text),
+            Cell::Other(value) => self.push_other(out, &value),
+            Cell::Null | Cell::Missing | Cell::Fallback => {}
+        }
+    }
+
+    /// Adds what `write` does, with the decimal mark of this file.
+    #[inline(always)]
+    fn push_number(self, out: &mut String, write: impl FnOnce(&mut String)) {
+        let start = out.len();
+        write(out);
+        if self.has_comma
+            && let Some(point) = out[start..].find('.')
+        {
+            out.replace_range(start + point..=start + point, ",");
+        }
+    }
+
+    fn push_other(self, out: &mut String, value: &Value) {
         match value {
-            Value::Null | Value::Error(_) => {}
-            Value::Float(_) | Value::Decimal(_) if self.has_comma => {
-                let start = out.len();
-                json::push_value(out, value);
-                if let Some(point) = out[start..].find('.') {
-                    out.replace_range(start + point..=start + point, ",");
-                }
-            }
-            Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Float(_) | Value::Decimal(_) => {
-                json::push_value(out, value);
-            }
-            Value::String(text) => self.push_guarded(out, text),
+            Value::Decimal(_) => self.push_number(out, |out| _ = value.write_json(out)),
             // A minus may lead these, but they hold nothing that a spreadsheet could run.
             Value::Timestamp(instant) => self.push_text(out, &instant.to_string()),
             Value::Duration(span) => self.push_text(out, &span.to_string()),
-            Value::Custom(custom) => self.push_value(out, &custom.written()),
-            Value::List(_) | Value::Record(_) => self.push_text(out, &value.json().to_string()),
+            Value::Custom(custom) => self.push_cell(out, Cell::of(&custom.written())),
+            _ => self.push_text(out, &value.json().to_string()),
         }
     }
 
@@ -74,7 +85,7 @@ impl Style {
     #[inline]
     fn push_text(self, out: &mut String, text: &str) {
         let is_special = find(text.as_bytes(), 0, [self.separator, b'"', b'\n', b'\r'], 0) < text.len();
-        if is_special || (self.is_single_column && text.contains([';', '|', '\t'])) {
+        if is_special || (self.is_single_column && text.contains([',', ';', '|', '\t'])) {
             push_quoted(out, text)
         } else {
             out.push_str(text)

@@ -1,20 +1,32 @@
 //! Cells in JSON.
 
+use crate::batch::Cell;
+use crate::kernel::Word;
 use crate::stream::csv::{Evidence, evidence};
 use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Kind, Token};
-use crate::value::{Value, write_json_string};
+use crate::value::float::{self, Point};
+use crate::value::{Tag, write_json_string};
 
-/// Adds what [`Value::json`] gives.
-#[inline]
-pub fn push_value(out: &mut String, value: &Value) {
-    match value {
-        Value::Int(whole) => out.push_str(itoa::Buffer::new().format(*whole)),
-        Value::Uint(whole) => out.push_str(itoa::Buffer::new().format(*whole)),
-        Value::Bool(truth) => out.push_str(if *truth { "true" } else { "false" }),
-        Value::String(text) => push_text(out, text),
+/// Adds what `Value::json` gives for the cell's value.
+#[inline(always)]
+pub fn push_cell(out: &mut String, cell: Cell<'_>) {
+    match cell {
+        Cell::Word(word, tag) => push_word(out, word, tag),
+        Cell::Text(text) => push_text(out, text),
         // Writing to a string cannot fail.
-        _ => drop(value.write_json(out)),
+        Cell::Other(value) => drop(value.write_json(out)),
+        Cell::Null | Cell::Missing | Cell::Fallback => out.push_str("null"),
+    }
+}
+
+#[inline]
+pub fn push_word(out: &mut String, word: Word, tag: Tag) {
+    match tag {
+        Tag::FLOAT => drop(float::write(out, f64::from_bits(word), Point::Always)),
+        Tag::INT => out.push_str(itoa::Buffer::new().format(word as i64)),
+        Tag::UINT => out.push_str(itoa::Buffer::new().format(word)),
+        _ => out.push_str(if word == 1 { "true" } else { "false" }),
     }
 }
 

@@ -5,10 +5,13 @@ mod json;
 
 use std::collections::HashSet;
 
+use index_vec::IndexVec;
+
 use super::json::Member;
 use super::options::Format;
 use super::token::{Kind, Token};
-use crate::registry::records::Sheet;
+use crate::batch::{self, LaneView, OutputIndex};
+use crate::stream::program::RecordProgram;
 use crate::value::Value;
 
 /// A column of the input that is passed on.
@@ -16,12 +19,12 @@ pub struct Kept {
     pub name: String,
     pub token: usize,
     /// The computed column that takes its place.
-    pub column: Option<usize>,
+    pub column: Option<OutputIndex>,
 }
 
 #[derive(Clone, Copy)]
 enum Origin {
-    Column(usize),
+    Column(OutputIndex),
     Token(usize),
 }
 
@@ -55,23 +58,42 @@ pub struct Row<'a> {
     pub tokens: &'a [Token],
     /// Those of a JSON record that is kept.
     pub members: &'a [Member],
-    pub results: &'a [Value],
+    pub computed: Computed<'a>,
+}
+
+/// The computed columns of one record.
+#[derive(Clone, Copy)]
+pub enum Computed<'a> {
+    /// Those of a whole block, and the record's row in it.
+    InBlock(&'a IndexVec<OutputIndex, LaneView<'a>>, usize),
+    Values(&'a IndexVec<OutputIndex, Value>),
+}
+
+impl<'a> Computed<'a> {
+    #[inline(always)]
+    fn cell(self, column: OutputIndex) -> batch::Cell<'a> {
+        match self {
+            Computed::InBlock(columns, row) => columns[column].cell(row),
+            Computed::Values(values) => batch::Cell::of(&values[column]),
+        }
+    }
 }
 
 /// The name and the origin of each cell: the kept ones, then the columns that took the place of none.
-fn origins(sheet: &Sheet, kept: Vec<Kept>) -> Vec<(String, Origin)> {
-    let placed: HashSet<usize> = kept.iter().filter_map(|kept| kept.column).collect();
-    let column = |index: usize| (sheet.columns[index].name.to_string(), Origin::Column(index));
+fn origins(program: &RecordProgram, kept: Vec<Kept>) -> Vec<(String, Origin)> {
+    let placed: HashSet<OutputIndex> = kept.iter().filter_map(|kept| kept.column).collect();
+    let column = |index: OutputIndex| (program.columns[index].name.to_string(), Origin::Column(index));
     let kept =
         kept.into_iter().map(|kept| kept.column.map_or((kept.name, Origin::Token(kept.token)), column));
-    kept.chain((0..sheet.columns.len()).filter(|index| !placed.contains(index)).map(column)).collect()
+    kept.chain(program.columns.indices().filter(|index| !placed.contains(index)).map(column)).collect()
 }
 
 impl Layout {
     /// `has_point` says that `1.234` in a kept cell is surely a fraction.
-    pub fn json(format: Format, sheet: &Sheet, kept: Vec<Kept>, has_point: bool) -> Layout {
-        let mut taken: HashSet<String> = sheet.columns.iter().map(|column| column.name.to_string()).collect();
-        let cells = origins(sheet, kept).into_iter().enumerate().map(|(position, (mut name, origin))| {
+    pub fn json(format: Format, program: &RecordProgram, kept: Vec<Kept>, has_point: bool) -> Layout {
+        let mut taken: HashSet<String> =
+            program.columns.iter().map(|column| column.name.to_string()).collect();
+        let cells = origins(program, kept).into_iter().enumerate().map(|(position, (mut name, origin))| {
             let is_optional = name.trim().is_empty();
             if let Origin::Token(_) = origin {
                 name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
@@ -86,8 +108,14 @@ impl Layout {
         Layout { style, cells: cells.collect(), head, cells_of_nodes: Vec::new() }
     }
 
-    pub fn csv(separator: u8, has_comma: bool, sheet: &Sheet, kept: Vec<Kept>, is_verbatim: bool) -> Layout {
-        let origins = origins(sheet, kept);
+    pub fn csv(
+        separator: u8,
+        has_comma: bool,
+        program: &RecordProgram,
+        kept: Vec<Kept>,
+        is_verbatim: bool,
+    ) -> Layout {
+        let origins = origins(program, kept);
         let style = csv::Style { separator, has_comma, is_verbatim, is_single_column: origins.len() == 1 };
         let (mut head, mut cells) = (String::new(), Vec::new());
         for (name, origin) in origins {
@@ -105,7 +133,7 @@ impl Layout {
     }
 
     /// For JSON records that are kept: `replaced` has the node of each column's name, among `nodes` in all.
-    pub fn for_members(mut self, replaced: &[usize], nodes: usize) -> Layout {
+    pub fn for_members(mut self, replaced: &IndexVec<OutputIndex, usize>, nodes: usize) -> Layout {
         self.cells_of_nodes = vec![None; nodes];
         for (index, cell) in self.cells.iter().enumerate() {
             let node = match cell.origin {
@@ -157,7 +185,7 @@ impl Layout {
                 out.push(char::from(style.separator));
             }
             match cell.origin {
-                Origin::Column(column) => style.push_value(out, &row.results[column]),
+                Origin::Column(column) => style.push_cell(out, row.computed.cell(column)),
                 Origin::Token(token) => style.push_token(out, row.token(token), row.chunk),
             }
         }
@@ -178,7 +206,7 @@ impl Layout {
         let push_cell = |out: &mut String, cell: &Cell| {
             out.push_str(&cell.lead[usize::from(out.len() == start)..]);
             match cell.origin {
-                Origin::Column(column) => json::push_value(out, &row.results[column]),
+                Origin::Column(column) => json::push_cell(out, row.computed.cell(column)),
                 Origin::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
             }
         };

@@ -1,10 +1,14 @@
 //! Plain numbers and plain text, which most values are.
 
+use std::borrow::Cow;
+
 use super::truth;
+use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
+use crate::kernel::Word;
 use crate::schema::Slot;
 use crate::stream::token::{Kind, Token};
-use crate::value::{Member, Value, float};
+use crate::value::{Member, Tag, Value, float};
 
 /// The values that a field takes without the loose rules being asked. The result is the one that they would give.
 #[derive(Clone, Copy)]
@@ -43,8 +47,8 @@ impl Quick {
         }
     }
 
-    #[inline]
-    pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Value> {
+    #[inline(always)]
+    pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
         let written = &chunk.as_bytes()[token.range()];
         let point = match mark {
             Some(DecimalMark::Point) => b'.',
@@ -55,8 +59,13 @@ impl Quick {
         let number = match (self, token.kind) {
             (Quick::Any | Quick::Scaled { is_untyped: true } | Quick::Text, Kind::Text)
             | (Quick::Text, Kind::Bare | Kind::Quoted) => {
-                return Some(Value::from(&*token.text(chunk)));
+                return if let Cow::Borrowed(text) = token.text(chunk) {
+                    Some(Cell::Text(text))
+                } else {
+                    None
+                };
             }
+            (_, Kind::Null) => return Some(Cell::Null),
             (Quick::Never | Quick::Text, _) => None,
             (_, Kind::Number) => plain_number(written, b'.'),
             (_, Kind::Bare) => plain_number(written, point),
@@ -64,16 +73,18 @@ impl Quick {
             _ => None,
         };
         match (self, number) {
-            (Quick::Any | Quick::Scaled { is_untyped: true }, Some((digits, 0))) => Some(Value::Int(digits)),
+            (Quick::Any | Quick::Scaled { is_untyped: true }, Some((digits, 0))) => {
+                Some(Cell::Word(digits as Word, Tag::INT))
+            }
             (Quick::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
             (Quick::Any | Quick::Float | Quick::Scaled { .. }, Some((digits, places))) => {
-                float::compose(digits, -places).map(Value::Float)
+                float::compose(digits, -places).map(|number| Cell::Word(number.to_bits(), Tag::FLOAT))
             }
             (Quick::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
-                Some(if low < 0 { Value::Int(digits) } else { Value::Uint(digits.cast_unsigned()) })
+                Some(Cell::Word(digits as Word, if low < 0 { Tag::INT } else { Tag::UINT }))
             }
             (Quick::Any, None) if token.kind == Kind::Bare && is_surely_text(written) => {
-                Some(Value::from(token.written(chunk)))
+                Some(Cell::Text(token.written(chunk)))
             }
             _ => None,
         }

@@ -1,201 +1,128 @@
-//! Turns a chunk of records into rows of output.
+//! Turns a chunk of records into rows of output, a batch of records at a time.
+//!
+//! `scan` finds the tokens of each record. `decode` reads them into one typed column for each input. The batch program
+//! runs over those, and `rows` writes the results, or hands a record that falls back to the general evaluator.
 
-mod batch;
-mod fields;
+mod decode;
+mod inputs;
+mod output;
 mod record;
-mod usual;
+mod rows;
+mod scan;
 
-use std::ops::{ControlFlow, Range};
-use std::sync::Arc;
+use std::ops::ControlFlow;
 
-pub use batch::{Batch, Note, REPORTED, Topic};
-use record::{Record, Text};
-use usual::Poll;
+use decode::Decoder;
+use index_vec::IndexVec;
+pub use output::{Batch, Note, REPORTED, Topic};
+use record::Text;
+use rows::{BlockResults, RowWriter};
+use scan::Records;
 
-use super::bytes::{line_end, skip};
 use super::input::{Chunk, Content};
-use super::job::{Job, Syntax};
+use super::job::Job;
 use super::options::OnError;
-use super::output::Row;
 use super::reports;
-use super::token::{Flaw, Token};
-use crate::registry::records::Sheet;
+use crate::batch::{BatchProgram, InputIndex, Runner};
+use crate::kernel::CHUNK;
 use crate::report::ErrorKind;
-use crate::value::{ErrorValue, Value};
+use crate::value::Tag;
 
 /// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
-const LARGEST_BATCH: usize = 256 << 10;
+const MOST_OUTPUT_BYTES: usize = 256 << 10;
+
+/// While nearly every record falls back, the batch program only adds work. It is tried again after so many batches.
+const BATCHES_BEFORE_RETRY: usize = 16;
 
 pub struct Worker<'j> {
     job: &'j Job,
-    sheet: Sheet,
-    syntax: Syntax,
-    tokens: Vec<Token>,
-    poll: Poll,
-    batch: Batch,
+    records: Records,
+    decoder: Decoder<'j>,
+    /// The batch program, and the types of the columns that it was compiled for.
+    runner: Option<(IndexVec<InputIndex, Option<Tag>>, Runner<'j>)>,
+    /// The batches that go straight to the general evaluator, before the batch program is tried again.
+    batches_to_skip: usize,
+    writer: RowWriter<'j>,
 }
 
 impl<'j> Worker<'j> {
-    pub fn new(job: &'j Arc<Job>) -> Worker<'j> {
-        let (sheet, syntax, inputs) = (job.sheet.clone(), job.syntax.clone(), job.bindings.len());
-        Worker {
-            job,
-            sheet,
-            syntax,
-            tokens: Vec::new(),
-            poll: Poll::new(inputs),
-            batch: Batch::new(inputs, Vec::new()),
-        }
+    pub fn new(job: &'j Job) -> Worker<'j> {
+        let (records, decoder, writer) =
+            (Records::new(job.syntax.clone()), Decoder::new(job), RowWriter::new(job));
+        Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer }
     }
 
-    /// Gives the results to `hand_on`, in one batch or several, until that breaks.
+    /// Gives the output for `chunk` to `hand_on`, in one piece or several, until that breaks.
     pub fn run<B>(
         &mut self,
         chunk: &Chunk,
         mut hand_on: impl FnMut(Batch) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let text = Text::of(chunk, &self.job.options.name);
-        let (mut at, mut item, mut guessed) = (0, 0, chunk.first_guessed);
-        while !self.batch.is_stopped {
-            let next = self.next_record(chunk, &text.text, at, item);
-            let range =
-                next.as_ref().map_or(chunk.bytes.len()..chunk.bytes.len(), |(range, _)| range.clone());
-            if let Some(at) = guessed.take_if(|at| *at < range.end) {
-                let around = text.record(if range.contains(&at) { range.clone() } else { at..at + 1 });
-                self.batch.warn(Topic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
-            }
-            let Some((_, flaw)) = next else { break };
-            (at, item) = (range.end + 1, item + 1);
-            let flaw =
-                text.bad_byte(&range).filter(|_| flaw != Some(Flaw::TooLarge)).map(Flaw::Encoding).or(flaw);
-            self.record(&text.record(range), flaw);
-            if self.batch.rows.len() >= LARGEST_BATCH {
-                hand_on(self.take_batch())?;
-            }
+        self.records.start_chunk();
+        self.writer.start_chunk(chunk);
+        while !self.writer.output.is_stopped && self.records.scan_batch(&text) {
+            self.run_batch(&text, &mut hand_on)?;
         }
+        if !self.writer.output.is_stopped {
+            self.writer.warn_of_encoding(&text, chunk.bytes.len()..chunk.bytes.len());
+        }
+        let output = &mut self.writer.output;
         if let Content::UnclosedArray = chunk.content {
-            self.batch.error(ErrorKind::Syntax, || reports::unclosed_array(text.record(0..0).place(0..0)));
-            self.batch.is_stopped = self.job.options.on_error == OnError::Stop;
+            output.error(ErrorKind::Syntax, || reports::unclosed_array(text.record(0..0).place(0..0)));
+            output.is_stopped = self.job.options.on_error == OnError::Stop;
         }
-        hand_on(self.take_batch())
+        output.keys = self.records.take_new_keys();
+        hand_on(self.writer.take_output())
     }
 
-    fn take_batch(&mut self) -> Batch {
-        if let Syntax::Json(scanner) = &mut self.syntax {
-            self.batch.keys = std::mem::take(&mut scanner.new_keys);
-        }
-        let next = Batch::new(self.job.bindings.len(), self.job.spares.take());
-        std::mem::replace(&mut self.batch, next)
-    }
-
-    /// The record from the offset `at` on, which is the chunk's `item`th. Its tokens are found as well.
-    #[inline]
-    fn next_record(
+    fn run_batch<B>(
         &mut self,
-        chunk: &Chunk,
-        text: &str,
-        at: usize,
-        item: usize,
-    ) -> Option<(Range<usize>, Option<Flaw>)> {
-        let bytes = text.as_bytes();
-        match (&chunk.content, &mut self.syntax) {
-            (Content::UnclosedArray, _) => None,
-            (Content::TooLarge, _) => (item == 0).then_some((0..bytes.len(), Some(Flaw::TooLarge))),
-            (content, Syntax::Json(scanner)) => {
-                let range = if let Content::Items(items) = content {
-                    items.get(item)?.clone()
-                } else {
-                    let start = skip(bytes, at, |byte| byte.is_ascii_whitespace());
-                    (start < bytes.len()).then(|| start..line_end(bytes, start))?
-                };
-                Some((range.clone(), scanner.scan(text, range, &mut self.tokens).err()))
-            }
-            (_, &mut Syntax::Csv { dialect, width }) => dialect.next_row(text, at, width, &mut self.tokens),
-        }
-    }
-
-    #[inline]
-    fn record(&mut self, record: &Record<'_>, flaw: Option<Flaw>) {
-        let errors = self.batch.errors;
-        self.batch.records += 1;
-        let is_wanted = match flaw {
-            Some(flaw) => self.malformed(record, flaw),
-            None => self.compute(record),
-        };
-        let members = match &self.syntax {
-            Syntax::Json(scanner) if flaw.is_none() => scanner.members.as_deref().unwrap_or_default(),
-            _ => &[],
-        };
-        if let Some(key) = self.job.layout.homeless(members).filter(|_| is_wanted) {
-            self.batch.error(ErrorKind::Invalid, || reports::key_without_column(record.place(key.range())));
-        }
-        match (self.batch.errors > errors, self.job.options.on_error) {
-            (true, OnError::Stop) => self.batch.is_stopped = true,
-            (false, _) | (true, OnError::Null) if is_wanted => {
-                let row = Row {
-                    chunk: record.chunk(),
-                    tokens: &self.tokens,
-                    members,
-                    results: &self.sheet.results,
-                };
-                self.job.layout.push_row(&mut self.batch.rows, row);
-                self.batch.written += 1;
-            }
-            _ => {}
-        }
-    }
-
-    /// Says whether a row of nulls stands for the record. With a filter, nobody knows that it would pass.
-    #[cold]
-    fn malformed(&mut self, record: &Record<'_>, flaw: Flaw) -> bool {
-        let limits = self.sheet.limits();
-        self.batch.error(flaw.kind(), || {
-            record.numbered(reports::malformed(flaw, record.source(), record.range.start, limits))
+        text: &Text<'_>,
+        hand_on: &mut impl FnMut(Batch) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let Worker { job, records, decoder, runner, batches_to_skip, writer } = self;
+        let decoded =
+            (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
+        *batches_to_skip = batches_to_skip.saturating_sub(1);
+        let mut running = decoded.as_ref().map(|decoded| {
+            // A name that has no declared type may change its type from one batch to the next.
+            let tags: IndexVec<InputIndex, _> =
+                decoded.columns.iter().map(|column| column.len_and_tag().1).collect();
+            let (_, runner) = match runner.take().filter(|(compiled_for, _)| *compiled_for == tags) {
+                Some(same) => runner.insert(same),
+                None => {
+                    let program = BatchProgram::compile(&job.program.calculation, &job.program.values, &tags);
+                    runner.insert((tags, Runner::new(program, &job.program.calculation.definitions)))
+                }
+            };
+            (runner, decoded)
         });
-        if !matches!(flaw, Flaw::UnclosedQuote(_) | Flaw::AfterQuote(_) | Flaw::ExtraCell(_)) {
-            self.tokens.clear();
-        }
-        self.sheet.results.fill(Value::Null);
-        !self.sheet.has_filter()
-    }
 
-    /// Says whether the record passes the filter.
-    #[inline]
-    fn compute(&mut self, record: &Record<'_>) -> bool {
-        if matches!(self.syntax, Syntax::Csv { width, .. } if self.tokens.len() < width) {
-            self.batch.warn(Topic::ShortRow, || reports::short_row(record.place(record.range.clone())));
-        }
-        if let Some(cell) =
-            record.within.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
-        {
-            self.batch.warn(Topic::Mark, || reports::guessed_mark(record.place(cell.clone())));
-        }
-        self.read_fields(record);
-        let verdict = self.sheet.evaluate(self.batch.is_terse());
-        if let Some(warning) = self.sheet.take_near_key() {
-            self.batch.warn(Topic::NearKey, || record.blamed(warning));
-        }
-        match verdict {
-            Value::Bool(true) => {}
-            Value::Error(error) => {
-                self.failed(record, &error);
-                return false;
-            }
-            _ => return false,
-        }
-        for column in 0..self.sheet.results.len() {
-            let results = &self.sheet.results;
-            let Value::Error(error) = &results[column] else { continue };
-            let has_it =
-                |&earlier: &usize| matches!(&results[earlier], Value::Error(it) if it.kind() == error.kind());
-            if !self.sheet.columns[column].reads.iter().any(has_it) {
-                self.failed(record, &error.clone());
+        let mut fallbacks = 0;
+        for start in (0..records.len()).step_by(CHUNK) {
+            let rows = start..records.len().min(start + CHUNK);
+            let block = running.as_mut().map(|(runner, decoded)| {
+                (runner.run(&decoded.columns, rows.clone()), decoded.unread[start / CHUNK])
+            });
+            let results = match &block {
+                Some((block, unread)) => BlockResults::of(block, &job.program, rows.len(), *unread),
+                None => BlockResults::default(),
+            };
+            fallbacks += results.unhelped(rows.len());
+            for (row, record) in rows.enumerate() {
+                writer.write(text, records.get(record), &results, row);
+                if writer.output.is_stopped {
+                    return ControlFlow::Continue(());
+                }
+                if writer.output.rows.len() >= MOST_OUTPUT_BYTES {
+                    hand_on(writer.take_output())?;
+                }
             }
         }
-        true
-    }
-
-    fn failed(&mut self, record: &Record<'_>, error: &ErrorValue) {
-        self.batch.error(error.kind(), || record.blamed(reports::explained(error.with_trail(), &self.sheet)));
+        if running.is_some() && records.len() >= CHUNK && fallbacks > records.len() / 8 * 7 {
+            *batches_to_skip = BATCHES_BEFORE_RETRY;
+        }
+        ControlFlow::Continue(())
     }
 }

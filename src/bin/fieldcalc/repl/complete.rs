@@ -4,8 +4,8 @@ use fieldcalc::editor::{self, TokenClass};
 use fieldcalc::{Registry, printable};
 use rustyline::completion::{FilenameCompleter, Pair};
 
+use super::LAST;
 use super::command::{self, Command};
-use super::session::LAST;
 
 /// The editor counts candidates in 16 bits.
 const MOST_CANDIDATES: usize = 60_000;

@@ -4,8 +4,8 @@ use fieldcalc::{
     Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, editor, printable,
 };
 
+use super::LAST;
 use super::command::Command;
-use super::session::LAST;
 use crate::table::write_table;
 
 const WIDTH: usize = 79;

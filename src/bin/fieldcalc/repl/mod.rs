@@ -20,7 +20,11 @@ use clap::Args;
 
 use crate::console::{Console, Form, Outcome};
 use crate::load::Load;
+use crate::samples::warn_of_samples;
 use session::Session;
+
+/// The variable that holds the last result.
+const LAST: &str = "_";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +48,7 @@ impl Repl {
         self.load.share_stdin(&["-".into()])?;
         let session = Session::open(self.load)?;
         console.warn(session.fields.warnings())?;
+        warn_of_samples(&session.fields, console)?;
         if io::stdin().is_terminal() && io::stdout().is_terminal() {
             terminal::run(session, console)
         } else {

@@ -6,14 +6,12 @@ use std::path::PathBuf;
 use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, editor, printable};
 use rustyline::completion::unescape;
 
+use super::LAST;
 use super::command::{self, Command};
 use super::help::{self, Room};
 use crate::console::{Console, Outcome, Stop, counted};
 use crate::load::Load;
 use crate::{script, signals};
-
-/// The variable that holds the last result.
-pub const LAST: &str = "_";
 
 #[derive(Clone)]
 pub struct Session {

@@ -1,0 +1,130 @@
+//! What is to be computed for each row, and in which order.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+
+use crate::definitions::{Definitions, sorted};
+use crate::eval::Program;
+use crate::kernel::FieldIndex;
+use crate::schema::Slot;
+
+index_vec::define_index_type! {
+    /// The position of a field among those that each row gives a value.
+    pub(crate) struct InputIndex = u32;
+}
+
+index_vec::define_index_type! {
+    /// The position of an expression among those that are computed for each row.
+    pub(crate) struct OutputIndex = u32;
+}
+
+pub(crate) struct Output {
+    pub program: Arc<Program>,
+    /// The field through which later outputs and the filter can read it.
+    pub field: Option<FieldIndex>,
+}
+
+/// Which of the derived fields that are read are computed again for each row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DerivedFields {
+    /// Those that depend on an input, as after `Registry::set`.
+    OfInputs,
+    /// All, as if each row were loaded anew. That differs only for a host's function that reads the world.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
+    All,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Derived(FieldIndex),
+    Output(OutputIndex),
+}
+
+/// It does not depend on the types of the input columns, and threads share it.
+pub(crate) struct Calculation {
+    pub definitions: Arc<Definitions>,
+    /// Only fields that something reads are among them.
+    pub inputs: IndexVec<InputIndex, FieldIndex>,
+    pub outputs: IndexVec<OutputIndex, Output>,
+    pub filter: Option<Arc<Program>>,
+    /// What the filter needs. Each comes after all that it reads.
+    pub(super) before_filter: Vec<Target>,
+    /// What is left to compute for a row that passes.
+    pub(super) after_filter: Vec<Target>,
+}
+
+impl Calculation {
+    /// `is_input` says whether the rows give a field its value. Any other field keeps the one that it has.
+    pub fn new(
+        definitions: Arc<Definitions>,
+        mut outputs: IndexVec<OutputIndex, Output>,
+        filter: Option<Arc<Program>>,
+        is_input: impl Fn(&Slot) -> bool,
+        derived_fields: DerivedFields,
+    ) -> Calculation {
+        let outputs_of_fields: HashMap<FieldIndex, OutputIndex> =
+            outputs.iter_enumerated().filter_map(|(index, output)| Some((output.field?, index))).collect();
+        let reads_of = |field| match outputs_of_fields.get(&field) {
+            Some(&output) => &outputs[output].program.checked.reads[..],
+            None => definitions.reads_of(field),
+        };
+        // The filter's fields lead in both orders, so the second goes on from where the first ends.
+        let programs = || filter.iter().chain(outputs.iter().map(|output| &output.program));
+        let [for_filter, needed] = [usize::from(filter.is_some()), usize::MAX].map(|count| {
+            let reads = programs().take(count).flat_map(|program| program.checked.reads.iter().copied());
+            sorted(definitions.formulas.len(), reads, reads_of, |_| {})
+        });
+
+        let (mut inputs, mut varying, mut targets) =
+            (IndexVec::new(), HashSet::new(), [Vec::new(), Vec::new()]);
+        for (position, &field) in needed.iter().enumerate() {
+            let targets = &mut targets[usize::from(position >= for_filter.len())];
+            let is_stale = || {
+                derived_fields != DerivedFields::OfInputs
+                    || reads_of(field).iter().any(|read| varying.contains(read))
+            };
+            match outputs_of_fields.get(&field) {
+                Some(&output) => targets.push(Target::Output(output)),
+                None if is_input(&definitions.schema.fields[field]) => drop(inputs.push(field)),
+                None if definitions.formulas[field].is_some() && is_stale() => {
+                    targets.push(Target::Derived(field))
+                }
+                None => continue,
+            }
+            varying.insert(field);
+        }
+        let [before_filter, mut after_filter] = targets;
+        for (index, output) in outputs.iter_mut_enumerated() {
+            output.field = output.field.filter(|field| varying.contains(field));
+            after_filter.extend(output.field.is_none().then_some(Target::Output(index)));
+        }
+        Calculation { definitions, inputs, outputs, filter, before_filter, after_filter }
+    }
+
+    /// The fields whose raw value is read as it is, by `raw(F)`.
+    #[cfg(feature = "stream")]
+    pub fn fields_read_raw(&self) -> HashSet<FieldIndex> {
+        use crate::check::Meaning;
+        use crate::schema::View;
+
+        let formulas =
+            self.before_filter.iter().chain(&self.after_filter).filter_map(|target| match *target {
+                Target::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
+                Target::Output(output) => Some(&self.outputs[output].program),
+            });
+        let trees = formulas.chain(&self.filter).map(|program| &program.checked.tree);
+        let meanings = trees.flat_map(|tree| tree.ids().map(|id| &tree[id].kind.meaning));
+        meanings
+            .filter_map(
+                |meaning| if let Meaning::Field(field, View::Raw) = meaning { Some(*field) } else { None },
+            )
+            .collect()
+    }
+
+    #[inline]
+    pub fn input_field(&self, input: InputIndex) -> &Slot {
+        &self.definitions.schema.fields[self.inputs[input]]
+    }
+}

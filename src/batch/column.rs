@@ -1,0 +1,289 @@
+//! A borrowed column of input, laid out as Apache Arrow lays it out.
+
+use std::ops::Range;
+
+use super::{Cell, RowMask};
+use crate::kernel::{Chunk, FAULT, Word, value_of, word_of};
+use crate::value::{Decimal, SignedDuration, Tag, Timestamp, Value};
+
+/// The raw values of one field, row by row.
+///
+/// It borrows a slice or a `Vec` of whole numbers of any width, `f32`, `f64`, `bool`, `&str`, `String`, [`Decimal`],
+/// [`Timestamp`] or [`SignedDuration`]. Bitmaps and offsets are laid out as Apache Arrow's are, with the lowest bit
+/// first, so its buffers fit without a copy.
+///
+/// ```
+/// use fieldcalc::{Column, Registry};
+///
+/// let fields = Registry::from_json(r#"{"Site": "", "Volts": {"Type": "uint16", "Multiplier": 0.1}}"#)?;
+/// let (sites, volts) = (["north", "south"], [2561u16, 2307]);
+/// let columns = [("Site", Column::from(&sites[..])), ("Volts", Column::from(&volts[..]))];
+///
+/// let alarms = fields.compile("Site == 'north' and scaled(Volts) > 253")?.eval_columns(&fields, &columns)?;
+/// assert_eq!(alarms.bools(), Some(&[true, false][..]));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Column<'a> {
+    pub(super) data: Data<'a>,
+    validity: Option<Bitmap<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Data<'a> {
+    /// Numbers of 64 bits, which the steps can read where they are.
+    Words(&'a [Word], Tag),
+    Int8(&'a [i8]),
+    Int16(&'a [i16]),
+    Int32(&'a [i32]),
+    Uint8(&'a [u8]),
+    Uint16(&'a [u16]),
+    Uint32(&'a [u32]),
+    Float32(&'a [f32]),
+    Bools(&'a [bool]),
+    /// Packed bools, and how many there are.
+    Bits(Bitmap<'a>, usize),
+    /// All the text, and the offsets at which each row starts and the last one ends.
+    Text(&'a str, &'a [i32]),
+    Strs(&'a [&'a str]),
+    Strings(&'a [String]),
+    Decimals(&'a [Decimal]),
+    Timestamps(&'a [Timestamp]),
+    Durations(&'a [SignedDuration]),
+    /// Lists, records and a host's types, which have no layout of their own.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
+    Values(&'a [Value]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bitmap<'a> {
+    bytes: &'a [u8],
+    offset: usize,
+}
+
+impl Bitmap<'_> {
+    #[inline]
+    fn get(self, row: usize) -> bool {
+        self.bytes[(self.offset + row) / 8] >> ((self.offset + row) % 8) & 1 == 1
+    }
+
+    /// The bits of at most 64 rows.
+    #[inline]
+    fn mask(self, rows: Range<usize>) -> RowMask {
+        let (start, end) = (self.offset + rows.start, self.offset + rows.end);
+        let bits = self.bytes[start / 8..end.div_ceil(8)]
+            .iter()
+            .rfold(0u128, |bits, &byte| bits << 8 | u128::from(byte));
+        RowMask((bits >> (start % 8)) as u64) & RowMask::first(rows.len())
+    }
+
+    fn holds(self, rows: usize) -> bool {
+        self.offset.checked_add(rows).is_some_and(|bits| bits.div_ceil(8) <= self.bytes.len())
+    }
+}
+
+impl<'a> Column<'a> {
+    /// `rows` bools that are packed in `bits`, from bit `offset` on.
+    ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry};
+    /// let fields = Registry::from_json(r#"{"Open": false}"#)?;
+    /// let open = Column::from_bits(&[0b101], 0, 3);
+    /// let shut = fields.compile("not Open")?.eval_columns(&fields, &[("Open", open)])?;
+    /// assert_eq!(shut.bools(), Some(&[false, true, false][..]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn from_bits(bits: &'a [u8], offset: usize, rows: usize) -> Column<'a> {
+        Column::of(Data::Bits(Bitmap { bytes: bits, offset }, rows))
+    }
+
+    /// Rows of text that stand one after another in `text`. Row `n` runs from byte `offsets[n]` to `offsets[n + 1]`.
+    ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry};
+    /// let fields = Registry::from_json(r#"{"State": ""}"#)?;
+    /// let states = Column::from_offsets("onoff", &[0, 2, 5]);
+    /// let is_on = fields.compile("State == 'on'")?.eval_columns(&fields, &[("State", states)])?;
+    /// assert_eq!(is_on.bools(), Some(&[true, false][..]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn from_offsets(text: &'a str, offsets: &'a [i32]) -> Column<'a> {
+        Column::of(Data::Text(text, offsets))
+    }
+
+    /// Says which rows have a reading: those whose bit is set in `bits`, from bit `offset` on.
+    ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry};
+    /// let fields = Registry::from_json(r#"{"Rain": 0.0}"#)?;
+    /// let rain = Column::from(&[1.5, 9.9][..]).with_validity(&[0b01], 0);
+    /// let filled = fields.compile("Rain ?? 0")?.eval_columns(&fields, &[("Rain", rain)])?;
+    /// assert_eq!(filled.floats(), Some(&[1.5, 0.0][..]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_validity(self, bits: &'a [u8], offset: usize) -> Column<'a> {
+        Column { validity: Some(Bitmap { bytes: bits, offset }), ..self }
+    }
+
+    pub(super) fn of(data: Data<'a>) -> Column<'a> {
+        Column { data, validity: None }
+    }
+
+    /// The number of rows, and the type of their values if they all have one.
+    pub(crate) fn len_and_tag(&self) -> (usize, Option<Tag>) {
+        let (rows, tag) = match self.data {
+            Data::Words(rows, tag) => (rows.len(), tag),
+            Data::Int8(rows) => (rows.len(), Tag::INT),
+            Data::Int16(rows) => (rows.len(), Tag::INT),
+            Data::Int32(rows) => (rows.len(), Tag::INT),
+            Data::Uint8(rows) => (rows.len(), Tag::UINT),
+            Data::Uint16(rows) => (rows.len(), Tag::UINT),
+            Data::Uint32(rows) => (rows.len(), Tag::UINT),
+            Data::Float32(rows) => (rows.len(), Tag::FLOAT),
+            Data::Bools(rows) => (rows.len(), Tag::BOOL),
+            Data::Bits(_, rows) => (rows, Tag::BOOL),
+            Data::Text(_, offsets) => (offsets.len().saturating_sub(1), Tag::STRING),
+            Data::Strs(rows) => (rows.len(), Tag::STRING),
+            Data::Strings(rows) => (rows.len(), Tag::STRING),
+            Data::Decimals(rows) => (rows.len(), Tag::DECIMAL),
+            Data::Timestamps(rows) => (rows.len(), Tag::TIMESTAMP),
+            Data::Durations(rows) => (rows.len(), Tag::DURATION),
+            Data::Values(rows) => return (rows.len(), None),
+        };
+        (rows, Some(tag))
+    }
+
+    /// What is wrong with the buffers that a host has given. The other methods rely on there being nothing.
+    pub(crate) fn defect(&self) -> Option<&'static str> {
+        let bits = if let Data::Bits(bits, _) = self.data { Some(bits) } else { None };
+        if !bits.into_iter().chain(self.validity).all(|bitmap| bitmap.holds(self.len_and_tag().0)) {
+            return Some("a bitmap of its column is too short");
+        }
+        let Data::Text(text, offsets) = self.data else { return None };
+        let is_boundary =
+            |&offset: &i32| usize::try_from(offset).is_ok_and(|offset| text.is_char_boundary(offset));
+        (!offsets.is_sorted() || !offsets.iter().all(is_boundary))
+            .then_some("the offsets of its column must rise, and lie between the characters of its text")
+    }
+
+    /// Which of `rows` have no reading.
+    #[inline]
+    pub(super) fn nulls(&self, rows: Range<usize>) -> RowMask {
+        self.validity.map_or(RowMask::NONE, |validity| RowMask::first(rows.len()) & !validity.mask(rows))
+    }
+
+    /// The words of one block of rows, with `FAULT` at the `nulls`. They are copied into `buffer` only if need be.
+    #[inline]
+    pub(super) fn words<'b>(
+        &'b self,
+        rows: Range<usize>,
+        nulls: RowMask,
+        buffer: &'b mut Chunk,
+    ) -> &'b Chunk {
+        match self.data {
+            Data::Words(words, _)
+                if nulls.is_empty()
+                    && let Some(block) = words[rows.start..].first_chunk() =>
+            {
+                block
+            }
+            _ => {
+                self.widen(rows, buffer);
+                nulls.for_each(|row| buffer[row] = FAULT);
+                buffer
+            }
+        }
+    }
+
+    fn widen(&self, rows: Range<usize>, buffer: &mut Chunk) {
+        fn fill<T>(buffer: &mut Chunk, rows: impl IntoIterator<Item = T>, word: impl Fn(T) -> Word) {
+            buffer.iter_mut().zip(rows).for_each(|(slot, row)| *slot = word(row));
+        }
+        match self.data {
+            Data::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows]),
+            Data::Int8(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            Data::Int16(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            Data::Int32(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            Data::Uint8(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            Data::Uint16(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            Data::Uint32(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            Data::Float32(floats) => fill(buffer, &floats[rows], |&float| word_of(&float.into())),
+            Data::Bools(bools) => fill(buffer, &bools[rows], |&truth| truth.into()),
+            Data::Bits(bits, _) => fill(buffer, rows, |row| bits.get(row).into()),
+            // The other types have no words, and are read with `cell`.
+            _ => {}
+        }
+    }
+
+    /// What stands in a row, whether or not that counts as a reading.
+    #[inline]
+    pub(super) fn cell(&self, row: usize) -> Cell<'a> {
+        Cell::Other(match self.data {
+            Data::Text(text, offsets) => {
+                return Cell::Text(&text[offsets[row] as usize..offsets[row + 1] as usize]);
+            }
+            Data::Strs(texts) => return Cell::Text(texts[row]),
+            Data::Strings(texts) => return Cell::Text(&texts[row]),
+            Data::Words(words, tag) => value_of(words[row], tag).admitted(),
+            Data::Int8(ints) => ints[row].into(),
+            Data::Int16(ints) => ints[row].into(),
+            Data::Int32(ints) => ints[row].into(),
+            Data::Uint8(uints) => uints[row].into(),
+            Data::Uint16(uints) => uints[row].into(),
+            Data::Uint32(uints) => uints[row].into(),
+            Data::Float32(floats) => floats[row].into(),
+            Data::Bools(bools) => bools[row].into(),
+            Data::Bits(bits, _) => bits.get(row).into(),
+            Data::Decimals(decimals) => decimals[row].into(),
+            Data::Timestamps(instants) => instants[row].into(),
+            Data::Durations(spans) => spans[row].into(),
+            Data::Values(values) => values[row].clone(),
+        })
+    }
+
+    #[inline]
+    pub(crate) fn is_null(&self, row: usize) -> bool {
+        self.validity.is_some_and(|validity| !validity.get(row))
+    }
+
+    /// The value of a row, as a host would pass it to `Registry::set`.
+    pub(crate) fn value(&self, row: usize) -> Value {
+        if self.is_null(row) { Value::Null } else { self.cell(row).into_value().unwrap_or_default() }
+    }
+}
+
+macro_rules! from_slices {
+    ($($rust:ty: $data:expr;)*) => {$(
+        impl<'a> From<&'a [$rust]> for Column<'a> {
+            fn from(values: &'a [$rust]) -> Column<'a> {
+                Column::of($data(values))
+            }
+        }
+
+        impl<'a> From<&'a Vec<$rust>> for Column<'a> {
+            fn from(values: &'a Vec<$rust>) -> Column<'a> {
+                values.as_slice().into()
+            }
+        }
+    )*};
+}
+
+from_slices! {
+    f64: |floats| Data::Words(bytemuck::cast_slice(floats), Tag::FLOAT);
+    i64: |ints| Data::Words(bytemuck::cast_slice(ints), Tag::INT);
+    u64: |uints| Data::Words(uints, Tag::UINT);
+    i8: Data::Int8;
+    i16: Data::Int16;
+    i32: Data::Int32;
+    u8: Data::Uint8;
+    u16: Data::Uint16;
+    u32: Data::Uint32;
+    f32: Data::Float32;
+    bool: Data::Bools;
+    &'a str: Data::Strs;
+    String: Data::Strings;
+    Decimal: Data::Decimals;
+    Timestamp: Data::Timestamps;
+    SignedDuration: Data::Durations;
+}

@@ -1,0 +1,216 @@
+//! The steps for each kind of node of a checked expression.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Compiler, Key};
+use crate::batch::program::{Lane, OnNull, Operation, ValueOperation};
+use crate::check::{Checked, Meaning};
+use crate::eval::folded_constants;
+use crate::functions::{Function, Mixing};
+use crate::kernel::Kernel;
+use crate::ops::{Operator, Promotion};
+use crate::syntax::NodeId;
+use crate::value::{Tag, TypeSet};
+
+/// A step runs for every row, even in a branch that the row does not take. So a row on which one step would spend more
+/// than this of the limit on steps falls back, and the general evaluator does only what is needed.
+const MOST_ALLOWANCE: usize = 50_000;
+/// With a limit on steps so low that it allows less than this, only the general evaluator can tell what passes it.
+const LEAST_ALLOWANCE: usize = 1000;
+
+impl Compiler<'_> {
+    pub(super) fn expression(&mut self, checked: &Checked) -> Lane {
+        let (tree, limit) = (&checked.tree, self.world.limits.steps);
+        if tree.len() > limit {
+            return self.fallback();
+        }
+        // Whatever the steps spend, they stay well within the limit together.
+        let share = limit / (4 * tree.len());
+        self.allowance = if share < LEAST_ALLOWANCE { 0 } else { share.min(MOST_ALLOWANCE) };
+
+        let mut folded = folded_constants(checked, &self.world);
+        let mut lanes: Vec<Lane> = Vec::with_capacity(tree.len());
+        for id in tree.ids() {
+            let operands: SmallVec<[Lane; 3]> =
+                tree.children(id).iter().map(|child| lanes[child.index()]).collect();
+            lanes.push(match folded.get_mut(id.index()).and_then(Option::take) {
+                Some(value) => self.constant(value),
+                None => self.node(checked, id, &operands),
+            });
+        }
+        lanes[checked.root.index()]
+    }
+
+    fn node(&mut self, checked: &Checked, id: NodeId, operands: &[Lane]) -> Lane {
+        let (meaning, types) = (&checked.tree[id].kind.meaning, checked.tree[id].kind.typing.types);
+        match meaning {
+            Meaning::Constant(value) => self.constant(value.clone()),
+            Meaning::Field(field, view) => self.field(*field, *view),
+            // Only an error can come of it, as of `error('too hot')`.
+            Meaning::Call(_) if types.is_empty() => self.fallback(),
+            Meaning::Operator(operator) => self.operator(*operator, operands, types),
+            Meaning::Call(function) => self.call(function, operands, types),
+            Meaning::Chain(links) => {
+                let tests = links.iter().zip(operands.windows(2));
+                let tests: Vec<Lane> =
+                    tests.map(|(&(op, _), pair)| self.operator(op.into(), pair, types)).collect();
+                tests[1..].iter().fold(tests[0], |left, &right| self.logic(false, left, right))
+            }
+            Meaning::Logic { stops_at } => self.logic(*stops_at, operands[0], operands[1]),
+            Meaning::Conditional => self.choose(operands[0], [operands[1], operands[2]], OnNull::Null),
+            Meaning::Coalesce => self.default([operands[0], operands[1]], false),
+            Meaning::Try => self.default([operands[0], operands[1]], true),
+            Meaning::IsNull(_) if operands[0].always_falls_back() => operands[0],
+            Meaning::IsNull(wanted) => {
+                self.step(Key::IsNull(*wanted), Operation::IsNull(*wanted), operands, Some(Tag::BOOL))
+            }
+            Meaning::Promote(to) => self.promoted(operands[0], *to),
+            Meaning::Index => self.on_values(ValueOperation::Index, operands, types.only()),
+            Meaning::Local(_)
+            | Meaning::Lambda
+            | Meaning::Routine(_)
+            | Meaning::List
+            | Meaning::Record(_) => self.fallback(),
+        }
+    }
+
+    /// `types` are those that the checker allows the result.
+    fn operator(&mut self, operator: Operator, operands: &[Lane], types: TypeSet) -> Lane {
+        let right_tag = operands.get(1).map_or(Some(Tag::NULL), |right| right.tag);
+        let entry =
+            operands[0].tag.zip(right_tag).and_then(|key| self.world.table.find(operator, key.into()));
+        match entry {
+            Some(entry) if entry.is_hosts() => self.fallback(),
+            Some(entry) if let Some(kernel) = entry.kernel() => {
+                let promoted =
+                    operands.iter().zip(entry.promotions).map(|(&operand, promotion)| match promotion {
+                        Some(_) => self.converted(operand, Promotion::to_float, OnNull::Missing),
+                        None => operand,
+                    });
+                let operands: SmallVec<[Lane; 2]> = promoted.collect();
+                self.kernel(kernel, [operands[0], operands[operands.len() - 1]], OnNull::Missing)
+            }
+            Some(entry) if let Some(test) = entry.row.text_test.filter(|_| self.allowance > 0) => {
+                self.step(Key::Operator(operator), Operation::TextTest(test), operands, Some(Tag::BOOL))
+            }
+            _ => {
+                let tag = entry.map_or(types.only(), |entry| entry.row.usual());
+                self.on_values(ValueOperation::Operator(operator), operands, tag)
+            }
+        }
+    }
+
+    fn call(&mut self, function: &Arc<Function>, arguments: &[Lane], types: TypeSet) -> Lane {
+        let Some(run) = function.body.for_one_call().filter(|_| !function.is_hosts) else {
+            return self.fallback();
+        };
+        if let Some(result) = self.call_on_words(function, arguments) {
+            return result;
+        }
+        let is_text =
+            self.allowance > 0 && arguments.iter().all(|argument| argument.tag == Some(Tag::STRING));
+        if let Some(test) = function.text_test.filter(|_| is_text) {
+            let key = Key::Call(Arc::as_ptr(function).addr());
+            return self.step(key, Operation::TextTest(test), arguments, Some(Tag::BOOL));
+        }
+        // A function such as `sum` or `contains` applies operators, and those may be a host's.
+        if function.applies_operators && self.world.table.has_hosts_rows {
+            return self.fallback();
+        }
+        let known: Option<SmallVec<[TypeSet; 3]>> =
+            arguments.iter().map(|it| it.tag.map(TypeSet::of)).collect();
+        let tag = types.only().or_else(|| function.results(&known?).only());
+        self.on_values(ValueOperation::Call(Arc::clone(function), run), arguments, tag)
+    }
+
+    fn call_on_words(&mut self, function: &Function, arguments: &[Lane]) -> Option<Lane> {
+        let tags: SmallVec<[Tag; 3]> =
+            arguments.iter().map(|argument| argument.word_tag()).collect::<Option<_>>()?;
+        let conversion = function.conversion(tags.contains(&Tag::FLOAT));
+        let arguments: SmallVec<[Lane; 3]> =
+            arguments.iter().map(|&argument| self.converted(argument, conversion, OnNull::Missing)).collect();
+        let mut apply = |left: Lane, right: Option<Lane>| {
+            let kernel = function.kernel([left.tag?, right.map_or(Some(Tag::NULL), |right| right.tag)?])?;
+            Some(self.kernel(kernel, [left, right.unwrap_or(left)], OnNull::Missing))
+        };
+        match arguments[..] {
+            [only] => apply(only, None),
+            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == Mixing::Pairwise => {
+                rest.iter().try_fold(first, |left, &right| apply(left, Some(right)))
+            }
+            _ => None,
+        }
+    }
+
+    /// `lane` through the kernel that `conversion` has for its type, if it has one.
+    fn converted(
+        &mut self,
+        lane: Lane,
+        conversion: fn(Tag) -> Option<&'static dyn Kernel>,
+        on_null: OnNull,
+    ) -> Lane {
+        lane.tag.and_then(conversion).map_or(lane, |kernel| self.kernel(kernel, [lane; 2], on_null))
+    }
+
+    fn promoted(&mut self, lane: Lane, to: Tag) -> Lane {
+        match (lane.word_tag(), to) {
+            _ if lane.tag == Some(to) => lane,
+            (Some(_), Tag::FLOAT) => self.converted(lane, Promotion::to_float_if_exact, OnNull::Null),
+            _ => self.on_values(ValueOperation::Promote(to), &[lane], Some(to)),
+        }
+    }
+
+    /// `lane` as words that are bools. A row with any other value falls back.
+    pub(super) fn as_bools(&mut self, lane: Lane) -> Lane {
+        if lane.tag == Some(Tag::BOOL) {
+            lane
+        } else {
+            self.on_values(ValueOperation::Copy, &[lane], Some(Tag::BOOL))
+        }
+    }
+
+    /// `a and b` is `a ? b : false`, and `a or b` is `a ? true : b`.
+    fn logic(&mut self, stops_at: bool, left: Lane, right: Lane) -> Lane {
+        let (stop, right) = (self.constant(stops_at.into()), self.as_bools(right));
+        self.choose(left, if stops_at { [stop, right] } else { [right, stop] }, OnNull::Missing)
+    }
+
+    fn choose(&mut self, condition: Lane, [then, otherwise]: [Lane; 2], on_null: OnNull) -> Lane {
+        let condition = self.as_bools(condition);
+        if condition.always_falls_back() {
+            return condition;
+        }
+        let constant = [(true, then), (false, otherwise)]
+            .into_iter()
+            .find_map(|(truth, it)| Some((truth, self.constant_word(it)?)));
+        let operation = Operation::Choose { on_null, constant };
+        self.step(
+            Key::Choose(on_null),
+            operation,
+            &[condition, then, otherwise],
+            common_tag([then, otherwise]),
+        )
+    }
+
+    fn default(&mut self, operands: [Lane; 2], keeps_null: bool) -> Lane {
+        if operands[0].always_falls_back() {
+            return operands[0];
+        }
+        self.step(
+            Key::Default(keeps_null),
+            Operation::Default { keeps_null },
+            &operands,
+            common_tag(operands),
+        )
+    }
+}
+
+/// The type of a lane that takes each row from one of two others. One that never has a value agrees with any type.
+fn common_tag(lanes: [Lane; 2]) -> Option<Tag> {
+    let mut tags =
+        lanes.into_iter().map(|lane| lane.tag).filter(|tag| !matches!(*tag, Some(Tag::NULL | Tag::ERROR)));
+    let first = tags.next()??;
+    tags.all(|other| other == Some(first)).then_some(first)
+}

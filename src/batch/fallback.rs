@@ -1,0 +1,68 @@
+//! Computes one row with the general evaluator, which gives every result, and every error with its place.
+
+use index_vec::IndexVec;
+
+use super::calculation::Target;
+use super::{Calculation, InputIndex, OutputIndex};
+use crate::definitions::Values;
+use crate::value::{Exact, Value};
+
+/// It has values of its own, so each thread needs one.
+pub(crate) struct RowEvaluator<'c> {
+    calculation: &'c Calculation,
+    pub values: Values,
+    /// The value of each output, for the last row that passed the filter.
+    pub results: IndexVec<OutputIndex, Value>,
+}
+
+impl<'c> RowEvaluator<'c> {
+    /// `values` are those of the fields that the rows do not change.
+    pub fn new(calculation: &'c Calculation, values: &Values) -> RowEvaluator<'c> {
+        let results = calculation.outputs.iter().map(|_| Value::Null).collect();
+        RowEvaluator { calculation, values: values.clone(), results }
+    }
+
+    /// Stores a raw value that fits the input, or an error. `digits` are those that a float was written with.
+    #[inline]
+    pub fn set(&mut self, input: InputIndex, value: Value, digits: Option<Exact>) {
+        let field = self.calculation.input_field(input);
+        self.values.store(field, value);
+        if let Some(digits) = digits {
+            field.store_written(&mut self.values.slots, digits);
+        }
+    }
+
+    /// Computes the row whose inputs have been set, and gives the value of the filter, which is true if there is none.
+    ///
+    /// `known` gives the outputs that need not be computed again. With `is_terse`, errors have only their kind.
+    pub fn evaluate(&mut self, known: impl Fn(OutputIndex) -> Option<Value>, is_terse: bool) -> Value {
+        let calculation = self.calculation;
+        self.compute(&calculation.before_filter, &known, is_terse);
+        let verdict = match &calculation.filter {
+            Some(filter) => self.values.evaluate(&calculation.definitions, filter, is_terse),
+            None => Value::Bool(true),
+        };
+        if matches!(verdict, Value::Bool(true)) {
+            self.compute(&calculation.after_filter, &known, is_terse);
+        }
+        verdict
+    }
+
+    fn compute(&mut self, targets: &[Target], known: impl Fn(OutputIndex) -> Option<Value>, is_terse: bool) {
+        let (definitions, start) = (&*self.calculation.definitions, self.values.step_count());
+        for &target in targets {
+            match target {
+                Target::Derived(field) => self.values.compute(definitions, field, start, is_terse),
+                Target::Output(index) => {
+                    let output = &self.calculation.outputs[index];
+                    let result = known(index)
+                        .unwrap_or_else(|| self.values.evaluate(definitions, &output.program, is_terse));
+                    if let Some(field) = output.field {
+                        self.values.store(&definitions.schema.fields[field], result.clone());
+                    }
+                    self.results[index] = result;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! A calculation as a list of steps, compiled for the types that its input columns have.
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use smallvec::SmallVec;
+
+use super::{InputIndex, OutputIndex};
+use crate::functions::{Function, Run};
+use crate::kernel::{FieldIndex, Kernel, Word, is_word_type};
+use crate::ops::{Operator, TextTest};
+use crate::schema::Scaling;
+use crate::value::{Tag, Value};
+
+index_vec::define_index_type! {
+    /// The position of a register, which holds one lane while a block runs.
+    pub(super) struct RegisterIndex = u32;
+}
+
+pub(crate) struct BatchProgram {
+    /// Each comes after those whose results it reads.
+    pub(super) steps: Vec<Step>,
+    /// How many of the first steps the filter needs.
+    pub(super) filter_steps: usize,
+    /// A lane of bools.
+    pub(super) filter: Option<Lane>,
+    pub(super) outputs: IndexVec<OutputIndex, Lane>,
+    pub(super) register_count: usize,
+    /// The registers that have the same value in every row. No step writes to them.
+    pub(super) constants: Vec<(RegisterIndex, Value)>,
+}
+
+/// Where a lane stands, and the type of its values.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Lane {
+    pub place: Place,
+    /// A row whose value has another type falls back. With `None`, the rows may have any types.
+    pub tag: Option<Tag>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Place {
+    Input(InputIndex),
+    Register(RegisterIndex),
+}
+
+impl Lane {
+    /// The type of its words, if it holds numbers or bools.
+    #[inline]
+    pub fn word_tag(self) -> Option<Tag> {
+        self.tag.filter(|&tag| is_word_type(tag))
+    }
+
+    /// Whether every row is known to fall back.
+    pub fn always_falls_back(self) -> bool {
+        self.tag == Some(Tag::ERROR)
+    }
+}
+
+pub(super) struct Step {
+    pub operation: Operation,
+    pub operands: SmallVec<[Lane; 3]>,
+    pub result: RegisterIndex,
+    /// The type of the result's lane.
+    pub tag: Option<Tag>,
+}
+
+pub(super) enum Operation {
+    /// Of two lanes of words. A kernel with one operand is given it twice.
+    Kernel(&'static dyn Kernel, OnNull),
+    /// Words as the readings of a field: within its range, and null where they are listed under `Missing`.
+    Accept(FieldIndex),
+    /// Of the raw words, and then those of each factor that is a field.
+    Scale(Arc<Scaling>),
+    TextTest(TextTest),
+    /// Makes a `Value` of each operand, row by row, and may spend this many steps of the limit on each.
+    OnValues(ValueOperation, usize),
+    /// Of a condition and two branches.
+    Choose {
+        /// For `and` and `or`, a null on the right is an error too.
+        on_null: OnNull,
+        /// A branch that is the same word in every row, and the value of the condition that takes it.
+        constant: Option<(bool, Word)>,
+    },
+    /// The second operand where the first is absent. For `try`, a null stays.
+    Default {
+        keeps_null: bool,
+    },
+    /// `x == null` if true, and `x != null` if false.
+    IsNull(bool),
+}
+
+/// What a step gives for a row in which an operand is null.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum OnNull {
+    Missing,
+    Null,
+    /// The row falls back, because the function has a result of its own for null.
+    FallBack,
+}
+
+pub(super) enum ValueOperation {
+    Operator(Operator),
+    Call(Arc<Function>, Run),
+    Index,
+    Promote(Tag),
+    /// The operand as it is, to move it into a lane of words.
+    Copy,
+    /// The operand as the raw value of a field.
+    Fit(FieldIndex),
+    /// The same, and null if it is listed under `Missing`.
+    Accept(FieldIndex),
+    /// Of the raw value of a field, and then each of its factors that is a field.
+    Scale(FieldIndex),
+}
+
+impl BatchProgram {
+    /// Whether two rows that lack the same readings, and that give a `missing` error, are sure to give the same one.
+    ///
+    /// That is not so if other values can choose a branch, or can turn out to be null themselves.
+    pub fn has_one_path(&self) -> bool {
+        self.steps.iter().all(|step| match &step.operation {
+            Operation::Choose { .. } | Operation::OnValues(ValueOperation::Index, _) => false,
+            Operation::Accept(_) | Operation::OnValues(ValueOperation::Accept(_), _) => {
+                matches!(step.operands[0].place, Place::Input(_))
+            }
+            _ => true,
+        })
+    }
+}

@@ -1,0 +1,125 @@
+//! Where the lanes stand while a block runs: in registers, or in the input columns.
+
+use super::lane::Rows;
+use super::mask::Absent;
+use super::program::{Lane, Place};
+use super::{Column, LaneView, RowMask};
+use crate::kernel::{CHUNK, Chunk, FAULT, is_word_type, word_of};
+use crate::value::{Tag, Value};
+
+/// Holds one lane. Its words start a cache line, so that no vector straddles two.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub(super) struct Register {
+    pub words: Chunk,
+    pub absent: Absent,
+    /// For a lane that is not of words: one value for each row, or a single one for a constant.
+    pub values: Vec<Value>,
+    /// The rows that have one of those values.
+    pub filled: RowMask,
+}
+
+impl Register {
+    pub const EMPTY: Register = Register {
+        words: [FAULT; CHUNK],
+        absent: Absent { null: RowMask::NONE, missing: RowMask::NONE },
+        values: Vec::new(),
+        filled: RowMask::NONE,
+    };
+
+    pub fn constant(value: &Value) -> Register {
+        let all_if = |holds| if holds { RowMask::ALL } else { RowMask::NONE };
+        let absent =
+            Absent { null: all_if(value.is_null()), missing: all_if(value.is_absent() && !value.is_null()) };
+        Register {
+            words: [word_of(value); CHUNK],
+            absent,
+            values: vec![value.clone()],
+            filled: RowMask::NONE,
+        }
+    }
+
+    /// Makes every row fall back, in a lane of the type `tag`.
+    pub fn clear(&mut self, tag: Option<Tag>) {
+        (self.absent, self.filled) = Default::default();
+        match tag.is_some_and(is_word_type) {
+            true => self.words = [FAULT; CHUNK],
+            false => self.values.resize(CHUNK, Value::Null),
+        }
+    }
+
+    /// Gives a row its value, unless that is an error or has another type than `tag`.
+    #[inline]
+    pub fn put(&mut self, row: usize, value: Value, tag: Option<Tag>) {
+        match (value.tag(), tag) {
+            (Tag::NULL, _) => self.absent.null.insert(row),
+            (Tag::ERROR, _) => {}
+            (own, Some(wanted)) if own != wanted => {}
+            (own, Some(_)) if is_word_type(own) => self.words[row] = word_of(&value),
+            _ => {
+                self.values[row] = value;
+                self.filled.insert(row);
+            }
+        }
+    }
+}
+
+/// The words and the nulls that an input has in one block.
+pub(super) type InputLane<'a> = (&'a Chunk, RowMask);
+
+#[derive(Clone, Copy)]
+pub(super) struct Inputs<'a> {
+    pub columns: &'a [Column<'a>],
+    /// The row of the columns at which the block starts.
+    pub start: usize,
+    pub lanes: &'a [InputLane<'a>],
+}
+
+/// The lanes that a step can read: the inputs, and the registers before and after the one that it writes.
+pub(super) struct Lanes<'a> {
+    pub inputs: Inputs<'a>,
+    pub before: &'a [Register],
+    pub after: &'a [Register],
+}
+
+impl<'a> Lanes<'a> {
+    pub fn of(inputs: Inputs<'a>, registers: &'a [Register]) -> Lanes<'a> {
+        Lanes { inputs, before: registers, after: &[] }
+    }
+
+    #[inline(always)]
+    fn register(&self, index: usize) -> &'a Register {
+        self.before.get(index).unwrap_or_else(|| &self.after[index - self.before.len() - 1])
+    }
+
+    /// The words and the absent rows of a lane that is known to hold words, or that is a constant.
+    #[inline(always)]
+    pub fn words(&self, lane: Lane) -> (&'a Chunk, Absent) {
+        match lane.place {
+            Place::Input(input) => {
+                let (words, null) = self.inputs.lanes[input.index()];
+                (words, Absent { null, missing: RowMask::NONE })
+            }
+            Place::Register(index) => {
+                let register = self.register(index.index());
+                (&register.words, register.absent)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn view(&self, lane: Lane) -> LaneView<'a> {
+        let (words, absent) = self.words(lane);
+        let rows = match (lane.word_tag(), lane.place) {
+            (Some(tag), _) => Rows::Words(words, tag),
+            (None, Place::Input(input)) => {
+                Rows::Input(&self.inputs.columns[input.index()], self.inputs.start)
+            }
+            (None, Place::Register(index)) => match self.register(index.index()) {
+                Register { values, .. } if values.len() == 1 => Rows::Constant(&values[0]),
+                Register { values, filled, .. } => Rows::Values(values, *filled),
+            },
+        };
+        LaneView { absent, rows }
+    }
+}

@@ -1,0 +1,281 @@
+//! What each kind of step does to a block of rows.
+//!
+//! A step must give what the general evaluator would, or else leave the row to fall back. It never has to say why.
+
+use smallvec::SmallVec;
+
+use super::mask::Absent;
+use super::program::{Lane, OnNull, Operation, Step, ValueOperation};
+use super::registers::{Lanes, Register};
+use super::{Cell, LaneView, RowMask};
+use crate::definitions::Definitions;
+use crate::functions;
+use crate::kernel::{CHUNK, Chunk, FAULT, Word, is_sound, is_word_type, lanes, value_of};
+use crate::ops::{TextTest, promote_if_exact};
+use crate::schema::{Scaling, Slot};
+use crate::value::{Budget, Limits, Tag, Value};
+
+/// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
+const MOST_BYTES: usize = 4096;
+
+/// Fills `out`. Only `rows` need a result, but a step on words computes all 64, which is quicker than choosing.
+#[inline(always)]
+pub(super) fn run(
+    step: &Step,
+    lanes: &Lanes<'_>,
+    out: &mut Register,
+    rows: RowMask,
+    definitions: &Definitions,
+) {
+    let Operation::Kernel(kernel, on_null) = step.operation else {
+        return run_other(step, lanes, out, rows, definitions);
+    };
+    let ((left, left_absent), (right, right_absent)) =
+        (lanes.words(step.operands[0]), lanes.words(step.operands[1]));
+    kernel.on_lanes(left, right, &mut out.words);
+    out.absent = left_absent | right_absent;
+    if !out.absent.rows().is_empty() {
+        out.absent = absent_results(&views(&step.operands, lanes), on_null);
+    }
+}
+
+#[inline(never)]
+fn run_other(step: &Step, lanes: &Lanes<'_>, out: &mut Register, rows: RowMask, definitions: &Definitions) {
+    let (operands, tag) = (views(&step.operands, lanes), step.tag);
+    let words = |operand: usize| lanes.words(step.operands[operand]).0;
+    match &step.operation {
+        Operation::Kernel(..) => {}
+        Operation::Accept(field) => accept(
+            &definitions.schema.fields[*field],
+            &operands[0],
+            step.operands[0].tag.unwrap_or(Tag::NULL),
+            out,
+        ),
+        Operation::Scale(scaling) => {
+            scale(scaling, words, &mut out.words);
+            out.absent = absent_results(&operands, OnNull::Null);
+        }
+        Operation::TextTest(test) => test_text(*test, &operands, out, rows),
+        Operation::OnValues(operation, allowance) => {
+            let limits = Limits { steps: *allowance, ..*definitions.engine.limits() };
+            on_values(&operands, operation.on_null(), out, rows, tag, |values| {
+                operation.apply(values, definitions, &limits)
+            });
+        }
+        Operation::Choose { on_null, constant } => {
+            let (condition, branches) = (words(0), [operands[1], operands[2]]);
+            let taking = |truth: Word| rows & RowMask::of_words(condition, |word| word == truth);
+            match tag.filter(|&tag| is_word_type(tag)) {
+                Some(tag) => choose_words(
+                    condition,
+                    branches.map(|branch| branch.words(tag)),
+                    *constant,
+                    &mut out.words,
+                ),
+                None => merge_values(branches, [1, 0].map(taking), tag, out),
+            }
+            out.absent = Absent { null: RowMask::NONE, missing: operands[0].absent.rows() };
+            if !(branches[0].absent | branches[1].absent).rows().is_empty() {
+                let taken = branches[0].absent.within(taking(1)) | branches[1].absent.within(taking(0));
+                let as_errors = Absent { null: RowMask::NONE, missing: taken.rows() };
+                out.absent = out.absent | if *on_null == OnNull::Missing { as_errors } else { taken };
+            }
+        }
+        Operation::Default { keeps_null } => default([operands[0], operands[1]], *keeps_null, tag, out, rows),
+        Operation::IsNull(wanted) => {
+            let (absent, fallbacks) = (operands[0].absent, operands[0].fallbacks(rows));
+            out.words = std::array::from_fn(|row| (absent.null.has(row) == *wanted).into());
+            (absent.missing | fallbacks).for_each(|row| out.words[row] = FAULT);
+            out.absent = Absent { null: RowMask::NONE, ..absent };
+        }
+    }
+}
+
+fn views<'a>(operands: &[Lane], lanes: &Lanes<'a>) -> SmallVec<[LaneView<'a>; 3]> {
+    operands.iter().map(|&operand| lanes.view(operand)).collect()
+}
+
+/// The absent rows of a step that needs all its operands. If another operand falls back, so does the row, since that
+/// operand may be an error, and an error comes before a null.
+fn absent_results(operands: &[LaneView<'_>], on_null: OnNull) -> Absent {
+    let absent = operands.iter().fold(Absent::default(), |absent, operand| absent | operand.absent);
+    let Absent { null, missing } =
+        operands.iter().fold(absent, |rest, operand| rest.within(!operand.fallbacks(rest.rows())));
+    match on_null {
+        OnNull::Missing => Absent { null: RowMask::NONE, missing: null | missing },
+        // With both in one row, the order of the operands decides.
+        OnNull::Null => Absent { null: null & !missing, missing: missing & !null },
+        OnNull::FallBack => Absent::default(),
+    }
+}
+
+fn accept(field: &Slot, given: &LaneView<'_>, tag: Tag, out: &mut Register) {
+    let words = given.words(tag);
+    out.words.iter_mut().zip(words).for_each(|(out, &word)| *out = field.intake.reading(word, tag));
+    out.absent = given.absent;
+    if !field.declaration.missing.is_empty() {
+        for row in RowMask::of_words(&out.words, |word| word == FAULT) {
+            if is_sound(words[row], tag) && field.declaration.missing.contains(&value_of(words[row], tag)) {
+                out.absent.null.insert(row);
+            }
+        }
+    }
+}
+
+/// `words` gives those of the raw value, and then those of each factor that is a field.
+fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a Chunk, out: &mut Chunk) {
+    if scaling.is_kept() {
+        return out
+            .iter_mut()
+            .zip(words(0))
+            .for_each(|(out, &raw)| *out = if raw == FAULT { FAULT } else { scaling.kept(raw) });
+    }
+    let factors: SmallVec<[_; 4]> =
+        scaling.fields().zip(1..).map(|(field, operand)| (field, words(operand))).collect();
+    for (row, (out, &raw)) in out.iter_mut().zip(words(0)).enumerate() {
+        *out = scaling.word(raw, |wanted| {
+            factors.iter().find(|(field, _)| *field == wanted).map_or(FAULT, |(_, words)| words[row])
+        });
+    }
+}
+
+fn test_text(test: TextTest, operands: &[LaneView<'_>], out: &mut Register, rows: RowMask) {
+    out.clear(Some(Tag::BOOL));
+    out.absent = absent_results(operands, OnNull::Missing);
+    for row in rows {
+        if let (Cell::Text(left), Cell::Text(right)) = (operands[0].cell(row), operands[1].cell(row))
+            && left.len().max(right.len()) <= MOST_BYTES
+        {
+            out.words[row] = test(left, right).into();
+        }
+    }
+}
+
+/// Calls `apply` for each of `rows` in which all operands have a value.
+fn on_values(
+    operands: &[LaneView<'_>],
+    on_null: OnNull,
+    out: &mut Register,
+    rows: RowMask,
+    tag: Option<Tag>,
+    apply: impl Fn(&[Value]) -> Option<Value>,
+) {
+    out.clear(tag);
+    out.absent = absent_results(operands, on_null);
+    let mut values = SmallVec::<[Value; 3]>::new();
+    for row in operands.iter().fold(rows, |rows, operand| rows & !operand.absent.rows()) {
+        values.clear();
+        values.extend(operands.iter().map_while(|operand| operand.value(row)));
+        if values.len() == operands.len()
+            && let Some(result) = apply(&values).filter(|result| result.extent().bytes <= MOST_BYTES)
+        {
+            out.put(row, result, tag);
+        }
+    }
+}
+
+impl ValueOperation {
+    fn on_null(&self) -> OnNull {
+        match self {
+            ValueOperation::Call(function, _) if function.parameter(0).has(Tag::NULL) => OnNull::FallBack,
+            ValueOperation::Operator(_) | ValueOperation::Call(..) | ValueOperation::Index => OnNull::Missing,
+            _ => OnNull::Null,
+        }
+    }
+
+    /// The result for one row, or `None` or an error if the row must fall back.
+    fn apply(&self, operands: &[Value], definitions: &Definitions, limits: &Limits) -> Option<Value> {
+        let (table, schema, first) = (definitions.engine.table(), &definitions.schema, &operands[0]);
+        let mut budget = Budget::new(limits);
+        budget.is_terse = true;
+        match self {
+            ValueOperation::Operator(operator) => {
+                let second = operands.get(1).unwrap_or(&Value::Null);
+                let entry = table.find(*operator, [first, second].map(|operand| table.types.tag_of(operand)));
+                (!entry.is_some_and(|entry| entry.is_hosts()))
+                    .then(|| table.apply(*operator, first, second, &mut budget))
+            }
+            ValueOperation::Call(function, run) => {
+                let is_taken = |(index, value)| function.parameter(index).has(table.types.tag_of(value));
+                operands
+                    .iter()
+                    .enumerate()
+                    .all(is_taken)
+                    .then(|| function.call(run, operands, table, &mut budget).ok())?
+            }
+            ValueOperation::Index => functions::index(first, &operands[1], &mut budget).ok(),
+            ValueOperation::Promote(to) => Some(promote_if_exact(first.clone(), *to)),
+            ValueOperation::Copy => Some(first.clone()),
+            ValueOperation::Fit(field) => schema.fields[*field].fit(first.clone()).ok(),
+            ValueOperation::Accept(field) => {
+                let (field, raw) = (&schema.fields[*field], schema.fields[*field].fit(first.clone()).ok()?);
+                Some(if field.declaration.missing.contains(&raw) { Value::Null } else { raw })
+            }
+            ValueOperation::Scale(field) => {
+                let (field, mut steps) = (&schema.fields[*field], 0);
+                let scaling = field.scaling.as_ref()?.as_ref().ok()?;
+                let factor = |wanted| {
+                    let found = scaling.fields().zip(&operands[1..]).find(|&(field, _)| field == wanted);
+                    found.map_or(Value::Null, |(_, factor)| factor.clone())
+                };
+                scaling
+                    .exactly((first, None), field, schema, &factor, &mut steps)
+                    .ok()
+                    .filter(|_| steps <= limits.steps)
+            }
+        }
+    }
+}
+
+/// No loop here has a branch, so each one vectorises.
+fn choose_words(
+    condition: &Chunk,
+    [then, otherwise]: [&Chunk; 2],
+    constant: Option<(bool, Word)>,
+    out: &mut Chunk,
+) {
+    if let Some((truth, constant)) = constant {
+        return lanes::zip(condition, if truth { otherwise } else { then }, out, move |condition, other| {
+            let chosen = if condition == Word::from(truth) { constant } else { other };
+            if condition <= 1 { chosen } else { FAULT }
+        });
+    }
+    // Each branch is kept where it is chosen, and is zero elsewhere.
+    let (mut if_true, mut if_not) = ([0; CHUNK], [0; CHUNK]);
+    lanes::zip(condition, then, &mut if_true, |condition, then| if condition == 1 { then } else { 0 });
+    lanes::zip(condition, otherwise, &mut if_not, |condition, otherwise| match condition {
+        0 => otherwise,
+        1 => 0,
+        _ => FAULT,
+    });
+    lanes::zip(&if_true, &if_not, out, |if_true, if_not| if_true | if_not);
+}
+
+/// Copies the values of each source in the rows that are `taken` from it. The caller sets the absent rows.
+fn merge_values(sources: [LaneView<'_>; 2], taken: [RowMask; 2], tag: Option<Tag>, out: &mut Register) {
+    out.clear(tag);
+    for (source, rows) in sources.iter().zip(taken) {
+        for row in rows {
+            source.value(row).into_iter().for_each(|value| out.put(row, value, tag));
+        }
+    }
+}
+
+fn default(
+    [first, second]: [LaneView<'_>; 2],
+    keeps_null: bool,
+    tag: Option<Tag>,
+    out: &mut Register,
+    rows: RowMask,
+) {
+    let replaced = if keeps_null { first.absent.missing } else { first.absent.rows() };
+    match tag.filter(|&tag| is_word_type(tag)) {
+        Some(tag) => {
+            out.words = *first.words(tag);
+            let defaults = second.words(tag);
+            replaced.for_each(|row| out.words[row] = defaults[row]);
+        }
+        None => merge_values([first, second], [rows & !replaced, rows & replaced], tag, out),
+    }
+    out.absent = first.absent.within(!replaced) | second.absent.within(replaced);
+}

@@ -1,0 +1,21 @@
+//! Warns of the fields that the data lacks, for commands that show or write all fields at once.
+
+use fieldcalc::{Registry, printable};
+
+use crate::console::{Console, Outcome};
+
+/// A listing cannot show which values are readings, so standard error says which are not.
+pub fn warn_of_samples(registry: &Registry, console: &mut Console) -> Outcome {
+    const MOST_NAMED: usize = 8;
+    let mut samples = registry.fields().filter(|field| field.is_sample());
+    let names: Vec<_> =
+        samples.by_ref().take(MOST_NAMED).map(|it| format!("`{}`", printable(it.name()))).collect();
+    let (names, more) = match samples.count() {
+        _ if names.is_empty() => return Ok(()),
+        0 => (names.join(", "), String::new()),
+        count => (names.join(", "), format!(" and {count} more")),
+    };
+    console.advise(&format!(
+        "warning: the data lacks {names}{more}, so the config's `Val` stands in; with --strict-data it is no reading\n"
+    ))
+}

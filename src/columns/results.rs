@@ -1,0 +1,113 @@
+//! A column of results.
+
+use crate::batch::LaneView;
+use crate::kernel::{Word, is_sound, value_of, word_of};
+use crate::value::{Tag, Value};
+
+/// The result of each row, from [`Expr::eval_columns`](crate::Expr::eval_columns).
+///
+/// Results of the expression's usual type stand in one slice, if that type is `float`, `int`, `uint` or `bool`. Any
+/// other result, such as an error or a null, is among the [`exceptions`](Results::exceptions). Its place in the slice
+/// holds zero, and its bit of [`validity`](Results::validity) is clear.
+#[derive(Clone, Debug, Default)]
+pub struct Results {
+    tag: Option<Tag>,
+    words: Vec<Word>,
+    bools: Vec<bool>,
+    validity: Vec<u8>,
+    exceptions: Vec<(usize, Value)>,
+}
+
+impl Results {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    /// The result of one row, usual or not.
+    pub fn get(&self, row: usize) -> Option<Value> {
+        match self.exceptions.binary_search_by_key(&row, |&(row, _)| row) {
+            Ok(found) => Some(self.exceptions[found].1.clone()),
+            Err(_) => Some(value_of(*self.words.get(row)?, self.tag?)),
+        }
+    }
+
+    /// The result of every row.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Value> {
+        (0..self.len()).map(|row| self.get(row).unwrap_or_default())
+    }
+
+    /// The results, if they are usually floats.
+    pub fn floats(&self) -> Option<&[f64]> {
+        (self.tag == Some(Tag::FLOAT)).then(|| bytemuck::cast_slice(&self.words))
+    }
+
+    /// The results, if they are usually ints.
+    pub fn ints(&self) -> Option<&[i64]> {
+        (self.tag == Some(Tag::INT)).then(|| bytemuck::cast_slice(&self.words))
+    }
+
+    /// The results, if they are usually uints.
+    pub fn uints(&self) -> Option<&[u64]> {
+        (self.tag == Some(Tag::UINT)).then_some(&self.words)
+    }
+
+    /// The results, if they are usually bools.
+    pub fn bools(&self) -> Option<&[bool]> {
+        (self.tag == Some(Tag::BOOL)).then_some(&self.bools)
+    }
+
+    /// A bit for each row, lowest first as in Apache Arrow, that is set unless the row is an exception.
+    pub fn validity(&self) -> &[u8] {
+        &self.validity
+    }
+
+    /// The rows whose result is not in the slice, in rising order, each with that result.
+    pub fn exceptions(&self) -> &[(usize, Value)] {
+        &self.exceptions
+    }
+
+    pub(super) fn reset(&mut self, usual: Option<Tag>, rows: usize) {
+        self.tag = usual.filter(|&tag| crate::kernel::is_word_type(tag));
+        self.words.clear();
+        self.words.reserve(rows.next_multiple_of(crate::kernel::CHUNK));
+        self.bools.clear();
+        self.validity.clear();
+        self.validity.resize(rows.div_ceil(8), u8::MAX);
+        self.exceptions.clear();
+    }
+
+    /// Adds the first `rows` of a block. `unusual` gives the result of a row that is no word of the results' type.
+    #[inline]
+    pub(super) fn extend(
+        &mut self,
+        lane: &LaneView<'_>,
+        rows: usize,
+        mut unusual: impl FnMut(usize) -> Value,
+    ) {
+        let (start, tag) = (self.words.len(), self.tag.unwrap_or(Tag::NULL));
+        let words = lane.words(tag);
+        self.words.extend_from_slice(words);
+        self.words.truncate(start + rows);
+        if crate::kernel::has_fault(words, tag) {
+            for row in (start..self.words.len()).filter(|row| !is_sound(words[row - start], tag)) {
+                let result = unusual(row - start);
+                if Some(result.tag()) == self.tag {
+                    self.words[row] = word_of(&result);
+                } else {
+                    self.words[row] = 0;
+                    self.validity[row / 8] &= !(1 << (row % 8));
+                    self.exceptions.push((row, result));
+                }
+            }
+        }
+        if tag == Tag::BOOL {
+            self.bools.extend(self.words[start..].iter().map(|&word| word == 1));
+        }
+    }
+}

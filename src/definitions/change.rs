@@ -1,0 +1,112 @@
+//! Changes to definitions that are in use: a new field or function, another formula, another mode.
+//!
+//! What was compiled before a change stays right. The general evaluator looks at the types that values really have,
+//! and the fast path reads only words, whose type never changes for a field.
+
+use std::sync::Arc;
+
+use super::{Body, CheckedFormula, CompiledFormula, Definitions, Graph, Parameters};
+use super::{check_formula, check_function, checked_alone};
+use crate::check::{Checked, Scope, Signature};
+use crate::kernel::FieldIndex;
+use crate::report::Error;
+use crate::schema::{Declaration, Formula, Role, Scalings, Slot};
+
+/// A field that has been checked against the definitions, and is ready to join them.
+pub(crate) struct NewField {
+    pub field: Slot,
+    formula: Option<Checked>,
+}
+
+impl Definitions {
+    /// Checks the formula and the factors of a field that is to be added. They can use only fields that are there.
+    pub fn check_field(&self, declaration: Declaration, role: Role) -> Result<NewField, Error> {
+        let (scope, index) = (self.scope(), self.schema.fields.next_idx());
+        let mut field = Slot::new(index, Arc::new(declaration), role, self.engine.custom_types());
+        let mut formula = None;
+        if role == Role::Derived {
+            let (checked, _) = checked_alone(&scope, |faults| check_formula(&scope, &field, None, faults))?;
+            field.settle(checked.typing);
+            formula = Some(checked.checked);
+        }
+        field.scaling = Scalings::default().of(&field, &self.schema)?.map(Ok);
+        Ok(NewField { field, formula })
+    }
+
+    pub fn push_field(&mut self, NewField { field, formula }: NewField) -> FieldIndex {
+        self.schema.push(field);
+        self.graph.push();
+        let index = self.formulas.push(None);
+        if let Some(checked) = formula {
+            self.graph.link(index, &checked.reads);
+            self.install(index, checked, self.bodies.len());
+        }
+        index
+    }
+
+    /// Gives a variable or a derived field a new formula, which closes no cycle. It returns the steps that this took.
+    pub fn replace_formula(
+        &mut self,
+        index: FieldIndex,
+        CheckedFormula { checked, typing, .. }: CheckedFormula,
+    ) -> usize {
+        let field = &mut self.schema.fields[index];
+        (field.role, field.typing) = (Role::Derived, typing);
+        let declaration = Arc::make_mut(&mut field.declaration);
+        declaration.is_redefined = true;
+        declaration.formula = Some(Formula { source: Arc::clone(&checked.source), scaled: None });
+        let old_reads = self.reads_of(index).to_vec();
+        let steps = self.graph.relink(index, &old_reads, &checked.reads);
+        self.install(index, checked, self.bodies.len());
+        steps
+    }
+
+    pub fn push_function(&mut self, signature: Signature, parameters: Parameters, body: Checked) {
+        self.routines.push(signature);
+        self.bodies.push(Arc::new(self.compile(body)));
+        self.parameters.push(parameters);
+    }
+
+    /// Chooses whether a name means its scaled value, and checks every formula and function again. It returns the
+    /// fields in the order in which to compute them.
+    pub fn choose_mode(&mut self, scaled: bool) -> Result<Vec<FieldIndex>, Error> {
+        self.scaled = Some(scaled);
+        // Formulas and functions read each other, so the second round sees the types that the first has found.
+        for _ in 0..2 {
+            (0..self.bodies.len()).try_for_each(|routine| self.recheck_function(routine))?;
+            self.order()?.into_iter().try_for_each(|field| self.recheck_formula(field))?;
+        }
+        let order = self.order()?;
+        self.graph = Graph::of(self.formulas.len(), |field| self.reads_of(field));
+        Ok(order)
+    }
+
+    fn recheck_formula(&mut self, index: FieldIndex) -> Result<(), Error> {
+        let Some(CompiledFormula { visible_routines, .. }) = self.formulas[index] else { return Ok(()) };
+        let (scope, field) = (Scope { visible_routines, ..self.scope() }, &self.schema.fields[index]);
+        let (formula, _) = checked_alone(&scope, |faults| check_formula(&scope, field, None, faults))?;
+        self.schema.fields[index].typing = formula.typing;
+        self.install(index, formula.checked, visible_routines);
+        Ok(())
+    }
+
+    fn recheck_function(&mut self, index: usize) -> Result<(), Error> {
+        let scope = Scope { visible_routines: index, ..self.scope() };
+        let (name, body) =
+            (&self.routines.signatures[index].name, Body::Whole(&self.bodies[index].checked.source));
+        let ((signature, body), _) = checked_alone(&scope, |faults| {
+            check_function(&scope, name, &self.parameters[index], body, faults)
+        })?;
+        self.routines.signatures[index] = signature;
+        self.bodies[index] = Arc::new(self.compile(body));
+        Ok(())
+    }
+
+    /// Compiles the formula of `field`, and keeps it.
+    pub(super) fn install(&mut self, field: FieldIndex, mut checked: Checked, visible_routines: usize) {
+        checked.tree.shrink_to_fit();
+        self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
+        self.formulas[field] =
+            Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_routines });
+    }
+}

@@ -1,0 +1,105 @@
+//! The one checker for definitions. A formula or a function passes through here whether it comes from a config, from
+//! `Registry::add`, from a script or from a change of mode, so the same rules hold for all of them.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::check::{Checked, Parsed, Scope, Signature, check, with_quoting_help};
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
+use crate::schema::{Slot, Typing};
+use crate::syntax::{Kind, NodeId, Parser, Tree};
+use crate::value::{TypeSet, name};
+
+/// The text of an expression, a formula or a function.
+#[derive(Clone, Copy)]
+pub(crate) enum Body<'a, 's> {
+    /// A source that holds nothing else.
+    Whole(&'a Arc<Source>),
+    /// One expression within a script that has been parsed.
+    Part(&'a Arc<Source>, &'a Tree<Kind<'s>>, NodeId),
+}
+
+pub(crate) struct CheckedFormula {
+    pub checked: Checked,
+    /// What is known of the field's value.
+    pub typing: Typing,
+    /// It must not be compiled or run. What it reads is known all the same.
+    pub has_faults: bool,
+}
+
+/// Parses an expression if need be, and checks it. The result is `None` only if the text is past a limit.
+pub(crate) fn check_expression(
+    scope: &Scope<'_>,
+    body: Body<'_, '_>,
+    parameters: &[Cow<'_, str>],
+    faults: &mut Faults,
+) -> Option<Checked> {
+    match body {
+        Body::Part(source, tree, root) => {
+            Some(check(scope, Parsed { source, tree, root, parameters }, faults))
+        }
+        Body::Whole(source) => {
+            let parsed = Parser::new(source, scope.limits, faults).and_then(Parser::expression);
+            let (tree, root) = parsed.map_err(|limit| faults.push(limit.at(source.place(0..0)))).ok()?;
+            Some(check(scope, Parsed { source, tree: &tree, root, parameters }, faults))
+        }
+    }
+}
+
+/// Checks a formula for `field`: `new_body`, or else the one that the field was declared with.
+pub(crate) fn check_formula(
+    scope: &Scope<'_>,
+    field: &Slot,
+    new_body: Option<Body<'_, '_>>,
+    faults: &mut Faults,
+) -> Option<CheckedFormula> {
+    let known_faults = faults.count();
+    let checked = match new_body {
+        Some(body) => check_expression(scope, body, &[], faults),
+        None => {
+            let formula = field.declaration.formula.as_ref()?;
+            // A config that states its mode fixes it for its own formulas.
+            let scope = Scope { scaled: formula.scaled.or(scope.scaled), ..*scope };
+            check_expression(&scope, Body::Whole(&formula.source), &[], faults)
+        }
+    }?;
+    let typing = match &field.declaration.declared {
+        None => checked.typing().or_null(),
+        Some(declared) => {
+            // A number of any type may turn out to fit a field of another number type.
+            let (results, wanted) = (checked.typing().types, declared.types());
+            let convertible =
+                if wanted.overlaps(TypeSet::NUMBER) { wanted | TypeSet::NUMBER } else { wanted };
+            if faults.count() == known_faults && results.is_surely(TypeSet::VALUE - convertible) {
+                let (name, results) = (name::cited(field.name()), scope.table.types.describe(results));
+                let message = format!("{name} is declared as `{declared}`, but its formula gives {results}");
+                faults.push(Diagnostic::new(ErrorKind::Type, message).at(checked.whole_place()));
+            }
+            wanted.into()
+        }
+    };
+    Some(CheckedFormula { checked, typing, has_faults: faults.count() > known_faults })
+}
+
+/// Checks the body of a script's function, and gives what its callers need to know of it.
+pub(crate) fn check_function(
+    scope: &Scope<'_>,
+    name: &str,
+    parameters: &[Cow<'_, str>],
+    body: Body<'_, '_>,
+    faults: &mut Faults,
+) -> Option<(Signature, Checked)> {
+    let body = check_expression(scope, body, parameters, faults)?;
+    Some((Signature::of(name.into(), parameters.len(), &body), body))
+}
+
+/// Runs one of the checks above with a report of its own. It gives the result and the warnings, or else every fault.
+pub(crate) fn checked_alone<T>(
+    scope: &Scope<'_>,
+    check: impl FnOnce(&mut Faults) -> Option<T>,
+) -> Result<(T, Vec<Diagnostic>), Error> {
+    let mut faults = Faults::default();
+    let checked = check(&mut faults);
+    let warnings = faults.finish().map_err(|error| with_quoting_help(error, scope))?;
+    Ok((checked.ok_or_else(|| Diagnostic::broken_invariant("a check failed and gave no reason"))?, warnings))
+}

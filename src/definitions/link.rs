@@ -1,0 +1,166 @@
+//! Builds definitions from declarations that may refer to each other in any order, as those of a config do.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use index_vec::{IndexVec, index_vec};
+
+use super::{CheckedFormula, Definitions, Graph, Values, check_formula, cycle, sorted};
+use crate::check::with_quoting_help;
+use crate::engine::Engine;
+use crate::kernel::FieldIndex;
+use crate::report::{Diagnostic, Error, Faults};
+use crate::schema::{Declaration, Role, Scalings, Schema, Slot, StoredConfig};
+use crate::value::{ErrorValue, Value};
+
+/// All that a load has read.
+pub(crate) struct Declarations {
+    /// Their names are all different.
+    pub fields: Vec<Arc<Declaration>>,
+    /// Whether a name means its scaled value, if the caller or a config says.
+    pub scaled: Option<bool>,
+    /// Whether a field with a bad factor or formula becomes an error value, and does not fail the load.
+    pub lenient: bool,
+    pub stored: StoredConfig,
+}
+
+impl Definitions {
+    /// The definitions and their first values. `faults` are those that reading found, so that one report has all.
+    pub fn link(
+        engine: &Engine,
+        declarations: Declarations,
+        faults: Faults,
+    ) -> Result<(Definitions, Values), Error> {
+        let Declarations { fields, scaled, lenient, stored } = declarations;
+        let fields = fields.into_iter().enumerate().map(|(index, declaration)| {
+            let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
+            Slot::new(index.into(), declaration, role, engine.custom_types())
+        });
+        let schema = Schema::of(fields.collect());
+        let formulas = index_vec![None; schema.fields.len()];
+        let definitions =
+            Definitions { schema, formulas, scaled, stored, ..Definitions::new(engine.clone()) };
+        let mut linker =
+            Linker { definitions, faults, lenient, broken: HashMap::new(), scalings: Scalings::default() };
+        let order = linker.link();
+
+        let Linker { mut definitions, faults, mut broken, .. } = linker;
+        definitions.warnings =
+            faults.finish().map_err(|error| with_quoting_help(error, &definitions.scope()))?;
+        definitions.graph = Graph::of(definitions.formulas.len(), |field| definitions.reads_of(field));
+        let mut values = Values::with_capacity(definitions.formulas.len());
+        for field in &definitions.schema.fields {
+            values.push(
+                field,
+                broken.remove(&field.index).map_or_else(|| field.declaration.value.clone(), Value::Error),
+            );
+        }
+        values.compute_all(&definitions, order);
+        definitions.warnings.extend(values.near_key.take());
+        Ok((definitions, values))
+    }
+}
+
+struct Linker {
+    definitions: Definitions,
+    faults: Faults,
+    lenient: bool,
+    /// The fields that a lenient load has given up on.
+    broken: HashMap<FieldIndex, ErrorValue>,
+    scalings: Scalings,
+}
+
+impl Linker {
+    /// Checks every factor and formula, and gives the derived fields in an order in which to compute them.
+    fn link(&mut self) -> Vec<FieldIndex> {
+        let (derived, inputs): (Vec<_>, Vec<_>) =
+            self.definitions.schema.fields.indices().partition(|&field| self.is_derived(field));
+        inputs.into_iter().for_each(|field| self.link_scaling(field));
+        let reads = self.link_formulas_in_order(&derived);
+
+        let mut is_cyclic: IndexVec<FieldIndex, bool> = index_vec![false; reads.len()];
+        let on_cycle = |members: &[FieldIndex]| {
+            // Marking one member of each cycle is enough to break it, and the others inherit its error.
+            if !std::mem::replace(&mut is_cyclic[members[0]], true) {
+                self.refuse(members[0], |schema| cycle(members, |member| &schema.fields[member]));
+            }
+        };
+        let mut order = sorted(reads.len(), derived, |field| &reads[field], on_cycle);
+        order.retain(|&field| self.is_derived(field));
+        for &field in &order {
+            if self.definitions.formulas[field].is_none() && (is_cyclic[field] || !self.link_formula(field)) {
+                self.link_scaling(field);
+            }
+        }
+        // A broken cycle may have put a field before one that it reads.
+        sorted(reads.len(), order, |field| self.definitions.reads_of(field), |_| {})
+    }
+
+    /// A formula's type depends on the types of the fields that it reads. Most configs have each formula after those
+    /// fields, and such a formula is linked here, with one check. For any other, this gives the fields that it reads.
+    fn link_formulas_in_order(&mut self, derived: &[FieldIndex]) -> IndexVec<FieldIndex, Vec<FieldIndex>> {
+        let count = if derived.is_empty() { 0 } else { self.definitions.formulas.len() };
+        let mut reads = index_vec![Vec::new(); count];
+        for &field in derived {
+            let mut faults = Faults::silent();
+            let Some(formula) = self.check(field, &mut faults) else { continue };
+            let is_linked =
+                |&read: &FieldIndex| !self.is_derived(read) || self.definitions.formulas[read].is_some();
+            let is_clean = !formula.has_faults && faults.finish().is_ok_and(|warnings| warnings.is_empty());
+            match is_clean && formula.checked.reads.iter().all(is_linked) {
+                true => self.accept(field, formula),
+                false => reads[field] = formula.checked.reads,
+            }
+        }
+        reads
+    }
+
+    /// Checks a formula whose inputs are linked, and says whether it was accepted.
+    fn link_formula(&mut self, field: FieldIndex) -> bool {
+        // Under a lenient load each formula has a report of its own, and only the first few get costly advice.
+        let mut faults = match self.lenient {
+            true => Faults::default().advising(self.broken.len() < Faults::SHOWN),
+            false => std::mem::take(&mut self.faults),
+        };
+        let formula = self.check(field, &mut faults).filter(|formula| !formula.has_faults);
+        match self.lenient {
+            false => self.faults = faults,
+            true => match faults.finish() {
+                Ok(warnings) => warnings.into_iter().for_each(|warning| self.faults.push(warning)),
+                Err(error) => self.refuse(field, |_| error.first().clone()),
+            },
+        }
+        formula.map(|formula| self.accept(field, formula)).is_some()
+    }
+
+    fn check(&self, field: FieldIndex, faults: &mut Faults) -> Option<CheckedFormula> {
+        check_formula(&self.definitions.scope(), &self.definitions.schema.fields[field], None, faults)
+    }
+
+    fn accept(&mut self, field: FieldIndex, formula: CheckedFormula) {
+        self.definitions.schema.fields[field].settle(formula.typing);
+        self.definitions.install(field, formula.checked, 0);
+        self.link_scaling(field);
+    }
+
+    fn refuse(&mut self, field: FieldIndex, describe: impl FnOnce(&Schema) -> Diagnostic) {
+        let schema = &self.definitions.schema;
+        match self.lenient {
+            true => drop(self.broken.insert(field, describe(schema).into())),
+            false => self.faults.error(|| describe(schema)),
+        }
+    }
+
+    fn link_scaling(&mut self, field: FieldIndex) {
+        let schema = &mut self.definitions.schema;
+        let scaling = self.scalings.of(&schema.fields[field], schema).transpose();
+        if let (Some(Err(fault)), false) = (&scaling, self.lenient) {
+            self.faults.push(fault.clone());
+        }
+        schema.fields[field].scaling = scaling.map(|scaling| scaling.map_err(ErrorValue::from));
+    }
+
+    fn is_derived(&self, field: FieldIndex) -> bool {
+        self.definitions.schema.fields[field].role == Role::Derived
+    }
+}

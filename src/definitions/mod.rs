@@ -1,0 +1,139 @@
+//! What a registry's names mean: its fields, their formulas, a script's functions, and the order that they depend on
+//! each other in.
+//!
+//! Declarations and source text go in, and checked, compiled definitions come out. Every formula and function passes
+//! through `check`, wherever it was written. `values` computes the derived fields. Nothing here reads a file, or knows
+//! of the `Registry` that a host holds.
+
+mod change;
+mod check;
+mod graph;
+mod host_code;
+mod link;
+mod values;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub(crate) use check::{
+    Body, CheckedFormula, check_expression, check_formula, check_function, checked_alone,
+};
+use graph::Graph;
+pub(crate) use graph::{cycle, sorted};
+pub(crate) use host_code::HostCode;
+use index_vec::IndexVec;
+pub(crate) use link::Declarations;
+pub(crate) use values::{StepCount, Values};
+
+use crate::check::{Checked, Routines, Scope};
+use crate::engine::Engine;
+use crate::eval::{Program, World};
+use crate::kernel::{FieldIndex, Slots};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::schema::{Schema, StoredConfig};
+use crate::value::name::spelled;
+
+/// All of a registry but its values. Clones of the registry share it.
+#[derive(Clone)]
+pub(crate) struct Definitions {
+    pub engine: Engine,
+    pub schema: Schema,
+    /// The formula of each derived field. It is absent where a lenient load has given up on it.
+    pub formulas: IndexVec<FieldIndex, Option<CompiledFormula>>,
+    pub graph: Graph,
+    /// The functions that scripts have defined. `bodies` and `parameters` have an item for each.
+    pub routines: Routines,
+    pub bodies: Vec<Arc<Program>>,
+    pub parameters: Vec<Parameters>,
+    /// Whether a name means its scaled value, if the caller or a config has said.
+    pub scaled: Option<bool>,
+    pub stored: StoredConfig,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The names of a function's parameters.
+pub(crate) type Parameters = Arc<[Cow<'static, str>]>;
+
+#[derive(Clone)]
+pub(crate) struct CompiledFormula {
+    pub program: Arc<Program>,
+    /// How many of a script's functions were defined before it. It can call only those.
+    pub visible_routines: usize,
+}
+
+impl Definitions {
+    pub fn new(engine: Engine) -> Definitions {
+        Definitions {
+            engine,
+            schema: Schema::default(),
+            formulas: IndexVec::new(),
+            graph: Graph::default(),
+            routines: Routines::default(),
+            bodies: Vec::new(),
+            parameters: Vec::new(),
+            scaled: None,
+            stored: StoredConfig::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// What the names in a new expression can refer to.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope {
+            table: self.engine.table(),
+            library: self.engine.library(),
+            limits: self.engine.limits(),
+            schema: &self.schema,
+            routines: &self.routines,
+            visible_routines: self.bodies.len(),
+            drafts: None,
+            scaled: self.scaled,
+        }
+    }
+
+    /// What an evaluation reads, with the fields' values in `slots`.
+    #[inline]
+    pub fn world<'a>(&'a self, slots: &'a Slots) -> World<'a> {
+        World {
+            table: self.engine.table(),
+            limits: self.engine.limits(),
+            schema: &self.schema,
+            slots,
+            routines: &self.bodies,
+        }
+    }
+
+    pub fn compile(&self, checked: Checked) -> Program {
+        // Compiling reads no field's value.
+        Program::compile(checked, &self.world(&Slots::default()))
+    }
+
+    /// The fields that the formula of `field` reads.
+    pub fn reads_of(&self, field: FieldIndex) -> &[FieldIndex] {
+        self.formulas[field].as_ref().map_or(&[], |formula| &formula.program.checked.reads)
+    }
+
+    /// Every field, each after those that it reads.
+    pub fn order(&self) -> Result<Vec<FieldIndex>, Diagnostic> {
+        let mut first_cycle = None;
+        let on_cycle = |members: &[FieldIndex]| {
+            first_cycle.get_or_insert_with(|| cycle(members, |member| &self.schema.fields[member]));
+        };
+        let order =
+            sorted(self.formulas.len(), self.formulas.indices(), |field| self.reads_of(field), on_cycle);
+        first_cycle.map_or(Ok(order), Err)
+    }
+
+    /// The text that would define a script's function, as in `fn area(w, h) = w * h`.
+    pub fn function_text(&self, routine: usize) -> String {
+        let parameters: Vec<_> = self.parameters[routine].iter().map(|it| spelled(it).to_string()).collect();
+        let (name, body) = (&self.routines.signatures[routine].name, &self.bodies[routine].checked.source);
+        format!("fn {}({}) = {}", spelled(name), parameters.join(", "), body.text())
+    }
+}
+
+/// The error for giving a value to a derived field.
+pub(crate) fn derived_is_not_set() -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, "a derived field cannot be set")
+        .with_help("set its inputs, or give it a new formula with `:=`")
+}

@@ -1,0 +1,188 @@
+//! Runs a script that has been checked, statement by statement.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::Arc;
+
+use super::CheckedScript;
+use crate::check::Checked;
+use crate::definitions::{Body, StepCount, check_expression, checked_alone};
+use crate::eval::Program;
+use crate::kernel::FieldIndex;
+use crate::registry::Registry;
+use crate::report::{Diagnostic, Error, Faults, Source, Span};
+use crate::schema::{Role, Slot, Typing, View};
+use crate::syntax::{Head, Kind, NodeId, Statement, Tree};
+use crate::value::{Budget, Value};
+use crate::why::Why;
+
+/// A result is printed or kept, which costs more than the copy that a step stands for.
+const RESULT_BYTES_PER_STEP: usize = 2;
+
+/// A script that is running. Each item is the result of an expression, or the error of a failed assignment.
+#[must_use = "a script runs only as far as it is iterated"]
+pub struct Run<'a> {
+    registry: &'a mut Registry,
+    start: StepCount,
+    source: &'a Arc<Source>,
+    tree: Tree<Kind<'a>>,
+    statements: std::vec::IntoIter<Statement<'a>>,
+    warnings: Vec<Diagnostic>,
+    unscaled: Option<FieldIndex>,
+    explanation: Explanation,
+}
+
+enum Explanation {
+    Unwanted,
+    /// With that of the current statement, once its expression has run.
+    Wanted(Option<Why>),
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(script: CheckedScript<'a>, registry: &'a mut Registry) -> Run<'a> {
+        let CheckedScript { source, tree, statements, warnings } = script;
+        let (start, statements) = (registry.values.step_count(), statements.into_iter());
+        Run {
+            registry,
+            start,
+            source,
+            tree,
+            statements,
+            warnings,
+            unscaled: None,
+            explanation: Explanation::Unwanted,
+        }
+    }
+}
+
+impl Run<'_> {
+    /// What looks like a mistake in the script, but is allowed. The list may grow as statements run.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// A field that the script has read raw so far, though it has scaling and nobody chose a mode.
+    pub fn unscaled_field(&self) -> Option<&str> {
+        self.unscaled.map(|field| self.registry.definitions.schema.fields[field].name())
+    }
+
+    /// The next item, with the tree behind it as [`Registry::why`] gives it.
+    pub fn next_explained(&mut self) -> Option<Why> {
+        self.explanation = Explanation::Wanted(None);
+        let value = self.next();
+        match std::mem::replace(&mut self.explanation, Explanation::Unwanted) {
+            Explanation::Wanted(Some(why)) => value.map(|value| why.ending_in(value)),
+            _ => value.map(Why::bare),
+        }
+    }
+
+    /// Runs a statement, and gives its result if it has one. `Err` ends the script.
+    fn statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
+        let (source, span) = (self.source, self.tree[body].span);
+        let failed = |error: Error, span: Span| Value::from(error.first().clone().at(source.place(span)));
+        let within_limit =
+            self.registry.values.check_total_steps(self.start, self.registry.engine().limits());
+        within_limit.map_err(|limit| failed(limit.into(), span))?;
+        // A formula or a function outlasts the script, so it gets a source of its own, to be saved and checked again.
+        let own_source = || Source::embedded(source.slice(span), source, vec![(0, span.start)]);
+        match head {
+            Head::Show => {
+                let result = self
+                    .checked(body)
+                    .map(|checked| self.evaluate(checked))
+                    .map_err(|it| failed(it, span))?;
+                self.registry.values.spend(result.extent().bytes / RESULT_BYTES_PER_STEP);
+                return Ok(Some(result));
+            }
+            Head::Assign(target) => {
+                let checked = self.checked(body).map_err(|it| failed(it, span))?;
+                let (typing, value) = (checked.typing(), self.evaluate(checked).into_result()?);
+                self.assign(&target.name, value, typing).map_err(|it| failed(it, span))?
+            }
+            Head::Derive(target) => self
+                .registry
+                .define_formula(&target.name, &own_source())
+                .map_err(|it| failed(it, target.span))?,
+            Head::Function(name, parameters) => {
+                let parameters = parameters.into_iter().map(|it| Cow::Owned(it.name.into_owned())).collect();
+                self.registry
+                    .define_function(&name.name, parameters, &own_source())
+                    .map_err(|it| failed(it, name.span))?
+            }
+        }
+        Ok(None)
+    }
+
+    fn assign(&mut self, name: &str, value: Value, typing: Typing) -> Result<(), Error> {
+        let registry = &mut *self.registry;
+        let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
+        match registry.definitions.schema.find(name).filter(|field| field.role != Role::Variable) {
+            Some(&Slot { index, .. }) => {
+                registry.values.check_size(Some(index), &value, registry.engine().limits())?;
+                Ok(registry.assign(index, value, view)?)
+            }
+            None => registry.assign_variable(name, value, typing),
+        }
+    }
+
+    fn evaluate(&mut self, checked: Checked) -> Value {
+        let limits = *self.registry.engine().limits();
+        let mut budget = Budget::new(&limits);
+        let value = match &mut self.explanation {
+            Explanation::Unwanted => {
+                Program::general(checked).run_general(&self.registry.world(), &mut budget)
+            }
+            Explanation::Wanted(why) => {
+                why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
+            }
+        };
+        self.registry.values.record(budget, &value);
+        value
+    }
+
+    /// Keeps a warning that running has found, unless it has been given already or there are many.
+    fn warn(&mut self, warning: Option<Diagnostic>) {
+        let Some(warning) = warning.filter(|_| self.warnings.len() < 2 * Faults::SHOWN) else { return };
+        if self.warnings.iter().all(|known| known.message() != warning.message()) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// The statement, checked against the registry as it is now. The check of the whole script has found its faults.
+    fn checked(&mut self, root: NodeId) -> Result<Checked, Error> {
+        let (scope, body) = (self.registry.definitions.scope(), Body::Part(self.source, &self.tree, root));
+        let (checked, _) = checked_alone(&scope, |faults| check_expression(&scope, body, &[], faults))?;
+        self.unscaled = self.unscaled.or(checked.reads_unscaled);
+        Ok(checked)
+    }
+}
+
+impl Iterator for Run<'_> {
+    type Item = Value;
+
+    fn next(&mut self) -> Option<Value> {
+        loop {
+            let statement = self.statements.next()?;
+            if let Explanation::Wanted(earlier) = &mut self.explanation {
+                *earlier = None;
+            }
+            let outcome = self.statement(statement);
+            let near_key = self.registry.values.near_key.take();
+            self.warn(near_key);
+            match outcome {
+                Ok(None) => {}
+                Ok(result) => return result,
+                Err(error) => {
+                    self.statements = Vec::new().into_iter();
+                    return Some(error);
+                }
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("statements_left", &self.statements.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,178 @@
+//! From the texts of the columns and the filter to a [`RecordProgram`].
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+
+use super::program::{OutputColumn, RecordProgram, WhenAbsent, no_verdict};
+use crate::batch::{Calculation, DerivedFields, Output, OutputIndex};
+use crate::check::{Parsed, check, constant_named, with_quoting_help};
+use crate::eval::Program;
+use crate::kernel::FieldIndex;
+use crate::registry::Registry;
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
+use crate::schema::{Declaration, Role, Slot, Typing};
+use crate::syntax::{Head, Kind, NodeId, Parser, Statement, Tree};
+use crate::value::{Room, Tag, TypeSet, name};
+
+/// The texts that a [`RecordProgram`] is compiled from, and the fields that they may use.
+#[derive(Clone, Debug)]
+pub struct Sources {
+    pub fields: Registry,
+    pub columns: Vec<String>,
+    pub filter: Option<String>,
+}
+
+impl Sources {
+    /// How many threads fit in the limit on memory. The program has a copy of the fields, and each thread one of their values.
+    pub fn most_threads(&self) -> Result<usize, Diagnostic> {
+        /// The bytes for each field in the program. A thread takes less than half as many.
+        const FIELD: usize = 400;
+        let room = Room::new(self.fields.engine().limits());
+        let copy = FIELD * self.fields.fields().len().max(1);
+        let fits = room.take(self.fields.footprint()).and_then(|()| room.check(copy));
+        fits.map(|()| 2 * (room.left() / copy) - 1).map_err(|limit| limit.about("a stream over these fields"))
+    }
+
+    pub fn compile(&self) -> Result<RecordProgram, Error> {
+        let mut compiler = ColumnCompiler {
+            fields: self.fields.clone(),
+            outputs: IndexVec::new(),
+            columns: IndexVec::new(),
+            names: HashMap::new(),
+            columns_of_fields: HashMap::new(),
+            undeclared: HashMap::new(),
+            faults: Faults::default(),
+        };
+        for (index, text) in self.columns.iter().enumerate() {
+            compiler.column(&Source::new(Some(&format!("<column {}>", index + 1)), text))?;
+        }
+        let filter = self.filter.as_ref().map(|text| compiler.filter(&Source::new(Some("<where>"), text)));
+        compiler.finish(filter.transpose()?)
+    }
+}
+
+struct ColumnCompiler {
+    /// The caller's fields, then one for each name that they lack, and one for each column that has a new name.
+    fields: Registry,
+    outputs: IndexVec<OutputIndex, Output>,
+    columns: IndexVec<OutputIndex, OutputColumn>,
+    /// Where each column is named.
+    names: HashMap<Arc<str>, Place>,
+    columns_of_fields: HashMap<FieldIndex, OutputIndex>,
+    /// Where each field that no config has is first used.
+    undeclared: HashMap<FieldIndex, Place>,
+    faults: Faults,
+}
+
+impl ColumnCompiler {
+    fn column(&mut self, source: &Arc<Source>) -> Result<(), Error> {
+        let (limits, known_faults) = (*self.fields.engine().limits(), self.faults.count());
+        let (tree, statements) = Parser::new(source, &limits, &mut self.faults)?.script()?;
+        let (name, span, body, is_new) = match &statements[..] {
+            [Statement { head: Head::Assign(to) | Head::Derive(to), body }] => {
+                (&*to.name, to.span, *body, true)
+            }
+            &[Statement { head: Head::Show, body }] => match &tree[body].kind {
+                Kind::Name(name) => (&**name, tree[body].span, body, false),
+                _ => (source.text().trim(), tree[body].span, body, true),
+            },
+            _ if self.faults.count() > known_faults => return Ok(()),
+            _ => {
+                let fault =
+                    Diagnostic::new(ErrorKind::Syntax, "a column is one expression, or `NAME = EXPR`");
+                self.faults.push(fault.at(source.place(0..source.text().len())));
+                return Ok(());
+            }
+        };
+        let (name, program) = (Arc::<str>::from(name), self.program(source, &tree, body)?);
+        if let Some(first) = self.names.insert(Arc::clone(&name), source.place(span)) {
+            let fault =
+                Diagnostic::new(ErrorKind::Name, format!("two columns are called {}", name::cited(&name)));
+            self.faults.push(fault.at(source.place(span)).with_related(first, "first here"));
+        }
+        // From here on, a new name means the column.
+        let word = program.compiled.as_ref().map(|compiled| compiled.tag);
+        let field =
+            is_new.then(|| self.declare(&name, program.checked.typing().or_null(), word)).transpose()?;
+        self.columns_of_fields.extend(field.map(|field| (field, self.columns.next_idx())));
+        let reads = program.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
+        self.columns.push(OutputColumn { name, reads: reads.copied().collect() });
+        self.outputs.push(Output { program, field });
+        Ok(())
+    }
+
+    fn filter(&mut self, source: &Arc<Source>) -> Result<Arc<Program>, Error> {
+        let limits = *self.fields.engine().limits();
+        let (tree, root) = Parser::new(source, &limits, &mut self.faults)?.expression()?;
+        let program = self.program(source, &tree, root)?;
+        let types = program.checked.typing().types;
+        if types.is_surely(TypeSet::VALUE - TypeSet::BOOL) {
+            let found = self.fields.engine().custom_types().describe(types);
+            self.faults.push(no_verdict(&program, ErrorKind::Type, &found));
+        }
+        Ok(program)
+    }
+
+    /// Declares the names that are new, and compiles the expression.
+    fn program(
+        &mut self,
+        source: &Arc<Source>,
+        tree: &Tree<Kind<'_>>,
+        root: NodeId,
+    ) -> Result<Arc<Program>, Error> {
+        for id in tree.ids() {
+            if let Kind::Name(name) = &tree[id].kind
+                && self.fields.definitions.schema.find(name).is_none()
+            {
+                let field = self.declare(name, Typing::ANY, None)?;
+                self.undeclared.insert(field, source.place(tree[id].focus));
+            }
+        }
+        let definitions = &self.fields.definitions;
+        let checked =
+            check(&definitions.scope(), Parsed { source, tree, root, parameters: &[] }, &mut self.faults);
+        Ok(Arc::new(if self.faults.count() == 0 {
+            definitions.compile(checked)
+        } else {
+            Program::general(checked)
+        }))
+    }
+
+    /// Adds a field that keeps values of the type `word` as words, whatever the checker is told by `typing`.
+    fn declare(&mut self, name: &str, typing: Typing, word: Option<Tag>) -> Result<FieldIndex, Error> {
+        let index =
+            self.fields.append(Declaration { name: name.into(), ..Declaration::default() }, Role::Input)?;
+        let field = &mut self.fields.definitions_mut().schema.fields[index];
+        field.settle(Typing { usual: word, ..typing });
+        field.typing = typing;
+        Ok(index)
+    }
+
+    fn finish(self, filter: Option<Arc<Program>>) -> Result<RecordProgram, Error> {
+        let ColumnCompiler { fields, outputs, columns, undeclared, faults, .. } = self;
+        let (definitions, values) = (fields.definitions, fields.values);
+        let warnings = faults.finish().map_err(|error| with_quoting_help(error, &definitions.scope()))?;
+        let mut programs = filter.iter().chain(outputs.iter().map(|output| &output.program));
+        let unscaled = programs.find_map(|program| program.checked.reads_unscaled);
+        let unscaled = unscaled.map(|field| Arc::clone(&definitions.schema.fields[field].declaration.name));
+
+        // A value that the caller has set holds for every record, and so does the error of a field with a bad key.
+        let is_fixed =
+            |field: &Slot| field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound);
+        let is_input = |field: &Slot| field.role == Role::Input && !is_fixed(field);
+        let calculation = Calculation::new(definitions, outputs, filter, is_input, DerivedFields::All);
+        let when_absent = |field: &Slot| match (undeclared.get(&field.index), constant_named(field.name())) {
+            (None, _) if field.declaration.constant => {
+                WhenAbsent::Constant(field.raw(&values.slots), field.written(&values.slots).cloned())
+            }
+            (None, _) => WhenAbsent::NoReading,
+            (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
+            (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
+        };
+        let inputs =
+            calculation.inputs.indices().map(|input| when_absent(calculation.input_field(input))).collect();
+        Ok(RecordProgram { calculation, values, inputs, columns, warnings, unscaled })
+    }
+}

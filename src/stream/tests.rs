@@ -1,0 +1,61 @@
+//! The ordinary records of a stream stay on the fast path.
+
+use std::num::NonZeroUsize;
+
+use super::{Format, Mapper};
+use crate::eval::counter::falls_during;
+use crate::registry::Registry;
+
+const RECORDS: usize = 2000;
+const CONFIG: &str = r#"{"Scaled": true,
+    "Volts": {"Type": "uint16", "Multiplier": 0.1, "Missing": [65535, "unavailable"]},
+    "Amps": {"Type": "float"}, "Site": {"Type": "string"}, "Time": {"Type": "timestamp"},
+    "Tariff": {"Type": "decimal", "Val": 0.32, "Constant": true},
+    "Power": {"Expr": "Volts * Amps"}
+}"#;
+
+/// The records in both formats. A third of the currents are absent, and some voltages are marked as missing.
+fn inputs() -> [String; 2] {
+    let (mut csv, mut json) = ("Time,Site,Volts,Amps,Count\n".to_owned(), String::new());
+    for record in 0..RECORDS {
+        let volts = ["2307", "65535", "2291", "\"unavailable\"", "2300"][record % 5];
+        let (cell, amps) = if record % 3 == 0 { ("", "null") } else { ("1.5", "1.5") };
+        let time = format!("2024-03-{:02}T12:00:00Z", record % 28 + 1);
+        csv += &format!("{time},north,{volts},{cell},{record}\n");
+        json +=
+            &format!(r#"{{"Time":"{time}","Site":"north","Volts":{volts},"Amps":{amps},"Count":{record}}}"#);
+        json.push('\n');
+    }
+    [csv, json]
+}
+
+/// For each format, the runs of the general evaluator, and the errors.
+fn falls(config: &str, columns: &[&str], filter: &str) -> [(usize, u64); 2] {
+    let mapper = Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied());
+    let mapper = mapper.filter(filter).output_format(Format::Csv).threads(NonZeroUsize::MIN);
+    inputs().map(|input| {
+        let mut errors = 0;
+        let run =
+            || errors = mapper.run(std::io::Cursor::new(input), std::io::sink(), |_| {}).unwrap().errors();
+        (falls_during(run), errors)
+    })
+}
+
+#[test]
+fn no_record_falls_back_for_no_reading_scaling_text_or_times() {
+    let columns = ["Time", "Site", "Volts", "Amps", "P = Power ?? 0", "P * Tariff", "hour(Time)"];
+    assert_eq!(falls(CONFIG, &columns, "Site != 'south' and Time >= Time"), [(0, 0); 2]);
+}
+
+#[test]
+fn nor_does_one_whose_names_have_no_declared_type() {
+    assert_eq!(falls("{}", &["Site", "(Amps ?? 0) * Count", "Count % 7"], "Site == 'north'"), [(0, 0); 2]);
+}
+
+#[test]
+fn missing_errors_fall_back_only_while_they_are_reported() {
+    for (falls, errors) in falls(CONFIG, &["Amps * 2"], "Count >= 0") {
+        // Five errors are described in each chunk of the input. For each, the filter and the column run.
+        assert!(errors == RECORDS.div_ceil(3) as u64 && (1..=2 * 5 * 2).contains(&falls), "{falls} {errors}");
+    }
+}

@@ -1,0 +1,158 @@
+//! Finds and reads the value that a record has for one input.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::record::Record;
+use crate::batch::{Cell, InputIndex};
+use crate::document::loose::{DecimalMark, Notes};
+use crate::document::{Document, Format, Scalar};
+use crate::report::{Diagnostic, ErrorKind, Source, abridged};
+use crate::schema::Slot;
+use crate::stream::job::{Binding, Job, Syntax};
+use crate::stream::program::WhenAbsent;
+use crate::stream::reading::Marks;
+use crate::stream::token::{Kind, Token};
+use crate::value::name::cited;
+use crate::value::{ErrorValue, Exact, Limit, Limits, Member, Room, Value};
+
+pub struct InputReader<'j> {
+    pub field: &'j Slot,
+    pub binding: &'j Binding,
+    when_absent: &'j WhenAbsent,
+    limits: &'j Limits,
+    marks: Marks,
+}
+
+/// The value of one input in one record.
+pub struct Reading {
+    /// It fits the field, or it is an error.
+    pub value: Value,
+    /// The digits of a float that is scaled, if it was written with more than it keeps.
+    pub digits: Option<Exact>,
+    /// If the value was taken out of an object, its key there and the bytes of that in the chunk.
+    pub unwrapped: Option<(String, Range<usize>)>,
+}
+
+impl From<Value> for Reading {
+    fn from(value: Value) -> Reading {
+        Reading { value, digits: None, unwrapped: None }
+    }
+}
+
+impl<'j> InputReader<'j> {
+    /// `mark` is the decimal mark of numbers in text, if it is known.
+    #[inline]
+    pub fn new(job: &'j Job, input: InputIndex, mark: Option<DecimalMark>) -> InputReader<'j> {
+        let has_commas = matches!(job.syntax, Syntax::Csv { dialect, .. } if dialect.separator == b',');
+        InputReader {
+            field: job.program.field(input),
+            binding: &job.bindings[input],
+            when_absent: &job.program.inputs[input],
+            limits: job.program.limits(),
+            marks: Marks { mark, is_given: job.options.mark.is_some() || has_commas },
+        }
+    }
+
+    /// The input's token among those of a record, if the record has it.
+    #[inline(always)]
+    pub fn token(&self, tokens: &[Token]) -> Option<Token> {
+        self.binding.tokens.iter().find_map(|candidate| {
+            let token = *tokens.get(candidate.token)?;
+            (token.kind != Kind::Absent && !(candidate.is_scalar_only && token.kind == Kind::Nested))
+                .then_some(token)
+        })
+    }
+
+    /// The value of a plain number or plain text, which most tokens are.
+    #[inline(always)]
+    pub fn quickly<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
+        self.binding.quick.read(token, chunk, self.marks.mark)
+    }
+
+    /// The value of any token, or of none, by the loose rules of configs. With `is_terse`, an error has only its kind.
+    #[inline(never)]
+    pub fn loosely(&self, token: Option<Token>, record: &Record<'_>, is_terse: bool) -> Reading {
+        let Some(token) = token else { return self.absent() };
+        // An empty cell is how a row lacks a field, unless it can be that field's text.
+        if token.is_blank_cell(record.chunk()) {
+            match self.when_absent {
+                WhenAbsent::Constant(..) => return self.absent(),
+                _ if !self.field.declared.members().contains(&Member::String) => return Value::Null.into(),
+                _ => {}
+            }
+        }
+        let (field, text) = (self.field, token.text(record.chunk()));
+        let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(field, scalar)) {
+            Some(scalar) if is_terse && self.marks.surely_refuses(field, scalar) => {
+                return Value::from(ErrorValue::terse(ErrorKind::Invalid)).into();
+            }
+            Some(scalar) => self.marks.scalar(field, scalar).map(|value| Reading {
+                digits: self.marks.extra_digits(field, scalar, &value),
+                ..value.into()
+            }),
+            None => self.nested(token, record, is_terse),
+        };
+        reading.unwrap_or_else(|fault| match is_terse {
+            true => Value::from(ErrorValue::terse(fault.kind())).into(),
+            false => Value::from(fault.about(cited(field.name())).at(record.place(token.range()))).into(),
+        })
+    }
+
+    fn absent(&self) -> Reading {
+        match self.when_absent {
+            WhenAbsent::Constant(value, digits) => Reading { digits: digits.clone(), ..value.clone().into() },
+            WhenAbsent::BuiltIn(value) => value.clone().into(),
+            WhenAbsent::NoReading | WhenAbsent::Undeclared(_) => Value::Null.into(),
+        }
+    }
+
+    /// Reads a list or an object.
+    fn nested(&self, token: Token, record: &Record<'_>, is_terse: bool) -> Result<Reading, Diagnostic> {
+        let (field, limits) = (self.field, self.limits);
+        let read = |source: Arc<Source>| {
+            // Parsing stops where the value is sure to be too large, long before it would be built.
+            let bounded = Limits { config_values: limits.value_bytes / Value::BYTES + 1, ..*limits };
+            let document = Document::parse(source, Format::Json, &Room::new(&bounded)).map_err(|fault| {
+                match fault.kind() {
+                    ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
+                    _ => fault,
+                }
+            })?;
+            limits.check(Limit::ValueBytes, document.root().extent().bytes)?;
+            let mut notes = Notes::default();
+            let value = self.marks.reading(field).node(document.root(), field.name(), &mut notes)?;
+            let digits = notes.scalar.and_then(|scalar| self.marks.extra_digits(field, scalar, &value));
+            let unwrapped = notes.unwrapped.map(|member| {
+                let key = member.key_place().span.range();
+                (abridged(member.key()), token.start + key.start..token.start + key.end)
+            });
+            Ok(Reading { value, digits, unwrapped })
+        };
+        let written = match token.kind {
+            Kind::Quoted => token.text(record.chunk()),
+            _ => token.written(record.chunk()).into(),
+        };
+        // Finding a value's place in the stream takes a count of lines, so that is left until there is a fault to report.
+        match read(Source::new(None, &*written)) {
+            Err(_) if !is_terse => read(Source::embedded(
+                written,
+                record.source(),
+                vec![(0, (token.start - record.range.start) as u32)],
+            )),
+            reading => reading,
+        }
+    }
+}
+
+/// Whether a cell holds a list or a record, as `map` writes one, for a field that is declared to take it.
+fn is_json_cell(field: &Slot, scalar: Scalar<'_>) -> bool {
+    let Scalar::Bare(cell) = scalar else { return false };
+    let members = field.declared.members();
+    !members.contains(&Member::String)
+        && members.iter().any(|member| match member {
+            Member::List(_) => cell.trim_start().starts_with('['),
+            Member::Record => cell.trim_start().starts_with('{'),
+            _ => false,
+        })
+}

@@ -1,0 +1,253 @@
+//! Decides what becomes of each record: it reports the record's errors, and writes its row.
+
+use std::ops::Range;
+
+use index_vec::IndexVec;
+
+use super::inputs::InputReader;
+use super::record::{Record, Text};
+use super::scan::Scanned;
+use super::{Batch, Topic};
+use crate::batch::{Block, LaneView, OutputIndex, RowEvaluator, RowMask};
+use crate::report::ErrorKind;
+use crate::stream::input::Chunk;
+use crate::stream::job::{Job, Syntax};
+use crate::stream::options::OnError;
+use crate::stream::output::{Computed, Row};
+use crate::stream::program::{RecordProgram, no_verdict};
+use crate::stream::reports;
+use crate::stream::token::Flaw;
+use crate::value::{ErrorValue, Tag, Value};
+
+/// What the batch program has found for the records of one block. Those in none of the sets fall back.
+#[derive(Default)]
+pub struct BlockResults<'b> {
+    columns: IndexVec<OutputIndex, LaneView<'b>>,
+    /// The records that pass the filter. Some of their columns may fall back, but the others hold.
+    passed: RowMask,
+    /// Those among them whose every column has a value or null.
+    complete: RowMask,
+    /// Those among them that have `missing` errors, and no column that falls back.
+    with_gaps: RowMask,
+    /// The records for which the filter is false, and those for which it is absent.
+    rejected: RowMask,
+    undecided: RowMask,
+}
+
+impl<'b> BlockResults<'b> {
+    /// `unread` are the records that the input columns could not hold.
+    pub fn of(
+        block: &'b Block<'_>,
+        program: &RecordProgram,
+        rows: usize,
+        unread: RowMask,
+    ) -> BlockResults<'b> {
+        let (read, passed) = (RowMask::first(rows) & !unread, block.passed & !unread);
+        let columns: IndexVec<_, _> = program.columns.indices().map(|column| block.output(column)).collect();
+        let settled = columns.iter().fold(passed, |settled, column| settled & !column.fallbacks(settled));
+        let complete = columns.iter().fold(settled, |complete, column| complete & !column.absent.missing);
+        let (rejected, undecided) = block.filter().map_or_else(Default::default, |filter| {
+            (
+                read & RowMask::of_words(filter.words(Tag::BOOL), |verdict| verdict == 0),
+                read & filter.absent.rows(),
+            )
+        });
+        BlockResults { columns, passed, complete, with_gaps: settled & !complete, rejected, undecided }
+    }
+
+    /// How many of the block's `rows` need the general evaluator in spite of the batch program.
+    pub fn unhelped(&self, rows: usize) -> usize {
+        rows - (self.complete | self.with_gaps | self.rejected | self.undecided).count()
+    }
+}
+
+/// Where the columns of a record are to be taken from, if it is to be written.
+enum Outcome {
+    LeftOut,
+    InBlock,
+    InEvaluator,
+}
+
+pub struct RowWriter<'j> {
+    job: &'j Job,
+    evaluator: RowEvaluator<'j>,
+    /// The first character of the chunk that was read as Windows-1252, until it has had its warning.
+    first_guessed: Option<usize>,
+    pub output: Batch,
+}
+
+impl<'j> RowWriter<'j> {
+    pub fn new(job: &'j Job) -> RowWriter<'j> {
+        let evaluator = RowEvaluator::new(&job.program.calculation, &job.program.values);
+        RowWriter { job, evaluator, first_guessed: None, output: Batch::new(job.bindings.len(), Vec::new()) }
+    }
+
+    pub fn start_chunk(&mut self, chunk: &Chunk) {
+        self.first_guessed = chunk.first_guessed;
+    }
+
+    pub fn take_output(&mut self) -> Batch {
+        std::mem::replace(&mut self.output, Batch::new(self.job.bindings.len(), self.job.spares.take()))
+    }
+
+    /// Warns of the guessed encoding, if it first matters before the end of the record at `bytes`.
+    #[inline]
+    pub fn warn_of_encoding(&mut self, text: &Text<'_>, bytes: Range<usize>) {
+        if let Some(at) = self.first_guessed.take_if(|at| *at < bytes.end) {
+            let around = text.record(if bytes.contains(&at) { bytes } else { at..at + 1 });
+            self.output.warn(Topic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
+        }
+    }
+
+    /// Deals with the record that is `row` of a block.
+    #[inline]
+    pub fn write(&mut self, text: &Text<'_>, scanned: Scanned<'_>, results: &BlockResults<'_>, row: usize) {
+        let (record, errors) = (text.record(scanned.bytes.clone()), self.output.errors);
+        self.warn_of_encoding(text, scanned.bytes.clone());
+        self.output.records += 1;
+        let outcome = match scanned.flaw {
+            Some(flaw) => self.malformed(&record, flaw),
+            None => self.compute(&record, &scanned, results, row),
+        };
+        let computed = match outcome {
+            Outcome::LeftOut => None,
+            Outcome::InBlock => Some(Computed::InBlock(&results.columns, row)),
+            Outcome::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
+        };
+        if let Some(key) = self.job.layout.homeless(scanned.members).filter(|_| computed.is_some()) {
+            self.output.error(ErrorKind::Invalid, || reports::key_without_column(record.place(key.range())));
+        }
+        match (self.output.errors > errors, self.job.options.on_error, computed) {
+            (true, OnError::Stop, _) => self.output.is_stopped = true,
+            (false, _, Some(computed)) | (true, OnError::Null, Some(computed)) => {
+                let row =
+                    Row { chunk: record.chunk(), tokens: scanned.tokens, members: scanned.members, computed };
+                self.job.layout.push_row(&mut self.output.rows, row);
+                self.output.written += 1;
+            }
+            _ => {}
+        }
+    }
+
+    /// A row of nulls stands for the record, unless there is a filter: nobody knows whether it would pass that.
+    #[cold]
+    fn malformed(&mut self, record: &Record<'_>, flaw: Flaw) -> Outcome {
+        let limits = self.job.program.limits();
+        self.output.error(flaw.kind(), || {
+            record.numbered(reports::malformed(flaw, record.source(), record.range.start, limits))
+        });
+        self.evaluator.results.raw.fill(Value::Null);
+        if self.job.program.calculation.filter.is_some() { Outcome::LeftOut } else { Outcome::InEvaluator }
+    }
+
+    #[inline]
+    fn compute(
+        &mut self,
+        record: &Record<'_>,
+        scanned: &Scanned<'_>,
+        results: &BlockResults<'_>,
+        row: usize,
+    ) -> Outcome {
+        self.output.has_sound_record = true;
+        if matches!(self.job.syntax, Syntax::Csv { width, .. } if scanned.tokens.len() < width) {
+            self.output.warn(Topic::ShortRow, || reports::short_row(record.place(record.range.clone())));
+        }
+        if let Some(cell) =
+            record.within.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
+        {
+            self.output.warn(Topic::Mark, || reports::guessed_mark(record.place(cell.clone())));
+        }
+        // The batch program knows that an error is `missing`, which is enough once errors are only counted.
+        match () {
+            _ if results.complete.has(row) => Outcome::InBlock,
+            _ if results.rejected.has(row) => Outcome::LeftOut,
+            _ if results.undecided.has(row) && self.output.is_terse() => {
+                self.output.count_errors(ErrorKind::Missing, 1);
+                Outcome::LeftOut
+            }
+            _ if results.with_gaps.has(row) && self.output.is_terse() => {
+                let kind_of = |column: OutputIndex| {
+                    results.columns[column].absent.missing.has(row).then_some(ErrorKind::Missing)
+                };
+                self.output
+                    .count_errors(ErrorKind::Missing, failed_columns(&self.job.program, kind_of).count());
+                Outcome::InBlock
+            }
+            _ => self.fall_back(record, scanned, results, row),
+        }
+    }
+
+    #[inline(never)]
+    fn fall_back(
+        &mut self,
+        record: &Record<'_>,
+        scanned: &Scanned<'_>,
+        results: &BlockResults<'_>,
+        row: usize,
+    ) -> Outcome {
+        let program = &self.job.program;
+        self.set_inputs(record, scanned);
+        let known =
+            |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
+        let verdict = self.evaluator.evaluate(known, self.output.is_terse());
+        if let Some(warning) = self.evaluator.values.near_key.take() {
+            self.output.warn(Topic::NearKey, || record.blamed(warning));
+        }
+        let RowWriter { evaluator, output, .. } = self;
+        let mut report = |error: &ErrorValue| {
+            output.error(error.kind(), || {
+                record.blamed(reports::explained(error.with_trail(), program, &evaluator.values))
+            })
+        };
+        match (verdict, &program.calculation.filter) {
+            (Value::Bool(true), _) | (_, None) => {
+                let error_of = |column: OutputIndex| match &evaluator.results[column] {
+                    Value::Error(error) => Some(error),
+                    _ => None,
+                };
+                failed_columns(program, |column| error_of(column).map(ErrorValue::kind))
+                    .filter_map(error_of)
+                    .for_each(report);
+                return Outcome::InEvaluator;
+            }
+            (Value::Bool(false), _) => {}
+            (Value::Error(error), _) => report(&error),
+            (other, Some(filter)) => {
+                let kind = if other.is_null() { ErrorKind::Missing } else { ErrorKind::Type };
+                report(&no_verdict(filter, kind, &other.type_of().described()).into())
+            }
+        }
+        Outcome::LeftOut
+    }
+
+    /// Every input is set anew, so that nothing is left of the record before.
+    fn set_inputs(&mut self, record: &Record<'_>, scanned: &Scanned<'_>) {
+        for input in self.job.bindings.indices() {
+            let reader = InputReader::new(self.job, input, record.within.chunk.mark);
+            let token = reader.token(scanned.tokens);
+            self.output.is_present[input] |= token.is_some();
+            if let Some(value) = token.and_then(|token| reader.quickly(token, record.chunk())?.into_value()) {
+                self.evaluator.set(input, value, None);
+                continue;
+            }
+            let reading = reader.loosely(token, record, self.output.is_terse());
+            if let Some((key, bytes)) = reading.unwrapped {
+                self.output.warn(Topic::Unwrapped(input), || {
+                    reports::unwrapped(reader.field, &key, record.place(bytes))
+                });
+            }
+            self.evaluator.set(input, reading.value, reading.digits);
+        }
+    }
+}
+
+/// The columns that have an error of their own. One that only passes on the error of an earlier column has none.
+fn failed_columns(
+    program: &RecordProgram,
+    kind_of: impl Fn(OutputIndex) -> Option<ErrorKind>,
+) -> impl Iterator<Item = OutputIndex> {
+    program.columns.indices().filter(move |&column| {
+        kind_of(column)
+            .is_some_and(|kind| program.columns[column].reads.iter().all(|&read| kind_of(read) != Some(kind)))
+    })
+}

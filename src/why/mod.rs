@@ -1,0 +1,180 @@
+//! Explains a result as a tree of the values, promotions, scaling and table rows behind it.
+//!
+//! A checked expression and a registry go in, and lines of text come out. It runs formulas again to trace them, but
+//! never a host's code, and it changes no value.
+
+mod draw;
+mod fields;
+mod nodes;
+
+use std::collections::HashSet;
+use std::fmt;
+use std::rc::Rc;
+
+use crate::check::Checked;
+use crate::definitions::HostCode;
+use crate::eval::trace;
+use crate::kernel::FieldIndex;
+use crate::registry::Registry;
+use crate::report::{Error, abridged};
+use crate::schema::View;
+use crate::syntax::{NodeId, Token, tokens};
+use crate::value::{Budget, Value};
+
+/// A result and what lies behind it. It displays as a tree that is safe to write to a terminal.
+///
+/// The tree is for people: its wording may change in any release.
+///
+/// ```
+/// use fieldcalc::{Field, Registry};
+///
+/// let mut fields = Registry::new();
+/// fields.add(Field::new("Volts", 2307).with_multiplier(0.1))?;
+/// let why = fields.why("scaled(Volts) * 2")?;
+/// assert_eq!(why.to_string(), "\
+/// scaled(Volts) * 2 = 461.4 float  [int → float; float * float]
+/// └─ scaled(Volts) = 230.7 float  [raw 2307 × 0.1]");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Why {
+    value: Value,
+    lines: Vec<String>,
+}
+
+impl Why {
+    /// The result, which may be an error.
+    pub fn value(&self) -> &Value {
+        &self.value
+    }
+
+    /// The same tree, as the way to another outcome.
+    pub(crate) fn ending_in(self, value: Value) -> Why {
+        Why { value, ..self }
+    }
+
+    /// An error that no expression lies behind.
+    pub(crate) fn bare(value: Value) -> Why {
+        Why { lines: vec![value.to_string()], value }
+    }
+}
+
+impl fmt::Display for Why {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.lines.join("\n"))
+    }
+}
+
+impl Registry {
+    /// Evaluates an expression once, and explains the result through derived fields, down to the config's lines.
+    ///
+    /// A field that is used twice is expanded once, and a huge tree is cut with a count. A formula that calls a
+    /// host's function is not run again: it shows only the fields that it reads.
+    ///
+    /// # Errors
+    ///
+    /// Bad syntax, an unknown name or a certain type error.
+    pub fn why(&self, source: &str) -> Result<Why, Error> {
+        Ok(self.explain(&self.checked(source)?.0, &mut Budget::new(self.engine().limits())))
+    }
+
+    pub(crate) fn explain(&self, checked: &Checked, budget: &mut Budget<'_>) -> Why {
+        let limits = self.engine().limits();
+        let values = trace(checked, &self.world(), budget);
+        let root = Rc::new(Traced { checked, values }).step(checked.root);
+        let value = root.value.clone().unwrap_or_default();
+        let mut explainer = Explainer {
+            registry: self,
+            host_code: HostCode::of(&self.definitions),
+            budget: Budget::new(limits),
+            shown: HashSet::new(),
+            expanded: HashSet::new(),
+            lines: Vec::new(),
+            is_cut: false,
+        };
+        explainer.draw(root);
+        explainer.count_the_rest(&checked.reads);
+        Why { value, lines: explainer.lines }
+    }
+}
+
+/// An expression, and the value that each of its nodes had.
+struct Traced<'a> {
+    checked: &'a Checked,
+    values: Vec<Option<Value>>,
+}
+
+/// One line of the tree.
+struct Step<'a> {
+    text: String,
+    /// `None` for what did not run.
+    value: Option<Value>,
+    origin: Origin<'a>,
+}
+
+enum Origin<'a> {
+    Node(Rc<Traced<'a>>, NodeId),
+    Field(FieldIndex, View),
+    /// The line is only its text.
+    Remark,
+}
+
+impl Step<'_> {
+    fn remark(text: String) -> Self {
+        Step { text, value: None, origin: Origin::Remark }
+    }
+
+    fn is_error(&self) -> bool {
+        self.value.as_ref().is_some_and(Value::is_error)
+    }
+
+    /// A long value is whole only at the root.
+    fn heading(&self, is_root: bool) -> String {
+        let outcome = match &self.value {
+            None if matches!(self.origin, Origin::Remark) => return self.text.clone(),
+            None => return format!("{}  (not evaluated)", self.text),
+            Some(Value::Error(error)) => format!("error[{}]", error.kind()),
+            Some(Value::Null) => "null".to_owned(),
+            Some(value) if is_root => value.to_string(),
+            Some(value) => format!("{} {}", value.cited(), value.type_of()),
+        };
+        format!("{} = {outcome}", self.text)
+    }
+}
+
+/// How a value came about, and the values that it came from.
+#[derive(Default)]
+struct Account<'a> {
+    notes: Vec<String>,
+    parts: Vec<Step<'a>>,
+}
+
+impl Account<'_> {
+    fn note(note: &str) -> Self {
+        Account { notes: vec![note.to_owned()], parts: Vec::new() }
+    }
+}
+
+struct Explainer<'a> {
+    registry: &'a Registry,
+    host_code: HostCode<'a>,
+    /// For all the formulas that are run again.
+    budget: Budget<'a>,
+    shown: HashSet<FieldIndex>,
+    /// The fields that have been accounted for, and whether scaled.
+    expanded: HashSet<(FieldIndex, bool)>,
+    lines: Vec<String>,
+    is_cut: bool,
+}
+
+/// Source text on one line, short enough to head a step.
+fn one_line(text: &str) -> String {
+    abridged(fmt::from_fn(|f| {
+        let mut end = None;
+        let is_code = |(token, _): &(_, _)| !matches!(token, Token::Comment | Token::LineEnd);
+        tokens(text).filter(is_code).try_for_each(|(_, span)| {
+            let is_apart = end.replace(span.end).is_some_and(|end| end < span.start);
+            write!(f, "{}{}", if is_apart { " " } else { "" }, &text[span.range()])
+        })
+    }))
+}

@@ -1,0 +1,178 @@
+//! Accounts for the value of a node: its operands, their promotions, and the row of the table.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+
+use super::{Account, Explainer, Origin, Step, Traced, one_line};
+use crate::check::{Checked, Meaning};
+use crate::ops::Operator;
+use crate::schema::View;
+use crate::syntax::{NodeId, Op, UnaryOp, Walk, tokens};
+use crate::value::{Tag, Value};
+
+/// A run of more operators than this, as in `a + b - c + d + e`, is shown as one step.
+const LONGEST_STAIRCASE: usize = 3;
+
+impl<'a> Traced<'a> {
+    pub(super) fn step(self: &Rc<Self>, id: NodeId) -> Step<'a> {
+        let node = &self.checked.tree[id];
+        let origin = match node.kind.meaning {
+            Meaning::Field(index, view) => Origin::Field(index, view),
+            _ => Origin::Node(Rc::clone(self), id),
+        };
+        Step { text: one_line(self.checked.source.slice(node.span)), value: self.value(id).cloned(), origin }
+    }
+
+    fn value(&self, id: NodeId) -> Option<&Value> {
+        self.values[id.index()].as_ref()
+    }
+
+    fn meaning(&self, id: NodeId) -> &'a Meaning {
+        &self.checked.tree[id].kind.meaning
+    }
+
+    /// A promotion has the text of its operand, so it is a note and no step.
+    fn unpromoted(&self, id: NodeId) -> NodeId {
+        if let Meaning::Promote(_) = self.meaning(id) { self.checked.tree.children(id)[0] } else { id }
+    }
+
+    /// The promotion of the outcome of `?:`, `??` or `try`, which is the last operand that ran.
+    fn promotion_of_outcome(&self, id: NodeId, operands: &[NodeId]) -> Option<String> {
+        if !matches!(self.meaning(id), Meaning::Conditional | Meaning::Coalesce | Meaning::Try) {
+            return None;
+        }
+        let (outcome, result) =
+            (operands.iter().rev().find_map(|&operand| self.value(operand))?, self.value(id)?);
+        let (from, to) = (outcome.type_of(), result.type_of());
+        (from != to && result.is_number()).then(|| format!("{from} → {to}, like the other outcome"))
+    }
+
+    /// A literal needs no line to say what it is.
+    fn is_literal(&self, id: NodeId) -> bool {
+        let mut tokens = tokens(self.checked.source.slice(self.checked.tree[id].span));
+        match self.meaning(id) {
+            Meaning::Constant(_) => !tokens.any(|(token, _)| token.is_name()),
+            Meaning::Operator(Operator::Unary(UnaryOp::Neg)) => self
+                .checked
+                .tree
+                .children(id)
+                .iter()
+                .all(|&number| matches!(self.meaning(number), Meaning::Constant(_))),
+            _ => false,
+        }
+    }
+
+    /// `id` and, if it ends a long run of like operators, the others of that run. The first to run comes first.
+    fn run_of(&self, id: NodeId) -> Vec<NodeId> {
+        let is_alike = |left: &NodeId| match (self.meaning(id), self.meaning(*left)) {
+            (Meaning::Operator(Operator::Binary(ours)), Meaning::Operator(Operator::Binary(theirs))) => {
+                ours == theirs || matches!((ours, theirs), (Op::Add | Op::Sub, Op::Add | Op::Sub))
+            }
+            (Meaning::Logic { stops_at: ours }, Meaning::Logic { stops_at: theirs }) => ours == theirs,
+            _ => false,
+        };
+        let left_of = |&node: &NodeId| self.checked.tree.children(node).first().copied().filter(is_alike);
+        let mut run: Vec<NodeId> = std::iter::successors(Some(id), left_of).collect();
+        run.truncate(if run.len() > LONGEST_STAIRCASE { run.len() } else { 1 });
+        run.reverse();
+        run
+    }
+
+    /// The conditions of `a ? x : b ? y : z` that were false, and the node that was left.
+    fn past_false_arms(&self, mut id: NodeId, conditions: &mut Vec<NodeId>) -> NodeId {
+        while let (Meaning::Conditional, &[condition, _, rest]) =
+            (self.meaning(id), self.checked.tree.children(id))
+            && matches!(self.value(condition), Some(Value::Bool(false)))
+            && matches!(self.meaning(self.unpromoted(rest)), Meaning::Conditional)
+        {
+            conditions.push(condition);
+            id = self.unpromoted(rest);
+        }
+        id
+    }
+}
+
+impl<'a> Explainer<'a> {
+    pub(super) fn node(&self, traced: &Rc<Traced<'a>>, id: NodeId) -> Account<'a> {
+        let (tree, mut notes, mut operands) = (&traced.checked.tree, IndexSet::new(), Vec::new());
+        for (position, node) in
+            traced.run_of(traced.past_false_arms(id, &mut operands)).into_iter().enumerate()
+        {
+            notes.extend(self.how(traced, node));
+            operands.extend(tree.children(node)[position.min(1)..].iter().map(|&it| traced.unpromoted(it)));
+        }
+        notes.extend(traced.promotion_of_outcome(id, &operands));
+        let (lambdas, mut operands): (Vec<_>, Vec<_>) =
+            operands.into_iter().partition(|&operand| matches!(traced.meaning(operand), Meaning::Lambda));
+        operands.retain(|&operand| !traced.is_literal(operand));
+        let mut parts: Vec<Step<'a>> = operands.into_iter().map(|operand| traced.step(operand)).collect();
+        // What runs within a lambda or a function has no one value, but the fields that it reads do.
+        parts.extend(self.read_within(traced.checked, lambdas));
+        if let Meaning::Routine(index) = *traced.meaning(id) {
+            let body = &self.registry.definitions.bodies[index].checked;
+            parts.extend(self.read_within(body, [body.root]));
+        }
+        Account { notes: notes.into_iter().collect(), parts }
+    }
+
+    fn how(&self, traced: &Traced<'a>, id: NodeId) -> Vec<String> {
+        let (definitions, operands) = (&self.registry.definitions, traced.checked.tree.children(id));
+        match traced.meaning(id) {
+            Meaning::Operator(operator) => self.row(*operator, traced, operands),
+            Meaning::Chain(links) => {
+                let pairs = links.iter().zip(operands.windows(2));
+                pairs.flat_map(|(&(op, _), pair)| self.row(op.into(), traced, pair)).collect()
+            }
+            Meaning::Routine(index) => vec![one_line(&definitions.function_text(*index))],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The promotions of the operands, and the row that they led to.
+    fn row(&self, operator: Operator, traced: &Traced<'a>, operands: &[NodeId]) -> Vec<String> {
+        let (table, mut key) = (self.registry.engine().table(), [Tag::NULL; 2]);
+        for (tag, &operand) in key.iter_mut().zip(operands) {
+            match traced.value(operand) {
+                None | Some(Value::Null | Value::Error(_)) => return Vec::new(),
+                Some(value) => *tag = table.types.tag_of(value),
+            }
+        }
+        let Some(entry) = table.find(operator, key) else { return Vec::new() };
+        let (name, mut notes) = (|tag| table.types.type_of(tag), Vec::new());
+        for (tag, promotion) in key.iter_mut().zip(entry.promotions) {
+            notes.extend(
+                promotion.map(|promotion| format!("{} → {}", name(promotion.from), name(promotion.to))),
+            );
+            *tag = promotion.map_or(*tag, |promotion| promotion.to);
+        }
+        notes.push(operator.between(name(key[0]), name(key[1])).to_string());
+        notes
+    }
+
+    /// A step for each field that is read under `roots`, or in a script's function that is called there.
+    pub(super) fn read_within(
+        &self,
+        checked: &'a Checked,
+        roots: impl IntoIterator<Item = NodeId>,
+    ) -> Vec<Step<'a>> {
+        let mut waiting: Vec<(&Checked, NodeId)> = roots.into_iter().map(|root| (checked, root)).collect();
+        let (mut fields, mut seen, mut routines) = (Vec::new(), HashSet::new(), HashSet::new());
+        while let Some((checked, root)) = waiting.pop() {
+            for visit in Walk::new(&checked.tree, root).filter(|visit| visit.is_last) {
+                match checked.tree[visit.id].kind.meaning {
+                    Meaning::Field(index, view) if seen.insert((index, view == View::Scaled)) => {
+                        fields.push(self.read(index, view));
+                    }
+                    Meaning::Routine(index) if routines.insert(index) => {
+                        let body = &self.registry.definitions.bodies[index].checked;
+                        waiting.push((body, body.root));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        fields
+    }
+}
