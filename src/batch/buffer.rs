@@ -1,20 +1,20 @@
 //! A column that owns its rows, for a reader to fill.
 
-use super::column::Data;
+use super::column::ColumnData;
 use super::{Cell, Column};
-use crate::kernel::{FAULT, Word, is_word_type};
-use crate::value::{Decimal, SignedDuration, Tag, Timestamp, Value};
+use crate::kernel::{FALLBACK, Word, is_word_type};
+use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
 
 /// Its memory is used again from one batch to the next.
 pub(crate) struct ColumnBuffer {
-    rows: Rows,
+    rows: BufferData,
     len: usize,
     /// A bit for each row up to the last that has no reading. It is clear for those.
     validity: Vec<u8>,
 }
 
-enum Rows {
-    Words(Vec<Word>, Tag),
+enum BufferData {
+    Words(Vec<Word>, TypeTag),
     Text(String, Vec<i32>),
     Decimals(Vec<Decimal>),
     Timestamps(Vec<Timestamp>),
@@ -24,29 +24,29 @@ enum Rows {
 
 impl ColumnBuffer {
     /// A column for values of the type `tag`. One for null takes nothing else.
-    pub fn new(tag: Tag) -> ColumnBuffer {
+    pub fn new(tag: TypeTag) -> ColumnBuffer {
         let rows = match tag {
-            _ if is_word_type(tag) || tag == Tag::NULL => Rows::Words(Vec::new(), tag),
-            Tag::STRING => Rows::Text(String::new(), vec![0]),
-            Tag::DECIMAL => Rows::Decimals(Vec::new()),
-            Tag::TIMESTAMP => Rows::Timestamps(Vec::new()),
-            Tag::DURATION => Rows::Durations(Vec::new()),
-            _ => Rows::Values(Vec::new()),
+            _ if is_word_type(tag) || tag == TypeTag::NULL => BufferData::Words(Vec::new(), tag),
+            TypeTag::STRING => BufferData::Text(String::new(), vec![0]),
+            TypeTag::DECIMAL => BufferData::Decimals(Vec::new()),
+            TypeTag::TIMESTAMP => BufferData::Timestamps(Vec::new()),
+            TypeTag::DURATION => BufferData::Durations(Vec::new()),
+            _ => BufferData::Values(Vec::new()),
         };
         ColumnBuffer { rows, len: 0, validity: Vec::new() }
     }
 
     pub fn clear(&mut self) {
         match &mut self.rows {
-            Rows::Words(words, _) => words.clear(),
-            Rows::Text(text, offsets) => {
+            BufferData::Words(words, _) => words.clear(),
+            BufferData::Text(text, offsets) => {
                 text.clear();
                 offsets.truncate(1);
             }
-            Rows::Decimals(decimals) => decimals.clear(),
-            Rows::Timestamps(instants) => instants.clear(),
-            Rows::Durations(spans) => spans.clear(),
-            Rows::Values(values) => values.clear(),
+            BufferData::Decimals(decimals) => decimals.clear(),
+            BufferData::Timestamps(instants) => instants.clear(),
+            BufferData::Durations(spans) => spans.clear(),
+            BufferData::Values(values) => values.clear(),
         }
         self.len = 0;
         self.validity.clear();
@@ -54,31 +54,31 @@ impl ColumnBuffer {
 
     /// Adds a row. If the cell has another type than the column, nothing is added, and the error is that type.
     #[inline(always)]
-    pub fn push(&mut self, cell: Cell<'_>) -> Result<(), Tag> {
+    pub fn push(&mut self, cell: Cell<'_>) -> Result<(), TypeTag> {
         match (&mut self.rows, cell) {
-            (Rows::Words(words, own), Cell::Word(word, tag)) if *own == tag => words.push(word),
-            (Rows::Text(all, offsets), Cell::Text(text))
+            (BufferData::Words(words, own), Cell::Word(word, tag)) if *own == tag => words.push(word),
+            (BufferData::Text(all, offsets), Cell::Text(text))
                 if let Ok(end) = i32::try_from(all.len() + text.len()) =>
             {
                 all.push_str(text);
                 offsets.push(end);
             }
             (_, Cell::Word(_, tag)) => return Err(tag),
-            (_, Cell::Text(_)) => return Err(Tag::STRING),
+            (_, Cell::Text(_)) => return Err(TypeTag::STRING),
             (_, Cell::Other(value)) => return self.push_other(value),
             (_, Cell::Null) => return Ok(self.push_null()),
-            (_, Cell::Missing | Cell::Fallback) => return Err(Tag::ERROR),
+            (_, Cell::Missing | Cell::Fallback) => return Err(TypeTag::ERROR),
         }
         self.len += 1;
         Ok(())
     }
 
-    fn push_other(&mut self, value: Value) -> Result<(), Tag> {
+    fn push_other(&mut self, value: Value) -> Result<(), TypeTag> {
         match (&mut self.rows, value) {
-            (Rows::Decimals(decimals), Value::Decimal(decimal)) => decimals.push(decimal),
-            (Rows::Timestamps(instants), Value::Timestamp(instant)) => instants.push(instant),
-            (Rows::Durations(spans), Value::Duration(span)) => spans.push(span),
-            (Rows::Values(values), value) => values.push(value),
+            (BufferData::Decimals(decimals), Value::Decimal(decimal)) => decimals.push(decimal),
+            (BufferData::Timestamps(instants), Value::Timestamp(instant)) => instants.push(instant),
+            (BufferData::Durations(spans), Value::Duration(span)) => spans.push(span),
+            (BufferData::Values(values), value) => values.push(value),
             (_, value) => return Err(value.tag()),
         }
         self.len += 1;
@@ -87,12 +87,12 @@ impl ColumnBuffer {
 
     pub fn push_null(&mut self) {
         match &mut self.rows {
-            Rows::Words(words, _) => words.push(FAULT),
-            Rows::Text(_, offsets) => offsets.extend(offsets.last().copied()),
-            Rows::Decimals(decimals) => decimals.push(Decimal::ZERO),
-            Rows::Timestamps(instants) => instants.push(Timestamp::UNIX_EPOCH),
-            Rows::Durations(spans) => spans.push(SignedDuration::ZERO),
-            Rows::Values(values) => values.push(Value::Null),
+            BufferData::Words(words, _) => words.push(FALLBACK),
+            BufferData::Text(_, offsets) => offsets.extend(offsets.last().copied()),
+            BufferData::Decimals(decimals) => decimals.push(Decimal::ZERO),
+            BufferData::Timestamps(instants) => instants.push(Timestamp::UNIX_EPOCH),
+            BufferData::Durations(spans) => spans.push(SignedDuration::ZERO),
+            BufferData::Values(values) => values.push(Value::Null),
         }
         self.validity.resize(self.len / 8 + 1, u8::MAX);
         self.validity[self.len / 8] &= !(1 << (self.len % 8));
@@ -102,12 +102,12 @@ impl ColumnBuffer {
     /// The rows that have been added.
     pub fn finish(&mut self) -> Column<'_> {
         let column = Column::of(match &self.rows {
-            Rows::Words(words, tag) => Data::Words(words, *tag),
-            Rows::Text(text, offsets) => Data::Text(text, offsets),
-            Rows::Decimals(decimals) => Data::Decimals(decimals),
-            Rows::Timestamps(instants) => Data::Timestamps(instants),
-            Rows::Durations(spans) => Data::Durations(spans),
-            Rows::Values(values) => Data::Values(values),
+            BufferData::Words(words, tag) => ColumnData::Words(words, *tag),
+            BufferData::Text(text, offsets) => ColumnData::Text(text, offsets),
+            BufferData::Decimals(decimals) => ColumnData::Decimals(decimals),
+            BufferData::Timestamps(instants) => ColumnData::Timestamps(instants),
+            BufferData::Durations(spans) => ColumnData::Durations(spans),
+            BufferData::Values(values) => ColumnData::Values(values),
         });
         if self.validity.is_empty() {
             return column;

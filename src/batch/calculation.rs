@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use crate::definitions::{Definitions, sorted};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
-use crate::schema::Slot;
+use crate::schema::SchemaField;
 
 index_vec::define_index_type! {
     /// The position of a field among those that each row gives a value.
@@ -37,7 +37,7 @@ pub(crate) enum DerivedFields {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Target {
+pub(super) enum Computation {
     Derived(FieldIndex),
     Output(OutputIndex),
 }
@@ -50,9 +50,9 @@ pub(crate) struct Calculation {
     pub outputs: IndexVec<OutputIndex, Output>,
     pub filter: Option<Arc<Program>>,
     /// What the filter needs. Each comes after all that it reads.
-    pub(super) before_filter: Vec<Target>,
+    pub(super) before_filter: Vec<Computation>,
     /// What is left to compute for a row that passes.
-    pub(super) after_filter: Vec<Target>,
+    pub(super) after_filter: Vec<Computation>,
 }
 
 impl Calculation {
@@ -61,7 +61,7 @@ impl Calculation {
         definitions: Arc<Definitions>,
         mut outputs: IndexVec<OutputIndex, Output>,
         filter: Option<Arc<Program>>,
-        is_input: impl Fn(&Slot) -> bool,
+        is_input: impl Fn(&SchemaField) -> bool,
         derived_fields: DerivedFields,
     ) -> Calculation {
         let outputs_of_fields: HashMap<FieldIndex, OutputIndex> =
@@ -86,10 +86,10 @@ impl Calculation {
                     || reads_of(field).iter().any(|read| varying.contains(read))
             };
             match outputs_of_fields.get(&field) {
-                Some(&output) => targets.push(Target::Output(output)),
+                Some(&output) => targets.push(Computation::Output(output)),
                 None if is_input(&definitions.schema.fields[field]) => drop(inputs.push(field)),
                 None if definitions.formulas[field].is_some() && is_stale() => {
-                    targets.push(Target::Derived(field))
+                    targets.push(Computation::Derived(field))
                 }
                 None => continue,
             }
@@ -98,7 +98,7 @@ impl Calculation {
         let [before_filter, mut after_filter] = targets;
         for (index, output) in outputs.iter_mut_enumerated() {
             output.field = output.field.filter(|field| varying.contains(field));
-            after_filter.extend(output.field.is_none().then_some(Target::Output(index)));
+            after_filter.extend(output.field.is_none().then_some(Computation::Output(index)));
         }
         Calculation { definitions, inputs, outputs, filter, before_filter, after_filter }
     }
@@ -111,8 +111,8 @@ impl Calculation {
 
         let formulas =
             self.before_filter.iter().chain(&self.after_filter).filter_map(|target| match *target {
-                Target::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
-                Target::Output(output) => Some(&self.outputs[output].program),
+                Computation::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
+                Computation::Output(output) => Some(&self.outputs[output].program),
             });
         let trees = formulas.chain(&self.filter).map(|program| &program.checked.tree);
         let meanings = trees.flat_map(|tree| tree.ids().map(|id| &tree[id].kind.meaning));
@@ -124,7 +124,7 @@ impl Calculation {
     }
 
     #[inline]
-    pub fn input_field(&self, input: InputIndex) -> &Slot {
+    pub fn input_field(&self, input: InputIndex) -> &SchemaField {
         &self.definitions.schema.fields[self.inputs[input]]
     }
 }

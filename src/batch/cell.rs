@@ -1,11 +1,11 @@
 //! One value of a column or a lane.
 
 use crate::kernel::{Word, is_word_type, value_of, word_of};
-use crate::value::{Tag, Value};
+use crate::value::{TypeTag, Value};
 
 /// One row of a lane. Numbers and text need no `Value`, and so no allocation.
 pub(crate) enum Cell<'a> {
-    Word(Word, Tag),
+    Word(Word, TypeTag),
     Text(&'a str),
     /// A value of any other type.
     Other(Value),

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Cell, RowMask};
-use crate::kernel::{Chunk, FAULT, Word, value_of, word_of};
-use crate::value::{Decimal, SignedDuration, Tag, Timestamp, Value};
+use crate::kernel::{FALLBACK, LaneWords, Word, value_of, word_of};
+use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
 
 /// The raw values of one field, row by row.
 ///
@@ -25,14 +25,14 @@ use crate::value::{Decimal, SignedDuration, Tag, Timestamp, Value};
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Column<'a> {
-    pub(super) data: Data<'a>,
+    pub(super) data: ColumnData<'a>,
     validity: Option<Bitmap<'a>>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Data<'a> {
+pub(super) enum ColumnData<'a> {
     /// Numbers of 64 bits, which the steps can read where they are.
-    Words(&'a [Word], Tag),
+    Words(&'a [Word], TypeTag),
     Int8(&'a [i8]),
     Int16(&'a [i16]),
     Int32(&'a [i32]),
@@ -94,7 +94,7 @@ impl<'a> Column<'a> {
     /// # Ok::<(), fieldcalc::Error>(())
     /// ```
     pub fn from_bits(bits: &'a [u8], offset: usize, rows: usize) -> Column<'a> {
-        Column::of(Data::Bits(Bitmap { bytes: bits, offset }, rows))
+        Column::of(ColumnData::Bits(Bitmap { bytes: bits, offset }, rows))
     }
 
     /// Rows of text that stand one after another in `text`. Row `n` runs from byte `offsets[n]` to `offsets[n + 1]`.
@@ -108,7 +108,7 @@ impl<'a> Column<'a> {
     /// # Ok::<(), fieldcalc::Error>(())
     /// ```
     pub fn from_offsets(text: &'a str, offsets: &'a [i32]) -> Column<'a> {
-        Column::of(Data::Text(text, offsets))
+        Column::of(ColumnData::Text(text, offsets))
     }
 
     /// Says which rows have a reading: those whose bit is set in `bits`, from bit `offset` on.
@@ -126,41 +126,41 @@ impl<'a> Column<'a> {
         Column { validity: Some(Bitmap { bytes: bits, offset }), ..self }
     }
 
-    pub(super) fn of(data: Data<'a>) -> Column<'a> {
+    pub(super) fn of(data: ColumnData<'a>) -> Column<'a> {
         Column { data, validity: None }
     }
 
     /// The number of rows, and the type of their values if they all have one.
-    pub(crate) fn len_and_tag(&self) -> (usize, Option<Tag>) {
+    pub(crate) fn len_and_tag(&self) -> (usize, Option<TypeTag>) {
         let (rows, tag) = match self.data {
-            Data::Words(rows, tag) => (rows.len(), tag),
-            Data::Int8(rows) => (rows.len(), Tag::INT),
-            Data::Int16(rows) => (rows.len(), Tag::INT),
-            Data::Int32(rows) => (rows.len(), Tag::INT),
-            Data::Uint8(rows) => (rows.len(), Tag::UINT),
-            Data::Uint16(rows) => (rows.len(), Tag::UINT),
-            Data::Uint32(rows) => (rows.len(), Tag::UINT),
-            Data::Float32(rows) => (rows.len(), Tag::FLOAT),
-            Data::Bools(rows) => (rows.len(), Tag::BOOL),
-            Data::Bits(_, rows) => (rows, Tag::BOOL),
-            Data::Text(_, offsets) => (offsets.len().saturating_sub(1), Tag::STRING),
-            Data::Strs(rows) => (rows.len(), Tag::STRING),
-            Data::Strings(rows) => (rows.len(), Tag::STRING),
-            Data::Decimals(rows) => (rows.len(), Tag::DECIMAL),
-            Data::Timestamps(rows) => (rows.len(), Tag::TIMESTAMP),
-            Data::Durations(rows) => (rows.len(), Tag::DURATION),
-            Data::Values(rows) => return (rows.len(), None),
+            ColumnData::Words(rows, tag) => (rows.len(), tag),
+            ColumnData::Int8(rows) => (rows.len(), TypeTag::INT),
+            ColumnData::Int16(rows) => (rows.len(), TypeTag::INT),
+            ColumnData::Int32(rows) => (rows.len(), TypeTag::INT),
+            ColumnData::Uint8(rows) => (rows.len(), TypeTag::UINT),
+            ColumnData::Uint16(rows) => (rows.len(), TypeTag::UINT),
+            ColumnData::Uint32(rows) => (rows.len(), TypeTag::UINT),
+            ColumnData::Float32(rows) => (rows.len(), TypeTag::FLOAT),
+            ColumnData::Bools(rows) => (rows.len(), TypeTag::BOOL),
+            ColumnData::Bits(_, rows) => (rows, TypeTag::BOOL),
+            ColumnData::Text(_, offsets) => (offsets.len().saturating_sub(1), TypeTag::STRING),
+            ColumnData::Strs(rows) => (rows.len(), TypeTag::STRING),
+            ColumnData::Strings(rows) => (rows.len(), TypeTag::STRING),
+            ColumnData::Decimals(rows) => (rows.len(), TypeTag::DECIMAL),
+            ColumnData::Timestamps(rows) => (rows.len(), TypeTag::TIMESTAMP),
+            ColumnData::Durations(rows) => (rows.len(), TypeTag::DURATION),
+            ColumnData::Values(rows) => return (rows.len(), None),
         };
         (rows, Some(tag))
     }
 
     /// What is wrong with the buffers that a host has given. The other methods rely on there being nothing.
     pub(crate) fn defect(&self) -> Option<&'static str> {
-        let bits = if let Data::Bits(bits, _) = self.data { Some(bits) } else { None };
+        let bits = if let ColumnData::Bits(bits, _) = self.data { Some(bits) } else { None };
         if !bits.into_iter().chain(self.validity).all(|bitmap| bitmap.holds(self.len_and_tag().0)) {
             return Some("a bitmap of its column is too short");
         }
-        let Data::Text(text, offsets) = self.data else { return None };
+        let ColumnData::Text(text, offsets) = self.data else { return None };
         let is_boundary =
             |&offset: &i32| usize::try_from(offset).is_ok_and(|offset| text.is_char_boundary(offset));
         (!offsets.is_sorted() || !offsets.iter().all(is_boundary))
@@ -173,16 +173,16 @@ impl<'a> Column<'a> {
         self.validity.map_or(RowMask::NONE, |validity| RowMask::first(rows.len()) & !validity.mask(rows))
     }
 
-    /// The words of one block of rows, with `FAULT` at the `nulls`. They are copied into `buffer` only if need be.
+    /// The words of one block of rows, with `FALLBACK` at the `nulls`. They are copied into `buffer` only if need be.
     #[inline]
     pub(super) fn words<'b>(
         &'b self,
         rows: Range<usize>,
         nulls: RowMask,
-        buffer: &'b mut Chunk,
-    ) -> &'b Chunk {
+        buffer: &'b mut LaneWords,
+    ) -> &'b LaneWords {
         match self.data {
-            Data::Words(words, _)
+            ColumnData::Words(words, _)
                 if nulls.is_empty()
                     && let Some(block) = words[rows.start..].first_chunk() =>
             {
@@ -190,27 +190,27 @@ impl<'a> Column<'a> {
             }
             _ => {
                 self.widen(rows, buffer);
-                nulls.for_each(|row| buffer[row] = FAULT);
+                nulls.for_each(|row| buffer[row] = FALLBACK);
                 buffer
             }
         }
     }
 
-    fn widen(&self, rows: Range<usize>, buffer: &mut Chunk) {
-        fn fill<T>(buffer: &mut Chunk, rows: impl IntoIterator<Item = T>, word: impl Fn(T) -> Word) {
+    fn widen(&self, rows: Range<usize>, buffer: &mut LaneWords) {
+        fn fill<T>(buffer: &mut LaneWords, rows: impl IntoIterator<Item = T>, word: impl Fn(T) -> Word) {
             buffer.iter_mut().zip(rows).for_each(|(slot, row)| *slot = word(row));
         }
         match self.data {
-            Data::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows]),
-            Data::Int8(ints) => fill(buffer, &ints[rows], |&int| int as Word),
-            Data::Int16(ints) => fill(buffer, &ints[rows], |&int| int as Word),
-            Data::Int32(ints) => fill(buffer, &ints[rows], |&int| int as Word),
-            Data::Uint8(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
-            Data::Uint16(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
-            Data::Uint32(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
-            Data::Float32(floats) => fill(buffer, &floats[rows], |&float| word_of(&float.into())),
-            Data::Bools(bools) => fill(buffer, &bools[rows], |&truth| truth.into()),
-            Data::Bits(bits, _) => fill(buffer, rows, |row| bits.get(row).into()),
+            ColumnData::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows]),
+            ColumnData::Int8(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            ColumnData::Int16(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            ColumnData::Int32(ints) => fill(buffer, &ints[rows], |&int| int as Word),
+            ColumnData::Uint8(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            ColumnData::Uint16(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            ColumnData::Uint32(uints) => fill(buffer, &uints[rows], |&uint| uint.into()),
+            ColumnData::Float32(floats) => fill(buffer, &floats[rows], |&float| word_of(&float.into())),
+            ColumnData::Bools(bools) => fill(buffer, &bools[rows], |&truth| truth.into()),
+            ColumnData::Bits(bits, _) => fill(buffer, rows, |row| bits.get(row).into()),
             // The other types have no words, and are read with `cell`.
             _ => {}
         }
@@ -220,25 +220,25 @@ impl<'a> Column<'a> {
     #[inline]
     pub(super) fn cell(&self, row: usize) -> Cell<'a> {
         Cell::Other(match self.data {
-            Data::Text(text, offsets) => {
+            ColumnData::Text(text, offsets) => {
                 return Cell::Text(&text[offsets[row] as usize..offsets[row + 1] as usize]);
             }
-            Data::Strs(texts) => return Cell::Text(texts[row]),
-            Data::Strings(texts) => return Cell::Text(&texts[row]),
-            Data::Words(words, tag) => value_of(words[row], tag).admitted(),
-            Data::Int8(ints) => ints[row].into(),
-            Data::Int16(ints) => ints[row].into(),
-            Data::Int32(ints) => ints[row].into(),
-            Data::Uint8(uints) => uints[row].into(),
-            Data::Uint16(uints) => uints[row].into(),
-            Data::Uint32(uints) => uints[row].into(),
-            Data::Float32(floats) => floats[row].into(),
-            Data::Bools(bools) => bools[row].into(),
-            Data::Bits(bits, _) => bits.get(row).into(),
-            Data::Decimals(decimals) => decimals[row].into(),
-            Data::Timestamps(instants) => instants[row].into(),
-            Data::Durations(spans) => spans[row].into(),
-            Data::Values(values) => values[row].clone(),
+            ColumnData::Strs(texts) => return Cell::Text(texts[row]),
+            ColumnData::Strings(texts) => return Cell::Text(&texts[row]),
+            ColumnData::Words(words, tag) => value_of(words[row], tag).admitted(),
+            ColumnData::Int8(ints) => ints[row].into(),
+            ColumnData::Int16(ints) => ints[row].into(),
+            ColumnData::Int32(ints) => ints[row].into(),
+            ColumnData::Uint8(uints) => uints[row].into(),
+            ColumnData::Uint16(uints) => uints[row].into(),
+            ColumnData::Uint32(uints) => uints[row].into(),
+            ColumnData::Float32(floats) => floats[row].into(),
+            ColumnData::Bools(bools) => bools[row].into(),
+            ColumnData::Bits(bits, _) => bits.get(row).into(),
+            ColumnData::Decimals(decimals) => decimals[row].into(),
+            ColumnData::Timestamps(instants) => instants[row].into(),
+            ColumnData::Durations(spans) => spans[row].into(),
+            ColumnData::Values(values) => values[row].clone(),
         })
     }
 
@@ -270,20 +270,20 @@ macro_rules! from_slices {
 }
 
 from_slices! {
-    f64: |floats| Data::Words(bytemuck::cast_slice(floats), Tag::FLOAT);
-    i64: |ints| Data::Words(bytemuck::cast_slice(ints), Tag::INT);
-    u64: |uints| Data::Words(uints, Tag::UINT);
-    i8: Data::Int8;
-    i16: Data::Int16;
-    i32: Data::Int32;
-    u8: Data::Uint8;
-    u16: Data::Uint16;
-    u32: Data::Uint32;
-    f32: Data::Float32;
-    bool: Data::Bools;
-    &'a str: Data::Strs;
-    String: Data::Strings;
-    Decimal: Data::Decimals;
-    Timestamp: Data::Timestamps;
-    SignedDuration: Data::Durations;
+    f64: |floats| ColumnData::Words(bytemuck::cast_slice(floats), TypeTag::FLOAT);
+    i64: |ints| ColumnData::Words(bytemuck::cast_slice(ints), TypeTag::INT);
+    u64: |uints| ColumnData::Words(uints, TypeTag::UINT);
+    i8: ColumnData::Int8;
+    i16: ColumnData::Int16;
+    i32: ColumnData::Int32;
+    u8: ColumnData::Uint8;
+    u16: ColumnData::Uint16;
+    u32: ColumnData::Uint32;
+    f32: ColumnData::Float32;
+    bool: ColumnData::Bools;
+    &'a str: ColumnData::Strs;
+    String: ColumnData::Strings;
+    Decimal: ColumnData::Decimals;
+    Timestamp: ColumnData::Timestamps;
+    SignedDuration: ColumnData::Durations;
 }

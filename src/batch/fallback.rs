@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::calculation::Target;
+use super::calculation::Computation;
 use super::{Calculation, InputIndex, OutputIndex};
 use crate::definitions::Values;
 use crate::value::{Exact, Value};
@@ -34,29 +34,34 @@ impl<'c> RowEvaluator<'c> {
 
     /// Computes the row whose inputs have been set, and gives the value of the filter, which is true if there is none.
     ///
-    /// `known` gives the outputs that need not be computed again. With `is_terse`, errors have only their kind.
-    pub fn evaluate(&mut self, known: impl Fn(OutputIndex) -> Option<Value>, is_terse: bool) -> Value {
+    /// `known` gives the outputs that need not be computed again. With `is_kind_only`, errors have only their kind.
+    pub fn evaluate(&mut self, known: impl Fn(OutputIndex) -> Option<Value>, is_kind_only: bool) -> Value {
         let calculation = self.calculation;
-        self.compute(&calculation.before_filter, &known, is_terse);
+        self.compute(&calculation.before_filter, &known, is_kind_only);
         let verdict = match &calculation.filter {
-            Some(filter) => self.values.evaluate(&calculation.definitions, filter, is_terse),
+            Some(filter) => self.values.evaluate(&calculation.definitions, filter, is_kind_only),
             None => Value::Bool(true),
         };
         if matches!(verdict, Value::Bool(true)) {
-            self.compute(&calculation.after_filter, &known, is_terse);
+            self.compute(&calculation.after_filter, &known, is_kind_only);
         }
         verdict
     }
 
-    fn compute(&mut self, targets: &[Target], known: impl Fn(OutputIndex) -> Option<Value>, is_terse: bool) {
+    fn compute(
+        &mut self,
+        targets: &[Computation],
+        known: impl Fn(OutputIndex) -> Option<Value>,
+        is_kind_only: bool,
+    ) {
         let (definitions, start) = (&*self.calculation.definitions, self.values.step_count());
         for &target in targets {
             match target {
-                Target::Derived(field) => self.values.compute(definitions, field, start, is_terse),
-                Target::Output(index) => {
+                Computation::Derived(field) => self.values.compute(definitions, field, start, is_kind_only),
+                Computation::Output(index) => {
                     let output = &self.calculation.outputs[index];
                     let result = known(index)
-                        .unwrap_or_else(|| self.values.evaluate(definitions, &output.program, is_terse));
+                        .unwrap_or_else(|| self.values.evaluate(definitions, &output.program, is_kind_only));
                     if let Some(field) = output.field {
                         self.values.store(&definitions.schema.fields[field], result.clone());
                     }

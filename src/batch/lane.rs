@@ -2,20 +2,20 @@
 
 use super::mask::Absent;
 use super::{Cell, Column, RowMask};
-use crate::kernel::{CHUNK, Chunk, FAULT, has_fault, is_sound};
-use crate::value::{Tag, Value};
+use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, has_fallback, is_value};
+use crate::value::{TypeTag, Value};
 
 /// The rows of a lane, in the block that is running.
 #[derive(Clone, Copy)]
 pub(crate) struct LaneView<'a> {
     pub absent: Absent,
-    pub(super) rows: Rows<'a>,
+    pub(super) rows: LaneData<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Rows<'a> {
+pub(super) enum LaneData<'a> {
     /// A row that is not absent falls back if its word is no value of this type.
-    Words(&'a Chunk, Tag),
+    Words(&'a LaneWords, TypeTag),
     /// An input of another type, and the row of it at which the block starts.
     Input(&'a Column<'a>, usize),
     /// One for each row, and the rows that have one.
@@ -27,13 +27,13 @@ impl<'a> LaneView<'a> {
     #[inline(always)]
     pub fn cell(&self, row: usize) -> Cell<'a> {
         match self.rows {
-            Rows::Words(words, tag) if is_sound(words[row], tag) => Cell::Word(words[row], tag),
+            LaneData::Words(words, tag) if is_value(words[row], tag) => Cell::Word(words[row], tag),
             _ if self.absent.null.has(row) => Cell::Null,
             _ if self.absent.missing.has(row) => Cell::Missing,
-            Rows::Input(column, start) => column.cell(start + row),
-            Rows::Values(values, filled) if filled.has(row) => Cell::of(&values[row]),
-            Rows::Constant(value) => Cell::of(value),
-            Rows::Words(..) | Rows::Values(..) => Cell::Fallback,
+            LaneData::Input(column, start) => column.cell(start + row),
+            LaneData::Values(values, filled) if filled.has(row) => Cell::of(&values[row]),
+            LaneData::Constant(value) => Cell::of(value),
+            LaneData::Words(..) | LaneData::Values(..) => Cell::Fallback,
         }
     }
 
@@ -41,18 +41,18 @@ impl<'a> LaneView<'a> {
     #[inline]
     pub fn value(&self, row: usize) -> Option<Value> {
         match self.rows {
-            Rows::Values(values, filled) if filled.has(row) => Some(values[row].clone()),
-            Rows::Constant(text @ Value::String(_)) => Some(text.clone()),
+            LaneData::Values(values, filled) if filled.has(row) => Some(values[row].clone()),
+            LaneData::Constant(text @ Value::String(_)) => Some(text.clone()),
             _ => self.cell(row).into_value(),
         }
     }
 
-    /// The lane's words, if it has the type `tag`. In any other lane, every word is `FAULT`.
+    /// The lane's words, if it has the type `tag`. In any other lane, every word is `FALLBACK`.
     #[inline]
-    pub fn words(&self, tag: Tag) -> &'a Chunk {
+    pub fn words(&self, tag: TypeTag) -> &'a LaneWords {
         match self.rows {
-            Rows::Words(words, own) if own == tag => words,
-            _ => &[FAULT; CHUNK],
+            LaneData::Words(words, own) if own == tag => words,
+            _ => &[FALLBACK; BLOCK_ROWS],
         }
     }
 
@@ -62,12 +62,12 @@ impl<'a> LaneView<'a> {
         let rows = rows & !self.absent.rows();
         match self.rows {
             _ if rows.is_empty() => RowMask::NONE,
-            Rows::Words(words, tag) if has_fault(words, tag) => {
-                RowMask(rows.fold(0, |mask, row| mask | u64::from(!is_sound(words[row], tag)) << row))
+            LaneData::Words(words, tag) if has_fallback(words, tag) => {
+                RowMask(rows.fold(0, |mask, row| mask | u64::from(!is_value(words[row], tag)) << row))
             }
-            Rows::Values(_, filled) => rows & !filled,
-            Rows::Constant(Value::Error(_)) => rows,
-            Rows::Words(..) | Rows::Input(..) | Rows::Constant(_) => RowMask::NONE,
+            LaneData::Values(_, filled) => rows & !filled,
+            LaneData::Constant(Value::Error(_)) => rows,
+            LaneData::Words(..) | LaneData::Input(..) | LaneData::Constant(_) => RowMask::NONE,
         }
     }
 }

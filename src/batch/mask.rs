@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not};
 
-use crate::kernel::{CHUNK, Chunk, Word};
+use crate::kernel::{BLOCK_ROWS, LaneWords, Word};
 
 /// A set of the rows of one block, with a bit for each. It iterates over their numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,12 +14,12 @@ impl RowMask {
 
     #[inline]
     pub fn first(rows: usize) -> RowMask {
-        RowMask(u64::MAX.unbounded_shr((CHUNK - rows) as u32))
+        RowMask(u64::MAX.unbounded_shr((BLOCK_ROWS - rows) as u32))
     }
 
     /// The rows whose word passes a test.
     #[inline]
-    pub fn of_words(words: &Chunk, test: impl Fn(Word) -> bool) -> RowMask {
+    pub fn of_words(words: &LaneWords, test: impl Fn(Word) -> bool) -> RowMask {
         RowMask(words.iter().enumerate().fold(0, |mask, (row, &word)| mask | u64::from(test(word)) << row))
     }
 
@@ -77,7 +77,7 @@ impl Not for RowMask {
     }
 }
 
-/// The rows of a lane that are absent, which is what `??` replaces. In a lane of words, each of them holds `FAULT`.
+/// The rows of a lane that are absent, which is what `??` replaces. In a lane of words, each of them holds `FALLBACK`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Absent {
     pub null: RowMask,

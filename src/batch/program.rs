@@ -6,11 +6,11 @@ use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 use super::{InputIndex, OutputIndex};
-use crate::functions::{Function, Run};
+use crate::functions::{Function, Implementation};
 use crate::kernel::{FieldIndex, Kernel, Word, is_word_type};
 use crate::ops::{Operator, TextTest};
 use crate::schema::Scaling;
-use crate::value::{Tag, Value};
+use crate::value::{TypeTag, Value};
 
 index_vec::define_index_type! {
     /// The position of a register, which holds one lane while a block runs.
@@ -33,13 +33,13 @@ pub(crate) struct BatchProgram {
 /// Where a lane stands, and the type of its values.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Lane {
-    pub place: Place,
+    pub source: LaneSource,
     /// A row whose value has another type falls back. With `None`, the rows may have any types.
-    pub tag: Option<Tag>,
+    pub tag: Option<TypeTag>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Place {
+pub(super) enum LaneSource {
     Input(InputIndex),
     Register(RegisterIndex),
 }
@@ -47,13 +47,13 @@ pub(super) enum Place {
 impl Lane {
     /// The type of its words, if it holds numbers or bools.
     #[inline]
-    pub fn word_tag(self) -> Option<Tag> {
+    pub fn word_tag(self) -> Option<TypeTag> {
         self.tag.filter(|&tag| is_word_type(tag))
     }
 
     /// Whether every row is known to fall back.
     pub fn always_falls_back(self) -> bool {
-        self.tag == Some(Tag::ERROR)
+        self.tag == Some(TypeTag::ERROR)
     }
 }
 
@@ -62,7 +62,7 @@ pub(super) struct Step {
     pub operands: SmallVec<[Lane; 3]>,
     pub result: RegisterIndex,
     /// The type of the result's lane.
-    pub tag: Option<Tag>,
+    pub tag: Option<TypeTag>,
 }
 
 pub(super) enum Operation {
@@ -101,9 +101,9 @@ pub(super) enum OnNull {
 
 pub(super) enum ValueOperation {
     Operator(Operator),
-    Call(Arc<Function>, Run),
+    Call(Arc<Function>, Implementation),
     Index,
-    Promote(Tag),
+    Promote(TypeTag),
     /// The operand as it is, to move it into a lane of words.
     Copy,
     /// The operand as the raw value of a field.
@@ -122,7 +122,7 @@ impl BatchProgram {
         self.steps.iter().all(|step| match &step.operation {
             Operation::Choose { .. } | Operation::OnValues(ValueOperation::Index, _) => false,
             Operation::Accept(_) | Operation::OnValues(ValueOperation::Accept(_), _) => {
-                matches!(step.operands[0].place, Place::Input(_))
+                matches!(step.operands[0].source, LaneSource::Input(_))
             }
             _ => true,
         })

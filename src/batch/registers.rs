@@ -1,17 +1,17 @@
 //! Where the lanes stand while a block runs: in registers, or in the input columns.
 
-use super::lane::Rows;
+use super::lane::LaneData;
 use super::mask::Absent;
-use super::program::{Lane, Place};
+use super::program::{Lane, LaneSource};
 use super::{Column, LaneView, RowMask};
-use crate::kernel::{CHUNK, Chunk, FAULT, is_word_type, word_of};
-use crate::value::{Tag, Value};
+use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, is_word_type, word_of};
+use crate::value::{TypeTag, Value};
 
 /// Holds one lane. Its words start a cache line, so that no vector straddles two.
 #[derive(Clone)]
 #[repr(C, align(64))]
 pub(super) struct Register {
-    pub words: Chunk,
+    pub words: LaneWords,
     pub absent: Absent,
     /// For a lane that is not of words: one value for each row, or a single one for a constant.
     pub values: Vec<Value>,
@@ -21,7 +21,7 @@ pub(super) struct Register {
 
 impl Register {
     pub const EMPTY: Register = Register {
-        words: [FAULT; CHUNK],
+        words: [FALLBACK; BLOCK_ROWS],
         absent: Absent { null: RowMask::NONE, missing: RowMask::NONE },
         values: Vec::new(),
         filled: RowMask::NONE,
@@ -32,7 +32,7 @@ impl Register {
         let absent =
             Absent { null: all_if(value.is_null()), missing: all_if(value.is_absent() && !value.is_null()) };
         Register {
-            words: [word_of(value); CHUNK],
+            words: [word_of(value); BLOCK_ROWS],
             absent,
             values: vec![value.clone()],
             filled: RowMask::NONE,
@@ -40,20 +40,20 @@ impl Register {
     }
 
     /// Makes every row fall back, in a lane of the type `tag`.
-    pub fn clear(&mut self, tag: Option<Tag>) {
+    pub fn clear(&mut self, tag: Option<TypeTag>) {
         (self.absent, self.filled) = Default::default();
         match tag.is_some_and(is_word_type) {
-            true => self.words = [FAULT; CHUNK],
-            false => self.values.resize(CHUNK, Value::Null),
+            true => self.words = [FALLBACK; BLOCK_ROWS],
+            false => self.values.resize(BLOCK_ROWS, Value::Null),
         }
     }
 
     /// Gives a row its value, unless that is an error or has another type than `tag`.
     #[inline]
-    pub fn put(&mut self, row: usize, value: Value, tag: Option<Tag>) {
+    pub fn put(&mut self, row: usize, value: Value, tag: Option<TypeTag>) {
         match (value.tag(), tag) {
-            (Tag::NULL, _) => self.absent.null.insert(row),
-            (Tag::ERROR, _) => {}
+            (TypeTag::NULL, _) => self.absent.null.insert(row),
+            (TypeTag::ERROR, _) => {}
             (own, Some(wanted)) if own != wanted => {}
             (own, Some(_)) if is_word_type(own) => self.words[row] = word_of(&value),
             _ => {
@@ -65,7 +65,7 @@ impl Register {
 }
 
 /// The words and the nulls that an input has in one block.
-pub(super) type InputLane<'a> = (&'a Chunk, RowMask);
+pub(super) type InputLane<'a> = (&'a LaneWords, RowMask);
 
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a> {
@@ -94,13 +94,13 @@ impl<'a> Lanes<'a> {
 
     /// The words and the absent rows of a lane that is known to hold words, or that is a constant.
     #[inline(always)]
-    pub fn words(&self, lane: Lane) -> (&'a Chunk, Absent) {
-        match lane.place {
-            Place::Input(input) => {
+    pub fn words(&self, lane: Lane) -> (&'a LaneWords, Absent) {
+        match lane.source {
+            LaneSource::Input(input) => {
                 let (words, null) = self.inputs.lanes[input.index()];
                 (words, Absent { null, missing: RowMask::NONE })
             }
-            Place::Register(index) => {
+            LaneSource::Register(index) => {
                 let register = self.register(index.index());
                 (&register.words, register.absent)
             }
@@ -110,14 +110,14 @@ impl<'a> Lanes<'a> {
     #[inline]
     pub fn view(&self, lane: Lane) -> LaneView<'a> {
         let (words, absent) = self.words(lane);
-        let rows = match (lane.word_tag(), lane.place) {
-            (Some(tag), _) => Rows::Words(words, tag),
-            (None, Place::Input(input)) => {
-                Rows::Input(&self.inputs.columns[input.index()], self.inputs.start)
+        let rows = match (lane.word_tag(), lane.source) {
+            (Some(tag), _) => LaneData::Words(words, tag),
+            (None, LaneSource::Input(input)) => {
+                LaneData::Input(&self.inputs.columns[input.index()], self.inputs.start)
             }
-            (None, Place::Register(index)) => match self.register(index.index()) {
-                Register { values, .. } if values.len() == 1 => Rows::Constant(&values[0]),
-                Register { values, filled, .. } => Rows::Values(values, *filled),
+            (None, LaneSource::Register(index)) => match self.register(index.index()) {
+                Register { values, .. } if values.len() == 1 => LaneData::Constant(&values[0]),
+                Register { values, filled, .. } => LaneData::Values(values, *filled),
             },
         };
         LaneView { absent, rows }

@@ -8,7 +8,7 @@ use super::program::Step;
 use super::registers::{InputLane, Inputs, Lanes, Register};
 use super::{BatchProgram, Column, LaneView, OutputIndex, RowMask, steps};
 use crate::definitions::Definitions;
-use crate::value::Tag;
+use crate::value::TypeTag;
 
 /// A program, and the registers that it runs in. Each thread needs its own.
 pub(crate) struct Runner<'d> {
@@ -44,7 +44,7 @@ impl<'d> Runner<'d> {
         let mut passed = RowMask::first(rows.len());
         if let Some(filter) = program.filter {
             run_steps(for_filter, inputs, registers, passed, definitions);
-            let verdicts = Lanes::of(inputs, registers).view(filter).words(Tag::BOOL);
+            let verdicts = Lanes::of(inputs, registers).view(filter).words(TypeTag::BOOL);
             passed = passed & RowMask::of_words(verdicts, |verdict| verdict == 1);
         }
         if !passed.is_empty() {

@@ -10,10 +10,10 @@ use super::registers::{Lanes, Register};
 use super::{Cell, LaneView, RowMask};
 use crate::definitions::Definitions;
 use crate::functions;
-use crate::kernel::{CHUNK, Chunk, FAULT, Word, is_sound, is_word_type, lanes, value_of};
+use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
 use crate::ops::{TextTest, promote_if_exact};
-use crate::schema::{Scaling, Slot};
-use crate::value::{Budget, Limits, Tag, Value};
+use crate::schema::{Scaling, SchemaField};
+use crate::value::{Limits, StepBudget, TypeTag, Value};
 
 /// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
 const MOST_BYTES: usize = 4096;
@@ -48,7 +48,7 @@ fn run_other(step: &Step, lanes: &Lanes<'_>, out: &mut Register, rows: RowMask, 
         Operation::Accept(field) => accept(
             &definitions.schema.fields[*field],
             &operands[0],
-            step.operands[0].tag.unwrap_or(Tag::NULL),
+            step.operands[0].tag.unwrap_or(TypeTag::NULL),
             out,
         ),
         Operation::Scale(scaling) => {
@@ -85,7 +85,7 @@ fn run_other(step: &Step, lanes: &Lanes<'_>, out: &mut Register, rows: RowMask, 
         Operation::IsNull(wanted) => {
             let (absent, fallbacks) = (operands[0].absent, operands[0].fallbacks(rows));
             out.words = std::array::from_fn(|row| (absent.null.has(row) == *wanted).into());
-            (absent.missing | fallbacks).for_each(|row| out.words[row] = FAULT);
+            (absent.missing | fallbacks).for_each(|row| out.words[row] = FALLBACK);
             out.absent = Absent { null: RowMask::NONE, ..absent };
         }
     }
@@ -109,13 +109,13 @@ fn absent_results(operands: &[LaneView<'_>], on_null: OnNull) -> Absent {
     }
 }
 
-fn accept(field: &Slot, given: &LaneView<'_>, tag: Tag, out: &mut Register) {
+fn accept(field: &SchemaField, given: &LaneView<'_>, tag: TypeTag, out: &mut Register) {
     let words = given.words(tag);
-    out.words.iter_mut().zip(words).for_each(|(out, &word)| *out = field.intake.reading(word, tag));
+    out.words.iter_mut().zip(words).for_each(|(out, &word)| *out = field.accepted.reading(word, tag));
     out.absent = given.absent;
     if !field.declaration.missing.is_empty() {
-        for row in RowMask::of_words(&out.words, |word| word == FAULT) {
-            if is_sound(words[row], tag) && field.declaration.missing.contains(&value_of(words[row], tag)) {
+        for row in RowMask::of_words(&out.words, |word| word == FALLBACK) {
+            if is_value(words[row], tag) && field.declaration.missing.contains(&value_of(words[row], tag)) {
                 out.absent.null.insert(row);
             }
         }
@@ -123,24 +123,24 @@ fn accept(field: &Slot, given: &LaneView<'_>, tag: Tag, out: &mut Register) {
 }
 
 /// `words` gives those of the raw value, and then those of each factor that is a field.
-fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a Chunk, out: &mut Chunk) {
+fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a LaneWords, out: &mut LaneWords) {
     if scaling.is_kept() {
         return out
             .iter_mut()
             .zip(words(0))
-            .for_each(|(out, &raw)| *out = if raw == FAULT { FAULT } else { scaling.kept(raw) });
+            .for_each(|(out, &raw)| *out = if raw == FALLBACK { FALLBACK } else { scaling.kept(raw) });
     }
     let factors: SmallVec<[_; 4]> =
         scaling.fields().zip(1..).map(|(field, operand)| (field, words(operand))).collect();
     for (row, (out, &raw)) in out.iter_mut().zip(words(0)).enumerate() {
         *out = scaling.word(raw, |wanted| {
-            factors.iter().find(|(field, _)| *field == wanted).map_or(FAULT, |(_, words)| words[row])
+            factors.iter().find(|(field, _)| *field == wanted).map_or(FALLBACK, |(_, words)| words[row])
         });
     }
 }
 
 fn test_text(test: TextTest, operands: &[LaneView<'_>], out: &mut Register, rows: RowMask) {
-    out.clear(Some(Tag::BOOL));
+    out.clear(Some(TypeTag::BOOL));
     out.absent = absent_results(operands, OnNull::Missing);
     for row in rows {
         if let (Cell::Text(left), Cell::Text(right)) = (operands[0].cell(row), operands[1].cell(row))
@@ -157,7 +157,7 @@ fn on_values(
     on_null: OnNull,
     out: &mut Register,
     rows: RowMask,
-    tag: Option<Tag>,
+    tag: Option<TypeTag>,
     apply: impl Fn(&[Value]) -> Option<Value>,
 ) {
     out.clear(tag);
@@ -177,7 +177,7 @@ fn on_values(
 impl ValueOperation {
     fn on_null(&self) -> OnNull {
         match self {
-            ValueOperation::Call(function, _) if function.parameter(0).has(Tag::NULL) => OnNull::FallBack,
+            ValueOperation::Call(function, _) if function.parameter(0).has(TypeTag::NULL) => OnNull::FallBack,
             ValueOperation::Operator(_) | ValueOperation::Call(..) | ValueOperation::Index => OnNull::Missing,
             _ => OnNull::Null,
         }
@@ -186,13 +186,13 @@ impl ValueOperation {
     /// The result for one row, or `None` or an error if the row must fall back.
     fn apply(&self, operands: &[Value], definitions: &Definitions, limits: &Limits) -> Option<Value> {
         let (table, schema, first) = (definitions.engine.table(), &definitions.schema, &operands[0]);
-        let mut budget = Budget::new(limits);
-        budget.is_terse = true;
+        let mut budget = StepBudget::new(limits);
+        budget.is_kind_only = true;
         match self {
             ValueOperation::Operator(operator) => {
                 let second = operands.get(1).unwrap_or(&Value::Null);
                 let entry = table.find(*operator, [first, second].map(|operand| table.types.tag_of(operand)));
-                (!entry.is_some_and(|entry| entry.is_hosts()))
+                (!entry.is_some_and(|entry| entry.is_from_host()))
                     .then(|| table.apply(*operator, first, second, &mut budget))
             }
             ValueOperation::Call(function, run) => {
@@ -229,30 +229,30 @@ impl ValueOperation {
 
 /// No loop here has a branch, so each one vectorises.
 fn choose_words(
-    condition: &Chunk,
-    [then, otherwise]: [&Chunk; 2],
+    condition: &LaneWords,
+    [then, otherwise]: [&LaneWords; 2],
     constant: Option<(bool, Word)>,
-    out: &mut Chunk,
+    out: &mut LaneWords,
 ) {
     if let Some((truth, constant)) = constant {
         return lanes::zip(condition, if truth { otherwise } else { then }, out, move |condition, other| {
             let chosen = if condition == Word::from(truth) { constant } else { other };
-            if condition <= 1 { chosen } else { FAULT }
+            if condition <= 1 { chosen } else { FALLBACK }
         });
     }
     // Each branch is kept where it is chosen, and is zero elsewhere.
-    let (mut if_true, mut if_not) = ([0; CHUNK], [0; CHUNK]);
+    let (mut if_true, mut if_not) = ([0; BLOCK_ROWS], [0; BLOCK_ROWS]);
     lanes::zip(condition, then, &mut if_true, |condition, then| if condition == 1 { then } else { 0 });
     lanes::zip(condition, otherwise, &mut if_not, |condition, otherwise| match condition {
         0 => otherwise,
         1 => 0,
-        _ => FAULT,
+        _ => FALLBACK,
     });
     lanes::zip(&if_true, &if_not, out, |if_true, if_not| if_true | if_not);
 }
 
 /// Copies the values of each source in the rows that are `taken` from it. The caller sets the absent rows.
-fn merge_values(sources: [LaneView<'_>; 2], taken: [RowMask; 2], tag: Option<Tag>, out: &mut Register) {
+fn merge_values(sources: [LaneView<'_>; 2], taken: [RowMask; 2], tag: Option<TypeTag>, out: &mut Register) {
     out.clear(tag);
     for (source, rows) in sources.iter().zip(taken) {
         for row in rows {
@@ -264,7 +264,7 @@ fn merge_values(sources: [LaneView<'_>; 2], taken: [RowMask; 2], tag: Option<Tag
 fn default(
     [first, second]: [LaneView<'_>; 2],
     keeps_null: bool,
-    tag: Option<Tag>,
+    tag: Option<TypeTag>,
     out: &mut Register,
     rows: RowMask,
 ) {

@@ -5,30 +5,30 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Checker, Meaning, Signature};
-use crate::functions::{Body, Function, Special};
+use crate::functions::{Function, FunctionBody, SpecialForm};
 use crate::ops::promote_if_exact;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 use crate::syntax::NodeId;
-use crate::value::{Tag, TypeSet};
+use crate::value::{TypeSet, TypeTag};
 
 impl Checker<'_, '_> {
     pub(super) fn call(&mut self, id: NodeId, name: &str, arguments: &[NodeId]) -> NodeId {
-        if let Some((index, signature)) = self.scope.routine(name) {
-            return self.routine(id, index, signature, arguments);
+        if let Some((index, signature)) = self.scope.script_function(name) {
+            return self.script_function(id, index, signature, arguments);
         }
         let Some(function) = self.scope.library.get(name) else {
             let start = self.parsed.tree[id].focus.start as usize;
             self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
             return self.unknowable(id);
         };
-        let takes_lambda = matches!(function.body, Body::Each(_));
+        let takes_lambda = matches!(function.body, FunctionBody::Each(_));
         if !self.has_shape(id, function.usage(), function.arity(), takes_lambda, arguments) {
             return self.unknowable(id);
         }
         match function.body {
-            Body::Special(Special::If) => self.choice(id, Meaning::Conditional, arguments),
-            Body::Special(Special::Try) => self.choice(id, Meaning::Try, arguments),
-            Body::Special(Special::Operator(op)) => self.operator(id, op.into(), arguments),
+            FunctionBody::Special(SpecialForm::If) => self.choice(id, Meaning::Conditional, arguments),
+            FunctionBody::Special(SpecialForm::Try) => self.choice(id, Meaning::Try, arguments),
+            FunctionBody::Special(SpecialForm::Operator(op)) => self.operator(id, op.into(), arguments),
             _ => self.function(id, function, arguments),
         }
     }
@@ -37,7 +37,7 @@ impl Checker<'_, '_> {
         let faults = self.faults.count();
         let mut taken: SmallVec<[TypeSet; 4]> = SmallVec::new();
         for (index, &argument) in arguments.iter().enumerate() {
-            taken.push(self.typing(argument).types & function.parameter(index));
+            taken.push(self.static_type(argument).types & function.parameter(index));
             if self.is_never(argument, function.parameter(index)) {
                 self.report(self.typed[argument].span, |checker| {
                     function.mismatch(index, &checker.described(argument), checker.scope.table)
@@ -49,34 +49,45 @@ impl Checker<'_, '_> {
         }
         let types = function.results(&taken);
         // What the result is for the usual arguments is its own usual type.
-        let usual: Option<SmallVec<[TypeSet; 4]>> =
-            arguments.iter().map(|&argument| self.typing(argument).usual.map(TypeSet::of)).collect();
-        let usual = types.only().or_else(|| (function.results(&usual?) & types).only());
+        let expected: Option<SmallVec<[TypeSet; 4]>> =
+            arguments.iter().map(|&argument| self.static_type(argument).expected.map(TypeSet::of)).collect();
+        let expected = types.only().or_else(|| (function.results(&expected?) & types).only());
         let types = if function.picks_argument { types | self.unpromotable(arguments, types) } else { types };
-        self.add(id, Meaning::Call(Arc::clone(function)), crate::schema::Typing { types, usual }, arguments)
+        self.add(
+            id,
+            Meaning::Call(Arc::clone(function)),
+            crate::schema::StaticType::new(types, expected),
+            arguments,
+        )
     }
 
     /// The types of the `arguments` that a promotion to one of `results` might round.
     fn unpromotable(&self, arguments: &[NodeId], results: TypeSet) -> TypeSet {
-        let (to, at_risk) = match results.has(Tag::FLOAT) {
-            true => (Tag::FLOAT, TypeSet::WHOLE),
-            false => (Tag::DECIMAL, TypeSet::FLOAT),
+        let (to, at_risk) = match results.has(TypeTag::FLOAT) {
+            true => (TypeTag::FLOAT, TypeSet::WHOLE),
+            false => (TypeTag::DECIMAL, TypeSet::FLOAT),
         };
         let is_safe = |argument: NodeId| {
             matches!(&self.typed[argument].kind.meaning,
         Meaning::Constant(number) if promote_if_exact(number.clone(), to).tag() == to)
         };
-        arguments.iter().filter(|&&it| !is_safe(it)).map(|&it| self.typing(it).types & at_risk).collect()
+        arguments.iter().filter(|&&it| !is_safe(it)).map(|&it| self.static_type(it).types & at_risk).collect()
     }
 
-    fn routine(&mut self, id: NodeId, index: usize, signature: &Signature, arguments: &[NodeId]) -> NodeId {
+    fn script_function(
+        &mut self,
+        id: NodeId,
+        index: usize,
+        signature: &Signature,
+        arguments: &[NodeId],
+    ) -> NodeId {
         self.has_shape(id, &signature.name, (signature.arity, Some(signature.arity)), false, arguments);
         self.descend(id, signature.depth);
         if self.called.insert(Arc::clone(&signature.name)) {
             self.reads.extend_from_slice(&signature.reads);
         }
         self.reads_unscaled = self.reads_unscaled.or(signature.reads_unscaled);
-        self.add(id, Meaning::Routine(index), signature.typing, arguments)
+        self.add(id, Meaning::ScriptFunction(index), signature.static_type, arguments)
     }
 
     /// Whether there are as many arguments as the function takes, with a lambda where it takes one and nowhere else.

@@ -2,11 +2,11 @@
 
 use smallvec::SmallVec;
 
-use super::{Checker, Meaning, Typed};
+use super::{Checker, Meaning, TypedNode};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::schema::Typing;
+use crate::schema::StaticType;
 use crate::syntax::NodeId;
-use crate::value::{Tag, TypeSet};
+use crate::value::{TypeSet, TypeTag};
 
 impl Checker<'_, '_> {
     pub(super) fn logic(&mut self, id: NodeId, stops_at: bool, children: &[NodeId]) -> NodeId {
@@ -18,7 +18,7 @@ impl Checker<'_, '_> {
         if self.is_never(node, TypeSet::BOOL) {
             self.report(self.typed[node].span, |checker| {
                 let help = checker
-                    .typing(node)
+                    .static_type(node)
                     .types
                     .is_surely(TypeSet::NUMBER)
                     .then(|| "compare it, as in `… != 0`".to_owned());
@@ -39,41 +39,45 @@ impl Checker<'_, '_> {
         }
         let start = children.len() - 2;
         let outcomes = &mut children[start..];
-        if outcomes.iter().all(|&outcome| self.typing(outcome).types.is_surely(TypeSet::NUMBER)) {
-            let is_usual =
-                |tag: &Tag| outcomes.iter().any(|&outcome| self.typing(outcome).usual == Some(*tag));
-            if let Some(to) = [Tag::DECIMAL, Tag::FLOAT].into_iter().find(is_usual) {
+        if outcomes.iter().all(|&outcome| self.static_type(outcome).types.is_surely(TypeSet::NUMBER)) {
+            let is_usual = |tag: &TypeTag| {
+                outcomes.iter().any(|&outcome| self.static_type(outcome).expected == Some(*tag))
+            };
+            if let Some(to) = [TypeTag::DECIMAL, TypeTag::FLOAT].into_iter().find(is_usual) {
                 outcomes.iter_mut().for_each(|outcome| *outcome = self.promoted(*outcome, to));
             }
         }
-        let [mut first, second] = [outcomes[0], outcomes[1]].map(|outcome| self.typing(outcome));
+        let [mut first, second] = [outcomes[0], outcomes[1]].map(|outcome| self.static_type(outcome));
         if let Meaning::Coalesce = meaning {
             first.types = first.types.present();
         }
         let types = first.types | second.types;
-        let usual = first.usual.filter(|_| first.usual == second.usual).or(types.only());
-        self.add(id, meaning, Typing { types, usual }, &children)
+        let expected = first.expected.filter(|_| first.expected == second.expected).or(types.only());
+        self.add(id, meaning, StaticType::new(types, expected), &children)
     }
 
-    fn promoted(&mut self, node: NodeId, to: Tag) -> NodeId {
-        let types = self.typing(node).types;
+    fn promoted(&mut self, node: NodeId, to: TypeTag) -> NodeId {
+        let types = self.static_type(node).types;
         let (span, focus) = (self.typed[node].span, self.typed[node].focus);
         let (typed, children) = match &self.typed[node].kind.meaning {
             _ if types.only() == Some(to) => return node,
             Meaning::Constant(number) => {
                 let number = crate::ops::promote_if_exact(number.clone(), to);
                 (
-                    Typed { typing: TypeSet::of(number.tag()).into(), meaning: Meaning::Constant(number) },
+                    TypedNode {
+                        static_type: TypeSet::of(number.tag()).into(),
+                        meaning: Meaning::Constant(number),
+                    },
                     &[][..],
                 )
             }
             _ => {
                 // A decimal holds every whole number, but some floats it does not.
-                let kept = if to == Tag::DECIMAL { types - TypeSet::WHOLE } else { types };
+                let kept = if to == TypeTag::DECIMAL { types - TypeSet::WHOLE } else { types };
                 (
-                    Typed {
+                    TypedNode {
                         meaning: Meaning::Promote(to),
-                        typing: Typing { types: kept | TypeSet::of(to), usual: Some(to) },
+                        static_type: StaticType::new(kept | TypeSet::of(to), Some(to)),
                     },
                     &[node][..],
                 )

@@ -18,31 +18,31 @@ use smallvec::SmallVec;
 #[cfg(feature = "stream")]
 pub(crate) use names::constant_named;
 pub(crate) use quoting::with_quoting_help;
-pub(crate) use scope::{Drafts, Routines, Scope, Signature};
-pub(crate) use typed::{Checked, Meaning, Typed};
+pub(crate) use scope::{PendingDefinitions, Scope, ScriptFunctions, Signature};
+pub(crate) use typed::{CheckedExpr, Meaning, TypedNode};
 
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Faults, Source, Span};
-use crate::schema::Typing;
-use crate::syntax::{Kind, NodeId, Tree, Walk};
+use crate::schema::StaticType;
+use crate::syntax::{ExprTree, NodeId, SyntaxKind, Walk};
 use crate::value::{Limit, TypeSet, Value};
 
 /// A parsed expression, and the parameters of the function whose body it is.
 #[derive(Clone, Copy)]
-pub(crate) struct Parsed<'a, 's> {
+pub(crate) struct ParsedExpr<'a, 's> {
     pub source: &'a Arc<Source>,
-    pub tree: &'a Tree<Kind<'s>>,
+    pub tree: &'a ExprTree<SyntaxKind<'s>>,
     pub root: NodeId,
     pub parameters: &'a [Cow<'s, str>],
 }
 
 /// Checks an expression. With faults, the result still stands for what could be made out, but must not be run.
-pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faults) -> Checked {
+pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut Faults) -> CheckedExpr {
     let mut checker = Checker {
         scope,
         parsed,
         faults,
-        typed: Tree::with_capacity((parsed.tree[parsed.root].span.range().len() / 2).min(64)),
+        typed: ExprTree::with_capacity((parsed.tree[parsed.root].span.range().len() / 2).min(64)),
         lambdas: Vec::new(),
         reads: Vec::new(),
         called: BTreeSet::new(),
@@ -68,7 +68,7 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faul
     let gathered = reads.len();
     reads.sort_unstable();
     reads.dedup();
-    Checked {
+    CheckedExpr {
         source: Arc::clone(parsed.source),
         tree: typed,
         root: operands[0],
@@ -81,9 +81,9 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: Parsed<'_, '_>, faults: &mut Faul
 
 struct Checker<'a, 's> {
     scope: &'a Scope<'a>,
-    parsed: Parsed<'a, 's>,
+    parsed: ParsedExpr<'a, 's>,
     faults: &'a mut Faults,
-    typed: Tree<Typed>,
+    typed: ExprTree<TypedNode>,
     /// The parameter of each lambda around the current node.
     lambdas: Vec<&'a str>,
     reads: Vec<FieldIndex>,
@@ -97,49 +97,49 @@ impl Checker<'_, '_> {
     /// Comes before a node's children. It gives the whole node where they are no expressions.
     fn enter(&mut self, id: NodeId) -> Option<NodeId> {
         match &self.parsed.tree[id].kind {
-            Kind::Lambda(parameter) => {
+            SyntaxKind::Lambda(parameter) => {
                 self.lambdas.push(parameter);
                 self.descend(id, 0);
                 None
             }
-            Kind::Call(name) => self.field_function(id, name),
+            SyntaxKind::Call(name) => self.field_function(id, name),
             _ => None,
         }
     }
 
     fn leave(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
         match &self.parsed.tree[id].kind {
-            Kind::Literal(value) => {
+            SyntaxKind::Literal(value) => {
                 if let Value::Int(_) = value {
                     self.warn_of_digits(id);
                 }
                 self.constant(id, value.clone())
             }
-            Kind::Name(name) => self.name(id, name),
-            Kind::Unary(op) => self.operator(id, (*op).into(), children),
-            Kind::Binary(op) => {
+            SyntaxKind::Name(name) => self.name(id, name),
+            SyntaxKind::Unary(op) => self.operator(id, (*op).into(), children),
+            SyntaxKind::Binary(op) => {
                 self.warn_of_operator(id, *op);
                 self.binary(id, *op, children)
             }
-            Kind::Chain(links) => self.chain(id, links, children),
-            Kind::And => self.logic(id, false, children),
-            Kind::Or => self.logic(id, true, children),
-            Kind::Coalesce => self.choice(id, Meaning::Coalesce, children),
-            Kind::Conditional => self.choice(id, Meaning::Conditional, children),
-            Kind::Call(name) => self.call(id, name, children),
-            Kind::Lambda(_) => {
+            SyntaxKind::Chain(links) => self.chain(id, links, children),
+            SyntaxKind::And => self.logic(id, false, children),
+            SyntaxKind::Or => self.logic(id, true, children),
+            SyntaxKind::Coalesce => self.choice(id, Meaning::Coalesce, children),
+            SyntaxKind::Conditional => self.choice(id, Meaning::Conditional, children),
+            SyntaxKind::Call(name) => self.call(id, name, children),
+            SyntaxKind::Lambda(_) => {
                 self.lambdas.pop();
-                self.add(id, Meaning::Lambda, Typing::ANY, children)
+                self.add(id, Meaning::Lambda, StaticType::ANY, children)
             }
-            Kind::Index => self.index(id, children),
-            Kind::List => self.add(id, Meaning::List, TypeSet::LIST, children),
-            Kind::Record(keys) => self.add(
+            SyntaxKind::Index => self.index(id, children),
+            SyntaxKind::List => self.add(id, Meaning::List, TypeSet::LIST, children),
+            SyntaxKind::Record(keys) => self.add(
                 id,
                 Meaning::Record(keys.iter().map(|key| key.to_string()).collect()),
                 TypeSet::RECORD,
                 children,
             ),
-            Kind::Invalid => self.unknowable(id),
+            SyntaxKind::Invalid => self.unknowable(id),
         }
     }
 
@@ -158,11 +158,16 @@ impl Checker<'_, '_> {
         &mut self,
         id: NodeId,
         meaning: Meaning,
-        typing: impl Into<Typing>,
+        static_type: impl Into<StaticType>,
         children: &[NodeId],
     ) -> NodeId {
         let node = &self.parsed.tree[id];
-        self.typed.add(Typed { meaning, typing: typing.into() }, children, node.span, node.focus)
+        self.typed.add(
+            TypedNode { meaning, static_type: static_type.into() },
+            children,
+            node.span,
+            node.focus,
+        )
     }
 
     fn constant(&mut self, id: NodeId, value: Value) -> NodeId {
@@ -172,20 +177,20 @@ impl Checker<'_, '_> {
 
     /// Stands for a node at fault. It may be anything, so that one fault does not cause more.
     fn unknowable(&mut self, id: NodeId) -> NodeId {
-        self.add(id, Meaning::Constant(Value::Null), Typing::ANY, &[])
+        self.add(id, Meaning::Constant(Value::Null), StaticType::ANY, &[])
     }
 
-    fn typing(&self, node: NodeId) -> Typing {
-        self.typed[node].kind.typing
+    fn static_type(&self, node: NodeId) -> StaticType {
+        self.typed[node].kind.static_type
     }
 
     fn described(&self, node: NodeId) -> String {
-        self.scope.table.types.describe(self.typing(node).types)
+        self.scope.table.types.describe(self.static_type(node).types)
     }
 
     /// Whether `node` surely has a value, and surely of none of the `wanted` types.
     fn is_never(&self, node: NodeId, wanted: TypeSet) -> bool {
-        self.typing(node).types.is_surely(TypeSet::VALUE - wanted)
+        self.static_type(node).types.is_surely(TypeSet::VALUE - wanted)
     }
 
     /// Adds a fault at `span`. It is described only if it will be shown.

@@ -1,11 +1,11 @@
 //! Names of fields and parameters, and help for those that are unknown.
 
 use super::{Checker, Meaning};
-use crate::functions::{Body, FieldView, Special};
+use crate::functions::{FieldProperty, FunctionBody, SpecialForm};
 use crate::report::{Diagnostic, ErrorKind, nearest};
-use crate::schema::{Amount, Position, Slot, Typing, View};
-use crate::syntax::{Kind, NodeId};
-use crate::value::{Exact, Tag, Value, name};
+use crate::schema::{Amount, FactorKind, SchemaField, StaticType, View};
+use crate::syntax::{NodeId, SyntaxKind};
+use crate::value::{Exact, TypeTag, Value, name};
 
 /// What a name means where no field has it.
 pub(crate) fn constant_named(name: &str) -> Option<Value> {
@@ -15,7 +15,7 @@ pub(crate) fn constant_named(name: &str) -> Option<Value> {
 impl<'a> Checker<'a, '_> {
     pub(super) fn name(&mut self, id: NodeId, name: &str) -> NodeId {
         if let Some(local) = self.local(name) {
-            return self.add(id, Meaning::Local(local), Typing::ANY, &[]);
+            return self.add(id, Meaning::Local(local), StaticType::ANY, &[]);
         }
         match (self.scope.field(name), self.scope.scaled) {
             (Some(field), Some(true)) => self.field(id, field, View::Scaled),
@@ -38,7 +38,7 @@ impl<'a> Checker<'a, '_> {
             .or_else(|| parameters.iter().position(|parameter| parameter == name))
     }
 
-    fn field(&mut self, id: NodeId, field: &Slot, view: View) -> NodeId {
+    fn field(&mut self, id: NodeId, field: &SchemaField, view: View) -> NodeId {
         self.reads.push(field.index);
         self.reads_unscaled = self.reads_unscaled.or(field.reads_unscaled);
         let factors = &field.declaration.factors;
@@ -48,7 +48,12 @@ impl<'a> Checker<'a, '_> {
                 factors.fields().filter_map(|name| self.scope.declared_field(name)).map(|it| it.index),
             );
         }
-        self.add(id, Meaning::Field(field.index, view), field.typing_of(view, &self.scope.table.types), &[])
+        self.add(
+            id,
+            Meaning::Field(field.index, view),
+            field.static_type_of(view, &self.scope.table.types),
+            &[],
+        )
     }
 
     fn unknown(&mut self, id: NodeId, name: &str) -> NodeId {
@@ -86,12 +91,13 @@ impl<'a> Checker<'a, '_> {
 
     /// `raw(F)` and its kin, whose argument is a field rather than a value.
     pub(super) fn field_function(&mut self, id: NodeId, function: &str) -> Option<NodeId> {
-        let declared = self.scope.library.get(function).filter(|_| self.scope.routine(function).is_none())?;
-        let Body::Special(Special::Field(view)) = declared.body else { return None };
+        let declared =
+            self.scope.library.get(function).filter(|_| self.scope.script_function(function).is_none())?;
+        let FunctionBody::Special(SpecialForm::Field(view)) = declared.body else { return None };
         let tree = self.parsed.tree;
         let field = match tree.children(id) {
             &[argument]
-                if let Kind::Name(name) = &tree[argument].kind
+                if let SyntaxKind::Name(name) = &tree[argument].kind
                     && self.local(name).is_none() =>
             {
                 let Some(field) = self.scope.declared_field(name) else {
@@ -107,17 +113,17 @@ impl<'a> Checker<'a, '_> {
             }
         };
         Some(match view {
-            FieldView::Raw => self.field(id, field, View::Raw),
-            FieldView::Scaled => self.field(id, field, View::Scaled),
-            FieldView::Multiplier => self.multiplier(id, field),
-            FieldView::Unit => {
+            FieldProperty::Raw => self.field(id, field, View::Raw),
+            FieldProperty::Scaled => self.field(id, field, View::Scaled),
+            FieldProperty::Multiplier => self.multiplier(id, field),
+            FieldProperty::Unit => {
                 self.constant(id, field.declaration.unit.as_deref().unwrap_or_default().into())
             }
         })
     }
 
-    fn multiplier(&mut self, id: NodeId, field: &Slot) -> NodeId {
-        let factor = field.declaration.factors.all().iter().find(|it| it.position == Position::Multiplier);
+    fn multiplier(&mut self, id: NodeId, field: &SchemaField) -> NodeId {
+        let factor = field.declaration.factors.all().iter().find(|it| it.kind == FactorKind::Multiplier);
         match factor.map(|factor| &factor.amount) {
             None => self.constant(id, Value::Int(1)),
             Some(Amount::Number(number)) => self.constant(id, typed_like(number, field)),
@@ -130,8 +136,12 @@ impl<'a> Checker<'a, '_> {
 }
 
 /// A factor as a whole number if it is one, and else in the type that `field` is scaled to.
-fn typed_like(factor: &Exact, field: &Slot) -> Value {
-    let as_decimal =
-        || factor.to_decimal().filter(|_| field.typing.usual == Some(Tag::DECIMAL)).map(Value::Decimal);
+fn typed_like(factor: &Exact, field: &SchemaField) -> Value {
+    let as_decimal = || {
+        factor
+            .to_decimal()
+            .filter(|_| field.static_type.expected == Some(TypeTag::DECIMAL))
+            .map(Value::Decimal)
+    };
     factor.to_whole().and_then(Value::whole).or_else(as_decimal).unwrap_or_else(|| factor.to_float().into())
 }

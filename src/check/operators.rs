@@ -3,16 +3,16 @@
 use super::{Checker, Meaning};
 use crate::ops::{Operator, Table};
 use crate::report::{Diagnostic, Span};
-use crate::schema::Typing;
-use crate::syntax::{Kind, NodeId, Op, UnaryOp};
-use crate::value::{Tag, TypeSet, Value};
+use crate::schema::StaticType;
+use crate::syntax::{NodeId, Op, SyntaxKind, UnaryOp};
+use crate::value::{TypeSet, TypeTag, Value};
 
 impl Checker<'_, '_> {
     pub(super) fn binary(&mut self, id: NodeId, op: Op, children: &[NodeId]) -> NodeId {
         let written = self.parsed.tree.children(id);
         let null = written
             .iter()
-            .rposition(|&child| matches!(self.parsed.tree[child].kind, Kind::Literal(Value::Null)));
+            .rposition(|&child| matches!(self.parsed.tree[child].kind, SyntaxKind::Literal(Value::Null)));
         if let (Op::Eq | Op::Ne, Some(null)) = (op, null) {
             return self.add(id, Meaning::IsNull(op == Op::Eq), TypeSet::BOOL, &[children[1 - null]]);
         }
@@ -21,8 +21,8 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn operator(&mut self, id: NodeId, operator: Operator, children: &[NodeId]) -> NodeId {
-        let typing = self.result(operator, self.parsed.tree[id].focus, children);
-        self.add(id, Meaning::Operator(operator), typing, children)
+        let static_type = self.result(operator, self.parsed.tree[id].focus, children);
+        self.add(id, Meaning::Operator(operator), static_type, children)
     }
 
     pub(super) fn chain(&mut self, id: NodeId, links: &[(Op, Span)], children: &[NodeId]) -> NodeId {
@@ -34,11 +34,11 @@ impl Checker<'_, '_> {
         self.add(id, Meaning::Chain(links.to_vec()), types, children)
     }
 
-    fn result(&mut self, operator: Operator, at: Span, operands: &[NodeId]) -> Typing {
-        let nothing = Typing { types: TypeSet::NULL, usual: Some(Tag::NULL) };
+    fn result(&mut self, operator: Operator, at: Span, operands: &[NodeId]) -> StaticType {
+        let nothing = StaticType::new(TypeSet::NULL, Some(TypeTag::NULL));
         let [left, right] =
-            [0, 1].map(|side| operands.get(side).map_or(nothing, |&operand| self.typing(operand)));
-        if operands.iter().any(|&operand| self.typing(operand).types.present().is_empty()) {
+            [0, 1].map(|side| operands.get(side).map_or(nothing, |&operand| self.static_type(operand)));
+        if operands.iter().any(|&operand| self.static_type(operand).types.present().is_empty()) {
             return TypeSet::NEVER.into();
         }
         let table = self.scope.table;
@@ -46,18 +46,22 @@ impl Checker<'_, '_> {
             [left.types.present(), if operands.len() == 2 { right.types.present() } else { right.types }];
         let Some(mut types) = table.results(operator, sets) else {
             self.report(at, |checker| checker.mismatch(operator, operands));
-            return Typing::ANY;
+            return StaticType::ANY;
         };
         if let Operator::Binary(Op::Eq | Op::Ne) = operator {
             types = types | TypeSet::BOOL;
         }
-        let usual = left.usual.zip(right.usual).and_then(|key| table.find(operator, key.into())?.row.usual());
-        Typing { types, usual: usual.or(types.only()) }
+        let expected = left
+            .expected
+            .zip(right.expected)
+            .and_then(|key| table.find(operator, key.into())?.row.expected());
+        StaticType::new(types, expected.or(types.only()))
     }
 
     fn mismatch(&self, operator: Operator, operands: &[NodeId]) -> Diagnostic {
         let words = [operands[0], operands[operands.len() - 1]].map(|operand| self.described(operand));
-        let some_is = |types| operands.iter().any(|&operand| self.typing(operand).types.is_surely(types));
+        let some_is =
+            |types| operands.iter().any(|&operand| self.static_type(operand).types.is_surely(types));
         let help = match operator {
             Operator::Binary(Op::BitAnd | Op::BitOr | Op::BitXor) | Operator::Unary(UnaryOp::BitNot)
                 if some_is(TypeSet::BOOL) =>
@@ -97,7 +101,7 @@ impl Checker<'_, '_> {
                 )
             });
         }
-        let is_text = self.typing(children[0]).types.is_surely(TypeSet::STRING);
+        let is_text = self.static_type(children[0]).types.is_surely(TypeSet::STRING);
         self.add(id, Meaning::Index, if is_text { TypeSet::STRING } else { TypeSet::ANY }, children)
     }
 }

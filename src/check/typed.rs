@@ -6,13 +6,13 @@ use crate::functions::Function;
 use crate::kernel::FieldIndex;
 use crate::ops::{Operator, Table};
 use crate::report::{Place, Source, Span};
-use crate::schema::{Typing, View};
-use crate::syntax::{NodeId, Op, Tree};
-use crate::value::{Tag, TypeSet, Value};
+use crate::schema::{StaticType, View};
+use crate::syntax::{ExprTree, NodeId, Op};
+use crate::value::{TypeSet, TypeTag, Value};
 
-pub(crate) struct Typed {
+pub(crate) struct TypedNode {
     pub meaning: Meaning,
-    pub typing: Typing,
+    pub static_type: StaticType,
 }
 
 /// What a node does with its children.
@@ -33,10 +33,10 @@ pub(crate) enum Meaning {
     Coalesce,
     Try,
     /// A number as this type, if that changes nothing about it. Anything else passes as it is.
-    Promote(Tag),
+    Promote(TypeTag),
     Call(Arc<Function>),
     /// A call of a script's function, by its index.
-    Routine(usize),
+    ScriptFunction(usize),
     Lambda,
     Index,
     List,
@@ -44,9 +44,9 @@ pub(crate) enum Meaning {
 }
 
 /// An expression that has been checked.
-pub(crate) struct Checked {
+pub(crate) struct CheckedExpr {
     pub source: Arc<Source>,
-    pub tree: Tree<Typed>,
+    pub tree: ExprTree<TypedNode>,
     pub root: NodeId,
     /// The fields that it reads, in rising order: by name, as factors, and within the functions that it calls.
     pub reads: Vec<FieldIndex>,
@@ -58,18 +58,18 @@ pub(crate) struct Checked {
     pub reads_unscaled: Option<FieldIndex>,
 }
 
-impl Checked {
-    pub fn typing(&self) -> Typing {
-        self.tree[self.root].kind.typing
+impl CheckedExpr {
+    pub fn static_type(&self) -> StaticType {
+        self.tree[self.root].kind.static_type
     }
 
     /// Whether the node is an operator, or a chain of them, that may reach a host's row or promotion.
     pub fn may_use_hosts_row(&self, node: NodeId, table: &Table) -> bool {
         let may_use = |operator, operands: &[NodeId]| {
             let types = [0, 1].map(|side| {
-                operands.get(side).map_or(TypeSet::NULL, |&operand| self.tree[operand].kind.typing.types)
+                operands.get(side).map_or(TypeSet::NULL, |&operand| self.tree[operand].kind.static_type.types)
             });
-            table.pairs(types).filter_map(|key| table.find(operator, key)).any(|entry| entry.is_hosts())
+            table.pairs(types).filter_map(|key| table.find(operator, key)).any(|entry| entry.is_from_host())
         };
         let operands = self.tree.children(node);
         match &self.tree[node].kind.meaning {

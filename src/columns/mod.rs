@@ -19,10 +19,10 @@ use crate::batch::{
     BatchProgram, Calculation, Column, DerivedFields, InputIndex, Output, OutputIndex, Runner,
 };
 use crate::definitions::derived_is_not_set;
-use crate::kernel::{CHUNK, FieldIndex};
+use crate::kernel::{BLOCK_ROWS, FieldIndex};
 use crate::registry::{Expr, FieldKey, Registry};
 use crate::report::{Diagnostic, Error, ErrorKind};
-use crate::schema::{Role, Slot};
+use crate::schema::{FieldRole, SchemaField};
 use crate::value::name;
 
 /// An expression is the only output of its calculation.
@@ -77,7 +77,7 @@ impl Expr {
         let (by_field, rows) = checked_columns(&columns)?;
 
         let outputs = index_vec![Output { program: Arc::clone(program), field: None }];
-        let is_input = |field: &Slot| by_field.contains_key(&field.index);
+        let is_input = |field: &SchemaField| by_field.contains_key(&field.index);
         let calculation = Calculation::new(
             Arc::clone(&fields.definitions),
             outputs,
@@ -93,9 +93,12 @@ impl Expr {
         let mut unusual =
             UnusualRows::new(&calculation, &fields.values, &columns, batch_program.has_one_path());
         let mut runner = Runner::new(batch_program, &fields.definitions);
-        results.reset(program.compiled.as_ref().map(|it| it.tag).or(program.checked.typing().usual), rows);
-        for start in (0..rows).step_by(CHUNK) {
-            let count = CHUNK.min(rows - start);
+        results.reset(
+            program.compiled.as_ref().map(|it| it.tag).or(program.checked.static_type().expected),
+            rows,
+        );
+        for start in (0..rows).step_by(BLOCK_ROWS) {
+            let count = BLOCK_ROWS.min(rows - start);
             let block = runner.run(&columns.raw, start..start + count);
             let lane = block.output(ONLY_OUTPUT);
             results.extend(&lane, count, |row| unusual.result(&lane, start, row));
@@ -106,14 +109,14 @@ impl Expr {
 
 /// The column of each field, and the number of rows that they all have.
 fn checked_columns<'a>(
-    columns: &[(&Slot, Column<'a>)],
+    columns: &[(&SchemaField, Column<'a>)],
 ) -> Result<(HashMap<FieldIndex, Column<'a>>, usize), Diagnostic> {
     let (mut by_field, rows) =
         (HashMap::new(), columns.first().map_or(0, |(_, column)| column.len_and_tag().0));
     for &(field, column) in columns {
         let invalid = |message: &str| Err(Diagnostic::new(ErrorKind::Invalid, message));
         match column.len_and_tag().0 {
-            _ if field.role == Role::Derived => Err(derived_is_not_set()),
+            _ if field.role == FieldRole::Derived => Err(derived_is_not_set()),
             _ if by_field.insert(field.index, column).is_some() => invalid("it has two columns"),
             length if length != rows => {
                 invalid(&format!("its column has {length} rows, but the first has {rows}"))

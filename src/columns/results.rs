@@ -1,8 +1,8 @@
 //! A column of results.
 
 use crate::batch::LaneView;
-use crate::kernel::{Word, is_sound, value_of, word_of};
-use crate::value::{Tag, Value};
+use crate::kernel::{Word, is_value, value_of, word_of};
+use crate::value::{TypeTag, Value};
 
 /// The result of each row, from [`Expr::eval_columns`](crate::Expr::eval_columns).
 ///
@@ -11,7 +11,7 @@ use crate::value::{Tag, Value};
 /// holds zero, and its bit of [`validity`](Results::validity) is clear.
 #[derive(Clone, Debug, Default)]
 pub struct Results {
-    tag: Option<Tag>,
+    tag: Option<TypeTag>,
     words: Vec<Word>,
     bools: Vec<bool>,
     validity: Vec<u8>,
@@ -44,22 +44,22 @@ impl Results {
 
     /// The results, if they are usually floats.
     pub fn floats(&self) -> Option<&[f64]> {
-        (self.tag == Some(Tag::FLOAT)).then(|| bytemuck::cast_slice(&self.words))
+        (self.tag == Some(TypeTag::FLOAT)).then(|| bytemuck::cast_slice(&self.words))
     }
 
     /// The results, if they are usually ints.
     pub fn ints(&self) -> Option<&[i64]> {
-        (self.tag == Some(Tag::INT)).then(|| bytemuck::cast_slice(&self.words))
+        (self.tag == Some(TypeTag::INT)).then(|| bytemuck::cast_slice(&self.words))
     }
 
     /// The results, if they are usually uints.
     pub fn uints(&self) -> Option<&[u64]> {
-        (self.tag == Some(Tag::UINT)).then_some(&self.words)
+        (self.tag == Some(TypeTag::UINT)).then_some(&self.words)
     }
 
     /// The results, if they are usually bools.
     pub fn bools(&self) -> Option<&[bool]> {
-        (self.tag == Some(Tag::BOOL)).then_some(&self.bools)
+        (self.tag == Some(TypeTag::BOOL)).then_some(&self.bools)
     }
 
     /// A bit for each row, lowest first as in Apache Arrow, that is set unless the row is an exception.
@@ -72,10 +72,10 @@ impl Results {
         &self.exceptions
     }
 
-    pub(super) fn reset(&mut self, usual: Option<Tag>, rows: usize) {
-        self.tag = usual.filter(|&tag| crate::kernel::is_word_type(tag));
+    pub(super) fn reset(&mut self, expected: Option<TypeTag>, rows: usize) {
+        self.tag = expected.filter(|&tag| crate::kernel::is_word_type(tag));
         self.words.clear();
-        self.words.reserve(rows.next_multiple_of(crate::kernel::CHUNK));
+        self.words.reserve(rows.next_multiple_of(crate::kernel::BLOCK_ROWS));
         self.bools.clear();
         self.validity.clear();
         self.validity.resize(rows.div_ceil(8), u8::MAX);
@@ -90,12 +90,12 @@ impl Results {
         rows: usize,
         mut unusual: impl FnMut(usize) -> Value,
     ) {
-        let (start, tag) = (self.words.len(), self.tag.unwrap_or(Tag::NULL));
+        let (start, tag) = (self.words.len(), self.tag.unwrap_or(TypeTag::NULL));
         let words = lane.words(tag);
         self.words.extend_from_slice(words);
         self.words.truncate(start + rows);
-        if crate::kernel::has_fault(words, tag) {
-            for row in (start..self.words.len()).filter(|row| !is_sound(words[row - start], tag)) {
+        if crate::kernel::has_fallback(words, tag) {
+            for row in (start..self.words.len()).filter(|row| !is_value(words[row - start], tag)) {
                 let result = unusual(row - start);
                 if Some(result.tag()) == self.tag {
                     self.words[row] = word_of(&result);
@@ -106,7 +106,7 @@ impl Results {
                 }
             }
         }
-        if tag == Tag::BOOL {
+        if tag == TypeTag::BOOL {
             self.bools.extend(self.words[start..].iter().map(|&word| word == 1));
         }
     }

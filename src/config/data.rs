@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::declare::Declarer;
-use crate::document::{Finder, Kind, Node, comparable};
-use crate::report::{Diagnostic, ErrorKind, Faults, Halt, abridged};
+use crate::document::{EntryKind, Node, PathFinder, comparable};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::Declaration;
 use crate::spec::Mismatch;
 use crate::value::Value;
@@ -20,8 +20,8 @@ pub(super) fn fill(
     is_strict: bool,
     declarer: &Declarer<'_>,
     faults: &mut Faults,
-) -> Halt<()> {
-    let mut finder = Finder::default();
+) -> FatalResult<()> {
+    let mut finder = PathFinder::default();
     let (mut found, mut lacking) = (HashSet::new(), Vec::new());
     for field in fields.iter_mut().filter(|field| field.formula.is_none()) {
         match locate(field, data, &mut finder) {
@@ -70,7 +70,7 @@ fn go_without(field: &mut Declaration, is_strict: bool) {
 fn locate<'a>(
     field: &Declaration,
     data: Node<'a>,
-    finder: &mut Finder<'a>,
+    finder: &mut PathFinder<'a>,
 ) -> Result<Option<Node<'a>>, Diagnostic> {
     if field.stored.paths().is_empty() {
         return finder.named(keyed(data), &field.name);
@@ -95,9 +95,9 @@ pub(super) fn fields_of(
     data: Node<'_>,
     declarer: &Declarer<'_>,
     faults: &mut Faults,
-) -> Halt<Vec<Arc<Declaration>>> {
+) -> FatalResult<Vec<Arc<Declaration>>> {
     let data = keyed(data);
-    if data.kind() != Kind::Object && !data.is_empty_element() {
+    if data.kind() != EntryKind::Object && !data.is_empty_element() {
         Mismatch::expected(data, "an object whose keys are the fields").report(faults);
     }
     let (mut fields, mut seen) = (Vec::new(), HashMap::new());

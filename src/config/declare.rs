@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::entry::{Entry, Key, Named};
+use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout;
 use super::listing::{Listing, truth};
-use crate::document::loose::{self, Notes, Reading};
-use crate::document::{Kind, Node, Scalar, comparable};
-use crate::report::{Diagnostic, ErrorKind, Faults, Halt, abridged};
-use crate::schema::{Amount, Declaration, Factor, Factors, Formula, Position};
+use crate::document::loose::{self, ReadNotes, ReadRules};
+use crate::document::{EntryKind, Node, Scalar, comparable};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
+use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
 use crate::value::name::cited;
-use crate::value::{CustomTypes, Declared, Exact, Member, NotANumber, Room, Value};
+use crate::value::{CustomTypes, Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
 
 /// Each reading is compared with every value of `Missing`.
 const MOST_MARKERS: usize = 1000;
@@ -20,7 +20,7 @@ const MOST_MARKERS: usize = 1000;
 pub(super) struct Declarer<'a> {
     listings: &'a [Listing],
     custom: &'a CustomTypes,
-    pub room: &'a Room<'a>,
+    pub memory: &'a MemoryBudget<'a>,
     is_lenient: bool,
     /// The value of every faulty field of a load that will fail, so that a fault costs no memory.
     unloadable: Value,
@@ -32,28 +32,28 @@ impl<'a> Declarer<'a> {
     pub fn new(
         listings: &'a [Listing],
         custom: &'a CustomTypes,
-        room: &'a Room<'a>,
+        memory: &'a MemoryBudget<'a>,
         is_lenient: bool,
     ) -> Declarer<'a> {
         let unloadable = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
-        Declarer { listings, custom, room, is_lenient, unloadable, types: HashMap::new() }
+        Declarer { listings, custom, memory, is_lenient, unloadable, types: HashMap::new() }
     }
 
     /// The declaration of a field. One with a fault holds an error as its value.
     pub fn declare(
         &mut self,
-        Named { name, place, mut entry }: Named,
+        NamedEntry { name, place, mut entry }: NamedEntry,
         faults: &mut Faults,
-    ) -> Halt<Arc<Declaration>> {
+    ) -> FatalResult<Arc<Declaration>> {
         let mut field = Declaration { name, place: Some(place), ..Declaration::default() };
         self.take(entry.footprint(), &field)?;
         let mut found = Vec::new();
-        for key in Key::all() {
+        for key in ConfigKey::all() {
             if let Some(node) = entry.stated(key) {
                 found.extend(self.read_key(key, node, &entry, &mut field).err());
             }
         }
-        let is_typed = field.declared.is_some() || entry.stated(Key::Type).is_none();
+        let is_typed = field.declared.is_some() || entry.stated(ConfigKey::Type).is_none();
         if field.formula.is_none() && is_typed {
             found.extend(self.read_value(&entry, &mut field, faults).err());
         }
@@ -68,16 +68,16 @@ impl<'a> Declarer<'a> {
     }
 
     /// Counts a field against the limit on memory.
-    pub fn admit(&self, field: Declaration) -> Halt<Arc<Declaration>> {
-        self.take(field.footprint(self.room.limits), &field).map(|()| Arc::new(field))
+    pub fn admit(&self, field: Declaration) -> FatalResult<Arc<Declaration>> {
+        self.take(field.footprint(self.memory.limits), &field).map(|()| Arc::new(field))
     }
 
-    fn take(&self, bytes: usize, field: &Declaration) -> Halt<()> {
-        self.room.take(bytes).map_err(|limit| limit.about(cited(&field.name)).at(field.place.clone()))
+    fn take(&self, bytes: usize, field: &Declaration) -> FatalResult<()> {
+        self.memory.take(bytes).map_err(|limit| limit.about(cited(&field.name)).at(field.place.clone()))
     }
 
     /// Gives a field the value at `node`, from data or from the caller. One without a type takes that of the value.
-    pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> Halt<()> {
+    pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> FatalResult<()> {
         // A good value does not mend a fault in the field's other keys.
         if field.stored.extras().is_some_and(|extras| extras.is_unsound) {
             return Ok(());
@@ -90,12 +90,12 @@ impl<'a> Declarer<'a> {
         Ok(())
     }
 
-    fn fail(&self, field: &mut Declaration, Fault { key, cause }: Fault, faults: &mut Faults) {
-        if key != Key::Val {
+    fn fail(&self, field: &mut Declaration, KeyFault { key, cause }: KeyFault, faults: &mut Faults) {
+        if key != ConfigKey::Val {
             field.stored.extras_mut().is_unsound = true;
         }
         let described = || match key {
-            Key::Val => cause.about(cited(&field.name)),
+            ConfigKey::Val => cause.about(cited(&field.name)),
             _ => cause.about(format_args!("{} of {}", key.name(), cited(&field.name))),
         };
         if !self.is_lenient {
@@ -112,43 +112,47 @@ impl<'a> Declarer<'a> {
 
     fn read_key(
         &mut self,
-        key: Key,
+        key: ConfigKey,
         node: Node<'_>,
-        entry: &Entry,
+        entry: &FieldEntry,
         field: &mut Declaration,
-    ) -> Result<(), Fault> {
+    ) -> Result<(), KeyFault> {
         let text = || node.text().ok_or_else(|| node.expected("text"));
         let mut read = || {
             match key {
-                Key::Type => field.declared = Some(self.read_type(node, field)?),
-                Key::Multiplier => field.factors.push(factor(Position::Multiplier, node)?),
-                Key::Exponent => field.factors.push(factor(Position::Exponent, node)?),
-                Key::Divisor => field.factors.push(factor(Position::Divisor, node)?),
-                Key::Offset => field.factors.push(factor(Position::Offset, node)?),
-                Key::Constant => field.constant = truth(node)? == Some(true),
-                Key::Expr => {
+                ConfigKey::Type => field.declared = Some(self.read_type(node, field)?),
+                ConfigKey::Multiplier => field.factors.push(factor(FactorKind::Multiplier, node)?),
+                ConfigKey::Exponent => field.factors.push(factor(FactorKind::Exponent, node)?),
+                ConfigKey::Divisor => field.factors.push(factor(FactorKind::Divisor, node)?),
+                ConfigKey::Offset => field.factors.push(factor(FactorKind::Offset, node)?),
+                ConfigKey::Constant => field.constant = truth(node)? == Some(true),
+                ConfigKey::Expr => {
                     text()?;
                     field.formula =
                         Some(Formula { source: node.embedded(), scaled: self.listing_of(node).scaled });
-                    entry.stated(Key::Val).map_or(Ok(()), |value| Err(value_and_formula(value, node)))?;
+                    entry
+                        .stated(ConfigKey::Val)
+                        .map_or(Ok(()), |value| Err(value_and_formula(value, node)))?;
                 }
-                Key::ExprScaled => {
+                ConfigKey::ExprScaled => {
                     let scaled = truth(node)?;
                     field.formula.iter_mut().for_each(|formula| formula.scaled = scaled);
                 }
-                Key::Path => {
+                ConfigKey::Path => {
                     let paths =
                         layout::paths(node).map_err(|_| node.expected("a path or a list of paths"))?;
                     field.stored.extras_mut().paths = paths;
                 }
-                Key::Unit => field.unit = Some(text()?.into()),
-                Key::Description => field.description = Some(text()?.into()),
-                Key::Missing if entry.stated(Key::Expr).is_some() => field.missing = markers(node, field)?,
-                Key::Name | Key::Val | Key::Missing => {}
+                ConfigKey::Unit => field.unit = Some(text()?.into()),
+                ConfigKey::Description => field.description = Some(text()?.into()),
+                ConfigKey::Missing if entry.stated(ConfigKey::Expr).is_some() => {
+                    field.missing = markers(node, field)?
+                }
+                ConfigKey::Name | ConfigKey::Val | ConfigKey::Missing => {}
             }
             Ok(())
         };
-        read().map_err(|cause| Fault { key, cause })
+        read().map_err(|cause| KeyFault { key, cause })
     }
 
     fn read_type(&mut self, node: Node<'_>, field: &mut Declaration) -> Result<Declared, Diagnostic> {
@@ -166,11 +170,16 @@ impl<'a> Declarer<'a> {
 
     /// Reads `Val` and `Missing`. Each needs the other: the value may give the type that the markers are read by,
     /// and may itself be a marker.
-    fn read_value(&self, entry: &Entry, field: &mut Declaration, faults: &mut Faults) -> Result<(), Fault> {
-        let value = entry[Key::Val].node();
-        if let Some(node) = entry[Key::Missing].node() {
+    fn read_value(
+        &self,
+        entry: &FieldEntry,
+        field: &mut Declaration,
+        faults: &mut Faults,
+    ) -> Result<(), KeyFault> {
+        let value = entry[ConfigKey::Val].node();
+        if let Some(node) = entry[ConfigKey::Missing].node() {
             let read = |field: &Declaration| {
-                markers(node, field).map_err(|cause| Fault { key: Key::Missing, cause })
+                markers(node, field).map_err(|cause| KeyFault { key: ConfigKey::Missing, cause })
             };
             field.missing = read(field)?;
             if field.declared.is_none() {
@@ -179,17 +188,18 @@ impl<'a> Declarer<'a> {
             }
         }
         let read = value.map_or(Ok(()), |value| self.value_at(value, field, faults));
-        field.declared.get_or_insert(Member::Any.into());
+        field.declared.get_or_insert(UnionMember::Any.into());
         read
     }
 
-    fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), Fault> {
-        let any = Member::Any.into();
+    fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), KeyFault> {
+        let any = UnionMember::Any.into();
         let reading =
-            Reading { missing: &field.missing, ..Reading::of(field.declared.as_ref().unwrap_or(&any)) };
-        let mut notes = Notes::default();
-        let value =
-            reading.node(node, &field.name, &mut notes).map_err(|cause| Fault { key: Key::Val, cause })?;
+            ReadRules { missing: &field.missing, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
+        let mut notes = ReadNotes::default();
+        let value = reading
+            .node(node, &field.name, &mut notes)
+            .map_err(|cause| KeyFault { key: ConfigKey::Val, cause })?;
         field.written = notes.scalar.and_then(|scalar| reading.extra_digits(scalar, &value)).map(Box::new);
         if let Some(member) = notes.unwrapped {
             faults.warn(|| {
@@ -214,8 +224,8 @@ impl<'a> Declarer<'a> {
 }
 
 /// What is wrong with one key.
-struct Fault {
-    key: Key,
+struct KeyFault {
+    key: ConfigKey,
     cause: Diagnostic,
 }
 
@@ -226,7 +236,7 @@ fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
 }
 
 /// A number, also as text, or the name of a field.
-fn factor(position: Position, node: Node<'_>) -> Result<Factor, Diagnostic> {
+fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
     let node = node.content();
     let amount = match node.scalar() {
         Some(Scalar::Number(digits)) => loose::exact(digits).map(Amount::Number),
@@ -241,31 +251,27 @@ fn factor(position: Position, node: Node<'_>) -> Result<Factor, Diagnostic> {
             .with_help("if the field has no such factor, write null or leave the key out")),
         _ => Err(node.expected("a number or the name of a field")),
     };
-    Ok(Factor {
-        position,
-        amount: amount.map_err(|fault| fault.at(node.place()))?,
-        place: Some(node.place()),
-    })
+    Ok(Factor { kind, amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
 }
 
 /// The values of `Missing`.
 fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic> {
-    let any = Member::Any.into();
-    let reading = Reading::of(field.declared.as_ref().unwrap_or(&any));
+    let any = UnionMember::Any.into();
+    let reading = ReadRules::of(field.declared.as_ref().unwrap_or(&any));
     let marker = |node: Node<'_>| match node.content().scalar() {
         Some(scalar) => Ok(reading.marker(scalar)),
         None => Err(node.expected("a number or text")),
     };
     let mut markers: Vec<Value> = match node.kind() {
-        Kind::List if node.parts().nth(MOST_MARKERS).is_some() => {
+        EntryKind::List if node.parts().nth(MOST_MARKERS).is_some() => {
             let message = format!("the list has more than the limit of {MOST_MARKERS} values");
             return Err(Diagnostic::new(ErrorKind::Limit, message).at(node.opening()));
         }
-        Kind::List => node.parts().map(marker).collect::<Result<_, _>>()?,
+        EntryKind::List => node.parts().map(marker).collect::<Result<_, _>>()?,
         _ => vec![marker(node)?],
     };
     markers.retain(|marker| !marker.is_null());
-    if reading.declared.members() == [Member::Float { bits: 32 }] {
+    if reading.declared.members() == [UnionMember::Float { bits: 32 }] {
         // A bit pattern reads as its shortest digits, but a device may print the float that it widens to.
         let is_hex = |part: &Node<'_>| part.text().is_some_and(|text| text.contains(['x', 'X']));
         for pattern in std::iter::once(node).chain(node.parts()).filter(is_hex) {

@@ -1,14 +1,14 @@
 //! A declaration as the keys that load back the same.
 
-use super::entry::{Entry, Key};
+use super::entry::{ConfigKey, FieldEntry};
 use super::layout::Layout;
-use crate::document::loose::Reading;
+use crate::document::loose::ReadRules;
 use crate::document::{Scalar, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::schema::{Amount, Declaration, Factor, Position};
+use crate::schema::{Amount, Declaration, Factor, FactorKind};
 use crate::value::name::cited;
-use crate::value::{Declared, Exact, Member, Value};
+use crate::value::{Declared, Exact, UnionMember, Value};
 
 /// How fields are described in one document.
 pub(super) struct Describer<'a> {
@@ -22,27 +22,28 @@ pub(super) struct Describer<'a> {
 
 impl Describer<'_> {
     /// The keys of `field` while its raw value is `value`. Those that hold their default are omitted.
-    pub fn entry(&self, field: &Declaration, value: &Value) -> Result<Entry, Diagnostic> {
-        let mut entry = Entry::default();
+    pub fn entry(&self, field: &Declaration, value: &Value) -> Result<FieldEntry, Diagnostic> {
+        let mut entry = FieldEntry::default();
         let extras = field.stored.extras();
-        entry[Key::Name] = Tree::text(&*field.name);
+        entry[ConfigKey::Name] = Tree::text(&*field.name);
         let declared = field.declared.as_ref().filter(|declared| !self.is_implied(declared, field, value));
         if let Some(declared) = declared {
-            entry[Key::Type] = Tree::text(self.type_name(declared, field)?);
+            entry[ConfigKey::Type] = Tree::text(self.type_name(declared, field)?);
         }
         match &field.formula {
             Some(formula) => {
-                entry[Key::Expr] = Tree::text(formula.source.text());
-                entry[Key::ExprScaled] = flag(formula.scaled.filter(|&own| Some(own) != self.scaled));
+                entry[ConfigKey::Expr] = Tree::text(formula.source.text());
+                entry[ConfigKey::ExprScaled] = flag(formula.scaled.filter(|&own| Some(own) != self.scaled));
             }
             None if value.is_null() => {}
             None => {
-                let is_typed = declared.is_some_and(tells_kind) && self.layout.path_of(Key::Type).is_some();
+                let is_typed =
+                    declared.is_some_and(tells_kind) && self.layout.path_of(ConfigKey::Type).is_some();
                 let tree = value_tree(field, value, self.registry.written(field))?;
                 // An element with attributes and no text has no reading.
                 let is_own_text =
-                    || self.layout.path_of(Key::Val).is_some_and(|path| path.steps().is_empty());
-                entry[Key::Val] = if is_typed && !(tree.is_empty() && is_own_text()) {
+                    || self.layout.path_of(ConfigKey::Val).is_some_and(|path| path.steps().is_empty());
+                entry[ConfigKey::Val] = if is_typed && !(tree.is_empty() && is_own_text()) {
                     tree
                 } else {
                     tree.self_describing()
@@ -50,22 +51,22 @@ impl Describer<'_> {
             }
         }
         for factor in field.factors.all().iter().filter(|factor| !is_idle(factor, field)) {
-            entry[Key::of_factor(factor.position)] = match &factor.amount {
+            entry[ConfigKey::of_factor(factor.kind)] = match &factor.amount {
                 Amount::Number(number) => Tree::number(number),
                 Amount::Field(name) => Tree::text(&**name),
             };
         }
-        entry[Key::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
-        entry[Key::Constant] =
+        entry[ConfigKey::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
+        entry[ConfigKey::Constant] =
             flag(Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_pinned)));
         let paths = field.stored.paths().iter().map(|path| Tree::text(path.to_string()));
-        entry[Key::Path] = match field.stored.paths() {
+        entry[ConfigKey::Path] = match field.stored.paths() {
             // Alone, the empty path would read as no path.
             [path] if path.steps().is_empty() => Tree::list(paths).self_describing(),
             _ => one_or_many(paths.collect()),
         };
-        entry[Key::Unit] = field.unit.as_deref().map(Tree::text).unwrap_or_default();
-        entry[Key::Description] = field.description.as_deref().map(Tree::text).unwrap_or_default();
+        entry[ConfigKey::Unit] = field.unit.as_deref().map(Tree::text).unwrap_or_default();
+        entry[ConfigKey::Description] = field.description.as_deref().map(Tree::text).unwrap_or_default();
         entry.unknown = extras.map(|extras| extras.unknown.clone()).unwrap_or_default();
         Ok(entry)
     }
@@ -75,10 +76,14 @@ impl Describer<'_> {
         let is_plain = || self.is_compact && field.written.is_none() && !field.missing.contains(value);
         match (declared.members(), value) {
             _ if field.formula.is_some() => false,
-            ([Member::Any], Value::Null) => true,
-            ([Member::Uint { bits: 64 }], Value::Uint(whole)) => is_plain() && i64::try_from(*whole).is_err(),
-            ([Member::Int { bits: 64 } | Member::Float { bits: 64 } | Member::Bool], _)
-            | ([Member::String | Member::List(None) | Member::Record], _) => is_plain() && !value.is_null(),
+            ([UnionMember::Any], Value::Null) => true,
+            ([UnionMember::Uint { bits: 64 }], Value::Uint(whole)) => {
+                is_plain() && i64::try_from(*whole).is_err()
+            }
+            ([UnionMember::Int { bits: 64 } | UnionMember::Float { bits: 64 } | UnionMember::Bool], _)
+            | ([UnionMember::String | UnionMember::List(None) | UnionMember::Record], _) => {
+                is_plain() && !value.is_null()
+            }
             _ => false,
         }
     }
@@ -108,20 +113,20 @@ impl Describer<'_> {
 fn is_idle(factor: &Factor, field: &Declaration) -> bool {
     let (Amount::Number(number), Some(declared)) = (&factor.amount, &field.declared) else { return false };
     let keeps_type = match declared.members() {
-        [Member::Float { .. }] => true,
-        [Member::Int { .. } | Member::Uint { .. } | Member::Decimal] => {
-            number.places() == 0 && matches!(factor.position, Position::Multiplier | Position::Offset)
+        [UnionMember::Float { .. }] => true,
+        [UnionMember::Int { .. } | UnionMember::Uint { .. } | UnionMember::Decimal] => {
+            number.places() == 0 && matches!(factor.kind, FactorKind::Multiplier | FactorKind::Offset)
         }
         _ => false,
     };
-    keeps_type && field.written.is_none() && number.to_whole() == Some(factor.position.neutral())
+    keeps_type && field.written.is_none() && number.to_whole() == Some(factor.kind.neutral())
 }
 
 /// Whether a type says what kind of value its bare text is.
 fn tells_kind(declared: &Declared) -> bool {
     !matches!(
         declared.members(),
-        [Member::Any | Member::List(_) | Member::Record | Member::Custom(_)] | [_, _, ..]
+        [UnionMember::Any | UnionMember::List(_) | UnionMember::Record | UnionMember::Custom(_)] | [_, _, ..]
     )
 }
 
@@ -158,7 +163,7 @@ fn untold<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value
         Value::List(items) => {
             let of_items = members
                 .iter()
-                .find_map(|it| if let Member::List(items) = it { items.as_deref() } else { None });
+                .find_map(|it| if let UnionMember::List(items) = it { items.as_deref() } else { None });
             items.iter().find_map(|item| untold(item, of_items))
         }
         Value::Record(record) => record.iter().find_map(|(_, item)| untold(item, None)),
@@ -178,7 +183,7 @@ fn in_union(value: &Value, declared: &Declared) -> Option<Tree> {
         Value::Duration(span) => (span.to_string(), seconds(span.as_nanos())),
         _ => (value.plain().to_string(), value.plain().to_string()),
     };
-    let read = |scalar| Reading::of(declared).scalar(scalar).ok().filter(|read| read == value);
+    let read = |scalar| ReadRules::of(declared).scalar(scalar).ok().filter(|read| read == value);
     let is_same = |scalar| read(scalar).is_some_and(|read| read.type_of() == value.type_of());
     let as_number = || is_same(Scalar::Number(&digits)).then(|| Tree::number(&digits));
     let as_text = || is_same(Scalar::Text(&text)).then(|| Tree::text(&text));

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::document::{Node, Path, Role, Tree};
+use crate::document::{EntryRole, Node, Path, Tree};
 use crate::report::Place;
-use crate::schema::Position;
+use crate::schema::FactorKind;
 use crate::spec::Spellings;
 
 /// The keys of a field, in the order in which they are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Key {
+pub(super) enum ConfigKey {
     Name,
     Type,
     Val,
@@ -29,40 +29,40 @@ pub(super) enum Key {
     Description,
 }
 
-impl Key {
-    pub const ALL: [(Key, &str); 14] = [
-        (Key::Name, "Name"),
-        (Key::Type, "Type"),
-        (Key::Val, "Val"),
-        (Key::Multiplier, "Multiplier"),
-        (Key::Exponent, "Exponent"),
-        (Key::Divisor, "Divisor"),
-        (Key::Offset, "Offset"),
-        (Key::Missing, "Missing"),
-        (Key::Constant, "Constant"),
-        (Key::Expr, "Expr"),
-        (Key::ExprScaled, "ExprScaled"),
-        (Key::Path, "Path"),
-        (Key::Unit, "Unit"),
-        (Key::Description, "Description"),
+impl ConfigKey {
+    pub const ALL: [(ConfigKey, &str); 14] = [
+        (ConfigKey::Name, "Name"),
+        (ConfigKey::Type, "Type"),
+        (ConfigKey::Val, "Val"),
+        (ConfigKey::Multiplier, "Multiplier"),
+        (ConfigKey::Exponent, "Exponent"),
+        (ConfigKey::Divisor, "Divisor"),
+        (ConfigKey::Offset, "Offset"),
+        (ConfigKey::Missing, "Missing"),
+        (ConfigKey::Constant, "Constant"),
+        (ConfigKey::Expr, "Expr"),
+        (ConfigKey::ExprScaled, "ExprScaled"),
+        (ConfigKey::Path, "Path"),
+        (ConfigKey::Unit, "Unit"),
+        (ConfigKey::Description, "Description"),
     ];
 
-    pub fn all() -> impl Iterator<Item = Key> {
-        Key::ALL.into_iter().map(|(key, _)| key)
+    pub fn all() -> impl Iterator<Item = ConfigKey> {
+        ConfigKey::ALL.into_iter().map(|(key, _)| key)
     }
 
     pub fn name(self) -> &'static str {
-        Key::ALL[self as usize].1
+        ConfigKey::ALL[self as usize].1
     }
 
     /// The key that holds a factor.
-    pub fn of_factor(position: Position) -> Key {
-        [Key::Multiplier, Key::Exponent, Key::Divisor, Key::Offset][position as usize]
+    pub fn of_factor(kind: FactorKind) -> ConfigKey {
+        [ConfigKey::Multiplier, ConfigKey::Exponent, ConfigKey::Divisor, ConfigKey::Offset][kind as usize]
     }
 
     /// How our own configs spell the key. `Val` may be an element's text too.
     pub fn spellings(self) -> Spellings {
-        let others: &[&str] = if self == Key::Val { &["Value", Role::CONTENT_KEY] } else { &[] };
+        let others: &[&str] = if self == ConfigKey::Val { &["Value", EntryRole::CONTENT_KEY] } else { &[] };
         Spellings {
             paths: [self.name()].iter().chain(others).copied().map(Path::key).collect(),
             are_synonyms: true,
@@ -75,27 +75,30 @@ const EXTRAS: usize = 128;
 pub(super) const UNKNOWN_KEY: usize = 120;
 
 /// One field of a config, with its name read.
-pub(super) struct Named {
+pub(super) struct NamedEntry {
     pub name: Arc<str>,
     pub place: Place,
-    pub entry: Entry,
+    pub entry: FieldEntry,
 }
 
 /// A tree for each key. Those that were read are kept as nodes, with their places.
 #[derive(Debug, Default)]
-pub(super) struct Entry {
+pub(super) struct FieldEntry {
     /// Boxed, because an entry is moved several times on its way.
-    trees: Box<[Tree; Key::ALL.len()]>,
+    trees: Box<[Tree; ConfigKey::ALL.len()]>,
     pub unknown: Tree,
 }
 
-impl Entry {
+impl FieldEntry {
     /// The node under `key`, unless it is absent or says nothing: null, or blank text.
     ///
     /// A bare `NaN` is null too, except as a factor. There it is a calculation gone wrong, and must not count as 1.
     #[inline]
-    pub fn stated(&self, key: Key) -> Option<Node<'_>> {
-        let is_factor = matches!(key, Key::Multiplier | Key::Exponent | Key::Divisor | Key::Offset);
+    pub fn stated(&self, key: ConfigKey) -> Option<Node<'_>> {
+        let is_factor = matches!(
+            key,
+            ConfigKey::Multiplier | ConfigKey::Exponent | ConfigKey::Divisor | ConfigKey::Offset
+        );
         self[key].node().filter(|node| match node.is_null() {
             true => is_factor && node.is_nan(),
             false => node.text().is_none_or(|text| !text.trim().is_empty()),
@@ -106,11 +109,13 @@ impl Entry {
     pub fn footprint(&self) -> usize {
         const STEP: usize = 80;
         let steps = |path: Node<'_>| path.text().map_or(0, |text| text.matches('/').count() + 2);
-        let paths = self[Key::Path].node().map_or(0, |node| {
+        let paths = self[ConfigKey::Path].node().map_or(0, |node| {
             EXTRAS + node.footprint() + STEP * (steps(node) + node.parts().map(steps).sum::<usize>())
         });
-        let values =
-            [Key::Val, Key::Missing].into_iter().filter_map(|key| self[key].node()).map(Node::footprint);
+        let values = [ConfigKey::Val, ConfigKey::Missing]
+            .into_iter()
+            .filter_map(|key| self[key].node())
+            .map(Node::footprint);
         values.sum::<usize>() + paths + self.unknown_footprint()
     }
 
@@ -119,16 +124,16 @@ impl Entry {
     }
 
     /// Takes over the keys of a later config. A value replaces a formula, and a formula a value.
-    pub fn override_with(&mut self, mut later: Entry) {
-        for (key, rival) in [(Key::Val, Key::Expr), (Key::Expr, Key::Val)] {
+    pub fn override_with(&mut self, mut later: FieldEntry) {
+        for (key, rival) in [(ConfigKey::Val, ConfigKey::Expr), (ConfigKey::Expr, ConfigKey::Val)] {
             if later.stated(key).is_some() {
                 self[rival] = Tree::omitted();
             }
         }
-        if !later[Key::Expr].is_omitted() {
-            self[Key::ExprScaled] = Tree::omitted();
+        if !later[ConfigKey::Expr].is_omitted() {
+            self[ConfigKey::ExprScaled] = Tree::omitted();
         }
-        for key in Key::all() {
+        for key in ConfigKey::all() {
             if !later[key].is_omitted() {
                 self[key] = std::mem::take(&mut later[key]);
             }
@@ -141,24 +146,25 @@ impl Entry {
 pub(super) fn override_keys(earlier: &mut Tree, later: &Tree) {
     if !later.branches().is_empty() {
         let branches = earlier.branches().iter().chain(later.branches());
-        let latest: IndexMap<_, _> =
-            branches.map(|branch| ((&branch.key, branch.role == Role::Attribute), branch.clone())).collect();
+        let latest: IndexMap<_, _> = branches
+            .map(|branch| ((&branch.key, branch.role == EntryRole::Attribute), branch.clone()))
+            .collect();
         *earlier = Tree::of_branches(latest.into_values().collect());
     }
 }
 
-impl Index<Key> for Entry {
+impl Index<ConfigKey> for FieldEntry {
     type Output = Tree;
 
     #[inline]
-    fn index(&self, key: Key) -> &Tree {
+    fn index(&self, key: ConfigKey) -> &Tree {
         &self.trees[key as usize]
     }
 }
 
-impl IndexMut<Key> for Entry {
+impl IndexMut<ConfigKey> for FieldEntry {
     #[inline]
-    fn index_mut(&mut self, key: Key) -> &mut Tree {
+    fn index_mut(&mut self, key: ConfigKey) -> &mut Tree {
         &mut self.trees[key as usize]
     }
 }

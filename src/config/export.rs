@@ -10,7 +10,7 @@ use super::{Input, footprint, read_back};
 use crate::document::{AtomicFile, Format};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
-use crate::value::{Limits, Room};
+use crate::value::{Limits, MemoryBudget};
 
 /// How [`Registry::export`] writes a config. The default is the full form, as JSON.
 ///
@@ -108,9 +108,9 @@ impl Registry {
     /// is refused, because its value would be lost.
     pub fn export(&self, options: &Export) -> Result<Exported, Error> {
         let (mut faults, limits) = (Faults::default(), *self.engine().limits());
-        let room = Room::new(&limits);
-        footprint::take_registry(self, &room)?;
-        let foreign = options.layout.as_ref().map(|input| open_layout(input, &room, &mut faults));
+        let memory = MemoryBudget::new(&limits);
+        footprint::take_registry(self, &memory)?;
+        let foreign = options.layout.as_ref().map(|input| open_layout(input, &memory, &mut faults));
         let (layout, file) = match foreign {
             Some(opened) => opened.unzip(),
             None if options.compact && options.format == Format::Xml => {
@@ -120,11 +120,12 @@ impl Registry {
         };
         let (format, is_compact) = (options.format, options.compact);
         let text = layout.map(|layout| {
-            Exporter { registry: self, format, is_compact, layout: &layout, room: &room }.text(&mut faults)
+            Exporter { registry: self, format, is_compact, layout: &layout, memory: &memory }
+                .text(&mut faults)
         });
         let (text, mut warnings) = (text.transpose()?.unwrap_or_default(), faults.finish()?);
         if let Some(file) = file.filter(|_| warnings.is_empty()) {
-            warnings.extend(read_back::through_layout(self, &text, &file.source, &room));
+            warnings.extend(read_back::through_layout(self, &text, &file.source, &memory));
         }
         Ok(Exported { text, warnings, limits })
     }

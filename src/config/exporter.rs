@@ -1,41 +1,41 @@
 //! Arranges the fields of a registry as one document.
 
 use super::describe::{Describer, flag};
-use super::entry::{Entry, Key};
+use super::entry::{ConfigKey, FieldEntry};
 use super::footprint;
 use super::layout::Layout;
-use super::listing::{MARKS_OF_A_FIELD, Top};
-use crate::document::{Branch, Format, Path, Size, Spacing, Tree};
+use super::listing::{MARKS_OF_A_FIELD, TopKeys};
+use crate::document::{Format, Path, Spacing, Tree, TreeMember, TreeSize};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
-use crate::value::{Limit, Room, Value};
+use crate::value::{Limit, MemoryBudget, Value};
 
 pub(super) struct Exporter<'a> {
     pub registry: &'a Registry,
     pub format: Format,
     pub is_compact: bool,
     pub layout: &'a Layout,
-    pub room: &'a Room<'a>,
+    pub memory: &'a MemoryBudget<'a>,
 }
 
 /// What the fields that have been written add up to.
-struct Written {
+struct ExportTotals {
     /// All their values, and the depth of the deepest.
-    size: Size,
+    size: TreeSize,
     padding: usize,
     /// The keys that the layout has no place for, and that no warning has named.
-    unplaced: Vec<Key>,
+    unplaced: Vec<ConfigKey>,
 }
 
 impl Exporter<'_> {
     pub fn text(&self, faults: &mut Faults) -> Result<String, Mismatch> {
-        let mut written = Written {
-            size: Size { values: 0, depth: 0 },
+        let mut written = ExportTotals {
+            size: TreeSize { values: 0, depth: 0 },
             padding: self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?,
-            unplaced: Key::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
+            unplaced: ConfigKey::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
         };
         let path = self.path_of_fields();
         // Only an object at the top has a place for `Scaled`.
@@ -58,7 +58,7 @@ impl Exporter<'_> {
         let spacing = if self.is_compact { Spacing::None } else { Spacing::Indented };
         let text = frame.render(self.format, spacing, Some(&mut supply))? + "\n";
         halt.map_or(Ok(()), Err)?;
-        let Size { values, depth } = frame.size(written.size.depth);
+        let TreeSize { values, depth } = frame.size(written.size.depth);
         self.check_loads(Limit::ConfigBytes, text.len())?;
         self.check_loads(Limit::ConfigValues, values + written.size.values)?;
         self.check_loads(Limit::Nesting, depth)?;
@@ -97,7 +97,7 @@ impl Exporter<'_> {
     }
 
     fn own_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
-        let (schema, unknown): (Vec<Branch>, Vec<Branch>) = self
+        let (schema, unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
             .registry
             .stored()
             .unknown
@@ -112,14 +112,18 @@ impl Exporter<'_> {
         let is_unwrapped = self.is_compact
             && !self.layout.is_foreign
             && unknown.is_empty()
-            && !fields.branches().iter().any(|branch| Top::reserves(&branch.key));
+            && !fields.branches().iter().any(|branch| TopKeys::reserves(&branch.key));
         let schema = schema.into_iter().next().map(|branch| branch.tree).unwrap_or_default();
-        let mut top =
-            Top { schema, scaled: flag(scaled), unknown: Tree::of_branches(unknown), ..Top::default() };
+        let mut top = TopKeys {
+            schema,
+            scaled: flag(scaled),
+            unknown: Tree::of_branches(unknown),
+            ..TopKeys::default()
+        };
         if !is_unwrapped {
             top.fields = std::mem::take(&mut fields);
         }
-        let mut tree = Top::spec().write(&top)?;
+        let mut tree = TopKeys::spec().write(&top)?;
         tree.merge(fields);
         Ok(if self.is_xml() {
             Tree::object([(if is_unwrapped { "Fields" } else { "Config" }, tree)])
@@ -144,11 +148,11 @@ impl Exporter<'_> {
         field: &Declaration,
         value: &Value,
         bytes: usize,
-        written: &mut Written,
+        written: &mut ExportTotals,
         faults: &mut Faults,
     ) -> Result<Tree, Mismatch> {
         self.check_loads(Limit::ConfigBytes, bytes)?;
-        footprint::check_field(field, value, bytes, self.room)?;
+        footprint::check_field(field, value, bytes, self.memory)?;
         let Ok(entry) = describer.entry(field, value).map_err(|fault| faults.push(fault)) else {
             return Ok(Tree::omitted());
         };
@@ -160,19 +164,20 @@ impl Exporter<'_> {
         written.padding = self.check_padding(written.padding.saturating_add(self.layout.padding(&entry)))?;
         let tree =
             if self.is_keyed() { keyed(entry, value, self.layout) } else { self.layout.item.write(&entry) }?;
-        let Size { values, depth } = tree.size(0);
-        written.size = Size { values: written.size.values + values, depth: written.size.depth.max(depth) };
+        let TreeSize { values, depth } = tree.size(0);
+        written.size =
+            TreeSize { values: written.size.values + values, depth: written.size.depth.max(depth) };
         Ok(tree)
     }
 
     /// A form with more words or levels than the one that was loaded may pass a limit.
     fn check_loads(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
-        self.room.limits.check(limit, amount).map_err(|fault| fault.about("the export would not load"))
+        self.memory.limits.check(limit, amount).map_err(|fault| fault.about("the export would not load"))
     }
 
     /// A high index in a layout asks for that many empty items, so they are counted before they are made.
     fn check_padding(&self, items: usize) -> Result<usize, Diagnostic> {
-        let checked = self.room.limits.check(Limit::ConfigValues, items);
+        let checked = self.memory.limits.check(Limit::ConfigValues, items);
         checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
     }
 
@@ -182,23 +187,23 @@ impl Exporter<'_> {
 
     fn is_keyed(&self) -> bool {
         let is_compact_json = self.is_compact && !self.is_xml() && !self.layout.is_foreign;
-        is_compact_json || self.layout.path_of(Key::Name).is_none()
+        is_compact_json || self.layout.path_of(ConfigKey::Name).is_none()
     }
 }
 
 /// A field as it stands in an object of names: only its value, if that says all.
-pub(super) fn keyed(mut entry: Entry, value: &Value, layout: &Layout) -> Result<Tree, Mismatch> {
-    entry[Key::Name] = Tree::omitted();
-    let has_keys =
-        !entry.unknown.is_omitted() || Key::all().any(|key| key != Key::Val && !entry[key].is_omitted());
+pub(super) fn keyed(mut entry: FieldEntry, value: &Value, layout: &Layout) -> Result<Tree, Mismatch> {
+    entry[ConfigKey::Name] = Tree::omitted();
+    let has_keys = !entry.unknown.is_omitted()
+        || ConfigKey::all().any(|key| key != ConfigKey::Val && !entry[key].is_omitted());
     let looks_like_keys =
         matches!(value, Value::Record(record) if record.iter().any(|(key, _)| layout.is_key(key)));
     if MARKS_OF_A_FIELD.iter().all(|&key| entry[key].is_omitted()) {
-        entry[Key::Val] = Tree::null();
+        entry[ConfigKey::Val] = Tree::null();
     }
     if has_keys || looks_like_keys {
         layout.item.write(&entry)
     } else {
-        Ok(std::mem::take(&mut entry[Key::Val]))
+        Ok(std::mem::take(&mut entry[ConfigKey::Val]))
     }
 }

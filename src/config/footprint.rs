@@ -1,10 +1,10 @@
 //! About how much memory an export takes, told before each part is built.
 
-use crate::document::{Branch, Node, Tree};
+use crate::document::{Node, Tree, TreeMember};
 use crate::registry::Registry;
-use crate::report::Halt;
+use crate::report::FatalResult;
 use crate::schema::Declaration;
-use crate::value::{Extent, Room, Value};
+use crate::value::{Extent, MemoryBudget, Value};
 
 /// A key with its value, as a tree and then as text.
 const KEY: usize = 250;
@@ -12,10 +12,10 @@ const KEY: usize = 250;
 const PLACE: usize = 100;
 
 /// Counts the registry itself, and the document that its fields are written into.
-pub(super) fn take_registry(registry: &Registry, room: &Room<'_>) -> Halt<()> {
+pub(super) fn take_registry(registry: &Registry, memory: &MemoryBudget<'_>) -> FatalResult<()> {
     let bytes =
         registry.footprint() + PLACE * registry.fields().len() + kept_bytes(&registry.stored().unknown);
-    room.take(bytes).map_err(|limit| limit.about("the export"))
+    memory.take(bytes).map_err(|limit| limit.about("the export"))
 }
 
 /// Refuses a field that would not fit beside the text before it, which has room to grow.
@@ -23,8 +23,8 @@ pub(super) fn check_field(
     field: &Declaration,
     value: &Value,
     text_before: usize,
-    room: &Room<'_>,
-) -> Halt<()> {
+    memory: &MemoryBudget<'_>,
+) -> FatalResult<()> {
     let texts =
         [Some(&*field.name), field.unit.as_deref(), field.description.as_deref(), field.formula_text()];
     let steps = field.stored.paths().iter().flat_map(|path| path.steps()).map(|step| step.text());
@@ -32,11 +32,11 @@ pub(super) fn check_field(
     let extents = field.missing.iter().chain([value]).map(Value::extent).chain(texts);
     let unknown = field.stored.extras().map_or(0, |extras| kept_bytes(&extras.unknown));
     let bytes = extents.map(|extent| KEY + value_bytes(extent)).sum::<usize>() + unknown;
-    room.check(2 * text_before + bytes).map_err(|limit| limit.about("the export"))
+    memory.check(2 * text_before + bytes).map_err(|limit| limit.about("the export"))
 }
 
 fn kept_bytes(unknown: &Tree) -> usize {
-    let extent = |branch: &Branch| branch.tree.node().map(Node::extent).unwrap_or_default();
+    let extent = |branch: &TreeMember| branch.tree.node().map(Node::extent).unwrap_or_default();
     unknown.branches().iter().map(|branch| 2 * KEY + value_bytes(extent(branch))).sum()
 }
 

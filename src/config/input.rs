@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::document::{Decoded, Encoded, decode};
+use crate::document::{DecodedText, FileEncoding, decode};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::value::{Limit, Limits};
 
@@ -20,26 +20,26 @@ use crate::value::{Limit, Limits};
 /// let piped = Input::reader("<stdin>", std::io::stdin());
 /// ```
 #[derive(Clone)]
-pub struct Input(Origin);
+pub struct Input(InputSource);
 
 #[derive(Clone)]
-enum Origin {
+enum InputSource {
     File(PathBuf),
     Text(Arc<Source>),
-    Stream(Arc<Stream>),
+    Stream(Arc<ReadOnce>),
 }
 
 /// A reader gives its bytes only once, so the outcome is kept for the next load.
-struct Stream {
+struct ReadOnce {
     name: String,
     reader: Mutex<Box<dyn Read + Send>>,
-    outcome: OnceLock<Result<Decoded, Diagnostic>>,
+    outcome: OnceLock<Result<DecodedText, Diagnostic>>,
 }
 
 impl Input {
     /// A file, which each load reads anew.
     pub fn file(path: impl Into<PathBuf>) -> Input {
-        Input(Origin::File(path.into()))
+        Input(InputSource::File(path.into()))
     }
 
     /// Text that reports call `name`.
@@ -50,7 +50,11 @@ impl Input {
     /// Bytes in any encoding that a file may have. They are read once, and reports call them `name`.
     pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
         let reader = Mutex::new(Box::new(reader) as Box<dyn Read + Send>);
-        Input(Origin::Stream(Arc::new(Stream { name: name.to_owned(), reader, outcome: OnceLock::new() })))
+        Input(InputSource::Stream(Arc::new(ReadOnce {
+            name: name.to_owned(),
+            reader,
+            outcome: OnceLock::new(),
+        })))
     }
 
     pub(super) fn named(name: Option<&str>, text: &str) -> Input {
@@ -58,29 +62,29 @@ impl Input {
     }
 
     pub(super) fn of_source(source: Arc<Source>) -> Input {
-        Input(Origin::Text(source))
+        Input(InputSource::Text(source))
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
         match &self.0 {
-            Origin::File(path) => Some(path),
+            InputSource::File(path) => Some(path),
             _ => None,
         }
     }
 
-    pub(super) fn read(&self, limits: &Limits) -> Result<Decoded, Diagnostic> {
+    pub(super) fn read(&self, limits: &Limits) -> Result<DecodedText, Diagnostic> {
         match &self.0 {
-            Origin::Text(source) => {
-                Ok(Decoded { source: Arc::clone(source), encoded: Encoded::UTF_8, warning: None })
+            InputSource::Text(source) => {
+                Ok(DecodedText { source: Arc::clone(source), encoded: FileEncoding::UTF_8, warning: None })
             }
-            Origin::File(path) => {
+            InputSource::File(path) => {
                 let name = path.display().to_string();
                 let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
                 let size =
                     file.metadata().map_or(0, |about| usize::try_from(about.len()).unwrap_or(usize::MAX));
                 read_all(&name, file, size, limits)
             }
-            Origin::Stream(stream) => {
+            InputSource::Stream(stream) => {
                 let read = || {
                     let mut reader = stream.reader.lock().unwrap_or_else(PoisonError::into_inner);
                     read_all(&stream.name, &mut *reader, 0, limits)
@@ -91,7 +95,12 @@ impl Input {
     }
 }
 
-fn read_all(name: &str, reader: impl Read, expected: usize, limits: &Limits) -> Result<Decoded, Diagnostic> {
+fn read_all(
+    name: &str,
+    reader: impl Read,
+    expected: usize,
+    limits: &Limits,
+) -> Result<DecodedText, Diagnostic> {
     let check = |size| limits.check(Limit::ConfigBytes, size).map_err(|fault| fault.about(name));
     check(expected)?;
     let mut bytes = Vec::with_capacity(expected);
@@ -110,9 +119,11 @@ fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
 impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Origin::File(path) => f.debug_tuple("File").field(path).finish(),
-            Origin::Text(source) => f.debug_tuple("Text").field(&source.name().unwrap_or_default()).finish(),
-            Origin::Stream(stream) => f.debug_tuple("Reader").field(&stream.name).finish(),
+            InputSource::File(path) => f.debug_tuple("File").field(path).finish(),
+            InputSource::Text(source) => {
+                f.debug_tuple("Text").field(&source.name().unwrap_or_default()).finish()
+            }
+            InputSource::Stream(stream) => f.debug_tuple("Reader").field(&stream.name).finish(),
         }
     }
 }

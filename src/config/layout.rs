@@ -2,8 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::entry::{Entry, Key};
-use crate::document::{Kind, Node, Path, Tree};
+use super::entry::{ConfigKey, FieldEntry};
+use crate::document::{EntryKind, Node, Path, Tree};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::spec::{Mismatch, Spec, Spellings, Tag, kept, tag};
 
@@ -12,7 +12,7 @@ pub(super) struct Layout {
     /// The way to the list of fields. `None` looks for it where our own configs have it.
     pub fields: Option<Path>,
     /// Reads and writes one field.
-    pub item: Tag<Entry>,
+    pub item: Tag<FieldEntry>,
     /// Where each key stands in an item. One that is turned off has no paths.
     keys: Vec<Spellings>,
     /// Their type names, to ours.
@@ -24,31 +24,34 @@ pub(super) struct Layout {
 
 /// A layout as its file has it.
 #[derive(Default)]
-struct Written {
+struct LayoutFile {
     fields: Tree,
     types: Tree,
-    keys: Entry,
+    keys: FieldEntry,
 }
 
 impl Layout {
     /// The layout of our own configs.
     pub fn own() -> Layout {
-        Layout { is_foreign: false, ..Layout::of_keys(Key::all().map(Key::spellings).collect()) }
+        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(ConfigKey::spellings).collect()) }
     }
 
     /// Our own layout, with each key written as an XML attribute where it can be.
     pub fn own_as_attributes() -> Layout {
-        let spelled = |key: Key| {
+        let spelled = |key: ConfigKey| {
             let mut spellings = key.spellings();
             spellings.paths.insert(0, Path::key(&format!("@{}", key.name())));
             spellings
         };
-        Layout { is_foreign: false, ..Layout::of_keys(Key::all().map(spelled).collect()) }
+        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(spelled).collect()) }
     }
 
     fn of_keys(keys: Vec<Spellings>) -> Layout {
-        let mut item = tag::<Entry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
-        for (key, spellings) in Key::all().zip(&keys).filter(|(_, spellings)| !spellings.paths.is_empty()) {
+        let mut item =
+            tag::<FieldEntry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
+        for (key, spellings) in
+            ConfigKey::all().zip(&keys).filter(|(_, spellings)| !spellings.paths.is_empty())
+        {
             item = item.spelled(
                 spellings.clone(),
                 kept(),
@@ -62,12 +65,12 @@ impl Layout {
 
     /// Reads a layout file.
     pub fn read(top: Node<'_>, faults: &mut Faults) -> Result<Layout, Mismatch> {
-        let file = tag::<Written>()
+        let file = tag::<LayoutFile>()
             .any_case()
             .child("Fields", kept(), |file| &file.fields, |file| &mut file.fields)
             .child("Types", kept(), |file| &file.types, |file| &mut file.types)
             .rest(|file| &file.keys.unknown, |file| &mut file.keys.unknown);
-        let add_key = |file: Tag<Written>, key: Key| {
+        let add_key = |file: Tag<LayoutFile>, key: ConfigKey| {
             file.spelled(
                 key.spellings(),
                 kept(),
@@ -75,11 +78,11 @@ impl Layout {
                 move |file| &mut file.keys[key],
             )
         };
-        let written = Key::all().fold(file, add_key).read(top)?;
+        let written = ConfigKey::all().fold(file, add_key).read(top)?;
         for stray in written.keys.unknown.branches().iter().filter_map(|branch| branch.tree.node()) {
             faults.warn(|| stray_key(stray));
         }
-        let stated: Vec<_> = Key::all()
+        let stated: Vec<_> = ConfigKey::all()
             .map(|key| written.keys[key].node().map(paths).transpose())
             .collect::<Result<_, _>>()?;
         let is_taken = |own: &Path| {
@@ -89,13 +92,13 @@ impl Layout {
         };
         // An item that is a list has no keys.
         let is_position = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_some());
-        let is_row = stated[Key::Name as usize].iter().flatten().any(is_position)
+        let is_row = stated[ConfigKey::Name as usize].iter().flatten().any(is_position)
             && stated.iter().flatten().flatten().all(is_position);
-        let spellings = |(key, paths): (Key, &Option<Vec<Path>>)| match paths {
+        let spellings = |(key, paths): (ConfigKey, &Option<Vec<Path>>)| match paths {
             Some(paths) => Spellings { paths: paths.clone(), are_synonyms: false },
             None => {
                 let mut own = key.spellings();
-                own.paths.retain(|path| key == Key::Name || !(is_taken(path) || is_row));
+                own.paths.retain(|path| key == ConfigKey::Name || !(is_taken(path) || is_row));
                 own
             }
         };
@@ -103,12 +106,12 @@ impl Layout {
         Ok(Layout {
             fields: fields.map(path).transpose()?,
             types: written.types.node().map(type_names).transpose()?.unwrap_or_default(),
-            ..Layout::of_keys(Key::all().zip(&stated).map(spellings).collect())
+            ..Layout::of_keys(ConfigKey::all().zip(&stated).map(spellings).collect())
         })
     }
 
     /// Where `key` is written in an item, unless it is turned off.
-    pub fn path_of(&self, key: Key) -> Option<&Path> {
+    pub fn path_of(&self, key: ConfigKey) -> Option<&Path> {
         self.keys[key as usize].paths.first()
     }
 
@@ -119,13 +122,14 @@ impl Layout {
     }
 
     /// The empty items that writing `entry` puts before the indices in its paths.
-    pub fn padding(&self, entry: &Entry) -> usize {
-        let paths = Key::all().filter(|&key| !entry[key].is_omitted()).filter_map(|key| self.path_of(key));
+    pub fn padding(&self, entry: &FieldEntry) -> usize {
+        let paths =
+            ConfigKey::all().filter(|&key| !entry[key].is_omitted()).filter_map(|key| self.path_of(key));
         paths.map(Path::padding).fold(0, usize::saturating_add)
     }
 
     /// Whether `node` is an object with one of `keys`.
-    pub fn has_key(&self, node: Node<'_>, keys: &[Key]) -> bool {
+    pub fn has_key(&self, node: Node<'_>, keys: &[ConfigKey]) -> bool {
         node.members().any(|member| keys.iter().any(|&key| starts_at(&self.keys[key as usize], member.key())))
     }
 
@@ -157,7 +161,7 @@ fn starts_at(spellings: &Spellings, key: &str) -> bool {
 }
 
 fn stray_key(node: Node<'_>) -> Option<Diagnostic> {
-    let known = Key::all().map(Key::name).chain(["Fields", "Types"]);
+    let known = ConfigKey::all().map(ConfigKey::name).chain(["Fields", "Types"]);
     let message = format!("`{}` is no key of a layout, and has no effect", abridged(node.key()));
     let help = nearest(node.key(), known).map(|meant| format!("did you mean `{meant}`?"));
     let warning = Diagnostic::warning(ErrorKind::Name, message).at(node.key_place()).with_help_if(help);
@@ -173,14 +177,14 @@ fn path(node: Node<'_>) -> Result<Path, Mismatch> {
 /// One path, a list of them, or null for none.
 pub(super) fn paths(node: Node<'_>) -> Result<Vec<Path>, Mismatch> {
     match node.kind() {
-        Kind::Null => Ok(Vec::new()),
-        Kind::List => node.parts().map(path).collect(),
+        EntryKind::Null => Ok(Vec::new()),
+        EntryKind::List => node.parts().map(path).collect(),
         _ => Ok(vec![path(node)?]),
     }
 }
 
 fn type_names(node: Node<'_>) -> Result<IndexMap<String, String>, Mismatch> {
-    if node.kind() != Kind::Object && !node.is_null() && !node.is_empty_element() {
+    if node.kind() != EntryKind::Object && !node.is_null() && !node.is_empty_element() {
         return Err(Mismatch::expected(node, "an object of type names"));
     }
     node.check_keys()?;

@@ -1,38 +1,39 @@
-//! Finds the fields in a config: in a list or an object of names, bare or under `Fields`.
+//! Finds the fields in a config: in a list or an object of names, bare or under `FieldsArgs`.
 
 use std::sync::Arc;
 
-use super::entry::{Entry, Key, UNKNOWN_KEY};
+use super::entry::{ConfigKey, FieldEntry, UNKNOWN_KEY};
 use super::layout::Layout;
-use crate::document::loose::Reading;
-use crate::document::{Document, Finder, Kind, Node, Path, Role, Tree, comparable};
-use crate::report::{Diagnostic, ErrorKind, Halt, Place};
+use crate::document::loose::ReadRules;
+use crate::document::{Document, EntryKind, EntryRole, Node, Path, PathFinder, Tree, comparable};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Place};
 use crate::spec::{Mismatch, Spec, Tag, kept, tag};
-use crate::value::{Member, Room, Value};
+use crate::value::{MemoryBudget, UnionMember, Value};
 
 /// In an object of names, an object with one of these keys is a field, and not a value.
-pub(super) const MARKS_OF_A_FIELD: [Key; 4] = [Key::Type, Key::Val, Key::Expr, Key::Path];
+pub(super) const MARKS_OF_A_FIELD: [ConfigKey; 4] =
+    [ConfigKey::Type, ConfigKey::Val, ConfigKey::Expr, ConfigKey::Path];
 
 /// The keys at the top of a config.
 #[derive(Default)]
-pub(super) struct Top {
+pub(super) struct TopKeys {
     pub fields: Tree,
     pub scaled: Tree,
     pub schema: Tree,
     pub unknown: Tree,
 }
 
-impl Top {
-    fn known_keys() -> Tag<Top> {
-        tag::<Top>()
+impl TopKeys {
+    fn known_keys() -> Tag<TopKeys> {
+        tag::<TopKeys>()
             .any_case()
             .child("$schema", kept(), |top| &top.schema, |top| &mut top.schema)
             .child("Scaled", kept(), |top| &top.scaled, |top| &mut top.scaled)
             .child("Fields", kept(), |top| &top.fields, |top| &mut top.fields)
     }
 
-    pub fn spec() -> Tag<Top> {
-        Top::known_keys().rest(|top| &top.unknown, |top| &mut top.unknown)
+    pub fn spec() -> Tag<TopKeys> {
+        TopKeys::known_keys().rest(|top| &top.unknown, |top| &mut top.unknown)
     }
 
     /// Whether `key` cannot be a field's name at the top of a config.
@@ -49,11 +50,11 @@ pub(super) struct Listing {
     /// An object of the other keys at the top.
     pub unknown: Tree,
     holder: u32,
-    pub form: Form,
+    pub form: ListingForm,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum ListingForm {
     List,
     /// One field, where a list could stand.
     Lone,
@@ -63,7 +64,7 @@ pub(super) enum Form {
 }
 
 /// One field in a config.
-pub(super) struct Item<'a> {
+pub(super) struct ListedField<'a> {
     pub node: Node<'a>,
     /// Its name is the key that it stands under.
     pub is_keyed: bool,
@@ -72,14 +73,18 @@ pub(super) struct Item<'a> {
 }
 
 impl Listing {
-    pub fn find(document: Arc<Document>, layout: Layout, room: &Room<'_>) -> Result<Listing, Mismatch> {
+    pub fn find(
+        document: Arc<Document>,
+        layout: Layout,
+        memory: &MemoryBudget<'_>,
+    ) -> Result<Listing, Mismatch> {
         let top = document.top();
-        let has_keys = top.kind() == Kind::Object || top.is_empty_element();
-        let mut keys = if has_keys { Top::known_keys().read(top)? } else { Top::default() };
+        let has_keys = top.kind() == EntryKind::Object || top.is_empty_element();
+        let mut keys = if has_keys { TopKeys::known_keys().read(top)? } else { TopKeys::default() };
         if layout.fields.is_none() && !keys.fields.is_omitted() {
             // The keys are copied once more, when configs are merged.
-            room.take(3 * UNKNOWN_KEY * top.members().count()).map_err(|limit| limit.at(top.opening()))?;
-            keys = Top::spec().read(top)?;
+            memory.take(3 * UNKNOWN_KEY * top.members().count()).map_err(|limit| limit.at(top.opening()))?;
+            keys = TopKeys::spec().read(top)?;
         }
         let holder = match (&layout.fields, keys.fields.node()) {
             (Some(path), _) => follow(&document, path)?,
@@ -99,43 +104,45 @@ impl Listing {
         Node { document: &self.document, index: self.holder }
     }
 
-    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+    pub fn items(&self) -> impl Iterator<Item = ListedField<'_>> {
         let holder = self.holder();
-        let lone = (self.form == Form::Lone).then_some(holder);
+        let lone = (self.form == ListingForm::Lone).then_some(holder);
         let parts = holder.parts().take_while(move |_| lone.is_none());
         lone.into_iter().chain(parts).filter_map(|node| match self.form {
-            Form::Names { is_top: true } if Top::reserves(node.key()) => None,
-            Form::Names { .. } => {
-                Some(Item { node, is_keyed: true, is_bare: !self.layout.has_key(node, &MARKS_OF_A_FIELD) })
-            }
-            _ => Some(Item { node, is_keyed: false, is_bare: false }),
+            ListingForm::Names { is_top: true } if TopKeys::reserves(node.key()) => None,
+            ListingForm::Names { .. } => Some(ListedField {
+                node,
+                is_keyed: true,
+                is_bare: !self.layout.has_key(node, &MARKS_OF_A_FIELD),
+            }),
+            _ => Some(ListedField { node, is_keyed: false, is_bare: false }),
         })
     }
 
     /// Refuses an item whose unknown keys would not fit. Those beside a layout's nested paths are copied whole.
-    pub fn make_room(&self, item: &Item<'_>, room: &Room<'_>) -> Halt<()> {
+    pub fn make_room(&self, item: &ListedField<'_>, memory: &MemoryBudget<'_>) -> FatalResult<()> {
         match item.node {
             _ if item.is_bare => Ok(()),
-            node if self.layout.has_nested_keys => room.take(2 * node.footprint()),
-            node => room.check(2 * UNKNOWN_KEY * node.members().count()),
+            node if self.layout.has_nested_keys => memory.take(2 * node.footprint()),
+            node => memory.check(2 * UNKNOWN_KEY * node.members().count()),
         }
         .map_err(|limit| limit.at(item.node.opening()))
     }
 
-    pub fn entry(&self, item: &Item<'_>) -> Result<Entry, Mismatch> {
+    pub fn entry(&self, item: &ListedField<'_>) -> Result<FieldEntry, Mismatch> {
         if !item.is_bare {
             return self.layout.item.read(item.node);
         }
-        let mut entry = Entry::default();
-        entry[Key::Val] = Tree::kept(item.node);
+        let mut entry = FieldEntry::default();
+        entry[ConfigKey::Val] = Tree::kept(item.node);
         Ok(entry)
     }
 }
 
-impl Item<'_> {
+impl ListedField<'_> {
     /// The field's name, and where it stands.
-    pub fn name(&self, entry: &Entry) -> Result<(Arc<str>, Place), Mismatch> {
-        let (text, place) = match entry[Key::Name].node() {
+    pub fn name(&self, entry: &FieldEntry) -> Result<(Arc<str>, Place), Mismatch> {
+        let (text, place) = match entry[ConfigKey::Name].node() {
             _ if self.is_keyed => (self.node.key(), self.node.key_place()),
             Some(node) => (node.text().ok_or_else(|| Mismatch::expected(node, "a name"))?, node.place()),
             None => {
@@ -155,13 +162,13 @@ impl Item<'_> {
 
 /// A bool as a `Val` may spell it. `None` is null.
 pub(super) fn truth(node: Node<'_>) -> Result<Option<bool>, Diagnostic> {
-    let value = Reading::of(&Member::Bool.into()).node(node, "", &mut Default::default())?;
+    let value = ReadRules::of(&UnionMember::Bool.into()).node(node, "", &mut Default::default())?;
     Ok((!value.is_null()).then(|| value == Value::Bool(true)))
 }
 
 /// The value at `path`. In XML the path may leave out the root element.
 pub(super) fn follow<'a>(document: &'a Arc<Document>, path: &Path) -> Result<Node<'a>, Mismatch> {
-    let mut finder = Finder::default();
+    let mut finder = PathFinder::default();
     finder.require(document.root(), path.steps()).or_else(|(reached, fault)| {
         // XML writes an empty list as a parent with nothing in it.
         let is_empty_list =
@@ -171,29 +178,34 @@ pub(super) fn follow<'a>(document: &'a Arc<Document>, path: &Path) -> Result<Nod
     })
 }
 
-fn form_of<'a>(holder: Node<'a>, layout: &Layout) -> Result<(Node<'a>, Form), Mismatch> {
+fn form_of<'a>(holder: Node<'a>, layout: &Layout) -> Result<(Node<'a>, ListingForm), Mismatch> {
     let holder = if holder.index == 0 { holder.document.top() } else { holder };
     let is_top = holder.index == holder.document.top().index;
-    let is_field = |node: Node<'_>| layout.has_key(node, &[Key::Name]);
-    if holder.kind() == Kind::List {
-        return Ok((holder, Form::List));
+    let is_field = |node: Node<'_>| layout.has_key(node, &[ConfigKey::Name]);
+    if holder.kind() == EntryKind::List {
+        return Ok((holder, ListingForm::List));
     }
     if holder.is_xml() {
-        let is_child = |node: &Node<'_>| node.role() == Role::Child && !(is_top && Top::reserves(node.key()));
+        let is_child =
+            |node: &Node<'_>| node.role() == EntryRole::Child && !(is_top && TopKeys::reserves(node.key()));
         let mut children = holder.members().filter(is_child);
         if let (Some(only), None) = (children.next(), children.next()) {
             let is_ours = only.key().eq_ignore_ascii_case("Field");
             match only.kind() {
-                Kind::List if is_ours || only.parts().any(is_field) => return Ok((only, Form::List)),
-                Kind::Object if is_ours || is_field(only) => return Ok((only, Form::Lone)),
+                EntryKind::List if is_ours || only.parts().any(is_field) => {
+                    return Ok((only, ListingForm::List));
+                }
+                EntryKind::Object if is_ours || is_field(only) => return Ok((only, ListingForm::Lone)),
                 _ => {}
             }
         }
     }
     let may_be_lone = layout.fields.is_some() || (holder.is_xml() && !is_top);
     match holder.kind() {
-        Kind::Object if may_be_lone && is_field(holder) => Ok((holder, Form::Lone)),
-        kind if kind == Kind::Object || holder.is_empty_element() => Ok((holder, Form::Names { is_top })),
+        EntryKind::Object if may_be_lone && is_field(holder) => Ok((holder, ListingForm::Lone)),
+        kind if kind == EntryKind::Object || holder.is_empty_element() => {
+            Ok((holder, ListingForm::Names { is_top }))
+        }
         _ => Err(Mismatch::expected(holder, "a list of fields or an object of names")),
     }
 }

@@ -13,7 +13,7 @@ use crate::engine::Engine;
 use crate::registry::Registry;
 use crate::report::{Error, Faults};
 use crate::schema::{Declaration, StoredConfig};
-use crate::value::Room;
+use crate::value::MemoryBudget;
 
 /// Builds a [`Registry`] from configs, data and single values.
 ///
@@ -117,8 +117,8 @@ impl Loader {
     /// Reads the inputs. The error holds every fault, and [`Registry::warnings`] what stopped nothing.
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
-        let room = Room::new(self.engine.limits());
-        let (fields, stated) = self.declarations(&mut stored, &room, &mut faults).unwrap_or_default();
+        let memory = MemoryBudget::new(self.engine.limits());
+        let (fields, stated) = self.declarations(&mut stored, &memory, &mut faults).unwrap_or_default();
         let declarations =
             Declarations { fields, scaled: self.scaled.or(stated), lenient: self.lenient, stored };
         let (definitions, values) = Definitions::link(&self.engine, declarations, faults)?;
@@ -130,19 +130,19 @@ impl Loader {
     fn declarations(
         &self,
         stored: &mut StoredConfig,
-        room: &Room<'_>,
+        memory: &MemoryBudget<'_>,
         faults: &mut Faults,
     ) -> Option<(Vec<Arc<Declaration>>, Option<bool>)> {
         let listings: Vec<_> = self
             .configs
             .iter()
-            .map(|(config, layout)| open_config(config, layout.as_ref(), room, faults))
+            .map(|(config, layout)| open_config(config, layout.as_ref(), memory, faults))
             .collect();
-        let data = self.data.as_ref().map(|data| open(data, room, faults));
+        let data = self.data.as_ref().map(|data| open(data, memory, faults));
         let (listings, files): (Vec<_>, _) = listings.into_iter().collect::<Option<_>>()?;
         stored.files = files;
         listings.iter().for_each(|listing| override_keys(&mut stored.unknown, &listing.unknown));
-        let mut declarer = Declarer::new(&listings, self.engine.custom_types(), room, self.lenient);
+        let mut declarer = Declarer::new(&listings, self.engine.custom_types(), memory, self.lenient);
         let mut fields = reported(merge::declarations(&listings, &mut declarer, faults), faults)?;
         if let Some(opened) = data {
             let (document, _) = opened?;

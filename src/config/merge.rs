@@ -6,13 +6,13 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::declare::Declarer;
-use super::entry::{Entry, Key, Named};
-use super::listing::{Item, Listing};
-use super::unknown::KeyWatch;
+use super::entry::{ConfigKey, FieldEntry, NamedEntry};
+use super::listing::{ListedField, Listing};
+use super::unknown::UnknownKeyWarnings;
 use crate::document::{KeyIndex, comparable};
-use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Place};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Place};
 use crate::schema::Declaration;
-use crate::value::Room;
+use crate::value::MemoryBudget;
 use crate::value::name::cited;
 
 /// About the memory that a field of a later config takes while it waits to be merged.
@@ -23,13 +23,15 @@ pub(super) fn declarations(
     listings: &[Listing],
     declarer: &mut Declarer<'_>,
     faults: &mut Faults,
-) -> Halt<Vec<Arc<Declaration>>> {
-    let (Some((first, later)), room) = (listings.split_first(), declarer.room) else { return Ok(Vec::new()) };
+) -> FatalResult<Vec<Arc<Declaration>>> {
+    let (Some((first, later)), memory) = (listings.split_first(), declarer.memory) else {
+        return Ok(Vec::new());
+    };
     // The first config may be huge, so its entries are never collected: each meets its overrides and is dropped.
-    let mut overrides: IndexMap<Arc<str>, Vec<Named>> = IndexMap::new();
+    let mut overrides: IndexMap<Arc<str>, Vec<NamedEntry>> = IndexMap::new();
     for listing in later {
-        let mut fields = map_fields(listing, room, faults, |field, _| {
-            let taken = room.take(OVERRIDE + field.entry.unknown_footprint());
+        let mut fields = map_fields(listing, memory, faults, |field, _| {
+            let taken = memory.take(OVERRIDE + field.entry.unknown_footprint());
             taken.map_err(|limit| limit.at(field.place.clone())).map(|()| field)
         })?;
         drop_repeats(&mut fields, |field| (&field.name, Some(&field.place)), faults);
@@ -37,11 +39,11 @@ pub(super) fn declarations(
             overrides.entry(Arc::clone(&field.name)).or_insert_with(|| Vec::with_capacity(1)).push(field);
         }
     }
-    let mut declare = |mut field: Named, later: Vec<Named>, faults: &mut Faults| {
+    let mut declare = |mut field: NamedEntry, later: Vec<NamedEntry>, faults: &mut Faults| {
         later.into_iter().for_each(|later| field.entry.override_with(later.entry));
         declarer.declare(field, faults)
     };
-    let mut declarations = map_fields(first, room, faults, |field, faults| {
+    let mut declarations = map_fields(first, memory, faults, |field, faults| {
         let later = overrides.get_mut(&field.name).map(std::mem::take).unwrap_or_default();
         declare(field, later, faults)
     })?;
@@ -55,15 +57,15 @@ pub(super) fn declarations(
 /// Converts each field of one config, and reports the items that are no field.
 fn map_fields<T>(
     listing: &Listing,
-    room: &Room<'_>,
+    memory: &MemoryBudget<'_>,
     faults: &mut Faults,
-    mut convert: impl FnMut(Named, &mut Faults) -> Halt<T>,
-) -> Halt<Vec<T>> {
+    mut convert: impl FnMut(NamedEntry, &mut Faults) -> FatalResult<T>,
+) -> FatalResult<Vec<T>> {
     let mut converted = Vec::new();
-    let mut watch = KeyWatch::default();
+    let mut watch = UnknownKeyWarnings::default();
     watch.top(listing, faults);
     for item in listing.items() {
-        listing.make_room(&item, room)?;
+        listing.make_room(&item, memory)?;
         if let Some(field) = read(listing, &item, faults) {
             watch.field(&listing.layout, &item, &field, faults);
             converted.push(convert(field, faults)?);
@@ -90,20 +92,22 @@ fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Plac
     fields.retain(|_| positions.next().is_none_or(|position| !repeats.contains_key(&position)));
 }
 
-fn read(listing: &Listing, item: &Item<'_>, faults: &mut Faults) -> Option<Named> {
+fn read(listing: &Listing, item: &ListedField<'_>, faults: &mut Faults) -> Option<NamedEntry> {
     match listing.entry(item).and_then(|entry| Ok((item.name(&entry)?, entry))) {
-        Ok(((name, place), entry)) => Some(Named { name, place, entry }),
+        Ok(((name, place), entry)) => Some(NamedEntry { name, place, entry }),
         Err(mismatch) => {
             mismatch.report(faults);
             // The name is still declared, so that the formulas that read it add no faults of their own.
             let name = match item.is_keyed {
                 true => item.node.key(),
-                false => {
-                    item.node.members().find(|it| it.key().eq_ignore_ascii_case(Key::Name.name()))?.text()?
-                }
+                false => item
+                    .node
+                    .members()
+                    .find(|it| it.key().eq_ignore_ascii_case(ConfigKey::Name.name()))?
+                    .text()?,
             };
             let name = Some(comparable(name)).filter(|name| !name.is_empty())?.into();
-            Some(Named { name, place: item.node.place(), entry: Entry::default() })
+            Some(NamedEntry { name, place: item.node.place(), entry: FieldEntry::default() })
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::schema::Declaration;
 use crate::value::name::cited;
-use crate::value::{Room, Value};
+use crate::value::{MemoryBudget, Value};
 
 pub(super) fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value)> {
     registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
@@ -34,10 +34,10 @@ pub(super) fn through_layout(
     registry: &Registry,
     text: &str,
     layout: &Arc<Source>,
-    room: &Room<'_>,
+    memory: &MemoryBudget<'_>,
 ) -> Option<Diagnostic> {
-    let (mut engine, mut limits) = (registry.engine().clone(), *room.limits);
-    limits.memory_bytes = room.left().checked_sub(2 * text.len())?;
+    let (mut engine, mut limits) = (registry.engine().clone(), *memory.limits);
+    limits.memory_bytes = memory.left().checked_sub(2 * text.len())?;
     let (config, layout) = (Input::text("the export", text), Input::of_source(Arc::clone(layout)));
     let loader = Loader::with_engine(engine.set_limits(limits)).config_with_layout(config, layout);
     let cause = match loader.lenient(true).load() {

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::describe::Describer;
-use super::entry::Key;
+use super::entry::ConfigKey;
 use super::export::replace;
 use super::open::open_config;
 use super::read_back::{by_name, first_lost};
@@ -15,7 +15,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::schema::{Declaration, StoredFile};
 use crate::value::name::cited;
-use crate::value::{Room, Value};
+use crate::value::{MemoryBudget, Value};
 
 /// What [`Registry::save`] wrote.
 #[derive(Clone, Debug)]
@@ -127,7 +127,8 @@ impl Registry {
 
     fn spliced(&self, file: &StoredFile, changes: &[Change<'_>]) -> Result<String, Error> {
         let (mut faults, (config, layout)) = (Faults::default(), inputs(file));
-        let opened = open_config(&config, layout.as_ref(), &Room::new(self.engine().limits()), &mut faults);
+        let opened =
+            open_config(&config, layout.as_ref(), &MemoryBudget::new(self.engine().limits()), &mut faults);
         faults.finish()?;
         let Some((listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
 
@@ -138,7 +139,7 @@ impl Registry {
             // A formula that follows the registry must not take on another mode from its new file.
             let mode = change.field.formula.as_ref().and_then(|it| it.scaled.or(self.stated_mode()));
             if listing.scaled.is_some() && mode != listing.scaled {
-                entry[Key::ExprScaled] = super::describe::flag(mode);
+                entry[ConfigKey::ExprScaled] = super::describe::flag(mode);
             }
             Ok(entry)
         };

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::declare::Declarer;
 use crate::document::{Document, Format, comparable};
-use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Source, abridged, nearest};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Source, abridged, nearest};
 use crate::schema::Declaration;
 use crate::value::name::cited;
-use crate::value::{Member, Room};
+use crate::value::{MemoryBudget, UnionMember};
 
 /// Sets fields to texts that are read as a `Val` is, and declares those that are new.
 pub(super) fn apply(
@@ -16,7 +16,7 @@ pub(super) fn apply(
     settings: &[(String, String)],
     declarer: &Declarer<'_>,
     faults: &mut Faults,
-) -> Halt<()> {
+) -> FatalResult<()> {
     if settings.is_empty() {
         return Ok(());
     }
@@ -48,7 +48,7 @@ pub(super) fn apply(
             faults.push(Diagnostic::new(ErrorKind::Invalid, message).at(field.place.clone()));
             continue;
         }
-        declarer.assign(field, setting(field, text, declarer.room).root(), faults)?;
+        declarer.assign(field, setting(field, text, declarer.memory).root(), faults)?;
         field.stored.extras_mut().is_pinned |= !field.constant;
         field.stored.extras_mut().is_set = true;
         (field.constant, field.is_sample) = (true, false);
@@ -66,10 +66,10 @@ fn near_miss(name: &str, fields: &[Arc<Declaration>]) -> Option<Diagnostic> {
 }
 
 /// A setting as a document: JSON where it is that and the field is not plain text, and else bare text.
-fn setting(field: &Declaration, text: &str, room: &Room<'_>) -> Arc<Document> {
+fn setting(field: &Declaration, text: &str, memory: &MemoryBudget<'_>) -> Arc<Document> {
     let source = Source::new(Some(&format!("--set {}", abridged(&field.name))), text);
-    let is_text = field.declared.as_ref().is_some_and(|declared| declared.members() == [Member::String]);
+    let is_text = field.declared.as_ref().is_some_and(|declared| declared.members() == [UnionMember::String]);
     let is_json = text.trim_start().starts_with(['[', '{', '"']) || text.trim() == "null";
-    let json = (is_json && !is_text).then(|| Document::parse(Arc::clone(&source), Format::Json, room).ok());
+    let json = (is_json && !is_text).then(|| Document::parse(Arc::clone(&source), Format::Json, memory).ok());
     json.flatten().unwrap_or_else(|| Document::bare(source))
 }

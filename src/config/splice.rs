@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::entry::{Entry, Key};
+use super::entry::{ConfigKey, FieldEntry};
 use super::exporter::keyed;
-use super::listing::{Form, Item, Listing};
-use crate::document::{Branch, Encoded, Format, Kind, Node, Spacing, Tree};
+use super::listing::{ListedField, Listing, ListingForm};
+use crate::document::{EntryKind, FileEncoding, Format, Node, Spacing, Tree, TreeMember};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
@@ -21,20 +21,20 @@ pub(super) struct Change<'a> {
 }
 
 /// The keys that can change after a load. A `Type` is needed where the new value no longer implies it.
-const CHANGEABLE: [Key; 4] = [Key::Type, Key::Val, Key::Expr, Key::ExprScaled];
+const CHANGEABLE: [ConfigKey; 4] = [ConfigKey::Type, ConfigKey::Val, ConfigKey::Expr, ConfigKey::ExprScaled];
 
 /// The text of `listing`, which is `encoded` so, with `changes` made.
 pub(super) fn splice(
     listing: &Listing,
-    encoded: Encoded,
+    encoded: FileEncoding,
     changes: &[Change<'_>],
-    describe: impl Fn(&Change<'_>) -> Result<Entry, Diagnostic>,
+    describe: impl Fn(&Change<'_>) -> Result<FieldEntry, Diagnostic>,
 ) -> Result<String, Mismatch> {
     let mut items = HashMap::new();
     for item in listing.items() {
         items.insert(item.name(&listing.entry(&item)?)?.0, item);
     }
-    let mut editor = Editor { listing, text: listing.document.source.text(), edits: Vec::new() };
+    let mut editor = Splicer { listing, text: listing.document.source.text(), edits: Vec::new() };
     let mut additions = Vec::new();
     for change in changes {
         let mut entry = describe(change)?;
@@ -68,25 +68,25 @@ fn with_references(xml: &str) -> String {
     spelled.collect()
 }
 
-fn changeable_part(mut whole: Entry) -> Entry {
-    let mut part = Entry::default();
-    for key in CHANGEABLE.into_iter().chain([Key::Name]) {
+fn changeable_part(mut whole: FieldEntry) -> FieldEntry {
+    let mut part = FieldEntry::default();
+    for key in CHANGEABLE.into_iter().chain([ConfigKey::Name]) {
         part[key] = std::mem::take(&mut whole[key]);
     }
-    if part[Key::Val].is_omitted() && part[Key::Expr].is_omitted() {
-        part[Key::Val] = Tree::null();
+    if part[ConfigKey::Val].is_omitted() && part[ConfigKey::Expr].is_omitted() {
+        part[ConfigKey::Val] = Tree::null();
     }
     part
 }
 
-struct Editor<'a> {
+struct Splicer<'a> {
     listing: &'a Listing,
     text: &'a str,
     edits: Vec<(Range<usize>, String)>,
 }
 
-impl Editor<'_> {
-    fn update(&mut self, item: &Item<'_>, mut new: Entry, value: &Value) -> Result<(), Mismatch> {
+impl Splicer<'_> {
+    fn update(&mut self, item: &ListedField<'_>, mut new: FieldEntry, value: &Value) -> Result<(), Mismatch> {
         let mut old = self.listing.entry(item)?;
         if item.is_bare {
             let tree = keyed(new, value, &self.listing.layout)?;
@@ -94,11 +94,11 @@ impl Editor<'_> {
             self.edits.push(edit);
             return Ok(());
         }
-        new[Key::Name] = Tree::omitted();
-        if old.stated(Key::Type).is_some() {
-            new[Key::Type] = Tree::omitted();
+        new[ConfigKey::Name] = Tree::omitted();
+        if old.stated(ConfigKey::Type).is_some() {
+            new[ConfigKey::Type] = Tree::omitted();
         }
-        for key in [Key::Val, Key::Expr] {
+        for key in [ConfigKey::Val, ConfigKey::Expr] {
             if new[key].is_omitted() && old.stated(key).is_some() {
                 new[key] = Tree::null();
             }
@@ -119,33 +119,33 @@ impl Editor<'_> {
     /// Puts `tree` where `node` is. In XML that works only for plain text.
     fn replacement(&self, node: Node<'_>, tree: &Tree) -> Option<(Range<usize>, String)> {
         let range = node.content().span().range();
-        let is_plain = node.content().kind() == Kind::Bare && !self.text[range.clone()].starts_with('<');
+        let is_plain = node.content().kind() == EntryKind::Bare && !self.text[range.clone()].starts_with('<');
         let text = tree.render_in_place(node.document.format).filter(|_| !node.is_xml() || is_plain)?;
         (!self.has_comments(range.clone())).then_some((range, text))
     }
 
     /// Adds a key after the last of a JSON object.
-    fn insertion(&self, object: Node<'_>, key: Key, tree: &Tree) -> Option<(Range<usize>, String)> {
+    fn insertion(&self, object: Node<'_>, key: ConfigKey, tree: &Tree) -> Option<(Range<usize>, String)> {
         let [step] = self.listing.layout.path_of(key)?.steps() else { return None };
         let end = object.members().last().filter(|_| !object.is_xml())?.span().end as usize;
-        let member = Branch::child(step.name(), tree.clone()).render(object.document.format).ok()?;
+        let member = TreeMember::child(step.name(), tree.clone()).render(object.document.format).ok()?;
         Some((end..end, format!(", {member}")))
     }
 
     /// Writes a whole item anew.
     fn rewrite(&mut self, node: Node<'_>, tree: &Tree) -> Result<(), Mismatch> {
         let range = node.span().range();
-        if self.has_comments(range.clone()) || node.kind() != Kind::Object {
+        if self.has_comments(range.clone()) || node.kind() != EntryKind::Object {
             return Err(no_room(node));
         }
         self.edits.push((range, self.render(node.is_xml().then(|| node.key()), tree)?));
         Ok(())
     }
 
-    fn new_item(&self, entry: Entry, change: &Change<'_>) -> Result<String, Mismatch> {
+    fn new_item(&self, entry: FieldEntry, change: &Change<'_>) -> Result<String, Mismatch> {
         let (holder, layout) = (self.listing.holder(), &self.listing.layout);
         match self.listing.form {
-            Form::Names { .. } => {
+            ListingForm::Names { .. } => {
                 self.render(Some(&change.field.name), &keyed(entry, &change.value, layout)?)
             }
             _ => self.render(holder.is_xml().then(|| holder.key()), &layout.item.write(&entry)?),
@@ -155,7 +155,7 @@ impl Editor<'_> {
     fn render(&self, key: Option<&str>, tree: &Tree) -> Result<String, Mismatch> {
         let format = self.listing.document.format;
         Ok(match key {
-            Some(key) => Branch::child(key, tree.clone()).render(format),
+            Some(key) => TreeMember::child(key, tree.clone()).render(format),
             None => tree.render(format, Spacing::OneLine, None),
         }?)
     }
@@ -168,14 +168,16 @@ impl Editor<'_> {
         let holder = self.listing.holder();
         let (whole, last) = (holder.span().range(), holder.parts().last());
         let closing = match (holder.is_xml(), self.listing.form) {
-            (true, Form::Names { .. }) => self.text[whole.clone()].rfind("</").map(|at| whole.start + at),
+            (true, ListingForm::Names { .. }) => {
+                self.text[whole.clone()].rfind("</").map(|at| whole.start + at)
+            }
             (true, _) => Some(whole.end),
-            (false, Form::Lone) => None,
+            (false, ListingForm::Lone) => None,
             (false, _) => Some(whole.end - 1),
         };
         let closing = closing.ok_or_else(|| no_room(holder))?;
         let end = self.text[..closing].trim_end().len();
-        let model = if self.listing.form == Form::Lone { Some(holder) } else { last };
+        let model = if self.listing.form == ListingForm::Lone { Some(holder) } else { last };
         let is_one_line =
             !self.text[if holder.is_xml() { 0 } else { whole.start }..closing].contains(['\n', '\r']);
         let gap = if is_one_line { " ".to_owned() } else { self.line_start(model.unwrap_or(holder)) };

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::entry::{Entry, Key, Named};
+use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout::Layout;
-use super::listing::{Form, Item, Listing};
-use crate::document::{Kind, Node, Tree, comparable};
+use super::listing::{ListedField, Listing, ListingForm};
+use crate::document::{EntryKind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::cited;
 
@@ -17,11 +17,11 @@ const MOST_EXAMINED: usize = 1000;
 
 /// Watches one config. Each key is mentioned once, however many fields have it.
 #[derive(Default)]
-pub(super) struct KeyWatch {
+pub(super) struct UnknownKeyWarnings {
     seen: HashSet<String>,
 }
 
-impl KeyWatch {
+impl UnknownKeyWarnings {
     pub fn top(&mut self, listing: &Listing, faults: &mut Faults) {
         for node in nodes(&listing.unknown).take(MOST_EXAMINED) {
             faults.warn(|| {
@@ -30,11 +30,11 @@ impl KeyWatch {
                     .or_else(|| stray_field(node, listing))
             });
         }
-        if listing.form == (Form::Names { is_top: true }) {
-            for Item { node, .. } in listing.items().take(MOST_EXAMINED) {
+        if listing.form == (ListingForm::Names { is_top: true }) {
+            for ListedField { node, .. } in listing.items().take(MOST_EXAMINED) {
                 let meant = match node.kind() {
-                    Kind::List | Kind::Object => "Fields",
-                    Kind::Bool => "Scaled",
+                    EntryKind::List | EntryKind::Object => "Fields",
+                    EntryKind::Bool => "Scaled",
                     _ => continue,
                 };
                 faults.warn(|| {
@@ -47,13 +47,19 @@ impl KeyWatch {
     }
 
     #[inline]
-    pub fn field(&mut self, layout: &Layout, item: &Item<'_>, field: &Named, faults: &mut Faults) {
+    pub fn field(
+        &mut self,
+        layout: &Layout,
+        item: &ListedField<'_>,
+        field: &NamedEntry,
+        faults: &mut Faults,
+    ) {
         for node in nodes(&field.entry.unknown) {
             if self.seen.len() < MOST_EXAMINED && !self.seen.contains(node.key()) {
                 self.seen.insert(node.key().to_owned());
                 faults.warn(|| {
                     missed_by(layout, node, &field.entry)
-                        .or_else(|| misspelled(node, Key::all().map(Key::name).chain(["Value"])))
+                        .or_else(|| misspelled(node, ConfigKey::all().map(ConfigKey::name).chain(["Value"])))
                         .or_else(|| scaling(node))
                 });
             }
@@ -85,8 +91,8 @@ fn misspelled<'a>(node: Node<'_>, known: impl IntoIterator<Item = &'a str>) -> O
 }
 
 /// A key that is close to one which the layout looks for in vain.
-fn missed_by(layout: &Layout, node: Node<'_>, entry: &Entry) -> Option<Diagnostic> {
-    let absent = Key::all().filter(|&key| entry[key].is_omitted());
+fn missed_by(layout: &Layout, node: Node<'_>, entry: &FieldEntry) -> Option<Diagnostic> {
+    let absent = ConfigKey::all().filter(|&key| entry[key].is_omitted());
     let mut wanted = absent.filter_map(|key| Some((key, layout.path_of(key)?.steps().first()?.name())));
     let is_close =
         |name: &str| !name.eq_ignore_ascii_case(node.key()) && nearest(node.key(), [name]).is_some();
@@ -95,13 +101,13 @@ fn missed_by(layout: &Layout, node: Node<'_>, entry: &Entry) -> Option<Diagnosti
 }
 
 fn stray_field(node: Node<'_>, listing: &Listing) -> Option<Diagnostic> {
-    let is_field = listing.layout.has_key(node, &[Key::Val, Key::Expr]);
+    let is_field = listing.layout.has_key(node, &[ConfigKey::Val, ConfigKey::Expr]);
     is_field.then(|| no_effect(node, "to make it a field, move it into `Fields`"))
 }
 
 fn scaling(node: Node<'_>) -> Option<Diagnostic> {
     let key = node.key().to_lowercase();
-    let is_known = Key::all().any(|known| known.name().eq_ignore_ascii_case(&key));
+    let is_known = ConfigKey::all().any(|known| known.name().eq_ignore_ascii_case(&key));
     let suggests =
         ["sf", "mult", "div"].contains(&&*key) || SCALING_WORDS.iter().any(|word| key.contains(word));
     (suggests && !is_known)
@@ -111,19 +117,25 @@ fn scaling(node: Node<'_>) -> Option<Diagnostic> {
 /// `{"Alpha": {"Multiplier": 2}}` gives Alpha a value, and no multiplier.
 fn keys_as_value(node: Node<'_>, name: &str) -> Option<Diagnostic> {
     let is_key = |member: &Node<'_>| {
-        [Key::Multiplier, Key::Exponent, Key::Divisor, Key::Missing, Key::Constant]
-            .iter()
-            .any(|key| key.name().eq_ignore_ascii_case(member.key()))
+        [
+            ConfigKey::Multiplier,
+            ConfigKey::Exponent,
+            ConfigKey::Divisor,
+            ConfigKey::Missing,
+            ConfigKey::Constant,
+        ]
+        .iter()
+        .any(|key| key.name().eq_ignore_ascii_case(member.key()))
     };
     let member = node.members().find(is_key)?;
     let message = format!("this object is read as the value of {}", cited(name));
     Some(warning(member, message, "a `Type`, `Val`, `Expr` or `Path` key makes it a field"))
 }
 
-fn second_name(field: &Named) -> Option<Diagnostic> {
+fn second_name(field: &NamedEntry) -> Option<Diagnostic> {
     let node = field
         .entry
-        .stated(Key::Name)
+        .stated(ConfigKey::Name)
         .filter(|node| node.text().map(comparable).as_deref() != Some(&field.name))?;
     Some(warning(
         node,

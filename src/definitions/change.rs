@@ -5,31 +5,33 @@
 
 use std::sync::Arc;
 
-use super::{Body, CheckedFormula, CompiledFormula, Definitions, Graph, Parameters};
-use super::{check_formula, check_function, checked_alone};
-use crate::check::{Checked, Scope, Signature};
+use super::{
+    CheckedFormula, CompiledFormula, DefinitionText, Definitions, Graph, Parameters, check_formula,
+    check_function, checked_alone,
+};
+use crate::check::{CheckedExpr, Scope, Signature};
 use crate::kernel::FieldIndex;
 use crate::report::Error;
-use crate::schema::{Declaration, Formula, Role, Scalings, Slot};
+use crate::schema::{Declaration, FieldRole, Formula, ScalingCache, SchemaField};
 
 /// A field that has been checked against the definitions, and is ready to join them.
 pub(crate) struct NewField {
-    pub field: Slot,
-    formula: Option<Checked>,
+    pub field: SchemaField,
+    formula: Option<CheckedExpr>,
 }
 
 impl Definitions {
     /// Checks the formula and the factors of a field that is to be added. They can use only fields that are there.
-    pub fn check_field(&self, declaration: Declaration, role: Role) -> Result<NewField, Error> {
+    pub fn check_field(&self, declaration: Declaration, role: FieldRole) -> Result<NewField, Error> {
         let (scope, index) = (self.scope(), self.schema.fields.next_idx());
-        let mut field = Slot::new(index, Arc::new(declaration), role, self.engine.custom_types());
+        let mut field = SchemaField::new(index, Arc::new(declaration), role, self.engine.custom_types());
         let mut formula = None;
-        if role == Role::Derived {
+        if role == FieldRole::Derived {
             let (checked, _) = checked_alone(&scope, |faults| check_formula(&scope, &field, None, faults))?;
-            field.settle(checked.typing);
+            field.settle(checked.static_type);
             formula = Some(checked.checked);
         }
-        field.scaling = Scalings::default().of(&field, &self.schema)?.map(Ok);
+        field.scaling = ScalingCache::default().of(&field, &self.schema)?.map(Ok);
         Ok(NewField { field, formula })
     }
 
@@ -48,10 +50,10 @@ impl Definitions {
     pub fn replace_formula(
         &mut self,
         index: FieldIndex,
-        CheckedFormula { checked, typing, .. }: CheckedFormula,
+        CheckedFormula { checked, static_type, .. }: CheckedFormula,
     ) -> usize {
         let field = &mut self.schema.fields[index];
-        (field.role, field.typing) = (Role::Derived, typing);
+        (field.role, field.static_type) = (FieldRole::Derived, static_type);
         let declaration = Arc::make_mut(&mut field.declaration);
         declaration.is_redefined = true;
         declaration.formula = Some(Formula { source: Arc::clone(&checked.source), scaled: None });
@@ -61,8 +63,8 @@ impl Definitions {
         steps
     }
 
-    pub fn push_function(&mut self, signature: Signature, parameters: Parameters, body: Checked) {
-        self.routines.push(signature);
+    pub fn push_function(&mut self, signature: Signature, parameters: Parameters, body: CheckedExpr) {
+        self.script_functions.push(signature);
         self.bodies.push(Arc::new(self.compile(body)));
         self.parameters.push(parameters);
     }
@@ -73,7 +75,7 @@ impl Definitions {
         self.scaled = Some(scaled);
         // Formulas and functions read each other, so the second round sees the types that the first has found.
         for _ in 0..2 {
-            (0..self.bodies.len()).try_for_each(|routine| self.recheck_function(routine))?;
+            (0..self.bodies.len()).try_for_each(|script_function| self.recheck_function(script_function))?;
             self.order()?.into_iter().try_for_each(|field| self.recheck_formula(field))?;
         }
         let order = self.order()?;
@@ -82,31 +84,33 @@ impl Definitions {
     }
 
     fn recheck_formula(&mut self, index: FieldIndex) -> Result<(), Error> {
-        let Some(CompiledFormula { visible_routines, .. }) = self.formulas[index] else { return Ok(()) };
-        let (scope, field) = (Scope { visible_routines, ..self.scope() }, &self.schema.fields[index]);
+        let Some(CompiledFormula { visible_functions, .. }) = self.formulas[index] else { return Ok(()) };
+        let (scope, field) = (Scope { visible_functions, ..self.scope() }, &self.schema.fields[index]);
         let (formula, _) = checked_alone(&scope, |faults| check_formula(&scope, field, None, faults))?;
-        self.schema.fields[index].typing = formula.typing;
-        self.install(index, formula.checked, visible_routines);
+        self.schema.fields[index].static_type = formula.static_type;
+        self.install(index, formula.checked, visible_functions);
         Ok(())
     }
 
     fn recheck_function(&mut self, index: usize) -> Result<(), Error> {
-        let scope = Scope { visible_routines: index, ..self.scope() };
-        let (name, body) =
-            (&self.routines.signatures[index].name, Body::Whole(&self.bodies[index].checked.source));
+        let scope = Scope { visible_functions: index, ..self.scope() };
+        let (name, body) = (
+            &self.script_functions.signatures[index].name,
+            DefinitionText::Whole(&self.bodies[index].checked.source),
+        );
         let ((signature, body), _) = checked_alone(&scope, |faults| {
             check_function(&scope, name, &self.parameters[index], body, faults)
         })?;
-        self.routines.signatures[index] = signature;
+        self.script_functions.signatures[index] = signature;
         self.bodies[index] = Arc::new(self.compile(body));
         Ok(())
     }
 
     /// Compiles the formula of `field`, and keeps it.
-    pub(super) fn install(&mut self, field: FieldIndex, mut checked: Checked, visible_routines: usize) {
+    pub(super) fn install(&mut self, field: FieldIndex, mut checked: CheckedExpr, visible_functions: usize) {
         checked.tree.shrink_to_fit();
         self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
         self.formulas[field] =
-            Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_routines });
+            Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_functions });
     }
 }

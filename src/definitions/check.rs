@@ -4,25 +4,25 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::check::{Checked, Parsed, Scope, Signature, check, with_quoting_help};
+use crate::check::{CheckedExpr, ParsedExpr, Scope, Signature, check, with_quoting_help};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
-use crate::schema::{Slot, Typing};
-use crate::syntax::{Kind, NodeId, Parser, Tree};
+use crate::schema::{SchemaField, StaticType};
+use crate::syntax::{ExprTree, NodeId, Parser, SyntaxKind};
 use crate::value::{TypeSet, name};
 
 /// The text of an expression, a formula or a function.
 #[derive(Clone, Copy)]
-pub(crate) enum Body<'a, 's> {
+pub(crate) enum DefinitionText<'a, 's> {
     /// A source that holds nothing else.
     Whole(&'a Arc<Source>),
     /// One expression within a script that has been parsed.
-    Part(&'a Arc<Source>, &'a Tree<Kind<'s>>, NodeId),
+    Part(&'a Arc<Source>, &'a ExprTree<SyntaxKind<'s>>, NodeId),
 }
 
 pub(crate) struct CheckedFormula {
-    pub checked: Checked,
+    pub checked: CheckedExpr,
     /// What is known of the field's value.
-    pub typing: Typing,
+    pub static_type: StaticType,
     /// It must not be compiled or run. What it reads is known all the same.
     pub has_faults: bool,
 }
@@ -30,18 +30,18 @@ pub(crate) struct CheckedFormula {
 /// Parses an expression if need be, and checks it. The result is `None` only if the text is past a limit.
 pub(crate) fn check_expression(
     scope: &Scope<'_>,
-    body: Body<'_, '_>,
+    body: DefinitionText<'_, '_>,
     parameters: &[Cow<'_, str>],
     faults: &mut Faults,
-) -> Option<Checked> {
+) -> Option<CheckedExpr> {
     match body {
-        Body::Part(source, tree, root) => {
-            Some(check(scope, Parsed { source, tree, root, parameters }, faults))
+        DefinitionText::Part(source, tree, root) => {
+            Some(check(scope, ParsedExpr { source, tree, root, parameters }, faults))
         }
-        Body::Whole(source) => {
+        DefinitionText::Whole(source) => {
             let parsed = Parser::new(source, scope.limits, faults).and_then(Parser::expression);
             let (tree, root) = parsed.map_err(|limit| faults.push(limit.at(source.place(0..0)))).ok()?;
-            Some(check(scope, Parsed { source, tree: &tree, root, parameters }, faults))
+            Some(check(scope, ParsedExpr { source, tree: &tree, root, parameters }, faults))
         }
     }
 }
@@ -49,8 +49,8 @@ pub(crate) fn check_expression(
 /// Checks a formula for `field`: `new_body`, or else the one that the field was declared with.
 pub(crate) fn check_formula(
     scope: &Scope<'_>,
-    field: &Slot,
-    new_body: Option<Body<'_, '_>>,
+    field: &SchemaField,
+    new_body: Option<DefinitionText<'_, '_>>,
     faults: &mut Faults,
 ) -> Option<CheckedFormula> {
     let known_faults = faults.count();
@@ -60,14 +60,14 @@ pub(crate) fn check_formula(
             let formula = field.declaration.formula.as_ref()?;
             // A config that states its mode fixes it for its own formulas.
             let scope = Scope { scaled: formula.scaled.or(scope.scaled), ..*scope };
-            check_expression(&scope, Body::Whole(&formula.source), &[], faults)
+            check_expression(&scope, DefinitionText::Whole(&formula.source), &[], faults)
         }
     }?;
-    let typing = match &field.declaration.declared {
-        None => checked.typing().or_null(),
+    let static_type = match &field.declaration.declared {
+        None => checked.static_type().or_null(),
         Some(declared) => {
             // A number of any type may turn out to fit a field of another number type.
-            let (results, wanted) = (checked.typing().types, declared.types());
+            let (results, wanted) = (checked.static_type().types, declared.types());
             let convertible =
                 if wanted.overlaps(TypeSet::NUMBER) { wanted | TypeSet::NUMBER } else { wanted };
             if faults.count() == known_faults && results.is_surely(TypeSet::VALUE - convertible) {
@@ -78,7 +78,7 @@ pub(crate) fn check_formula(
             wanted.into()
         }
     };
-    Some(CheckedFormula { checked, typing, has_faults: faults.count() > known_faults })
+    Some(CheckedFormula { checked, static_type, has_faults: faults.count() > known_faults })
 }
 
 /// Checks the body of a script's function, and gives what its callers need to know of it.
@@ -86,9 +86,9 @@ pub(crate) fn check_function(
     scope: &Scope<'_>,
     name: &str,
     parameters: &[Cow<'_, str>],
-    body: Body<'_, '_>,
+    body: DefinitionText<'_, '_>,
     faults: &mut Faults,
-) -> Option<(Signature, Checked)> {
+) -> Option<(Signature, CheckedExpr)> {
     let body = check_expression(scope, body, parameters, faults)?;
     Some((Signature::of(name.into(), parameters.len(), &body), body))
 }

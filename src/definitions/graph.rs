@@ -7,11 +7,11 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::schema::Slot;
+use crate::schema::SchemaField;
 use crate::value::name;
 
 /// The derived fields that wait to be computed: the rank of each, lowest first, and its index.
-pub(super) type Waiting = BinaryHeap<Reverse<(usize, FieldIndex)>>;
+pub(super) type StaleFields = BinaryHeap<Reverse<(usize, FieldIndex)>>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Graph {
@@ -52,7 +52,7 @@ impl Graph {
             steps += self.dependants[read].len() / 32;
             self.dependants[read].retain(|&dependant| dependant != field);
         }
-        let mut waiting = Waiting::new();
+        let mut waiting = StaleFields::new();
         let followers: Vec<_> =
             std::iter::successors(Some(field), |&last| self.next(last, &mut waiting)).collect();
         let added: Vec<_> = new.iter().copied().filter(|read| old.binary_search(read).is_err()).collect();
@@ -67,7 +67,7 @@ impl Graph {
 
     /// The next field to compute now that `last` has changed. Each comes once, after all that it reads.
     #[inline]
-    pub(super) fn next(&self, last: FieldIndex, waiting: &mut Waiting) -> Option<FieldIndex> {
+    pub(super) fn next(&self, last: FieldIndex, waiting: &mut StaleFields) -> Option<FieldIndex> {
         waiting.extend(self.dependants[last].iter().map(|&field| Reverse((self.ranks[field], field))));
         let first @ Reverse((_, field)) = waiting.pop()?;
         while waiting.peek() == Some(&first) {
@@ -90,29 +90,30 @@ pub(crate) fn sorted<'a>(
     mut on_cycle: impl FnMut(&[FieldIndex]),
 ) -> Vec<FieldIndex> {
     #[derive(Clone, Copy)]
-    enum Mark {
+    enum VisitState {
         New,
         /// With its position on the path.
         Open(usize),
         Done,
     }
-    let (mut marks, mut order) = (IndexVec::<FieldIndex, _>::from_vec(vec![Mark::New; count]), Vec::new());
+    let (mut marks, mut order) =
+        (IndexVec::<FieldIndex, _>::from_vec(vec![VisitState::New; count]), Vec::new());
     let (mut path, mut ahead) = (Vec::new(), Vec::<std::slice::Iter<'_, FieldIndex>>::new());
     let mut starts = starts.into_iter();
     loop {
         let next = ahead.last_mut().map_or_else(|| starts.next(), |reads| reads.next().copied());
         match next.map(|field| (field, marks[field])) {
-            Some((field, Mark::New)) => {
-                marks[field] = Mark::Open(path.len());
+            Some((field, VisitState::New)) => {
+                marks[field] = VisitState::Open(path.len());
                 path.push(field);
                 ahead.push(reads_of(field).iter());
             }
-            Some((_, Mark::Open(position))) => on_cycle(&path[position..]),
-            Some((_, Mark::Done)) => {}
+            Some((_, VisitState::Open(position))) => on_cycle(&path[position..]),
+            Some((_, VisitState::Done)) => {}
             None => {
                 let Some(field) = path.pop() else { return order };
                 ahead.pop();
-                marks[field] = Mark::Done;
+                marks[field] = VisitState::Done;
                 order.push(field);
             }
         }
@@ -120,7 +121,7 @@ pub(crate) fn sorted<'a>(
 }
 
 /// The error for fields that each read the next, the last one reading the first.
-pub(crate) fn cycle<'a>(members: &[FieldIndex], field: impl Fn(FieldIndex) -> &'a Slot) -> Diagnostic {
+pub(crate) fn cycle<'a>(members: &[FieldIndex], field: impl Fn(FieldIndex) -> &'a SchemaField) -> Diagnostic {
     const LISTED: usize = 20;
     let spelled = |&member: &FieldIndex| abridged(name::spelled(field(member).name()));
     let mut names: Vec<String> = members.iter().take(LISTED).map(spelled).collect();

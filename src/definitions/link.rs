@@ -10,7 +10,7 @@ use crate::check::with_quoting_help;
 use crate::engine::Engine;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, Faults};
-use crate::schema::{Declaration, Role, Scalings, Schema, Slot, StoredConfig};
+use crate::schema::{Declaration, FieldRole, ScalingCache, Schema, SchemaField, StoredConfig};
 use crate::value::{ErrorValue, Value};
 
 /// All that a load has read.
@@ -33,15 +33,20 @@ impl Definitions {
     ) -> Result<(Definitions, Values), Error> {
         let Declarations { fields, scaled, lenient, stored } = declarations;
         let fields = fields.into_iter().enumerate().map(|(index, declaration)| {
-            let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
-            Slot::new(index.into(), declaration, role, engine.custom_types())
+            let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
+            SchemaField::new(index.into(), declaration, role, engine.custom_types())
         });
         let schema = Schema::of(fields.collect());
         let formulas = index_vec![None; schema.fields.len()];
         let definitions =
             Definitions { schema, formulas, scaled, stored, ..Definitions::new(engine.clone()) };
-        let mut linker =
-            Linker { definitions, faults, lenient, broken: HashMap::new(), scalings: Scalings::default() };
+        let mut linker = Linker {
+            definitions,
+            faults,
+            lenient,
+            broken: HashMap::new(),
+            scalings: ScalingCache::default(),
+        };
         let order = linker.link();
 
         let Linker { mut definitions, faults, mut broken, .. } = linker;
@@ -67,7 +72,7 @@ struct Linker {
     lenient: bool,
     /// The fields that a lenient load has given up on.
     broken: HashMap<FieldIndex, ErrorValue>,
-    scalings: Scalings,
+    scalings: ScalingCache,
 }
 
 impl Linker {
@@ -138,7 +143,7 @@ impl Linker {
     }
 
     fn accept(&mut self, field: FieldIndex, formula: CheckedFormula) {
-        self.definitions.schema.fields[field].settle(formula.typing);
+        self.definitions.schema.fields[field].settle(formula.static_type);
         self.definitions.install(field, formula.checked, 0);
         self.link_scaling(field);
     }
@@ -161,6 +166,6 @@ impl Linker {
     }
 
     fn is_derived(&self, field: FieldIndex) -> bool {
-        self.definitions.schema.fields[field].role == Role::Derived
+        self.definitions.schema.fields[field].role == FieldRole::Derived
     }
 }

@@ -16,7 +16,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use check::{
-    Body, CheckedFormula, check_expression, check_formula, check_function, checked_alone,
+    CheckedFormula, DefinitionText, check_expression, check_formula, check_function, checked_alone,
 };
 use graph::Graph;
 pub(crate) use graph::{cycle, sorted};
@@ -25,9 +25,9 @@ use index_vec::IndexVec;
 pub(crate) use link::Declarations;
 pub(crate) use values::{StepCount, Values};
 
-use crate::check::{Checked, Routines, Scope};
+use crate::check::{CheckedExpr, Scope, ScriptFunctions};
 use crate::engine::Engine;
-use crate::eval::{Program, World};
+use crate::eval::{Environment, Program};
 use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Schema, StoredConfig};
@@ -42,7 +42,7 @@ pub(crate) struct Definitions {
     pub formulas: IndexVec<FieldIndex, Option<CompiledFormula>>,
     pub graph: Graph,
     /// The functions that scripts have defined. `bodies` and `parameters` have an item for each.
-    pub routines: Routines,
+    pub script_functions: ScriptFunctions,
     pub bodies: Vec<Arc<Program>>,
     pub parameters: Vec<Parameters>,
     /// Whether a name means its scaled value, if the caller or a config has said.
@@ -58,7 +58,7 @@ pub(crate) type Parameters = Arc<[Cow<'static, str>]>;
 pub(crate) struct CompiledFormula {
     pub program: Arc<Program>,
     /// How many of a script's functions were defined before it. It can call only those.
-    pub visible_routines: usize,
+    pub visible_functions: usize,
 }
 
 impl Definitions {
@@ -68,7 +68,7 @@ impl Definitions {
             schema: Schema::default(),
             formulas: IndexVec::new(),
             graph: Graph::default(),
-            routines: Routines::default(),
+            script_functions: ScriptFunctions::default(),
             bodies: Vec::new(),
             parameters: Vec::new(),
             scaled: None,
@@ -84,28 +84,28 @@ impl Definitions {
             library: self.engine.library(),
             limits: self.engine.limits(),
             schema: &self.schema,
-            routines: &self.routines,
-            visible_routines: self.bodies.len(),
-            drafts: None,
+            script_functions: &self.script_functions,
+            visible_functions: self.bodies.len(),
+            pending: None,
             scaled: self.scaled,
         }
     }
 
     /// What an evaluation reads, with the fields' values in `slots`.
     #[inline]
-    pub fn world<'a>(&'a self, slots: &'a Slots) -> World<'a> {
-        World {
+    pub fn environment<'a>(&'a self, slots: &'a Slots) -> Environment<'a> {
+        Environment {
             table: self.engine.table(),
             limits: self.engine.limits(),
             schema: &self.schema,
             slots,
-            routines: &self.bodies,
+            script_functions: &self.bodies,
         }
     }
 
-    pub fn compile(&self, checked: Checked) -> Program {
+    pub fn compile(&self, checked: CheckedExpr) -> Program {
         // Compiling reads no field's value.
-        Program::compile(checked, &self.world(&Slots::default()))
+        Program::compile(checked, &self.environment(&Slots::default()))
     }
 
     /// The fields that the formula of `field` reads.
@@ -125,9 +125,13 @@ impl Definitions {
     }
 
     /// The text that would define a script's function, as in `fn area(w, h) = w * h`.
-    pub fn function_text(&self, routine: usize) -> String {
-        let parameters: Vec<_> = self.parameters[routine].iter().map(|it| spelled(it).to_string()).collect();
-        let (name, body) = (&self.routines.signatures[routine].name, &self.bodies[routine].checked.source);
+    pub fn function_text(&self, script_function: usize) -> String {
+        let parameters: Vec<_> =
+            self.parameters[script_function].iter().map(|it| spelled(it).to_string()).collect();
+        let (name, body) = (
+            &self.script_functions.signatures[script_function].name,
+            &self.bodies[script_function].checked.source,
+        );
         format!("fn {}({}) = {}", spelled(name), parameters.join(", "), body.text())
     }
 }

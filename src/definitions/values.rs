@@ -3,12 +3,12 @@
 use index_vec::IndexVec;
 
 use super::Definitions;
-use super::graph::Waiting;
+use super::graph::StaleFields;
 use crate::eval::Program;
-use crate::kernel::{FAULT, FieldIndex, Slots};
+use crate::kernel::{FALLBACK, FieldIndex, Slots};
 use crate::report::Diagnostic;
-use crate::schema::Slot;
-use crate::value::{Budget, Limit, Limits, Value, name};
+use crate::schema::SchemaField;
+use crate::value::{Limit, Limits, StepBudget, Value, name};
 
 #[derive(Clone, Default)]
 pub(crate) struct Values {
@@ -20,7 +20,7 @@ pub(crate) struct Values {
     /// The steps that scripts and derived fields have taken.
     spent: u64,
     /// The derived fields that wait to be computed again. It is empty between changes, and kept to spare an allocation.
-    waiting: Waiting,
+    waiting: StaleFields,
 }
 
 /// The steps that had been taken when a script, a load or a change began.
@@ -34,8 +34,8 @@ impl Values {
     }
 
     /// Makes a slot for a new field, with its first value.
-    pub fn push(&mut self, field: &Slot, value: Value) {
-        self.slots.words.extend([FAULT; 2]);
+    pub fn push(&mut self, field: &SchemaField, value: Value) {
+        self.slots.words.extend([FALLBACK; 2]);
         self.slots.values.push(Value::Null);
         field.store(&mut self.slots, value);
         if let Some(digits) = &field.declaration.written {
@@ -45,7 +45,7 @@ impl Values {
 
     /// Stores a raw value that fits, or an error, and leaves the derived fields as they are.
     #[inline]
-    pub fn store(&mut self, field: &Slot, value: Value) {
+    pub fn store(&mut self, field: &SchemaField, value: Value) {
         self.grown += value.extent().bytes as isize - self.slots.values[field.index].extent().bytes as isize;
         field.store(&mut self.slots, value);
     }
@@ -100,19 +100,19 @@ impl Values {
         fields.into_iter().for_each(|field| self.compute(definitions, field, start, false));
     }
 
-    /// Computes one derived field from the values that its inputs have now. With `is_terse`, an error has only its kind.
+    /// Computes one derived field from the values that its inputs have now. With `is_kind_only`, an error has only its kind.
     pub fn compute(
         &mut self,
         definitions: &Definitions,
         index: FieldIndex,
         start: StepCount,
-        is_terse: bool,
+        is_kind_only: bool,
     ) {
         let Some(formula) = &definitions.formulas[index] else { return };
         let (field, limits, checked) =
             (&definitions.schema.fields[index], definitions.engine.limits(), &formula.program.checked);
         let result = self.check_total_steps(start, limits).and_then(|()| {
-            match self.evaluate(definitions, &formula.program, is_terse) {
+            match self.evaluate(definitions, &formula.program, is_kind_only) {
                 value if value.is_error() => Ok(value),
                 value => self.check_size(Some(index), &value, limits).and_then(|()| field.fit(value)),
             }
@@ -126,17 +126,17 @@ impl Values {
 
     /// Runs a program on these values, and counts its steps.
     #[inline]
-    pub fn evaluate(&mut self, definitions: &Definitions, program: &Program, is_terse: bool) -> Value {
-        let mut budget = Budget::new(definitions.engine.limits());
-        budget.is_terse = is_terse;
-        let value = program.run(&definitions.world(&self.slots), &mut budget);
+    pub fn evaluate(&mut self, definitions: &Definitions, program: &Program, is_kind_only: bool) -> Value {
+        let mut budget = StepBudget::new(definitions.engine.limits());
+        budget.is_kind_only = is_kind_only;
+        let value = program.run(&definitions.environment(&self.slots), &mut budget);
         self.record(budget, &value);
         value
     }
 
     /// Takes over the steps that an evaluation spent, and its warning if the `result` does not show the cause itself.
     #[inline]
-    pub fn record(&mut self, budget: Budget<'_>, result: &Value) {
+    pub fn record(&mut self, budget: StepBudget<'_>, result: &Value) {
         self.spend(budget.spent());
         if let Some(warning) = budget.near_key.filter(|_| !result.is_error()) {
             self.near_key.get_or_insert(warning);

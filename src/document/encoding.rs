@@ -8,36 +8,36 @@ use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 
 /// How a file holds its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Encoded {
+pub(crate) struct FileEncoding {
     pub encoding: &'static Encoding,
     pub has_mark: bool,
 }
 
 #[derive(Clone)]
-pub(crate) struct Decoded {
+pub(crate) struct DecodedText {
     pub source: Arc<Source>,
-    pub encoded: Encoded,
+    pub encoded: FileEncoding,
     /// Says that the encoding is a guess.
     pub warning: Option<Diagnostic>,
 }
 
-impl Encoded {
-    pub const UTF_8: Encoded = Encoded { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
+impl FileEncoding {
+    pub const UTF_8: FileEncoding = FileEncoding { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
 
     /// No more than this is examined to tell the encoding.
     pub const TELLING_BYTES: usize = 1024;
 
     /// The encoding that the start of a file shows: by a byte-order mark, by the zeros of UTF-16, or by an XML
     /// declaration. `None` is UTF-8, or a legacy code page.
-    pub fn detect(start: &[u8]) -> Result<Option<Encoded>, Diagnostic> {
-        match Encoded::unicode(start)? {
-            None => Ok(declared(start)?.map(|encoding| Encoded { encoding, has_mark: false })),
+    pub fn detect(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
+        match FileEncoding::unicode(start)? {
+            None => Ok(declared(start)?.map(|encoding| FileEncoding { encoding, has_mark: false })),
             found => Ok(found),
         }
     }
 
     /// The same without the XML declaration.
-    pub fn unicode(start: &[u8]) -> Result<Option<Encoded>, Diagnostic> {
+    pub fn unicode(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
         let unmarked = match start {
             [0xff, 0xfe, 0, 0, ..]
             | [0, 0, 0xfe, 0xff, ..]
@@ -47,11 +47,11 @@ impl Encoded {
                     .with_help("save it as UTF-8"));
             }
             _ if let Some((encoding, _)) = Encoding::for_bom(start) => {
-                return Ok(Some(Encoded { encoding, has_mark: true }));
+                return Ok(Some(FileEncoding { encoding, has_mark: true }));
             }
             _ => unmarked_utf16(start),
         };
-        Ok(unmarked.map(|encoding| Encoded { encoding, has_mark: false }))
+        Ok(unmarked.map(|encoding| FileEncoding { encoding, has_mark: false }))
     }
 
     /// `text` in this encoding, if it reads back the same. Some encoders take a similar character for one that they lack.
@@ -74,7 +74,7 @@ impl Encoded {
 
 /// UTF-16 shows by its zeros, which no other text has. Even without Latin letters it has separators and line ends.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = start[..start.len().min(Encoded::TELLING_BYTES)].as_chunks::<2>();
+    let (units, _) = start[..start.len().min(FileEncoding::TELLING_BYTES)].as_chunks::<2>();
     // A zero is the low byte of a few characters, such as 一, so the first one alone does not give the order.
     let votes = |high: usize| {
         let ascii = units.iter().filter(|unit| unit[high] == 0).map(|unit| unit[1 - high]);
@@ -116,11 +116,11 @@ fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
 }
 
 /// The text of a file. Without a sign of its encoding it is UTF-8 if it can be, and else Windows-1252.
-pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> {
-    let detected = Encoded::detect(&bytes).map_err(|fault| fault.about(name))?;
+pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnostic> {
+    let detected = FileEncoding::detect(&bytes).map_err(|fault| fault.about(name))?;
     // An editor that saves as UTF-8 leaves the declaration as it was, and legacy text is hardly ever valid UTF-8.
     let is_doubtful =
-        |encoded: Encoded| !encoded.is_unicode() && !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
+        |encoded: FileEncoding| !encoded.is_unicode() && !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
     if let Some(encoded) = detected.filter(|&it| !(it.encoding.is_single_byte() && is_doubtful(it))) {
         let source = convert(name, &bytes, encoded.encoding)?;
         // With several bytes to a character, a short text may well be both.
@@ -131,9 +131,9 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> 
             );
             Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
         });
-        return Ok(Decoded { source, encoded, warning });
+        return Ok(DecodedText { source, encoded, warning });
     }
-    let unmarked = |encoding| Encoded { encoding, has_mark: false };
+    let unmarked = |encoding| FileEncoding { encoding, has_mark: false };
     let error = match String::from_utf8(bytes) {
         Ok(text) => {
             let source = Source::new(Some(name), text);
@@ -144,7 +144,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> 
                 );
                 Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
             });
-            return Ok(Decoded { source, encoded: unmarked(UTF_8), warning });
+            return Ok(DecodedText { source, encoded: unmarked(UTF_8), warning });
         }
         Err(error) => error,
     };
@@ -156,7 +156,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Decoded, Diagnostic> 
         Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
             .at(source.place(first..first + 1))
             .with_help("if this character is wrong, save the file as UTF-8");
-    Ok(Decoded { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
+    Ok(DecodedText { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
 }
 
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
@@ -167,8 +167,8 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 
 fn convert(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>, Diagnostic> {
     let mut decoder = encoding.new_decoder_with_bom_removal();
-    let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
-    let mut text = String::with_capacity(room);
+    let memory = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
+    let mut text = String::with_capacity(memory);
     let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
     if result == DecoderResult::InputEmpty {
         text.shrink_to_fit();

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use super::{KeyIndex, Kind, Node, Role, Step, comparable};
+use super::{EntryKind, EntryRole, KeyIndex, Node, PathSegment, comparable};
 use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
 use crate::value::name::normalized;
 
@@ -14,20 +14,24 @@ const NARROW: usize = 16;
 
 /// It serves one document.
 #[derive(Default)]
-pub(crate) struct Finder<'a> {
+pub(crate) struct PathFinder<'a> {
     lists: HashMap<u32, Vec<Node<'a>>>,
     objects: HashMap<u32, KeyIndex>,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> PathFinder<'a> {
     /// The value at the end of `steps`, if it is there. A repeated key on the way is a fault.
-    pub fn find(&mut self, from: Node<'a>, steps: &[Step]) -> Result<Option<Node<'a>>, Diagnostic> {
+    pub fn find(&mut self, from: Node<'a>, steps: &[PathSegment]) -> Result<Option<Node<'a>>, Diagnostic> {
         let (reached, rest) = self.follow(from, steps)?;
         Ok(rest.is_empty().then_some(reached))
     }
 
     /// The value at the end of `steps`, or the value at which the path ends and what that lacks.
-    pub fn require(&mut self, from: Node<'a>, steps: &[Step]) -> Result<Node<'a>, (Node<'a>, Diagnostic)> {
+    pub fn require(
+        &mut self,
+        from: Node<'a>,
+        steps: &[PathSegment],
+    ) -> Result<Node<'a>, (Node<'a>, Diagnostic)> {
         let (reached, rest) = self.follow(from, steps).map_err(|fault| (from, fault))?;
         let Some(step) = rest.first() else { return Ok(reached) };
         let keys = || reached.members().map(Node::key);
@@ -46,8 +50,8 @@ impl<'a> Finder<'a> {
     fn follow<'s>(
         &mut self,
         mut node: Node<'a>,
-        steps: &'s [Step],
-    ) -> Result<(Node<'a>, &'s [Step]), Diagnostic> {
+        steps: &'s [PathSegment],
+    ) -> Result<(Node<'a>, &'s [PathSegment]), Diagnostic> {
         for (taken, step) in steps.iter().enumerate() {
             match self.step(node, step)? {
                 Some(next) => node = next,
@@ -57,8 +61,8 @@ impl<'a> Finder<'a> {
         Ok((node, &[]))
     }
 
-    fn step(&mut self, node: Node<'a>, step: &Step) -> Result<Option<Node<'a>>, Diagnostic> {
-        if node.kind() == Kind::List {
+    fn step(&mut self, node: Node<'a>, step: &PathSegment) -> Result<Option<Node<'a>>, Diagnostic> {
+        if node.kind() == EntryKind::List {
             return match step.index() {
                 Some(index @ ..NARROW) => Ok(node.parts().nth(index)),
                 Some(index) => Ok(self
@@ -76,23 +80,30 @@ impl<'a> Finder<'a> {
                 None => Ok(None),
             };
         }
-        let found = match self.member(node, step.text(), Role::Child)? {
-            None if step.role() == Role::Attribute => self.member(node, step.name(), Role::Attribute)?,
+        let found = match self.member(node, step.text(), EntryRole::Child)? {
+            None if step.role() == EntryRole::Attribute => {
+                self.member(node, step.name(), EntryRole::Attribute)?
+            }
             found => found,
         };
         // A lone element is also a list of one, and an element without attributes is its own text.
         let is_itself = (node.is_xml() && step.index() == Some(0))
-            || (step.role() == Role::Content && node.scalar().is_some());
+            || (step.role() == EntryRole::Content && node.scalar().is_some());
         Ok(found.or(is_itself.then_some(node)))
     }
 
     /// The member that gives its value to the field `name`. Space around a key does not matter here.
     pub fn named(&mut self, node: Node<'a>, name: &str) -> Result<Option<Node<'a>>, Diagnostic> {
-        self.search(node, name, Role::Child, comparable)
+        self.search(node, name, EntryRole::Child, comparable)
     }
 
     /// The member under exactly `key`, as a step of a path means it.
-    fn member(&mut self, node: Node<'a>, key: &str, preferred: Role) -> Result<Option<Node<'a>>, Diagnostic> {
+    fn member(
+        &mut self,
+        node: Node<'a>,
+        key: &str,
+        preferred: EntryRole,
+    ) -> Result<Option<Node<'a>>, Diagnostic> {
         self.search(node, key, preferred, normalized)
     }
 
@@ -101,7 +112,7 @@ impl<'a> Finder<'a> {
         &mut self,
         node: Node<'a>,
         key: &str,
-        preferred: Role,
+        preferred: EntryRole,
         spelled: fn(&str) -> Cow<'_, str>,
     ) -> Result<Option<Node<'a>>, Diagnostic> {
         let key = spelled(key);

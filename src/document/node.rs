@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::parsed::Entry;
-use super::{Document, Format, KeyIndex, Kind, Path, Role, json, xml};
+use super::{Document, EntryKind, EntryRole, Format, KeyIndex, Path, json, xml};
 use crate::report::{Diagnostic, ErrorKind, Location, Place, Source, Span, abridged};
 use crate::value::Extent;
 use crate::value::name::normalized;
@@ -28,29 +28,42 @@ pub(crate) enum Scalar<'a> {
     Bare(&'a str),
 }
 
+impl Document {
+    /// In XML this is an object whose one key is the root element.
+    pub fn root(self: &Arc<Self>) -> Node<'_> {
+        Node { document: self, index: 0 }
+    }
+
+    /// The value that holds the document's own keys: in XML, the root element.
+    pub fn top(self: &Arc<Self>) -> Node<'_> {
+        Node { document: self, index: u32::from(self.format == Format::Xml) }
+    }
+}
+
 impl<'a> Node<'a> {
     /// The text of a string or an element, or the digits of a number as written.
     pub fn text(self) -> Option<&'a str> {
         let node = self.content();
-        (!matches!(node.kind(), Kind::Null | Kind::List | Kind::Object)).then(|| node.own_text())
+        (!matches!(node.kind(), EntryKind::Null | EntryKind::List | EntryKind::Object))
+            .then(|| node.own_text())
     }
 
     /// Whether this is JSON's `null`, or an element with `xsi:nil`.
     pub fn is_null(self) -> bool {
-        self.kind() == Kind::Null
+        self.kind() == EntryKind::Null
     }
 
     /// The value under a key, or the child element or attribute of that local name.
     pub fn child(self, name: &str) -> Option<Node<'a>> {
         let named = || self.members().filter(|member| member.key() == name);
-        named().find(|member| member.role() == Role::Child).or_else(|| named().next())
+        named().find(|member| member.role() == EntryRole::Child).or_else(|| named().next())
     }
 
     /// The items of a list. In XML these are the elements of one name, and a lone element is a list of one.
     pub fn items(self) -> Option<impl Iterator<Item = Node<'a>>> {
         match self.kind() {
-            Kind::List => Some(self.parts()),
-            Kind::Null => None,
+            EntryKind::List => Some(self.parts()),
+            EntryKind::Null => None,
             _ => self.is_xml().then(|| Nodes { next: self, end: self.entry().end }),
         }
     }
@@ -66,12 +79,12 @@ impl<'a> Node<'a> {
     }
 
     #[inline]
-    pub(crate) fn kind(self) -> Kind {
+    pub(crate) fn kind(self) -> EntryKind {
         self.entry().kind
     }
 
     #[inline]
-    pub(crate) fn role(self) -> Role {
+    pub(crate) fn role(self) -> EntryRole {
         self.entry().role
     }
 
@@ -108,28 +121,28 @@ impl<'a> Node<'a> {
     /// The members of an object. Anything else has none.
     #[inline]
     pub(crate) fn members(self) -> Nodes<'a> {
-        if self.kind() == Kind::Object { self.parts() } else { Nodes { next: self, end: 0 } }
+        if self.kind() == EntryKind::Object { self.parts() } else { Nodes { next: self, end: 0 } }
     }
 
     /// The text of an element that has attributes beside it. Any other value is its own content.
     #[inline]
     pub(crate) fn content(self) -> Node<'a> {
-        if self.kind() != Kind::Object || !self.is_xml() {
+        if self.kind() != EntryKind::Object || !self.is_xml() {
             return self;
         }
-        let first = self.parts().find(|part| part.role() != Role::Attribute);
-        first.filter(|part| part.role() == Role::Content).unwrap_or(self)
+        let first = self.parts().find(|part| part.role() != EntryRole::Attribute);
+        first.filter(|part| part.role() == EntryRole::Content).unwrap_or(self)
     }
 
     #[inline]
     pub(crate) fn scalar(self) -> Option<Scalar<'a>> {
         Some(match self.kind() {
-            Kind::Null => Scalar::Null,
-            Kind::Bool => Scalar::Bool(self.own_text() == "true"),
-            Kind::Number => Scalar::Number(self.own_text()),
-            Kind::Text => Scalar::Text(self.own_text()),
-            Kind::Bare => Scalar::Bare(self.own_text()),
-            Kind::List | Kind::Object => return None,
+            EntryKind::Null => Scalar::Null,
+            EntryKind::Bool => Scalar::Bool(self.own_text() == "true"),
+            EntryKind::Number => Scalar::Number(self.own_text()),
+            EntryKind::Text => Scalar::Text(self.own_text()),
+            EntryKind::Bare => Scalar::Bare(self.own_text()),
+            EntryKind::List | EntryKind::Object => return None,
         })
     }
 
@@ -137,7 +150,7 @@ impl<'a> Node<'a> {
     pub(crate) fn described(self) -> String {
         match self.content().scalar() {
             Some(scalar) => scalar.to_string(),
-            None if self.kind() == Kind::List => format!("a list of {}", self.parts().count()),
+            None if self.kind() == EntryKind::List => format!("a list of {}", self.parts().count()),
             None => "an object".to_owned(),
         }
     }
@@ -182,7 +195,7 @@ impl<'a> Node<'a> {
 
     /// The fault of the first key of this object that is repeated. An attribute and a child may share a name.
     pub(crate) fn check_keys(self) -> Result<(), Diagnostic> {
-        let name = |member: Node<'a>| (normalized(member.key()), member.role() == Role::Attribute);
+        let name = |member: Node<'a>| (normalized(member.key()), member.role() == EntryRole::Attribute);
         let keys = KeyIndex::of(self.members().map(|member| (name(member).0, member.index as usize)));
         let first_repeat = keys.repeats(|one, other| name(self.at(one)) == name(self.at(other))).min();
         first_repeat.map_or(Ok(()), |(again, first)| Err(self.at(again).repeats(self.at(first))))
@@ -196,10 +209,10 @@ impl<'a> Node<'a> {
     /// That of the value which this would become, if it were read as it stands.
     pub(crate) fn extent(self) -> Extent {
         let (own, key) = match self.kind() {
-            Kind::List => (Extent::LIST, None),
-            Kind::Object => (Extent::RECORD, Some(Extent::KEY)),
-            Kind::Text | Kind::Bare => return Extent { bytes: self.own_text().len(), depth: 0 },
-            Kind::Null | Kind::Bool | Kind::Number => return Extent::default(),
+            EntryKind::List => (Extent::LIST, None),
+            EntryKind::Object => (Extent::RECORD, Some(Extent::KEY)),
+            EntryKind::Text | EntryKind::Bare => return Extent { bytes: self.own_text().len(), depth: 0 },
+            EntryKind::Null | EntryKind::Bool | EntryKind::Number => return Extent::default(),
         };
         let key_bytes = |part: Node<'_>| key.map_or(0, |bytes| bytes + part.key().len());
         self.parts().fold(Extent::empty(own), |extent, part| extent.with(key_bytes(part), part.extent()))
@@ -216,7 +229,7 @@ impl<'a> Node<'a> {
         const KEY: usize = 80;
         let inner = &self.document.entries[self.index as usize + 1..self.entry().end as usize];
         let allocations = inner.iter().map(|entry| {
-            TEXT * usize::from(matches!(entry.kind, Kind::Text | Kind::Bare))
+            TEXT * usize::from(matches!(entry.kind, EntryKind::Text | EntryKind::Bare))
                 + KEY * usize::from(entry.key != Span::default())
         });
         self.extent().bytes + allocations.sum::<usize>()
@@ -228,10 +241,10 @@ impl<'a> Node<'a> {
         let holds_it = |(_, part): &(usize, Node)| (part.index..part.entry().end).contains(&self.index);
         while let Some((position, part)) = outer.parts().enumerate().find(holds_it) {
             match (outer.kind(), part.role()) {
-                (Kind::List, _) => path.push(&position.to_string()),
-                (_, Role::Attribute) => path.push(&format!("@{}", part.key())),
-                (_, Role::Child) => path.push(part.key()),
-                (_, Role::Content) => {}
+                (EntryKind::List, _) => path.push(&position.to_string()),
+                (_, EntryRole::Attribute) => path.push(&format!("@{}", part.key())),
+                (_, EntryRole::Child) => path.push(part.key()),
+                (_, EntryRole::Content) => {}
             }
             outer = part;
         }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Node, json, xml};
+use super::{json, xml};
 use crate::report::{Diagnostic, Source, Span};
-use crate::value::{Limit, Room};
+use crate::value::{Limit, MemoryBudget};
 
 /// The notation of a document.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,7 +31,7 @@ impl Format {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum EntryKind {
     Null,
     Bool,
     Number,
@@ -45,22 +45,22 @@ pub(crate) enum Kind {
 
 /// How a value stands in its parent. JSON has only children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum EntryRole {
     Child,
     Attribute,
     /// The text of an element that also has attributes or children.
     Content,
 }
 
-impl Role {
+impl EntryRole {
     pub const CONTENT_KEY: &str = "#text";
 }
 
 /// One value. The entries of its contents follow it directly.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
-    pub kind: Kind,
-    pub role: Role,
+    pub kind: EntryKind,
+    pub role: EntryRole,
     /// The key and the text lie in the source, or past its end in [`Document::unescaped`].
     pub key: Span,
     pub text: Span,
@@ -79,15 +79,19 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn parse(source: Arc<Source>, format: Format, room: &Room<'_>) -> Result<Arc<Document>, Diagnostic> {
-        room.limits.check(Limit::ConfigBytes, source.text().len())?;
+    pub fn parse(
+        source: Arc<Source>,
+        format: Format,
+        memory: &MemoryBudget<'_>,
+    ) -> Result<Arc<Document>, Diagnostic> {
+        memory.limits.check(Limit::ConfigBytes, source.text().len())?;
         let refused = |fault: Diagnostic| fault.about(source.name().unwrap_or("the document"));
-        room.take(source.text().len()).map_err(refused)?;
-        let Builder { entries, unescaped, .. } = match format {
-            Format::Json => json::parse(&source, room),
-            Format::Xml => xml::parse(&source, room),
+        memory.take(source.text().len()).map_err(refused)?;
+        let DocumentBuilder { entries, unescaped, .. } = match format {
+            Format::Json => json::parse(&source, memory),
+            Format::Xml => xml::parse(&source, memory),
         }?;
-        room.take(size_of_val(&entries[..]) + unescaped.len()).map_err(refused)?;
+        memory.take(size_of_val(&entries[..]) + unescaped.len()).map_err(refused)?;
         let (entries, unescaped) = (entries.into(), unescaped.into());
         Ok(Arc::new(Document { source, format, entries, unescaped }))
     }
@@ -95,19 +99,15 @@ impl Document {
     /// A document whose only value is its whole text.
     pub fn bare(source: Arc<Source>) -> Arc<Document> {
         let span = Span::from(0..source.text().len());
-        let entry =
-            Entry { kind: Kind::Bare, role: Role::Child, key: Span::default(), text: span, span, end: 1 };
+        let entry = Entry {
+            kind: EntryKind::Bare,
+            role: EntryRole::Child,
+            key: Span::default(),
+            text: span,
+            span,
+            end: 1,
+        };
         Arc::new(Document { source, format: Format::Json, entries: [entry].into(), unescaped: "".into() })
-    }
-
-    /// In XML this is an object whose one key is the root element.
-    pub fn root(self: &Arc<Self>) -> Node<'_> {
-        Node { document: self, index: 0 }
-    }
-
-    /// The value that holds the document's own keys: in XML, the root element.
-    pub fn top(self: &Arc<Self>) -> Node<'_> {
-        Node { document: self, index: u32::from(self.format == Format::Xml) }
     }
 
     #[inline]
@@ -121,9 +121,9 @@ impl Document {
 }
 
 /// Collects the entries of a document, within the limits.
-pub(super) struct Builder<'a> {
+pub(super) struct DocumentBuilder<'a> {
     source: &'a Arc<Source>,
-    room: &'a Room<'a>,
+    memory: &'a MemoryBudget<'a>,
     /// The entries that are within both the limit on values and the room.
     most: usize,
     entries: Vec<Entry>,
@@ -131,10 +131,10 @@ pub(super) struct Builder<'a> {
     depth: usize,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(source: &'a Arc<Source>, room: &'a Room<'a>) -> Builder<'a> {
-        let most = room.limits.config_values.min(room.left() / size_of::<Entry>());
-        Builder { source, room, most, entries: Vec::new(), unescaped: String::new(), depth: 0 }
+impl<'a> DocumentBuilder<'a> {
+    pub fn new(source: &'a Arc<Source>, memory: &'a MemoryBudget<'a>) -> DocumentBuilder<'a> {
+        let most = memory.limits.config_values.min(memory.left() / size_of::<Entry>());
+        DocumentBuilder { source, memory, most, entries: Vec::new(), unescaped: String::new(), depth: 0 }
     }
 
     /// Stores a text that the source does not hold.
@@ -145,11 +145,17 @@ impl<'a> Builder<'a> {
     }
 
     #[inline]
-    pub fn leaf(&mut self, kind: Kind, key: (Span, Role), text: Span, span: Span) -> Result<(), Diagnostic> {
+    pub fn leaf(
+        &mut self,
+        kind: EntryKind,
+        key: (Span, EntryRole),
+        text: Span,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         let end = self.entries.len() + 1;
         if end > self.most {
-            let counted = self.room.limits.check(Limit::ConfigValues, end);
-            let checked = counted.and_then(|()| self.room.check(end * size_of::<Entry>()));
+            let counted = self.memory.limits.check(Limit::ConfigValues, end);
+            let checked = counted.and_then(|()| self.memory.check(end * size_of::<Entry>()));
             checked.map_err(|fault| fault.at(self.source.place(span)))?;
         }
         self.entries.push(Entry { kind, role: key.1, key: key.0, text, span, end: end as u32 });
@@ -157,14 +163,14 @@ impl<'a> Builder<'a> {
     }
 
     /// Starts a list or an object, and gives the index for [`close`](Builder::close).
-    pub fn open(&mut self, kind: Kind, key: Span, start: usize) -> Result<usize, Diagnostic> {
+    pub fn open(&mut self, kind: EntryKind, key: Span, start: usize) -> Result<usize, Diagnostic> {
         let span = Span::from(start..start + 1);
         self.depth += 1;
-        self.room
+        self.memory
             .limits
             .check(Limit::Nesting, self.depth)
             .map_err(|fault| fault.at(self.source.place(span)))?;
-        self.leaf(kind, (key, Role::Child), Span::default(), span)?;
+        self.leaf(kind, (key, EntryRole::Child), Span::default(), span)?;
         Ok(self.entries.len() - 1)
     }
 

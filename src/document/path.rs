@@ -2,15 +2,15 @@
 
 use std::fmt;
 
-use super::Role;
+use super::EntryRole;
 
 /// A JSON Pointer whose leading slash is optional. The empty path is the whole document.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Path(Vec<Step>);
+pub(crate) struct Path(Vec<PathSegment>);
 
 /// A key, an element's local name, `@` and an attribute's name, or an index from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Step(Box<str>);
+pub(crate) struct PathSegment(Box<str>);
 
 /// A path whose steps are all keys or indices to the letter.
 #[cfg(feature = "stream")]
@@ -23,38 +23,38 @@ pub(crate) struct PlainPath {
 impl Path {
     pub fn parse(text: &str) -> Path {
         let steps = text.strip_prefix('/').unwrap_or(text).split('/').filter(|_| !text.is_empty());
-        Path(steps.map(|step| Step(step.replace("~1", "/").replace("~0", "~").into())).collect())
+        Path(steps.map(|step| PathSegment(step.replace("~1", "/").replace("~0", "~").into())).collect())
     }
 
     /// The path of one key, whatever characters it has.
     pub fn key(key: &str) -> Path {
-        Path(vec![Step(key.into())])
+        Path(vec![PathSegment(key.into())])
     }
 
-    pub fn steps(&self) -> &[Step] {
+    pub fn steps(&self) -> &[PathSegment] {
         &self.0
     }
 
     /// The empty items that writing at this path puts before its indices.
     pub fn padding(&self) -> usize {
-        self.0.iter().filter_map(Step::index).fold(0, usize::saturating_add)
+        self.0.iter().filter_map(PathSegment::index).fold(0, usize::saturating_add)
     }
 
     /// The plain keys that the path may mean where there are no attributes, the preferred first. As for a
-    /// [`Finder`](super::Finder), `@id` is the key `@id` or else `id`, and a last `#text` may be the value before it.
+    /// [`PathFinder`](super::Finder), `@id` is the key `@id` or else `id`, and a last `#text` may be the value before it.
     #[cfg(feature = "stream")]
     pub fn in_plain_keys(&self) -> Vec<PlainPath> {
         /// Each attribute doubles the count. Only the last step of a path in XML can be one.
         const MOST: usize = 16;
         let mut paths = vec![Path::default()];
         for step in &self.0 {
-            let keys = [Some(step.text()), (step.role() == Role::Attribute).then(|| step.name())];
+            let keys = [Some(step.text()), (step.role() == EntryRole::Attribute).then(|| step.name())];
             let longer =
-                |path: &Path| keys.map(|key| Some(Path([&path.0[..], &[Step(key?.into())]].concat())));
+                |path: &Path| keys.map(|key| Some(Path([&path.0[..], &[PathSegment(key?.into())]].concat())));
             paths = paths.iter().flat_map(longer).flatten().take(MOST).collect();
         }
         let with_parent = |path: Path| {
-            let parent = path.0.split_last().filter(|(last, _)| last.role() == Role::Content);
+            let parent = path.0.split_last().filter(|(last, _)| last.role() == EntryRole::Content);
             let parent =
                 parent.map(|(_, steps)| PlainPath { path: Path(steps.to_vec()), is_scalar_only: true });
             [Some(PlainPath { path, is_scalar_only: false }), parent]
@@ -63,7 +63,7 @@ impl Path {
     }
 
     pub fn push(&mut self, step: &str) {
-        self.0.push(Step(step.into()));
+        self.0.push(PathSegment(step.into()));
     }
 }
 
@@ -80,7 +80,7 @@ impl fmt::Display for Path {
     }
 }
 
-impl Step {
+impl PathSegment {
     /// The step as it is written, which a JSON key may equal.
     #[inline]
     pub fn text(&self) -> &str {
@@ -94,11 +94,11 @@ impl Step {
     }
 
     #[inline]
-    pub fn role(&self) -> Role {
+    pub fn role(&self) -> EntryRole {
         match &*self.0 {
-            Role::CONTENT_KEY => Role::Content,
-            text if text.starts_with('@') => Role::Attribute,
-            _ => Role::Child,
+            EntryRole::CONTENT_KEY => EntryRole::Content,
+            text if text.starts_with('@') => EntryRole::Attribute,
+            _ => EntryRole::Child,
         }
     }
 

@@ -1,11 +1,11 @@
 //! From a tree to text, in either format.
 
-use super::{Branch, Format, Tree, json, xml};
+use super::{Format, Tree, TreeMember, json, xml};
 use crate::report::Diagnostic;
 use crate::value::Value;
 
 /// Makes each [`Tree::later`] in turn. It is told how many bytes have been written.
-pub(crate) type Supply<'a> = Option<&'a mut dyn FnMut(usize) -> Tree>;
+pub(crate) type LaterTrees<'a> = Option<&'a mut dyn FnMut(usize) -> Tree>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spacing {
@@ -28,7 +28,7 @@ impl Tree {
         &self,
         format: Format,
         spacing: Spacing,
-        supply: Supply<'_>,
+        supply: LaterTrees<'_>,
     ) -> Result<String, Diagnostic> {
         match format {
             Format::Json => Ok(json::write(self, spacing, supply)),
@@ -45,7 +45,7 @@ impl Tree {
     }
 }
 
-impl Branch {
+impl TreeMember {
     /// The branch on one line, to stand inside an existing document.
     pub fn render(&self, format: Format) -> Result<String, Diagnostic> {
         match format {

@@ -9,15 +9,15 @@ use std::ops::Range;
 
 pub use carry::carry_over;
 
-use crate::check::{Parsed, check};
+use crate::check::{ParsedExpr, check};
 use crate::definitions::HostCode;
-use crate::eval::{Program, World};
+use crate::eval::{Environment, Program};
 use crate::registry::Registry;
 use crate::report::{ErrorKind, Faults, Source};
-use crate::schema::Role;
+use crate::schema::FieldRole;
 pub use crate::syntax::Continuation;
-use crate::syntax::{self, Head, Parser, Token};
-use crate::value::{Budget, Limits, Value, name};
+use crate::syntax::{self, Parser, StatementKind, Token};
+use crate::value::{Limits, StepBudget, Value, name};
 
 /// What a piece of source text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,7 +86,7 @@ pub fn spelled(name: &str) -> impl fmt::Display {
 pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&str, String)> {
     let definitions = &fields.definitions;
     definitions
-        .routines
+        .script_functions
         .signatures
         .iter()
         .enumerate()
@@ -106,29 +106,29 @@ pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&
 pub fn preview(fields: &Registry, text: &str) -> Option<Value> {
     const SOURCE_BYTES: usize = 10_000;
     const STEPS: usize = 100_000;
-    let (definitions, usual) = (&fields.definitions, fields.engine().limits());
+    let (definitions, expected) = (&fields.definitions, fields.engine().limits());
     let limits = Limits {
-        source_bytes: usual.source_bytes.min(SOURCE_BYTES),
-        steps: usual.steps.min(STEPS),
-        ..*usual
+        source_bytes: expected.source_bytes.min(SOURCE_BYTES),
+        steps: expected.steps.min(STEPS),
+        ..*expected
     };
     let (source, mut faults) = (Source::new(None, text), Faults::silent());
     let (tree, statements) = Parser::new(&source, &limits, &mut faults).and_then(Parser::script).ok()?;
     let [statement] = &statements[..] else { return None };
     let is_new_or = |name, role| definitions.schema.find(name).is_none_or(|field| field.role == role);
     match &statement.head {
-        Head::Show => {}
-        Head::Assign(target) if is_new_or(&target.name, Role::Variable) => {}
-        Head::Derive(target) if is_new_or(&target.name, Role::Derived) => {}
+        StatementKind::Show => {}
+        StatementKind::Assign(target) if is_new_or(&target.name, FieldRole::Variable) => {}
+        StatementKind::Derive(target) if is_new_or(&target.name, FieldRole::Derived) => {}
         _ => return None,
     }
-    let parsed = Parsed { source: &source, tree: &tree, root: statement.body, parameters: &[] };
+    let parsed = ParsedExpr { source: &source, tree: &tree, root: statement.body, parameters: &[] };
     let checked = check(&definitions.scope(), parsed, &mut faults);
     if faults.count() > 0 || HostCode::of(definitions).is_in(&checked) {
         return None;
     }
-    let world = World { limits: &limits, ..fields.world() };
-    match Program::general(checked).run_general(&world, &mut Budget::new(&limits)) {
+    let environment = Environment { limits: &limits, ..fields.environment() };
+    match Program::general(checked).run_general(&environment, &mut StepBudget::new(&limits)) {
         Value::Error(error) if error.kind() == ErrorKind::Limit => None,
         value => Some(value),
     }

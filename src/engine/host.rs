@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::functions::{Arguments, Function};
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::ops::{Promotion, Table};
 use crate::report::Diagnostic;
 use crate::value::{ErrorValue, FromValue, IntoValue, Type, TypeSet, Value, name};
@@ -80,7 +80,7 @@ pub(super) fn declare<S, F: HostFunction<S>>(
             let promotion = leading.iter().find(|promotion| promotion.from == table.types.tag_of(value));
             promotion.map_or_else(|| Ok(value.clone()), |promotion| promotion.run(value, budget))
         });
-        let values: SmallVec<[Value; 6]> = promoted.collect::<Result<_, Fault>>()?;
+        let values: SmallVec<[Value; 6]> = promoted.collect::<Result<_, OpError>>()?;
         Ok(run.call(&values).map_or_else(Value::Error, Value::admitted))
     }))
 }

@@ -14,11 +14,11 @@ pub use host::HostFunction;
 pub use rows::OperatorRow;
 
 use crate::functions::{Function, Library};
-use crate::ops::{Operator, Promotion, Row, Table, equality_rows};
+use crate::ops::{Operator, Promotion, Table, TableRow, equality_rows};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{
-    CustomType, CustomTypes, FromValue, IntoValue, Limits, Member, Tag, TypeSet, Value, name,
+    CustomType, CustomTypes, FromValue, IntoValue, Limits, TypeSet, TypeTag, UnionMember, Value, name,
 };
 
 /// The built-in language, and what a host adds to it.
@@ -40,10 +40,10 @@ use crate::value::{
 /// # Ok::<(), fieldcalc::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Engine(Arc<Parts>);
+pub struct Engine(Arc<EngineParts>);
 
 #[derive(Clone)]
-struct Parts {
+struct EngineParts {
     table: Cow<'static, Table>,
     library: Cow<'static, Library>,
     limits: Limits,
@@ -51,7 +51,7 @@ struct Parts {
 
 /// Whether a row may take the place of one that is there.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Intent {
+enum RowChange {
     Add,
     Replace,
 }
@@ -60,7 +60,7 @@ impl Engine {
     /// The built-in language, with the default limits.
     pub fn new() -> Engine {
         let (table, library) = (Cow::Borrowed(Table::builtin()), Cow::Borrowed(Library::builtin()));
-        Engine(Arc::new(Parts { table, library, limits: Limits::default() }))
+        Engine(Arc::new(EngineParts { table, library, limits: Limits::default() }))
     }
 
     /// The limits on input and work.
@@ -85,7 +85,7 @@ impl Engine {
         };
         if !name::is_bare(T::NAME)
             || T::NAME == "error"
-            || Member::named(T::NAME, self.custom_types()).is_some()
+            || UnionMember::named(T::NAME, self.custom_types()).is_some()
         {
             return Err(refused("its name is taken, or is no plain word").into());
         }
@@ -105,7 +105,7 @@ impl Engine {
         op: Op,
         run: impl Fn(L, R) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
-        self.insert(op.into(), Intent::Add, run)
+        self.insert(op.into(), RowChange::Add, run)
     }
 
     /// Gives an operator a new meaning for the types in the closure's signature, and for those promoted to them.
@@ -118,7 +118,7 @@ impl Engine {
         op: Op,
         run: impl Fn(L, R) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
-        self.insert(op.into(), Intent::Replace, run)
+        self.insert(op.into(), RowChange::Replace, run)
     }
 
     /// [`add_operator`](Engine::add_operator) for a prefix operator.
@@ -131,7 +131,7 @@ impl Engine {
         op: UnaryOp,
         run: impl Fn(T) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
-        self.insert(op.into(), Intent::Add, move |operand, _: Value| run(operand))
+        self.insert(op.into(), RowChange::Add, move |operand, _: Value| run(operand))
     }
 
     /// [`replace_operator`](Engine::replace_operator) for a prefix operator.
@@ -144,30 +144,31 @@ impl Engine {
         op: UnaryOp,
         run: impl Fn(T) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
-        self.insert(op.into(), Intent::Replace, move |operand, _: Value| run(operand))
+        self.insert(op.into(), RowChange::Replace, move |operand, _: Value| run(operand))
     }
 
     fn insert<L: FromValue, R: FromValue, O: IntoValue>(
         &mut self,
         operator: Operator,
-        intent: Intent,
+        intent: RowChange,
         run: impl Fn(L, R) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
         let (table, types) = (self.table(), self.custom_types());
-        let row = Row::typed(operator, types, move |left, right| Ok(run(left, right)))?.by_host();
+        let row = TableRow::typed(operator, types, move |left, right| Ok(run(left, right)))?.by_host();
         // A more exact row for a host's own types overrides a promotion as a matter of course.
-        let is_taken = |key: &[Tag; 2]| {
-            table
-                .find(operator, *key)
-                .is_some_and(|entry| entry.is_direct() || intent == Intent::Replace || !entry.is_hosts())
+        let is_taken = |key: &[TypeTag; 2]| {
+            table.find(operator, *key).is_some_and(|entry| {
+                entry.is_direct() || intent == RowChange::Replace || !entry.is_from_host()
+            })
         };
-        let shown =
-            |[left, right]: [Tag; 2]| operator.between(types.type_of(left), types.type_of(right)).to_string();
+        let shown = |[left, right]: [TypeTag; 2]| {
+            operator.between(types.type_of(left), types.type_of(right)).to_string()
+        };
         let (message, help) = match (intent, table.pairs(row.operands).find(is_taken)) {
-            (Intent::Add, Some(key)) => {
+            (RowChange::Add, Some(key)) => {
                 (format!("`{}` has a meaning already", shown(key)), "replace it, if that is what you mean")
             }
-            (Intent::Replace, None) => (
+            (RowChange::Replace, None) => (
                 format!("`{}` has no meaning for these types to replace", operator.symbol()),
                 "add it instead",
             ),
@@ -190,7 +191,7 @@ impl Engine {
         run: impl Fn(T) -> O + Send + Sync + 'static,
     ) -> Result<&mut Engine, Error> {
         let types = self.custom_types();
-        let is_new = |&(from, to): &(Tag, Tag)| {
+        let is_new = |&(from, to): &(TypeTag, TypeTag)| {
             from != to && !self.table().promotions().iter().any(|known| (known.from, known.to) == (from, to))
         };
         let (from, to) =
@@ -240,7 +241,7 @@ impl Engine {
 
     fn declare(&mut self, function: Function) -> Result<&mut Engine, Error> {
         if !name::is_bare(function.name())
-            || self.library().get(function.name()).is_some_and(|known| known.is_hosts)
+            || self.library().get(function.name()).is_some_and(|known| known.is_from_host)
         {
             let message = format!(
                 "the function {} cannot be added: its name is taken, or is no plain word",

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::plan::Plan;
-use super::{Compiled, closures};
-use crate::check::{Checked, Meaning};
-use crate::functions::{Body, Each, Function, Run};
+use super::{CompiledExpr, closures};
+use crate::check::{CheckedExpr, Meaning};
+use crate::functions::{Function, FunctionBody, Implementation, ListImplementation};
 use crate::kernel::FieldIndex;
 use crate::ops::Operator;
 use crate::schema::View;
 use crate::syntax::{NodeId, Op, Visit, Walk};
-use crate::value::{Tag, TypeSet, Value};
+use crate::value::{TypeSet, TypeTag, Value};
 
 /// Each takes its operands from the top of the stack and leaves its result there. Some may jump to their `target`.
 pub(super) enum Instruction {
@@ -35,50 +35,50 @@ pub(super) enum Instruction {
     /// After the first argument of `try`: jumps, unless the value is an error and is dropped.
     Try,
     IsNull(bool),
-    Promote(Tag),
-    Call(Arc<Function>, Run),
+    Promote(TypeTag),
+    Call(Arc<Function>, Implementation),
     Inspect(fn(&Value) -> Value),
     /// Runs the instructions up to the target for each item of a list, and jumps.
-    Each(Arc<Function>, Each),
-    Routine(usize),
+    Each(Arc<Function>, ListImplementation),
+    ScriptFunction(usize),
     /// A long run of `+` on strings or lists, by its nodes from the first. One by one, each would copy all before it.
     Join(Vec<NodeId>),
     Index,
     List,
     Record(Arc<[String]>),
     /// Jumps with the compiled path's result, or goes on into the general code for the same part.
-    Shortcut(Compiled),
+    Shortcut(CompiledExpr),
     /// Notes the value of the node.
     Trace,
 }
 
-pub(super) struct Line {
+pub(super) struct CodeLine {
     pub instruction: Instruction,
     pub node: NodeId,
     pub target: u32,
 }
 
-pub(super) struct Code(pub Vec<Line>);
+pub(super) struct Code(pub Vec<CodeLine>);
 
 #[derive(Default)]
-pub(super) struct Shortcuts<'a> {
+pub(super) struct Precomputed<'a> {
     pub constants: &'a [Option<Value>],
     pub plan: Option<&'a Plan>,
     pub traces: bool,
 }
 
 impl Code {
-    pub fn of(checked: &Checked, root: NodeId, shortcuts: &Shortcuts<'_>) -> Code {
-        let room = if root == checked.root { checked.tree.len() } else { 0 };
+    pub fn of(checked: &CheckedExpr, root: NodeId, precomputed: &Precomputed<'_>) -> Code {
+        let capacity = if root == checked.root { checked.tree.len() } else { 0 };
         let mut writer =
-            Writer { checked, lines: Vec::with_capacity(room), open: Vec::new(), joins: Vec::new() };
+            Emitter { checked, lines: Vec::with_capacity(capacity), open: Vec::new(), joins: Vec::new() };
         // The node that has a shortcut, while its general code is being written. Nothing within it needs another.
         let mut shortcut = None;
         let mut lambdas = 0;
         let mut walk = Walk::new(&checked.tree, root);
         while let Some(visit) = walk.next() {
             let id = visit.id;
-            if let Some(Some(value)) = shortcuts.constants.get(id.index()) {
+            if let Some(Some(value)) = precomputed.constants.get(id.index()) {
                 writer.push(Instruction::Constant(value.clone()), id);
                 walk.skip_rest(visit);
                 continue;
@@ -86,7 +86,7 @@ impl Code {
             if visit.done == 0
                 && !visit.is_last
                 && shortcut.is_none()
-                && let Some((plan, part)) = shortcuts.plan.and_then(|plan| Some((plan, plan.part_of(id)?)))
+                && let Some((plan, part)) = precomputed.plan.and_then(|plan| Some((plan, plan.part_of(id)?)))
             {
                 writer.push_jump(Instruction::Shortcut(closures::compile(plan, part)), id);
                 shortcut = Some(id);
@@ -95,13 +95,13 @@ impl Code {
                 lambdas += if visit.is_last { -1 } else { 1 };
                 continue;
             }
-            if !writer.joins_later(visit, shortcuts) {
+            if !writer.joins_later(visit, precomputed) {
                 writer.visit(visit);
             }
             if visit.is_last && shortcut.take_if(|owner| *owner == id).is_some() {
                 writer.land();
             }
-            if visit.is_last && shortcuts.traces && lambdas == 0 {
+            if visit.is_last && precomputed.traces && lambdas == 0 {
                 writer.push(Instruction::Trace, id);
             }
         }
@@ -109,18 +109,18 @@ impl Code {
     }
 }
 
-struct Writer<'a> {
-    checked: &'a Checked,
-    lines: Vec<Line>,
+struct Emitter<'a> {
+    checked: &'a CheckedExpr,
+    lines: Vec<CodeLine>,
     /// The jumps whose target is still to come.
     open: Vec<usize>,
     /// The runs of `+` around the current node, each with the number of its nodes that are behind.
     joins: Vec<(Vec<NodeId>, usize)>,
 }
 
-impl Writer<'_> {
+impl Emitter<'_> {
     fn push(&mut self, instruction: Instruction, node: NodeId) {
-        self.lines.push(Line { instruction, node, target: 0 });
+        self.lines.push(CodeLine { instruction, node, target: 0 });
     }
 
     fn push_jump(&mut self, instruction: Instruction, node: NodeId) {
@@ -136,15 +136,15 @@ impl Writer<'_> {
     }
 
     /// Whether the node is part of a long run of `+`, whose operands all wait on the stack for one `Join`.
-    fn joins_later(&mut self, visit: Visit, shortcuts: &Shortcuts<'_>) -> bool {
+    fn joins_later(&mut self, visit: Visit, precomputed: &Precomputed<'_>) -> bool {
         const SHORTEST: usize = 16;
         let tree = &self.checked.tree;
         let is_join = |&id: &NodeId| {
             matches!(tree[id].kind.meaning, Meaning::Operator(Operator::Binary(Op::Add)))
-                && tree[id].kind.typing.types.is_surely(TypeSet::STRING | TypeSet::LIST)
-                && !matches!(shortcuts.constants.get(id.index()), Some(Some(_)))
+                && tree[id].kind.static_type.types.is_surely(TypeSet::STRING | TypeSet::LIST)
+                && !matches!(precomputed.constants.get(id.index()), Some(Some(_)))
         };
-        if shortcuts.traces || !is_join(&visit.id) {
+        if precomputed.traces || !is_join(&visit.id) {
             return false;
         }
         match self.joins.last_mut() {
@@ -197,7 +197,7 @@ impl Writer<'_> {
                     links.iter().for_each(|_| self.land());
                 }
             }
-            (Meaning::Call(function), 1..) if let Body::Each(each) = function.body => {
+            (Meaning::Call(function), 1..) if let FunctionBody::Each(each) = function.body => {
                 if done == 1 {
                     self.push_jump(Instruction::Each(Arc::clone(function), each), id);
                 }
@@ -205,9 +205,11 @@ impl Writer<'_> {
                     self.land();
                 }
             }
-            _ if is_last => {
-                self.lines.extend(plain(meaning).map(|instruction| Line { instruction, node: id, target: 0 }))
-            }
+            _ if is_last => self.lines.extend(plain(meaning).map(|instruction| CodeLine {
+                instruction,
+                node: id,
+                target: 0,
+            })),
             _ => {}
         }
     }
@@ -222,12 +224,12 @@ fn plain(meaning: &Meaning) -> Option<Instruction> {
         Meaning::Operator(operator) => Instruction::Operator(*operator),
         Meaning::IsNull(wanted) => Instruction::IsNull(*wanted),
         Meaning::Promote(to) => Instruction::Promote(*to),
-        Meaning::Routine(index) => Instruction::Routine(*index),
+        Meaning::ScriptFunction(index) => Instruction::ScriptFunction(*index),
         Meaning::Index => Instruction::Index,
         Meaning::List => Instruction::List,
         Meaning::Record(keys) => Instruction::Record(Arc::clone(keys)),
         Meaning::Call(function) => match &function.body {
-            Body::Inspect(inspect) => Instruction::Inspect(*inspect),
+            FunctionBody::Inspect(inspect) => Instruction::Inspect(*inspect),
             body => Instruction::Call(Arc::clone(function), body.for_one_call()?),
         },
         Meaning::Chain(_)

@@ -1,10 +1,10 @@
 //! Works out ahead of time the parts of an expression that are the same in every evaluation.
 
-use super::code::{Code, Shortcuts};
-use super::{World, machine};
-use crate::check::{Checked, Meaning};
+use super::code::{Code, Precomputed};
+use super::{Environment, machine};
+use crate::check::{CheckedExpr, Meaning};
 use crate::syntax::{NodeId, Walk};
-use crate::value::{Budget, Limits, Value};
+use crate::value::{Limits, StepBudget, Value};
 
 /// What takes more steps than this for each byte of the text, all told, is left for the evaluation. So the time and
 /// memory of compiling grow with the text alone.
@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 100_000;
 /// For each node, by its index, its value if it is the top of a constant part. Empty if there is no such part.
 ///
 /// A part that gives an error is left as it is, to give that error if it ever runs.
-pub(crate) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Value>> {
+pub(crate) fn constants(checked: &CheckedExpr, environment: &Environment<'_>) -> Vec<Option<Value>> {
     let tree = &checked.tree;
     let is_literal = |id: &NodeId| matches!(tree[*id].kind.meaning, Meaning::Constant(_));
     let is_leaf = |id: NodeId| matches!(tree[id].kind.meaning, Meaning::Constant(_) | Meaning::Field(..));
@@ -24,22 +24,23 @@ pub(crate) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Valu
     let mut is_constant = Vec::with_capacity(tree.len());
     for id in tree.ids() {
         is_constant.push(
-            tree.children(id).iter().all(|child| is_constant[child.index()]) && is_pure(checked, id, world),
+            tree.children(id).iter().all(|child| is_constant[child.index()])
+                && is_pure(checked, id, environment),
         );
     }
     let length = tree[checked.root].span.range().len();
-    let steps = world.limits.steps.min(MOST_STEPS).min(length * STEPS_PER_BYTE);
-    let limits = Limits { steps, ..*world.limits };
-    let mut budget = Budget::new(&limits);
+    let steps = environment.limits.steps.min(MOST_STEPS).min(length * STEPS_PER_BYTE);
+    let limits = Limits { steps, ..*environment.limits };
+    let mut budget = StepBudget::new(&limits);
     let mut values = vec![None; tree.len()];
     let mut walk = Walk::new(tree, checked.root);
     while let Some(visit) = walk.next() {
         if visit.done == 0 && is_constant[visit.id.index()] {
             walk.skip_rest(visit);
             if !is_literal(&visit.id) {
-                let code = Code::of(checked, visit.id, &Shortcuts::default());
+                let code = Code::of(checked, visit.id, &Precomputed::default());
                 values[visit.id.index()] =
-                    machine::run(checked, &code, world, &mut budget, None).into_result().ok();
+                    machine::run(checked, &code, environment, &mut budget, None).into_result().ok();
             }
         }
     }
@@ -47,10 +48,10 @@ pub(crate) fn constants(checked: &Checked, world: &World<'_>) -> Vec<Option<Valu
 }
 
 /// Whether the node's value depends on nothing but its children, and computing it has no effect.
-fn is_pure(checked: &Checked, id: NodeId, world: &World<'_>) -> bool {
+fn is_pure(checked: &CheckedExpr, id: NodeId, environment: &Environment<'_>) -> bool {
     match &checked.tree[id].kind.meaning {
-        Meaning::Field(..) | Meaning::Local(_) | Meaning::Routine(_) | Meaning::Lambda => false,
+        Meaning::Field(..) | Meaning::Local(_) | Meaning::ScriptFunction(_) | Meaning::Lambda => false,
         Meaning::Call(function) => function.is_pure,
-        _ => !checked.may_use_hosts_row(id, world.table),
+        _ => !checked.may_use_hosts_row(id, environment.table),
     }
 }

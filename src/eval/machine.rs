@@ -2,44 +2,49 @@
 //!
 //! It recurses only into a lambda or a script's function, and the checker has bounded how deep those go.
 
-mod faults;
+mod errors;
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::World;
-use super::code::{Code, Instruction, Line};
-use crate::check::{Checked, Meaning};
-use crate::functions::{self, Each, Function, Lambda, Run};
-use crate::kernel::Fault;
-use crate::kernel::FieldIndex;
+use super::Environment;
+use super::code::{Code, CodeLine, Instruction};
+use crate::check::{CheckedExpr, Meaning};
+use crate::functions::{self, Function, Implementation, Lambda, ListImplementation};
+use crate::kernel::{FieldIndex, OpError};
 use crate::ops::{Operator, joined, promote_if_exact};
 use crate::report::{Diagnostic, Span};
 use crate::schema::View;
 use crate::syntax::{NodeId, Op};
-use crate::value::{Budget, ErrorValue, Tag, Value};
+use crate::value::{ErrorValue, StepBudget, TypeTag, Value};
 
 /// `Err` is a `limit` error, or a broken invariant. It ends the evaluation, where any other error is a value.
-type Flow<T = ()> = Result<T, ErrorValue>;
+type MachineResult<T = ()> = Result<T, ErrorValue>;
 
 pub(super) fn run(
-    checked: &Checked,
+    checked: &CheckedExpr,
     code: &Code,
-    world: &World<'_>,
-    budget: &mut Budget<'_>,
+    environment: &Environment<'_>,
+    budget: &mut StepBudget<'_>,
     trace: Option<&mut [Option<Value>]>,
 ) -> Value {
     #[cfg(test)]
     super::counter::count();
-    let mut machine =
-        Machine { world, budget, stack: SmallVec::new(), locals: SmallVec::new(), last_null: None, trace };
-    machine.run(Frame { checked, code, locals: 0 }, 0..code.0.len()).unwrap_or_else(Value::Error)
+    let mut machine = Machine {
+        environment,
+        budget,
+        stack: SmallVec::new(),
+        locals: SmallVec::new(),
+        last_null: None,
+        trace,
+    };
+    machine.run(CallFrame { checked, code, locals: 0 }, 0..code.0.len()).unwrap_or_else(Value::Error)
 }
 
 struct Machine<'a, 'l> {
-    world: &'a World<'a>,
-    budget: &'a mut Budget<'l>,
+    environment: &'a Environment<'a>,
+    budget: &'a mut StepBudget<'l>,
     stack: SmallVec<[Value; 16]>,
     locals: SmallVec<[Value; 4]>,
     /// The last field that gave null, and where it was read.
@@ -49,21 +54,21 @@ struct Machine<'a, 'l> {
 
 /// The expression or function that is running.
 #[derive(Clone, Copy)]
-struct Frame<'f> {
-    checked: &'f Checked,
+struct CallFrame<'f> {
+    checked: &'f CheckedExpr,
     code: &'f Code,
     /// Where its parameters start among the locals.
     locals: usize,
 }
 
-impl<'f> Frame<'f> {
+impl<'f> CallFrame<'f> {
     fn operands(self, node: NodeId) -> &'f [NodeId] {
         self.checked.tree.children(node)
     }
 }
 
 impl Machine<'_, '_> {
-    fn run(&mut self, frame: Frame<'_>, lines: Range<usize>) -> Flow<Value> {
+    fn run(&mut self, frame: CallFrame<'_>, lines: Range<usize>) -> MachineResult<Value> {
         // Jumps only go forward, so this pays for every instruction at once.
         if let Err(limit) = self.budget.spend(lines.len()) {
             return Err(limit.at(frame.checked.place(frame.checked.root)).into());
@@ -76,7 +81,9 @@ impl Machine<'_, '_> {
                 Instruction::Each(function, each) => {
                     self.each(frame, line, next, function, *each).map(|()| true)
                 }
-                Instruction::Routine(index) => self.routine(frame, line.node, *index).map(|()| false),
+                Instruction::ScriptFunction(index) => {
+                    self.script_function(frame, line.node, *index).map(|()| false)
+                }
                 Instruction::Branch if self.top()?.is_error() => {
                     next = line.target as usize - 1;
                     continue;
@@ -92,7 +99,7 @@ impl Machine<'_, '_> {
 
     /// Runs an instruction that does not recurse, and says whether it jumps.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step(&mut self, frame: Frame<'_>, line: &Line) -> Flow<bool> {
+    fn step(&mut self, frame: CallFrame<'_>, line: &CodeLine) -> MachineResult<bool> {
         let node = line.node;
         match &line.instruction {
             Instruction::Constant(value) => self.stack.push(value.clone()),
@@ -131,73 +138,77 @@ impl Machine<'_, '_> {
                 self.collect(frame, node, |items| Value::record(keys.iter().zip(items)))?
             }
             Instruction::Shortcut(compiled) => {
-                return Ok(compiled.run(self.world.slots).map(|value| self.stack.push(value)).is_some());
+                return Ok(compiled
+                    .run(self.environment.slots)
+                    .map(|value| self.stack.push(value))
+                    .is_some());
             }
             Instruction::Trace => {
                 if let Some(trace) = &mut self.trace {
                     trace[node.index()] = self.stack.last().cloned();
                 }
             }
-            Instruction::Each(..) | Instruction::Routine(_) => {
+            Instruction::Each(..) | Instruction::ScriptFunction(_) => {
                 return Err(broken("an instruction that recurses ran as a plain one"));
             }
         }
         Ok(false)
     }
 
-    fn top(&self) -> Flow<&Value> {
+    fn top(&self) -> MachineResult<&Value> {
         self.stack.last().ok_or_else(empty_stack)
     }
 
-    fn pop(&mut self) -> Flow<Value> {
+    fn pop(&mut self) -> MachineResult<Value> {
         self.stack.pop().ok_or_else(empty_stack)
     }
 
     /// Where the top `count` values start.
     #[inline]
-    fn start_of(&self, count: usize) -> Flow<usize> {
+    fn start_of(&self, count: usize) -> MachineResult<usize> {
         self.stack.len().checked_sub(count).ok_or_else(empty_stack)
     }
 
-    fn last(&self, count: usize) -> Flow<&[Value]> {
+    fn last(&self, count: usize) -> MachineResult<&[Value]> {
         Ok(&self.stack[self.start_of(count)?..])
     }
 
     /// Puts `result` in the place of the top `count` values.
     #[inline]
-    fn replace(&mut self, count: usize, result: Value) -> Flow {
+    fn replace(&mut self, count: usize, result: Value) -> MachineResult {
         self.stack.truncate(self.start_of(count)?);
         self.stack.push(result);
         Ok(())
     }
 
-    fn map_top(&mut self, change: impl FnOnce(Value) -> Value) -> Flow {
+    fn map_top(&mut self, change: impl FnOnce(Value) -> Value) -> MachineResult {
         let changed = change(self.pop()?);
         self.stack.push(changed);
         Ok(())
     }
 
     /// Whether the top value stays. If not, it is dropped.
-    fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> Flow<bool> {
+    fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> MachineResult<bool> {
         if stays(self.top()?) { Ok(true) } else { self.pop().map(|_| false) }
     }
 
     #[inline]
-    fn field(&mut self, frame: Frame<'_>, node: NodeId, index: FieldIndex, view: View) -> Flow {
+    fn field(&mut self, frame: CallFrame<'_>, node: NodeId, index: FieldIndex, view: View) -> MachineResult {
         let mut steps = 0;
-        let value = match self.world.schema.read_counting(self.world.slots, index, view, &mut steps) {
-            _ if steps > 0
-                && let Err(limit) = self.budget.spend(steps) =>
-            {
-                return Err(limit.at(frame.checked.place(node)).into());
-            }
-            Value::Error(error) => self.came_through(frame, node, index, error)?,
-            Value::Null => {
-                self.last_null = Some((index, frame.checked.tree[node].span));
-                Value::Null
-            }
-            value => value,
-        };
+        let value =
+            match self.environment.schema.read_counting(self.environment.slots, index, view, &mut steps) {
+                _ if steps > 0
+                    && let Err(limit) = self.budget.spend(steps) =>
+                {
+                    return Err(limit.at(frame.checked.place(node)).into());
+                }
+                Value::Error(error) => self.came_through(frame, node, index, error)?,
+                Value::Null => {
+                    self.last_null = Some((index, frame.checked.tree[node].span));
+                    Value::Null
+                }
+                value => value,
+            };
         self.stack.push(value);
         Ok(())
     }
@@ -206,30 +217,37 @@ impl Machine<'_, '_> {
     #[inline]
     fn operate(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         operator: Operator,
         operands: &[NodeId],
         at: Span,
-    ) -> Flow<Value> {
+    ) -> MachineResult<Value> {
         let values = &self.stack[self.start_of(operands.len())?..];
         if values.iter().any(|value| matches!(value, Value::Null | Value::Error(_))) {
             return self
                 .refuse(frame, operands, |_| false)?
                 .ok_or_else(|| broken("a null or an error was let through"));
         }
-        let result =
-            self.world.table.apply(operator, &values[0], values.get(1).unwrap_or(&Value::Null), self.budget);
+        let result = self.environment.table.apply(
+            operator,
+            &values[0],
+            values.get(1).unwrap_or(&Value::Null),
+            self.budget,
+        );
         self.placed(frame, at, result)
     }
 
-    fn join(&mut self, frame: Frame<'_>, run: &[NodeId]) -> Flow {
+    fn join(&mut self, frame: CallFrame<'_>, run: &[NodeId]) -> MachineResult {
         let (add, focus) = (Op::Add.into(), |node: NodeId| frame.checked.tree[node].focus);
         let mut parts: Vec<Value> = self.stack.drain(self.start_of(run.len() + 1)?..).collect();
         let tag = parts[0].tag();
-        let is_builtin = self.world.table.find(add, [tag; 2]).is_some_and(|entry| !entry.is_hosts());
-        if is_builtin && matches!(tag, Tag::STRING | Tag::LIST) && parts.iter().all(|part| part.tag() == tag)
+        let is_builtin =
+            self.environment.table.find(add, [tag; 2]).is_some_and(|entry| !entry.is_from_host());
+        if is_builtin
+            && matches!(tag, TypeTag::STRING | TypeTag::LIST)
+            && parts.iter().all(|part| part.tag() == tag)
         {
-            let joined = joined(parts.iter(), self.budget).unwrap_or_else(|fault| fault.of("+"));
+            let joined = joined(parts.iter(), self.budget).unwrap_or_else(|error| error.of("+"));
             let joined = self.placed(frame, focus(run[run.len() - 1]), joined)?;
             self.stack.push(joined);
             return Ok(());
@@ -243,7 +261,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    fn link(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow<bool> {
+    fn link(&mut self, frame: CallFrame<'_>, node: NodeId, index: usize) -> MachineResult<bool> {
         let Meaning::Chain(links) = &frame.checked.tree[node].kind.meaning else {
             return Err(broken("a comparison stands outside its chain"));
         };
@@ -255,13 +273,23 @@ impl Machine<'_, '_> {
         Ok(ends)
     }
 
-    fn call(&mut self, frame: Frame<'_>, node: NodeId, function: &Function, run: &Run) -> Flow {
+    fn call(
+        &mut self,
+        frame: CallFrame<'_>,
+        node: NodeId,
+        function: &Function,
+        run: &Implementation,
+    ) -> MachineResult {
         let count = frame.operands(node).len();
         let result = match self.refuse_arguments(frame, function, frame.operands(node))? {
             Some(error) => error,
             None => {
-                let result =
-                    function.call(run, &self.stack[self.start_of(count)?..], self.world.table, self.budget);
+                let result = function.call(
+                    run,
+                    &self.stack[self.start_of(count)?..],
+                    self.environment.table,
+                    self.budget,
+                );
                 self.concluded(frame, node, function.name(), count, result)?
             }
         };
@@ -269,14 +297,21 @@ impl Machine<'_, '_> {
     }
 
     /// `body` is where the lambda's instructions start.
-    fn each(&mut self, frame: Frame<'_>, line: &Line, body: usize, function: &Function, each: Each) -> Flow {
+    fn each(
+        &mut self,
+        frame: CallFrame<'_>,
+        line: &CodeLine,
+        body: usize,
+        function: &Function,
+        each: ListImplementation,
+    ) -> MachineResult {
         let result = match (
             self.refuse_arguments(frame, function, &frame.operands(line.node)[..1])?,
             self.top()?.clone(),
         ) {
             (None, Value::List(items)) => {
                 let mut lambda =
-                    Closure { machine: self, frame, body: body..line.target as usize, limit: None };
+                    LambdaCall { machine: self, frame, body: body..line.target as usize, limit: None };
                 let result = each(&items, &mut lambda);
                 lambda.limit.map_or(Ok(()), Err)?;
                 self.concluded(frame, line.node, function.name(), 1, result)?
@@ -286,26 +321,28 @@ impl Machine<'_, '_> {
         self.replace(1, result)
     }
 
-    fn routine(&mut self, frame: Frame<'_>, node: NodeId, index: usize) -> Flow {
-        let (operands, routine) = (frame.operands(node), &self.world.routines[index]);
+    fn script_function(&mut self, frame: CallFrame<'_>, node: NodeId, index: usize) -> MachineResult {
+        let (operands, script_function) = (frame.operands(node), &self.environment.script_functions[index]);
         if let Some(error) = self.refuse(frame, operands, |_| true)? {
             return self.replace(operands.len(), error);
         }
         let locals = self.locals.len();
         self.locals.extend(self.stack.drain(self.start_of(operands.len())?..));
-        let result = match routine.compiled.as_ref().and_then(|compiled| compiled.run(self.world.slots)) {
-            Some(value) => self.budget.spend(routine.code.0.len()).map(|()| value)?,
-            None => self.run(
-                Frame { checked: &routine.checked, code: &routine.code, locals },
-                0..routine.code.0.len(),
-            )?,
-        };
+        let result =
+            match script_function.compiled.as_ref().and_then(|compiled| compiled.run(self.environment.slots))
+            {
+                Some(value) => self.budget.spend(script_function.code.0.len()).map(|()| value)?,
+                None => self.run(
+                    CallFrame { checked: &script_function.checked, code: &script_function.code, locals },
+                    0..script_function.code.0.len(),
+                )?,
+            };
         self.locals.truncate(locals);
         self.stack.push(result);
         Ok(())
     }
 
-    fn index(&mut self, frame: Frame<'_>, node: NodeId) -> Flow {
+    fn index(&mut self, frame: CallFrame<'_>, node: NodeId) -> MachineResult {
         let result = match self.refuse(frame, frame.operands(node), |_| false)? {
             Some(error) => error,
             None => {
@@ -323,10 +360,10 @@ impl Machine<'_, '_> {
 
     fn collect(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         node: NodeId,
         build: impl FnOnce(&mut dyn Iterator<Item = Value>) -> Value,
-    ) -> Flow {
+    ) -> MachineResult {
         let count = frame.operands(node).len();
         let built = build(&mut self.stack.drain(self.start_of(count)?..));
         let key_bytes = if let Value::Record(record) = &built {
@@ -334,7 +371,8 @@ impl Machine<'_, '_> {
         } else {
             0
         };
-        let paid = self.budget.spend(8 + key_bytes).and_then(|()| self.world.limits.check_value(&built));
+        let paid =
+            self.budget.spend(8 + key_bytes).and_then(|()| self.environment.limits.check_value(&built));
         let result =
             self.placed(frame, frame.checked.tree[node].focus, paid.map_or_else(Value::from, |()| built))?;
         self.stack.push(result);
@@ -353,15 +391,15 @@ fn broken(what: &str) -> ErrorValue {
 }
 
 /// A lambda, as a function such as `map` is given it.
-struct Closure<'c, 'a, 'l> {
+struct LambdaCall<'c, 'a, 'l> {
     machine: &'c mut Machine<'a, 'l>,
-    frame: Frame<'c>,
+    frame: CallFrame<'c>,
     body: Range<usize>,
     limit: Option<ErrorValue>,
 }
 
-impl<'l> Lambda<'l> for Closure<'_, '_, 'l> {
-    fn call(&mut self, item: &Value) -> Result<Value, Fault> {
+impl<'l> Lambda<'l> for LambdaCall<'_, '_, 'l> {
+    fn call(&mut self, item: &Value) -> Result<Value, OpError> {
         self.machine.budget.spend(2)?;
         if self.body.is_empty() {
             return Ok(item.clone());
@@ -372,7 +410,7 @@ impl<'l> Lambda<'l> for Closure<'_, '_, 'l> {
         result.map_err(|limit| self.limit.insert(limit).diagnostic().clone().into())
     }
 
-    fn budget(&mut self) -> &mut Budget<'l> {
+    fn budget(&mut self) -> &mut StepBudget<'l> {
         self.machine.budget
     }
 }

@@ -6,16 +6,15 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::World;
-use crate::check::{Checked, Meaning};
-use crate::functions::{Function, Mixing};
-use crate::kernel::FieldIndex;
-use crate::kernel::{FAULT, Kernel, Word, word_of};
+use super::Environment;
+use crate::check::{CheckedExpr, Meaning};
+use crate::functions::{Function, MixedNumbers};
+use crate::kernel::{FALLBACK, FieldIndex, Kernel, Word, word_of};
 use crate::ops::{Operator, OrderTest, Promotion, TextTest};
-use crate::schema::{Scaling, Slot, View};
+use crate::schema::{Scaling, SchemaField, View};
 use crate::syntax::NodeId;
 
-use crate::value::{Tag, Value};
+use crate::value::{TypeTag, Value};
 
 /// Closures recurse when they are built, run and dropped. A taller part stays with the general evaluator.
 const TALLEST: usize = 40;
@@ -32,15 +31,15 @@ impl PartId {
 }
 
 pub(super) struct Part {
-    pub form: Form,
-    pub tag: Tag,
+    pub kind: PartKind,
+    pub tag: TypeTag,
     /// The number of operations in it.
     pub cost: usize,
     /// How deep it is, a run of kernels down the left side counting as one level.
     height: usize,
 }
 
-pub(super) enum Form {
+pub(super) enum PartKind {
     Constant(Word),
     /// The reading of a field.
     Reading(FieldIndex),
@@ -50,16 +49,16 @@ pub(super) enum Form {
     Scaled(FieldIndex, Arc<Scaling>),
     Kernel(&'static dyn Kernel, PartId, PartId),
     Choice([PartId; 3]),
-    Text(TextTest, [Stored; 2]),
+    Text(TextTest, [StoredOperand; 2]),
     /// A comparison of two timestamps or two durations, which have this type.
-    Order(OrderTest, Tag, [Stored; 2]),
+    Order(OrderTest, TypeTag, [StoredOperand; 2]),
     /// `F ?? default`: the field, the values that mean no reading for it, and the two operands.
     Default(FieldIndex, Vec<Value>, [PartId; 2]),
 }
 
 /// An operand that is no word, and that can be read where it is kept.
 #[derive(Clone)]
-pub(super) enum Stored {
+pub(super) enum StoredOperand {
     Constant(Value),
     Field(FieldIndex),
 }
@@ -78,10 +77,10 @@ impl Index<PartId> for Plan {
 }
 
 impl Plan {
-    pub fn of(checked: &Checked, constants: &[Option<Value>], world: &World<'_>) -> Plan {
+    pub fn of(checked: &CheckedExpr, constants: &[Option<Value>], environment: &Environment<'_>) -> Plan {
         let count = checked.tree.len();
         let plan = Plan { parts: Vec::with_capacity(count + 4), of_nodes: Vec::with_capacity(count) };
-        let mut planner = Planner { plan, checked, constants, world };
+        let mut planner = Planner { plan, checked, constants, environment };
         for id in checked.tree.ids() {
             let part = planner.node(id).filter(|&part| planner.plan[part].height <= TALLEST);
             planner.plan.of_nodes.push(part);
@@ -96,20 +95,21 @@ impl Plan {
 
 struct Planner<'a> {
     plan: Plan,
-    checked: &'a Checked,
+    checked: &'a CheckedExpr,
     constants: &'a [Option<Value>],
-    world: &'a World<'a>,
+    environment: &'a Environment<'a>,
 }
 
 impl<'a> Planner<'a> {
     fn node(&mut self, id: NodeId) -> Option<PartId> {
         if let Some(value) = self.constant(id) {
-            return (word_of(value) != FAULT).then(|| self.add(Form::Constant(word_of(value)), value.tag()));
+            return (word_of(value) != FALLBACK)
+                .then(|| self.add(PartKind::Constant(word_of(value)), value.tag()));
         }
         let children = self.checked.tree.children(id);
         let child = |index: usize| self.plan.part_of(children[index]);
         match &self.checked.tree[id].kind.meaning {
-            Meaning::Field(index, view) => self.field(&self.world.schema.fields[*index], *view),
+            Meaning::Field(index, view) => self.field(&self.environment.schema.fields[*index], *view),
             Meaning::Operator(operator) => self.operator(*operator, children),
             Meaning::Chain(links) => {
                 let middles = &children[1..children.len() - 1];
@@ -128,19 +128,19 @@ impl<'a> Planner<'a> {
             Meaning::Logic { stops_at } => self.logic(*stops_at, child(0)?, child(1)?),
             // A sound word is never null.
             Meaning::IsNull(wanted) => {
-                let (operand, answer) = (child(0)?, Form::Constant((!wanted).into()));
+                let (operand, answer) = (child(0)?, PartKind::Constant((!wanted).into()));
                 let keep_right = match self.plan[operand].tag {
-                    Tag::FLOAT => crate::kernel::binary(|_: f64, answer: bool| answer),
+                    TypeTag::FLOAT => crate::kernel::binary(|_: f64, answer: bool| answer),
                     _ => crate::kernel::binary(|_: u64, answer: bool| answer),
                 };
-                let answer = self.add(answer, Tag::BOOL);
+                let answer = self.add(answer, TypeTag::BOOL);
                 Some(self.kernel(keep_right, operand, Some(answer)))
             }
             Meaning::Conditional => self.choice(child(0)?, children[1], children[2]),
             Meaning::Coalesce => child(0).map(|left| self.with_default(left, children).unwrap_or(left)),
             // If the left side has a value, that is the result. Anything else is left to the general evaluator.
             Meaning::Try => child(0),
-            Meaning::Promote(Tag::FLOAT) => Some(self.converted(child(0)?, Promotion::to_float_if_exact)),
+            Meaning::Promote(TypeTag::FLOAT) => Some(self.converted(child(0)?, Promotion::to_float_if_exact)),
             Meaning::Call(function) => self.call(function, children),
             _ => None,
         }
@@ -153,73 +153,75 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn add(&mut self, form: Form, tag: Tag) -> PartId {
+    fn add(&mut self, kind: PartKind, tag: TypeTag) -> PartId {
         let (mut cost, mut height) = (1usize, 0);
         let mut count = |operand: PartId, levels: usize| {
             cost = cost.saturating_add(self.plan[operand].cost);
             height = height.max(self.plan[operand].height + levels);
         };
-        match form {
-            Form::Kernel(_, left, right) => {
-                count(left, usize::from(!matches!(self.plan[left].form, Form::Kernel(..))));
+        match kind {
+            PartKind::Kernel(_, left, right) => {
+                count(left, usize::from(!matches!(self.plan[left].kind, PartKind::Kernel(..))));
                 count(right, 1);
             }
-            Form::Choice(parts) => parts.into_iter().for_each(|part| count(part, 1)),
-            Form::Default(_, _, parts) => parts.into_iter().for_each(|part| count(part, 1)),
+            PartKind::Choice(parts) => parts.into_iter().for_each(|part| count(part, 1)),
+            PartKind::Default(_, _, parts) => parts.into_iter().for_each(|part| count(part, 1)),
             _ => {}
         }
-        self.plan.parts.push(Part { form, tag, cost, height });
+        self.plan.parts.push(Part { kind, tag, cost, height });
         PartId(self.plan.parts.len() as u32 - 1)
     }
 
-    fn field(&mut self, field: &Slot, view: View) -> Option<PartId> {
+    fn field(&mut self, field: &SchemaField, view: View) -> Option<PartId> {
         Some(match (view, &field.scaling) {
             (View::Scaled, _) if field.keeps_scaled().is_some() => {
-                self.add(Form::AsFloat(field.index), Tag::FLOAT)
+                self.add(PartKind::AsFloat(field.index), TypeTag::FLOAT)
             }
             (View::Scaled, Some(scaling)) => {
                 let scaling = scaling.as_ref().ok()?;
-                self.add(Form::Scaled(field.index, Arc::clone(scaling)), scaling.word_type()?)
+                self.add(PartKind::Scaled(field.index, Arc::clone(scaling)), scaling.word_type()?)
             }
-            _ => self.add(Form::Reading(field.index), field.word?),
+            _ => self.add(PartKind::Reading(field.index), field.word?),
         })
     }
 
     fn kernel(&mut self, kernel: &'static dyn Kernel, left: PartId, right: Option<PartId>) -> PartId {
-        let right = right.unwrap_or_else(|| self.add(Form::Constant(0), Tag::NULL));
-        let form = match (&self.plan[left].form, &self.plan[right].form) {
-            (&Form::Constant(left), &Form::Constant(right)) => Form::Constant(kernel.on_words(left, right)),
-            _ => Form::Kernel(kernel, left, right),
+        let right = right.unwrap_or_else(|| self.add(PartKind::Constant(0), TypeTag::NULL));
+        let kind = match (&self.plan[left].kind, &self.plan[right].kind) {
+            (&PartKind::Constant(left), &PartKind::Constant(right)) => {
+                PartKind::Constant(kernel.on_words(left, right))
+            }
+            _ => PartKind::Kernel(kernel, left, right),
         };
-        self.add(form, kernel.usual())
+        self.add(kind, kernel.expected())
     }
 
     fn as_float(&mut self, part: PartId) -> Option<PartId> {
         let Some(promotion) = Promotion::to_float(self.plan[part].tag) else {
-            return Some(part).filter(|&part| self.plan[part].tag == Tag::FLOAT);
+            return Some(part).filter(|&part| self.plan[part].tag == TypeTag::FLOAT);
         };
-        Some(match self.plan[part].form {
-            Form::Reading(field) if self.world.schema.fields[field].keeps_scaled().is_none() => {
-                self.add(Form::AsFloat(field), Tag::FLOAT)
+        Some(match self.plan[part].kind {
+            PartKind::Reading(field) if self.environment.schema.fields[field].keeps_scaled().is_none() => {
+                self.add(PartKind::AsFloat(field), TypeTag::FLOAT)
             }
             _ => self.kernel(promotion, part, None),
         })
     }
 
     /// `part` through the kernel that `conversion` has for its type, if it has one.
-    fn converted(&mut self, part: PartId, conversion: fn(Tag) -> Option<&'static dyn Kernel>) -> PartId {
+    fn converted(&mut self, part: PartId, conversion: fn(TypeTag) -> Option<&'static dyn Kernel>) -> PartId {
         conversion(self.plan[part].tag).map_or(part, |kernel| self.kernel(kernel, part, None))
     }
 
     fn operator(&mut self, operator: Operator, operands: &[NodeId]) -> Option<PartId> {
-        let table = self.world.table;
+        let table = self.environment.table;
         if let Some((tag, stored)) = self.stored(operands) {
             let row = table.find(operator, [tag; 2])?.row;
-            let form = match row.text_test {
-                Some(test) => Form::Text(test, stored),
-                None => Form::Order(row.order_test?, tag, stored),
+            let kind = match row.text_test {
+                Some(test) => PartKind::Text(test, stored),
+                None => PartKind::Order(row.order_test?, tag, stored),
             };
-            return Some(self.add(form, Tag::BOOL));
+            return Some(self.add(kind, TypeTag::BOOL));
         }
         let (left, right) = self.one_or_two(operands)?;
         let entry = table.find(operator, self.tags(left, right))?;
@@ -241,21 +243,24 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn tags(&self, left: PartId, right: Option<PartId>) -> [Tag; 2] {
-        [self.plan[left].tag, right.map_or(Tag::NULL, |right| self.plan[right].tag)]
+    fn tags(&self, left: PartId, right: Option<PartId>) -> [TypeTag; 2] {
+        [self.plan[left].tag, right.map_or(TypeTag::NULL, |right| self.plan[right].tag)]
     }
 
     /// Two operands that are each a constant or a field, and their type, if that is text, a timestamp or a duration.
-    fn stored(&self, operands: &[NodeId]) -> Option<(Tag, [Stored; 2])> {
+    fn stored(&self, operands: &[NodeId]) -> Option<(TypeTag, [StoredOperand; 2])> {
         let &[left, right] = operands else { return None };
-        let tag = [left, right].into_iter().find_map(|id| self.checked.tree[id].kind.typing.usual);
-        let tag = tag.filter(|tag| matches!(*tag, Tag::STRING | Tag::TIMESTAMP | Tag::DURATION))?;
+        let tag = [left, right].into_iter().find_map(|id| self.checked.tree[id].kind.static_type.expected);
+        let tag =
+            tag.filter(|tag| matches!(*tag, TypeTag::STRING | TypeTag::TIMESTAMP | TypeTag::DURATION))?;
         let stored = |id: NodeId| match (self.constant(id), &self.checked.tree[id].kind.meaning) {
-            (Some(value), _) => (value.tag() == tag).then(|| Stored::Constant(value.clone())),
+            (Some(value), _) => (value.tag() == tag).then(|| StoredOperand::Constant(value.clone())),
             (_, &Meaning::Field(index, View::Reading)) => {
-                let field = &self.world.schema.fields[index];
-                (field.word.is_none() && field.typing.types.has(tag) && field.declaration.missing.is_empty())
-                    .then_some(Stored::Field(index))
+                let field = &self.environment.schema.fields[index];
+                (field.word.is_none()
+                    && field.static_type.types.has(tag)
+                    && field.declaration.missing.is_empty())
+                .then_some(StoredOperand::Field(index))
             }
             _ => None,
         };
@@ -271,40 +276,41 @@ impl<'a> Planner<'a> {
         let Meaning::Field(field, View::Reading | View::Scaled) = tree[read].kind.meaning else {
             return None;
         };
-        let markers = self.world.schema.fields[field].declaration.missing.clone();
-        Some(self.add(Form::Default(field, markers, [left, right]), tag))
+        let markers = self.environment.schema.fields[field].declaration.missing.clone();
+        Some(self.add(PartKind::Default(field, markers, [left, right]), tag))
     }
 
     /// `a and b` is `a ? b : false`, and `a or b` is `a ? true : b`.
     fn logic(&mut self, stops_at: bool, left: PartId, right: PartId) -> Option<PartId> {
-        let stop = self.add(Form::Constant(stops_at.into()), Tag::BOOL);
+        let stop = self.add(PartKind::Constant(stops_at.into()), TypeTag::BOOL);
         let parts = if stops_at { [left, stop, right] } else { [left, right, stop] };
-        (self.tags(left, Some(right)) == [Tag::BOOL; 2]).then(|| self.add(Form::Choice(parts), Tag::BOOL))
+        (self.tags(left, Some(right)) == [TypeTag::BOOL; 2])
+            .then(|| self.add(PartKind::Choice(parts), TypeTag::BOOL))
     }
 
     fn choice(&mut self, condition: PartId, then: NodeId, otherwise: NodeId) -> Option<PartId> {
         let tag = self.plan[self.plan.part_of(then).or(self.plan.part_of(otherwise))?].tag;
         // A branch that gives only errors is as good as a fault.
         let mut branch = |node: NodeId| match self.plan.part_of(node) {
-            None if self.checked.tree[node].kind.typing.types.is_empty() => {
-                Some(self.add(Form::Constant(FAULT), tag))
+            None if self.checked.tree[node].kind.static_type.types.is_empty() => {
+                Some(self.add(PartKind::Constant(FALLBACK), tag))
             }
             part => part.filter(|&part| self.plan[part].tag == tag),
         };
         let parts = [condition, branch(then)?, branch(otherwise)?];
-        (self.plan[condition].tag == Tag::BOOL).then(|| self.add(Form::Choice(parts), tag))
+        (self.plan[condition].tag == TypeTag::BOOL).then(|| self.add(PartKind::Choice(parts), tag))
     }
 
     fn call(&mut self, function: &Function, arguments: &[NodeId]) -> Option<PartId> {
-        if let Some((test, (Tag::STRING, texts))) = function.text_test.zip(self.stored(arguments)) {
-            return Some(self.add(Form::Text(test, texts), Tag::BOOL));
+        if let Some((test, (TypeTag::STRING, texts))) = function.text_test.zip(self.stored(arguments)) {
+            return Some(self.add(PartKind::Text(test, texts), TypeTag::BOOL));
         }
         let mut parts: Vec<PartId> =
             arguments.iter().map(|&argument| self.plan.part_of(argument)).collect::<Option<_>>()?;
-        let has_float = parts.iter().any(|&part| self.plan[part].tag == Tag::FLOAT);
+        let has_float = parts.iter().any(|&part| self.plan[part].tag == TypeTag::FLOAT);
         for part in &mut parts {
             *part = match function.mixing {
-                Mixing::AsFloats => self.as_float(*part)?,
+                MixedNumbers::AsFloats => self.as_float(*part)?,
                 _ => self.converted(*part, function.conversion(has_float)),
             };
         }
@@ -313,7 +319,7 @@ impl<'a> Planner<'a> {
         };
         match parts[..] {
             [only] => apply(only, None),
-            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == Mixing::Pairwise => {
+            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == MixedNumbers::Pairwise => {
                 rest.iter().try_fold(first, |left, &right| apply(left, Some(right)))
             }
             _ => None,

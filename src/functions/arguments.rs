@@ -2,16 +2,16 @@
 
 use std::ops::Index;
 
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::ops::Table;
 use crate::report::ErrorKind;
-use crate::value::{Budget, Value};
+use crate::value::{StepBudget, Value};
 
 /// Arguments of the types that the function declared, so the accessors cannot fail. An absent one is null.
 pub(crate) struct Arguments<'a, 'l> {
     pub values: &'a [Value],
     pub table: &'a Table,
-    pub budget: &'a mut Budget<'l>,
+    pub budget: &'a mut StepBudget<'l>,
 }
 
 impl<'a> Arguments<'a, '_> {
@@ -20,7 +20,7 @@ impl<'a> Arguments<'a, '_> {
     }
 
     /// The text at `index`, with a step paid for each byte: the price of work character by character.
-    pub fn scanned(&mut self, index: usize) -> Result<&'a str, Fault> {
+    pub fn scanned(&mut self, index: usize) -> Result<&'a str, OpError> {
         self.budget.spend(self.text(index).len())?;
         Ok(self.text(index))
     }
@@ -43,10 +43,10 @@ impl Index<usize> for Arguments<'_, '_> {
 }
 
 /// The fault for an item of a list that is null, or not what the function wants.
-pub(super) fn unfit_item(item: &Value, wanted: &str) -> Fault {
+pub(super) fn unfit_item(item: &Value, wanted: &str) -> OpError {
     match item {
-        Value::Null => Fault::Null,
-        _ => Fault::told(
+        Value::Null => OpError::Null,
+        _ => OpError::described(
             ErrorKind::Type,
             format!("expected {wanted}, found {} ({})", item.type_of().described(), item.cited()),
         ),

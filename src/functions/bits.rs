@@ -1,7 +1,7 @@
 //! Registers: bits, bit ranges and reinterpretation. A negative number counts in two's complement.
 
-use super::{Arguments, Function, Mixing};
-use crate::kernel::{Fault, Outcome, binary};
+use super::{Arguments, Function, MixedNumbers};
+use crate::kernel::{KernelResult, OpError, binary};
 use crate::ops::promote;
 use crate::report::ErrorKind;
 use crate::value::{TypeSet as T, Value};
@@ -11,7 +11,7 @@ pub(super) fn functions() -> Vec<Function> {
         Function::new("bit(x, n)", &[T::WHOLE; 2], T::BOOL)
             .doc("Whether bit `n` is set. Bit 0 is the lowest.", "bit(0b100, 2)", "true bool")
             .with_kernels(
-                Mixing::Never,
+                MixedNumbers::Never,
                 &[
                     binary(|whole: i64, n: i64| bit(whole.into(), n.into())),
                     binary(|whole: u64, n: i64| bit(whole.into(), n.into())),
@@ -37,7 +37,7 @@ pub(super) fn functions() -> Vec<Function> {
             .running(|arguments| match arguments.whole(1) {
                 32 => Ok(f32::from_bits(register(&arguments)? as u32).into()),
                 64 => Ok(f64::from_bits(register(&arguments)? as u64).into()),
-                _ => Err(Fault::Domain("needs a width of 32 or 64")),
+                _ => Err(OpError::Domain("needs a width of 32 or 64")),
             }),
         Function::new("hex(x)", &[T::WHOLE], T::STRING)
             .doc("A whole number as hexadecimal text.", "hex(255)", "'0xff' string")
@@ -49,36 +49,36 @@ pub(super) fn functions() -> Vec<Function> {
 }
 
 #[inline]
-fn bit(whole: i128, n: i128) -> Result<bool, Fault> {
+fn bit(whole: i128, n: i128) -> Result<bool, OpError> {
     if (0..64).contains(&n) {
         Ok(whole >> n & 1 == 1)
     } else {
-        Err(Fault::Domain("asks for a bit outside 0 to 63"))
+        Err(OpError::Domain("asks for a bit outside 0 to 63"))
     }
 }
 
-fn bits(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn bits(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let [whole, from, count] = [0, 1, 2].map(|index| arguments.whole(index));
     if !(0..64).contains(&from) || !(0..=64 - from).contains(&count) {
-        return Err(Fault::Domain("asks for bits outside 0 to 63"));
+        return Err(OpError::Domain("asks for bits outside 0 to 63"));
     }
     promote(&Value::Uint((whole >> from & ((1 << count) - 1)) as u64), arguments[0].tag())
 }
 
-fn width(width: i128) -> Result<u32, Fault> {
+fn width(width: i128) -> Result<u32, OpError> {
     if (1..=64).contains(&width) {
         Ok(width as u32)
     } else {
-        Err(Fault::Domain("needs a width from 1 to 64"))
+        Err(OpError::Domain("needs a width from 1 to 64"))
     }
 }
 
 /// The first argument, if it fits the width that the second gives, signed or unsigned.
-fn register(arguments: &Arguments<'_, '_>) -> Result<i128, Fault> {
+fn register(arguments: &Arguments<'_, '_>) -> Result<i128, OpError> {
     let (whole, width) = (arguments.whole(0), width(arguments.whole(1))?);
     match (-1 << (width - 1)..1 << width).contains(&whole) {
         true => Ok(whole),
-        false => Err(Fault::told(ErrorKind::Overflow, format!("{whole} does not fit {width} bits"))),
+        false => Err(OpError::described(ErrorKind::Overflow, format!("{whole} does not fit {width} bits"))),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Functions that choose, raise and stop errors.
 
-use super::{Arguments, Body, Function, Special};
-use crate::kernel::Fault;
+use super::{Arguments, Function, FunctionBody, SpecialForm};
+use crate::kernel::OpError;
 use crate::report::ErrorKind;
 use crate::value::{TypeSet as T, Value};
 
@@ -9,20 +9,20 @@ pub(super) fn functions() -> Vec<Function> {
     vec![
         Function::new("if(c, a, b)", &[T::BOOL, T::ANY, T::ANY], T::ANY)
             .doc("The same as `c ? a : b`: only one branch runs.", "if(2 > 1, 'yes', 'no')", "'yes' string")
-            .with_body(Body::Special(Special::If)),
+            .with_body(FunctionBody::Special(SpecialForm::If)),
         Function::new("try(x, fallback)", &[T::ANY, T::ANY], T::ANY)
             .doc("`x`, or `fallback` if `x` is an error. Null is no error.", "try(1 / 0, 0)", "0 float")
-            .with_body(Body::Special(Special::Try)),
+            .with_body(FunctionBody::Special(SpecialForm::Try)),
         Function::new("is_error(x)", &[T::ANY], T::BOOL)
             .doc("Whether `x` is an error.", "is_error(sqrt(-1))", "true bool")
-            .with_body(Body::Inspect(|value| value.is_error().into())),
+            .with_body(FunctionBody::Inspect(|value| value.is_error().into())),
         Function::new("error_kind(x)", &[T::ANY], T::STRING | T::NULL)
             .doc(
                 "The kind of the error `x`, or null if it is none.",
                 "error_kind(1 / 0)",
                 "'division_by_zero' string",
             )
-            .with_body(Body::Inspect(error_kind)),
+            .with_body(FunctionBody::Inspect(error_kind)),
         Function::new("error(message)", &[T::STRING], T::NEVER)
             .doc("An error of kind `user`.", "error_kind(error('too hot'))", "'user' string")
             .running(|mut arguments| raise(&mut arguments, 0)),
@@ -31,7 +31,7 @@ pub(super) fn functions() -> Vec<Function> {
             .optional_last()
             .running(|mut arguments| match arguments.values {
                 [Value::Bool(true), ..] => Ok(true.into()),
-                [_] => Err(Fault::told(ErrorKind::User, "the assertion does not hold")),
+                [_] => Err(OpError::described(ErrorKind::User, "the assertion does not hold")),
                 _ => raise(&mut arguments, 1),
             }),
     ]
@@ -41,6 +41,6 @@ fn error_kind(value: &Value) -> Value {
     if let Value::Error(error) = value { error.kind().name().into() } else { Value::Null }
 }
 
-fn raise(arguments: &mut Arguments<'_, '_>, message: usize) -> Result<Value, Fault> {
-    Err(Fault::told(ErrorKind::User, arguments.scanned(message)?))
+fn raise(arguments: &mut Arguments<'_, '_>, message: usize) -> Result<Value, OpError> {
+    Err(OpError::described(ErrorKind::User, arguments.scanned(message)?))
 }

@@ -2,50 +2,53 @@
 
 use std::fmt::Write;
 
-use super::bounded::Bounded;
-use super::{Arguments, Function, Mixing};
+use super::bounded::BoundedText;
+use super::{Arguments, Function, MixedNumbers};
 use crate::document::loose;
-use crate::kernel::{Fault, unary};
+use crate::kernel::{OpError, unary};
 use crate::ops::{Promotion, promote};
 use crate::report::{ErrorKind, abridged};
-use crate::value::{Exact, NotANumber, Ratio, Tag, TypeSet as T, Value, duration, time};
+use crate::value::{Exact, NotANumber, Ratio, TypeSet as T, TypeTag, Value, duration, time};
 
 pub(super) fn functions() -> Vec<Function> {
     let countable = [T::NUMBER | T::STRING | T::BOOL];
-    let to_floats: Vec<_> = [Tag::INT, Tag::UINT].into_iter().filter_map(Promotion::to_float).collect();
+    let to_floats: Vec<_> =
+        [TypeTag::INT, TypeTag::UINT].into_iter().filter_map(Promotion::to_float).collect();
     vec![
         Function::new("int(x)", &countable, T::INT)
             .doc("A number, text or bool as an int, rounded toward zero.", "int(-7.9)", "-7 int")
             .with_kernels(
-                Mixing::Never,
+                MixedNumbers::Never,
                 &[
                     unary(|whole: i64| whole),
-                    unary(|whole: u64| i64::try_from(whole).map_err(|_| Fault::Overflow(Tag::INT))),
-                    unary(|number: f64| i64::try_from(number as i128).map_err(|_| Fault::Overflow(Tag::INT))),
-                ],
-            )
-            .running(|arguments| whole(arguments, Tag::INT)),
-        Function::new("uint(x)", &countable, T::UINT)
-            .doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
-            .with_kernels(
-                Mixing::Never,
-                &[
-                    unary(|whole: u64| whole),
-                    unary(|whole: i64| u64::try_from(whole).map_err(|_| Fault::Overflow(Tag::UINT))),
+                    unary(|whole: u64| i64::try_from(whole).map_err(|_| OpError::Overflow(TypeTag::INT))),
                     unary(|number: f64| {
-                        u64::try_from(number as i128).map_err(|_| Fault::Overflow(Tag::UINT))
+                        i64::try_from(number as i128).map_err(|_| OpError::Overflow(TypeTag::INT))
                     }),
                 ],
             )
-            .running(|arguments| whole(arguments, Tag::UINT)),
+            .running(|arguments| whole(arguments, TypeTag::INT)),
+        Function::new("uint(x)", &countable, T::UINT)
+            .doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
+            .with_kernels(
+                MixedNumbers::Never,
+                &[
+                    unary(|whole: u64| whole),
+                    unary(|whole: i64| u64::try_from(whole).map_err(|_| OpError::Overflow(TypeTag::UINT))),
+                    unary(|number: f64| {
+                        u64::try_from(number as i128).map_err(|_| OpError::Overflow(TypeTag::UINT))
+                    }),
+                ],
+            )
+            .running(|arguments| whole(arguments, TypeTag::UINT)),
         Function::new("float(x)", &countable, T::FLOAT)
             .doc("The float nearest a number, text or bool.", "float('1.5')", "1.5 float")
-            .with_kernels(Mixing::Never, &[&to_floats[..], &[unary(|number: f64| number)]].concat())
+            .with_kernels(MixedNumbers::Never, &[&to_floats[..], &[unary(|number: f64| number)]].concat())
             .running(|mut arguments| {
-                digits(&mut arguments, Tag::FLOAT)?
+                digits(&mut arguments, TypeTag::FLOAT)?
                     .to_float()
                     .map(Value::Float)
-                    .ok_or(Fault::Overflow(Tag::FLOAT))
+                    .ok_or(OpError::Overflow(TypeTag::FLOAT))
             }),
         Function::new("decimal(x)", &countable, T::DECIMAL)
             .doc(
@@ -54,11 +57,11 @@ pub(super) fn functions() -> Vec<Function> {
                 "0.1 decimal",
             )
             .running(|mut arguments| match arguments[0].is_number() {
-                true => promote(&arguments[0], Tag::DECIMAL),
-                false => digits(&mut arguments, Tag::DECIMAL)?
+                true => promote(&arguments[0], TypeTag::DECIMAL),
+                false => digits(&mut arguments, TypeTag::DECIMAL)?
                     .to_decimal()
                     .map(Value::Decimal)
-                    .ok_or(Fault::Overflow(Tag::DECIMAL)),
+                    .ok_or(OpError::Overflow(TypeTag::DECIMAL)),
             }),
         Function::new("bool(x)", &countable, T::BOOL)
             .doc(
@@ -70,7 +73,7 @@ pub(super) fn functions() -> Vec<Function> {
         Function::new("string(x)", &[T::VALUE], T::STRING)
             .doc("A value as it prints, without quotes.", "string(1.50d)", "'1.50' string")
             .running(|arguments| {
-                let mut text = Bounded::new(arguments.budget);
+                let mut text = BoundedText::new(arguments.budget);
                 let written = write!(text, "{}", arguments.values[0].plain());
                 text.finish(written)
             }),
@@ -83,7 +86,7 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
                 Value::String(_) => Ok(time::parse_timestamp(arguments.scanned(0)?)?.into()),
-                other => from_seconds(other, Tag::TIMESTAMP, |seconds| {
+                other => from_seconds(other, TypeTag::TIMESTAMP, |seconds| {
                     time::timestamp_from_unix(seconds).map(Value::from)
                 }),
             }),
@@ -96,7 +99,7 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
                 Value::String(_) => Ok(duration::parse_duration(arguments.scanned(0)?)?.into()),
-                other => from_seconds(other, Tag::DURATION, |seconds| {
+                other => from_seconds(other, TypeTag::DURATION, |seconds| {
                     time::duration_from_seconds(seconds).map(Value::from)
                 }),
             }),
@@ -107,25 +110,25 @@ pub(super) fn functions() -> Vec<Function> {
 }
 
 /// The digits of a number, a bool or a text, on their way to the type `to`.
-fn digits(arguments: &mut Arguments<'_, '_>, to: Tag) -> Result<Exact, Fault> {
+fn digits(arguments: &mut Arguments<'_, '_>, to: TypeTag) -> Result<Exact, OpError> {
     match arguments.values[0] {
         Value::Bool(truth) => Ok(i128::from(truth).into()),
         Value::String(_) => {
             Exact::parse(&loose::plain_digits(arguments.scanned(0)?, None)?).map_err(|why| match why {
                 NotANumber::Malformed => unreadable(arguments.text(0), "number"),
-                NotANumber::TooLong | NotANumber::OutOfRange => Fault::Overflow(to),
+                NotANumber::TooLong | NotANumber::OutOfRange => OpError::Overflow(to),
             })
         }
-        ref number => Exact::of(number).ok_or(Fault::Overflow(to)),
+        ref number => Exact::of(number).ok_or(OpError::Overflow(to)),
     }
 }
 
-fn whole(mut arguments: Arguments<'_, '_>, to: Tag) -> Result<Value, Fault> {
+fn whole(mut arguments: Arguments<'_, '_>, to: TypeTag) -> Result<Value, OpError> {
     let truncated = Ratio::from(&digits(&mut arguments, to)?).truncated();
-    promote(&truncated.try_into().ok().and_then(Value::whole).ok_or(Fault::Overflow(to))?, to)
+    promote(&truncated.try_into().ok().and_then(Value::whole).ok_or(OpError::Overflow(to))?, to)
 }
 
-fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     match &arguments.values[0] {
         Value::String(_) => match &*arguments.scanned(0)?.trim().to_lowercase() {
             "true" | "yes" | "on" | "1" => Ok(true.into()),
@@ -138,10 +141,10 @@ fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
 }
 
 /// `value` as the time type `to`, which it may have already.
-fn from_seconds(value: &Value, to: Tag, convert: fn(&Exact) -> Option<Value>) -> Result<Value, Fault> {
-    Exact::of(value).map_or(Some(value.clone()), |seconds| convert(&seconds)).ok_or(Fault::Overflow(to))
+fn from_seconds(value: &Value, to: TypeTag, convert: fn(&Exact) -> Option<Value>) -> Result<Value, OpError> {
+    Exact::of(value).map_or(Some(value.clone()), |seconds| convert(&seconds)).ok_or(OpError::Overflow(to))
 }
 
-fn unreadable(text: &str, what: &str) -> Fault {
-    Fault::told(ErrorKind::Invalid, format!("'{}' is not a {what}", abridged(text)))
+fn unreadable(text: &str, what: &str) -> OpError {
+    OpError::described(ErrorKind::Invalid, format!("'{}' is not a {what}", abridged(text)))
 }

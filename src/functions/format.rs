@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use super::bounded::Bounded;
+use super::bounded::BoundedText;
 use super::rounding::without_last;
 use super::{Arguments, Function};
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::value::{Budget, Exact, TypeSet as T, Value};
+use crate::value::{Exact, StepBudget, TypeSet as T, Value};
 
 pub(super) fn function() -> Function {
     Function::new("format(template, x, ...)", &[T::STRING, T::VALUE], T::STRING)
@@ -24,7 +24,7 @@ pub(super) fn function() -> Function {
 
 /// What stands after the `:` of a placeholder.
 #[derive(Default)]
-struct Style {
+struct FormatSpec {
     fill: Option<char>,
     align: Option<char>,
     has_plus: bool,
@@ -34,7 +34,7 @@ struct Style {
     base: Option<char>,
 }
 
-fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (mut rest, mut values) = (arguments.scanned(0)?, arguments.values[1..].iter());
     let (mut text, limits) = (String::new(), arguments.budget.limits);
     while let Some(at) = rest.find(['{', '}']) {
@@ -50,7 +50,7 @@ fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
                 Diagnostic::new(ErrorKind::Invalid, "the template has a lone brace")
                     .with_help("a brace itself is `{{` or `}}`")
             })?;
-        let style = Style::parse(inside)
+        let style = FormatSpec::parse(inside)
             .ok_or_else(|| invalid(format!("`{{{}}}` is no placeholder", abridged(inside))))?;
         let value = values
             .next()
@@ -66,13 +66,13 @@ fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     }
 }
 
-fn invalid(message: impl Into<String>) -> Fault {
-    Fault::told(ErrorKind::Invalid, message)
+fn invalid(message: impl Into<String>) -> OpError {
+    OpError::described(ErrorKind::Invalid, message)
 }
 
-impl Style {
-    fn parse(inside: &str) -> Option<Style> {
-        let mut style = Style::default();
+impl FormatSpec {
+    fn parse(inside: &str) -> Option<FormatSpec> {
+        let mut style = FormatSpec::default();
         let mut rest = if inside.is_empty() { inside } else { inside.strip_prefix(':')? };
         if let Some((at, align)) =
             rest.char_indices().take(2).filter(|(_, c)| matches!(c, '<' | '>' | '^')).last()
@@ -99,7 +99,7 @@ impl Style {
         rest.is_empty().then_some(style)
     }
 
-    fn apply(&self, value: &Value, budget: &mut Budget<'_>) -> Result<String, Fault> {
+    fn apply(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
         let fill = self.fill.unwrap_or(' ');
         budget.build(self.width.saturating_mul(fill.len_utf8()).saturating_add(self.places.unwrap_or(0)))?;
         let body = self.unpadded(value, budget)?;
@@ -120,9 +120,12 @@ impl Style {
         Ok([&left, sign, body, &right].concat())
     }
 
-    fn unpadded(&self, value: &Value, budget: &mut Budget<'_>) -> Result<String, Fault> {
+    fn unpadded(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
         let unfit = |wanted| {
-            Fault::told(ErrorKind::Type, format!("the placeholder needs {wanted}, not {}", value.cited()))
+            OpError::described(
+                ErrorKind::Type,
+                format!("the placeholder needs {wanted}, not {}", value.cited()),
+            )
         };
         if let Some(places) = self.places {
             return Ok(with_places(&Exact::of(value).ok_or_else(|| unfit("a number"))?, places));
@@ -137,7 +140,7 @@ impl Style {
                 _ => format!("{sign}{size:b}"),
             });
         }
-        let mut text = Bounded::new(budget);
+        let mut text = BoundedText::new(budget);
         let written = write!(text, "{}", value.plain());
         Ok(text.finish(written)?.as_str().unwrap_or_default().to_owned())
     }

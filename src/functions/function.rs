@@ -7,11 +7,11 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Arguments;
-use crate::kernel::{Fault, Kernel};
+use crate::kernel::{Kernel, OpError};
 use crate::ops::{Promotion, Table, TextTest};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
-use crate::value::{Budget, Tag, TypeSet, Value};
+use crate::value::{StepBudget, TypeSet, TypeTag, Value};
 
 /// A function that expressions can call, as help and completion show it.
 pub struct Function {
@@ -23,29 +23,29 @@ pub struct Function {
     parameters: SmallVec<[TypeSet; 3]>,
     required: usize,
     is_variadic: bool,
-    results: Results,
+    results: ResultTypes,
     steps: usize,
     /// The result may be one of the arguments as it is, where promoting that would round it.
     pub(crate) picks_argument: bool,
     /// Its body applies operators of the dispatch table, and so may reach a host's.
     pub(crate) applies_operators: bool,
     pub(crate) is_pure: bool,
-    pub(crate) is_hosts: bool,
+    pub(crate) is_from_host: bool,
     /// Bodies for particular number types. They come before `body`, on both paths.
     kernels: SmallVec<[&'static dyn Kernel; 3]>,
-    pub(crate) mixing: Mixing,
+    pub(crate) mixing: MixedNumbers,
     pub(crate) text_test: Option<TextTest>,
-    pub(crate) body: Body,
+    pub(crate) body: FunctionBody,
 }
 
-enum Results {
+enum ResultTypes {
     Always(TypeSet),
     From(fn(&[TypeSet]) -> TypeSet),
 }
 
 /// What happens to numbers for which there is no kernel as they are.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mixing {
+pub(crate) enum MixedNumbers {
     /// They go to the body.
     Never,
     /// They all become floats.
@@ -56,46 +56,46 @@ pub(crate) enum Mixing {
     Pairwise,
 }
 
-pub(crate) type Run = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync>;
+pub(crate) type Implementation = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, OpError> + Send + Sync>;
 
-pub(crate) type Each = fn(&[Value], &mut dyn Lambda<'_>) -> Result<Value, Fault>;
+pub(crate) type ListImplementation = fn(&[Value], &mut dyn Lambda<'_>) -> Result<Value, OpError>;
 
-pub(crate) enum Body {
+pub(crate) enum FunctionBody {
     /// Takes values, none of them an error.
-    Values(Run),
+    Values(Implementation),
     /// The same, made anew for each call in the source, so that it can remember something.
     #[cfg(feature = "regex")]
-    PerCall(fn() -> Run),
+    PerCall(fn() -> Implementation),
     /// Takes the items of a list, and a lambda.
-    Each(Each),
+    Each(ListImplementation),
     /// Is shown errors too.
     Inspect(fn(&Value) -> Value),
     /// Needs more than values, so the checker turns it into a node of its own.
-    Special(Special),
+    Special(SpecialForm),
 }
 
-impl Body {
+impl FunctionBody {
     /// What one call in the source runs, if the function takes plain values.
-    pub fn for_one_call(&self) -> Option<Run> {
+    pub fn for_one_call(&self) -> Option<Implementation> {
         match self {
-            Body::Values(run) => Some(Arc::clone(run)),
+            FunctionBody::Values(run) => Some(Arc::clone(run)),
             #[cfg(feature = "regex")]
-            Body::PerCall(make) => Some(make()),
-            Body::Each(_) | Body::Inspect(_) | Body::Special(_) => None,
+            FunctionBody::PerCall(make) => Some(make()),
+            FunctionBody::Each(_) | FunctionBody::Inspect(_) | FunctionBody::Special(_) => None,
         }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Special {
+pub(crate) enum SpecialForm {
     If,
     Try,
     Operator(Op),
-    Field(FieldView),
+    Field(FieldProperty),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum FieldView {
+pub(crate) enum FieldProperty {
     Raw,
     Scaled,
     Multiplier,
@@ -105,8 +105,8 @@ pub(crate) enum FieldView {
 /// The `x => …` of a call. Where the call has none, it gives each item back.
 pub(crate) trait Lambda<'l> {
     /// `Err` is a limit, which ends the evaluation.
-    fn call(&mut self, item: &Value) -> Result<Value, Fault>;
-    fn budget(&mut self) -> &mut Budget<'l>;
+    fn call(&mut self, item: &Value) -> Result<Value, OpError>;
+    fn budget(&mut self) -> &mut StepBudget<'l>;
 }
 
 impl Function {
@@ -142,8 +142,8 @@ impl Function {
     const USUAL_STEPS: usize = 10;
 
     pub(crate) fn new(usage: &'static str, parameters: &[TypeSet], results: TypeSet) -> Function {
-        let unfit: Run =
-            Arc::new(|_| Err(Fault::told(ErrorKind::Type, "the function does not take these types")));
+        let unfit: Implementation =
+            Arc::new(|_| Err(OpError::described(ErrorKind::Type, "the function does not take these types")));
         Function {
             name: usage.split_once('(').map_or(usage, |(name, _)| name).into(),
             usage: usage.into(),
@@ -153,16 +153,16 @@ impl Function {
             parameters: parameters.into(),
             required: parameters.len(),
             is_variadic: false,
-            results: Results::Always(results),
+            results: ResultTypes::Always(results),
             steps: Function::USUAL_STEPS,
             picks_argument: false,
             applies_operators: false,
             is_pure: true,
-            is_hosts: false,
+            is_from_host: false,
             kernels: SmallVec::new(),
-            mixing: Mixing::Never,
+            mixing: MixedNumbers::Never,
             text_test: None,
-            body: Body::Values(unfit),
+            body: FunctionBody::Values(unfit),
         }
     }
 
@@ -170,7 +170,7 @@ impl Function {
         Function {
             name: name.into(),
             usage: usage.into(),
-            is_hosts: true,
+            is_from_host: true,
             ..Function::new("", parameters, results)
         }
     }
@@ -195,7 +195,7 @@ impl Function {
 
     /// Narrows the types of the result by those of the arguments.
     pub(super) fn giving(self, results: fn(&[TypeSet]) -> TypeSet) -> Function {
-        Function { results: Results::From(results), ..self }
+        Function { results: ResultTypes::From(results), ..self }
     }
 
     /// The result has the type of the first argument.
@@ -216,19 +216,19 @@ impl Function {
         Function { steps, ..self }
     }
 
-    pub(super) fn with_kernels(self, mixing: Mixing, kernels: &[&'static dyn Kernel]) -> Function {
+    pub(super) fn with_kernels(self, mixing: MixedNumbers, kernels: &[&'static dyn Kernel]) -> Function {
         Function { kernels: kernels.into(), mixing, ..self }
     }
 
-    pub(super) fn with_body(self, body: Body) -> Function {
+    pub(super) fn with_body(self, body: FunctionBody) -> Function {
         Function { body, ..self }
     }
 
     pub(crate) fn running(
         self,
-        run: impl Fn(Arguments<'_, '_>) -> Result<Value, Fault> + Send + Sync + 'static,
+        run: impl Fn(Arguments<'_, '_>) -> Result<Value, OpError> + Send + Sync + 'static,
     ) -> Function {
-        self.with_body(Body::Values(Arc::new(run)))
+        self.with_body(FunctionBody::Values(Arc::new(run)))
     }
 }
 
@@ -247,21 +247,21 @@ impl Function {
     /// The types of the result, for arguments of types that the function takes.
     pub(crate) fn results(&self, arguments: &[TypeSet]) -> TypeSet {
         match self.results {
-            Results::Always(results) => results,
-            Results::From(results) => results(arguments),
+            ResultTypes::Always(results) => results,
+            ResultTypes::From(results) => results(arguments),
         }
     }
 
     /// The kernel for one or two operands of exactly these types. The second of one operand is null.
-    pub(crate) fn kernel(&self, operands: [Tag; 2]) -> Option<&'static dyn Kernel> {
+    pub(crate) fn kernel(&self, operands: [TypeTag; 2]) -> Option<&'static dyn Kernel> {
         self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
     }
 
     /// Gives the kernel that an argument of some type passes through before the function's own kernel, if any.
-    pub(crate) fn conversion(&self, is_beside_float: bool) -> fn(Tag) -> Option<&'static dyn Kernel> {
+    pub(crate) fn conversion(&self, is_beside_float: bool) -> fn(TypeTag) -> Option<&'static dyn Kernel> {
         match self.mixing {
-            Mixing::AsFloats => Promotion::to_float,
-            Mixing::IfExact | Mixing::Pairwise if is_beside_float => Promotion::to_float_if_exact,
+            MixedNumbers::AsFloats => Promotion::to_float,
+            MixedNumbers::IfExact | MixedNumbers::Pairwise if is_beside_float => Promotion::to_float_if_exact,
             _ => |_| None,
         }
     }
@@ -277,11 +277,11 @@ impl Function {
     /// Calls `run`, or a kernel in its place, with arguments of types that the function takes.
     pub(crate) fn call(
         &self,
-        run: &Run,
+        run: &Implementation,
         values: &[Value],
         table: &Table,
-        budget: &mut Budget<'_>,
-    ) -> Result<Value, Fault> {
+        budget: &mut StepBudget<'_>,
+    ) -> Result<Value, OpError> {
         if let [first, second] = [values.first(), values.get(1)].map(|value| value.unwrap_or(&Value::Null))
             && values.len() <= 2
             && let Some(kernel) = self.kernel([first.tag(), second.tag()])
@@ -290,7 +290,7 @@ impl Function {
             return kernel.on_values(first, second);
         }
         budget.spend(self.steps.saturating_mul(values.len().max(1)))?;
-        if self.mixing == Mixing::AsFloats && values.iter().any(|value| value.tag() != Tag::FLOAT) {
+        if self.mixing == MixedNumbers::AsFloats && values.iter().any(|value| value.tag() != TypeTag::FLOAT) {
             let floats: SmallVec<[Value; 2]> =
                 values.iter().map(|value| value.to_nearest_float().into()).collect();
             return self.call(run, &floats, table, budget);

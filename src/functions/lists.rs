@@ -2,14 +2,15 @@
 
 use super::arguments::unfit_item;
 use super::many::order_of;
-use super::{Arguments, Body, Function, Lambda};
-use crate::kernel::Fault;
+use super::{Arguments, Function, FunctionBody, Lambda};
+use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, nearest};
-use crate::value::{Budget, Limit, Record, TypeSet as T, Value, name};
+use crate::value::{Limit, Record, StepBudget, TypeSet as T, Value, name};
 
 pub(super) fn functions() -> Vec<Function> {
-    let each =
-        |usage, results, run| Function::new(usage, &[T::LIST, T::ANY], results).with_body(Body::Each(run));
+    let each = |usage, results, run| {
+        Function::new(usage, &[T::LIST, T::ANY], results).with_body(FunctionBody::Each(run))
+    };
     let entries = |usage, part: fn((&str, &Value)) -> Value| {
         Function::new(usage, &[T::RECORD], T::LIST).running(move |arguments| {
             arguments.budget.read(&arguments.values[0])?;
@@ -48,14 +49,14 @@ pub(super) fn functions() -> Vec<Function> {
 }
 
 /// `target[key]`, for values that are neither null nor errors.
-pub(crate) fn index(target: &Value, key: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
     let position = |count: usize, what: &str| {
         let wanted = key.as_whole().unwrap_or_default();
         let found = usize::try_from(if wanted < 0 { wanted + count as i128 } else { wanted })
             .ok()
             .filter(|&at| at < count);
         found.ok_or_else(|| {
-            Fault::told(ErrorKind::Missing, format!("there is no {what} {wanted} among {count}"))
+            OpError::described(ErrorKind::Missing, format!("there is no {what} {wanted} among {count}"))
         })
     };
     match (target, key) {
@@ -81,7 +82,7 @@ pub(crate) fn not_indexable([target, key]: [String; 2]) -> Diagnostic {
         .with_help("a list or string takes a whole number, and a record a key")
 }
 
-fn absent_key(record: &Record, key: &str, budget: &mut Budget<'_>) -> Fault {
+fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpError {
     // `??` may discard this error a million times, so the search for a near key is short, and paid for.
     let compared = if key.len() < 32 { record.len().min(1000) } else { 0 };
     if let Err(limit) = budget.spend(compared.saturating_sub(16)) {
@@ -99,7 +100,7 @@ fn absent_key(record: &Record, key: &str, budget: &mut Budget<'_>) -> Fault {
     Diagnostic::new(ErrorKind::Missing, message).with_help_if(help).into()
 }
 
-fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (text, items) = (arguments.scanned(0)?, arguments.items(0));
     let count = (text.chars().count() + items.len()) as i128;
     let within = |at: i128| if at < 0 { at + count } else { at }.clamp(0, count) as usize;
@@ -112,7 +113,7 @@ fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     })
 }
 
-fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
     let (mut results, mut bytes) = (Vec::with_capacity(items.len()), 0usize);
     for item in items {
         let result = lambda.call(item)?;
@@ -127,7 +128,7 @@ fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
 }
 
 /// Whether the test holds for `item`, or the error that it gave.
-fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>, Fault> {
+fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>, OpError> {
     match test.call(item)? {
         Value::Bool(truth) => Ok(Ok(truth)),
         error @ Value::Error(_) => Ok(Err(error)),
@@ -135,7 +136,7 @@ fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>,
     }
 }
 
-fn filter(items: &[Value], test: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+fn filter(items: &[Value], test: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
     let mut kept = Vec::new();
     for item in items {
         match holds(item, test)? {
@@ -148,7 +149,7 @@ fn filter(items: &[Value], test: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
 }
 
 /// `wanted` if the test gives that for some item, and else its opposite.
-fn search(items: &[Value], test: &mut dyn Lambda<'_>, wanted: bool) -> Result<Value, Fault> {
+fn search(items: &[Value], test: &mut dyn Lambda<'_>, wanted: bool) -> Result<Value, OpError> {
     for item in items {
         match holds(item, test)? {
             Ok(truth) if truth == wanted => return Ok(wanted.into()),
@@ -159,7 +160,7 @@ fn search(items: &[Value], test: &mut dyn Lambda<'_>, wanted: bool) -> Result<Va
     Ok((!wanted).into())
 }
 
-fn sort(items: &[Value], key: &mut dyn Lambda<'_>) -> Result<Value, Fault> {
+fn sort(items: &[Value], key: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
     let keys = match map(items, key)? {
         Value::List(keys) => keys,
         error => return Ok(error),

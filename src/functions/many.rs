@@ -3,12 +3,14 @@
 use std::cmp::Ordering;
 
 use super::arguments::unfit_item;
-use super::{Arguments, Function, Mixing};
-use crate::kernel::{Carried, Fault, Outcome, binary};
+use super::{Arguments, Function, MixedNumbers};
+use crate::kernel::{KernelResult, OpError, UncheckedFloat, binary};
 use crate::ops::{common_type, promote, promote_if_exact};
 use crate::report::ErrorKind;
 use crate::syntax::Op;
-use crate::value::{Budget, Exact, Ratio, Tag, TypeSet as T, Value, compare, decimal, float_total, time};
+use crate::value::{
+    Exact, Ratio, StepBudget, TypeSet as T, TypeTag, Value, compare, decimal, float_total, time,
+};
 
 const ORDERED: T = T::NUMBER.or(T::STRING).or(T::TIMESTAMP).or(T::DURATION);
 /// A host's types may have `+` and `/` too.
@@ -20,12 +22,12 @@ pub(super) fn functions() -> Vec<Function> {
     vec![
         many("min(x, ...)", ORDERED)
             .doc("The least of numbers, strings or times.", "min(3, 1, 2)", "1 int")
-            .with_kernels(Mixing::Pairwise, &[binary(f64::min), binary(i64::min), binary(u64::min)])
+            .with_kernels(MixedNumbers::Pairwise, &[binary(f64::min), binary(i64::min), binary(u64::min)])
             .picking_argument()
             .running(|arguments| extreme(arguments, Ordering::Less)),
         many("max(x, ...)", ORDERED)
             .doc("The greatest of numbers, strings or times.", "max(1, 2.5, 3u)", "3 float")
-            .with_kernels(Mixing::Pairwise, &[binary(f64::max), binary(i64::max), binary(u64::max)])
+            .with_kernels(MixedNumbers::Pairwise, &[binary(f64::max), binary(i64::max), binary(u64::max)])
             .picking_argument()
             .running(|arguments| extreme(arguments, Ordering::Greater)),
         many("sum(x, ...)", ADDABLE)
@@ -34,7 +36,10 @@ pub(super) fn functions() -> Vec<Function> {
                 "sum([1, 2, 3])",
                 "6 int",
             )
-            .with_kernels(Mixing::IfExact, &[binary(|Carried(left), Carried(right)| left + right)])
+            .with_kernels(
+                MixedNumbers::IfExact,
+                &[binary(|UncheckedFloat(left), UncheckedFloat(right)| left + right)],
+            )
             .applying_operators()
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
@@ -57,7 +62,7 @@ pub(super) fn functions() -> Vec<Function> {
 /// The types that arguments of these types may have in common.
 pub(super) fn common_types(arguments: &[T]) -> T {
     let all: T = arguments.iter().copied().collect();
-    if all.has(Tag::LIST) || !all.is_surely(ORDERED) {
+    if all.has(TypeTag::LIST) || !all.is_surely(ORDERED) {
         return T::VALUE;
     }
     let surely = |wanted| arguments.iter().any(|argument| argument.is_surely(wanted));
@@ -83,7 +88,7 @@ pub(super) fn in_common_type(value: &Value, items: &[Value]) -> Value {
 }
 
 /// The arguments, or the items of the one list.
-fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<&'a [Value], Fault> {
+fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<&'a [Value], OpError> {
     let items = if let [Value::List(items)] = arguments.values { items } else { arguments.values };
     arguments.budget.spend(items.len())?;
     match items.iter().find(|item| matches!(item, Value::Null | Value::List(_))) {
@@ -92,16 +97,16 @@ fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<&'a [Value], Fault> {
     }
 }
 
-fn nothing() -> Fault {
-    Fault::told(ErrorKind::Missing, "the list is empty")
+fn nothing() -> OpError {
+    OpError::described(ErrorKind::Missing, "the list is empty")
 }
 
 /// A total order of `items`, paid for `passes` over them, or why they have none.
 pub(super) fn order_of(
     items: &[Value],
     passes: usize,
-    budget: &mut Budget<'_>,
-) -> Result<fn(&Value, &Value) -> Ordering, Fault> {
+    budget: &mut StepBudget<'_>,
+) -> Result<fn(&Value, &Value) -> Ordering, OpError> {
     if let Some(odd) = items.iter().find(|item| compare(&items[0], item).is_none()) {
         return Err(unfit_item(odd, "all numbers, all strings, all timestamps or all durations"));
     }
@@ -116,7 +121,7 @@ pub(super) fn order_of(
     })
 }
 
-fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, Fault> {
+fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, OpError> {
     let items = items(&mut arguments)?;
     let order = order_of(items, 1, arguments.budget)?;
     let best = items.iter().reduce(|best, item| if order(item, best) == wanted { item } else { best });
@@ -134,19 +139,19 @@ fn duration_total(items: &[Value]) -> Option<i128> {
 }
 
 /// The exact total of numbers among which is a decimal. A float counts by its shortest digits.
-fn decimal_total(items: &[Value], budget: &mut Budget<'_>) -> Result<Exact, Fault> {
+fn decimal_total(items: &[Value], budget: &mut StepBudget<'_>) -> Result<Exact, OpError> {
     budget.spend(items.len() * 30)?;
     Ok(items.iter().filter_map(Exact::of).fold(Exact::from(0), Exact::plus))
 }
 
-fn duration_of(nanos: &Ratio) -> Result<Value, Fault> {
-    time::duration_from_nanos(nanos).map(Value::Duration).ok_or(Fault::Overflow(Tag::DURATION))
+fn duration_of(nanos: &Ratio) -> Result<Value, OpError> {
+    time::duration_from_nanos(nanos).map(Value::Duration).ok_or(OpError::Overflow(TypeTag::DURATION))
 }
 
-fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
+fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, OpError> {
     let types = types_of(items);
     if let Some(total) = whole_total(items) {
-        let total = Value::whole(total).ok_or(Fault::Overflow(common_type(types)))?;
+        let total = Value::whole(total).ok_or(OpError::Overflow(common_type(types)))?;
         return if types == T::INT || types == T::UINT {
             promote(&total, common_type(types))
         } else {
@@ -158,7 +163,7 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
     }
     if types.is_surely(T::NUMBER) {
         let total = decimal_total(items, arguments.budget)?.to_nearest_decimal();
-        return total.map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL));
+        return total.map(Value::Decimal).ok_or(OpError::Overflow(TypeTag::DECIMAL));
     }
     if let Some(nanos) = duration_total(items) {
         return duration_of(&nanos.into());
@@ -172,10 +177,10 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, Faul
 }
 
 /// The mean, in the type that `types` have in common. The total is not rounded first, so it need not fit that type.
-fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, Fault> {
+fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, OpError> {
     let count = items.len() as i64;
     let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(nothing);
-    if let Some(total) = whole_total(items).filter(|_| !types.has(Tag::DECIMAL)) {
+    if let Some(total) = whole_total(items).filter(|_| !types.has(TypeTag::DECIMAL)) {
         return share(total.into())?.to_float().value();
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
@@ -183,7 +188,7 @@ fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<
     }
     if types.is_surely(T::NUMBER) {
         let mean = decimal::quotient(&share(Ratio::from(&decimal_total(items, arguments.budget)?))?);
-        return mean.map(Value::Decimal).ok_or(Fault::Overflow(Tag::DECIMAL));
+        return mean.map(Value::Decimal).ok_or(OpError::Overflow(TypeTag::DECIMAL));
     }
     if let Some(nanos) = duration_total(items) {
         return duration_of(&share(nanos.into())?);
@@ -192,7 +197,7 @@ fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<
     Ok(arguments.table.apply(Op::Div.into(), &total, &count.into(), arguments.budget))
 }
 
-fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let items = items(&mut arguments)?;
     if let Some(odd) = items.iter().find(|item| !(T::NUMBER | T::DURATION).has(item.tag())) {
         return Err(unfit_item(odd, "a number or a duration"));

@@ -25,7 +25,9 @@ use indexmap::IndexMap;
 
 pub(crate) use arguments::Arguments;
 pub use function::Function;
-pub(crate) use function::{Body, Each, FieldView, Lambda, Mixing, Run, Special};
+pub(crate) use function::{
+    FieldProperty, FunctionBody, Implementation, Lambda, ListImplementation, MixedNumbers, SpecialForm,
+};
 pub(crate) use lists::{index, not_indexable};
 
 /// The functions of one engine, by name.

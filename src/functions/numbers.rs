@@ -1,30 +1,30 @@
 //! Functions of numbers. Those that give a float take any number, as its nearest float.
 
 use super::many::{common_types, in_common_type};
-use super::{Arguments, Body, Function, Mixing, Special};
-use crate::kernel::{Carried, Fault, Kernel, binary, fused, unary};
+use super::{Arguments, Function, FunctionBody, MixedNumbers, SpecialForm};
+use crate::kernel::{Kernel, OpError, UncheckedFloat, binary, fused, unary};
 use crate::ops::OnFloats;
 use crate::syntax::Op;
-use crate::value::{Ratio, Tag, TypeSet as T, Value, compare};
+use crate::value::{Ratio, TypeSet as T, TypeTag, Value, compare};
 
 pub(super) fn functions() -> Vec<Function> {
     let mut functions = vec![
         Function::new("abs(x)", &[T::NUMBER | T::DURATION], T::NUMBER)
             .doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
             .keeping_type()
-            .with_kernels(Mixing::Never, &[
-                fused(OnFloats, |Carried(number), (): ()| number.abs()),
-                unary(|whole: i64| whole.checked_abs().ok_or(Fault::Overflow(Tag::INT))),
+            .with_kernels(MixedNumbers::Never, &[
+                fused(OnFloats, |UncheckedFloat(number), (): ()| number.abs()),
+                unary(|whole: i64| whole.checked_abs().ok_or(OpError::Overflow(TypeTag::INT))),
                 unary(|whole: u64| whole),
             ])
             .running(|arguments| match arguments[0] {
-                Value::Duration(span) if span.is_negative() => span.checked_neg().map(Value::from).ok_or(Fault::Overflow(Tag::DURATION)),
+                Value::Duration(span) if span.is_negative() => span.checked_neg().map(Value::from).ok_or(OpError::Overflow(TypeTag::DURATION)),
                 Value::Decimal(number) => Ok(number.abs().into()),
                 ref positive => Ok(positive.clone()),
             }),
         Function::new("sign(x)", &[T::NUMBER], T::INT)
             .doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
-            .with_kernels(Mixing::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
+            .with_kernels(MixedNumbers::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
         Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
             .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
             .giving(common_types)
@@ -41,7 +41,7 @@ pub(super) fn functions() -> Vec<Function> {
             .running(near),
         Function::new("pow(x, y)", &[T::ANY; 2], T::ANY)
             .doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
-            .with_body(Body::Special(Special::Operator(Op::Pow))),
+            .with_body(FunctionBody::Special(SpecialForm::Operator(Op::Pow))),
     ];
     functions.extend(real_functions());
     functions.extend(angle_functions());
@@ -50,7 +50,7 @@ pub(super) fn functions() -> Vec<Function> {
 
 fn real_functions() -> [Function; 8] {
     [
-        real("sqrt(x)", fused(OnFloats, |Carried(x), (): ()| x.sqrt())).doc(
+        real("sqrt(x)", fused(OnFloats, |UncheckedFloat(x), (): ()| x.sqrt())).doc(
             "The square root.",
             "sqrt(16)",
             "4 float",
@@ -79,17 +79,17 @@ fn real_functions() -> [Function; 8] {
 
 fn angle_functions() -> [Function; 12] {
     [
-        real("sin(x)", unary(|Carried(x)| x.sin())).doc(
+        real("sin(x)", unary(|UncheckedFloat(x)| x.sin())).doc(
             "The sine of an angle in radians.",
             "sin(pi / 2)",
             "1 float",
         ),
-        real("cos(x)", unary(|Carried(x)| x.cos())).doc(
+        real("cos(x)", unary(|UncheckedFloat(x)| x.cos())).doc(
             "The cosine of an angle in radians.",
             "cos(pi)",
             "-1 float",
         ),
-        real("tan(x)", unary(|Carried(x)| x.tan())).doc(
+        real("tan(x)", unary(|UncheckedFloat(x)| x.tan())).doc(
             "The tangent of an angle in radians.",
             "round(tan(1), 4)",
             "1.5574 float",
@@ -120,21 +120,21 @@ fn angle_functions() -> [Function; 12] {
 }
 
 fn real(usage: &'static str, kernel: &'static dyn Kernel) -> Function {
-    let count = if kernel.operands()[1] == Tag::NULL { 1 } else { 2 };
-    Function::new(usage, &[T::NUMBER; 2][..count], T::FLOAT).with_kernels(Mixing::AsFloats, &[kernel])
+    let count = if kernel.operands()[1] == TypeTag::NULL { 1 } else { 2 };
+    Function::new(usage, &[T::NUMBER; 2][..count], T::FLOAT).with_kernels(MixedNumbers::AsFloats, &[kernel])
 }
 
-fn positive(number: f64) -> Result<f64, Fault> {
+fn positive(number: f64) -> Result<f64, OpError> {
     if number > 0.0 {
         Ok(number)
     } else {
-        Err(Fault::Domain("has no value: a logarithm needs numbers above zero"))
+        Err(OpError::Domain("has no value: a logarithm needs numbers above zero"))
     }
 }
 
-fn logarithm(number: f64, base: f64) -> Result<f64, Fault> {
+fn logarithm(number: f64, base: f64) -> Result<f64, OpError> {
     let ratio = match (positive(number)?, positive(base)?) {
-        (_, 1.0) => return Err(Fault::Domain("has no value: the base is 1")),
+        (_, 1.0) => return Err(OpError::Domain("has no value: the base is 1")),
         (_, 2.0) => number.log2(),
         (_, 10.0) => number.log10(),
         _ => number.ln() / base.ln(),
@@ -143,12 +143,12 @@ fn logarithm(number: f64, base: f64) -> Result<f64, Fault> {
     Ok(if base.powf(ratio.round()) == number { ratio.round() } else { ratio })
 }
 
-fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let above = |left: usize, right: usize| {
         compare(&arguments[left], &arguments[right]).is_some_and(|order| order.is_gt())
     };
     let held = match (above(1, 2), above(1, 0), above(0, 2)) {
-        (true, ..) => return Err(Fault::Domain("has its lower bound above its upper bound")),
+        (true, ..) => return Err(OpError::Domain("has its lower bound above its upper bound")),
         (_, true, _) => 1,
         (_, _, true) => 2,
         _ => 0,
@@ -158,7 +158,7 @@ fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
 
 /// A float counts by its digits, so that `near(1.0, 1.1, 0.1)` holds. A whole one beside a whole number counts by its
 /// value, as it does for `==`.
-fn near(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn near(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let has_whole = [0, 1].iter().any(|&index| arguments[index].as_whole().is_some());
     let [a, b] = [0, 1].map(|index| match arguments[index].to_whole() {
         Some(whole) if has_whole => whole.into(),
@@ -169,7 +169,7 @@ fn near(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     let within = |bound: Ratio| gap.compare(&bound).is_le();
     Ok(Value::Bool(match tolerance {
         Some(tolerance) if tolerance.compare(&0.into()).is_lt() => {
-            return Err(Fault::Domain("has a negative tolerance"));
+            return Err(OpError::Domain("has a negative tolerance"));
         }
         Some(tolerance) => within(tolerance),
         None => {

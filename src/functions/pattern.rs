@@ -9,10 +9,10 @@ use regex::{Regex, RegexBuilder};
 use regex_syntax::ast;
 use regex_syntax::hir::translate::Translator;
 
-use super::{Arguments, Body, Function, Run};
-use crate::kernel::Fault;
-use crate::report::{Diagnostic, ErrorKind, Halt, abridged};
-use crate::value::{Budget, TypeSet as T, Value};
+use super::{Arguments, Function, FunctionBody, Implementation};
+use crate::kernel::OpError;
+use crate::report::{Diagnostic, ErrorKind, FatalResult, abridged};
+use crate::value::{StepBudget, TypeSet as T, Value};
 
 /// Compiling recurses, so groups nest no deeper.
 const DEEPEST: u32 = 48;
@@ -26,12 +26,12 @@ pub(super) fn function() -> Function {
             "matches('pump-12', '^pump-[0-9]+$')",
             "true bool",
         )
-        .with_body(Body::PerCall(remembering))
+        .with_body(FunctionBody::PerCall(remembering))
 }
 
 /// Keeps the first pattern that a call in the source sees, so that a constant one is compiled, or refused, once.
-fn remembering() -> Run {
-    let first = OnceLock::<(String, Compiled)>::new();
+fn remembering() -> Implementation {
+    let first = OnceLock::<(String, PatternResult)>::new();
     Arc::new(move |arguments| {
         let text = arguments.text(1);
         let fresh;
@@ -48,7 +48,7 @@ fn remembering() -> Run {
 }
 
 /// A pattern, or what is wrong with it.
-type Compiled = Result<Pattern, Diagnostic>;
+type PatternResult = Result<Pattern, Diagnostic>;
 
 #[derive(Clone)]
 struct Pattern {
@@ -59,7 +59,7 @@ struct Pattern {
 
 impl Pattern {
     /// Each stage is paid for before it runs, by what the one before has found.
-    fn compile(text: &str, budget: &mut Budget<'_>) -> Halt<Compiled> {
+    fn compile(text: &str, budget: &mut StepBudget<'_>) -> FatalResult<PatternResult> {
         let refused = |kind, why: &dyn Display| {
             Err(Diagnostic::new(kind, format!("the pattern '{}' {why}", abridged(text))))
         };
@@ -89,7 +89,7 @@ impl Pattern {
         })
     }
 
-    fn search(&self, arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+    fn search(&self, arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
         let text = arguments.text(0);
         arguments.budget.spend(text.len().saturating_mul(1 + self.positions / 4))?;
         Ok(self.regex.is_match(text).into())

@@ -4,10 +4,10 @@ use rust_decimal::RoundingStrategy::{
     self, MidpointAwayFromZero, ToNegativeInfinity, ToPositiveInfinity, ToZero,
 };
 
-use super::{Arguments, Function, Mixing};
-use crate::kernel::{Carried, Fault, Kernel, Outcome, binary, unary};
+use super::{Arguments, Function, MixedNumbers};
+use crate::kernel::{Kernel, KernelResult, OpError, UncheckedFloat, binary, unary};
 use crate::ops::promote;
-use crate::value::{Decimal, Tag, TypeSet as T, Value, float};
+use crate::value::{Decimal, TypeSet as T, TypeTag, Value, float};
 
 pub(super) fn functions() -> Vec<Function> {
     vec![
@@ -19,19 +19,22 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .optional_last()
             .keeping_type()
-            .with_kernels(Mixing::Never, &[unary(|Carried(number)| number.round()), binary(round_float)])
+            .with_kernels(
+                MixedNumbers::Never,
+                &[unary(|UncheckedFloat(number)| number.round()), binary(round_float)],
+            )
             .running(round),
-        to_whole("floor(x)", unary(|Carried(number)| number.floor()), ToNegativeInfinity).doc(
+        to_whole("floor(x)", unary(|UncheckedFloat(number)| number.floor()), ToNegativeInfinity).doc(
             "Rounds down.",
             "floor(-2.5)",
             "-3 float",
         ),
-        to_whole("ceil(x)", unary(|Carried(number)| number.ceil()), ToPositiveInfinity).doc(
+        to_whole("ceil(x)", unary(|UncheckedFloat(number)| number.ceil()), ToPositiveInfinity).doc(
             "Rounds up.",
             "ceil(2.1d)",
             "3 decimal",
         ),
-        to_whole("trunc(x)", unary(|Carried(number)| number.trunc()), ToZero).doc(
+        to_whole("trunc(x)", unary(|UncheckedFloat(number)| number.trunc()), ToZero).doc(
             "Rounds toward zero.",
             "trunc(-2.5)",
             "-2 float",
@@ -42,7 +45,7 @@ pub(super) fn functions() -> Vec<Function> {
 fn to_whole(usage: &'static str, on_floats: &'static dyn Kernel, strategy: RoundingStrategy) -> Function {
     Function::new(usage, &[T::NUMBER], T::NUMBER)
         .keeping_type()
-        .with_kernels(Mixing::Never, &[on_floats])
+        .with_kernels(MixedNumbers::Never, &[on_floats])
         .running(move |arguments| match &arguments[0] {
             Value::Decimal(number) => Ok(number.round_dp_with_strategy(0, strategy).into()),
             whole => Ok(whole.clone()),
@@ -65,7 +68,7 @@ fn round_float(number: f64, places: i64) -> f64 {
     float::nearest(without_last(digits.into(), last.abs_diff(exponent).into()) as i64, last)
 }
 
-fn round(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn round(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (number, places) = (&arguments[0], arguments.whole(1).clamp(-400, 400) as i64);
     let to_tens = |digits: i128, scale: u32| {
         let tens = without_last(digits, u64::from(scale) + places.unsigned_abs());
@@ -79,11 +82,11 @@ fn round(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
         Value::Decimal(number) => {
             Decimal::try_from_i128_with_scale(to_tens(number.mantissa(), number.scale()), 0)
                 .map(Value::from)
-                .map_err(|_| Fault::Overflow(Tag::DECIMAL))
+                .map_err(|_| OpError::Overflow(TypeTag::DECIMAL))
         }
         _ if places >= 0 => Ok(number.clone()),
         _ => promote(
-            &Value::whole(to_tens(arguments.whole(0), 0)).ok_or(Fault::Overflow(number.tag()))?,
+            &Value::whole(to_tens(arguments.whole(0), 0)).ok_or(OpError::Overflow(number.tag()))?,
             number.tag(),
         ),
     }

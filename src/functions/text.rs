@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::bounded::Bounded;
+use super::bounded::BoundedText;
 use super::{Arguments, Function};
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::ops::TextTest;
 use crate::syntax::Op;
 use crate::value::{TypeSet as T, Value};
@@ -72,7 +72,7 @@ fn test(usage: &'static str, holds: TextTest) -> Function {
     function
 }
 
-fn len(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn len(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let count = match &arguments.values[0] {
         Value::List(items) => items.len(),
         Value::Record(record) => record.len(),
@@ -81,7 +81,7 @@ fn len(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     Ok(Value::Int(count as i64))
 }
 
-fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (text, old, new) = (arguments.scanned(0)?, arguments.scanned(1)?, arguments.text(2));
     let count = text.matches(old).count();
     arguments
@@ -90,7 +90,7 @@ fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     Ok(text.replace(old, new).into())
 }
 
-fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (text, separator) = (arguments.scanned(0)?, arguments.scanned(1)?);
     // An empty separator also matches at both ends.
     let parts = || text.split(separator).filter(|part| !separator.is_empty() || !part.is_empty());
@@ -101,12 +101,12 @@ fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
     Ok(parts().collect())
 }
 
-fn join(arguments: Arguments<'_, '_>) -> Result<Value, Fault> {
+fn join(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (items, separator) = (arguments.items(0), arguments.text(1));
     if items.iter().any(Value::is_null) {
-        return Err(Fault::Null);
+        return Err(OpError::Null);
     }
-    let mut text = Bounded::new(arguments.budget);
+    let mut text = BoundedText::new(arguments.budget);
     let between = std::iter::once("").chain(std::iter::repeat(separator));
     let written =
         between.zip(items).try_for_each(|(between, item)| write!(text, "{between}{}", item.plain()));

@@ -5,7 +5,7 @@ use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 
 use super::Function;
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::value::time::{NANOS_PER_SECOND, is_offset};
 use crate::value::{Decimal, Ratio, SignedDuration, Timestamp, TypeSet as T, Value};
@@ -77,7 +77,7 @@ fn part(usage: &'static str, of: fn(DateTime) -> i16) -> Function {
             Some(_) => arguments
                 .budget
                 .spend(100 + arguments.text(1).len())
-                .map_err(Fault::from)
+                .map_err(OpError::from)
                 .and_then(|()| zone(arguments.text(1)))?,
             None => TimeZone::UTC,
         };
@@ -85,7 +85,7 @@ fn part(usage: &'static str, of: fn(DateTime) -> i16) -> Function {
     })
 }
 
-fn zone(name: &str) -> Result<TimeZone, Fault> {
+fn zone(name: &str) -> Result<TimeZone, OpError> {
     if name.eq_ignore_ascii_case("UTC") || name == "Z" {
         return Ok(TimeZone::UTC);
     }

@@ -29,9 +29,9 @@ fn newer_system_database() -> Option<jiff::tz::TimeZoneDatabase> {
     use std::io::Read;
     use std::path::PathBuf;
 
-    let usual = ["/usr/share/zoneinfo", "/usr/share/lib/zoneinfo", "/etc/zoneinfo"].map(PathBuf::from);
+    let expected = ["/usr/share/zoneinfo", "/usr/share/lib/zoneinfo", "/etc/zoneinfo"].map(PathBuf::from);
     let folder =
-        std::env::var_os("TZDIR").map(PathBuf::from).into_iter().chain(usual).find(|it| it.is_dir())?;
+        std::env::var_os("TZDIR").map(PathBuf::from).into_iter().chain(expected).find(|it| it.is_dir())?;
     // Linux has `# version 2025b` at the top of the first, and macOS has `2025b` in the second.
     let file =
         ["tzdata.zi", "+VERSION"].iter().find_map(|name| std::fs::File::open(folder.join(name)).ok())?;

@@ -4,21 +4,25 @@
 //! choose at run time does not exist. `docs/performance.md` has what it gains.
 #![allow(unsafe_code)]
 
-use super::Word;
-
-/// The rows of one chunk. With so few, the processor runs several passes at once, and reads every input column in
-/// the meantime. With 512 it waits for memory in one pass and computes in the next, which takes twice as long.
-pub(crate) const CHUNK: usize = 64;
-
-pub(crate) type Chunk = [Word; CHUNK];
+use super::{LaneWords, Word};
 
 /// `function` of each row, compiled for the widest vectors at hand.
 #[inline(always)]
-pub(crate) fn zip(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
+pub(crate) fn zip(
+    left: &LaneWords,
+    right: &LaneWords,
+    out: &mut LaneWords,
+    function: impl Fn(Word, Word) -> Word,
+) {
     #[cfg(target_arch = "x86_64")]
     if std::arch::is_x86_feature_detected!("avx2") {
         #[target_feature(enable = "avx2")]
-        fn with_avx2(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
+        fn with_avx2(
+            left: &LaneWords,
+            right: &LaneWords,
+            out: &mut LaneWords,
+            function: impl Fn(Word, Word) -> Word,
+        ) {
             each(left, right, out, function);
         }
         // SAFETY: all that `with_avx2` asks of its caller is AVX2, which has just been detected.
@@ -28,7 +32,7 @@ pub(crate) fn zip(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl F
 }
 
 #[inline(always)]
-fn each(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Word) -> Word) {
+fn each(left: &LaneWords, right: &LaneWords, out: &mut LaneWords, function: impl Fn(Word, Word) -> Word) {
     for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
         *out = function(left, right);
     }
@@ -36,14 +40,15 @@ fn each(left: &Chunk, right: &Chunk, out: &mut Chunk, function: impl Fn(Word, Wo
 
 #[cfg(test)]
 mod tests {
-    use super::{CHUNK, Chunk, each, zip};
+    use super::{each, zip};
+    use crate::kernel::{BLOCK_ROWS, LaneWords};
 
     #[test]
     fn the_loop_that_is_chosen_gives_what_the_plain_one_does() {
-        let [left, right]: [Chunk; 2] =
+        let [left, right]: [LaneWords; 2] =
             [3.5, 0.1].map(|step| std::array::from_fn(|row| (row as f64 * step).to_bits()));
         let multiply = |left, right| (f64::from_bits(left) * f64::from_bits(right)).to_bits();
-        let (mut chosen, mut plain) = ([0; CHUNK], [0; CHUNK]);
+        let (mut chosen, mut plain) = ([0; BLOCK_ROWS], [0; BLOCK_ROWS]);
         zip(&left, &right, &mut chosen, multiply);
         each(&left, &right, &mut plain, multiply);
         assert_eq!((chosen, f64::from_bits(plain[10])), (plain, 35.0));

@@ -1,34 +1,34 @@
 //! Joining strings and lists, and looking in them.
 
-use super::Row;
+use super::TableRow;
 use super::comparison::test;
-use crate::kernel::Fault;
+use crate::kernel::OpError;
 use crate::syntax::Op;
-use crate::value::{Budget, TypeSet, Value};
+use crate::value::{StepBudget, TypeSet, Value};
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     vec![
-        Row::general(Op::Add, [TypeSet::STRING; 2], TypeSet::STRING, join),
-        Row::general(Op::Add, [TypeSet::LIST; 2], TypeSet::LIST, join),
-        Row::on_text(Op::In, |part, text| text.contains(part)),
+        TableRow::general(Op::Add, [TypeSet::STRING; 2], TypeSet::STRING, join),
+        TableRow::general(Op::Add, [TypeSet::LIST; 2], TypeSet::LIST, join),
+        TableRow::on_text(Op::In, |part, text| text.contains(part)),
         test(
             Op::In,
             [TypeSet::VALUE, TypeSet::LIST],
             |item, list| matches!(list, Value::List(items) if items.contains(item)),
         ),
-        Row::general(Op::In, [TypeSet::STRING, TypeSet::RECORD], TypeSet::BOOL, has_key),
+        TableRow::general(Op::In, [TypeSet::STRING, TypeSet::RECORD], TypeSet::BOOL, has_key),
     ]
 }
 
-fn join(left: &Value, right: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+fn join(left: &Value, right: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
     joined([left, right].into_iter(), budget)
 }
 
 /// Strings as one string, or lists as one list.
 pub(crate) fn joined<'a>(
     parts: impl Iterator<Item = &'a Value> + Clone,
-    budget: &mut Budget<'_>,
-) -> Result<Value, Fault> {
+    budget: &mut StepBudget<'_>,
+) -> Result<Value, OpError> {
     budget.build(parts.clone().fold(0, |bytes: usize, part| bytes.saturating_add(part.extent().bytes)))?;
     let items = |part: &'a Value| if let Value::List(items) = part { &items[..] } else { &[] };
     Ok(match parts.clone().next() {
@@ -37,7 +37,7 @@ pub(crate) fn joined<'a>(
     })
 }
 
-fn has_key(key: &Value, record: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+fn has_key(key: &Value, record: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
     budget.spend(key.extent().bytes)?;
     Ok(Value::Bool(
         matches!((key, record), (Value::String(key), Value::Record(record)) if record.get(key).is_some()),

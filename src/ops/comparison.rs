@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 
 use super::int::OnInts;
-use super::{OnFloats, Row, TextTest};
-use crate::kernel::{Fault, Fusion, Scalar, Unfused, binary, fused, unary};
+use super::{OnFloats, TableRow, TextTest};
+use crate::kernel::{Fusion, KernelOperand, OpError, Unfused, binary, fused, unary};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Budget, TypeSet, Value, compare, whole_to_float};
+use crate::value::{StepBudget, TypeSet, Value, compare, whole_to_float};
 
 /// A number that compares exactly with numbers of the type `R`.
-trait Ordered<R>: Scalar {
+trait Ordered<R>: KernelOperand {
     fn order(self, other: R) -> Option<Ordering>;
 }
 
@@ -53,7 +53,7 @@ macro_rules! each_comparison {
     };
 }
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     let binary_numbers = TypeSet::WHOLE | TypeSet::FLOAT;
     let ordered = [
         on_words::<f64, f64>(OnFloats),
@@ -72,26 +72,26 @@ pub(super) fn rows() -> Vec<Row> {
         on_strings(),
     ];
     let bools = [
-        Row::of_kernel(Op::Eq, binary(|left: bool, right: bool| left == right)),
-        Row::of_kernel(Op::Ne, binary(|left: bool, right: bool| left != right)),
-        Row::of_kernel(UnaryOp::Not, unary(|truth: bool| !truth)),
+        TableRow::of_kernel(Op::Eq, binary(|left: bool, right: bool| left == right)),
+        TableRow::of_kernel(Op::Ne, binary(|left: bool, right: bool| left != right)),
+        TableRow::of_kernel(UnaryOp::Not, unary(|truth: bool| !truth)),
     ];
     let by_content = [TypeSet::LIST, TypeSet::RECORD].map(equality_rows);
     ordered.into_iter().flatten().chain(bools).chain(by_content.into_iter().flatten()).collect()
 }
 
-fn on_words<L: Ordered<R>, R: Scalar>(fusion: impl Fusion + Copy) -> [Row; 6] {
-    each_comparison!(|op, holds| Row::of_kernel(
+fn on_words<L: Ordered<R>, R: KernelOperand>(fusion: impl Fusion + Copy) -> [TableRow; 6] {
+    each_comparison!(|op, holds| TableRow::of_kernel(
         op,
         fused(fusion, |left: L, right: R| holds(left.order(right)))
     ))
 }
 
-fn on_values(operands: [TypeSet; 2]) -> [Row; 6] {
+fn on_values(operands: [TypeSet; 2]) -> [TableRow; 6] {
     each_comparison!(|op, holds| test(op, operands, |left, right| holds(compare(left, right))))
 }
 
-fn on_times(of: TypeSet) -> [Row; 6] {
+fn on_times(of: TypeSet) -> [TableRow; 6] {
     each_comparison!(|op, holds| {
         let mut row = test(op, [of; 2], |left, right| holds(compare(left, right)));
         row.order_test = Some(holds);
@@ -99,15 +99,19 @@ fn on_times(of: TypeSet) -> [Row; 6] {
     })
 }
 
-fn on_strings() -> [Row; 6] {
-    let mut rows = each_comparison!(|op, holds| Row::on_text(op, |left, right| holds(Some(left.cmp(right)))));
+fn on_strings() -> [TableRow; 6] {
+    let mut rows =
+        each_comparison!(|op, holds| TableRow::on_text(op, |left, right| holds(Some(left.cmp(right)))));
     // Equality can stop at the lengths, which order cannot.
-    rows[..2].clone_from_slice(&[Row::on_text(Op::Eq, |a, b| a == b), Row::on_text(Op::Ne, |a, b| a != b)]);
+    rows[..2].clone_from_slice(&[
+        TableRow::on_text(Op::Eq, |a, b| a == b),
+        TableRow::on_text(Op::Ne, |a, b| a != b),
+    ]);
     rows
 }
 
 /// `==` and `!=` for a type that has no order.
-pub(crate) fn equality_rows(of: TypeSet) -> [Row; 2] {
+pub(crate) fn equality_rows(of: TypeSet) -> [TableRow; 2] {
     [test(Op::Eq, [of; 2], |left, right| left == right), test(Op::Ne, [of; 2], |left, right| left != right)]
 }
 
@@ -116,12 +120,12 @@ pub(super) fn test(
     op: Op,
     operands: [TypeSet; 2],
     holds: impl Fn(&Value, &Value) -> bool + Send + Sync + 'static,
-) -> Row {
-    Row::general(
+) -> TableRow {
+    TableRow::general(
         op,
         operands,
         TypeSet::BOOL,
-        move |left, right, budget: &mut Budget<'_>| -> Result<_, Fault> {
+        move |left, right, budget: &mut StepBudget<'_>| -> Result<_, OpError> {
             budget.read(left)?;
             budget.read(right)?;
             Ok(Value::Bool(holds(left, right)))
@@ -129,9 +133,9 @@ pub(super) fn test(
     )
 }
 
-impl Row {
+impl TableRow {
     /// A test of two strings, which the compiled path can run too.
-    pub(super) fn on_text(op: Op, holds: TextTest) -> Row {
+    pub(super) fn on_text(op: Op, holds: TextTest) -> TableRow {
         let on_values = move |left: &Value, right: &Value| {
             left.as_str().zip(right.as_str()).is_some_and(|(a, b)| holds(a, b))
         };

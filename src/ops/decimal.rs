@@ -1,19 +1,19 @@
 //! Arithmetic on decimals.
 
-use super::Row;
-use crate::kernel::{Fault, Outcome};
+use super::TableRow;
+use crate::kernel::{KernelResult, OpError};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Budget, CustomTypes, Decimal, Exact, Ratio, Tag, TypeSet, Value, decimal};
+use crate::value::{CustomTypes, Decimal, Exact, Ratio, StepBudget, TypeSet, TypeTag, Value, decimal};
 
 /// What work on fractions costs, and a power, which may have thousands of digits on the way.
 const FRACTION_STEPS: usize = 100;
 const POWER_STEPS: usize = 5000;
 
 /// One operator, in 128-bit digits where they are enough, and else on a fraction and the places of each operand.
-type Quick = fn(Decimal, Decimal) -> Option<Decimal>;
-type Exactly = fn([Ratio; 2], [u32; 2]) -> Result<Option<Decimal>, Fault>;
+type NarrowOp = fn(Decimal, Decimal) -> Option<Decimal>;
+type ExactOp = fn([Ratio; 2], [u32; 2]) -> Result<Option<Decimal>, OpError>;
 
-const ARITHMETIC: [(Op, Quick, Exactly); 6] = [
+const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
     (Op::Add, decimal::add, |[left, right], [a, b]| Ok((left + right).to_decimal(a.max(b)))),
     (
         Op::Sub,
@@ -32,25 +32,25 @@ const ARITHMETIC: [(Op, Quick, Exactly); 6] = [
     ),
 ];
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     let (types, decimals, reals) =
         (&CustomTypes::default(), TypeSet::DECIMAL, TypeSet::DECIMAL | TypeSet::FLOAT);
     // A float has rows of its own, because a promotion would round it to 28 places before the result is rounded.
     let arithmetic = ARITHMETIC.into_iter().flat_map(|(op, quick, exactly)| {
         [[decimals, reals], [TypeSet::FLOAT, decimals]].map(|operands| {
-            Row::general(op, operands, decimals, move |left, right, budget| {
+            TableRow::general(op, operands, decimals, move |left, right, budget| {
                 compute(quick, exactly, [left, right], budget)
             })
         })
     });
     let prefixes = [
-        Row::typed(UnaryOp::Neg, types, |number: Decimal, _: Value| Ok(decimal::negate(number))),
-        Row::typed(UnaryOp::Plus, types, |number: Decimal, _: Value| Ok(number)),
+        TableRow::typed(UnaryOp::Neg, types, |number: Decimal, _: Value| Ok(decimal::negate(number))),
+        TableRow::typed(UnaryOp::Plus, types, |number: Decimal, _: Value| Ok(number)),
     ];
     let powers = [
-        Row::general(Op::Pow, [decimals, TypeSet::WHOLE], decimals, whole_power),
-        Row::general(Op::Pow, [decimals, reals], TypeSet::FLOAT, float_power),
-        Row::general(Op::Pow, [TypeSet::WHOLE | TypeSet::FLOAT, decimals], TypeSet::FLOAT, float_power),
+        TableRow::general(Op::Pow, [decimals, TypeSet::WHOLE], decimals, whole_power),
+        TableRow::general(Op::Pow, [decimals, reals], TypeSet::FLOAT, float_power),
+        TableRow::general(Op::Pow, [TypeSet::WHOLE | TypeSet::FLOAT, decimals], TypeSet::FLOAT, float_power),
     ];
     arithmetic
         .chain(prefixes.into_iter().flatten())
@@ -59,11 +59,11 @@ pub(super) fn rows() -> Vec<Row> {
 }
 
 fn compute(
-    quick: Quick,
-    exactly: Exactly,
+    quick: NarrowOp,
+    exactly: ExactOp,
     operands: [&Value; 2],
-    budget: &mut Budget<'_>,
-) -> Result<Value, Fault> {
+    budget: &mut StepBudget<'_>,
+) -> Result<Value, OpError> {
     if let [Some(left), Some(right)] = operands.map(decimal::exactly)
         && let Some(result) = quick(left, right)
     {
@@ -75,28 +75,28 @@ fn compute(
         .map(Value::Decimal)
 }
 
-fn fitted(result: Option<Decimal>) -> Result<Decimal, Fault> {
-    result.ok_or(Fault::Overflow(Tag::DECIMAL))
+fn fitted(result: Option<Decimal>) -> Result<Decimal, OpError> {
+    result.ok_or(OpError::Overflow(TypeTag::DECIMAL))
 }
 
-fn over(left: Ratio, right: Ratio) -> Result<Ratio, Fault> {
-    left.over(right).ok_or(Fault::ZeroDivisor)
+fn over(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
+    left.over(right).ok_or(OpError::ZeroDivisor)
 }
 
-fn floored(left: Ratio, right: Ratio) -> Result<Ratio, Fault> {
+fn floored(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
     Ok(over(left, right)?.floor().into())
 }
 
-fn whole_power(base: &Value, exponent: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+fn whole_power(base: &Value, exponent: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
     let (base, exponent) = (fitted(decimal::of(base))?, exponent.as_whole().unwrap_or_default());
     if base.is_zero() && exponent < 0 {
-        return Err(Fault::ZeroDivisor);
+        return Err(OpError::ZeroDivisor);
     }
     budget.spend((exponent.unsigned_abs().saturating_mul(20)).min(POWER_STEPS as u128) as usize)?;
     fitted(decimal::power(base, exponent)).map(Value::Decimal)
 }
 
-fn float_power(base: &Value, exponent: &Value, _: &mut Budget<'_>) -> Result<Value, Fault> {
+fn float_power(base: &Value, exponent: &Value, _: &mut StepBudget<'_>) -> Result<Value, OpError> {
     let nearest = |number: &Value| number.to_nearest_float().unwrap_or(f64::NAN);
     let base = nearest(base);
     // Whether a decimal is whole, and whether it is odd, may rest on digits that its nearest float lacks.

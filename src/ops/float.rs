@@ -1,9 +1,9 @@
 //! Arithmetic on floats. A result that is not finite becomes an error when it leaves the kernel.
 
-use super::Row;
-use crate::kernel::{Carried, Fault, binary, fused, fusion, unary};
+use super::TableRow;
+use crate::kernel::{OpError, UncheckedFloat, binary, fused, fusion, unary};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Tag, float};
+use crate::value::{TypeTag, float};
 
 fusion! {
     /// For arithmetic on two floats.
@@ -15,48 +15,48 @@ fusion! {
     OnFloats: [add, subtract, multiply, divide; multiply, add], []
 }
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     vec![
-        Row::of_kernel(Op::Add, fused(OfFloats, add)),
-        Row::of_kernel(Op::Sub, fused(OfFloats, subtract)),
-        Row::of_kernel(Op::Mul, fused(OfFloats, multiply)),
-        Row::of_kernel(Op::Div, fused(OfFloats, divide)),
-        Row::of_kernel(Op::FloorDiv, binary(floored_quotient)),
-        Row::of_kernel(Op::Rem, binary(remainder)),
-        Row::of_kernel(Op::Pow, fused(OnFloats, power)),
-        Row::of_kernel(Op::Pow, fused(OnFloats, whole_power::<i64>)).refining([Tag::FLOAT; 2]),
-        Row::of_kernel(Op::Pow, binary(whole_power::<u64>)).refining([Tag::FLOAT; 2]),
-        Row::of_kernel(UnaryOp::Neg, unary(|Carried(number)| -number)),
-        Row::of_kernel(UnaryOp::Plus, unary(|Carried(number)| number)),
+        TableRow::of_kernel(Op::Add, fused(OfFloats, add)),
+        TableRow::of_kernel(Op::Sub, fused(OfFloats, subtract)),
+        TableRow::of_kernel(Op::Mul, fused(OfFloats, multiply)),
+        TableRow::of_kernel(Op::Div, fused(OfFloats, divide)),
+        TableRow::of_kernel(Op::FloorDiv, binary(floored_quotient)),
+        TableRow::of_kernel(Op::Rem, binary(remainder)),
+        TableRow::of_kernel(Op::Pow, fused(OnFloats, power)),
+        TableRow::of_kernel(Op::Pow, fused(OnFloats, whole_power::<i64>)).refining([TypeTag::FLOAT; 2]),
+        TableRow::of_kernel(Op::Pow, binary(whole_power::<u64>)).refining([TypeTag::FLOAT; 2]),
+        TableRow::of_kernel(UnaryOp::Neg, unary(|UncheckedFloat(number)| -number)),
+        TableRow::of_kernel(UnaryOp::Plus, unary(|UncheckedFloat(number)| number)),
     ]
 }
 
 #[inline(always)]
-fn add(Carried(left): Carried, Carried(right): Carried) -> f64 {
+fn add(UncheckedFloat(left): UncheckedFloat, UncheckedFloat(right): UncheckedFloat) -> f64 {
     left + right
 }
 
 #[inline(always)]
-fn subtract(Carried(left): Carried, Carried(right): Carried) -> f64 {
+fn subtract(UncheckedFloat(left): UncheckedFloat, UncheckedFloat(right): UncheckedFloat) -> f64 {
     left - right
 }
 
 #[inline(always)]
-fn multiply(Carried(left): Carried, Carried(right): Carried) -> f64 {
+fn multiply(UncheckedFloat(left): UncheckedFloat, UncheckedFloat(right): UncheckedFloat) -> f64 {
     left * right
 }
 
 /// The divisor is tested, because dividing by infinity would turn a fault into zero.
 #[inline(always)]
-fn divide(Carried(left): Carried, right: f64) -> Result<f64, Fault> {
-    if right == 0.0 { Err(Fault::ZeroDivisor) } else { Ok(left / right) }
+fn divide(UncheckedFloat(left): UncheckedFloat, right: f64) -> Result<f64, OpError> {
+    if right == 0.0 { Err(OpError::ZeroDivisor) } else { Ok(left / right) }
 }
 
 /// The float nearest to the true quotient rounded down.
-fn floored_quotient(left: f64, right: f64) -> Result<f64, Fault> {
+fn floored_quotient(left: f64, right: f64) -> Result<f64, OpError> {
     /// From here on, a float's neighbours are so far away that rounding down cannot reach one.
     const COARSE: f64 = (1u128 << 105) as f64;
-    let quotient = divide(Carried(left), right)?;
+    let quotient = divide(UncheckedFloat(left), right)?;
     if quotient.floor() != quotient || quotient.abs() >= COARSE {
         return Ok(quotient.floor());
     }
@@ -67,9 +67,9 @@ fn floored_quotient(left: f64, right: f64) -> Result<f64, Fault> {
 }
 
 /// The remainder, which has the divisor's sign.
-fn remainder(left: f64, right: f64) -> Result<f64, Fault> {
+fn remainder(left: f64, right: f64) -> Result<f64, OpError> {
     if right == 0.0 {
-        return Err(Fault::ZeroDivisor);
+        return Err(OpError::ZeroDivisor);
     }
     let rest = left % right;
     Ok(if has_other_sign(rest, right) { rest + right } else { rest })
@@ -81,7 +81,7 @@ fn has_other_sign(rest: f64, divisor: f64) -> bool {
 
 /// A whole exponent is not promoted, because a float would lose its last digits, and with them the result's sign.
 #[inline]
-pub(super) fn whole_power<W: Into<i128>>(base: f64, exponent: W) -> Result<f64, Fault> {
+pub(super) fn whole_power<W: Into<i128>>(base: f64, exponent: W) -> Result<f64, OpError> {
     let exponent = exponent.into();
     if exponent.unsigned_abs() <= float::EXACT_WHOLES.into() {
         return power(base, exponent as i64 as f64);
@@ -92,10 +92,10 @@ pub(super) fn whole_power<W: Into<i128>>(base: f64, exponent: W) -> Result<f64, 
 }
 
 #[inline]
-pub(super) fn power(base: f64, exponent: f64) -> Result<f64, Fault> {
+pub(super) fn power(base: f64, exponent: f64) -> Result<f64, OpError> {
     match (base, exponent) {
         (_, 2.0) => Ok(base * base),
-        (0.0, ..0.0) => Err(Fault::ZeroDivisor),
+        (0.0, ..0.0) => Err(OpError::ZeroDivisor),
         _ => Ok(base.powf(exponent)),
     }
 }

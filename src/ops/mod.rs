@@ -16,11 +16,11 @@ pub(crate) use collections::joined;
 pub(crate) use comparison::equality_rows;
 pub(crate) use float::OnFloats;
 pub(crate) use promotion::{Promotion, common_type, promote, promote_if_exact};
-pub(crate) use row::{Operator, OrderTest, Row, TextTest};
+pub(crate) use row::{Operator, OrderTest, TableRow, TextTest};
 pub(crate) use table::Table;
 
 /// Every family of built-in rows.
-fn builtin_rows() -> impl Iterator<Item = Row> {
+fn builtin_rows() -> impl Iterator<Item = TableRow> {
     [int::rows, whole::rows, float::rows, decimal::rows, comparison::rows, collections::rows, time::rows]
         .into_iter()
         .flat_map(|family| family())

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::kernel::{Fault, Kernel};
+use crate::kernel::{Kernel, OpError};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Budget, CustomTypes, FromValue, IntoValue, Tag, Type, TypeSet, Value};
+use crate::value::{CustomTypes, FromValue, IntoValue, StepBudget, Type, TypeSet, TypeTag, Value};
 
 /// The first part of a row's key. A prefix operator has null for its right type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,38 +67,43 @@ pub(crate) type TextTest = fn(&str, &str) -> bool;
 
 pub(crate) type OrderTest = fn(Option<std::cmp::Ordering>) -> bool;
 
-type General = dyn Fn(&Value, &Value, &mut Budget<'_>) -> Result<Value, Fault> + Send + Sync;
+type RowFn = dyn Fn(&Value, &Value, &mut StepBudget<'_>) -> Result<Value, OpError> + Send + Sync;
 
 /// The meaning of an operator for each left type in one set and each right type in another.
 #[derive(Clone)]
-pub(crate) struct Row {
+pub(crate) struct TableRow {
     pub operator: Operator,
     pub operands: [TypeSet; 2],
     pub results: TypeSet,
     /// A host's row may count its calls or read the world, so it is never run ahead of time.
-    pub is_hosts: bool,
+    pub is_from_host: bool,
     pub text_test: Option<TextTest>,
     /// For a comparison of two times or two durations: whether it holds for their order.
     pub order_test: Option<OrderTest>,
     /// The operand types that a promotion would lead to, if this row only does their work more exactly.
-    pub refines: Option<[Tag; 2]>,
+    pub refines: Option<[TypeTag; 2]>,
     steps: usize,
-    body: Body,
+    body: RowBody,
 }
 
 #[derive(Clone)]
-enum Body {
+enum RowBody {
     Kernel(&'static dyn Kernel),
-    General(Arc<General>),
+    General(Arc<RowFn>),
 }
 
-impl Row {
+impl TableRow {
     /// What a row that is no kernel costs, unless it says otherwise.
     const USUAL_STEPS: usize = 4;
 
     /// A row on numbers or bools, which the compiled path can run too.
-    pub fn of_kernel(operator: impl Into<Operator>, kernel: &'static dyn Kernel) -> Row {
-        Row::new(operator.into(), kernel.operands().map(TypeSet::of), kernel.results(), Body::Kernel(kernel))
+    pub fn of_kernel(operator: impl Into<Operator>, kernel: &'static dyn Kernel) -> TableRow {
+        TableRow::new(
+            operator.into(),
+            kernel.operands().map(TypeSet::of),
+            kernel.results(),
+            RowBody::Kernel(kernel),
+        )
     }
 
     /// A row on values, for several types at once or for work that must be paid for by size.
@@ -106,24 +111,24 @@ impl Row {
         operator: impl Into<Operator>,
         operands: [TypeSet; 2],
         results: TypeSet,
-        run: impl Fn(&Value, &Value, &mut Budget<'_>) -> Result<Value, Fault> + Send + Sync + 'static,
-    ) -> Row {
-        Row::new(operator.into(), operands, results, Body::General(Arc::new(run)))
+        run: impl Fn(&Value, &Value, &mut StepBudget<'_>) -> Result<Value, OpError> + Send + Sync + 'static,
+    ) -> TableRow {
+        TableRow::new(operator.into(), operands, results, RowBody::General(Arc::new(run)))
     }
 
-    fn new(operator: Operator, mut operands: [TypeSet; 2], results: TypeSet, body: Body) -> Row {
+    fn new(operator: Operator, mut operands: [TypeSet; 2], results: TypeSet, body: RowBody) -> TableRow {
         if let Operator::Unary(_) = operator {
             operands[1] = TypeSet::NULL;
         }
-        Row {
+        TableRow {
             operator,
             operands,
             results,
-            is_hosts: false,
+            is_from_host: false,
             text_test: None,
             order_test: None,
             refines: None,
-            steps: Row::USUAL_STEPS,
+            steps: TableRow::USUAL_STEPS,
             body,
         }
     }
@@ -132,10 +137,10 @@ impl Row {
     pub fn typed<L: FromValue, R: FromValue, O: IntoValue>(
         operator: impl Into<Operator>,
         types: &CustomTypes,
-        run: impl Fn(L, R) -> Result<O, Fault> + Send + Sync + 'static,
-    ) -> Result<Row, Diagnostic> {
+        run: impl Fn(L, R) -> Result<O, OpError> + Send + Sync + 'static,
+    ) -> Result<TableRow, Diagnostic> {
         let operands = [types.set_of(L::TYPE)?, types.set_of(R::TYPE)?];
-        Ok(Row::general(operator, operands, types.set_of(O::TYPE)?, move |left, right, _| {
+        Ok(TableRow::general(operator, operands, types.set_of(O::TYPE)?, move |left, right, _| {
             match (L::from_value(left), R::from_value(right)) {
                 (Ok(left), Ok(right)) => run(left, right).map(O::into_value),
                 (Err(misfit), _) | (_, Err(misfit)) => Ok(misfit.into()),
@@ -144,34 +149,34 @@ impl Row {
     }
 
     /// Sets what one use costs, in steps of about the time of a float addition on the general path.
-    pub fn costing(self, steps: usize) -> Row {
-        Row { steps, ..self }
+    pub fn costing(self, steps: usize) -> TableRow {
+        TableRow { steps, ..self }
     }
 
     /// Says that the row stands in for a promotion to `operands`, so that it gives way when a host replaces their row.
-    pub fn refining(self, operands: [Tag; 2]) -> Row {
-        Row { refines: Some(operands), ..self }
+    pub fn refining(self, operands: [TypeTag; 2]) -> TableRow {
+        TableRow { refines: Some(operands), ..self }
     }
 
     /// Marks the row as a host's, whose closure may also return `None`.
-    pub fn by_host(self) -> Row {
-        Row { is_hosts: true, results: self.results | TypeSet::NULL, ..self }
+    pub fn by_host(self) -> TableRow {
+        TableRow { is_from_host: true, results: self.results | TypeSet::NULL, ..self }
     }
 
     pub fn kernel(&self) -> Option<&'static dyn Kernel> {
-        if let Body::Kernel(kernel) = self.body { Some(kernel) } else { None }
+        if let RowBody::Kernel(kernel) = self.body { Some(kernel) } else { None }
     }
 
     /// The type that a result nearly always has.
-    pub fn usual(&self) -> Option<Tag> {
-        self.kernel().map(Kernel::usual).or(self.results.only())
+    pub fn expected(&self) -> Option<TypeTag> {
+        self.kernel().map(Kernel::expected).or(self.results.only())
     }
 
     #[inline]
-    pub fn run(&self, left: &Value, right: &Value, budget: &mut Budget<'_>) -> Result<Value, Fault> {
+    pub fn run(&self, left: &Value, right: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
         match &self.body {
-            Body::Kernel(kernel) => kernel.on_values(left, right),
-            Body::General(run) => {
+            RowBody::Kernel(kernel) => kernel.on_values(left, right),
+            RowBody::General(run) => {
                 budget.spend(self.steps)?;
                 let result = run(left, right, budget)?;
                 budget.limits.check_value(&result)?;

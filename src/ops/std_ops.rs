@@ -5,7 +5,7 @@ use std::ops;
 
 use super::{Operator, Table};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Budget, Limits, Value};
+use crate::value::{Limits, StepBudget, Value};
 
 impl Table {
     /// Applies an operator to values that come straight from a host.
@@ -14,7 +14,7 @@ impl Table {
             Value::Float(_) => Cow::Owned(operand.clone().admitted()),
             _ => Cow::Borrowed(operand),
         });
-        self.apply(operator, &left, &right, &mut Budget::new(limits))
+        self.apply(operator, &left, &right, &mut StepBudget::new(limits))
     }
 }
 

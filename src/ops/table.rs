@@ -2,49 +2,49 @@
 
 use std::sync::LazyLock;
 
-use super::{Operator, Promotion, Row};
-use crate::kernel::{Fault, Kernel};
+use super::{Operator, Promotion, TableRow};
+use crate::kernel::{Kernel, OpError};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
-use crate::value::{Budget, CustomTypes, ErrorValue, Tag, TypeSet, Value};
+use crate::value::{CustomTypes, ErrorValue, StepBudget, TypeSet, TypeTag, Value};
 
 #[derive(Clone)]
 pub(crate) struct Table {
     pub types: CustomTypes,
-    rows: Vec<Row>,
+    rows: Vec<TableRow>,
     promotions: Vec<Promotion>,
     /// Whether a host has added a row or a promotion.
-    pub has_hosts_rows: bool,
+    pub has_host_rows: bool,
     /// For each key: its row, and the promotion of each operand that leads there.
-    cells: Vec<Option<Cell>>,
+    cells: Vec<Option<TableCell>>,
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
+struct TableCell {
     row: u32,
     promotions: [Option<u16>; 2],
 }
 
 /// The answer of the table for one key.
 #[derive(Clone, Copy)]
-pub(crate) struct Entry<'t> {
-    pub row: &'t Row,
+pub(crate) struct Dispatch<'t> {
+    pub row: &'t TableRow,
     pub promotions: [Option<&'t Promotion>; 2],
 }
 
-impl Entry<'_> {
+impl Dispatch<'_> {
     pub fn is_direct(&self) -> bool {
         self.promotions.iter().all(Option::is_none)
     }
 
     /// The row's kernel, if the fast path can reach it: no host's code is on the way, and any promotion is to `float`.
     pub fn kernel(&self) -> Option<&'static dyn Kernel> {
-        let is_to_float = self.promotions.iter().flatten().all(|promotion| promotion.to == Tag::FLOAT);
-        self.row.kernel().filter(|_| is_to_float && !self.is_hosts())
+        let is_to_float = self.promotions.iter().flatten().all(|promotion| promotion.to == TypeTag::FLOAT);
+        self.row.kernel().filter(|_| is_to_float && !self.is_from_host())
     }
 
-    pub fn is_hosts(&self) -> bool {
-        self.row.is_hosts || self.promotions.iter().flatten().any(|promotion| promotion.is_hosts)
+    pub fn is_from_host(&self) -> bool {
+        self.row.is_from_host || self.promotions.iter().flatten().any(|promotion| promotion.is_from_host)
     }
 }
 
@@ -56,7 +56,7 @@ impl Table {
                 types: CustomTypes::default(),
                 rows: Vec::new(),
                 promotions,
-                has_hosts_rows: false,
+                has_host_rows: false,
                 cells: Vec::new(),
             };
             table.insert(super::builtin_rows());
@@ -66,12 +66,12 @@ impl Table {
     }
 
     /// Adds rows. Each takes the place of earlier ones for the keys that it has.
-    pub fn insert(&mut self, rows: impl IntoIterator<Item = Row>) {
+    pub fn insert(&mut self, rows: impl IntoIterator<Item = TableRow>) {
         for row in rows {
-            if row.is_hosts {
-                self.has_hosts_rows = true;
+            if row.is_from_host {
+                self.has_host_rows = true;
                 let covers =
-                    |[left, right]: [Tag; 2]| row.operands[0].has(left) && row.operands[1].has(right);
+                    |[left, right]: [TypeTag; 2]| row.operands[0].has(left) && row.operands[1].has(right);
                 self.rows.retain(|old| old.operator != row.operator || !old.refines.is_some_and(covers));
             }
             self.rows.push(row);
@@ -80,7 +80,7 @@ impl Table {
     }
 
     pub fn insert_promotion(&mut self, promotion: Promotion) {
-        self.has_hosts_rows |= promotion.is_hosts;
+        self.has_host_rows |= promotion.is_from_host;
         self.promotions.push(promotion);
         self.resolve();
     }
@@ -90,13 +90,13 @@ impl Table {
     }
 
     /// Every pair of types from two sets, as far as this table knows them.
-    pub fn pairs(&self, [left, right]: [TypeSet; 2]) -> impl Iterator<Item = [Tag; 2]> + use<> {
+    pub fn pairs(&self, [left, right]: [TypeSet; 2]) -> impl Iterator<Item = [TypeTag; 2]> + use<> {
         let rights = self.types.tags_in(right);
         self.types.tags_in(left).flat_map(move |left| rights.clone().map(move |right| [left, right]))
     }
 
     #[inline]
-    fn position(&self, operator: usize, [left, right]: [Tag; 2]) -> usize {
+    fn position(&self, operator: usize, [left, right]: [TypeTag; 2]) -> usize {
         let count = self.types.tag_count();
         (operator * count + usize::from(left.0)) * count + usize::from(right.0)
     }
@@ -107,7 +107,7 @@ impl Table {
         for (index, row) in self.rows.iter().enumerate() {
             for key in self.pairs(row.operands) {
                 direct[self.position(row.operator.index(), key)] =
-                    Some(Cell { row: index as u32, promotions: [None; 2] });
+                    Some(TableCell { row: index as u32, promotions: [None; 2] });
             }
         }
         let mut cells = direct.clone();
@@ -131,16 +131,16 @@ impl Table {
     }
 
     #[inline]
-    pub fn find(&self, operator: Operator, key: [Tag; 2]) -> Option<Entry<'_>> {
+    pub fn find(&self, operator: Operator, key: [TypeTag; 2]) -> Option<Dispatch<'_>> {
         let cell = self.cells[self.position(operator.index(), key)]?;
         let promotions = cell.promotions.map(|index| index.map(|index| &self.promotions[usize::from(index)]));
-        Some(Entry { row: &self.rows[cell.row as usize], promotions })
+        Some(Dispatch { row: &self.rows[cell.row as usize], promotions })
     }
 
     /// Every key that has a row of its own, in the order of the operators.
-    pub fn keys(&self) -> Vec<(&Row, [Tag; 2])> {
+    pub fn keys(&self) -> Vec<(&TableRow, [TypeTag; 2])> {
         let all = self.rows.iter().flat_map(|row| self.pairs(row.operands).map(move |key| (row, key)));
-        let in_force = |&(row, key): &(&Row, _)| {
+        let in_force = |&(row, key): &(&TableRow, _)| {
             self.find(row.operator, key).is_some_and(|entry| std::ptr::eq(entry.row, row))
         };
         let mut keys: Vec<_> = all.filter(in_force).collect();
@@ -159,20 +159,26 @@ impl Table {
 
     /// Applies an operator. An error among the operands is the result, the left one first.
     #[inline]
-    pub fn apply(&self, operator: Operator, left: &Value, right: &Value, budget: &mut Budget<'_>) -> Value {
+    pub fn apply(
+        &self,
+        operator: Operator,
+        left: &Value,
+        right: &Value,
+        budget: &mut StepBudget<'_>,
+    ) -> Value {
         let result = match self.find(operator, [self.types.tag_of(left), self.types.tag_of(right)]) {
-            Some(Entry { row, promotions: [None, None] }) => row.run(left, right, budget),
+            Some(Dispatch { row, promotions: [None, None] }) => row.run(left, right, budget),
             Some(entry) => run_promoted(entry, left, right, budget),
-            None => return self.without_row(operator, left, right, budget.is_terse),
+            None => return self.without_row(operator, left, right, budget.is_kind_only),
         };
-        result.unwrap_or_else(|fault| match budget.is_terse {
-            true => fault.terse(),
-            false => fault.of(operator.on(left, right)),
+        result.unwrap_or_else(|error| match budget.is_kind_only {
+            true => error.kind_only(),
+            false => error.of(operator.on(left, right)),
         })
     }
 
     #[cold]
-    fn without_row(&self, operator: Operator, left: &Value, right: &Value, is_terse: bool) -> Value {
+    fn without_row(&self, operator: Operator, left: &Value, right: &Value, is_kind_only: bool) -> Value {
         let operands = if let Operator::Unary(_) = operator { &[left][..] } else { &[left, right] };
         if let Some(&error) = operands.iter().find(|operand| operand.is_error()) {
             return error.clone();
@@ -184,7 +190,7 @@ impl Table {
             )
             .into(),
             Operator::Binary(op @ (Op::Eq | Op::Ne)) => Value::Bool(op == Op::Ne),
-            _ if is_terse => ErrorValue::terse(ErrorKind::Type).into(),
+            _ if is_kind_only => ErrorValue::kind_only(ErrorKind::Type).into(),
             _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().described())).into(),
         }
     }
@@ -201,11 +207,11 @@ impl Table {
 }
 
 fn run_promoted(
-    entry: Entry<'_>,
+    entry: Dispatch<'_>,
     left: &Value,
     right: &Value,
-    budget: &mut Budget<'_>,
-) -> Result<Value, Fault> {
+    budget: &mut StepBudget<'_>,
+) -> Result<Value, OpError> {
     let mut promoted = |side: usize, operand| {
         entry.promotions[side].map(|promotion| promotion.run(operand, budget)).transpose()
     };

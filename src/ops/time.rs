@@ -1,44 +1,54 @@
 //! Arithmetic on timestamps and durations, exact to the nanosecond.
 
-use super::Row;
-use crate::kernel::Fault;
+use super::TableRow;
+use crate::kernel::OpError;
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{CustomTypes, Ratio, SignedDuration as Duration, Tag, Timestamp, TypeSet, Value, time};
+use crate::value::{
+    CustomTypes, Ratio, SignedDuration as Duration, Timestamp, TypeSet, TypeTag, Value, time,
+};
 
 const FRACTION_STEPS: usize = 50;
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     let types = &CustomTypes::default();
     let instant =
-        |result: Result<Timestamp, _>| result.map_err(|_: jiff::Error| Fault::Overflow(Tag::TIMESTAMP));
+        |result: Result<Timestamp, _>| result.map_err(|_: jiff::Error| OpError::Overflow(TypeTag::TIMESTAMP));
     let typed = [
-        Row::typed(Op::Sub, types, |later: Timestamp, earlier: Timestamp| Ok(later.duration_since(earlier))),
-        Row::typed(Op::Add, types, move |start: Timestamp, span: Duration| instant(start.checked_add(span))),
-        Row::typed(Op::Add, types, move |span: Duration, start: Timestamp| instant(start.checked_add(span))),
-        Row::typed(Op::Sub, types, move |start: Timestamp, span: Duration| instant(start.checked_sub(span))),
-        Row::typed(Op::Add, types, |left: Duration, right: Duration| fitted(left.checked_add(right))),
-        Row::typed(Op::Sub, types, |left: Duration, right: Duration| fitted(left.checked_sub(right))),
-        Row::typed(UnaryOp::Neg, types, |span: Duration, _: Value| fitted(span.checked_neg())),
-        Row::typed(UnaryOp::Plus, types, |span: Duration, _: Value| Ok(span)),
+        TableRow::typed(Op::Sub, types, |later: Timestamp, earlier: Timestamp| {
+            Ok(later.duration_since(earlier))
+        }),
+        TableRow::typed(Op::Add, types, move |start: Timestamp, span: Duration| {
+            instant(start.checked_add(span))
+        }),
+        TableRow::typed(Op::Add, types, move |span: Duration, start: Timestamp| {
+            instant(start.checked_add(span))
+        }),
+        TableRow::typed(Op::Sub, types, move |start: Timestamp, span: Duration| {
+            instant(start.checked_sub(span))
+        }),
+        TableRow::typed(Op::Add, types, |left: Duration, right: Duration| fitted(left.checked_add(right))),
+        TableRow::typed(Op::Sub, types, |left: Duration, right: Duration| fitted(left.checked_sub(right))),
+        TableRow::typed(UnaryOp::Neg, types, |span: Duration, _: Value| fitted(span.checked_neg())),
+        TableRow::typed(UnaryOp::Plus, types, |span: Duration, _: Value| Ok(span)),
     ];
     let (span, number) = (TypeSet::DURATION, TypeSet::NUMBER);
     let scaled = [
-        Row::general(Op::Mul, [span, number], span, |left, right, _| {
+        TableRow::general(Op::Mul, [span, number], span, |left, right, _| {
             of_nanos(&(amount(left) * amount(right)))
         }),
-        Row::general(Op::Mul, [number, span], span, |left, right, _| {
+        TableRow::general(Op::Mul, [number, span], span, |left, right, _| {
             of_nanos(&(amount(left) * amount(right)))
         }),
-        Row::general(Op::Div, [span, number], span, |left, right, _| of_nanos(&over(left, right)?)),
-        Row::general(Op::Div, [span, span], TypeSet::FLOAT, |left, right, _| {
+        TableRow::general(Op::Div, [span, number], span, |left, right, _| of_nanos(&over(left, right)?)),
+        TableRow::general(Op::Div, [span, span], TypeSet::FLOAT, |left, right, _| {
             Ok(over(left, right)?.to_float().into())
         }),
     ];
     typed.into_iter().flatten().chain(scaled.map(|row| row.costing(FRACTION_STEPS))).collect()
 }
 
-fn fitted(result: Option<Duration>) -> Result<Duration, Fault> {
-    result.ok_or(Fault::Overflow(Tag::DURATION))
+fn fitted(result: Option<Duration>) -> Result<Duration, OpError> {
+    result.ok_or(OpError::Overflow(TypeTag::DURATION))
 }
 
 /// A number, or the nanoseconds of a duration.
@@ -49,10 +59,10 @@ fn amount(value: &Value) -> Ratio {
     }
 }
 
-fn over(left: &Value, right: &Value) -> Result<Ratio, Fault> {
-    amount(left).over(amount(right)).ok_or(Fault::ZeroDivisor)
+fn over(left: &Value, right: &Value) -> Result<Ratio, OpError> {
+    amount(left).over(amount(right)).ok_or(OpError::ZeroDivisor)
 }
 
-fn of_nanos(nanos: &Ratio) -> Result<Value, Fault> {
+fn of_nanos(nanos: &Ratio) -> Result<Value, OpError> {
     fitted(time::duration_from_nanos(nanos)).map(Value::Duration)
 }

@@ -2,12 +2,12 @@
 
 use std::marker::PhantomData;
 
-use super::Row;
-use crate::kernel::{FAULT, Fault, Kernel, Outcome, Scalar, Word, binary, unary};
+use super::TableRow;
+use crate::kernel::{FALLBACK, Kernel, KernelOperand, KernelResult, OpError, Word, binary, unary};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{Ratio, Tag, TypeSet, Value, float};
+use crate::value::{Ratio, TypeSet, TypeTag, Value, float};
 
-pub(super) trait Whole: Scalar + Into<i128> {}
+pub(super) trait Whole: KernelOperand + Into<i128> {}
 
 impl Whole for i64 {}
 
@@ -15,51 +15,51 @@ impl Whole for u64 {}
 
 /// An exact result of operands `L` and `R`. It has their type where they agree, and is otherwise an `int`, or a
 /// `uint` where only that holds it.
-pub(super) struct Exactly<L, R>(i128, PhantomData<(L, R)>);
+pub(super) struct ExactWhole<L, R>(i128, PhantomData<(L, R)>);
 
-fn exactly<L, R>(result: i128) -> Exactly<L, R> {
-    Exactly(result, PhantomData)
+fn exactly<L, R>(result: i128) -> ExactWhole<L, R> {
+    ExactWhole(result, PhantomData)
 }
 
-impl<L: Whole, R: Whole> Outcome for Exactly<L, R> {
-    const USUAL: Tag = if L::TAG.0 == R::TAG.0 { L::TAG } else { Tag::INT };
+impl<L: Whole, R: Whole> KernelResult for ExactWhole<L, R> {
+    const EXPECTED: TypeTag = if L::TAG.0 == R::TAG.0 { L::TAG } else { TypeTag::INT };
     const TYPES: TypeSet = TypeSet::of(L::TAG).or(TypeSet::of(R::TAG));
 
     #[inline(always)]
     fn word(self) -> Word {
-        match Self::USUAL {
-            Tag::INT => i64::try_from(self.0).map_or(FAULT, |whole| whole as Word),
-            _ => u64::try_from(self.0).unwrap_or(FAULT),
+        match Self::EXPECTED {
+            TypeTag::INT => i64::try_from(self.0).map_or(FALLBACK, |whole| whole as Word),
+            _ => u64::try_from(self.0).unwrap_or(FALLBACK),
         }
     }
 
-    fn value(self) -> Result<Value, Fault> {
-        let int = i64::try_from(self.0).ok().filter(|_| Self::TYPES.has(Tag::INT));
-        let uint = u64::try_from(self.0).ok().filter(|_| Self::TYPES.has(Tag::UINT));
+    fn value(self) -> Result<Value, OpError> {
+        let int = i64::try_from(self.0).ok().filter(|_| Self::TYPES.has(TypeTag::INT));
+        let uint = u64::try_from(self.0).ok().filter(|_| Self::TYPES.has(TypeTag::UINT));
         int.map(Value::Int).or(uint.map(Value::Uint)).ok_or(match self.0 {
-            ..0 if Self::USUAL == Tag::UINT => Fault::Negative,
-            0.. if Self::TYPES.has(Tag::UINT) => Fault::Overflow(Tag::UINT),
-            _ => Fault::Overflow(Tag::INT),
+            ..0 if Self::EXPECTED == TypeTag::UINT => OpError::Negative,
+            0.. if Self::TYPES.has(TypeTag::UINT) => OpError::Overflow(TypeTag::UINT),
+            _ => OpError::Overflow(TypeTag::INT),
         })
     }
 }
 
 /// A power has the type of its base, unless the exponent is negative.
 enum Power<L, R> {
-    Whole(Exactly<L, L>),
+    Whole(ExactWhole<L, L>),
     Fraction(f64, PhantomData<R>),
 }
 
-impl<L: Whole, R: Whole> Outcome for Power<L, R> {
-    const USUAL: Tag = L::TAG;
+impl<L: Whole, R: Whole> KernelResult for Power<L, R> {
+    const EXPECTED: TypeTag = L::TAG;
     const TYPES: TypeSet =
-        TypeSet::of(L::TAG).or(if R::TAG.0 == Tag::INT.0 { TypeSet::FLOAT } else { TypeSet::NEVER });
+        TypeSet::of(L::TAG).or(if R::TAG.0 == TypeTag::INT.0 { TypeSet::FLOAT } else { TypeSet::NEVER });
 
     fn word(self) -> Word {
-        if let Power::Whole(whole) = self { whole.word() } else { FAULT }
+        if let Power::Whole(whole) = self { whole.word() } else { FALLBACK }
     }
 
-    fn value(self) -> Result<Value, Fault> {
+    fn value(self) -> Result<Value, OpError> {
         match self {
             Power::Whole(whole) => whole.value(),
             Power::Fraction(number, _) => number.value(),
@@ -67,19 +67,19 @@ impl<L: Whole, R: Whole> Outcome for Power<L, R> {
     }
 }
 
-pub(super) fn rows() -> Vec<Row> {
+pub(super) fn rows() -> Vec<TableRow> {
     let prefixes = [
-        Row::of_kernel(UnaryOp::Neg, unary(negate::<i64>)),
-        Row::of_kernel(UnaryOp::Neg, unary(negate::<u64>)),
-        Row::of_kernel(UnaryOp::Plus, unary(|whole: i64| whole)),
-        Row::of_kernel(UnaryOp::Plus, unary(|whole: u64| whole)),
-        Row::of_kernel(UnaryOp::BitNot, unary(|whole: i64| !whole)),
-        Row::of_kernel(UnaryOp::BitNot, unary(|whole: u64| !whole)),
+        TableRow::of_kernel(UnaryOp::Neg, unary(negate::<i64>)),
+        TableRow::of_kernel(UnaryOp::Neg, unary(negate::<u64>)),
+        TableRow::of_kernel(UnaryOp::Plus, unary(|whole: i64| whole)),
+        TableRow::of_kernel(UnaryOp::Plus, unary(|whole: u64| whole)),
+        TableRow::of_kernel(UnaryOp::BitNot, unary(|whole: i64| !whole)),
+        TableRow::of_kernel(UnaryOp::BitNot, unary(|whole: u64| !whole)),
     ];
     let mixed = [arithmetic::<i64, u64>(), arithmetic::<u64, i64>(), arithmetic::<u64, u64>()];
     let others = [others::<i64, i64>(), others::<i64, u64>(), others::<u64, i64>(), others::<u64, u64>()];
     let kernels = mixed.into_iter().flatten().chain(others.into_iter().flatten());
-    kernels.map(|(op, kernel)| Row::of_kernel(op, kernel)).chain(prefixes).collect()
+    kernels.map(|(op, kernel)| TableRow::of_kernel(op, kernel)).chain(prefixes).collect()
 }
 
 /// Two ints have rows of their own for these, in `int`.
@@ -115,28 +115,28 @@ fn others<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 7] {
 }
 
 #[inline(always)]
-fn multiply<L: Whole, R: Whole>(left: L, right: R) -> Exactly<L, R> {
+fn multiply<L: Whole, R: Whole>(left: L, right: R) -> ExactWhole<L, R> {
     let product = left.into().wrapping_mul(right.into());
     // Only two uints can pass 127 bits, and their product is never negative.
-    exactly(if Exactly::<L, R>::USUAL == Tag::UINT && product < 0 { i128::MAX } else { product })
+    exactly(if ExactWhole::<L, R>::EXPECTED == TypeTag::UINT && product < 0 { i128::MAX } else { product })
 }
 
-fn negate<T: Whole>(whole: T) -> Exactly<i64, i64> {
+fn negate<T: Whole>(whole: T) -> ExactWhole<i64, i64> {
     exactly(-whole.into())
 }
 
 /// The float nearest the true quotient.
 #[inline]
-fn divide<L: Whole, R: Whole>(left: L, right: R) -> Result<f64, Fault> {
-    Ratio::quick_float(left.into(), right.into()).ok_or(Fault::ZeroDivisor)
+fn divide<L: Whole, R: Whole>(left: L, right: R) -> Result<f64, OpError> {
+    Ratio::quick_float(left.into(), right.into()).ok_or(OpError::ZeroDivisor)
 }
 
 /// The quotient rounded down, and the remainder, which has the divisor's sign.
 #[inline(always)]
-fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), Fault> {
+fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), OpError> {
     let (left, right) = (left.into(), right.into());
     match (i64::try_from(left), i64::try_from(right)) {
-        (_, Ok(0)) => Err(Fault::ZeroDivisor),
+        (_, Ok(0)) => Err(OpError::ZeroDivisor),
         // Division in 64 bits is several times as fast.
         (Ok(left), Ok(right @ 1..)) => Ok((left.div_euclid(right).into(), left.rem_euclid(right).into())),
         _ => Ok(floored_wide(left, right)),
@@ -149,13 +149,13 @@ pub(super) fn floored_wide(left: i128, right: i128) -> (i128, i128) {
     (quotient, left - quotient * right)
 }
 
-fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, Fault> {
+fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, OpError> {
     let (base, exponent) = (base.into(), exponent.into());
     // Past this count every base overflows, or underflows, or repeats itself. Only the parity still matters.
     let count = exponent.unsigned_abs().min(2000 + exponent.unsigned_abs() % 2) as u32;
     let fraction = match base.checked_pow(count) {
         raised if exponent >= 0 => return Ok(Power::Whole(exactly(raised.unwrap_or(i128::MAX)))),
-        Some(0) => return Err(Fault::ZeroDivisor),
+        Some(0) => return Err(OpError::ZeroDivisor),
         _ if base == 10 => float::nearest(1, -(count as i32)),
         raised => raised
             .and_then(|raised| Ratio::quick_float(1, raised))
@@ -175,9 +175,9 @@ fn reciprocal_power(base: i128, count: u32) -> f64 {
     Ratio::from(1).over(Ratio::from(base).pow(count)).map_or(0.0, |fraction| fraction.to_float())
 }
 
-fn shift_count(count: impl Whole) -> Result<u32, Fault> {
+fn shift_count(count: impl Whole) -> Result<u32, OpError> {
     match count.into() {
         count @ 0..=63 => Ok(count as u32),
-        _ => Err(Fault::Domain("shifts by a count outside 0 to 63")),
+        _ => Err(OpError::Domain("shifts by a count outside 0 to 63")),
     }
 }

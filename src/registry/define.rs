@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::{Field, FieldId, Registry};
-use crate::definitions::{Body, Definitions, Parameters, check_formula, check_function, checked_alone};
+use crate::definitions::{
+    DefinitionText, Definitions, Parameters, check_formula, check_function, checked_alone,
+};
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
-use crate::schema::{Declaration, Formula, Role, Typing};
+use crate::schema::{Declaration, FieldRole, Formula, StaticType};
 use crate::value::{TypeSet, Value, name};
 
 impl Registry {
@@ -21,7 +23,7 @@ impl Registry {
             let message = format!("there is a field {} already", name::cited(&declaration.name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
-        let role = if declaration.formula.is_some() { Role::Derived } else { Role::Input };
+        let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
         self.append(declaration, role).map(|index| self.id_of(index))
     }
 
@@ -36,8 +38,8 @@ impl Registry {
         }
         let value = value.into().admitted().into_result()?;
         self.engine().limits().check_value(&value)?;
-        let typing = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
-        self.assign_variable(&name::normalized(name.trim()), value, typing)
+        let static_type = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
+        self.assign_variable(&name::normalized(name.trim()), value, static_type)
     }
 
     /// Whether a name means its scaled value, rather than its raw one.
@@ -60,7 +62,7 @@ impl Registry {
     }
 
     /// Adds a field or a variable, even if its name is taken. The name then means the new one.
-    pub(crate) fn append(&mut self, declaration: Declaration, role: Role) -> Result<FieldIndex, Error> {
+    pub(crate) fn append(&mut self, declaration: Declaration, role: FieldRole) -> Result<FieldIndex, Error> {
         let new = self.definitions.check_field(declaration, role)?;
         self.values.push(&new.field, new.field.declaration.value.clone());
         let index = self.definitions_mut().push_field(new);
@@ -68,10 +70,15 @@ impl Registry {
         Ok(index)
     }
 
-    /// Sets or makes a variable. `typing` is what the checker knows of the expression that gave `value`.
-    pub(crate) fn assign_variable(&mut self, name: &str, value: Value, typing: Typing) -> Result<(), Error> {
+    /// Sets or makes a variable. `static_type` is what the checker knows of the expression that gave `value`.
+    pub(crate) fn assign_variable(
+        &mut self,
+        name: &str,
+        value: Value,
+        static_type: StaticType,
+    ) -> Result<(), Error> {
         let known = self.definitions.schema.find(name);
-        if known.is_some_and(|field| field.role != Role::Variable) {
+        if known.is_some_and(|field| field.role != FieldRole::Variable) {
             let message = format!("{} is a field, not a variable", name::cited(name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
@@ -79,11 +86,13 @@ impl Registry {
         self.values.check_size(known, &value, self.engine().limits())?;
         let index = match known {
             Some(index) => index,
-            None => self.append(Declaration { name: name.into(), ..Default::default() }, Role::Variable)?,
+            None => {
+                self.append(Declaration { name: name.into(), ..Default::default() }, FieldRole::Variable)?
+            }
         };
-        let typing = Typing::of_variable(typing);
-        if self.definitions.schema.fields[index].typing != typing {
-            self.definitions_mut().schema.fields[index].typing = typing;
+        let static_type = StaticType::of_variable(static_type);
+        if self.definitions.schema.fields[index].static_type != static_type {
+            self.definitions_mut().schema.fields[index].static_type = static_type;
         }
         self.store_and_follow(index, value);
         Ok(())
@@ -94,12 +103,13 @@ impl Registry {
         let Some(old) = self.definitions.schema.find(name) else {
             let formula = Some(Formula { source: Arc::clone(source), scaled: None });
             return self
-                .append(Declaration { name: name.into(), formula, ..Default::default() }, Role::Derived)
+                .append(Declaration { name: name.into(), formula, ..Default::default() }, FieldRole::Derived)
                 .map(drop);
         };
         let (scope, index) = (self.definitions.scope(), old.index);
-        let (formula, _) =
-            checked_alone(&scope, |faults| check_formula(&scope, old, Some(Body::Whole(source)), faults))?;
+        let (formula, _) = checked_alone(&scope, |faults| {
+            check_formula(&scope, old, Some(DefinitionText::Whole(source)), faults)
+        })?;
         let steps = self.definitions_mut().replace_formula(index, formula);
         self.values.spend(steps);
         self.values.compute_all(&self.definitions, [index]);
@@ -115,7 +125,7 @@ impl Registry {
     ) -> Result<(), Error> {
         let scope = self.definitions.scope();
         let ((signature, body), _) = checked_alone(&scope, |faults| {
-            check_function(&scope, name, &parameters, Body::Whole(source), faults)
+            check_function(&scope, name, &parameters, DefinitionText::Whole(source), faults)
         })?;
         self.definitions_mut().push_function(signature, parameters, body);
         Ok(())

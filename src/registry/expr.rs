@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use super::Registry;
 use super::version::Version;
-use crate::check::Checked;
+use crate::check::CheckedExpr;
 use crate::eval::Program;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Budget, Type, Value};
+use crate::value::{StepBudget, Type, Value};
 
 /// An expression that has been checked and compiled, by [`Registry::compile`].
 ///
 /// It is cheap to clone, and runs on any number of threads without a lock.
 #[derive(Clone)]
-pub struct Expr(Arc<Inner>);
+pub struct Expr(Arc<ExprParts>);
 
-struct Inner {
+struct ExprParts {
     version: Version,
     program: Arc<Program>,
     fields: Vec<Arc<str>>,
@@ -25,15 +25,15 @@ struct Inner {
 }
 
 impl Expr {
-    pub(super) fn new(checked: Checked, warnings: Vec<Diagnostic>, registry: &Registry) -> Expr {
+    pub(super) fn new(checked: CheckedExpr, warnings: Vec<Diagnostic>, registry: &Registry) -> Expr {
         let (definitions, custom) = (&registry.definitions, registry.engine().custom_types());
         let fields = checked
             .reads
             .iter()
             .map(|&field| Arc::clone(&definitions.schema.fields[field].declaration.name))
             .collect();
-        let types = custom.tags_in(checked.typing().types).map(|tag| custom.type_of(tag)).collect();
-        Expr(Arc::new(Inner {
+        let types = custom.tags_in(checked.static_type().types).map(|tag| custom.type_of(tag)).collect();
+        Expr(Arc::new(ExprParts {
             version: registry.lineage.current,
             program: Arc::new(definitions.compile(checked)),
             fields,
@@ -61,7 +61,9 @@ impl Expr {
     #[inline(never)]
     fn eval_general(&self, fields: &Registry) -> Value {
         match self.program_for(fields) {
-            Ok(program) => program.run_general(&fields.world(), &mut Budget::new(fields.engine().limits())),
+            Ok(program) => {
+                program.run_general(&fields.environment(), &mut StepBudget::new(fields.engine().limits()))
+            }
             Err(unrelated) => unrelated.into(),
         }
     }

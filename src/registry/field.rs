@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::engine::Engine;
 use crate::report::{Diagnostic, ErrorKind, Source};
-use crate::schema::{Amount, Declaration, Factor, Formula, Position};
+use crate::schema::{Amount, Declaration, Factor, FactorKind, Formula};
 use crate::value::{Declared, Exact, Value, name};
 
 /// A field to [`add`](crate::Registry::add) to a registry. Each method does what the config key of its name does.
@@ -23,7 +23,7 @@ use crate::value::{Declared, Exact, Value, name};
 pub struct Field {
     declaration: Declaration,
     type_name: Option<String>,
-    factors: BTreeMap<Position, Value>,
+    factors: BTreeMap<FactorKind, Value>,
 }
 
 impl Field {
@@ -51,22 +51,22 @@ impl Field {
 
     /// Sets the multiplier: a number, a number as text, or the name of another field.
     pub fn with_multiplier(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(Position::Multiplier, factor.into())
+        self.with_factor(FactorKind::Multiplier, factor.into())
     }
 
     /// Sets the power of ten, which is given as the multiplier is.
     pub fn with_exponent(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(Position::Exponent, factor.into())
+        self.with_factor(FactorKind::Exponent, factor.into())
     }
 
     /// Sets the divisor, which is given as the multiplier is.
     pub fn with_divisor(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(Position::Divisor, factor.into())
+        self.with_factor(FactorKind::Divisor, factor.into())
     }
 
     /// Sets the offset, which is given as the multiplier is.
     pub fn with_offset(self, factor: impl Into<Value>) -> Field {
-        self.with_factor(Position::Offset, factor.into())
+        self.with_factor(FactorKind::Offset, factor.into())
     }
 
     /// Adds a raw value that means no reading.
@@ -93,8 +93,8 @@ impl Field {
         self
     }
 
-    fn with_factor(mut self, position: Position, factor: Value) -> Field {
-        self.factors.insert(position, factor);
+    fn with_factor(mut self, kind: FactorKind, factor: Value) -> Field {
+        self.factors.insert(kind, factor);
         self
     }
 
@@ -119,8 +119,8 @@ impl Field {
             Some(Err(misfit)) if !declaration.missing.contains(&declaration.value) => return Err(misfit),
             _ => {}
         }
-        for (position, given) in factors {
-            declaration.factors.push(Factor { position, amount: amount(&given)?, place: None });
+        for (kind, given) in factors {
+            declaration.factors.push(Factor { kind, amount: amount(&given)?, place: None });
         }
         Ok(declaration)
     }

@@ -5,14 +5,14 @@ use std::fmt;
 use super::{FieldId, FieldKey, Registry};
 use crate::kernel::FieldIndex;
 use crate::report::Error;
-use crate::schema::{Amount, Declaration, Position, Role, Slot, StoredConfig, View};
+use crate::schema::{Amount, Declaration, FactorKind, FieldRole, SchemaField, StoredConfig, View};
 use crate::value::{Exact, Value, name};
 
 /// One field of a registry, as it is now.
 #[derive(Clone, Copy)]
 pub struct FieldRef<'a> {
     registry: &'a Registry,
-    slot: &'a Slot,
+    slot: &'a SchemaField,
 }
 
 impl Registry {
@@ -85,9 +85,9 @@ impl<'a> FieldRef<'a> {
 
     /// The type of the raw value, as a config spells it.
     pub fn type_name(self) -> String {
-        match (&self.slot.declaration.declared, self.slot.role, self.slot.typing.usual) {
-            (None, Role::Derived | Role::Variable, Some(usual)) => {
-                self.registry.engine().custom_types().type_of(usual).to_string()
+        match (&self.slot.declaration.declared, self.slot.role, self.slot.static_type.expected) {
+            (None, FieldRole::Derived | FieldRole::Variable, Some(expected)) => {
+                self.registry.engine().custom_types().type_of(expected).to_string()
             }
             _ => self.slot.declared.to_string(),
         }
@@ -111,9 +111,9 @@ impl<'a> FieldRef<'a> {
     /// How the raw value is scaled, as in `× 1.8 + 32`.
     pub fn scaling(self) -> Option<String> {
         let terms = self.slot.declaration.factors.all().iter().map(|factor| {
-            let sign = ["× ", "× 10^", "÷ ", "+ "][factor.position as usize];
+            let sign = ["× ", "× 10^", "÷ ", "+ "][factor.kind as usize];
             match &factor.amount {
-                Amount::Number(number) if factor.position == Position::Offset && number.is_negative() => {
+                Amount::Number(number) if factor.kind == FactorKind::Offset && number.is_negative() => {
                     number.to_string().replacen('-', "- ", 1)
                 }
                 Amount::Number(number) => format!("{sign}{number}"),
@@ -140,7 +140,7 @@ impl<'a> FieldRef<'a> {
 
     /// Whether a script's `name = …` made it. A variable is no part of a config.
     pub fn is_variable(self) -> bool {
-        self.slot.role == Role::Variable
+        self.slot.role == FieldRole::Variable
     }
 
     /// Whether the data that was loaded lacks this field, so that it still holds the `Val` of its config.

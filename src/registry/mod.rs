@@ -19,18 +19,18 @@ use std::sync::Arc;
 pub use expr::Expr;
 pub use field::Field;
 pub use listing::FieldRef;
-pub(crate) use samples::SampleWatch;
+pub(crate) use samples::SampleWarnings;
 pub use set::{FieldId, FieldKey};
 pub use structs::Target;
 use version::Lineage;
 
-use crate::check::Checked;
-use crate::definitions::{Body, Definitions, Values, check_expression, checked_alone};
+use crate::check::CheckedExpr;
+use crate::definitions::{DefinitionText, Definitions, Values, check_expression, checked_alone};
 use crate::engine::Engine;
-use crate::eval::{Program, World};
+use crate::eval::{Environment, Program};
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, Source};
-use crate::value::{Budget, Value};
+use crate::value::{StepBudget, Value};
 
 /// Named, typed fields and their current values. Expressions are evaluated against one.
 ///
@@ -79,7 +79,8 @@ impl Registry {
     /// Bad syntax, an unknown name or a certain type error. What goes wrong while running is a [`Value::Error`].
     pub fn eval(&self, source: &str) -> Result<Value, Error> {
         let (checked, _) = self.checked(source)?;
-        Ok(Program::general(checked).run_general(&self.world(), &mut Budget::new(self.engine().limits())))
+        Ok(Program::general(checked)
+            .run_general(&self.environment(), &mut StepBudget::new(self.engine().limits())))
     }
 
     /// Checks an expression, and makes it ready to run many times.
@@ -89,18 +90,18 @@ impl Registry {
     /// Bad syntax, an unknown name or a certain type error.
     pub fn compile(&self, source: &str) -> Result<Expr, Error> {
         let (checked, mut warnings) = self.checked(source)?;
-        warnings.extend(SampleWatch::of(self).warning(&checked, |field| self.definitions.reads_of(field)));
+        warnings.extend(SampleWarnings::of(self).warning(&checked, |field| self.definitions.reads_of(field)));
         Ok(Expr::new(checked, warnings, self))
     }
 
     /// An expression that is fit to run, and its warnings.
-    pub(crate) fn checked(&self, source: &str) -> Result<(Checked, Vec<Diagnostic>), Error> {
+    pub(crate) fn checked(&self, source: &str) -> Result<(CheckedExpr, Vec<Diagnostic>), Error> {
         let (scope, source) = (self.definitions.scope(), Source::new(None, source));
-        checked_alone(&scope, |faults| check_expression(&scope, Body::Whole(&source), &[], faults))
+        checked_alone(&scope, |faults| check_expression(&scope, DefinitionText::Whole(&source), &[], faults))
     }
 
-    pub(crate) fn world(&self) -> World<'_> {
-        self.definitions.world(&self.values.slots)
+    pub(crate) fn environment(&self) -> Environment<'_> {
+        self.definitions.environment(&self.values.slots)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Registry;
-use crate::check::{Checked, Meaning};
+use crate::check::{CheckedExpr, Meaning};
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, listed};
 use crate::value::name::cited;
@@ -12,15 +12,15 @@ use crate::value::name::cited;
 const MOST_NAMED: usize = 8;
 
 /// Follows the expressions of one script. Each field is named once, and each formula is searched once.
-pub(crate) struct SampleWatch<'a> {
+pub(crate) struct SampleWarnings<'a> {
     registry: &'a Registry,
     /// The fields that have been named or set, and the others that a search has passed.
     passed: HashSet<FieldIndex>,
 }
 
-impl<'a> SampleWatch<'a> {
-    pub fn of(registry: &'a Registry) -> SampleWatch<'a> {
-        SampleWatch { registry, passed: HashSet::new() }
+impl<'a> SampleWarnings<'a> {
+    pub fn of(registry: &'a Registry) -> SampleWarnings<'a> {
+        SampleWarnings { registry, passed: HashSet::new() }
     }
 
     /// Notes that a statement gives `field` a value, so that later ones do not read its sample.
@@ -40,7 +40,7 @@ impl<'a> SampleWatch<'a> {
     /// The warning for the samples that `checked` reads, by itself or through formulas, unless they have had one.
     pub fn warning<'r>(
         &mut self,
-        checked: &Checked,
+        checked: &CheckedExpr,
         reads_of: impl Fn(FieldIndex) -> &'r [FieldIndex],
     ) -> Option<Diagnostic> {
         if self.registry.samples.is_empty() {

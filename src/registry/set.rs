@@ -6,10 +6,10 @@ use std::mem::ManuallyDrop;
 use super::Registry;
 use super::version::{STAMP_STEP, Version};
 use crate::definitions::derived_is_not_set;
-use crate::kernel::{FAULT, FieldIndex, Word, is_sound, value_of};
+use crate::kernel::{FALLBACK, FieldIndex, Word, is_value, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
-use crate::schema::{Intake, Role, Slot, View};
-use crate::value::{Tag, Value, name};
+use crate::schema::{AcceptedWords, FieldRole, SchemaField, View};
+use crate::value::{TypeTag, Value, name};
 
 /// A field that has been looked up once, for quick use with the registry that it came from and its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,17 +81,17 @@ impl Registry {
     pub(crate) fn id_of(&self, index: FieldIndex) -> FieldId {
         let field = &self.definitions.schema.fields[index];
         let is_bare =
-            field.role == Role::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
-        let plain = match field.intake {
-            Intake::All(tag) if is_bare && self.definitions.graph.dependants(index).is_empty() => tag,
-            _ => Tag::NULL,
+            field.role == FieldRole::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
+        let plain = match field.accepted {
+            AcceptedWords::All(tag) if is_bare && self.definitions.graph.dependants(index).is_empty() => tag,
+            _ => TypeTag::NULL,
         };
         let Version { stamp, generation } = self.lineage.current;
         FieldId { key: stamp + u64::from(plain.0), generation, index }
     }
 
     #[inline]
-    pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&Slot, Error> {
+    pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&SchemaField, Error> {
         let id = key.id_in(self)?;
         if !self.lineage.includes(id.version()) {
             return Err(Diagnostic::new(ErrorKind::Name, "the field id belongs to another registry").into());
@@ -119,25 +119,25 @@ impl Registry {
         // A number needs no destructor, and with none to call it never has to leave the registers.
         let value = ManuallyDrop::new(value.into());
         match *value {
-            Value::Float(number) => self.set_word(id, number.to_bits(), Tag::FLOAT),
-            Value::Int(whole) => self.set_word(id, whole as Word, Tag::INT),
-            Value::Uint(whole) => self.set_word(id, whole, Tag::UINT),
-            Value::Bool(truth) => self.set_word(id, truth.into(), Tag::BOOL),
+            Value::Float(number) => self.set_word(id, number.to_bits(), TypeTag::FLOAT),
+            Value::Int(whole) => self.set_word(id, whole as Word, TypeTag::INT),
+            Value::Uint(whole) => self.set_word(id, whole, TypeTag::UINT),
+            Value::Bool(truth) => self.set_word(id, truth.into(), TypeTag::BOOL),
             _ => self.set_checked(id, ManuallyDrop::into_inner(value), View::Raw),
         }
     }
 
     #[inline(always)]
-    fn set_word(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
-        let at = Slot::word_at(id.index);
+    fn set_word(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
+        let at = SchemaField::word_at(id.index);
         match self.values.slots.words.get_mut(at..at + 2) {
             Some([reading, as_float])
-                if id.key == self.lineage.current.stamp + u64::from(tag.0) && is_sound(word, tag) =>
+                if id.key == self.lineage.current.stamp + u64::from(tag.0) && is_value(word, tag) =>
             {
                 *reading = word;
                 match tag {
-                    Tag::INT => *as_float = (word as i64 as f64).to_bits(),
-                    Tag::UINT => *as_float = (word as f64).to_bits(),
+                    TypeTag::INT => *as_float = (word as i64 as f64).to_bits(),
+                    TypeTag::UINT => *as_float = (word as f64).to_bits(),
                     _ => {}
                 }
                 Ok(())
@@ -150,12 +150,12 @@ impl Registry {
     }
 
     /// Sets a number that needs a range check, scaling or derived fields computed.
-    fn set_register(&mut self, id: FieldId, word: Word, tag: Tag) -> Result<(), Error> {
+    fn set_register(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
         let field = self.definitions.schema.fields.get(id.index);
         let Some((field, reading)) = field
-            .filter(|field| field.role == Role::Input && self.lineage.includes(id.version()))
-            .map(|field| (field, field.intake.reading(word, tag)))
-            .filter(|&(_, reading)| reading != FAULT)
+            .filter(|field| field.role == FieldRole::Input && self.lineage.includes(id.version()))
+            .map(|field| (field, field.accepted.reading(word, tag)))
+            .filter(|&(_, reading)| reading != FALLBACK)
         else {
             return self.set_checked(id, value_of(word, tag), View::Raw);
         };
@@ -185,7 +185,7 @@ impl Registry {
             (_, Value::Error(error)) => {
                 Err(error.diagnostic().clone().about(name::cited(field.name())).into())
             }
-            (Role::Variable, value) => self.set_variable(&field.declaration.name.clone(), value),
+            (FieldRole::Variable, value) => self.set_variable(&field.declaration.name.clone(), value),
             (_, value) => Ok(self.assign(field.index, value, view)?),
         }
     }
@@ -195,7 +195,7 @@ impl Registry {
     pub(crate) fn assign(&mut self, index: FieldIndex, value: Value, view: View) -> Result<(), Diagnostic> {
         let (schema, field) = (&self.definitions.schema, &self.definitions.schema.fields[index]);
         let raw = match (field.role, view, &field.scaling) {
-            (Role::Derived, ..) => Err(derived_is_not_set()),
+            (FieldRole::Derived, ..) => Err(derived_is_not_set()),
             (_, View::Scaled, Some(Ok(scaling))) => {
                 scaling.unscale(&value, field, schema, &self.values.slots)
             }

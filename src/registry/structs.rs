@@ -6,7 +6,7 @@ use serde::de::value::MapAccessDeserializer;
 
 use super::{Field, Registry};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
-use crate::value::serde::{Entries, from_rust};
+use crate::value::serde::{EntryAccess, from_rust};
 use crate::value::{ErrorValue, FromValue, Value, name};
 
 /// What [`Registry::scan`] can fill. Every [`FromValue`] type is one. Implement it for a target that is more than
@@ -68,7 +68,7 @@ impl Registry {
     ///
     /// A field is absent, holds an error, or does not fit its member exactly. The error names it.
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        let entries = Entries::new(self.fields().map(|field| (field.name(), field.value())));
+        let entries = EntryAccess::new(self.fields().map(|field| (field.name(), field.value())));
         T::deserialize(MapAccessDeserializer::new(entries)).map_err(|refusal| refusal.0.into())
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Color, Location, Place, draw, printable};
+use super::{Location, Place, printable};
 
 /// What went wrong. It displays as the name that `error_kind` gives in an expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -64,10 +64,10 @@ impl fmt::Display for ErrorKind {
 ///
 /// It displays on one line. [`render`](Diagnostic::render) draws it with the source underlined.
 #[derive(Clone)]
-pub struct Diagnostic(pub(super) Box<Parts>);
+pub struct Diagnostic(pub(super) Box<DiagnosticParts>);
 
 #[derive(Clone, Debug)]
-pub(super) struct Parts {
+pub(super) struct DiagnosticParts {
     pub kind: ErrorKind,
     pub is_warning: bool,
     pub message: String,
@@ -82,7 +82,7 @@ impl Diagnostic {
     /// A fault without a place.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Diagnostic {
-        Diagnostic(Box::new(Parts {
+        Diagnostic(Box::new(DiagnosticParts {
             kind,
             is_warning: false,
             message: message.into(),
@@ -124,11 +124,6 @@ impl Diagnostic {
     /// Where the fault stands.
     pub fn location(&self) -> Option<Location> {
         self.0.place.as_ref().map(Place::location)
-    }
-
-    /// A report of several lines, safe to write to a terminal.
-    pub fn render(&self, color: Color) -> String {
-        draw::report(self, color)
     }
 
     /// The error for a state that our own code should have ruled out. A debug build, and so every test, panics here.

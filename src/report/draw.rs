@@ -96,7 +96,14 @@ impl ariadne::Cache<usize> for Excerpts {
     }
 }
 
-pub(super) fn report(diagnostic: &Diagnostic, color: Color) -> String {
+impl Diagnostic {
+    /// A report of several lines, safe to write to a terminal.
+    pub fn render(&self, color: Color) -> String {
+        report(self, color)
+    }
+}
+
+fn report(diagnostic: &Diagnostic, color: Color) -> String {
     let parts = &diagnostic.0;
     let (title, tint) = match parts.is_warning {
         true => ("warning".to_owned(), ariadne::Color::Yellow),

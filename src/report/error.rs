@@ -8,10 +8,10 @@ use super::{Color, Diagnostic, ErrorKind};
 ///
 /// It holds the first 20 faults and a count of the rest.
 #[derive(Clone)]
-pub struct Error(Box<Shown>);
+pub struct Error(Box<ErrorParts>);
 
 #[derive(Clone)]
-struct Shown {
+struct ErrorParts {
     /// Never empty.
     diagnostics: Vec<Diagnostic>,
     omitted: usize,
@@ -55,7 +55,7 @@ impl Error {
 
 impl From<Diagnostic> for Error {
     fn from(fault: Diagnostic) -> Error {
-        Error(Box::new(Shown { diagnostics: vec![fault], omitted: 0 }))
+        Error(Box::new(ErrorParts { diagnostics: vec![fault], omitted: 0 }))
     }
 }
 
@@ -84,7 +84,7 @@ impl fmt::Debug for Error {
 impl std::error::Error for Error {}
 
 /// `Err` ends a step that would otherwise collect its faults and go on: what follows a limit is not worth reading.
-pub(crate) type Halt<T> = Result<T, Diagnostic>;
+pub(crate) type FatalResult<T> = Result<T, Diagnostic>;
 
 /// Collects the faults and warnings of one step, at a bounded cost however many there are.
 #[derive(Default)]
@@ -92,12 +92,12 @@ pub(crate) struct Faults {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     omitted: usize,
-    effort: Effort,
+    detail: Detail,
 }
 
 /// How much work goes into describing a fault.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Effort {
+enum Detail {
     #[default]
     Full,
     WithoutAdvice,
@@ -110,16 +110,16 @@ impl Faults {
 
     /// Only counts, for a pass whose faults a later one finds again.
     pub fn silent() -> Faults {
-        Faults { effort: Effort::CountOnly, ..Faults::default() }
+        Faults { detail: Detail::CountOnly, ..Faults::default() }
     }
 
     /// Says whether advice that takes a search through every name is wanted.
     pub fn advising(self, is_wanted: bool) -> Faults {
-        Faults { effort: if is_wanted { Effort::Full } else { Effort::WithoutAdvice }, ..self }
+        Faults { detail: if is_wanted { Detail::Full } else { Detail::WithoutAdvice }, ..self }
     }
 
     pub fn wants_advice(&self) -> bool {
-        self.effort == Effort::Full
+        self.detail == Detail::Full
     }
 
     pub fn push(&mut self, diagnostic: Diagnostic) {
@@ -132,7 +132,7 @@ impl Faults {
 
     /// Adds a fault that is costly to describe. Past the first 20, `describe` is not called.
     pub fn error(&mut self, describe: impl FnOnce() -> Diagnostic) {
-        let is_shown = self.errors.len() < Faults::SHOWN && self.effort != Effort::CountOnly;
+        let is_shown = self.errors.len() < Faults::SHOWN && self.detail != Detail::CountOnly;
         if is_shown { self.errors.push(describe()) } else { self.omitted += 1 }
     }
 
@@ -173,6 +173,6 @@ impl Faults {
             }
             Some((files.iter().position(|&seen| seen == file), place.span.start))
         });
-        Err(Error(Box::new(Shown { diagnostics: errors, omitted })))
+        Err(Error(Box::new(ErrorParts { diagnostics: errors, omitted })))
     }
 }

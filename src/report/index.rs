@@ -2,35 +2,35 @@
 
 use std::ops::Range;
 
-pub(super) struct Index {
+pub(super) struct LineIndex {
     /// The count at the start of each block of bytes.
-    blocks: Vec<Count>,
+    blocks: Vec<TextCounts>,
 }
 
 /// What stands before an offset.
 #[derive(Clone, Copy, Default)]
-struct Count {
+struct TextCounts {
     characters: usize,
     lines: usize,
     line_start: usize,
 }
 
-impl Index {
+impl LineIndex {
     const BLOCK: usize = 256;
 
-    pub fn of(bytes: &[u8]) -> Index {
-        let mut blocks = vec![Count::default()];
-        for end in (Index::BLOCK..=bytes.len()).step_by(Index::BLOCK) {
-            blocks.push(blocks[blocks.len() - 1].after(bytes, end - Index::BLOCK..end));
+    pub fn of(bytes: &[u8]) -> LineIndex {
+        let mut blocks = vec![TextCounts::default()];
+        for end in (LineIndex::BLOCK..=bytes.len()).step_by(LineIndex::BLOCK) {
+            blocks.push(blocks[blocks.len() - 1].after(bytes, end - LineIndex::BLOCK..end));
         }
-        Index { blocks }
+        LineIndex { blocks }
     }
 
     /// The number of lines before the one around `offset`, and its bytes without the line end.
     pub fn line_at(&self, bytes: &[u8], offset: usize) -> (usize, Range<usize>) {
-        let Count { lines, line_start, .. } = self.count_at(bytes, offset);
+        let TextCounts { lines, line_start, .. } = self.count_at(bytes, offset);
         let last_block = self.blocks.partition_point(|block| block.lines <= lines) - 1;
-        let end = (offset.max(last_block * Index::BLOCK)..bytes.len()).find(|&at| ends_line(bytes, at));
+        let end = (offset.max(last_block * LineIndex::BLOCK)..bytes.len()).find(|&at| ends_line(bytes, at));
         let line = &bytes[line_start..end.unwrap_or(bytes.len())];
         (lines, line_start..line_start + line.strip_suffix(b"\r").unwrap_or(line).len())
     }
@@ -39,13 +39,13 @@ impl Index {
         self.count_at(bytes, offset).characters
     }
 
-    fn count_at(&self, bytes: &[u8], offset: usize) -> Count {
-        self.blocks[offset / Index::BLOCK].after(bytes, offset - offset % Index::BLOCK..offset)
+    fn count_at(&self, bytes: &[u8], offset: usize) -> TextCounts {
+        self.blocks[offset / LineIndex::BLOCK].after(bytes, offset - offset % LineIndex::BLOCK..offset)
     }
 }
 
-impl Count {
-    fn after(mut self, bytes: &[u8], range: Range<usize>) -> Count {
+impl TextCounts {
+    fn after(mut self, bytes: &[u8], range: Range<usize>) -> TextCounts {
         self.characters += bytes[range.clone()].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         for end in range.filter(|&at| ends_line(bytes, at)) {
             (self.lines, self.line_start) = (self.lines + 1, end + 1);

@@ -11,7 +11,7 @@ mod terminal;
 pub use diagnostic::{Diagnostic, ErrorKind};
 pub use draw::Color;
 pub use error::Error;
-pub(crate) use error::{Faults, Halt};
+pub(crate) use error::{FatalResult, Faults};
 pub use source::Location;
 pub(crate) use source::{Place, Source, Span};
 pub(crate) use suggest::{find_slip, nearest};

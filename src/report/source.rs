@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::index::Index;
+use super::index::LineIndex;
 
 /// A range of bytes. Every text that we read is limited to less than 4 GiB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,14 +39,14 @@ impl From<Range<usize>> for Span {
 pub(crate) struct Source {
     name: Option<String>,
     text: String,
-    host: Option<Host>,
+    host: Option<EnclosingFile>,
     /// For a part of a stream: the lines before it, and the characters before it on its first line.
     skipped: (usize, usize),
-    index: OnceLock<Box<Index>>,
+    index: OnceLock<Box<LineIndex>>,
 }
 
 /// The file that a text was cut from.
-struct Host {
+struct EnclosingFile {
     source: Arc<Source>,
     anchors: Vec<(u32, u32)>,
 }
@@ -69,7 +69,7 @@ impl Source {
     /// `anchors` are ascending pairs of an offset in `text` and the same spot in `host`: one for offset 0, and
     /// one after each escape.
     pub fn embedded(text: impl Into<String>, host: &Arc<Source>, anchors: Vec<(u32, u32)>) -> Arc<Source> {
-        let host = Some(Host { source: Arc::clone(host), anchors });
+        let host = Some(EnclosingFile { source: Arc::clone(host), anchors });
         Arc::new(Source { name: None, text: text.into(), host, skipped: (0, 0), index: OnceLock::new() })
     }
 
@@ -99,8 +99,8 @@ impl Source {
         self.index().characters_before(self.text.as_bytes(), offset)
     }
 
-    fn index(&self) -> &Index {
-        self.index.get_or_init(|| Box::new(Index::of(self.text.as_bytes())))
+    fn index(&self) -> &LineIndex {
+        self.index.get_or_init(|| Box::new(LineIndex::of(self.text.as_bytes())))
     }
 }
 

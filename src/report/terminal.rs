@@ -26,11 +26,11 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 
 /// The start of `text`, short enough to quote in a message. The rest is never even formatted.
 pub(crate) fn abridged(text: impl Display) -> String {
-    const ROOM: usize = 60;
+    const MOST_BYTES: usize = 60;
     struct Start(String);
     impl Write for Start {
         fn write_str(&mut self, part: &str) -> std::fmt::Result {
-            let fits = part.floor_char_boundary(ROOM - self.0.len());
+            let fits = part.floor_char_boundary(MOST_BYTES - self.0.len());
             self.0.push_str(&part[..fits]);
             if fits < part.len() { Err(std::fmt::Error) } else { Ok(()) }
         }

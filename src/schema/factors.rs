@@ -7,16 +7,16 @@ use crate::value::Exact;
 
 /// Where a factor stands in the formula. It indexes arrays of all four.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Position {
+pub(crate) enum FactorKind {
     Multiplier,
     Exponent,
     Divisor,
     Offset,
 }
 
-impl Position {
-    pub const ALL: [Position; 4] =
-        [Position::Multiplier, Position::Exponent, Position::Divisor, Position::Offset];
+impl FactorKind {
+    pub const ALL: [FactorKind; 4] =
+        [FactorKind::Multiplier, FactorKind::Exponent, FactorKind::Divisor, FactorKind::Offset];
 
     /// The key in a config.
     pub fn name(self) -> &'static str {
@@ -25,13 +25,13 @@ impl Position {
 
     /// What the factor is when it is left out.
     pub fn neutral(self) -> i128 {
-        matches!(self, Position::Multiplier | Position::Divisor).into()
+        matches!(self, FactorKind::Multiplier | FactorKind::Divisor).into()
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Factor {
-    pub position: Position,
+    pub kind: FactorKind,
     pub amount: Amount,
     pub place: Option<Place>,
 }

@@ -2,41 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Declaration, Intake, Scaling};
-use crate::kernel::FieldIndex;
-use crate::kernel::{FAULT, Slots, Word, is_word_type, value_of, word_of};
+use super::{AcceptedWords, Declaration, Scaling, StaticType};
+use crate::kernel::{FALLBACK, FieldIndex, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
-use crate::value::{CustomTypes, Declared, ErrorValue, Exact, Member, Tag, TypeSet, Value};
-
-/// What is known of a value before anything runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Typing {
-    pub types: TypeSet,
-    /// The type that it has in all but rare cases: `int ^ int` is usually an int.
-    pub usual: Option<Tag>,
-}
-
-impl Typing {
-    pub const ANY: Typing = Typing { types: TypeSet::ANY, usual: None };
-
-    /// That of a variable which is given a value of this typing. One that is only null may become anything.
-    pub fn of_variable(value: Typing) -> Typing {
-        if value.types.present().is_empty() { Typing::ANY } else { value.or_null() }
-    }
-
-    pub fn or_null(self) -> Typing {
-        Typing { types: self.types | TypeSet::NULL, ..self }
-    }
-}
-
-impl From<TypeSet> for Typing {
-    fn from(types: TypeSet) -> Typing {
-        Typing { types, usual: types.only() }
-    }
-}
+use crate::value::{CustomTypes, Declared, ErrorValue, Exact, TypeSet, TypeTag, UnionMember, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum FieldRole {
     Input,
     Derived,
     /// Made by a script's `name = …`. It takes any value, and is no part of a config.
@@ -53,55 +25,60 @@ pub(crate) enum View {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Slot {
+pub(crate) struct SchemaField {
     pub index: FieldIndex,
     /// Shared, so that a copy of the schema is cheap.
     pub declaration: Arc<Declaration>,
-    pub role: Role,
+    pub role: FieldRole,
     /// What a new value must fit.
     pub declared: Declared,
     /// That of the reading. A script may change it, so compiled code relies on `word` alone.
-    pub typing: Typing,
+    pub static_type: StaticType,
     /// The type that is kept as a word. Once an expression may have been compiled, it never changes.
-    pub word: Option<Tag>,
-    pub intake: Intake,
+    pub word: Option<TypeTag>,
+    pub accepted: AcceptedWords,
     /// `Err` is the fault in the factors, after a lenient load.
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
     /// For a derived field: a field whose scaling its formula leaves out, though nobody chose a mode.
     pub reads_unscaled: Option<FieldIndex>,
 }
 
-impl Slot {
-    pub fn new(index: FieldIndex, declaration: Arc<Declaration>, role: Role, custom: &CustomTypes) -> Slot {
+impl SchemaField {
+    pub fn new(
+        index: FieldIndex,
+        declaration: Arc<Declaration>,
+        role: FieldRole,
+        custom: &CustomTypes,
+    ) -> SchemaField {
         let declared = declaration.declared.clone().unwrap_or_else(|| match role {
-            Role::Input
+            FieldRole::Input
                 if !declaration.missing.contains(&declaration.value) || declaration.value.is_number() =>
             {
                 Declared::of(&declaration.value, custom)
             }
-            _ => Member::Any.into(),
+            _ => UnionMember::Any.into(),
         });
-        let typing = declared.types().into();
-        let mut field = Slot {
+        let static_type = declared.types().into();
+        let mut field = SchemaField {
             index,
             declaration,
             role,
             declared,
-            typing,
+            static_type,
             word: None,
-            intake: Intake::Nothing,
+            accepted: AcceptedWords::Nothing,
             scaling: None,
             reads_unscaled: None,
         };
-        field.settle(typing);
+        field.settle(static_type);
         field
     }
 
     /// Sets the type of a field that no expression has been compiled against yet.
-    pub fn settle(&mut self, typing: Typing) {
-        self.typing = typing;
-        self.word = typing.usual.filter(|&tag| is_word_type(tag));
-        self.intake = Intake::of(&self.declared, self.word, &self.declaration.missing);
+    pub fn settle(&mut self, static_type: StaticType) {
+        self.static_type = static_type;
+        self.word = static_type.expected.filter(|&tag| is_word_type(tag));
+        self.accepted = AcceptedWords::of(&self.declared, self.word, &self.declaration.missing);
     }
 
     pub fn name(&self) -> &str {
@@ -126,9 +103,9 @@ impl Slot {
         self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_kept())
     }
 
-    pub fn typing_of(&self, view: View, custom: &CustomTypes) -> Typing {
+    pub fn static_type_of(&self, view: View, custom: &CustomTypes) -> StaticType {
         match (view, &self.scaling) {
-            (View::Scaled, Some(Ok(scaling))) => scaling.typing(self.typing),
+            (View::Scaled, Some(Ok(scaling))) => scaling.static_type(self.static_type),
             (View::Raw, _) if !self.declaration.missing.is_empty() => {
                 let markers: TypeSet = self
                     .declaration
@@ -136,16 +113,16 @@ impl Slot {
                     .iter()
                     .map(|marker| TypeSet::of(custom.tag_of(marker)))
                     .collect();
-                Typing { types: self.typing.types | markers, ..self.typing }
+                StaticType { types: self.static_type.types | markers, ..self.static_type }
             }
-            _ => self.typing,
+            _ => self.static_type,
         }
     }
 
     #[inline]
     pub fn raw(&self, slots: &Slots) -> Value {
-        match (slots.words[Slot::word_at(self.index)], self.word) {
-            (FAULT, _) | (_, None) => slots.values[self.index].clone(),
+        match (slots.words[SchemaField::word_at(self.index)], self.word) {
+            (FALLBACK, _) | (_, None) => slots.values[self.index].clone(),
             (word, Some(tag)) => value_of(word, tag),
         }
     }
@@ -153,7 +130,9 @@ impl Slot {
     #[inline]
     pub fn reading(&self, slots: &Slots) -> Value {
         let raw = self.raw(slots);
-        if slots.words[Slot::word_at(self.index)] == FAULT && self.declaration.missing.contains(&raw) {
+        if slots.words[SchemaField::word_at(self.index)] == FALLBACK
+            && self.declaration.missing.contains(&raw)
+        {
             Value::Null
         } else {
             raw
@@ -175,10 +154,10 @@ impl Slot {
     #[inline]
     fn word_for(&self, value: &Value) -> Word {
         if self.word != Some(value.tag()) {
-            return FAULT;
+            return FALLBACK;
         }
-        match self.intake.reading(word_of(value), value.tag()) {
-            FAULT if !self.declaration.missing.contains(value) => word_of(value),
+        match self.accepted.reading(word_of(value), value.tag()) {
+            FALLBACK if !self.declaration.missing.contains(value) => word_of(value),
             word => word,
         }
     }
@@ -187,7 +166,7 @@ impl Slot {
     #[inline]
     pub fn store(&self, slots: &mut Slots, value: Value) {
         let word = self.word_for(&value);
-        if word == FAULT || slots.values[self.index].extent().bytes > 0 {
+        if word == FALLBACK || slots.values[self.index].extent().bytes > 0 {
             slots.values[self.index] = value;
         }
         if !slots.written.is_empty() {
@@ -200,31 +179,31 @@ impl Slot {
     pub fn store_written(&self, slots: &mut Slots, digits: Exact) {
         if self.scaling.is_some() {
             slots.values[self.index] = self.raw(slots);
-            self.store_word(slots, FAULT);
+            self.store_word(slots, FALLBACK);
             slots.written.insert(self.index, digits);
         }
     }
 
     /// The digits of the raw value as it was written, if it is a scaled float that does not hold them all.
     pub fn written<'s>(&self, slots: &'s Slots) -> Option<&'s Exact> {
-        slots.written.get(&self.index).filter(|_| slots.words[Slot::word_at(self.index)] == FAULT)
+        slots.written.get(&self.index).filter(|_| slots.words[SchemaField::word_at(self.index)] == FALLBACK)
     }
 
     #[inline(always)]
     pub fn store_word(&self, slots: &mut Slots, word: Word) {
-        slots.words[Slot::float_at(self.index)] = self.float_of(word);
-        slots.words[Slot::word_at(self.index)] = word;
+        slots.words[SchemaField::float_at(self.index)] = self.float_of(word);
+        slots.words[SchemaField::word_at(self.index)] = word;
     }
 
     /// What stands at `float_at` while the reading is `word`.
     #[inline(always)]
     pub fn float_of(&self, word: Word) -> Word {
         match (self.keeps_scaled(), self.word) {
-            _ if word == FAULT => FAULT,
+            _ if word == FALLBACK => FALLBACK,
             (Some(scaling), _) => scaling.kept(word),
-            (None, Some(Tag::INT)) => (word as i64 as f64).to_bits(),
-            (None, Some(Tag::UINT)) => (word as f64).to_bits(),
-            _ => FAULT,
+            (None, Some(TypeTag::INT)) => (word as i64 as f64).to_bits(),
+            (None, Some(TypeTag::UINT)) => (word as f64).to_bits(),
+            _ => FALLBACK,
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Fields as the checker and the evaluators know them: declarations, scaling, and slots of values.
 
+mod accepted;
 mod declaration;
 mod factors;
 mod field;
 mod footprint;
-mod intake;
 mod near;
 mod scaling;
+mod static_type;
 mod stored;
 
 use std::sync::{Arc, OnceLock};
@@ -14,22 +15,22 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
+pub(crate) use accepted::AcceptedWords;
 pub(crate) use declaration::{Declaration, Formula};
-pub(crate) use factors::{Amount, Factor, Factors, Position};
-pub(crate) use field::{Role, Slot, Typing, View};
-pub(crate) use intake::Intake;
-pub(crate) use scaling::{Scaling, Scalings};
+pub(crate) use factors::{Amount, Factor, FactorKind, Factors};
+pub(crate) use field::{FieldRole, SchemaField, View};
+pub(crate) use scaling::{Scaling, ScalingCache};
+pub(crate) use static_type::StaticType;
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};
 
-use crate::kernel::FieldIndex;
-use crate::kernel::Slots;
+use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Value, name};
 
 /// The fields of a registry. A field never moves or goes away, so its index stays good.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Schema {
-    pub fields: IndexVec<FieldIndex, Slot>,
+    pub fields: IndexVec<FieldIndex, SchemaField>,
     indices: HashMap<Arc<str>, FieldIndex>,
     /// The fields that a column of a stream has taken the name of.
     hidden: HashMap<Arc<str>, FieldIndex>,
@@ -38,7 +39,7 @@ pub(crate) struct Schema {
 }
 
 impl Schema {
-    pub fn of(fields: IndexVec<FieldIndex, Slot>) -> Schema {
+    pub fn of(fields: IndexVec<FieldIndex, SchemaField>) -> Schema {
         // In a loop of its own, the table's cache misses overlap.
         let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
         Schema {
@@ -48,7 +49,7 @@ impl Schema {
         }
     }
 
-    pub fn push(&mut self, field: Slot) {
+    pub fn push(&mut self, field: SchemaField) {
         let name = &field.declaration.name;
         if let Some(earlier) = self.indices.insert(Arc::clone(name), self.fields.next_idx()) {
             self.hidden.entry(Arc::clone(name)).or_insert(earlier);
@@ -60,12 +61,12 @@ impl Schema {
     }
 
     /// The field with a name that is in NFC.
-    pub fn find(&self, name: &str) -> Option<&Slot> {
+    pub fn find(&self, name: &str) -> Option<&SchemaField> {
         self.indices.get(name).map(|&index| &self.fields[index])
     }
 
     /// The field that had this name before a column took it.
-    pub fn find_hidden(&self, name: &str) -> Option<&Slot> {
+    pub fn find_hidden(&self, name: &str) -> Option<&SchemaField> {
         self.hidden.get(name).map(|&index| &self.fields[index])
     }
 

@@ -4,62 +4,60 @@ mod exact;
 mod linear;
 mod terms;
 
-use linear::{Fraction, Linear, fraction_of_digits, fraction_of_word, millionths};
-pub(crate) use terms::Scalings;
-use terms::{Digits, Term, Terms};
+use linear::{Fraction, WholeScaling, fraction_of_digits, fraction_of_word, millionths};
+pub(crate) use terms::ScalingCache;
+use terms::{CheckedFactor, CheckedFactors, WithPlaces};
 
-use super::{Position, Schema, Slot, Typing};
-use crate::kernel::FieldIndex;
-use crate::kernel::{FAULT, Slots, Word, small_whole, value_of};
-use crate::value::{Exact, Tag, TypeSet, Value};
+use super::{FactorKind, StaticType};
+use crate::kernel::{FALLBACK, FieldIndex, Word, small_whole};
+use crate::value::{Exact, TypeSet, TypeTag};
 
-const EXPONENT: usize = Position::Exponent as usize;
-const DIVISOR: usize = Position::Divisor as usize;
+const EXPONENT: usize = FactorKind::Exponent as usize;
+const DIVISOR: usize = FactorKind::Divisor as usize;
 
 /// It does not know its field, so that fields with the same factors can share one.
 #[derive(Debug)]
 pub(crate) struct Scaling {
-    terms: Terms,
+    terms: CheckedFactors,
     /// Where the factors are whole numbers that keep a whole field whole: whether one is negative.
     whole_with_sign: Option<bool>,
     /// The types of the raw and the scaled word.
-    words: Option<(Tag, Tag)>,
+    words: Option<(TypeTag, TypeTag)>,
     /// All the factors, where none is a field, or all but the exponent, where only that is one.
-    fixed: Option<Linear>,
+    fixed: Option<WholeScaling>,
 }
 
 impl Scaling {
     /// `word` is the type of the field's raw words.
-    fn new(terms: Terms, word: Option<Tag>) -> Scaling {
-        let literal = |position: usize| match &terms[position] {
-            None => Some(Position::ALL[position].neutral().into()),
-            Some(Term::Number(Digits(number))) => Some(number.clone()),
-            Some(Term::Field(..)) => None,
+    fn new(terms: CheckedFactors, word: Option<TypeTag>) -> Scaling {
+        let literal = |kind: usize| match &terms[kind] {
+            None => Some(FactorKind::ALL[kind].neutral().into()),
+            Some(CheckedFactor::Number(WithPlaces(number))) => Some(number.clone()),
+            Some(CheckedFactor::Field(..)) => None,
         };
         let literals: [Option<Exact>; 4] = [0, 1, 2, 3].map(literal);
-        let sign = |position: usize| {
-            literals[position].as_ref().filter(|number| number.is_whole()).map(Exact::is_negative)
-        };
+        let sign =
+            |kind: usize| literals[kind].as_ref().filter(|number| number.is_whole()).map(Exact::is_negative);
         let whole_with_sign = sign(0)
             .zip(sign(3))
             .filter(|_| terms[EXPONENT].is_none() && terms[DIVISOR].is_none())
             .map(|(a, b)| a || b);
-        let fraction = |position: usize| {
-            literals[position].as_ref().map_or((position == EXPONENT).then_some((0, 1)), fraction_of_digits)
+        let fraction = |kind: usize| {
+            literals[kind].as_ref().map_or((kind == EXPONENT).then_some((0, 1)), fraction_of_digits)
         };
-        let fixed = all_four(fraction).and_then(Linear::of);
+        let fixed = all_four(fraction).and_then(WholeScaling::of);
 
         let mut scaling = Scaling { terms, whole_with_sign, words: None, fixed };
-        scaling.words = word.filter(|&raw| raw != Tag::BOOL).map(|raw| (raw, scaling.result(raw)));
+        scaling.words = word.filter(|&raw| raw != TypeTag::BOOL).map(|raw| (raw, scaling.result(raw)));
         scaling
     }
 
     /// The same scaling for words of other types: that of the raw value, and then that of each factor that is a field.
-    pub fn for_words(&self, tags: &[Tag]) -> Scaling {
+    pub fn for_words(&self, tags: &[TypeTag]) -> Scaling {
         let (mut terms, mut tags) = (self.terms.clone(), tags.iter().copied());
         let raw = tags.next();
         for term in &mut terms {
-            if let Some(Term::Field(_, tag)) = term {
+            if let Some(CheckedFactor::Field(_, tag)) = term {
                 *tag = tags.next();
             }
         }
@@ -68,37 +66,37 @@ impl Scaling {
 
     /// The fields that are factors.
     pub fn fields(&self) -> impl Iterator<Item = FieldIndex> {
-        self.terms
-            .iter()
-            .filter_map(|term| if let Some(Term::Field(index, _)) = term { Some(*index) } else { None })
+        self.terms.iter().filter_map(|term| {
+            if let Some(CheckedFactor::Field(index, _)) = term { Some(*index) } else { None }
+        })
     }
 
     /// Whether it changes any number.
     pub fn has_effect(&self) -> bool {
-        self.terms.iter().zip(Position::ALL.map(Position::neutral)).any(|(term, neutral)| match term {
-            Some(Term::Number(Digits(number))) => *number != neutral.into(),
+        self.terms.iter().zip(FactorKind::ALL.map(FactorKind::neutral)).any(|(term, neutral)| match term {
+            Some(CheckedFactor::Number(WithPlaces(number))) => *number != neutral.into(),
             other => other.is_some(),
         })
     }
 
     /// The type that a raw value of the type `raw` is scaled to.
-    fn result(&self, raw: Tag) -> Tag {
+    fn result(&self, raw: TypeTag) -> TypeTag {
         match (raw, self.whole_with_sign) {
-            (Tag::DECIMAL, _) => Tag::DECIMAL,
-            (Tag::UINT, Some(false)) => Tag::UINT,
-            (Tag::INT | Tag::UINT, Some(_)) => Tag::INT,
-            _ => Tag::FLOAT,
+            (TypeTag::DECIMAL, _) => TypeTag::DECIMAL,
+            (TypeTag::UINT, Some(false)) => TypeTag::UINT,
+            (TypeTag::INT | TypeTag::UINT, Some(_)) => TypeTag::INT,
+            _ => TypeTag::FLOAT,
         }
     }
 
-    pub fn typing(&self, raw: Typing) -> Typing {
+    pub fn static_type(&self, raw: StaticType) -> StaticType {
         let types: TypeSet =
             (raw.types & TypeSet::NUMBER).iter().map(|tag| TypeSet::of(self.result(tag))).collect();
-        Typing { types, usual: raw.usual.map(|tag| self.result(tag)).or(types.only()) }.or_null()
+        StaticType::new(types, raw.expected.map(|tag| self.result(tag)).or(types.only())).or_null()
     }
 
     /// The type of what `word` gives.
-    pub fn word_type(&self) -> Option<Tag> {
+    pub fn word_type(&self) -> Option<TypeTag> {
         self.words.map(|(_, scaled)| scaled)
     }
 
@@ -106,16 +104,16 @@ impl Scaling {
     #[inline]
     pub fn is_kept(&self) -> bool {
         self.fixed.is_some()
-            && !matches!(self.terms[EXPONENT], Some(Term::Field(..)))
-            && matches!(self.words, Some((Tag::INT | Tag::UINT, Tag::FLOAT)))
+            && !matches!(self.terms[EXPONENT], Some(CheckedFactor::Field(..)))
+            && matches!(self.words, Some((TypeTag::INT | TypeTag::UINT, TypeTag::FLOAT)))
     }
 
-    /// The scaled word, or `FAULT` where machine arithmetic is not enough. `reading` gives the word of a factor.
+    /// The scaled word, or `FALLBACK` where machine arithmetic is not enough. `reading` gives the word of a factor.
     #[inline(always)]
     pub fn word(&self, raw: Word, reading: impl Fn(FieldIndex) -> Word) -> Word {
-        match self.usual_word(raw, &reading) {
+        match self.expected_word(raw, &reading) {
             Some(word) => word,
-            None => self.any_word(raw, reading).unwrap_or(FAULT),
+            None => self.any_word(raw, reading).unwrap_or(FALLBACK),
         }
     }
 
@@ -129,18 +127,18 @@ impl Scaling {
             {
                 word
             }
-            _ => self.any_word(raw, |_| FAULT).unwrap_or(FAULT),
+            _ => self.any_word(raw, |_| FALLBACK).unwrap_or(FALLBACK),
         }
     }
 
     #[inline(always)]
-    fn usual_word(&self, raw: Word, reading: &impl Fn(FieldIndex) -> Word) -> Option<Word> {
-        let (Some(fixed), Some((from, Tag::FLOAT))) = (&self.fixed, self.words) else { return None };
+    fn expected_word(&self, raw: Word, reading: &impl Fn(FieldIndex) -> Word) -> Option<Word> {
+        let (Some(fixed), Some((from, TypeTag::FLOAT))) = (&self.fixed, self.words) else { return None };
         match self.terms[EXPONENT] {
-            Some(Term::Field(exponent, tag)) => {
+            Some(CheckedFactor::Field(exponent, tag)) => {
                 fixed.of_whole(small_whole(raw, from)?, small_whole(reading(exponent), tag?)?)
             }
-            _ if from == Tag::FLOAT => fixed.of_whole(millionths(f64::from_bits(raw))?, -6),
+            _ if from == TypeTag::FLOAT => fixed.of_whole(millionths(f64::from_bits(raw))?, -6),
             _ => fixed.of_whole(small_whole(raw, from)?, 0),
         }
     }
@@ -150,31 +148,18 @@ impl Scaling {
         let (from, to) = self.words?;
 
         match (self.fixed, &self.terms[EXPONENT]) {
-            (_, Some(Term::Field(..))) | (None, _) => self.current(reading)?.apply(raw, from, to),
+            (_, Some(CheckedFactor::Field(..))) | (None, _) => self.current(reading)?.apply(raw, from, to),
             (Some(fixed), _) => fixed.apply(raw, from, to),
         }
     }
 
     #[inline(never)]
-    fn current(&self, reading: impl Fn(FieldIndex) -> Word) -> Option<Linear> {
-        Linear::of(all_four(|position| match &self.terms[position] {
-            None => Some((Position::ALL[position].neutral(), 1)),
-            Some(Term::Number(Digits(number))) => fraction_of_digits(number),
-            Some(Term::Field(index, tag)) => fraction_of_word(reading(*index), (*tag)?),
+    fn current(&self, reading: impl Fn(FieldIndex) -> Word) -> Option<WholeScaling> {
+        WholeScaling::of(all_four(|kind| match &self.terms[kind] {
+            None => Some((FactorKind::ALL[kind].neutral(), 1)),
+            Some(CheckedFactor::Number(WithPlaces(number))) => fraction_of_digits(number),
+            Some(CheckedFactor::Field(index, tag)) => fraction_of_word(reading(*index), (*tag)?),
         })?)
-    }
-
-    #[inline]
-    pub fn value(&self, field: &Slot, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
-        let reading = |index| slots.words[Slot::word_at(index)];
-        match (self.word(reading(field.index), reading), self.word_type()) {
-            (FAULT, _) | (_, None) => {
-                let factor = |factor: FieldIndex| schema.fields[factor].reading(slots);
-                self.exactly((&field.reading(slots), field.written(slots)), field, schema, &factor, steps)
-                    .unwrap_or_else(|absent| absent)
-            }
-            (word, Some(tag)) => value_of(word, tag),
-        }
     }
 }
 

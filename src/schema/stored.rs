@@ -4,16 +4,16 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::document::{Encoded, Path, Tree};
+use crate::document::{FileEncoding, Path, Tree};
 use crate::report::Source;
 use crate::value::Value;
 
 /// What a config says of one field that evaluation does not need. Most fields have none of it.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct StoredField(Option<Box<Extras>>);
+pub(crate) struct StoredField(Option<Box<StoredFieldParts>>);
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Extras {
+pub(crate) struct StoredFieldParts {
     /// Where the value stands in data. The first that is present is read, and with none, the field's name.
     pub paths: Vec<Path>,
     /// An object of the keys that we do not know.
@@ -29,11 +29,11 @@ pub(crate) struct Extras {
 }
 
 impl StoredField {
-    pub fn extras(&self) -> Option<&Extras> {
+    pub fn extras(&self) -> Option<&StoredFieldParts> {
         self.0.as_deref()
     }
 
-    pub fn extras_mut(&mut self) -> &mut Extras {
+    pub fn extras_mut(&mut self) -> &mut StoredFieldParts {
         self.0.get_or_insert_default()
     }
 
@@ -59,7 +59,7 @@ pub(crate) struct StoredFile {
     /// `None` for text from elsewhere.
     pub path: Option<PathBuf>,
     pub source: Arc<Source>,
-    pub encoded: Encoded,
+    pub encoded: FileEncoding,
     pub layout: Option<Arc<Source>>,
 }
 

@@ -6,15 +6,16 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Script;
-use crate::check::{Checked, Drafts, Scope, with_quoting_help};
+use crate::check::{CheckedExpr, PendingDefinitions, Scope, with_quoting_help};
 use crate::definitions::{
-    Body, Definitions, check_expression, check_formula, check_function, cycle, derived_is_not_set, sorted,
+    DefinitionText, Definitions, check_expression, check_formula, check_function, cycle, derived_is_not_set,
+    sorted,
 };
 use crate::kernel::FieldIndex;
-use crate::registry::{Registry, SampleWatch};
+use crate::registry::{Registry, SampleWarnings};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
-use crate::schema::{Declaration, Role, Slot, Typing};
-use crate::syntax::{Binding, Head, Kind, NodeId, Parser, Statement, Tree};
+use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
+use crate::syntax::{DefinedName, ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
 use crate::value::{Limit, name};
 
 /// Looking for a near name is costly, so only this many unread variables are looked into.
@@ -25,7 +26,7 @@ const STEPS_PER_FIELD: usize = 10;
 /// A script that is fit to run.
 pub(super) struct CheckedScript<'s> {
     pub source: &'s Arc<Source>,
-    pub tree: Tree<Kind<'s>>,
+    pub tree: ExprTree<SyntaxKind<'s>>,
     pub statements: Vec<Statement<'s>>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -40,25 +41,25 @@ impl<'s> CheckedScript<'s> {
             source,
             tree: &tree,
             faults,
-            drafts: Drafts::default(),
+            pending: PendingDefinitions::default(),
             count: definitions.schema.fields.len(),
             formulas: HashMap::new(),
             read: HashSet::new(),
             steps: 0,
-            samples: SampleWatch::of(registry),
+            samples: SampleWarnings::of(registry),
         };
         checker.statements(&statements);
         checker.warn_of_unread_variables();
         let faults = std::mem::take(&mut checker.faults);
         let warnings = faults
             .finish()
-            .map_err(|error| with_quoting_help(error, &scope(definitions, &checker.drafts)))?;
+            .map_err(|error| with_quoting_help(error, &scope(definitions, &checker.pending)))?;
         Ok(CheckedScript { source, tree, statements, warnings })
     }
 }
 
-fn scope<'a>(definitions: &'a Definitions, drafts: &'a Drafts) -> Scope<'a> {
-    Scope { drafts: Some(drafts), ..definitions.scope() }
+fn scope<'a>(definitions: &'a Definitions, pending: &'a PendingDefinitions) -> Scope<'a> {
+    Scope { pending: Some(pending), ..definitions.scope() }
 }
 
 /// What the formula of `field` reads, where the script's own `formulas` take the place of the definitions's.
@@ -77,9 +78,9 @@ fn reads_of<'a>(
 struct ScriptChecker<'a, 's> {
     definitions: &'a Definitions,
     source: &'a Arc<Source>,
-    tree: &'a Tree<Kind<'s>>,
+    tree: &'a ExprTree<SyntaxKind<'s>>,
     faults: Faults,
-    drafts: Drafts,
+    pending: PendingDefinitions,
     /// The number of fields that there will be.
     count: usize,
     /// What the script's own formulas read, by the index of their field.
@@ -88,7 +89,7 @@ struct ScriptChecker<'a, 's> {
     read: HashSet<FieldIndex>,
     /// The work that does not grow with the text alone: on what functions read, and in searches for cycles.
     steps: usize,
-    samples: SampleWatch<'a>,
+    samples: SampleWarnings<'a>,
 }
 
 impl ScriptChecker<'_, '_> {
@@ -98,50 +99,51 @@ impl ScriptChecker<'_, '_> {
                 return self.faults.push(limit.at(self.source.place(self.tree[*body].span)));
             }
             match head {
-                Head::Show => drop(self.evaluated(*body)),
-                Head::Assign(target) => self.assign(target, *body),
-                Head::Derive(target) => self.derive(target, *body),
-                Head::Function(name, parameters) => self.function(name, parameters, *body),
+                StatementKind::Show => drop(self.evaluated(*body)),
+                StatementKind::Assign(target) => self.assign(target, *body),
+                StatementKind::Derive(target) => self.derive(target, *body),
+                StatementKind::Function(name, parameters) => self.function(name, parameters, *body),
             }
         }
     }
 
-    fn field(&self, name: &str) -> Option<&Slot> {
-        scope(self.definitions, &self.drafts).field(name)
+    fn field(&self, name: &str) -> Option<&SchemaField> {
+        scope(self.definitions, &self.pending).field(name)
     }
 
-    fn note_reads(&mut self, checked: &Checked) {
+    fn note_reads(&mut self, checked: &CheckedExpr) {
         self.read.extend(&checked.reads);
         self.steps += checked.gathered * STEPS_PER_FIELD;
     }
 
-    fn expression(&mut self, root: NodeId) -> Option<Checked> {
-        let (scope, body) = (scope(self.definitions, &self.drafts), Body::Part(self.source, self.tree, root));
+    fn expression(&mut self, root: NodeId) -> Option<CheckedExpr> {
+        let (scope, body) =
+            (scope(self.definitions, &self.pending), DefinitionText::Part(self.source, self.tree, root));
         check_expression(&scope, body, &[], &mut self.faults).inspect(|checked| self.note_reads(checked))
     }
 
     /// Checks an expression whose value the statement takes at once.
-    fn evaluated(&mut self, root: NodeId) -> Typing {
-        let Some(checked) = self.expression(root) else { return Typing::ANY };
+    fn evaluated(&mut self, root: NodeId) -> StaticType {
+        let Some(checked) = self.expression(root) else { return StaticType::ANY };
         let (definitions, formulas) = (self.definitions, &self.formulas);
         let warning = self.samples.warning(&checked, |field| reads_of(definitions, formulas, field));
         self.faults.warn(|| warning);
-        checked.typing()
+        checked.static_type()
     }
 
-    fn refuse(&mut self, target: &Binding<'_>, fault: Diagnostic) {
+    fn refuse(&mut self, target: &DefinedName<'_>, fault: Diagnostic) {
         self.faults.push(fault.about(name::cited(&target.name)).at(self.source.place(target.span)));
     }
 
     /// The draft of `target`, made from the field of that name or from nothing.
-    fn draft(&mut self, target: &Binding<'_>, role: Role) -> &mut Slot {
+    fn draft(&mut self, target: &DefinedName<'_>, role: FieldRole) -> &mut SchemaField {
         let name: Arc<str> = (*target.name).into();
-        let draft = self.drafts.fields.entry(Arc::clone(&name)).or_insert_with(|| {
+        let draft = self.pending.fields.entry(Arc::clone(&name)).or_insert_with(|| {
             self.definitions.schema.find(&name).cloned().unwrap_or_else(|| {
                 self.count += 1;
                 let declaration =
                     Declaration { name, place: Some(self.source.place(target.span)), ..Default::default() };
-                Slot::new(
+                SchemaField::new(
                     FieldIndex::new(self.count - 1),
                     Arc::new(declaration),
                     role,
@@ -153,34 +155,34 @@ impl ScriptChecker<'_, '_> {
         draft
     }
 
-    fn assign(&mut self, target: &Binding<'_>, body: NodeId) {
-        let typing = self.evaluated(body);
+    fn assign(&mut self, target: &DefinedName<'_>, body: NodeId) {
+        let static_type = self.evaluated(body);
         match self.field(&target.name).map(|field| (field.role, field.index)) {
-            Some((Role::Input, field)) => self.samples.will_be_set(field),
-            Some((Role::Derived, _)) => self.refuse(target, derived_is_not_set()),
-            Some((Role::Variable, _)) | None => {
-                self.draft(target, Role::Variable).typing = Typing::of_variable(typing)
+            Some((FieldRole::Input, field)) => self.samples.will_be_set(field),
+            Some((FieldRole::Derived, _)) => self.refuse(target, derived_is_not_set()),
+            Some((FieldRole::Variable, _)) | None => {
+                self.draft(target, FieldRole::Variable).static_type = StaticType::of_variable(static_type)
             }
         }
     }
 
-    fn derive(&mut self, target: &Binding<'_>, body: NodeId) {
-        let is_input = self.field(&target.name).is_some_and(|field| field.role == Role::Input);
+    fn derive(&mut self, target: &DefinedName<'_>, body: NodeId) {
+        let is_input = self.field(&target.name).is_some_and(|field| field.role == FieldRole::Input);
         // The field is pending before its formula is checked, so that one which reads itself is reported as a cycle.
-        let field = self.draft(target, if is_input { Role::Input } else { Role::Derived }).clone();
-        let (scope, index) = (scope(self.definitions, &self.drafts), field.index);
+        let field = self.draft(target, if is_input { FieldRole::Input } else { FieldRole::Derived }).clone();
+        let (scope, index) = (scope(self.definitions, &self.pending), field.index);
         let formula = match is_input {
-            true => self.expression(body).map(|checked| (checked, field.typing)),
+            true => self.expression(body).map(|checked| (checked, field.static_type)),
             false => check_formula(
                 &scope,
                 &field,
-                Some(Body::Part(self.source, self.tree, body)),
+                Some(DefinitionText::Part(self.source, self.tree, body)),
                 &mut self.faults,
             )
-            .map(|formula| (formula.checked, formula.typing))
+            .map(|formula| (formula.checked, formula.static_type))
             .inspect(|(checked, _)| self.note_reads(checked)),
         };
-        let Some((checked, typing)) = formula else { return };
+        let Some((checked, static_type)) = formula else { return };
         let has_dependants =
             index < self.definitions.formulas.len() && !self.definitions.graph.dependants(index).is_empty();
         let may_close_cycle = has_dependants || self.read.contains(&index);
@@ -199,7 +201,7 @@ impl ScriptChecker<'_, '_> {
                 Diagnostic::new(ErrorKind::Invalid, "a field with a value of its own cannot become derived");
             self.refuse(target, fault.with_help("set it with `=`, or choose a new name"));
         } else {
-            self.draft(target, Role::Derived).typing = typing;
+            self.draft(target, FieldRole::Derived).static_type = static_type;
         }
     }
 
@@ -222,7 +224,7 @@ impl ScriptChecker<'_, '_> {
     /// The cycle that a field is part of, in words.
     fn cycle_through(&self, field: FieldIndex) -> String {
         let slot = |index: FieldIndex| {
-            self.drafts
+            self.pending
                 .fields
                 .values()
                 .find(|draft| draft.index == index)
@@ -234,7 +236,7 @@ impl ScriptChecker<'_, '_> {
         found.map(|cycle| cycle.message().to_owned()).unwrap_or_default()
     }
 
-    fn function(&mut self, name: &Binding<'_>, parameters: &[Binding<'_>], body: NodeId) {
+    fn function(&mut self, name: &DefinedName<'_>, parameters: &[DefinedName<'_>], body: NodeId) {
         /// Each use of a name looks through the parameters.
         const MOST_PARAMETERS: usize = 255;
         if parameters.len() > MOST_PARAMETERS {
@@ -248,21 +250,24 @@ impl ScriptChecker<'_, '_> {
                 self.refuse(parameter, Diagnostic::new(ErrorKind::Syntax, "two parameters have this name"));
             }
         }
-        let (scope, body) = (scope(self.definitions, &self.drafts), Body::Part(self.source, self.tree, body));
+        let (scope, body) =
+            (scope(self.definitions, &self.pending), DefinitionText::Part(self.source, self.tree, body));
         if let Some((signature, body)) = check_function(&scope, &name.name, &names, body, &mut self.faults) {
             self.note_reads(&body);
-            self.drafts.routines.push(signature);
+            self.pending.script_functions.push(signature);
         }
     }
 
     /// A new variable that is never read, and is close to a field's name, was probably meant to set that field.
     fn warn_of_unread_variables(&mut self) {
         let fields = &self.definitions.schema.fields;
-        let is_suspect = |draft: &&Slot| {
-            draft.role == Role::Variable && draft.index >= fields.len() && !self.read.contains(&draft.index)
+        let is_suspect = |draft: &&SchemaField| {
+            draft.role == FieldRole::Variable
+                && draft.index >= fields.len()
+                && !self.read.contains(&draft.index)
         };
-        for variable in self.drafts.fields.values().filter(is_suspect).take(MOST_SUSPECTS) {
-            let is_settable = |field: &Slot| field.role != Role::Variable;
+        for variable in self.pending.fields.values().filter(is_suspect).take(MOST_SUSPECTS) {
+            let is_settable = |field: &SchemaField| field.role != FieldRole::Variable;
             let Some(meant) = self.definitions.schema.nearest(variable.name(), is_settable) else { continue };
             let warning = Diagnostic::warning(
                 ErrorKind::Name,

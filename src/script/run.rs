@@ -5,15 +5,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::CheckedScript;
-use crate::check::Checked;
-use crate::definitions::{Body, StepCount, check_expression, checked_alone};
+use crate::check::CheckedExpr;
+use crate::definitions::{DefinitionText, StepCount, check_expression, checked_alone};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, Faults, Source, Span};
-use crate::schema::{Role, Slot, Typing, View};
-use crate::syntax::{Head, Kind, NodeId, Statement, Tree};
-use crate::value::{Budget, Value};
+use crate::schema::{FieldRole, SchemaField, StaticType, View};
+use crate::syntax::{ExprTree, NodeId, Statement, StatementKind, SyntaxKind};
+use crate::value::{StepBudget, Value};
 use crate::why::Why;
 
 /// A result is printed or kept, which costs more than the copy that a step stands for.
@@ -25,14 +25,14 @@ pub struct Run<'a> {
     registry: &'a mut Registry,
     start: StepCount,
     source: &'a Arc<Source>,
-    tree: Tree<Kind<'a>>,
+    tree: ExprTree<SyntaxKind<'a>>,
     statements: std::vec::IntoIter<Statement<'a>>,
     warnings: Vec<Diagnostic>,
     unscaled: Option<FieldIndex>,
-    explanation: Explanation,
+    explanation: WhyRequest,
 }
 
-enum Explanation {
+enum WhyRequest {
     Unwanted,
     /// With that of the current statement, once its expression has run.
     Wanted(Option<Why>),
@@ -50,7 +50,7 @@ impl<'a> Run<'a> {
             statements,
             warnings,
             unscaled: None,
-            explanation: Explanation::Unwanted,
+            explanation: WhyRequest::Unwanted,
         }
     }
 }
@@ -68,10 +68,10 @@ impl Run<'_> {
 
     /// The next item, with the tree behind it as [`Registry::why`] gives it.
     pub fn next_explained(&mut self) -> Option<Why> {
-        self.explanation = Explanation::Wanted(None);
+        self.explanation = WhyRequest::Wanted(None);
         let value = self.next();
-        match std::mem::replace(&mut self.explanation, Explanation::Unwanted) {
-            Explanation::Wanted(Some(why)) => value.map(|value| why.ending_in(value)),
+        match std::mem::replace(&mut self.explanation, WhyRequest::Unwanted) {
+            WhyRequest::Wanted(Some(why)) => value.map(|value| why.ending_in(value)),
             _ => value.map(Why::bare),
         }
     }
@@ -86,7 +86,7 @@ impl Run<'_> {
         // A formula or a function outlasts the script, so it gets a source of its own, to be saved and checked again.
         let own_source = || Source::embedded(source.slice(span), source, vec![(0, span.start)]);
         match head {
-            Head::Show => {
+            StatementKind::Show => {
                 let result = self
                     .checked(body)
                     .map(|checked| self.evaluate(checked))
@@ -94,16 +94,16 @@ impl Run<'_> {
                 self.registry.values.spend(result.extent().bytes / RESULT_BYTES_PER_STEP);
                 return Ok(Some(result));
             }
-            Head::Assign(target) => {
+            StatementKind::Assign(target) => {
                 let checked = self.checked(body).map_err(|it| failed(it, span))?;
-                let (typing, value) = (checked.typing(), self.evaluate(checked).into_result()?);
-                self.assign(&target.name, value, typing).map_err(|it| failed(it, span))?
+                let (static_type, value) = (checked.static_type(), self.evaluate(checked).into_result()?);
+                self.assign(&target.name, value, static_type).map_err(|it| failed(it, span))?
             }
-            Head::Derive(target) => self
+            StatementKind::Derive(target) => self
                 .registry
                 .define_formula(&target.name, &own_source())
                 .map_err(|it| failed(it, target.span))?,
-            Head::Function(name, parameters) => {
+            StatementKind::Function(name, parameters) => {
                 let parameters = parameters.into_iter().map(|it| Cow::Owned(it.name.into_owned())).collect();
                 self.registry
                     .define_function(&name.name, parameters, &own_source())
@@ -113,26 +113,26 @@ impl Run<'_> {
         Ok(None)
     }
 
-    fn assign(&mut self, name: &str, value: Value, typing: Typing) -> Result<(), Error> {
+    fn assign(&mut self, name: &str, value: Value, static_type: StaticType) -> Result<(), Error> {
         let registry = &mut *self.registry;
         let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
-        match registry.definitions.schema.find(name).filter(|field| field.role != Role::Variable) {
-            Some(&Slot { index, .. }) => {
+        match registry.definitions.schema.find(name).filter(|field| field.role != FieldRole::Variable) {
+            Some(&SchemaField { index, .. }) => {
                 registry.values.check_size(Some(index), &value, registry.engine().limits())?;
                 Ok(registry.assign(index, value, view)?)
             }
-            None => registry.assign_variable(name, value, typing),
+            None => registry.assign_variable(name, value, static_type),
         }
     }
 
-    fn evaluate(&mut self, checked: Checked) -> Value {
+    fn evaluate(&mut self, checked: CheckedExpr) -> Value {
         let limits = *self.registry.engine().limits();
-        let mut budget = Budget::new(&limits);
+        let mut budget = StepBudget::new(&limits);
         let value = match &mut self.explanation {
-            Explanation::Unwanted => {
-                Program::general(checked).run_general(&self.registry.world(), &mut budget)
+            WhyRequest::Unwanted => {
+                Program::general(checked).run_general(&self.registry.environment(), &mut budget)
             }
-            Explanation::Wanted(why) => {
+            WhyRequest::Wanted(why) => {
                 why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
             }
         };
@@ -149,8 +149,9 @@ impl Run<'_> {
     }
 
     /// The statement, checked against the registry as it is now. The check of the whole script has found its faults.
-    fn checked(&mut self, root: NodeId) -> Result<Checked, Error> {
-        let (scope, body) = (self.registry.definitions.scope(), Body::Part(self.source, &self.tree, root));
+    fn checked(&mut self, root: NodeId) -> Result<CheckedExpr, Error> {
+        let (scope, body) =
+            (self.registry.definitions.scope(), DefinitionText::Part(self.source, &self.tree, root));
         let (checked, _) = checked_alone(&scope, |faults| check_expression(&scope, body, &[], faults))?;
         self.unscaled = self.unscaled.or(checked.reads_unscaled);
         Ok(checked)
@@ -163,7 +164,7 @@ impl Iterator for Run<'_> {
     fn next(&mut self) -> Option<Value> {
         loop {
             let statement = self.statements.next()?;
-            if let Explanation::Wanted(earlier) = &mut self.explanation {
+            if let WhyRequest::Wanted(earlier) = &mut self.explanation {
                 *earlier = None;
             }
             let outcome = self.statement(statement);

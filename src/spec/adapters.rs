@@ -2,18 +2,18 @@
 
 use super::{Mismatch, Node, Spec, Tree};
 use crate::document::loose::is_no_reading;
-use crate::document::{Finder, Format, Path};
+use crate::document::{Format, Path, PathFinder};
 
-pub(super) struct At<S> {
+pub(super) struct AtPath<S> {
     pub path: Path,
     pub inner: S,
 }
 
-impl<S: Spec> Spec for At<S> {
+impl<S: Spec> Spec for AtPath<S> {
     type Value = S::Value;
 
     fn read(&self, node: Node<'_>) -> Result<S::Value, Mismatch> {
-        match Finder::default().find(node, self.path.steps())? {
+        match PathFinder::default().find(node, self.path.steps())? {
             Some(found) => self.inner.read(found),
             None => read_absent(&self.inner, node, &self.path),
         }
@@ -30,7 +30,7 @@ impl<S: Spec> Spec for At<S> {
 
 /// The value of a part that `node` does not have at `path`.
 pub(super) fn read_absent<S: Spec>(spec: &S, node: Node<'_>, path: &Path) -> Result<S::Value, Mismatch> {
-    let mut finder = Finder::default();
+    let mut finder = PathFinder::default();
     // No elements are an empty list only where their parent stands.
     let parent = path.steps().split_last().map_or(&[][..], |(_, parent)| parent);
     let is_in_place = node.is_xml() && finder.find(node, parent)?.is_some_and(|parent| parent.index > 0);

@@ -18,12 +18,12 @@ pub struct Choice<T> {
     shapes: Vec<Alternative<T>>,
 }
 
-type Read<T> = dyn Fn(Node<'_>) -> Result<T, Mismatch> + Send + Sync;
-type Write<T> = dyn Fn(&T) -> Option<Result<Tree, Mismatch>> + Send + Sync;
+type ReadFn<T> = dyn Fn(Node<'_>) -> Result<T, Mismatch> + Send + Sync;
+type WriteFn<T> = dyn Fn(&T) -> Option<Result<Tree, Mismatch>> + Send + Sync;
 
 struct Alternative<T> {
-    read: Box<Read<T>>,
-    write: Box<Write<T>>,
+    read: Box<ReadFn<T>>,
+    write: Box<WriteFn<T>>,
 }
 
 impl<T> Choice<T> {

@@ -3,10 +3,10 @@
 use std::marker::PhantomData;
 
 use super::{Mismatch, Node, Spec, Tree};
-use crate::document::loose::Reading;
-use crate::document::{Format, Kind, Scalar};
+use crate::document::loose::ReadRules;
+use crate::document::{EntryKind, Format, Scalar};
 use crate::report::listed;
-use crate::value::{CustomTypes, Declared, FromValue, Member, Type, Value};
+use crate::value::{CustomTypes, Declared, FromValue, Type, UnionMember, Value};
 
 /// A number, `bool`, `String`, [`Decimal`](crate::Decimal), [`Timestamp`](crate::Timestamp) or
 /// [`SignedDuration`](crate::SignedDuration), or any [`Value`].
@@ -14,37 +14,37 @@ use crate::value::{CustomTypes, Declared, FromValue, Member, Type, Value};
 /// Numbers are read from their digits and checked against the range of `T`. In JSON a number must be a number, and
 /// text a string: [`loose_number`] takes more. Timestamps are written as RFC 3339.
 pub fn leaf<T: FromValue + Clone + Into<Value>>() -> impl Spec<Value = T> {
-    Leaf::new()
+    LeafSpec::new()
 }
 
-struct Leaf<T> {
+struct LeafSpec<T> {
     declared: Declared,
     value: PhantomData<fn() -> T>,
 }
 
-impl<T: FromValue> Leaf<T> {
-    fn new() -> Leaf<T> {
-        let member = T::TYPE.and_then(|known| Member::named(known.name(), &CustomTypes::default()));
-        Leaf { declared: member.unwrap_or(Member::Any).into(), value: PhantomData }
+impl<T: FromValue> LeafSpec<T> {
+    fn new() -> LeafSpec<T> {
+        let member = T::TYPE.and_then(|known| UnionMember::named(known.name(), &CustomTypes::default()));
+        LeafSpec { declared: member.unwrap_or(UnionMember::Any).into(), value: PhantomData }
     }
 
     fn convert(&self, node: Node<'_>) -> Result<T, Mismatch> {
-        let value = Reading::of(&self.declared).node(node, "", &mut Default::default());
+        let value = ReadRules::of(&self.declared).node(node, "", &mut Default::default());
         let converted = value.and_then(|value| value.to().map_err(|error| error.diagnostic().clone()));
         converted.map_err(|fault| Mismatch::at(node.content(), fault))
     }
 }
 
-impl<T: FromValue + Clone + Into<Value>> Spec for Leaf<T> {
+impl<T: FromValue + Clone + Into<Value>> Spec for LeafSpec<T> {
     type Value = T;
 
     fn read(&self, node: Node<'_>) -> Result<T, Mismatch> {
         let Some(wanted) = T::TYPE else { return self.convert(node) };
-        let kinds: &[Kind] = match wanted {
-            Type::Int | Type::Uint | Type::Float | Type::Decimal => &[Kind::Number, Kind::Bare],
-            Type::Bool => &[Kind::Bool, Kind::Bare],
-            Type::String => &[Kind::Text, Kind::Bare],
-            Type::Timestamp | Type::Duration => &[Kind::Text, Kind::Number, Kind::Bare],
+        let kinds: &[EntryKind] = match wanted {
+            Type::Int | Type::Uint | Type::Float | Type::Decimal => &[EntryKind::Number, EntryKind::Bare],
+            Type::Bool => &[EntryKind::Bool, EntryKind::Bare],
+            Type::String => &[EntryKind::Text, EntryKind::Bare],
+            Type::Timestamp | Type::Duration => &[EntryKind::Text, EntryKind::Number, EntryKind::Bare],
             _ => return self.convert(node),
         };
         match kinds.contains(&node.content().kind()) {
@@ -77,12 +77,12 @@ pub enum Shape {
 
 /// A number in any of `shapes`. It is written in the first.
 pub fn loose_number<T: FromValue + Clone + Into<Value>>(shapes: &[Shape]) -> impl Spec<Value = T> + use<T> {
-    LooseNumber { shapes: shapes.to_vec(), leaf: Leaf::new() }
+    LooseNumber { shapes: shapes.to_vec(), leaf: LeafSpec::new() }
 }
 
 struct LooseNumber<T> {
     shapes: Vec<Shape>,
-    leaf: Leaf<T>,
+    leaf: LeafSpec<T>,
 }
 
 impl<T: FromValue + Clone + Into<Value>> Spec for LooseNumber<T> {
@@ -122,12 +122,12 @@ impl<T: FromValue + Clone + Into<Value>> Spec for LooseNumber<T> {
 
 /// Whatever stands there, or nothing, for a reader that needs other parts before it can make sense of this one.
 pub(crate) fn kept() -> impl Spec<Value = Tree> {
-    Kept
+    KeptSpec
 }
 
-struct Kept;
+struct KeptSpec;
 
-impl Spec for Kept {
+impl Spec for KeptSpec {
     type Value = Tree;
 
     #[inline]

@@ -5,12 +5,12 @@ use crate::document::Format;
 
 /// A JSON array, or the XML elements of one name. In XML a lone element is a list of one, and none an empty list.
 pub fn list<S: Spec>(item: S) -> impl Spec<Value = Vec<S::Value>> {
-    List(item)
+    ListSpec(item)
 }
 
-struct List<S>(S);
+struct ListSpec<S>(S);
 
-impl<S: Spec> Spec for List<S> {
+impl<S: Spec> Spec for ListSpec<S> {
     type Value = Vec<S::Value>;
 
     fn read(&self, node: Node<'_>) -> Result<Vec<S::Value>, Mismatch> {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::document::{Branch, Finder, Kind, Node, Path, Role, Step, Tree};
+use crate::document::{EntryKind, EntryRole, Node, Path, PathFinder, PathSegment, Tree, TreeMember};
 use crate::report::Diagnostic;
 
 /// Where one child may stand. No path is empty, and the first is the one that is written.
@@ -18,7 +18,7 @@ pub(super) struct Match<'n, 's> {
     pub node: Node<'n>,
     /// The member that the path starts at.
     member: Node<'n>,
-    steps: &'s [Step],
+    steps: &'s [PathSegment],
     /// Of two matches for one child, the lower counts.
     rank: (usize, u8),
 }
@@ -52,7 +52,7 @@ impl Matcher {
 
     /// Fills `matches` with the match of each child.
     pub fn find<'n, 's>(&'s self, node: Node<'n>, matches: &mut Matches<'n, 's>) -> Result<(), Diagnostic> {
-        if node.kind() != Kind::Object {
+        if node.kind() != EntryKind::Object {
             *matches =
                 self.children.iter().map(|child| find_without_keys(node, child)).collect::<Result<_, _>>()?;
             return Ok(());
@@ -76,8 +76,11 @@ impl Matcher {
         for &(distance, child, spelling) in candidates.iter().filter(|it| Some(it.0) == closest) {
             let Spellings { paths, are_synonyms } = &self.children[child];
             let steps = paths[spelling].steps();
-            let found =
-                if steps.len() == 1 { Some(member) } else { Finder::default().find(member, &steps[1..])? };
+            let found = if steps.len() == 1 {
+                Some(member)
+            } else {
+                PathFinder::default().find(member, &steps[1..])?
+            };
             let Some(node) = found else { continue };
             let rank = if *are_synonyms { (0, 0) } else { (spelling, distance) };
             match matches[child] {
@@ -91,13 +94,13 @@ impl Matcher {
 
     /// How loosely `step` names a member: 0 is exactly. An attribute may stand for a child, and the other way round.
     #[inline]
-    fn distance(&self, step: &Step, key: &str, role: Role) -> Option<u8> {
+    fn distance(&self, step: &PathSegment, key: &str, role: EntryRole) -> Option<u8> {
         let spare = step.text().len().checked_sub(key.len()).filter(|&spare| spare <= 1)?;
         let name = if spare == 0 { step.text() } else { step.text().strip_prefix('@')? };
         if !name.eq_ignore_ascii_case(key) {
             return None;
         }
-        let is_same_role = (spare == 0 && role != Role::Attribute) || step.role() == role;
+        let is_same_role = (spare == 0 && role != EntryRole::Attribute) || step.role() == role;
         let case = if name == key { 0 } else { self.any_case.then_some(2)? };
         Some(case + u8::from(!is_same_role))
     }
@@ -106,7 +109,7 @@ impl Matcher {
     pub fn claims(&self, key: &str) -> bool {
         let mut paths = self.children.iter().flat_map(|child| &child.paths);
         paths.any(
-            |path| matches!(path.steps(), [step] if self.distance(step, key.trim(), Role::Child).is_some()),
+            |path| matches!(path.steps(), [step] if self.distance(step, key.trim(), EntryRole::Child).is_some()),
         )
     }
 
@@ -114,9 +117,10 @@ impl Matcher {
     pub fn reads_without_keys(&self, node: Node<'_>) -> bool {
         let mut firsts = self.paths().map(|path| &path.steps()[0]);
         match node.kind() {
-            Kind::List => firsts.any(|step| step.index().is_some()),
+            EntryKind::List => firsts.any(|step| step.index().is_some()),
             _ => {
-                node.is_empty_element() || (node.is_xml() && firsts.any(|step| step.role() == Role::Content))
+                node.is_empty_element()
+                    || (node.is_xml() && firsts.any(|step| step.role() == EntryRole::Content))
             }
         }
     }
@@ -124,7 +128,7 @@ impl Matcher {
 
 fn find_without_keys<'n, 's>(node: Node<'n>, child: &Spellings) -> Result<Option<Match<'n, 's>>, Diagnostic> {
     for path in &child.paths {
-        if let Some(found) = Finder::default().find(node, path.steps())? {
+        if let Some(found) = PathFinder::default().find(node, path.steps())? {
             return Ok(Some(Match { node: found, member: node, steps: &[], rank: (0, 0) }));
         }
     }
@@ -140,12 +144,12 @@ pub(super) fn rest(node: Node<'_>, matches: &Matches<'_, '_>) -> Result<Tree, Di
     let mut branches = Vec::new();
     for member in node.members() {
         match readers(member).next().map(|found| found.steps) {
-            None => branches.push(Branch::like(member, Tree::kept(member))),
+            None => branches.push(TreeMember::like(member, Tree::kept(member))),
             Some([first, _, ..]) => {
                 let mut tree = Tree::copied(member);
                 readers(member).for_each(|found| tree.remove(&found.steps[1..]));
                 // Under the path's own spelling, it is written together with the children again.
-                branches.extend((!tree.is_omitted()).then(|| Branch::child(first.name(), tree)));
+                branches.extend((!tree.is_omitted()).then(|| TreeMember::child(first.name(), tree)));
             }
             Some(_) => {}
         }

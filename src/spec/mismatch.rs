@@ -42,9 +42,9 @@ impl Mismatch {
     /// Adds this to those found so far, so that one report holds them all.
     pub(super) fn add_to(self, found: &mut Option<Mismatch>) {
         let Some(found) = found else { return *found = Some(self) };
-        let room = KEPT - found.faults.len();
-        found.omitted += self.omitted + self.faults.len().saturating_sub(room);
-        found.faults.extend(self.faults.into_iter().take(room));
+        let places_left = KEPT - found.faults.len();
+        found.omitted += self.omitted + self.faults.len().saturating_sub(places_left);
+        found.faults.extend(self.faults.into_iter().take(places_left));
     }
 
     pub(crate) fn report(self, faults: &mut Faults) {

@@ -44,7 +44,7 @@ use std::sync::Arc;
 use crate::document::{self, Document, Format, Path, Spacing};
 pub use crate::document::{Node, Tree};
 use crate::report::{Error, Source};
-use crate::value::{Limit, Limits, Room};
+use crate::value::{Limit, Limits, MemoryBudget};
 
 /// How a [`Value`](Spec::Value) stands in a document. A part implements `read` and `write`, and gets the rest.
 pub trait Spec: Send + Sync {
@@ -70,7 +70,7 @@ pub trait Spec: Send + Sync {
     where
         Self: Sized,
     {
-        adapters::At { path: steps(path), inner: self }
+        adapters::AtPath { path: steps(path), inner: self }
     }
 
     /// Reads an absent or null part as `None`, and leaves `None` out.
@@ -120,7 +120,7 @@ pub trait Spec: Send + Sync {
 }
 
 fn read_text<S: Spec + ?Sized>(spec: &S, source: Arc<Source>, format: Format) -> Result<S::Value, Error> {
-    Ok(spec.read(Document::parse(source, format, &Room::new(&Limits::default()))?.root())?)
+    Ok(spec.read(Document::parse(source, format, &MemoryBudget::new(&Limits::default()))?.root())?)
 }
 
 fn steps(path: &str) -> Path {

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use super::adapters::read_absent;
 use super::matching::{self, Matcher, Matches, Spellings};
 use super::{Mismatch, Node, Spec, Tree, steps};
-use crate::document::{Branch, Format, Kind, Path, Role};
+use crate::document::{EntryKind, EntryRole, Format, Path, TreeMember};
 
 /// A struct whose fields are the children of a tag. Reading starts from `T::default()`.
 pub fn tag<T: Default>() -> Tag<T> {
@@ -19,10 +19,10 @@ pub fn tag<T: Default>() -> Tag<T> {
 pub struct Tag<T> {
     matcher: Matcher,
     children: Vec<Box<dyn Child<T> + Send + Sync>>,
-    rest: Option<Rest<T>>,
+    rest: Option<RestField<T>>,
 }
 
-struct Rest<T> {
+struct RestField<T> {
     get: fn(&T) -> &Tree,
     get_mut: fn(&mut T) -> &mut Tree,
 }
@@ -57,7 +57,7 @@ impl<T: Default + 'static> Tag<T> {
     /// Keeps all that no child reads in one field, and writes it back.
     #[must_use]
     pub fn rest(self, get: fn(&T) -> &Tree, get_mut: fn(&mut T) -> &mut Tree) -> Tag<T> {
-        Tag { rest: Some(Rest { get, get_mut }), ..self }
+        Tag { rest: Some(RestField { get, get_mut }), ..self }
     }
 
     /// Matches the children's names in any ASCII letter case, and with space around them.
@@ -76,10 +76,10 @@ impl<T: Default + 'static> Tag<T> {
         get_mut: impl Fn(&mut T) -> &mut S::Value + Send + Sync + 'static,
     ) -> Tag<T> {
         for path in spellings.paths.iter_mut().filter(|path| path.steps().is_empty()) {
-            path.push(Role::CONTENT_KEY);
+            path.push(EntryRole::CONTENT_KEY);
         }
         self.matcher.add(spellings);
-        self.children.push(Box::new(Field { spec, get, get_mut, owner: PhantomData }));
+        self.children.push(Box::new(ChildField { spec, get, get_mut, owner: PhantomData }));
         self
     }
 }
@@ -88,7 +88,7 @@ impl<T: Default> Spec for Tag<T> {
     type Value = T;
 
     fn read(&self, node: Node<'_>) -> Result<T, Mismatch> {
-        if node.kind() != Kind::Object && !self.matcher.reads_without_keys(node) {
+        if node.kind() != EntryKind::Object && !self.matcher.reads_without_keys(node) {
             return Err(Mismatch::expected(
                 node,
                 if node.is_xml() { "one element with children" } else { "an object" },
@@ -118,9 +118,9 @@ impl<T: Default> Spec for Tag<T> {
         }
         let rest = self.rest.as_ref().map_or(&[][..], |rest| (rest.get)(value).branches());
         // What was kept under another description may have the name of a child here. It must not be read as one.
-        let unclaimed = |branch: &Branch| match self.matcher.claims(&branch.key) {
-            true => Branch::child(format!("_{}", branch.key), branch.tree.clone().self_describing()),
-            false => Branch { key: branch.key.clone(), role: branch.role, tree: branch.tree.clone() },
+        let unclaimed = |branch: &TreeMember| match self.matcher.claims(&branch.key) {
+            true => TreeMember::child(format!("_{}", branch.key), branch.tree.clone().self_describing()),
+            false => TreeMember { key: branch.key.clone(), role: branch.role, tree: branch.tree.clone() },
         };
         if !rest.is_empty() || tree.is_omitted() {
             tree.merge(Tree::of_branches(rest.iter().map(unclaimed).collect()));
@@ -143,14 +143,14 @@ trait Child<T> {
     fn write(&self, owner: &T) -> Result<Tree, Mismatch>;
 }
 
-struct Field<T, S, Get, GetMut> {
+struct ChildField<T, S, Get, GetMut> {
     spec: S,
     get: Get,
     get_mut: GetMut,
     owner: PhantomData<fn(T)>,
 }
 
-impl<T, S, Get, GetMut> Child<T> for Field<T, S, Get, GetMut>
+impl<T, S, Get, GetMut> Child<T> for ChildField<T, S, Get, GetMut>
 where
     S: Spec,
     Get: Fn(&T) -> &S::Value,

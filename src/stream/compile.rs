@@ -7,32 +7,33 @@ use index_vec::IndexVec;
 
 use super::program::{OutputColumn, RecordProgram, WhenAbsent, no_verdict};
 use crate::batch::{Calculation, DerivedFields, Output, OutputIndex};
-use crate::check::{Parsed, check, constant_named, with_quoting_help};
+use crate::check::{ParsedExpr, check, constant_named, with_quoting_help};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
-use crate::schema::{Declaration, Role, Slot, Typing};
-use crate::syntax::{Head, Kind, NodeId, Parser, Statement, Tree};
-use crate::value::{Room, Tag, TypeSet, name};
+use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
+use crate::syntax::{ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
+use crate::value::{MemoryBudget, TypeSet, TypeTag, name};
 
 /// The texts that a [`RecordProgram`] is compiled from, and the fields that they may use.
 #[derive(Clone, Debug)]
-pub struct Sources {
+pub struct MapSources {
     pub fields: Registry,
     pub columns: Vec<String>,
     pub filter: Option<String>,
 }
 
-impl Sources {
+impl MapSources {
     /// How many threads fit in the limit on memory. The program has a copy of the fields, and each thread one of their values.
     pub fn most_threads(&self) -> Result<usize, Diagnostic> {
         /// The bytes for each field in the program. A thread takes less than half as many.
         const FIELD: usize = 400;
-        let room = Room::new(self.fields.engine().limits());
+        let memory = MemoryBudget::new(self.fields.engine().limits());
         let copy = FIELD * self.fields.fields().len().max(1);
-        let fits = room.take(self.fields.footprint()).and_then(|()| room.check(copy));
-        fits.map(|()| 2 * (room.left() / copy) - 1).map_err(|limit| limit.about("a stream over these fields"))
+        let fits = memory.take(self.fields.footprint()).and_then(|()| memory.check(copy));
+        fits.map(|()| 2 * (memory.left() / copy) - 1)
+            .map_err(|limit| limit.about("a stream over these fields"))
     }
 
     pub fn compile(&self) -> Result<RecordProgram, Error> {
@@ -71,11 +72,11 @@ impl ColumnCompiler {
         let (limits, known_faults) = (*self.fields.engine().limits(), self.faults.count());
         let (tree, statements) = Parser::new(source, &limits, &mut self.faults)?.script()?;
         let (name, span, body, is_new) = match &statements[..] {
-            [Statement { head: Head::Assign(to) | Head::Derive(to), body }] => {
+            [Statement { head: StatementKind::Assign(to) | StatementKind::Derive(to), body }] => {
                 (&*to.name, to.span, *body, true)
             }
-            &[Statement { head: Head::Show, body }] => match &tree[body].kind {
-                Kind::Name(name) => (&**name, tree[body].span, body, false),
+            &[Statement { head: StatementKind::Show, body }] => match &tree[body].kind {
+                SyntaxKind::Name(name) => (&**name, tree[body].span, body, false),
                 _ => (source.text().trim(), tree[body].span, body, true),
             },
             _ if self.faults.count() > known_faults => return Ok(()),
@@ -95,7 +96,7 @@ impl ColumnCompiler {
         // From here on, a new name means the column.
         let word = program.compiled.as_ref().map(|compiled| compiled.tag);
         let field =
-            is_new.then(|| self.declare(&name, program.checked.typing().or_null(), word)).transpose()?;
+            is_new.then(|| self.declare(&name, program.checked.static_type().or_null(), word)).transpose()?;
         self.columns_of_fields.extend(field.map(|field| (field, self.columns.next_idx())));
         let reads = program.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
         self.columns.push(OutputColumn { name, reads: reads.copied().collect() });
@@ -107,7 +108,7 @@ impl ColumnCompiler {
         let limits = *self.fields.engine().limits();
         let (tree, root) = Parser::new(source, &limits, &mut self.faults)?.expression()?;
         let program = self.program(source, &tree, root)?;
-        let types = program.checked.typing().types;
+        let types = program.checked.static_type().types;
         if types.is_surely(TypeSet::VALUE - TypeSet::BOOL) {
             let found = self.fields.engine().custom_types().describe(types);
             self.faults.push(no_verdict(&program, ErrorKind::Type, &found));
@@ -119,20 +120,20 @@ impl ColumnCompiler {
     fn program(
         &mut self,
         source: &Arc<Source>,
-        tree: &Tree<Kind<'_>>,
+        tree: &ExprTree<SyntaxKind<'_>>,
         root: NodeId,
     ) -> Result<Arc<Program>, Error> {
         for id in tree.ids() {
-            if let Kind::Name(name) = &tree[id].kind
+            if let SyntaxKind::Name(name) = &tree[id].kind
                 && self.fields.definitions.schema.find(name).is_none()
             {
-                let field = self.declare(name, Typing::ANY, None)?;
+                let field = self.declare(name, StaticType::ANY, None)?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }
         }
         let definitions = &self.fields.definitions;
         let checked =
-            check(&definitions.scope(), Parsed { source, tree, root, parameters: &[] }, &mut self.faults);
+            check(&definitions.scope(), ParsedExpr { source, tree, root, parameters: &[] }, &mut self.faults);
         Ok(Arc::new(if self.faults.count() == 0 {
             definitions.compile(checked)
         } else {
@@ -140,13 +141,19 @@ impl ColumnCompiler {
         }))
     }
 
-    /// Adds a field that keeps values of the type `word` as words, whatever the checker is told by `typing`.
-    fn declare(&mut self, name: &str, typing: Typing, word: Option<Tag>) -> Result<FieldIndex, Error> {
-        let index =
-            self.fields.append(Declaration { name: name.into(), ..Declaration::default() }, Role::Input)?;
+    /// Adds a field that keeps values of the type `word` as words, whatever the checker is told by `static_type`.
+    fn declare(
+        &mut self,
+        name: &str,
+        static_type: StaticType,
+        word: Option<TypeTag>,
+    ) -> Result<FieldIndex, Error> {
+        let index = self
+            .fields
+            .append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
         let field = &mut self.fields.definitions_mut().schema.fields[index];
-        field.settle(Typing { usual: word, ..typing });
-        field.typing = typing;
+        field.settle(StaticType { expected: word, ..static_type });
+        field.static_type = static_type;
         Ok(index)
     }
 
@@ -159,18 +166,20 @@ impl ColumnCompiler {
         let unscaled = unscaled.map(|field| Arc::clone(&definitions.schema.fields[field].declaration.name));
 
         // A value that the caller has set holds for every record, and so does the error of a field with a bad key.
-        let is_fixed =
-            |field: &Slot| field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound);
-        let is_input = |field: &Slot| field.role == Role::Input && !is_fixed(field);
-        let calculation = Calculation::new(definitions, outputs, filter, is_input, DerivedFields::All);
-        let when_absent = |field: &Slot| match (undeclared.get(&field.index), constant_named(field.name())) {
-            (None, _) if field.declaration.constant => {
-                WhenAbsent::Constant(field.raw(&values.slots), field.written(&values.slots).cloned())
-            }
-            (None, _) => WhenAbsent::NoReading,
-            (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
-            (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
+        let is_fixed = |field: &SchemaField| {
+            field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound)
         };
+        let is_input = |field: &SchemaField| field.role == FieldRole::Input && !is_fixed(field);
+        let calculation = Calculation::new(definitions, outputs, filter, is_input, DerivedFields::All);
+        let when_absent =
+            |field: &SchemaField| match (undeclared.get(&field.index), constant_named(field.name())) {
+                (None, _) if field.declaration.constant => {
+                    WhenAbsent::Constant(field.raw(&values.slots), field.written(&values.slots).cloned())
+                }
+                (None, _) => WhenAbsent::NoReading,
+                (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
+                (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
+            };
         let inputs =
             calculation.inputs.indices().map(|input| when_absent(calculation.input_field(input))).collect();
         Ok(RecordProgram { calculation, values, inputs, columns, warnings, unscaled })

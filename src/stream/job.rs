@@ -5,75 +5,75 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
+use super::buffer_pool::BufferPool;
 use super::bytes::is_line_end;
-use super::compile::Sources;
+use super::compile::MapSources;
 use super::csv::{Dialect, Header};
-use super::input::{Chunk, Content, Feed};
-use super::json::{Keys, Scanner};
+use super::input::{Chunk, ChunkContent, ChunkReader};
+use super::json::{KeyTree, Scanner};
 use super::options::{Format, Options};
-use super::output::{Kept, Layout};
+use super::output::{KeptColumn, RowLayout};
 use super::program::{RecordProgram, WhenAbsent};
-use super::reading::Quick;
-use super::spares::Spares;
+use super::reading::FastRead;
 use super::{Failure, reports};
 use crate::batch::{InputIndex, OutputIndex};
 use crate::document::loose::DecimalMark;
 use crate::document::{Path, comparable};
 use crate::report::{Diagnostic, Faults};
-use crate::schema::Slot;
+use crate::schema::SchemaField;
 
 /// The first well-formed record, which gives a header, is looked for in this many chunks.
 const MOST_PEEKED: usize = 64;
 
 pub struct Job {
-    pub sources: Arc<Sources>,
+    pub sources: Arc<MapSources>,
     pub program: RecordProgram,
 
     pub options: Options,
-    pub syntax: Syntax,
-    pub bindings: IndexVec<InputIndex, Binding>,
-    pub layout: Layout,
-    pub spares: Spares,
+    pub syntax: RecordSyntax,
+    pub bindings: IndexVec<InputIndex, InputBinding>,
+    pub layout: RowLayout,
+    pub buffer_pool: BufferPool,
     pub warnings: Vec<Diagnostic>,
 }
 
 /// How the tokens of a record are found.
 #[derive(Clone)]
-pub enum Syntax {
+pub enum RecordSyntax {
     Json(Scanner),
     Csv { dialect: Dialect, width: usize },
 }
 
 /// Where the value of a field stands, and how it is read.
-pub struct Binding {
+pub struct InputBinding {
     /// The first of these tokens that is present.
-    pub tokens: Vec<Candidate>,
-    pub quick: Quick,
+    pub tokens: Vec<TokenCandidate>,
+    pub quick: FastRead,
     /// Something reads the raw value, so one that is listed under `Missing` is not the same as null.
     pub is_read_raw: bool,
 }
 
 /// One place where the value of a field may stand.
 #[derive(Clone, Copy)]
-pub struct Candidate {
+pub struct TokenCandidate {
     pub token: usize,
     /// A list or an object there does not count.
     pub is_scalar_only: bool,
 }
 
-impl From<usize> for Candidate {
-    fn from(token: usize) -> Candidate {
-        Candidate { token, is_scalar_only: false }
+impl From<usize> for TokenCandidate {
+    fn from(token: usize) -> TokenCandidate {
+        TokenCandidate { token, is_scalar_only: false }
     }
 }
 
 impl Job {
     pub fn new(
-        sources: &Arc<Sources>,
+        sources: &Arc<MapSources>,
         program: RecordProgram,
 
         options: &Options,
-        feed: &mut Feed,
+        feed: &mut ChunkReader,
     ) -> Result<Job, Failure> {
         let format = options.to.unwrap_or(feed.format);
         let header = feed.header.take();
@@ -82,9 +82,9 @@ impl Job {
             None => for_json(&program, options, format, feed)?,
         };
         let read_raw = program.calculation.fields_read_raw();
-        let binding = |(field, tokens): (&Slot, _)| Binding {
+        let binding = |(field, tokens): (&SchemaField, _)| InputBinding {
             tokens,
-            quick: Quick::of(field),
+            quick: FastRead::of(field),
             is_read_raw: read_raw.contains(&field.index),
         };
         let mut job = Job {
@@ -92,7 +92,7 @@ impl Job {
             bindings: program.fields().zip(tokens).map(binding).collect(),
             warnings: Vec::from_iter(feed.warning.take()),
             options: options.clone(),
-            spares: feed.spares(),
+            buffer_pool: feed.buffer_pool(),
 
             program,
             syntax,
@@ -130,20 +130,20 @@ impl Job {
 }
 
 /// The syntax, the tokens of each input, and the layout.
-type Parts = (Syntax, Vec<Vec<Candidate>>, Layout);
+type FormatParts = (RecordSyntax, Vec<Vec<TokenCandidate>>, RowLayout);
 
 fn for_csv(
     header: &Header,
     program: &RecordProgram,
     options: &Options,
     to: Format,
-    feed: &mut Feed,
-) -> Result<Parts, Diagnostic> {
+    feed: &mut ChunkReader,
+) -> Result<FormatParts, Diagnostic> {
     let columns = program.inputs.indices().map(|input| header.column_of(program, input));
     let tokens: IndexVec<InputIndex, Option<usize>> = columns.collect::<Result<_, _>>()?;
     let names = header.names.iter().filter(|_| options.keeps).enumerate();
-    let mut kept: Vec<Kept> =
-        names.map(|(token, (name, _))| Kept { name: name.clone(), token, column: None }).collect();
+    let mut kept: Vec<KeptColumn> =
+        names.map(|(token, (name, _))| KeptColumn { name: name.clone(), token, column: None }).collect();
     for (index, column) in program.columns.iter_enumerated().filter(|_| options.keeps) {
         // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
         let read = tokens.indices().find(|&input| program.field(input).name() == &*column.name);
@@ -158,7 +158,7 @@ fn for_csv(
     let layout = match to {
         Format::JsonLines | Format::Json => {
             let has_point = options.mark.map_or(dialect.separator == b',', |mark| mark == DecimalMark::Point);
-            Layout::json(to, program, kept, has_point)
+            RowLayout::json(to, program, kept, has_point)
         }
         // The output stays in the input's dialect, so that the same spreadsheet opens it.
         Format::Csv | Format::Tsv => {
@@ -166,20 +166,20 @@ fn for_csv(
             let separator = if is_same { dialect.separator } else { separator_of(to) };
             let follows_mark = separator != b',' && (is_same || options.keeps);
             let has_comma = follows_mark && feed.likely_mark()? == Some(DecimalMark::Comma);
-            Layout::csv(separator, has_comma, program, kept, options.is_verbatim)
+            RowLayout::csv(separator, has_comma, program, kept, options.is_verbatim)
         }
     };
-    let tokens = tokens.into_iter().map(|column| Vec::from_iter(column.map(Candidate::from)));
-    Ok((Syntax::Csv { dialect, width }, tokens.collect(), layout))
+    let tokens = tokens.into_iter().map(|column| Vec::from_iter(column.map(TokenCandidate::from)));
+    Ok((RecordSyntax::Csv { dialect, width }, tokens.collect(), layout))
 }
 
 fn for_json(
     program: &RecordProgram,
     options: &Options,
     to: Format,
-    feed: &mut Feed,
-) -> Result<Parts, Diagnostic> {
-    let (mut keys, nesting) = (Keys::new(), program.limits().nesting);
+    feed: &mut ChunkReader,
+) -> Result<FormatParts, Diagnostic> {
+    let (mut keys, nesting) = (KeyTree::new(), program.limits().nesting);
     let nodes = program.fields().map(|field| {
         match field.declaration.stored.paths() {
             // A record that is a list gives its items to fields called `0`, `1` and so on.
@@ -188,13 +188,13 @@ fn for_json(
                 let by_name = keys.add_name(field.name());
                 std::iter::once(by_name)
                     .chain(path.map(|path| keys.add(&path)))
-                    .map(Candidate::from)
+                    .map(TokenCandidate::from)
                     .collect()
             }
             paths => {
                 let plain = paths.iter().flat_map(Path::in_plain_keys);
                 plain
-                    .map(|it| Candidate { token: keys.add(&it.path), is_scalar_only: it.is_scalar_only })
+                    .map(|it| TokenCandidate { token: keys.add(&it.path), is_scalar_only: it.is_scalar_only })
                     .collect()
             }
         }
@@ -203,18 +203,18 @@ fn for_json(
     let named = program.columns.iter().filter(|_| options.keeps);
     let replaced: IndexVec<OutputIndex, usize> = named.map(|column| keys.add_name(&column.name)).collect();
     let layout = match to {
-        Format::JsonLines | Format::Json => Layout::json(to, program, Vec::new(), true),
+        Format::JsonLines | Format::Json => RowLayout::json(to, program, Vec::new(), true),
         Format::Csv | Format::Tsv => {
             let names = if options.keeps { first_keys(feed, nesting)? } else { Vec::new() };
             let kept = names.into_iter().map(|name| {
                 let token = keys.add_name(&name);
-                Kept { name, token, column: replaced.position(|&node| node == token) }
+                KeptColumn { name, token, column: replaced.position(|&node| node == token) }
             });
-            Layout::csv(separator_of(to), false, program, kept.collect(), options.is_verbatim)
+            RowLayout::csv(separator_of(to), false, program, kept.collect(), options.is_verbatim)
         }
     };
     let layout = layout.for_members(&replaced, keys.len());
-    Ok((Syntax::Json(Scanner::new(keys, nesting, options.keeps)), tokens, layout))
+    Ok((RecordSyntax::Json(Scanner::new(keys, nesting, options.keeps)), tokens, layout))
 }
 
 fn separator_of(format: Format) -> u8 {
@@ -222,12 +222,12 @@ fn separator_of(format: Format) -> u8 {
 }
 
 /// The keys of the first record that is well formed.
-fn first_keys(feed: &mut Feed, nesting: usize) -> Result<Vec<String>, Diagnostic> {
-    let mut scanner = Scanner::new(Keys::new(), nesting, true);
+fn first_keys(feed: &mut ChunkReader, nesting: usize) -> Result<Vec<String>, Diagnostic> {
+    let mut scanner = Scanner::new(KeyTree::new(), nesting, true);
     for distance in 0..MOST_PEEKED {
         let Some(Chunk { bytes, content, .. }) = feed.peek(distance)? else { break };
         let records: Vec<&[u8]> = match content {
-            Content::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),
+            ChunkContent::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),
             _ => bytes.split(|&byte| is_line_end(byte)).collect(),
         };
         let mut texts = records.into_iter().filter_map(|record| str::from_utf8(record).ok());

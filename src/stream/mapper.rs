@@ -4,12 +4,12 @@ use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use super::compile::Sources;
-use super::input::Feed;
+use super::compile::MapSources;
+use super::input::ChunkReader;
 use super::job::Job;
 use super::options::Options;
 use super::tally::Tally;
-use super::{Failure, Format, OnError, Summary, pool};
+use super::{Failure, Format, OnError, Summary, threads};
 use crate::document::loose::DecimalMark;
 use crate::registry::Registry;
 use crate::report::Diagnostic;
@@ -21,7 +21,7 @@ use crate::report::Diagnostic;
 #[derive(Clone, Debug)]
 #[must_use = "a mapper does nothing until `run`"]
 pub struct Mapper {
-    sources: Arc<Sources>,
+    sources: Arc<MapSources>,
     options: Options,
 }
 
@@ -30,7 +30,7 @@ impl Mapper {
     pub fn new(fields: &Registry, columns: impl IntoIterator<Item = impl Into<String>>) -> Mapper {
         let columns = columns.into_iter().map(Into::into).collect();
         Mapper {
-            sources: Arc::new(Sources { fields: fields.clone(), columns, filter: None }),
+            sources: Arc::new(MapSources { fields: fields.clone(), columns, filter: None }),
             options: Options { name: "<input>".to_owned(), ..Options::default() },
         }
     }
@@ -108,12 +108,12 @@ impl Mapper {
         let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
         let program = self.sources.compile().map_err(Failure::Refused)?;
         program.warnings.iter().for_each(&mut report);
-        let mut feed = Feed::open(Box::new(input), &self.options, &program)?;
+        let mut feed = ChunkReader::open(Box::new(input), &self.options, &program)?;
 
         let job = Arc::new(Job::new(&self.sources, program, &self.options, &mut feed)?);
         let mut tally = Tally::start(&job, &mut output, &mut report)?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
-        pool::run(&job, feed, threads.map_or(1, usize::from).min(most_threads), &mut tally)?;
+        threads::run(&job, feed, threads.map_or(1, usize::from).min(most_threads), &mut tally)?;
         tally.finish()
     }
 }

@@ -22,6 +22,7 @@
 // `token`s of the records with `json` or `csv`, runs the program on them, and writes rows with `output`. `tally` takes
 // the results in order. Nothing here computes a value: that is the work of `batch`.
 
+mod buffer_pool;
 mod bytes;
 mod compile;
 mod csv;
@@ -32,14 +33,13 @@ mod mapper;
 mod options;
 mod outcome;
 mod output;
-mod pool;
 mod program;
 mod reading;
 mod reports;
-mod spares;
 mod tally;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod token;
 mod worker;
 

@@ -8,7 +8,7 @@ use crate::batch::{Calculation, InputIndex, OutputIndex};
 use crate::definitions::Values;
 use crate::eval::Program;
 use crate::report::{Diagnostic, ErrorKind, Place};
-use crate::schema::Slot;
+use crate::schema::SchemaField;
 use crate::value::{Exact, Limits, Value};
 
 /// It knows nothing of the input's format. All threads share it.
@@ -48,12 +48,12 @@ impl RecordProgram {
     }
 
     #[inline]
-    pub fn field(&self, input: InputIndex) -> &Slot {
+    pub fn field(&self, input: InputIndex) -> &SchemaField {
         self.calculation.input_field(input)
     }
 
     /// The field of each input.
-    pub fn fields(&self) -> impl Iterator<Item = &Slot> {
+    pub fn fields(&self) -> impl Iterator<Item = &SchemaField> {
         self.inputs.indices().map(|input| self.field(input))
     }
 }

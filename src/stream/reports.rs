@@ -2,40 +2,43 @@
 
 use std::sync::Arc;
 
-use super::token::Flaw;
+use super::token::ScanError;
 use crate::definitions::Values;
 use crate::document::{Document, Format};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
-use crate::schema::Slot;
+use crate::schema::SchemaField;
 use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::value::name::cited;
-use crate::value::{Limit, Limits, Room, Value};
+use crate::value::{Limit, Limits, MemoryBudget, Value};
 
 const HOW_TO_KEEP: &str =
     "to keep one value for all records, mark the field `Constant` or give it with `--set`";
 
-impl Flaw {
+impl ScanError {
     pub fn kind(self) -> ErrorKind {
         match self {
-            Flaw::Json | Flaw::UnclosedQuote(_) | Flaw::AfterQuote(_) | Flaw::ExtraCell(_) => {
-                ErrorKind::Syntax
+            ScanError::Json
+            | ScanError::UnclosedQuote(_)
+            | ScanError::AfterQuote(_)
+            | ScanError::ExtraCell(_) => ErrorKind::Syntax,
+            ScanError::NotAnObject | ScanError::RepeatedKey(..) | ScanError::Encoding(_) => {
+                ErrorKind::Invalid
             }
-            Flaw::NotAnObject | Flaw::RepeatedKey(..) | Flaw::Encoding(_) => ErrorKind::Invalid,
-            Flaw::TooDeep(_) | Flaw::TooLarge => ErrorKind::Limit,
+            ScanError::TooDeep(_) | ScanError::TooLarge => ErrorKind::Limit,
         }
     }
 }
 
 /// The fault of a `record` that stands at the offset `start` of its chunk.
-pub fn malformed(flaw: Flaw, record: &Arc<Source>, start: usize, limits: &Limits) -> Diagnostic {
-    let fault = |message: &str| Diagnostic::new(flaw.kind(), message);
+pub fn malformed(scan_error: ScanError, record: &Arc<Source>, start: usize, limits: &Limits) -> Diagnostic {
+    let fault = |message: &str| Diagnostic::new(scan_error.kind(), message);
     let (whole, at) =
         (record.place(0..record.text().len()), |at: usize| record.place(at - start..at - start + 1));
     let quoting = "a cell with a quote in it stands in quotes, and its own are doubled: \"5\"\" pipe\"";
-    match flaw {
-        Flaw::Json => {
-            let cause = Document::parse(Arc::clone(record), Format::Json, &Room::new(limits)).err();
+    match scan_error {
+        ScanError::Json => {
+            let cause = Document::parse(Arc::clone(record), Format::Json, &MemoryBudget::new(limits)).err();
             let cause = cause.filter(|cause| cause.kind() == ErrorKind::Syntax);
             match cause.unwrap_or_else(|| fault("this is not valid JSON")).at(whole) {
                 cause if cause.message().contains("EOF") => {
@@ -44,19 +47,23 @@ pub fn malformed(flaw: Flaw, record: &Arc<Source>, start: usize, limits: &Limits
                 cause => cause,
             }
         }
-        Flaw::TooDeep(offset) => Limit::Nesting.exceeded(limits.nesting).at(at(offset)),
-        Flaw::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)),
-        Flaw::NotAnObject => fault("a record must be a JSON object").at(whole),
-        Flaw::RepeatedKey(from, to) => {
+        ScanError::TooDeep(offset) => Limit::Nesting.exceeded(limits.nesting).at(at(offset)),
+        ScanError::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)),
+        ScanError::NotAnObject => fault("a record must be a JSON object").at(whole),
+        ScanError::RepeatedKey(from, to) => {
             let key = record.place(from - start..to - start);
             fault(&format!("the key {} is repeated", abridged(record.slice(key.span)))).at(key)
         }
-        Flaw::UnclosedQuote(offset) => fault("this quote is not closed").at(at(offset)).with_help(quoting),
-        Flaw::AfterQuote(offset) => fault("text follows the closing quote").at(at(offset)).with_help(quoting),
-        Flaw::ExtraCell(offset) => fault("the row has more cells than the header")
+        ScanError::UnclosedQuote(offset) => {
+            fault("this quote is not closed").at(at(offset)).with_help(quoting)
+        }
+        ScanError::AfterQuote(offset) => {
+            fault("text follows the closing quote").at(at(offset)).with_help(quoting)
+        }
+        ScanError::ExtraCell(offset) => fault("the row has more cells than the header")
             .at(at(offset))
             .with_help("a cell with the separator in it stands in double quotes"),
-        Flaw::Encoding(offset) => {
+        ScanError::Encoding(offset) => {
             fault("this byte is not in the encoding of the rest of the text").at(at(offset))
         }
     }
@@ -88,7 +95,7 @@ pub fn short_row(row: Place) -> Diagnostic {
 }
 
 /// The warning for a value that was taken out of an object, where the `key` does not say that it is the value.
-pub fn unwrapped(field: &Slot, key: &str, place: Place) -> Diagnostic {
+pub fn unwrapped(field: &SchemaField, key: &str, place: Place) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Invalid, format!("{} is read from the key `{key}`", cited(field.name())))
         .at(place)
 }
@@ -125,7 +132,7 @@ pub fn explained(fault: Diagnostic, program: &RecordProgram, values: &Values) ->
 }
 
 /// The warning for a field of a config that no record has.
-pub fn never_read(field: &Slot, keys: &[&str]) -> Diagnostic {
+pub fn never_read(field: &SchemaField, keys: &[&str]) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Missing, format!("no record has the field {}", cited(field.name())))
         .at(field.declaration.place.clone())
         .with_help_if(advice(nearest(field.name(), keys.iter().copied()), keys))
@@ -133,7 +140,7 @@ pub fn never_read(field: &Slot, keys: &[&str]) -> Diagnostic {
 }
 
 /// The warning for a constant that the records have in another letter case.
-pub fn never_overridden(field: &Slot, keys: &[&str]) -> Option<Diagnostic> {
+pub fn never_overridden(field: &SchemaField, keys: &[&str]) -> Option<Diagnostic> {
     let key = keys.iter().find(|key| key.to_lowercase() == field.name().to_lowercase())?;
     let message = format!("{} is not read, so {} keeps its `Val`", cited(key), cited(field.name()));
     Some(
@@ -144,7 +151,7 @@ pub fn never_overridden(field: &Slot, keys: &[&str]) -> Option<Diagnostic> {
 }
 
 /// The fault of a name that is none of the `declared` fields, and that no record has.
-pub fn unknown_name(field: &Slot, place: &Place, keys: &[&str], declared: &Registry) -> Diagnostic {
+pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared: &Registry) -> Diagnostic {
     let meant =
         nearest(field.name(), keys.iter().copied().chain(declared.fields().map(|field| field.name())));
     let is_quoted = place.source.slice(place.span).starts_with('"');

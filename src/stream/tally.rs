@@ -6,15 +6,15 @@ use std::ops::ControlFlow;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::job::{Job, Syntax};
+use super::job::{Job, RecordSyntax};
 use super::json::KeySample;
-use super::worker::{Batch, Note, REPORTED, Topic};
+use super::worker::{ChunkOutput, Note, REPORTED, WarningTopic};
 use super::{Failure, Summary};
 use crate::batch::InputIndex;
 use crate::report::Diagnostic;
 
 /// Why no more batches are wanted. `Ok` is an error in a record, where that stops the run.
-pub type Halt = Result<(), Failure>;
+pub type EndOfRun = Result<(), Failure>;
 
 pub struct Tally<'a> {
     job: &'a Job,
@@ -22,8 +22,8 @@ pub struct Tally<'a> {
     report: &'a mut dyn FnMut(&Diagnostic),
     summary: Summary,
     shown: Vec<Diagnostic>,
-    warned: BTreeSet<Topic>,
-    has_sound_record: bool,
+    warned: BTreeSet<WarningTopic>,
+    has_readable_record: bool,
     is_present: IndexVec<InputIndex, bool>,
     keys: KeySample,
 }
@@ -45,19 +45,19 @@ impl<'a> Tally<'a> {
             },
             shown: Vec::new(),
             warned: BTreeSet::new(),
-            has_sound_record: false,
+            has_readable_record: false,
             is_present: index_vec![false; job.bindings.len()],
             keys: KeySample::default(),
         };
         tally.write(&job.layout.head).map(|()| tally)
     }
 
-    pub fn take(&mut self, batch: Batch) -> ControlFlow<Halt> {
+    pub fn take(&mut self, batch: ChunkOutput) -> ControlFlow<EndOfRun> {
         let is_first_of_array = self.job.layout.is_array() && self.summary.written == 0 && batch.written > 0;
         if let Err(failure) = self.write(&batch.rows[usize::from(is_first_of_array)..]) {
             return ControlFlow::Break(Err(failure));
         }
-        self.job.spares.give(batch.rows.into_bytes());
+        self.job.buffer_pool.give(batch.rows.into_bytes());
         batch.notes.into_iter().for_each(|note| self.tell(note));
         for (kind, count) in batch.undescribed {
             *self.summary.unreported.entry(kind).or_default() += count;
@@ -65,7 +65,7 @@ impl<'a> Tally<'a> {
         self.summary.records += batch.records;
         self.summary.written += batch.written;
         self.summary.is_stopped = batch.is_stopped;
-        self.has_sound_record |= batch.has_sound_record;
+        self.has_readable_record |= batch.has_readable_record;
         self.is_present.iter_mut().zip(batch.is_present).for_each(|(ever, now)| *ever |= now);
         for key in batch.keys.iter() {
             self.keys.add(key);
@@ -94,7 +94,10 @@ impl<'a> Tally<'a> {
         if self.job.layout.is_array() {
             self.write(if self.summary.written == 0 { "]\n" } else { "\n]\n" })?;
         }
-        if matches!(self.job.syntax, Syntax::Json(_)) && self.has_sound_record && !self.summary.is_stopped {
+        if matches!(self.job.syntax, RecordSyntax::Json(_))
+            && self.has_readable_record
+            && !self.summary.is_stopped
+        {
             self.job
                 .check_names(|input| self.is_present[input], self.keys.iter())?
                 .iter()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::document::Scalar;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
+pub enum TokenKind {
     /// The record lacks it.
     #[default]
     Absent,
@@ -26,7 +26,7 @@ pub enum Kind {
 /// A value as it is written, its quotes included.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub start: usize,
     pub end: usize,
 }
@@ -46,8 +46,8 @@ impl Token {
     #[inline]
     pub fn text(self, chunk: &str) -> Cow<'_, str> {
         match self.kind {
-            Kind::Text => Cow::Borrowed(&chunk[self.start + 1..self.end - 1]),
-            Kind::Escaped | Kind::Quoted => self.unescaped(chunk),
+            TokenKind::Text => Cow::Borrowed(&chunk[self.start + 1..self.end - 1]),
+            TokenKind::Escaped | TokenKind::Quoted => self.unescaped(chunk),
             _ => Cow::Borrowed(self.written(chunk)),
         }
     }
@@ -56,7 +56,7 @@ impl Token {
         let inner = &chunk[self.start + 1..self.end - 1];
         match self.kind {
             // Only half of a surrogate pair fails here, which `scalar` tells by the borrow.
-            Kind::Escaped => {
+            TokenKind::Escaped => {
                 serde_json::from_str(self.written(chunk)).map_or(Cow::Borrowed(inner), Cow::Owned)
             }
             _ if inner.as_bytes().contains(&b'"') => Cow::Owned(inner.replace("\"\"", "\"")),
@@ -69,12 +69,12 @@ impl Token {
     #[inline]
     pub fn scalar<'t>(self, text: &'t Cow<'t, str>) -> Option<Scalar<'t>> {
         Some(match (self.kind, text) {
-            (Kind::Nested, _) | (Kind::Escaped, Cow::Borrowed(_)) => return None,
-            (Kind::Absent | Kind::Null, _) => Scalar::Null,
-            (Kind::Bool, _) => Scalar::Bool(text == "true"),
-            (Kind::Number, _) => Scalar::Number(text),
-            (Kind::Text | Kind::Escaped, _) => Scalar::Text(text),
-            (Kind::Bare | Kind::Quoted, _) => Scalar::Bare(text),
+            (TokenKind::Nested, _) | (TokenKind::Escaped, Cow::Borrowed(_)) => return None,
+            (TokenKind::Absent | TokenKind::Null, _) => Scalar::Null,
+            (TokenKind::Bool, _) => Scalar::Bool(text == "true"),
+            (TokenKind::Number, _) => Scalar::Number(text),
+            (TokenKind::Text | TokenKind::Escaped, _) => Scalar::Text(text),
+            (TokenKind::Bare | TokenKind::Quoted, _) => Scalar::Bare(text),
         })
     }
 
@@ -82,8 +82,8 @@ impl Token {
     #[inline]
     pub fn is_blank_cell(self, chunk: &str) -> bool {
         match self.kind {
-            Kind::Bare => chunk.as_bytes()[self.range()].iter().all(u8::is_ascii_whitespace),
-            Kind::Quoted => self.end - self.start == 2,
+            TokenKind::Bare => chunk.as_bytes()[self.range()].iter().all(u8::is_ascii_whitespace),
+            TokenKind::Quoted => self.end - self.start == 2,
             _ => false,
         }
     }
@@ -91,7 +91,7 @@ impl Token {
 
 /// Why a record cannot be read, and the byte at fault. It costs nothing until it is described.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum ScanError {
     Json,
     TooDeep(usize),
     NotAnObject,

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::grammar::{self, Entry, Item, Piece, Stumble};
-use super::{Kind, NodeId, Token, Tree, literal, tokens};
-use crate::report::{Diagnostic, ErrorKind, Faults, Halt, Source, Span};
+use super::grammar::{self, KeyedSequence, ParseError, Piece, SpannedPiece};
+use super::{ExprTree, NodeId, SyntaxKind, Token, literal, tokens};
+use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Source, Span};
 use crate::value::{Limit, Limits, Value, name};
 
 /// Parses one source. It goes on after a fault, so that one report holds all of them.
@@ -14,11 +14,11 @@ pub(crate) struct Parser<'s, 'f> {
     pub(super) source: &'s Arc<Source>,
     pub(super) limits: &'f Limits,
     pub(super) faults: &'f mut Faults,
-    pub(super) tree: Tree<Kind<'s>>,
+    pub(super) tree: ExprTree<SyntaxKind<'s>>,
     /// For each node, how deep operators nest within it.
     pub(super) nesting: Vec<usize>,
     /// The pieces of the statement so far, those of open brackets last.
-    pub(super) items: Vec<Item>,
+    pub(super) items: Vec<SpannedPiece>,
     pub(super) open: Vec<Bracket>,
 }
 
@@ -29,16 +29,20 @@ pub(super) struct Bracket {
 }
 
 impl<'s, 'f> Parser<'s, 'f> {
-    pub fn new(source: &'s Arc<Source>, limits: &'f Limits, faults: &'f mut Faults) -> Halt<Parser<'s, 'f>> {
+    pub fn new(
+        source: &'s Arc<Source>,
+        limits: &'f Limits,
+        faults: &'f mut Faults,
+    ) -> FatalResult<Parser<'s, 'f>> {
         limits.check(Limit::SourceBytes, source.text().len())?;
-        let room = (source.text().len() / 2).min(64);
+        let capacity = (source.text().len() / 2).min(64);
         let (tree, nesting, items) =
-            (Tree::with_capacity(room), Vec::with_capacity(room), Vec::with_capacity(room));
+            (ExprTree::with_capacity(capacity), Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         Ok(Parser { source, limits, faults, tree, nesting, items, open: Vec::new() })
     }
 
     /// Parses the source as one expression, in which a line end is only space.
-    pub fn expression(mut self) -> Halt<(Tree<Kind<'s>>, NodeId)> {
+    pub fn expression(mut self) -> FatalResult<(ExprTree<SyntaxKind<'s>>, NodeId)> {
         for (token, span) in tokens(self.source.text()) {
             if !matches!(token, Token::LineEnd | Token::Comment) {
                 self.take(token, span)?;
@@ -48,7 +52,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         Ok((self.tree, root))
     }
 
-    pub(super) fn take(&mut self, token: Token, span: Span) -> Halt<()> {
+    pub(super) fn take(&mut self, token: Token, span: Span) -> FatalResult<()> {
         if token.closer().is_some() {
             self.open.push(Bracket { token, span, first_item: self.items.len() });
             return self
@@ -65,7 +69,7 @@ impl<'s, 'f> Parser<'s, 'f> {
     }
 
     /// Reduces the items from `first` on, which follow `start`, to one expression.
-    pub(super) fn finish(&mut self, first: usize, start: Span) -> Halt<NodeId> {
+    pub(super) fn finish(&mut self, first: usize, start: Span) -> FatalResult<NodeId> {
         if let Some(innermost) = self.open.pop() {
             self.abandon(&innermost, None);
             self.open.clear();
@@ -75,16 +79,16 @@ impl<'s, 'f> Parser<'s, 'f> {
         self.reduce(first, start, None)
     }
 
-    fn reduce(&mut self, first: usize, start: Span, end: Option<Span>) -> Halt<NodeId> {
+    fn reduce(&mut self, first: usize, start: Span, end: Option<Span>) -> FatalResult<NodeId> {
         let node = match grammar::expression(&self.items[first..]) {
             Ok(run) => self.fold(run)?,
-            Err(stumble) => self.stumbled(stumble, first, start, end),
+            Err(parse_error) => self.stumbled(parse_error, first, start, end),
         };
         self.items.truncate(first);
         Ok(node)
     }
 
-    fn close(&mut self, bracket: &Bracket, end: Span) -> Halt<()> {
+    fn close(&mut self, bracket: &Bracket, end: Span) -> FatalResult<()> {
         let first = bracket.first_item;
         let mut span = bracket.span.to(end);
         let outer_first = self.open.last().map_or(0, |outer| outer.first_item);
@@ -96,7 +100,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         let piece = match (bracket.token, before) {
             (Token::OpenParen, Some((Piece::Token(Token::Name), name))) => {
                 span = name.to(end);
-                let call = Kind::Call(name::normalized(self.source.slice(name)));
+                let call = SyntaxKind::Call(name::normalized(self.source.slice(name)));
                 let node = self.gather(grammar::arguments, call, bracket, span, end)?;
                 self.items.pop();
                 Piece::Operand(node)
@@ -110,11 +114,15 @@ impl<'s, 'f> Parser<'s, 'f> {
                 Piece::Subscript(self.reduce(first, bracket.span, Some(end))?)
             }
             (Token::OpenSquare, _) => {
-                Piece::Operand(self.gather(grammar::list, Kind::List, bracket, span, end)?)
+                Piece::Operand(self.gather(grammar::list, SyntaxKind::List, bracket, span, end)?)
             }
-            _ => {
-                Piece::Operand(self.gather(grammar::record, Kind::Record(Vec::new()), bracket, span, end)?)
-            }
+            _ => Piece::Operand(self.gather(
+                grammar::record,
+                SyntaxKind::Record(Vec::new()),
+                bracket,
+                span,
+                end,
+            )?),
         };
         self.items.push((piece, span));
         Ok(())
@@ -123,15 +131,17 @@ impl<'s, 'f> Parser<'s, 'f> {
     /// Reduces the entries of a call, list or record to a node of `kind`.
     fn gather(
         &mut self,
-        rule: fn(&[Item]) -> Result<Vec<Entry>, Stumble>,
-        mut kind: Kind<'s>,
+        rule: fn(&[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseError>,
+        mut kind: SyntaxKind<'s>,
         bracket: &Bracket,
         span: Span,
         end: Span,
-    ) -> Halt<NodeId> {
+    ) -> FatalResult<NodeId> {
         let entries = match rule(&self.items[bracket.first_item..]) {
             Ok(entries) => entries,
-            Err(stumble) => return Ok(self.stumbled(stumble, bracket.first_item, bracket.span, Some(end))),
+            Err(parse_error) => {
+                return Ok(self.stumbled(parse_error, bracket.first_item, bracket.span, Some(end)));
+            }
         };
         self.items.truncate(bracket.first_item);
         let mut children = Vec::with_capacity(entries.len());
@@ -139,7 +149,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         for (head, run) in entries {
             let mut child = self.fold(run)?;
             match (head.map(|(_, at)| (self.name(at), at)), &mut kind) {
-                (Some((key, at)), Kind::Record(keys)) => {
+                (Some((key, at)), SyntaxKind::Record(keys)) => {
                     if let Some(earlier) = seen.insert(key.clone(), at) {
                         let fault = self.fault(at, format!("the key {} is repeated", name::cited(&key)));
                         self.faults.push(fault.with_related(self.source.place(earlier), "first here"));
@@ -148,7 +158,7 @@ impl<'s, 'f> Parser<'s, 'f> {
                 }
                 (Some((parameter, at)), _) => {
                     let whole = at.to(self.tree[child].span);
-                    child = self.add(Kind::Lambda(parameter), &[child], whole, whole);
+                    child = self.add(SyntaxKind::Lambda(parameter), &[child], whole, whole);
                 }
                 (None, _) => {}
             }
@@ -174,15 +184,15 @@ impl<'s, 'f> Parser<'s, 'f> {
             self.items.pop_if(|(piece, _)| *piece == Piece::Token(Token::Name));
         }
         let span = bracket.span.to(at);
-        let node = self.add(Kind::Invalid, &[], span, span);
+        let node = self.add(SyntaxKind::Invalid, &[], span, span);
         self.items.push((Piece::Operand(node), span));
     }
 
-    fn stumbled(&mut self, stumble: Stumble, first: usize, start: Span, end: Option<Span>) -> NodeId {
-        let fault = self.explain(stumble, &self.items[first..], start, end);
+    fn stumbled(&mut self, parse_error: ParseError, first: usize, start: Span, end: Option<Span>) -> NodeId {
+        let fault = self.explain(parse_error, &self.items[first..], start, end);
         self.faults.push(fault);
         let last = end.or(self.items.last().map(|&(_, span)| span)).unwrap_or(start);
-        self.salvage(first, first + stumble.at, start.to(last))
+        self.salvage(first, first + parse_error.at, start.to(last))
     }
 
     /// Keeps the operands that surely are ones: those before `stop` that an operator follows.
@@ -207,27 +217,33 @@ impl<'s, 'f> Parser<'s, 'f> {
                 }
             }
         }
-        self.add(Kind::Invalid, &children, span, span)
+        self.add(SyntaxKind::Invalid, &children, span, span)
     }
 
     #[inline]
-    pub(super) fn add(&mut self, kind: Kind<'s>, children: &[NodeId], span: Span, focus: Span) -> NodeId {
+    pub(super) fn add(
+        &mut self,
+        kind: SyntaxKind<'s>,
+        children: &[NodeId],
+        span: Span,
+        focus: Span,
+    ) -> NodeId {
         self.nesting.push(children.iter().map(|child| self.nesting[child.index()]).max().unwrap_or(0));
         self.tree.add(kind, children, span, focus)
     }
 
-    pub(super) fn atom(&mut self, (piece, span): Item) -> NodeId {
+    pub(super) fn atom(&mut self, (piece, span): SpannedPiece) -> NodeId {
         let kind = match piece {
             Piece::Operand(node) | Piece::Subscript(node) => return node,
-            Piece::Token(Token::Name | Token::QuotedName) => Kind::Name(self.name(span)),
-            Piece::Token(Token::Text) => Kind::Literal(Value::from(&*self.text(span))),
-            Piece::Token(Token::True) => Kind::Literal(Value::Bool(true)),
-            Piece::Token(Token::False) => Kind::Literal(Value::Bool(false)),
-            Piece::Token(Token::Null) => Kind::Literal(Value::Null),
+            Piece::Token(Token::Name | Token::QuotedName) => SyntaxKind::Name(self.name(span)),
+            Piece::Token(Token::Text) => SyntaxKind::Literal(Value::from(&*self.text(span))),
+            Piece::Token(Token::True) => SyntaxKind::Literal(Value::Bool(true)),
+            Piece::Token(Token::False) => SyntaxKind::Literal(Value::Bool(false)),
+            Piece::Token(Token::Null) => SyntaxKind::Literal(Value::Null),
             Piece::Token(_) => {
-                literal::number(self.source.slice(span)).map(Kind::Literal).unwrap_or_else(|fault| {
+                literal::number(self.source.slice(span)).map(SyntaxKind::Literal).unwrap_or_else(|fault| {
                     self.faults.push(fault.at(self.source.place(span)));
-                    Kind::Invalid
+                    SyntaxKind::Invalid
                 })
             }
         };

@@ -1,6 +1,6 @@
 //! Says in a person's words why text did not parse.
 
-use super::grammar::{Expected, Item, Piece, Stumble};
+use super::grammar::{ExpectedToken, ParseError, Piece, SpannedPiece};
 use super::{Parser, Token};
 use crate::report::{Diagnostic, Span, abridged};
 use crate::value::name;
@@ -23,14 +23,14 @@ impl Parser<'_, '_> {
     /// `items` follow the token at `start`, and end at the bracket `end` or with the statement.
     pub(super) fn explain(
         &self,
-        stumble: Stumble,
-        items: &[Item],
+        parse_error: ParseError,
+        items: &[SpannedPiece],
         start: Span,
         end: Option<Span>,
     ) -> Diagnostic {
-        let previous = stumble.at.checked_sub(1).and_then(|index| items.get(index)).copied();
+        let previous = parse_error.at.checked_sub(1).and_then(|index| items.get(index)).copied();
         let before = previous.map_or(start, |(_, span)| span);
-        let found = items.get(stumble.at).copied();
+        let found = items.get(parse_error.at).copied();
         let at = found.map(|(_, span)| span).or(end).unwrap_or(Span { start: before.end, end: before.end });
         let token =
             found.and_then(|(piece, _)| if let Piece::Token(token) = piece { Some(token) } else { None });
@@ -40,17 +40,17 @@ impl Parser<'_, '_> {
                 let help = "it stands only as an argument, as in `map(xs, x => x * 2)`; \"at least\" is `>=`";
                 return self.fault(at, "`=>` cannot stand here").with_help(help);
             }
-            Some(closer) if closer.is_closer() && stumble.expected == Expected::Operator => {
+            Some(closer) if closer.is_closer() && parse_error.expected == ExpectedToken::Operator => {
                 return self.fault(at, format!("this {} closes no bracket", self.quote(at)));
             }
             _ => {}
         }
-        let wanted = match stumble.expected {
-            Expected::Value => "a value",
-            Expected::Operator => "an operator",
-            Expected::Key => "a key",
-            Expected::Colon => "`:`",
-            Expected::In => "`in`",
+        let wanted = match parse_error.expected {
+            ExpectedToken::Value => "a value",
+            ExpectedToken::Operator => "an operator",
+            ExpectedToken::Key => "a key",
+            ExpectedToken::Colon => "`:`",
+            ExpectedToken::In => "`in`",
         };
         let after =
             if before.start == before.end { String::new() } else { format!(" after {}", self.quote(before)) };
@@ -58,10 +58,15 @@ impl Parser<'_, '_> {
         let fault = self
             .fault(at, format!("expected {wanted}{after}{instead}"))
             .with_label(format!("expected {wanted}"));
-        fault.with_help_if(self.advice(stumble.expected, previous, found))
+        fault.with_help_if(self.advice(parse_error.expected, previous, found))
     }
 
-    fn advice(&self, expected: Expected, previous: Option<Item>, found: Option<Item>) -> Option<String> {
+    fn advice(
+        &self,
+        expected: ExpectedToken,
+        previous: Option<SpannedPiece>,
+        found: Option<SpannedPiece>,
+    ) -> Option<String> {
         let ((found, at), previous_token) = (found?, previous.map(|(piece, _)| piece));
         let text = |span| abridged(self.source.slice(span));
         let before = previous.map(|(_, span)| text(span)).unwrap_or_default();
@@ -70,28 +75,34 @@ impl Parser<'_, '_> {
             _ => true,
         };
         Some(match (expected, found) {
-            (Expected::Operator, Piece::Token(Token::Assign)) => "to compare, write `==`".to_owned(),
-            (Expected::Operator, Piece::Token(Token::Semicolon)) => {
+            (ExpectedToken::Operator, Piece::Token(Token::Assign)) => "to compare, write `==`".to_owned(),
+            (ExpectedToken::Operator, Piece::Token(Token::Semicolon)) => {
                 "only a script can hold statements".to_owned()
             }
-            (Expected::Operator, Piece::Token(Token::Comma))
+            (ExpectedToken::Operator, Piece::Token(Token::Comma))
                 if previous_token == Some(Piece::Token(Token::Number)) =>
             {
                 "a decimal mark is a point, and digits are grouped with `_`, as in `1_234.5`".to_owned()
             }
-            (Expected::Operator, Piece::Token(Token::Name)) if previous_token == Some(found) => {
+            (ExpectedToken::Operator, Piece::Token(Token::Name)) if previous_token == Some(found) => {
                 format!("a name with a space needs double quotes: `\"{before} {}\"`", text(at))
             }
-            (Expected::Operator, _) if is_operand => format!("to multiply, write `{before} * {}`", text(at)),
-            (Expected::Value, Piece::Token(Token::Greater)) if before == "<" => {
+            (ExpectedToken::Operator, _) if is_operand => {
+                format!("to multiply, write `{before} * {}`", text(at))
+            }
+            (ExpectedToken::Value, Piece::Token(Token::Greater)) if before == "<" => {
                 "\"not equal\" is `!=`".to_owned()
             }
-            (Expected::Value, Piece::Token(Token::Assign)) if before == "==" => {
+            (ExpectedToken::Value, Piece::Token(Token::Assign)) if before == "==" => {
                 "to compare, write `==`".to_owned()
             }
-            (Expected::Value, Piece::Token(Token::DoubleSlash)) => "a comment starts with `#`".to_owned(),
-            (Expected::Key, Piece::Operand(_)) => "a function is called as `f(x)`, not as `x.f()`".to_owned(),
-            (Expected::Value | Expected::Key, _) if name::KEYWORDS.contains(&&*text(at)) => {
+            (ExpectedToken::Value, Piece::Token(Token::DoubleSlash)) => {
+                "a comment starts with `#`".to_owned()
+            }
+            (ExpectedToken::Key, Piece::Operand(_)) => {
+                "a function is called as `f(x)`, not as `x.f()`".to_owned()
+            }
+            (ExpectedToken::Value | ExpectedToken::Key, _) if name::KEYWORDS.contains(&&*text(at)) => {
                 format!("as a name, it needs double quotes: `\"{}\"`", text(at))
             }
             _ => return None,

@@ -16,6 +16,6 @@ mod tree;
 pub(crate) use brackets::Parser;
 pub use operator::{Op, UnaryOp};
 pub use statement::Continuation;
-pub(crate) use statement::{Binding, Head, Statement};
+pub(crate) use statement::{DefinedName, Statement, StatementKind};
 pub(crate) use token::{Token, tokens};
-pub(crate) use tree::{Kind, NodeId, Tree, Visit, Walk};
+pub(crate) use tree::{ExprTree, NodeId, SyntaxKind, Visit, Walk};

@@ -56,27 +56,27 @@ impl Op {
         self.spelling_and_level().0
     }
 
-    fn spelling_and_level(self) -> (&'static str, Level) {
+    fn spelling_and_level(self) -> (&'static str, Precedence) {
         match self {
-            Op::Add => ("+", Level::Sum),
-            Op::Sub => ("-", Level::Sum),
-            Op::Mul => ("*", Level::Product),
-            Op::Div => ("/", Level::Product),
-            Op::FloorDiv => ("//", Level::Product),
-            Op::Rem => ("%", Level::Product),
-            Op::Pow => ("^", Level::Power),
-            Op::BitAnd => ("&", Level::BitAnd),
-            Op::BitOr => ("|", Level::BitOr),
-            Op::BitXor => ("xor", Level::BitXor),
-            Op::Shl => ("<<", Level::Shift),
-            Op::Shr => (">>", Level::Shift),
-            Op::Eq => ("==", Level::Comparison),
-            Op::Ne => ("!=", Level::Comparison),
-            Op::Lt => ("<", Level::Comparison),
-            Op::Le => ("<=", Level::Comparison),
-            Op::Gt => (">", Level::Comparison),
-            Op::Ge => (">=", Level::Comparison),
-            Op::In => ("in", Level::Comparison),
+            Op::Add => ("+", Precedence::Sum),
+            Op::Sub => ("-", Precedence::Sum),
+            Op::Mul => ("*", Precedence::Product),
+            Op::Div => ("/", Precedence::Product),
+            Op::FloorDiv => ("//", Precedence::Product),
+            Op::Rem => ("%", Precedence::Product),
+            Op::Pow => ("^", Precedence::Power),
+            Op::BitAnd => ("&", Precedence::BitAnd),
+            Op::BitOr => ("|", Precedence::BitOr),
+            Op::BitXor => ("xor", Precedence::BitXor),
+            Op::Shl => ("<<", Precedence::Shift),
+            Op::Shr => (">>", Precedence::Shift),
+            Op::Eq => ("==", Precedence::Comparison),
+            Op::Ne => ("!=", Precedence::Comparison),
+            Op::Lt => ("<", Precedence::Comparison),
+            Op::Le => ("<=", Precedence::Comparison),
+            Op::Gt => (">", Precedence::Comparison),
+            Op::Ge => (">=", Precedence::Comparison),
+            Op::In => ("in", Precedence::Comparison),
         }
     }
 
@@ -117,13 +117,13 @@ impl UnaryOp {
         }
     }
 
-    pub(super) fn of(token: Token) -> Option<(UnaryOp, Level)> {
+    pub(super) fn of(token: Token) -> Option<(UnaryOp, Precedence)> {
         Some(match token {
-            Token::Minus => (UnaryOp::Neg, Level::Prefix),
-            Token::Plus => (UnaryOp::Plus, Level::Prefix),
-            Token::Bang => (UnaryOp::Not, Level::Prefix),
-            Token::Tilde => (UnaryOp::BitNot, Level::Prefix),
-            Token::Not => (UnaryOp::Not, Level::Not),
+            Token::Minus => (UnaryOp::Neg, Precedence::Prefix),
+            Token::Plus => (UnaryOp::Plus, Precedence::Prefix),
+            Token::Bang => (UnaryOp::Not, Precedence::Prefix),
+            Token::Tilde => (UnaryOp::BitNot, Precedence::Prefix),
+            Token::Not => (UnaryOp::Not, Precedence::Not),
             _ => return None,
         })
     }
@@ -137,7 +137,7 @@ impl fmt::Display for UnaryOp {
 
 /// Precedence, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
+pub(super) enum Precedence {
     Conditional,
     Or,
     And,
@@ -197,14 +197,14 @@ impl Infix {
         }))
     }
 
-    pub fn level(self) -> Level {
+    pub fn level(self) -> Precedence {
         match self {
             Infix::Op(op) => op.spelling_and_level().1,
-            Infix::NotIn => Level::Comparison,
-            Infix::And => Level::And,
-            Infix::Or => Level::Or,
-            Infix::Coalesce => Level::Coalesce,
-            Infix::Then | Infix::Else => Level::Conditional,
+            Infix::NotIn => Precedence::Comparison,
+            Infix::And => Precedence::And,
+            Infix::Or => Precedence::Or,
+            Infix::Coalesce => Precedence::Coalesce,
+            Infix::Then | Infix::Else => Precedence::Conditional,
         }
     }
 }

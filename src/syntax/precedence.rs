@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::grammar::{Piece, Run, Term};
-use super::operator::{Infix, Level};
-use super::{Kind, NodeId, Op, Parser, UnaryOp};
-use crate::report::{Diagnostic, Halt, Span, abridged};
+use super::grammar::{Piece, Sequence, Term};
+use super::operator::{Infix, Precedence};
+use super::{NodeId, Op, Parser, SyntaxKind, UnaryOp};
+use crate::report::{Diagnostic, FatalResult, Span, abridged};
 use crate::value::{Limit, Value};
 
 /// An operator that waits for its right operand.
-enum Waiting {
+enum PendingOperator {
     Prefix(UnaryOp),
     Infix(Infix),
     Chain(Vec<(Op, Span)>),
@@ -18,14 +18,14 @@ enum Waiting {
 #[derive(Default)]
 struct Stacks {
     /// Each with the level of the operator that made it, unless it is a term.
-    operands: SmallVec<[(NodeId, Option<Level>); 8]>,
-    waiting: SmallVec<[(Waiting, Level, Span); 8]>,
+    operands: SmallVec<[(NodeId, Option<Precedence>); 8]>,
+    waiting: SmallVec<[(PendingOperator, Precedence, Span); 8]>,
     /// The first fault. The run is still folded, so that its names can be checked.
     fault: Option<Diagnostic>,
 }
 
 impl<'s> Parser<'s, '_> {
-    pub(super) fn fold(&mut self, run: Run) -> Halt<NodeId> {
+    pub(super) fn fold(&mut self, run: Sequence) -> FatalResult<NodeId> {
         let mut stacks = Stacks::default();
         self.push_term(&mut stacks, run.first)?;
         for ((infix, span), term) in run.rest {
@@ -39,17 +39,17 @@ impl<'s> Parser<'s, '_> {
         let Some(fault) = stacks.fault else { return Ok(root) };
         self.faults.push(fault);
         let span = self.tree[root].span;
-        Ok(self.add(Kind::Invalid, &[], span, span))
+        Ok(self.add(SyntaxKind::Invalid, &[], span, span))
     }
 
-    fn push_term(&mut self, stacks: &mut Stacks, term: Term) -> Halt<()> {
+    fn push_term(&mut self, stacks: &mut Stacks, term: Term) -> FatalResult<()> {
         for (op, level, span) in term.prefixes {
-            if level == Level::Not && stacks.waiting.last().is_some_and(|&(_, outer, _)| outer > level) {
+            if level == Precedence::Not && stacks.waiting.last().is_some_and(|&(_, outer, _)| outer > level) {
                 let fault =
                     || self.fault(span, "`not` needs brackets here").with_help("write `(not …)`, or `!`");
                 stacks.fault.get_or_insert_with(fault);
             }
-            stacks.waiting.push((Waiting::Prefix(op), level, span));
+            stacks.waiting.push((PendingOperator::Prefix(op), level, span));
         }
         let mut node = self.atom(term.atom);
         for (piece, span) in term.accesses {
@@ -57,84 +57,87 @@ impl<'s> Parser<'s, '_> {
                 Piece::Subscript(index) => index,
                 _ => {
                     let key = Value::from(&*self.name(span));
-                    self.add(Kind::Literal(key), &[], span, span)
+                    self.add(SyntaxKind::Literal(key), &[], span, span)
                 }
             };
-            let whole = self.add(Kind::Index, &[node, index], self.tree[node].span.to(span), span);
+            let whole = self.add(SyntaxKind::Index, &[node, index], self.tree[node].span.to(span), span);
             node = self.nest(whole, node)?;
         }
         stacks.operands.push((node, None));
         Ok(())
     }
 
-    fn push_infix(&mut self, stacks: &mut Stacks, infix: Infix, span: Span) -> Halt<()> {
+    fn push_infix(&mut self, stacks: &mut Stacks, infix: Infix, span: Span) -> FatalResult<()> {
         let level = infix.level();
-        let groups_left = !matches!(level, Level::Conditional | Level::Comparison | Level::Power);
+        let groups_left =
+            !matches!(level, Precedence::Conditional | Precedence::Comparison | Precedence::Power);
         while let Some((waiting, outer, _)) = stacks.waiting.last() {
-            let ends_arm = infix == Infix::Else && matches!(waiting, Waiting::Infix(Infix::Else));
+            let ends_arm = infix == Infix::Else && matches!(waiting, PendingOperator::Infix(Infix::Else));
             if !(*outer > level || (*outer == level && groups_left) || ends_arm) {
                 break;
             }
             self.apply(stacks)?;
         }
         match (stacks.waiting.last_mut(), infix) {
-            (Some((waiting @ Waiting::Infix(Infix::Then), ..)), Infix::Else) => {
-                *waiting = Waiting::Infix(infix)
+            (Some((waiting @ PendingOperator::Infix(Infix::Then), ..)), Infix::Else) => {
+                *waiting = PendingOperator::Infix(infix)
             }
             (_, Infix::Else) => {
                 stacks.fault.get_or_insert_with(|| self.fault(span, "this `:` follows no `?`"));
-                stacks.waiting.push((Waiting::Infix(Infix::Or), level, span));
+                stacks.waiting.push((PendingOperator::Infix(Infix::Or), level, span));
             }
-            (Some((waiting, Level::Comparison, earlier)), _) if level == Level::Comparison => {
+            (Some((waiting, Precedence::Comparison, earlier)), _) if level == Precedence::Comparison => {
                 if !chain(waiting, *earlier, infix, span) {
                     let help =
                         "only `<` with `<=`, and `>` with `>=`, chain; use brackets, or join with `and`";
                     let fault = || self.fault(span, "these comparisons do not chain").with_help(help);
                     stacks.fault.get_or_insert_with(fault);
-                    stacks.waiting.push((Waiting::Infix(infix), level, span));
+                    stacks.waiting.push((PendingOperator::Infix(infix), level, span));
                 }
             }
-            _ => stacks.waiting.push((Waiting::Infix(infix), level, span)),
+            _ => stacks.waiting.push((PendingOperator::Infix(infix), level, span)),
         }
         Ok(())
     }
 
     /// Applies the innermost waiting operator to its operands.
-    fn apply(&mut self, stacks: &mut Stacks) -> Halt<()> {
+    fn apply(&mut self, stacks: &mut Stacks) -> FatalResult<()> {
         let Some((waiting, level, focus)) = stacks.waiting.pop() else { return Ok(()) };
         let count = match &waiting {
-            Waiting::Prefix(_) => 1,
-            Waiting::Infix(Infix::Else) => 3,
-            Waiting::Infix(_) => 2,
-            Waiting::Chain(links) => links.len() + 1,
+            PendingOperator::Prefix(_) => 1,
+            PendingOperator::Infix(Infix::Else) => 3,
+            PendingOperator::Infix(_) => 2,
+            PendingOperator::Chain(links) => links.len() + 1,
         };
         let first = stacks.operands.len() - count;
-        if level == Level::Coalesce && stacks.fault.is_none() {
+        if level == Precedence::Coalesce && stacks.fault.is_none() {
             stacks.fault = self.two_readings(stacks.operands[first], stacks.operands[first + 1], focus);
         }
         let children: SmallVec<[NodeId; 3]> = stacks.operands.drain(first..).map(|(node, _)| node).collect();
         let (head, last) = (children[0], children[count - 1]);
         let span = if count == 1 { focus } else { self.tree[head].span }.to(self.tree[last].span);
         let (kind, nested) = match waiting {
-            Waiting::Prefix(op) => (Kind::Unary(op), Some(head)),
-            Waiting::Chain(links) => (Kind::Chain(links), None),
-            Waiting::Infix(Infix::Op(op)) => (Kind::Binary(op), (op == Op::Pow).then_some(last)),
-            Waiting::Infix(Infix::NotIn) => {
-                let within = self.add(Kind::Binary(Op::In), &children, span, focus);
+            PendingOperator::Prefix(op) => (SyntaxKind::Unary(op), Some(head)),
+            PendingOperator::Chain(links) => (SyntaxKind::Chain(links), None),
+            PendingOperator::Infix(Infix::Op(op)) => {
+                (SyntaxKind::Binary(op), (op == Op::Pow).then_some(last))
+            }
+            PendingOperator::Infix(Infix::NotIn) => {
+                let within = self.add(SyntaxKind::Binary(Op::In), &children, span, focus);
                 stacks
                     .operands
-                    .push((self.add(Kind::Unary(UnaryOp::Not), &[within], span, focus), Some(level)));
+                    .push((self.add(SyntaxKind::Unary(UnaryOp::Not), &[within], span, focus), Some(level)));
                 return Ok(());
             }
-            Waiting::Infix(Infix::And) => (Kind::And, None),
-            Waiting::Infix(Infix::Or) => (Kind::Or, None),
-            Waiting::Infix(Infix::Coalesce) => (Kind::Coalesce, None),
-            Waiting::Infix(Infix::Else) => (Kind::Conditional, Some(children[1])),
-            Waiting::Infix(Infix::Then) => {
+            PendingOperator::Infix(Infix::And) => (SyntaxKind::And, None),
+            PendingOperator::Infix(Infix::Or) => (SyntaxKind::Or, None),
+            PendingOperator::Infix(Infix::Coalesce) => (SyntaxKind::Coalesce, None),
+            PendingOperator::Infix(Infix::Else) => (SyntaxKind::Conditional, Some(children[1])),
+            PendingOperator::Infix(Infix::Then) => {
                 let end = Span { start: span.end, end: span.end };
                 let fault = || self.fault(end, "expected `:` and a value for when the condition is false");
                 stacks.fault.get_or_insert_with(fault);
-                (Kind::Invalid, None)
+                (SyntaxKind::Invalid, None)
             }
         };
         let node = self.add(kind, &children, span, focus);
@@ -143,7 +146,7 @@ impl<'s> Parser<'s, '_> {
     }
 
     /// Counts `inner` as one level down within `node`.
-    fn nest(&mut self, node: NodeId, inner: NodeId) -> Halt<NodeId> {
+    fn nest(&mut self, node: NodeId, inner: NodeId) -> FatalResult<NodeId> {
         let depth = self.nesting[node.index()].max(self.nesting[inner.index()] + 1);
         self.nesting[node.index()] = depth;
         let refused = |fault: Diagnostic| fault.at(self.source.place(self.tree[node].focus));
@@ -153,12 +156,12 @@ impl<'s> Parser<'s, '_> {
     /// Languages disagree on how `??` binds beside arithmetic, so a reader cannot know.
     fn two_readings(
         &self,
-        (left, left_level): (NodeId, Option<Level>),
-        (right, right_level): (NodeId, Option<Level>),
+        (left, left_level): (NodeId, Option<Precedence>),
+        (right, right_level): (NodeId, Option<Precedence>),
         at: Span,
     ) -> Option<Diagnostic> {
-        let is_arithmetic = |level: Option<Level>| {
-            level.is_some_and(|level| (Level::BitOr..=Level::Product).contains(&level))
+        let is_arithmetic = |level: Option<Precedence>| {
+            level.is_some_and(|level| (Precedence::BitOr..=Precedence::Product).contains(&level))
         };
         let text = |node: NodeId| abridged(self.source.slice(self.tree[node].span));
         let parts = |node: NodeId| {
@@ -182,12 +185,14 @@ impl<'s> Parser<'s, '_> {
 }
 
 /// Adds a comparison to the one that waits, if the two chain.
-fn chain(waiting: &mut Waiting, earlier: Span, infix: Infix, span: Span) -> bool {
+fn chain(waiting: &mut PendingOperator, earlier: Span, infix: Infix, span: Span) -> bool {
     match (&mut *waiting, infix) {
-        (&mut Waiting::Infix(Infix::Op(first)), Infix::Op(op)) if first.chains_with(op) => {
-            *waiting = Waiting::Chain(vec![(first, earlier), (op, span)]);
+        (&mut PendingOperator::Infix(Infix::Op(first)), Infix::Op(op)) if first.chains_with(op) => {
+            *waiting = PendingOperator::Chain(vec![(first, earlier), (op, span)]);
         }
-        (Waiting::Chain(links), Infix::Op(op)) if links[0].0.chains_with(op) => links.push((op, span)),
+        (PendingOperator::Chain(links), Infix::Op(op)) if links[0].0.chains_with(op) => {
+            links.push((op, span))
+        }
         _ => return false,
     }
     true

@@ -3,34 +3,34 @@
 use std::borrow::Cow;
 
 use super::grammar::Piece;
-use super::{Kind, NodeId, Parser, Token, Tree, tokens};
-use crate::report::{Halt, Span};
+use super::{ExprTree, NodeId, Parser, SyntaxKind, Token, tokens};
+use crate::report::{FatalResult, Span};
 
 /// A name where it is defined.
-pub(crate) struct Binding<'s> {
+pub(crate) struct DefinedName<'s> {
     pub name: Cow<'s, str>,
     pub span: Span,
 }
 
-pub(crate) enum Head<'s> {
+pub(crate) enum StatementKind<'s> {
     /// An expression alone, whose result is shown.
     Show,
     /// `name = …`
-    Assign(Binding<'s>),
+    Assign(DefinedName<'s>),
     /// `name := …`
-    Derive(Binding<'s>),
+    Derive(DefinedName<'s>),
     /// `fn name(parameters) = …`
-    Function(Binding<'s>, Vec<Binding<'s>>),
+    Function(DefinedName<'s>, Vec<DefinedName<'s>>),
 }
 
 pub(crate) struct Statement<'s> {
-    pub head: Head<'s>,
+    pub head: StatementKind<'s>,
     pub body: NodeId,
 }
 
 impl<'s> Parser<'s, '_> {
     /// Parses the source as statements, which share one tree.
-    pub fn script(mut self) -> Halt<(Tree<Kind<'s>>, Vec<Statement<'s>>)> {
+    pub fn script(mut self) -> FatalResult<(ExprTree<SyntaxKind<'s>>, Vec<Statement<'s>>)> {
         let mut statements = Vec::new();
         let mut line_start = None;
         for (token, span) in tokens(self.source.text()).filter(|&(token, _)| token != Token::Comment) {
@@ -58,16 +58,16 @@ impl<'s> Parser<'s, '_> {
         Ok((self.tree, statements))
     }
 
-    fn statement(&mut self) -> Halt<Option<Statement<'s>>> {
+    fn statement(&mut self) -> FatalResult<Option<Statement<'s>>> {
         use Piece::{Operand, Token as Is};
         let outside = self.open.first().map_or(self.items.len(), |bracket| bracket.first_item);
         let (head, length) = match self.items[..outside] {
             [] if self.open.is_empty() => return Ok(None),
             [(Is(name), span), (Is(Token::Assign), _), ..] if name.is_name() => {
-                (Head::Assign(self.binding(span)), 2)
+                (StatementKind::Assign(self.binding(span)), 2)
             }
             [(Is(name), span), (Is(Token::Derive), _), ..] if name.is_name() => {
-                (Head::Derive(self.binding(span)), 2)
+                (StatementKind::Derive(self.binding(span)), 2)
             }
             [(Is(Token::Name), word), (Operand(call), _), (Is(Token::Assign), _), ..]
                 if self.source.slice(word) == "fn" =>
@@ -75,7 +75,7 @@ impl<'s> Parser<'s, '_> {
                 (self.function_head(call), 3)
             }
             [(Operand(call), span), (Is(Token::Assign), _), ..]
-                if matches!(self.tree[call].kind, Kind::Call(_)) =>
+                if matches!(self.tree[call].kind, SyntaxKind::Call(_)) =>
             {
                 let help = "to compare, write `==`; to define a function, start with `fn`";
                 self.faults.push(self.fault(span, "a call cannot be assigned to").with_help(help));
@@ -83,7 +83,7 @@ impl<'s> Parser<'s, '_> {
                 self.open.clear();
                 return Ok(None);
             }
-            _ => (Head::Show, 0),
+            _ => (StatementKind::Show, 0),
         };
         let start = self.items[..length].last().map_or(Span::default(), |&(_, span)| span);
         let body = self.finish(length, start)?;
@@ -91,33 +91,33 @@ impl<'s> Parser<'s, '_> {
         Ok(Some(Statement { head, body }))
     }
 
-    fn binding(&mut self, span: Span) -> Binding<'s> {
+    fn binding(&mut self, span: Span) -> DefinedName<'s> {
         let name = self.name(span);
         if name.is_empty() || name.trim() != name {
             self.faults.push(self.fault(span, "a name cannot be empty, or start or end with a space"));
         }
-        Binding { name, span }
+        DefinedName { name, span }
     }
 
     /// The head of a function was parsed as a call.
-    fn function_head(&mut self, call: NodeId) -> Head<'s> {
+    fn function_head(&mut self, call: NodeId) -> StatementKind<'s> {
         let node = &self.tree[call];
-        let Kind::Call(name) = &node.kind else {
-            if !matches!(node.kind, Kind::Invalid) {
+        let SyntaxKind::Call(name) = &node.kind else {
+            if !matches!(node.kind, SyntaxKind::Invalid) {
                 self.faults.push(self.fault(node.span, "expected a function's name after `fn`"));
             }
-            return Head::Show;
+            return StatementKind::Show;
         };
         let mut parameters = Vec::new();
         for &child in self.tree.children(call) {
             match &self.tree[child].kind {
-                Kind::Name(name) => {
-                    parameters.push(Binding { name: name.clone(), span: self.tree[child].span })
+                SyntaxKind::Name(name) => {
+                    parameters.push(DefinedName { name: name.clone(), span: self.tree[child].span })
                 }
                 _ => self.faults.push(self.fault(self.tree[child].span, "expected the name of a parameter")),
             }
         }
-        Head::Function(Binding { name: name.clone(), span: node.span }, parameters)
+        StatementKind::Function(DefinedName { name: name.clone(), span: node.span }, parameters)
     }
 }
 

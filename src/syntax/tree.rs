@@ -11,7 +11,7 @@ use crate::value::Value;
 
 /// What a node of the syntax tree is. Its operands are its children, in the order of the text.
 #[derive(Debug)]
-pub(crate) enum Kind<'s> {
+pub(crate) enum SyntaxKind<'s> {
     Literal(Value),
     Name(Cow<'s, str>),
     Unary(UnaryOp),
@@ -43,7 +43,7 @@ impl NodeId {
 }
 
 #[derive(Debug)]
-pub(crate) struct Node<K> {
+pub(crate) struct ExprNode<K> {
     pub kind: K,
     /// All of the node's text, its brackets included.
     pub span: Span,
@@ -54,21 +54,21 @@ pub(crate) struct Node<K> {
 
 /// Nodes of kind `K`. A child always stands before its parent.
 #[derive(Debug)]
-pub(crate) struct Tree<K> {
-    nodes: Vec<Node<K>>,
+pub(crate) struct ExprTree<K> {
+    nodes: Vec<ExprNode<K>>,
     links: Vec<NodeId>,
 }
 
-impl<K> Tree<K> {
-    pub fn with_capacity(nodes: usize) -> Tree<K> {
-        Tree { nodes: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes) }
+impl<K> ExprTree<K> {
+    pub fn with_capacity(nodes: usize) -> ExprTree<K> {
+        ExprTree { nodes: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes) }
     }
 
     #[inline]
     pub fn add(&mut self, kind: K, children: &[NodeId], span: Span, focus: Span) -> NodeId {
         let first = self.links.len();
         children.iter().for_each(|&child| self.links.push(child));
-        self.nodes.push(Node {
+        self.nodes.push(ExprNode {
             kind,
             span,
             focus,
@@ -100,11 +100,11 @@ impl<K> Tree<K> {
     }
 }
 
-impl<K> Index<NodeId> for Tree<K> {
-    type Output = Node<K>;
+impl<K> Index<NodeId> for ExprTree<K> {
+    type Output = ExprNode<K>;
 
     #[inline]
-    fn index(&self, id: NodeId) -> &Node<K> {
+    fn index(&self, id: NodeId) -> &ExprNode<K> {
         &self.nodes[id.index()]
     }
 }
@@ -120,13 +120,13 @@ pub(crate) struct Visit {
 
 /// A depth-first walk that stops at each node before, between and after its children.
 pub(crate) struct Walk<'t, K> {
-    tree: &'t Tree<K>,
+    tree: &'t ExprTree<K>,
     /// The nodes from the root to the next stop, each with the number of its children that are behind.
     path: SmallVec<[(NodeId, u32); 16]>,
 }
 
 impl<'t, K> Walk<'t, K> {
-    pub fn new(tree: &'t Tree<K>, root: NodeId) -> Walk<'t, K> {
+    pub fn new(tree: &'t ExprTree<K>, root: NodeId) -> Walk<'t, K> {
         Walk { tree, path: smallvec![(root, 0)] }
     }
 

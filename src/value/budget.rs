@@ -6,22 +6,22 @@ use super::{Limit, Limits, Value};
 use crate::report::Diagnostic;
 
 /// The work that one evaluation has done.
-pub(crate) struct Budget<'a> {
+pub(crate) struct StepBudget<'a> {
     pub limits: &'a Limits,
     /// Nobody will read more of an error than its kind, so no message or place is worked out.
-    pub is_terse: bool,
+    pub is_kind_only: bool,
     /// A warning of the first key that a record lacked, though it has one that is spelled nearly the same. It matters
     /// if the result is no error, because a default has then hidden the slip.
     pub near_key: Option<Diagnostic>,
     spent: usize,
 }
 
-impl<'a> Budget<'a> {
+impl<'a> StepBudget<'a> {
     /// Copying or scanning this many bytes costs one step.
     const BYTES_PER_STEP: usize = 16;
 
-    pub fn new(limits: &'a Limits) -> Budget<'a> {
-        Budget { limits, is_terse: false, near_key: None, spent: 0 }
+    pub fn new(limits: &'a Limits) -> StepBudget<'a> {
+        StepBudget { limits, is_kind_only: false, near_key: None, spent: 0 }
     }
 
     pub fn spent(&self) -> usize {
@@ -48,14 +48,14 @@ impl<'a> Budget<'a> {
 }
 
 /// The memory that one load or export has taken. Each part is estimated, and counted before it is built.
-pub(crate) struct Room<'a> {
+pub(crate) struct MemoryBudget<'a> {
     pub limits: &'a Limits,
     taken: Cell<usize>,
 }
 
-impl<'a> Room<'a> {
-    pub fn new(limits: &'a Limits) -> Room<'a> {
-        Room { limits, taken: 0.into() }
+impl<'a> MemoryBudget<'a> {
+    pub fn new(limits: &'a Limits) -> MemoryBudget<'a> {
+        MemoryBudget { limits, taken: 0.into() }
     }
 
     pub fn left(&self) -> usize {

@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Tag, Type, TypeSet, Value};
+use super::{Type, TypeSet, TypeTag, Value};
 use crate::report::listed;
 
 /// A type of your own, for fields and operators. Add it with [`Engine::add_type`](crate::Engine::add_type).
@@ -23,15 +23,15 @@ pub trait CustomType: Clone + PartialEq + fmt::Debug + fmt::Display + Send + Syn
 
 /// A value of a [`CustomType`].
 #[derive(Clone)]
-pub struct Custom(Arc<dyn Object>);
+pub struct Custom(Arc<dyn DynCustom>);
 
-trait Object: Any + fmt::Debug + fmt::Display + Send + Sync {
+trait DynCustom: Any + fmt::Debug + fmt::Display + Send + Sync {
     fn type_name(&self) -> &'static str;
     fn written(&self) -> Value;
     fn equals(&self, other: &Custom) -> bool;
 }
 
-impl<T: CustomType> Object for T {
+impl<T: CustomType> DynCustom for T {
     fn type_name(&self) -> &'static str {
         T::NAME
     }
@@ -93,7 +93,7 @@ impl fmt::Display for Custom {
 #[derive(Debug)]
 pub(crate) struct CustomEntry {
     pub name: &'static str,
-    pub tag: Tag,
+    pub tag: TypeTag,
     pub read: fn(&Value) -> Result<Value, String>,
     id: TypeId,
 }
@@ -116,11 +116,11 @@ pub(crate) struct CustomTypes(Vec<Arc<CustomEntry>>);
 
 impl CustomTypes {
     /// As many as a `TypeSet` has bits left for.
-    pub const MOST: usize = 63 - Tag::FOREIGN.0 as usize;
+    pub const MOST: usize = 63 - TypeTag::FOREIGN.0 as usize;
 
     /// Adds `T`, unless there is no room.
-    pub fn add<T: CustomType>(&mut self) -> Option<Tag> {
-        let tag = (self.0.len() < Self::MOST).then(|| Tag(self.tag_count() as u8))?;
+    pub fn add<T: CustomType>(&mut self) -> Option<TypeTag> {
+        let tag = (self.0.len() < Self::MOST).then(|| TypeTag(self.tag_count() as u8))?;
         let read = |val: &Value| T::read(val).map(Value::from);
         self.0.push(Arc::new(CustomEntry { name: T::NAME, tag, read, id: TypeId::of::<T>() }));
         Some(tag)
@@ -132,29 +132,29 @@ impl CustomTypes {
 
     /// One more than the highest tag.
     pub fn tag_count(&self) -> usize {
-        usize::from(Tag::FOREIGN.0) + 1 + self.0.len()
+        usize::from(TypeTag::FOREIGN.0) + 1 + self.0.len()
     }
 
     #[inline]
-    pub fn tag_of(&self, value: &Value) -> Tag {
+    pub fn tag_of(&self, value: &Value) -> TypeTag {
         let Value::Custom(custom) = value else { return value.tag() };
-        self.0.iter().find(|entry| entry.holds(custom)).map_or(Tag::FOREIGN, |entry| entry.tag)
+        self.0.iter().find(|entry| entry.holds(custom)).map_or(TypeTag::FOREIGN, |entry| entry.tag)
     }
 
-    pub fn tag_of_type(&self, wanted: Type) -> Option<Tag> {
-        let Type::Custom(name) = wanted else { return Tag::of_builtin(wanted) };
+    pub fn tag_of_type(&self, wanted: Type) -> Option<TypeTag> {
+        let Type::Custom(name) = wanted else { return TypeTag::of_builtin(wanted) };
         self.0.iter().find(|entry| entry.name == name).map(|entry| entry.tag)
     }
 
-    pub fn type_of(&self, tag: Tag) -> Type {
+    pub fn type_of(&self, tag: TypeTag) -> Type {
         let entry = self.0.iter().find(|entry| entry.tag == tag);
         entry.map_or(tag.builtin_type(), |entry| Type::Custom(entry.name))
     }
 
     /// The members of `set` that this engine has.
-    pub fn tags_in(&self, set: TypeSet) -> impl Iterator<Item = Tag> + Clone + use<> {
+    pub fn tags_in(&self, set: TypeSet) -> impl Iterator<Item = TypeTag> + Clone + use<> {
         let count = self.tag_count();
-        (set - TypeSet::of(Tag::FOREIGN)).iter().take_while(move |tag| usize::from(tag.0) < count)
+        (set - TypeSet::of(TypeTag::FOREIGN)).iter().take_while(move |tag| usize::from(tag.0) < count)
     }
 
     /// A set in a person's words: `a number or a string`.

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{CustomEntry, CustomTypes, Exact, Tag, TypeSet, Value};
+use super::{CustomEntry, CustomTypes, Exact, TypeSet, TypeTag, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 
 /// A declared type: one member, or a union of several. It displays in its canonical spelling.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Declared(SmallVec<[Member; 1]>);
+pub(crate) struct Declared(SmallVec<[UnionMember; 1]>);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Member {
+pub(crate) enum UnionMember {
     Any,
     Null,
     Bool,
@@ -37,26 +37,26 @@ pub(crate) enum Member {
 }
 
 /// The spellings of each member, the canonical one first.
-static SPELLINGS: [(&[&str], Member); 19] = [
-    (&["float", "float64", "f64", "double", "number"], Member::Float { bits: 64 }),
-    (&["int", "int64", "i64", "integer"], Member::Int { bits: 64 }),
-    (&["uint", "uint64", "u64"], Member::Uint { bits: 64 }),
-    (&["uint16", "u16"], Member::Uint { bits: 16 }),
-    (&["int16", "i16"], Member::Int { bits: 16 }),
-    (&["uint32", "u32"], Member::Uint { bits: 32 }),
-    (&["int32", "i32"], Member::Int { bits: 32 }),
-    (&["uint8", "u8"], Member::Uint { bits: 8 }),
-    (&["int8", "i8"], Member::Int { bits: 8 }),
-    (&["float32", "f32"], Member::Float { bits: 32 }),
-    (&["decimal"], Member::Decimal),
-    (&["bool", "boolean"], Member::Bool),
-    (&["string", "str", "text"], Member::String),
-    (&["timestamp", "datetime"], Member::Timestamp),
-    (&["duration"], Member::Duration),
-    (&["list", "array"], Member::List(None)),
-    (&["record", "object"], Member::Record),
-    (&["null"], Member::Null),
-    (&["any"], Member::Any),
+static SPELLINGS: [(&[&str], UnionMember); 19] = [
+    (&["float", "float64", "f64", "double", "number"], UnionMember::Float { bits: 64 }),
+    (&["int", "int64", "i64", "integer"], UnionMember::Int { bits: 64 }),
+    (&["uint", "uint64", "u64"], UnionMember::Uint { bits: 64 }),
+    (&["uint16", "u16"], UnionMember::Uint { bits: 16 }),
+    (&["int16", "i16"], UnionMember::Int { bits: 16 }),
+    (&["uint32", "u32"], UnionMember::Uint { bits: 32 }),
+    (&["int32", "i32"], UnionMember::Int { bits: 32 }),
+    (&["uint8", "u8"], UnionMember::Uint { bits: 8 }),
+    (&["int8", "i8"], UnionMember::Int { bits: 8 }),
+    (&["float32", "f32"], UnionMember::Float { bits: 32 }),
+    (&["decimal"], UnionMember::Decimal),
+    (&["bool", "boolean"], UnionMember::Bool),
+    (&["string", "str", "text"], UnionMember::String),
+    (&["timestamp", "datetime"], UnionMember::Timestamp),
+    (&["duration"], UnionMember::Duration),
+    (&["list", "array"], UnionMember::List(None)),
+    (&["record", "object"], UnionMember::Record),
+    (&["null"], UnionMember::Null),
+    (&["any"], UnionMember::Any),
 ];
 
 /// How deep `list<list<…>>` may go.
@@ -80,9 +80,9 @@ impl Declared {
         let (whole, mut members) = (*rest, SmallVec::new());
         loop {
             let (word, after) = rest.split_at(rest.find(['|', '<', '>']).unwrap_or(rest.len()));
-            let mut member = Member::named(word.trim(), custom).ok_or_else(|| unknown(word, custom))?;
+            let mut member = UnionMember::named(word.trim(), custom).ok_or_else(|| unknown(word, custom))?;
             *rest = after;
-            if let (Member::List(items), Some(inner)) = (&mut member, rest.strip_prefix('<')) {
+            if let (UnionMember::List(items), Some(inner)) = (&mut member, rest.strip_prefix('<')) {
                 if depth == DEEPEST {
                     return Err(super::Limit::Nesting.exceeded(DEEPEST));
                 }
@@ -101,31 +101,31 @@ impl Declared {
     /// The type of a field that declares none: that of its value, and `any` without one.
     pub fn of(value: &Value, custom: &CustomTypes) -> Declared {
         Declared::from(match value {
-            Value::Null | Value::Error(_) => Member::Any,
-            Value::Int(_) => Member::Int { bits: 64 },
-            Value::Float(_) => Member::Float { bits: 64 },
-            _ => Member::named(value.type_of().name(), custom).unwrap_or(Member::Any),
+            Value::Null | Value::Error(_) => UnionMember::Any,
+            Value::Int(_) => UnionMember::Int { bits: 64 },
+            Value::Float(_) => UnionMember::Float { bits: 64 },
+            _ => UnionMember::named(value.type_of().name(), custom).unwrap_or(UnionMember::Any),
         })
     }
 
-    pub fn members(&self) -> &[Member] {
+    pub fn members(&self) -> &[UnionMember] {
         &self.0
     }
 
     /// The types that a value of the field may have. Any field may hold null.
     pub fn types(&self) -> TypeSet {
-        self.0.iter().map(Member::types).collect::<TypeSet>() | TypeSet::NULL
+        self.0.iter().map(UnionMember::types).collect::<TypeSet>() | TypeSet::NULL
     }
 
     /// A quick test for the commonest values that fit and need no change. `fit` knows the rest.
     #[inline]
     pub fn holds_as_it_is(&self, value: &Value) -> bool {
         match (&self.0[0], value) {
-            (Member::Any, _)
-            | (Member::Float { bits: 64 }, Value::Float(_))
-            | (Member::String, Value::String(_)) => true,
-            (Member::Int { bits }, Value::Int(whole)) => matches!(whole >> (bits - 1), 0 | -1),
-            (Member::Uint { bits }, Value::Uint(whole)) => whole >> (bits - 1) <= 1,
+            (UnionMember::Any, _)
+            | (UnionMember::Float { bits: 64 }, Value::Float(_))
+            | (UnionMember::String, Value::String(_)) => true,
+            (UnionMember::Int { bits }, Value::Int(whole)) => matches!(whole >> (bits - 1), 0 | -1),
+            (UnionMember::Uint { bits }, Value::Uint(whole)) => whole >> (bits - 1) <= 1,
             _ => false,
         }
     }
@@ -165,37 +165,38 @@ fn unknown(text: &str, custom: &CustomTypes) -> Diagnostic {
     Diagnostic::new(ErrorKind::Name, format!("unknown type `{}`", abridged(text.trim()))).with_help(help)
 }
 
-impl Member {
-    pub fn named(name: &str, custom: &CustomTypes) -> Option<Member> {
+impl UnionMember {
+    pub fn named(name: &str, custom: &CustomTypes) -> Option<UnionMember> {
         let is_it = |known: &str| known.eq_ignore_ascii_case(name);
         let builtin = SPELLINGS.iter().find(|(names, _)| names.iter().copied().any(is_it));
-        let host = || custom.entries().iter().find(|entry| is_it(entry.name)).cloned().map(Member::Custom);
+        let host =
+            || custom.entries().iter().find(|entry| is_it(entry.name)).cloned().map(UnionMember::Custom);
         builtin.map(|(_, member)| member.clone()).or_else(host)
     }
 
     pub fn types(&self) -> TypeSet {
         TypeSet::of(match self {
-            Member::Any => return TypeSet::ANY,
-            Member::Null => Tag::NULL,
-            Member::Bool => Tag::BOOL,
-            Member::Int { .. } => Tag::INT,
-            Member::Uint { .. } => Tag::UINT,
-            Member::Float { .. } => Tag::FLOAT,
-            Member::Decimal => Tag::DECIMAL,
-            Member::String => Tag::STRING,
-            Member::Timestamp => Tag::TIMESTAMP,
-            Member::Duration => Tag::DURATION,
-            Member::List(_) => Tag::LIST,
-            Member::Record => Tag::RECORD,
-            Member::Custom(entry) => entry.tag,
+            UnionMember::Any => return TypeSet::ANY,
+            UnionMember::Null => TypeTag::NULL,
+            UnionMember::Bool => TypeTag::BOOL,
+            UnionMember::Int { .. } => TypeTag::INT,
+            UnionMember::Uint { .. } => TypeTag::UINT,
+            UnionMember::Float { .. } => TypeTag::FLOAT,
+            UnionMember::Decimal => TypeTag::DECIMAL,
+            UnionMember::String => TypeTag::STRING,
+            UnionMember::Timestamp => TypeTag::TIMESTAMP,
+            UnionMember::Duration => TypeTag::DURATION,
+            UnionMember::List(_) => TypeTag::LIST,
+            UnionMember::Record => TypeTag::RECORD,
+            UnionMember::Custom(entry) => entry.tag,
         })
     }
 
     /// The lowest and highest value of a whole type.
     pub fn range(&self) -> Option<(i128, i128)> {
         match *self {
-            Member::Int { bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
-            Member::Uint { bits } => Some((0, (1 << bits) - 1)),
+            UnionMember::Int { bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
+            UnionMember::Uint { bits } => Some((0, (1 << bits) - 1)),
             _ => None,
         }
     }
@@ -207,34 +208,34 @@ impl Member {
             value.to_whole().filter(|whole| (low..=high).contains(whole))
         };
         match (self, value) {
-            (Member::Any, _) | (_, Value::Null) => Some(value.clone()),
-            (Member::Int { .. }, _) => whole().map(|whole| Value::Int(whole as i64)),
-            (Member::Uint { .. }, _) => whole().map(|whole| Value::Uint(whole as u64)),
-            (Member::Float { bits }, _) => value
+            (UnionMember::Any, _) | (_, Value::Null) => Some(value.clone()),
+            (UnionMember::Int { .. }, _) => whole().map(|whole| Value::Int(whole as i64)),
+            (UnionMember::Uint { .. }, _) => whole().map(|whole| Value::Uint(whole as u64)),
+            (UnionMember::Float { bits }, _) => value
                 .to_equal_float()
                 .filter(|&number| *bits == 64 || (number as f32).is_finite())
                 .map(Value::Float),
-            (Member::Decimal, _) => Exact::of(value)?.to_decimal().map(Value::Decimal),
-            (Member::List(Some(declared)), Value::List(items)) => {
+            (UnionMember::Decimal, _) => Exact::of(value)?.to_decimal().map(Value::Decimal),
+            (UnionMember::List(Some(declared)), Value::List(items)) => {
                 items.iter().map(|item| declared.fitted(item)).collect()
             }
-            (Member::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
+            (UnionMember::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
             _ => self.types().has(value.tag()).then(|| value.clone()),
         }
     }
 }
 
-impl From<Member> for Declared {
-    fn from(member: Member) -> Declared {
+impl From<UnionMember> for Declared {
+    fn from(member: UnionMember) -> Declared {
         Declared(smallvec![member])
     }
 }
 
-impl fmt::Display for Member {
+impl fmt::Display for UnionMember {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Member::List(Some(items)) => write!(f, "list<{items}>"),
-            Member::Custom(entry) => f.write_str(entry.name),
+            UnionMember::List(Some(items)) => write!(f, "list<{items}>"),
+            UnionMember::Custom(entry) => f.write_str(entry.name),
             _ => f.write_str(
                 SPELLINGS.iter().find(|(_, member)| member == self).map_or("any", |(names, _)| names[0]),
             ),

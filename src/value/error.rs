@@ -13,18 +13,18 @@ const TRAIL_END: usize = 8;
 
 /// What went wrong while running, with the place where it arose and the fields that it came through.
 #[derive(Clone)]
-pub struct ErrorValue(Arc<Traced>);
+pub struct ErrorValue(Arc<ErrorTrace>);
 
 /// Each field of a chain holds the error with its own trail, so the parts are shared.
 #[derive(Clone)]
-struct Traced {
+struct ErrorTrace {
     cause: Arc<Diagnostic>,
-    trail: Vec<Arc<Passage>>,
+    trail: Vec<Arc<TrailEntry>>,
     omitted: usize,
 }
 
 /// A field that an error came through, and the place that read it.
-struct Passage {
+struct TrailEntry {
     field: Arc<str>,
     place: Option<Place>,
 }
@@ -57,7 +57,7 @@ impl ErrorValue {
     }
 
     /// An error that is only counted. It says nothing but its kind, and is made once for each thread.
-    pub(crate) fn terse(kind: ErrorKind) -> ErrorValue {
+    pub(crate) fn kind_only(kind: ErrorKind) -> ErrorValue {
         thread_local!(static MADE: RefCell<BTreeMap<ErrorKind, ErrorValue>> = const { RefCell::new(BTreeMap::new()) });
         MADE.with_borrow_mut(|made| made.entry(kind).or_insert_with(|| ErrorValue::new(kind, "")).clone())
     }
@@ -69,7 +69,7 @@ impl ErrorValue {
             traced.trail.remove(TRAIL_END);
             traced.omitted += 1;
         }
-        traced.trail.push(Arc::new(Passage { field: Arc::clone(field), place }));
+        traced.trail.push(Arc::new(TrailEntry { field: Arc::clone(field), place }));
         self
     }
 
@@ -80,7 +80,7 @@ impl ErrorValue {
         }
         let traced = Arc::unwrap_or_clone(self.0);
         let cause = Arc::new(Arc::unwrap_or_clone(traced.cause).at(place()));
-        ErrorValue(Arc::new(Traced { cause, ..traced }))
+        ErrorValue(Arc::new(ErrorTrace { cause, ..traced }))
     }
 
     fn trail_text(&self) -> String {
@@ -93,7 +93,7 @@ impl ErrorValue {
 
     pub(crate) fn with_trail(&self) -> Diagnostic {
         let mut report = self.diagnostic().clone();
-        for Passage { field, place } in self.0.trail.iter().map(Arc::as_ref) {
+        for TrailEntry { field, place } in self.0.trail.iter().map(Arc::as_ref) {
             report = report.with_related(place.clone(), format!("comes through `{}`", abridged(field)));
         }
         if self.0.trail.len() > 1 {
@@ -106,7 +106,7 @@ impl ErrorValue {
 
 impl From<Diagnostic> for ErrorValue {
     fn from(cause: Diagnostic) -> ErrorValue {
-        ErrorValue(Arc::new(Traced { cause: Arc::new(cause), trail: Vec::new(), omitted: 0 }))
+        ErrorValue(Arc::new(ErrorTrace { cause: Arc::new(cause), trail: Vec::new(), omitted: 0 }))
     }
 }
 

@@ -164,6 +164,19 @@ impl Exact {
     }
 }
 
+impl Ratio {
+    /// The digits of a number, those of a float being its shortest. Any other value counts as zero.
+    pub fn of(number: &Value) -> Ratio {
+        Exact::of(number).as_ref().map_or(0.into(), Ratio::from)
+    }
+}
+
+impl From<&Exact> for Ratio {
+    fn from(number: &Exact) -> Ratio {
+        Ratio::of_digits(&number.coefficient, number.exponent)
+    }
+}
+
 impl From<i128> for Exact {
     fn from(whole: i128) -> Exact {
         Exact { coefficient: whole.into(), exponent: 0 }

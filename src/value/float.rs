@@ -51,21 +51,25 @@ pub(crate) fn nearest(digits: i64, exponent: i32) -> f64 {
 
 /// Whether a whole float is written with `.0`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Point {
+pub(crate) enum PointZero {
     Always,
     WhereNeeded,
 }
 
 /// Writes the shortest digits, with an exponent from 1e21 up and below 1e-6, and never `-0`.
-pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: Point) -> fmt::Result {
-    let whole_end = if point == Point::Always { ".0" } else { "" };
+pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: PointZero) -> fmt::Result {
+    let whole_end = if point == PointZero::Always { ".0" } else { "" };
     match number.abs() {
         0.0 => write!(out, "0{whole_end}"),
         // Here zmij lays the digits out as we do.
         1e-4..1e15 => {
             let mut buffer = zmij::Buffer::new();
             let text = buffer.format_finite(number);
-            out.write_str(if point == Point::Always { text } else { text.strip_suffix(".0").unwrap_or(text) })
+            out.write_str(if point == PointZero::Always {
+                text
+            } else {
+                text.strip_suffix(".0").unwrap_or(text)
+            })
         }
         size if !size.is_finite() => write!(out, "{number}"),
         size => {

@@ -2,14 +2,14 @@
 
 use num_bigint::BigInt;
 
-use super::{Budget, Ratio, Value};
+use super::{Ratio, StepBudget, Value};
 use crate::report::Diagnostic;
 
 /// What adding one float to a wide integer costs.
 const WIDE_STEPS: usize = 5;
 
 /// The float nearest to the total of floats and whole numbers, divided by `count`. It is infinite if that is too large.
-pub(crate) fn divided(items: &[Value], count: usize, budget: &mut Budget<'_>) -> Result<f64, Diagnostic> {
+pub(crate) fn divided(items: &[Value], count: usize, budget: &mut StepBudget<'_>) -> Result<f64, Diagnostic> {
     match in_two_floats(terms(items)) {
         Some([high, low]) if count == 1 => Ok(high + low),
         Some([high, 0.0]) => Ok(high / count as f64),

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::Value;
-use super::float::{self, Point};
+use super::float::{self, PointZero};
 use super::quote::write_escaped;
 
 impl Value {
@@ -35,7 +35,7 @@ impl Value {
             }
             Value::Custom(custom) => custom.written().write_json(out),
             Value::String(text) => write_json_string(out, text),
-            Value::Float(number) if number.is_finite() => float::write(out, *number, Point::Always),
+            Value::Float(number) if number.is_finite() => float::write(out, *number, PointZero::Always),
             Value::Timestamp(instant) => write!(out, "\"{instant}\""),
             Value::Duration(span) => write!(out, "\"{span}\""),
             Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Decimal(_) => {

@@ -26,14 +26,14 @@ mod types;
 
 use std::sync::Arc;
 
-pub(crate) use budget::{Budget, Room};
+pub(crate) use budget::{MemoryBudget, StepBudget};
 pub(crate) use collections::Extent;
 pub use collections::{List, Record};
 pub(crate) use compare::{compare, whole_to_float};
 pub use convert::{FromValue, IntoValue};
 pub use custom::{Custom, CustomType};
 pub(crate) use custom::{CustomEntry, CustomTypes};
-pub(crate) use declared::{Declared, Member};
+pub(crate) use declared::{Declared, UnionMember};
 pub use error::ErrorValue;
 pub(crate) use exact::{Exact, NotANumber};
 pub(crate) use jiff::{SignedDuration, Timestamp};
@@ -43,7 +43,7 @@ pub use limits::Limits;
 pub(crate) use ratio::Ratio;
 pub(crate) use rust_decimal::Decimal;
 pub use types::Type;
-pub(crate) use types::{Tag, TypeSet};
+pub(crate) use types::{TypeSet, TypeTag};
 
 /// A value, or the reason why there is none.
 ///

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use jiff::fmt::friendly::{Direction, SpanPrinter};
 
-use super::float::{self, Point};
+use super::float::{self, PointZero};
 use super::quote::write_quoted;
 use super::{Value, name};
 use crate::report::{abridged, printable};
@@ -17,7 +17,7 @@ impl Value {
     pub fn plain(&self) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {
             Value::Uint(whole) => write!(f, "{whole}"),
-            Value::Float(number) => float::write(f, *number, Point::WhereNeeded),
+            Value::Float(number) => float::write(f, *number, PointZero::WhereNeeded),
             Value::Decimal(number) => write!(f, "{number}"),
             Value::String(text) => f.write_str(text),
             Value::Timestamp(instant) => write!(f, "{instant}"),
@@ -82,7 +82,7 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Resul
         Value::Bool(truth) => write!(f, "{truth}"),
         Value::Int(whole) => write!(f, "{whole}"),
         Value::Uint(whole) => write!(f, "{whole}u"),
-        Value::Float(number) => float::write(f, *number, Point::Always),
+        Value::Float(number) => float::write(f, *number, PointZero::Always),
         Value::Decimal(number) => write!(f, "{number}d"),
         Value::String(text) => write_quoted(f, text, '\''),
         Value::Timestamp(instant) => write!(f, "timestamp('{instant}')"),

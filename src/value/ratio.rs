@@ -5,8 +5,8 @@ use std::ops::{Add, Mul, Sub};
 
 use num_bigint::{BigInt, BigUint, Sign};
 
+use super::Decimal;
 use super::float::EXACT_WHOLES;
-use super::{Decimal, Exact, Value};
 
 /// A fraction, not reduced: it lives for a few operations only. The denominator is positive.
 #[derive(Clone, Debug)]
@@ -16,9 +16,10 @@ pub(crate) struct Ratio {
 }
 
 impl Ratio {
-    /// The digits of a number, those of a float being its shortest. Any other value counts as zero.
-    pub fn of(number: &Value) -> Ratio {
-        Exact::of(number).as_ref().map_or(0.into(), Ratio::from)
+    /// `coefficient × 10^exponent`
+    pub fn of_digits(coefficient: &BigInt, exponent: i32) -> Ratio {
+        let power = Ratio::power_of_ten(exponent);
+        Ratio { numerator: coefficient * power.numerator, denominator: power.denominator }
     }
 
     pub fn power_of_ten(exponent: i32) -> Ratio {
@@ -154,13 +155,6 @@ impl From<BigInt> for Ratio {
 impl From<i128> for Ratio {
     fn from(whole: i128) -> Ratio {
         BigInt::from(whole).into()
-    }
-}
-
-impl From<&Exact> for Ratio {
-    fn from(number: &Exact) -> Ratio {
-        let power = Ratio::power_of_ten(number.exponent);
-        Ratio { numerator: &number.coefficient * power.numerator, denominator: power.denominator }
     }
 }
 

@@ -9,7 +9,7 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
 pub(crate) use from_rust::from_rust;
-pub(crate) use into_rust::Entries;
+pub(crate) use into_rust::EntryAccess;
 
 use super::{Exact, Limit, Limits, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged};
@@ -19,29 +19,29 @@ const DIGITS_KEY: &str = "$serde_json::private::Number";
 
 /// A diagnostic that serde can make.
 #[derive(Debug)]
-pub(crate) struct Refusal(pub Diagnostic);
+pub(crate) struct SerdeError(pub Diagnostic);
 
-impl fmt::Display for Refusal {
+impl fmt::Display for SerdeError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0.message())
     }
 }
 
-impl std::error::Error for Refusal {}
+impl std::error::Error for SerdeError {}
 
-impl ser::Error for Refusal {
-    fn custom<T: fmt::Display>(message: T) -> Refusal {
-        Refusal(Diagnostic::new(ErrorKind::Invalid, message.to_string()))
+impl ser::Error for SerdeError {
+    fn custom<T: fmt::Display>(message: T) -> SerdeError {
+        SerdeError(Diagnostic::new(ErrorKind::Invalid, message.to_string()))
     }
 }
 
-impl de::Error for Refusal {
-    fn custom<T: fmt::Display>(message: T) -> Refusal {
+impl de::Error for SerdeError {
+    fn custom<T: fmt::Display>(message: T) -> SerdeError {
         ser::Error::custom(message)
     }
 
-    fn invalid_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> Refusal {
-        Refusal(match found {
+    fn invalid_type(found: de::Unexpected<'_>, expected: &dyn de::Expected) -> SerdeError {
+        SerdeError(match found {
             de::Unexpected::Unit => {
                 Diagnostic::new(ErrorKind::Missing, format!("there is no reading to make {expected} from"))
             }
@@ -49,8 +49,11 @@ impl de::Error for Refusal {
         })
     }
 
-    fn missing_field(name: &'static str) -> Refusal {
-        Refusal(Diagnostic::new(ErrorKind::Name, format!("there is no field {}", super::name::cited(name))))
+    fn missing_field(name: &'static str) -> SerdeError {
+        SerdeError(Diagnostic::new(
+            ErrorKind::Name,
+            format!("there is no field {}", super::name::cited(name)),
+        ))
     }
 }
 
@@ -79,20 +82,20 @@ impl Serialize for Value {
 /// A whole number is an `int`, or a `uint` if only that holds it. NaN and infinity become error values.
 impl<'de> Deserialize<'de> for Value {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
-        AtDepth(0).deserialize(deserializer)
+        ValueVisitor(0).deserialize(deserializer)
     }
 }
 
 #[derive(Clone, Copy)]
-struct AtDepth(usize);
+struct ValueVisitor(usize);
 
-impl AtDepth {
-    fn below(self) -> Result<AtDepth, Diagnostic> {
-        Limits::default().check(Limit::Nesting, self.0 + 1).map(|()| AtDepth(self.0 + 1))
+impl ValueVisitor {
+    fn below(self) -> Result<ValueVisitor, Diagnostic> {
+        Limits::default().check(Limit::Nesting, self.0 + 1).map(|()| ValueVisitor(self.0 + 1))
     }
 }
 
-impl<'de> DeserializeSeed<'de> for AtDepth {
+impl<'de> DeserializeSeed<'de> for ValueVisitor {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
@@ -108,7 +111,7 @@ macro_rules! visit_as_is {
     )*};
 }
 
-impl<'de> Visitor<'de> for AtDepth {
+impl<'de> Visitor<'de> for ValueVisitor {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -75,7 +75,7 @@ impl fmt::Display for Type {
 
 /// A type as a small number, which indexes the dispatch table. Each engine numbers its own custom types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Tag(pub u8);
+pub(crate) struct TypeTag(pub u8);
 
 /// The built-in types, in the order of their tags.
 const BUILTIN: [Type; 12] = [
@@ -93,49 +93,49 @@ const BUILTIN: [Type; 12] = [
     Type::Error,
 ];
 
-impl Tag {
-    pub const INT: Tag = Tag(0);
-    pub const UINT: Tag = Tag(1);
-    pub const FLOAT: Tag = Tag(2);
-    pub const DECIMAL: Tag = Tag(3);
-    pub const BOOL: Tag = Tag(4);
-    pub const STRING: Tag = Tag(5);
-    pub const TIMESTAMP: Tag = Tag(6);
-    pub const DURATION: Tag = Tag(7);
-    pub const LIST: Tag = Tag(8);
-    pub const RECORD: Tag = Tag(9);
-    pub const NULL: Tag = Tag(10);
-    pub const ERROR: Tag = Tag(11);
+impl TypeTag {
+    pub const INT: TypeTag = TypeTag(0);
+    pub const UINT: TypeTag = TypeTag(1);
+    pub const FLOAT: TypeTag = TypeTag(2);
+    pub const DECIMAL: TypeTag = TypeTag(3);
+    pub const BOOL: TypeTag = TypeTag(4);
+    pub const STRING: TypeTag = TypeTag(5);
+    pub const TIMESTAMP: TypeTag = TypeTag(6);
+    pub const DURATION: TypeTag = TypeTag(7);
+    pub const LIST: TypeTag = TypeTag(8);
+    pub const RECORD: TypeTag = TypeTag(9);
+    pub const NULL: TypeTag = TypeTag(10);
+    pub const ERROR: TypeTag = TypeTag(11);
     /// A custom type that the engine does not know. The ones that it knows follow.
-    pub const FOREIGN: Tag = Tag(12);
+    pub const FOREIGN: TypeTag = TypeTag(12);
 
     pub fn builtin_type(self) -> Type {
         BUILTIN.get(usize::from(self.0)).copied().unwrap_or(Type::Custom("custom"))
     }
 
-    pub fn of_builtin(builtin: Type) -> Option<Tag> {
-        BUILTIN.iter().position(|&known| known == builtin).map(|index| Tag(index as u8))
+    pub fn of_builtin(builtin: Type) -> Option<TypeTag> {
+        BUILTIN.iter().position(|&known| known == builtin).map(|index| TypeTag(index as u8))
     }
 }
 
 impl Value {
     /// The tag of a built-in type. Only an engine's `CustomTypes` can tell custom types apart.
     #[inline]
-    pub(crate) fn tag(&self) -> Tag {
+    pub(crate) fn tag(&self) -> TypeTag {
         match self {
-            Value::Null => Tag::NULL,
-            Value::Bool(_) => Tag::BOOL,
-            Value::Int(_) => Tag::INT,
-            Value::Uint(_) => Tag::UINT,
-            Value::Float(_) => Tag::FLOAT,
-            Value::Decimal(_) => Tag::DECIMAL,
-            Value::String(_) => Tag::STRING,
-            Value::Timestamp(_) => Tag::TIMESTAMP,
-            Value::Duration(_) => Tag::DURATION,
-            Value::List(_) => Tag::LIST,
-            Value::Record(_) => Tag::RECORD,
-            Value::Custom(_) => Tag::FOREIGN,
-            Value::Error(_) => Tag::ERROR,
+            Value::Null => TypeTag::NULL,
+            Value::Bool(_) => TypeTag::BOOL,
+            Value::Int(_) => TypeTag::INT,
+            Value::Uint(_) => TypeTag::UINT,
+            Value::Float(_) => TypeTag::FLOAT,
+            Value::Decimal(_) => TypeTag::DECIMAL,
+            Value::String(_) => TypeTag::STRING,
+            Value::Timestamp(_) => TypeTag::TIMESTAMP,
+            Value::Duration(_) => TypeTag::DURATION,
+            Value::List(_) => TypeTag::LIST,
+            Value::Record(_) => TypeTag::RECORD,
+            Value::Custom(_) => TypeTag::FOREIGN,
+            Value::Error(_) => TypeTag::ERROR,
         }
     }
 }
@@ -147,24 +147,24 @@ pub(crate) struct TypeSet(u64);
 impl TypeSet {
     /// What never gives a value, as `error('…')`.
     pub const NEVER: TypeSet = TypeSet(0);
-    pub const ANY: TypeSet = TypeSet(!(1 << Tag::ERROR.0));
+    pub const ANY: TypeSet = TypeSet(!(1 << TypeTag::ERROR.0));
     /// Anything but null.
     pub const VALUE: TypeSet = Self::ANY.without(Self::NULL);
-    pub const INT: TypeSet = TypeSet::of(Tag::INT);
-    pub const UINT: TypeSet = TypeSet::of(Tag::UINT);
-    pub const FLOAT: TypeSet = TypeSet::of(Tag::FLOAT);
-    pub const DECIMAL: TypeSet = TypeSet::of(Tag::DECIMAL);
-    pub const BOOL: TypeSet = TypeSet::of(Tag::BOOL);
-    pub const STRING: TypeSet = TypeSet::of(Tag::STRING);
-    pub const TIMESTAMP: TypeSet = TypeSet::of(Tag::TIMESTAMP);
-    pub const DURATION: TypeSet = TypeSet::of(Tag::DURATION);
-    pub const LIST: TypeSet = TypeSet::of(Tag::LIST);
-    pub const RECORD: TypeSet = TypeSet::of(Tag::RECORD);
-    pub const NULL: TypeSet = TypeSet::of(Tag::NULL);
+    pub const INT: TypeSet = TypeSet::of(TypeTag::INT);
+    pub const UINT: TypeSet = TypeSet::of(TypeTag::UINT);
+    pub const FLOAT: TypeSet = TypeSet::of(TypeTag::FLOAT);
+    pub const DECIMAL: TypeSet = TypeSet::of(TypeTag::DECIMAL);
+    pub const BOOL: TypeSet = TypeSet::of(TypeTag::BOOL);
+    pub const STRING: TypeSet = TypeSet::of(TypeTag::STRING);
+    pub const TIMESTAMP: TypeSet = TypeSet::of(TypeTag::TIMESTAMP);
+    pub const DURATION: TypeSet = TypeSet::of(TypeTag::DURATION);
+    pub const LIST: TypeSet = TypeSet::of(TypeTag::LIST);
+    pub const RECORD: TypeSet = TypeSet::of(TypeTag::RECORD);
+    pub const NULL: TypeSet = TypeSet::of(TypeTag::NULL);
     pub const WHOLE: TypeSet = Self::INT.or(Self::UINT);
     pub const NUMBER: TypeSet = Self::WHOLE.or(Self::FLOAT).or(Self::DECIMAL);
 
-    pub const fn of(tag: Tag) -> TypeSet {
+    pub const fn of(tag: TypeTag) -> TypeSet {
         TypeSet(1 << tag.0)
     }
 
@@ -179,7 +179,7 @@ impl TypeSet {
     }
 
     #[inline]
-    pub fn has(self, tag: Tag) -> bool {
+    pub fn has(self, tag: TypeTag) -> bool {
         self.0 >> tag.0 & 1 == 1
     }
 
@@ -202,14 +202,14 @@ impl TypeSet {
     }
 
     /// The one type in the set, null aside.
-    pub fn only(self) -> Option<Tag> {
+    pub fn only(self) -> Option<TypeTag> {
         let bits = self.present().0;
-        bits.is_power_of_two().then(|| Tag(bits.trailing_zeros() as u8))
+        bits.is_power_of_two().then(|| TypeTag(bits.trailing_zeros() as u8))
     }
 
-    pub fn iter(self) -> impl Iterator<Item = Tag> + Clone {
+    pub fn iter(self) -> impl Iterator<Item = TypeTag> + Clone {
         let rest = std::iter::successors(Some(self.0), |&bits| Some(bits & bits.wrapping_sub(1)));
-        rest.take_while(|&bits| bits != 0).map(|bits| Tag(bits.trailing_zeros() as u8))
+        rest.take_while(|&bits| bits != 0).map(|bits| TypeTag(bits.trailing_zeros() as u8))
     }
 }
 

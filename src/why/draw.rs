@@ -2,7 +2,7 @@
 
 use std::collections::{HashSet, VecDeque};
 
-use super::{Account, Explainer, Origin, Step};
+use super::{Explainer, Explanation, Subject, WhyLine};
 use crate::kernel::FieldIndex;
 use crate::report::printable;
 use crate::schema::View;
@@ -19,17 +19,17 @@ const WIDTH: usize = 80;
 
 /// Where a step stands in its tree.
 #[derive(Default)]
-struct Position {
+struct TreePosition {
     depth: usize,
     /// What is drawn before its own line, and before the lines under it.
     lead: String,
     margin: String,
 }
 
-impl Position {
-    fn of_part(&self, is_last: bool) -> Position {
+impl TreePosition {
+    fn of_part(&self, is_last: bool) -> TreePosition {
         let (branch, stem) = if is_last { ("└─ ", "   ") } else { ("├─ ", "│  ") };
-        Position {
+        TreePosition {
             depth: self.depth + 1,
             lead: self.margin.clone() + branch,
             margin: self.margin.clone() + stem,
@@ -38,18 +38,18 @@ impl Position {
 }
 
 impl<'a> Explainer<'a> {
-    pub(super) fn draw(&mut self, root: Step<'a>) {
+    pub(super) fn draw(&mut self, root: WhyLine<'a>) {
         let mut trees = VecDeque::from([(root.heading(true), self.account(&root, true))]);
         while let Some((heading, account)) = trees.pop_front() {
             self.lines.extend((!self.lines.is_empty()).then(String::new));
-            let mut waiting = self.write(&heading, account, &Position::default());
+            let mut waiting = self.write(&heading, account, &TreePosition::default());
             while let Some((step, position)) = waiting.pop() {
                 let (heading, mut account) =
                     (step.heading(false), self.account(&step, self.lines.len() < MOST_LINES));
                 if position.depth >= DEEPEST && account.parts.iter().any(|part| part.value.is_some()) {
                     trees.push_back((
                         heading.clone(),
-                        std::mem::replace(&mut account, Account::note("see below")),
+                        std::mem::replace(&mut account, Explanation::note("see below")),
                     ));
                 }
                 waiting.extend(self.write(&heading, account, &position));
@@ -57,32 +57,37 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    fn account(&mut self, step: &Step<'a>, has_room: bool) -> Account<'a> {
+    fn account(&mut self, step: &WhyLine<'a>, has_room: bool) -> Explanation<'a> {
         let mut account = match (&step.origin, &step.value) {
-            (&Origin::Field(index, view), Some(_)) => {
+            (&Subject::Field(index, view), Some(_)) => {
                 self.shown.insert(index);
                 if self.expanded.contains(&(index, view == View::Scaled)) {
-                    return Account::note("as above");
+                    return Explanation::note("as above");
                 }
                 self.field(index, view, has_room)
             }
-            (Origin::Node(traced, id), Some(_)) => self.node(traced, *id),
-            _ => Account::default(),
+            (Subject::Node(traced, id), Some(_)) => self.node(traced, *id),
+            _ => Explanation::default(),
         };
         if let Some(Value::Error(error)) = &step.value
-            && !account.parts.iter().any(Step::is_error)
+            && !account.parts.iter().any(WhyLine::is_error)
         {
             account.notes.push(error.diagnostic().message().to_owned());
         }
         if !has_room && !account.parts.is_empty() {
             self.is_cut = true;
-            account.parts = vec![Step::remark(format!("… {} more", account.parts.len()))];
+            account.parts = vec![WhyLine::remark(format!("… {} more", account.parts.len()))];
         }
         account
     }
 
     /// Writes one step, and gives its parts, the first one last.
-    fn write(&mut self, heading: &str, account: Account<'a>, at: &Position) -> Vec<(Step<'a>, Position)> {
+    fn write(
+        &mut self,
+        heading: &str,
+        account: Explanation<'a>,
+        at: &TreePosition,
+    ) -> Vec<(WhyLine<'a>, TreePosition)> {
         let heading = format!("{}{}", at.lead, printable(heading));
         let notes = format!("[{}]", printable(&account.notes.join("; ")));
         let stem = if account.parts.is_empty() { "  " } else { "│ " };
@@ -97,15 +102,15 @@ impl<'a> Explainer<'a> {
 
     /// The first parts, the first error, and the last part that ran, which is the one that ends an `and` or `or`.
     /// Each run of the others becomes a count.
-    fn fewer(&mut self, parts: Vec<Step<'a>>) -> Vec<Step<'a>> {
+    fn fewer(&mut self, parts: Vec<WhyLine<'a>>) -> Vec<WhyLine<'a>> {
         if parts.len() <= MOST_PARTS {
             return parts;
         }
         self.is_cut = true;
         let telling =
-            [parts.iter().position(Step::is_error), parts.iter().rposition(|part| part.value.is_some())];
+            [parts.iter().position(WhyLine::is_error), parts.iter().rposition(|part| part.value.is_some())];
         let (mut kept, mut skipped) = (Vec::new(), 0);
-        let count = |skipped: usize| (skipped > 0).then(|| Step::remark(format!("… {skipped} more")));
+        let count = |skipped: usize| (skipped > 0).then(|| WhyLine::remark(format!("… {skipped} more")));
         for (index, part) in parts.into_iter().enumerate() {
             if index < MOST_PARTS / 2 || telling.contains(&Some(index)) {
                 kept.extend(count(std::mem::take(&mut skipped)).into_iter().chain([part]));

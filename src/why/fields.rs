@@ -2,20 +2,20 @@
 
 use std::rc::Rc;
 
-use super::{Account, Explainer, Origin, Step, Traced};
-use crate::check::Checked;
+use super::{Explainer, Explanation, Subject, TracedExpr, WhyLine};
+use crate::check::CheckedExpr;
 use crate::eval::trace;
 use crate::kernel::FieldIndex;
 use crate::report::abridged;
-use crate::schema::{Role, Slot, View};
+use crate::schema::{FieldRole, SchemaField, View};
 use crate::value::name;
 
 impl<'a> Explainer<'a> {
     /// Without room for its parts, the formula is not run.
-    pub(super) fn field(&mut self, index: FieldIndex, view: View, has_room: bool) -> Account<'a> {
+    pub(super) fn field(&mut self, index: FieldIndex, view: View, has_room: bool) -> Explanation<'a> {
         let definitions = &self.registry.definitions;
         let field = &definitions.schema.fields[index];
-        let mut account = Account { notes: self.notes(field, view), parts: Vec::new() };
+        let mut account = Explanation { notes: self.notes(field, view), parts: Vec::new() };
         let is_new = !self.expanded.contains(&(index, view != View::Scaled));
         match &definitions.formulas[index] {
             Some(formula) if is_new => self.formula(&formula.program.checked, has_room, &mut account),
@@ -31,20 +31,22 @@ impl<'a> Explainer<'a> {
         account
     }
 
-    fn formula(&mut self, formula: &'a Checked, has_room: bool, account: &mut Account<'a>) {
+    fn formula(&mut self, formula: &'a CheckedExpr, has_room: bool, account: &mut Explanation<'a>) {
         let is_spent = self.budget.spent() > self.budget.limits.steps;
         if has_room && !is_spent && !self.host_code.is_in(formula) {
-            let values = trace(formula, &self.registry.world(), &mut self.budget);
+            let values = trace(formula, &self.registry.environment(), &mut self.budget);
             // A trace that ran out of steps would not be that of the stored value.
             if self.budget.spent() <= self.budget.limits.steps {
-                return account.parts.push(Rc::new(Traced { checked: formula, values }).step(formula.root));
+                return account
+                    .parts
+                    .push(Rc::new(TracedExpr { checked: formula, values }).step(formula.root));
             }
         }
         account.notes.insert(0, super::one_line(formula.source.text()));
         account.parts.extend(self.read_within(formula, [formula.root]));
     }
 
-    fn notes(&self, field: &Slot, view: View) -> Vec<String> {
+    fn notes(&self, field: &SchemaField, view: View) -> Vec<String> {
         let (declaration, raw) = (&field.declaration, field.raw(&self.registry.values.slots));
         let has_scaling = matches!(&field.scaling, Some(Ok(scaling)) if scaling.has_effect());
         let scaling = self.registry.field_at(field.index).scaling().filter(|_| has_scaling);
@@ -56,8 +58,8 @@ impl<'a> Explainer<'a> {
             (_, scaling) => scaling.map(|scaling| format!("raw, without {}", abridged(scaling))),
         };
         let history = match field.role {
-            Role::Variable => Some("variable".to_owned()),
-            Role::Input if !raw.is_error() && raw != declaration.value => {
+            FieldRole::Variable => Some("variable".to_owned()),
+            FieldRole::Input if !raw.is_error() && raw != declaration.value => {
                 Some(format!("changed from {}", declaration.value.cited()))
             }
             _ if self.registry.samples.contains(&field.index) => {
@@ -73,12 +75,12 @@ impl<'a> Explainer<'a> {
     }
 
     /// The step for a field that no traced node stands for.
-    pub(super) fn read(&self, index: FieldIndex, view: View) -> Step<'a> {
+    pub(super) fn read(&self, index: FieldIndex, view: View) -> WhyLine<'a> {
         let (schema, slots) = (&self.registry.definitions.schema, &self.registry.values.slots);
-        Step {
+        WhyLine {
             text: abridged(name::spelled(schema.fields[index].name())),
             value: Some(schema.read(slots, index, view)),
-            origin: Origin::Field(index, view),
+            origin: Subject::Field(index, view),
         }
     }
 }

@@ -11,7 +11,7 @@ use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
 
-use crate::check::Checked;
+use crate::check::CheckedExpr;
 use crate::definitions::HostCode;
 use crate::eval::trace;
 use crate::kernel::FieldIndex;
@@ -19,7 +19,7 @@ use crate::registry::Registry;
 use crate::report::{Error, abridged};
 use crate::schema::View;
 use crate::syntax::{NodeId, Token, tokens};
-use crate::value::{Budget, Value};
+use crate::value::{StepBudget, Value};
 
 /// A result and what lies behind it. It displays as a tree that is safe to write to a terminal.
 ///
@@ -75,18 +75,18 @@ impl Registry {
     ///
     /// Bad syntax, an unknown name or a certain type error.
     pub fn why(&self, source: &str) -> Result<Why, Error> {
-        Ok(self.explain(&self.checked(source)?.0, &mut Budget::new(self.engine().limits())))
+        Ok(self.explain(&self.checked(source)?.0, &mut StepBudget::new(self.engine().limits())))
     }
 
-    pub(crate) fn explain(&self, checked: &Checked, budget: &mut Budget<'_>) -> Why {
+    pub(crate) fn explain(&self, checked: &CheckedExpr, budget: &mut StepBudget<'_>) -> Why {
         let limits = self.engine().limits();
-        let values = trace(checked, &self.world(), budget);
-        let root = Rc::new(Traced { checked, values }).step(checked.root);
+        let values = trace(checked, &self.environment(), budget);
+        let root = Rc::new(TracedExpr { checked, values }).step(checked.root);
         let value = root.value.clone().unwrap_or_default();
         let mut explainer = Explainer {
             registry: self,
             host_code: HostCode::of(&self.definitions),
-            budget: Budget::new(limits),
+            budget: StepBudget::new(limits),
             shown: HashSet::new(),
             expanded: HashSet::new(),
             lines: Vec::new(),
@@ -99,29 +99,29 @@ impl Registry {
 }
 
 /// An expression, and the value that each of its nodes had.
-struct Traced<'a> {
-    checked: &'a Checked,
+struct TracedExpr<'a> {
+    checked: &'a CheckedExpr,
     values: Vec<Option<Value>>,
 }
 
 /// One line of the tree.
-struct Step<'a> {
+struct WhyLine<'a> {
     text: String,
     /// `None` for what did not run.
     value: Option<Value>,
-    origin: Origin<'a>,
+    origin: Subject<'a>,
 }
 
-enum Origin<'a> {
-    Node(Rc<Traced<'a>>, NodeId),
+enum Subject<'a> {
+    Node(Rc<TracedExpr<'a>>, NodeId),
     Field(FieldIndex, View),
     /// The line is only its text.
     Remark,
 }
 
-impl Step<'_> {
+impl WhyLine<'_> {
     fn remark(text: String) -> Self {
-        Step { text, value: None, origin: Origin::Remark }
+        WhyLine { text, value: None, origin: Subject::Remark }
     }
 
     fn is_error(&self) -> bool {
@@ -131,7 +131,7 @@ impl Step<'_> {
     /// A long value is whole only at the root.
     fn heading(&self, is_root: bool) -> String {
         let outcome = match &self.value {
-            None if matches!(self.origin, Origin::Remark) => return self.text.clone(),
+            None if matches!(self.origin, Subject::Remark) => return self.text.clone(),
             None => return format!("{}  (not evaluated)", self.text),
             Some(Value::Error(error)) => format!("error[{}]", error.kind()),
             Some(Value::Null) => "null".to_owned(),
@@ -144,14 +144,14 @@ impl Step<'_> {
 
 /// How a value came about, and the values that it came from.
 #[derive(Default)]
-struct Account<'a> {
+struct Explanation<'a> {
     notes: Vec<String>,
-    parts: Vec<Step<'a>>,
+    parts: Vec<WhyLine<'a>>,
 }
 
-impl Account<'_> {
+impl Explanation<'_> {
     fn note(note: &str) -> Self {
-        Account { notes: vec![note.to_owned()], parts: Vec::new() }
+        Explanation { notes: vec![note.to_owned()], parts: Vec::new() }
     }
 }
 
@@ -159,7 +159,7 @@ struct Explainer<'a> {
     registry: &'a Registry,
     host_code: HostCode<'a>,
     /// For all the formulas that are run again.
-    budget: Budget<'a>,
+    budget: StepBudget<'a>,
     shown: HashSet<FieldIndex>,
     /// The fields that have been accounted for, and whether scaled.
     expanded: HashSet<(FieldIndex, bool)>,

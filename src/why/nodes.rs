@@ -5,24 +5,28 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::{Account, Explainer, Origin, Step, Traced, one_line};
-use crate::check::{Checked, Meaning};
+use super::{Explainer, Explanation, Subject, TracedExpr, WhyLine, one_line};
+use crate::check::{CheckedExpr, Meaning};
 use crate::ops::Operator;
 use crate::schema::View;
 use crate::syntax::{NodeId, Op, UnaryOp, Walk, tokens};
-use crate::value::{Tag, Value};
+use crate::value::{TypeTag, Value};
 
 /// A run of more operators than this, as in `a + b - c + d + e`, is shown as one step.
 const LONGEST_STAIRCASE: usize = 3;
 
-impl<'a> Traced<'a> {
-    pub(super) fn step(self: &Rc<Self>, id: NodeId) -> Step<'a> {
+impl<'a> TracedExpr<'a> {
+    pub(super) fn step(self: &Rc<Self>, id: NodeId) -> WhyLine<'a> {
         let node = &self.checked.tree[id];
         let origin = match node.kind.meaning {
-            Meaning::Field(index, view) => Origin::Field(index, view),
-            _ => Origin::Node(Rc::clone(self), id),
+            Meaning::Field(index, view) => Subject::Field(index, view),
+            _ => Subject::Node(Rc::clone(self), id),
         };
-        Step { text: one_line(self.checked.source.slice(node.span)), value: self.value(id).cloned(), origin }
+        WhyLine {
+            text: one_line(self.checked.source.slice(node.span)),
+            value: self.value(id).cloned(),
+            origin,
+        }
     }
 
     fn value(&self, id: NodeId) -> Option<&Value> {
@@ -95,7 +99,7 @@ impl<'a> Traced<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub(super) fn node(&self, traced: &Rc<Traced<'a>>, id: NodeId) -> Account<'a> {
+    pub(super) fn node(&self, traced: &Rc<TracedExpr<'a>>, id: NodeId) -> Explanation<'a> {
         let (tree, mut notes, mut operands) = (&traced.checked.tree, IndexSet::new(), Vec::new());
         for (position, node) in
             traced.run_of(traced.past_false_arms(id, &mut operands)).into_iter().enumerate()
@@ -107,17 +111,17 @@ impl<'a> Explainer<'a> {
         let (lambdas, mut operands): (Vec<_>, Vec<_>) =
             operands.into_iter().partition(|&operand| matches!(traced.meaning(operand), Meaning::Lambda));
         operands.retain(|&operand| !traced.is_literal(operand));
-        let mut parts: Vec<Step<'a>> = operands.into_iter().map(|operand| traced.step(operand)).collect();
+        let mut parts: Vec<WhyLine<'a>> = operands.into_iter().map(|operand| traced.step(operand)).collect();
         // What runs within a lambda or a function has no one value, but the fields that it reads do.
         parts.extend(self.read_within(traced.checked, lambdas));
-        if let Meaning::Routine(index) = *traced.meaning(id) {
+        if let Meaning::ScriptFunction(index) = *traced.meaning(id) {
             let body = &self.registry.definitions.bodies[index].checked;
             parts.extend(self.read_within(body, [body.root]));
         }
-        Account { notes: notes.into_iter().collect(), parts }
+        Explanation { notes: notes.into_iter().collect(), parts }
     }
 
-    fn how(&self, traced: &Traced<'a>, id: NodeId) -> Vec<String> {
+    fn how(&self, traced: &TracedExpr<'a>, id: NodeId) -> Vec<String> {
         let (definitions, operands) = (&self.registry.definitions, traced.checked.tree.children(id));
         match traced.meaning(id) {
             Meaning::Operator(operator) => self.row(*operator, traced, operands),
@@ -125,14 +129,14 @@ impl<'a> Explainer<'a> {
                 let pairs = links.iter().zip(operands.windows(2));
                 pairs.flat_map(|(&(op, _), pair)| self.row(op.into(), traced, pair)).collect()
             }
-            Meaning::Routine(index) => vec![one_line(&definitions.function_text(*index))],
+            Meaning::ScriptFunction(index) => vec![one_line(&definitions.function_text(*index))],
             _ => Vec::new(),
         }
     }
 
     /// The promotions of the operands, and the row that they led to.
-    fn row(&self, operator: Operator, traced: &Traced<'a>, operands: &[NodeId]) -> Vec<String> {
-        let (table, mut key) = (self.registry.engine().table(), [Tag::NULL; 2]);
+    fn row(&self, operator: Operator, traced: &TracedExpr<'a>, operands: &[NodeId]) -> Vec<String> {
+        let (table, mut key) = (self.registry.engine().table(), [TypeTag::NULL; 2]);
         for (tag, &operand) in key.iter_mut().zip(operands) {
             match traced.value(operand) {
                 None | Some(Value::Null | Value::Error(_)) => return Vec::new(),
@@ -154,18 +158,19 @@ impl<'a> Explainer<'a> {
     /// A step for each field that is read under `roots`, or in a script's function that is called there.
     pub(super) fn read_within(
         &self,
-        checked: &'a Checked,
+        checked: &'a CheckedExpr,
         roots: impl IntoIterator<Item = NodeId>,
-    ) -> Vec<Step<'a>> {
-        let mut waiting: Vec<(&Checked, NodeId)> = roots.into_iter().map(|root| (checked, root)).collect();
-        let (mut fields, mut seen, mut routines) = (Vec::new(), HashSet::new(), HashSet::new());
+    ) -> Vec<WhyLine<'a>> {
+        let mut waiting: Vec<(&CheckedExpr, NodeId)> =
+            roots.into_iter().map(|root| (checked, root)).collect();
+        let (mut fields, mut seen, mut script_functions) = (Vec::new(), HashSet::new(), HashSet::new());
         while let Some((checked, root)) = waiting.pop() {
             for visit in Walk::new(&checked.tree, root).filter(|visit| visit.is_last) {
                 match checked.tree[visit.id].kind.meaning {
                     Meaning::Field(index, view) if seen.insert((index, view == View::Scaled)) => {
                         fields.push(self.read(index, view));
                     }
-                    Meaning::Routine(index) if routines.insert(index) => {
+                    Meaning::ScriptFunction(index) if script_functions.insert(index) => {
                         let body = &self.registry.definitions.bodies[index].checked;
                         waiting.push((body, body.root));
                     }

@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use crate::batch::BatchProgram;
-use crate::batch::program::{Lane, Place, RegisterIndex};
+use crate::batch::program::{Lane, LaneSource, RegisterIndex};
 
 /// `program` has a register of its own for each step and each constant.
 pub(super) fn allocate(mut program: BatchProgram) -> BatchProgram {
@@ -42,7 +42,7 @@ pub(super) fn allocate(mut program: BatchProgram) -> BatchProgram {
     }
     let operands = program.steps.iter_mut().flat_map(|step| &mut step.operands);
     for lane in operands.chain(&mut program.filter).chain(&mut program.outputs) {
-        if let Place::Register(register) = &mut lane.place {
+        if let LaneSource::Register(register) = &mut lane.source {
             *register = assigned[*register];
         }
     }
@@ -50,8 +50,8 @@ pub(super) fn allocate(mut program: BatchProgram) -> BatchProgram {
 }
 
 fn registers_of<'a>(lanes: impl IntoIterator<Item = &'a Lane>) -> impl Iterator<Item = RegisterIndex> {
-    lanes.into_iter().filter_map(|lane| match lane.place {
-        Place::Register(register) => Some(register),
-        Place::Input(_) => None,
+    lanes.into_iter().filter_map(|lane| match lane.source {
+        LaneSource::Register(register) => Some(register),
+        LaneSource::Input(_) => None,
     })
 }

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Compiler, Key};
+use super::{BatchCompiler, OperationKey};
 use crate::batch::program::{Lane, OnNull, Operation, ValueOperation};
-use crate::check::{Checked, Meaning};
+use crate::check::{CheckedExpr, Meaning};
 use crate::eval::folded_constants;
-use crate::functions::{Function, Mixing};
+use crate::functions::{Function, MixedNumbers};
 use crate::kernel::Kernel;
 use crate::ops::{Operator, Promotion};
 use crate::syntax::NodeId;
-use crate::value::{Tag, TypeSet};
+use crate::value::{TypeSet, TypeTag};
 
 /// A step runs for every row, even in a branch that the row does not take. So a row on which one step would spend more
 /// than this of the limit on steps falls back, and the general evaluator does only what is needed.
@@ -20,9 +20,9 @@ const MOST_ALLOWANCE: usize = 50_000;
 /// With a limit on steps so low that it allows less than this, only the general evaluator can tell what passes it.
 const LEAST_ALLOWANCE: usize = 1000;
 
-impl Compiler<'_> {
-    pub(super) fn expression(&mut self, checked: &Checked) -> Lane {
-        let (tree, limit) = (&checked.tree, self.world.limits.steps);
+impl BatchCompiler<'_> {
+    pub(super) fn expression(&mut self, checked: &CheckedExpr) -> Lane {
+        let (tree, limit) = (&checked.tree, self.environment.limits.steps);
         if tree.len() > limit {
             return self.fallback();
         }
@@ -30,7 +30,7 @@ impl Compiler<'_> {
         let share = limit / (4 * tree.len());
         self.allowance = if share < LEAST_ALLOWANCE { 0 } else { share.min(MOST_ALLOWANCE) };
 
-        let mut folded = folded_constants(checked, &self.world);
+        let mut folded = folded_constants(checked, &self.environment);
         let mut lanes: Vec<Lane> = Vec::with_capacity(tree.len());
         for id in tree.ids() {
             let operands: SmallVec<[Lane; 3]> =
@@ -43,8 +43,8 @@ impl Compiler<'_> {
         lanes[checked.root.index()]
     }
 
-    fn node(&mut self, checked: &Checked, id: NodeId, operands: &[Lane]) -> Lane {
-        let (meaning, types) = (&checked.tree[id].kind.meaning, checked.tree[id].kind.typing.types);
+    fn node(&mut self, checked: &CheckedExpr, id: NodeId, operands: &[Lane]) -> Lane {
+        let (meaning, types) = (&checked.tree[id].kind.meaning, checked.tree[id].kind.static_type.types);
         match meaning {
             Meaning::Constant(value) => self.constant(value.clone()),
             Meaning::Field(field, view) => self.field(*field, *view),
@@ -63,14 +63,17 @@ impl Compiler<'_> {
             Meaning::Coalesce => self.default([operands[0], operands[1]], false),
             Meaning::Try => self.default([operands[0], operands[1]], true),
             Meaning::IsNull(_) if operands[0].always_falls_back() => operands[0],
-            Meaning::IsNull(wanted) => {
-                self.step(Key::IsNull(*wanted), Operation::IsNull(*wanted), operands, Some(Tag::BOOL))
-            }
+            Meaning::IsNull(wanted) => self.step(
+                OperationKey::IsNull(*wanted),
+                Operation::IsNull(*wanted),
+                operands,
+                Some(TypeTag::BOOL),
+            ),
             Meaning::Promote(to) => self.promoted(operands[0], *to),
             Meaning::Index => self.on_values(ValueOperation::Index, operands, types.only()),
             Meaning::Local(_)
             | Meaning::Lambda
-            | Meaning::Routine(_)
+            | Meaning::ScriptFunction(_)
             | Meaning::List
             | Meaning::Record(_) => self.fallback(),
         }
@@ -78,11 +81,11 @@ impl Compiler<'_> {
 
     /// `types` are those that the checker allows the result.
     fn operator(&mut self, operator: Operator, operands: &[Lane], types: TypeSet) -> Lane {
-        let right_tag = operands.get(1).map_or(Some(Tag::NULL), |right| right.tag);
+        let right_tag = operands.get(1).map_or(Some(TypeTag::NULL), |right| right.tag);
         let entry =
-            operands[0].tag.zip(right_tag).and_then(|key| self.world.table.find(operator, key.into()));
+            operands[0].tag.zip(right_tag).and_then(|key| self.environment.table.find(operator, key.into()));
         match entry {
-            Some(entry) if entry.is_hosts() => self.fallback(),
+            Some(entry) if entry.is_from_host() => self.fallback(),
             Some(entry) if let Some(kernel) = entry.kernel() => {
                 let promoted =
                     operands.iter().zip(entry.promotions).map(|(&operand, promotion)| match promotion {
@@ -92,31 +95,34 @@ impl Compiler<'_> {
                 let operands: SmallVec<[Lane; 2]> = promoted.collect();
                 self.kernel(kernel, [operands[0], operands[operands.len() - 1]], OnNull::Missing)
             }
-            Some(entry) if let Some(test) = entry.row.text_test.filter(|_| self.allowance > 0) => {
-                self.step(Key::Operator(operator), Operation::TextTest(test), operands, Some(Tag::BOOL))
-            }
+            Some(entry) if let Some(test) = entry.row.text_test.filter(|_| self.allowance > 0) => self.step(
+                OperationKey::Operator(operator),
+                Operation::TextTest(test),
+                operands,
+                Some(TypeTag::BOOL),
+            ),
             _ => {
-                let tag = entry.map_or(types.only(), |entry| entry.row.usual());
+                let tag = entry.map_or(types.only(), |entry| entry.row.expected());
                 self.on_values(ValueOperation::Operator(operator), operands, tag)
             }
         }
     }
 
     fn call(&mut self, function: &Arc<Function>, arguments: &[Lane], types: TypeSet) -> Lane {
-        let Some(run) = function.body.for_one_call().filter(|_| !function.is_hosts) else {
+        let Some(run) = function.body.for_one_call().filter(|_| !function.is_from_host) else {
             return self.fallback();
         };
         if let Some(result) = self.call_on_words(function, arguments) {
             return result;
         }
         let is_text =
-            self.allowance > 0 && arguments.iter().all(|argument| argument.tag == Some(Tag::STRING));
+            self.allowance > 0 && arguments.iter().all(|argument| argument.tag == Some(TypeTag::STRING));
         if let Some(test) = function.text_test.filter(|_| is_text) {
-            let key = Key::Call(Arc::as_ptr(function).addr());
-            return self.step(key, Operation::TextTest(test), arguments, Some(Tag::BOOL));
+            let key = OperationKey::Call(Arc::as_ptr(function).addr());
+            return self.step(key, Operation::TextTest(test), arguments, Some(TypeTag::BOOL));
         }
         // A function such as `sum` or `contains` applies operators, and those may be a host's.
-        if function.applies_operators && self.world.table.has_hosts_rows {
+        if function.applies_operators && self.environment.table.has_host_rows {
             return self.fallback();
         }
         let known: Option<SmallVec<[TypeSet; 3]>> =
@@ -126,18 +132,19 @@ impl Compiler<'_> {
     }
 
     fn call_on_words(&mut self, function: &Function, arguments: &[Lane]) -> Option<Lane> {
-        let tags: SmallVec<[Tag; 3]> =
+        let tags: SmallVec<[TypeTag; 3]> =
             arguments.iter().map(|argument| argument.word_tag()).collect::<Option<_>>()?;
-        let conversion = function.conversion(tags.contains(&Tag::FLOAT));
+        let conversion = function.conversion(tags.contains(&TypeTag::FLOAT));
         let arguments: SmallVec<[Lane; 3]> =
             arguments.iter().map(|&argument| self.converted(argument, conversion, OnNull::Missing)).collect();
         let mut apply = |left: Lane, right: Option<Lane>| {
-            let kernel = function.kernel([left.tag?, right.map_or(Some(Tag::NULL), |right| right.tag)?])?;
+            let kernel =
+                function.kernel([left.tag?, right.map_or(Some(TypeTag::NULL), |right| right.tag)?])?;
             Some(self.kernel(kernel, [left, right.unwrap_or(left)], OnNull::Missing))
         };
         match arguments[..] {
             [only] => apply(only, None),
-            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == Mixing::Pairwise => {
+            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == MixedNumbers::Pairwise => {
                 rest.iter().try_fold(first, |left, &right| apply(left, Some(right)))
             }
             _ => None,
@@ -148,26 +155,26 @@ impl Compiler<'_> {
     fn converted(
         &mut self,
         lane: Lane,
-        conversion: fn(Tag) -> Option<&'static dyn Kernel>,
+        conversion: fn(TypeTag) -> Option<&'static dyn Kernel>,
         on_null: OnNull,
     ) -> Lane {
         lane.tag.and_then(conversion).map_or(lane, |kernel| self.kernel(kernel, [lane; 2], on_null))
     }
 
-    fn promoted(&mut self, lane: Lane, to: Tag) -> Lane {
+    fn promoted(&mut self, lane: Lane, to: TypeTag) -> Lane {
         match (lane.word_tag(), to) {
             _ if lane.tag == Some(to) => lane,
-            (Some(_), Tag::FLOAT) => self.converted(lane, Promotion::to_float_if_exact, OnNull::Null),
+            (Some(_), TypeTag::FLOAT) => self.converted(lane, Promotion::to_float_if_exact, OnNull::Null),
             _ => self.on_values(ValueOperation::Promote(to), &[lane], Some(to)),
         }
     }
 
     /// `lane` as words that are bools. A row with any other value falls back.
     pub(super) fn as_bools(&mut self, lane: Lane) -> Lane {
-        if lane.tag == Some(Tag::BOOL) {
+        if lane.tag == Some(TypeTag::BOOL) {
             lane
         } else {
-            self.on_values(ValueOperation::Copy, &[lane], Some(Tag::BOOL))
+            self.on_values(ValueOperation::Copy, &[lane], Some(TypeTag::BOOL))
         }
     }
 
@@ -187,7 +194,7 @@ impl Compiler<'_> {
             .find_map(|(truth, it)| Some((truth, self.constant_word(it)?)));
         let operation = Operation::Choose { on_null, constant };
         self.step(
-            Key::Choose(on_null),
+            OperationKey::Choose(on_null),
             operation,
             &[condition, then, otherwise],
             common_tag([then, otherwise]),
@@ -199,7 +206,7 @@ impl Compiler<'_> {
             return operands[0];
         }
         self.step(
-            Key::Default(keeps_null),
+            OperationKey::Default(keeps_null),
             Operation::Default { keeps_null },
             &operands,
             common_tag(operands),
@@ -208,9 +215,11 @@ impl Compiler<'_> {
 }
 
 /// The type of a lane that takes each row from one of two others. One that never has a value agrees with any type.
-fn common_tag(lanes: [Lane; 2]) -> Option<Tag> {
-    let mut tags =
-        lanes.into_iter().map(|lane| lane.tag).filter(|tag| !matches!(*tag, Some(Tag::NULL | Tag::ERROR)));
+fn common_tag(lanes: [Lane; 2]) -> Option<TypeTag> {
+    let mut tags = lanes
+        .into_iter()
+        .map(|lane| lane.tag)
+        .filter(|tag| !matches!(*tag, Some(TypeTag::NULL | TypeTag::ERROR)));
     let first = tags.next()??;
     tags.all(|other| other == Some(first)).then_some(first)
 }

@@ -11,15 +11,15 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::calculation::Target;
-use super::program::{Lane, OnNull, Operation, Place, RegisterIndex, Step, ValueOperation};
+use super::calculation::Computation;
+use super::program::{Lane, LaneSource, OnNull, Operation, RegisterIndex, Step, ValueOperation};
 use super::{BatchProgram, Calculation, InputIndex, OutputIndex};
 use crate::definitions::{Definitions, Values};
-use crate::eval::World;
-use crate::kernel::{FieldIndex, Kernel, Word, is_sound, is_word_type, value_of, word_of};
+use crate::eval::Environment;
+use crate::kernel::{FieldIndex, Kernel, Word, is_value, is_word_type, value_of, word_of};
 use crate::ops::Operator;
 use crate::report::ErrorKind;
-use crate::value::{ErrorValue, Tag, Value};
+use crate::value::{ErrorValue, TypeTag, Value};
 
 /// Each input takes a block of memory on each thread. A calculation with more of them is left to the general evaluator.
 const MOST_INPUTS: usize = 50_000;
@@ -29,16 +29,16 @@ impl BatchProgram {
     pub fn compile(
         calculation: &Calculation,
         values: &Values,
-        tags: &IndexVec<InputIndex, Option<Tag>>,
+        tags: &IndexVec<InputIndex, Option<TypeTag>>,
     ) -> BatchProgram {
-        let mut compiler = Compiler::new(&calculation.definitions, values);
+        let mut compiler = BatchCompiler::new(&calculation.definitions, values);
         let mut outputs: IndexVec<OutputIndex, Lane> =
             calculation.outputs.iter().map(|_| compiler.fallback()).collect();
         let mut filter = calculation.filter.as_ref().map(|_| compiler.fallback());
         let mut filter_steps = 0;
         if calculation.inputs.len() <= MOST_INPUTS {
             for (input, &tag) in tags.iter_enumerated() {
-                compiler.vary(calculation.inputs[input], Lane { place: Place::Input(input), tag });
+                compiler.vary(calculation.inputs[input], Lane { source: LaneSource::Input(input), tag });
             }
             compiler.targets(calculation, &calculation.before_filter, &mut outputs);
             filter = calculation.filter.as_ref().map(|filter| {
@@ -48,37 +48,37 @@ impl BatchProgram {
             filter_steps = compiler.steps.len();
             compiler.targets(calculation, &calculation.after_filter, &mut outputs);
         }
-        let Compiler { steps, constants, register_count, .. } = compiler;
+        let BatchCompiler { steps, constants, register_count, .. } = compiler;
         let constants = constants.into_iter().collect();
         allocate::allocate(BatchProgram { steps, filter_steps, filter, outputs, register_count, constants })
     }
 }
 
 /// It gives each step a register of its own. `allocate::allocate` then lets steps share them.
-struct Compiler<'a> {
+struct BatchCompiler<'a> {
     definitions: &'a Definitions,
-    world: World<'a>,
+    environment: Environment<'a>,
     steps: Vec<Step>,
     register_count: usize,
     constants: HashMap<RegisterIndex, Value>,
     /// The fields that differ from row to row, with the values that they are given.
     varying: HashMap<FieldIndex, Lane>,
-    known: HashMap<(Key, SmallVec<[Lane; 3]>), Lane>,
+    known: HashMap<(OperationKey, SmallVec<[Lane; 3]>), Lane>,
     /// The steps of the limit that one operation on values may spend, in the expression that is being compiled.
     allowance: usize,
 }
 
 /// Tells operations apart, so that a second use of one on the same operands finds the first.
 #[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Word(Word, Tag),
+enum OperationKey {
+    Word(Word, TypeTag),
     Fallback,
     Kernel(TypeId, OnNull),
     Operator(Operator),
     /// By the address of the function.
     Call(usize),
     Index,
-    Promote(Tag),
+    Promote(TypeTag),
     Copy,
     Fit(FieldIndex),
     Accept(FieldIndex),
@@ -88,11 +88,11 @@ enum Key {
     IsNull(bool),
 }
 
-impl<'a> Compiler<'a> {
-    fn new(definitions: &'a Definitions, values: &'a Values) -> Compiler<'a> {
-        Compiler {
+impl<'a> BatchCompiler<'a> {
+    fn new(definitions: &'a Definitions, values: &'a Values) -> BatchCompiler<'a> {
+        BatchCompiler {
             definitions,
-            world: definitions.world(&values.slots),
+            environment: definitions.environment(&values.slots),
             steps: Vec::new(),
             register_count: 0,
             constants: HashMap::new(),
@@ -105,17 +105,17 @@ impl<'a> Compiler<'a> {
     fn targets(
         &mut self,
         calculation: &Calculation,
-        targets: &[Target],
+        targets: &[Computation],
         outputs: &mut IndexVec<OutputIndex, Lane>,
     ) {
         for &target in targets {
             match target {
-                Target::Derived(field) => {
+                Computation::Derived(field) => {
                     let Some(formula) = &self.definitions.formulas[field] else { continue };
                     let result = self.expression(&formula.program.checked);
                     self.vary(field, result);
                 }
-                Target::Output(index) => {
+                Computation::Output(index) => {
                     let output = &calculation.outputs[index];
                     outputs[index] = self.expression(&output.program.checked);
                     output.field.into_iter().for_each(|field| self.vary(field, outputs[index]));
@@ -134,7 +134,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The lane that `make` gives, unless there is one for this key and these operands already.
-    fn shared(&mut self, key: Key, operands: &[Lane], make: impl FnOnce(&mut Self) -> Lane) -> Lane {
+    fn shared(&mut self, key: OperationKey, operands: &[Lane], make: impl FnOnce(&mut Self) -> Lane) -> Lane {
         let key = (key, SmallVec::from(operands));
         self.known.get(&key).copied().unwrap_or_else(|| {
             let lane = make(self);
@@ -144,66 +144,72 @@ impl<'a> Compiler<'a> {
 
     fn constant(&mut self, value: Value) -> Lane {
         // A `missing` error has no type of its own, and like null it fits a lane of any type.
-        let tag = if value.is_absent() { Tag::NULL } else { value.tag() };
+        let tag = if value.is_absent() { TypeTag::NULL } else { value.tag() };
         let word = word_of(&value);
         let make = |compiler: &mut Self| {
             let register = compiler.new_register();
             compiler.constants.insert(register, value);
-            Lane { place: Place::Register(register), tag: Some(tag) }
+            Lane { source: LaneSource::Register(register), tag: Some(tag) }
         };
         match tag {
-            Tag::ERROR => self.shared(Key::Fallback, &[], make),
-            _ if is_word_type(tag) => self.shared(Key::Word(word, tag), &[], make),
+            TypeTag::ERROR => self.shared(OperationKey::Fallback, &[], make),
+            _ if is_word_type(tag) => self.shared(OperationKey::Word(word, tag), &[], make),
             _ => make(self),
         }
     }
 
     /// The lane in which every row falls back.
     fn fallback(&mut self) -> Lane {
-        self.constant(ErrorValue::terse(ErrorKind::Internal).into())
+        self.constant(ErrorValue::kind_only(ErrorKind::Internal).into())
     }
 
     /// The word that a lane has in every row, if it is a constant number or bool.
     fn constant_word(&self, lane: Lane) -> Option<Word> {
-        let Place::Register(register) = lane.place else { return None };
+        let LaneSource::Register(register) = lane.source else { return None };
         self.constants.get(&register).filter(|_| lane.word_tag().is_some()).map(word_of)
     }
 
-    fn step(&mut self, key: Key, operation: Operation, operands: &[Lane], tag: Option<Tag>) -> Lane {
+    fn step(
+        &mut self,
+        key: OperationKey,
+        operation: Operation,
+        operands: &[Lane],
+        tag: Option<TypeTag>,
+    ) -> Lane {
         self.shared(key, operands, |compiler| {
             let result = compiler.new_register();
             compiler.steps.push(Step { operation, operands: operands.into(), result, tag });
-            Lane { place: Place::Register(result), tag }
+            Lane { source: LaneSource::Register(result), tag }
         })
     }
 
     /// A step on lanes of words. With constant operands it is worked out now.
     fn kernel(&mut self, kernel: &'static dyn Kernel, operands: [Lane; 2], on_null: OnNull) -> Lane {
         if let [Some(left), Some(right)] = operands.map(|operand| self.constant_word(operand)) {
-            let (word, tag) = (kernel.on_words(left, right), kernel.usual());
-            return if is_sound(word, tag) { self.constant(value_of(word, tag)) } else { self.fallback() };
+            let (word, tag) = (kernel.on_words(left, right), kernel.expected());
+            return if is_value(word, tag) { self.constant(value_of(word, tag)) } else { self.fallback() };
         }
-        let key = Key::Kernel(kernel.function(), on_null);
-        self.step(key, Operation::Kernel(kernel, on_null), &operands, Some(kernel.usual()))
+        let key = OperationKey::Kernel(kernel.function(), on_null);
+        self.step(key, Operation::Kernel(kernel, on_null), &operands, Some(kernel.expected()))
     }
 
     /// A step on values of any type, whose results are expected to have the type `tag`.
-    fn on_values(&mut self, operation: ValueOperation, operands: &[Lane], tag: Option<Tag>) -> Lane {
+    fn on_values(&mut self, operation: ValueOperation, operands: &[Lane], tag: Option<TypeTag>) -> Lane {
         if self.allowance == 0 || operands.iter().any(|operand| operand.always_falls_back()) {
             return self.fallback();
         }
         let key = match &operation {
-            ValueOperation::Operator(operator) => Key::Operator(*operator),
-            ValueOperation::Call(function, _) => Key::Call(Arc::as_ptr(function).addr()),
-            ValueOperation::Index => Key::Index,
-            ValueOperation::Promote(to) => Key::Promote(*to),
-            ValueOperation::Copy => Key::Copy,
-            ValueOperation::Fit(field) => Key::Fit(*field),
-            ValueOperation::Accept(field) => Key::Accept(*field),
-            ValueOperation::Scale(field) => Key::Scale(*field),
+            ValueOperation::Operator(operator) => OperationKey::Operator(*operator),
+            ValueOperation::Call(function, _) => OperationKey::Call(Arc::as_ptr(function).addr()),
+            ValueOperation::Index => OperationKey::Index,
+            ValueOperation::Promote(to) => OperationKey::Promote(*to),
+            ValueOperation::Copy => OperationKey::Copy,
+            ValueOperation::Fit(field) => OperationKey::Fit(*field),
+            ValueOperation::Accept(field) => OperationKey::Accept(*field),
+            ValueOperation::Scale(field) => OperationKey::Scale(*field),
         };
         // A value does not say which of a host's types it has, so such a lane takes any.
-        let tag = tag.filter(|tag| tag.0 < Tag::NULL.0);
+        let tag = tag.filter(|tag| tag.0 < TypeTag::NULL.0);
         self.step(key, Operation::OnValues(operation, self.allowance), operands, tag)
     }
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::console::{Console, Outcome, counted};
+use crate::console::{CommandResult, Console, counted};
 use crate::load::Load;
 use crate::script;
 
 /// Check the config and scripts, and run nothing
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc check -c examples/bill.json examples/bill.fc")]
-pub struct Check {
+pub struct CheckArgs {
     /// A script, which is checked on its own against the config; `-` is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
@@ -23,8 +23,8 @@ pub struct Check {
     load: Load,
 }
 
-impl Check {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl CheckArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         console.form.json = self.json;
         self.load.share_stdin(&self.files)?;
         let fields = self.load.for_good(console)?;

@@ -5,19 +5,19 @@ use std::io::Write;
 use clap::{Args, Command};
 use clap_complete::Shell;
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 
 /// Print the script that makes a shell complete commands and options
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  fieldcalc completions bash > ~/.local/share/bash-completion/completions/fieldcalc"
 )]
-pub struct Completions {
+pub struct CompletionsArgs {
     shell: Shell,
 }
 
-impl Completions {
-    pub fn run(self, mut definition: Command, console: &mut Console) -> Outcome {
+impl CompletionsArgs {
+    pub fn run(self, mut definition: Command, console: &mut Console) -> CommandResult {
         // The generator panics where it cannot write, as into a closed pipe.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut definition, "fieldcalc", &mut script);

@@ -21,7 +21,7 @@ pub enum ColorChoice {
 /// The options that choose the form of results.
 #[derive(Args, Clone, Copy, Default)]
 #[command(about = None, long_about = None, next_help_heading = "Output")]
-pub struct Form {
+pub struct ResultForm {
     /// Print values without their type or quotes
     #[arg(short, long, conflicts_with = "json")]
     pub plain: bool,
@@ -38,7 +38,7 @@ pub enum Stop {
     Output(io::Error),
 }
 
-pub type Outcome<T = ()> = Result<T, Stop>;
+pub type CommandResult<T = ()> = Result<T, Stop>;
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Stop {
@@ -78,7 +78,7 @@ static OUTPUTS_ARE_ONE: LazyLock<bool> = LazyLock::new(|| {
 });
 
 pub struct Console {
-    pub form: Form,
+    pub form: ResultForm,
     /// Whether a source was refused, or a statement or record gave an error.
     pub has_failed: bool,
     pub color: Color,
@@ -105,7 +105,7 @@ impl Console {
             ColorChoice::Never => false,
         };
         Console {
-            form: Form::default(),
+            form: ResultForm::default(),
             has_failed: false,
             has_unusable_input: false,
             color: if has_color { Color::On } else { Color::Off },
@@ -124,7 +124,7 @@ impl Console {
     }
 
     /// Writes to standard error, after what standard output has been given so far.
-    pub fn tell(&mut self, text: &str) -> Outcome {
+    pub fn tell(&mut self, text: &str) -> CommandResult {
         self.out.flush()?;
         // If standard error is gone there is nowhere left to say so.
         let _ = self.errors.write_all(text.as_bytes()).and_then(|()| self.errors.flush());
@@ -132,11 +132,11 @@ impl Console {
     }
 
     /// The same for a warning or a hint, which `--quiet` leaves out.
-    pub fn advise(&mut self, text: &str) -> Outcome {
+    pub fn advise(&mut self, text: &str) -> CommandResult {
         if self.is_quiet || text.is_empty() { Ok(()) } else { self.tell(text) }
     }
 
-    fn tell_error(&mut self, error: &ErrorValue) -> Outcome {
+    fn tell_error(&mut self, error: &ErrorValue) -> CommandResult {
         self.script_errors += 1;
         if self.script_errors <= DRAWN_ERRORS {
             return self.tell(&error.render(self.color));
@@ -158,7 +158,7 @@ impl Console {
         let _ = self.errors.flush();
     }
 
-    pub fn warn(&mut self, warnings: &[Diagnostic]) -> Outcome {
+    pub fn warn(&mut self, warnings: &[Diagnostic]) -> CommandResult {
         warnings.iter().try_for_each(|warning| self.advise(&warning.render(self.color)))
     }
 
@@ -168,7 +168,7 @@ impl Console {
         &mut self,
         fields: impl Iterator<Item = (&'a str, Value)>,
         state: &str,
-    ) -> Outcome<bool> {
+    ) -> CommandResult<bool> {
         const MOST: usize = 20;
         let mut errors =
             fields.filter_map(|(name, value)| Some((name, value.into_result().err()?))).peekable();
@@ -183,7 +183,7 @@ impl Console {
     }
 
     /// Shows what was found before running.
-    pub fn refuse(&mut self, error: &Error) -> Outcome {
+    pub fn refuse(&mut self, error: &Error) -> CommandResult {
         self.has_failed = true;
         if !self.form.json {
             return self.tell(&error.render(self.color));
@@ -196,13 +196,13 @@ impl Console {
     }
 
     /// Shows an input that cannot be used, where the command goes on to others.
-    pub fn skip(&mut self, error: &Error) -> Outcome {
+    pub fn skip(&mut self, error: &Error) -> CommandResult {
         self.has_unusable_input = true;
         self.refuse(error)
     }
 
     /// Runs a script to its end, or shows why it was refused.
-    pub fn run(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
+    pub fn run(&mut self, run: Result<Run<'_>, Error>) -> CommandResult {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
         let mut shown = 0;
         loop {
@@ -216,7 +216,7 @@ impl Console {
     }
 
     /// The same, with the tree behind each result.
-    pub fn run_explained(&mut self, run: Result<Run<'_>, Error>) -> Outcome {
+    pub fn run_explained(&mut self, run: Result<Run<'_>, Error>) -> CommandResult {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
         let mut shown = 0;
         loop {
@@ -231,17 +231,17 @@ impl Console {
         self.warn_anew(&run, &mut shown)
     }
 
-    fn begin<'a>(&mut self, run: Result<Run<'a>, Error>) -> Outcome<Option<Run<'a>>> {
+    fn begin<'a>(&mut self, run: Result<Run<'a>, Error>) -> CommandResult<Option<Run<'a>>> {
         run.map(Some).or_else(|error| self.refuse(&error).map(|()| None))
     }
 
     /// Shows the warnings of a running script, after the first `shown`.
-    fn warn_anew(&mut self, run: &Run<'_>, shown: &mut usize) -> Outcome {
+    fn warn_anew(&mut self, run: &Run<'_>, shown: &mut usize) -> CommandResult {
         self.warn(&run.warnings()[std::mem::replace(shown, run.warnings().len())..])
     }
 
     /// Shows a tree. Where a program reads the results, it stays out of their way.
-    pub fn explain(&mut self, why: &Why) -> Outcome {
+    pub fn explain(&mut self, why: &Why) -> CommandResult {
         self.has_failed |= why.value().is_error();
         if self.form.json {
             let entries = json::of_value(why.value()).into_iter().chain([("why", why.to_string().into())]);
@@ -254,13 +254,13 @@ impl Console {
     }
 
     /// Gives the hints that a result calls for. `unscaled` is a field that was read without its scaling.
-    pub fn hint(&mut self, value: &Value, unscaled: Option<&str>) -> Outcome {
+    pub fn hint(&mut self, value: &Value, unscaled: Option<&str>) -> CommandResult {
         let of_scaling = self.hints.of_scaling(unscaled);
         let of_floats = self.is_terminal.then(|| self.hints.of_floats(value)).flatten();
         of_scaling.into_iter().chain(of_floats).try_for_each(|hint| self.advise(&hint))
     }
 
-    pub fn show(&mut self, value: &Value) -> Outcome {
+    pub fn show(&mut self, value: &Value) -> CommandResult {
         self.has_failed |= value.is_error();
         match value {
             _ if self.form.json => json::write_line(&mut self.out, json::of_value(value))?,
@@ -274,7 +274,7 @@ impl Console {
         Ok(())
     }
 
-    pub fn finish(mut self, outcome: Outcome) -> ExitCode {
+    pub fn finish(mut self, outcome: CommandResult) -> ExitCode {
         let outcome = match outcome {
             Err(Stop::Unusable(error)) => self.skip(&error),
             other => other,

@@ -3,7 +3,7 @@
 use clap::Args;
 use fieldcalc::Script;
 
-use crate::console::{Console, Form, Outcome};
+use crate::console::{CommandResult, Console, ResultForm};
 use crate::load::Load;
 
 const EXAMPLES: &str = "\
@@ -14,7 +14,7 @@ Examples:
 /// Run each argument as a script, in one scope
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Eval {
+pub struct EvalArgs {
     /// An expression, or statements with `;` between them
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
@@ -22,13 +22,13 @@ pub struct Eval {
     #[arg(long)]
     why: bool,
     #[command(flatten)]
-    form: Form,
+    form: ResultForm,
     #[command(flatten)]
     load: Load,
 }
 
-impl Eval {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl EvalArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
         let fields = self.load.for_good(console)?;
         let show = if self.why { Console::run_explained } else { Console::run };

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use fieldcalc::Format;
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 use crate::load::{Load, input};
 use crate::samples::warn_of_samples;
 use crate::signals;
@@ -14,13 +14,13 @@ use crate::signals;
 /// Write the fields as a config that loads back the same
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc export -c examples/meter.json --compact --to xml")]
-pub struct Export {
+pub struct ExportArgs {
     /// Write the shortest form
     #[arg(long)]
     compact: bool,
     /// The format [default: xml if the output file ends in .xml, else json]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
-    to: Option<To>,
+    to: Option<ExportFormat>,
     /// Write the fields as this layout holds them
     #[arg(long, value_name = "FILE")]
     to_layout: Option<PathBuf>,
@@ -32,21 +32,22 @@ pub struct Export {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum To {
+enum ExportFormat {
     Json,
     Xml,
 }
 
-impl Export {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl ExportArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         self.load.share_stdin(self.to_layout.as_slice())?;
         let output = self.output.filter(|path| path.as_path() != "-");
         output.as_deref().into_iter().for_each(signals::expect_to_write);
         let registry = self.load.for_good(console)?;
         warn_of_samples(registry, console)?;
         let ending = output.as_ref().and_then(|path| path.extension());
-        let is_xml =
-            self.to.map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == To::Xml);
+        let is_xml = self
+            .to
+            .map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == ExportFormat::Xml);
         let mut options = fieldcalc::Export::new().compact(self.compact).format(if is_xml {
             Format::Xml
         } else {

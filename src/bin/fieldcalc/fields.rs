@@ -5,7 +5,7 @@ use std::io::Write;
 use clap::Args;
 use fieldcalc::{Registry, Script, Value, editor};
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 use crate::load::Load;
 use crate::samples::warn_of_samples;
 use crate::table::write_table;
@@ -13,7 +13,7 @@ use crate::table::write_table;
 /// List the fields, with their raw and scaled values
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc fields -c examples/meter.json")]
-pub struct Fields {
+pub struct FieldsArgs {
     /// Print one object of name to value. No reading, and an error, is null
     #[arg(long)]
     json: bool,
@@ -30,8 +30,8 @@ fn unscaled_field(registry: &mut Registry) -> Option<String> {
     run.next().and_then(|_| run.unscaled_field().map(str::to_owned))
 }
 
-impl Fields {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl FieldsArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         console.form.json = self.json;
         let registry = self.load.for_good(console)?;
         warn_of_samples(registry, console)?;

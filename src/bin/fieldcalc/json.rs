@@ -4,24 +4,24 @@ use std::io::{self, Write};
 
 use fieldcalc::{Diagnostic, Value};
 
-type Entry = (&'static str, Value);
+type JsonMember = (&'static str, Value);
 
 /// Not through a record, because a result may be as deep as a value can be.
-pub fn write_line(out: &mut impl Write, entries: impl IntoIterator<Item = Entry>) -> io::Result<()> {
+pub fn write_line(out: &mut impl Write, entries: impl IntoIterator<Item = JsonMember>) -> io::Result<()> {
     for (index, (key, value)) in entries.into_iter().enumerate() {
         write!(out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.json())?;
     }
     writeln!(out, "}}")
 }
 
-pub fn of_value(value: &Value) -> Vec<Entry> {
+pub fn of_value(value: &Value) -> Vec<JsonMember> {
     match value {
         Value::Error(error) => of_fault(error.diagnostic()),
         _ => vec![("type", value.type_of().name().into()), ("value", value.clone())],
     }
 }
 
-pub fn of_fault(fault: &Diagnostic) -> Vec<Entry> {
+pub fn of_fault(fault: &Diagnostic) -> Vec<JsonMember> {
     let mut entries = vec![
         ("type", "error".into()),
         ("kind", fault.kind().name().into()),

@@ -7,14 +7,14 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use fieldcalc::{Diagnostic, Engine, Error, Input, Limits, Loader, Registry};
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 
 const ONE_READER: &str = "only one file can come from standard input";
 
 /// The options as clap reads them, before each layout is paired with its config.
 #[derive(Args)]
 #[command(about = None, long_about = None, next_help_heading = "Fields")]
-struct Flags {
+struct LoadArgs {
     /// A config, JSON or XML; `-` is standard input. Later ones override earlier ones
     #[arg(short, long, value_name = "FILE")]
     config: Vec<PathBuf>,
@@ -50,7 +50,7 @@ struct Flags {
     max_steps: Option<usize>,
 }
 
-impl Flags {
+impl LoadArgs {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         if let Some(mebibytes) = self.max_memory {
@@ -89,7 +89,7 @@ impl Load {
 
     /// Reads them for the rest of the run, and shows the warnings. To free a million fields at the end would take a
     /// quarter as long as to load them.
-    pub fn for_good(&self, console: &mut Console) -> Outcome<&'static mut Registry> {
+    pub fn for_good(&self, console: &mut Console) -> CommandResult<&'static mut Registry> {
         let fields = Box::leak(Box::new(self.registry()?));
         console.warn(fields.warnings()).map(|()| fields)
     }
@@ -126,17 +126,17 @@ pub fn input(path: &Path) -> Input {
 
 impl Args for Load {
     fn augment_args(command: Command) -> Command {
-        Flags::augment_args(command)
+        LoadArgs::augment_args(command)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
-        Flags::augment_args_for_update(command)
+        LoadArgs::augment_args_for_update(command)
     }
 }
 
 impl FromArgMatches for Load {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Load, clap::Error> {
-        let flags = Flags::from_arg_matches(matches)?;
+        let flags = LoadArgs::from_arg_matches(matches)?;
         let files = flags.config.iter().chain(&flags.layout).chain(&flags.data);
         let from_stdin = files.filter(|path| path.as_path() == "-").count();
         if from_stdin > 1 {
@@ -171,7 +171,7 @@ impl FromArgMatches for Load {
 }
 
 /// The layout of each config: the one that follows it on the command line.
-fn layouts<'a>(flags: &'a Flags, matches: &ArgMatches) -> Result<Vec<Option<&'a PathBuf>>, clap::Error> {
+fn layouts<'a>(flags: &'a LoadArgs, matches: &ArgMatches) -> Result<Vec<Option<&'a PathBuf>>, clap::Error> {
     let positions = |id| matches.indices_of(id).into_iter().flatten();
     let mut layouts = vec![None; flags.config.len()];
     for (position, layout) in positions("layout").zip(&flags.layout) {

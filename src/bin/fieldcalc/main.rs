@@ -22,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use console::{ColorChoice, Console, Outcome};
+use console::{ColorChoice, CommandResult, Console};
 
 const EXAMPLES: &str = "\
 Without a command, an expression is evaluated, or else the REPL opens. Options may stand before a command or after it.
@@ -44,23 +44,23 @@ struct Cli {
     #[arg(long, global = true)]
     quiet: bool,
     #[command(flatten)]
-    repl: repl::Repl,
+    repl: repl::ReplArgs,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    Eval(eval::Eval),
-    Run(run::Run),
-    Repl(repl::Repl),
-    Check(check::Check),
-    Fields(fields::Fields),
-    Export(export::Export),
-    Map(map::Map),
-    Completions(completions::Completions),
+    Eval(eval::EvalArgs),
+    Run(run::RunArgs),
+    Repl(repl::ReplArgs),
+    Check(check::CheckArgs),
+    Fields(fields::FieldsArgs),
+    Export(export::ExportArgs),
+    Map(map::MapArgs),
+    Completions(completions::CompletionsArgs),
 }
 
 impl Command {
-    fn run(self, console: &mut Console) -> Outcome {
+    fn run(self, console: &mut Console) -> CommandResult {
         match self {
             Command::Eval(eval) => eval.run(console),
             Command::Run(run) => run.run(console),

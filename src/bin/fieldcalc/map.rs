@@ -10,9 +10,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use fieldcalc::stream::{Failure, Format, Mapper, OnError, Summary};
 use fieldcalc::{Diagnostic, ErrorKind, Registry, Value};
-use rows::Rows;
+use rows::RowOutput;
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 
 use crate::load::Load;
 
@@ -20,7 +20,7 @@ use crate::load::Load;
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc map -c examples/meter.json -i examples/readings.jsonl \
                         Time 'Power = Volts * Amps' --where 'Power > 100'")]
-pub struct Map {
+pub struct MapArgs {
     /// `NAME = EXPR`, or an expression, which is named by its text. It can use the columns before it
     #[arg(value_name = "COLUMN", required_unless_present = "keep")]
     columns: Vec<String>,
@@ -82,8 +82,8 @@ enum MarkChoice {
     Comma,
 }
 
-impl Map {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl MapArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         let [input, output] =
             [&self.input, &self.output].map(|path| path.as_deref().filter(|&path| path != "-"));
         if input.is_none() && self.load.reads_stdin() {
@@ -94,7 +94,7 @@ impl Map {
             return Err(fault.with_help("name the file of records with -i").into());
         }
         let fields = self.load.for_good(console)?;
-        let mut rows = Rows::open(output)?;
+        let mut rows = RowOutput::open(output)?;
         let (records, progress) = records::open(input, !rows.is_terminal())?;
         let (color, is_quiet) = (console.color, console.is_quiet);
         let report = |fault: &Diagnostic| {
@@ -147,7 +147,7 @@ impl From<FormatChoice> for Format {
     }
 }
 
-fn conclude(summary: &Summary, console: &mut Console) -> Outcome {
+fn conclude(summary: &Summary, console: &mut Console) -> CommandResult {
     console.has_failed |= summary.errors() > 0;
     let counts: Vec<String> = summary.unreported().map(|(kind, count)| format!("{count} {kind}")).collect();
     if !counts.is_empty() {

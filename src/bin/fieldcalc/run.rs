@@ -4,25 +4,25 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::console::{Console, Form, Outcome};
+use crate::console::{CommandResult, Console, ResultForm};
 use crate::load::Load;
 use crate::script;
 
 /// Run a script
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldcalc run -c examples/bill.json examples/bill.fc")]
-pub struct Run {
+pub struct RunArgs {
     /// The script; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     #[command(flatten)]
-    form: Form,
+    form: ResultForm,
     #[command(flatten)]
     load: Load,
 }
 
-impl Run {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl RunArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
         self.load.share_stdin(std::slice::from_ref(&self.file))?;
         let fields = self.load.for_good(console)?;

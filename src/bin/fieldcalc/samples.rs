@@ -2,10 +2,10 @@
 
 use fieldcalc::{Registry, printable};
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 
 /// A listing cannot show which values are readings, so standard error says which are not.
-pub fn warn_of_samples(registry: &Registry, console: &mut Console) -> Outcome {
+pub fn warn_of_samples(registry: &Registry, console: &mut Console) -> CommandResult {
     const MOST_NAMED: usize = 8;
     let mut samples = registry.fields().filter(|field| field.is_sample());
     let names: Vec<_> =

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use fieldcalc::{Error, ErrorKind, Registry, Script};
 
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 use crate::load::open_file;
 
 /// Reads a script from a file, or from standard input for `-`.
@@ -19,7 +19,7 @@ pub fn read(path: &Path, fields: &Registry) -> Result<Script, Error> {
 }
 
 /// A script that is too long is a refused source, however much too long. Any other is an input that cannot be used.
-pub fn report_unread(error: &Error, console: &mut Console) -> Outcome {
+pub fn report_unread(error: &Error, console: &mut Console) -> CommandResult {
     if error.kind() == ErrorKind::Limit { console.refuse(error) } else { console.skip(error) }
 }
 

@@ -9,19 +9,19 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 use fieldcalc::AtomicFile;
 
 /// A signal waits for this lock, so whatever is done under it is done whole.
-static PENDING: Mutex<Pending> = Mutex::new(Pending { path: None, file: None });
+static PENDING: Mutex<PendingFile> = Mutex::new(PendingFile { path: None, file: None });
 static INTERRUPTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
 /// The signal that has arrived, or 0. Its handler sets this, before any thread wakes.
 static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-struct Pending {
+struct PendingFile {
     path: Option<PathBuf>,
     file: Option<AtomicFile>,
 }
 
 /// Whoever gets here first after a signal ends the program. Ctrl-C also ends the command that feeds a pipe, and that
 /// end of the input must not pass for the true one.
-fn pending() -> MutexGuard<'static, Pending> {
+fn pending() -> MutexGuard<'static, PendingFile> {
     use signal_hook::low_level::{emulate_default_handler, signal_name};
 
     let mut pending = PENDING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -68,12 +68,12 @@ fn is_replaced(path: &Path) -> bool {
 }
 
 /// A file that takes long to write, and that a signal discards.
-pub struct Unfinished(());
+pub struct UnfinishedFile(());
 
-impl Unfinished {
-    pub fn new(file: AtomicFile) -> Unfinished {
+impl UnfinishedFile {
+    pub fn new(file: AtomicFile) -> UnfinishedFile {
         pending().file = Some(file);
-        Unfinished(())
+        UnfinishedFile(())
     }
 
     pub fn commit(self) -> io::Result<()> {
@@ -83,7 +83,7 @@ impl Unfinished {
     }
 }
 
-impl Write for Unfinished {
+impl Write for UnfinishedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         pending().file.as_mut().map_or(Ok(0), |file| file.write(bytes))
     }
@@ -93,7 +93,7 @@ impl Write for Unfinished {
     }
 }
 
-impl Drop for Unfinished {
+impl Drop for UnfinishedFile {
     fn drop(&mut self) {
         pending().file = None;
     }

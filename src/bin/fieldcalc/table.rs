@@ -18,11 +18,11 @@ const WIDEST: usize = 40;
 /// The last columns, which can move to lines of their own, and what stands before each there.
 const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
 
-/// Writes a table with a row for each field. Where it is wider than `room`, long text goes under its row.
+/// Writes a table with a row for each field. Where it is wider than `table_size`, long text goes under its row.
 pub fn write_table<'a>(
     out: &mut impl Write,
     fields: impl Iterator<Item = FieldRef<'a>> + Clone,
-    room: usize,
+    table_size: usize,
 ) -> io::Result<()> {
     // The rows are made twice, since a million of them would take as much memory as their fields do.
     let mut widest = [0; HEADINGS.len()];
@@ -36,7 +36,7 @@ pub fn write_table<'a>(
     let mut widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
     let mut moved = Vec::new();
     for (column, lead) in MOVABLE {
-        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > room {
+        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > table_size {
             widths[column] = None;
             moved.insert(0, (column, lead));
         }

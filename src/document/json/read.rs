@@ -7,14 +7,17 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::document::parsed::{Builder, line_start};
-use crate::document::{Kind, Role};
+use crate::document::parsed::{DocumentBuilder, line_start};
+use crate::document::{EntryKind, EntryRole};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
-use crate::value::Room;
+use crate::value::MemoryBudget;
 
-pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
+pub fn parse<'a>(
+    source: &'a Arc<Source>,
+    memory: &'a MemoryBudget<'a>,
+) -> Result<DocumentBuilder<'a>, Diagnostic> {
     // Most files are plain JSON, and need no copy.
-    parse_plain(source.text(), source, room).or_else(|fault| {
+    parse_plain(source.text(), source, memory).or_else(|fault| {
         if fault.kind() == ErrorKind::Limit {
             return Err(fault);
         }
@@ -24,7 +27,7 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
                 if is_open { "this comment is not closed" } else { "a comment starts with `//` or `/*`" };
             Diagnostic::new(ErrorKind::Syntax, message).at(source.place(slash..slash + 1))
         })?;
-        parse_plain(&without_nan(plain), source, room)
+        parse_plain(&without_nan(plain), source, memory)
     })
 }
 
@@ -85,13 +88,14 @@ pub fn is_number(text: &str) -> bool {
 fn parse_plain<'a>(
     text: &str,
     source: &'a Arc<Source>,
-    room: &'a Room<'a>,
-) -> Result<Builder<'a>, Diagnostic> {
-    let mut reader = Reader { text, source, builder: Builder::new(source, room), cursor: 0, fault: None };
+    memory: &'a MemoryBudget<'a>,
+) -> Result<DocumentBuilder<'a>, Diagnostic> {
+    let mut reader =
+        JsonReader { text, source, builder: DocumentBuilder::new(source, memory), cursor: 0, fault: None };
     let mut json = serde_json::Deserializer::from_str(text);
     // The builder counts depth, against a limit that the host can change.
     json.disable_recursion_limit();
-    match (Next { reader: &mut reader, key: Span::default() })
+    match (NextValue { reader: &mut reader, key: Span::default() })
         .deserialize(&mut json)
         .and_then(|()| json.end())
     {
@@ -124,17 +128,17 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
         .with_help_if(help.map(str::to_owned))
 }
 
-struct Reader<'a, 't> {
+struct JsonReader<'a, 't> {
     text: &'t str,
     source: &'a Arc<Source>,
-    builder: Builder<'a>,
+    builder: DocumentBuilder<'a>,
     /// The end of the last token.
     cursor: usize,
     /// A fault of ours, which serde's error cannot carry.
     fault: Option<Diagnostic>,
 }
 
-impl Reader<'_, '_> {
+impl JsonReader<'_, '_> {
     /// Moves to the next token and gives its first byte. Asking for a raw list or object would scan it once for
     /// each level of nesting, so we look ahead and ask only for scalars raw.
     #[inline]
@@ -170,12 +174,12 @@ impl Reader<'_, '_> {
     fn scalar(&mut self, key: Span, raw: &RawValue) -> Result<(), Diagnostic> {
         let (span, text) = self.pass(raw)?;
         let kind = match self.source.text().as_bytes().get(span.start as usize) {
-            Some(b'"') => Kind::Text,
-            Some(b't' | b'f') => Kind::Bool,
-            Some(b'n' | b'N') => Kind::Null,
-            _ => Kind::Number,
+            Some(b'"') => EntryKind::Text,
+            Some(b't' | b'f') => EntryKind::Bool,
+            Some(b'n' | b'N') => EntryKind::Null,
+            _ => EntryKind::Number,
         };
-        self.builder.leaf(kind, (key, Role::Child), text, span)
+        self.builder.leaf(kind, (key, EntryRole::Child), text, span)
     }
 
     #[cold]
@@ -186,19 +190,19 @@ impl Reader<'_, '_> {
 }
 
 /// Reads the next value into the builder.
-struct Next<'r, 'a, 't> {
-    reader: &'r mut Reader<'a, 't>,
+struct NextValue<'r, 'a, 't> {
+    reader: &'r mut JsonReader<'a, 't>,
     key: Span,
 }
 
-impl<'t> DeserializeSeed<'t> for Next<'_, '_, 't> {
+impl<'t> DeserializeSeed<'t> for NextValue<'_, '_, 't> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'t>>(self, json: D) -> Result<(), D::Error> {
-        let Next { reader, key } = self;
+        let NextValue { reader, key } = self;
         let kind = match reader.peek() {
-            Some(b'[') => Kind::List,
-            Some(b'{') => Kind::Object,
+            Some(b'[') => EntryKind::List,
+            Some(b'{') => EntryKind::Object,
             _ => {
                 return reader
                     .scalar(key, <&RawValue>::deserialize(json)?)
@@ -207,8 +211,12 @@ impl<'t> DeserializeSeed<'t> for Next<'_, '_, 't> {
         };
         let index = reader.builder.open(kind, key, reader.cursor).map_err(|fault| reader.stop(fault))?;
         reader.cursor += 1;
-        let contents = Next { reader, key };
-        if kind == Kind::List { json.deserialize_seq(contents) } else { json.deserialize_map(contents) }?;
+        let contents = NextValue { reader, key };
+        if kind == EntryKind::List {
+            json.deserialize_seq(contents)
+        } else {
+            json.deserialize_map(contents)
+        }?;
         reader.peek();
         reader.cursor += 1;
         reader.builder.close(index, reader.cursor);
@@ -216,7 +224,7 @@ impl<'t> DeserializeSeed<'t> for Next<'_, '_, 't> {
     }
 }
 
-impl<'t> Visitor<'t> for Next<'_, '_, 't> {
+impl<'t> Visitor<'t> for NextValue<'_, '_, 't> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -224,14 +232,14 @@ impl<'t> Visitor<'t> for Next<'_, '_, 't> {
     }
 
     fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element_seed(Next { reader: self.reader, key: Span::default() })?.is_some() {}
+        while items.next_element_seed(NextValue { reader: self.reader, key: Span::default() })?.is_some() {}
         Ok(())
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut members: A) -> Result<(), A::Error> {
         while let Some(raw) = members.next_key::<&RawValue>()? {
             let (_, key) = self.reader.pass(raw).map_err(|fault| self.reader.stop(fault))?;
-            members.next_value_seed(Next { reader: self.reader, key })?;
+            members.next_value_seed(NextValue { reader: self.reader, key })?;
         }
         Ok(())
     }

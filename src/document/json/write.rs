@@ -2,52 +2,52 @@
 
 use std::collections::HashSet;
 
-use crate::document::tree::Shape;
-use crate::document::{Branch, Role, Spacing, Supply, Tree};
+use crate::document::tree::TreeKind;
+use crate::document::{EntryRole, LaterTrees, Spacing, Tree, TreeMember};
 use crate::value::write_json_string;
 
-pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> String {
-    let mut writer = Writer { out: String::new(), spacing, supply };
+pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> String {
+    let mut writer = JsonWriter { out: String::new(), spacing, supply };
     writer.value(tree, 0);
     writer.out
 }
 
-struct Writer<'a> {
+struct JsonWriter<'a> {
     out: String,
     spacing: Spacing,
-    supply: Supply<'a>,
+    supply: LaterTrees<'a>,
 }
 
-impl Writer<'_> {
+impl JsonWriter<'_> {
     fn value(&mut self, tree: &Tree, depth: usize) {
         match &tree.0 {
-            Shape::Omitted | Shape::Null => self.out.push_str("null"),
-            Shape::Literal(text) => self.out.push_str(text),
-            Shape::Text(text) => self.string(text),
-            Shape::SelfDescribing(inner) => self.value(inner, depth),
-            Shape::Kept(fragment) => self.value(&Tree::copied(fragment.node()), depth),
-            Shape::Later => {
+            TreeKind::Omitted | TreeKind::Null => self.out.push_str("null"),
+            TreeKind::Literal(text) => self.out.push_str(text),
+            TreeKind::Text(text) => self.string(text),
+            TreeKind::SelfDescribing(inner) => self.value(inner, depth),
+            TreeKind::Kept(fragment) => self.value(&Tree::copied(fragment.node()), depth),
+            TreeKind::Later => {
                 let made = self.supply.as_mut().map(|supply| supply(self.out.len()));
                 self.value(&made.unwrap_or_default(), depth)
             }
-            Shape::List(items) => {
+            TreeKind::List(items) => {
                 self.group(['[', ']'], items, depth, |writer, item| writer.value(item, depth + 1))
             }
-            Shape::Object(branches) => self.object(branches, depth),
+            TreeKind::Object(branches) => self.object(branches, depth),
         }
     }
 
-    fn object(&mut self, branches: &[Branch], depth: usize) {
+    fn object(&mut self, branches: &[TreeMember], depth: usize) {
         // An attribute is a key like any other, unless a child has its name.
         let mut children = HashSet::new();
-        if branches.iter().any(|branch| branch.role == Role::Attribute) {
+        if branches.iter().any(|branch| branch.role == EntryRole::Attribute) {
             children.extend(
-                branches.iter().filter(|branch| branch.role == Role::Child).map(|branch| &branch.key),
+                branches.iter().filter(|branch| branch.role == EntryRole::Child).map(|branch| &branch.key),
             );
         }
         self.group(['{', '}'], branches, depth, |writer, branch| {
             match branch.role {
-                Role::Attribute if children.contains(&branch.key) => {
+                EntryRole::Attribute if children.contains(&branch.key) => {
                     writer.string(&format!("@{}", branch.key))
                 }
                 _ => writer.string(&branch.key),

@@ -5,5 +5,5 @@ mod scalar;
 mod shape;
 
 pub(crate) use number::{DecimalMark, exact, plain_digits, two_readings};
-pub(crate) use scalar::{Reading, is_no_reading, untyped_scalar};
-pub(crate) use shape::Notes;
+pub(crate) use scalar::{ReadRules, is_no_reading, untyped_scalar};
+pub(crate) use shape::ReadNotes;

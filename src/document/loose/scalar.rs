@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use super::{DecimalMark, exact, number, plain_digits, two_readings};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{Declared, Exact, Member, Value, duration, time};
+use crate::value::{Declared, Exact, UnionMember, Value, duration, time};
 
 /// How the values of one field are read.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading<'a> {
+pub(crate) struct ReadRules<'a> {
     pub declared: &'a Declared,
     /// Raw values that mean no reading. They are let through, though they may not fit the type.
     pub missing: &'a [Value],
@@ -17,9 +17,9 @@ pub(crate) struct Reading<'a> {
     pub mark: Option<DecimalMark>,
 }
 
-impl<'a> Reading<'a> {
-    pub fn of(declared: &'a Declared) -> Reading<'a> {
-        Reading { declared, missing: &[], mark: None }
+impl<'a> ReadRules<'a> {
+    pub fn of(declared: &'a Declared) -> ReadRules<'a> {
+        ReadRules { declared, missing: &[], mark: None }
     }
 
     /// The value, or a fault without a place.
@@ -54,14 +54,14 @@ impl<'a> Reading<'a> {
         let pattern = u64::from_str_radix(hex, 16).ok()?;
         let float = |number: f64| if number.is_finite() { Value::Float(number) } else { Value::from(text) };
         match *self.declared.members() {
-            [Member::Int { bits }] if pattern.leading_zeros() >= u32::from(64 - bits) => {
+            [UnionMember::Int { bits }] if pattern.leading_zeros() >= u32::from(64 - bits) => {
                 Some(Value::Int((pattern << (64 - bits)).cast_signed() >> (64 - bits)))
             }
             // A device prints such a float by its own shortest digits.
-            [Member::Float { bits: 32 }] => {
+            [UnionMember::Float { bits: 32 }] => {
                 f32::from_bits(pattern.try_into().ok()?).to_string().parse().ok().map(float)
             }
-            [Member::Float { .. }] if hex.len() == 16 => Some(float(f64::from_bits(pattern))),
+            [UnionMember::Float { .. }] if hex.len() == 16 => Some(float(f64::from_bits(pattern))),
             _ => None,
         }
     }
@@ -80,7 +80,8 @@ impl<'a> Reading<'a> {
 
     fn typed(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         let members = self.declared.members();
-        let holds_text = || members.iter().any(|member| matches!(member, Member::String | Member::Any));
+        let holds_text =
+            || members.iter().any(|member| matches!(member, UnionMember::String | UnionMember::Any));
         match (scalar, members) {
             (Scalar::Null, _) => Ok(Value::Null),
             (Scalar::Text(text) | Scalar::Bare(text), _) if is_no_reading(text) && !holds_text() => {
@@ -88,7 +89,7 @@ impl<'a> Reading<'a> {
             }
             (_, [member]) => self.member(member, scalar),
             _ => {
-                let mut ranked: Vec<&Member> = members.iter().collect();
+                let mut ranked: Vec<&UnionMember> = members.iter().collect();
                 ranked.sort_by_key(|member| distance(member, scalar.inferred()));
                 ranked
                     .iter()
@@ -98,22 +99,22 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn member(&self, member: &Member, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+    fn member(&self, member: &UnionMember, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         match (member, scalar) {
-            (Member::Any, _) => untyped_scalar(scalar),
-            (Member::Custom(entry), _) => (entry.read)(&untyped_scalar(scalar)?)
+            (UnionMember::Any, _) => untyped_scalar(scalar),
+            (UnionMember::Custom(entry), _) => (entry.read)(&untyped_scalar(scalar)?)
                 .map_err(|cause| self.misfit(scalar, &format!(": {cause}"))),
-            (Member::Bool, _) => truth(scalar).map(Value::Bool).ok_or_else(|| {
+            (UnionMember::Bool, _) => truth(scalar).map(Value::Bool).ok_or_else(|| {
                 self.misfit(scalar, "").with_help("write true or false; 1, 0, yes, no, on and off do as well")
             }),
-            (Member::String, Scalar::Bool(truth)) => Ok(Value::from(truth.to_string())),
-            (Member::String, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
+            (UnionMember::String, Scalar::Bool(truth)) => Ok(Value::from(truth.to_string())),
+            (UnionMember::String, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 Ok(Value::from(text))
             }
-            (Member::Timestamp, Scalar::Number(digits)) => {
+            (UnionMember::Timestamp, Scalar::Number(digits)) => {
                 time::timestamp_from_digits(digits).map(Value::Timestamp)
             }
-            (Member::Timestamp, Scalar::Text(text) | Scalar::Bare(text)) => {
+            (UnionMember::Timestamp, Scalar::Text(text) | Scalar::Bare(text)) => {
                 let has_separator = self.mark == Some(DecimalMark::Comma) && text.contains(['.', ',']);
                 match self.digits(scalar).filter(|_| has_separator) {
                     Some(Ok(digits)) => time::timestamp_from_digits(&digits),
@@ -121,12 +122,18 @@ impl<'a> Reading<'a> {
                 }
                 .map(Value::Timestamp)
             }
-            (Member::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
+            (UnionMember::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 let seconds =
                     || time::duration_from_seconds(&Exact::parse(&self.digits(scalar)?.ok()?).ok()?);
                 duration::parse_duration(text).or_else(|fault| seconds().ok_or(fault)).map(Value::Duration)
             }
-            (Member::Int { .. } | Member::Uint { .. } | Member::Float { .. } | Member::Decimal, _) => {
+            (
+                UnionMember::Int { .. }
+                | UnionMember::Uint { .. }
+                | UnionMember::Float { .. }
+                | UnionMember::Decimal,
+                _,
+            ) => {
                 let digits =
                     self.digits(scalar).ok_or_else(|| self.misfit(scalar, ": it is not a number"))??;
                 self.number(member, &digits, scalar)
@@ -143,8 +150,8 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn number(&self, member: &Member, digits: &str, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
-        if *member == Member::Decimal {
+    fn number(&self, member: &UnionMember, digits: &str, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+        if *member == UnionMember::Decimal {
             let decimal = exact(digits)?.to_decimal();
             return decimal.map(Value::Decimal).ok_or_else(|| self.misfit(scalar, ", which holds 28 digits"));
         }
@@ -186,12 +193,16 @@ impl<'a> Reading<'a> {
 }
 
 /// In a union, a value tries its own type first, then the rest of its JSON kind, then the others in their order.
-fn distance(member: &Member, scalar: Scalar<'_>) -> u8 {
+fn distance(member: &UnionMember, scalar: Scalar<'_>) -> u8 {
     match (member, scalar) {
-        (Member::Bool, Scalar::Bool(_)) | (Member::String, Scalar::Text(_)) => 0,
-        (Member::Int { .. } | Member::Uint { .. }, Scalar::Number(digits)) => u8::from(!is_whole(digits)),
-        (Member::Float { .. } | Member::Decimal, Scalar::Number(digits)) => u8::from(is_whole(digits)),
-        (Member::Any, _) => 2,
+        (UnionMember::Bool, Scalar::Bool(_)) | (UnionMember::String, Scalar::Text(_)) => 0,
+        (UnionMember::Int { .. } | UnionMember::Uint { .. }, Scalar::Number(digits)) => {
+            u8::from(!is_whole(digits))
+        }
+        (UnionMember::Float { .. } | UnionMember::Decimal, Scalar::Number(digits)) => {
+            u8::from(is_whole(digits))
+        }
+        (UnionMember::Any, _) => 2,
         _ => 3,
     }
 }

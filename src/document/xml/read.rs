@@ -10,14 +10,17 @@ use roxmltree::{Attribute, Error, Node, ParsingOptions};
 use smallvec::SmallVec;
 
 use super::{MARKS, SCHEMA_INSTANCE, survey};
-use crate::document::parsed::{Builder, line_start};
-use crate::document::{Kind, Role};
+use crate::document::parsed::{DocumentBuilder, line_start};
+use crate::document::{EntryKind, EntryRole};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
-use crate::value::{Limit, Room};
+use crate::value::{Limit, MemoryBudget};
 
-pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<'a>, Diagnostic> {
-    survey::check(source, room)?;
-    let limits = room.limits;
+pub fn parse<'a>(
+    source: &'a Arc<Source>,
+    memory: &'a MemoryBudget<'a>,
+) -> Result<DocumentBuilder<'a>, Diagnostic> {
+    survey::check(source, memory)?;
+    let limits = memory.limits;
     // roxmltree refuses space before the declaration.
     let text = without_unusual_declaration(source.text().trim_start());
     let shift = source.text().len() - text.len();
@@ -28,8 +31,9 @@ pub fn parse<'a>(source: &'a Arc<Source>, room: &'a Room<'a>) -> Result<Builder<
         Error::NodesLimitReached => Limit::ConfigValues.exceeded(limits.config_values).at(source.place(0..0)),
         _ => syntax_fault(&error, text, shift, source),
     })?;
-    let mut reader = Reader { source, shift, keeps_space: false, builder: Builder::new(source, room) };
-    let root = reader.builder.open(Kind::Object, Span::default(), 0)?;
+    let mut reader =
+        XmlReader { source, shift, keeps_space: false, builder: DocumentBuilder::new(source, memory) };
+    let root = reader.builder.open(EntryKind::Object, Span::default(), 0)?;
     let key = reader.locate(xml.root_element().tag_name().name());
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
@@ -59,16 +63,16 @@ fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -
     Diagnostic::new(ErrorKind::Syntax, message).at(source.place(shift + offset..shift + offset + 1))
 }
 
-struct Reader<'a> {
+struct XmlReader<'a> {
     source: &'a Arc<Source>,
     /// The offset in the source at which roxmltree started.
     shift: usize,
     /// Whether `xml:space="preserve"` holds, which an element inherits from those around it.
     keeps_space: bool,
-    builder: Builder<'a>,
+    builder: DocumentBuilder<'a>,
 }
 
-impl Reader<'_> {
+impl XmlReader<'_> {
     fn element(&mut self, element: Node, key: Span) -> Result<(), Diagnostic> {
         let (inherited, own) = (self.keeps_space, element.attribute((roxmltree::NS_XML_URI, "space")));
         self.keeps_space = own.map_or(inherited, |own| own == "preserve");
@@ -84,15 +88,15 @@ impl Reader<'_> {
         let span = self.span(element.range());
         let kind = match mark {
             _ if matches!(element.attribute((SCHEMA_INSTANCE, "nil")), Some("true" | "1")) => {
-                return self.builder.leaf(Kind::Null, (key, Role::Child), Span::default(), span);
+                return self.builder.leaf(EntryKind::Null, (key, EntryRole::Child), Span::default(), span);
             }
-            Some("list") => Kind::List,
-            Some("record") => Kind::Object,
-            _ if has_parts => Kind::Object,
-            _ => return self.text(element, (key, Role::Child)),
+            Some("list") => EntryKind::List,
+            Some("record") => EntryKind::Object,
+            _ if has_parts => EntryKind::Object,
+            _ => return self.text(element, (key, EntryRole::Child)),
         };
         let index = self.builder.open(kind, key, span.start as usize)?;
-        if kind == Kind::List {
+        if kind == EntryKind::List {
             element
                 .children()
                 .filter(Node::is_element)
@@ -109,8 +113,8 @@ impl Reader<'_> {
         for attribute in attributes(element) {
             let (key, text) = (self.locate(attribute.name()), self.locate(attribute.value()));
             self.builder.leaf(
-                Kind::Bare,
-                (key, Role::Attribute),
+                EntryKind::Bare,
+                (key, EntryRole::Attribute),
                 text,
                 self.span(attribute.range_value()),
             )?;
@@ -118,8 +122,8 @@ impl Reader<'_> {
         let is_marked = matches!(element.attribute((MARKS, "kind")), Some("string" | "escaped"));
         let space_counts = self.keeps_space && !element.children().any(|child| child.is_element());
         if is_marked || texts(element).any(|text| space_counts || !text.trim().is_empty()) {
-            let key = self.builder.keep(Role::CONTENT_KEY);
-            self.text(element, (key, Role::Content))?;
+            let key = self.builder.keep(EntryRole::CONTENT_KEY);
+            self.text(element, (key, EntryRole::Content))?;
         }
         Ok(())
     }
@@ -138,14 +142,14 @@ impl Reader<'_> {
                 self.element(group[0], key)?;
                 continue;
             };
-            let index = self.builder.open(Kind::List, key, self.shift + first.range().start)?;
+            let index = self.builder.open(EntryKind::List, key, self.shift + first.range().start)?;
             group.iter().try_for_each(|&item| self.element(item, key))?;
             self.builder.close(index, self.shift + last.range().end);
         }
         Ok(())
     }
 
-    fn text(&mut self, element: Node, key: (Span, Role)) -> Result<(), Diagnostic> {
+    fn text(&mut self, element: Node, key: (Span, EntryRole)) -> Result<(), Diagnostic> {
         let joined: String;
         let whole = match (texts(element).next(), texts(element).nth(1)) {
             (only, None) => only.unwrap_or_default(),
@@ -157,9 +161,9 @@ impl Reader<'_> {
         let span = self.inner_span(element);
 
         let (kind, text) = match element.attribute((MARKS, "kind")) {
-            Some("escaped") => (Kind::Text, self.unescape(whole, span)?),
-            Some("string") => (Kind::Text, self.locate(whole)),
-            _ => (Kind::Bare, self.locate(if self.keeps_space { whole } else { whole.trim_ascii() })),
+            Some("escaped") => (EntryKind::Text, self.unescape(whole, span)?),
+            Some("string") => (EntryKind::Text, self.locate(whole)),
+            _ => (EntryKind::Bare, self.locate(if self.keeps_space { whole } else { whole.trim_ascii() })),
         };
         self.builder.leaf(kind, key, text, span)
     }

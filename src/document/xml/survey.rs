@@ -6,7 +6,7 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::report::{Diagnostic, ErrorKind, Source};
-use crate::value::{Limit, Room};
+use crate::value::{Limit, MemoryBudget};
 
 /// It compares each attribute of an element with every other.
 const MOST_ATTRIBUTES: usize = 1000;
@@ -16,30 +16,30 @@ const MOST_NAMESPACES: usize = 256;
 const NODE: usize = 72;
 const ENTRY: usize = 48;
 
-pub(super) fn check(source: &Arc<Source>, room: &Room<'_>) -> Result<(), Diagnostic> {
+pub(super) fn check(source: &Arc<Source>, memory: &MemoryBudget<'_>) -> Result<(), Diagnostic> {
     let mut reader = Reader::from_str(source.text());
     reader.config_mut().check_end_names = false;
-    let mut survey = Survey::default();
+    let mut survey = XmlCounts::default();
     loop {
         let start = reader.buffer_position() as usize;
         let at_start = |limit: Diagnostic| limit.at(source.place(start..start + 1));
         match reader.read_event() {
             Ok(Event::Start(tag)) => {
-                let in_scope = survey.element(&tag, room).map_err(at_start)?;
+                let in_scope = survey.element(&tag, memory).map_err(at_start)?;
                 survey.scopes.push(in_scope);
             }
-            Ok(Event::Empty(tag)) => drop(survey.element(&tag, room).map_err(at_start)?),
+            Ok(Event::Empty(tag)) => drop(survey.element(&tag, memory).map_err(at_start)?),
             Ok(Event::End(_)) => drop(survey.scopes.pop()),
             // roxmltree stops there too, and words the fault better.
             Ok(Event::Eof) | Err(_) => break,
             Ok(_) => survey.other_nodes += 1,
         }
     }
-    room.check(survey.bytes(source.text())).map_err(|limit| limit.at(source.place(0..0)))
+    memory.check(survey.bytes(source.text())).map_err(|limit| limit.at(source.place(0..0)))
 }
 
 #[derive(Default)]
-struct Survey {
+struct XmlCounts {
     /// For each open element, the namespaces that it and those around it declare.
     scopes: Vec<usize>,
     elements: usize,
@@ -47,12 +47,12 @@ struct Survey {
     copied_namespaces: usize,
 }
 
-impl Survey {
+impl XmlCounts {
     /// Counts an element, and gives the namespaces in its scope.
-    fn element(&mut self, tag: &BytesStart<'_>, room: &Room<'_>) -> Result<usize, Diagnostic> {
+    fn element(&mut self, tag: &BytesStart<'_>, memory: &MemoryBudget<'_>) -> Result<usize, Diagnostic> {
         self.elements += 1;
-        room.limits.check(Limit::Nesting, self.scopes.len())?;
-        room.limits.check(Limit::ConfigValues, self.elements)?;
+        memory.limits.check(Limit::Nesting, self.scopes.len())?;
+        memory.limits.check(Limit::ConfigValues, self.elements)?;
         let (mut attributes, mut declared) = (0, 0);
         for attribute in tag.attributes().with_checks(false).map_while(Result::ok) {
             attributes += 1;

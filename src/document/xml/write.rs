@@ -1,19 +1,19 @@
 //! Writes a tree as XML that reads back as the same tree.
 
 use super::{MARKS, SCHEMA_INSTANCE};
-use crate::document::tree::Shape;
-use crate::document::{Branch, Role, Scalar, Spacing, Supply, Tree};
+use crate::document::tree::TreeKind;
+use crate::document::{EntryRole, LaterTrees, Scalar, Spacing, Tree, TreeMember};
 use crate::report::{Diagnostic, ErrorKind, is_unprintable};
 use crate::value::Value;
 
 /// The name of an element that has none of its own.
 const ITEM: &str = "item";
 
-pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> Result<String, Diagnostic> {
+pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> Result<String, Diagnostic> {
     let root = match &tree.0 {
-        Shape::Object(branches)
+        TreeKind::Object(branches)
             if let [root] = &branches[..]
-                && !matches!(root.tree.0, Shape::List(_)) =>
+                && !matches!(root.tree.0, TreeKind::List(_)) =>
         {
             root
         }
@@ -25,8 +25,8 @@ pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> Result<String
             .with_help("start the path with the name of the root"));
         }
     };
-    let mut writer = Writer { supply, ..Writer::new(spacing) };
-    writer.element(&root.key, &root.tree, Context { depth: 0, marks_kinds: false });
+    let mut writer = XmlWriter { supply, ..XmlWriter::new(spacing) };
+    writer.element(&root.key, &root.tree, ElementContext { depth: 0, marks_kinds: false });
     let mut text = writer.finish();
     if spacing == Spacing::Indented {
         text.insert_str(0, r#"<?xml version="1.0" encoding="UTF-8"?>"#);
@@ -35,37 +35,37 @@ pub fn write(tree: &Tree, spacing: Spacing, supply: Supply<'_>) -> Result<String
 }
 
 /// One child, to stand inside an existing document.
-pub fn write_branch(branch: &Branch) -> Result<String, Diagnostic> {
-    let mut writer = Writer::new(Spacing::OneLine);
-    writer.element(&branch.key, &branch.tree, Context { depth: 0, marks_kinds: false });
+pub fn write_branch(branch: &TreeMember) -> Result<String, Diagnostic> {
+    let mut writer = XmlWriter::new(Spacing::OneLine);
+    writer.element(&branch.key, &branch.tree, ElementContext { depth: 0, marks_kinds: false });
     Ok(writer.finish())
 }
 
 /// A scalar that needs no mark, to stand in an existing element or attribute.
 pub fn write_text(tree: &Tree) -> Option<String> {
-    let mut writer = Writer::new(Spacing::OneLine);
+    let mut writer = XmlWriter::new(Spacing::OneLine);
     writer.escaped(&plain_text(tree, false)?, true);
     Some(writer.out)
 }
 
-struct Writer<'a> {
+struct XmlWriter<'a> {
     out: String,
     spacing: Spacing,
-    supply: Supply<'a>,
+    supply: LaterTrees<'a>,
     uses_marks: bool,
     uses_nil: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Context {
+struct ElementContext {
     depth: usize,
     /// No description will tell the reader what the values are.
     marks_kinds: bool,
 }
 
-impl Writer<'_> {
+impl XmlWriter<'_> {
     fn new(spacing: Spacing) -> Self {
-        Writer { out: String::new(), spacing, supply: None, uses_marks: false, uses_nil: false }
+        XmlWriter { out: String::new(), spacing, supply: None, uses_marks: false, uses_nil: false }
     }
 
     fn later(&mut self) -> Tree {
@@ -87,21 +87,23 @@ impl Writer<'_> {
     }
 
     /// Writes a list as repeated elements where those read back as that list.
-    fn child(&mut self, key: &str, tree: &Tree, context: Context) {
+    fn child(&mut self, key: &str, tree: &Tree, context: ElementContext) {
         match &tree.0 {
-            Shape::SelfDescribing(inner) => self.child(key, inner, Context { marks_kinds: true, ..context }),
-            Shape::Kept(kept) => {
-                self.child(key, &Tree::copied(kept.node()), Context { marks_kinds: true, ..context })
+            TreeKind::SelfDescribing(inner) => {
+                self.child(key, inner, ElementContext { marks_kinds: true, ..context })
             }
-            Shape::Later => {
+            TreeKind::Kept(kept) => {
+                self.child(key, &Tree::copied(kept.node()), ElementContext { marks_kinds: true, ..context })
+            }
+            TreeKind::Later => {
                 let made = self.later();
                 self.child(key, &made, context)
             }
-            Shape::List(items) if matches!(items[..], [Tree(Shape::Later)]) => {
+            TreeKind::List(items) if matches!(items[..], [Tree(TreeKind::Later)]) => {
                 let made = Tree::list([self.later()]);
                 self.child(key, &made, context)
             }
-            Shape::List(items)
+            TreeKind::List(items)
                 if items.len() > 1 || !(context.marks_kinds || items.iter().any(may_be_list)) =>
             {
                 items.iter().for_each(|item| self.element(key, item, context));
@@ -110,27 +112,27 @@ impl Writer<'_> {
         }
     }
 
-    fn element(&mut self, key: &str, tree: &Tree, context: Context) {
-        let marking = Context { marks_kinds: true, ..context };
+    fn element(&mut self, key: &str, tree: &Tree, context: ElementContext) {
+        let marking = ElementContext { marks_kinds: true, ..context };
         match &tree.0 {
-            Shape::SelfDescribing(inner) => return self.element(key, inner, marking),
-            Shape::Kept(kept) => return self.element(key, &Tree::copied(kept.node()), marking),
-            Shape::Later => {
+            TreeKind::SelfDescribing(inner) => return self.element(key, inner, marking),
+            TreeKind::Kept(kept) => return self.element(key, &Tree::copied(kept.node()), marking),
+            TreeKind::Later => {
                 let made = self.later();
                 return self.element(key, &made, context);
             }
             _ => {}
         }
         let name = self.start_tag(key, context);
-        let (inner, spacing) = (Context { depth: context.depth + 1, ..context }, self.spacing);
+        let (inner, spacing) = (ElementContext { depth: context.depth + 1, ..context }, self.spacing);
         let tag_end = match &tree.0 {
-            Shape::List(items) => {
+            TreeKind::List(items) => {
                 self.mark("kind", "list");
                 let tag_end = self.end_start_tag();
                 items.iter().for_each(|item| self.element(ITEM, item, inner));
                 tag_end
             }
-            Shape::Object(branches) => self.contents(branches, inner),
+            TreeKind::Object(branches) => self.contents(branches, inner),
             _ => self.text(tree, context),
         };
         if self.out.len() == tag_end {
@@ -145,13 +147,15 @@ impl Writer<'_> {
     }
 
     /// Writes attributes, text and children, and gives the offset after the start tag.
-    fn contents(&mut self, branches: &[Branch], context: Context) -> usize {
+    fn contents(&mut self, branches: &[TreeMember], context: ElementContext) -> usize {
         let mut content = None;
         let mut children = Vec::new();
         for branch in branches {
             match (branch.role, plain_text(&branch.tree, context.marks_kinds)) {
-                (Role::Attribute, Some(text)) if is_name(&branch.key) => self.attribute(&branch.key, &text),
-                (Role::Content, _) if is_scalar(&branch.tree) => content = Some(&branch.tree),
+                (EntryRole::Attribute, Some(text)) if is_name(&branch.key) => {
+                    self.attribute(&branch.key, &text)
+                }
+                (EntryRole::Content, _) if is_scalar(&branch.tree) => content = Some(&branch.tree),
                 _ => children.push(branch),
             }
         }
@@ -171,17 +175,17 @@ impl Writer<'_> {
     }
 
     /// Ends the start tag, writes a scalar, and gives the offset between them.
-    fn text(&mut self, tree: &Tree, context: Context) -> usize {
+    fn text(&mut self, tree: &Tree, context: ElementContext) -> usize {
         let text = match &tree.0 {
-            Shape::SelfDescribing(inner) => {
-                return self.text(inner, Context { marks_kinds: true, ..context });
+            TreeKind::SelfDescribing(inner) => {
+                return self.text(inner, ElementContext { marks_kinds: true, ..context });
             }
             _ if let Some(text) = plain_text(tree, context.marks_kinds) => text,
-            Shape::Text(text) if text.contains(is_forbidden) => {
+            TreeKind::Text(text) if text.contains(is_forbidden) => {
                 self.mark("kind", "escaped");
                 json_string(text)
             }
-            Shape::Text(text) => {
+            TreeKind::Text(text) => {
                 self.mark("kind", "string");
                 text.clone()
             }
@@ -196,7 +200,7 @@ impl Writer<'_> {
         tag_end
     }
 
-    fn start_tag<'k>(&mut self, key: &'k str, context: Context) -> &'k str {
+    fn start_tag<'k>(&mut self, key: &'k str, context: ElementContext) -> &'k str {
         self.spacing.break_line(&mut self.out, context.depth);
         let name = if is_name(key) { key } else { ITEM };
         self.out.extend(["<", name]);
@@ -244,10 +248,10 @@ impl Writer<'_> {
 /// The text of a scalar that reads back the same without a mark.
 fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
     match &tree.0 {
-        Shape::SelfDescribing(inner) => plain_text(inner, true),
-        Shape::Kept(kept) => plain_text(&Tree::copied(kept.node()), true),
-        Shape::Literal(text) => Some(text.clone()),
-        Shape::Text(text) => {
+        TreeKind::SelfDescribing(inner) => plain_text(inner, true),
+        TreeKind::Kept(kept) => plain_text(&Tree::copied(kept.node()), true),
+        TreeKind::Literal(text) => Some(text.clone()),
+        TreeKind::Text(text) => {
             let is_mistaken = marks_kinds && Scalar::Bare(text).inferred() != Scalar::Text(text);
             (!is_mistaken && text.trim_ascii() == text && !text.contains(is_forbidden)).then(|| text.clone())
         }
@@ -257,13 +261,13 @@ fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
 
 fn is_scalar(tree: &Tree) -> bool {
     match &tree.0 {
-        Shape::SelfDescribing(inner) => is_scalar(inner),
-        shape => matches!(shape, Shape::Literal(_) | Shape::Text(_)),
+        TreeKind::SelfDescribing(inner) => is_scalar(inner),
+        shape => matches!(shape, TreeKind::Literal(_) | TreeKind::Text(_)),
     }
 }
 
 fn may_be_list(tree: &Tree) -> bool {
-    matches!(tree.0, Shape::List(_) | Shape::Null | Shape::Kept(_) | Shape::SelfDescribing(_))
+    matches!(tree.0, TreeKind::List(_) | TreeKind::Null | TreeKind::Kept(_) | TreeKind::SelfDescribing(_))
 }
 
 /// XML 1.0 cannot hold these, not even as references.

@@ -20,7 +20,7 @@ pub(super) fn of_parsing(text: &str) -> usize {
 }
 
 pub(super) fn of_classes(written: &Ast) -> usize {
-    let Ok(steps) = ast::visit(written, Classes::default());
+    let Ok(steps) = ast::visit(written, ClassCost::default());
     steps
 }
 
@@ -31,20 +31,20 @@ pub(super) fn of_compiling(tree: &Hir) -> (usize, usize) {
 }
 
 #[derive(Default)]
-struct Classes {
+struct ClassCost {
     steps: usize,
     /// Whether some flag so far has said so. Where its effect ends is not followed.
     ignores_case: bool,
 }
 
-impl Classes {
+impl ClassCost {
     fn add(&mut self, lookup: usize, characters: usize) -> Result<(), Infallible> {
         self.steps = self.steps.saturating_add(lookup + if self.ignores_case { characters } else { 0 });
         Ok(())
     }
 }
 
-impl Visitor for Classes {
+impl Visitor for ClassCost {
     type Output = usize;
     type Err = Infallible;
 

@@ -1,22 +1,36 @@
 //! Scaling on fractions, for any digits, and its inverse.
 
-use super::{DIVISOR, Digits, Scaling, Term};
-use crate::kernel::{Fault, FieldIndex, Slots};
+use super::{CheckedFactor, DIVISOR, Scaling, WithPlaces};
+use crate::kernel::{FALLBACK, FieldIndex, OpError, Slots, value_of};
 use crate::ops::promote;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::schema::{Position, Schema, Slot};
-use crate::value::{Exact, Ratio, Tag, TypeSet, Value, decimal, name};
+use crate::schema::{FactorKind, Schema, SchemaField};
+use crate::value::{Exact, Ratio, TypeSet, TypeTag, Value, decimal, name};
 
 /// A larger exponent gives the same result, given the range of every other factor.
 const WIDEST_EXPONENT: i128 = 3000;
 
 impl Scaling {
+    /// The scaled value of `field`. It is computed on words if they are enough, and otherwise `exactly`.
+    #[inline]
+    pub fn value(&self, field: &SchemaField, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
+        let reading = |index| slots.words[SchemaField::word_at(index)];
+        match (self.word(reading(field.index), reading), self.word_type()) {
+            (FALLBACK, _) | (_, None) => {
+                let factor = |factor: FieldIndex| schema.fields[factor].reading(slots);
+                self.exactly((&field.reading(slots), field.written(slots)), field, schema, &factor, steps)
+                    .unwrap_or_else(|absent| absent)
+            }
+            (word, Some(tag)) => value_of(word, tag),
+        }
+    }
+
     /// Scales the reading `raw` of `field`, from the digits that it was `written` with if it has those. `factor` gives
     /// the reading of another field. `Err` is the null or error that stands in for a result.
     pub fn exactly(
         &self,
         (raw, written): (&Value, Option<&Exact>),
-        field: &Slot,
+        field: &SchemaField,
         schema: &Schema,
         factor: &dyn Fn(FieldIndex) -> Value,
         steps: &mut usize,
@@ -28,8 +42,8 @@ impl Scaling {
         *steps = scaled.steps();
         let to = self.result(raw.tag());
         let result = match to {
-            Tag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
-            Tag::DECIMAL => match line.places {
+            TypeTag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
+            TypeTag::DECIMAL => match line.places {
                 Some((factor, offset)) => {
                     scaled.to_decimal((i64::from(digits.places()) + factor).max(offset) as u32)
                 }
@@ -38,20 +52,20 @@ impl Scaling {
             .map(Value::Decimal),
             _ => scaled.to_whole().and_then(Value::whole).and_then(|whole| promote(&whole, to).ok()),
         };
-        result.ok_or_else(|| failed(Fault::Overflow(to), field))
+        result.ok_or_else(|| failed(OpError::Overflow(to), field))
     }
 
     /// The factors as they are now.
     fn line(
         &self,
-        field: &Slot,
+        field: &SchemaField,
         schema: &Schema,
         factor: &dyn Fn(FieldIndex) -> Value,
-    ) -> Result<Line, Value> {
-        let term = |position: usize| match &self.terms[position] {
-            None => Ok(Position::ALL[position].neutral().into()),
-            Some(Term::Number(Digits(number))) => Ok(number.clone()),
-            Some(Term::Field(index, _)) => match factor(*index) {
+    ) -> Result<ExactScaling, Value> {
+        let term = |kind: usize| match &self.terms[kind] {
+            None => Ok(FactorKind::ALL[kind].neutral().into()),
+            Some(CheckedFactor::Number(WithPlaces(number))) => Ok(number.clone()),
+            Some(CheckedFactor::Field(index, _)) => match factor(*index) {
                 Value::Error(error) => Err(error
                     .through(&schema.fields[*index].declaration.name, field.declaration.place.clone())
                     .into()),
@@ -61,14 +75,14 @@ impl Scaling {
         let (multiplier, exponent, divisor, offset): (Exact, Exact, Exact, Exact) =
             (term(0)?, term(1)?, term(2)?, term(3)?);
         if !exponent.is_whole() {
-            return Err(failed(Fault::Domain("has an exponent that is not whole"), field));
+            return Err(failed(OpError::Domain("has an exponent that is not whole"), field));
         }
         let huge = if exponent.is_negative() { i128::MIN } else { i128::MAX };
         let exponent = exponent.to_whole().unwrap_or(huge).clamp(-WIDEST_EXPONENT, WIDEST_EXPONENT) as i32;
         let slope = (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).over(Ratio::from(&divisor));
         let places = (i64::from(multiplier.places()) - i64::from(exponent.min(0)), offset.places().into());
-        Ok(Line {
-            slope: slope.ok_or_else(|| failed(Fault::ZeroDivisor, field))?,
+        Ok(ExactScaling {
+            slope: slope.ok_or_else(|| failed(OpError::ZeroDivisor, field))?,
             offset: Ratio::from(&offset),
             places: self.terms[DIVISOR].is_none().then_some(places),
         })
@@ -78,7 +92,7 @@ impl Scaling {
     pub fn unscale(
         &self,
         wanted: &Value,
-        field: &Slot,
+        field: &SchemaField,
         schema: &Schema,
         slots: &Slots,
     ) -> Result<Value, Diagnostic> {
@@ -98,10 +112,10 @@ impl Scaling {
         let types = field.declared.types();
         let found = match () {
             _ if is_step && types.overlaps(TypeSet::WHOLE) => step.to_whole().and_then(Value::whole),
-            _ if types.has(Tag::FLOAT) => {
+            _ if types.has(TypeTag::FLOAT) => {
                 Some(raw.to_float()).filter(|raw| raw.is_finite()).map(Value::Float)
             }
-            _ if types.has(Tag::DECIMAL) => decimal::quotient(&raw)
+            _ if types.has(TypeTag::DECIMAL) => decimal::quotient(&raw)
                 .filter(|&near| Ratio::from(near).compare(&raw).is_eq())
                 .map(Value::Decimal),
             _ => None,
@@ -117,14 +131,14 @@ impl Scaling {
 }
 
 /// `scaled = raw × slope + offset`
-struct Line {
+struct ExactScaling {
     slope: Ratio,
     offset: Ratio,
     /// Without a divisor: the places that the slope adds to a decimal, and those of the offset.
     places: Option<(i64, i64)>,
 }
 
-impl Line {
+impl ExactScaling {
     /// Whether the float `wanted`, whose raw value is `raw`, misses that of `step` only by its last bits.
     fn is_nearly(&self, wanted: f64, step: &Ratio, raw: &Ratio) -> bool {
         let scaled = (step.clone() * self.slope.clone() + self.offset.clone()).to_float();
@@ -136,11 +150,11 @@ impl Line {
 }
 
 /// The digits of a reading of `field`, or the null or error that stands in for them.
-fn digits_of(reading: &Value, field: &Slot) -> Result<Exact, Value> {
+fn digits_of(reading: &Value, field: &SchemaField) -> Result<Exact, Value> {
     Exact::of(reading).ok_or_else(|| match reading {
         Value::Null | Value::Error(_) => reading.clone(),
         _ => failed(
-            Fault::told(
+            OpError::described(
                 ErrorKind::Type,
                 format!("scaling needs a number, but {} is {}", name::cited(field.name()), reading.cited()),
             ),
@@ -149,8 +163,8 @@ fn digits_of(reading: &Value, field: &Slot) -> Result<Exact, Value> {
     })
 }
 
-fn failed(fault: Fault, field: &Slot) -> Value {
-    match (fault.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
+fn failed(error: OpError, field: &SchemaField) -> Value {
+    match (error.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
         (Value::Error(error), Some(place)) => error.at(|| place.clone()).into(),
         (unplaced, _) => unplaced,
     }

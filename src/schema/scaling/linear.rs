@@ -1,8 +1,8 @@
 //! Scaling in machine arithmetic. It gives the exact answer, or none.
 
-use crate::kernel::{FAULT, Word, small_whole};
+use crate::kernel::{FALLBACK, Word, small_whole};
 use crate::value::float::{self, EXACT_WHOLES};
-use crate::value::{Exact, Ratio, Tag};
+use crate::value::{Exact, Ratio, TypeTag};
 
 /// A numerator, and a positive denominator.
 pub(super) type Fraction = (i128, i128);
@@ -13,12 +13,12 @@ pub(super) fn fraction_of_digits(number: &Exact) -> Option<Fraction> {
 
 /// The digits of a word, those of a float being its shortest.
 #[inline]
-pub(super) fn fraction_of_word(word: Word, tag: Tag) -> Option<Fraction> {
+pub(super) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
     match tag {
-        _ if word == FAULT => None,
-        Tag::INT => Some(((word as i64).into(), 1)),
-        Tag::UINT => Some((word.into(), 1)),
-        Tag::FLOAT => fraction_of_float(f64::from_bits(word)),
+        _ if word == FALLBACK => None,
+        TypeTag::INT => Some(((word as i64).into(), 1)),
+        TypeTag::UINT => Some((word.into(), 1)),
+        TypeTag::FLOAT => fraction_of_float(f64::from_bits(word)),
         _ => None,
     }
 }
@@ -48,14 +48,14 @@ fn quotient(top: i64, bottom: i64) -> Option<Word> {
 
 /// `(raw × times + plus) ÷ over`, with `over` above zero.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Linear {
+pub(super) struct WholeScaling {
     times: i64,
     plus: i64,
     over: i64,
 }
 
-impl Linear {
-    pub fn of([multiplier, exponent, divisor, offset]: [Fraction; 4]) -> Option<Linear> {
+impl WholeScaling {
+    pub fn of([multiplier, exponent, divisor, offset]: [Fraction; 4]) -> Option<WholeScaling> {
         let narrow = |(top, bottom): Fraction| Some((i64::try_from(top).ok()?, i64::try_from(bottom).ok()?));
         let power = with_exponent(1, (exponent.0 % exponent.1 == 0).then(|| exponent.0 / exponent.1)?)?;
         let (multiplier, power, divisor, offset) =
@@ -64,7 +64,7 @@ impl Linear {
             multiplier.0.checked_mul(power.0)?.checked_mul(divisor.1)?.checked_mul(divisor.0.signum())?;
         let bottom = multiplier.1.checked_mul(power.1)?.checked_mul(divisor.0.checked_abs()?)?;
         let over = bottom.checked_mul(offset.1).filter(|&over| over > 0)?;
-        Some(Linear { times: top.checked_mul(offset.1)?, plus: offset.0.checked_mul(bottom)?, over })
+        Some(WholeScaling { times: top.checked_mul(offset.1)?, plus: offset.0.checked_mul(bottom)?, over })
     }
 
     /// The usual case: the float for a small whole `raw`, with `10^exponent` for one more factor of it.
@@ -80,27 +80,27 @@ impl Linear {
 
     /// A raw word of the type `from`, scaled to one of the type `to`.
     #[inline(always)]
-    pub fn apply(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
+    pub fn apply(self, raw: Word, from: TypeTag, to: TypeTag) -> Option<Word> {
         let narrow = || match (small_whole(raw, from), to) {
-            (Some(raw), Tag::FLOAT) => self.of_whole(raw, 0),
+            (Some(raw), TypeTag::FLOAT) => self.of_whole(raw, 0),
             (Some(raw), _) => {
                 let top = raw.checked_mul(self.times)?.checked_add(self.plus)?;
-                (self.over == 1 && (to == Tag::INT || top >= 0)).then_some(top as Word)
+                (self.over == 1 && (to == TypeTag::INT || top >= 0)).then_some(top as Word)
             }
-            (None, _) if from == Tag::FLOAT => self.of_whole(millionths(f64::from_bits(raw))?, -6),
+            (None, _) if from == TypeTag::FLOAT => self.of_whole(millionths(f64::from_bits(raw))?, -6),
             (None, _) => None,
         };
         narrow().or_else(|| self.apply_wide(raw, from, to))
     }
 
     #[inline(never)]
-    fn apply_wide(self, raw: Word, from: Tag, to: Tag) -> Option<Word> {
+    fn apply_wide(self, raw: Word, from: TypeTag, to: TypeTag) -> Option<Word> {
         // A float and its digits round alike when both are halved or doubled, so the digits are not needed.
         let factor = self.times as f64 / self.over as f64;
         let is_power_of_two = factor.to_bits() << 12 == 0 && factor * self.over as f64 == self.times as f64;
         let (number, is_small) =
             (f64::from_bits(raw), self.times.unsigned_abs().max(self.over as u64) < 1 << 26);
-        if from == Tag::FLOAT
+        if from == TypeTag::FLOAT
             && self.plus == 0
             && is_power_of_two
             && is_small
@@ -112,8 +112,8 @@ impl Linear {
         let top = top.checked_mul(self.times.into())?.checked_add(bottom.checked_mul(self.plus.into())?)?;
         let bottom = bottom.checked_mul(self.over.into())?;
         match to {
-            Tag::FLOAT => Ratio::quick_float(top, bottom).map(f64::to_bits),
-            Tag::INT => {
+            TypeTag::FLOAT => Ratio::quick_float(top, bottom).map(f64::to_bits),
+            TypeTag::INT => {
                 i64::try_from(if bottom == 1 { top } else { top / bottom }).ok().map(|whole| whole as Word)
             }
             _ => u64::try_from(if bottom == 1 { top } else { top / bottom }).ok(),

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use super::Dialect;
 use super::names::{loosely, spellings};
 use super::rows::TOO_MANY_CELLS;
-use super::search::Row;
+use super::search::SplitRow;
 use crate::batch::InputIndex;
 use crate::document::comparable;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged};
 use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::stream::reports;
-use crate::stream::token::{Flaw, Token};
+use crate::stream::token::{ScanError, Token};
 use crate::value::Limits;
 use crate::value::name::cited;
 
@@ -28,7 +28,7 @@ pub struct Header {
 
 impl Header {
     /// Reads the row that was found, in `bytes`. `source` has the same text.
-    pub fn read(row: &Row, bytes: &[u8], source: &Arc<Source>) -> Result<Header, Diagnostic> {
+    pub fn read(row: &SplitRow, bytes: &[u8], source: &Arc<Source>) -> Result<Header, Diagnostic> {
         if row.cells >= TOO_MANY_CELLS {
             let message = format!("the header has more than the limit of {} columns", TOO_MANY_CELLS - 1);
             return Err(Diagnostic::new(ErrorKind::Limit, message));
@@ -36,9 +36,9 @@ impl Header {
         let mut pairs = bytes[row.record.clone()].windows(2).filter(|pair| pair[0] == row.separator);
         let is_padded = row.cells > 1 && pairs.all(|pair| pair[1] == b' ');
         let (dialect, mut cells) = (Dialect { separator: row.separator, is_padded }, Vec::new());
-        let bad_byte = str::from_utf8(bytes).err().map(|error| Flaw::Encoding(error.valid_up_to()));
-        if let Some(flaw) = bad_byte.or(dialect.split(bytes, row.record.start, &mut cells).1) {
-            let fault = reports::malformed(flaw, source, 0, &Limits::default());
+        let bad_byte = str::from_utf8(bytes).err().map(|error| ScanError::Encoding(error.valid_up_to()));
+        if let Some(scan_error) = bad_byte.or(dialect.split(bytes, row.record.start, &mut cells).1) {
+            let fault = reports::malformed(scan_error, source, 0, &Limits::default());
             return Err(fault.about("the header cannot be read"));
         }
         let name = |cell: &Token| (cell.text(source.text()).into_owned(), source.place(cell.range()));

@@ -2,10 +2,10 @@
 
 use super::{Dialect, Header};
 use crate::document::loose::{DecimalMark, plain_digits};
-use crate::schema::Slot;
-use crate::stream::input::{Chunk, Content};
+use crate::schema::SchemaField;
+use crate::stream::input::{Chunk, ChunkContent};
 use crate::stream::program::RecordProgram;
-use crate::stream::token::{Kind, Token};
+use crate::stream::token::{Token, TokenKind};
 use crate::value::TypeSet;
 
 /// Only rows that start within this many bytes are examined, which bounds what is held back.
@@ -13,7 +13,7 @@ const EXAMINED: usize = 1 << 20;
 
 /// What a cell says of the decimal mark.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Evidence {
+pub enum MarkEvidence {
     None,
     Shows(DecimalMark),
     /// It is a number under either mark, but not the same one: `1.234`.
@@ -21,11 +21,11 @@ pub enum Evidence {
 }
 
 /// Whether the decimal mark bears on the cells of a field. Times may be given in seconds.
-pub fn has_mark(field: &Slot) -> bool {
+pub fn has_mark(field: &SchemaField) -> bool {
     field.declared.types().overlaps(TypeSet::NUMBER | TypeSet::DURATION | TypeSet::TIMESTAMP)
 }
 
-pub fn evidence(cell: &str) -> Evidence {
+pub fn evidence(cell: &str) -> MarkEvidence {
     let cell = cell.trim();
     let unsigned = cell.strip_prefix(['-', '+', '−']).unwrap_or(cell);
     // The commonest doubt needs no trial of both marks.
@@ -33,7 +33,7 @@ pub fn evidence(cell: &str) -> Evidence {
         && matches!(whole, [b'1'..=b'9'] | [b'1'..=b'9', _] | [b'1'..=b'9', _, _])
         && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
     {
-        return Evidence::Ambiguous;
+        return MarkEvidence::Ambiguous;
     }
     let is_numeric = unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
         && cell.ends_with(|c: char| c.is_ascii_digit())
@@ -41,19 +41,19 @@ pub fn evidence(cell: &str) -> Evidence {
         && !cell.contains(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E'));
     // 192.168.100.200 is no number.
     if !is_numeric || (cell.matches('.').count() == 3 && !cell.contains(',')) {
-        return Evidence::None;
+        return MarkEvidence::None;
     }
     match DecimalMark::shown_by(cell) {
-        Some(mark) => Evidence::Shows(mark),
-        None if plain_digits(cell, Some(DecimalMark::Comma)).is_ok() => Evidence::Ambiguous,
-        None => Evidence::None,
+        Some(mark) => MarkEvidence::Shows(mark),
+        None if plain_digits(cell, Some(DecimalMark::Comma)).is_ok() => MarkEvidence::Ambiguous,
+        None => MarkEvidence::None,
     }
 }
 
 /// The first number that shows a mark, in a column that is read, settles it. Other columns count only where those
 /// show none, and only if they agree.
 #[derive(Default)]
-pub struct Probe {
+pub struct MarkDetector {
     mark: Option<DecimalMark>,
     /// While the mark is looked for: the dialect, and for each column whether it is read as a number or as text.
     search: Option<(Dialect, Vec<Option<bool>>)>,
@@ -67,13 +67,13 @@ pub struct Probe {
     pub is_guess: bool,
 }
 
-impl Probe {
-    pub fn new(given: Option<DecimalMark>, header: Option<&Header>, program: &RecordProgram) -> Probe {
+impl MarkDetector {
+    pub fn new(given: Option<DecimalMark>, header: Option<&Header>, program: &RecordProgram) -> MarkDetector {
         let Some(header) = header.filter(|_| given.is_none()) else {
-            return Probe { mark: given, ..Probe::default() };
+            return MarkDetector { mark: given, ..MarkDetector::default() };
         };
         if header.dialect.separator == b',' {
-            return Probe { mark: Some(DecimalMark::Point), ..Probe::default() };
+            return MarkDetector { mark: Some(DecimalMark::Point), ..MarkDetector::default() };
         }
         let mut is_number = vec![None; header.names.len()];
         for input in program.inputs.indices() {
@@ -81,10 +81,10 @@ impl Probe {
                 is_number[column] = Some(has_mark(program.field(input)));
             }
         }
-        Probe {
+        MarkDetector {
             search: Some((header.dialect, is_number)),
             is_plain_column: header.lacks_separator,
-            ..Probe::default()
+            ..MarkDetector::default()
         }
     }
 
@@ -117,7 +117,7 @@ impl Probe {
     pub fn examine(&mut self, chunk: &mut Chunk) {
         let Some((dialect, is_number)) = &self.search else { return };
         let (mut at, mut cells) = (0, Vec::new());
-        while matches!(chunk.content, Content::Lines)
+        while matches!(chunk.content, ChunkContent::Lines)
             && at < chunk.bytes.len()
             && self.examined + at < EXAMINED
         {
@@ -125,17 +125,17 @@ impl Probe {
             at = dialect.split(&chunk.bytes, at, &mut cells).0 + 1;
             for (cell, is_number) in cells.iter().zip(is_number) {
                 match (cell_evidence(*cell, &chunk.bytes), is_number) {
-                    (Evidence::Shows(mark), Some(true)) => {
+                    (MarkEvidence::Shows(mark), Some(true)) => {
                         (self.mark, self.search) = (Some(mark), None);
                         return;
                     }
-                    (Evidence::Ambiguous, Some(true)) => {
+                    (MarkEvidence::Ambiguous, Some(true)) => {
                         self.is_plain_column &= !chunk.bytes[cell.range()].contains(&b',');
                         if !std::mem::replace(&mut self.has_ambiguous, true) {
                             chunk.first_in_doubt = Some(cell.range());
                         }
                     }
-                    (Evidence::Shows(mark), None) => {
+                    (MarkEvidence::Shows(mark), None) => {
                         self.elsewhere[usize::from(mark == DecimalMark::Comma)] = true
                     }
                     _ => {}
@@ -149,7 +149,7 @@ impl Probe {
     }
 }
 
-fn cell_evidence(cell: Token, bytes: &[u8]) -> Evidence {
-    let quotes = usize::from(cell.kind == Kind::Quoted);
-    str::from_utf8(&bytes[cell.start + quotes..cell.end - quotes]).map_or(Evidence::None, evidence)
+fn cell_evidence(cell: Token, bytes: &[u8]) -> MarkEvidence {
+    let quotes = usize::from(cell.kind == TokenKind::Quoted);
+    str::from_utf8(&bytes[cell.start + quotes..cell.end - quotes]).map_or(MarkEvidence::None, evidence)
 }

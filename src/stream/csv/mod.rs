@@ -10,6 +10,6 @@ mod rows;
 mod search;
 
 pub use header::Header;
-pub use mark::{Evidence, Probe, evidence, has_mark};
+pub use mark::{MarkDetector, MarkEvidence, evidence, has_mark};
 pub use rows::{Dialect, RowEnds};
 pub use search::find_header;

@@ -1,7 +1,7 @@
 //! How the name of a field is matched with the name of a column.
 
-use crate::document::{Path, Step, comparable};
-use crate::schema::Slot;
+use crate::document::{Path, PathSegment, comparable};
+use crate::schema::SchemaField;
 
 /// A name without its letter case and its spaces.
 pub fn loosely(name: &str) -> String {
@@ -9,8 +9,8 @@ pub fn loosely(name: &str) -> String {
 }
 
 /// The headers under which a field may stand: its paths as written, or else its name.
-pub fn spellings(field: &Slot) -> Vec<String> {
-    let text = |path: &Path| path.steps().iter().map(Step::text).collect::<Vec<_>>().join("/");
+pub fn spellings(field: &SchemaField) -> Vec<String> {
+    let text = |path: &Path| path.steps().iter().map(PathSegment::text).collect::<Vec<_>>().join("/");
     let paths = field.declaration.stored.paths().iter().flat_map(Path::in_plain_keys);
     paths.map(|plain| text(&plain.path)).chain([field.name().to_owned()]).collect()
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::stream::bytes::{find, is_line_end, skip};
-use crate::stream::token::{Flaw, Kind, Token};
+use crate::stream::token::{ScanError, Token, TokenKind};
 
 /// No header may have as many cells, so the tokens of a row take bounded memory.
 pub const TOO_MANY_CELLS: usize = 1_000_000;
@@ -16,7 +16,7 @@ pub struct Dialect {
 }
 
 /// How a cell that starts with a quote ends.
-enum Closing {
+enum QuoteEnd {
     /// Just after its quote, and at the separator or line end.
     Closed { end: usize, next: usize },
     /// Other text follows the quote at this offset.
@@ -26,25 +26,25 @@ enum Closing {
 }
 
 #[inline]
-fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> Closing {
+fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> QuoteEnd {
     loop {
         at = find(bytes, at, [b'"'], 0);
         if at == bytes.len() {
-            return Closing::Open(at);
+            return QuoteEnd::Open(at);
         }
         let next = skip(bytes, at + 1, |byte| byte == b' ');
         match bytes.get(next) {
             Some(b'"') if next == at + 1 => at += 2,
-            Some(&byte) if byte != separator && !is_line_end(byte) => return Closing::Broken(at),
-            None if !is_all => return Closing::Open(at),
-            _ => return Closing::Closed { end: at + 1, next },
+            Some(&byte) if byte != separator && !is_line_end(byte) => return QuoteEnd::Broken(at),
+            None if !is_all => return QuoteEnd::Open(at),
+            _ => return QuoteEnd::Closed { end: at + 1, next },
         }
     }
 }
 
 /// Whether bytes that are yet to come may close the quote at `opening`.
 pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
-    matches!(closing(bytes, opening + 1, separator, false), Closing::Open(_))
+    matches!(closing(bytes, opening + 1, separator, false), QuoteEnd::Open(_))
 }
 
 impl Dialect {
@@ -56,16 +56,16 @@ impl Dialect {
         mut at: usize,
         width: usize,
         cells: &mut Vec<Token>,
-    ) -> Option<(Range<usize>, Option<Flaw>)> {
+    ) -> Option<(Range<usize>, Option<ScanError>)> {
         let is_filled = |cell: &Token| !cell.is_blank_cell(text);
         let first = cells.len();
         loop {
             let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
-            let (end, flaw) = self.split(text.as_bytes(), start, cells);
+            let (end, scan_error) = self.split(text.as_bytes(), start, cells);
             // A `""` is how a record with no readings differs from a blank row.
-            if cells[first..].iter().any(|cell| cell.kind == Kind::Quoted || is_filled(cell)) {
+            if cells[first..].iter().any(|cell| cell.kind == TokenKind::Quoted || is_filled(cell)) {
                 let extra = cells[first..].iter().skip(width).find(|cell| is_filled(cell));
-                return Some((start..end, flaw.or(extra.map(|cell| Flaw::ExtraCell(cell.start)))));
+                return Some((start..end, scan_error.or(extra.map(|cell| ScanError::ExtraCell(cell.start)))));
             }
             cells.truncate(first);
             at = end + 1;
@@ -74,50 +74,50 @@ impl Dialect {
 
     /// Adds the cells of the row at `start` to `cells`. It gives the row's end, and a flaw in its quotes.
     #[inline]
-    pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<Flaw>) {
+    pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<ScanError>) {
         let most_cells = cells.len() + TOO_MANY_CELLS;
-        let (mut at, mut flaw) = (start, None);
+        let (mut at, mut scan_error) = (start, None);
         loop {
             let first = skip(bytes, at, |byte| byte == b' ');
             let quoted =
                 (bytes.get(first) == Some(&b'"')).then(|| closing(bytes, first + 1, self.separator, true));
-            let next = if let Some(Closing::Closed { end, next }) = quoted {
-                cells.push(Token { kind: Kind::Quoted, start: first, end });
+            let next = if let Some(QuoteEnd::Closed { end, next }) = quoted {
+                cells.push(Token { kind: TokenKind::Quoted, start: first, end });
                 next
             } else {
                 let next = find(bytes, first, [self.separator, b'\n', b'\r'], 0);
                 if let Some(broken) = quoted {
-                    flaw = flaw.or(self.flaw(bytes, first, &broken));
+                    scan_error = scan_error.or(self.scan_error(bytes, first, &broken));
                 }
                 cells.push(match self.is_padded {
                     true => Token {
-                        kind: Kind::Bare,
+                        kind: TokenKind::Bare,
                         start: first,
                         end: first + bytes[first..next].trim_ascii_end().len(),
                     },
-                    false => Token { kind: Kind::Bare, start: at, end: next },
+                    false => Token { kind: TokenKind::Bare, start: at, end: next },
                 });
                 next
             };
             if bytes.get(next) != Some(&self.separator) {
-                return (next, flaw);
+                return (next, scan_error);
             }
             at = next + 1;
             if cells.len() == most_cells {
-                flaw = flaw.or(cells.pop().map(|cell| Flaw::ExtraCell(cell.start)));
+                scan_error = scan_error.or(cells.pop().map(|cell| ScanError::ExtraCell(cell.start)));
             }
         }
     }
 
     #[cold]
-    fn flaw(self, bytes: &[u8], opening: usize, closing: &Closing) -> Option<Flaw> {
+    fn scan_error(self, bytes: &[u8], opening: usize, closing: &QuoteEnd) -> Option<ScanError> {
         match *closing {
             // Many programs write tabs without any quoting, so there a stray quote is text.
             _ if self.separator == b'\t' => None,
-            Closing::Broken(at) if !bytes[opening..at].iter().copied().any(is_line_end) => {
-                Some(Flaw::AfterQuote(at))
+            QuoteEnd::Broken(at) if !bytes[opening..at].iter().copied().any(is_line_end) => {
+                Some(ScanError::AfterQuote(at))
             }
-            _ => Some(Flaw::UnclosedQuote(opening)),
+            _ => Some(ScanError::UnclosedQuote(opening)),
         }
     }
 }
@@ -149,8 +149,8 @@ impl RowEnds {
         loop {
             if let Some(opening) = self.opening {
                 match closing(window, self.searched, self.separator, false) {
-                    Closing::Closed { next, .. } => self.searched = next,
-                    Closing::Open(at) if !is_full || length > 0 => {
+                    QuoteEnd::Closed { next, .. } => self.searched = next,
+                    QuoteEnd::Open(at) if !is_full || length > 0 => {
                         self.searched = at;
                         break;
                     }

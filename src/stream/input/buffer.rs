@@ -3,16 +3,16 @@
 use std::io::Read;
 
 use super::Chunk;
-use super::decode::Decoder;
+use super::decode::TextDecoder;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::stream::spares::Spares;
+use crate::stream::buffer_pool::BufferPool;
 
 /// The most that is read at once, and so the usual size of a chunk.
 const BLOCK: usize = 128 << 10;
 
 /// A spot in the stream.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Position {
+pub struct StreamPosition {
     /// The whole lines before it.
     pub lines: usize,
     /// The characters before it on its line.
@@ -20,9 +20,9 @@ pub struct Position {
     follows_return: bool,
 }
 
-impl Position {
+impl StreamPosition {
     /// The position after `bytes`. A line ends in `\n`, `\r` or both.
-    pub fn after(self, bytes: &[u8]) -> Position {
+    pub fn after(self, bytes: &[u8]) -> StreamPosition {
         let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return self };
         let feeds =
             memchr::memchr_iter(b'\n', bytes).count() - usize::from(self.follows_return && first == b'\n');
@@ -33,30 +33,30 @@ impl Position {
             None => (self.characters, bytes),
         };
         let characters = before + tail.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-        Position { lines: self.lines + feeds + returns, characters, follows_return: last == b'\r' }
+        StreamPosition { lines: self.lines + feeds + returns, characters, follows_return: last == b'\r' }
     }
 }
 
-pub struct Buffer {
-    pub spares: Spares,
-    decoder: Decoder,
+pub struct InputBuffer {
+    pub buffer_pool: BufferPool,
+    decoder: TextDecoder,
     name: String,
     bytes: Vec<u8>,
     start: usize,
-    position: Position,
+    position: StreamPosition,
     has_ended: bool,
     has_told_of_guess: bool,
 }
 
-impl Buffer {
-    pub fn new(input: Box<dyn Read + Send>, name: &str) -> Buffer {
-        Buffer {
-            spares: Spares::default(),
-            decoder: Decoder::new(input, BLOCK),
+impl InputBuffer {
+    pub fn new(input: Box<dyn Read + Send>, name: &str) -> InputBuffer {
+        InputBuffer {
+            buffer_pool: BufferPool::default(),
+            decoder: TextDecoder::new(input, BLOCK),
             name: name.to_owned(),
             bytes: Vec::new(),
             start: 0,
-            position: Position::default(),
+            position: StreamPosition::default(),
             has_ended: false,
             has_told_of_guess: false,
         }
@@ -88,7 +88,7 @@ impl Buffer {
     ) -> Result<T, Diagnostic> {
         loop {
             let seen = self.pending().len();
-            let is_all = |buffer: &Buffer| buffer.has_ended || buffer.pending().len() > limit.max(BLOCK);
+            let is_all = |buffer: &InputBuffer| buffer.has_ended || buffer.pending().len() > limit.max(BLOCK);
             if let Some(answer) = judge(self.pending(), is_all(self)) {
                 return Ok(answer);
             }
@@ -101,7 +101,7 @@ impl Buffer {
     }
 
     pub fn take(&mut self, length: usize) -> Chunk {
-        let (mut bytes, start) = (self.spares.take(), self.position);
+        let (mut bytes, start) = (self.buffer_pool.take(), self.position);
         bytes.extend_from_slice(&self.pending()[..length]);
         let is_new_guess = self.decoder.is_guessing() && !self.has_told_of_guess;
         let first_guessed = is_new_guess.then(|| bytes.iter().position(|byte| !byte.is_ascii())).flatten();

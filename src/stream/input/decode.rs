@@ -4,13 +4,13 @@ use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
-use crate::document::Encoded;
+use crate::document::FileEncoding;
 use crate::stream::bytes::is_line_end;
 
 /// Stands for bytes that the encoding does not have. It is not UTF-8, so the record around it is reported.
 const MALFORMED: u8 = 0xff;
 
-enum State {
+enum EncodingState {
     Start,
     /// Only ASCII so far. The first other character decides between UTF-8 and Windows-1252.
     Ascii,
@@ -18,21 +18,21 @@ enum State {
     Other(encoding_rs::Decoder),
 }
 
-pub struct Decoder {
+pub struct TextDecoder {
     input: Box<dyn Read + Send>,
-    state: State,
+    state: EncodingState,
     block: Vec<u8>,
     /// The bytes at the start of the block that wait for more before they can be judged.
     held: usize,
 }
 
-impl Decoder {
-    pub fn new(input: Box<dyn Read + Send>, block: usize) -> Decoder {
-        Decoder { input, state: State::Start, block: vec![0; block], held: 0 }
+impl TextDecoder {
+    pub fn new(input: Box<dyn Read + Send>, block: usize) -> TextDecoder {
+        TextDecoder { input, state: EncodingState::Start, block: vec![0; block], held: 0 }
     }
 
     pub fn is_guessing(&self) -> bool {
-        matches!(&self.state, State::Other(decoder) if decoder.encoding() == WINDOWS_1252)
+        matches!(&self.state, EncodingState::Other(decoder) if decoder.encoding() == WINDOWS_1252)
     }
 
     /// Reads once, and says whether there may be more.
@@ -54,42 +54,47 @@ impl Decoder {
     }
 }
 
-impl State {
+impl EncodingState {
     /// Takes from `rest` what this state can read, and gives the state that goes on from there.
-    fn decode(&mut self, rest: &mut &[u8], text: &mut Vec<u8>, is_last: bool) -> io::Result<Option<State>> {
+    fn decode(
+        &mut self,
+        rest: &mut &[u8],
+        text: &mut Vec<u8>,
+        is_last: bool,
+    ) -> io::Result<Option<EncodingState>> {
         match self {
-            State::Start => return State::after_start(rest, is_last),
-            State::Utf8 => text.extend_from_slice(std::mem::take(rest)),
-            State::Other(decoder) => convert(decoder, std::mem::take(rest), text, is_last),
-            State::Ascii => {
+            EncodingState::Start => return EncodingState::after_start(rest, is_last),
+            EncodingState::Utf8 => text.extend_from_slice(std::mem::take(rest)),
+            EncodingState::Other(decoder) => convert(decoder, std::mem::take(rest), text, is_last),
+            EncodingState::Ascii => {
                 let (ascii, other) = rest.split_at(Encoding::ascii_valid_up_to(rest));
                 text.extend_from_slice(ascii);
                 *rest = other;
                 return Ok(match str::from_utf8(&other[..other.len().min(4)]) {
                     Ok("") => None,
                     Err(error) if error.valid_up_to() == 0 => (is_last || error.error_len().is_some())
-                        .then(|| State::Other(WINDOWS_1252.new_decoder_without_bom_handling())),
-                    _ => Some(State::Utf8),
+                        .then(|| EncodingState::Other(WINDOWS_1252.new_decoder_without_bom_handling())),
+                    _ => Some(EncodingState::Utf8),
                 });
             }
         }
         Ok(None)
     }
 
-    fn after_start(rest: &mut &[u8], is_last: bool) -> io::Result<Option<State>> {
+    fn after_start(rest: &mut &[u8], is_last: bool) -> io::Result<Option<EncodingState>> {
         if !is_last && !shows_encoding(rest) {
             return Ok(None);
         }
-        let detected = Encoded::unicode(rest)
+        let detected = FileEncoding::unicode(rest)
             .map_err(|fault| io::Error::other(format!("{}; save it as UTF-8", fault.message())))?;
         Ok(Some(match detected {
-            None => State::Ascii,
-            Some(Encoded { encoding, .. }) if encoding != UTF_8 => {
-                State::Other(encoding.new_decoder_with_bom_removal())
+            None => EncodingState::Ascii,
+            Some(FileEncoding { encoding, .. }) if encoding != UTF_8 => {
+                EncodingState::Other(encoding.new_decoder_with_bom_removal())
             }
             Some(_) => {
                 *rest = &rest["\u{feff}".len()..];
-                State::Utf8
+                EncodingState::Utf8
             }
         }))
     }
@@ -110,7 +115,7 @@ fn shows_encoding(start: &[u8]) -> bool {
         | [b'{' | b'[', 0, _, _, ..]
         | [0, b'{' | b'[', ..] => true,
         // Rows have a header above them, and the zero of its line end has come by the time that the next one does.
-        _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= Encoded::TELLING_BYTES,
+        _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= FileEncoding::TELLING_BYTES,
     }
 }
 

@@ -8,16 +8,16 @@ use std::collections::VecDeque;
 use std::io::Read;
 use std::ops::Range;
 
-use buffer::Buffer;
-pub use buffer::Position;
-use sniff::Shape;
+use buffer::InputBuffer;
+pub use buffer::StreamPosition;
+use sniff::Framing;
 
+use super::buffer_pool::BufferPool;
 use super::bytes::{is_line_end, line_end};
-use super::csv::{Header, Probe, RowEnds, find_header};
+use super::csv::{Header, MarkDetector, RowEnds, find_header};
 use super::json::ItemEnds;
 use super::options::{Format, Options};
 use super::reports;
-use super::spares::Spares;
 use crate::document::loose::DecimalMark;
 use crate::report::{Diagnostic, Source};
 use crate::stream::program::RecordProgram;
@@ -30,8 +30,8 @@ const SHOWN_BYTES: usize = 200;
 #[derive(Default)]
 pub struct Chunk {
     pub bytes: Vec<u8>,
-    pub start: Position,
-    pub content: Content,
+    pub start: StreamPosition,
+    pub content: ChunkContent,
     pub mark: Option<DecimalMark>,
     /// The first character that was read as Windows-1252.
     pub first_guessed: Option<usize>,
@@ -40,7 +40,7 @@ pub struct Chunk {
 }
 
 #[derive(Default)]
-pub enum Content {
+pub enum ChunkContent {
     /// Records that line ends set apart.
     #[default]
     Lines,
@@ -52,54 +52,54 @@ pub enum Content {
 }
 
 /// Finds where records end. Each remembers how far it has looked, so that a long record is searched once.
-enum Cutter {
+enum RecordSplitter {
     Lines { searched: usize },
     Rows(RowEnds),
     Items(ItemEnds),
 }
 
 /// The input, chunk by chunk.
-pub struct Feed {
+pub struct ChunkReader {
     pub format: Format,
     pub header: Option<Header>,
     /// Says that the text above the records was read as Windows-1252.
     pub warning: Option<Diagnostic>,
-    buffer: Buffer,
-    cutter: Cutter,
+    buffer: InputBuffer,
+    cutter: RecordSplitter,
     limit: usize,
     /// The rest of a record that is past the limit is being dropped.
     is_skipping: bool,
-    probe: Probe,
+    probe: MarkDetector,
     ahead: VecDeque<Chunk>,
 }
 
-impl Feed {
+impl ChunkReader {
     /// Reads as much as it takes to know the format and the header.
     pub fn open(
         input: Box<dyn Read + Send>,
         options: &Options,
         program: &RecordProgram,
-    ) -> Result<Feed, Diagnostic> {
+    ) -> Result<ChunkReader, Diagnostic> {
         let limit = program.limits().record_bytes;
-        let mut buffer = Buffer::new(input, &options.name);
+        let mut buffer = InputBuffer::new(input, &options.name);
         let shape = buffer.look(limit, |start, is_all| sniff::shape(start, is_all, options.from))?;
-        let mut feed = Feed {
+        let mut feed = ChunkReader {
             format: shape.format(),
             header: None,
             warning: None,
             buffer,
-            cutter: Cutter::Lines { searched: 0 },
+            cutter: RecordSplitter::Lines { searched: 0 },
             limit,
             is_skipping: false,
-            probe: Probe::default(),
+            probe: MarkDetector::default(),
             ahead: VecDeque::new(),
         };
         match shape {
-            Shape::Lines => {}
-            Shape::Objects | Shape::Array => feed.cutter = Cutter::Items(ItemEnds::default()),
-            Shape::Rows => feed.read_header(options, program)?,
+            Framing::Lines => {}
+            Framing::Objects | Framing::Array => feed.cutter = RecordSplitter::Items(ItemEnds::default()),
+            Framing::Rows => feed.read_header(options, program)?,
         }
-        feed.probe = Probe::new(options.mark, feed.header.as_ref(), program);
+        feed.probe = MarkDetector::new(options.mark, feed.header.as_ref(), program);
         Ok(feed)
     }
 
@@ -115,7 +115,7 @@ impl Feed {
         let source = Source::part(&options.name, &String::from_utf8_lossy(&top.bytes), 0, 0);
         self.warning = top.first_guessed.map(|at| reports::guessed_encoding(source.place(at..at + 1)));
         self.format = if row.separator == b'\t' { Format::Tsv } else { Format::Csv };
-        self.cutter = Cutter::Rows(RowEnds::new(row.separator));
+        self.cutter = RecordSplitter::Rows(RowEnds::new(row.separator));
         self.header = Some(Header::read(&row, &top.bytes, &source)?);
         Ok(())
     }
@@ -143,8 +143,8 @@ impl Feed {
     }
 
     /// Where the bytes of a chunk go once it is done.
-    pub fn spares(&self) -> Spares {
-        self.buffer.spares.clone()
+    pub fn buffer_pool(&self) -> BufferPool {
+        self.buffer.buffer_pool.clone()
     }
 
     /// The decimal mark that the first chunk suggests.
@@ -172,11 +172,10 @@ impl Feed {
                 }
             }
             if has_ended {
-                let is_unclosed = matches!(&mut self.cutter, Cutter::Items(ends) if ends.is_open());
-                self.cutter = Cutter::Lines { searched: 0 };
-                return Ok(
-                    is_unclosed.then(|| Chunk { content: Content::UnclosedArray, ..self.buffer.take(0) })
-                );
+                let is_unclosed = matches!(&mut self.cutter, RecordSplitter::Items(ends) if ends.is_open());
+                self.cutter = RecordSplitter::Lines { searched: 0 };
+                return Ok(is_unclosed
+                    .then(|| Chunk { content: ChunkContent::UnclosedArray, ..self.buffer.take(0) }));
             }
             self.buffer.fill()?;
         }
@@ -188,19 +187,19 @@ impl Feed {
 
         self.is_skipping = true;
         match &mut self.cutter {
-            Cutter::Lines { searched } => *searched = 0,
-            Cutter::Rows(ends) => ends.restart(),
-            Cutter::Items(ends) => ends.forget(&chunk.bytes),
+            RecordSplitter::Lines { searched } => *searched = 0,
+            RecordSplitter::Rows(ends) => ends.restart(),
+            RecordSplitter::Items(ends) => ends.forget(&chunk.bytes),
         }
         chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
         let first_guessed = chunk.first_guessed.map(|_| 0);
-        Chunk { content: Content::TooLarge, first_guessed, ..chunk }
+        Chunk { content: ChunkContent::TooLarge, first_guessed, ..chunk }
     }
 
     fn skip(&mut self) {
         let pending = self.buffer.pending();
         let end = match &mut self.cutter {
-            Cutter::Items(ends) => ends.skip_item(pending),
+            RecordSplitter::Items(ends) => ends.skip_item(pending),
             _ => Some(line_end(pending, 0)).filter(|&end| end < pending.len()),
         };
         self.is_skipping = end.is_none();
@@ -208,23 +207,23 @@ impl Feed {
     }
 }
 
-impl Cutter {
+impl RecordSplitter {
     /// The length of the whole records at the start of `window`.
-    fn cut(&mut self, window: &[u8], is_full: bool, is_last: bool) -> (usize, Content) {
+    fn cut(&mut self, window: &[u8], is_full: bool, is_last: bool) -> (usize, ChunkContent) {
         let length = match self {
-            Cutter::Items(ends) => {
+            RecordSplitter::Items(ends) => {
                 let (length, items) = ends.cut(window, is_last);
-                return (length, Content::Items(items));
+                return (length, ChunkContent::Items(items));
             }
             _ if is_last => window.len(),
-            Cutter::Rows(ends) => ends.cut(window, is_full),
-            Cutter::Lines { searched } => {
+            RecordSplitter::Rows(ends) => ends.cut(window, is_full),
+            RecordSplitter::Lines { searched } => {
                 let last = window[*searched..].iter().rposition(|&byte| is_line_end(byte));
                 let length = last.map_or(0, |last| *searched + last + 1);
                 *searched = window.len() - length;
                 length
             }
         };
-        (length, Content::Lines)
+        (length, ChunkContent::Lines)
     }
 }

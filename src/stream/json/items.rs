@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::stream::bytes::{find, is_line_end};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Within {
+enum JsonContext {
     #[default]
     Structure,
     String,
@@ -23,7 +23,7 @@ enum Within {
 #[derive(Default)]
 pub struct ItemEnds {
     searched: usize,
-    within: Within,
+    within: JsonContext,
     is_in_array: bool,
     /// The brackets that are open in the current item, and where that starts.
     depth: usize,
@@ -36,7 +36,7 @@ pub struct ItemEnds {
 impl ItemEnds {
     /// Whether the input cannot end here.
     pub fn is_open(&self) -> bool {
-        self.is_in_array || matches!(self.within, Within::BlockComment | Within::Star)
+        self.is_in_array || matches!(self.within, JsonContext::BlockComment | JsonContext::Star)
     }
 
     /// The length of what can be handed on, and the items in it.
@@ -68,15 +68,15 @@ impl ItemEnds {
     fn next_item(&mut self, bytes: &[u8]) -> Option<Range<usize>> {
         loop {
             match self.within {
-                Within::String => self.searched = find(bytes, self.searched, [b'"', b'\\'], b' '),
-                Within::Structure if self.depth > 0 => {
+                JsonContext::String => self.searched = find(bytes, self.searched, [b'"', b'\\'], b' '),
+                JsonContext::Structure if self.depth > 0 => {
                     self.searched = find(bytes, self.searched, *b"\"{}[]/", 0);
                 }
                 _ => {}
             }
             let byte = *bytes.get(self.searched)?;
             // Where a key should stand, this is the next item. The one that lacks its `}` ends before it.
-            if (byte, self.depth, self.is_object, self.within) == (b'{', 1, true, Within::Structure)
+            if (byte, self.depth, self.is_object, self.within) == (b'{', 1, true, JsonContext::Structure)
                 && let before = bytes[..self.searched].trim_ascii_end()
                 && before.last().copied().or(self.last_forgotten) == Some(b',')
             {
@@ -86,7 +86,7 @@ impl ItemEnds {
             self.searched += 1;
             self.within = self.after(byte);
             if self.depth == 0
-                && self.within == Within::Structure
+                && self.within == JsonContext::Structure
                 && let Some(start) = self.item.take()
             {
                 return Some(start..self.searched);
@@ -95,44 +95,48 @@ impl ItemEnds {
     }
 
     #[inline]
-    fn after(&mut self, byte: u8) -> Within {
+    fn after(&mut self, byte: u8) -> JsonContext {
         match (self.within, byte) {
-            (Within::Structure, _) => self.structure(byte),
-            (Within::String, b'\\') => Within::Escape,
-            (Within::String, b'"') | (Within::Star, b'/') => Within::Structure,
+            (JsonContext::Structure, _) => self.structure(byte),
+            (JsonContext::String, b'\\') => JsonContext::Escape,
+            (JsonContext::String, b'"') | (JsonContext::Star, b'/') => JsonContext::Structure,
             // A string cannot hold a line end, so one that lacks its quote does not swallow the next records.
-            (Within::String | Within::LineComment, _) if is_line_end(byte) => Within::Structure,
-            (Within::String | Within::Escape, _) => Within::String,
-            (Within::Slash, b'/') | (Within::LineComment, _) => Within::LineComment,
-            (Within::BlockComment | Within::Star, b'*') => Within::Star,
-            (Within::Slash, b'*') | (Within::BlockComment | Within::Star, _) => Within::BlockComment,
-            (Within::Word, b',' | b']' | b'{' | b'\n' | b'\r') | (Within::Slash, _) => {
-                self.searched -= 1;
-                Within::Structure
+            (JsonContext::String | JsonContext::LineComment, _) if is_line_end(byte) => {
+                JsonContext::Structure
             }
-            (Within::Word, _) => Within::Word,
+            (JsonContext::String | JsonContext::Escape, _) => JsonContext::String,
+            (JsonContext::Slash, b'/') | (JsonContext::LineComment, _) => JsonContext::LineComment,
+            (JsonContext::BlockComment | JsonContext::Star, b'*') => JsonContext::Star,
+            (JsonContext::Slash, b'*') | (JsonContext::BlockComment | JsonContext::Star, _) => {
+                JsonContext::BlockComment
+            }
+            (JsonContext::Word, b',' | b']' | b'{' | b'\n' | b'\r') | (JsonContext::Slash, _) => {
+                self.searched -= 1;
+                JsonContext::Structure
+            }
+            (JsonContext::Word, _) => JsonContext::Word,
         }
     }
 
     #[inline]
-    fn structure(&mut self, byte: u8) -> Within {
+    fn structure(&mut self, byte: u8) -> JsonContext {
         let is_between = self.depth == 0;
         match byte {
-            b'/' => return Within::Slash,
-            b' ' | b'\t' | b'\n' | b'\r' | b',' => return Within::Structure,
+            b'/' => return JsonContext::Slash,
+            b' ' | b'\t' | b'\n' | b'\r' | b',' => return JsonContext::Structure,
             b'[' | b']' if is_between && self.is_in_array == (byte == b']') => {
                 self.is_in_array = !self.is_in_array;
-                return Within::Structure;
+                return JsonContext::Structure;
             }
             _ if is_between => (self.item, self.is_object) = (Some(self.searched - 1), byte == b'{'),
             _ => {}
         }
         match byte {
-            b'"' => return Within::String,
+            b'"' => return JsonContext::String,
             b'{' | b'[' => self.depth += 1,
-            _ if is_between => return Within::Word,
+            _ if is_between => return JsonContext::Word,
             _ => self.depth -= 1,
         }
-        Within::Structure
+        JsonContext::Structure
     }
 }

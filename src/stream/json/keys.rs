@@ -7,28 +7,28 @@ use crate::value::name::normalized;
 
 /// The paths that are read, as a tree. The index of a node is that of its token, and the record itself is node 0.
 #[derive(Clone)]
-pub struct Keys {
-    nodes: Vec<Node>,
+pub struct KeyTree {
+    nodes: Vec<KeyNode>,
     /// The keys of the record that are read by a field's name. Unlike the steps of a path, they match when trimmed.
     names: HashMap<Box<str>, usize>,
 }
 
 #[derive(Clone, Default)]
-struct Node {
+struct KeyNode {
     members: HashMap<Box<str>, usize>,
     items: HashMap<usize, usize>,
 }
 
 /// The nodes that one key of a record leads to.
 #[derive(Clone, Copy, Default)]
-pub struct Target {
+pub struct KeyTarget {
     pub by_path: Option<usize>,
     pub by_name: Option<usize>,
 }
 
-impl Keys {
-    pub fn new() -> Keys {
-        Keys { nodes: vec![Node::default()], names: HashMap::new() }
+impl KeyTree {
+    pub fn new() -> KeyTree {
+        KeyTree { nodes: vec![KeyNode::default()], names: HashMap::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -41,7 +41,7 @@ impl Keys {
             let next = self.nodes.len();
             let node = *self.nodes[parent].members.entry(normalized(step.text()).into()).or_insert(next);
             self.nodes[parent].items.extend(step.index().map(|index| (index, node)));
-            self.nodes.resize_with(next.max(node + 1), Node::default);
+            self.nodes.resize_with(next.max(node + 1), KeyNode::default);
             node
         })
     }
@@ -51,14 +51,14 @@ impl Keys {
         let next = self.nodes.len();
         let node = *self.names.entry(comparable(name).into()).or_insert(next);
 
-        self.nodes.resize_with(next.max(node + 1), Node::default);
+        self.nodes.resize_with(next.max(node + 1), KeyNode::default);
         node
     }
 
     /// Where `key` leads from `parent`.
-    pub fn member(&self, parent: usize, key: &str) -> Target {
+    pub fn member(&self, parent: usize, key: &str) -> KeyTarget {
         let by_name = (parent == 0).then(|| self.names.get(&*comparable(key)).copied()).flatten();
-        Target { by_path: self.nodes[parent].members.get(&*normalized(key)).copied(), by_name }
+        KeyTarget { by_path: self.nodes[parent].members.get(&*normalized(key)).copied(), by_name }
     }
 
     pub fn item(&self, node: usize, index: usize) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! The tokens of JSON, with comments and a bare `NaN` as a config may have them.
 
 use crate::stream::bytes::{find, line_end, skip};
-use crate::stream::token::Kind;
+use crate::stream::token::TokenKind;
 
 /// The offset after the spaces and comments at `start`.
 #[inline(always)]
@@ -29,22 +29,22 @@ fn skip_some_space(bytes: &[u8], mut at: usize) -> usize {
 
 /// The kind and the end of the scalar at `start`, if there is one.
 #[inline(always)]
-pub fn scalar(bytes: &[u8], start: usize) -> Option<(Kind, usize)> {
+pub fn scalar(bytes: &[u8], start: usize) -> Option<(TokenKind, usize)> {
     let word = |word: &[u8], kind| bytes[start..].starts_with(word).then_some((kind, start + word.len()));
     match bytes.get(start)? {
         b'"' => string(bytes, start),
-        b't' => word(b"true", Kind::Bool),
-        b'f' => word(b"false", Kind::Bool),
-        b'n' => word(b"null", Kind::Null),
-        b'N' => word(b"NaN", Kind::Null),
-        _ => number(bytes, start).map(|end| (Kind::Number, end)),
+        b't' => word(b"true", TokenKind::Bool),
+        b'f' => word(b"false", TokenKind::Bool),
+        b'n' => word(b"null", TokenKind::Null),
+        b'N' => word(b"NaN", TokenKind::Null),
+        _ => number(bytes, start).map(|end| (TokenKind::Number, end)),
     }
 }
 
 /// The kind and the end of the string whose quote is at `start`.
 #[inline(always)]
-pub fn string(bytes: &[u8], start: usize) -> Option<(Kind, usize)> {
-    let (mut kind, mut at) = (Kind::Text, start + 1);
+pub fn string(bytes: &[u8], start: usize) -> Option<(TokenKind, usize)> {
+    let (mut kind, mut at) = (TokenKind::Text, start + 1);
     loop {
         at = find(bytes, at, [b'"', b'\\'], b' ');
         at += match bytes[at..] {
@@ -53,7 +53,7 @@ pub fn string(bytes: &[u8], start: usize) -> Option<(Kind, usize)> {
             [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].iter().all(u8::is_ascii_hexdigit) => 6,
             _ => return None,
         };
-        kind = Kind::Escaped;
+        kind = TokenKind::Escaped;
     }
 }
 
@@ -76,10 +76,10 @@ pub fn number(bytes: &[u8], start: usize) -> Option<usize> {
 pub fn push_compact(out: &mut String, json: &str) {
     let (bytes, mut at) = (json.as_bytes(), 0);
     while at < bytes.len() {
-        let (kind, end) = scalar(bytes, at).unwrap_or((Kind::Nested, at + 1));
+        let (kind, end) = scalar(bytes, at).unwrap_or((TokenKind::Nested, at + 1));
         let next = skip_space(bytes, end);
         match (kind, bytes[at], bytes.get(next)) {
-            (Kind::Null, ..) => out.push_str("null"),
+            (TokenKind::Null, ..) => out.push_str("null"),
             (_, b',', Some(b']' | b'}')) => {}
             _ => out.push_str(&json[at..end]),
         }

@@ -8,6 +8,6 @@ mod lexer;
 mod scanner;
 
 pub use items::ItemEnds;
-pub use keys::{KeySample, Keys};
+pub use keys::{KeySample, KeyTree};
 pub use lexer::{number, push_compact, skip_space};
 pub use scanner::{Member, Scanner};

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::keys::Target;
+use super::keys::KeyTarget;
 use super::lexer::{scalar, skip_space, string};
-use super::{KeySample, Keys};
+use super::{KeySample, KeyTree};
 use crate::document::comparable;
 use crate::stream::bytes::starts_with;
-use crate::stream::token::{Flaw, Kind, Token};
+use crate::stream::token::{ScanError, Token, TokenKind};
 
 /// The keys of an object are remembered up to this position and this length.
 const REMEMBERED: usize = 1024;
@@ -22,18 +22,18 @@ pub struct Member {
 
 /// A key with its quotes, and what it led to.
 #[derive(Clone, Default)]
-struct Recent {
+struct RecentKey {
     written: String,
-    kind: Kind,
-    target: Target,
+    kind: TokenKind,
+    target: KeyTarget,
 }
 
 #[derive(Clone)]
 pub struct Scanner {
-    keys: Keys,
+    keys: KeyTree,
     nesting: usize,
     /// For each node, the keys of the last object there. The next one is likely to have the same.
-    recent: Vec<Vec<Recent>>,
+    recent: Vec<Vec<RecentKey>>,
     known: KeySample,
     /// The keys that were first met since this was last emptied.
     pub new_keys: KeySample,
@@ -42,14 +42,14 @@ pub struct Scanner {
 }
 
 /// The record that is being scanned: the chunk up to the record's end, and the tokens found so far.
-struct Record<'a> {
+struct RecordScan<'a> {
     text: &'a str,
     tokens: &'a mut [Token],
     depth: usize,
 }
 
 impl Scanner {
-    pub fn new(keys: Keys, nesting: usize, lists_members: bool) -> Scanner {
+    pub fn new(keys: KeyTree, nesting: usize, lists_members: bool) -> Scanner {
         let (recent, members) = (vec![Vec::new(); keys.len()], lists_members.then(Vec::new));
         Scanner {
             keys,
@@ -62,37 +62,52 @@ impl Scanner {
     }
 
     /// Adds one token to `tokens` for each node of the keys.
-    pub fn scan(&mut self, chunk: &str, range: Range<usize>, tokens: &mut Vec<Token>) -> Result<(), Flaw> {
+    pub fn scan(
+        &mut self,
+        chunk: &str,
+        range: Range<usize>,
+        tokens: &mut Vec<Token>,
+    ) -> Result<(), ScanError> {
         let first = tokens.len();
         tokens.resize(first + self.keys.len(), Token::default());
         let tokens = &mut tokens[first..];
         self.members.iter_mut().for_each(Vec::clear);
-        let text = chunk.get(..range.end).ok_or(Flaw::Json)?;
+        let text = chunk.get(..range.end).ok_or(ScanError::Json)?;
         let (bytes, start) = (text.as_bytes(), skip_space(text.as_bytes(), range.start));
-        let whole = self.value(&mut Record { text, tokens, depth: 0 }, start, Some(0))?;
+        let whole = self.value(&mut RecordScan { text, tokens, depth: 0 }, start, Some(0))?;
         tokens[0] = whole;
         match bytes[start] {
-            _ if skip_space(bytes, whole.end) < bytes.len() => Err(Flaw::Json),
+            _ if skip_space(bytes, whole.end) < bytes.len() => Err(ScanError::Json),
             b'{' => Ok(()),
             b'[' if self.keys.has_items(0) => Ok(()),
-            _ => Err(Flaw::NotAnObject),
+            _ => Err(ScanError::NotAnObject),
         }
     }
 
     #[inline(always)]
-    fn value(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<Token, Flaw> {
+    fn value(
+        &mut self,
+        record: &mut RecordScan<'_>,
+        start: usize,
+        node: Option<usize>,
+    ) -> Result<Token, ScanError> {
         let bytes = record.text.as_bytes();
         let (kind, end) = match bytes.get(start) {
-            Some(b'{' | b'[') => (Kind::Nested, self.nested(record, start, node)?),
-            _ => scalar(bytes, start).ok_or(Flaw::Json)?,
+            Some(b'{' | b'[') => (TokenKind::Nested, self.nested(record, start, node)?),
+            _ => scalar(bytes, start).ok_or(ScanError::Json)?,
         };
         Ok(Token { kind, start, end })
     }
 
     /// The end of the list or object at `start`.
-    fn nested(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<usize, Flaw> {
+    fn nested(
+        &mut self,
+        record: &mut RecordScan<'_>,
+        start: usize,
+        node: Option<usize>,
+    ) -> Result<usize, ScanError> {
         if record.depth == self.nesting {
-            return Err(Flaw::TooDeep(start));
+            return Err(ScanError::TooDeep(start));
         }
         record.depth += 1;
         let bytes = record.text.as_bytes();
@@ -110,14 +125,19 @@ impl Scanner {
             match bytes.get(at) {
                 Some(b',') => at = skip_space(bytes, at + 1),
                 Some(&byte) if byte == closer => break,
-                _ => return Err(Flaw::Json),
+                _ => return Err(ScanError::Json),
             }
         }
         record.depth -= 1;
         Ok(at + 1)
     }
 
-    fn item(&mut self, record: &mut Record<'_>, start: usize, node: Option<usize>) -> Result<usize, Flaw> {
+    fn item(
+        &mut self,
+        record: &mut RecordScan<'_>,
+        start: usize,
+        node: Option<usize>,
+    ) -> Result<usize, ScanError> {
         let value = self.value(record, start, node)?;
         node.into_iter().for_each(|node| record.tokens[node] = value);
         Ok(value.end)
@@ -126,11 +146,11 @@ impl Scanner {
     #[inline(always)]
     fn member(
         &mut self,
-        record: &mut Record<'_>,
+        record: &mut RecordScan<'_>,
         start: usize,
         parent: Option<usize>,
         position: usize,
-    ) -> Result<usize, Flaw> {
+    ) -> Result<usize, ScanError> {
         let bytes = record.text.as_bytes();
         let recent = parent.and_then(|parent| self.recent[parent].get(position));
         let (key, target) =
@@ -142,13 +162,13 @@ impl Scanner {
             };
         let colon = skip_space(bytes, key.end);
         if bytes.get(colon) != Some(&b':') {
-            return Err(Flaw::Json);
+            return Err(ScanError::Json);
         }
         let value = self.value(record, skip_space(bytes, colon + 1), target.by_path)?;
         let mut repeats =
-            |node: usize| std::mem::replace(&mut record.tokens[node], value).kind != Kind::Absent;
+            |node: usize| std::mem::replace(&mut record.tokens[node], value).kind != TokenKind::Absent;
         if target.by_name.is_some_and(&mut repeats) || target.by_path.is_some_and(&mut repeats) {
-            return Err(Flaw::RepeatedKey(key.start, key.end));
+            return Err(ScanError::RepeatedKey(key.start, key.end));
         }
         if let (Some(members), Some(0)) = (&mut self.members, parent) {
             members.push(Member { key, value, node: target.by_name });
@@ -163,11 +183,12 @@ impl Scanner {
         start: usize,
         parent: Option<usize>,
         position: usize,
-    ) -> Result<(Token, Target), Flaw> {
+    ) -> Result<(Token, KeyTarget), ScanError> {
         let is_string = text.as_bytes().get(start) == Some(&b'"');
-        let (kind, end) = is_string.then(|| string(text.as_bytes(), start)).flatten().ok_or(Flaw::Json)?;
+        let (kind, end) =
+            is_string.then(|| string(text.as_bytes(), start)).flatten().ok_or(ScanError::Json)?;
         let key = Token { kind, start, end };
-        let Some(parent) = parent else { return Ok((key, Target::default())) };
+        let Some(parent) = parent else { return Ok((key, KeyTarget::default())) };
         let unescaped = key.text(text);
         let name = comparable(&unescaped);
         let target = self.keys.member(parent, &unescaped);
@@ -176,7 +197,7 @@ impl Scanner {
         }
         let recent = &mut self.recent[parent];
         if position <= recent.len() && position.max(end - start) < REMEMBERED {
-            recent.resize_with(recent.len().max(position + 1), Recent::default);
+            recent.resize_with(recent.len().max(position + 1), RecentKey::default);
             key.written(text).clone_into(&mut recent[position].written);
             (recent[position].kind, recent[position].target) = (kind, target);
         }

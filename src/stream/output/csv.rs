@@ -4,11 +4,11 @@ use super::json;
 use crate::batch::Cell;
 use crate::stream::bytes::find;
 use crate::stream::json::{number, push_compact};
-use crate::stream::token::{Kind, Token};
+use crate::stream::token::{Token, TokenKind};
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct CsvStyle {
     pub separator: u8,
     /// Numbers have a decimal comma. The separator is something else then.
     pub has_comma: bool,
@@ -17,7 +17,7 @@ pub struct Style {
     pub is_single_column: bool,
 }
 
-impl Style {
+impl CsvStyle {
     #[inline(always)]
     pub fn push_cell(self, out: &mut String, cell: Cell<'_>) {
         match cell {
@@ -55,11 +55,11 @@ impl Style {
     #[inline]
     pub fn push_token(self, out: &mut String, token: Token, chunk: &str) {
         match token.kind {
-            Kind::Absent | Kind::Null => {}
-            Kind::Bool | Kind::Number | Kind::Quoted => out.push_str(token.written(chunk)),
-            Kind::Bare => self.push_text(out, token.written(chunk)),
-            Kind::Text | Kind::Escaped => self.push_guarded(out, &token.text(chunk)),
-            Kind::Nested => {
+            TokenKind::Absent | TokenKind::Null => {}
+            TokenKind::Bool | TokenKind::Number | TokenKind::Quoted => out.push_str(token.written(chunk)),
+            TokenKind::Bare => self.push_text(out, token.written(chunk)),
+            TokenKind::Text | TokenKind::Escaped => self.push_guarded(out, &token.text(chunk)),
+            TokenKind::Nested => {
                 let mut compact = String::new();
                 push_compact(&mut compact, token.written(chunk));
                 self.push_text(out, &compact);

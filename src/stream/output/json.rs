@@ -2,11 +2,11 @@
 
 use crate::batch::Cell;
 use crate::kernel::Word;
-use crate::stream::csv::{Evidence, evidence};
+use crate::stream::csv::{MarkEvidence, evidence};
 use crate::stream::json::{number, push_compact};
-use crate::stream::token::{Kind, Token};
-use crate::value::float::{self, Point};
-use crate::value::{Tag, write_json_string};
+use crate::stream::token::{Token, TokenKind};
+use crate::value::float::{self, PointZero};
+use crate::value::{TypeTag, write_json_string};
 
 /// Adds what `Value::json` gives for the cell's value.
 #[inline(always)]
@@ -21,11 +21,11 @@ pub fn push_cell(out: &mut String, cell: Cell<'_>) {
 }
 
 #[inline]
-pub fn push_word(out: &mut String, word: Word, tag: Tag) {
+pub fn push_word(out: &mut String, word: Word, tag: TypeTag) {
     match tag {
-        Tag::FLOAT => drop(float::write(out, f64::from_bits(word), Point::Always)),
-        Tag::INT => out.push_str(itoa::Buffer::new().format(word as i64)),
-        Tag::UINT => out.push_str(itoa::Buffer::new().format(word)),
+        TypeTag::FLOAT => drop(float::write(out, f64::from_bits(word), PointZero::Always)),
+        TypeTag::INT => out.push_str(itoa::Buffer::new().format(word as i64)),
+        TypeTag::UINT => out.push_str(itoa::Buffer::new().format(word)),
         _ => out.push_str(if word == 1 { "true" } else { "false" }),
     }
 }
@@ -46,14 +46,16 @@ fn push_text(out: &mut String, text: &str) {
 #[inline]
 pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) {
     match token.kind {
-        Kind::Absent | Kind::Null => out.push_str("null"),
-        Kind::Bool | Kind::Number | Kind::Text | Kind::Escaped => out.push_str(token.written(chunk)),
-        Kind::Nested => push_compact(out, token.written(chunk)),
-        Kind::Bare | Kind::Quoted => match &*token.text(chunk) {
+        TokenKind::Absent | TokenKind::Null => out.push_str("null"),
+        TokenKind::Bool | TokenKind::Number | TokenKind::Text | TokenKind::Escaped => {
+            out.push_str(token.written(chunk))
+        }
+        TokenKind::Nested => push_compact(out, token.written(chunk)),
+        TokenKind::Bare | TokenKind::Quoted => match &*token.text(chunk) {
             "" => out.push_str("null"),
             cell @ ("true" | "false") => out.push_str(cell),
             cell if number(cell.as_bytes(), 0) == Some(cell.len())
-                && (has_point || evidence(cell) != Evidence::Ambiguous) =>
+                && (has_point || evidence(cell) != MarkEvidence::Ambiguous) =>
             {
                 out.push_str(cell);
             }

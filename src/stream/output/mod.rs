@@ -9,13 +9,13 @@ use index_vec::IndexVec;
 
 use super::json::Member;
 use super::options::Format;
-use super::token::{Kind, Token};
+use super::token::{Token, TokenKind};
 use crate::batch::{self, LaneView, OutputIndex};
 use crate::stream::program::RecordProgram;
 use crate::value::Value;
 
 /// A column of the input that is passed on.
-pub struct Kept {
+pub struct KeptColumn {
     pub name: String,
     pub token: usize,
     /// The computed column that takes its place.
@@ -23,28 +23,28 @@ pub struct Kept {
 }
 
 #[derive(Clone, Copy)]
-enum Origin {
+enum CellSource {
     Column(OutputIndex),
     Token(usize),
 }
 
-struct Cell {
+struct OutputCell {
     /// The separator before it, and in JSON its key.
     lead: String,
-    origin: Origin,
+    origin: CellSource,
     /// It has no name in the header, so JSON has it only where it holds something.
     is_optional: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Style {
+enum OutputSyntax {
     Json { is_array: bool, has_point: bool },
-    Csv(csv::Style),
+    Csv(csv::CsvStyle),
 }
 
-pub struct Layout {
-    style: Style,
-    cells: Vec<Cell>,
+pub struct RowLayout {
+    style: OutputSyntax,
+    cells: Vec<OutputCell>,
     /// What stands before the first row.
     pub head: String,
     /// For each node of the JSON keys, the cell in which it is written.
@@ -53,7 +53,7 @@ pub struct Layout {
 
 /// What a row is written from.
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
+pub struct RowContent<'a> {
     pub chunk: &'a str,
     pub tokens: &'a [Token],
     /// Those of a JSON record that is kept.
@@ -80,43 +80,49 @@ impl<'a> Computed<'a> {
 }
 
 /// The name and the origin of each cell: the kept ones, then the columns that took the place of none.
-fn origins(program: &RecordProgram, kept: Vec<Kept>) -> Vec<(String, Origin)> {
+fn origins(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellSource)> {
     let placed: HashSet<OutputIndex> = kept.iter().filter_map(|kept| kept.column).collect();
-    let column = |index: OutputIndex| (program.columns[index].name.to_string(), Origin::Column(index));
+    let column = |index: OutputIndex| (program.columns[index].name.to_string(), CellSource::Column(index));
     let kept =
-        kept.into_iter().map(|kept| kept.column.map_or((kept.name, Origin::Token(kept.token)), column));
+        kept.into_iter().map(|kept| kept.column.map_or((kept.name, CellSource::Token(kept.token)), column));
     kept.chain(program.columns.indices().filter(|index| !placed.contains(index)).map(column)).collect()
 }
 
-impl Layout {
+impl RowLayout {
     /// `has_point` says that `1.234` in a kept cell is surely a fraction.
-    pub fn json(format: Format, program: &RecordProgram, kept: Vec<Kept>, has_point: bool) -> Layout {
+    pub fn json(
+        format: Format,
+        program: &RecordProgram,
+        kept: Vec<KeptColumn>,
+        has_point: bool,
+    ) -> RowLayout {
         let mut taken: HashSet<String> =
             program.columns.iter().map(|column| column.name.to_string()).collect();
         let cells = origins(program, kept).into_iter().enumerate().map(|(position, (mut name, origin))| {
             let is_optional = name.trim().is_empty();
-            if let Origin::Token(_) = origin {
+            if let CellSource::Token(_) = origin {
                 name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
                 while (is_optional && name == "column") || !taken.insert(name.clone()) {
                     name = format!("{name}_{}", position + 1);
                 }
             }
-            Cell { lead: format!(",{}:", Value::from(name).json()), origin, is_optional }
+            OutputCell { lead: format!(",{}:", Value::from(name).json()), origin, is_optional }
         });
         let is_array = format == Format::Json;
-        let (style, head) = (Style::Json { is_array, has_point }, if is_array { "[" } else { "" }.to_owned());
-        Layout { style, cells: cells.collect(), head, cells_of_nodes: Vec::new() }
+        let (style, head) =
+            (OutputSyntax::Json { is_array, has_point }, if is_array { "[" } else { "" }.to_owned());
+        RowLayout { style, cells: cells.collect(), head, cells_of_nodes: Vec::new() }
     }
 
     pub fn csv(
         separator: u8,
         has_comma: bool,
         program: &RecordProgram,
-        kept: Vec<Kept>,
+        kept: Vec<KeptColumn>,
         is_verbatim: bool,
-    ) -> Layout {
+    ) -> RowLayout {
         let origins = origins(program, kept);
-        let style = csv::Style { separator, has_comma, is_verbatim, is_single_column: origins.len() == 1 };
+        let style = csv::CsvStyle { separator, has_comma, is_verbatim, is_single_column: origins.len() == 1 };
         let (mut head, mut cells) = (String::new(), Vec::new());
         for (name, origin) in origins {
             let lead = if cells.is_empty() { String::new() } else { char::from(separator).to_string() };
@@ -126,19 +132,19 @@ impl Layout {
                 true => csv::push_quoted(&mut head, &name),
                 false => style.push_guarded(&mut head, &name),
             }
-            cells.push(Cell { lead, origin, is_optional: false });
+            cells.push(OutputCell { lead, origin, is_optional: false });
         }
         head.extend(cells.first().map(|_| '\n'));
-        Layout { style: Style::Csv(style), cells, head, cells_of_nodes: Vec::new() }
+        RowLayout { style: OutputSyntax::Csv(style), cells, head, cells_of_nodes: Vec::new() }
     }
 
     /// For JSON records that are kept: `replaced` has the node of each column's name, among `nodes` in all.
-    pub fn for_members(mut self, replaced: &IndexVec<OutputIndex, usize>, nodes: usize) -> Layout {
+    pub fn for_members(mut self, replaced: &IndexVec<OutputIndex, usize>, nodes: usize) -> RowLayout {
         self.cells_of_nodes = vec![None; nodes];
         for (index, cell) in self.cells.iter().enumerate() {
             let node = match cell.origin {
-                Origin::Column(column) => replaced.get(column).copied(),
-                Origin::Token(node) => Some(node),
+                CellSource::Column(column) => replaced.get(column).copied(),
+                CellSource::Token(node) => Some(node),
             };
             node.into_iter().for_each(|node| self.cells_of_nodes[node] = Some(index));
         }
@@ -147,14 +153,15 @@ impl Layout {
 
     /// Each row of an array starts with a comma, which the first must lose.
     pub fn is_array(&self) -> bool {
-        matches!(self.style, Style::Json { is_array: true, .. })
+        matches!(self.style, OutputSyntax::Json { is_array: true, .. })
     }
 
     /// A key of a kept record that the header has no column for.
     #[inline]
     pub fn homeless(&self, members: &[Member]) -> Option<Token> {
-        let Style::Csv(_) = self.style else { return None };
-        let is_lost = |member: &&Member| member.value.kind != Kind::Null && self.cell_of(member).is_none();
+        let OutputSyntax::Csv(_) = self.style else { return None };
+        let is_lost =
+            |member: &&Member| member.value.kind != TokenKind::Null && self.cell_of(member).is_none();
         members.iter().find(is_lost).map(|member| member.key)
     }
 
@@ -163,14 +170,14 @@ impl Layout {
     }
 
     #[inline]
-    pub fn push_row(&self, out: &mut String, row: Row<'_>) {
+    pub fn push_row(&self, out: &mut String, row: RowContent<'_>) {
         match self.style {
-            Style::Csv(style) => self.push_cells(out, row, style),
-            Style::Json { is_array: false, has_point } => {
+            OutputSyntax::Csv(style) => self.push_cells(out, row, style),
+            OutputSyntax::Json { is_array: false, has_point } => {
                 self.push_object(out, row, has_point);
                 out.push('\n');
             }
-            Style::Json { has_point, .. } => {
+            OutputSyntax::Json { has_point, .. } => {
                 out.push_str(",\n");
                 self.push_object(out, row, has_point);
             }
@@ -178,15 +185,15 @@ impl Layout {
     }
 
     #[inline]
-    fn push_cells(&self, out: &mut String, row: Row<'_>, style: csv::Style) {
+    fn push_cells(&self, out: &mut String, row: RowContent<'_>, style: csv::CsvStyle) {
         let start = out.len();
         for cell in &self.cells {
             if !cell.lead.is_empty() {
                 out.push(char::from(style.separator));
             }
             match cell.origin {
-                Origin::Column(column) => style.push_cell(out, row.computed.cell(column)),
-                Origin::Token(token) => style.push_token(out, row.token(token), row.chunk),
+                CellSource::Column(column) => style.push_cell(out, row.computed.cell(column)),
+                CellSource::Token(token) => style.push_token(out, row.token(token), row.chunk),
             }
         }
         // A row of blank cells would be read as no row at all, unless one is in quotes.
@@ -200,14 +207,14 @@ impl Layout {
     }
 
     #[inline]
-    fn push_object(&self, out: &mut String, row: Row<'_>, has_point: bool) {
+    fn push_object(&self, out: &mut String, row: RowContent<'_>, has_point: bool) {
         out.push('{');
         let start = out.len();
-        let push_cell = |out: &mut String, cell: &Cell| {
+        let push_cell = |out: &mut String, cell: &OutputCell| {
             out.push_str(&cell.lead[usize::from(out.len() == start)..]);
             match cell.origin {
-                Origin::Column(column) => json::push_cell(out, row.computed.cell(column)),
-                Origin::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
+                CellSource::Column(column) => json::push_cell(out, row.computed.cell(column)),
+                CellSource::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
             }
         };
         let mut placed = smallvec::SmallVec::<[usize; 16]>::new();
@@ -223,9 +230,9 @@ impl Layout {
             json::push_token(out, member.value, row.chunk, has_point);
         }
         for (index, cell) in self.cells.iter().enumerate() {
-            let is_empty = |token: Token| token.kind == Kind::Absent || token.is_blank_cell(row.chunk);
-            let is_left_out =
-                cell.is_optional && matches!(cell.origin, Origin::Token(token) if is_empty(row.token(token)));
+            let is_empty = |token: Token| token.kind == TokenKind::Absent || token.is_blank_cell(row.chunk);
+            let is_left_out = cell.is_optional
+                && matches!(cell.origin, CellSource::Token(token) if is_empty(row.token(token)));
             if !is_left_out && !placed.contains(&index) {
                 push_cell(out, cell);
             }
@@ -234,7 +241,7 @@ impl Layout {
     }
 }
 
-impl Row<'_> {
+impl RowContent<'_> {
     #[inline]
     fn token(self, index: usize) -> Token {
         self.tokens.get(index).copied().unwrap_or_default()

@@ -4,65 +4,68 @@ mod quick;
 
 use std::borrow::Cow;
 
-pub use quick::Quick;
+pub use quick::FastRead;
 
-use super::csv::{Evidence, evidence, has_mark};
+use super::csv::{MarkEvidence, evidence, has_mark};
 use super::json;
 use crate::document::Scalar;
 use crate::document::loose::{
-    DecimalMark, Reading, is_no_reading, plain_digits, two_readings, untyped_scalar,
+    DecimalMark, ReadRules, is_no_reading, plain_digits, two_readings, untyped_scalar,
 };
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::schema::Slot;
-use crate::value::{Exact, Member, TypeSet, Value};
+use crate::schema::SchemaField;
+use crate::value::{Exact, TypeSet, UnionMember, Value};
 
 /// The rules for numbers in text that hold in one chunk.
 #[derive(Clone, Copy)]
-pub struct Marks {
+pub struct NumberRules {
     pub mark: Option<DecimalMark>,
     /// The separator or the caller gave the mark, and not the file's numbers.
     pub is_given: bool,
 }
 
-impl Marks {
-    pub fn reading<'f>(self, field: &'f Slot) -> Reading<'f> {
-        Reading { declared: &field.declared, missing: &field.declaration.missing, mark: self.mark }
+impl NumberRules {
+    pub fn reading<'f>(self, field: &'f SchemaField) -> ReadRules<'f> {
+        ReadRules { declared: &field.declared, missing: &field.declaration.missing, mark: self.mark }
     }
 
     /// Whether [`scalar`](Marks::scalar) would find the text invalid for a number, told without wording the fault.
-    pub fn surely_refuses(self, field: &Slot, scalar: Scalar<'_>) -> bool {
+    pub fn surely_refuses(self, field: &SchemaField, scalar: Scalar<'_>) -> bool {
         let (Scalar::Text(text) | Scalar::Bare(text)) = scalar else { return false };
         let is_number = matches!(
             field.declared.members(),
-            [Member::Int { .. } | Member::Uint { .. } | Member::Float { .. } | Member::Decimal]
+            [UnionMember::Int { .. }
+                | UnionMember::Uint { .. }
+                | UnionMember::Float { .. }
+                | UnionMember::Decimal]
         );
         let is_word =
             is_number && text.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_no_reading(text);
         let is_in_doubt = || {
             matches!((scalar, self.mark), (Scalar::Bare(_), None))
-                && (is_number || field.declared.members() == [Member::Any])
-                && evidence(text) == Evidence::Ambiguous
+                && (is_number || field.declared.members() == [UnionMember::Any])
+                && evidence(text) == MarkEvidence::Ambiguous
         };
         (is_word || is_in_doubt()) && field.declaration.missing.iter().all(Value::is_number)
     }
 
     /// The digits of `scalar`, if the field scales them and they say more than the float `value` that they gave.
-    pub fn extra_digits(self, field: &Slot, scalar: Scalar<'_>, value: &Value) -> Option<Exact> {
+    pub fn extra_digits(self, field: &SchemaField, scalar: Scalar<'_>, value: &Value) -> Option<Exact> {
         field.scaling.as_ref().and_then(|_| self.reading(field).extra_digits(scalar, value))
     }
 
     /// The value, or a fault without a place.
-    pub fn scalar(self, field: &Slot, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+    pub fn scalar(self, field: &SchemaField, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         let Scalar::Bare(cell) = scalar else { return self.reading(field).scalar(scalar) };
         let is_marker =
             || field.declaration.missing.iter().any(|it| it.as_str().map(str::trim) == Some(cell.trim()));
         if !has_mark(field) || is_marker() {
             return self.reading(field).scalar(scalar);
         }
-        let is_untyped = field.declared.members() == [Member::Any];
+        let is_untyped = field.declared.members() == [UnionMember::Any];
         let mark = match (evidence(cell), self.mark) {
-            (Evidence::Ambiguous, None) => return Err(in_doubt(cell.trim())),
-            (Evidence::Shows(shown), Some(mark)) if shown != mark => {
+            (MarkEvidence::Ambiguous, None) => return Err(in_doubt(cell.trim())),
+            (MarkEvidence::Shows(shown), Some(mark)) if shown != mark => {
                 let is_text =
                     is_untyped && self.is_given && json::number(cell.as_bytes(), 0) != Some(cell.len());
                 return match field.declared.types().overlaps(TypeSet::STRING) && (is_text || !is_untyped) {
@@ -70,8 +73,8 @@ impl Marks {
                     false => Err(other_mark(cell.trim(), mark)),
                 };
             }
-            (Evidence::Shows(mark), _) | (Evidence::Ambiguous, Some(mark)) => Some(mark),
-            (Evidence::None, _) => None,
+            (MarkEvidence::Shows(mark), _) | (MarkEvidence::Ambiguous, Some(mark)) => Some(mark),
+            (MarkEvidence::None, _) => None,
         };
         if !is_untyped {
             return self.reading(field).scalar(scalar);

@@ -6,13 +6,13 @@ use super::truth;
 use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
 use crate::kernel::Word;
-use crate::schema::Slot;
-use crate::stream::token::{Kind, Token};
-use crate::value::{Member, Tag, Value, float};
+use crate::schema::SchemaField;
+use crate::stream::token::{Token, TokenKind};
+use crate::value::{TypeTag, UnionMember, Value, float};
 
 /// The values that a field takes without the loose rules being asked. The result is the one that they would give.
 #[derive(Clone, Copy)]
-pub enum Quick {
+pub enum FastRead {
     Never,
     Any,
     Float,
@@ -27,23 +27,27 @@ pub enum Quick {
     Text,
 }
 
-impl Quick {
-    pub fn of(field: &Slot) -> Quick {
+impl FastRead {
+    pub fn of(field: &SchemaField) -> FastRead {
         let narrow = |bound: i128| i64::try_from(bound).unwrap_or(i64::MAX);
         let is_digits = |text: &str| plain_number(text.trim().replace(',', ".").as_bytes(), b'.').is_some();
         let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
         let is_scaled = field.scaling.is_some();
         match field.declared.members() {
-            [Member::Any] if is_scaled && markers.peek().is_none() => Quick::Scaled { is_untyped: true },
-            [Member::Any] if markers.peek().is_none() => Quick::Any,
-            [Member::String] if markers.peek().is_none() && !field.declaration.constant => Quick::Text,
-            _ if markers.any(is_digits) => Quick::Never,
-            [Member::Float { bits: 64 }] if is_scaled => Quick::Scaled { is_untyped: false },
-            [Member::Float { bits: 64 }] => Quick::Float,
-            [member] if let Some((low, high)) = member.range() => {
-                Quick::Whole { low: narrow(low), high: narrow(high) }
+            [UnionMember::Any] if is_scaled && markers.peek().is_none() => {
+                FastRead::Scaled { is_untyped: true }
             }
-            _ => Quick::Never,
+            [UnionMember::Any] if markers.peek().is_none() => FastRead::Any,
+            [UnionMember::String] if markers.peek().is_none() && !field.declaration.constant => {
+                FastRead::Text
+            }
+            _ if markers.any(is_digits) => FastRead::Never,
+            [UnionMember::Float { bits: 64 }] if is_scaled => FastRead::Scaled { is_untyped: false },
+            [UnionMember::Float { bits: 64 }] => FastRead::Float,
+            [member] if let Some((low, high)) = member.range() => {
+                FastRead::Whole { low: narrow(low), high: narrow(high) }
+            }
+            _ => FastRead::Never,
         }
     }
 
@@ -57,33 +61,33 @@ impl Quick {
             None => b'0',
         };
         let number = match (self, token.kind) {
-            (Quick::Any | Quick::Scaled { is_untyped: true } | Quick::Text, Kind::Text)
-            | (Quick::Text, Kind::Bare | Kind::Quoted) => {
+            (FastRead::Any | FastRead::Scaled { is_untyped: true } | FastRead::Text, TokenKind::Text)
+            | (FastRead::Text, TokenKind::Bare | TokenKind::Quoted) => {
                 return if let Cow::Borrowed(text) = token.text(chunk) {
                     Some(Cell::Text(text))
                 } else {
                     None
                 };
             }
-            (_, Kind::Null) => return Some(Cell::Null),
-            (Quick::Never | Quick::Text, _) => None,
-            (_, Kind::Number) => plain_number(written, b'.'),
-            (_, Kind::Bare) => plain_number(written, point),
-            (_, Kind::Quoted | Kind::Text) => plain_number(&written[1..written.len() - 1], point),
+            (_, TokenKind::Null) => return Some(Cell::Null),
+            (FastRead::Never | FastRead::Text, _) => None,
+            (_, TokenKind::Number) => plain_number(written, b'.'),
+            (_, TokenKind::Bare) => plain_number(written, point),
+            (_, TokenKind::Quoted | TokenKind::Text) => plain_number(&written[1..written.len() - 1], point),
             _ => None,
         };
         match (self, number) {
-            (Quick::Any | Quick::Scaled { is_untyped: true }, Some((digits, 0))) => {
-                Some(Cell::Word(digits as Word, Tag::INT))
+            (FastRead::Any | FastRead::Scaled { is_untyped: true }, Some((digits, 0))) => {
+                Some(Cell::Word(digits as Word, TypeTag::INT))
             }
-            (Quick::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
-            (Quick::Any | Quick::Float | Quick::Scaled { .. }, Some((digits, places))) => {
-                float::compose(digits, -places).map(|number| Cell::Word(number.to_bits(), Tag::FLOAT))
+            (FastRead::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
+            (FastRead::Any | FastRead::Float | FastRead::Scaled { .. }, Some((digits, places))) => {
+                float::compose(digits, -places).map(|number| Cell::Word(number.to_bits(), TypeTag::FLOAT))
             }
-            (Quick::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
-                Some(Cell::Word(digits as Word, if low < 0 { Tag::INT } else { Tag::UINT }))
+            (FastRead::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
+                Some(Cell::Word(digits as Word, if low < 0 { TypeTag::INT } else { TypeTag::UINT }))
             }
-            (Quick::Any, None) if token.kind == Kind::Bare && is_surely_text(written) => {
+            (FastRead::Any, None) if token.kind == TokenKind::Bare && is_surely_text(written) => {
                 Some(Cell::Text(token.written(chunk)))
             }
             _ => None,

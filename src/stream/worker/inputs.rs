@@ -3,29 +3,29 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::record::Record;
+use super::record::RecordText;
 use crate::batch::{Cell, InputIndex};
-use crate::document::loose::{DecimalMark, Notes};
+use crate::document::loose::{DecimalMark, ReadNotes};
 use crate::document::{Document, Format, Scalar};
 use crate::report::{Diagnostic, ErrorKind, Source, abridged};
-use crate::schema::Slot;
-use crate::stream::job::{Binding, Job, Syntax};
+use crate::schema::SchemaField;
+use crate::stream::job::{InputBinding, Job, RecordSyntax};
 use crate::stream::program::WhenAbsent;
-use crate::stream::reading::Marks;
-use crate::stream::token::{Kind, Token};
+use crate::stream::reading::NumberRules;
+use crate::stream::token::{Token, TokenKind};
 use crate::value::name::cited;
-use crate::value::{ErrorValue, Exact, Limit, Limits, Member, Room, Value};
+use crate::value::{ErrorValue, Exact, Limit, Limits, MemoryBudget, UnionMember, Value};
 
 pub struct InputReader<'j> {
-    pub field: &'j Slot,
-    pub binding: &'j Binding,
+    pub field: &'j SchemaField,
+    pub binding: &'j InputBinding,
     when_absent: &'j WhenAbsent,
     limits: &'j Limits,
-    marks: Marks,
+    marks: NumberRules,
 }
 
 /// The value of one input in one record.
-pub struct Reading {
+pub struct InputValue {
     /// It fits the field, or it is an error.
     pub value: Value,
     /// The digits of a float that is scaled, if it was written with more than it keeps.
@@ -34,9 +34,9 @@ pub struct Reading {
     pub unwrapped: Option<(String, Range<usize>)>,
 }
 
-impl From<Value> for Reading {
-    fn from(value: Value) -> Reading {
-        Reading { value, digits: None, unwrapped: None }
+impl From<Value> for InputValue {
+    fn from(value: Value) -> InputValue {
+        InputValue { value, digits: None, unwrapped: None }
     }
 }
 
@@ -44,13 +44,13 @@ impl<'j> InputReader<'j> {
     /// `mark` is the decimal mark of numbers in text, if it is known.
     #[inline]
     pub fn new(job: &'j Job, input: InputIndex, mark: Option<DecimalMark>) -> InputReader<'j> {
-        let has_commas = matches!(job.syntax, Syntax::Csv { dialect, .. } if dialect.separator == b',');
+        let has_commas = matches!(job.syntax, RecordSyntax::Csv { dialect, .. } if dialect.separator == b',');
         InputReader {
             field: job.program.field(input),
             binding: &job.bindings[input],
             when_absent: &job.program.inputs[input],
             limits: job.program.limits(),
-            marks: Marks { mark, is_given: job.options.mark.is_some() || has_commas },
+            marks: NumberRules { mark, is_given: job.options.mark.is_some() || has_commas },
         }
     }
 
@@ -59,7 +59,8 @@ impl<'j> InputReader<'j> {
     pub fn token(&self, tokens: &[Token]) -> Option<Token> {
         self.binding.tokens.iter().find_map(|candidate| {
             let token = *tokens.get(candidate.token)?;
-            (token.kind != Kind::Absent && !(candidate.is_scalar_only && token.kind == Kind::Nested))
+            (token.kind != TokenKind::Absent
+                && !(candidate.is_scalar_only && token.kind == TokenKind::Nested))
                 .then_some(token)
         })
     }
@@ -70,72 +71,82 @@ impl<'j> InputReader<'j> {
         self.binding.quick.read(token, chunk, self.marks.mark)
     }
 
-    /// The value of any token, or of none, by the loose rules of configs. With `is_terse`, an error has only its kind.
+    /// The value of any token, or of none, by the loose rules of configs. With `is_kind_only`, an error has only its kind.
     #[inline(never)]
-    pub fn loosely(&self, token: Option<Token>, record: &Record<'_>, is_terse: bool) -> Reading {
+    pub fn loosely(&self, token: Option<Token>, record: &RecordText<'_>, is_kind_only: bool) -> InputValue {
         let Some(token) = token else { return self.absent() };
         // An empty cell is how a row lacks a field, unless it can be that field's text.
         if token.is_blank_cell(record.chunk()) {
             match self.when_absent {
                 WhenAbsent::Constant(..) => return self.absent(),
-                _ if !self.field.declared.members().contains(&Member::String) => return Value::Null.into(),
+                _ if !self.field.declared.members().contains(&UnionMember::String) => {
+                    return Value::Null.into();
+                }
                 _ => {}
             }
         }
         let (field, text) = (self.field, token.text(record.chunk()));
         let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(field, scalar)) {
-            Some(scalar) if is_terse && self.marks.surely_refuses(field, scalar) => {
-                return Value::from(ErrorValue::terse(ErrorKind::Invalid)).into();
+            Some(scalar) if is_kind_only && self.marks.surely_refuses(field, scalar) => {
+                return Value::from(ErrorValue::kind_only(ErrorKind::Invalid)).into();
             }
-            Some(scalar) => self.marks.scalar(field, scalar).map(|value| Reading {
+            Some(scalar) => self.marks.scalar(field, scalar).map(|value| InputValue {
                 digits: self.marks.extra_digits(field, scalar, &value),
                 ..value.into()
             }),
-            None => self.nested(token, record, is_terse),
+            None => self.nested(token, record, is_kind_only),
         };
-        reading.unwrap_or_else(|fault| match is_terse {
-            true => Value::from(ErrorValue::terse(fault.kind())).into(),
+        reading.unwrap_or_else(|fault| match is_kind_only {
+            true => Value::from(ErrorValue::kind_only(fault.kind())).into(),
             false => Value::from(fault.about(cited(field.name())).at(record.place(token.range()))).into(),
         })
     }
 
-    fn absent(&self) -> Reading {
+    fn absent(&self) -> InputValue {
         match self.when_absent {
-            WhenAbsent::Constant(value, digits) => Reading { digits: digits.clone(), ..value.clone().into() },
+            WhenAbsent::Constant(value, digits) => {
+                InputValue { digits: digits.clone(), ..value.clone().into() }
+            }
             WhenAbsent::BuiltIn(value) => value.clone().into(),
             WhenAbsent::NoReading | WhenAbsent::Undeclared(_) => Value::Null.into(),
         }
     }
 
     /// Reads a list or an object.
-    fn nested(&self, token: Token, record: &Record<'_>, is_terse: bool) -> Result<Reading, Diagnostic> {
+    fn nested(
+        &self,
+        token: Token,
+        record: &RecordText<'_>,
+        is_kind_only: bool,
+    ) -> Result<InputValue, Diagnostic> {
         let (field, limits) = (self.field, self.limits);
         let read = |source: Arc<Source>| {
             // Parsing stops where the value is sure to be too large, long before it would be built.
             let bounded = Limits { config_values: limits.value_bytes / Value::BYTES + 1, ..*limits };
-            let document = Document::parse(source, Format::Json, &Room::new(&bounded)).map_err(|fault| {
-                match fault.kind() {
-                    ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
-                    _ => fault,
-                }
-            })?;
+            let document =
+                Document::parse(source, Format::Json, &MemoryBudget::new(&bounded)).map_err(|fault| {
+                    match fault.kind() {
+                        ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
+                        _ => fault,
+                    }
+                })?;
             limits.check(Limit::ValueBytes, document.root().extent().bytes)?;
-            let mut notes = Notes::default();
+            let mut notes = ReadNotes::default();
             let value = self.marks.reading(field).node(document.root(), field.name(), &mut notes)?;
             let digits = notes.scalar.and_then(|scalar| self.marks.extra_digits(field, scalar, &value));
             let unwrapped = notes.unwrapped.map(|member| {
                 let key = member.key_place().span.range();
                 (abridged(member.key()), token.start + key.start..token.start + key.end)
             });
-            Ok(Reading { value, digits, unwrapped })
+            Ok(InputValue { value, digits, unwrapped })
         };
         let written = match token.kind {
-            Kind::Quoted => token.text(record.chunk()),
+            TokenKind::Quoted => token.text(record.chunk()),
             _ => token.written(record.chunk()).into(),
         };
         // Finding a value's place in the stream takes a count of lines, so that is left until there is a fault to report.
         match read(Source::new(None, &*written)) {
-            Err(_) if !is_terse => read(Source::embedded(
+            Err(_) if !is_kind_only => read(Source::embedded(
                 written,
                 record.source(),
                 vec![(0, (token.start - record.range.start) as u32)],
@@ -146,13 +157,13 @@ impl<'j> InputReader<'j> {
 }
 
 /// Whether a cell holds a list or a record, as `map` writes one, for a field that is declared to take it.
-fn is_json_cell(field: &Slot, scalar: Scalar<'_>) -> bool {
+fn is_json_cell(field: &SchemaField, scalar: Scalar<'_>) -> bool {
     let Scalar::Bare(cell) = scalar else { return false };
     let members = field.declared.members();
-    !members.contains(&Member::String)
+    !members.contains(&UnionMember::String)
         && members.iter().any(|member| match member {
-            Member::List(_) => cell.trim_start().starts_with('['),
-            Member::Record => cell.trim_start().starts_with('{'),
+            UnionMember::List(_) => cell.trim_start().starts_with('['),
+            UnionMember::Record => cell.trim_start().starts_with('{'),
             _ => false,
         })
 }

@@ -12,21 +12,21 @@ mod scan;
 
 use std::ops::ControlFlow;
 
-use decode::Decoder;
+use decode::BatchDecoder;
 use index_vec::IndexVec;
-pub use output::{Batch, Note, REPORTED, Topic};
-use record::Text;
+pub use output::{ChunkOutput, Note, REPORTED, WarningTopic};
+use record::ChunkText;
 use rows::{BlockResults, RowWriter};
-use scan::Records;
+use scan::ScannedBatch;
 
-use super::input::{Chunk, Content};
+use super::input::{Chunk, ChunkContent};
 use super::job::Job;
 use super::options::OnError;
 use super::reports;
 use crate::batch::{BatchProgram, InputIndex, Runner};
-use crate::kernel::CHUNK;
+use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
-use crate::value::Tag;
+use crate::value::TypeTag;
 
 /// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
 const MOST_OUTPUT_BYTES: usize = 256 << 10;
@@ -36,10 +36,10 @@ const BATCHES_BEFORE_RETRY: usize = 16;
 
 pub struct Worker<'j> {
     job: &'j Job,
-    records: Records,
-    decoder: Decoder<'j>,
+    records: ScannedBatch,
+    decoder: BatchDecoder<'j>,
     /// The batch program, and the types of the columns that it was compiled for.
-    runner: Option<(IndexVec<InputIndex, Option<Tag>>, Runner<'j>)>,
+    runner: Option<(IndexVec<InputIndex, Option<TypeTag>>, Runner<'j>)>,
     /// The batches that go straight to the general evaluator, before the batch program is tried again.
     batches_to_skip: usize,
     writer: RowWriter<'j>,
@@ -48,7 +48,7 @@ pub struct Worker<'j> {
 impl<'j> Worker<'j> {
     pub fn new(job: &'j Job) -> Worker<'j> {
         let (records, decoder, writer) =
-            (Records::new(job.syntax.clone()), Decoder::new(job), RowWriter::new(job));
+            (ScannedBatch::new(job.syntax.clone()), BatchDecoder::new(job), RowWriter::new(job));
         Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer }
     }
 
@@ -56,9 +56,9 @@ impl<'j> Worker<'j> {
     pub fn run<B>(
         &mut self,
         chunk: &Chunk,
-        mut hand_on: impl FnMut(Batch) -> ControlFlow<B>,
+        mut hand_on: impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let text = Text::of(chunk, &self.job.options.name);
+        let text = ChunkText::of(chunk, &self.job.options.name);
         self.records.start_chunk();
         self.writer.start_chunk(chunk);
         while !self.writer.output.is_stopped && self.records.scan_batch(&text) {
@@ -68,7 +68,7 @@ impl<'j> Worker<'j> {
             self.writer.warn_of_encoding(&text, chunk.bytes.len()..chunk.bytes.len());
         }
         let output = &mut self.writer.output;
-        if let Content::UnclosedArray = chunk.content {
+        if let ChunkContent::UnclosedArray = chunk.content {
             output.error(ErrorKind::Syntax, || reports::unclosed_array(text.record(0..0).place(0..0)));
             output.is_stopped = self.job.options.on_error == OnError::Stop;
         }
@@ -78,8 +78,8 @@ impl<'j> Worker<'j> {
 
     fn run_batch<B>(
         &mut self,
-        text: &Text<'_>,
-        hand_on: &mut impl FnMut(Batch) -> ControlFlow<B>,
+        text: &ChunkText<'_>,
+        hand_on: &mut impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Worker { job, records, decoder, runner, batches_to_skip, writer } = self;
         let decoded =
@@ -100,10 +100,10 @@ impl<'j> Worker<'j> {
         });
 
         let mut fallbacks = 0;
-        for start in (0..records.len()).step_by(CHUNK) {
-            let rows = start..records.len().min(start + CHUNK);
+        for start in (0..records.len()).step_by(BLOCK_ROWS) {
+            let rows = start..records.len().min(start + BLOCK_ROWS);
             let block = running.as_mut().map(|(runner, decoded)| {
-                (runner.run(&decoded.columns, rows.clone()), decoded.unread[start / CHUNK])
+                (runner.run(&decoded.columns, rows.clone()), decoded.unread[start / BLOCK_ROWS])
             });
             let results = match &block {
                 Some((block, unread)) => BlockResults::of(block, &job.program, rows.len(), *unread),
@@ -120,7 +120,7 @@ impl<'j> Worker<'j> {
                 }
             }
         }
-        if running.is_some() && records.len() >= CHUNK && fallbacks > records.len() / 8 * 7 {
+        if running.is_some() && records.len() >= BLOCK_ROWS && fallbacks > records.len() / 8 * 7 {
             *batches_to_skip = BATCHES_BEFORE_RETRY;
         }
         ControlFlow::Continue(())

@@ -13,7 +13,7 @@ pub const REPORTED: u64 = 5;
 
 /// What a warning is about. A run gives one for each topic.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Topic {
+pub enum WarningTopic {
     Encoding,
     Mark,
     ShortRow,
@@ -24,11 +24,11 @@ pub enum Topic {
 
 pub enum Note {
     Error(Diagnostic),
-    Warning(Topic, Diagnostic),
+    Warning(WarningTopic, Diagnostic),
 }
 
 #[derive(Default)]
-pub struct Batch {
+pub struct ChunkOutput {
     pub rows: String,
     pub records: u64,
     pub written: u64,
@@ -36,31 +36,31 @@ pub struct Batch {
     pub notes: Vec<Note>,
     pub undescribed: BTreeMap<ErrorKind, u64>,
     /// Whether a record was well formed, and for each input whether one had it.
-    pub has_sound_record: bool,
+    pub has_readable_record: bool,
     pub is_present: IndexVec<InputIndex, bool>,
     pub keys: KeySample,
     pub is_stopped: bool,
-    topics: BTreeSet<Topic>,
+    topics: BTreeSet<WarningTopic>,
 }
 
-impl Batch {
-    /// `room` is an empty buffer for the rows.
-    pub fn new(inputs: usize, room: Vec<u8>) -> Batch {
-        Batch {
-            rows: String::from_utf8(room).unwrap_or_default(),
+impl ChunkOutput {
+    /// `buffer` is an empty buffer for the rows.
+    pub fn new(inputs: usize, buffer: Vec<u8>) -> ChunkOutput {
+        ChunkOutput {
+            rows: String::from_utf8(buffer).unwrap_or_default(),
             is_present: index_vec![false; inputs],
-            ..Batch::default()
+            ..ChunkOutput::default()
         }
     }
 
     /// Whether errors are only counted from now on.
     #[inline]
-    pub fn is_terse(&self) -> bool {
+    pub fn is_kind_only(&self) -> bool {
         self.errors >= REPORTED
     }
 
     pub fn error(&mut self, kind: ErrorKind, describe: impl FnOnce() -> Diagnostic) {
-        if self.is_terse() {
+        if self.is_kind_only() {
             return self.count_errors(kind, 1);
         }
         self.notes.push(Note::Error(describe()));
@@ -73,7 +73,7 @@ impl Batch {
         self.errors += count as u64;
     }
 
-    pub fn warn(&mut self, topic: Topic, describe: impl FnOnce() -> Diagnostic) {
+    pub fn warn(&mut self, topic: WarningTopic, describe: impl FnOnce() -> Diagnostic) {
         if self.topics.insert(topic) {
             self.notes.push(Note::Warning(topic, describe()));
         }

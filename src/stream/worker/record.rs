@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::report::{Diagnostic, Place, Source};
 use crate::stream::input::Chunk;
 
-pub struct Text<'c> {
+pub struct ChunkText<'c> {
     pub chunk: &'c Chunk,
     name: &'c str,
     /// It has the offsets of the chunk, with a `?` for each byte that is not UTF-8.
@@ -16,10 +16,10 @@ pub struct Text<'c> {
     bad_bytes: Vec<usize>,
 }
 
-impl<'c> Text<'c> {
-    pub fn of(chunk: &'c Chunk, name: &'c str) -> Text<'c> {
+impl<'c> ChunkText<'c> {
+    pub fn of(chunk: &'c Chunk, name: &'c str) -> ChunkText<'c> {
         if let Ok(text) = str::from_utf8(&chunk.bytes) {
-            return Text { chunk, name, text: Cow::Borrowed(text), bad_bytes: Vec::new() };
+            return ChunkText { chunk, name, text: Cow::Borrowed(text), bad_bytes: Vec::new() };
         }
         let (mut text, mut bad_bytes) = (String::with_capacity(chunk.bytes.len()), Vec::new());
         for part in chunk.bytes.utf8_chunks() {
@@ -27,7 +27,7 @@ impl<'c> Text<'c> {
             bad_bytes.extend(part.invalid().first().map(|_| text.len()));
             text.extend(part.invalid().iter().map(|_| '?'));
         }
-        Text { chunk, name, text: Cow::Owned(text), bad_bytes }
+        ChunkText { chunk, name, text: Cow::Owned(text), bad_bytes }
     }
 
     /// The first byte in `range` that is not UTF-8.
@@ -38,19 +38,19 @@ impl<'c> Text<'c> {
     }
 
     #[inline]
-    pub fn record(&self, range: Range<usize>) -> Record<'_> {
-        Record { within: self, range, source: OnceCell::new() }
+    pub fn record(&self, range: Range<usize>) -> RecordText<'_> {
+        RecordText { within: self, range, source: OnceCell::new() }
     }
 }
 
-pub struct Record<'t> {
-    pub within: &'t Text<'t>,
+pub struct RecordText<'t> {
+    pub within: &'t ChunkText<'t>,
     pub range: Range<usize>,
     /// Made only for a report.
     source: OnceCell<Arc<Source>>,
 }
 
-impl<'t> Record<'t> {
+impl<'t> RecordText<'t> {
     /// The text that the offsets of tokens count in.
     #[inline]
     pub fn chunk(&self) -> &'t str {
@@ -59,7 +59,7 @@ impl<'t> Record<'t> {
 
     pub fn source(&self) -> &Arc<Source> {
         self.source.get_or_init(|| {
-            let Text { chunk, name, text, .. } = self.within;
+            let ChunkText { chunk, name, text, .. } = self.within;
             let start = chunk.start.after(&chunk.bytes[..self.range.start]);
             let record = &text[self.range.start..text.ceil_char_boundary(self.range.end)];
             Source::part(name, record, start.lines, start.characters)

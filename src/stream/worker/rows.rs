@@ -5,19 +5,19 @@ use std::ops::Range;
 use index_vec::IndexVec;
 
 use super::inputs::InputReader;
-use super::record::{Record, Text};
-use super::scan::Scanned;
-use super::{Batch, Topic};
+use super::record::{ChunkText, RecordText};
+use super::scan::ScannedRecord;
+use super::{ChunkOutput, WarningTopic};
 use crate::batch::{Block, LaneView, OutputIndex, RowEvaluator, RowMask};
 use crate::report::ErrorKind;
 use crate::stream::input::Chunk;
-use crate::stream::job::{Job, Syntax};
+use crate::stream::job::{Job, RecordSyntax};
 use crate::stream::options::OnError;
-use crate::stream::output::{Computed, Row};
+use crate::stream::output::{Computed, RowContent};
 use crate::stream::program::{RecordProgram, no_verdict};
 use crate::stream::reports;
-use crate::stream::token::Flaw;
-use crate::value::{ErrorValue, Tag, Value};
+use crate::stream::token::ScanError;
+use crate::value::{ErrorValue, TypeTag, Value};
 
 /// What the batch program has found for the records of one block. Those in none of the sets fall back.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl<'b> BlockResults<'b> {
         let complete = columns.iter().fold(settled, |complete, column| complete & !column.absent.missing);
         let (rejected, undecided) = block.filter().map_or_else(Default::default, |filter| {
             (
-                read & RowMask::of_words(filter.words(Tag::BOOL), |verdict| verdict == 0),
+                read & RowMask::of_words(filter.words(TypeTag::BOOL), |verdict| verdict == 0),
                 read & filter.absent.rows(),
             )
         });
@@ -62,7 +62,7 @@ impl<'b> BlockResults<'b> {
 }
 
 /// Where the columns of a record are to be taken from, if it is to be written.
-enum Outcome {
+enum ColumnSource {
     LeftOut,
     InBlock,
     InEvaluator,
@@ -73,46 +73,60 @@ pub struct RowWriter<'j> {
     evaluator: RowEvaluator<'j>,
     /// The first character of the chunk that was read as Windows-1252, until it has had its warning.
     first_guessed: Option<usize>,
-    pub output: Batch,
+    pub output: ChunkOutput,
 }
 
 impl<'j> RowWriter<'j> {
     pub fn new(job: &'j Job) -> RowWriter<'j> {
         let evaluator = RowEvaluator::new(&job.program.calculation, &job.program.values);
-        RowWriter { job, evaluator, first_guessed: None, output: Batch::new(job.bindings.len(), Vec::new()) }
+        RowWriter {
+            job,
+            evaluator,
+            first_guessed: None,
+            output: ChunkOutput::new(job.bindings.len(), Vec::new()),
+        }
     }
 
     pub fn start_chunk(&mut self, chunk: &Chunk) {
         self.first_guessed = chunk.first_guessed;
     }
 
-    pub fn take_output(&mut self) -> Batch {
-        std::mem::replace(&mut self.output, Batch::new(self.job.bindings.len(), self.job.spares.take()))
+    pub fn take_output(&mut self) -> ChunkOutput {
+        std::mem::replace(
+            &mut self.output,
+            ChunkOutput::new(self.job.bindings.len(), self.job.buffer_pool.take()),
+        )
     }
 
     /// Warns of the guessed encoding, if it first matters before the end of the record at `bytes`.
     #[inline]
-    pub fn warn_of_encoding(&mut self, text: &Text<'_>, bytes: Range<usize>) {
+    pub fn warn_of_encoding(&mut self, text: &ChunkText<'_>, bytes: Range<usize>) {
         if let Some(at) = self.first_guessed.take_if(|at| *at < bytes.end) {
             let around = text.record(if bytes.contains(&at) { bytes } else { at..at + 1 });
-            self.output.warn(Topic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
+            self.output.warn(WarningTopic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
         }
     }
 
     /// Deals with the record that is `row` of a block.
     #[inline]
-    pub fn write(&mut self, text: &Text<'_>, scanned: Scanned<'_>, results: &BlockResults<'_>, row: usize) {
+    pub fn write(
+        &mut self,
+        text: &ChunkText<'_>,
+        scanned: ScannedRecord<'_>,
+        results: &BlockResults<'_>,
+        row: usize,
+    ) {
         let (record, errors) = (text.record(scanned.bytes.clone()), self.output.errors);
         self.warn_of_encoding(text, scanned.bytes.clone());
         self.output.records += 1;
-        let outcome = match scanned.flaw {
-            Some(flaw) => self.malformed(&record, flaw),
+        let outcome = match scanned.scan_error {
+            Some(scan_error) => self.malformed(&record, scan_error),
             None => self.compute(&record, &scanned, results, row),
         };
         let computed = match outcome {
-            Outcome::LeftOut => None,
-            Outcome::InBlock => Some(Computed::InBlock(&results.columns, row)),
-            Outcome::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
+            ColumnSource::LeftOut => None,
+            ColumnSource::InBlock => Some(Computed::InBlock(&results.columns, row)),
+            ColumnSource::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
         };
         if let Some(key) = self.job.layout.homeless(scanned.members).filter(|_| computed.is_some()) {
             self.output.error(ErrorKind::Invalid, || reports::key_without_column(record.place(key.range())));
@@ -120,8 +134,12 @@ impl<'j> RowWriter<'j> {
         match (self.output.errors > errors, self.job.options.on_error, computed) {
             (true, OnError::Stop, _) => self.output.is_stopped = true,
             (false, _, Some(computed)) | (true, OnError::Null, Some(computed)) => {
-                let row =
-                    Row { chunk: record.chunk(), tokens: scanned.tokens, members: scanned.members, computed };
+                let row = RowContent {
+                    chunk: record.chunk(),
+                    tokens: scanned.tokens,
+                    members: scanned.members,
+                    computed,
+                };
                 self.job.layout.push_row(&mut self.output.rows, row);
                 self.output.written += 1;
             }
@@ -131,47 +149,52 @@ impl<'j> RowWriter<'j> {
 
     /// A row of nulls stands for the record, unless there is a filter: nobody knows whether it would pass that.
     #[cold]
-    fn malformed(&mut self, record: &Record<'_>, flaw: Flaw) -> Outcome {
+    fn malformed(&mut self, record: &RecordText<'_>, scan_error: ScanError) -> ColumnSource {
         let limits = self.job.program.limits();
-        self.output.error(flaw.kind(), || {
-            record.numbered(reports::malformed(flaw, record.source(), record.range.start, limits))
+        self.output.error(scan_error.kind(), || {
+            record.numbered(reports::malformed(scan_error, record.source(), record.range.start, limits))
         });
         self.evaluator.results.raw.fill(Value::Null);
-        if self.job.program.calculation.filter.is_some() { Outcome::LeftOut } else { Outcome::InEvaluator }
+        if self.job.program.calculation.filter.is_some() {
+            ColumnSource::LeftOut
+        } else {
+            ColumnSource::InEvaluator
+        }
     }
 
     #[inline]
     fn compute(
         &mut self,
-        record: &Record<'_>,
-        scanned: &Scanned<'_>,
+        record: &RecordText<'_>,
+        scanned: &ScannedRecord<'_>,
         results: &BlockResults<'_>,
         row: usize,
-    ) -> Outcome {
-        self.output.has_sound_record = true;
-        if matches!(self.job.syntax, Syntax::Csv { width, .. } if scanned.tokens.len() < width) {
-            self.output.warn(Topic::ShortRow, || reports::short_row(record.place(record.range.clone())));
+    ) -> ColumnSource {
+        self.output.has_readable_record = true;
+        if matches!(self.job.syntax, RecordSyntax::Csv { width, .. } if scanned.tokens.len() < width) {
+            self.output
+                .warn(WarningTopic::ShortRow, || reports::short_row(record.place(record.range.clone())));
         }
         if let Some(cell) =
             record.within.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
         {
-            self.output.warn(Topic::Mark, || reports::guessed_mark(record.place(cell.clone())));
+            self.output.warn(WarningTopic::Mark, || reports::guessed_mark(record.place(cell.clone())));
         }
         // The batch program knows that an error is `missing`, which is enough once errors are only counted.
         match () {
-            _ if results.complete.has(row) => Outcome::InBlock,
-            _ if results.rejected.has(row) => Outcome::LeftOut,
-            _ if results.undecided.has(row) && self.output.is_terse() => {
+            _ if results.complete.has(row) => ColumnSource::InBlock,
+            _ if results.rejected.has(row) => ColumnSource::LeftOut,
+            _ if results.undecided.has(row) && self.output.is_kind_only() => {
                 self.output.count_errors(ErrorKind::Missing, 1);
-                Outcome::LeftOut
+                ColumnSource::LeftOut
             }
-            _ if results.with_gaps.has(row) && self.output.is_terse() => {
+            _ if results.with_gaps.has(row) && self.output.is_kind_only() => {
                 let kind_of = |column: OutputIndex| {
                     results.columns[column].absent.missing.has(row).then_some(ErrorKind::Missing)
                 };
                 self.output
                     .count_errors(ErrorKind::Missing, failed_columns(&self.job.program, kind_of).count());
-                Outcome::InBlock
+                ColumnSource::InBlock
             }
             _ => self.fall_back(record, scanned, results, row),
         }
@@ -180,18 +203,18 @@ impl<'j> RowWriter<'j> {
     #[inline(never)]
     fn fall_back(
         &mut self,
-        record: &Record<'_>,
-        scanned: &Scanned<'_>,
+        record: &RecordText<'_>,
+        scanned: &ScannedRecord<'_>,
         results: &BlockResults<'_>,
         row: usize,
-    ) -> Outcome {
+    ) -> ColumnSource {
         let program = &self.job.program;
         self.set_inputs(record, scanned);
         let known =
             |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
-        let verdict = self.evaluator.evaluate(known, self.output.is_terse());
+        let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
         if let Some(warning) = self.evaluator.values.near_key.take() {
-            self.output.warn(Topic::NearKey, || record.blamed(warning));
+            self.output.warn(WarningTopic::NearKey, || record.blamed(warning));
         }
         let RowWriter { evaluator, output, .. } = self;
         let mut report = |error: &ErrorValue| {
@@ -208,7 +231,7 @@ impl<'j> RowWriter<'j> {
                 failed_columns(program, |column| error_of(column).map(ErrorValue::kind))
                     .filter_map(error_of)
                     .for_each(report);
-                return Outcome::InEvaluator;
+                return ColumnSource::InEvaluator;
             }
             (Value::Bool(false), _) => {}
             (Value::Error(error), _) => report(&error),
@@ -217,11 +240,11 @@ impl<'j> RowWriter<'j> {
                 report(&no_verdict(filter, kind, &other.type_of().described()).into())
             }
         }
-        Outcome::LeftOut
+        ColumnSource::LeftOut
     }
 
     /// Every input is set anew, so that nothing is left of the record before.
-    fn set_inputs(&mut self, record: &Record<'_>, scanned: &Scanned<'_>) {
+    fn set_inputs(&mut self, record: &RecordText<'_>, scanned: &ScannedRecord<'_>) {
         for input in self.job.bindings.indices() {
             let reader = InputReader::new(self.job, input, record.within.chunk.mark);
             let token = reader.token(scanned.tokens);
@@ -230,9 +253,9 @@ impl<'j> RowWriter<'j> {
                 self.evaluator.set(input, value, None);
                 continue;
             }
-            let reading = reader.loosely(token, record, self.output.is_terse());
+            let reading = reader.loosely(token, record, self.output.is_kind_only());
             if let Some((key, bytes)) = reading.unwrapped {
-                self.output.warn(Topic::Unwrapped(input), || {
+                self.output.warn(WarningTopic::Unwrapped(input), || {
                     reports::unwrapped(reader.field, &key, record.place(bytes))
                 });
             }

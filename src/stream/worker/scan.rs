@@ -2,49 +2,56 @@
 
 use std::ops::Range;
 
-use super::record::Text;
+use super::record::ChunkText;
 use crate::stream::bytes::{line_end, skip};
-use crate::stream::input::Content;
-use crate::stream::job::Syntax;
+use crate::stream::input::ChunkContent;
+use crate::stream::job::RecordSyntax;
 use crate::stream::json::{KeySample, Member};
-use crate::stream::token::{Flaw, Token};
+use crate::stream::token::{ScanError, Token};
 
 const MOST_RECORDS: usize = 1024;
 /// A batch of wide records ends sooner, so that its tokens stay in the cache.
 const MOST_TOKENS: usize = 8192;
 
 /// One batch of records.
-pub struct Records {
-    syntax: Syntax,
+pub struct ScannedBatch {
+    syntax: RecordSyntax,
     /// Where the next batch starts: the offset in the chunk, and the number of records before it.
     offset: usize,
     passed: usize,
-    records: Vec<Bounds>,
+    records: Vec<RecordBounds>,
     tokens: Vec<Token>,
     members: Vec<Member>,
 }
 
 /// Where a record stands in its chunk, and where its parts stand in the batch.
-struct Bounds {
+struct RecordBounds {
     bytes: Range<usize>,
-    flaw: Option<Flaw>,
+    scan_error: Option<ScanError>,
     tokens: Range<usize>,
     members: Range<usize>,
 }
 
 /// One record of a batch.
-pub struct Scanned<'r> {
+pub struct ScannedRecord<'r> {
     pub bytes: Range<usize>,
-    pub flaw: Option<Flaw>,
+    pub scan_error: Option<ScanError>,
     /// The cells of a row, or for JSON one token for each key that is looked for.
     pub tokens: &'r [Token],
     /// All the members of a JSON record, if they are to be passed on.
     pub members: &'r [Member],
 }
 
-impl Records {
-    pub fn new(syntax: Syntax) -> Records {
-        Records { syntax, offset: 0, passed: 0, records: Vec::new(), tokens: Vec::new(), members: Vec::new() }
+impl ScannedBatch {
+    pub fn new(syntax: RecordSyntax) -> ScannedBatch {
+        ScannedBatch {
+            syntax,
+            offset: 0,
+            passed: 0,
+            records: Vec::new(),
+            tokens: Vec::new(),
+            members: Vec::new(),
+        }
     }
 
     pub fn start_chunk(&mut self) {
@@ -52,37 +59,46 @@ impl Records {
     }
 
     /// Goes on to the next batch of the chunk, and says whether it has any record.
-    pub fn scan_batch(&mut self, text: &Text<'_>) -> bool {
+    pub fn scan_batch(&mut self, text: &ChunkText<'_>) -> bool {
         self.records.clear();
         self.tokens.clear();
         self.members.clear();
         while self.records.len() < MOST_RECORDS && self.tokens.len() + self.members.len() < MOST_TOKENS {
             let (first_token, first_member) = (self.tokens.len(), self.members.len());
-            let Some((bytes, flaw)) = self.next_record(text) else { break };
+            let Some((bytes, scan_error)) = self.next_record(text) else { break };
             (self.offset, self.passed) = (bytes.end + 1, self.passed + 1);
-            let flaw =
-                text.bad_byte(&bytes).filter(|_| flaw != Some(Flaw::TooLarge)).map(Flaw::Encoding).or(flaw);
-            match (flaw, &self.syntax) {
-                (None, Syntax::Json(scanner)) => self.members.extend(scanner.members.iter().flatten()),
+            let scan_error = text
+                .bad_byte(&bytes)
+                .filter(|_| scan_error != Some(ScanError::TooLarge))
+                .map(ScanError::Encoding)
+                .or(scan_error);
+            match (scan_error, &self.syntax) {
+                (None, RecordSyntax::Json(scanner)) => self.members.extend(scanner.members.iter().flatten()),
                 // The other cells of such a row are sound, and can still be passed on.
-                (None | Some(Flaw::UnclosedQuote(_) | Flaw::AfterQuote(_) | Flaw::ExtraCell(_)), _) => {}
+                (
+                    None
+                    | Some(ScanError::UnclosedQuote(_) | ScanError::AfterQuote(_) | ScanError::ExtraCell(_)),
+                    _,
+                ) => {}
                 (Some(_), _) => self.tokens.truncate(first_token),
             }
             let (tokens, members) = (first_token..self.tokens.len(), first_member..self.members.len());
-            self.records.push(Bounds { bytes, flaw, tokens, members });
+            self.records.push(RecordBounds { bytes, scan_error, tokens, members });
         }
         !self.records.is_empty()
     }
 
     /// Finds the next record, and adds its tokens.
     #[inline]
-    fn next_record(&mut self, text: &Text<'_>) -> Option<(Range<usize>, Option<Flaw>)> {
+    fn next_record(&mut self, text: &ChunkText<'_>) -> Option<(Range<usize>, Option<ScanError>)> {
         let bytes = text.text.as_bytes();
         match (&text.chunk.content, &mut self.syntax) {
-            (Content::UnclosedArray, _) => None,
-            (Content::TooLarge, _) => (self.passed == 0).then_some((0..bytes.len(), Some(Flaw::TooLarge))),
-            (content, Syntax::Json(scanner)) => {
-                let range = if let Content::Items(items) = content {
+            (ChunkContent::UnclosedArray, _) => None,
+            (ChunkContent::TooLarge, _) => {
+                (self.passed == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
+            }
+            (content, RecordSyntax::Json(scanner)) => {
+                let range = if let ChunkContent::Items(items) = content {
                     items.get(self.passed)?.clone()
                 } else {
                     let start = skip(bytes, self.offset, |byte| byte.is_ascii_whitespace());
@@ -90,7 +106,7 @@ impl Records {
                 };
                 Some((range.clone(), scanner.scan(&text.text, range, &mut self.tokens).err()))
             }
-            (_, &mut Syntax::Csv { dialect, width }) => {
+            (_, &mut RecordSyntax::Csv { dialect, width }) => {
                 dialect.next_row(&text.text, self.offset, width, &mut self.tokens)
             }
         }
@@ -101,11 +117,11 @@ impl Records {
     }
 
     #[inline(always)]
-    pub fn get(&self, record: usize) -> Scanned<'_> {
-        let Bounds { bytes, flaw, tokens, members } = &self.records[record];
-        Scanned {
+    pub fn get(&self, record: usize) -> ScannedRecord<'_> {
+        let RecordBounds { bytes, scan_error, tokens, members } = &self.records[record];
+        ScannedRecord {
             bytes: bytes.clone(),
-            flaw: *flaw,
+            scan_error: *scan_error,
             tokens: &self.tokens[tokens.clone()],
             members: &self.members[members.clone()],
         }
@@ -114,8 +130,8 @@ impl Records {
     /// The keys of JSON records that were first met since the last call.
     pub fn take_new_keys(&mut self) -> KeySample {
         match &mut self.syntax {
-            Syntax::Json(scanner) => std::mem::take(&mut scanner.new_keys),
-            Syntax::Csv { .. } => KeySample::default(),
+            RecordSyntax::Json(scanner) => std::mem::take(&mut scanner.new_keys),
+            RecordSyntax::Csv { .. } => KeySample::default(),
         }
     }
 }

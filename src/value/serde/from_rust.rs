@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::ser::{self, Serializer};
 
-use super::{AtDepth, DIGITS_KEY, Refusal, by_value, of_digits};
+use super::{DIGITS_KEY, SerdeError, ValueVisitor, by_value, of_digits};
 use crate::report::Diagnostic;
 use crate::value::{Value, name};
 
@@ -11,83 +11,87 @@ use crate::value::{Value, name};
 const RAW_KEY: &str = "$serde_json::private::RawValue";
 
 pub(crate) fn from_rust<T: Serialize + ?Sized>(rust: &T) -> Result<Value, Diagnostic> {
-    Maker { depth: AtDepth(0), is_in_map: false }.make(rust).map_err(|refusal| refusal.0)
+    ValueSerializer { depth: ValueVisitor(0), is_in_map: false }.make(rust).map_err(|refusal| refusal.0)
 }
 
 #[derive(Clone, Copy)]
-struct Maker {
-    depth: AtDepth,
+struct ValueSerializer {
+    depth: ValueVisitor,
     /// A map, such as a JSON object, has no types to go by, so its whole numbers are typed by their value.
     is_in_map: bool,
 }
 
-impl Maker {
-    fn make<T: Serialize + ?Sized>(self, rust: &T) -> Result<Value, Refusal> {
-        rust.serialize(self)?.into_result().map_err(|error| Refusal(error.diagnostic().clone()))
+impl ValueSerializer {
+    fn make<T: Serialize + ?Sized>(self, rust: &T) -> Result<Value, SerdeError> {
+        rust.serialize(self)?.into_result().map_err(|error| SerdeError(error.diagnostic().clone()))
     }
 
-    fn gather(self, is_in_map: bool, variant: Option<&'static str>) -> Result<Gathered, Refusal> {
-        let maker = Maker { depth: self.depth.below().map_err(Refusal)?, is_in_map };
-        Ok(Gathered { maker, variant, keys: Vec::new(), values: Vec::new() })
+    fn gather(
+        self,
+        is_in_map: bool,
+        variant: Option<&'static str>,
+    ) -> Result<CompoundSerializer, SerdeError> {
+        let maker = ValueSerializer { depth: self.depth.below().map_err(SerdeError)?, is_in_map };
+        Ok(CompoundSerializer { maker, variant, keys: Vec::new(), values: Vec::new() })
     }
 }
 
 macro_rules! serialize_as_is {
     ($($method:ident $rust:ty),*) => {$(
-        fn $method(self, plain: $rust) -> Result<Value, Refusal> {
+        fn $method(self, plain: $rust) -> Result<Value, SerdeError> {
             Ok(plain.into())
         }
     )*};
 }
 
-impl Serializer for Maker {
+impl Serializer for ValueSerializer {
     type Ok = Value;
-    type Error = Refusal;
-    type SerializeSeq = Gathered;
-    type SerializeTuple = Gathered;
-    type SerializeTupleStruct = Gathered;
-    type SerializeTupleVariant = Gathered;
-    type SerializeMap = Gathered;
-    type SerializeStruct = Gathered;
-    type SerializeStructVariant = Gathered;
+    type Error = SerdeError;
+    type SerializeSeq = CompoundSerializer;
+    type SerializeTuple = CompoundSerializer;
+    type SerializeTupleStruct = CompoundSerializer;
+    type SerializeTupleVariant = CompoundSerializer;
+    type SerializeMap = CompoundSerializer;
+    type SerializeStruct = CompoundSerializer;
+    type SerializeStructVariant = CompoundSerializer;
 
     serialize_as_is!(serialize_bool bool, serialize_str &str, serialize_f32 f32, serialize_f64 f64);
     serialize_as_is!(serialize_i8 i8, serialize_i16 i16, serialize_i32 i32, serialize_i64 i64);
     serialize_as_is!(serialize_u8 u8, serialize_u16 u16, serialize_u32 u32);
 
-    fn serialize_u64(self, whole: u64) -> Result<Value, Refusal> {
+    fn serialize_u64(self, whole: u64) -> Result<Value, SerdeError> {
         Ok(if self.is_in_map { by_value(whole) } else { whole.into() })
     }
 
-    fn serialize_i128(self, whole: i128) -> Result<Value, Refusal> {
+    fn serialize_i128(self, whole: i128) -> Result<Value, SerdeError> {
         Ok(of_digits(&whole.to_string()))
     }
 
-    fn serialize_u128(self, whole: u128) -> Result<Value, Refusal> {
+    fn serialize_u128(self, whole: u128) -> Result<Value, SerdeError> {
         Ok(of_digits(&whole.to_string()))
     }
 
-    fn serialize_char(self, c: char) -> Result<Value, Refusal> {
+    fn serialize_char(self, c: char) -> Result<Value, SerdeError> {
         Ok(c.to_string().into())
     }
 
-    fn serialize_bytes(self, bytes: &[u8]) -> Result<Value, Refusal> {
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<Value, SerdeError> {
         Ok(bytes.iter().copied().collect())
     }
 
-    fn serialize_none(self) -> Result<Value, Refusal> {
+    fn serialize_none(self) -> Result<Value, SerdeError> {
         Ok(Value::Null)
     }
 
-    fn serialize_some<T: Serialize + ?Sized>(self, inner: &T) -> Result<Value, Refusal> {
+    fn serialize_some<T: Serialize + ?Sized>(self, inner: &T) -> Result<Value, SerdeError> {
         self.make(inner)
     }
 
-    fn serialize_unit(self) -> Result<Value, Refusal> {
+    fn serialize_unit(self) -> Result<Value, SerdeError> {
         Ok(Value::Null)
     }
 
-    fn serialize_unit_struct(self, _: &'static str) -> Result<Value, Refusal> {
+    fn serialize_unit_struct(self, _: &'static str) -> Result<Value, SerdeError> {
         Ok(Value::Null)
     }
 
@@ -96,7 +100,7 @@ impl Serializer for Maker {
         _: &'static str,
         _: u32,
         variant: &'static str,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Value, SerdeError> {
         Ok(variant.into())
     }
 
@@ -104,7 +108,7 @@ impl Serializer for Maker {
         self,
         _: &'static str,
         inner: &T,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Value, SerdeError> {
         self.make(inner)
     }
 
@@ -114,21 +118,21 @@ impl Serializer for Maker {
         _: u32,
         variant: &'static str,
         inner: &T,
-    ) -> Result<Value, Refusal> {
+    ) -> Result<Value, SerdeError> {
         let mut gathered = self.gather(false, None)?;
         gathered.entry(variant, inner)?;
         gathered.record()
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Gathered, Refusal> {
+    fn serialize_seq(self, _: Option<usize>) -> Result<CompoundSerializer, SerdeError> {
         self.gather(self.is_in_map, None)
     }
 
-    fn serialize_tuple(self, _: usize) -> Result<Gathered, Refusal> {
+    fn serialize_tuple(self, _: usize) -> Result<CompoundSerializer, SerdeError> {
         self.gather(false, None)
     }
 
-    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<Gathered, Refusal> {
+    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<CompoundSerializer, SerdeError> {
         self.gather(false, None)
     }
 
@@ -138,15 +142,15 @@ impl Serializer for Maker {
         _: u32,
         variant: &'static str,
         _: usize,
-    ) -> Result<Gathered, Refusal> {
+    ) -> Result<CompoundSerializer, SerdeError> {
         self.gather(false, Some(variant))
     }
 
-    fn serialize_map(self, _: Option<usize>) -> Result<Gathered, Refusal> {
+    fn serialize_map(self, _: Option<usize>) -> Result<CompoundSerializer, SerdeError> {
         self.gather(true, None)
     }
 
-    fn serialize_struct(self, _: &'static str, _: usize) -> Result<Gathered, Refusal> {
+    fn serialize_struct(self, _: &'static str, _: usize) -> Result<CompoundSerializer, SerdeError> {
         self.gather(false, None)
     }
 
@@ -156,39 +160,40 @@ impl Serializer for Maker {
         _: u32,
         variant: &'static str,
         _: usize,
-    ) -> Result<Gathered, Refusal> {
+    ) -> Result<CompoundSerializer, SerdeError> {
         self.gather(false, Some(variant))
     }
 }
 
 /// The items of a list, or the entries of a record, so far.
-struct Gathered {
-    maker: Maker,
+struct CompoundSerializer {
+    maker: ValueSerializer,
     /// The variant of an enum that holds them.
     variant: Option<&'static str>,
     keys: Vec<String>,
     values: Vec<Value>,
 }
 
-impl Gathered {
-    fn item<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), Refusal> {
+impl CompoundSerializer {
+    fn item<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), SerdeError> {
         let key = self.keys.get(self.values.len());
-        let named =
-            |Refusal(fault)| Refusal(key.into_iter().fold(fault, |fault, key| fault.about(name::cited(key))));
+        let named = |SerdeError(fault)| {
+            SerdeError(key.into_iter().fold(fault, |fault, key| fault.about(name::cited(key))))
+        };
         self.values.push(self.maker.make(item).map_err(named)?);
         Ok(())
     }
 
-    fn entry<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<(), Refusal> {
+    fn entry<T: Serialize + ?Sized>(&mut self, key: &str, value: &T) -> Result<(), SerdeError> {
         self.keys.push(key.to_owned());
         self.item(value)
     }
 
-    fn list(self) -> Result<Value, Refusal> {
+    fn list(self) -> Result<Value, SerdeError> {
         Ok(within(self.variant, self.values.into()))
     }
 
-    fn record(self) -> Result<Value, Refusal> {
+    fn record(self) -> Result<Value, SerdeError> {
         Ok(match (&self.keys[..], &self.values[..]) {
             ([key], [Value::String(digits)]) if key == DIGITS_KEY => of_digits(digits),
             ([key], _) if key == RAW_KEY => return Err(ser::Error::custom("raw JSON must be parsed first")),
@@ -206,15 +211,15 @@ fn within(variant: Option<&str>, inner: Value) -> Value {
 
 macro_rules! gathering {
     ($($trait:ident: $method:ident($($key:ident)?) => $add:ident, $end:ident;)*) => {$(
-        impl ser::$trait for Gathered {
+        impl ser::$trait for CompoundSerializer {
             type Ok = Value;
-            type Error = Refusal;
+            type Error = SerdeError;
 
-            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Result<(), Refusal> {
+            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Result<(), SerdeError> {
                 self.$add($($key,)? value)
             }
 
-            fn end(self) -> Result<Value, Refusal> {
+            fn end(self) -> Result<Value, SerdeError> {
                 self.$end()
             }
         }
@@ -230,20 +235,20 @@ gathering! {
     SerializeStructVariant: serialize_field(key) => entry, record;
 }
 
-impl ser::SerializeMap for Gathered {
+impl ser::SerializeMap for CompoundSerializer {
     type Ok = Value;
-    type Error = Refusal;
+    type Error = SerdeError;
 
-    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Refusal> {
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), SerdeError> {
         self.keys.push(self.maker.make(key)?.plain().to_string());
         Ok(())
     }
 
-    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Refusal> {
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), SerdeError> {
         self.item(value)
     }
 
-    fn end(self) -> Result<Value, Refusal> {
+    fn end(self) -> Result<Value, SerdeError> {
         self.record()
     }
 }

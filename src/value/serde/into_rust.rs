@@ -4,40 +4,40 @@ use serde::de::value::{MapAccessDeserializer, SeqDeserializer};
 use serde::de::{DeserializeSeed, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserializer, forward_to_deserialize_any};
 
-use super::Refusal;
+use super::SerdeError;
 use crate::report::Error;
 use crate::value::{ErrorValue, FromValue, Record, Value, name};
 
-pub(crate) struct IntoRust(pub Value);
+pub(crate) struct ValueDeserializer(pub Value);
 
-impl From<ErrorValue> for Refusal {
-    fn from(error: ErrorValue) -> Refusal {
-        Refusal(Error::from(error).first().clone())
+impl From<ErrorValue> for SerdeError {
+    fn from(error: ErrorValue) -> SerdeError {
+        SerdeError(Error::from(error).first().clone())
     }
 }
 
-impl IntoRust {
-    fn number<T: FromValue>(self) -> Result<T, Refusal> {
+impl ValueDeserializer {
+    fn number<T: FromValue>(self) -> Result<T, SerdeError> {
         Ok(if let Value::Custom(custom) = self.0 { custom.written().to() } else { self.0.to() }?)
     }
 }
 
-fn entries_of(record: &Record) -> Entries<'_, impl Iterator<Item = (&str, Value)>> {
-    Entries::new(record.iter().map(|(key, value)| (key, value.clone())))
+fn entries_of(record: &Record) -> EntryAccess<'_, impl Iterator<Item = (&str, Value)>> {
+    EntryAccess::new(record.iter().map(|(key, value)| (key, value.clone())))
 }
 
 macro_rules! deserialize_numbers {
     ($($method:ident $visit:ident),*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refusal> {
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SerdeError> {
             visitor.$visit(self.number()?)
         }
     )*};
 }
 
-impl<'de> Deserializer<'de> for IntoRust {
-    type Error = Refusal;
+impl<'de> Deserializer<'de> for ValueDeserializer {
+    type Error = SerdeError;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refusal> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SerdeError> {
         match self.0 {
             Value::Null => visitor.visit_unit(),
             Value::Bool(truth) => visitor.visit_bool(truth),
@@ -49,10 +49,10 @@ impl<'de> Deserializer<'de> for IntoRust {
             Value::Timestamp(instant) => visitor.visit_string(instant.to_string()),
             Value::Duration(span) => visitor.visit_string(span.to_string()),
             Value::List(items) => {
-                SeqDeserializer::new(items.iter().cloned().map(IntoRust)).deserialize_any(visitor)
+                SeqDeserializer::new(items.iter().cloned().map(ValueDeserializer)).deserialize_any(visitor)
             }
             Value::Record(record) => visitor.visit_map(entries_of(&record)),
-            Value::Custom(custom) => IntoRust(custom.written()).deserialize_any(visitor),
+            Value::Custom(custom) => ValueDeserializer(custom.written()).deserialize_any(visitor),
             Value::Error(error) => Err(error.into()),
         }
     }
@@ -61,7 +61,7 @@ impl<'de> Deserializer<'de> for IntoRust {
     deserialize_numbers!(deserialize_u8 visit_u8, deserialize_u16 visit_u16, deserialize_u32 visit_u32, deserialize_u64 visit_u64);
     deserialize_numbers!(deserialize_f32 visit_f32, deserialize_f64 visit_f64);
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refusal> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SerdeError> {
         match &self.0 {
             // A formula over a dead sensor has no reading either, as `??` sees it.
             absent if absent.is_absent() => visitor.visit_none(),
@@ -73,7 +73,7 @@ impl<'de> Deserializer<'de> for IntoRust {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Refusal> {
+    ) -> Result<V::Value, SerdeError> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -82,7 +82,7 @@ impl<'de> Deserializer<'de> for IntoRust {
         _: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Refusal> {
+    ) -> Result<V::Value, SerdeError> {
         match &self.0 {
             Value::String(variant) => visitor.visit_enum(variant.into_deserializer()),
             Value::Record(record) if record.len() == 1 => {
@@ -92,7 +92,7 @@ impl<'de> Deserializer<'de> for IntoRust {
         }
     }
 
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refusal> {
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SerdeError> {
         visitor.visit_unit()
     }
 
@@ -101,37 +101,38 @@ impl<'de> Deserializer<'de> for IntoRust {
     }
 }
 
-impl IntoDeserializer<'_, Refusal> for IntoRust {
-    type Deserializer = IntoRust;
+impl IntoDeserializer<'_, SerdeError> for ValueDeserializer {
+    type Deserializer = ValueDeserializer;
 
-    fn into_deserializer(self) -> IntoRust {
+    fn into_deserializer(self) -> ValueDeserializer {
         self
     }
 }
 
 /// Named values as serde takes them. A fault in one names it.
-pub(crate) struct Entries<'a, I> {
+pub(crate) struct EntryAccess<'a, I> {
     rest: I,
     current: (&'a str, Value),
 }
 
-impl<'a, I: Iterator<Item = (&'a str, Value)>> Entries<'a, I> {
-    pub fn new(rest: I) -> Entries<'a, I> {
-        Entries { rest, current: ("", Value::Null) }
+impl<'a, I: Iterator<Item = (&'a str, Value)>> EntryAccess<'a, I> {
+    pub fn new(rest: I) -> EntryAccess<'a, I> {
+        EntryAccess { rest, current: ("", Value::Null) }
     }
 }
 
-impl<'de, 'a, I: Iterator<Item = (&'a str, Value)>> MapAccess<'de> for Entries<'a, I> {
-    type Error = Refusal;
+impl<'de, 'a, I: Iterator<Item = (&'a str, Value)>> MapAccess<'de> for EntryAccess<'a, I> {
+    type Error = SerdeError;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Refusal> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, SerdeError> {
         let Some(next) = self.rest.next() else { return Ok(None) };
         self.current = next;
         seed.deserialize(self.current.0.into_deserializer()).map(Some)
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Refusal> {
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, SerdeError> {
         let (key, value) = std::mem::take(&mut self.current);
-        seed.deserialize(IntoRust(value)).map_err(|Refusal(fault)| Refusal(fault.about(name::cited(key))))
+        seed.deserialize(ValueDeserializer(value))
+            .map_err(|SerdeError(fault)| SerdeError(fault.about(name::cited(key))))
     }
 }

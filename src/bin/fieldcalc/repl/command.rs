@@ -3,7 +3,7 @@
 use fieldcalc::{Diagnostic, ErrorKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Command {
+pub enum ReplCommand {
     Help,
     Fields,
     Type,
@@ -16,10 +16,10 @@ pub enum Command {
     Quit,
 }
 
-use Command::*;
+use ReplCommand::*;
 
-impl Command {
-    pub const ALL: [Command; 10] = [Help, Fields, Type, Why, Ops, Scaled, Load, Reload, Save, Quit];
+impl ReplCommand {
+    pub const ALL: [ReplCommand; 10] = [Help, Fields, Type, Why, Ops, Scaled, Load, Reload, Save, Quit];
 
     /// How it is written, and what it does.
     pub fn help(self) -> (&'static str, &'static str) {
@@ -44,14 +44,14 @@ impl Command {
     }
 
     /// The command that `word` names, or is the start of.
-    pub fn named(word: &str) -> Result<Command, Diagnostic> {
-        let fitting: Vec<Command> =
-            Command::ALL.into_iter().filter(|it| it.name().starts_with(word)).collect();
-        let is_close = |it: &Command| word.len() < 12 && strsim::osa_distance(it.name(), word) <= 2;
+    pub fn named(word: &str) -> Result<ReplCommand, Diagnostic> {
+        let fitting: Vec<ReplCommand> =
+            ReplCommand::ALL.into_iter().filter(|it| it.name().starts_with(word)).collect();
+        let is_close = |it: &ReplCommand| word.len() < 12 && strsim::osa_distance(it.name(), word) <= 2;
         let help = match fitting[..] {
             [command] => return Ok(command),
             [first, second] => format!("did you mean `{}` or `{}`?", first.name(), second.name()),
-            _ => match Command::ALL.into_iter().find(is_close) {
+            _ => match ReplCommand::ALL.into_iter().find(is_close) {
                 Some(meant) => format!("did you mean `{}`?", meant.name()),
                 None => "`:help` lists the commands".to_owned(),
             },
@@ -80,7 +80,7 @@ pub fn split(entry: &str) -> Option<(&str, &str)> {
 /// The end of an entry that is in the language: all of a script, or the expression of a command.
 pub fn code_of(entry: &str) -> &str {
     match split(entry) {
-        Some((word, rest)) if Command::named(word).is_ok_and(Command::takes_expression) => rest,
+        Some((word, rest)) if ReplCommand::named(word).is_ok_and(ReplCommand::takes_expression) => rest,
         Some(_) => "",
         None => entry,
     }

@@ -5,7 +5,7 @@ use fieldcalc::{Registry, printable};
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::LAST;
-use super::command::{self, Command};
+use super::command::{self, ReplCommand};
 
 /// The editor counts candidates in 16 bits.
 const MOST_CANDIDATES: usize = 60_000;
@@ -17,12 +17,12 @@ const WIDEST_SHOWN: usize = 70;
 pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     let (length, mut found) = match command::split(typed) {
         None => in_code(typed, fields),
-        Some((word, "")) => (word.len(), among(word, Command::ALL.map(Command::name), " ")),
+        Some((word, "")) => (word.len(), among(word, ReplCommand::ALL.map(ReplCommand::name), " ")),
         Some((word, rest)) => {
             let argument = rest.trim_start();
-            match Command::named(word) {
-                Ok(Command::Type | Command::Why) => in_code(argument, fields),
-                Ok(Command::Load | Command::Save) => files(argument),
+            match ReplCommand::named(word) {
+                Ok(ReplCommand::Type | ReplCommand::Why) => in_code(argument, fields),
+                Ok(ReplCommand::Load | ReplCommand::Save) => files(argument),
                 Ok(command) => (argument.len(), arguments(command, argument, fields)),
                 Err(_) => Default::default(),
             }
@@ -37,11 +37,11 @@ pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     (typed.len() - length, found)
 }
 
-fn arguments(command: Command, typed: &str, fields: &Registry) -> Vec<Pair> {
+fn arguments(command: ReplCommand, typed: &str, fields: &Registry) -> Vec<Pair> {
     let mut found = match command {
-        Command::Scaled => return among(typed, ["on", "off"], ""),
-        Command::Help => among(typed, function_names(fields).chain(["functions"]), ""),
-        Command::Fields => Vec::new(),
+        ReplCommand::Scaled => return among(typed, ["on", "off"], ""),
+        ReplCommand::Help => among(typed, function_names(fields).chain(["functions"]), ""),
+        ReplCommand::Fields => Vec::new(),
         _ => return Vec::new(),
     };
     found.extend(field_names(typed, fields));

@@ -5,7 +5,7 @@ use fieldcalc::{
 };
 
 use super::LAST;
-use super::command::Command;
+use super::command::ReplCommand;
 use crate::table::write_table;
 
 const WIDTH: usize = 79;
@@ -28,18 +28,18 @@ const CHOICES: [(&[&str], (&str, &str)); 4] = [
 
 /// How much of a table of fields is shown.
 #[derive(Clone, Copy)]
-pub struct Room {
+pub struct TableSize {
     pub rows: usize,
     pub columns: usize,
 }
 
-impl Room {
-    pub const ENDLESS: Room = Room { rows: usize::MAX, columns: usize::MAX };
+impl TableSize {
+    pub const ENDLESS: TableSize = TableSize { rows: usize::MAX, columns: usize::MAX };
 }
 
 pub fn overview() -> String {
     let (statements, commands) =
-        (STATEMENTS.map(entry).concat(), Command::ALL.map(|it| entry(it.help())).concat());
+        (STATEMENTS.map(entry).concat(), ReplCommand::ALL.map(|it| entry(it.help())).concat());
     format!(
         "{statements}\n{commands}\nTab completes, Ctrl-R searches the history, and Ctrl-C drops the line."
     )
@@ -50,7 +50,7 @@ fn entry((usage, about): (&str, &str)) -> String {
 }
 
 /// Help on everything that has this name: functions and fields have separate namespaces.
-pub fn about(name: &str, fields: &Registry, room: Room) -> Result<String, Diagnostic> {
+pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<String, Diagnostic> {
     let (engine, bare) = (fields.engine(), name.trim_end_matches(['(', ')']));
     let function = match editor::script_functions(fields).rfind(|(known, _)| *known == bare) {
         Some((_, definition)) => Some(definition.lines().map(printable).collect::<Vec<_>>().join("\n")),
@@ -58,8 +58,8 @@ pub fn about(name: &str, fields: &Registry, room: Room) -> Result<String, Diagno
     };
     let is_it =
         |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
-    let field = fields.fields().find(is_it).map(|field| table(&[field], room));
-    let command = Command::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
+    let field = fields.fields().find(is_it).map(|field| table(&[field], table_size));
+    let command = ReplCommand::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
     let found: Vec<String> = [
         function,
         field,
@@ -117,7 +117,7 @@ fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
     format!("{text}{}\n", line.trim_end())
 }
 
-pub fn fields(text: &str, fields: &Registry, room: Room) -> String {
+pub fn fields(text: &str, fields: &Registry, table_size: TableSize) -> String {
     let wanted = text.trim_matches(['"', '\'']).to_lowercase();
     let has_it = |text: &str| text.to_lowercase().contains(&wanted);
     let is_listed = |field: &FieldRef<'_>| {
@@ -125,20 +125,20 @@ pub fn fields(text: &str, fields: &Registry, room: Room) -> String {
             && (has_it(field.name()) || field.description().is_some_and(has_it))
     };
     let found: Vec<FieldRef<'_>> = fields.fields().filter(is_listed).collect();
-    let shown = table(&found, room);
+    let shown = table(&found, table_size);
     match found.len() {
         0 if text.is_empty() => "there are no fields; `:load FILE` reads a config".to_owned(),
         0 => "no field has this in its name or description".to_owned(),
-        count if count > room.rows => {
-            format!("{shown}… {} more; `:fields TEXT` narrows the list", count - room.rows)
+        count if count > table_size.rows => {
+            format!("{shown}… {} more; `:fields TEXT` narrows the list", count - table_size.rows)
         }
         _ => shown,
     }
 }
 
-fn table(fields: &[FieldRef<'_>], room: Room) -> String {
+fn table(fields: &[FieldRef<'_>], table_size: TableSize) -> String {
     let mut bytes = Vec::new();
-    write_table(&mut bytes, fields.iter().copied().take(room.rows), room.columns)
+    write_table(&mut bytes, fields.iter().copied().take(table_size.rows), table_size.columns)
         .map(|()| String::from_utf8_lossy(&bytes).into_owned())
         .unwrap_or_default()
 }

@@ -8,15 +8,15 @@ use etcetera::BaseStrategy;
 use fieldcalc::printable;
 use rustyline::error::ReadlineError;
 
-use super::line::Editor;
-use crate::console::{Console, Outcome};
+use super::line::LineEditor;
+use crate::console::{CommandResult, Console};
 
 pub struct History {
     file: Option<PathBuf>,
 }
 
 impl History {
-    pub fn open(editor: &mut Editor, console: &mut Console) -> Outcome<History> {
+    pub fn open(editor: &mut LineEditor, console: &mut Console) -> CommandResult<History> {
         let folder =
             etcetera::choose_base_strategy().map(|base| base.state_dir().unwrap_or_else(|| base.data_dir()));
         let file = folder.ok().map(|folder| folder.join("fieldcalc").join("history"));
@@ -31,7 +31,7 @@ impl History {
     }
 
     /// Each entry is appended at once, so that several REPLs can share the file and a killed one loses nothing.
-    pub fn add(&mut self, entry: &str, editor: &mut Editor, console: &mut Console) -> Outcome {
+    pub fn add(&mut self, entry: &str, editor: &mut LineEditor, console: &mut Console) -> CommandResult {
         let mut add = || {
             if let (true, Some(file)) = (editor.add_history_entry(entry)?, &self.file) {
                 file.parent().map_or(Ok(()), std::fs::create_dir_all)?;
@@ -42,7 +42,7 @@ impl History {
         add().or_else(|error| self.give_up(error, console))
     }
 
-    fn give_up(&mut self, cause: impl Display, console: &mut Console) -> Outcome {
+    fn give_up(&mut self, cause: impl Display, console: &mut Console) -> CommandResult {
         let file = self.file.take().map(|file| format!("{}: ", file.display())).unwrap_or_default();
         console.advise(&format!("warning: the history will not be kept: {}{cause}\n", printable(&file)))
     }

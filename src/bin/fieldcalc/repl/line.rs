@@ -18,15 +18,15 @@ use rustyline::{
 use super::command::code_of;
 use super::{complete, highlight, preview};
 
-pub type Editor = rustyline::Editor<Helper, FileHistory>;
+pub type LineEditor = rustyline::Editor<Helper, FileHistory>;
 
-pub fn editor(color: Color) -> rustyline::Result<Editor> {
+pub fn editor(color: Color) -> rustyline::Result<LineEditor> {
     let config = Config::builder()
         .max_history_size(5000)?
         .completion_type(CompletionType::List)
         .completion_show_all_if_ambiguous(true)
         .color_mode(if color == Color::On { ColorMode::Forced } else { ColorMode::Disabled });
-    let mut editor = Editor::with_config(config.build())?;
+    let mut editor = LineEditor::with_config(config.build())?;
     editor.bind_sequence(
         KeyEvent(KeyCode::Enter, Modifiers::NONE),
         EventHandler::Conditional(Box::new(Indent)),
@@ -76,9 +76,9 @@ impl Completer for Helper {
 }
 
 /// Text after the input that no key takes into it.
-pub struct Aside(String);
+pub struct DisplayOnlyHint(String);
 
-impl Hint for Aside {
+impl Hint for DisplayOnlyHint {
     fn display(&self) -> &str {
         &self.0
     }
@@ -89,10 +89,10 @@ impl Hint for Aside {
 }
 
 impl Hinter for Helper {
-    type Hint = Aside;
+    type Hint = DisplayOnlyHint;
 
-    fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<Aside> {
-        preview::aside(line, cursor, &self.fields).map(Aside)
+    fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<DisplayOnlyHint> {
+        preview::aside(line, cursor, &self.fields).map(DisplayOnlyHint)
     }
 }
 

@@ -18,7 +18,7 @@ use std::io::{self, IsTerminal};
 
 use clap::Args;
 
-use crate::console::{Console, Form, Outcome};
+use crate::console::{CommandResult, Console, ResultForm};
 use crate::load::Load;
 use crate::samples::warn_of_samples;
 use session::Session;
@@ -34,15 +34,15 @@ Examples:
 /// Evaluate line by line, with editing, completion and history at a terminal
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Repl {
+pub struct ReplArgs {
     #[command(flatten)]
-    form: Form,
+    form: ResultForm,
     #[command(flatten)]
     load: Load,
 }
 
-impl Repl {
-    pub fn run(self, console: &mut Console) -> Outcome {
+impl ReplArgs {
+    pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
         console.hints.is_in_repl = true;
         self.load.share_stdin(&["-".into()])?;

@@ -7,9 +7,9 @@ use fieldcalc::{Diagnostic, ErrorKind};
 
 use super::command::code_of;
 use super::session::Session;
-use crate::console::{Console, Outcome};
+use crate::console::{CommandResult, Console};
 
-pub fn run(mut session: Session, console: &mut Console) -> Outcome {
+pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
     let mut input = BufReader::new(io::stdin().lock());
     let limit = session.fields.engine().limits().source_bytes;
     let (mut entry, mut continuation) = (String::new(), Continuation::default());

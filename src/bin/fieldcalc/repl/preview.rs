@@ -3,7 +3,7 @@
 use fieldcalc::editor::{self, TokenClass};
 use fieldcalc::{Registry, Value, printable};
 
-use super::command::{self, Command, code_of};
+use super::command::{self, ReplCommand, code_of};
 
 /// In characters. More would often wrap the line.
 const LONGEST: usize = 44;
@@ -28,7 +28,7 @@ pub fn aside(line: &str, cursor: usize, fields: &Registry) -> Option<String> {
 }
 
 fn usage_of_command(word: &str, gap: &str) -> Option<String> {
-    let (usage, _) = Command::named(word).ok()?.help();
+    let (usage, _) = ReplCommand::named(word).ok()?.help();
     let (_, argument) = usage.split_once(' ')?;
     (!gap.is_empty()).then(|| argument.to_owned())
 }

@@ -7,9 +7,9 @@ use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, edit
 use rustyline::completion::unescape;
 
 use super::LAST;
-use super::command::{self, Command};
-use super::help::{self, Room};
-use crate::console::{Console, Outcome, Stop, counted};
+use super::command::{self, ReplCommand};
+use super::help::{self, TableSize};
+use crate::console::{CommandResult, Console, Stop, counted};
 use crate::load::Load;
 use crate::{script, signals};
 
@@ -19,17 +19,17 @@ pub struct Session {
     /// The fields as they were last loaded or saved.
     pub stored: Registry,
     pub has_ended: bool,
-    pub room: Room,
+    pub table_size: TableSize,
     load: Load,
     /// The mode that `:scaled` chose, which outlasts a load.
     scaled: Option<bool>,
     last: Option<Value>,
-    latest: Latest,
+    latest: LatestEntry,
 }
 
 /// The last entry that gave a result, and what `_` was to it.
 #[derive(Clone, Default)]
-struct Latest {
+struct LatestEntry {
     entry: String,
     last: Option<Value>,
 }
@@ -49,7 +49,7 @@ pub enum Reply {
 }
 
 impl Reply {
-    pub fn show(self, console: &mut Console) -> Outcome {
+    pub fn show(self, console: &mut Console) -> CommandResult {
         match self {
             Reply::Result(value, unscaled) => {
                 console.show(&value).and_then(|()| console.hint(&value, unscaled.as_deref()))
@@ -65,7 +65,7 @@ impl Reply {
 }
 
 /// Takes each reply as it comes. Its `Err` ends the entry.
-pub type Replies<'a> = &'a mut dyn FnMut(Reply) -> Outcome;
+pub type Replies<'a> = &'a mut dyn FnMut(Reply) -> CommandResult;
 
 impl Session {
     pub fn open(load: Load) -> Result<Session, Error> {
@@ -74,11 +74,11 @@ impl Session {
             stored: fields.clone(),
             fields,
             has_ended: false,
-            room: Room::ENDLESS,
+            table_size: TableSize::ENDLESS,
             load,
             scaled: None,
             last: None,
-            latest: Latest::default(),
+            latest: LatestEntry::default(),
         })
     }
 
@@ -96,17 +96,17 @@ impl Session {
     }
 
     /// Runs a script or a command. What is wrong with it is a reply like any other.
-    pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> Outcome {
+    pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> CommandResult {
         let is_too_long = entry.len() > self.fields.engine().limits().source_bytes;
         let outcome = match (command::split(entry), entry.trim()) {
             // It may have been cut. As a script it is refused for its length, where a command would take its start.
             _ if is_too_long => self.run(&Script::new(entry), entry, reply),
-            (Some((word, rest)), _) => Command::named(word)
+            (Some((word, rest)), _) => ReplCommand::named(word)
                 .map_err(Stop::from)
                 .and_then(|command| self.obey(command, rest.trim(), reply)),
             // What people try first, in any REPL.
             (None, word @ ("help" | "quit" | "exit")) if self.fields.id(word).is_err() => {
-                self.obey(if word == "help" { Command::Help } else { Command::Quit }, "", reply)
+                self.obey(if word == "help" { ReplCommand::Help } else { ReplCommand::Quit }, "", reply)
             }
             (None, _) => self.run(&Script::new(entry), entry, reply),
         };
@@ -116,7 +116,7 @@ impl Session {
         }
     }
 
-    fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> Outcome {
+    fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> CommandResult {
         let mut run = self.fields.start(script)?;
         let shown = run.warnings().len();
         reply(Reply::Warnings(run.warnings().to_vec()))?;
@@ -130,7 +130,7 @@ impl Session {
         }
         reply(Reply::Warnings(run.warnings()[shown..].to_vec()))?;
         if has_result {
-            self.latest = Latest { entry: entry.to_owned(), last: self.last.clone() };
+            self.latest = LatestEntry { entry: entry.to_owned(), last: self.last.clone() };
         }
         // A config may have a field of this name, which then keeps its meaning.
         if let Some(value) = last.filter(|value| self.fields.set_variable(LAST, value.clone()).is_ok()) {
@@ -139,27 +139,27 @@ impl Session {
         Ok(())
     }
 
-    fn obey(&mut self, command: Command, argument: &str, reply: Replies<'_>) -> Outcome {
+    fn obey(&mut self, command: ReplCommand, argument: &str, reply: Replies<'_>) -> CommandResult {
         let answer = match (command, argument) {
-            (Command::Help, "") => Reply::Text(help::overview()),
-            (Command::Help, name) => Reply::Text(help::about(name, &self.fields, self.room)?),
-            (Command::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.room)),
-            (Command::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
-            (Command::Type, source) if !source.is_empty() => {
+            (ReplCommand::Help, "") => Reply::Text(help::overview()),
+            (ReplCommand::Help, name) => Reply::Text(help::about(name, &self.fields, self.table_size)?),
+            (ReplCommand::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.table_size)),
+            (ReplCommand::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
+            (ReplCommand::Type, source) if !source.is_empty() => {
                 Reply::Text(help::types(self.fields.compile(source)?.result_types()))
             }
-            (Command::Why, "") => Reply::Explained(self.explain_latest()?),
-            (Command::Why, source) => Reply::Explained(self.fields.why(source)?),
-            (Command::Scaled, "") => self.mode(),
-            (Command::Scaled, "on" | "off") => {
+            (ReplCommand::Why, "") => Reply::Explained(self.explain_latest()?),
+            (ReplCommand::Why, source) => Reply::Explained(self.fields.why(source)?),
+            (ReplCommand::Scaled, "") => self.mode(),
+            (ReplCommand::Scaled, "on" | "off") => {
                 self.fields.choose_scaled(argument == "on")?;
                 self.scaled = Some(argument == "on");
                 self.mode()
             }
-            (Command::Load, file) if !file.is_empty() => return self.load_file(path_of(file), reply),
-            (Command::Reload, "") => return self.replace_fields(self.load.clone(), reply),
-            (Command::Save, file) => self.save(file)?,
-            (Command::Quit, "") => {
+            (ReplCommand::Load, file) if !file.is_empty() => return self.load_file(path_of(file), reply),
+            (ReplCommand::Reload, "") => return self.replace_fields(self.load.clone(), reply),
+            (ReplCommand::Save, file) => self.save(file)?,
+            (ReplCommand::Quit, "") => {
                 self.has_ended = true;
                 return Ok(());
             }
@@ -186,7 +186,7 @@ impl Session {
         ))
     }
 
-    fn load_file(&mut self, path: PathBuf, reply: Replies<'_>) -> Outcome {
+    fn load_file(&mut self, path: PathBuf, reply: Replies<'_>) -> CommandResult {
         match script::is_script(&path) {
             true => self.run(&script::read(&path, &self.fields)?, "", reply),
             false => self.replace_fields(self.load.of_config(&path), reply),
@@ -194,7 +194,7 @@ impl Session {
     }
 
     /// Nothing changes until the new fields are whole.
-    fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> Outcome {
+    fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> CommandResult {
         let mut fields = load.registry()?;
         self.scaled.map_or(Ok(()), |scaled| fields.choose_scaled(scaled))?;
         self.stored = fields.clone();

@@ -10,13 +10,13 @@ use fieldcalc::editor::Continuation;
 use fieldcalc::{Diagnostic, ErrorKind, printable};
 use rustyline::error::ReadlineError;
 
-use super::command::{self, Command, code_of};
-use super::help::Room;
+use super::command::{self, ReplCommand, code_of};
+use super::help::TableSize;
 use super::history::History;
 use super::line::{self, Helper};
 use super::session::{Reply, Session};
 use super::unsaved::QuitGuard;
-use crate::console::{Console, Outcome, start_of};
+use crate::console::{CommandResult, Console, start_of};
 use crate::signals;
 
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
@@ -26,7 +26,7 @@ const LONGEST_RESULT: usize = 4000;
 /// How soon Ctrl-C is noticed during an evaluation.
 const PATIENCE: Duration = Duration::from_millis(25);
 
-pub fn run(mut session: Session, console: &mut Console) -> Outcome {
+pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
     let unusable = |error: ReadlineError| {
         Diagnostic::new(ErrorKind::Invalid, format!("cannot use the terminal: {error}"))
     };
@@ -63,7 +63,7 @@ pub fn run(mut session: Session, console: &mut Console) -> Outcome {
         };
         history.add(input.trim_end(), &mut editor, console)?;
         let columns = editor.dimensions().map_or(usize::MAX, |(columns, _)| columns.into());
-        session.room = Room { rows: MOST_ROWS, columns };
+        session.table_size = TableSize { rows: MOST_ROWS, columns };
         interrupted.store(false, Ordering::Relaxed);
         for entry in entries(&input) {
             if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
@@ -94,9 +94,15 @@ fn entries(input: &str) -> Vec<String> {
 /// Runs an entry on a copy of the session and on a thread of its own, so that Ctrl-C can abandon both at once.
 ///
 /// An abandoned thread ends at its next reply, which the limit on steps keeps near.
-fn enter(session: &mut Session, entry: &str, interrupted: &AtomicBool, console: &mut Console) -> Outcome {
+fn enter(
+    session: &mut Session,
+    entry: &str,
+    interrupted: &AtomicBool,
+    console: &mut Console,
+) -> CommandResult {
     // A file that is written must be known to be written.
-    if command::split(entry).is_some_and(|(word, _)| Command::named(word).is_ok_and(|it| it == Command::Save))
+    if command::split(entry)
+        .is_some_and(|(word, _)| ReplCommand::named(word).is_ok_and(|it| it == ReplCommand::Save))
     {
         return session.enter(entry, &mut |reply| reply.show(console));
     }

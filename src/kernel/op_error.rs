@@ -3,13 +3,13 @@
 use std::fmt::Display;
 
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{ErrorValue, Tag, Value};
+use crate::value::{ErrorValue, TypeTag, Value};
 
 /// The cause alone, which costs nothing to build. Whoever knows the operands makes a message of it.
 #[derive(Debug)]
-pub(crate) enum Fault {
+pub(crate) enum OpError {
     /// The result does not fit this type.
-    Overflow(Tag),
+    Overflow(TypeTag),
     /// The result is below zero, and should be a `uint`.
     Negative,
     ZeroDivisor,
@@ -18,22 +18,22 @@ pub(crate) enum Fault {
     /// There is no answer, for this reason.
     Domain(&'static str),
     /// A fault that has its message already.
-    Told(Diagnostic),
+    Described(Diagnostic),
 }
 
-impl Fault {
-    pub fn told(kind: ErrorKind, message: impl Into<String>) -> Fault {
-        Fault::Told(Diagnostic::new(kind, message))
+impl OpError {
+    pub fn described(kind: ErrorKind, message: impl Into<String>) -> OpError {
+        OpError::Described(Diagnostic::new(kind, message))
     }
 
     /// The fault as an error value that is only counted.
-    pub fn terse(&self) -> Value {
-        Value::Error(ErrorValue::terse(match self {
-            Fault::Overflow(_) | Fault::Negative => ErrorKind::Overflow,
-            Fault::ZeroDivisor => ErrorKind::DivisionByZero,
-            Fault::Null => ErrorKind::Missing,
-            Fault::Domain(_) => ErrorKind::Domain,
-            Fault::Told(diagnostic) => diagnostic.kind(),
+    pub fn kind_only(&self) -> Value {
+        Value::Error(ErrorValue::kind_only(match self {
+            OpError::Overflow(_) | OpError::Negative => ErrorKind::Overflow,
+            OpError::ZeroDivisor => ErrorKind::DivisionByZero,
+            OpError::Null => ErrorKind::Missing,
+            OpError::Domain(_) => ErrorKind::Domain,
+            OpError::Described(diagnostic) => diagnostic.kind(),
         }))
     }
 
@@ -43,26 +43,26 @@ impl Fault {
         let beyond =
             |what| Diagnostic::new(ErrorKind::Overflow, format!("`{operation}` does not fit {what}"));
         Value::from(match self {
-            Fault::Overflow(tag @ (Tag::INT | Tag::UINT)) => beyond(tag.builtin_type().described())
+            OpError::Overflow(tag @ (TypeTag::INT | TypeTag::UINT)) => beyond(tag.builtin_type().described())
                 .with_help("`decimal(…)` holds 28 digits exactly, and `float(…)` any size roughly"),
-            Fault::Overflow(tag) => beyond(tag.builtin_type().described()),
-            Fault::Negative => {
+            OpError::Overflow(tag) => beyond(tag.builtin_type().described()),
+            OpError::Negative => {
                 beyond("a uint".into()).with_help("convert with `int(…)` to allow a negative result")
             }
-            Fault::ZeroDivisor => {
+            OpError::ZeroDivisor => {
                 Diagnostic::new(ErrorKind::DivisionByZero, format!("`{operation}` divides by zero"))
             }
-            Fault::Null => {
+            OpError::Null => {
                 Diagnostic::new(ErrorKind::Missing, format!("`{operation}` needs a value, but got null"))
             }
-            Fault::Domain(why) => Diagnostic::new(ErrorKind::Domain, format!("`{operation}` {why}")),
-            Fault::Told(diagnostic) => diagnostic,
+            OpError::Domain(why) => Diagnostic::new(ErrorKind::Domain, format!("`{operation}` {why}")),
+            OpError::Described(diagnostic) => diagnostic,
         })
     }
 }
 
-impl From<Diagnostic> for Fault {
-    fn from(diagnostic: Diagnostic) -> Fault {
-        Fault::Told(diagnostic)
+impl From<Diagnostic> for OpError {
+    fn from(diagnostic: Diagnostic) -> OpError {
+        OpError::Described(diagnostic)
     }
 }

@@ -1,14 +1,13 @@
 //! How the machine makes error values: which operand is to blame, and where.
 
-use super::{Flow, Frame, Machine};
+use super::{CallFrame, Machine, MachineResult};
 use crate::check::Meaning;
 use crate::functions::Function;
-use crate::kernel::Fault;
-use crate::kernel::FieldIndex;
+use crate::kernel::{FieldIndex, OpError};
 use crate::report::{Diagnostic, ErrorKind, Span};
 use crate::schema::View;
 use crate::syntax::NodeId;
-use crate::value::{ErrorValue, Tag, Value, name};
+use crate::value::{ErrorValue, TypeTag, Value, name};
 
 /// What making an error costs. `try` in a loop may make millions.
 const STEPS: usize = 100;
@@ -16,17 +15,18 @@ const STEPS: usize = 100;
 impl Machine<'_, '_> {
     /// `result`, with its place if it is a new error.
     #[inline]
-    pub(super) fn placed(&mut self, frame: Frame<'_>, at: Span, result: Value) -> Flow<Value> {
+    pub(super) fn placed(&mut self, frame: CallFrame<'_>, at: Span, result: Value) -> MachineResult<Value> {
         if let Value::Error(error) = result { self.raise(frame, at, error) } else { Ok(result) }
     }
 
     #[cold]
-    fn raise(&mut self, frame: Frame<'_>, at: Span, error: ErrorValue) -> Flow<Value> {
+    fn raise(&mut self, frame: CallFrame<'_>, at: Span, error: ErrorValue) -> MachineResult<Value> {
         let error = match self.budget.spend(STEPS) {
             Err(limit) if error.kind() != ErrorKind::Limit => limit.into(),
             _ => error,
         };
-        let error = if self.budget.is_terse { error } else { error.at(|| frame.checked.source.place(at)) };
+        let error =
+            if self.budget.is_kind_only { error } else { error.at(|| frame.checked.source.place(at)) };
         if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Internal) {
             Err(error)
         } else {
@@ -37,24 +37,27 @@ impl Machine<'_, '_> {
     #[cold]
     pub(super) fn came_through(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         node: NodeId,
         field: FieldIndex,
         error: ErrorValue,
-    ) -> Flow<Value> {
-        let name = &self.world.schema.fields[field].declaration.name;
-        let error =
-            if self.budget.is_terse { error } else { error.through(name, Some(frame.checked.place(node))) };
+    ) -> MachineResult<Value> {
+        let name = &self.environment.schema.fields[field].declaration.name;
+        let error = if self.budget.is_kind_only {
+            error
+        } else {
+            error.through(name, Some(frame.checked.place(node)))
+        };
         self.raise(frame, frame.checked.tree[node].focus, error)
     }
 
     /// The error that stands for the result, if one of the top values is an error, or a null where none is taken.
     pub(super) fn refuse(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         operands: &[NodeId],
         takes_null: impl Fn(usize) -> bool,
-    ) -> Flow<Option<Value>> {
+    ) -> MachineResult<Option<Value>> {
         let values = self.last(operands.len())?;
         if let Some(error) = values.iter().find(|value| value.is_error()) {
             return Ok(Some(error.clone()));
@@ -66,20 +69,20 @@ impl Machine<'_, '_> {
     /// The same for a function, which also refuses a type that the checker could not rule out.
     pub(super) fn refuse_arguments(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         function: &Function,
         arguments: &[NodeId],
-    ) -> Flow<Option<Value>> {
-        let table = self.world.table;
+    ) -> MachineResult<Option<Value>> {
+        let table = self.environment.table;
         let is_unfit =
             |&(index, value): &(usize, &Value)| !function.parameter(index).has(table.types.tag_of(value));
         let Some((index, unfit)) = self.last(arguments.len())?.iter().enumerate().find(is_unfit) else {
             return Ok(None);
         };
         let found = unfit.type_of();
-        match self.refuse(frame, arguments, |index| function.parameter(index).has(Tag::NULL))? {
-            None if self.budget.is_terse => {
-                self.raise(frame, Span::default(), ErrorValue::terse(ErrorKind::Type)).map(Some)
+        match self.refuse(frame, arguments, |index| function.parameter(index).has(TypeTag::NULL))? {
+            None if self.budget.is_kind_only => {
+                self.raise(frame, Span::default(), ErrorValue::kind_only(ErrorKind::Type)).map(Some)
             }
             None => self
                 .raise(
@@ -94,7 +97,7 @@ impl Machine<'_, '_> {
 
     /// Turns the top value, which `node` gave, into an error unless it is a bool.
     #[inline]
-    pub(super) fn condition(&mut self, frame: Frame<'_>, node: NodeId) -> Flow {
+    pub(super) fn condition(&mut self, frame: CallFrame<'_>, node: NodeId) -> MachineResult {
         let error = match self.top()? {
             Value::Bool(_) | Value::Error(_) => return Ok(()),
             Value::Null => self.missing(frame, node)?,
@@ -113,27 +116,27 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn concluded(
         &mut self,
-        frame: Frame<'_>,
+        frame: CallFrame<'_>,
         node: NodeId,
         name: &str,
         count: usize,
-        result: Result<Value, Fault>,
-    ) -> Flow<Value> {
+        result: Result<Value, OpError>,
+    ) -> MachineResult<Value> {
         let result = match result {
             Ok(value) => value,
-            Err(Fault::Null) => return self.missing(frame, node),
-            Err(fault) if self.budget.is_terse => fault.terse(),
-            Err(Fault::Told(complete)) => complete.into(),
-            Err(fault) => {
+            Err(OpError::Null) => return self.missing(frame, node),
+            Err(error) if self.budget.is_kind_only => error.kind_only(),
+            Err(OpError::Described(complete)) => complete.into(),
+            Err(error) => {
                 let shown: Vec<String> = self.last(count)?.iter().take(4).map(Value::cited).collect();
-                fault.of(format_args!("{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" }))
+                error.of(format_args!("{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" }))
             }
         };
         self.placed(frame, frame.checked.tree[node].focus, result)
     }
 
     /// An absent value on top is being dealt with, so its field is not to blame for a later null.
-    pub(super) fn excuse_null(&mut self) -> Flow {
+    pub(super) fn excuse_null(&mut self) -> MachineResult {
         if self.top()?.is_absent() {
             self.last_null = None;
         }
@@ -142,14 +145,14 @@ impl Machine<'_, '_> {
 
     /// The error for a null that came from `node`. It names the field where one is to blame.
     #[cold]
-    fn missing(&mut self, frame: Frame<'_>, node: NodeId) -> Flow<Value> {
+    fn missing(&mut self, frame: CallFrame<'_>, node: NodeId) -> MachineResult<Value> {
         let span = frame.checked.tree[node].span;
-        if self.budget.is_terse {
-            return self.raise(frame, span, ErrorValue::terse(ErrorKind::Missing));
+        if self.budget.is_kind_only {
+            return self.raise(frame, span, ErrorValue::kind_only(ErrorKind::Missing));
         }
         let culprit = match frame.checked.tree[node].kind.meaning {
             Meaning::Field(index, view) => Some((index, view, span)),
-            Meaning::Local(_) | Meaning::Routine(_) => {
+            Meaning::Local(_) | Meaning::ScriptFunction(_) => {
                 self.last_null.map(|(index, _)| (index, View::Reading, span))
             }
             Meaning::Index | Meaning::Coalesce => None,
@@ -169,7 +172,7 @@ impl Machine<'_, '_> {
     }
 
     fn no_reading(&self, index: FieldIndex, view: View) -> Diagnostic {
-        let (schema, slots) = (self.world.schema, self.world.slots);
+        let (schema, slots) = (self.environment.schema, self.environment.slots);
         let field = &schema.fields[index];
         let raw = field.raw(slots);
         let factors = field

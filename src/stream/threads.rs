@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use super::Failure;
-use super::input::{Chunk, Feed};
+use super::input::{Chunk, ChunkReader};
 use super::job::Job;
-use super::tally::{Halt, Tally};
-use super::worker::{Batch, Worker};
+use super::tally::{EndOfRun, Tally};
+use super::worker::{ChunkOutput, Worker};
 use crate::report::{Diagnostic, ErrorKind};
 
 const MOST_THREADS: usize = 64;
@@ -23,10 +23,10 @@ const SPARE_CHUNKS: usize = 6;
 const BYTES_PER_PLACE: usize = 2 << 20;
 
 /// `Err` is a panic of a host's reader or function, which goes on in the caller's thread.
-type Delivery = thread::Result<Result<Batch, Diagnostic>>;
-type Task = (Chunk, SyncSender<Delivery>);
+type TaskResult = thread::Result<Result<ChunkOutput, Diagnostic>>;
+type Task = (Chunk, SyncSender<TaskResult>);
 
-pub fn run(job: &Arc<Job>, mut feed: Feed, threads: usize, tally: &mut Tally<'_>) -> Halt {
+pub fn run(job: &Arc<Job>, mut feed: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     if threads > 1 {
         return in_parallel(job, feed, threads.min(MOST_THREADS), tally);
     }
@@ -35,13 +35,13 @@ pub fn run(job: &Arc<Job>, mut feed: Feed, threads: usize, tally: &mut Tally<'_>
         if let ControlFlow::Break(halt) = worker.run(&chunk, |batch| tally.take(batch)) {
             return halt;
         }
-        job.spares.give(chunk.bytes);
+        job.buffer_pool.give(chunk.bytes);
     }
     Ok(())
 }
 
 /// No thread is joined, since the reader may be blocked for good. Each ends when it finds its channel closed.
-fn in_parallel(job: &Arc<Job>, feed: Feed, threads: usize, tally: &mut Tally<'_>) -> Halt {
+fn in_parallel(job: &Arc<Job>, feed: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     let (to_workers, tasks) = sync_channel(threads + SPARE_CHUNKS);
     let (to_writer, queue) = sync_channel(threads + SPARE_CHUNKS);
     let tasks = Arc::new(Mutex::new(tasks));
@@ -68,7 +68,7 @@ fn spawn(task: impl FnOnce() + Send + 'static) -> Result<(), Failure> {
         .map_err(|error| refused(error).with_help("ask for fewer threads").into())
 }
 
-fn read(mut feed: Feed, to_workers: &SyncSender<Task>, to_writer: &SyncSender<Receiver<Delivery>>) {
+fn read(mut feed: ChunkReader, to_workers: &SyncSender<Task>, to_writer: &SyncSender<Receiver<TaskResult>>) {
     loop {
         let (results, receiver) = sync_channel(1);
         if to_writer.send(receiver).is_err() {
@@ -96,7 +96,7 @@ fn work(job: &Arc<Job>, tasks: &Mutex<Receiver<Task>>) {
         let hand_on =
             |batch| results.send(Ok(Ok(batch))).map_or(ControlFlow::Break(()), ControlFlow::Continue);
         match panic::catch_unwind(AssertUnwindSafe(|| worker.run(&chunk, hand_on))) {
-            Ok(ControlFlow::Continue(())) => job.spares.give(chunk.bytes),
+            Ok(ControlFlow::Continue(())) => job.buffer_pool.give(chunk.bytes),
             Ok(ControlFlow::Break(())) => return,
             Err(cause) => return drop(results.send(Err(cause))),
         }

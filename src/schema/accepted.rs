@@ -1,0 +1,76 @@
+//! Which bare words a field takes as readings, worked out once, so that setting one needs no `Value`.
+
+use smallvec::SmallVec;
+
+use crate::kernel::{FALLBACK, Word, is_value, small_whole};
+use crate::value::float::EXACT_WHOLES;
+use crate::value::{Declared, TypeTag, UnionMember, Value};
+
+/// It may turn away a word that would fit. `SchemaField::fit` has the last say.
+#[derive(Clone, Debug)]
+pub(crate) enum AcceptedWords {
+    /// Every word of this type.
+    All(TypeTag),
+    /// Whole numbers within a range, but for those that mean no reading.
+    Wholes {
+        low: i64,
+        high: i64,
+        markers: SmallVec<[i64; 2]>,
+    },
+    /// Floats up to a size, but for those that mean no reading.
+    Floats {
+        largest: f64,
+        markers: SmallVec<[f64; 2]>,
+    },
+    Nothing,
+}
+
+impl AcceptedWords {
+    pub fn of(declared: &Declared, word: Option<TypeTag>, missing: &[Value]) -> AcceptedWords {
+        let ([member], Some(tag)) = (declared.members(), word) else { return AcceptedWords::Nothing };
+        match (member, member.range()) {
+            (
+                UnionMember::Any
+                | UnionMember::Bool
+                | UnionMember::Int { bits: 64 }
+                | UnionMember::Uint { bits: 64 }
+                | UnionMember::Float { bits: 64 },
+                _,
+            ) if missing.is_empty() => AcceptedWords::All(tag),
+            (_, Some((low, high))) => AcceptedWords::Wholes {
+                low: low as i64,
+                high: i64::try_from(high).unwrap_or(i64::MAX),
+                markers: missing.iter().filter_map(|marker| marker.to_whole()?.try_into().ok()).collect(),
+            },
+            (UnionMember::Float { bits }, _) => AcceptedWords::Floats {
+                largest: if *bits == 64 { f64::MAX } else { f32::MAX.into() },
+                markers: missing.iter().filter_map(Value::to_nearest_float).collect(),
+            },
+            _ => AcceptedWords::Nothing,
+        }
+    }
+
+    /// The reading for a word of the type `tag`, or `FALLBACK`.
+    #[inline(always)]
+    pub fn reading(&self, word: Word, tag: TypeTag) -> Word {
+        let whole = small_whole(word, tag);
+        let float = || match whole {
+            Some(whole) => (whole.unsigned_abs() <= EXACT_WHOLES).then_some(whole as f64),
+            None => (tag == TypeTag::FLOAT).then(|| f64::from_bits(word)),
+        };
+        let taken = match self {
+            AcceptedWords::All(own) if *own == tag => Some(word).filter(|&word| is_value(word, tag)),
+            AcceptedWords::All(TypeTag::INT) => whole.map(|_| word),
+            AcceptedWords::All(TypeTag::UINT) => whole.filter(|&whole| whole >= 0).map(|_| word),
+            AcceptedWords::All(TypeTag::FLOAT) => float().map(f64::to_bits),
+            AcceptedWords::Wholes { low, high, markers } => whole
+                .filter(|whole| (low..=high).contains(&whole) && markers.iter().all(|marker| marker != whole))
+                .map(|_| word),
+            AcceptedWords::Floats { largest, markers } => float()
+                .filter(|float| float.abs() <= *largest && markers.iter().all(|marker| marker != float))
+                .map(f64::to_bits),
+            AcceptedWords::All(_) | AcceptedWords::Nothing => None,
+        };
+        taken.unwrap_or(FALLBACK)
+    }
+}
