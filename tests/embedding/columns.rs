@@ -55,6 +55,36 @@ fn packed_bools_and_validity_start_at_any_bit() {
 }
 
 #[test]
+fn every_width_of_number_is_read_as_set_would_read_it() {
+    let fields = Registry::from_json(r#"{"x": {"Type": "any"}}"#).unwrap();
+    let read = |column| {
+        let results = fields.compile("x").unwrap().eval_columns(&fields, &[("x", column)]).unwrap();
+        Vec::from_iter(results.iter())
+    };
+    assert_eq!(read(Column::from(&[i8::MIN, -1][..])), [i8::MIN, -1].map(Value::from));
+    assert_eq!(read(Column::from(&[i16::MIN, -1][..])), [i16::MIN, -1].map(Value::from));
+    assert_eq!(read(Column::from(&[i32::MIN, -1][..])), [i32::MIN, -1].map(Value::from));
+    assert_eq!(read(Column::from(&[u8::MAX][..])), [Value::Uint(255)]);
+    assert_eq!(read(Column::from(&[u16::MAX][..])), [Value::Uint(65535)]);
+    assert_eq!(read(Column::from(&[u32::MAX][..])), [Value::Uint(u32::MAX.into())]);
+    assert_eq!(read(Column::from(&[230.7f32][..])), [Value::Float(230.7)]);
+    assert_eq!(kind_of(read(Column::from(&[f32::INFINITY][..])).remove(0)), kind_of(f32::INFINITY.into()));
+}
+
+#[test]
+fn text_may_come_as_offsets_which_are_checked() {
+    let fields = Registry::from_json(r#"{"Site": ""}"#).unwrap();
+    let expr = fields.compile("upper(Site ?? '-')").unwrap();
+    let run = |column| expr.eval_columns(&fields, &[("Site", column)]);
+    let sites = run(Column::from_offsets("..südost", &[2, 6, 6, 6, 9]).with_validity(&[0b1011], 0)).unwrap();
+    assert!(sites.iter().eq(["SÜD", "", "-", "OST"].map(Value::from)));
+    assert!(run(Column::from_offsets("", &[])).unwrap().is_empty());
+    for offsets in [&[0, 2], &[0, 5], &[-1, 1], &[3, 1]] {
+        assert_refused(run(Column::from_offsets("süd", offsets)), ErrorKind::Invalid, "offsets");
+    }
+}
+
+#[test]
 fn columns_that_do_not_go_together_are_refused() {
     let mut fields = basic();
     fields.add(Field::derived("Sum", "Alpha + Gamma")).unwrap();

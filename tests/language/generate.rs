@@ -1,12 +1,12 @@
 //! Random well-typed expressions over fields that hold edge values.
 
-use fieldcalc::{Field, Registry, Value};
+use fieldcalc::{Decimal, Field, Registry, SignedDuration, Timestamp, Value};
 use proptest::prelude::*;
 use proptest::sample::select;
 
 const TWO_53: i64 = 1 << 53;
-/// The one whole number that the compiled path uses as its mark for a fault.
-const FAULT_MARK: i64 = 0x7ffa_d1e7_c0de_5ca1;
+/// The one whole number whose bits the fast path reserves to mean "fall back".
+const FALLBACK_WORD: i64 = 0x7ffa_d1e7_c0de_5ca1;
 
 pub const INTS: [i64; 16] = [
     0,
@@ -24,10 +24,10 @@ pub const INTS: [i64; 16] = [
     i64::MAX,
     i64::MIN,
     i64::MIN + 1,
-    FAULT_MARK,
+    FALLBACK_WORD,
 ];
 pub const UINTS: [u64; 11] =
-    [0, 1, 2, 10, 63, 2307, 65535, TWO_53 as u64 + 1, 1 << 63, u64::MAX, FAULT_MARK as u64];
+    [0, 1, 2, 10, 63, 2307, 65535, TWO_53 as u64 + 1, 1 << 63, u64::MAX, FALLBACK_WORD as u64];
 pub const FLOATS: [f64; 14] = [
     0.0,
     -0.0,
@@ -45,6 +45,19 @@ pub const FLOATS: [f64; 14] = [
     230.7,
 ];
 
+pub const TEXTS: [&str; 5] = ["auto", "off", "", "12", "n/a"];
+pub const DECIMALS: [Decimal; 5] = [
+    Decimal::ZERO,
+    Decimal::NEGATIVE_ONE,
+    Decimal::from_parts(2307, 0, 0, false, 2),
+    Decimal::TEN,
+    Decimal::MAX,
+];
+pub const TIMES: [Timestamp; 3] =
+    [Timestamp::UNIX_EPOCH, Timestamp::constant(1_709_294_400, 500), Timestamp::constant(250_000_000_000, 0)];
+pub const SPANS: [SignedDuration; 3] =
+    [SignedDuration::ZERO, SignedDuration::from_millis(-1500), SignedDuration::from_hours(40_000_000)];
+
 pub fn registry() -> Registry {
     let mut fields = Registry::new();
     let typed = |name, type_name| Field::new(name, Value::Null).with_type(type_name);
@@ -59,6 +72,12 @@ pub fn registry() -> Registry {
         typed("tens", "int").with_multiplier(10),
         typed("watts", "int").with_exponent("j"),
         Field::new("s", "auto"),
+        typed("state", "string").with_missing("n/a"),
+        typed("d", "decimal").with_multiplier(0.001),
+        typed("t", "timestamp"),
+        typed("span", "duration"),
+        typed("v", "any"),
+        Field::derived("filled", "(f ?? g) * 2"),
         Field::derived("sum", "f + i"),
         Field::derived("byte", "u % 300").with_type("uint8").with_divisor(3),
     ] {
@@ -87,7 +106,16 @@ pub fn readings() -> impl Strategy<Value = Vec<(&'static str, Value)>> {
         (Just("u"), sometimes_null(&UINTS).boxed()),
         (Just("reg"), sometimes_null(&UINTS[..7]).boxed()),
         (Just("p"), sometimes_null(&[true, false]).boxed()),
-        (Just("s"), sometimes_null(&["auto", "off", ""]).boxed()),
+        (Just("s"), sometimes_null(&TEXTS).boxed()),
+        (Just("state"), sometimes_null(&TEXTS).boxed()),
+        (Just("d"), sometimes_null(&DECIMALS).boxed()),
+        (Just("t"), sometimes_null(&TIMES).boxed()),
+        (Just("span"), sometimes_null(&SPANS).boxed()),
+        (
+            Just("v"),
+            prop_oneof![3 => sometimes_null(&INTS), 2 => sometimes_null(&FLOATS), 1 => Just("off".into())]
+                .boxed(),
+        ),
     ]
 }
 
@@ -95,28 +123,38 @@ fn literal<T: Into<Value> + Clone + std::fmt::Debug>(values: &'static [T]) -> im
     select(values).prop_map(|value| format!("({})", value.into().literal()))
 }
 
-/// Strategies for the text of a whole number, any number, and a bool.
+/// Strategies for expressions that give a whole number, any number, a bool, text, a timestamp and a duration.
 #[derive(Clone)]
 struct Level {
     whole: BoxedStrategy<String>,
     number: BoxedStrategy<String>,
     truth: BoxedStrategy<String>,
+    text: BoxedStrategy<String>,
+    time: BoxedStrategy<String>,
+    span: BoxedStrategy<String>,
 }
 
 impl Level {
     fn leaves() -> Level {
         let names = |names: &'static [&str]| select(names).prop_map(str::to_owned);
         let whole = prop_oneof![4 => names(&["i", "j", "u", "reg", "raw(reg)", "scaled(tens)", "byte"]), 1 => literal(&INTS), 1 => literal(&UINTS)].boxed();
-        let floats = names(&["f", "g", "sum", "scaled(g)", "scaled(reg)", "scaled(watts)", "scaled(byte)"]);
-        let number = prop_oneof![8 => whole.clone(), 12 => floats, 4 => literal(&FLOATS), 1 => Just("1.5d".to_owned())].boxed();
+        let floats =
+            names(&["f", "g", "sum", "scaled(g)", "scaled(reg)", "scaled(watts)", "scaled(byte)", "filled"]);
+        let others = names(&["1.5d", "d", "scaled(d)", "v"]);
+        let number =
+            prop_oneof![8 => whole.clone(), 12 => floats, 4 => literal(&FLOATS), 3 => others].boxed();
         Level {
             whole,
             number,
             truth: names(&["p", "true", "false", "(s == 'auto')", "(s < 'b')", "contains(s, 'f')"]).boxed(),
+            text: names(&["s", "state", "raw(state)", "'off'"]).boxed(),
+            time: names(&["t", "t", "timestamp('2024-03-01')"]).boxed(),
+            span: names(&["span", "span", "duration(90)"]).boxed(),
         }
     }
 
-    /// One of `templates`, with `W`, `N` and `B` standing for a whole number, a number and a bool of this level.
+    /// One of `templates`, filled in from this level: `W` is a whole number, `N` a number, `B` a bool, `S` a string,
+    /// `T` a timestamp and `D` a duration.
     fn filled(&self, templates: &'static [&str]) -> BoxedStrategy<String> {
         let level = self.clone();
         let fill = move |template: &str| {
@@ -124,6 +162,9 @@ impl Level {
                 'W' => level.whole.clone(),
                 'N' => level.number.clone(),
                 'B' => level.truth.clone(),
+                'S' => level.text.clone(),
+                'T' => level.time.clone(),
+                'D' => level.span.clone(),
                 _ => Just(c.to_string()).boxed(),
             };
             template.chars().map(part).collect::<Vec<_>>().prop_map(|parts| format!("({})", parts.concat()))
@@ -154,6 +195,9 @@ impl Level {
             "B ? W : W",
             "W ?? W",
             "try(W, W)",
+            "B ? W : null",
+            "len(S)",
+            "hour(T)",
         ]);
         let number = self.filled(&[
             "N + N",
@@ -190,6 +234,12 @@ impl Level {
             "B ? N : error('no')",
             "N ?? N",
             "try(N, N)",
+            "N ?? N ?? 0",
+            "B ? null : N",
+            "try(N, null)",
+            "seconds(D)",
+            "D / D",
+            "float(S)",
             "[N, N][W]",
             "N + f - g * i + f - g + f - g + f - g + f - g + f - g + N",
         ]);
@@ -212,18 +262,45 @@ impl Level {
             "bit(W, W)",
             "is_error(N)",
             "N in [N, N]",
+            "S == S",
+            "S < S",
+            "starts_with(S, S)",
+            "S == null",
+            "S in ['off', '12']",
+            "T <= T",
+            "D > D",
+            "T != null",
         ]);
+        let text =
+            self.filled(&["S + S", "upper(S)", "S ?? S", "B ? S : S", "string(N)", "type(N)", "try(S, S)"]);
+        let time = self.filled(&["T + D", "T - D", "T ?? T", "B ? T : T", "max(T, T)"]);
+        let span = self.filled(&["T - T", "D + D", "D * N", "-D", "D ?? D"]);
         Level {
             number: prop_oneof![4 => number, 1 => whole.clone(), 2 => self.number].boxed(),
             whole: prop_oneof![2 => whole, 1 => self.whole].boxed(),
             truth: prop_oneof![3 => truth, 1 => self.truth].boxed(),
+            text: prop_oneof![text, self.text].boxed(),
+            time: prop_oneof![time, self.time].boxed(),
+            span: prop_oneof![span, self.span].boxed(),
         }
     }
 }
 
+fn levels() -> Vec<Level> {
+    std::iter::successors(Some(Level::leaves()), |level| Some(level.clone().above())).take(4).collect()
+}
+
 pub fn expression() -> impl Strategy<Value = String> {
-    let any = |level: &Level| prop_oneof![3 => level.number.clone(), 1 => level.whole.clone(), 1 => level.truth.clone()];
-    let levels: Vec<_> =
-        std::iter::successors(Some(Level::leaves()), |level| Some(level.clone().above())).take(4).collect();
+    let any = |level: &Level| {
+        let Level { whole, number, truth, text, time, span } = level.clone();
+        prop_oneof![9 => number, 3 => whole, 3 => truth, 1 => text, 1 => time, 1 => span]
+    };
+    let levels = levels();
     prop_oneof![any(&levels[1]), any(&levels[2]), any(&levels[3])]
+}
+
+/// An expression that gives a bool.
+pub fn condition() -> impl Strategy<Value = String> {
+    let levels = levels();
+    prop_oneof![Just("true".to_owned()), levels[1].truth.clone(), levels[2].truth.clone()]
 }
