@@ -35,9 +35,11 @@ JQ = {
     "jsonl": ["-c", JQ_OBJECT],
     "csv": [
         "-nRr",
-        '"id,site,power,load", (input | empty), (inputs | split(",") | (.[3] | tonumber) as $v'
-        " | (.[4] | tonumber) as $a"
-        ' | "\\(.[0]),\\(.[2]),\\($v * $a),\\(($v - 230) / (.[5] | tonumber) + $a * 0.5)")',
+        (
+            '"id,site,power,load", (input | empty), (inputs | split(",") | (.[3] | tonumber) as $v'
+            " | (.[4] | tonumber) as $a"
+            ' | "\\(.[0]),\\(.[2]),\\($v * $a),\\(($v - 230) / (.[5] | tonumber) + $a * 0.5)")'
+        ),
     ],
 }
 # Ways for every record to fail, as a change to it. `None` is a record that is not well formed.
@@ -79,7 +81,7 @@ def process(command, output, status=0):
     def run():
         with open(output, "wb") as out:
             start = time.perf_counter()
-            done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE)
+            done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, check=False)
             elapsed = time.perf_counter() - start
         if done.returncode != status:
             sys.exit(f"{command} ended with {done.returncode}:\n{done.stderr.decode()}")
