@@ -5,11 +5,11 @@ use super::{Cell, Column};
 use crate::kernel::{FALLBACK, Word, is_word_type};
 use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
 
-/// Its memory is used again from one batch to the next.
+/// A column that a reader adds rows to. Its memory is used again from one batch to the next.
 pub(crate) struct ColumnBuffer {
     rows: BufferData,
     len: usize,
-    /// A bit for each row up to the last that has no reading. It is clear for those.
+    /// A bit for each row, which is clear if the row has no reading. It stays empty until there is such a row.
     validity: Vec<u8>,
 }
 
@@ -23,7 +23,7 @@ enum BufferData {
 }
 
 impl ColumnBuffer {
-    /// A column for values of the type `tag`. One for null takes nothing else.
+    /// An empty column for values of the type `tag`. If that type is null, the column takes only nulls.
     pub fn new(tag: TypeTag) -> ColumnBuffer {
         let rows = match tag {
             _ if is_word_type(tag) || tag == TypeTag::NULL => BufferData::Words(Vec::new(), tag),
@@ -66,7 +66,10 @@ impl ColumnBuffer {
             (_, Cell::Word(_, tag)) => return Err(tag),
             (_, Cell::Text(_)) => return Err(TypeTag::STRING),
             (_, Cell::Other(value)) => return self.push_other(value),
-            (_, Cell::Null) => return Ok(self.push_null()),
+            (_, Cell::Null) => {
+                self.push_null();
+                return Ok(());
+            }
             (_, Cell::Missing | Cell::Fallback) => return Err(TypeTag::ERROR),
         }
         self.len += 1;

@@ -20,36 +20,41 @@ index_vec::define_index_type! {
     pub(crate) struct OutputIndex = u32;
 }
 
+/// An expression whose result is wanted for each row.
 pub(crate) struct Output {
     pub program: Arc<Program>,
-    /// The field through which later outputs and the filter can read it.
+    /// The field through which later outputs and the filter can read the result.
     pub field: Option<FieldIndex>,
 }
 
 /// Which of the derived fields that are read are computed again for each row.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum DerivedFields {
-    /// Those that depend on an input, as after `Registry::set`.
+    /// Only the derived fields that depend on an input, as after `Registry::set`.
     OfInputs,
-    /// All, as if each row were loaded anew. That differs only for a host's function that reads the world.
+    /// Every derived field, as if each row were loaded anew. The results differ only if a formula calls a host's
+    /// function that has state of its own, such as a clock.
     #[cfg_attr(not(feature = "stream"), expect(dead_code))]
     All,
 }
 
+/// One thing to compute for a row.
 #[derive(Clone, Copy)]
 pub(super) enum Computation {
     Derived(FieldIndex),
     Output(OutputIndex),
 }
 
-/// It does not depend on the types of the input columns, and threads share it.
+/// The inputs, outputs and filter of a run over many rows, and the order in which to compute them.
+///
+/// A calculation does not depend on the types of the input columns, and threads share it.
 pub(crate) struct Calculation {
     pub definitions: Arc<Definitions>,
-    /// Only fields that something reads are among them.
+    /// The fields that each row gives a value. A field that nothing reads is left out.
     pub inputs: IndexVec<InputIndex, FieldIndex>,
     pub outputs: IndexVec<OutputIndex, Output>,
     pub filter: Option<Arc<Program>>,
-    /// What the filter needs. Each comes after all that it reads.
+    /// What must be computed before the filter can run. Each item comes after everything that it reads.
     pub(super) before_filter: Vec<Computation>,
     /// What is left to compute for a row that passes.
     pub(super) after_filter: Vec<Computation>,
@@ -70,32 +75,33 @@ impl Calculation {
             Some(&output) => &outputs[output].program.checked.reads[..],
             None => definitions.reads_of(field),
         };
-        // The filter's fields lead in both orders, so the second goes on from where the first ends.
+        // The fields are sorted twice: for the filter alone, and for the filter and the outputs. The second order starts
+        // with the first, so the length of the first tells where the filter's share ends.
         let programs = || filter.iter().chain(outputs.iter().map(|output| &output.program));
         let [for_filter, needed] = [usize::from(filter.is_some()), usize::MAX].map(|count| {
             let reads = programs().take(count).flat_map(|program| program.checked.reads.iter().copied());
             sorted(definitions.formulas.len(), reads, reads_of, |_| {})
         });
 
-        let (mut inputs, mut varying, mut targets) =
+        let (mut inputs, mut varying, mut computations) =
             (IndexVec::new(), HashSet::new(), [Vec::new(), Vec::new()]);
         for (position, &field) in needed.iter().enumerate() {
-            let targets = &mut targets[usize::from(position >= for_filter.len())];
+            let computations = &mut computations[usize::from(position >= for_filter.len())];
             let is_stale = || {
                 derived_fields != DerivedFields::OfInputs
                     || reads_of(field).iter().any(|read| varying.contains(read))
             };
             match outputs_of_fields.get(&field) {
-                Some(&output) => targets.push(Computation::Output(output)),
+                Some(&output) => computations.push(Computation::Output(output)),
                 None if is_input(&definitions.schema.fields[field]) => drop(inputs.push(field)),
                 None if definitions.formulas[field].is_some() && is_stale() => {
-                    targets.push(Computation::Derived(field))
+                    computations.push(Computation::Derived(field))
                 }
                 None => continue,
             }
             varying.insert(field);
         }
-        let [before_filter, mut after_filter] = targets;
+        let [before_filter, mut after_filter] = computations;
         for (index, output) in outputs.iter_mut_enumerated() {
             output.field = output.field.filter(|field| varying.contains(field));
             after_filter.extend(output.field.is_none().then_some(Computation::Output(index)));
@@ -110,10 +116,12 @@ impl Calculation {
         use crate::schema::View;
 
         let formulas =
-            self.before_filter.iter().chain(&self.after_filter).filter_map(|target| match *target {
-                Computation::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
-                Computation::Output(output) => Some(&self.outputs[output].program),
-            });
+            self.before_filter.iter().chain(&self.after_filter).filter_map(
+                |computation| match *computation {
+                    Computation::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
+                    Computation::Output(output) => Some(&self.outputs[output].program),
+                },
+            );
         let trees = formulas.chain(&self.filter).map(|program| &program.checked.tree);
         let meanings = trees.flat_map(|tree| tree.ids().map(|id| &tree[id].kind.meaning));
         meanings

@@ -12,7 +12,7 @@ pub(crate) enum Cell<'a> {
     Null,
     /// A `missing` error, whose message has not been made.
     Missing,
-    /// Only the general evaluator can tell.
+    /// The result is not known, and the general evaluator must compute it.
     Fallback,
 }
 

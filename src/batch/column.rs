@@ -154,7 +154,8 @@ impl<'a> Column<'a> {
         (rows, Some(tag))
     }
 
-    /// What is wrong with the buffers that a host has given. The other methods rely on there being nothing.
+    /// What is wrong with the buffers that a host has given, if anything. The other methods assume sound buffers, so
+    /// this is called first.
     pub(crate) fn defect(&self) -> Option<&'static str> {
         let bits = if let ColumnData::Bits(bits, _) = self.data { Some(bits) } else { None };
         if !bits.into_iter().chain(self.validity).all(|bitmap| bitmap.holds(self.len_and_tag().0)) {
@@ -173,7 +174,8 @@ impl<'a> Column<'a> {
         self.validity.map_or(RowMask::NONE, |validity| RowMask::first(rows.len()) & !validity.mask(rows))
     }
 
-    /// The words of one block of rows, with `FALLBACK` at the `nulls`. They are copied into `buffer` only if need be.
+    /// The words of one block of rows, with `FALLBACK` in each row of `nulls`. A full block of 64-bit numbers without
+    /// nulls is borrowed from the column. Any other block is copied into `buffer`.
     #[inline]
     pub(super) fn words<'b>(
         &'b self,
@@ -216,7 +218,7 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// What stands in a row, whether or not that counts as a reading.
+    /// The value that is stored in a row. The validity bitmap is not consulted.
     #[inline]
     pub(super) fn cell(&self, row: usize) -> Cell<'a> {
         Cell::Other(match self.data {

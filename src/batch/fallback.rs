@@ -7,7 +7,7 @@ use super::{Calculation, InputIndex, OutputIndex};
 use crate::definitions::Values;
 use crate::value::{Exact, Value};
 
-/// It has values of its own, so each thread needs one.
+/// Computes a calculation for one row at a time. It changes its own copy of the values, so each thread needs one.
 pub(crate) struct RowEvaluator<'c> {
     calculation: &'c Calculation,
     pub values: Values,
@@ -16,13 +16,13 @@ pub(crate) struct RowEvaluator<'c> {
 }
 
 impl<'c> RowEvaluator<'c> {
-    /// `values` are those of the fields that the rows do not change.
+    /// `values` supplies the fields that the rows do not change.
     pub fn new(calculation: &'c Calculation, values: &Values) -> RowEvaluator<'c> {
         let results = calculation.outputs.iter().map(|_| Value::Null).collect();
         RowEvaluator { calculation, values: values.clone(), results }
     }
 
-    /// Stores a raw value that fits the input, or an error. `digits` are those that a float was written with.
+    /// Stores a raw value that fits the input, or an error. `digits` holds a float's text if that is more exact.
     #[inline]
     pub fn set(&mut self, input: InputIndex, value: Value, digits: Option<Exact>) {
         let field = self.calculation.input_field(input);
@@ -50,13 +50,13 @@ impl<'c> RowEvaluator<'c> {
 
     fn compute(
         &mut self,
-        targets: &[Computation],
+        computations: &[Computation],
         known: impl Fn(OutputIndex) -> Option<Value>,
         is_kind_only: bool,
     ) {
         let (definitions, start) = (&*self.calculation.definitions, self.values.step_count());
-        for &target in targets {
-            match target {
+        for &computation in computations {
+            match computation {
                 Computation::Derived(field) => self.values.compute(definitions, field, start, is_kind_only),
                 Computation::Output(index) => {
                     let output = &self.calculation.outputs[index];

@@ -14,11 +14,11 @@ pub(crate) struct LaneView<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) enum LaneData<'a> {
-    /// A row that is not absent falls back if its word is no value of this type.
+    /// Numbers or bools of this type. A row that holds `FALLBACK` is either absent, or falls back.
     Words(&'a LaneWords, TypeTag),
-    /// An input of another type, and the row of it at which the block starts.
+    /// An input column that does not hold words, and the row of the column at which the block starts.
     Input(&'a Column<'a>, usize),
-    /// One for each row, and the rows that have one.
+    /// A slot for each row's value, and the rows whose slot has been filled.
     Values(&'a [Value], RowMask),
     Constant(&'a Value),
 }
@@ -56,7 +56,7 @@ impl<'a> LaneView<'a> {
         }
     }
 
-    /// Those of `rows` that fall back.
+    /// The rows among `rows` that fall back.
     #[inline]
     pub fn fallbacks(&self, rows: RowMask) -> RowMask {
         let rows = rows & !self.absent.rows();

@@ -91,7 +91,7 @@ impl Absent {
         self.null | self.missing
     }
 
-    /// Only those among `rows`.
+    /// Keeps only the absent rows that are among `rows`.
     #[inline]
     pub fn within(self, rows: RowMask) -> Absent {
         Absent { null: self.null & rows, missing: self.missing & rows }

@@ -4,8 +4,8 @@
 //! need. For the types that the input `Column`s have, it is compiled to a `BatchProgram`, a list of steps. A `Runner`
 //! takes 64 rows at a time through each step, and gives a `Block` of results.
 //!
-//! No reading is an ordinary value here, and so is the `missing` error that it causes. Any other error, and whatever has
-//! no step, marks its row as falling back. The caller gives such a row to a `RowEvaluator`, which runs the general
+//! No reading is an ordinary value here, and so is the `missing` error that it causes. Any other error, and whatever
+//! has no step, marks its row as falling back. The caller gives such a row to a `RowEvaluator`, which runs the general
 //! evaluator. No step calls a host's code, so nothing with an effect runs twice.
 //!
 //! This folder reads no bytes and writes none, and it never holds a `Registry`.

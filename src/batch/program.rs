@@ -17,12 +17,13 @@ index_vec::define_index_type! {
     pub(super) struct RegisterIndex = u32;
 }
 
+/// The steps that compute a block of rows, and the lanes in which their results are found.
 pub(crate) struct BatchProgram {
-    /// Each comes after those whose results it reads.
+    /// Each step comes after the steps whose results it reads.
     pub(super) steps: Vec<Step>,
     /// How many of the first steps the filter needs.
     pub(super) filter_steps: usize,
-    /// A lane of bools.
+    /// The result of the filter, which is a lane of bools.
     pub(super) filter: Option<Lane>,
     pub(super) outputs: IndexVec<OutputIndex, Lane>,
     pub(super) register_count: usize,
@@ -30,7 +31,7 @@ pub(crate) struct BatchProgram {
     pub(super) constants: Vec<(RegisterIndex, Value)>,
 }
 
-/// Where a lane stands, and the type of its values.
+/// Where a lane is kept, and the type of its values.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Lane {
     pub source: LaneSource,
@@ -57,6 +58,7 @@ impl Lane {
     }
 }
 
+/// One operation on the lanes of a block.
 pub(super) struct Step {
     pub operation: Operation,
     pub operands: SmallVec<[Lane; 3]>,
@@ -66,26 +68,25 @@ pub(super) struct Step {
 }
 
 pub(super) enum Operation {
-    /// Of two lanes of words. A kernel with one operand is given it twice.
+    /// Applies a kernel to two lanes of words. A kernel with one operand is given that lane twice.
     Kernel(&'static dyn Kernel, OnNull),
-    /// Words as the readings of a field: within its range, and null where they are listed under `Missing`.
+    /// Turns raw words into the readings of a field. A marker becomes null, and a word out of range falls back.
     Accept(FieldIndex),
-    /// Of the raw words, and then those of each factor that is a field.
+    /// Scales words. The operands are the field's reading, and then each of its factors that is a field.
     Scale(Arc<Scaling>),
+    /// Compares two lanes of text where they are, without making a `Value`.
     TextTest(TextTest),
-    /// Makes a `Value` of each operand, row by row, and may spend this many steps of the limit on each.
+    /// Works row by row on `Value`s. The number is how much of the limit on steps each row may spend.
     OnValues(ValueOperation, usize),
-    /// Of a condition and two branches.
+    /// `c ? a : b`, `and` and `or`. The operands are a condition and two branches.
     Choose {
         /// For `and` and `or`, a null on the right is an error too.
         on_null: OnNull,
         /// A branch that is the same word in every row, and the value of the condition that takes it.
         constant: Option<(bool, Word)>,
     },
-    /// The second operand where the first is absent. For `try`, a null stays.
-    Default {
-        keeps_null: bool,
-    },
+    /// `a ?? b` and `try(a, b)`: gives the second operand where the first is absent. `try` keeps a null.
+    Default { keeps_null: bool },
     /// `x == null` if true, and `x != null` if false.
     IsNull(bool),
 }
@@ -93,12 +94,15 @@ pub(super) enum Operation {
 /// What a step gives for a row in which an operand is null.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum OnNull {
+    /// A `missing` error, as in `null + 1`.
     Missing,
+    /// Null, as when a field without a reading is scaled.
     Null,
     /// The row falls back, because the function has a result of its own for null.
     FallBack,
 }
 
+/// An operation that has no form on words.
 pub(super) enum ValueOperation {
     Operator(Operator),
     Call(Arc<Function>, Implementation),
@@ -106,11 +110,11 @@ pub(super) enum ValueOperation {
     Promote(TypeTag),
     /// The operand as it is, to move it into a lane of words.
     Copy,
-    /// The operand as the raw value of a field.
+    /// Converts the operand to the type of a field, which gives its raw value.
     Fit(FieldIndex),
-    /// The same, and null if it is listed under `Missing`.
+    /// Converts the operand as `Fit` does, and then turns a marker into null, which gives the field's reading.
     Accept(FieldIndex),
-    /// Of the raw value of a field, and then each of its factors that is a field.
+    /// Scales exactly. The operands are the field's reading, and then each of its factors that is a field.
     Scale(FieldIndex),
 }
 

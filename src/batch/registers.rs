@@ -1,4 +1,4 @@
-//! Where the lanes stand while a block runs: in registers, or in the input columns.
+//! Where the lanes are kept while a block runs: in registers, or in the input columns.
 
 use super::lane::LaneData;
 use super::mask::Absent;
@@ -15,7 +15,7 @@ pub(super) struct Register {
     pub absent: Absent,
     /// For a lane that is not of words: one value for each row, or a single one for a constant.
     pub values: Vec<Value>,
-    /// The rows that have one of those values.
+    /// The rows for which `values` holds a result.
     pub filled: RowMask,
 }
 
@@ -67,6 +67,7 @@ impl Register {
 /// The words and the nulls that an input has in one block.
 pub(super) type InputLane<'a> = (&'a LaneWords, RowMask);
 
+/// The input columns, and their lanes for the block that is running.
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a> {
     pub columns: &'a [Column<'a>],

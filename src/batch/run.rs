@@ -15,7 +15,7 @@ pub(crate) struct Runner<'d> {
     program: BatchProgram,
     definitions: &'d Definitions,
     registers: Vec<Register>,
-    /// For the words of each input that cannot be read where it is.
+    /// A buffer for each input, which is used when its words cannot be borrowed from the column.
     input_buffers: Vec<Register>,
 }
 
@@ -89,6 +89,7 @@ impl Block<'_> {
             self.registers,
         )
     }
+
     #[inline]
     pub fn output(&self, output: OutputIndex) -> LaneView<'_> {
         self.lanes().view(self.program.outputs[output])

@@ -103,7 +103,7 @@ fn absent_results(operands: &[LaneView<'_>], on_null: OnNull) -> Absent {
         operands.iter().fold(absent, |rest, operand| rest.within(!operand.fallbacks(rest.rows())));
     match on_null {
         OnNull::Missing => Absent { null: RowMask::NONE, missing: null | missing },
-        // With both in one row, the order of the operands decides.
+        // If a row has both a null and an error, the order of the operands decides, so the row falls back.
         OnNull::Null => Absent { null: null & !missing, missing: missing & !null },
         OnNull::FallBack => Absent::default(),
     }
@@ -122,7 +122,7 @@ fn accept(field: &SchemaField, given: &LaneView<'_>, tag: TypeTag, out: &mut Reg
     }
 }
 
-/// `words` gives those of the raw value, and then those of each factor that is a field.
+/// `words(0)` gives the field's readings, and the numbers from 1 on give each of its factors that is a field.
 fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a LaneWords, out: &mut LaneWords) {
     if scaling.is_kept() {
         return out
@@ -227,7 +227,7 @@ impl ValueOperation {
     }
 }
 
-/// No loop here has a branch, so each one vectorises.
+/// `condition ? then : otherwise` on words. No loop here has a branch, so each one vectorises.
 fn choose_words(
     condition: &LaneWords,
     [then, otherwise]: [&LaneWords; 2],

@@ -1,4 +1,4 @@
-//! The results of the rows that are no plain number or bool: other values, nulls and errors.
+//! Finds the result of each row that is not a word of the expected type: a value of another type, a null or an error.
 
 use index_vec::IndexVec;
 use smallvec::SmallVec;
@@ -8,30 +8,31 @@ use crate::batch::{Calculation, Column, InputIndex, LaneView, RowEvaluator};
 use crate::definitions::Values;
 use crate::value::{Value, name};
 
-/// So many different `missing` errors are kept. Finding one among more would cost as much as making it.
+/// How many different `missing` errors are kept. Finding one among more would cost as much as making it again.
 const MOST_REMEMBERED: usize = 32;
 
 /// The inputs that have no reading in a row, each with its raw value: null, or one that is listed under `Missing`.
 type Gaps = SmallVec<[(InputIndex, Value); 2]>;
 
-pub(super) struct UnusualRows<'a> {
+/// Gives the results of such rows, with the general evaluator where the batch program does not have them.
+pub(super) struct ExceptionRows<'a> {
     calculation: &'a Calculation,
     values: &'a Values,
     columns: &'a IndexVec<InputIndex, Column<'a>>,
-    /// It copies all the values, so it is made only when a row needs it.
+    /// An evaluator copies all the registry's values, so it is made only when a row needs it.
     evaluator: Option<RowEvaluator<'a>>,
-    /// The `missing` error for each set of gaps. It is `None` if the gaps alone do not settle the error.
+    /// The `missing` error for each set of gaps. This is `None` if other values may affect the error too.
     errors: Option<Vec<(Gaps, Value)>>,
 }
 
-impl<'a> UnusualRows<'a> {
+impl<'a> ExceptionRows<'a> {
     pub fn new(
         calculation: &'a Calculation,
         values: &'a Values,
         columns: &'a IndexVec<InputIndex, Column<'a>>,
         has_one_path: bool,
-    ) -> UnusualRows<'a> {
-        UnusualRows { calculation, values, columns, evaluator: None, errors: has_one_path.then(Vec::new) }
+    ) -> ExceptionRows<'a> {
+        ExceptionRows { calculation, values, columns, evaluator: None, errors: has_one_path.then(Vec::new) }
     }
 
     /// The result of `row` of the block that begins at the row `start`.
@@ -43,7 +44,7 @@ impl<'a> UnusualRows<'a> {
         }
     }
 
-    /// Only the general evaluator words an error, but rows with the same gaps can share one.
+    /// Only the general evaluator makes an error's message, but rows with the same gaps can share one error.
     fn missing_error(&mut self, row: usize) -> Value {
         let Some(errors) = &self.errors else { return self.evaluate(row) };
         let gap = |(input, column): (InputIndex, &Column<'_>)| {

@@ -3,17 +3,18 @@
 //! An `Expr`, a registry and borrowed `Column`s go in, and `Results` come out. The work is done by `batch`. This folder
 //! checks the columns, and collects the results. It never changes the registry.
 
+mod exceptions;
 mod results;
-mod rows;
+
 #[cfg(test)]
 mod tests;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use exceptions::ExceptionRows;
 use index_vec::{IndexVec, index_vec};
 pub use results::Results;
-use rows::UnusualRows;
 
 use crate::batch::{
     BatchProgram, Calculation, Column, DerivedFields, InputIndex, Output, OutputIndex, Runner,
@@ -62,6 +63,17 @@ impl Expr {
 
     /// [`eval_columns`](Expr::eval_columns) into earlier results, whose memory is used again.
     ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry, Results};
+    /// let fields = Registry::from_json(r#"{"Watts": 0.0}"#)?;
+    /// let (kilowatts, mut results) = (fields.compile("Watts / 1000")?, Results::default());
+    /// for batch in [[1500.0, 250.0], [500.0, 7400.0]] {
+    ///     kilowatts.eval_columns_into(&fields, &[("Watts", Column::from(&batch[..]))], &mut results)?;
+    /// }
+    /// assert_eq!(results.floats(), Some(&[0.5, 7.4][..]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// As for `eval_columns`.
@@ -90,8 +102,8 @@ impl Expr {
         let tags = columns.iter().map(|column| column.len_and_tag().1).collect();
         let batch_program = BatchProgram::compile(&calculation, &fields.values, &tags);
 
-        let mut unusual =
-            UnusualRows::new(&calculation, &fields.values, &columns, batch_program.has_one_path());
+        let mut exception_rows =
+            ExceptionRows::new(&calculation, &fields.values, &columns, batch_program.has_one_path());
         let mut runner = Runner::new(batch_program, &fields.definitions);
         results.reset(
             program.compiled.as_ref().map(|it| it.tag).or(program.checked.static_type().expected),
@@ -101,7 +113,7 @@ impl Expr {
             let count = BLOCK_ROWS.min(rows - start);
             let block = runner.run(&columns.raw, start..start + count);
             let lane = block.output(ONLY_OUTPUT);
-            results.extend(&lane, count, |row| unusual.result(&lane, start, row));
+            results.extend(&lane, count, |row| exception_rows.result(&lane, start, row));
         }
         Ok(())
     }

@@ -6,9 +6,22 @@ use crate::value::{TypeTag, Value};
 
 /// The result of each row, from [`Expr::eval_columns`](crate::Expr::eval_columns).
 ///
-/// Results of the expression's usual type stand in one slice, if that type is `float`, `int`, `uint` or `bool`. Any
+/// Results of the expression's expected type are in one slice, if that type is `float`, `int`, `uint` or `bool`. Any
 /// other result, such as an error or a null, is among the [`exceptions`](Results::exceptions). Its place in the slice
 /// holds zero, and its bit of [`validity`](Results::validity) is clear.
+///
+/// ```
+/// use fieldcalc::{Column, Registry, Value};
+///
+/// let fields = Registry::from_json(r#"{"Count": {"Type": "uint16", "Missing": 65535}}"#)?;
+/// let counts = Column::from(&[7u16, 65535, 9][..]);
+/// let results = fields.compile("Count")?.eval_columns(&fields, &[("Count", counts)])?;
+///
+/// assert_eq!(results.uints(), Some(&[7, 0, 9][..]));
+/// assert_eq!(results.validity()[0] & 0b111, 0b101);
+/// assert_eq!(results.exceptions(), [(1, Value::Null)]);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Results {
     tag: Option<TypeTag>,
@@ -29,7 +42,7 @@ impl Results {
         self.words.is_empty()
     }
 
-    /// The result of one row, usual or not.
+    /// The result of one row, whether it is in the slice or among the exceptions.
     pub fn get(&self, row: usize) -> Option<Value> {
         match self.exceptions.binary_search_by_key(&row, |&(row, _)| row) {
             Ok(found) => Some(self.exceptions[found].1.clone()),
@@ -37,27 +50,36 @@ impl Results {
         }
     }
 
-    /// The result of every row.
+    /// The result of every row. This is the way to read results that have no slice, such as text.
+    ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry, Value};
+    /// let fields = Registry::from_json(r#"{"Volts": 0.0}"#)?;
+    /// let volts = Column::from(&[230.7, 256.1][..]);
+    /// let states = fields.compile("Volts > 253 ? 'high' : 'ok'")?.eval_columns(&fields, &[("Volts", volts)])?;
+    /// assert!(states.iter().eq(["ok", "high"].map(Value::from)));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Value> {
         (0..self.len()).map(|row| self.get(row).unwrap_or_default())
     }
 
-    /// The results, if they are usually floats.
+    /// The slice of results, if they are expected to be floats.
     pub fn floats(&self) -> Option<&[f64]> {
         (self.tag == Some(TypeTag::FLOAT)).then(|| bytemuck::cast_slice(&self.words))
     }
 
-    /// The results, if they are usually ints.
+    /// The slice of results, if they are expected to be ints.
     pub fn ints(&self) -> Option<&[i64]> {
         (self.tag == Some(TypeTag::INT)).then(|| bytemuck::cast_slice(&self.words))
     }
 
-    /// The results, if they are usually uints.
+    /// The slice of results, if they are expected to be uints.
     pub fn uints(&self) -> Option<&[u64]> {
         (self.tag == Some(TypeTag::UINT)).then_some(&self.words)
     }
 
-    /// The results, if they are usually bools.
+    /// The slice of results, if they are expected to be bools.
     pub fn bools(&self) -> Option<&[bool]> {
         (self.tag == Some(TypeTag::BOOL)).then_some(&self.bools)
     }
@@ -82,13 +104,13 @@ impl Results {
         self.exceptions.clear();
     }
 
-    /// Adds the first `rows` of a block. `unusual` gives the result of a row that is no word of the results' type.
+    /// Adds the first `rows` of a block. `exception` gives the result of a row that is no word of the results' type.
     #[inline]
     pub(super) fn extend(
         &mut self,
         lane: &LaneView<'_>,
         rows: usize,
-        mut unusual: impl FnMut(usize) -> Value,
+        mut exception: impl FnMut(usize) -> Value,
     ) {
         let (start, tag) = (self.words.len(), self.tag.unwrap_or(TypeTag::NULL));
         let words = lane.words(tag);
@@ -96,7 +118,7 @@ impl Results {
         self.words.truncate(start + rows);
         if crate::kernel::has_fallback(words, tag) {
             for row in (start..self.words.len()).filter(|row| !is_value(words[row - start], tag)) {
-                let result = unusual(row - start);
+                let result = exception(row - start);
                 if Some(result.tag()) == self.tag {
                     self.words[row] = word_of(&result);
                 } else {

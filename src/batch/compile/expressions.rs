@@ -16,9 +16,10 @@ use crate::value::{TypeSet, TypeTag};
 
 /// A step runs for every row, even in a branch that the row does not take. So a row on which one step would spend more
 /// than this of the limit on steps falls back, and the general evaluator does only what is needed.
-const MOST_ALLOWANCE: usize = 50_000;
-/// With a limit on steps so low that it allows less than this, only the general evaluator can tell what passes it.
-const LEAST_ALLOWANCE: usize = 1000;
+const MOST_STEP_ALLOWANCE: usize = 50_000;
+/// If the limit on steps is so low that an operation's share is less than this, operations on values fall back. Only
+/// the general evaluator counts steps exactly enough to tell whether such a limit is passed.
+const LEAST_STEP_ALLOWANCE: usize = 1000;
 
 impl BatchCompiler<'_> {
     pub(super) fn expression(&mut self, checked: &CheckedExpr) -> Lane {
@@ -28,7 +29,7 @@ impl BatchCompiler<'_> {
         }
         // Whatever the steps spend, they stay well within the limit together.
         let share = limit / (4 * tree.len());
-        self.allowance = if share < LEAST_ALLOWANCE { 0 } else { share.min(MOST_ALLOWANCE) };
+        self.step_allowance = if share < LEAST_STEP_ALLOWANCE { 0 } else { share.min(MOST_STEP_ALLOWANCE) };
 
         let mut folded = folded_constants(checked, &self.environment);
         let mut lanes: Vec<Lane> = Vec::with_capacity(tree.len());
@@ -48,7 +49,7 @@ impl BatchCompiler<'_> {
         match meaning {
             Meaning::Constant(value) => self.constant(value.clone()),
             Meaning::Field(field, view) => self.field(*field, *view),
-            // Only an error can come of it, as of `error('too hot')`.
+            // The call can only give an error, as `error('too hot')` does.
             Meaning::Call(_) if types.is_empty() => self.fallback(),
             Meaning::Operator(operator) => self.operator(*operator, operands, types),
             Meaning::Call(function) => self.call(function, operands, types),
@@ -79,7 +80,7 @@ impl BatchCompiler<'_> {
         }
     }
 
-    /// `types` are those that the checker allows the result.
+    /// `types` holds the types that the checker has found the result may have.
     fn operator(&mut self, operator: Operator, operands: &[Lane], types: TypeSet) -> Lane {
         let right_tag = operands.get(1).map_or(Some(TypeTag::NULL), |right| right.tag);
         let entry =
@@ -95,12 +96,13 @@ impl BatchCompiler<'_> {
                 let operands: SmallVec<[Lane; 2]> = promoted.collect();
                 self.kernel(kernel, [operands[0], operands[operands.len() - 1]], OnNull::Missing)
             }
-            Some(entry) if let Some(test) = entry.row.text_test.filter(|_| self.allowance > 0) => self.step(
-                OperationKey::Operator(operator),
-                Operation::TextTest(test),
-                operands,
-                Some(TypeTag::BOOL),
-            ),
+            Some(entry) if let Some(test) = entry.row.text_test.filter(|_| self.step_allowance > 0) => self
+                .step(
+                    OperationKey::Operator(operator),
+                    Operation::TextTest(test),
+                    operands,
+                    Some(TypeTag::BOOL),
+                ),
             _ => {
                 let tag = entry.map_or(types.only(), |entry| entry.row.expected());
                 self.on_values(ValueOperation::Operator(operator), operands, tag)
@@ -116,7 +118,7 @@ impl BatchCompiler<'_> {
             return result;
         }
         let is_text =
-            self.allowance > 0 && arguments.iter().all(|argument| argument.tag == Some(TypeTag::STRING));
+            self.step_allowance > 0 && arguments.iter().all(|argument| argument.tag == Some(TypeTag::STRING));
         if let Some(test) = function.text_test.filter(|_| is_text) {
             let key = OperationKey::Call(Arc::as_ptr(function).addr());
             return self.step(key, Operation::TextTest(test), arguments, Some(TypeTag::BOOL));
@@ -214,7 +216,7 @@ impl BatchCompiler<'_> {
     }
 }
 
-/// The type of a lane that takes each row from one of two others. One that never has a value agrees with any type.
+/// The type of a lane that takes each row from one of two others. A lane without values fits any type.
 fn common_tag(lanes: [Lane; 2]) -> Option<TypeTag> {
     let mut tags = lanes
         .into_iter()

@@ -46,7 +46,7 @@ impl BatchCompiler<'_> {
     }
 
     fn scaled(&mut self, field: &SchemaField, scaling: &Scaling) -> Lane {
-        // A lane has no room for digits that a float does not keep.
+        // The field was written with more digits than a float keeps. Scaling must use them, and a lane cannot hold them.
         if !self.varying.contains_key(&field.index) && field.written(self.environment.slots).is_some() {
             return self.fallback();
         }
@@ -90,7 +90,7 @@ fn takes_all(field: &SchemaField, given: Lane) -> bool {
     }
 }
 
-/// The type that the lane's values usually have once they fit the field.
+/// The type that the lane's values are expected to have once they are converted to the field's type.
 fn fitted_tag(field: &SchemaField, given: Lane) -> Option<TypeTag> {
     let types = field.declared.types();
     given.tag.filter(|&tag| types.has(tag)).or(types.only())

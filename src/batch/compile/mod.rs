@@ -1,4 +1,8 @@
-//! Turns a calculation into steps. A step that two expressions both need is made once.
+//! Turns a calculation into steps.
+//!
+//! A `Calculation` and the types of its input columns go in, and a `BatchProgram` comes out. A step that two
+//! expressions both need is made once. Nothing here reads a row, and compiling never fails: whatever has no step falls
+//! back.
 
 mod allocate;
 mod expressions;
@@ -38,15 +42,16 @@ impl BatchProgram {
         let mut filter_steps = 0;
         if calculation.inputs.len() <= MOST_INPUTS {
             for (input, &tag) in tags.iter_enumerated() {
-                compiler.vary(calculation.inputs[input], Lane { source: LaneSource::Input(input), tag });
+                compiler
+                    .bind_field(calculation.inputs[input], Lane { source: LaneSource::Input(input), tag });
             }
-            compiler.targets(calculation, &calculation.before_filter, &mut outputs);
+            compiler.computations(calculation, &calculation.before_filter, &mut outputs);
             filter = calculation.filter.as_ref().map(|filter| {
                 let condition = compiler.expression(&filter.checked);
                 compiler.as_bools(condition)
             });
             filter_steps = compiler.steps.len();
-            compiler.targets(calculation, &calculation.after_filter, &mut outputs);
+            compiler.computations(calculation, &calculation.after_filter, &mut outputs);
         }
         let BatchCompiler { steps, constants, register_count, .. } = compiler;
         let constants = constants.into_iter().collect();
@@ -54,7 +59,7 @@ impl BatchProgram {
     }
 }
 
-/// It gives each step a register of its own. `allocate::allocate` then lets steps share them.
+/// Collects the steps of a program. Each step gets a register of its own here, and `allocate` later lets them share.
 struct BatchCompiler<'a> {
     definitions: &'a Definitions,
     environment: Environment<'a>,
@@ -63,9 +68,10 @@ struct BatchCompiler<'a> {
     constants: HashMap<RegisterIndex, Value>,
     /// The fields that differ from row to row, with the values that they are given.
     varying: HashMap<FieldIndex, Lane>,
-    known: HashMap<(OperationKey, SmallVec<[Lane; 3]>), Lane>,
-    /// The steps of the limit that one operation on values may spend, in the expression that is being compiled.
-    allowance: usize,
+    /// The result of each operation that has been compiled, by its operands.
+    shared_steps: HashMap<(OperationKey, SmallVec<[Lane; 3]>), Lane>,
+    /// How much of the limit on steps one operation on values may spend on a row, in the current expression.
+    step_allowance: usize,
 }
 
 /// Tells operations apart, so that a second use of one on the same operands finds the first.
@@ -75,7 +81,7 @@ enum OperationKey {
     Fallback,
     Kernel(TypeId, OnNull),
     Operator(Operator),
-    /// By the address of the function.
+    /// A function is identified by its address.
     Call(usize),
     Index,
     Promote(TypeTag),
@@ -97,34 +103,34 @@ impl<'a> BatchCompiler<'a> {
             register_count: 0,
             constants: HashMap::new(),
             varying: HashMap::new(),
-            known: HashMap::new(),
-            allowance: 0,
+            shared_steps: HashMap::new(),
+            step_allowance: 0,
         }
     }
 
-    fn targets(
+    fn computations(
         &mut self,
         calculation: &Calculation,
-        targets: &[Computation],
+        computations: &[Computation],
         outputs: &mut IndexVec<OutputIndex, Lane>,
     ) {
-        for &target in targets {
-            match target {
+        for &computation in computations {
+            match computation {
                 Computation::Derived(field) => {
                     let Some(formula) = &self.definitions.formulas[field] else { continue };
                     let result = self.expression(&formula.program.checked);
-                    self.vary(field, result);
+                    self.bind_field(field, result);
                 }
                 Computation::Output(index) => {
                     let output = &calculation.outputs[index];
                     outputs[index] = self.expression(&output.program.checked);
-                    output.field.into_iter().for_each(|field| self.vary(field, outputs[index]));
+                    output.field.into_iter().for_each(|field| self.bind_field(field, outputs[index]));
                 }
             }
         }
     }
 
-    fn vary(&mut self, field: FieldIndex, values: Lane) {
+    fn bind_field(&mut self, field: FieldIndex, values: Lane) {
         self.varying.insert(field, values);
     }
 
@@ -136,9 +142,9 @@ impl<'a> BatchCompiler<'a> {
     /// The lane that `make` gives, unless there is one for this key and these operands already.
     fn shared(&mut self, key: OperationKey, operands: &[Lane], make: impl FnOnce(&mut Self) -> Lane) -> Lane {
         let key = (key, SmallVec::from(operands));
-        self.known.get(&key).copied().unwrap_or_else(|| {
+        self.shared_steps.get(&key).copied().unwrap_or_else(|| {
             let lane = make(self);
-            *self.known.entry(key).or_insert(lane)
+            *self.shared_steps.entry(key).or_insert(lane)
         })
     }
 
@@ -195,7 +201,7 @@ impl<'a> BatchCompiler<'a> {
 
     /// A step on values of any type, whose results are expected to have the type `tag`.
     fn on_values(&mut self, operation: ValueOperation, operands: &[Lane], tag: Option<TypeTag>) -> Lane {
-        if self.allowance == 0 || operands.iter().any(|operand| operand.always_falls_back()) {
+        if self.step_allowance == 0 || operands.iter().any(|operand| operand.always_falls_back()) {
             return self.fallback();
         }
         let key = match &operation {
@@ -208,8 +214,8 @@ impl<'a> BatchCompiler<'a> {
             ValueOperation::Accept(field) => OperationKey::Accept(*field),
             ValueOperation::Scale(field) => OperationKey::Scale(*field),
         };
-        // A value does not say which of a host's types it has, so such a lane takes any.
+        // The tag of a `Value` does not tell a host's types apart, so a lane of such values is left without a type.
         let tag = tag.filter(|tag| tag.0 < TypeTag::NULL.0);
-        self.step(key, Operation::OnValues(operation, self.allowance), operands, tag)
+        self.step(key, Operation::OnValues(operation, self.step_allowance), operands, tag)
     }
 }
