@@ -9,7 +9,7 @@ use super::{ExprTree, NodeId, SyntaxKind, Token, literal, tokens};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Source, Span};
 use crate::value::{Limit, Limits, Value, name};
 
-/// Parses one source. It goes on after a fault, so that one report holds all of them.
+/// The parser for one source text. It continues after a fault, so that one report can list all the faults.
 pub(crate) struct Parser<'s, 'f> {
     pub(super) source: &'s Arc<Source>,
     pub(super) limits: &'f Limits,
@@ -17,14 +17,17 @@ pub(crate) struct Parser<'s, 'f> {
     pub(super) tree: ExprTree<SyntaxKind<'s>>,
     /// For each node, how deep operators nest within it.
     pub(super) nesting: Vec<usize>,
-    /// The pieces of the statement so far, those of open brackets last.
+    /// The pieces of the current statement so far. The contents of the innermost open bracket are at the end.
     pub(super) items: Vec<SpannedPiece>,
+    /// The brackets that have not been closed yet, the innermost last.
     pub(super) open: Vec<Bracket>,
 }
 
+/// An opening bracket that has not been closed yet.
 pub(super) struct Bracket {
     token: Token,
     span: Span,
+    /// The index in `Parser::items` at which the bracket's contents start.
     pub first_item: usize,
 }
 
@@ -41,18 +44,19 @@ impl<'s, 'f> Parser<'s, 'f> {
         Ok(Parser { source, limits, faults, tree, nesting, items, open: Vec::new() })
     }
 
-    /// Parses the source as one expression, in which a line end is only space.
+    /// Parses the source as one expression, in which a line end counts as white space. Returns the tree and its root.
     pub fn expression(mut self) -> FatalResult<(ExprTree<SyntaxKind<'s>>, NodeId)> {
         for (token, span) in tokens(self.source.text()) {
             if !matches!(token, Token::LineEnd | Token::Comment) {
-                self.take(token, span)?;
+                self.push_token(token, span)?;
             }
         }
         let root = self.finish(0, Span::default())?;
         Ok((self.tree, root))
     }
 
-    pub(super) fn take(&mut self, token: Token, span: Span) -> FatalResult<()> {
+    /// Takes the next token. If it closes a bracket, the bracket's contents are reduced to one piece.
+    pub(super) fn push_token(&mut self, token: Token, span: Span) -> FatalResult<()> {
         if token.closer().is_some() {
             self.open.push(Bracket { token, span, first_item: self.items.len() });
             return self
@@ -68,7 +72,8 @@ impl<'s, 'f> Parser<'s, 'f> {
         Ok(())
     }
 
-    /// Reduces the items from `first` on, which follow `start`, to one expression.
+    /// Ends an expression: reduces the items from the index `first` on to one node, and reports a bracket that is still
+    /// open. `start` is the span of the token before those items.
     pub(super) fn finish(&mut self, first: usize, start: Span) -> FatalResult<NodeId> {
         if let Some(innermost) = self.open.pop() {
             self.abandon(&innermost, None);
@@ -79,15 +84,19 @@ impl<'s, 'f> Parser<'s, 'f> {
         self.reduce(first, start, None)
     }
 
+    /// Parses the items from the index `first` on as one expression, and removes them. `start` is the span of the token
+    /// before them, and `end` is the span of the closing bracket after them, if there is one.
     fn reduce(&mut self, first: usize, start: Span, end: Option<Span>) -> FatalResult<NodeId> {
         let node = match grammar::expression(&self.items[first..]) {
-            Ok(run) => self.fold(run)?,
-            Err(parse_error) => self.stumbled(parse_error, first, start, end),
+            Ok(sequence) => self.group_by_precedence(sequence)?,
+            Err(parse_error) => self.recover(parse_error, first, start, end),
         };
         self.items.truncate(first);
         Ok(node)
     }
 
+    /// Replaces the contents of `bracket` with one piece. The piece before the bracket decides whether `(` starts a
+    /// call or a group, and whether `[` starts a subscript or a list.
     fn close(&mut self, bracket: &Bracket, end: Span) -> FatalResult<()> {
         let first = bracket.first_item;
         let mut span = bracket.span.to(end);
@@ -101,22 +110,22 @@ impl<'s, 'f> Parser<'s, 'f> {
             (Token::OpenParen, Some((Piece::Token(Token::Name), name))) => {
                 span = name.to(end);
                 let call = SyntaxKind::Call(name::normalized(self.source.slice(name)));
-                let node = self.gather(grammar::arguments, call, bracket, span, end)?;
+                let node = self.reduce_entries(grammar::arguments, call, bracket, span, end)?;
                 self.items.pop();
                 Piece::Operand(node)
             }
             (Token::OpenParen, _) => {
                 let node = self.reduce(first, bracket.span, Some(end))?;
-                self.tree.widen(node, span);
+                self.tree.set_span(node, span);
                 Piece::Operand(node)
             }
             (Token::OpenSquare, _) if after_operand => {
                 Piece::Subscript(self.reduce(first, bracket.span, Some(end))?)
             }
             (Token::OpenSquare, _) => {
-                Piece::Operand(self.gather(grammar::list, SyntaxKind::List, bracket, span, end)?)
+                Piece::Operand(self.reduce_entries(grammar::list, SyntaxKind::List, bracket, span, end)?)
             }
-            _ => Piece::Operand(self.gather(
+            _ => Piece::Operand(self.reduce_entries(
                 grammar::record,
                 SyntaxKind::Record(Vec::new()),
                 bracket,
@@ -129,7 +138,7 @@ impl<'s, 'f> Parser<'s, 'f> {
     }
 
     /// Reduces the entries of a call, list or record to a node of `kind`.
-    fn gather(
+    fn reduce_entries(
         &mut self,
         rule: fn(&[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseError>,
         mut kind: SyntaxKind<'s>,
@@ -140,14 +149,14 @@ impl<'s, 'f> Parser<'s, 'f> {
         let entries = match rule(&self.items[bracket.first_item..]) {
             Ok(entries) => entries,
             Err(parse_error) => {
-                return Ok(self.stumbled(parse_error, bracket.first_item, bracket.span, Some(end)));
+                return Ok(self.recover(parse_error, bracket.first_item, bracket.span, Some(end)));
             }
         };
         self.items.truncate(bracket.first_item);
         let mut children = Vec::with_capacity(entries.len());
         let mut seen = HashMap::new();
-        for (head, run) in entries {
-            let mut child = self.fold(run)?;
+        for (head, sequence) in entries {
+            let mut child = self.group_by_precedence(sequence)?;
             match (head.map(|(_, at)| (self.name(at), at)), &mut kind) {
                 (Some((key, at)), SyntaxKind::Record(keys)) => {
                     if let Some(earlier) = seen.insert(key.clone(), at) {
@@ -167,12 +176,13 @@ impl<'s, 'f> Parser<'s, 'f> {
         Ok(self.add(kind, &children, span, span))
     }
 
-    /// Gives up on a bracket that the wrong one closes, or none.
+    /// Reports a bracket that is never closed, or is closed by the wrong kind of bracket at `found`. An `Invalid` node
+    /// takes the place of its contents.
     fn abandon(&mut self, bracket: &Bracket, found: Option<Span>) {
         let last = self.items.last().map_or(bracket.span, |&(_, span)| span);
         let end = last.end.max(bracket.span.end);
         let at = found.unwrap_or(Span { start: end, end });
-        // An unclosed quote takes the closing bracket with it, and is the real fault.
+        // An unclosed quote swallows the closing bracket, so in that case the quote is the fault to report.
         let fault = match self.items[bracket.first_item..].last() {
             Some(&(Piece::Token(Token::Invalid), span)) => self.explain_invalid(span),
             _ => self.explain_unclosed(bracket.token, bracket.span, at),
@@ -188,24 +198,28 @@ impl<'s, 'f> Parser<'s, 'f> {
         self.items.push((Piece::Operand(node), span));
     }
 
-    fn stumbled(&mut self, parse_error: ParseError, first: usize, start: Span, end: Option<Span>) -> NodeId {
+    /// Reports `parse_error`, and returns an `Invalid` node for the items from the index `first` on.
+    fn recover(&mut self, parse_error: ParseError, first: usize, start: Span, end: Option<Span>) -> NodeId {
         let fault = self.explain(parse_error, &self.items[first..], start, end);
         self.faults.push(fault);
         let last = end.or(self.items.last().map(|&(_, span)| span)).unwrap_or(start);
         self.salvage(first, first + parse_error.at, start.to(last))
     }
 
-    /// Keeps the operands that surely are ones: those before `stop` that an operator follows.
+    /// Removes the items from the index `first` on, and returns an `Invalid` node for them. Its children are the items
+    /// before `stop` that are certainly operands: a bracket that another item follows, or a name that an operator
+    /// follows.
     fn salvage(&mut self, first: usize, stop: usize, span: Span) -> NodeId {
         let items = self.items.split_off(first);
-        let sound = &items[..(stop - first).min(items.len())];
+        let parsed = &items[..(stop - first).min(items.len())];
         let mut children = Vec::new();
-        // A lambda's parameter or a record's key would pass for an unknown name.
-        if !sound
+        // Keep nothing if a name here might be a lambda's parameter or a record's key. It would be mistaken for the
+        // name of an unknown field.
+        if !parsed
             .iter()
             .any(|(piece, _)| matches!(piece, Piece::Token(Token::Arrow | Token::Colon | Token::Dot)))
         {
-            for pair in sound.windows(2) {
+            for pair in parsed.windows(2) {
                 match (pair[0], pair[1].0) {
                     ((Piece::Operand(node), _), _) => children.push(node),
                     (item @ (Piece::Token(name), _), Piece::Token(next))
@@ -232,6 +246,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         self.tree.add(kind, children, span, focus)
     }
 
+    /// The node for a piece that is an operand by itself: a name, a literal or a parsed bracket.
     pub(super) fn atom(&mut self, (piece, span): SpannedPiece) -> NodeId {
         let kind = match piece {
             Piece::Operand(node) | Piece::Subscript(node) => return node,
@@ -256,6 +271,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         literal::normalized(if written.starts_with(['"', '\'']) { self.text(span) } else { written.into() })
     }
 
+    /// The text between the quotes at `span`. A bad escape is reported, and the text is then taken as it is written.
     fn text(&mut self, span: Span) -> Cow<'s, str> {
         let written = self.source.slice(span);
         literal::unquoted(written).unwrap_or_else(|bad| {
@@ -266,6 +282,7 @@ impl<'s, 'f> Parser<'s, 'f> {
         })
     }
 
+    /// Builds a syntax fault at `span`. The caller adds it to the report.
     pub(super) fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(ErrorKind::Syntax, message).at(self.source.place(span))
     }

@@ -1,11 +1,11 @@
-//! Says in a person's words why text did not parse.
+//! Turns a parse error into a message that a person can act on.
 
 use super::grammar::{ExpectedToken, ParseError, Piece, SpannedPiece};
 use super::{Parser, Token};
 use crate::report::{Diagnostic, Span, abridged};
 use crate::value::name;
 
-/// Characters that arrive from documents and other languages, and what stands for each here.
+/// Characters that get pasted from documents and other languages, each with what to write in their place.
 const LOOKALIKES: [(&str, &str); 10] = [
     ("×·∗", "*"),
     ("÷", "/"),
@@ -20,7 +20,8 @@ const LOOKALIKES: [(&str, &str); 10] = [
 ];
 
 impl Parser<'_, '_> {
-    /// `items` follow the token at `start`, and end at the bracket `end` or with the statement.
+    /// The fault for `parse_error`, which arose in `items`. `start` is the span of the token before the items. `end` is
+    /// the span of the closing bracket after them, or `None` if they run to the end of the statement.
     pub(super) fn explain(
         &self,
         parse_error: ParseError,
@@ -61,6 +62,7 @@ impl Parser<'_, '_> {
         fault.with_help_if(self.advice(parse_error.expected, previous, found))
     }
 
+    /// Help for a common mistake, guessed from the piece at which parsing stopped and the piece before it.
     fn advice(
         &self,
         expected: ExpectedToken,
@@ -109,6 +111,7 @@ impl Parser<'_, '_> {
         })
     }
 
+    /// The fault for a `Token::Invalid`: an unclosed quote, a malformed number or a character that is not allowed.
     pub(super) fn explain_invalid(&self, span: Span) -> Diagnostic {
         let text = self.source.slice(span);
         if let Some(quote) = text.chars().next().filter(|c| matches!(c, '\'' | '"')) {
@@ -130,6 +133,7 @@ impl Parser<'_, '_> {
             .with_help_if(meant.map(|(_, meant)| format!("write `{meant}`")))
     }
 
+    /// The fault for a bracket that was opened at `opened`, and should have been closed at `at`.
     pub(super) fn explain_unclosed(&self, opener: Token, opened: Span, at: Span) -> Diagnostic {
         let closer = match opener {
             Token::OpenParen => ')',

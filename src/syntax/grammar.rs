@@ -1,4 +1,4 @@
-//! The grammar of what stands between two brackets, with inner brackets already reduced to one piece each.
+//! The grammar of the contents of one pair of brackets. Each inner bracket has already been reduced to one `Piece`.
 
 use chumsky::label::LabelError;
 use chumsky::prelude::*;
@@ -8,6 +8,7 @@ use super::operator::{Infix, Precedence};
 use super::{NodeId, Token, UnaryOp};
 use crate::report::Span;
 
+/// One item of the grammar's input: a token, or a whole bracket that has been parsed already.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Piece {
     Token(Token),
@@ -17,9 +18,10 @@ pub(super) enum Piece {
     Subscript(NodeId),
 }
 
+/// A piece, and the span of its text.
 pub(super) type SpannedPiece = (Piece, Span);
 
-/// An operand with what binds to it more tightly than any infix operator.
+/// An operand with its prefix operators and the accesses that follow it, as in `-meter.phases[0]`.
 pub(super) struct Term {
     pub prefixes: Vec<(UnaryOp, Precedence, Span)>,
     pub atom: SpannedPiece,
@@ -27,16 +29,17 @@ pub(super) struct Term {
     pub accesses: Vec<SpannedPiece>,
 }
 
-/// Terms and operators in turn, before precedence groups them.
+/// Terms with an infix operator between each two, before precedence groups them.
 pub(super) struct Sequence {
     pub first: Term,
     pub rest: Vec<((Infix, Span), Term)>,
 }
 
-/// A run, after the key of a record's entry or the parameter of a lambda.
+/// One entry of a list, a record or a call's arguments. The piece is the key of a record's entry, or the parameter of a
+/// lambda.
 pub(super) type KeyedSequence = (Option<SpannedPiece>, Sequence);
 
-/// What could have stood where parsing stopped. Of several, the greatest is the one worth telling.
+/// What would have been valid where parsing stopped. If several would, the report names the one that is listed last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum ExpectedToken {
     Operator,
@@ -46,9 +49,11 @@ pub(super) enum ExpectedToken {
     Value,
 }
 
-/// The item at which parsing stopped. It is cheap enough to need no second, richer parse.
+/// Where parsing stopped, and what was expected there. It is cheap to build and holds all that a report needs, so bad
+/// input does not have to be parsed a second time with a richer error type.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ParseError {
+    /// The index of the piece at which parsing stopped.
     pub at: usize,
     pub expected: ExpectedToken,
 }
@@ -79,6 +84,7 @@ impl<'i> LabelError<'i, &'i [SpannedPiece], ExpectedToken> for ParseError {
     }
 }
 
+/// A shorthand for a chumsky parser that reads pieces and gives an `O`.
 trait Rule<'i, O>: Parser<'i, &'i [SpannedPiece], O, extra::Err<ParseError>> + Clone {}
 
 impl<'i, O, P: Parser<'i, &'i [SpannedPiece], O, extra::Err<ParseError>> + Clone> Rule<'i, O> for P {}
@@ -106,7 +112,7 @@ fn term<'i>() -> impl Rule<'i, Term> {
         .map(|(prefixes, atom, accesses)| Term { prefixes, atom, accesses })
 }
 
-fn run<'i>() -> impl Rule<'i, Sequence> {
+fn sequence<'i>() -> impl Rule<'i, Sequence> {
     let single = chumsky::primitive::select(|item: SpannedPiece, _| match item {
         (Piece::Token(token), span) => Infix::of(token).map(|infix| (infix, span)),
         _ => None,
@@ -123,15 +129,16 @@ fn parse<'i, O>(rule: impl Rule<'i, O>, items: &'i [SpannedPiece]) -> Result<O, 
     rule.parse(items).into_result().map_err(parse_error)
 }
 
+/// Parses sequences that are separated by commas. `head` parses the key or the parameter before each.
 fn entries<'i>(
     head: impl Rule<'i, Option<SpannedPiece>>,
     items: &'i [SpannedPiece],
 ) -> Result<Vec<KeyedSequence>, ParseError> {
-    parse(head.then(run()).separated_by(token(Token::Comma)).allow_trailing().collect(), items)
+    parse(head.then(sequence()).separated_by(token(Token::Comma)).allow_trailing().collect(), items)
 }
 
 pub(super) fn expression(items: &[SpannedPiece]) -> Result<Sequence, ParseError> {
-    parse(run(), items)
+    parse(sequence(), items)
 }
 
 pub(super) fn list(items: &[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseError> {

@@ -1,7 +1,11 @@
-//! From text to a flat tree. `grammar/fieldcalc.ebnf` describes what is accepted.
+//! Parses the text of an expression or a script. `grammar/fieldcalc.ebnf` describes what is accepted.
 //!
-//! Nothing here recurses. `brackets` finds each innermost bracket, `grammar` parses its contents as a flat run of
-//! operands and operators, and `precedence` folds the run into nodes, which then stand as one operand.
+//! Source text goes in. An `ExprTree` comes out, together with every syntax fault that was found. This folder looks up
+//! no names and checks no types: it knows nothing of fields, of functions or of what an operator means.
+//!
+//! Nothing here recurses, so deep input cannot overflow the stack. `brackets` finds each innermost bracket, `grammar`
+//! parses its contents as a flat sequence of operands and operators, and `precedence` groups that sequence into nodes.
+//! The whole bracket then counts as one operand of the bracket around it.
 
 mod brackets;
 mod explain;

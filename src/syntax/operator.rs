@@ -5,6 +5,14 @@ use std::fmt;
 use super::Token;
 
 /// An operator with two operands, both of which are evaluated. It displays as its symbol.
+///
+/// ```
+/// use fieldcalc::{Engine, Op, Value};
+///
+/// let watts = Engine::new().apply(Op::Mul, &Value::Float(230.0), &Value::Int(2));
+/// assert_eq!(watts, Value::Float(460.0));
+/// assert_eq!(Op::Mul.to_string(), "*");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Op {
@@ -53,10 +61,10 @@ impl Op {
 
     /// The operator as it is written.
     pub fn symbol(self) -> &'static str {
-        self.spelling_and_level().0
+        self.symbol_and_precedence().0
     }
 
-    fn spelling_and_level(self) -> (&'static str, Precedence) {
+    fn symbol_and_precedence(self) -> (&'static str, Precedence) {
         match self {
             Op::Add => ("+", Precedence::Sum),
             Op::Sub => ("-", Precedence::Sum),
@@ -80,7 +88,8 @@ impl Op {
         }
     }
 
-    /// Comparisons chain only where they all point one way.
+    /// Whether `next` may follow this operator in a chain. Both must point the same way: `a < b <= c` is a chain, and
+    /// `a < b > c` is not.
     pub(super) fn chains_with(self, next: Op) -> bool {
         matches!((self, next), (Op::Lt | Op::Le, Op::Lt | Op::Le) | (Op::Gt | Op::Ge, Op::Gt | Op::Ge))
     }
@@ -92,7 +101,15 @@ impl fmt::Display for Op {
     }
 }
 
-/// An operator before its one operand. It displays as its symbol.
+/// A prefix operator, which is written before its one operand. It displays as its symbol.
+///
+/// ```
+/// use fieldcalc::{Engine, UnaryOp, Value};
+///
+/// let exported_watts = Engine::new().apply_prefix(UnaryOp::Neg, &Value::Int(1500));
+/// assert_eq!(exported_watts, Value::Int(-1500));
+/// assert_eq!(UnaryOp::Neg.to_string(), "-");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum UnaryOp {
@@ -117,6 +134,7 @@ impl UnaryOp {
         }
     }
 
+    /// The prefix operator that `token` spells, and its precedence. `!` and `not` differ only in precedence.
     pub(super) fn of(token: Token) -> Option<(UnaryOp, Precedence)> {
         Some(match token {
             Token::Minus => (UnaryOp::Neg, Precedence::Prefix),
@@ -135,7 +153,7 @@ impl fmt::Display for UnaryOp {
     }
 }
 
-/// Precedence, loosest first.
+/// How tightly an operator binds, from the loosest to the tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Precedence {
     Conditional,
@@ -154,7 +172,7 @@ pub(super) enum Precedence {
     Power,
 }
 
-/// Whatever may stand between two operands.
+/// Anything that may be written between two operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Infix {
     Op(Op),
@@ -162,7 +180,9 @@ pub(super) enum Infix {
     And,
     Or,
     Coalesce,
+    /// The `?` of `condition ? a : b`.
     Then,
+    /// The `:` of `condition ? a : b`.
     Else,
 }
 
@@ -197,9 +217,9 @@ impl Infix {
         }))
     }
 
-    pub fn level(self) -> Precedence {
+    pub fn precedence(self) -> Precedence {
         match self {
-            Infix::Op(op) => op.spelling_and_level().1,
+            Infix::Op(op) => op.symbol_and_precedence().1,
             Infix::NotIn => Precedence::Comparison,
             Infix::And => Precedence::And,
             Infix::Or => Precedence::Or,

@@ -1,4 +1,4 @@
-//! Groups a flat run of terms and operators into nodes, with two stacks in place of recursion.
+//! Groups a flat sequence of terms and operators into nodes by precedence, with two stacks in place of recursion.
 
 use smallvec::SmallVec;
 
@@ -15,24 +15,27 @@ enum PendingOperator {
     Chain(Vec<(Op, Span)>),
 }
 
+/// The state of the shunting-yard algorithm for one sequence.
 #[derive(Default)]
 struct Stacks {
-    /// Each with the level of the operator that made it, unless it is a term.
+    /// The finished operands. Each has the precedence of the operator that made it, or `None` if it is a single term.
     operands: SmallVec<[(NodeId, Option<Precedence>); 8]>,
-    waiting: SmallVec<[(PendingOperator, Precedence, Span); 8]>,
-    /// The first fault. The run is still folded, so that its names can be checked.
+    /// The operators that have not been applied yet, the innermost last.
+    operators: SmallVec<[(PendingOperator, Precedence, Span); 8]>,
+    /// The first fault in the sequence. Grouping still runs to the end, and the result is then an `Invalid` node.
     fault: Option<Diagnostic>,
 }
 
 impl<'s> Parser<'s, '_> {
-    pub(super) fn fold(&mut self, run: Sequence) -> FatalResult<NodeId> {
+    /// Builds the nodes for `sequence`, and returns their root.
+    pub(super) fn group_by_precedence(&mut self, sequence: Sequence) -> FatalResult<NodeId> {
         let mut stacks = Stacks::default();
-        self.push_term(&mut stacks, run.first)?;
-        for ((infix, span), term) in run.rest {
+        self.push_term(&mut stacks, sequence.first)?;
+        for ((infix, span), term) in sequence.rest {
             self.push_infix(&mut stacks, infix, span)?;
             self.push_term(&mut stacks, term)?;
         }
-        while !stacks.waiting.is_empty() {
+        while !stacks.operators.is_empty() {
             self.apply(&mut stacks)?;
         }
         let root = stacks.operands[0].0;
@@ -44,12 +47,13 @@ impl<'s> Parser<'s, '_> {
 
     fn push_term(&mut self, stacks: &mut Stacks, term: Term) -> FatalResult<()> {
         for (op, level, span) in term.prefixes {
-            if level == Precedence::Not && stacks.waiting.last().is_some_and(|&(_, outer, _)| outer > level) {
+            if level == Precedence::Not && stacks.operators.last().is_some_and(|&(_, outer, _)| outer > level)
+            {
                 let fault =
                     || self.fault(span, "`not` needs brackets here").with_help("write `(not …)`, or `!`");
                 stacks.fault.get_or_insert_with(fault);
             }
-            stacks.waiting.push((PendingOperator::Prefix(op), level, span));
+            stacks.operators.push((PendingOperator::Prefix(op), level, span));
         }
         let mut node = self.atom(term.atom);
         for (piece, span) in term.accesses {
@@ -67,43 +71,44 @@ impl<'s> Parser<'s, '_> {
         Ok(())
     }
 
+    /// Applies the pending operators that must come before `infix`, and then makes `infix` pending.
     fn push_infix(&mut self, stacks: &mut Stacks, infix: Infix, span: Span) -> FatalResult<()> {
-        let level = infix.level();
-        let groups_left =
+        let level = infix.precedence();
+        let is_left_associative =
             !matches!(level, Precedence::Conditional | Precedence::Comparison | Precedence::Power);
-        while let Some((waiting, outer, _)) = stacks.waiting.last() {
-            let ends_arm = infix == Infix::Else && matches!(waiting, PendingOperator::Infix(Infix::Else));
-            if !(*outer > level || (*outer == level && groups_left) || ends_arm) {
+        while let Some((pending, outer, _)) = stacks.operators.last() {
+            let ends_arm = infix == Infix::Else && matches!(pending, PendingOperator::Infix(Infix::Else));
+            if !(*outer > level || (*outer == level && is_left_associative) || ends_arm) {
                 break;
             }
             self.apply(stacks)?;
         }
-        match (stacks.waiting.last_mut(), infix) {
-            (Some((waiting @ PendingOperator::Infix(Infix::Then), ..)), Infix::Else) => {
-                *waiting = PendingOperator::Infix(infix)
+        match (stacks.operators.last_mut(), infix) {
+            (Some((pending @ PendingOperator::Infix(Infix::Then), ..)), Infix::Else) => {
+                *pending = PendingOperator::Infix(infix)
             }
             (_, Infix::Else) => {
                 stacks.fault.get_or_insert_with(|| self.fault(span, "this `:` follows no `?`"));
-                stacks.waiting.push((PendingOperator::Infix(Infix::Or), level, span));
+                stacks.operators.push((PendingOperator::Infix(Infix::Or), level, span));
             }
-            (Some((waiting, Precedence::Comparison, earlier)), _) if level == Precedence::Comparison => {
-                if !chain(waiting, *earlier, infix, span) {
+            (Some((pending, Precedence::Comparison, earlier)), _) if level == Precedence::Comparison => {
+                if !extend_chain(pending, *earlier, infix, span) {
                     let help =
                         "only `<` with `<=`, and `>` with `>=`, chain; use brackets, or join with `and`";
                     let fault = || self.fault(span, "these comparisons do not chain").with_help(help);
                     stacks.fault.get_or_insert_with(fault);
-                    stacks.waiting.push((PendingOperator::Infix(infix), level, span));
+                    stacks.operators.push((PendingOperator::Infix(infix), level, span));
                 }
             }
-            _ => stacks.waiting.push((PendingOperator::Infix(infix), level, span)),
+            _ => stacks.operators.push((PendingOperator::Infix(infix), level, span)),
         }
         Ok(())
     }
 
-    /// Applies the innermost waiting operator to its operands.
+    /// Applies the innermost pending operator to its operands.
     fn apply(&mut self, stacks: &mut Stacks) -> FatalResult<()> {
-        let Some((waiting, level, focus)) = stacks.waiting.pop() else { return Ok(()) };
-        let count = match &waiting {
+        let Some((pending, level, focus)) = stacks.operators.pop() else { return Ok(()) };
+        let count = match &pending {
             PendingOperator::Prefix(_) => 1,
             PendingOperator::Infix(Infix::Else) => 3,
             PendingOperator::Infix(_) => 2,
@@ -111,12 +116,12 @@ impl<'s> Parser<'s, '_> {
         };
         let first = stacks.operands.len() - count;
         if level == Precedence::Coalesce && stacks.fault.is_none() {
-            stacks.fault = self.two_readings(stacks.operands[first], stacks.operands[first + 1], focus);
+            stacks.fault = self.ambiguous_coalesce(stacks.operands[first], stacks.operands[first + 1], focus);
         }
         let children: SmallVec<[NodeId; 3]> = stacks.operands.drain(first..).map(|(node, _)| node).collect();
         let (head, last) = (children[0], children[count - 1]);
         let span = if count == 1 { focus } else { self.tree[head].span }.to(self.tree[last].span);
-        let (kind, nested) = match waiting {
+        let (kind, nested) = match pending {
             PendingOperator::Prefix(op) => (SyntaxKind::Unary(op), Some(head)),
             PendingOperator::Chain(links) => (SyntaxKind::Chain(links), None),
             PendingOperator::Infix(Infix::Op(op)) => {
@@ -145,7 +150,7 @@ impl<'s> Parser<'s, '_> {
         Ok(())
     }
 
-    /// Counts `inner` as one level down within `node`.
+    /// Records that `inner` is nested one level deeper than `node`, and checks the nesting limit. Returns `node`.
     fn nest(&mut self, node: NodeId, inner: NodeId) -> FatalResult<NodeId> {
         let depth = self.nesting[node.index()].max(self.nesting[inner.index()] + 1);
         self.nesting[node.index()] = depth;
@@ -153,8 +158,9 @@ impl<'s> Parser<'s, '_> {
         self.limits.check(Limit::Nesting, depth).map(|()| node).map_err(refused)
     }
 
-    /// Languages disagree on how `??` binds beside arithmetic, so a reader cannot know.
-    fn two_readings(
+    /// The fault for a `??` beside arithmetic without brackets, as in `a ?? b + c`. Languages disagree on which of the
+    /// two binds more tightly, so a reader could not know what is meant.
+    fn ambiguous_coalesce(
         &self,
         (left, left_level): (NodeId, Option<Precedence>),
         (right, right_level): (NodeId, Option<Precedence>),
@@ -168,7 +174,7 @@ impl<'s> Parser<'s, '_> {
             let (operator, operands) = (self.source.slice(self.tree[node].focus), self.tree.children(node));
             (text(operands[0]), operator, text(operands[1]))
         };
-        let (operator, readings) = if is_arithmetic(right_level) {
+        let (operator, alternatives) = if is_arithmetic(right_level) {
             let (a, (b, op, c)) = (text(left), parts(right));
             (op, format!("`({a} ?? {b}) {op} {c}` or `{a} ?? ({b} {op} {c})`"))
         } else if is_arithmetic(left_level) {
@@ -179,16 +185,16 @@ impl<'s> Parser<'s, '_> {
         };
         Some(
             self.fault(at, format!("`??` beside `{operator}` needs brackets"))
-                .with_help(format!("write {readings}")),
+                .with_help(format!("write {alternatives}")),
         )
     }
 }
 
-/// Adds a comparison to the one that waits, if the two chain.
-fn chain(waiting: &mut PendingOperator, earlier: Span, infix: Infix, span: Span) -> bool {
-    match (&mut *waiting, infix) {
+/// Adds the comparison `infix` to the `pending` comparison if the two can form a chain, and returns whether they can.
+fn extend_chain(pending: &mut PendingOperator, earlier: Span, infix: Infix, span: Span) -> bool {
+    match (&mut *pending, infix) {
         (&mut PendingOperator::Infix(Infix::Op(first)), Infix::Op(op)) if first.chains_with(op) => {
-            *waiting = PendingOperator::Chain(vec![(first, earlier), (op, span)]);
+            *pending = PendingOperator::Chain(vec![(first, earlier), (op, span)]);
         }
         (PendingOperator::Chain(links), Infix::Op(op)) if links[0].0.chains_with(op) => {
             links.push((op, span))

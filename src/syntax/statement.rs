@@ -1,4 +1,4 @@
-//! Scripts: where each statement ends, and what it defines.
+//! Splits a script into statements, and finds what each of them defines.
 
 use std::borrow::Cow;
 
@@ -6,12 +6,13 @@ use super::grammar::Piece;
 use super::{ExprTree, NodeId, Parser, SyntaxKind, Token, tokens};
 use crate::report::{FatalResult, Span};
 
-/// A name where it is defined.
+/// A name that a statement defines, and where it is written.
 pub(crate) struct DefinedName<'s> {
     pub name: Cow<'s, str>,
     pub span: Span,
 }
 
+/// What a statement does with its expression.
 pub(crate) enum StatementKind<'s> {
     /// An expression alone, whose result is shown.
     Show,
@@ -23,8 +24,10 @@ pub(crate) enum StatementKind<'s> {
     Function(DefinedName<'s>, Vec<DefinedName<'s>>),
 }
 
+/// One statement of a script.
 pub(crate) struct Statement<'s> {
     pub head: StatementKind<'s>,
+    /// The root of the statement's expression, in the tree that all statements share.
     pub body: NodeId,
 }
 
@@ -52,22 +55,24 @@ impl<'s> Parser<'s, '_> {
                 _ => {}
             }
             line_start = None;
-            self.take(token, span)?;
+            self.push_token(token, span)?;
         }
         statements.extend(self.statement()?);
         Ok((self.tree, statements))
     }
 
+    /// Makes a statement of the items that have been collected. Returns `None` if there are none, or if they assign to
+    /// a call, which is reported.
     fn statement(&mut self) -> FatalResult<Option<Statement<'s>>> {
         use Piece::{Operand, Token as Is};
         let outside = self.open.first().map_or(self.items.len(), |bracket| bracket.first_item);
         let (head, length) = match self.items[..outside] {
             [] if self.open.is_empty() => return Ok(None),
             [(Is(name), span), (Is(Token::Assign), _), ..] if name.is_name() => {
-                (StatementKind::Assign(self.binding(span)), 2)
+                (StatementKind::Assign(self.defined_name(span)), 2)
             }
             [(Is(name), span), (Is(Token::Derive), _), ..] if name.is_name() => {
-                (StatementKind::Derive(self.binding(span)), 2)
+                (StatementKind::Derive(self.defined_name(span)), 2)
             }
             [(Is(Token::Name), word), (Operand(call), _), (Is(Token::Assign), _), ..]
                 if self.source.slice(word) == "fn" =>
@@ -91,7 +96,7 @@ impl<'s> Parser<'s, '_> {
         Ok(Some(Statement { head, body }))
     }
 
-    fn binding(&mut self, span: Span) -> DefinedName<'s> {
+    fn defined_name(&mut self, span: Span) -> DefinedName<'s> {
         let name = self.name(span);
         if name.is_empty() || name.trim() != name {
             self.faults.push(self.fault(span, "a name cannot be empty, or start or end with a space"));
@@ -99,7 +104,7 @@ impl<'s> Parser<'s, '_> {
         DefinedName { name, span }
     }
 
-    /// The head of a function was parsed as a call.
+    /// Reads the name and parameters of `fn name(a, b) = …` from `call`, since `name(a, b)` has been parsed as a call.
     fn function_head(&mut self, call: NodeId) -> StatementKind<'s> {
         let node = &self.tree[call];
         let SyntaxKind::Call(name) = &node.kind else {
@@ -121,27 +126,30 @@ impl<'s> Parser<'s, '_> {
     }
 }
 
-/// Follows input line by line, to tell where a statement ends.
+/// Follows input line by line to find where a statement ends, so that a REPL knows when to ask for another line.
 ///
 /// ```
 /// let mut input = fieldcalc::editor::Continuation::default();
-/// assert!(input.goes_on_after("max(1,"));
-/// assert!(input.goes_on_after("2) +"));
-/// assert!(!input.goes_on_after("3"));
+/// assert!(input.goes_on_after("max(Volts1,"));
+/// assert!(input.goes_on_after("Volts2) *"));
+/// assert!(!input.goes_on_after("Amps"));
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Continuation {
+    /// How many brackets are open.
     depth: usize,
+    /// Whether the last token needs something after it, as an operator does.
     wants_more: bool,
 }
 
 impl Continuation {
-    /// Takes the next lines, and says whether the last statement goes on: inside brackets, or after an operator.
+    /// Takes the next lines, and returns whether the last statement continues after them. It does if a bracket is still
+    /// open, or if the lines end with an operator.
     pub fn goes_on_after(&mut self, lines: &str) -> bool {
         for (token, _) in tokens(lines) {
             match token {
                 Token::LineEnd | Token::Comment => continue,
-                // No further line can mend it.
+                // No further line can repair an invalid token, so the statement ends here.
                 Token::Invalid => {
                     *self = Continuation::default();
                     break;

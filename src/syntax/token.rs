@@ -1,10 +1,11 @@
-//! The lexer.
+//! The lexer, which cuts source text into tokens.
 
 use logos::{Lexer, Logos};
 
 use crate::report::Span;
 use crate::value::name;
 
+/// The kind of a token. Its text is found through the span that comes with it.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}&&[^\r\n]]+")]
 #[logos(subpattern digits = r"[0-9]+(_[0-9]+)*")]
@@ -115,11 +116,11 @@ pub(crate) enum Token {
     LineEnd,
     #[regex(r"#[^\r\n]*", allow_greedy = true)]
     Comment,
-    /// Text that is no token. `explain` works out why.
+    /// Text that is not a valid token. `Parser::explain_invalid` works out what is wrong with it.
     Invalid,
 }
 
-/// A number that runs on into letters, as `2Alpha` or `0b12` do, is one invalid token.
+/// Accepts a number unless letters or digits follow it directly. `2Alpha` and `0b12` each become one invalid token.
 fn number(lexer: &mut Lexer<'_, Token>) -> bool {
     let rest = lexer.remainder();
     let run_on = rest.find(|c| !name::continues_name(c)).unwrap_or(rest.len());
@@ -127,12 +128,13 @@ fn number(lexer: &mut Lexer<'_, Token>) -> bool {
     run_on == 0
 }
 
-/// The pattern takes all that is not ASCII, so that `name` alone says what a name is.
+/// Accepts a name without quotes. The token's regex lets through nearly every character outside ASCII, so that the
+/// rules for which of them a name may hold are kept in one place, `value::name`.
 fn bare_name(lexer: &mut Lexer<'_, Token>) -> bool {
     lexer.slice().is_ascii() || name::is_bare(lexer.slice())
 }
 
-/// Runs to the closing quote. Without one on its line, the rest of the line is one invalid token.
+/// Extends the token to its closing quote. If the line has none, the rest of the line becomes one invalid token.
 fn quoted(lexer: &mut Lexer<'_, Token>, quote: u8) -> bool {
     let rest = lexer.remainder().as_bytes();
     let mut escaped = false;
@@ -146,7 +148,8 @@ fn quoted(lexer: &mut Lexer<'_, Token>, quote: u8) -> bool {
     closed
 }
 
-/// Every token of `text`, comments and invalid ones included.
+/// Every token of `text`, comments and invalid ones included. A keyword after a dot, as in `valve.in`, counts as a
+/// name.
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, Span)> {
     let mut after_dot = false;
     Token::lexer(text).spanned().map(move |(token, range)| {
@@ -166,7 +169,7 @@ impl Token {
         matches!(self, Token::Number | Token::Text | Token::True | Token::False | Token::Null)
     }
 
-    /// The bracket that closes this one.
+    /// The closing bracket that matches this token, if it is an opening bracket.
     pub fn closer(self) -> Option<Token> {
         match self {
             Token::OpenParen => Some(Token::CloseParen),
@@ -180,7 +183,7 @@ impl Token {
         matches!(self, Token::CloseParen | Token::CloseSquare | Token::CloseCurly)
     }
 
-    /// Whether something must follow, so that a line that ends here goes on.
+    /// Whether something must follow this token. If a line ends with such a token, its statement continues on the next.
     pub fn wants_more(self) -> bool {
         super::operator::Infix::of(self).is_some()
             || matches!(

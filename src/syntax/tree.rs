@@ -1,4 +1,4 @@
-//! A tree in two vectors, so that building, walking and dropping one never recurse.
+//! The expression tree. It is kept in two vectors, so that building, walking and dropping it never recurse.
 
 use std::borrow::Cow;
 use std::ops::Index;
@@ -16,11 +16,13 @@ pub(crate) enum SyntaxKind<'s> {
     Name(Cow<'s, str>),
     Unary(UnaryOp),
     Binary(Op),
-    /// `a < b <= c`: one comparison, and its place, between each two children.
+    /// A chain of comparisons, such as `a < b <= c`. It holds the operator between each two children, and its span.
     Chain(Vec<(Op, Span)>),
     And,
     Or,
+    /// `a ?? b`
     Coalesce,
+    /// `condition ? a : b`
     Conditional,
     Call(Cow<'s, str>),
     /// `x => body`, with the name of its parameter.
@@ -28,11 +30,13 @@ pub(crate) enum SyntaxKind<'s> {
     /// Both `a[i]` and `a.key`.
     Index,
     List,
+    /// A record, with the key of each child.
     Record(Vec<Cow<'s, str>>),
-    /// What did not parse. Its children are the parts before the fault, which can still be checked.
+    /// Text that did not parse. Its children are operands that were parsed before the fault, and can still be checked.
     Invalid,
 }
 
+/// The index of a node in its `ExprTree`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct NodeId(u32);
 
@@ -42,6 +46,7 @@ impl NodeId {
     }
 }
 
+/// One node of an `ExprTree`.
 #[derive(Debug)]
 pub(crate) struct ExprNode<K> {
     pub kind: K,
@@ -49,37 +54,40 @@ pub(crate) struct ExprNode<K> {
     pub span: Span,
     /// What a report points at: the operator, name or literal.
     pub focus: Span,
+    /// The range of `ExprTree::child_ids` that lists this node's children. It is not a span of text.
     children: Span,
 }
 
-/// Nodes of kind `K`. A child always stands before its parent.
+/// A tree whose nodes have the kind `K`: `SyntaxKind` after parsing, and `TypedNode` after checking. A child always has
+/// a lower index than its parent.
 #[derive(Debug)]
 pub(crate) struct ExprTree<K> {
     nodes: Vec<ExprNode<K>>,
-    links: Vec<NodeId>,
+    /// The children of all nodes, one node after another.
+    child_ids: Vec<NodeId>,
 }
 
 impl<K> ExprTree<K> {
     pub fn with_capacity(nodes: usize) -> ExprTree<K> {
-        ExprTree { nodes: Vec::with_capacity(nodes), links: Vec::with_capacity(nodes) }
+        ExprTree { nodes: Vec::with_capacity(nodes), child_ids: Vec::with_capacity(nodes) }
     }
 
     #[inline]
     pub fn add(&mut self, kind: K, children: &[NodeId], span: Span, focus: Span) -> NodeId {
-        let first = self.links.len();
-        children.iter().for_each(|&child| self.links.push(child));
+        let first = self.child_ids.len();
+        children.iter().for_each(|&child| self.child_ids.push(child));
         self.nodes.push(ExprNode {
             kind,
             span,
             focus,
-            children: Span { start: first as u32, end: self.links.len() as u32 },
+            children: Span { start: first as u32, end: self.child_ids.len() as u32 },
         });
         NodeId(self.nodes.len() as u32 - 1)
     }
 
     #[inline]
     pub fn children(&self, id: NodeId) -> &[NodeId] {
-        &self.links[self[id].children.range()]
+        &self.child_ids[self[id].children.range()]
     }
 
     pub fn len(&self) -> usize {
@@ -95,7 +103,8 @@ impl<K> ExprTree<K> {
         self.nodes.shrink_to_fit();
     }
 
-    pub fn widen(&mut self, id: NodeId, span: Span) {
+    /// Replaces the span of a node, so that it can take in the brackets around the node.
+    pub fn set_span(&mut self, id: NodeId, span: Span) {
         self.nodes[id.index()].span = span;
     }
 }
@@ -109,19 +118,20 @@ impl<K> Index<NodeId> for ExprTree<K> {
     }
 }
 
-/// One stop of a [`Walk`]: at a node, with `done` of its children behind.
+/// One stop of a [`Walk`] at a node.
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
     pub id: NodeId,
+    /// How many of the node's children have been walked so far.
     pub done: usize,
-    /// Whether all the children are behind.
+    /// Whether all its children have been walked, which makes this the last stop at the node.
     pub is_last: bool,
 }
 
 /// A depth-first walk that stops at each node before, between and after its children.
 pub(crate) struct Walk<'t, K> {
     tree: &'t ExprTree<K>,
-    /// The nodes from the root to the next stop, each with the number of its children that are behind.
+    /// The nodes from the root to the next stop, each with the number of its children that the walk has entered.
     path: SmallVec<[(NodeId, u32); 16]>,
 }
 
@@ -130,7 +140,7 @@ impl<'t, K> Walk<'t, K> {
         Walk { tree, path: smallvec![(root, 0)] }
     }
 
-    /// Leaves out the rest of the node that was just visited.
+    /// Skips the remaining children of the node that was just visited, and the remaining stops at that node.
     pub fn skip_rest(&mut self, visit: Visit) {
         if !visit.is_last {
             self.path.truncate(self.path.len() - 2);
@@ -143,9 +153,9 @@ impl<K> Iterator for Walk<'_, K> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Visit> {
-        let (id, behind) = self.path.last_mut()?;
-        let (id, done) = (*id, *behind as usize);
-        *behind += 1;
+        let (id, entered) = self.path.last_mut()?;
+        let (id, done) = (*id, *entered as usize);
+        *entered += 1;
         let child = self.tree.children(id).get(done);
         match child {
             Some(&child) => self.path.push((child, 0)),
