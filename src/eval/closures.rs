@@ -1,4 +1,4 @@
-//! The compiled path: a plan as nested closures.
+//! Turns a part of a `Plan` into nested closures, which are the fast path for one evaluation.
 
 use smallvec::SmallVec;
 
@@ -9,10 +9,10 @@ use crate::ops::TextTest;
 use crate::schema::SchemaField;
 use crate::value::{Value, compare};
 
-/// A longer run of operators down the left side, as in `a + b + c + …`, becomes a loop.
-const LONGEST_NESTED: usize = 12;
-/// Longer text goes to the general evaluator, which counts the work.
-const LONGEST_TEXT: usize = 256;
+/// A chain of more operators than this down the left side, as in `a + b + c + …`, becomes a loop.
+const MAX_NESTED_KERNELS: usize = 12;
+/// A test on longer text falls back to the general evaluator, which counts the work.
+const MAX_TEXT_BYTES: usize = 256;
 
 pub(super) fn compile(plan: &Plan, part: PartId) -> CompiledExpr {
     CompiledExpr { closure: operand(plan, part).into_closure(), tag: plan[part].tag }
@@ -29,7 +29,7 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
                 scaling.word(raw.read(slots), |factor| Leaf::slot(SchemaField::word_at(factor)).read(slots))
             })
         }
-        PartKind::Kernel(..) => run_of_kernels(plan, part),
+        PartKind::Kernel(..) => kernel_chain(plan, part),
         PartKind::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),
         PartKind::Text(test, texts) => text(*test, texts.clone()),
         PartKind::Order(test, tag, operands) => {
@@ -43,7 +43,7 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
         }
         PartKind::Default(field, markers, parts) => {
             let (field, markers, [left, right]) =
-                (*field, markers.clone(), parts.map(|part| operand(plan, part).into_any()));
+                (*field, markers.clone(), parts.map(|part| operand(plan, part).into_leaf_or_closure()));
             let reading = Leaf::slot(SchemaField::word_at(field));
             closure(move |slots| match (reading.read(slots), slots.values.get(field)) {
                 (FALLBACK, Some(raw)) if raw.is_null() || markers.contains(raw) => right.read(slots),
@@ -57,19 +57,22 @@ fn closure(function: impl Fn(&Slots) -> u64 + Send + Sync + 'static) -> Operand 
     Operand::Closure(Box::new(FromFn(function)))
 }
 
-fn run_of_kernels(plan: &Plan, mut first: PartId) -> Operand {
+/// Compiles a kernel and the kernels down its left side. A short chain becomes nested closures, and a long one a loop.
+fn kernel_chain(plan: &Plan, mut first: PartId) -> Operand {
     let mut links: SmallVec<[(&'static dyn Kernel, PartId); 4]> = SmallVec::new();
     while let PartKind::Kernel(kernel, left, right) = plan[first].kind {
         links.push((kernel, right));
         first = left;
     }
-    let (first, is_short) = (operand(plan, first), links.len() <= LONGEST_NESTED);
+    let (first, is_short) = (operand(plan, first), links.len() <= MAX_NESTED_KERNELS);
     let links = links.into_iter().rev().map(|(kernel, right)| (kernel, operand(plan, right)));
     if is_short {
         return links.fold(first, |left, (kernel, right)| Operand::of(kernel, left, right));
     }
-    let (first, links) =
-        (first.into_any(), links.map(|(kernel, right)| (kernel, right.into_any())).collect::<Vec<_>>());
+    let (first, links) = (
+        first.into_leaf_or_closure(),
+        links.map(|(kernel, right)| (kernel, right.into_leaf_or_closure())).collect::<Vec<_>>(),
+    );
     closure(move |slots| {
         links.iter().fold(first.read(slots), |left, (kernel, right)| kernel.on_words(left, right.read(slots)))
     })
@@ -92,6 +95,6 @@ impl StoredOperand {
 
     #[inline]
     fn text<'a>(&'a self, slots: &'a Slots) -> Option<&'a str> {
-        self.read(slots)?.as_str().filter(|text| text.len() <= LONGEST_TEXT)
+        self.read(slots)?.as_str().filter(|text| text.len() <= MAX_TEXT_BYTES)
     }
 }

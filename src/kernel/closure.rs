@@ -1,15 +1,17 @@
-//! The closures that a compiled expression is made of.
+//! The closures that the fast path runs for one evaluation.
 //!
-//! An indirect call costs more than the arithmetic, so a node is specialised to the shapes of its two operands.
-//! With leaves and pairs of leaves inlined, `(a + b) * (c - d)` is one call.
+//! An indirect call costs more than the arithmetic, so a closure is specialised to the forms of its two operands. With
+//! leaves and pairs of leaves inlined, `(a + b) * (c - d)` is one call.
 
 use std::any::TypeId;
 
 use super::{Kernel, KernelFn, KernelOperand, KernelResult, Slots, Word, apply};
 
+/// A compiled expression, or a part of one. It computes a word from the slots.
 pub(crate) type Closure = Box<dyn ReadWord>;
 
-/// A slot or a constant. The bounds check tells them apart, so one shape serves both.
+/// An operand that is either a word in the slots or a constant. A constant has an index that is out of range, so the
+/// bounds check that a read needs anyway tells the two apart, and one type serves for both.
 #[derive(Clone, Copy)]
 pub(crate) struct Leaf {
     slot: usize,
@@ -26,7 +28,7 @@ impl Leaf {
     }
 }
 
-/// A compiled operand, before its parent has chosen how to hold it.
+/// A compiled operand that has not been boxed yet, so that its parent can still choose to inline it.
 pub(crate) enum Operand {
     Leaf(Leaf),
     /// A kernel over two leaves.
@@ -37,6 +39,7 @@ pub(crate) enum Operand {
 }
 
 impl Operand {
+    /// The operand that applies `kernel` to `left` and `right`.
     pub fn of(kernel: &'static dyn Kernel, left: Operand, right: Operand) -> Operand {
         match (left, right) {
             (Operand::Leaf(left), Operand::Leaf(right)) => Operand::Pair(kernel, left, right),
@@ -45,11 +48,11 @@ impl Operand {
         }
     }
 
-    /// One of two operands, by a condition. A comparison of two leaves is inlined.
+    /// The operand for `condition ? then : otherwise`. A condition that compares two leaves is inlined.
     pub fn choice([condition, then, otherwise]: [Operand; 3]) -> Operand {
         Operand::Closure(match condition {
             Operand::Pair(test, left, right) => test.choice([left, right], then, otherwise),
-            other => choose(other.into_any(), then, otherwise),
+            other => choose(other.into_leaf_or_closure(), then, otherwise),
         })
     }
 
@@ -64,25 +67,27 @@ impl Operand {
         }
     }
 
-    /// The operand in a shape that is told apart at run time, for parents too rare to specialise.
-    pub fn into_any(self) -> impl ReadWord {
+    /// The operand as either a leaf or a closure, which are told apart at run time. This is for parents that are too
+    /// rare to be worth specialising.
+    pub fn into_leaf_or_closure(self) -> impl ReadWord {
         match self {
             Operand::Leaf(leaf) => Ok(leaf),
             other => Err(other.into_closure()),
         }
     }
 
-    /// The operand with `function` inlined, if it is that function over two leaves.
+    /// If the operand is `function` applied to two leaves, returns it in a form that has `function` inlined.
     pub fn inlined<L: KernelOperand, R: KernelOperand, O: KernelResult, F: KernelFn<L, R, O>>(
         &self,
         function: F,
     ) -> Option<impl ReadWord + use<L, R, O, F>> {
         let &Operand::Pair(kernel, left, right) = self else { return None };
-        let is_it = kernel.function() == TypeId::of::<F>();
-        is_it.then_some(Combined(move |left, right| apply(function, left, right), left, right))
+        let is_same_function = kernel.function() == TypeId::of::<F>();
+        is_same_function.then_some(Combined(move |left, right| apply(function, left, right), left, right))
     }
 
-    /// The same for `outer` over such a pair and a leaf.
+    /// If the operand is `outer(inner(a, b), c)` for three leaves, returns it in a form that has both functions
+    /// inlined.
     pub fn inlined_twice<
         L: KernelOperand,
         R: KernelOperand,
@@ -101,7 +106,7 @@ impl Operand {
     }
 }
 
-/// One way to hold an operand.
+/// Anything that gives a word from the slots: a leaf, a closure, or a kernel with its operands.
 pub(crate) trait ReadWord: Send + Sync + 'static {
     fn read(&self, slots: &Slots) -> Word;
 }
@@ -130,7 +135,7 @@ impl ReadWord for Result<Leaf, Closure> {
     }
 }
 
-/// A function of words over two operands.
+/// A function of two words, together with its left and right operand.
 pub(super) struct Combined<F, L, R>(pub F, pub L, pub R);
 
 impl<F: KernelFn<Word, Word, Word>, L: ReadWord, R: ReadWord> ReadWord for Combined<F, L, R> {
@@ -140,6 +145,7 @@ impl<F: KernelFn<Word, Word, Word>, L: ReadWord, R: ReadWord> ReadWord for Combi
     }
 }
 
+/// Builds a closure that applies `function` to `left` and `right`.
 pub(crate) fn combine(
     function: impl KernelFn<Word, Word, Word>,
     left: impl ReadWord,
@@ -148,8 +154,10 @@ pub(crate) fn combine(
     Box::new(Combined(function, left, right))
 }
 
+/// Builds a closure that reads only the branch that `condition` selects. It gives `FALLBACK` if the condition is not a
+/// bool.
 pub(super) fn choose(condition: impl ReadWord, then: Operand, otherwise: Operand) -> Closure {
-    let (then, otherwise) = (then.into_any(), otherwise.into_any());
+    let (then, otherwise) = (then.into_leaf_or_closure(), otherwise.into_leaf_or_closure());
     Box::new(FromFn(move |slots: &Slots| match condition.read(slots) {
         1 => then.read(slots),
         0 => otherwise.read(slots),
@@ -157,7 +165,7 @@ pub(super) fn choose(condition: impl ReadWord, then: Operand, otherwise: Operand
     }))
 }
 
-/// Any other node, as a closure.
+/// Makes a `ReadWord` of any Rust closure on the slots, for the operations that are not kernels.
 pub(crate) struct FromFn<F>(pub F);
 
 impl<F: Fn(&Slots) -> Word + Send + Sync + 'static> ReadWord for FromFn<F> {
@@ -166,23 +174,26 @@ impl<F: Fn(&Slots) -> Word + Send + Sync + 'static> ReadWord for FromFn<F> {
     }
 }
 
-/// The shapes of operand that a kernel's nodes are specialised to. Each pair of shapes is one more function in the
-/// binary, so only the commonest kernels have many.
+/// Decides which forms of operand a kernel's closures inline. Each combination of a left and a right form adds one
+/// function to the binary, so only the most common kernels inline many forms.
 pub(crate) trait Fusion: 'static {
     fn closure(function: impl KernelFn<Word, Word, Word>, left: Operand, right: Operand) -> Closure;
 }
 
+/// The `Fusion` that does not specialise a closure to its operands at all.
 #[derive(Clone, Copy)]
 pub(crate) struct Unfused;
 
 impl Fusion for Unfused {
     fn closure(function: impl KernelFn<Word, Word, Word>, left: Operand, right: Operand) -> Closure {
-        combine(function, left.into_any(), right.into_any())
+        combine(function, left.into_leaf_or_closure(), right.into_leaf_or_closure())
     }
 }
 
-/// Declares a [`Fusion`] that inlines leaves, and pairs of leaves under the functions listed for each side.
-/// The two functions after a `;` are those of a triple.
+/// Declares a [`Fusion`] from two lists of functions, one for the left operand and one for the right.
+///
+/// A leaf is always inlined, and so is a listed function of two leaves. The two functions after a `;` are the inner and
+/// the outer one of a triple: `[add; multiply, add]` inlines `a + b` and `a * b + c`.
 macro_rules! fusion {
     ($(#[$doc:meta])* $name:ident: $left:tt, $right:tt) => {
         $(#[$doc])*
@@ -195,11 +206,11 @@ macro_rules! fusion {
                 left: $crate::kernel::Operand,
                 right: $crate::kernel::Operand,
             ) -> $crate::kernel::Closure {
-                fusion!(@shape left $left => fusion!(@shape right $right => $crate::kernel::combine(function, left, right)))
+                fusion!(@operand left $left => fusion!(@operand right $right => $crate::kernel::combine(function, left, right)))
             }
         }
     };
-    (@shape $operand:ident [$($inlined:expr),* $(; $inner:expr, $outer:expr)?] => $build:expr) => {
+    (@operand $operand:ident [$($inlined:expr),* $(; $inner:expr, $outer:expr)?] => $build:expr) => {
         if let $crate::kernel::Operand::Leaf($operand) = $operand {
             $build
         } $(else if let Some($operand) = $operand.inlined($inlined) {

@@ -1,12 +1,12 @@
-//! Loops over columns of words, with AVX2 where the processor has it.
+//! Loops over lanes of words, with AVX2 where the processor has it.
 //!
-//! This is the crate's one `unsafe` call. A build flag would tie the binary to such processors, and a safe way to
-//! choose at run time does not exist. `docs/performance.md` has what it gains.
+//! This file has the crate's only `unsafe` call. Turning AVX2 on with a build flag would tie the binary to processors
+//! that have it, and there is no safe way to choose at run time. `docs/performance.md` shows what AVX2 gains.
 #![allow(unsafe_code)]
 
 use super::{LaneWords, Word};
 
-/// `function` of each row, compiled for the widest vectors at hand.
+/// Writes `function(left[row], right[row])` to each row of `out`. The loop uses AVX2 if the processor has it.
 #[inline(always)]
 pub(crate) fn zip(
     left: &LaneWords,
@@ -23,16 +23,22 @@ pub(crate) fn zip(
             out: &mut LaneWords,
             function: impl Fn(Word, Word) -> Word,
         ) {
-            each(left, right, out, function);
+            plain_loop(left, right, out, function);
         }
         // SAFETY: all that `with_avx2` asks of its caller is AVX2, which has just been detected.
         return unsafe { with_avx2(left, right, out, function) };
     }
-    each(left, right, out, function);
+    plain_loop(left, right, out, function);
 }
 
+/// The loop itself. It is always inlined, so that it is compiled with the target features of its caller.
 #[inline(always)]
-fn each(left: &LaneWords, right: &LaneWords, out: &mut LaneWords, function: impl Fn(Word, Word) -> Word) {
+fn plain_loop(
+    left: &LaneWords,
+    right: &LaneWords,
+    out: &mut LaneWords,
+    function: impl Fn(Word, Word) -> Word,
+) {
     for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
         *out = function(left, right);
     }
@@ -40,7 +46,7 @@ fn each(left: &LaneWords, right: &LaneWords, out: &mut LaneWords, function: impl
 
 #[cfg(test)]
 mod tests {
-    use super::{each, zip};
+    use super::{plain_loop, zip};
     use crate::kernel::{BLOCK_ROWS, LaneWords};
 
     #[test]
@@ -50,7 +56,7 @@ mod tests {
         let multiply = |left, right| (f64::from_bits(left) * f64::from_bits(right)).to_bits();
         let (mut chosen, mut plain) = ([0; BLOCK_ROWS], [0; BLOCK_ROWS]);
         zip(&left, &right, &mut chosen, multiply);
-        each(&left, &right, &mut plain, multiply);
+        plain_loop(&left, &right, &mut plain, multiply);
         assert_eq!((chosen, f64::from_bits(plain[10])), (plain, 35.0));
     }
 }

@@ -1,11 +1,12 @@
-//! Why an operation has no result.
+//! The reasons why an operator or a function can fail to give a result.
 
 use std::fmt::Display;
 
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{ErrorValue, TypeTag, Value};
 
-/// The cause alone, which costs nothing to build. Whoever knows the operands makes a message of it.
+/// Why an operation has no result. Most variants hold only the cause, so they cost nothing to build. The caller, which
+/// knows the operands, turns one into a message with `OpError::of`.
 #[derive(Debug)]
 pub(crate) enum OpError {
     /// The result does not fit this type.
@@ -13,11 +14,11 @@ pub(crate) enum OpError {
     /// The result is below zero, and should be a `uint`.
     Negative,
     ZeroDivisor,
-    /// A null stood where a value is needed.
+    /// An operand or an item is null where a value is needed.
     Null,
-    /// There is no answer, for this reason.
+    /// The operation is not defined for these operands. The text ends the message, as in "has no real value".
     Domain(&'static str),
-    /// A fault that has its message already.
+    /// An error that has its whole message already.
     Described(Diagnostic),
 }
 
@@ -26,7 +27,7 @@ impl OpError {
         OpError::Described(Diagnostic::new(kind, message))
     }
 
-    /// The fault as an error value that is only counted.
+    /// Converts to an error value that has a kind but no message, for callers that only count errors.
     pub fn kind_only(&self) -> Value {
         Value::Error(ErrorValue::kind_only(match self {
             OpError::Overflow(_) | OpError::Negative => ErrorKind::Overflow,
@@ -37,17 +38,19 @@ impl OpError {
         }))
     }
 
-    /// The fault as an error value. `operation` shows the operands, as in `3u - 5u`.
+    /// Converts to an error value with a full message. `operation` shows the operands, as in `3u - 5u`.
     #[cold]
     pub fn of(self, operation: impl Display) -> Value {
-        let beyond =
+        let does_not_fit =
             |what| Diagnostic::new(ErrorKind::Overflow, format!("`{operation}` does not fit {what}"));
         Value::from(match self {
-            OpError::Overflow(tag @ (TypeTag::INT | TypeTag::UINT)) => beyond(tag.builtin_type().described())
-                .with_help("`decimal(…)` holds 28 digits exactly, and `float(…)` any size roughly"),
-            OpError::Overflow(tag) => beyond(tag.builtin_type().described()),
+            OpError::Overflow(tag @ (TypeTag::INT | TypeTag::UINT)) => {
+                does_not_fit(tag.builtin_type().described())
+                    .with_help("`decimal(…)` holds 28 digits exactly, and `float(…)` any size roughly")
+            }
+            OpError::Overflow(tag) => does_not_fit(tag.builtin_type().described()),
             OpError::Negative => {
-                beyond("a uint".into()).with_help("convert with `int(…)` to allow a negative result")
+                does_not_fit("a uint".into()).with_help("convert with `int(…)` to allow a negative result")
             }
             OpError::ZeroDivisor => {
                 Diagnostic::new(ErrorKind::DivisionByZero, format!("`{operation}` divides by zero"))

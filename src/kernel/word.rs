@@ -1,4 +1,4 @@
-//! Numbers and bools as bare 64-bit words.
+//! Represents numbers and bools as bare 64-bit words, and converts between words and values.
 
 use std::collections::BTreeMap;
 
@@ -7,19 +7,20 @@ use index_vec::IndexVec;
 use super::OpError;
 use crate::value::{Exact, TypeSet, TypeTag, Value};
 
-/// The bits of an `int`, `uint`, `float` or `bool`. Which of them is known when the expression is compiled.
+/// The bits of an `int`, `uint`, `float` or `bool`. A word does not carry its type, which is fixed when the expression
+/// is compiled.
 pub(crate) type Word = u64;
 
-/// Stands where there is no usual value: a null, an error, or a result of another type. It spreads to the root, and
-/// the general evaluator then finds the true result.
+/// The word that means "no value of the expected type": a null, an error, or a result of another type. It spreads to
+/// the result of the whole expression, and the general evaluator then computes the true result.
 ///
-/// As a float it is NaN, and any float that is not finite counts as a fault too, so `+`, `-` and `*` need no test.
-/// The one whole number with these bits is merely slower.
+/// As a float it is a NaN, and every float that is not finite falls back too, so `+`, `-` and `*` need no test. The one
+/// whole number that has these bits still gives the right result, but by way of the general evaluator.
 pub(crate) const FALLBACK: Word = 0x7ffa_d1e7_c0de_5ca1;
 
-/// How many rows a batch program takes through its steps at a time. With so few, the processor overlaps several steps,
-/// and reads every input column in the meantime. With 512 it waits for memory in one step and computes in the next,
-/// which takes twice as long.
+/// How many rows a batch program takes through its steps at a time. With so few rows, the processor overlaps several
+/// steps, and fetches from every input column while it computes. With 512 rows it waits for memory in one step and
+/// computes in the next, which takes twice as long.
 pub(crate) const BLOCK_ROWS: usize = 64;
 
 /// One word for each row of a block.
@@ -33,33 +34,38 @@ index_vec::define_index_type! {
 /// The current values of a registry's fields.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slots {
-    /// Two for each field: its reading, and that reading as a float.
+    /// Two words for each field: its reading, and then a whole reading as a float. `SchemaField::word_at` and
+    /// `SchemaField::float_at` give their positions.
     pub words: Vec<Word>,
-    /// One for each field. It counts only while the field's reading is `FALLBACK`.
+    /// The raw value of each field. An entry is valid only while the word of the field's reading is `FALLBACK`.
     pub values: IndexVec<FieldIndex, Value>,
-    /// The digits as written of scaled floats that had more of them than a float keeps, by field. The reading of such
-    /// a field is `FALLBACK`, so that the compiled path leaves it alone. An entry counts only while that is so.
+    /// The original digits of each scaled float field that was written with more digits than a float keeps. The word of
+    /// such a field's reading is `FALLBACK`, so that the fast path does not scale the rounded float. An entry is valid
+    /// only while that word stays `FALLBACK`.
     pub written: BTreeMap<FieldIndex, Exact>,
 }
 
+/// Whether a value of this type can be held as a word.
 pub(crate) fn is_word_type(tag: TypeTag) -> bool {
     matches!(tag, TypeTag::INT | TypeTag::UINT | TypeTag::FLOAT | TypeTag::BOOL)
 }
 
-/// Whether `word` is a value of the type `tag`.
+/// Whether `word` holds a value of the type `tag`. `FALLBACK` does not, and neither does a float that is not finite.
 #[inline]
 pub(crate) fn is_value(word: Word, tag: TypeTag) -> bool {
     if tag == TypeTag::FLOAT { f64::is_value(word) } else { word != FALLBACK }
 }
 
-/// Whether some word of a chunk is not sound. It has only additions and bit operations, which vectorise anywhere.
+/// Whether any word of a lane fails `is_value`. This uses only additions and bit operations, which every processor can
+/// vectorise.
 #[inline]
 pub(crate) fn has_fallback(words: &LaneWords, tag: TypeTag) -> bool {
     const EXPONENT: Word = 0x7ff << 52;
     let top_bits = match tag {
-        // One more than the highest exponent carries into the top bit.
+        // A NaN or an infinity has the highest exponent, and adding one to that carries into the top bit.
         TypeTag::FLOAT => words.iter().fold(0, |all, word| all | ((word & EXPONENT) + (1 << 52))),
-        // Only zero borrows from a top bit that it does not have.
+        // `gap` is zero only for `FALLBACK`, and zero is the only number whose top bit is clear but becomes set when
+        // one is subtracted.
         _ => words.iter().map(|word| word ^ FALLBACK).fold(0, |all, gap| all | (gap.wrapping_sub(1) & !gap)),
     };
     top_bits >> 63 == 1
@@ -77,7 +83,7 @@ pub(crate) fn word_of(value: &Value) -> Word {
     }
 }
 
-/// The value of a sound word.
+/// The value that `word` holds as the type `tag`. The word must have passed `is_value`.
 #[inline]
 pub(crate) fn value_of(word: Word, tag: TypeTag) -> Value {
     match tag {
@@ -88,31 +94,35 @@ pub(crate) fn value_of(word: Word, tag: TypeTag) -> Value {
     }
 }
 
-/// A word that is a whole number within the range of an int. Up to there, an int and a uint have the same word.
+/// The word as an `i64`, if it is an int, or a uint that is small enough to be one. In that range, an int and a uint
+/// have the same word.
 #[inline(always)]
 pub(crate) fn small_whole(word: Word, tag: TypeTag) -> Option<i64> {
     (word != FALLBACK && (tag == TypeTag::INT || (tag == TypeTag::UINT && word as i64 >= 0)))
         .then_some(word as i64)
 }
 
-/// An operand of a kernel.
+/// A Rust type that a kernel can take as an operand.
 pub(crate) trait KernelOperand: Copy + 'static {
     const TAG: TypeTag;
 
     fn of_word(word: Word) -> Self;
 
+    /// Whether `word` may be passed to a kernel as this type. If not, the kernel gives `FALLBACK`.
     #[inline(always)]
     fn is_value(word: Word) -> bool {
         word != FALLBACK
     }
 }
 
-/// A float operand that is not tested, because the function turns NaN and infinity into NaN or infinity again.
+/// A float operand that skips the test for NaN and infinity. It is for functions that turn those into NaN or infinity
+/// again, so that the result still falls back.
 #[derive(Clone, Copy)]
 pub(crate) struct UncheckedFloat(pub f64);
 
-macro_rules! scalar {
-    ($rust:ty, $tag:ident, |$word:pat_param| $read:expr $(, sound if $sound:expr)?) => {
+/// Implements `KernelOperand` from the way to read a word, and optionally a test of whether the word is valid.
+macro_rules! kernel_operand {
+    ($rust:ty, $tag:ident, |$word:pat_param| $read:expr $(, valid if $is_valid:expr)?) => {
         impl KernelOperand for $rust {
             const TAG: TypeTag = TypeTag::$tag;
 
@@ -123,29 +133,33 @@ macro_rules! scalar {
 
             $(#[inline(always)]
             fn is_value(word: Word) -> bool {
-                $sound(word)
+                $is_valid(word)
             })?
         }
     };
 }
 
-scalar!(i64, INT, |word| word as i64);
-scalar!(u64, UINT, |word| word);
-scalar!(bool, BOOL, |word| word == 1, sound if |word| word <= 1);
-scalar!(f64, FLOAT, |word| f64::from_bits(word), sound if |word| f64::from_bits(word).is_finite());
-scalar!(UncheckedFloat, FLOAT, |word| UncheckedFloat(f64::from_bits(word)), sound if |_| true);
-scalar!((), NULL, |_| {}, sound if |_| true);
+kernel_operand!(i64, INT, |word| word as i64);
+kernel_operand!(u64, UINT, |word| word);
+kernel_operand!(bool, BOOL, |word| word == 1, valid if |word| word <= 1);
+kernel_operand!(f64, FLOAT, |word| f64::from_bits(word), valid if |word| f64::from_bits(word).is_finite());
+kernel_operand!(UncheckedFloat, FLOAT, |word| UncheckedFloat(f64::from_bits(word)), valid if |_| true);
+kernel_operand!((), NULL, |_| {}, valid if |_| true);
 
-/// The result of a kernel.
+/// A Rust type that a kernel can return.
 pub(crate) trait KernelResult: 'static {
+    /// The type of the word that `word` gives.
     const EXPECTED: TypeTag;
+    /// Every type that `value` may give.
     const TYPES: TypeSet = TypeSet::of(Self::EXPECTED);
 
+    /// The result for the fast path. If it is not a value of the type `EXPECTED`, the word fails `is_value`.
     fn word(self) -> Word;
+    /// The result for the general evaluator.
     fn value(self) -> Result<Value, OpError>;
 }
 
-macro_rules! outcome {
+macro_rules! kernel_result {
     ($($rust:ty => $variant:ident),*) => {$(
         impl KernelResult for $rust {
             const EXPECTED: TypeTag = <$rust>::TAG;
@@ -163,7 +177,7 @@ macro_rules! outcome {
     )*};
 }
 
-outcome!(i64 => Int, u64 => Uint, bool => Bool);
+kernel_result!(i64 => Int, u64 => Uint, bool => Bool);
 
 impl KernelResult for f64 {
     const EXPECTED: TypeTag = TypeTag::FLOAT;
