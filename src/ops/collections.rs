@@ -1,7 +1,7 @@
-//! Joining strings and lists, and looking in them.
+//! The rows that join strings and lists with `+`, and that search strings, lists and records with `in`.
 
 use super::TableRow;
-use super::comparison::test;
+use super::comparison::predicate_row;
 use crate::kernel::OpError;
 use crate::syntax::Op;
 use crate::value::{StepBudget, TypeSet, Value};
@@ -11,7 +11,7 @@ pub(super) fn rows() -> Vec<TableRow> {
         TableRow::general(Op::Add, [TypeSet::STRING; 2], TypeSet::STRING, join),
         TableRow::general(Op::Add, [TypeSet::LIST; 2], TypeSet::LIST, join),
         TableRow::on_text(Op::In, |part, text| text.contains(part)),
-        test(
+        predicate_row(
             Op::In,
             [TypeSet::VALUE, TypeSet::LIST],
             |item, list| matches!(list, Value::List(items) if items.contains(item)),
@@ -24,7 +24,7 @@ fn join(left: &Value, right: &Value, budget: &mut StepBudget<'_>) -> Result<Valu
     joined([left, right].into_iter(), budget)
 }
 
-/// Strings as one string, or lists as one list.
+/// Concatenates `parts`, which must be all strings or all lists.
 pub(crate) fn joined<'a>(
     parts: impl Iterator<Item = &'a Value> + Clone,
     budget: &mut StepBudget<'_>,

@@ -1,4 +1,4 @@
-//! Equality and order, and `not`.
+//! The rows for equality, order and `not`.
 
 use std::cmp::Ordering;
 
@@ -37,15 +37,16 @@ ordered! {
     |left: f64, right: u64| whole_to_float(right.into(), left).reverse();
 }
 
-/// Expands `$row` for each comparison, with `$holds` naming what it asks of an `Ordering`.
+/// Builds an array of `$row` for each of the six comparisons. Within `$row`, `$op` is the operator, and `$holds` is a
+/// function that tells whether the comparison holds for an `Ordering`.
 macro_rules! each_comparison {
     (|$op:ident, $holds:ident| $row:expr) => {
         each_comparison!(@ $op, $holds, $row, Eq is_eq, Ne is_ne, Lt is_lt, Le is_le, Gt is_gt, Ge is_ge)
     };
-    (@ $op:ident, $holds:ident, $row:expr, $($name:ident $test:ident),*) => {
+    (@ $op:ident, $holds:ident, $row:expr, $($name:ident $check:ident),*) => {
         [$({
             fn $holds(order: Option<Ordering>) -> bool {
-                order.is_some_and(Ordering::$test)
+                order.is_some_and(Ordering::$check)
             }
             let $op = Op::$name;
             $row
@@ -88,12 +89,12 @@ fn on_words<L: Ordered<R>, R: KernelOperand>(fusion: impl Fusion + Copy) -> [Tab
 }
 
 fn on_values(operands: [TypeSet; 2]) -> [TableRow; 6] {
-    each_comparison!(|op, holds| test(op, operands, |left, right| holds(compare(left, right))))
+    each_comparison!(|op, holds| predicate_row(op, operands, |left, right| holds(compare(left, right))))
 }
 
 fn on_times(of: TypeSet) -> [TableRow; 6] {
     each_comparison!(|op, holds| {
-        let mut row = test(op, [of; 2], |left, right| holds(compare(left, right)));
+        let mut row = predicate_row(op, [of; 2], |left, right| holds(compare(left, right)));
         row.order_test = Some(holds);
         row
     })
@@ -102,7 +103,7 @@ fn on_times(of: TypeSet) -> [TableRow; 6] {
 fn on_strings() -> [TableRow; 6] {
     let mut rows =
         each_comparison!(|op, holds| TableRow::on_text(op, |left, right| holds(Some(left.cmp(right)))));
-    // Equality can stop at the lengths, which order cannot.
+    // `==` and `!=` get rows of their own, because they can answer at once when the lengths differ.
     rows[..2].clone_from_slice(&[
         TableRow::on_text(Op::Eq, |a, b| a == b),
         TableRow::on_text(Op::Ne, |a, b| a != b),
@@ -112,11 +113,14 @@ fn on_strings() -> [TableRow; 6] {
 
 /// `==` and `!=` for a type that has no order.
 pub(crate) fn equality_rows(of: TypeSet) -> [TableRow; 2] {
-    [test(Op::Eq, [of; 2], |left, right| left == right), test(Op::Ne, [of; 2], |left, right| left != right)]
+    [
+        predicate_row(Op::Eq, [of; 2], |left, right| left == right),
+        predicate_row(Op::Ne, [of; 2], |left, right| left != right),
+    ]
 }
 
-/// A row that answers a question by reading both operands.
-pub(super) fn test(
+/// A row that gives a bool, and spends steps for one pass over each operand.
+pub(super) fn predicate_row(
     op: Op,
     operands: [TypeSet; 2],
     holds: impl Fn(&Value, &Value) -> bool + Send + Sync + 'static,
@@ -134,12 +138,12 @@ pub(super) fn test(
 }
 
 impl TableRow {
-    /// A test of two strings, which the compiled path can run too.
+    /// A row that tests two strings, which the fast path can run too.
     pub(super) fn on_text(op: Op, holds: TextTest) -> TableRow {
         let on_values = move |left: &Value, right: &Value| {
             left.as_str().zip(right.as_str()).is_some_and(|(a, b)| holds(a, b))
         };
-        let mut row = test(op, [TypeSet::STRING; 2], on_values);
+        let mut row = predicate_row(op, [TypeSet::STRING; 2], on_values);
         row.text_test = Some(holds);
         row
     }

@@ -5,12 +5,14 @@ use crate::kernel::{KernelResult, OpError};
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{CustomTypes, Decimal, Exact, Ratio, StepBudget, TypeSet, TypeTag, Value, decimal};
 
-/// What work on fractions costs, and a power, which may have thousands of digits on the way.
+/// The steps that one operation on exact fractions costs.
 const FRACTION_STEPS: usize = 100;
+/// The most steps that a whole power adds to that. Its intermediate results may have thousands of digits.
 const POWER_STEPS: usize = 5000;
 
-/// One operator, in 128-bit digits where they are enough, and else on a fraction and the places of each operand.
+/// The quick form of an operator, which computes in 128 bits. It gives `None` if that is not enough.
 type NarrowOp = fn(Decimal, Decimal) -> Option<Decimal>;
+/// The exact form of an operator. It takes each operand as a fraction, and the number of decimal places of each.
 type ExactOp = fn([Ratio; 2], [u32; 2]) -> Result<Option<Decimal>, OpError>;
 
 const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
@@ -21,7 +23,7 @@ const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
         |[left, right], [a, b]| Ok((left - right).to_decimal(a.max(b))),
     ),
     (Op::Mul, decimal::multiply, |[left, right], [a, b]| Ok((left * right).to_decimal(a + b))),
-    (Op::Div, |_, _| None, |[left, right], _| Ok(decimal::quotient(&over(left, right)?))),
+    (Op::Div, |_, _| None, |[left, right], _| Ok(decimal::quotient(&divide(left, right)?))),
     (Op::FloorDiv, |_, _| None, |[left, right], _| Ok(floored(left, right)?.to_decimal(0))),
     (
         Op::Rem,
@@ -35,11 +37,12 @@ const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
 pub(super) fn rows() -> Vec<TableRow> {
     let (types, decimals, reals) =
         (&CustomTypes::default(), TypeSet::DECIMAL, TypeSet::DECIMAL | TypeSet::FLOAT);
-    // A float has rows of its own, because a promotion would round it to 28 places before the result is rounded.
-    let arithmetic = ARITHMETIC.into_iter().flat_map(|(op, quick, exactly)| {
+    // A float beside a decimal has rows of its own. A promotion would round the float to 28 places first, and the
+    // result would then be rounded twice.
+    let arithmetic = ARITHMETIC.into_iter().flat_map(|(op, narrow, exactly)| {
         [[decimals, reals], [TypeSet::FLOAT, decimals]].map(|operands| {
             TableRow::general(op, operands, decimals, move |left, right, budget| {
-                compute(quick, exactly, [left, right], budget)
+                compute(narrow, exactly, [left, right], budget)
             })
         })
     });
@@ -58,48 +61,49 @@ pub(super) fn rows() -> Vec<TableRow> {
         .collect()
 }
 
+/// Applies the `narrow` form of an operator, or the exact form if the narrow one has no answer.
 fn compute(
-    quick: NarrowOp,
+    narrow: NarrowOp,
     exactly: ExactOp,
     operands: [&Value; 2],
     budget: &mut StepBudget<'_>,
 ) -> Result<Value, OpError> {
     if let [Some(left), Some(right)] = operands.map(decimal::exactly)
-        && let Some(result) = quick(left, right)
+        && let Some(result) = narrow(left, right)
     {
         return Ok(Value::Decimal(result));
     }
     budget.spend(FRACTION_STEPS)?;
     let digits = operands.map(|operand| Exact::of(operand).unwrap_or(0.into()));
-    fitted(exactly(digits.each_ref().map(Ratio::from), digits.each_ref().map(Exact::places))?)
+    or_overflow(exactly(digits.each_ref().map(Ratio::from), digits.each_ref().map(Exact::places))?)
         .map(Value::Decimal)
 }
 
-fn fitted(result: Option<Decimal>) -> Result<Decimal, OpError> {
+fn or_overflow(result: Option<Decimal>) -> Result<Decimal, OpError> {
     result.ok_or(OpError::Overflow(TypeTag::DECIMAL))
 }
 
-fn over(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
+fn divide(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
     left.over(right).ok_or(OpError::ZeroDivisor)
 }
 
 fn floored(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
-    Ok(over(left, right)?.floor().into())
+    Ok(divide(left, right)?.floor().into())
 }
 
 fn whole_power(base: &Value, exponent: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
-    let (base, exponent) = (fitted(decimal::of(base))?, exponent.as_whole().unwrap_or_default());
+    let (base, exponent) = (or_overflow(decimal::of(base))?, exponent.as_whole().unwrap_or_default());
     if base.is_zero() && exponent < 0 {
         return Err(OpError::ZeroDivisor);
     }
     budget.spend((exponent.unsigned_abs().saturating_mul(20)).min(POWER_STEPS as u128) as usize)?;
-    fitted(decimal::power(base, exponent)).map(Value::Decimal)
+    or_overflow(decimal::power(base, exponent)).map(Value::Decimal)
 }
 
 fn float_power(base: &Value, exponent: &Value, _: &mut StepBudget<'_>) -> Result<Value, OpError> {
     let nearest = |number: &Value| number.to_nearest_float().unwrap_or(f64::NAN);
     let base = nearest(base);
-    // Whether a decimal is whole, and whether it is odd, may rest on digits that its nearest float lacks.
+    // Whether a decimal exponent is whole, and whether it is odd, may depend on digits that its nearest float lacks.
     match exponent.to_whole() {
         Some(whole) => super::float::whole_power(base, whole).value(),
         None if base < 0.0 && matches!(exponent, Value::Decimal(_)) => f64::NAN.value(),

@@ -1,4 +1,4 @@
-//! The commonest arithmetic on whole numbers: on two ints, where the processor itself tells of an overflow.
+//! Arithmetic on two ints. This is the most common case, so it stays in 64 bits and lets the processor detect overflow.
 
 use std::hint::cold_path;
 
@@ -9,27 +9,28 @@ use crate::syntax::Op;
 use crate::value::TypeTag;
 
 fusion! {
-    /// For arithmetic on two ints.
-    OfInts: [add, subtract, multiply; multiply, add], [add, subtract, multiply; multiply, add]
+    /// The fusion for `+`, `-` and `*` on ints. It inlines simple arithmetic in both operands.
+    IntArithmetic: [add, subtract, multiply; multiply, add], [add, subtract, multiply; multiply, add]
 }
 
 fusion! {
-    /// For whatever has an int on its left, and mostly a leaf on its right.
+    /// The fusion for a kernel whose left operand is an int, and whose right operand is mostly a leaf.
+    /// It inlines simple arithmetic on the left only.
     OnInts: [add, subtract, multiply; multiply, add], []
 }
 
 pub(super) fn rows() -> Vec<TableRow> {
     vec![
-        TableRow::of_kernel(Op::Add, fused(OfInts, add)),
-        TableRow::of_kernel(Op::Sub, fused(OfInts, subtract)),
-        TableRow::of_kernel(Op::Mul, fused(OfInts, multiply)),
+        TableRow::of_kernel(Op::Add, fused(IntArithmetic, add)),
+        TableRow::of_kernel(Op::Sub, fused(IntArithmetic, subtract)),
+        TableRow::of_kernel(Op::Mul, fused(IntArithmetic, multiply)),
         TableRow::of_kernel(Op::FloorDiv, fused(OnInts, quotient)),
         TableRow::of_kernel(Op::Rem, fused(OnInts, remainder)),
     ]
 }
 
 #[inline(always)]
-fn fitted(result: Option<i64>) -> Result<i64, OpError> {
+fn or_overflow(result: Option<i64>) -> Result<i64, OpError> {
     let Some(result) = result else {
         cold_path();
         return Err(OpError::Overflow(TypeTag::INT));
@@ -39,17 +40,17 @@ fn fitted(result: Option<i64>) -> Result<i64, OpError> {
 
 #[inline(always)]
 fn add(left: i64, right: i64) -> Result<i64, OpError> {
-    fitted(left.checked_add(right))
+    or_overflow(left.checked_add(right))
 }
 
 #[inline(always)]
 fn subtract(left: i64, right: i64) -> Result<i64, OpError> {
-    fitted(left.checked_sub(right))
+    or_overflow(left.checked_sub(right))
 }
 
 #[inline(always)]
 fn multiply(left: i64, right: i64) -> Result<i64, OpError> {
-    fitted(left.checked_mul(right))
+    or_overflow(left.checked_mul(right))
 }
 
 #[inline(always)]
@@ -57,7 +58,7 @@ fn quotient(left: i64, right: i64) -> Result<i64, OpError> {
     match right {
         1.. => Ok(left.div_euclid(right)),
         0 => Err(OpError::ZeroDivisor),
-        _ => fitted(floored_wide(left.into(), right.into()).0.try_into().ok()),
+        _ => or_overflow(floored_wide(left.into(), right.into()).0.try_into().ok()),
     }
 }
 
@@ -66,6 +67,6 @@ fn remainder(left: i64, right: i64) -> Result<i64, OpError> {
     match right {
         1.. => Ok(left.rem_euclid(right)),
         0 => Err(OpError::ZeroDivisor),
-        _ => fitted(floored_wide(left.into(), right.into()).1.try_into().ok()),
+        _ => or_overflow(floored_wide(left.into(), right.into()).1.try_into().ok()),
     }
 }

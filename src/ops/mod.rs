@@ -1,4 +1,9 @@
-//! What the operators mean: one table keyed by `(operator, left type, right type)`, and promotion beside it.
+//! What the operators mean: one dispatch table, keyed by `(operator, left type, right type)`, and its promotions.
+//!
+//! An operator and the types of its operands go in. The matching `TableRow` comes out, with the types of the result and
+//! the function that computes it. Each family of built-in rows has a file of its own.
+//!
+//! This folder knows nothing of fields or of expression trees, so the error values that it makes have no place yet.
 
 mod collections;
 mod comparison;

@@ -1,4 +1,4 @@
-//! Promotion: which type may stand in for which, where the table has no row for the operands as they are.
+//! Promotions, which convert an operand to another type when the table has no row for the operands as they are.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use crate::kernel::{self, Kernel, OpError};
 use crate::value::float::EXACT_WHOLES;
 use crate::value::{StepBudget, TypeSet, TypeTag, Value, decimal};
 
+/// A conversion that is applied without being asked for, such as the one from `int` to `float` in `1 + 2.5`.
 #[derive(Clone)]
 pub(crate) struct Promotion {
     pub from: TypeTag,
@@ -14,16 +15,18 @@ pub(crate) struct Promotion {
     body: Conversion,
 }
 
+/// The function that carries out a promotion.
 #[derive(Clone)]
 enum Conversion {
     Kernel(&'static dyn Kernel),
     General(Arc<ConversionFn>),
 }
 
+/// The function of a promotion that works on `Value`s.
 type ConversionFn = dyn Fn(&Value) -> Result<Value, OpError> + Send + Sync;
 
 impl Promotion {
-    /// A float enters a decimal through its digits, which takes about this many steps.
+    /// What a promotion without a kernel costs. The figure is for a float that becomes a decimal by way of its digits.
     const STEPS: usize = 10;
 
     pub fn by_host(
@@ -48,7 +51,7 @@ impl Promotion {
         }
     }
 
-    /// The same, but it has no result for a number so large that it might be rounded.
+    /// Like `to_float`, but the kernel has no result for a number so large that the float might be rounded.
     pub fn to_float_if_exact(from: TypeTag) -> Option<&'static dyn Kernel> {
         fn small(size: u64, number: f64) -> Result<f64, OpError> {
             if size <= EXACT_WHOLES { Ok(number) } else { Err(OpError::Overflow(TypeTag::FLOAT)) }
@@ -70,8 +73,8 @@ impl Promotion {
     }
 }
 
-/// The built-in promotions, the preferred first. The two between `int` and `uint` serve only a host's rows, since
-/// every built-in operator has a row for each pair of them.
+/// The built-in promotions, in order of preference. The two between `int` and `uint` are needed only to reach a host's
+/// rows, because every built-in operator has a row for each pair of those types.
 pub(super) fn builtin() -> Vec<Promotion> {
     let (int, uint, float, decimal) = (TypeTag::INT, TypeTag::UINT, TypeTag::FLOAT, TypeTag::DECIMAL);
     [(uint, int), (int, float), (uint, float), (int, decimal), (uint, decimal), (float, decimal), (int, uint)]
@@ -86,7 +89,7 @@ pub(super) fn builtin() -> Vec<Promotion> {
         .into()
 }
 
-/// A number as the number type `to`.
+/// Converts a number to the number type `to`. It fails with an overflow if the number does not fit.
 pub(crate) fn promote(number: &Value, to: TypeTag) -> Result<Value, OpError> {
     let promoted = match to {
         TypeTag::DECIMAL => decimal::of(number).map(Value::Decimal),
@@ -97,10 +100,11 @@ pub(crate) fn promote(number: &Value, to: TypeTag) -> Result<Value, OpError> {
     promoted.ok_or(OpError::Overflow(to))
 }
 
-/// A number as the type `to`, unless that would round it. Any other value stays as it is.
+/// Promotes a whole number to the type `to`, or a float to a decimal, unless that would round it. Any other value is
+/// returned as it is.
 pub(crate) fn promote_if_exact(value: Value, to: TypeTag) -> Value {
-    let is_lower = value.as_whole().is_some() || (value.tag(), to) == (TypeTag::FLOAT, TypeTag::DECIMAL);
-    is_lower
+    let is_promotable = value.as_whole().is_some() || (value.tag(), to) == (TypeTag::FLOAT, TypeTag::DECIMAL);
+    is_promotable
         .then(|| promote(&value, to).ok())
         .flatten()
         .filter(|promoted| *promoted == value)

@@ -1,4 +1,4 @@
-//! One row of the dispatch table.
+//! Defines a row of the dispatch table, which is one meaning of an operator.
 
 use std::fmt;
 use std::sync::Arc;
@@ -8,7 +8,8 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{CustomTypes, FromValue, IntoValue, StepBudget, Type, TypeSet, TypeTag, Value};
 
-/// The first part of a row's key. A prefix operator has null for its right type.
+/// A binary or a prefix operator, which is the first part of a key of the table. In the key of a prefix operator, the
+/// right type is null.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operator {
     Binary(Op),
@@ -18,6 +19,7 @@ pub(crate) enum Operator {
 impl Operator {
     pub const COUNT: usize = Op::COUNT + UnaryOp::BitNot as usize + 1;
 
+    /// A number below `COUNT` that is different for each operator.
     #[inline]
     pub fn index(self) -> usize {
         match self {
@@ -33,14 +35,14 @@ impl Operator {
         }
     }
 
-    /// The operator applied to two values, as a message quotes it.
-    pub fn on(self, left: &Value, right: &Value) -> impl fmt::Display {
+    /// The operation as an error message quotes it, with its operands, as in `3u - 5u`.
+    pub fn cited_with(self, left: &Value, right: &Value) -> impl fmt::Display {
         let left = left.cited();
         let needs_brackets = self == Operator::Binary(Op::Pow) && left.starts_with('-');
         self.between(if needs_brackets { format!("({left})") } else { left }, right.cited())
     }
 
-    /// The operator applied to two things that can be shown, values or types.
+    /// Displays the operator with its operands, which may be values or types. A prefix operator ignores `right`.
     pub fn between(self, left: impl fmt::Display, right: impl fmt::Display) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {
             Operator::Binary(op) => write!(f, "{left} {op} {right}"),
@@ -62,30 +64,37 @@ impl From<UnaryOp> for Operator {
     }
 }
 
-/// The form of a row or function on two strings that the compiled path calls.
+/// A test of two strings, in the form that the fast path calls. A row or a function may have one.
 pub(crate) type TextTest = fn(&str, &str) -> bool;
 
+/// Tells whether a comparison holds, given the order of its two operands.
 pub(crate) type OrderTest = fn(Option<std::cmp::Ordering>) -> bool;
 
+/// The function of a row that works on `Value`s. It takes the left and the right operand.
 type RowFn = dyn Fn(&Value, &Value, &mut StepBudget<'_>) -> Result<Value, OpError> + Send + Sync;
 
-/// The meaning of an operator for each left type in one set and each right type in another.
+/// One meaning of an operator. It applies to every left type in one set, paired with every right type in another.
 #[derive(Clone)]
 pub(crate) struct TableRow {
     pub operator: Operator,
     pub operands: [TypeSet; 2],
     pub results: TypeSet,
-    /// A host's row may count its calls or read the world, so it is never run ahead of time.
+    /// Whether a host added the row. A host's closure may count its calls or read outside state, so it is never run
+    /// ahead of time.
     pub is_from_host: bool,
+    /// For a test of two strings: the same test in the form that the fast path calls.
     pub text_test: Option<TextTest>,
-    /// For a comparison of two times or two durations: whether it holds for their order.
+    /// For a comparison of two timestamps or two durations: the test that the fast path applies to their order.
     pub order_test: Option<OrderTest>,
-    /// The operand types that a promotion would lead to, if this row only does their work more exactly.
+    /// If this row is only a more exact version of what a promotion would give: the operand types that the promotion
+    /// leads to. For example, `float ^ int` refines `float ^ float`.
     pub refines: Option<[TypeTag; 2]>,
+    /// What one use of a `RowBody::General` costs, in steps of the work limit.
     steps: usize,
     body: RowBody,
 }
 
+/// The function that computes a row's result.
 #[derive(Clone)]
 enum RowBody {
     Kernel(&'static dyn Kernel),
@@ -93,10 +102,10 @@ enum RowBody {
 }
 
 impl TableRow {
-    /// What a row that is no kernel costs, unless it says otherwise.
-    const USUAL_STEPS: usize = 4;
+    /// What one use of a row without a kernel costs, unless `costing` sets another figure.
+    const DEFAULT_STEPS: usize = 4;
 
-    /// A row on numbers or bools, which the compiled path can run too.
+    /// A row on numbers or bools, which the fast path can run too.
     pub fn of_kernel(operator: impl Into<Operator>, kernel: &'static dyn Kernel) -> TableRow {
         TableRow::new(
             operator.into(),
@@ -106,7 +115,7 @@ impl TableRow {
         )
     }
 
-    /// A row on values, for several types at once or for work that must be paid for by size.
+    /// A row that works on `Value`s. It can cover several types at once, and spend steps by the size of its operands.
     pub fn general(
         operator: impl Into<Operator>,
         operands: [TypeSet; 2],
@@ -128,7 +137,7 @@ impl TableRow {
             text_test: None,
             order_test: None,
             refines: None,
-            steps: TableRow::USUAL_STEPS,
+            steps: TableRow::DEFAULT_STEPS,
             body,
         }
     }
@@ -148,17 +157,18 @@ impl TableRow {
         }))
     }
 
-    /// Sets what one use costs, in steps of about the time of a float addition on the general path.
+    /// Sets what one use costs. A step is about the time of one float addition in the general evaluator.
     pub fn costing(self, steps: usize) -> TableRow {
         TableRow { steps, ..self }
     }
 
-    /// Says that the row stands in for a promotion to `operands`, so that it gives way when a host replaces their row.
+    /// Marks the row as a more exact version of the row for `operands`. If a host replaces that row, this one is
+    /// removed, so that a promotion leads to the host's.
     pub fn refining(self, operands: [TypeTag; 2]) -> TableRow {
         TableRow { refines: Some(operands), ..self }
     }
 
-    /// Marks the row as a host's, whose closure may also return `None`.
+    /// Marks the row as a host's. Its result may then be null too, because a host's closure may return `None`.
     pub fn by_host(self) -> TableRow {
         TableRow { is_from_host: true, results: self.results | TypeSet::NULL, ..self }
     }
@@ -167,11 +177,12 @@ impl TableRow {
         if let RowBody::Kernel(kernel) = self.body { Some(kernel) } else { None }
     }
 
-    /// The type that a result nearly always has.
+    /// The expected type of the result, if there is one.
     pub fn expected(&self) -> Option<TypeTag> {
         self.kernel().map(Kernel::expected).or(self.results.only())
     }
 
+    /// Applies the row to operands of its own types. Any promotion must have been done already.
     #[inline]
     pub fn run(&self, left: &Value, right: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
         match &self.body {
@@ -187,7 +198,8 @@ impl TableRow {
 }
 
 impl CustomTypes {
-    /// The types that a Rust type in a closure's signature stands for.
+    /// The set of types for a Rust type in a closure's signature. `named` is its `FromValue::TYPE` or
+    /// `IntoValue::TYPE`, where `None` means any value. This fails for a custom type that has not been added.
     pub fn set_of(&self, named: Option<Type>) -> Result<TypeSet, Diagnostic> {
         let Some(named) = named else { return Ok(TypeSet::VALUE) };
         self.tag_of_type(named).map(TypeSet::of).ok_or_else(|| {

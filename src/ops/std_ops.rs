@@ -1,4 +1,4 @@
-//! Rust's operators on values. They go through the built-in rows, so they promote and pass errors on.
+//! Implements Rust's operators for `Value`. They use the built-in rows, so they promote operands and pass errors on.
 
 use std::borrow::Cow;
 use std::ops;
@@ -8,7 +8,7 @@ use crate::syntax::{Op, UnaryOp};
 use crate::value::{Limits, StepBudget, Value};
 
 impl Table {
-    /// Applies an operator to values that come straight from a host.
+    /// Applies an operator to values that come straight from a host, which may have built a float that is not finite.
     pub fn apply_for_host(&self, operator: Operator, left: &Value, right: &Value, limits: &Limits) -> Value {
         let [left, right] = [left, right].map(|operand| match operand {
             Value::Float(_) => Cow::Owned(operand.clone().admitted()),

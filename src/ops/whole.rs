@@ -7,14 +7,15 @@ use crate::kernel::{FALLBACK, Kernel, KernelOperand, KernelResult, OpError, Word
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{Ratio, TypeSet, TypeTag, Value, float};
 
+/// The Rust type of an `int` or a `uint`.
 pub(super) trait Whole: KernelOperand + Into<i128> {}
 
 impl Whole for i64 {}
 
 impl Whole for u64 {}
 
-/// An exact result of operands `L` and `R`. It has their type where they agree, and is otherwise an `int`, or a
-/// `uint` where only that holds it.
+/// The exact result of an operation on the types `L` and `R`, before it is narrowed to 64 bits. If `L` and `R` are the
+/// same type, the result has that type. Otherwise it is an `int`, or a `uint` if it is too large for an `int`.
 pub(super) struct ExactWhole<L, R>(i128, PhantomData<(L, R)>);
 
 fn exactly<L, R>(result: i128) -> ExactWhole<L, R> {
@@ -44,7 +45,7 @@ impl<L: Whole, R: Whole> KernelResult for ExactWhole<L, R> {
     }
 }
 
-/// A power has the type of its base, unless the exponent is negative.
+/// The result of `^` on whole numbers. It has the type of the base, or is a float if the exponent is negative.
 enum Power<L, R> {
     Whole(ExactWhole<L, L>),
     Fraction(f64, PhantomData<R>),
@@ -77,12 +78,17 @@ pub(super) fn rows() -> Vec<TableRow> {
         TableRow::of_kernel(UnaryOp::BitNot, unary(|whole: u64| !whole)),
     ];
     let mixed = [arithmetic::<i64, u64>(), arithmetic::<u64, i64>(), arithmetic::<u64, u64>()];
-    let others = [others::<i64, i64>(), others::<i64, u64>(), others::<u64, i64>(), others::<u64, u64>()];
-    let kernels = mixed.into_iter().flatten().chain(others.into_iter().flatten());
+    let other_operators = [
+        other_operators::<i64, i64>(),
+        other_operators::<i64, u64>(),
+        other_operators::<u64, i64>(),
+        other_operators::<u64, u64>(),
+    ];
+    let kernels = mixed.into_iter().flatten().chain(other_operators.into_iter().flatten());
     kernels.map(|(op, kernel)| TableRow::of_kernel(op, kernel)).chain(prefixes).collect()
 }
 
-/// Two ints have rows of their own for these, in `int`.
+/// The kernels for `+`, `-`, `*`, `//` and `%` where a `uint` is involved. `int.rs` has faster ones for two ints.
 fn arithmetic<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 5] {
     [
         (Op::Add, binary(|left: L, right: R| exactly::<L, R>(left.into() + right.into()))),
@@ -96,7 +102,8 @@ fn arithmetic<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 5] {
     ]
 }
 
-fn others<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 7] {
+/// The kernels for `/`, `^` and the bit operators, for any two whole types.
+fn other_operators<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 7] {
     [
         (Op::Div, binary(divide::<L, R>)),
         (Op::Pow, binary(power::<L, R>)),
@@ -117,7 +124,7 @@ fn others<L: Whole, R: Whole>() -> [(Op, &'static dyn Kernel); 7] {
 #[inline(always)]
 fn multiply<L: Whole, R: Whole>(left: L, right: R) -> ExactWhole<L, R> {
     let product = left.into().wrapping_mul(right.into());
-    // Only two uints can pass 127 bits, and their product is never negative.
+    // Only the product of two uints can exceed 127 bits. It is never truly negative, so a negative one has wrapped.
     exactly(if ExactWhole::<L, R>::EXPECTED == TypeTag::UINT && product < 0 { i128::MAX } else { product })
 }
 
@@ -143,6 +150,7 @@ fn floored<L: Whole, R: Whole>(left: L, right: R) -> Result<(i128, i128), OpErro
     }
 }
 
+/// Does the work of `floored` in 128 bits, for a divisor of either sign. The divisor must not be zero.
 #[cold]
 pub(super) fn floored_wide(left: i128, right: i128) -> (i128, i128) {
     let quotient = (left * right.signum()).div_euclid(right.abs());
@@ -151,7 +159,8 @@ pub(super) fn floored_wide(left: i128, right: i128) -> (i128, i128) {
 
 fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, OpError> {
     let (base, exponent) = (base.into(), exponent.into());
-    // Past this count every base overflows, or underflows, or repeats itself. Only the parity still matters.
+    // Beyond an exponent of 2000, every base but -1, 0 and 1 overflows or underflows. So a larger exponent is capped,
+    // and keeps only whether it is odd.
     let count = exponent.unsigned_abs().min(2000 + exponent.unsigned_abs() % 2) as u32;
     let fraction = match base.checked_pow(count) {
         raised if exponent >= 0 => return Ok(Power::Whole(exactly(raised.unwrap_or(i128::MAX)))),
@@ -164,7 +173,7 @@ fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, OpErro
     Ok(Power::Fraction(fraction, PhantomData))
 }
 
-/// The float nearest `1 / base^count`, for a power that passes 72 bits.
+/// The float nearest `1 / base^count`, for a power that has more than 72 bits.
 #[cold]
 fn reciprocal_power(base: i128, count: u32) -> f64 {
     /// The smallest float is 2^-1074.
