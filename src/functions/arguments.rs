@@ -1,4 +1,4 @@
-//! What the body of a function is given.
+//! Gives the body of a function access to its arguments.
 
 use std::ops::Index;
 
@@ -7,7 +7,10 @@ use crate::ops::Table;
 use crate::report::ErrorKind;
 use crate::value::{StepBudget, Value};
 
-/// Arguments of the types that the function declared, so the accessors cannot fail. An absent one is null.
+/// The arguments of one call, with the dispatch table and the step budget.
+///
+/// Their types have been checked against the function's declaration, so the accessors need not report a wrong type. An
+/// optional argument that was left out reads as null.
 pub(crate) struct Arguments<'a, 'l> {
     pub values: &'a [Value],
     pub table: &'a Table,
@@ -19,8 +22,9 @@ impl<'a> Arguments<'a, '_> {
         self.values.get(index).and_then(Value::as_str).unwrap_or_default()
     }
 
-    /// The text at `index`, with a step paid for each byte: the price of work character by character.
-    pub fn scanned(&mut self, index: usize) -> Result<&'a str, OpError> {
+    /// The text at `index`, after spending a step for each of its bytes. This is for a body that works through the text
+    /// character by character.
+    pub fn paid_text(&mut self, index: usize) -> Result<&'a str, OpError> {
         self.budget.spend(self.text(index).len())?;
         Ok(self.text(index))
     }
@@ -42,8 +46,8 @@ impl Index<usize> for Arguments<'_, '_> {
     }
 }
 
-/// The fault for an item of a list that is null, or not what the function wants.
-pub(super) fn unfit_item(item: &Value, wanted: &str) -> OpError {
+/// The error for an item of a list that is null, or is not of the `wanted` type.
+pub(super) fn wrong_item(item: &Value, wanted: &str) -> OpError {
     match item {
         Value::Null => OpError::Null,
         _ => OpError::described(

@@ -1,4 +1,5 @@
-//! Registers: bits, bit ranges and reinterpretation. A negative number counts in two's complement.
+//! Functions for device registers: single bits, bit ranges and reinterpretation. A negative number is taken in two's
+//! complement.
 
 use super::{Arguments, Function, MixedNumbers};
 use crate::kernel::{KernelResult, OpError, binary};
@@ -73,7 +74,7 @@ fn width(width: i128) -> Result<u32, OpError> {
     }
 }
 
-/// The first argument, if it fits the width that the second gives, signed or unsigned.
+/// The first argument, if it fits the number of bits that the second argument gives, as either signed or unsigned.
 fn register(arguments: &Arguments<'_, '_>) -> Result<i128, OpError> {
     let (whole, width) = (arguments.whole(0), width(arguments.whole(1))?);
     match (-1 << (width - 1)..1 << width).contains(&whole) {

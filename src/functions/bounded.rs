@@ -6,21 +6,23 @@ use crate::kernel::OpError;
 use crate::report::Diagnostic;
 use crate::value::{StepBudget, Value};
 
-/// Text that is paid for as it is written, so that writing stops at a limit.
+/// A string builder that spends steps and checks the size limit on each write, so that writing stops at a limit.
 pub(super) struct BoundedText<'a, 'l> {
     text: String,
     budget: &'a mut StepBudget<'l>,
-    refusal: Option<Diagnostic>,
+    /// The limit that stopped the writing. It is kept here because `fmt::Error` cannot carry it.
+    limit_error: Option<Diagnostic>,
 }
 
 impl<'a, 'l> BoundedText<'a, 'l> {
     pub fn new(budget: &'a mut StepBudget<'l>) -> BoundedText<'a, 'l> {
-        BoundedText { text: String::new(), budget, refusal: None }
+        BoundedText { text: String::new(), budget, limit_error: None }
     }
 
+    /// The text as a value, or the reason why writing failed. `written` is what `write!` returned.
     pub fn finish(self, written: fmt::Result) -> Result<Value, OpError> {
-        match (self.refusal, written) {
-            (Some(refusal), _) => Err(refusal.into()),
+        match (self.limit_error, written) {
+            (Some(limit_error), _) => Err(limit_error.into()),
             (None, Ok(())) => Ok(self.text.into()),
             (None, Err(_)) => Err(OpError::Domain("cannot be written as text")),
         }
@@ -30,8 +32,8 @@ impl<'a, 'l> BoundedText<'a, 'l> {
 impl Write for BoundedText<'_, '_> {
     fn write_str(&mut self, part: &str) -> fmt::Result {
         let fits = self.budget.limits.check(crate::value::Limit::ValueBytes, self.text.len() + part.len());
-        if let Err(refusal) = fits.and_then(|()| self.budget.spend(2 + part.len() / 8)) {
-            self.refusal = Some(refusal);
+        if let Err(limit_error) = fits.and_then(|()| self.budget.spend(2 + part.len() / 8)) {
+            self.limit_error = Some(limit_error);
             return Err(fmt::Error);
         }
         self.text.push_str(part);

@@ -1,4 +1,4 @@
-//! Functions that choose, raise and stop errors.
+//! Functions that choose between values, and that raise, catch or inspect errors.
 
 use super::{Arguments, Function, FunctionBody, SpecialForm};
 use crate::kernel::OpError;
@@ -41,6 +41,7 @@ fn error_kind(value: &Value) -> Value {
     if let Value::Error(error) = value { error.kind().name().into() } else { Value::Null }
 }
 
+/// Fails with an error of the kind `user`. `message` is the index of the argument that holds its text.
 fn raise(arguments: &mut Arguments<'_, '_>, message: usize) -> Result<Value, OpError> {
-    Err(OpError::described(ErrorKind::User, arguments.scanned(message)?))
+    Err(OpError::described(ErrorKind::User, arguments.paid_text(message)?))
 }

@@ -1,4 +1,4 @@
-//! Conversions that are asked for. Nothing else turns text or a bool into a number.
+//! The explicit conversions, such as `int(x)`. Nothing else in an expression turns text or a bool into a number.
 
 use std::fmt::Write;
 
@@ -11,11 +11,11 @@ use crate::report::{ErrorKind, abridged};
 use crate::value::{Exact, NotANumber, Ratio, TypeSet as T, TypeTag, Value, duration, time};
 
 pub(super) fn functions() -> Vec<Function> {
-    let countable = [T::NUMBER | T::STRING | T::BOOL];
+    let convertible = [T::NUMBER | T::STRING | T::BOOL];
     let to_floats: Vec<_> =
         [TypeTag::INT, TypeTag::UINT].into_iter().filter_map(Promotion::to_float).collect();
     vec![
-        Function::new("int(x)", &countable, T::INT)
+        Function::new("int(x)", &convertible, T::INT)
             .doc("A number, text or bool as an int, rounded toward zero.", "int(-7.9)", "-7 int")
             .with_kernels(
                 MixedNumbers::Never,
@@ -28,7 +28,7 @@ pub(super) fn functions() -> Vec<Function> {
                 ],
             )
             .running(|arguments| whole(arguments, TypeTag::INT)),
-        Function::new("uint(x)", &countable, T::UINT)
+        Function::new("uint(x)", &convertible, T::UINT)
             .doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
             .with_kernels(
                 MixedNumbers::Never,
@@ -41,7 +41,7 @@ pub(super) fn functions() -> Vec<Function> {
                 ],
             )
             .running(|arguments| whole(arguments, TypeTag::UINT)),
-        Function::new("float(x)", &countable, T::FLOAT)
+        Function::new("float(x)", &convertible, T::FLOAT)
             .doc("The float nearest a number, text or bool.", "float('1.5')", "1.5 float")
             .with_kernels(MixedNumbers::Never, &[&to_floats[..], &[unary(|number: f64| number)]].concat())
             .running(|mut arguments| {
@@ -50,7 +50,7 @@ pub(super) fn functions() -> Vec<Function> {
                     .map(Value::Float)
                     .ok_or(OpError::Overflow(TypeTag::FLOAT))
             }),
-        Function::new("decimal(x)", &countable, T::DECIMAL)
+        Function::new("decimal(x)", &convertible, T::DECIMAL)
             .doc(
                 "A number, text or bool as a decimal. A float enters by its shortest digits.",
                 "decimal(0.1)",
@@ -63,7 +63,7 @@ pub(super) fn functions() -> Vec<Function> {
                     .map(Value::Decimal)
                     .ok_or(OpError::Overflow(TypeTag::DECIMAL)),
             }),
-        Function::new("bool(x)", &countable, T::BOOL)
+        Function::new("bool(x)", &convertible, T::BOOL)
             .doc(
                 "Whether a number is not zero, or text is `true`, `yes`, `on` or `1`.",
                 "bool('On')",
@@ -85,7 +85,7 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
-                Value::String(_) => Ok(time::parse_timestamp(arguments.scanned(0)?)?.into()),
+                Value::String(_) => Ok(time::parse_timestamp(arguments.paid_text(0)?)?.into()),
                 other => from_seconds(other, TypeTag::TIMESTAMP, |seconds| {
                     time::timestamp_from_unix(seconds).map(Value::from)
                 }),
@@ -98,7 +98,7 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
-                Value::String(_) => Ok(duration::parse_duration(arguments.scanned(0)?)?.into()),
+                Value::String(_) => Ok(duration::parse_duration(arguments.paid_text(0)?)?.into()),
                 other => from_seconds(other, TypeTag::DURATION, |seconds| {
                     time::duration_from_seconds(seconds).map(Value::from)
                 }),
@@ -109,12 +109,12 @@ pub(super) fn functions() -> Vec<Function> {
     ]
 }
 
-/// The digits of a number, a bool or a text, on their way to the type `to`.
+/// The first argument, which is a number, a bool or text, as exact digits. `to` is the type that an overflow names.
 fn digits(arguments: &mut Arguments<'_, '_>, to: TypeTag) -> Result<Exact, OpError> {
     match arguments.values[0] {
         Value::Bool(truth) => Ok(i128::from(truth).into()),
         Value::String(_) => {
-            Exact::parse(&loose::plain_digits(arguments.scanned(0)?, None)?).map_err(|why| match why {
+            Exact::parse(&loose::plain_digits(arguments.paid_text(0)?, None)?).map_err(|why| match why {
                 NotANumber::Malformed => unreadable(arguments.text(0), "number"),
                 NotANumber::TooLong | NotANumber::OutOfRange => OpError::Overflow(to),
             })
@@ -130,7 +130,7 @@ fn whole(mut arguments: Arguments<'_, '_>, to: TypeTag) -> Result<Value, OpError
 
 fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     match &arguments.values[0] {
-        Value::String(_) => match &*arguments.scanned(0)?.trim().to_lowercase() {
+        Value::String(_) => match &*arguments.paid_text(0)?.trim().to_lowercase() {
             "true" | "yes" | "on" | "1" => Ok(true.into()),
             "false" | "no" | "off" | "0" => Ok(false.into()),
             _ => Err(unreadable(arguments.text(0), "bool")),
@@ -140,7 +140,7 @@ fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     }
 }
 
-/// `value` as the time type `to`, which it may have already.
+/// Converts a number of seconds to `to`, which is timestamp or duration. A value of that type is returned as it is.
 fn from_seconds(value: &Value, to: TypeTag, convert: fn(&Exact) -> Option<Value>) -> Result<Value, OpError> {
     Exact::of(value).map_or(Some(value.clone()), |seconds| convert(&seconds)).ok_or(OpError::Overflow(to))
 }

@@ -4,26 +4,26 @@ use super::{FieldProperty, Function, FunctionBody, SpecialForm};
 use crate::value::TypeSet as T;
 
 pub(super) fn functions() -> Vec<Function> {
-    let view = |usage, view| {
-        Function::new(usage, &[T::ANY], T::ANY).with_body(FunctionBody::Special(SpecialForm::Field(view)))
+    let property = |usage, property| {
+        Function::new(usage, &[T::ANY], T::ANY).with_body(FunctionBody::Special(SpecialForm::Field(property)))
     };
     vec![
-        view("raw(F)", FieldProperty::Raw).doc(
+        property("raw(F)", FieldProperty::Raw).doc(
             "The field's raw value, even one that means no reading.",
             "raw(Beta)",
             "10 uint",
         ),
-        view("scaled(F)", FieldProperty::Scaled).doc(
+        property("scaled(F)", FieldProperty::Scaled).doc(
             "The field's scaled value.",
             "scaled(Alpha)",
             "7.5 float",
         ),
-        view("multiplier(F)", FieldProperty::Multiplier).doc(
+        property("multiplier(F)", FieldProperty::Multiplier).doc(
             "The field's `Multiplier`, and 1 if it has none.",
             "multiplier(Alpha)",
             "0.5 float",
         ),
-        view("unit(F)", FieldProperty::Unit).doc(
+        property("unit(F)", FieldProperty::Unit).doc(
             "The field's `Unit`, and `''` if it has none.",
             "unit(Alpha)",
             "'' string",

@@ -1,9 +1,9 @@
-//! `format`: a template with Rust's placeholders, and numbers rounded as `round` does.
+//! The function `format`, which fills a template that has Rust's placeholders. It rounds numbers as `round` does.
 
 use std::fmt::Write;
 
 use super::bounded::BoundedText;
-use super::rounding::without_last;
+use super::rounding::drop_digits;
 use super::{Arguments, Function};
 use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, abridged};
@@ -22,7 +22,7 @@ pub(super) fn function() -> Function {
         .running(format)
 }
 
-/// What stands after the `:` of a placeholder.
+/// The options after the `:` of a placeholder, as in `{:>8.2}`.
 #[derive(Default)]
 struct FormatSpec {
     fill: Option<char>,
@@ -35,7 +35,7 @@ struct FormatSpec {
 }
 
 fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let (mut rest, mut values) = (arguments.scanned(0)?, arguments.values[1..].iter());
+    let (mut rest, mut values) = (arguments.paid_text(0)?, arguments.values[1..].iter());
     let (mut text, limits) = (String::new(), arguments.budget.limits);
     while let Some(at) = rest.find(['{', '}']) {
         text.push_str(&rest[..at]);
@@ -50,12 +50,12 @@ fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
                 Diagnostic::new(ErrorKind::Invalid, "the template has a lone brace")
                     .with_help("a brace itself is `{{` or `}}`")
             })?;
-        let style = FormatSpec::parse(inside)
+        let spec = FormatSpec::parse(inside)
             .ok_or_else(|| invalid(format!("`{{{}}}` is no placeholder", abridged(inside))))?;
         let value = values
             .next()
             .ok_or_else(|| invalid("the template has more placeholders than there are values"))?;
-        text += &style.apply(value, arguments.budget)?;
+        text += &spec.apply(value, arguments.budget)?;
         limits.check(crate::value::Limit::ValueBytes, text.len())?;
         rest = after;
     }
@@ -72,12 +72,12 @@ fn invalid(message: impl Into<String>) -> OpError {
 
 impl FormatSpec {
     fn parse(inside: &str) -> Option<FormatSpec> {
-        let mut style = FormatSpec::default();
+        let mut spec = FormatSpec::default();
         let mut rest = if inside.is_empty() { inside } else { inside.strip_prefix(':')? };
         if let Some((at, align)) =
             rest.char_indices().take(2).filter(|(_, c)| matches!(c, '<' | '>' | '^')).last()
         {
-            (style.fill, style.align, rest) = (rest[..at].chars().next(), Some(align), &rest[at + 1..]);
+            (spec.fill, spec.align, rest) = (rest[..at].chars().next(), Some(align), &rest[at + 1..]);
         }
         let take = |rest: &mut &str, c| rest.strip_prefix(c).map(|after| *rest = after).is_some();
         let count = |rest: &mut &str| {
@@ -86,17 +86,17 @@ impl FormatSpec {
             *rest = after;
             (!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX))
         };
-        style.has_plus = take(&mut rest, '+');
-        style.has_zeros = take(&mut rest, '0');
-        style.width = count(&mut rest).unwrap_or(0);
+        spec.has_plus = take(&mut rest, '+');
+        spec.has_zeros = take(&mut rest, '0');
+        spec.width = count(&mut rest).unwrap_or(0);
         if take(&mut rest, '.') {
-            style.places = Some(count(&mut rest)?);
-            // Those who know C or Python add an `f`.
+            spec.places = Some(count(&mut rest)?);
+            // People who know C or Python write `{:.2f}`, so the `f` is allowed.
             take(&mut rest, 'f');
         } else {
-            style.base = ['x', 'X', 'o', 'b'].into_iter().find(|&base| take(&mut rest, base));
+            spec.base = ['x', 'X', 'o', 'b'].into_iter().find(|&base| take(&mut rest, base));
         }
-        rest.is_empty().then_some(style)
+        rest.is_empty().then_some(spec)
     }
 
     fn apply(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
@@ -121,17 +121,17 @@ impl FormatSpec {
     }
 
     fn unpadded(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
-        let unfit = |wanted| {
+        let wrong_type = |wanted| {
             OpError::described(
                 ErrorKind::Type,
                 format!("the placeholder needs {wanted}, not {}", value.cited()),
             )
         };
         if let Some(places) = self.places {
-            return Ok(with_places(&Exact::of(value).ok_or_else(|| unfit("a number"))?, places));
+            return Ok(with_places(&Exact::of(value).ok_or_else(|| wrong_type("a number"))?, places));
         }
         if let Some(base) = self.base {
-            let whole = value.as_whole().ok_or_else(|| unfit("a whole number"))?;
+            let whole = value.as_whole().ok_or_else(|| wrong_type("a whole number"))?;
             let (sign, size) = (if whole < 0 { "-" } else { "" }, whole.unsigned_abs());
             return Ok(match base {
                 'x' => format!("{sign}{size:x}"),
@@ -146,10 +146,10 @@ impl FormatSpec {
     }
 }
 
-/// The digits of a value, which always fit 128 bits, with exactly `places` after the point.
+/// Writes `number` with exactly `places` digits after the point. It comes from a `Value`, so its digits fit 128 bits.
 fn with_places(number: &Exact, places: usize) -> String {
     let surplus = (number.places() as usize).saturating_sub(places);
-    let digits = without_last(i128::try_from(&number.coefficient).unwrap_or_default(), surplus as u64);
+    let digits = drop_digits(i128::try_from(&number.coefficient).unwrap_or_default(), surplus as u64);
     let zeros = usize::try_from(i64::from(number.exponent) + (surplus + places) as i64).unwrap_or(0);
     let size = digits.unsigned_abs().to_string() + &"0".repeat(zeros);
     let size = "0".repeat((places + 1).saturating_sub(size.len())) + &size;

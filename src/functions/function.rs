@@ -1,4 +1,4 @@
-//! The declaration of a function.
+//! Defines `Function`: how a function is declared, how its arguments are checked, and how it is called.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -14,68 +14,90 @@ use crate::syntax::Op;
 use crate::value::{StepBudget, TypeSet, TypeTag, Value};
 
 /// A function that expressions can call, as help and completion show it.
+///
+/// [`Engine::functions`](crate::Engine::functions) lists them all.
+///
+/// ```
+/// let engine = fieldcalc::Engine::new();
+/// let round = engine.functions().find(|function| function.name() == "round").unwrap();
+/// assert_eq!((round.usage(), round.group()), ("round(x[, places])", "rounding"));
+/// assert_eq!(round.example(), Some(("round(2.675, 2)", "2.68 float")));
+/// ```
 pub struct Function {
     pub(crate) name: Cow<'static, str>,
     usage: Cow<'static, str>,
     group: &'static str,
     about: &'static str,
     example: Option<(&'static str, &'static str)>,
+    /// The types that each parameter takes.
     parameters: SmallVec<[TypeSet; 3]>,
+    /// How many arguments a call must have at least.
     required: usize,
     is_variadic: bool,
     results: ResultTypes,
+    /// What a call of the body costs for each argument, in steps of the work limit.
     steps: usize,
-    /// The result may be one of the arguments as it is, where promoting that would round it.
+    /// Whether the result may be one of the arguments in its own type. `max` keeps the type of an argument if promoting
+    /// it would round it.
     pub(crate) picks_argument: bool,
-    /// Its body applies operators of the dispatch table, and so may reach a host's.
+    /// Whether the body applies operators through the dispatch table, and so may reach a host's row.
     pub(crate) applies_operators: bool,
+    /// Whether the result depends on the arguments alone, so that a call with constants can be made ahead of time.
     pub(crate) is_pure: bool,
     pub(crate) is_from_host: bool,
-    /// Bodies for particular number types. They come before `body`, on both paths.
+    /// Kernels for particular number types. Both the fast path and the general evaluator prefer them to `body`.
     kernels: SmallVec<[&'static dyn Kernel; 3]>,
+    /// What to do with numbers whose types match none of the kernels.
     pub(crate) mixing: MixedNumbers,
+    /// For a test of two strings: the same test in the form that the fast path calls.
     pub(crate) text_test: Option<TextTest>,
     pub(crate) body: FunctionBody,
 }
 
+/// The types of a function's result: either fixed, or computed from the types of the arguments.
 enum ResultTypes {
     Always(TypeSet),
     From(fn(&[TypeSet]) -> TypeSet),
 }
 
-/// What happens to numbers for which there is no kernel as they are.
+/// How a function treats number arguments whose types match none of its kernels.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum MixedNumbers {
-    /// They go to the body.
+    /// The numbers are not converted, and go to the body.
     Never,
-    /// They all become floats.
+    /// Every number is converted to a float.
     AsFloats,
-    /// Beside a float, a whole number becomes one if that does not round it. Otherwise they go to the body.
+    /// If another argument is a float, the fast path converts a whole number to a float too, unless that might round
+    /// it. In every other case the numbers go to the body.
     IfExact,
-    /// The same, and more than two numbers go through the kernel pair by pair.
+    /// Like `IfExact`. In addition, the fast path takes more than two numbers through the kernel pair by pair.
     Pairwise,
 }
 
+/// The code of a function that takes plain values.
 pub(crate) type Implementation = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, OpError> + Send + Sync>;
 
+/// The code of a function that takes the items of a list and a lambda, as `map` does.
 pub(crate) type ListImplementation = fn(&[Value], &mut dyn Lambda<'_>) -> Result<Value, OpError>;
 
+/// What a function runs when no kernel fits its arguments.
 pub(crate) enum FunctionBody {
-    /// Takes values, none of them an error.
+    /// Takes values, none of which is an error.
     Values(Implementation),
-    /// The same, made anew for each call in the source, so that it can remember something.
+    /// Like `Values`, but each call in the source gets an implementation of its own. That lets `matches` keep its
+    /// compiled pattern.
     #[cfg(feature = "regex")]
     PerCall(fn() -> Implementation),
     /// Takes the items of a list, and a lambda.
     Each(ListImplementation),
-    /// Is shown errors too.
+    /// Takes one value, which may be an error, as `is_error` does.
     Inspect(fn(&Value) -> Value),
     /// Needs more than values, so the checker turns it into a node of its own.
     Special(SpecialForm),
 }
 
 impl FunctionBody {
-    /// What one call in the source runs, if the function takes plain values.
+    /// The implementation for one call in the source, or `None` if the function does not take plain values.
     pub fn for_one_call(&self) -> Option<Implementation> {
         match self {
             FunctionBody::Values(run) => Some(Arc::clone(run)),
@@ -86,14 +108,18 @@ impl FunctionBody {
     }
 }
 
+/// A function that the checker replaces with another kind of node.
 #[derive(Clone, Copy)]
 pub(crate) enum SpecialForm {
     If,
     Try,
+    /// Another spelling of an operator, as `pow(x, y)` is of `x ^ y`.
     Operator(Op),
+    /// A function whose argument is a field rather than a value, such as `raw(F)`.
     Field(FieldProperty),
 }
 
+/// What `raw(F)`, `scaled(F)`, `multiplier(F)` or `unit(F)` asks about its field.
 #[derive(Clone, Copy)]
 pub(crate) enum FieldProperty {
     Raw,
@@ -102,9 +128,10 @@ pub(crate) enum FieldProperty {
     Unit,
 }
 
-/// The `x => …` of a call. Where the call has none, it gives each item back.
+/// The `x => …` argument of a call. If the call leaves it out, the lambda returns each item unchanged.
 pub(crate) trait Lambda<'l> {
-    /// `Err` is a limit, which ends the evaluation.
+    /// Runs the lambda on `item`. An ordinary error comes back as a value. `Err` means that a limit was reached, which
+    /// ends the evaluation.
     fn call(&mut self, item: &Value) -> Result<Value, OpError>;
     fn budget(&mut self) -> &mut StepBudget<'l>;
 }
@@ -115,34 +142,36 @@ impl Function {
         &self.name
     }
 
-    /// How it is called, as in `round(x[, places])`.
+    /// How the function is called, as in `round(x[, places])`.
     pub fn usage(&self) -> &str {
         &self.usage
     }
 
-    /// The heading that it is listed under, as in `rounding`.
+    /// The heading that the function is listed under, as in `rounding`.
     pub fn group(&self) -> &str {
         self.group
     }
 
-    /// What it does. It is empty for a host's function.
+    /// What the function does. The text is empty for a host's function.
     pub fn about(&self) -> &str {
         self.about
     }
 
-    /// An expression that calls it, and its result as the command line shows it.
+    /// An expression that calls the function, and its result as the command line shows it. A host's function has no
+    /// example.
     pub fn example(&self) -> Option<(&str, &str)> {
         self.example
     }
 }
 
-/// Declaring.
+// The methods that declare a function.
 impl Function {
-    /// What a body costs, unless it says otherwise.
-    const USUAL_STEPS: usize = 10;
+    /// What a call of the body costs for each argument, unless `costing` sets another figure.
+    const DEFAULT_STEPS: usize = 10;
 
+    /// Starts a declaration. The name is the part of `usage` before the bracket.
     pub(crate) fn new(usage: &'static str, parameters: &[TypeSet], results: TypeSet) -> Function {
-        let unfit: Implementation =
+        let no_body: Implementation =
             Arc::new(|_| Err(OpError::described(ErrorKind::Type, "the function does not take these types")));
         Function {
             name: usage.split_once('(').map_or(usage, |(name, _)| name).into(),
@@ -154,7 +183,7 @@ impl Function {
             required: parameters.len(),
             is_variadic: false,
             results: ResultTypes::Always(results),
-            steps: Function::USUAL_STEPS,
+            steps: Function::DEFAULT_STEPS,
             picks_argument: false,
             applies_operators: false,
             is_pure: true,
@@ -162,7 +191,7 @@ impl Function {
             kernels: SmallVec::new(),
             mixing: MixedNumbers::Never,
             text_test: None,
-            body: FunctionBody::Values(unfit),
+            body: FunctionBody::Values(no_body),
         }
     }
 
@@ -175,6 +204,7 @@ impl Function {
         }
     }
 
+    /// Sets the help text, an example, and the example's result. The example runs as a test.
     pub(super) fn doc(self, about: &'static str, example: &'static str, result: &'static str) -> Function {
         Function { about, example: Some((example, result)), ..self }
     }
@@ -183,27 +213,28 @@ impl Function {
         Function { group, ..self }
     }
 
-    /// The last parameter may be left out.
+    /// Lets a call leave out the last parameter.
     pub(super) fn optional_last(self) -> Function {
         Function { required: self.parameters.len() - 1, ..self }
     }
 
-    /// The last parameter may be given again and again.
+    /// Lets a call repeat the last parameter any number of times.
     pub(super) fn variadic(self) -> Function {
         Function { is_variadic: true, ..self }
     }
 
-    /// Narrows the types of the result by those of the arguments.
-    pub(super) fn giving(self, results: fn(&[TypeSet]) -> TypeSet) -> Function {
+    /// Computes the types of the result from the types of the arguments, in place of the fixed set that `new` was
+    /// given.
+    pub(super) fn with_result_types(self, results: fn(&[TypeSet]) -> TypeSet) -> Function {
         Function { results: ResultTypes::From(results), ..self }
     }
 
-    /// The result has the type of the first argument.
+    /// Declares that the result has the type of the first argument.
     pub(super) fn keeping_type(self) -> Function {
-        self.giving(|arguments| arguments[0])
+        self.with_result_types(|arguments| arguments[0])
     }
 
-    /// The result may be an argument in its own type, whatever the types of the others.
+    /// Declares that the result may be an argument in its own type, whatever the types of the others.
     pub(super) fn picking_argument(self) -> Function {
         Function { picks_argument: true, ..self }
     }
@@ -212,6 +243,7 @@ impl Function {
         Function { applies_operators: true, ..self }
     }
 
+    /// Sets the steps that a call of the body costs for each argument.
     pub(super) fn costing(self, steps: usize) -> Function {
         Function { steps, ..self }
     }
@@ -224,6 +256,7 @@ impl Function {
         Function { body, ..self }
     }
 
+    /// Sets the body to a closure that takes plain values.
     pub(crate) fn running(
         self,
         run: impl Fn(Arguments<'_, '_>) -> Result<Value, OpError> + Send + Sync + 'static,
@@ -232,14 +265,14 @@ impl Function {
     }
 }
 
-/// Checking and calling.
+// The methods that the checker and the evaluators use.
 impl Function {
     /// The types that the argument at `index` may have.
     pub(crate) fn parameter(&self, index: usize) -> TypeSet {
         self.parameters.get(index).or(self.parameters.last()).copied().unwrap_or_default()
     }
 
-    /// The fewest arguments, and the most.
+    /// The fewest and the most arguments that a call may have. The most is `None` for a variadic function.
     pub(crate) fn arity(&self) -> (usize, Option<usize>) {
         (self.required, (!self.is_variadic).then_some(self.parameters.len()))
     }
@@ -252,12 +285,13 @@ impl Function {
         }
     }
 
-    /// The kernel for one or two operands of exactly these types. The second of one operand is null.
+    /// The kernel for operands of exactly these types. For a call with one argument, the second type is null.
     pub(crate) fn kernel(&self, operands: [TypeTag; 2]) -> Option<&'static dyn Kernel> {
         self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
     }
 
-    /// Gives the kernel that an argument of some type passes through before the function's own kernel, if any.
+    /// How arguments are converted before they reach a kernel. The returned function gives the conversion for an
+    /// argument's type, or `None` if it stays as it is. `is_beside_float` says whether any argument is a float.
     pub(crate) fn conversion(&self, is_beside_float: bool) -> fn(TypeTag) -> Option<&'static dyn Kernel> {
         match self.mixing {
             MixedNumbers::AsFloats => Promotion::to_float,
@@ -266,7 +300,7 @@ impl Function {
         }
     }
 
-    /// The error for an argument, described in words, of a type that the function does not take.
+    /// The error for an argument of a type that the function does not take. `found` describes it, as in "a string".
     pub(crate) fn mismatch(&self, index: usize, found: &str, table: &Table) -> Diagnostic {
         let which =
             if self.arity().1 == Some(1) { String::new() } else { format!(" as argument {}", index + 1) };
@@ -274,7 +308,7 @@ impl Function {
         Diagnostic::new(ErrorKind::Type, format!("`{}` takes {wanted}{which}, not {found}", self.name))
     }
 
-    /// Calls `run`, or a kernel in its place, with arguments of types that the function takes.
+    /// Calls the kernel that fits `values`, or else `run`. The values must have types that the function takes.
     pub(crate) fn call(
         &self,
         run: &Implementation,

@@ -1,6 +1,6 @@
 //! Functions of lists and records, and indexing.
 
-use super::arguments::unfit_item;
+use super::arguments::wrong_item;
 use super::many::order_of;
 use super::{Arguments, Function, FunctionBody, Lambda};
 use crate::kernel::OpError;
@@ -48,7 +48,7 @@ pub(super) fn functions() -> Vec<Function> {
     ]
 }
 
-/// `target[key]`, for values that are neither null nor errors.
+/// Computes `target[key]`. Neither value may be null or an error.
 pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) -> Result<Value, OpError> {
     let position = |count: usize, what: &str| {
         let wanted = key.as_whole().unwrap_or_default();
@@ -76,14 +76,16 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) ->
     }
 }
 
-/// The error for a target and a key, described in words, that do not go together.
+/// The error for a key of the wrong type for its target. `target` and `key` describe the types, as in "a list".
 pub(crate) fn not_indexable([target, key]: [String; 2]) -> Diagnostic {
     Diagnostic::new(ErrorKind::Type, format!("{target} cannot be indexed by {key}"))
         .with_help("a list or string takes a whole number, and a record a key")
 }
 
+/// The error for a key that `record` lacks. If the key looks misspelled, this also leaves a warning in `budget`, to be
+/// shown if a default hides the error.
 fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpError {
-    // `??` may discard this error a million times, so the search for a near key is short, and paid for.
+    // `??` may discard this error a million times, so the search for a similar key is kept short, and spends steps.
     let compared = if key.len() < 32 { record.len().min(1000) } else { 0 };
     if let Err(limit) = budget.spend(compared.saturating_sub(16)) {
         return limit.into();
@@ -91,7 +93,7 @@ fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpErro
     let meant = nearest(key, record.iter().map(|(key, _)| key).take(compared));
     let message = format!("the record has no key {}", name::cited(key));
     let help = meant.map(|meant| format!("did you mean {}?", name::cited(meant)));
-    // A record that has `phase2` and lacks `phase3` is no sign of a slip.
+    // Keys that differ only in digits do not suggest a misspelling: a record may well have `phase2` and lack `phase3`.
     let letters = |key: &str| key.replace(|c: char| c.is_ascii_digit(), "");
     if budget.near_key.is_none() && meant.is_some_and(|meant| letters(meant) != letters(key)) {
         let warning = Diagnostic::warning(ErrorKind::Name, format!("{message}, so the default is used"));
@@ -101,7 +103,7 @@ fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpErro
 }
 
 fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let (text, items) = (arguments.scanned(0)?, arguments.items(0));
+    let (text, items) = (arguments.paid_text(0)?, arguments.items(0));
     let count = (text.chars().count() + items.len()) as i128;
     let within = |at: i128| if at < 0 { at + count } else { at }.clamp(0, count) as usize;
     let from = within(arguments.whole(1));
@@ -127,12 +129,12 @@ fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
     Ok(results.into())
 }
 
-/// Whether the test holds for `item`, or the error that it gave.
+/// Runs `test` on `item`. The inner `Err` is an error value that the test gave.
 fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>, OpError> {
     match test.call(item)? {
         Value::Bool(truth) => Ok(Ok(truth)),
         error @ Value::Error(_) => Ok(Err(error)),
-        other => Err(unfit_item(&other, "a bool")),
+        other => Err(wrong_item(&other, "a bool")),
     }
 }
 
@@ -148,7 +150,7 @@ fn filter(items: &[Value], test: &mut dyn Lambda<'_>) -> Result<Value, OpError> 
     Ok(kept.into())
 }
 
-/// `wanted` if the test gives that for some item, and else its opposite.
+/// Implements `any` and `all`. Returns `wanted` as soon as the test gives it for an item, and otherwise its opposite.
 fn search(items: &[Value], test: &mut dyn Lambda<'_>, wanted: bool) -> Result<Value, OpError> {
     for item in items {
         match holds(item, test)? {

@@ -1,8 +1,8 @@
-//! Functions of several arguments, or of one list.
+//! The aggregate functions, such as `min` and `sum`, which take either several arguments or one list.
 
 use std::cmp::Ordering;
 
-use super::arguments::unfit_item;
+use super::arguments::wrong_item;
 use super::{Arguments, Function, MixedNumbers};
 use crate::kernel::{KernelResult, OpError, UncheckedFloat, binary};
 use crate::ops::{common_type, promote, promote_if_exact};
@@ -12,13 +12,15 @@ use crate::value::{
     Exact, Ratio, StepBudget, TypeSet as T, TypeTag, Value, compare, decimal, float_total, time,
 };
 
+/// The types that `min` and `max` take.
 const ORDERED: T = T::NUMBER.or(T::STRING).or(T::TIMESTAMP).or(T::DURATION);
-/// A host's types may have `+` and `/` too.
+/// The types that `sum` and `avg` take. The set is built by exclusion, because a host's types may have `+` and `/` too.
 const ADDABLE: T = T::VALUE.without(T::BOOL.or(T::STRING).or(T::TIMESTAMP).or(T::RECORD));
 
 pub(super) fn functions() -> Vec<Function> {
-    let many =
-        |usage, takes: T| Function::new(usage, &[takes | T::LIST], T::VALUE).variadic().giving(common_types);
+    let many = |usage, takes: T| {
+        Function::new(usage, &[takes | T::LIST], T::VALUE).variadic().with_result_types(common_types)
+    };
     vec![
         many("min(x, ...)", ORDERED)
             .doc("The least of numbers, strings or times.", "min(3, 1, 2)", "1 int")
@@ -44,7 +46,7 @@ pub(super) fn functions() -> Vec<Function> {
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
-            .giving(mean_types)
+            .with_result_types(mean_types)
             .applying_operators()
             .running(|mut arguments| {
                 let items = items(&mut arguments)?;
@@ -52,14 +54,14 @@ pub(super) fn functions() -> Vec<Function> {
             }),
         many("median(x, ...)", T::NUMBER | T::DURATION)
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
-            .giving(|arguments| common_types(arguments) | mean_types(arguments))
+            .with_result_types(|arguments| common_types(arguments) | mean_types(arguments))
             .picking_argument()
             .applying_operators()
             .running(median),
     ]
 }
 
-/// The types that arguments of these types may have in common.
+/// The types that the result may have when arguments of these types are promoted to a common type.
 pub(super) fn common_types(arguments: &[T]) -> T {
     let all: T = arguments.iter().copied().collect();
     if all.has(TypeTag::LIST) || !all.is_surely(ORDERED) {
@@ -73,6 +75,7 @@ pub(super) fn common_types(arguments: &[T]) -> T {
     }
 }
 
+/// Like `common_types`, except that the mean of whole numbers is a float.
 fn mean_types(arguments: &[T]) -> T {
     let common = common_types(arguments);
     if common.overlaps(T::WHOLE) && common != T::VALUE { (common - T::WHOLE) | T::FLOAT } else { common }
@@ -82,35 +85,37 @@ fn types_of(items: &[Value]) -> T {
     items.iter().map(|item| T::of(item.tag())).collect()
 }
 
-/// `value` in the type that `+` would give all of `items`, unless that would round it.
+/// Converts `value` to the type that adding all of `items` would give, unless that would round it.
 pub(super) fn in_common_type(value: &Value, items: &[Value]) -> Value {
     promote_if_exact(value.clone(), common_type(types_of(items)))
 }
 
-/// The arguments, or the items of the one list.
+/// The values to aggregate: the items of the list if that is the only argument, and otherwise the arguments.
 fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<&'a [Value], OpError> {
     let items = if let [Value::List(items)] = arguments.values { items } else { arguments.values };
     arguments.budget.spend(items.len())?;
     match items.iter().find(|item| matches!(item, Value::Null | Value::List(_))) {
-        Some(item) => Err(unfit_item(item, "single values, or one list of them")),
+        Some(item) => Err(wrong_item(item, "single values, or one list of them")),
         None => Ok(items),
     }
 }
 
-fn nothing() -> OpError {
+fn empty_list() -> OpError {
     OpError::described(ErrorKind::Missing, "the list is empty")
 }
 
-/// A total order of `items`, paid for `passes` over them, or why they have none.
+/// A comparison function that orders all of `items`, or an error if they cannot all be compared. It spends the steps
+/// for `passes` passes over the items.
 pub(super) fn order_of(
     items: &[Value],
     passes: usize,
     budget: &mut StepBudget<'_>,
 ) -> Result<fn(&Value, &Value) -> Ordering, OpError> {
     if let Some(odd) = items.iter().find(|item| compare(&items[0], item).is_none()) {
-        return Err(unfit_item(odd, "all numbers, all strings, all timestamps or all durations"));
+        return Err(wrong_item(odd, "all numbers, all strings, all timestamps or all durations"));
     }
-    // A float is its binary value beside a whole number, but its digits beside a decimal. One order needs one rule.
+    // A float is compared with a whole number by its binary value, but with a decimal by its digits. A consistent order
+    // needs a single rule, so if there are both floats and decimals, everything is compared by digits.
     let by_digits = types_of(items) & (T::FLOAT | T::DECIMAL) == T::FLOAT | T::DECIMAL;
     let one_pass: usize =
         items.iter().map(|item| if by_digits { 100 } else { 1 + item.extent().bytes / 16 }).sum();
@@ -121,24 +126,25 @@ pub(super) fn order_of(
     })
 }
 
+/// Implements `min`, where `wanted` is `Less`, and `max`, where it is `Greater`.
 fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, OpError> {
     let items = items(&mut arguments)?;
     let order = order_of(items, 1, arguments.budget)?;
     let best = items.iter().reduce(|best, item| if order(item, best) == wanted { item } else { best });
-    Ok(in_common_type(best.ok_or_else(nothing)?, items))
+    Ok(in_common_type(best.ok_or_else(empty_list)?, items))
 }
 
-/// The exact total of whole numbers. No list is long enough to pass 128 bits.
+/// The exact total, if all items are whole numbers. No list is long enough to overflow 128 bits.
 fn whole_total(items: &[Value]) -> Option<i128> {
     items.iter().map(Value::as_whole).sum()
 }
 
-/// The exact total of durations, in nanoseconds.
+/// The exact total in nanoseconds, if all items are durations.
 fn duration_total(items: &[Value]) -> Option<i128> {
     items.iter().map(|item| if let Value::Duration(span) = item { Some(span.as_nanos()) } else { None }).sum()
 }
 
-/// The exact total of numbers among which is a decimal. A float counts by its shortest digits.
+/// The exact total of numbers that are computed as decimals. A float is taken as its shortest digits.
 fn decimal_total(items: &[Value], budget: &mut StepBudget<'_>) -> Result<Exact, OpError> {
     budget.spend(items.len() * 30)?;
     Ok(items.iter().filter_map(Exact::of).fold(Exact::from(0), Exact::plus))
@@ -169,17 +175,18 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, OpEr
         return duration_of(&nanos.into());
     }
     if let Some(odd) = items.iter().find(|item| !ADDABLE.has(item.tag())) {
-        return Err(unfit_item(odd, "a number or a duration"));
+        return Err(wrong_item(odd, "a number or a duration"));
     }
     Ok(items[1..].iter().fold(items[0].clone(), |total, item| {
         arguments.table.apply(Op::Add.into(), &total, item, arguments.budget)
     }))
 }
 
-/// The mean, in the type that `types` have in common. The total is not rounded first, so it need not fit that type.
+/// The mean of `items`, computed in the common type of `types`. The total is not rounded first, so it need not fit that
+/// type.
 fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, OpError> {
     let count = items.len() as i64;
-    let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(nothing);
+    let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(empty_list);
     if let Some(total) = whole_total(items).filter(|_| !types.has(TypeTag::DECIMAL)) {
         return share(total.into())?.to_float().value();
     }
@@ -200,12 +207,12 @@ fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<
 fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let items = items(&mut arguments)?;
     if let Some(odd) = items.iter().find(|item| !(T::NUMBER | T::DURATION).has(item.tag())) {
-        return Err(unfit_item(odd, "a number or a duration"));
+        return Err(wrong_item(odd, "a number or a duration"));
     }
     let order = order_of(items, 4, arguments.budget)?;
     let mut ranked: smallvec::SmallVec<[&Value; 16]> = items.iter().collect();
     if ranked.is_empty() {
-        return Err(nothing());
+        return Err(empty_list());
     }
     let (lower, middle, _) = ranked.select_nth_unstable_by(items.len() / 2, |left, right| order(left, right));
 

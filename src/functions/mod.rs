@@ -1,4 +1,10 @@
-//! The functions. Each is declared once, with its signature, its help and its body.
+//! The built-in functions. Each is declared once, as a `Function` with its signature, its help and its body.
+//!
+//! A name goes into the `Library`, and a `Function` comes out. The checker reads its types, the evaluators call its
+//! body or its kernels, and help shows its text. Each group of functions has a file of its own.
+//!
+//! A body sees only its arguments, the dispatch table and the step budget, and never a field or an expression tree. A
+//! function that needs more, such as `if` or `raw`, is a `SpecialForm`, which the checker handles.
 
 mod arguments;
 mod bits;
@@ -58,6 +64,7 @@ impl Library {
         &BUILTIN
     }
 
+    /// Adds a function. It replaces any function of the same name.
     pub fn insert(&mut self, function: Function) {
         self.0.insert(function.name.clone(), Arc::new(function));
     }

@@ -1,4 +1,4 @@
-//! Functions of numbers. Those that give a float take any number, as its nearest float.
+//! Functions of numbers. A function that always gives a float takes any type of number, and uses its nearest float.
 
 use super::many::{common_types, in_common_type};
 use super::{Arguments, Function, FunctionBody, MixedNumbers, SpecialForm};
@@ -27,8 +27,8 @@ pub(super) fn functions() -> Vec<Function> {
             .with_kernels(MixedNumbers::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
         Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
             .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
-            .giving(common_types)
-.picking_argument()
+            .with_result_types(common_types)
+            .picking_argument()
             .running(clamp),
         Function::new("near(a, b[, tolerance])", &[T::NUMBER; 3], T::BOOL)
             .doc(
@@ -119,6 +119,7 @@ fn angle_functions() -> [Function; 12] {
     ]
 }
 
+/// Declares a function of one or two numbers that computes on floats, with `kernel`.
 fn real(usage: &'static str, kernel: &'static dyn Kernel) -> Function {
     let count = if kernel.operands()[1] == TypeTag::NULL { 1 } else { 2 };
     Function::new(usage, &[T::NUMBER; 2][..count], T::FLOAT).with_kernels(MixedNumbers::AsFloats, &[kernel])
@@ -156,8 +157,8 @@ fn clamp(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     Ok(in_common_type(&arguments[held], arguments.values))
 }
 
-/// A float counts by its digits, so that `near(1.0, 1.1, 0.1)` holds. A whole one beside a whole number counts by its
-/// value, as it does for `==`.
+/// Compares exactly. A float is taken as the digits that it prints, so that `near(1.0, 1.1, 0.1)` holds. But a float
+/// with no fraction that is compared with an int or a uint is taken at its exact value, as it is for `==`.
 fn near(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let has_whole = [0, 1].iter().any(|&index| arguments[index].as_whole().is_some());
     let [a, b] = [0, 1].map(|index| match arguments[index].to_whole() {

@@ -1,4 +1,4 @@
-//! `matches`: regular expressions, paid for by their size.
+//! The function `matches`, which runs a regular expression and spends steps by the pattern's size.
 
 mod cost;
 
@@ -14,10 +14,11 @@ use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, FatalResult, abridged};
 use crate::value::{StepBudget, TypeSet as T, Value};
 
-/// Compiling recurses, so groups nest no deeper.
-const DEEPEST: u32 = 48;
-/// Each repeat of a Unicode class such as `\w` takes about 50 KiB, and `[\w.-]{1,255}` is an ordinary pattern.
-const MOST_MIB: usize = 32;
+/// How deep the groups of a pattern may nest. Compiling a pattern recurses, so there has to be a bound.
+const MAX_NESTING: u32 = 48;
+/// The largest size of a compiled pattern. It is generous because each repeat of a Unicode class such as `\w` takes
+/// about 50 KiB, and `[\w.-]{1,255}` is an ordinary pattern.
+const MAX_COMPILED_MIB: usize = 32;
 
 pub(super) fn function() -> Function {
     Function::new("matches(s, pattern)", &[T::STRING; 2], T::BOOL)
@@ -26,11 +27,12 @@ pub(super) fn function() -> Function {
             "matches('pump-12', '^pump-[0-9]+$')",
             "true bool",
         )
-        .with_body(FunctionBody::PerCall(remembering))
+        .with_body(FunctionBody::PerCall(caching_implementation))
 }
 
-/// Keeps the first pattern that a call in the source sees, so that a constant one is compiled, or refused, once.
-fn remembering() -> Implementation {
+/// Makes the implementation for one call in the source. It caches the first pattern that it sees, so a constant pattern
+/// is compiled, or refused, only once.
+fn caching_implementation() -> Implementation {
     let first = OnceLock::<(String, PatternResult)>::new();
     Arc::new(move |arguments| {
         let text = arguments.text(1);
@@ -50,27 +52,29 @@ fn remembering() -> Implementation {
 /// A pattern, or what is wrong with it.
 type PatternResult = Result<Pattern, Diagnostic>;
 
+/// A compiled regular expression.
 #[derive(Clone)]
 struct Pattern {
     regex: Regex,
-    /// The places that a search may have to follow at once.
+    /// How many positions in the pattern a search may have to track at once. A search costs more the more there are.
     positions: usize,
 }
 
 impl Pattern {
-    /// Each stage is paid for before it runs, by what the one before has found.
+    /// Compiles a pattern in three stages. The steps for each stage are estimated from the output of the one before,
+    /// and spent before the stage runs. The outer `Err` means that the steps ran out.
     fn compile(text: &str, budget: &mut StepBudget<'_>) -> FatalResult<PatternResult> {
         let refused = |kind, why: &dyn Display| {
             Err(Diagnostic::new(kind, format!("the pattern '{}' {why}", abridged(text))))
         };
         let invalid = |why: &dyn Display| refused(ErrorKind::Invalid, &format_args!("is not valid: {why}"));
         budget.spend(cost::of_parsing(text))?;
-        let written = match ast::parse::ParserBuilder::new().nest_limit(DEEPEST).build().parse(text) {
+        let written = match ast::parse::ParserBuilder::new().nest_limit(MAX_NESTING).build().parse(text) {
             Ok(written) => written,
             Err(error) if matches!(error.kind(), ast::ErrorKind::NestLimitExceeded(_)) => {
                 return Ok(refused(
                     ErrorKind::Limit,
-                    &format_args!("nests deeper than the limit of {DEEPEST}"),
+                    &format_args!("nests deeper than the limit of {MAX_NESTING}"),
                 ));
             }
             Err(error) => return Ok(invalid(error.kind())),
@@ -81,11 +85,12 @@ impl Pattern {
             Err(error) => return Ok(invalid(error.kind())),
         };
         budget.spend(steps)?;
-        Ok(match RegexBuilder::new(text).nest_limit(DEEPEST).size_limit(MOST_MIB << 20).build() {
+        Ok(match RegexBuilder::new(text).nest_limit(MAX_NESTING).size_limit(MAX_COMPILED_MIB << 20).build() {
             Ok(regex) => Ok(Pattern { regex, positions }),
-            Err(_) => {
-                refused(ErrorKind::Limit, &format_args!("compiles to more than the limit of {MOST_MIB} MiB"))
-            }
+            Err(_) => refused(
+                ErrorKind::Limit,
+                &format_args!("compiles to more than the limit of {MAX_COMPILED_MIB} MiB"),
+            ),
         })
     }
 

@@ -1,4 +1,4 @@
-//! Rounding. Each function keeps the type of its argument.
+//! The functions that round. Each gives a result of the same type as its argument.
 
 use rust_decimal::RoundingStrategy::{
     self, MidpointAwayFromZero, ToNegativeInfinity, ToPositiveInfinity, ToZero,
@@ -42,6 +42,7 @@ pub(super) fn functions() -> Vec<Function> {
     ]
 }
 
+/// Declares a function that rounds to a whole number: a float with `on_floats`, and a decimal by `strategy`.
 fn to_whole(usage: &'static str, on_floats: &'static dyn Kernel, strategy: RoundingStrategy) -> Function {
     Function::new(usage, &[T::NUMBER], T::NUMBER)
         .keeping_type()
@@ -52,12 +53,13 @@ fn to_whole(usage: &'static str, on_floats: &'static dyn Kernel, strategy: Round
         })
 }
 
-/// `digits` without its last `count`, rounded half away from zero.
-pub(super) fn without_last(digits: i128, count: u64) -> i128 {
+/// Drops the last `count` decimal digits of `digits`, and rounds half away from zero. `drop_digits(2675, 1)` is 268.
+pub(super) fn drop_digits(digits: i128, count: u64) -> i128 {
     let unit = u32::try_from(count).ok().and_then(|count| 10i128.checked_pow(count));
     unit.map_or(0, |unit| (digits + digits.signum() * (unit / 2)) / unit)
 }
 
+/// Rounds by the shortest digits that the float prints as, so 2.675 becomes 2.68 although its binary value is lower.
 fn round_float(number: f64, places: i64) -> f64 {
     let (digits, exponent) = float::shortest(number);
     // No float has a digit outside this range.
@@ -65,13 +67,13 @@ fn round_float(number: f64, places: i64) -> f64 {
     if last <= exponent {
         return number;
     }
-    float::nearest(without_last(digits.into(), last.abs_diff(exponent).into()) as i64, last)
+    float::nearest(drop_digits(digits.into(), last.abs_diff(exponent).into()) as i64, last)
 }
 
 fn round(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (number, places) = (&arguments[0], arguments.whole(1).clamp(-400, 400) as i64);
     let to_tens = |digits: i128, scale: u32| {
-        let tens = without_last(digits, u64::from(scale) + places.unsigned_abs());
+        let tens = drop_digits(digits, u64::from(scale) + places.unsigned_abs());
         if tens == 0 { 0 } else { tens * 10i128.pow(places.unsigned_abs() as u32) }
     };
     match *number {

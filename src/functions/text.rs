@@ -12,7 +12,7 @@ use crate::value::{TypeSet as T, Value};
 pub(super) fn functions() -> Vec<Function> {
     let changing = |usage, change: fn(&str) -> String| {
         Function::new(usage, &[T::STRING], T::STRING)
-            .running(move |mut arguments| Ok(change(arguments.scanned(0)?).into()))
+            .running(move |mut arguments| Ok(change(arguments.paid_text(0)?).into()))
     };
     let mut contains =
         Function::new("contains(x, part)", &[T::STRING | T::LIST | T::RECORD, T::VALUE], T::BOOL)
@@ -34,12 +34,12 @@ pub(super) fn functions() -> Vec<Function> {
             "'on' string",
         ),
         contains,
-        test("starts_with(s, part)", |text, part| text.starts_with(part)).doc(
+        text_predicate("starts_with(s, part)", |text, part| text.starts_with(part)).doc(
             "Whether `s` starts with `part`.",
             "starts_with('pump-2', 'pump')",
             "true bool",
         ),
-        test("ends_with(s, part)", |text, part| text.ends_with(part)).doc(
+        text_predicate("ends_with(s, part)", |text, part| text.ends_with(part)).doc(
             "Whether `s` ends with `part`.",
             "ends_with('pump-2', '3')",
             "false bool",
@@ -63,7 +63,8 @@ pub(super) fn functions() -> Vec<Function> {
     ]
 }
 
-fn test(usage: &'static str, holds: TextTest) -> Function {
+/// Declares a function that tests two strings, which the fast path can run too.
+fn text_predicate(usage: &'static str, holds: TextTest) -> Function {
     let mut function = Function::new(usage, &[T::STRING; 2], T::BOOL).running(move |arguments| {
         arguments.budget.read(&arguments.values[1])?;
         Ok(holds(arguments.text(0), arguments.text(1)).into())
@@ -82,7 +83,7 @@ fn len(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
 }
 
 fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let (text, old, new) = (arguments.scanned(0)?, arguments.scanned(1)?, arguments.text(2));
+    let (text, old, new) = (arguments.paid_text(0)?, arguments.paid_text(1)?, arguments.text(2));
     let count = text.matches(old).count();
     arguments
         .budget
@@ -91,7 +92,7 @@ fn replace(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
 }
 
 fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let (text, separator) = (arguments.scanned(0)?, arguments.scanned(1)?);
+    let (text, separator) = (arguments.paid_text(0)?, arguments.paid_text(1)?);
     // An empty separator also matches at both ends.
     let parts = || text.split(separator).filter(|part| !separator.is_empty() || !part.is_empty());
     let count = parts().count();

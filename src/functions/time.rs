@@ -1,4 +1,4 @@
-//! The parts of timestamps and durations.
+//! Functions that read the parts of timestamps and durations.
 
 use jiff::civil::DateTime;
 use jiff::fmt::temporal::DateTimeParser;
@@ -70,6 +70,7 @@ pub(super) fn functions() -> Vec<Function> {
     ]
 }
 
+/// Declares a function that gives one part of a timestamp's date or time, in UTC or in the zone that the call names.
 fn part(usage: &'static str, of: fn(DateTime) -> i16) -> Function {
     Function::new(usage, &[T::TIMESTAMP, T::STRING], T::INT).optional_last().running(move |arguments| {
         let zone = match arguments.values.get(1) {
@@ -89,14 +90,15 @@ fn zone(name: &str) -> Result<TimeZone, OpError> {
     if name.eq_ignore_ascii_case("UTC") || name == "Z" {
         return Ok(TimeZone::UTC);
     }
-    // A database has these too. They depend on the machine, or mean that nobody knows and would count as UTC.
-    const NO_PLACE: [&str; 4] = ["localtime", "posixrules", "Factory", "Etc/Unknown"];
+    // A time zone database has these names too, but they are refused. They either depend on the machine, or mean
+    // "unknown" and would silently count as UTC.
+    const NOT_REAL_ZONES: [&str; 4] = ["localtime", "posixrules", "Factory", "Etc/Unknown"];
     let found = match name.starts_with(['+', '-']) {
         true => {
             let zone = DateTimeParser::new().parse_time_zone(name).ok();
             zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_offset))
         }
-        false if NO_PLACE.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
+        false if NOT_REAL_ZONES.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
         false => super::zones::named(name),
     };
     found.ok_or_else(|| {

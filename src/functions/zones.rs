@@ -1,7 +1,7 @@
 //! Finds the rules of a named time zone, in the newer of the system's database and the bundled one.
 //!
-//! By itself jiff prefers the system's, however old. Countries change their clocks every year, and a container or a
-//! device that is never updated would give the wrong hour in silence.
+//! By itself, jiff prefers the system's database, however old it is. Countries change their clocks every year, so a
+//! container or a device that is never updated would silently give the wrong hour.
 
 use jiff::tz::TimeZone;
 
@@ -19,7 +19,7 @@ pub(super) fn named(name: &str) -> Option<TimeZone> {
 
     static NEWER: LazyLock<TimeZoneDatabase> =
         LazyLock::new(|| newer_system_database().unwrap_or_else(TimeZoneDatabase::bundled));
-    // Either may have names that the other lacks: some systems leave out the old spellings, and some add their own.
+    // Either database may have names that the other lacks. Some systems leave out old spellings, or add their own.
     NEWER.get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).or_else(|_| TimeZone::get(name)).ok()
 }
 
@@ -29,10 +29,14 @@ fn newer_system_database() -> Option<jiff::tz::TimeZoneDatabase> {
     use std::io::Read;
     use std::path::PathBuf;
 
-    let expected = ["/usr/share/zoneinfo", "/usr/share/lib/zoneinfo", "/etc/zoneinfo"].map(PathBuf::from);
-    let folder =
-        std::env::var_os("TZDIR").map(PathBuf::from).into_iter().chain(expected).find(|it| it.is_dir())?;
-    // Linux has `# version 2025b` at the top of the first, and macOS has `2025b` in the second.
+    let standard_folders =
+        ["/usr/share/zoneinfo", "/usr/share/lib/zoneinfo", "/etc/zoneinfo"].map(PathBuf::from);
+    let folder = std::env::var_os("TZDIR")
+        .map(PathBuf::from)
+        .into_iter()
+        .chain(standard_folders)
+        .find(|it| it.is_dir())?;
+    // Linux has `# version 2025b` at the top of `tzdata.zi`, and macOS has `2025b` in `+VERSION`.
     let file =
         ["tzdata.zi", "+VERSION"].iter().find_map(|name| std::fs::File::open(folder.join(name)).ok())?;
     let mut start = Vec::new();

@@ -1,4 +1,4 @@
-//! The steps that each stage of compiling a pattern takes.
+//! Estimates how many steps each stage of compiling a pattern takes.
 
 use std::convert::Infallible;
 
@@ -8,32 +8,38 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 const PER_BYTE: usize = 100;
 const PER_RANGE: usize = 25;
 const PER_PATTERN: usize = 2000;
-/// Looking a class such as `\w` up, and one such as `\p{Greek}`.
+/// The steps to look up a class such as `\w`.
 const PER_PERL_CLASS: usize = 1000;
+/// The steps to look up a class such as `\p{Greek}`.
 const PER_UNICODE_CLASS: usize = 8000;
-/// To ignore letter case, every character of a class is visited. That is about a step for each.
+/// The size of the largest class. To ignore letter case, the compiler visits every character of a class, at about one
+/// step each.
 const ALL_CHARACTERS: usize = char::MAX as usize;
+/// About how many characters `\w` matches.
 const WORD_CHARACTERS: usize = 150_000;
 
 pub(super) fn of_parsing(text: &str) -> usize {
     text.len().saturating_mul(PER_BYTE)
 }
 
+/// The steps to expand the character classes of a parsed pattern.
 pub(super) fn of_classes(written: &Ast) -> usize {
     let Ok(steps) = ast::visit(written, ClassCost::default());
     steps
 }
 
-/// The places that a search may have to follow at once, and the steps.
+/// Returns how many positions in the pattern a search may have to track at once, and the steps to compile it.
 pub(super) fn of_compiling(tree: &Hir) -> (usize, usize) {
     let (positions, ranges) = weigh(tree);
     (positions, ranges.saturating_mul(PER_RANGE).saturating_add(PER_PATTERN))
 }
 
+/// A visitor that adds up the steps for a pattern's character classes.
 #[derive(Default)]
 struct ClassCost {
     steps: usize,
-    /// Whether some flag so far has said so. Where its effect ends is not followed.
+    /// Whether a flag such as `(?i)` has been seen. It stays set even after the flag's group ends, which can only
+    /// overestimate.
     ignores_case: bool,
 }
 
@@ -89,7 +95,8 @@ impl Visitor for ClassCost {
     }
 }
 
-/// The characters that a pattern matches one by one, and the ranges that they take, with repeats written out.
+/// Counts the positions of a pattern, each of which matches one character, and the character ranges in them. A repeat
+/// counts as if it were written out.
 fn weigh(tree: &Hir) -> (usize, usize) {
     match tree.kind() {
         HirKind::Literal(literal) => (literal.0.len(), literal.0.len()),
