@@ -1,4 +1,4 @@
-//! Which bare words a field takes as readings, worked out once, so that setting one needs no `Value`.
+//! Decides which bare words a field accepts as readings, so that setting a field does not need to build a `Value`.
 
 use smallvec::SmallVec;
 
@@ -6,22 +6,18 @@ use crate::kernel::{FALLBACK, Word, is_value, small_whole};
 use crate::value::float::EXACT_WHOLES;
 use crate::value::{Declared, TypeTag, UnionMember, Value};
 
-/// It may turn away a word that would fit. `SchemaField::fit` has the last say.
+/// A quick test, worked out once for each field, of whether a word is a valid reading for it.
+///
+/// The test may reject a word that would fit. `SchemaField::fit` then decides.
 #[derive(Clone, Debug)]
 pub(crate) enum AcceptedWords {
     /// Every word of this type.
     All(TypeTag),
-    /// Whole numbers within a range, but for those that mean no reading.
-    Wholes {
-        low: i64,
-        high: i64,
-        markers: SmallVec<[i64; 2]>,
-    },
-    /// Floats up to a size, but for those that mean no reading.
-    Floats {
-        largest: f64,
-        markers: SmallVec<[f64; 2]>,
-    },
+    /// Whole numbers from `low` to `high`, except for the markers.
+    Wholes { low: i64, high: i64, markers: SmallVec<[i64; 2]> },
+    /// Floats whose absolute value is at most `largest`, except for the markers.
+    Floats { largest: f64, markers: SmallVec<[f64; 2]> },
+    /// No word, so every value takes the slower way.
     Nothing,
 }
 
@@ -50,7 +46,7 @@ impl AcceptedWords {
         }
     }
 
-    /// The reading for a word of the type `tag`, or `FALLBACK`.
+    /// Converts a word of the type `tag` to the word of the field's reading. Gives `FALLBACK` if it is not accepted.
     #[inline(always)]
     pub fn reading(&self, word: Word, tag: TypeTag) -> Word {
         let whole = small_whole(word, tag);

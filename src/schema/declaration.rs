@@ -1,4 +1,4 @@
-//! A field as it is declared, in a config or in code.
+//! Describes a field as it is declared, in a config or in code.
 
 use std::sync::Arc;
 
@@ -9,35 +9,36 @@ use crate::value::{Declared, Exact, Value};
 /// The declaration of one field.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Declaration {
-    /// Trimmed, in NFC, and not empty.
+    /// The field's name. It is trimmed, in Unicode's NFC form, and not empty.
     pub name: Arc<str>,
-    /// Where the name stands in a config.
+    /// Where the name is written in a config.
     pub place: Option<Place>,
-    /// Without one, the type is that of `value` or of the formula.
+    /// The declared type. Without one, the field takes the type of `value` or of its formula.
     pub declared: Option<Declared>,
-    /// The raw value at load. It fits `declared`, or is one of `missing`, or is the error of a lenient load.
+    /// The raw value at load. It fits `declared`, or is one of `missing`, or is an error that a lenient load has kept.
     pub value: Value,
-    /// The digits of a float `value` as written, where they are not its shortest digits. Scaling starts from them.
+    /// The digits that a float `value` was written with, if they differ from its shortest digits. Scaling starts from
+    /// them.
     pub written: Option<Box<Exact>>,
     pub factors: Factors,
-    /// Raw values that mean no reading. They need not fit `declared`.
+    /// The markers: raw values that mean no reading. They need not fit `declared`.
     pub missing: Vec<Value>,
     pub formula: Option<Formula>,
-    /// A script has given the field another formula than the one that it was loaded with.
+    /// Whether a script has replaced the formula that the field was loaded with.
     pub is_redefined: bool,
     pub constant: bool,
-    /// The data lacks the field, so `value` is the config's sample and no reading.
+    /// Whether the data lacked the field. `value` is then only the config's sample value, and not a real reading.
     pub is_sample: bool,
     pub unit: Option<Arc<str>>,
     pub description: Option<Arc<str>>,
     pub stored: StoredField,
 }
 
-/// The `Expr` of a derived field.
+/// The formula of a derived field, which a config gives under the key `Expr`.
 #[derive(Clone)]
 pub(crate) struct Formula {
     pub source: Arc<Source>,
-    /// The mode that the formula's own config states. Without one it follows the registry.
+    /// Whether names mean scaled values, if the formula's own config says. Otherwise the registry's mode applies.
     pub scaled: Option<bool>,
 }
 

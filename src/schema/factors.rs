@@ -1,11 +1,11 @@
-//! The factors of `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`, as they are declared.
+//! Holds the factors of `scaled = raw × multiplier × 10^exponent ÷ divisor + offset`, as they are declared.
 
 use std::sync::Arc;
 
 use crate::report::Place;
 use crate::value::Exact;
 
-/// Where a factor stands in the formula. It indexes arrays of all four.
+/// Which of the four factors is meant. As a `usize`, it is an index into an array of all four.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum FactorKind {
     Multiplier,
@@ -23,12 +23,13 @@ impl FactorKind {
         ["Multiplier", "Exponent", "Divisor", "Offset"][self as usize]
     }
 
-    /// What the factor is when it is left out.
+    /// The value that has no effect, which is what a factor that is left out counts as.
     pub fn neutral(self) -> i128 {
         matches!(self, FactorKind::Multiplier | FactorKind::Divisor).into()
     }
 }
 
+/// One declared factor of a field.
 #[derive(Clone, Debug)]
 pub(crate) struct Factor {
     pub kind: FactorKind,
@@ -36,19 +37,20 @@ pub(crate) struct Factor {
     pub place: Option<Place>,
 }
 
+/// The value of a factor.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Amount {
     Number(Exact),
-    /// The raw value of another field.
+    /// The name of another field, whose unscaled reading is the factor.
     Field(Arc<str>),
 }
 
-/// Those that a field has, in the order of the formula.
+/// The factors that a field declares, in the order of `FactorKind`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Factors(Box<[Factor]>);
 
 impl Factors {
-    /// Adds a factor at a position after the others.
+    /// Appends a factor. Its kind must come after the kinds of those that are there.
     pub fn push(&mut self, factor: Factor) {
         self.0 = std::mem::take(&mut self.0).into_iter().chain([factor]).collect();
     }

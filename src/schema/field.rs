@@ -1,4 +1,4 @@
-//! One field of a schema, and how its value is kept in the slots.
+//! Defines one field of a schema, and how its value is kept in the slots.
 
 use std::sync::Arc;
 
@@ -7,39 +7,48 @@ use crate::kernel::{FALLBACK, FieldIndex, Slots, Word, is_word_type, value_of, w
 use crate::report::Diagnostic;
 use crate::value::{CustomTypes, Declared, ErrorValue, Exact, TypeSet, TypeTag, UnionMember, Value};
 
+/// Where a field's value comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FieldRole {
+    /// The value comes from a config or data, or is set.
     Input,
+    /// The value is computed from a formula.
     Derived,
-    /// Made by a script's `name = …`. It takes any value, and is no part of a config.
+    /// The field was made by a script's `name = …`. It takes a value of any type, and is not part of a config.
     Variable,
 }
 
+/// Which form of a field's value is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
-    /// As stored.
+    /// The value as it is stored.
     Raw,
-    /// As stored, but null for a value that means no reading.
+    /// The raw value, or null if that is a marker for no reading.
     Reading,
+    /// The reading with the field's factors applied.
     Scaled,
 }
 
+/// One field of a schema: its declaration, and what has been worked out from that.
 #[derive(Clone, Debug)]
 pub(crate) struct SchemaField {
     pub index: FieldIndex,
     /// Shared, so that a copy of the schema is cheap.
     pub declaration: Arc<Declaration>,
     pub role: FieldRole,
-    /// What a new value must fit.
+    /// The type that a new value must fit.
     pub declared: Declared,
-    /// That of the reading. A script may change it, so compiled code relies on `word` alone.
+    /// The static type of the reading. A script may change it later, so compiled code relies only on `word`.
     pub static_type: StaticType,
-    /// The type that is kept as a word. Once an expression may have been compiled, it never changes.
+    /// The type of the values that the slots keep as words, if any. It never changes once an expression may have been
+    /// compiled against the field.
     pub word: Option<TypeTag>,
+    /// The words that can be stored as readings without building a `Value`.
     pub accepted: AcceptedWords,
-    /// `Err` is the fault in the factors, after a lenient load.
+    /// How the reading is scaled, or `None` if it is not. `Err` is a fault in the factors, which a lenient load keeps
+    /// as an error value.
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
-    /// For a derived field: a field whose scaling its formula leaves out, though nobody chose a mode.
+    /// For a derived field: a field with factors that its formula reads unscaled, although nobody has chosen a mode.
     pub reads_unscaled: Option<FieldIndex>,
 }
 
@@ -74,7 +83,8 @@ impl SchemaField {
         field
     }
 
-    /// Sets the type of a field that no expression has been compiled against yet.
+    /// Sets the field's static type, and with it the type of its words. No expression may have been compiled against
+    /// the field yet.
     pub fn settle(&mut self, static_type: StaticType) {
         self.static_type = static_type;
         self.word = static_type.expected.filter(|&tag| is_word_type(tag));
@@ -85,19 +95,21 @@ impl SchemaField {
         &self.declaration.name
     }
 
-    /// Where the reading of the field at `index` stands among the words.
+    /// The position in `Slots::words` of the reading of the field at `index`.
     #[inline]
     pub fn word_at(index: FieldIndex) -> usize {
         2 * index.index()
     }
 
-    /// Where a whole field stands as a float: scaled if `keeps_scaled`, and else just promoted.
+    /// The position in `Slots::words` of a whole-number field's value as a float. That is the scaled value if
+    /// `keeps_scaled` gives a scaling, and otherwise the reading promoted to a float.
     #[inline]
     pub fn float_at(index: FieldIndex) -> usize {
         2 * index.index() + 1
     }
 
-    /// The scaling, if it is cheap and depends on nothing else, so that it is applied whenever the field is set.
+    /// The field's scaling, if the slots keep its result. That is so for a scaling that is cheap and reads no other
+    /// field: it is applied whenever the field is set.
     #[inline]
     pub fn keeps_scaled(&self) -> Option<&Scaling> {
         self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_kept())
@@ -139,7 +151,7 @@ impl SchemaField {
         }
     }
 
-    /// `value` as the field holds it, if it fits exactly.
+    /// Converts `value` to the field's type, or fails if it does not fit exactly. A marker need not fit.
     #[inline]
     pub fn fit(&self, value: Value) -> Result<Value, Diagnostic> {
         if self.declared.holds_as_it_is(&value) {
@@ -150,7 +162,8 @@ impl SchemaField {
             .or_else(|misfit| if self.declaration.missing.contains(&value) { Ok(value) } else { Err(misfit) })
     }
 
-    /// The reading, as a word, of a raw value that fits.
+    /// The word to store for a raw value that fits the field. It is `FALLBACK` for a marker, and for a value that is
+    /// not of the field's word type.
     #[inline]
     fn word_for(&self, value: &Value) -> Word {
         if self.word != Some(value.tag()) {
@@ -162,7 +175,7 @@ impl SchemaField {
         }
     }
 
-    /// Stores a raw value that fits.
+    /// Stores a raw value, which must fit the field.
     #[inline]
     pub fn store(&self, slots: &mut Slots, value: Value) {
         let word = self.word_for(&value);
@@ -175,7 +188,8 @@ impl SchemaField {
         self.store_word(slots, word);
     }
 
-    /// Notes the digits that the float which was just stored was written with, so that scaling starts from them.
+    /// Records the digits that the float which was just stored was written with, so that scaling starts from them and
+    /// not from the rounded float. This does nothing for a field without scaling.
     pub fn store_written(&self, slots: &mut Slots, digits: Exact) {
         if self.scaling.is_some() {
             slots.values[self.index] = self.raw(slots);
@@ -184,18 +198,19 @@ impl SchemaField {
         }
     }
 
-    /// The digits of the raw value as it was written, if it is a scaled float that does not hold them all.
+    /// The digits of the raw value as they were written, if the field is scaled and its float could not hold them all.
     pub fn written<'s>(&self, slots: &'s Slots) -> Option<&'s Exact> {
         slots.written.get(&self.index).filter(|_| slots.words[SchemaField::word_at(self.index)] == FALLBACK)
     }
 
+    /// Stores the word of a reading, and the float that goes with it.
     #[inline(always)]
     pub fn store_word(&self, slots: &mut Slots, word: Word) {
         slots.words[SchemaField::float_at(self.index)] = self.float_of(word);
         slots.words[SchemaField::word_at(self.index)] = word;
     }
 
-    /// What stands at `float_at` while the reading is `word`.
+    /// The word to keep at `float_at` while the reading is `word`.
     #[inline(always)]
     pub fn float_of(&self, word: Word) -> Word {
         match (self.keeps_scaled(), self.word) {

@@ -1,27 +1,28 @@
-//! About how much memory a field will take in a registry, told from its declaration before anything is built.
+//! Estimates from a field's declaration how much memory the field will take in a registry, before anything is built.
 //!
-//! The figures were measured on a 64-bit system, and include the allocator's share.
+//! The figures are in bytes. They were measured on a 64-bit system, and include the allocator's overhead.
 
 use super::Declaration;
 use crate::syntax::tokens;
 use crate::value::Limits;
 
-/// Its declaration, slot and values, and its places in the table of names and in the graph.
+/// What every field takes: its declaration, `SchemaField` and slots, and its entries in the name table and the graph.
 const FIELD: usize = 530;
 const FACTOR: usize = 80;
-/// A formula's source and program, and for each token its part of the trees, the code and the closures.
+/// The fixed part of a formula's source and program.
 const FORMULA: usize = 610;
+/// What each token of a formula adds to the trees, the instructions and the closures.
 const TOKEN: usize = 150;
-/// Compiling takes as much again for a moment, which matters from this many tokens up.
+/// Compiling a formula briefly takes as much memory again, so each token beyond this many is counted twice.
 const LONG_FORMULA: usize = 1000;
 /// The error of a field that a lenient load has given up on.
 const ERROR: usize = 400;
 
 impl Declaration {
-    /// The bytes, apart from those of its value.
+    /// The estimated bytes that the field will take, not counting its value.
     pub fn footprint(&self, limits: &Limits) -> usize {
         let formula = self.formula_text().map_or(0, |text| {
-            // A longer one is refused unread.
+            // A formula that is past the limit is refused without being parsed, so its tokens cost nothing.
             let count = if text.len() <= limits.source_bytes { tokens(text).count() } else { 0 };
             FORMULA + 2 * text.len() + TOKEN * (count + count.saturating_sub(LONG_FORMULA))
         });

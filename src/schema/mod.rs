@@ -1,4 +1,10 @@
-//! Fields as the checker and the evaluators know them: declarations, scaling, and slots of values.
+//! What is known of each field: its declaration, its type, its scaling, and where its value is kept in the slots.
+//!
+//! `Declaration`s go in, from a config or from a host. A `Schema` of `SchemaField`s comes out, which the checker asks
+//! for types, and through which the evaluators read and store values.
+//!
+//! A schema holds no current values, which are in the `Slots` that the caller passes in. This folder reads no files,
+//! and it neither checks nor runs a formula.
 
 mod accepted;
 mod declaration;
@@ -27,20 +33,20 @@ use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Value, name};
 
-/// The fields of a registry. A field never moves or goes away, so its index stays good.
+/// The fields of a registry. A field is never moved or removed, so its index stays valid.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Schema {
     pub fields: IndexVec<FieldIndex, SchemaField>,
     indices: HashMap<Arc<str>, FieldIndex>,
-    /// The fields that a column of a stream has taken the name of.
+    /// The fields whose name has been taken over by a column of a stream.
     hidden: HashMap<Arc<str>, FieldIndex>,
-    /// The names in small letters, once one has been looked for among many.
-    folded: OnceLock<HashMap<String, FieldIndex>>,
+    /// The fields by their names in lower case. It is built the first time that `nearest` searches a large schema.
+    by_lowercase_name: OnceLock<HashMap<String, FieldIndex>>,
 }
 
 impl Schema {
     pub fn of(fields: IndexVec<FieldIndex, SchemaField>) -> Schema {
-        // In a loop of its own, the table's cache misses overlap.
+        // The names are collected first, so that filling the hash table is a tight loop whose cache misses overlap.
         let names: Vec<_> = fields.iter().map(|field| Arc::clone(&field.declaration.name)).collect();
         Schema {
             fields,
@@ -49,23 +55,24 @@ impl Schema {
         }
     }
 
+    /// Adds a field. If an earlier field has the same name, the new one hides it.
     pub fn push(&mut self, field: SchemaField) {
         let name = &field.declaration.name;
         if let Some(earlier) = self.indices.insert(Arc::clone(name), self.fields.next_idx()) {
             self.hidden.entry(Arc::clone(name)).or_insert(earlier);
         }
-        if let Some(folded) = self.folded.get_mut() {
-            folded.entry(field.name().to_lowercase()).or_insert(self.fields.next_idx());
+        if let Some(by_lowercase_name) = self.by_lowercase_name.get_mut() {
+            by_lowercase_name.entry(field.name().to_lowercase()).or_insert(self.fields.next_idx());
         }
         self.fields.push(field);
     }
 
-    /// The field with a name that is in NFC.
+    /// The field called `name`, which must be in Unicode's NFC form.
     pub fn find(&self, name: &str) -> Option<&SchemaField> {
         self.indices.get(name).map(|&index| &self.fields[index])
     }
 
-    /// The field that had this name before a column took it.
+    /// The field that had this name before a column of a stream took it.
     pub fn find_hidden(&self, name: &str) -> Option<&SchemaField> {
         self.hidden.get(name).map(|&index| &self.fields[index])
     }
@@ -77,13 +84,13 @@ impl Schema {
         )
     }
 
-    /// A field's value in one of its views.
+    /// The current value of a field: raw, as a reading or scaled, as `view` says.
     #[inline]
     pub fn read(&self, slots: &Slots, index: FieldIndex, view: View) -> Value {
         self.read_counting(slots, index, view, &mut 0)
     }
 
-    /// The same, and sets `steps` where the value is scaled on fractions.
+    /// Like `read`. If the value has to be scaled on exact fractions, this also sets `steps` to the cost of that.
     #[inline]
     pub fn read_counting(&self, slots: &Slots, index: FieldIndex, view: View, steps: &mut usize) -> Value {
         let field = &self.fields[index];

@@ -10,7 +10,7 @@ use crate::value::{TypeSet, TypeTag};
 pub(crate) struct StaticType {
     /// Every type that the value may have.
     pub types: TypeSet,
-    /// The type that it has in all but rare cases: `int ^ int` is expected to be an int.
+    /// The type that the value has in all but rare cases: `int ^ int` is expected to be an int.
     pub expected: Option<TypeTag>,
 }
 
@@ -21,7 +21,8 @@ impl StaticType {
         StaticType { types, expected }
     }
 
-    /// The type of a variable that is given `value`. A variable that starts as null may become anything.
+    /// The type of a variable that is first given a value of the type `value`. One that starts as null may become
+    /// anything.
     pub fn of_variable(value: StaticType) -> StaticType {
         if value.types.present().is_empty() { StaticType::ANY } else { value.or_null() }
     }

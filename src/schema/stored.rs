@@ -1,4 +1,4 @@
-//! What only configs care about. A registry carries it, so that it can be written back.
+//! Holds the parts of a config that evaluation does not need. A registry carries them so that it can write them back.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -8,23 +8,25 @@ use crate::document::{FileEncoding, Path, Tree};
 use crate::report::Source;
 use crate::value::Value;
 
-/// What a config says of one field that evaluation does not need. Most fields have none of it.
+/// What a config says about one field that evaluation does not need. Most fields have none of it, so it is boxed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StoredField(Option<Box<StoredFieldParts>>);
 
+/// The contents of a `StoredField` that is not empty.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StoredFieldParts {
-    /// Where the value stands in data. The first that is present is read, and with none, the field's name.
+    /// Where to find the value in a data document. The first path that is present is read. If the list is empty, the
+    /// value is looked up by the field's name.
     pub paths: Vec<Path>,
-    /// An object of the keys that we do not know.
+    /// The field's keys that fieldcalc does not know, as an object.
     pub unknown: Tree,
-    /// What a document read through a layout calls the field's type.
+    /// The name of the field's type in a document that was read through a layout, in that document's own terms.
     pub foreign_type: Option<Box<str>>,
-    /// The field is constant only because the caller set it.
+    /// Whether the field is constant only because the caller set its value, and not because its config says so.
     pub is_pinned: bool,
-    /// The caller set the value, which no data overrides.
+    /// Whether the caller set the value. No data overrides such a value.
     pub is_set: bool,
-    /// A key other than `Val` has a fault, so that no value can be trusted.
+    /// Whether a key other than `Val` has a fault. If so, no value of the field can be trusted.
     pub is_unsound: bool,
 }
 
@@ -37,16 +39,16 @@ impl StoredField {
         self.0.get_or_insert_default()
     }
 
-    /// The field's `Path`. With none, its value stands under its name.
+    /// The paths under the field's `Path` key. If there are none, the value is looked up in data by the field's name.
     pub fn paths(&self) -> &[Path] {
         self.extras().map_or(&[], |extras| &extras.paths)
     }
 }
 
-/// What the configs say of themselves that evaluation does not need.
+/// What a registry's configs say as a whole that evaluation does not need.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StoredConfig {
-    /// An object of the keys at the top that we do not know.
+    /// The top-level keys that fieldcalc does not know, as an object.
     pub unknown: Tree,
     pub files: Vec<StoredFile>,
     /// The raw value of each field that was saved since the load.
@@ -56,10 +58,12 @@ pub(crate) struct StoredConfig {
 /// One config, as it was last read or saved.
 #[derive(Clone)]
 pub(crate) struct StoredFile {
-    /// `None` for text from elsewhere.
+    /// The file's path, or `None` if the text did not come from a file.
     pub path: Option<PathBuf>,
     pub source: Arc<Source>,
+    /// How the file's text was encoded, so that it is saved the same way.
     pub encoded: FileEncoding,
+    /// The layout that the config was read through, if any.
     pub layout: Option<Arc<Source>>,
 }
 

@@ -1,4 +1,4 @@
-//! Scaling on fractions, for any digits, and its inverse.
+//! Scales a value on exact fractions, which works for any digits, and finds the raw value for a scaled one.
 
 use super::{CheckedFactor, DIVISOR, Scaling, WithPlaces};
 use crate::kernel::{FALLBACK, FieldIndex, OpError, Slots, value_of};
@@ -7,11 +7,12 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{FactorKind, Schema, SchemaField};
 use crate::value::{Exact, Ratio, TypeSet, TypeTag, Value, decimal, name};
 
-/// A larger exponent gives the same result, given the range of every other factor.
-const WIDEST_EXPONENT: i128 = 3000;
+/// Exponents are clamped to this size. Given the range of the other factors, a larger one would give the same result.
+const MAX_EXPONENT: i128 = 3000;
 
 impl Scaling {
-    /// The scaled value of `field`. It is computed on words if they are enough, and otherwise `exactly`.
+    /// The scaled value of `field`. It is computed on words if possible, and otherwise by `exactly`, which sets
+    /// `steps`.
     #[inline]
     pub fn value(&self, field: &SchemaField, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
         let reading = |index| slots.words[SchemaField::word_at(index)];
@@ -25,8 +26,10 @@ impl Scaling {
         }
     }
 
-    /// Scales the reading `raw` of `field`, from the digits that it was `written` with if it has those. `factor` gives
-    /// the reading of another field. `Err` is the null or error that stands in for a result.
+    /// Scales `raw`, which is a reading of `field`, on exact fractions, and sets `steps` to the cost.
+    ///
+    /// If the digits that the reading was `written` with are given, scaling starts from those. `factor` gives the
+    /// reading of another field. `Err` holds the null or the error value that the field gives in place of a number.
     pub fn exactly(
         &self,
         (raw, written): (&Value, Option<&Exact>),
@@ -37,13 +40,13 @@ impl Scaling {
     ) -> Result<Value, Value> {
         let written = written.filter(|_| raw.is_number());
         let digits = written.map_or_else(|| digits_of(raw, field), |digits| Ok(digits.clone()))?;
-        let line = self.line(field, schema, factor)?;
-        let scaled = Ratio::from(&digits) * line.slope + line.offset;
+        let scaling = self.exact_scaling(field, schema, factor)?;
+        let scaled = Ratio::from(&digits) * scaling.slope + scaling.offset;
         *steps = scaled.steps();
-        let to = self.result(raw.tag());
+        let to = self.scaled_type(raw.tag());
         let result = match to {
             TypeTag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
-            TypeTag::DECIMAL => match line.places {
+            TypeTag::DECIMAL => match scaling.places {
                 Some((factor, offset)) => {
                     scaled.to_decimal((i64::from(digits.places()) + factor).max(offset) as u32)
                 }
@@ -52,17 +55,17 @@ impl Scaling {
             .map(Value::Decimal),
             _ => scaled.to_whole().and_then(Value::whole).and_then(|whole| promote(&whole, to).ok()),
         };
-        result.ok_or_else(|| failed(OpError::Overflow(to), field))
+        result.ok_or_else(|| scaling_error(OpError::Overflow(to), field))
     }
 
-    /// The factors as they are now.
-    fn line(
+    /// Combines the current values of the factors into a slope and an offset. `Err` is as for `exactly`.
+    fn exact_scaling(
         &self,
         field: &SchemaField,
         schema: &Schema,
         factor: &dyn Fn(FieldIndex) -> Value,
     ) -> Result<ExactScaling, Value> {
-        let term = |kind: usize| match &self.terms[kind] {
+        let amount = |kind: usize| match &self.factors[kind] {
             None => Ok(FactorKind::ALL[kind].neutral().into()),
             Some(CheckedFactor::Number(WithPlaces(number))) => Ok(number.clone()),
             Some(CheckedFactor::Field(index, _)) => match factor(*index) {
@@ -73,22 +76,23 @@ impl Scaling {
             },
         };
         let (multiplier, exponent, divisor, offset): (Exact, Exact, Exact, Exact) =
-            (term(0)?, term(1)?, term(2)?, term(3)?);
+            (amount(0)?, amount(1)?, amount(2)?, amount(3)?);
         if !exponent.is_whole() {
-            return Err(failed(OpError::Domain("has an exponent that is not whole"), field));
+            return Err(scaling_error(OpError::Domain("has an exponent that is not whole"), field));
         }
         let huge = if exponent.is_negative() { i128::MIN } else { i128::MAX };
-        let exponent = exponent.to_whole().unwrap_or(huge).clamp(-WIDEST_EXPONENT, WIDEST_EXPONENT) as i32;
+        let exponent = exponent.to_whole().unwrap_or(huge).clamp(-MAX_EXPONENT, MAX_EXPONENT) as i32;
         let slope = (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).over(Ratio::from(&divisor));
         let places = (i64::from(multiplier.places()) - i64::from(exponent.min(0)), offset.places().into());
         Ok(ExactScaling {
-            slope: slope.ok_or_else(|| failed(OpError::ZeroDivisor, field))?,
+            slope: slope.ok_or_else(|| scaling_error(OpError::ZeroDivisor, field))?,
             offset: Ratio::from(&offset),
-            places: self.terms[DIVISOR].is_none().then_some(places),
+            places: self.factors[DIVISOR].is_none().then_some(places),
         })
     }
 
-    /// The raw value that is scaled to `wanted`.
+    /// Finds the raw value that scales to `wanted`. It fails if the field's type cannot hold that value, or if the
+    /// factors cannot be inverted.
     pub fn unscale(
         &self,
         wanted: &Value,
@@ -100,18 +104,20 @@ impl Scaling {
         let refused = |why: &str| {
             Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.cited()))
         };
-        let line = self
-            .line(field, schema, &|factor| schema.fields[factor].reading(slots))
+        let scaling = self
+            .exact_scaling(field, schema, &|factor| schema.fields[factor].reading(slots))
             .map_err(|_| refused("a factor has no usable value"))?;
-        let raw = (Ratio::from(&digits) - line.offset.clone())
-            .over(line.slope.clone())
+        let raw = (Ratio::from(&digits) - scaling.offset.clone())
+            .over(scaling.slope.clone())
             .ok_or_else(|| refused("the multiplier is zero"))?;
-        let step = Ratio::from(raw.rounded());
-        let is_step = raw.to_whole().is_some()
-            || matches!(*wanted, Value::Float(number) if line.is_nearly(number, &step, &raw));
+        let nearest_whole = Ratio::from(raw.rounded());
+        let is_whole = raw.to_whole().is_some()
+            || matches!(*wanted, Value::Float(number) if scaling.is_nearly(number, &nearest_whole, &raw));
         let types = field.declared.types();
         let found = match () {
-            _ if is_step && types.overlaps(TypeSet::WHOLE) => step.to_whole().and_then(Value::whole),
+            _ if is_whole && types.overlaps(TypeSet::WHOLE) => {
+                nearest_whole.to_whole().and_then(Value::whole)
+            }
             _ if types.has(TypeTag::FLOAT) => {
                 Some(raw.to_float()).filter(|raw| raw.is_finite()).map(Value::Float)
             }
@@ -130,30 +136,33 @@ impl Scaling {
     }
 }
 
-/// `scaled = raw × slope + offset`
+/// A scaling in the form `scaled = raw × slope + offset`, on exact fractions.
 struct ExactScaling {
     slope: Ratio,
     offset: Ratio,
-    /// Without a divisor: the places that the slope adds to a decimal, and those of the offset.
+    /// The decimal places that the slope adds to a decimal, and the places of the offset. `None` if there is a divisor.
     places: Option<(i64, i64)>,
 }
 
 impl ExactScaling {
-    /// Whether the float `wanted`, whose raw value is `raw`, misses that of `step` only by its last bits.
-    fn is_nearly(&self, wanted: f64, step: &Ratio, raw: &Ratio) -> bool {
-        let scaled = (step.clone() * self.slope.clone() + self.offset.clone()).to_float();
+    /// Whether the whole raw value `whole` scales to the float `wanted`, apart from rounding in the last bits. `raw` is
+    /// the exact raw value for `wanted`.
+    fn is_nearly(&self, wanted: f64, whole: &Ratio, raw: &Ratio) -> bool {
+        let scaled = (whole.clone() * self.slope.clone() + self.offset.clone()).to_float();
         let last_bits = 4.0 * f64::EPSILON * wanted.abs().max(self.offset.to_float().abs());
-        // For a large value the last bits span a good part of a step, and are no excuse.
+        // For a large value, the last bits cover much of the gap between two whole raw values. So the raw value must be
+        // close too.
         scaled == wanted
-            || ((scaled - wanted).abs() <= last_bits && (raw.clone() - step.clone()).to_float().abs() < 1e-3)
+            || ((scaled - wanted).abs() <= last_bits && (raw.clone() - whole.clone()).to_float().abs() < 1e-3)
     }
 }
 
-/// The digits of a reading of `field`, or the null or error that stands in for them.
+/// The digits of a reading of `field`. `Err` is the reading itself if it is null or an error, and a type error if it is
+/// anything else but a number.
 fn digits_of(reading: &Value, field: &SchemaField) -> Result<Exact, Value> {
     Exact::of(reading).ok_or_else(|| match reading {
         Value::Null | Value::Error(_) => reading.clone(),
-        _ => failed(
+        _ => scaling_error(
             OpError::described(
                 ErrorKind::Type,
                 format!("scaling needs a number, but {} is {}", name::cited(field.name()), reading.cited()),
@@ -163,7 +172,8 @@ fn digits_of(reading: &Value, field: &SchemaField) -> Result<Exact, Value> {
     })
 }
 
-fn failed(error: OpError, field: &SchemaField) -> Value {
+/// The error value for a failure to scale `field`, placed at the field's declaration.
+fn scaling_error(error: OpError, field: &SchemaField) -> Value {
     match (error.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
         (Value::Error(error), Some(place)) => error.at(|| place.clone()).into(),
         (unplaced, _) => unplaced,

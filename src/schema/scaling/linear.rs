@@ -1,4 +1,4 @@
-//! Scaling in machine arithmetic. It gives the exact answer, or none.
+//! Scales words in machine arithmetic. It gives either the exact answer or none, and the caller then uses `exact`.
 
 use crate::kernel::{FALLBACK, Word, small_whole};
 use crate::value::float::{self, EXACT_WHOLES};
@@ -11,7 +11,7 @@ pub(super) fn fraction_of_digits(number: &Exact) -> Option<Fraction> {
     with_exponent(i128::try_from(&number.coefficient).ok()?, number.exponent.into())
 }
 
-/// The digits of a word, those of a float being its shortest.
+/// The value of a word as a fraction. A float is taken as its shortest digits, so 0.1 is 1/10.
 #[inline]
 pub(super) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
     match tag {
@@ -23,7 +23,8 @@ pub(super) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
     }
 }
 
-/// A float in millionths, if that is all its digits. Up to 15 digits that read back as it are its shortest.
+/// A float as a whole number of millionths, if it is below a billion and has at most six decimal places. Up to 15
+/// digits that read back as the same float must be its shortest digits, so this avoids working those out.
 #[inline(always)]
 pub(super) fn millionths(number: f64) -> Option<i64> {
     let guess = (number * 1e6 + 0.5f64.copysign(number)) as i64;
@@ -35,18 +36,19 @@ fn fraction_of_float(number: f64) -> Option<Fraction> {
     with_exponent(digits.into(), exponent.into())
 }
 
+/// `digits × 10^exponent` as a fraction, if it fits 128 bits.
 fn with_exponent(digits: i128, exponent: i128) -> Option<Fraction> {
     let power = 10i128.checked_pow(exponent.unsigned_abs().try_into().ok()?)?;
     if exponent < 0 { Some((digits, power)) } else { Some((digits.checked_mul(power)?, 1)) }
 }
 
-/// Where both sides of a division are floats exactly, it rounds once.
+/// The word of the float `top / bottom`, if both numbers are exact as floats. The division is then the only rounding.
 #[inline(always)]
 fn quotient(top: i64, bottom: i64) -> Option<Word> {
     (top.unsigned_abs().max(bottom as u64) <= EXACT_WHOLES).then(|| (top as f64 / bottom as f64).to_bits())
 }
 
-/// `(raw × times + plus) ÷ over`, with `over` above zero.
+/// A scaling in the form `(raw × times + plus) ÷ over`, on whole numbers. `over` is above zero.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct WholeScaling {
     times: i64,
@@ -55,6 +57,8 @@ pub(super) struct WholeScaling {
 }
 
 impl WholeScaling {
+    /// Combines the four factors. Gives `None` if a part does not fit 64 bits, the divisor is zero or the exponent is
+    /// not whole.
     pub fn of([multiplier, exponent, divisor, offset]: [Fraction; 4]) -> Option<WholeScaling> {
         let narrow = |(top, bottom): Fraction| Some((i64::try_from(top).ok()?, i64::try_from(bottom).ok()?));
         let power = with_exponent(1, (exponent.0 % exponent.1 == 0).then(|| exponent.0 / exponent.1)?)?;
@@ -67,7 +71,7 @@ impl WholeScaling {
         Some(WholeScaling { times: top.checked_mul(offset.1)?, plus: offset.0.checked_mul(bottom)?, over })
     }
 
-    /// The usual case: the float for a small whole `raw`, with `10^exponent` for one more factor of it.
+    /// Scales `raw × 10^exponent` to the word of a float, if the numbers are small enough. This is the common case.
     #[inline(always)]
     pub fn of_whole(&self, raw: i64, exponent: i64) -> Option<Word> {
         const POWERS: [i64; 10] =
@@ -78,7 +82,7 @@ impl WholeScaling {
         quotient(top, self.over.checked_mul(down)?)
     }
 
-    /// A raw word of the type `from`, scaled to one of the type `to`.
+    /// Scales a raw word of the type `from` to a word of the type `to`.
     #[inline(always)]
     pub fn apply(self, raw: Word, from: TypeTag, to: TypeTag) -> Option<Word> {
         let narrow = || match (small_whole(raw, from), to) {
@@ -93,9 +97,11 @@ impl WholeScaling {
         narrow().or_else(|| self.apply_wide(raw, from, to))
     }
 
+    /// The rest of `apply`, for numbers that need 128 bits, and for floats with many digits.
     #[inline(never)]
     fn apply_wide(self, raw: Word, from: TypeTag, to: TypeTag) -> Option<Word> {
-        // A float and its digits round alike when both are halved or doubled, so the digits are not needed.
+        // Multiplying by a power of two gives the same float whether it starts from the float or from its digits. In
+        // that case the digits need not be worked out.
         let factor = self.times as f64 / self.over as f64;
         let is_power_of_two = factor.to_bits() << 12 == 0 && factor * self.over as f64 == self.times as f64;
         let (number, is_small) =

@@ -1,4 +1,4 @@
-//! From the factors that a field declares to its scaling.
+//! Checks the factors that a field declares, and builds its `Scaling` from them.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -11,46 +11,48 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Amount, Factor, FactorKind, Schema, SchemaField};
 use crate::value::{Exact, TypeSet, TypeTag, name};
 
-/// By [`FactorKind`].
+/// A field's four factors, indexed by [`FactorKind`]. A factor that is left out is `None`.
 pub(super) type CheckedFactors = [Option<CheckedFactor>; 4];
 
 /// A factor that has been checked.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum CheckedFactor {
     Number(WithPlaces),
-    /// With the type of the field's words.
+    /// Another field, and the type of its words.
     Field(FieldIndex, Option<TypeTag>),
 }
 
-/// A number that is equal only to one with the same places, since they carry over to a scaled decimal.
+/// A number that equals another only if their decimal places are the same too, so 0.5 differs from 0.50. The places
+/// matter because they carry over to a scaled decimal.
 #[derive(Clone, Debug)]
 pub(super) struct WithPlaces(pub Exact);
 
-/// The scalings that have been made. A config has many fields and few multipliers.
+/// A cache that lets fields with the same factors share one `Scaling`. A config has many fields, but few multipliers.
 #[derive(Default)]
 pub(crate) struct ScalingCache(HashMap<(CheckedFactors, Option<TypeTag>), Arc<Scaling>>);
 
 impl ScalingCache {
-    const MOST_KEPT: usize = 1024;
+    const MAX_ENTRIES: usize = 1024;
 
-    /// The scaling that `field` declares. It is `None` without factors, and for a non-number with neutral ones.
+    /// The scaling that `field` declares, or the fault in its factors. It is `None` if the field has no factors, or if
+    /// it is not a number and its factors are all neutral.
     pub fn of(&mut self, field: &SchemaField, schema: &Schema) -> Result<Option<Arc<Scaling>>, Diagnostic> {
-        let mut terms = CheckedFactors::default();
+        let mut factors = CheckedFactors::default();
         for factor in field.declaration.factors.all() {
-            terms[factor.kind as usize] = CheckedFactor::of(factor, field, schema).map_err(|fault| {
+            factors[factor.kind as usize] = CheckedFactor::of(factor, field, schema).map_err(|fault| {
                 let (key, name) = (factor.kind.name(), name::cited(field.name()));
                 fault.about(format_args!("{key} of {name}")).at(factor.place.clone())
             })?;
         }
-        if terms.iter().all(Option::is_none) {
+        if factors.iter().all(Option::is_none) {
             return Ok(None);
         }
 
-        if self.0.len() == ScalingCache::MOST_KEPT {
+        if self.0.len() == ScalingCache::MAX_ENTRIES {
             self.0.clear();
         }
-        let make = |(terms, word): &(CheckedFactors, _)| Arc::new(Scaling::new(terms.clone(), *word));
-        Ok(Some(Arc::clone(self.0.entry((terms, field.word)).or_insert_with_key(make))))
+        let make = |(factors, word): &(CheckedFactors, _)| Arc::new(Scaling::new(factors.clone(), *word));
+        Ok(Some(Arc::clone(self.0.entry((factors, field.word)).or_insert_with_key(make))))
     }
 }
 
