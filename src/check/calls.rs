@@ -1,4 +1,4 @@
-//! Calls: is there such a function, and can it take these arguments?
+//! Checks a call: that the function exists, and that it can take these arguments.
 
 use std::sync::Arc;
 
@@ -19,11 +19,11 @@ impl Checker<'_, '_> {
         let Some(function) = self.scope.library.get(name) else {
             let start = self.parsed.tree[id].focus.start as usize;
             self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
-            return self.unknowable(id);
+            return self.placeholder(id);
         };
         let takes_lambda = matches!(function.body, FunctionBody::Each(_));
-        if !self.has_shape(id, function.usage(), function.arity(), takes_lambda, arguments) {
-            return self.unknowable(id);
+        if !self.check_arity_and_lambda(id, function.usage(), function.arity(), takes_lambda, arguments) {
+            return self.placeholder(id);
         }
         match function.body {
             FunctionBody::Special(SpecialForm::If) => self.choice(id, Meaning::Conditional, arguments),
@@ -45,10 +45,10 @@ impl Checker<'_, '_> {
             }
         }
         if self.faults.count() > faults {
-            return self.unknowable(id);
+            return self.placeholder(id);
         }
         let types = function.results(&taken);
-        // What the result is for the usual arguments is its own usual type.
+        // The expected type of the result is the type that it has when each argument has its expected type.
         let expected: Option<SmallVec<[TypeSet; 4]>> =
             arguments.iter().map(|&argument| self.static_type(argument).expected.map(TypeSet::of)).collect();
         let expected = types.only().or_else(|| (function.results(&expected?) & types).only());
@@ -61,7 +61,8 @@ impl Checker<'_, '_> {
         )
     }
 
-    /// The types of the `arguments` that a promotion to one of `results` might round.
+    /// The types of those `arguments` that a promotion to one of `results` might round. Such an argument keeps its
+    /// type.
     fn unpromotable(&self, arguments: &[NodeId], results: TypeSet) -> TypeSet {
         let (to, at_risk) = match results.has(TypeTag::FLOAT) {
             true => (TypeTag::FLOAT, TypeSet::WHOLE),
@@ -81,8 +82,14 @@ impl Checker<'_, '_> {
         signature: &Signature,
         arguments: &[NodeId],
     ) -> NodeId {
-        self.has_shape(id, &signature.name, (signature.arity, Some(signature.arity)), false, arguments);
-        self.descend(id, signature.depth);
+        self.check_arity_and_lambda(
+            id,
+            &signature.name,
+            (signature.arity, Some(signature.arity)),
+            false,
+            arguments,
+        );
+        self.check_depth(id, signature.depth);
         if self.called.insert(Arc::clone(&signature.name)) {
             self.reads.extend_from_slice(&signature.reads);
         }
@@ -90,8 +97,9 @@ impl Checker<'_, '_> {
         self.add(id, Meaning::ScriptFunction(index), signature.static_type, arguments)
     }
 
-    /// Whether there are as many arguments as the function takes, with a lambda where it takes one and nowhere else.
-    fn has_shape(
+    /// Checks that the call has as many arguments as the function takes, with a lambda only where it takes one. Returns
+    /// `false` if it reported a fault.
+    fn check_arity_and_lambda(
         &mut self,
         id: NodeId,
         usage: &str,

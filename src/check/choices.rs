@@ -1,4 +1,4 @@
-//! The types of the forms that run only some of their operands: `and`, `or`, `?:`, `??` and `try`.
+//! Works out the types of the forms that run only some of their operands: `and`, `or`, `?:`, `??` and `try`.
 
 use smallvec::SmallVec;
 
@@ -14,6 +14,7 @@ impl Checker<'_, '_> {
         self.add(id, Meaning::Logic { stops_at }, TypeSet::BOOL, children)
     }
 
+    /// Reports a fault if `node` is certainly not a bool.
     fn condition(&mut self, node: NodeId) {
         if self.is_never(node, TypeSet::BOOL) {
             self.report(self.typed[node].span, |checker| {
@@ -31,7 +32,8 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// `?:`, `??` or `try`, whose result is one of its last two children.
+    /// Checks `?:`, `??` or `try`, whose result is one of its last two children. If both are numbers, and one is
+    /// expected to be a decimal or a float, the other is promoted to match.
     pub(super) fn choice(&mut self, id: NodeId, meaning: Meaning, children: &[NodeId]) -> NodeId {
         let mut children: SmallVec<[NodeId; 3]> = children.into();
         if let Meaning::Conditional = meaning {
@@ -40,10 +42,10 @@ impl Checker<'_, '_> {
         let start = children.len() - 2;
         let outcomes = &mut children[start..];
         if outcomes.iter().all(|&outcome| self.static_type(outcome).types.is_surely(TypeSet::NUMBER)) {
-            let is_usual = |tag: &TypeTag| {
+            let is_expected = |tag: &TypeTag| {
                 outcomes.iter().any(|&outcome| self.static_type(outcome).expected == Some(*tag))
             };
-            if let Some(to) = [TypeTag::DECIMAL, TypeTag::FLOAT].into_iter().find(is_usual) {
+            if let Some(to) = [TypeTag::DECIMAL, TypeTag::FLOAT].into_iter().find(is_expected) {
                 outcomes.iter_mut().for_each(|outcome| *outcome = self.promoted(*outcome, to));
             }
         }
@@ -56,6 +58,7 @@ impl Checker<'_, '_> {
         self.add(id, meaning, StaticType::new(types, expected), &children)
     }
 
+    /// A node that gives the value of `node` promoted to `to`, where that is exact. A constant is converted at once.
     fn promoted(&mut self, node: NodeId, to: TypeTag) -> NodeId {
         let types = self.static_type(node).types;
         let (span, focus) = (self.typed[node].span, self.typed[node].focus);
@@ -72,7 +75,8 @@ impl Checker<'_, '_> {
                 )
             }
             _ => {
-                // A decimal holds every whole number, but some floats it does not.
+                // A decimal holds every whole number, but not every float. So only whole numbers that are promoted to a
+                // decimal are certain to change their type.
                 let kept = if to == TypeTag::DECIMAL { types - TypeSet::WHOLE } else { types };
                 (
                     TypedNode {

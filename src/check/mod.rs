@@ -1,4 +1,9 @@
-//! Finds what each name means and which types each node may have, and reports what is certainly wrong.
+//! The checker. It finds what each name means and which types each node may have, and reports what is certainly wrong.
+//!
+//! A parsed expression and a `Scope` go in. A `CheckedExpr` comes out, and faults and warnings are added to the
+//! caller's report. What might work for some values is accepted, and is left to give an error value when it runs.
+//!
+//! This folder runs no expression, reads no field's current value, and changes nothing in the scope.
 
 mod calls;
 mod choices;
@@ -27,7 +32,7 @@ use crate::schema::StaticType;
 use crate::syntax::{ExprTree, NodeId, SyntaxKind, Walk};
 use crate::value::{Limit, TypeSet, Value};
 
-/// A parsed expression, and the parameters of the function whose body it is.
+/// A parsed expression. If it is the body of a script's function, `parameters` has the names of its parameters.
 #[derive(Clone, Copy)]
 pub(crate) struct ParsedExpr<'a, 's> {
     pub source: &'a Arc<Source>,
@@ -36,7 +41,8 @@ pub(crate) struct ParsedExpr<'a, 's> {
     pub parameters: &'a [Cow<'s, str>],
 }
 
-/// Checks an expression. With faults, the result still stands for what could be made out, but must not be run.
+/// Checks an expression. If it has faults, the result still describes as much as could be understood, but must not be
+/// run.
 pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut Faults) -> CheckedExpr {
     let mut checker = Checker {
         scope,
@@ -79,27 +85,31 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut 
     }
 }
 
+/// The state of checking one expression.
 struct Checker<'a, 's> {
     scope: &'a Scope<'a>,
     parsed: ParsedExpr<'a, 's>,
     faults: &'a mut Faults,
+    /// The typed tree so far.
     typed: ExprTree<TypedNode>,
     /// The parameter of each lambda around the current node.
     lambdas: Vec<&'a str>,
+    /// The fields that have been read so far, with repeats.
     reads: Vec<FieldIndex>,
-    /// The functions of a script whose reads are among those.
+    /// The script functions whose reads have been added to `reads` already.
     called: BTreeSet<Arc<str>>,
     depth: usize,
     reads_unscaled: Option<FieldIndex>,
 }
 
 impl Checker<'_, '_> {
-    /// Comes before a node's children. It gives the whole node where they are no expressions.
+    /// Runs before a node's children are checked. If the children are not expressions, as in `raw(F)`, this returns the
+    /// finished typed node, and the walk skips them.
     fn enter(&mut self, id: NodeId) -> Option<NodeId> {
         match &self.parsed.tree[id].kind {
             SyntaxKind::Lambda(parameter) => {
                 self.lambdas.push(parameter);
-                self.descend(id, 0);
+                self.check_depth(id, 0);
                 None
             }
             SyntaxKind::Call(name) => self.field_function(id, name),
@@ -107,6 +117,8 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// Runs after a node's children are checked, and builds its typed node. `id` is in the syntax tree, while
+    /// `children` and the result are in the typed tree.
     fn leave(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
         match &self.parsed.tree[id].kind {
             SyntaxKind::Literal(value) => {
@@ -139,16 +151,16 @@ impl Checker<'_, '_> {
                 TypeSet::RECORD,
                 children,
             ),
-            SyntaxKind::Invalid => self.unknowable(id),
+            SyntaxKind::Invalid => self.placeholder(id),
         }
     }
 
-    /// Counts `levels` of calls below the current node.
-    fn descend(&mut self, id: NodeId, levels: usize) {
+    /// Records that `levels` more calls nest below the current node, and reports it if that passes the nesting limit.
+    fn check_depth(&mut self, id: NodeId, levels: usize) {
         self.depth = self.depth.max(self.lambdas.len() + levels);
         if let Err(fault) = self.scope.limits.check(Limit::Nesting, self.lambdas.len() + levels) {
             self.report(self.parsed.tree[id].focus, |_| fault);
-            // One report is enough, however many functions are built on this one.
+            // Reset the depth, so that each function that calls this one does not report the same fault again.
             self.depth = 0;
         }
     }
@@ -175,8 +187,8 @@ impl Checker<'_, '_> {
         self.add(id, Meaning::Constant(value), types, &[])
     }
 
-    /// Stands for a node at fault. It may be anything, so that one fault does not cause more.
-    fn unknowable(&mut self, id: NodeId) -> NodeId {
+    /// Adds a node in place of one that has a fault. It may have any type, so that one fault does not cause more.
+    fn placeholder(&mut self, id: NodeId) -> NodeId {
         self.add(id, Meaning::Constant(Value::Null), StaticType::ANY, &[])
     }
 
@@ -184,16 +196,18 @@ impl Checker<'_, '_> {
         self.typed[node].kind.static_type
     }
 
+    /// The possible types of `node` in words, for a message.
     fn described(&self, node: NodeId) -> String {
         self.scope.table.types.describe(self.static_type(node).types)
     }
 
-    /// Whether `node` surely has a value, and surely of none of the `wanted` types.
+    /// Whether `node` certainly has none of the `wanted` types. This is false for a node that can only give null or an
+    /// error.
     fn is_never(&self, node: NodeId, wanted: TypeSet) -> bool {
         self.static_type(node).types.is_surely(TypeSet::VALUE - wanted)
     }
 
-    /// Adds a fault at `span`. It is described only if it will be shown.
+    /// Adds a fault at `span`. `describe` is called only if the fault will be shown.
     fn report(&mut self, span: Span, describe: impl FnOnce(&Self) -> Diagnostic) {
         let mut faults = std::mem::take(self.faults);
         faults.error(|| describe(self).at(self.parsed.source.place(span)));

@@ -1,4 +1,4 @@
-//! Names of fields and parameters, and help for those that are unknown.
+//! Resolves the names of fields and parameters, and gives help for a name that is unknown.
 
 use super::{Checker, Meaning};
 use crate::functions::{FieldProperty, FunctionBody, SpecialForm};
@@ -7,7 +7,7 @@ use crate::schema::{Amount, FactorKind, SchemaField, StaticType, View};
 use crate::syntax::{NodeId, SyntaxKind};
 use crate::value::{Exact, TypeTag, Value, name};
 
-/// What a name means where no field has it.
+/// The built-in constant called `name`. A field of the same name hides it.
 pub(crate) fn constant_named(name: &str) -> Option<Value> {
     (name == "pi").then_some(Value::Float(std::f64::consts::PI))
 }
@@ -30,6 +30,7 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
+    /// The index of the parameter called `name`, as `Meaning::Local` counts it. The innermost lambda wins.
     fn local(&self, name: &str) -> Option<usize> {
         let parameters = self.parsed.parameters;
         let of_lambda = self.lambdas.iter().rposition(|&parameter| parameter == name);
@@ -38,6 +39,7 @@ impl<'a> Checker<'a, '_> {
             .or_else(|| parameters.iter().position(|parameter| parameter == name))
     }
 
+    /// Adds a node that reads `field`, and records the read. A scaled read also reads the fields that are its factors.
     fn field(&mut self, id: NodeId, field: &SchemaField, view: View) -> NodeId {
         self.reads.push(field.index);
         self.reads_unscaled = self.reads_unscaled.or(field.reads_unscaled);
@@ -64,7 +66,7 @@ impl<'a> Checker<'a, '_> {
                 .with_label("no field has this name")
                 .with_help_if(wants_advice.then(|| checker.advice(name, is_quoted)).flatten())
         });
-        self.unknowable(id)
+        self.placeholder(id)
     }
 
     fn advice(&self, name: &str, is_quoted: bool) -> Option<String> {
@@ -89,11 +91,12 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// `raw(F)` and its kin, whose argument is a field rather than a value.
+    /// Checks a call such as `raw(F)`, whose argument is a field rather than a value. Returns `None` for any other
+    /// function.
     pub(super) fn field_function(&mut self, id: NodeId, function: &str) -> Option<NodeId> {
         let declared =
             self.scope.library.get(function).filter(|_| self.scope.script_function(function).is_none())?;
-        let FunctionBody::Special(SpecialForm::Field(view)) = declared.body else { return None };
+        let FunctionBody::Special(SpecialForm::Field(property)) = declared.body else { return None };
         let tree = self.parsed.tree;
         let field = match tree.children(id) {
             &[argument]
@@ -109,10 +112,10 @@ impl<'a> Checker<'a, '_> {
                 self.report(tree[id].focus, |_| {
                     Diagnostic::new(ErrorKind::Type, format!("`{function}` takes the name of one field"))
                 });
-                return Some(self.unknowable(id));
+                return Some(self.placeholder(id));
             }
         };
-        Some(match view {
+        Some(match property {
             FieldProperty::Raw => self.field(id, field, View::Raw),
             FieldProperty::Scaled => self.field(id, field, View::Scaled),
             FieldProperty::Multiplier => self.multiplier(id, field),
@@ -126,7 +129,7 @@ impl<'a> Checker<'a, '_> {
         let factor = field.declaration.factors.all().iter().find(|it| it.kind == FactorKind::Multiplier);
         match factor.map(|factor| &factor.amount) {
             None => self.constant(id, Value::Int(1)),
-            Some(Amount::Number(number)) => self.constant(id, typed_like(number, field)),
+            Some(Amount::Number(number)) => self.constant(id, factor_value(number, field)),
             Some(Amount::Field(other)) => match self.scope.declared_field(other) {
                 Some(other) => self.field(id, other, View::Reading),
                 None => self.field(id, field, View::Scaled),
@@ -135,8 +138,8 @@ impl<'a> Checker<'a, '_> {
     }
 }
 
-/// A factor as a whole number if it is one, and else in the type that `field` is scaled to.
-fn typed_like(factor: &Exact, field: &SchemaField) -> Value {
+/// A factor as a value: a whole number if it is one, and otherwise in the type that `field` is scaled to.
+fn factor_value(factor: &Exact, field: &SchemaField) -> Value {
     let as_decimal = || {
         factor
             .to_decimal()

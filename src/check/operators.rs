@@ -1,4 +1,4 @@
-//! The types of operators, as the dispatch table gives them.
+//! Works out the types of operators from the dispatch table, and checks indexing.
 
 use super::{Checker, Meaning};
 use crate::ops::{Operator, Table};
@@ -8,6 +8,7 @@ use crate::syntax::{NodeId, Op, SyntaxKind, UnaryOp};
 use crate::value::{TypeSet, TypeTag, Value};
 
 impl Checker<'_, '_> {
+    /// Checks a binary operator. A comparison with the literal `null` becomes `Meaning::IsNull`.
     pub(super) fn binary(&mut self, id: NodeId, op: Op, children: &[NodeId]) -> NodeId {
         let written = self.parsed.tree.children(id);
         let null = written
@@ -21,7 +22,7 @@ impl Checker<'_, '_> {
     }
 
     pub(super) fn operator(&mut self, id: NodeId, operator: Operator, children: &[NodeId]) -> NodeId {
-        let static_type = self.result(operator, self.parsed.tree[id].focus, children);
+        let static_type = self.result_type(operator, self.parsed.tree[id].focus, children);
         self.add(id, Meaning::Operator(operator), static_type, children)
     }
 
@@ -29,15 +30,16 @@ impl Checker<'_, '_> {
         let results = links
             .iter()
             .zip(children.windows(2))
-            .map(|(&(op, at), pair)| self.result(op.into(), at, pair).types);
+            .map(|(&(op, at), pair)| self.result_type(op.into(), at, pair).types);
         let types: TypeSet = results.collect();
         self.add(id, Meaning::Chain(links.to_vec()), types, children)
     }
 
-    fn result(&mut self, operator: Operator, at: Span, operands: &[NodeId]) -> StaticType {
-        let nothing = StaticType::new(TypeSet::NULL, Some(TypeTag::NULL));
+    /// The static type of `operator` applied to `operands`. If no row can take them, this reports a fault at `at`.
+    fn result_type(&mut self, operator: Operator, at: Span, operands: &[NodeId]) -> StaticType {
+        let no_operand = StaticType::new(TypeSet::NULL, Some(TypeTag::NULL));
         let [left, right] =
-            [0, 1].map(|side| operands.get(side).map_or(nothing, |&operand| self.static_type(operand)));
+            [0, 1].map(|side| operands.get(side).map_or(no_operand, |&operand| self.static_type(operand)));
         if operands.iter().any(|&operand| self.static_type(operand).types.present().is_empty()) {
             return TypeSet::NEVER.into();
         }

@@ -1,4 +1,4 @@
-//! Help for a field's name that lacks its quotes, as in `Tank Level` or `in-temp`.
+//! Adds help to a fault that comes from writing a field's name without its quotes, as in `Tank Level` or `in-temp`.
 
 use std::sync::Arc;
 
@@ -6,10 +6,11 @@ use super::Scope;
 use crate::report::{Error, ErrorKind};
 use crate::value::name;
 
-/// How many bytes before a fault, and after it, such a name is looked for.
+/// How many bytes before and after a fault are searched for such a name.
 const REACH: usize = 100;
 
-/// Where a fault lies within such a name, says so, once.
+/// Adds help to each fault that lies within a field's name that lacks its quotes. Further faults within the same
+/// occurrence of the name are dropped.
 pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
     let mut explained = Vec::new();
     error.revised(|fault| {
@@ -28,7 +29,8 @@ pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
     })
 }
 
-/// The longest name that needs quotes and stands in `text` as words of their own, around the offset `at`.
+/// Finds the longest field name that needs quotes and appears in `text` as whole words around the offset `at`. Returns
+/// its start and the name.
 fn unquoted<'t>(text: &'t str, at: usize, scope: &Scope<'_>) -> Option<(usize, &'t str)> {
     let joins = |c: char| name::continues_name(c) || c == '"';
     let starts = (at.saturating_sub(REACH)..=at)

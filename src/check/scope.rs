@@ -1,4 +1,4 @@
-//! What the names in an expression can refer to.
+//! Defines the scope in which the names of an expression are looked up.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use crate::ops::Table;
 use crate::schema::{Schema, SchemaField, StaticType};
 use crate::value::Limits;
 
+/// Everything that the names and operators in an expression can refer to.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'a> {
     pub table: &'a Table,
@@ -19,26 +20,30 @@ pub(crate) struct Scope<'a> {
     pub limits: &'a Limits,
     pub schema: &'a Schema,
     pub script_functions: &'a ScriptFunctions,
-    /// How many of the routines were defined before this expression.
+    /// How many of `script_functions` were defined before this expression. It can call only those.
     pub visible_functions: usize,
+    /// While a script is being checked: what its earlier statements define.
     pub pending: Option<&'a PendingDefinitions>,
-    /// Whether a name means its scaled value, if anybody has chosen.
+    /// The mode: whether a name means its scaled value. `None` if nobody has chosen, which reads values unscaled.
     pub scaled: Option<bool>,
 }
 
-/// What the earlier statements of a script will have defined, while the script is only being checked.
+/// The fields and functions that a script's earlier statements will define when it runs. Checking a script changes no
+/// registry, so they are collected here.
 #[derive(Default)]
 pub(crate) struct PendingDefinitions {
     pub fields: IndexMap<Arc<str>, SchemaField>,
     pub script_functions: ScriptFunctions,
 }
 
-/// What a caller needs to know of a script's function.
+/// What the checker needs to know of a script's function in order to check a call of it.
 #[derive(Clone)]
 pub(crate) struct Signature {
     pub name: Arc<str>,
     pub arity: usize,
+    /// The type of the result.
     pub static_type: StaticType,
+    /// How deep lambdas and calls nest in a call of the function, counting that call itself.
     pub depth: usize,
     pub reads: Arc<[FieldIndex]>,
     pub reads_unscaled: Option<FieldIndex>,
@@ -58,10 +63,12 @@ impl Signature {
     }
 }
 
-/// A script's functions, in the order of their definition. One that is defined again keeps its earlier callers.
+/// A script's functions, in the order of their definition. A function that is defined again gets a new entry, so
+/// earlier callers keep the definition that they were checked against.
 #[derive(Clone, Default)]
 pub(crate) struct ScriptFunctions {
     pub signatures: Vec<Signature>,
+    /// For each name, the index in `signatures` of each of its definitions, in rising order.
     indices: HashMap<Arc<str>, Vec<usize>>,
 }
 
@@ -71,6 +78,7 @@ impl ScriptFunctions {
         self.signatures.push(signature);
     }
 
+    /// The latest definition of `name` among the first `visible` functions, and its index.
     fn find(&self, name: &str, visible: usize) -> Option<(usize, &Signature)> {
         let indices = self.indices.get(name)?;
         let index = *indices[..indices.partition_point(|&index| index < visible)].last()?;
@@ -83,33 +91,34 @@ impl<'a> Scope<'a> {
         self.pending.and_then(|pending| pending.fields.get(name)).or_else(|| self.schema.find(name))
     }
 
-    /// The field that a factor, or `raw(F)` and its kin, mean by `name`. No column of a stream hides it.
+    /// The field that `name` means in a factor, or in a function such as `raw(F)`. Unlike `field`, this finds a
+    /// declared field even if a column of a stream has taken its name.
     pub(super) fn declared_field(&self, name: &str) -> Option<&'a SchemaField> {
         self.schema.find_hidden(name).or_else(|| self.field(name))
     }
 
     /// The names of fields that may be close to `name`.
     pub(super) fn fields_near(&self, name: &str) -> impl Iterator<Item = &'a str> + use<'a> {
-        let drafted =
+        let pending =
             self.pending.into_iter().flat_map(|pending| pending.fields.values().map(SchemaField::name));
-        self.schema.nearest(name, |_| true).into_iter().chain(drafted)
+        self.schema.nearest(name, |_| true).into_iter().chain(pending)
     }
 
     pub(super) fn script_function(&self, name: &str) -> Option<(usize, &'a Signature)> {
-        let drafted = self.pending.and_then(|pending| pending.script_functions.find(name, usize::MAX));
-        drafted.or_else(|| self.script_functions.find(name, self.visible_functions))
+        let pending = self.pending.and_then(|pending| pending.script_functions.find(name, usize::MAX));
+        pending.or_else(|| self.script_functions.find(name, self.visible_functions))
     }
 
-    /// The names that may be suggested for a function: of a script's, only the latest.
+    /// The names to suggest for an unknown function: the whole library, and the most recent of a script's functions.
     pub(super) fn function_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         const LATEST: usize = 500;
-        let drafted = self.pending.into_iter().flat_map(|pending| &pending.script_functions.signatures);
+        let pending = self.pending.into_iter().flat_map(|pending| &pending.script_functions.signatures);
         let script_functions = self
             .script_functions
             .signatures
             .iter()
             .take(self.visible_functions)
-            .chain(drafted)
+            .chain(pending)
             .rev()
             .take(LATEST);
         self.library

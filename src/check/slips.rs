@@ -1,11 +1,11 @@
-//! Warnings for text that is valid, but surely not what its writer meant. The result stays as it is.
+//! Warns of text that is valid, but almost certainly not what its writer meant. A warning does not change the result.
 
 use super::Checker;
 use crate::report::{Diagnostic, ErrorKind, Span};
 use crate::syntax::{NodeId, Op};
 
 impl Checker<'_, '_> {
-    /// Warns of `x ^ 0xFF`, which is no xor, and of `200 - 10% + 5`, which has no percentage.
+    /// Warns of `x ^ 0xFF`, where `^` is not xor, and of `200 - 10% + 5`, where `%` is not a percentage.
     pub(super) fn warn_of_operator(&mut self, id: NodeId, op: Op) {
         let (source, tree) = (self.parsed.source, self.parsed.tree);
         let focus = tree[id].focus;
@@ -30,7 +30,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// Warns of a whole number that starts a date without quotes, or is the rest of `1,000`.
+    /// Warns of a whole number that starts an unquoted date, such as `2024-03-31`, or is the `000` of `1,000`.
     pub(super) fn warn_of_digits(&mut self, id: NodeId) {
         let (text, digits) = (self.parsed.source.text(), self.parsed.tree[id].focus.range());
         let (before, rest) = text.split_at(digits.start);

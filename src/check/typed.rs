@@ -1,4 +1,4 @@
-//! The typed tree, which the evaluators are built from.
+//! Defines the typed tree, which the checker gives and the evaluators are built from.
 
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use crate::schema::{StaticType, View};
 use crate::syntax::{ExprTree, NodeId, Op};
 use crate::value::{TypeSet, TypeTag, Value};
 
+/// What the checker has found out about one node.
 pub(crate) struct TypedNode {
     pub meaning: Meaning,
     pub static_type: StaticType,
@@ -19,11 +20,12 @@ pub(crate) struct TypedNode {
 pub(crate) enum Meaning {
     Constant(Value),
     Field(FieldIndex, View),
-    /// A parameter: first those of the function, then one for each lambda around the node.
+    /// A parameter, by its index. The function's parameters come first, then one for each lambda around the node.
     Local(usize),
     Operator(Operator),
+    /// A chain of comparisons, such as `a < b <= c`, with the span of each operator.
     Chain(Vec<(Op, Span)>),
-    /// `or` stops at the first `true`, and `and` at the first `false`.
+    /// `or`, which stops at the first `true`, or `and`, which stops at the first `false`.
     Logic {
         stops_at: bool,
     },
@@ -32,7 +34,7 @@ pub(crate) enum Meaning {
     Conditional,
     Coalesce,
     Try,
-    /// A number as this type, if that changes nothing about it. Anything else passes as it is.
+    /// Converts a number to this type, unless that would round it. Any other value passes through unchanged.
     Promote(TypeTag),
     Call(Arc<Function>),
     /// A call of a script's function, by its index.
@@ -48,13 +50,15 @@ pub(crate) struct CheckedExpr {
     pub source: Arc<Source>,
     pub tree: ExprTree<TypedNode>,
     pub root: NodeId,
-    /// The fields that it reads, in rising order: by name, as factors, and within the functions that it calls.
+    /// The fields that the expression reads, in rising order. That includes the factors of scaled fields, and the
+    /// fields that are read within the script functions that it calls.
     pub reads: Vec<FieldIndex>,
-    /// How many reads were gathered to find those. With calls, that may be far more than its text is long.
+    /// The length of `reads` before repeats were removed, as a measure of the checker's work. With calls of script
+    /// functions, it may be far more than the length of the text.
     pub gathered: usize,
-    /// How deep lambdas and calls of a script's functions nest within it.
+    /// How deep lambdas and calls of script functions nest within the expression.
     pub depth: usize,
-    /// A field whose scaling it leaves out, though nobody chose a mode.
+    /// A field with factors that the expression reads unscaled, although nobody has chosen a mode.
     pub reads_unscaled: Option<FieldIndex>,
 }
 
@@ -69,7 +73,10 @@ impl CheckedExpr {
             let types = [0, 1].map(|side| {
                 operands.get(side).map_or(TypeSet::NULL, |&operand| self.tree[operand].kind.static_type.types)
             });
-            table.pairs(types).filter_map(|key| table.find(operator, key)).any(|entry| entry.is_from_host())
+            table
+                .pairs(types)
+                .filter_map(|key| table.find(operator, key))
+                .any(|dispatch| dispatch.is_from_host())
         };
         let operands = self.tree.children(node);
         match &self.tree[node].kind.meaning {
