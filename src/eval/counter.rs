@@ -1,18 +1,19 @@
-//! Counts the falls to the general path, so that tests can hold the ordinary cases to the fast one.
+//! Counts how often the fast path is left, so that tests can check that ordinary cases stay on it.
 //!
-//! Both paths give the same results, so nothing but the time would show such a fall otherwise.
+//! The general evaluator gives the same results, so otherwise only the running time would show a fallback.
 
 use std::cell::Cell;
 
-thread_local!(static FALLS: Cell<usize> = const { Cell::new(0) });
+thread_local!(static FALLBACKS: Cell<usize> = const { Cell::new(0) });
 
+/// Records one fallback on this thread.
 pub(crate) fn count() {
-    FALLS.set(FALLS.get() + 1);
+    FALLBACKS.set(FALLBACKS.get() + 1);
 }
 
-/// How often `work` falls to the general path on this thread.
+/// How many times `work` falls back on this thread.
 pub(crate) fn falls_during(work: impl FnOnce()) -> usize {
-    let before = FALLS.get();
+    let before = FALLBACKS.get();
     work();
-    FALLS.get() - before
+    FALLBACKS.get() - before
 }

@@ -1,4 +1,4 @@
-//! Works out ahead of time the parts of an expression that are the same in every evaluation.
+//! Folds constants: computes ahead of time the parts of an expression that are the same in every evaluation.
 
 use super::code::{Code, Precomputed};
 use super::{Environment, machine};
@@ -6,14 +6,15 @@ use crate::check::{CheckedExpr, Meaning};
 use crate::syntax::{NodeId, Walk};
 use crate::value::{Limits, StepBudget, Value};
 
-/// What takes more steps than this for each byte of the text, all told, is left for the evaluation. So the time and
-/// memory of compiling grow with the text alone.
+/// Folding may spend this many steps in total for each byte of the expression's text, up to `MAX_STEPS`. What does not
+/// fit is left for the evaluation, so the time and memory of compiling depend only on the length of the text.
 const STEPS_PER_BYTE: usize = 16;
-const MOST_STEPS: usize = 100_000;
+const MAX_STEPS: usize = 100_000;
 
-/// For each node, by its index, its value if it is the top of a constant part. Empty if there is no such part.
+/// The value of each node that is the root of a constant subtree, by node index. The vector may be empty if there is
+/// nothing to fold.
 ///
-/// A part that gives an error is left as it is, to give that error if it ever runs.
+/// A subtree that gives an error is not folded, so it gives that error only if it ever runs.
 pub(crate) fn constants(checked: &CheckedExpr, environment: &Environment<'_>) -> Vec<Option<Value>> {
     let tree = &checked.tree;
     let is_literal = |id: &NodeId| matches!(tree[*id].kind.meaning, Meaning::Constant(_));
@@ -29,7 +30,7 @@ pub(crate) fn constants(checked: &CheckedExpr, environment: &Environment<'_>) ->
         );
     }
     let length = tree[checked.root].span.range().len();
-    let steps = environment.limits.steps.min(MOST_STEPS).min(length * STEPS_PER_BYTE);
+    let steps = environment.limits.steps.min(MAX_STEPS).min(length * STEPS_PER_BYTE);
     let limits = Limits { steps, ..*environment.limits };
     let mut budget = StepBudget::new(&limits);
     let mut values = vec![None; tree.len()];

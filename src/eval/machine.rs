@@ -1,6 +1,6 @@
-//! The general evaluator: a stack machine on values.
+//! The general evaluator, which is a stack machine on values.
 //!
-//! It recurses only into a lambda or a script's function, and the checker has bounded how deep those go.
+//! It recurses only into a lambda or a script's function, and the checker has limited how deep those nest.
 
 mod errors;
 
@@ -19,9 +19,11 @@ use crate::schema::View;
 use crate::syntax::{NodeId, Op};
 use crate::value::{ErrorValue, StepBudget, TypeTag, Value};
 
-/// `Err` is a `limit` error, or a broken invariant. It ends the evaluation, where any other error is a value.
+/// The result of a step of the machine. `Err` is a `limit` error or a broken invariant, and ends the evaluation. Every
+/// other error is a value on the stack.
 type MachineResult<T = ()> = Result<T, ErrorValue>;
 
+/// Runs `code`, which was written for `checked`. With `trace`, each `Trace` instruction records its node's value there.
 pub(super) fn run(
     checked: &CheckedExpr,
     code: &Code,
@@ -42,12 +44,14 @@ pub(super) fn run(
     machine.run(CallFrame { checked, code, locals: 0 }, 0..code.0.len()).unwrap_or_else(Value::Error)
 }
 
+/// The state of one evaluation.
 struct Machine<'a, 'l> {
     environment: &'a Environment<'a>,
     budget: &'a mut StepBudget<'l>,
     stack: SmallVec<[Value; 16]>,
+    /// The arguments of the script functions and lambdas that are running.
     locals: SmallVec<[Value; 4]>,
-    /// The last field that gave null, and where it was read.
+    /// The last field that gave null, and where it was read. An error about a null uses this to name the field.
     last_null: Option<(FieldIndex, Span)>,
     trace: Option<&'a mut [Option<Value>]>,
 }
@@ -57,7 +61,7 @@ struct Machine<'a, 'l> {
 struct CallFrame<'f> {
     checked: &'f CheckedExpr,
     code: &'f Code,
-    /// Where its parameters start among the locals.
+    /// The index in `Machine::locals` at which its parameters start.
     locals: usize,
 }
 
@@ -68,6 +72,7 @@ impl<'f> CallFrame<'f> {
 }
 
 impl Machine<'_, '_> {
+    /// Runs the instructions in the range `lines`, and returns the value that they leave on the stack.
     fn run(&mut self, frame: CallFrame<'_>, lines: Range<usize>) -> MachineResult<Value> {
         // Jumps only go forward, so this pays for every instruction at once.
         if let Err(limit) = self.budget.spend(lines.len()) {
@@ -118,12 +123,12 @@ impl Machine<'_, '_> {
             Instruction::Branch => return Ok(matches!(self.pop()?, Value::Bool(false))),
             Instruction::Jump => return Ok(true),
             Instruction::Coalesce => {
-                self.excuse_null()?;
+                self.forget_handled_null()?;
                 return self.keep_if(|value| !value.is_absent());
             }
             Instruction::Try => return self.keep_if(|value| !value.is_error()),
             Instruction::IsNull(wanted) => {
-                self.excuse_null()?;
+                self.forget_handled_null()?;
                 self.map_top(
                     |value| if value.is_error() { value } else { (value.is_null() == *wanted).into() },
                 )?;
@@ -131,7 +136,7 @@ impl Machine<'_, '_> {
             Instruction::Promote(to) => self.map_top(|value| promote_if_exact(value, *to))?,
             Instruction::Inspect(inspect) => self.map_top(|value| inspect(&value))?,
             Instruction::Call(function, run) => self.call(frame, node, function, run)?,
-            Instruction::Join(run) => self.join(frame, run)?,
+            Instruction::Join(chain) => self.join(frame, chain)?,
             Instruction::Index => self.index(frame, node)?,
             Instruction::List => self.collect(frame, node, |items| items.collect())?,
             Instruction::Record(keys) => {
@@ -163,13 +168,13 @@ impl Machine<'_, '_> {
         self.stack.pop().ok_or_else(empty_stack)
     }
 
-    /// Where the top `count` values start.
+    /// The index in the stack at which the top `count` values start.
     #[inline]
     fn start_of(&self, count: usize) -> MachineResult<usize> {
         self.stack.len().checked_sub(count).ok_or_else(empty_stack)
     }
 
-    fn last(&self, count: usize) -> MachineResult<&[Value]> {
+    fn top_values(&self, count: usize) -> MachineResult<&[Value]> {
         Ok(&self.stack[self.start_of(count)?..])
     }
 
@@ -187,7 +192,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Whether the top value stays. If not, it is dropped.
+    /// Keeps the top value if `stays` holds for it, and drops it otherwise. Returns whether it was kept.
     fn keep_if(&mut self, stays: impl FnOnce(&Value) -> bool) -> MachineResult<bool> {
         if stays(self.top()?) { Ok(true) } else { self.pop().map(|_| false) }
     }
@@ -202,7 +207,7 @@ impl Machine<'_, '_> {
                 {
                     return Err(limit.at(frame.checked.place(node)).into());
                 }
-                Value::Error(error) => self.came_through(frame, node, index, error)?,
+                Value::Error(error) => self.field_error(frame, node, index, error)?,
                 Value::Null => {
                     self.last_null = Some((index, frame.checked.tree[node].span));
                     Value::Null
@@ -213,7 +218,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Applies an operator to the top values, which stay.
+    /// Applies an operator to the top values, and returns the result without changing the stack.
     #[inline]
     fn operate(
         &mut self,
@@ -225,7 +230,7 @@ impl Machine<'_, '_> {
         let values = &self.stack[self.start_of(operands.len())?..];
         if values.iter().any(|value| matches!(value, Value::Null | Value::Error(_))) {
             return self
-                .refuse(frame, operands, |_| false)?
+                .operand_error(frame, operands, |_| false)?
                 .ok_or_else(|| broken("a null or an error was let through"));
         }
         let result = self.environment.table.apply(
@@ -234,26 +239,28 @@ impl Machine<'_, '_> {
             values.get(1).unwrap_or(&Value::Null),
             self.budget,
         );
-        self.placed(frame, at, result)
+        self.with_place(frame, at, result)
     }
 
-    fn join(&mut self, frame: CallFrame<'_>, run: &[NodeId]) -> MachineResult {
+    /// Runs `Instruction::Join`. Unless the operands are all strings or all lists, and `+` is the built-in one, they
+    /// are added one at a time.
+    fn join(&mut self, frame: CallFrame<'_>, chain: &[NodeId]) -> MachineResult {
         let (add, focus) = (Op::Add.into(), |node: NodeId| frame.checked.tree[node].focus);
-        let mut parts: Vec<Value> = self.stack.drain(self.start_of(run.len() + 1)?..).collect();
+        let mut parts: Vec<Value> = self.stack.drain(self.start_of(chain.len() + 1)?..).collect();
         let tag = parts[0].tag();
         let is_builtin =
-            self.environment.table.find(add, [tag; 2]).is_some_and(|entry| !entry.is_from_host());
+            self.environment.table.find(add, [tag; 2]).is_some_and(|dispatch| !dispatch.is_from_host());
         if is_builtin
             && matches!(tag, TypeTag::STRING | TypeTag::LIST)
             && parts.iter().all(|part| part.tag() == tag)
         {
             let joined = joined(parts.iter(), self.budget).unwrap_or_else(|error| error.of("+"));
-            let joined = self.placed(frame, focus(run[run.len() - 1]), joined)?;
+            let joined = self.with_place(frame, focus(chain[chain.len() - 1]), joined)?;
             self.stack.push(joined);
             return Ok(());
         }
         self.stack.push(parts.remove(0));
-        for (&node, part) in run.iter().zip(parts) {
+        for (&node, part) in chain.iter().zip(parts) {
             self.stack.push(part);
             let result = self.operate(frame, add, frame.operands(node), focus(node))?;
             self.replace(2, result)?;
@@ -261,6 +268,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    /// Runs `Instruction::Link`, and returns whether the chain of comparisons ends here.
     fn link(&mut self, frame: CallFrame<'_>, node: NodeId, index: usize) -> MachineResult<bool> {
         let Meaning::Chain(links) = &frame.checked.tree[node].kind.meaning else {
             return Err(broken("a comparison stands outside its chain"));
@@ -281,7 +289,7 @@ impl Machine<'_, '_> {
         run: &Implementation,
     ) -> MachineResult {
         let count = frame.operands(node).len();
-        let result = match self.refuse_arguments(frame, function, frame.operands(node))? {
+        let result = match self.argument_error(frame, function, frame.operands(node))? {
             Some(error) => error,
             None => {
                 let result = function.call(
@@ -290,13 +298,13 @@ impl Machine<'_, '_> {
                     self.environment.table,
                     self.budget,
                 );
-                self.concluded(frame, node, function.name(), count, result)?
+                self.call_result(frame, node, function.name(), count, result)?
             }
         };
         self.replace(count, result)
     }
 
-    /// `body` is where the lambda's instructions start.
+    /// Runs `Instruction::Each`. `body` is the index at which the lambda's instructions start.
     fn each(
         &mut self,
         frame: CallFrame<'_>,
@@ -306,7 +314,7 @@ impl Machine<'_, '_> {
         each: ListImplementation,
     ) -> MachineResult {
         let result = match (
-            self.refuse_arguments(frame, function, &frame.operands(line.node)[..1])?,
+            self.argument_error(frame, function, &frame.operands(line.node)[..1])?,
             self.top()?.clone(),
         ) {
             (None, Value::List(items)) => {
@@ -314,16 +322,16 @@ impl Machine<'_, '_> {
                     LambdaCall { machine: self, frame, body: body..line.target as usize, limit: None };
                 let result = each(&items, &mut lambda);
                 lambda.limit.map_or(Ok(()), Err)?;
-                self.concluded(frame, line.node, function.name(), 1, result)?
+                self.call_result(frame, line.node, function.name(), 1, result)?
             }
-            (refusal, _) => refusal.ok_or_else(|| broken("a function of a list was given something else"))?,
+            (error, _) => error.ok_or_else(|| broken("a function of a list was given something else"))?,
         };
         self.replace(1, result)
     }
 
     fn script_function(&mut self, frame: CallFrame<'_>, node: NodeId, index: usize) -> MachineResult {
         let (operands, script_function) = (frame.operands(node), &self.environment.script_functions[index]);
-        if let Some(error) = self.refuse(frame, operands, |_| true)? {
+        if let Some(error) = self.operand_error(frame, operands, |_| true)? {
             return self.replace(operands.len(), error);
         }
         let locals = self.locals.len();
@@ -343,7 +351,7 @@ impl Machine<'_, '_> {
     }
 
     fn index(&mut self, frame: CallFrame<'_>, node: NodeId) -> MachineResult {
-        let result = match self.refuse(frame, frame.operands(node), |_| false)? {
+        let result = match self.operand_error(frame, frame.operands(node), |_| false)? {
             Some(error) => error,
             None => {
                 let first = self.start_of(2)?;
@@ -352,12 +360,13 @@ impl Machine<'_, '_> {
                     self.budget.near_key =
                         self.budget.near_key.take().map(|it| it.at(frame.checked.place(node)));
                 }
-                self.concluded(frame, node, "[]", 2, result)?
+                self.call_result(frame, node, "[]", 2, result)?
             }
         };
         self.replace(2, result)
     }
 
+    /// Replaces the node's operands with the list or record that `build` makes of them.
     fn collect(
         &mut self,
         frame: CallFrame<'_>,
@@ -373,8 +382,11 @@ impl Machine<'_, '_> {
         };
         let paid =
             self.budget.spend(8 + key_bytes).and_then(|()| self.environment.limits.check_value(&built));
-        let result =
-            self.placed(frame, frame.checked.tree[node].focus, paid.map_or_else(Value::from, |()| built))?;
+        let result = self.with_place(
+            frame,
+            frame.checked.tree[node].focus,
+            paid.map_or_else(Value::from, |()| built),
+        )?;
         self.stack.push(result);
         Ok(())
     }
@@ -390,11 +402,13 @@ fn broken(what: &str) -> ErrorValue {
     Diagnostic::broken_invariant(what).into()
 }
 
-/// A lambda, as a function such as `map` is given it.
+/// The `Lambda` that a function such as `map` is given. It runs the lambda's instructions on the machine.
 struct LambdaCall<'c, 'a, 'l> {
     machine: &'c mut Machine<'a, 'l>,
     frame: CallFrame<'c>,
+    /// The lambda's instructions. The range is empty if the call has no lambda.
     body: Range<usize>,
+    /// The error that ended the evaluation inside the lambda, kept whole so that the machine can return it.
     limit: Option<ErrorValue>,
 }
 

@@ -1,7 +1,10 @@
-//! Runs checked expressions.
+//! Runs one checked expression once.
 //!
-//! The general evaluator (`code`, `machine`) gives every result, errors and their places included. The compiled path
-//! (`plan`, then `closures` or `lanes`) gives the usual ones quickly, and hands anything else back to it.
+//! A `CheckedExpr` goes in and becomes a `Program`, which gives a `Value` for the fields in an `Environment`. The
+//! general evaluator (`code`, `machine`) can give every result, including errors and their places. The fast path
+//! (`plan`, `closures`) gives the expected results quickly, and falls back to the general evaluator for the rest.
+//!
+//! This folder only reads the slots, and never changes a field. Running over many rows is the job of `batch`.
 
 mod closures;
 mod code;
@@ -24,7 +27,7 @@ use crate::ops::Table;
 use crate::schema::Schema;
 use crate::value::{Limits, StepBudget, TypeTag, Value};
 
-/// What an evaluation reads.
+/// Everything that an evaluation reads, apart from the program itself.
 #[derive(Clone, Copy)]
 pub(crate) struct Environment<'a> {
     pub table: &'a Table,
@@ -38,19 +41,21 @@ pub(crate) struct Environment<'a> {
 /// A checked expression, ready to run.
 pub(crate) struct Program {
     pub checked: CheckedExpr,
-    /// The whole expression on the compiled path, if all of it can go there.
+    /// The whole expression on the fast path, if all of it can go there.
     pub compiled: Option<CompiledExpr>,
+    /// The instructions for the general evaluator.
     code: Code,
 }
 
-/// An expression, or part of one, on the compiled path.
+/// An expression, or part of one, on the fast path.
 pub(crate) struct CompiledExpr {
     closure: Closure,
+    /// The type of the word that the closure gives.
     pub tag: TypeTag,
 }
 
 impl CompiledExpr {
-    /// The result, if it is a usual one.
+    /// The result, or `None` if the expression has to fall back.
     #[inline(always)]
     pub fn run(&self, slots: &Slots) -> Option<Value> {
         let word = self.closure.read(slots);
@@ -59,13 +64,15 @@ impl CompiledExpr {
 }
 
 impl Program {
-    /// For one use, which compiling would not repay.
+    /// Makes a program for the general evaluator alone. This is for a single use, where compiling would cost more than
+    /// it saves.
     pub fn general(checked: CheckedExpr) -> Program {
         let code = Code::of(&checked, checked.root, &Precomputed::default());
         Program { checked, compiled: None, code }
     }
 
-    /// For many uses. Constants are folded, and what can go on the compiled path does, whole or in parts.
+    /// Makes a program for many uses. Constants are folded, and the expression goes on the fast path, either whole or
+    /// in the parts that can.
     pub fn compile(checked: CheckedExpr, environment: &Environment<'_>) -> Program {
         let constants = fold::constants(&checked, environment);
         let plan = Plan::of(&checked, &constants, environment);
@@ -76,6 +83,7 @@ impl Program {
         Program { compiled: whole.map(|part| closures::compile(&plan, part)), checked, code }
     }
 
+    /// Runs the fast path if there is one, and the general evaluator if that gives no result.
     #[inline]
     pub fn run(&self, environment: &Environment<'_>, budget: &mut StepBudget<'_>) -> Value {
         self.compiled
@@ -89,7 +97,8 @@ impl Program {
     }
 }
 
-/// The value of each node of `checked`, by its index. Nodes that did not run, or stand within a lambda, have none.
+/// Evaluates `checked`, and returns the value of each node by its index. A node that did not run, or that is inside a
+/// lambda, has none.
 pub(crate) fn trace(
     checked: &CheckedExpr,
     environment: &Environment<'_>,

@@ -1,7 +1,7 @@
-//! Finds the parts of an expression that can run on words, and resolves their rows to kernels.
+//! Finds the parts of an expression that can run on words, and picks a kernel for each of their operations.
 //!
-//! Each part assumes the usual type of its operands. No part calls a host or has any other effect, so running it
-//! and then the general evaluator does nothing twice.
+//! Each part assumes that its operands have their expected types. No part calls a host's code or has any other effect,
+//! so nothing happens twice if the general evaluator has to run after it.
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -16,11 +16,13 @@ use crate::syntax::NodeId;
 
 use crate::value::{TypeTag, Value};
 
-/// Closures recurse when they are built, run and dropped. A taller part stays with the general evaluator.
-const TALLEST: usize = 40;
-/// The middle of `a < b < c` is computed twice, so it must be small.
-const LARGEST_REPEATED: usize = 64;
+/// The greatest height of a part. Closures recurse when they are built, run and dropped, so a taller part is left to
+/// the general evaluator.
+const MAX_HEIGHT: usize = 40;
+/// The greatest cost of the middle operand of `a < b < c`. That operand is computed twice, so it must be small.
+const MAX_REPEATED_COST: usize = 64;
 
+/// The index of a part in its `Plan`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct PartId(u32);
 
@@ -30,42 +32,50 @@ impl PartId {
     }
 }
 
+/// A subexpression that can be computed on words.
 pub(super) struct Part {
     pub kind: PartKind,
+    /// The type of the word that the part gives.
     pub tag: TypeTag,
-    /// The number of operations in it.
+    /// The number of operations in the part.
     pub cost: usize,
-    /// How deep it is, a run of kernels down the left side counting as one level.
+    /// How deep the part nests. A chain of kernels down the left side counts as one level, because it can be a loop.
     height: usize,
 }
 
+/// What a part computes.
 pub(super) enum PartKind {
     Constant(Word),
     /// The reading of a field.
     Reading(FieldIndex),
-    /// What the slots keep of a whole field as a float.
+    /// The float that the slots keep for a whole-number field, at `SchemaField::float_at`.
     AsFloat(FieldIndex),
-    /// A field, and its scaling.
+    /// A field's scaled value, computed at each use.
     Scaled(FieldIndex, Arc<Scaling>),
+    /// A kernel, with its left and right operand.
     Kernel(&'static dyn Kernel, PartId, PartId),
+    /// A condition, the part for when it is true, and the part for when it is false.
     Choice([PartId; 3]),
+    /// A test of two strings.
     Text(TextTest, [StoredOperand; 2]),
-    /// A comparison of two timestamps or two durations, which have this type.
+    /// A comparison of two timestamps or two durations. The tag says which.
     Order(OrderTest, TypeTag, [StoredOperand; 2]),
-    /// `F ?? default`: the field, the values that mean no reading for it, and the two operands.
+    /// `F ?? default`. It holds the field, the field's markers, and the two operands.
     Default(FieldIndex, Vec<Value>, [PartId; 2]),
 }
 
-/// An operand that is no word, and that can be read where it is kept.
+/// A string, timestamp or duration operand. It does not fit a word, so it is read in place from where it is kept.
 #[derive(Clone)]
 pub(super) enum StoredOperand {
     Constant(Value),
     Field(FieldIndex),
 }
 
+/// The parts of one expression that can run on the fast path.
 pub(super) struct Plan {
     parts: Vec<Part>,
-    of_nodes: Vec<Option<PartId>>,
+    /// For each node, by its index, the part that computes it, if it has one.
+    node_parts: Vec<Option<PartId>>,
 }
 
 impl Index<PartId> for Plan {
@@ -79,20 +89,21 @@ impl Index<PartId> for Plan {
 impl Plan {
     pub fn of(checked: &CheckedExpr, constants: &[Option<Value>], environment: &Environment<'_>) -> Plan {
         let count = checked.tree.len();
-        let plan = Plan { parts: Vec::with_capacity(count + 4), of_nodes: Vec::with_capacity(count) };
+        let plan = Plan { parts: Vec::with_capacity(count + 4), node_parts: Vec::with_capacity(count) };
         let mut planner = Planner { plan, checked, constants, environment };
         for id in checked.tree.ids() {
-            let part = planner.node(id).filter(|&part| planner.plan[part].height <= TALLEST);
-            planner.plan.of_nodes.push(part);
+            let part = planner.node(id).filter(|&part| planner.plan[part].height <= MAX_HEIGHT);
+            planner.plan.node_parts.push(part);
         }
         planner.plan
     }
 
     pub fn part_of(&self, node: NodeId) -> Option<PartId> {
-        self.of_nodes[node.index()]
+        self.node_parts[node.index()]
     }
 }
 
+/// The state of building a `Plan`. It visits each node after the node's children.
 struct Planner<'a> {
     plan: Plan,
     checked: &'a CheckedExpr,
@@ -101,6 +112,7 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
+    /// The part for the node `id`, or `None` if the node cannot run on words.
     fn node(&mut self, id: NodeId) -> Option<PartId> {
         if let Some(value) = self.constant(id) {
             return (word_of(value) != FALLBACK)
@@ -116,7 +128,7 @@ impl<'a> Planner<'a> {
                 middles.iter().try_for_each(|&middle| {
                     self.plan
                         .part_of(middle)
-                        .filter(|&part| self.plan[part].cost <= LARGEST_REPEATED)
+                        .filter(|&part| self.plan[part].cost <= MAX_REPEATED_COST)
                         .map(drop)
                 })?;
                 let mut tests = links.iter().zip(children.windows(2));
@@ -126,7 +138,8 @@ impl<'a> Planner<'a> {
                 })
             }
             Meaning::Logic { stops_at } => self.logic(*stops_at, child(0)?, child(1)?),
-            // A sound word is never null.
+            // A word that holds a value is never null, so the answer is a constant. The kernel still takes the operand,
+            // so that `FALLBACK` spreads.
             Meaning::IsNull(wanted) => {
                 let (operand, answer) = (child(0)?, PartKind::Constant((!wanted).into()));
                 let keep_right = match self.plan[operand].tag {
@@ -146,6 +159,7 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// The value of the node, if it is a literal or has been folded.
     fn constant(&self, id: NodeId) -> Option<&'a Value> {
         match &self.checked.tree[id].kind.meaning {
             Meaning::Constant(value) => Some(value),
@@ -185,6 +199,7 @@ impl<'a> Planner<'a> {
         })
     }
 
+    /// Adds a part that applies `kernel`. If the operands are constants, the result is computed at once.
     fn kernel(&mut self, kernel: &'static dyn Kernel, left: PartId, right: Option<PartId>) -> PartId {
         let right = right.unwrap_or_else(|| self.add(PartKind::Constant(0), TypeTag::NULL));
         let kind = match (&self.plan[left].kind, &self.plan[right].kind) {
@@ -196,6 +211,7 @@ impl<'a> Planner<'a> {
         self.add(kind, kernel.expected())
     }
 
+    /// Promotes `part` to a float. Returns `None` if it is not a number.
     fn as_float(&mut self, part: PartId) -> Option<PartId> {
         let Some(promotion) = Promotion::to_float(self.plan[part].tag) else {
             return Some(part).filter(|&part| self.plan[part].tag == TypeTag::FLOAT);
@@ -208,14 +224,15 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// `part` through the kernel that `conversion` has for its type, if it has one.
+    /// Passes `part` through the kernel that `conversion` gives for its type. Without such a kernel, `part` is
+    /// unchanged.
     fn converted(&mut self, part: PartId, conversion: fn(TypeTag) -> Option<&'static dyn Kernel>) -> PartId {
         conversion(self.plan[part].tag).map_or(part, |kernel| self.kernel(kernel, part, None))
     }
 
     fn operator(&mut self, operator: Operator, operands: &[NodeId]) -> Option<PartId> {
         let table = self.environment.table;
-        if let Some((tag, stored)) = self.stored(operands) {
+        if let Some((tag, stored)) = self.stored_operands(operands) {
             let row = table.find(operator, [tag; 2])?.row;
             let kind = match row.text_test {
                 Some(test) => PartKind::Text(test, stored),
@@ -224,9 +241,9 @@ impl<'a> Planner<'a> {
             return Some(self.add(kind, TypeTag::BOOL));
         }
         let (left, right) = self.one_or_two(operands)?;
-        let entry = table.find(operator, self.tags(left, right))?;
-        let kernel = entry.kernel()?;
-        let mut promoted = |side: usize, part| match entry.promotions[side] {
+        let dispatch = table.find(operator, self.tags(left, right))?;
+        let kernel = dispatch.kernel()?;
+        let mut promoted = |side: usize, part| match dispatch.promotions[side] {
             Some(_) => self.as_float(part),
             None => Some(part),
         };
@@ -247,8 +264,9 @@ impl<'a> Planner<'a> {
         [self.plan[left].tag, right.map_or(TypeTag::NULL, |right| self.plan[right].tag)]
     }
 
-    /// Two operands that are each a constant or a field, and their type, if that is text, a timestamp or a duration.
-    fn stored(&self, operands: &[NodeId]) -> Option<(TypeTag, [StoredOperand; 2])> {
+    /// The operands and their type, if there are two, each is a constant or a field, and the type is string, timestamp
+    /// or duration.
+    fn stored_operands(&self, operands: &[NodeId]) -> Option<(TypeTag, [StoredOperand; 2])> {
         let &[left, right] = operands else { return None };
         let tag = [left, right].into_iter().find_map(|id| self.checked.tree[id].kind.static_type.expected);
         let tag =
@@ -267,7 +285,7 @@ impl<'a> Planner<'a> {
         Some((tag, [stored(left)?, stored(right)?]))
     }
 
-    /// `F ?? default`, where `left` reads the field, and the default has the same type.
+    /// The part for `F ?? default`, where `left` reads the field. Returns `None` unless the default has the same type.
     fn with_default(&mut self, left: PartId, operands: &[NodeId]) -> Option<PartId> {
         let (tree, tag) = (&self.checked.tree, self.plan[left].tag);
         let right = self.plan.part_of(operands[1]).filter(|&right| self.plan[right].tag == tag)?;
@@ -280,7 +298,7 @@ impl<'a> Planner<'a> {
         Some(self.add(PartKind::Default(field, markers, [left, right]), tag))
     }
 
-    /// `a and b` is `a ? b : false`, and `a or b` is `a ? true : b`.
+    /// Plans `a and b` as `a ? b : false`, and `a or b` as `a ? true : b`.
     fn logic(&mut self, stops_at: bool, left: PartId, right: PartId) -> Option<PartId> {
         let stop = self.add(PartKind::Constant(stops_at.into()), TypeTag::BOOL);
         let parts = if stops_at { [left, stop, right] } else { [left, right, stop] };
@@ -290,7 +308,7 @@ impl<'a> Planner<'a> {
 
     fn choice(&mut self, condition: PartId, then: NodeId, otherwise: NodeId) -> Option<PartId> {
         let tag = self.plan[self.plan.part_of(then).or(self.plan.part_of(otherwise))?].tag;
-        // A branch that gives only errors is as good as a fault.
+        // A branch that can only give an error, such as `error('…')`, is planned as the constant `FALLBACK`.
         let mut branch = |node: NodeId| match self.plan.part_of(node) {
             None if self.checked.tree[node].kind.static_type.types.is_empty() => {
                 Some(self.add(PartKind::Constant(FALLBACK), tag))
@@ -302,7 +320,9 @@ impl<'a> Planner<'a> {
     }
 
     fn call(&mut self, function: &Function, arguments: &[NodeId]) -> Option<PartId> {
-        if let Some((test, (TypeTag::STRING, texts))) = function.text_test.zip(self.stored(arguments)) {
+        if let Some((test, (TypeTag::STRING, texts))) =
+            function.text_test.zip(self.stored_operands(arguments))
+        {
             return Some(self.add(PartKind::Text(test, texts), TypeTag::BOOL));
         }
         let mut parts: Vec<PartId> =

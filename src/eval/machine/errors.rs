@@ -1,4 +1,4 @@
-//! How the machine makes error values: which operand is to blame, and where.
+//! Makes the machine's error values: finds which operand is to blame, and gives the error its place.
 
 use super::{CallFrame, Machine, MachineResult};
 use crate::check::Meaning;
@@ -9,19 +9,26 @@ use crate::schema::View;
 use crate::syntax::NodeId;
 use crate::value::{ErrorValue, TypeTag, Value, name};
 
-/// What making an error costs. `try` in a loop may make millions.
-const STEPS: usize = 100;
+/// The steps that making an error costs. It has to be counted, because `try` in a loop may make millions of errors.
+const ERROR_STEPS: usize = 100;
 
 impl Machine<'_, '_> {
-    /// `result`, with its place if it is a new error.
+    /// Passes `result` on. If it is an error that has no place yet, it gets the place `at`.
     #[inline]
-    pub(super) fn placed(&mut self, frame: CallFrame<'_>, at: Span, result: Value) -> MachineResult<Value> {
+    pub(super) fn with_place(
+        &mut self,
+        frame: CallFrame<'_>,
+        at: Span,
+        result: Value,
+    ) -> MachineResult<Value> {
         if let Value::Error(error) = result { self.raise(frame, at, error) } else { Ok(result) }
     }
 
+    /// Spends the steps for an error, and places it at `at`. A `limit` or `internal` error becomes `Err`, which ends
+    /// the evaluation.
     #[cold]
     fn raise(&mut self, frame: CallFrame<'_>, at: Span, error: ErrorValue) -> MachineResult<Value> {
-        let error = match self.budget.spend(STEPS) {
+        let error = match self.budget.spend(ERROR_STEPS) {
             Err(limit) if error.kind() != ErrorKind::Limit => limit.into(),
             _ => error,
         };
@@ -34,8 +41,9 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Passes on an error that was read from `field`, and notes in it that it came through that field.
     #[cold]
-    pub(super) fn came_through(
+    pub(super) fn field_error(
         &mut self,
         frame: CallFrame<'_>,
         node: NodeId,
@@ -51,14 +59,15 @@ impl Machine<'_, '_> {
         self.raise(frame, frame.checked.tree[node].focus, error)
     }
 
-    /// The error that stands for the result, if one of the top values is an error, or a null where none is taken.
-    pub(super) fn refuse(
+    /// Checks the top values, which `operands` gave. Returns the error to use as the result if one of them is an error,
+    /// or is null at an index for which `takes_null` is false.
+    pub(super) fn operand_error(
         &mut self,
         frame: CallFrame<'_>,
         operands: &[NodeId],
         takes_null: impl Fn(usize) -> bool,
     ) -> MachineResult<Option<Value>> {
-        let values = self.last(operands.len())?;
+        let values = self.top_values(operands.len())?;
         if let Some(error) = values.iter().find(|value| value.is_error()) {
             return Ok(Some(error.clone()));
         }
@@ -66,21 +75,24 @@ impl Machine<'_, '_> {
         null.map(|index| self.missing(frame, operands[index])).transpose()
     }
 
-    /// The same for a function, which also refuses a type that the checker could not rule out.
-    pub(super) fn refuse_arguments(
+    /// Like `operand_error`, for the arguments of a function. It also gives an error for an argument of the wrong type,
+    /// which the checker cannot always rule out.
+    pub(super) fn argument_error(
         &mut self,
         frame: CallFrame<'_>,
         function: &Function,
         arguments: &[NodeId],
     ) -> MachineResult<Option<Value>> {
         let table = self.environment.table;
-        let is_unfit =
+        let has_wrong_type =
             |&(index, value): &(usize, &Value)| !function.parameter(index).has(table.types.tag_of(value));
-        let Some((index, unfit)) = self.last(arguments.len())?.iter().enumerate().find(is_unfit) else {
+        let Some((index, argument)) =
+            self.top_values(arguments.len())?.iter().enumerate().find(has_wrong_type)
+        else {
             return Ok(None);
         };
-        let found = unfit.type_of();
-        match self.refuse(frame, arguments, |index| function.parameter(index).has(TypeTag::NULL))? {
+        let found = argument.type_of();
+        match self.operand_error(frame, arguments, |index| function.parameter(index).has(TypeTag::NULL))? {
             None if self.budget.is_kind_only => {
                 self.raise(frame, Span::default(), ErrorValue::kind_only(ErrorKind::Type)).map(Some)
             }
@@ -91,7 +103,7 @@ impl Machine<'_, '_> {
                     function.mismatch(index, &found.described(), table).into(),
                 )
                 .map(Some),
-            refusal => Ok(refusal),
+            error => Ok(error),
         }
     }
 
@@ -112,9 +124,10 @@ impl Machine<'_, '_> {
         self.replace(1, error)
     }
 
-    /// The value of a call of `name` on the top `count` values.
+    /// Turns the `result` of calling `name` on the top `count` values into a value. An error gets its message and
+    /// place.
     #[inline]
-    pub(super) fn concluded(
+    pub(super) fn call_result(
         &mut self,
         frame: CallFrame<'_>,
         node: NodeId,
@@ -128,22 +141,23 @@ impl Machine<'_, '_> {
             Err(error) if self.budget.is_kind_only => error.kind_only(),
             Err(OpError::Described(complete)) => complete.into(),
             Err(error) => {
-                let shown: Vec<String> = self.last(count)?.iter().take(4).map(Value::cited).collect();
+                let shown: Vec<String> = self.top_values(count)?.iter().take(4).map(Value::cited).collect();
                 error.of(format_args!("{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" }))
             }
         };
-        self.placed(frame, frame.checked.tree[node].focus, result)
+        self.with_place(frame, frame.checked.tree[node].focus, result)
     }
 
-    /// An absent value on top is being dealt with, so its field is not to blame for a later null.
-    pub(super) fn excuse_null(&mut self) -> MachineResult {
+    /// Forgets the last null field if the top value is null or a `missing` error. `??` or a test for null is about to
+    /// handle that value, so its field must not be blamed for a later null.
+    pub(super) fn forget_handled_null(&mut self) -> MachineResult {
         if self.top()?.is_absent() {
             self.last_null = None;
         }
         Ok(())
     }
 
-    /// The error for a null that came from `node`. It names the field where one is to blame.
+    /// The error for a null that `node` gave where a value is needed. It names the field if one is to blame.
     #[cold]
     fn missing(&mut self, frame: CallFrame<'_>, node: NodeId) -> MachineResult<Value> {
         let span = frame.checked.tree[node].span;
@@ -171,6 +185,7 @@ impl Machine<'_, '_> {
         self.raise(frame, at, self.no_reading(index, view).into())
     }
 
+    /// The error for a field that has no reading. It says so if the cause is a marker, or a factor without a reading.
     fn no_reading(&self, index: FieldIndex, view: View) -> Diagnostic {
         let (schema, slots) = (self.environment.schema, self.environment.slots);
         let field = &schema.fields[index];
