@@ -8,9 +8,22 @@ use crate::ops::{Promotion, Table};
 use crate::report::Diagnostic;
 use crate::value::{ErrorValue, FromValue, IntoValue, Type, TypeSet, Value, name};
 
-/// A closure that can be a function: it takes up to six [`FromValue`] arguments, and returns an [`IntoValue`].
+/// A closure that can be added as a function of the language. It takes up to six [`FromValue`] arguments, and returns
+/// an [`IntoValue`].
 ///
-/// `Signature` only tells the closures apart, and is always inferred.
+/// The trait is implemented for every such closure, and cannot be implemented by hand. `Signature` only keeps the
+/// implementations for different closures apart, and is always inferred.
+///
+/// ```
+/// use fieldcalc::{Engine, Registry, Value};
+///
+/// // A parameter that is an `Option` also takes null.
+/// let watts = |volts: f64, amps: Option<f64>| volts * amps.unwrap_or(0.0);
+/// let fields = Registry::with_engine(Engine::new().add_function("watts", watts)?);
+/// assert_eq!(fields.eval("watts(230, 1.5)")?, Value::Float(345.0));
+/// assert_eq!(fields.eval("watts(230, null)")?, Value::Float(0.0));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub trait HostFunction<Signature>: sealed::Callable<Signature> {}
 
 impl<Signature, F: sealed::Callable<Signature>> HostFunction<Signature> for F {}
@@ -18,7 +31,9 @@ impl<Signature, F: sealed::Callable<Signature>> HostFunction<Signature> for F {}
 mod sealed {
     use super::{ErrorValue, Type, Value};
 
+    /// The methods behind `HostFunction`. They are in a private module, so that no other crate can implement them.
     pub trait Callable<Signature>: Send + Sync + 'static {
+        /// The type of the result, or `None` if it may be any value.
         const RESULT: Option<Type>;
 
         /// The type of each parameter, and whether it takes null.
@@ -55,29 +70,35 @@ callable!(A 0, B 1, C 2, D 3);
 callable!(A 0, B 1, C 2, D 3, E 4);
 callable!(A 0, B 1, C 2, D 3, E 4, G 5);
 
+/// Builds the `Function` for a host's closure. Each parameter also takes the types that `table` promotes to its own.
 pub(super) fn declare<S, F: HostFunction<S>>(
     name: &str,
     run: F,
     is_pure: bool,
     table: &Table,
 ) -> Result<Function, Diagnostic> {
-    let (mut parameters, mut promotions, mut words) = (Vec::new(), Vec::<Vec<Promotion>>::new(), Vec::new());
+    let (mut parameters, mut promotions, mut type_names) =
+        (Vec::new(), Vec::<Vec<Promotion>>::new(), Vec::new());
     for (named, takes_null) in F::parameters() {
         let own = table.types.set_of(named)?;
-        let leading: Vec<_> =
+        let incoming: Vec<_> =
             table.promotions().iter().filter(|promotion| own.only() == Some(promotion.to)).cloned().collect();
-        let promoted: TypeSet = leading.iter().map(|promotion| TypeSet::of(promotion.from)).collect();
+        let promoted: TypeSet = incoming.iter().map(|promotion| TypeSet::of(promotion.from)).collect();
         parameters.push(own | promoted | if takes_null { TypeSet::NULL } else { TypeSet::NEVER });
-        promotions.push(leading);
-        words.push(named.map_or("any", Type::name));
+        promotions.push(incoming);
+        type_names.push(named.map_or("any", Type::name));
     }
     let (name, results) = (name::normalized(name), table.types.set_of(F::RESULT)? | TypeSet::NULL);
-    let mut function =
-        Function::by_host(name.to_string(), format!("{name}({})", words.join(", ")), &parameters, results);
+    let mut function = Function::by_host(
+        name.to_string(),
+        format!("{name}({})", type_names.join(", ")),
+        &parameters,
+        results,
+    );
     function.is_pure = is_pure;
     Ok(function.running(move |Arguments { values, table, budget }| {
-        let promoted = values.iter().zip(&promotions).map(|(value, leading)| {
-            let promotion = leading.iter().find(|promotion| promotion.from == table.types.tag_of(value));
+        let promoted = values.iter().zip(&promotions).map(|(value, incoming)| {
+            let promotion = incoming.iter().find(|promotion| promotion.from == table.types.tag_of(value));
             promotion.map_or_else(|| Ok(value.clone()), |promotion| promotion.run(value, budget))
         });
         let values: SmallVec<[Value; 6]> = promoted.collect::<Result<_, OpError>>()?;

@@ -21,27 +21,28 @@ use crate::value::{
     CustomType, CustomTypes, FromValue, IntoValue, Limits, TypeSet, TypeTag, UnionMember, Value, name,
 };
 
-/// The built-in language, and what a host adds to it.
+/// The built-in language, and the types, operators, functions and limits that a host adds to it.
 ///
 /// Nothing is global: a change affects this engine alone, and only the registries that are made from it afterwards.
-/// Closures take and return plain Rust types (see [`FromValue`] and [`IntoValue`]), and are never called with an
-/// error. They get null only where they take an `Option` or a [`Value`], and never as an operand.
+/// Closures take and return plain Rust types (see [`FromValue`] and [`IntoValue`]), and are never called with an error.
+/// A function's closure gets null only for a parameter that is an `Option` or a [`Value`], and an operator's closure
+/// never gets null.
 ///
 /// ```
-/// use fieldcalc::{Engine, Op, Registry};
+/// use fieldcalc::{Engine, Field, Registry};
 ///
 /// let mut engine = Engine::new();
-/// engine.add_operator(Op::Mul, |text: String, times: u8| text.repeat(times.into()))?;
 /// engine.add_pure_function("celsius", |fahrenheit: f64| (fahrenheit - 32.0) / 1.8)?;
 ///
-/// let fields = Registry::with_engine(&engine);
-/// assert_eq!(fields.eval("'ab' * 2")?.to_string(), "'abab' string");
-/// assert_eq!(fields.eval("celsius(212)")?.to_string(), "100 float");
+/// let mut fields = Registry::with_engine(&engine);
+/// fields.add(Field::new("Boiler", 212))?;
+/// assert_eq!(fields.eval("celsius(Boiler)")?.to_string(), "100 float");
 /// # Ok::<(), fieldcalc::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Engine(Arc<EngineParts>);
 
+/// The contents of an `Engine`. The built-in table and library are borrowed until a host changes them.
 #[derive(Clone)]
 struct EngineParts {
     table: Cow<'static, Table>,
@@ -49,7 +50,7 @@ struct EngineParts {
     limits: Limits,
 }
 
-/// Whether a row may take the place of one that is there.
+/// Whether a new row adds a meaning to an operator, or replaces one that it has.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum RowChange {
     Add,
@@ -68,7 +69,16 @@ impl Engine {
         &self.0.limits
     }
 
-    /// Changes the limits.
+    /// Changes the limits. A limit outside the range that [`Limits`] documents is moved into that range.
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, ErrorKind, Limits, Registry};
+    ///
+    /// let mut limits = Limits::default();
+    /// limits.source_bytes = 8;
+    /// let fields = Registry::with_engine(Engine::new().set_limits(limits));
+    /// assert_eq!(fields.eval("230.7 * 1.5").unwrap_err().kind(), ErrorKind::Limit);
+    /// ```
     pub fn set_limits(&mut self, limits: Limits) -> &mut Engine {
         Arc::make_mut(&mut self.0).limits = limits.feasible();
         self
@@ -78,7 +88,31 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// The name is taken or is no plain word, or the engine has 51 types of its own already.
+    /// Fails if the name is taken by another type, if it could not be written without quotes, or if 51 types have been
+    /// added already.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{CustomType, Engine, Input, Loader, Value};
+    ///
+    /// #[derive(Clone, Debug, PartialEq)]
+    /// struct Serial(u32);
+    /// # impl std::fmt::Display for Serial {
+    /// #     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { write!(f, "SN-{}", self.0) }
+    /// # }
+    ///
+    /// impl CustomType for Serial {
+    ///     const NAME: &'static str = "serial";
+    ///     fn read(val: &Value) -> Result<Serial, String> { val.to().map(Serial).map_err(|error| error.to_string()) }
+    ///     fn write(&self) -> Value { self.0.into() }
+    /// }
+    ///
+    /// let config = Input::text("meter.json", r#"{"Meter": {"Type": "serial", "Val": 4711}}"#);
+    /// let fields = Loader::with_engine(Engine::new().add_type::<Serial>()?).config(config).load()?;
+    /// assert_eq!(fields.get("Meter")?.to::<Serial>()?, Serial(4711));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn add_type<T: CustomType>(&mut self) -> Result<&mut Engine, Error> {
         let refused = |why: &str| {
             Diagnostic::new(ErrorKind::Invalid, format!("the type `{}` cannot be added: {why}", T::NAME))
@@ -95,11 +129,26 @@ impl Engine {
         Ok(self)
     }
 
-    /// Adds a row to the table, for the types in the closure's signature.
+    /// Gives an operator a meaning for the types in the closure's signature.
     ///
     /// # Errors
     ///
-    /// The operator has a meaning for these types already, or a custom one has not been added.
+    /// Fails if the operator has a meaning for these types already. That includes a built-in meaning that they reach
+    /// through a built-in promotion. To change a meaning, use [`replace_operator`](Engine::replace_operator).
+    ///
+    /// It also fails if the signature has a custom type that has not been added.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Op, Registry};
+    ///
+    /// let mut engine = Engine::new();
+    /// engine.add_operator(Op::Mul, |mark: String, bars: u8| mark.repeat(bars.into()))?;
+    /// assert_eq!(Registry::with_engine(&engine).eval("'|' * 3")?.to_string(), "'|||' string");
+    /// assert!(engine.add_operator(Op::Mul, |volts: f64, amps: f64| volts * amps).is_err());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn add_operator<L: FromValue, R: FromValue, O: IntoValue>(
         &mut self,
         op: Op,
@@ -112,7 +161,20 @@ impl Engine {
     ///
     /// # Errors
     ///
-    /// The operator has no meaning for these types yet.
+    /// Fails if the operator has no meaning for these types yet, or if the signature has a custom type that has not
+    /// been added.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Op, Registry, Value};
+    ///
+    /// // Let the difference of two 16-bit counters wrap around.
+    /// let mut engine = Engine::new();
+    /// engine.replace_operator(Op::Sub, |later: u64, earlier: u64| later.wrapping_sub(earlier) & 0xFFFF)?;
+    /// assert_eq!(Registry::with_engine(&engine).eval("4u - 65530u")?, Value::Uint(10));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn replace_operator<L: FromValue, R: FromValue, O: IntoValue>(
         &mut self,
         op: Op,
@@ -121,11 +183,24 @@ impl Engine {
         self.insert(op.into(), RowChange::Replace, run)
     }
 
-    /// [`add_operator`](Engine::add_operator) for a prefix operator.
+    /// Gives a prefix operator a meaning for the type that the closure takes.
     ///
     /// # Errors
     ///
-    /// The operator has a meaning for this type already, or a custom one has not been added.
+    /// Fails if the operator has a meaning for this type already, or if the signature has a custom type that has not
+    /// been added.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Registry, UnaryOp, Value};
+    ///
+    /// // `not` of a status register: whether no alarm bit is set.
+    /// let mut engine = Engine::new();
+    /// engine.add_prefix(UnaryOp::Not, |alarms: u64| alarms == 0)?;
+    /// assert_eq!(Registry::with_engine(&engine).eval("not 0b100u")?, Value::Bool(false));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn add_prefix<T: FromValue, O: IntoValue>(
         &mut self,
         op: UnaryOp,
@@ -134,11 +209,24 @@ impl Engine {
         self.insert(op.into(), RowChange::Add, move |operand, _: Value| run(operand))
     }
 
-    /// [`replace_operator`](Engine::replace_operator) for a prefix operator.
+    /// Gives a prefix operator a new meaning for the type that the closure takes, and for those promoted to it.
     ///
     /// # Errors
     ///
-    /// The operator has no meaning for this type yet.
+    /// Fails if the operator has no meaning for this type yet, or if the signature has a custom type that has not been
+    /// added.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Registry, UnaryOp, Value};
+    ///
+    /// // Let `~` flip only the 16 bits of a register.
+    /// let mut engine = Engine::new();
+    /// engine.replace_prefix(UnaryOp::BitNot, |register: u64| register ^ 0xFFFF)?;
+    /// assert_eq!(Registry::with_engine(&engine).eval("~0x00FFu")?, Value::Uint(0xFF00));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn replace_prefix<T: FromValue, O: IntoValue>(
         &mut self,
         op: UnaryOp,
@@ -155,10 +243,11 @@ impl Engine {
     ) -> Result<&mut Engine, Error> {
         let (table, types) = (self.table(), self.custom_types());
         let row = TableRow::typed(operator, types, move |left, right| Ok(run(left, right)))?.by_host();
-        // A more exact row for a host's own types overrides a promotion as a matter of course.
+        // A key is still free to add if it needs a promotion, and either that promotion or the row that it leads to is
+        // a host's. Adding a row for exactly those types is the normal way to override such a promotion.
         let is_taken = |key: &[TypeTag; 2]| {
-            table.find(operator, *key).is_some_and(|entry| {
-                entry.is_direct() || intent == RowChange::Replace || !entry.is_from_host()
+            table.find(operator, *key).is_some_and(|dispatch| {
+                dispatch.is_direct() || intent == RowChange::Replace || !dispatch.is_from_host()
             })
         };
         let shown = |[left, right]: [TypeTag; 2]| {
@@ -180,12 +269,27 @@ impl Engine {
         Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(help).into())
     }
 
-    /// Lets the type that the closure takes stand in for the one that it returns, wherever an operator has no row
-    /// for it as it is, and in the arguments of functions that are added afterwards. Promotions do not chain.
+    /// Adds a promotion from the type that the closure takes to the type that it returns.
+    ///
+    /// The promotion applies wherever an operator has no row for an operand as it is, and to the arguments of functions
+    /// that are added afterwards. Promotions do not chain.
     ///
     /// # Errors
     ///
-    /// The two are not different types that the engine has, or there is such a promotion already.
+    /// Fails if the closure takes and returns the same type, if either is not a single type (as [`Value`] is not), if
+    /// either is a custom type that has not been added, or if this promotion exists already.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Registry, Value};
+    ///
+    /// // Count the pumps that are running.
+    /// let mut engine = Engine::new();
+    /// engine.add_promotion(|is_running: bool| i64::from(is_running))?;
+    /// assert_eq!(Registry::with_engine(&engine).eval("2 + true")?, Value::Int(3));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn add_promotion<T: FromValue, O: IntoValue>(
         &mut self,
         run: impl Fn(T) -> O + Send + Sync + 'static,
@@ -210,13 +314,28 @@ impl Engine {
         Ok(self)
     }
 
-    /// Adds a function of up to six arguments. It is called once for each use that an evaluation reaches.
+    /// Adds a function of up to six arguments. The closure runs each time that an evaluation reaches a call of it.
     ///
-    /// It hides a built-in function of the same name, so that no later release can clash with it.
+    /// The function hides a built-in function of the same name, so that no later release can clash with it.
     ///
     /// # Errors
     ///
-    /// The name is no plain word or was added before, or a custom type has not been added.
+    /// Fails if the name could not be written without quotes, if a function of that name has been added before, or if
+    /// the signature has a custom type that has not been added.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Registry, Value};
+    /// use std::sync::atomic::{AtomicU64, Ordering};
+    ///
+    /// let pulses = AtomicU64::new(0);
+    /// let next_pulse = move || pulses.fetch_add(1, Ordering::Relaxed);
+    /// let fields = Registry::with_engine(Engine::new().add_function("next_pulse", next_pulse)?);
+    /// let expr = fields.compile("next_pulse()")?;
+    /// assert_eq!([expr.eval(&fields), expr.eval(&fields)], [Value::Uint(0), Value::Uint(1)]);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn add_function<Signature>(
         &mut self,
         name: &str,
@@ -225,12 +344,15 @@ impl Engine {
         self.declare(host::declare(name, run, false, self.table())?)
     }
 
-    /// [`add_function`](Engine::add_function) for one whose result depends on its arguments alone. A call with
-    /// constant arguments may then be made once, when the expression is compiled.
+    /// Like [`add_function`](Engine::add_function), for a function whose result depends on its arguments alone. A call
+    /// with constant arguments may then be made just once, when the expression is compiled.
+    ///
+    /// [`Engine`] has an example.
     ///
     /// # Errors
     ///
-    /// As for `add_function`.
+    /// Fails if the name could not be written without quotes, if a function of that name has been added before, or if
+    /// the signature has a custom type that has not been added.
     pub fn add_pure_function<Signature>(
         &mut self,
         name: &str,
@@ -253,17 +375,26 @@ impl Engine {
         Ok(self)
     }
 
-    /// Applies an operator as an expression would. Rust's own operators on [`Value`] know only the built-in rows.
+    /// Applies an operator as an expression would, with the rows that were added to this engine. Rust's own operators
+    /// on [`Value`] know only the built-in rows. A failure gives a [`Value::Error`].
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Op, Value};
+    ///
+    /// let (engine, watt_hours) = (Engine::new(), Value::Int(4500));
+    /// assert_eq!(engine.apply(Op::Div, &watt_hours, &Value::Int(1000)), Value::Float(4.5));
+    /// assert!(engine.apply(Op::Div, &watt_hours, &Value::Int(0)).is_error());
+    /// ```
     pub fn apply(&self, op: Op, left: &Value, right: &Value) -> Value {
         self.table().apply_for_host(op.into(), left, right, self.limits())
     }
 
-    /// Applies a prefix operator as an expression would.
+    /// Applies a prefix operator as an expression would. [`UnaryOp`] has an example.
     pub fn apply_prefix(&self, op: UnaryOp, operand: &Value) -> Value {
         self.table().apply_for_host(op.into(), operand, &Value::Null, self.limits())
     }
 
-    /// Every function, group by group.
+    /// Every function, group by group. [`Function`] has an example.
     pub fn functions(&self) -> impl Iterator<Item = &Function> {
         self.library().iter()
     }

@@ -1,4 +1,4 @@
-//! The dispatch table, as listings show it.
+//! Lists the rows and the promotions of the dispatch table for a host.
 
 use std::fmt;
 
@@ -7,7 +7,19 @@ use crate::ops::Operator;
 use crate::report::listed;
 use crate::value::Type;
 
-/// One key of the dispatch table, and the types of its result. It displays as `uint + int → int or uint`.
+/// One meaning of an operator: the types of its operands, and the types that its result may have.
+///
+/// [`Engine::operators`] lists them all. A row displays as `uint + int → int or uint`.
+///
+/// ```
+/// use fieldcalc::{Engine, Type};
+///
+/// // What is the difference between the times of two readings?
+/// let engine = Engine::new();
+/// let row = engine.operators().find(|row| row.symbol() == "-" && row.operands() == [Type::Timestamp; 2]).unwrap();
+/// assert_eq!(row.results(), [Type::Duration]);
+/// assert_eq!(row.to_string(), "timestamp - timestamp → duration");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OperatorRow {
     operator: Operator,
@@ -40,7 +52,10 @@ impl fmt::Display for OperatorRow {
 }
 
 impl Engine {
-    /// The rows of the table, operator by operator. Other pairs of types reach one by a promotion.
+    /// The rows of the dispatch table, operator by operator. A pair of types that is not listed may still reach a row
+    /// through one of the [`promotions`](Engine::promotions).
+    ///
+    /// [`OperatorRow`] has an example.
     pub fn operators(&self) -> impl Iterator<Item = OperatorRow> {
         let types = self.custom_types();
         self.table().keys().into_iter().map(move |(row, key)| {
@@ -53,7 +68,14 @@ impl Engine {
         })
     }
 
-    /// Each type that can stand in for another, and that other, the preferred first.
+    /// Every promotion as `(from, to)`, in order of preference.
+    ///
+    /// ```
+    /// use fieldcalc::{Engine, Type};
+    ///
+    /// // This is why an int counter can be multiplied by a float.
+    /// assert!(Engine::new().promotions().any(|promotion| promotion == (Type::Int, Type::Float)));
+    /// ```
     pub fn promotions(&self) -> impl Iterator<Item = (Type, Type)> {
         let types = self.custom_types();
         self.table()
