@@ -1,7 +1,7 @@
-//! Changes to definitions that are in use: a new field or function, another formula, another mode.
+//! Changes definitions that are in use: adds a field or a function, replaces a formula, or switches the mode.
 //!
-//! What was compiled before a change stays right. The general evaluator looks at the types that values really have,
-//! and the fast path reads only words, whose type never changes for a field.
+//! A program that was compiled before a change stays correct. The general evaluator looks at the types that values
+//! really have, and the fast path reads only words, whose type never changes for a field.
 
 use std::sync::Arc;
 
@@ -14,14 +14,14 @@ use crate::kernel::FieldIndex;
 use crate::report::Error;
 use crate::schema::{Declaration, FieldRole, Formula, ScalingCache, SchemaField};
 
-/// A field that has been checked against the definitions, and is ready to join them.
+/// A field that has been checked against the definitions, and is ready to be added to them.
 pub(crate) struct NewField {
     pub field: SchemaField,
     formula: Option<CheckedExpr>,
 }
 
 impl Definitions {
-    /// Checks the formula and the factors of a field that is to be added. They can use only fields that are there.
+    /// Checks the formula and the factors of a field that is to be added. They can use only fields that exist already.
     pub fn check_field(&self, declaration: Declaration, role: FieldRole) -> Result<NewField, Error> {
         let (scope, index) = (self.scope(), self.schema.fields.next_idx());
         let mut field = SchemaField::new(index, Arc::new(declaration), role, self.engine.custom_types());
@@ -46,7 +46,8 @@ impl Definitions {
         index
     }
 
-    /// Gives a variable or a derived field a new formula, which closes no cycle. It returns the steps that this took.
+    /// Gives a variable or a derived field a new formula, which must not create a cycle. Returns the steps that this
+    /// took.
     pub fn replace_formula(
         &mut self,
         index: FieldIndex,

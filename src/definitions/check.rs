@@ -1,4 +1,4 @@
-//! The one checker for definitions. A formula or a function passes through here whether it comes from a config, from
+//! The one way into the checker. A formula or a function passes through here whether it comes from a config, from
 //! `Registry::add`, from a script or from a change of mode, so the same rules hold for all of them.
 
 use std::borrow::Cow;
@@ -19,11 +19,12 @@ pub(crate) enum DefinitionText<'a, 's> {
     Part(&'a Arc<Source>, &'a ExprTree<SyntaxKind<'s>>, NodeId),
 }
 
+/// The result of checking the formula of a derived field.
 pub(crate) struct CheckedFormula {
     pub checked: CheckedExpr,
-    /// What is known of the field's value.
+    /// The static type of the field: its declared type, or else the type of the formula.
     pub static_type: StaticType,
-    /// It must not be compiled or run. What it reads is known all the same.
+    /// Whether the formula has faults. If so, it must not be compiled or run, but the fields that it reads are known.
     pub has_faults: bool,
 }
 
@@ -93,7 +94,8 @@ pub(crate) fn check_function(
     Some((Signature::of(name.into(), parameters.len(), &body), body))
 }
 
-/// Runs one of the checks above with a report of its own. It gives the result and the warnings, or else every fault.
+/// Runs one of the checks in this file with a report of its own. Returns the result and the warnings, or an `Error`
+/// with every fault.
 pub(crate) fn checked_alone<T>(
     scope: &Scope<'_>,
     check: impl FnOnce(&mut Faults) -> Option<T>,

@@ -1,4 +1,4 @@
-//! Which derived fields read which fields, and an order in which to compute them.
+//! Tracks which derived fields read which fields, and gives an order in which to compute them.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,19 +10,20 @@ use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::SchemaField;
 use crate::value::name;
 
-/// The derived fields that wait to be computed: the rank of each, lowest first, and its index.
+/// A queue of the derived fields that have to be computed again, as `(rank, index)`, with the lowest rank first.
 pub(super) type StaleFields = BinaryHeap<Reverse<(usize, FieldIndex)>>;
 
+/// The dependency graph of the fields.
 #[derive(Clone, Default)]
 pub(crate) struct Graph {
     /// For each field, the derived fields that read it.
     dependants: IndexVec<FieldIndex, Vec<FieldIndex>>,
-    /// For each field, a number higher than that of every field that it reads.
+    /// For each field, a number that is higher than the rank of every field that it reads.
     ranks: IndexVec<FieldIndex, usize>,
 }
 
 impl Graph {
-    /// The graph of `count` fields without a cycle.
+    /// Builds the graph of `count` fields, which must have no cycle.
     pub fn of<'a>(count: usize, reads_of: impl Fn(FieldIndex) -> &'a [FieldIndex]) -> Graph {
         let mut graph = Graph { dependants: index_vec![Vec::new(); count], ranks: index_vec![0; count] };
         let derived = (0..count).map(FieldIndex::new).filter(|&field| !reads_of(field).is_empty());
@@ -32,12 +33,13 @@ impl Graph {
         graph
     }
 
+    /// Adds a field that reads nothing yet.
     pub fn push(&mut self) {
         self.dependants.push(Vec::new());
         self.ranks.push(0);
     }
 
-    /// Notes what a field reads. The ranks of those that read it stay as they are.
+    /// Records what `field` reads, and raises its rank above theirs. The ranks of its own dependants are not updated.
     pub fn link(&mut self, field: FieldIndex, reads: &[FieldIndex]) {
         for &read in reads {
             self.dependants[read].push(field);
@@ -45,33 +47,35 @@ impl Graph {
         }
     }
 
-    /// Notes that a field reads `new` in place of `old`, both in rising order. It gives the steps that this took.
+    /// Records that `field` reads `new` in place of `old`, and updates the ranks of all that depend on it. Both lists
+    /// must be in rising order. Returns the steps that this took.
     pub fn relink(&mut self, field: FieldIndex, old: &[FieldIndex], new: &[FieldIndex]) -> usize {
         let mut steps = 0;
         for &read in old.iter().filter(|read| new.binary_search(read).is_err()) {
             steps += self.dependants[read].len() / 32;
             self.dependants[read].retain(|&dependant| dependant != field);
         }
-        let mut waiting = StaleFields::new();
-        let followers: Vec<_> =
-            std::iter::successors(Some(field), |&last| self.next(last, &mut waiting)).collect();
+        let mut stale = StaleFields::new();
+        let affected: Vec<_> =
+            std::iter::successors(Some(field), |&last| self.next(last, &mut stale)).collect();
         let added: Vec<_> = new.iter().copied().filter(|read| old.binary_search(read).is_err()).collect();
         self.link(field, &added);
-        for &follower in &followers {
-            for &dependant in &self.dependants[follower] {
-                self.ranks[dependant] = self.ranks[dependant].max(self.ranks[follower] + 1);
+        for &source in &affected {
+            for &dependant in &self.dependants[source] {
+                self.ranks[dependant] = self.ranks[dependant].max(self.ranks[source] + 1);
             }
         }
-        steps + followers.len()
+        steps + affected.len()
     }
 
-    /// The next field to compute now that `last` has changed. Each comes once, after all that it reads.
+    /// Queues the dependants of `last`, which has just changed, and returns the next field to compute. Over repeated
+    /// calls, each field comes once, and after every stale field that it reads.
     #[inline]
-    pub(super) fn next(&self, last: FieldIndex, waiting: &mut StaleFields) -> Option<FieldIndex> {
-        waiting.extend(self.dependants[last].iter().map(|&field| Reverse((self.ranks[field], field))));
-        let first @ Reverse((_, field)) = waiting.pop()?;
-        while waiting.peek() == Some(&first) {
-            waiting.pop();
+    pub(super) fn next(&self, last: FieldIndex, stale: &mut StaleFields) -> Option<FieldIndex> {
+        stale.extend(self.dependants[last].iter().map(|&field| Reverse((self.ranks[field], field))));
+        let first @ Reverse((_, field)) = stale.pop()?;
+        while stale.peek() == Some(&first) {
+            stale.pop();
         }
         Some(field)
     }
@@ -82,7 +86,8 @@ impl Graph {
     }
 }
 
-/// The fields that `starts` lead to, each after those that it reads. Each cycle that is met goes to `on_cycle`.
+/// Sorts `starts` and all the fields that they read, directly or not, so that each field comes after those that it
+/// reads. `count` is the number of fields. `on_cycle` is called with the members of each cycle that is met.
 pub(crate) fn sorted<'a>(
     count: usize,
     starts: impl IntoIterator<Item = FieldIndex>,
@@ -92,35 +97,35 @@ pub(crate) fn sorted<'a>(
     #[derive(Clone, Copy)]
     enum VisitState {
         New,
-        /// With its position on the path.
+        /// The field is being visited, and has this position in `path`.
         Open(usize),
         Done,
     }
-    let (mut marks, mut order) =
+    let (mut states, mut order) =
         (IndexVec::<FieldIndex, _>::from_vec(vec![VisitState::New; count]), Vec::new());
-    let (mut path, mut ahead) = (Vec::new(), Vec::<std::slice::Iter<'_, FieldIndex>>::new());
+    let (mut path, mut unvisited_reads) = (Vec::new(), Vec::<std::slice::Iter<'_, FieldIndex>>::new());
     let mut starts = starts.into_iter();
     loop {
-        let next = ahead.last_mut().map_or_else(|| starts.next(), |reads| reads.next().copied());
-        match next.map(|field| (field, marks[field])) {
+        let next = unvisited_reads.last_mut().map_or_else(|| starts.next(), |reads| reads.next().copied());
+        match next.map(|field| (field, states[field])) {
             Some((field, VisitState::New)) => {
-                marks[field] = VisitState::Open(path.len());
+                states[field] = VisitState::Open(path.len());
                 path.push(field);
-                ahead.push(reads_of(field).iter());
+                unvisited_reads.push(reads_of(field).iter());
             }
             Some((_, VisitState::Open(position))) => on_cycle(&path[position..]),
             Some((_, VisitState::Done)) => {}
             None => {
                 let Some(field) = path.pop() else { return order };
-                ahead.pop();
-                marks[field] = VisitState::Done;
+                unvisited_reads.pop();
+                states[field] = VisitState::Done;
                 order.push(field);
             }
         }
     }
 }
 
-/// The error for fields that each read the next, the last one reading the first.
+/// The fault for a cycle, in which each of `members` reads the next, and the last reads the first.
 pub(crate) fn cycle<'a>(members: &[FieldIndex], field: impl Fn(FieldIndex) -> &'a SchemaField) -> Diagnostic {
     const LISTED: usize = 20;
     let spelled = |&member: &FieldIndex| abridged(name::spelled(field(member).name()));

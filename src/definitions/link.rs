@@ -13,19 +13,20 @@ use crate::report::{Diagnostic, Error, Faults};
 use crate::schema::{Declaration, FieldRole, ScalingCache, Schema, SchemaField, StoredConfig};
 use crate::value::{ErrorValue, Value};
 
-/// All that a load has read.
+/// Everything that a load has read from its configs.
 pub(crate) struct Declarations {
-    /// Their names are all different.
+    /// The fields, whose names are all different.
     pub fields: Vec<Arc<Declaration>>,
-    /// Whether a name means its scaled value, if the caller or a config says.
+    /// The mode: whether a name means its scaled value. `None` if neither the caller nor a config has chosen.
     pub scaled: Option<bool>,
-    /// Whether a field with a bad factor or formula becomes an error value, and does not fail the load.
+    /// Whether a field with a bad factor or formula gets an error value, instead of failing the load.
     pub lenient: bool,
     pub stored: StoredConfig,
 }
 
 impl Definitions {
-    /// The definitions and their first values. `faults` are those that reading found, so that one report has all.
+    /// Builds the definitions, and computes their first values. `faults` has what was found while reading the configs,
+    /// so that one report lists everything.
     pub fn link(
         engine: &Engine,
         declarations: Declarations,
@@ -66,11 +67,12 @@ impl Definitions {
     }
 }
 
+/// The state of checking and connecting the fields of one load.
 struct Linker {
     definitions: Definitions,
     faults: Faults,
     lenient: bool,
-    /// The fields that a lenient load has given up on.
+    /// The fields that a lenient load has given up on, each with the error that becomes its value.
     broken: HashMap<FieldIndex, ErrorValue>,
     scalings: ScalingCache,
 }
@@ -97,12 +99,15 @@ impl Linker {
                 self.link_scaling(field);
             }
         }
-        // A broken cycle may have put a field before one that it reads.
+        // Sort again, because breaking a cycle may have put a field before one that it reads.
         sorted(reads.len(), order, |field| self.definitions.reads_of(field), |_| {})
     }
 
-    /// A formula's type depends on the types of the fields that it reads. Most configs have each formula after those
-    /// fields, and such a formula is linked here, with one check. For any other, this gives the fields that it reads.
+    /// Links each formula that reads only fields which are linked already, and returns the reads of all the others.
+    ///
+    /// A formula's type depends on the types of the fields that it reads, so those must be linked first. Most configs
+    /// list them in that order, and each formula then needs only one check. A formula with a fault or a warning is also
+    /// left for later.
     fn link_formulas_in_order(&mut self, derived: &[FieldIndex]) -> IndexVec<FieldIndex, Vec<FieldIndex>> {
         let count = if derived.is_empty() { 0 } else { self.definitions.formulas.len() };
         let mut reads = index_vec![Vec::new(); count];
@@ -120,7 +125,7 @@ impl Linker {
         reads
     }
 
-    /// Checks a formula whose inputs are linked, and says whether it was accepted.
+    /// Checks a formula whose inputs are linked, and returns whether it was accepted.
     fn link_formula(&mut self, field: FieldIndex) -> bool {
         // Under a lenient load each formula has a report of its own, and only the first few get costly advice.
         let mut faults = match self.lenient {
@@ -142,12 +147,14 @@ impl Linker {
         check_formula(&self.definitions.scope(), &self.definitions.schema.fields[field], None, faults)
     }
 
+    /// Gives `field` its type, its compiled formula and its scaling.
     fn accept(&mut self, field: FieldIndex, formula: CheckedFormula) {
         self.definitions.schema.fields[field].settle(formula.static_type);
         self.definitions.install(field, formula.checked, 0);
         self.link_scaling(field);
     }
 
+    /// Reports a fault in `field`. In a lenient load, the fault becomes the field's value instead.
     fn refuse(&mut self, field: FieldIndex, describe: impl FnOnce(&Schema) -> Diagnostic) {
         let schema = &self.definitions.schema;
         match self.lenient {

@@ -1,5 +1,5 @@
-//! What a registry's names mean: its fields, their formulas, a script's functions, and the order that they depend on
-//! each other in.
+//! Holds what a registry's names mean: its fields, their formulas, a script's functions, and the order in which they
+//! depend on each other.
 //!
 //! Declarations and source text go in, and checked, compiled definitions come out. Every formula and function passes
 //! through `check`, wherever it was written. `values` computes the derived fields. Nothing here reads a file, or knows
@@ -33,31 +33,33 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Schema, StoredConfig};
 use crate::value::name::spelled;
 
-/// All of a registry but its values. Clones of the registry share it.
+/// Everything in a registry except its current values. Clones of the registry share it.
 #[derive(Clone)]
 pub(crate) struct Definitions {
     pub engine: Engine,
     pub schema: Schema,
-    /// The formula of each derived field. It is absent where a lenient load has given up on it.
+    /// For each field, its formula. It is `None` if the field is not derived, or a lenient load has given up on it.
     pub formulas: IndexVec<FieldIndex, Option<CompiledFormula>>,
     pub graph: Graph,
     /// The functions that scripts have defined. `bodies` and `parameters` have an item for each.
     pub script_functions: ScriptFunctions,
     pub bodies: Vec<Arc<Program>>,
     pub parameters: Vec<Parameters>,
-    /// Whether a name means its scaled value, if the caller or a config has said.
+    /// The mode: whether a name means its scaled value. `None` if neither the caller nor a config has chosen.
     pub scaled: Option<bool>,
     pub stored: StoredConfig,
+    /// The warnings from loading.
     pub warnings: Vec<Diagnostic>,
 }
 
 /// The names of a function's parameters.
 pub(crate) type Parameters = Arc<[Cow<'static, str>]>;
 
+/// The formula of a derived field, ready to run.
 #[derive(Clone)]
 pub(crate) struct CompiledFormula {
     pub program: Arc<Program>,
-    /// How many of a script's functions were defined before it. It can call only those.
+    /// How many of a script's functions were defined before the formula. It can call only those.
     pub visible_functions: usize,
 }
 
@@ -113,7 +115,7 @@ impl Definitions {
         self.formulas[field].as_ref().map_or(&[], |formula| &formula.program.checked.reads)
     }
 
-    /// Every field, each after those that it reads.
+    /// Every field, each after the fields that it reads. This fails if the formulas form a cycle.
     pub fn order(&self) -> Result<Vec<FieldIndex>, Diagnostic> {
         let mut first_cycle = None;
         let on_cycle = |members: &[FieldIndex]| {

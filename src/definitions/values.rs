@@ -1,4 +1,4 @@
-//! The current values of the fields. This keeps the derived ones up to date, and counts the work and the memory.
+//! Holds the current values of the fields, keeps the derived ones up to date, and counts the work and the memory.
 
 use index_vec::IndexVec;
 
@@ -10,20 +10,22 @@ use crate::report::Diagnostic;
 use crate::schema::SchemaField;
 use crate::value::{Limit, Limits, StepBudget, Value, name};
 
+/// The current values of a registry's fields, with the counts that the limits are checked against.
 #[derive(Clone, Default)]
 pub(crate) struct Values {
     pub slots: Slots,
-    /// A warning of a misspelled key that a default has hidden. It stays until somebody takes it to show it.
+    /// A warning about a misspelled record key, whose error was hidden by a default. It stays here until a caller takes
+    /// it.
     pub near_key: Option<Diagnostic>,
-    /// The bytes that the values have grown by since loading.
-    grown: isize,
+    /// The bytes that the values have bytes_grown by since loading.
+    bytes_grown: isize,
     /// The steps that scripts and derived fields have taken.
     spent: u64,
-    /// The derived fields that wait to be computed again. It is empty between changes, and kept to spare an allocation.
-    waiting: StaleFields,
+    /// The derived fields that have to be computed again. It is empty between changes, and is kept to reuse its memory.
+    stale: StaleFields,
 }
 
-/// The steps that had been taken when a script, a load or a change began.
+/// The count of steps at the start of a script, a load or a change. The limit on total steps is measured from there.
 #[derive(Clone, Copy)]
 pub(crate) struct StepCount(u64);
 
@@ -43,14 +45,16 @@ impl Values {
         }
     }
 
-    /// Stores a raw value that fits, or an error, and leaves the derived fields as they are.
+    /// Stores a raw value that fits the field, or an error. The derived fields are not updated.
     #[inline]
     pub fn store(&mut self, field: &SchemaField, value: Value) {
-        self.grown += value.extent().bytes as isize - self.slots.values[field.index].extent().bytes as isize;
+        self.bytes_grown +=
+            value.extent().bytes as isize - self.slots.values[field.index].extent().bytes as isize;
         field.store(&mut self.slots, value);
     }
 
-    /// Refuses a value that would take all values past their limit, if it took the place of what `field` holds.
+    /// Fails if storing `value` would take the total size of the values past its limit. `field` is the field whose
+    /// value it would replace, if any.
     pub fn check_size(
         &self,
         field: Option<FieldIndex>,
@@ -58,7 +62,8 @@ impl Values {
         limits: &Limits,
     ) -> Result<(), Diagnostic> {
         let freed = field.map_or(0, |field| self.slots.values[field].extent().bytes);
-        let held = self.grown.saturating_add_unsigned(value.extent().bytes).saturating_sub_unsigned(freed);
+        let held =
+            self.bytes_grown.saturating_add_unsigned(value.extent().bytes).saturating_sub_unsigned(freed);
         limits.check(Limit::VariableBytes, usize::try_from(held).unwrap_or(0))
     }
 
@@ -71,14 +76,14 @@ impl Values {
         self.spent = self.spent.wrapping_add(steps as u64);
     }
 
-    /// Refuses to go on once the work since `start` is past the limit on the steps of many evaluations together.
+    /// Fails if the steps since `start` are past `Limits::total_steps`, which covers many evaluations together.
     #[inline]
     pub fn check_total_steps(&self, start: StepCount, limits: &Limits) -> Result<(), Diagnostic> {
         limits
             .check(Limit::TotalSteps, usize::try_from(self.spent.wrapping_sub(start.0)).unwrap_or(usize::MAX))
     }
 
-    /// Computes again each derived field that depends on `changed`, once.
+    /// Recomputes each derived field that depends on `changed`, directly or not. Each is computed once.
     #[inline]
     pub fn follow(&mut self, definitions: &Definitions, changed: FieldIndex) {
         if !definitions.graph.dependants(changed).is_empty() {
@@ -88,7 +93,7 @@ impl Values {
 
     fn compute_dependants(&mut self, definitions: &Definitions, mut changed: FieldIndex) {
         let start = self.step_count();
-        while let Some(field) = definitions.graph.next(changed, &mut self.waiting) {
+        while let Some(field) = definitions.graph.next(changed, &mut self.stale) {
             self.compute(definitions, field, start, false);
             changed = field;
         }
@@ -100,7 +105,8 @@ impl Values {
         fields.into_iter().for_each(|field| self.compute(definitions, field, start, false));
     }
 
-    /// Computes one derived field from the values that its inputs have now. With `is_kind_only`, an error has only its kind.
+    /// Computes one derived field from the current values of its inputs. With `is_kind_only`, an error gets a kind but
+    /// no message or place.
     pub fn compute(
         &mut self,
         definitions: &Definitions,
@@ -117,10 +123,10 @@ impl Values {
                 value => self.check_size(Some(index), &value, limits).and_then(|()| field.fit(value)),
             }
         });
-        // The fast path counts nothing as it runs, so each formula costs a little by its size too.
+        // The fast path counts no steps as it runs, so each formula is also charged a little by its size.
         self.spend(8 + checked.tree.len() / 4);
         let misfit =
-            |fault: Diagnostic| fault.about(name::cited(field.name())).at(checked.whole_place()).into();
+            |error: Diagnostic| error.about(name::cited(field.name())).at(checked.whole_place()).into();
         self.store(field, result.unwrap_or_else(misfit));
     }
 
@@ -134,7 +140,8 @@ impl Values {
         value
     }
 
-    /// Takes over the steps that an evaluation spent, and its warning if the `result` does not show the cause itself.
+    /// Adds the steps that an evaluation spent to the total. Its warning about a misspelled key is kept too, unless
+    /// `result` is an error, which shows the cause itself.
     #[inline]
     pub fn record(&mut self, budget: StepBudget<'_>, result: &Value) {
         self.spend(budget.spent());
