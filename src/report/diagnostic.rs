@@ -1,10 +1,20 @@
-//! One fault or warning, as data.
+//! `Diagnostic`, which describes one fault or warning as data, and the kinds of error.
 
 use std::fmt;
 
 use super::{Location, Place, printable};
 
-/// What went wrong. It displays as the name that `error_kind` gives in an expression.
+/// The category of a fault or an error value. It displays as the name that `error_kind` gives in an expression.
+///
+/// ```
+/// use fieldcalc::{ErrorKind, Registry};
+///
+/// let fields = Registry::from_json(r#"{"Volts": 230, "Amps": 0}"#)?;
+/// let error = fields.eval("Volts / Amps")?.into_result().unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::DivisionByZero);
+/// assert_eq!(error.kind().to_string(), "division_by_zero");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -63,23 +73,44 @@ impl fmt::Display for ErrorKind {
 /// One fault or warning: its kind, message, place and help.
 ///
 /// It displays on one line. [`render`](Diagnostic::render) draws it with the source underlined.
+///
+/// ```
+/// use fieldcalc::{ErrorKind, Registry};
+///
+/// let fields = Registry::from_json(r#"{"Volts": 230}"#)?;
+/// let error = fields.compile("Volst * 2").unwrap_err();
+/// let fault = &error.diagnostics()[0];
+/// assert_eq!(fault.kind(), ErrorKind::Name);
+/// assert_eq!(fault.help(), Some("did you mean `Volts`?"));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Diagnostic(pub(super) Box<DiagnosticParts>);
 
+/// The contents of a [`Diagnostic`]. They are boxed so that a `Result` with a diagnostic in it stays small.
 #[derive(Clone, Debug)]
 pub(super) struct DiagnosticParts {
     pub kind: ErrorKind,
     pub is_warning: bool,
     pub message: String,
     pub place: Option<Place>,
+    /// A few words that are drawn under `place`. The default is "here".
     pub label: Option<String>,
     pub help: Option<String>,
+    /// Other places that help to explain the fault, each with its label.
     pub related: Vec<(Place, String)>,
     pub notes: Vec<String>,
 }
 
 impl Diagnostic {
-    /// A fault without a place.
+    /// Creates a fault that has no location.
+    ///
+    /// ```
+    /// use fieldcalc::{Diagnostic, ErrorKind};
+    ///
+    /// let fault = Diagnostic::new(ErrorKind::User, "the meter is offline").with_help("check its cable");
+    /// assert_eq!(fault.to_string(), "user error: the meter is offline (check its cable)");
+    /// ```
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Diagnostic {
         Diagnostic(Box::new(DiagnosticParts {
@@ -94,7 +125,7 @@ impl Diagnostic {
         }))
     }
 
-    /// Adds advice on how to mend the fault.
+    /// Adds advice on how to fix the fault.
     #[must_use]
     pub fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
         self.0.help = Some(help.into());
@@ -116,17 +147,18 @@ impl Diagnostic {
         &self.0.message
     }
 
-    /// Advice on how to mend the fault.
+    /// Advice on how to fix the fault.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
 
-    /// Where the fault stands.
+    /// Where the fault is in its source text, if it has a place there.
     pub fn location(&self) -> Option<Location> {
         self.0.place.as_ref().map(Place::location)
     }
 
-    /// The error for a state that our own code should have ruled out. A debug build, and so every test, panics here.
+    /// Creates the error for a state that our own code should have ruled out. A debug build, and so every test, panics
+    /// here instead.
     #[cold]
     #[track_caller]
     pub(crate) fn broken_invariant(what: &str) -> Diagnostic {
@@ -144,13 +176,13 @@ impl Diagnostic {
         self.0.place.as_ref()
     }
 
-    /// Sets the place, unless the fault has one already: the first place is where it arose.
+    /// Sets the place, unless the fault has one already. The place that is set first is where the fault arose.
     pub(crate) fn at(mut self, place: impl Into<Option<Place>>) -> Diagnostic {
         self.0.place = self.0.place.or(place.into());
         self
     }
 
-    /// Makes `place` the main one. Where the fault arose is shown beside it.
+    /// Makes `place` the main place. The previous one, where the fault arose, becomes the first related place.
     #[cfg(feature = "stream")]
     pub(crate) fn within(mut self, place: Place, label: &str) -> Diagnostic {
         let old_label = self.0.label.replace(label.to_owned()).unwrap_or_else(|| "here".to_owned());
@@ -159,7 +191,8 @@ impl Diagnostic {
         self
     }
 
-    /// Drops the other places and the advice, where `earlier` has given the same.
+    /// Drops the related places, help and notes if `earlier` has the same kind and all the same ones. That keeps a
+    /// series of similar reports short.
     #[cfg(feature = "stream")]
     pub(crate) fn after(mut self, earlier: &Diagnostic) -> Diagnostic {
         let context = |fault: &Diagnostic| {
@@ -172,7 +205,7 @@ impl Diagnostic {
         self
     }
 
-    /// A few words under the place.
+    /// Sets the few words that are drawn under the main place.
     pub(crate) fn with_label(mut self, label: impl Into<String>) -> Diagnostic {
         self.0.label = Some(label.into());
         self
@@ -182,7 +215,7 @@ impl Diagnostic {
         help.into_iter().fold(self, Diagnostic::with_help)
     }
 
-    /// Points at a second place that bears on the fault.
+    /// Adds another place that helps to explain the fault. Does nothing if `place` is `None`.
     pub(crate) fn with_related(
         mut self,
         place: impl Into<Option<Place>>,

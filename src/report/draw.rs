@@ -1,7 +1,7 @@
-//! Draws a diagnostic with ariadne.
+//! Draws a diagnostic with the ariadne crate.
 //!
-//! Ariadne prints lines whole and escape codes raw, so it never sees a real source: only a clean excerpt of each
-//! line that the report points at.
+//! Ariadne prints a line whole, however long it is, and passes escape codes through to the terminal. So it is never
+//! given a real source, but only a short, escaped excerpt of each line that the report points at.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,7 +10,15 @@ use ariadne::{Config, IndexType, Label, Report, ReportKind};
 
 use super::{Diagnostic, Place, Source, printable};
 
-/// Whether a report has ANSI colours.
+/// Whether a rendered report has ANSI colours.
+///
+/// ```
+/// use fieldcalc::{Color, Registry};
+///
+/// let error = Registry::new().compile("Volts * 2").unwrap_err();
+/// assert!(error.render(Color::On).contains('\x1b'));
+/// assert!(!error.render(Color::Off).contains('\x1b'));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Color {
     /// Plain text.
@@ -20,20 +28,26 @@ pub enum Color {
 }
 
 /// Lines up to this many bytes are shown whole, and longer ones as a window around the fault.
-const WHOLE_LINE: usize = 160;
-const BEFORE_FAULT: usize = 30;
-const WINDOW: usize = 70;
+const MAX_WHOLE_LINE_BYTES: usize = 160;
+/// How many bytes before the fault the window on a long line starts.
+const BYTES_BEFORE_FAULT: usize = 30;
+/// The length of the window on a long line.
+const WINDOW_BYTES: usize = 70;
 
-/// Ends our heading of an excerpt. What ariadne adds after it counts within the excerpt, so it is cut.
+/// Marks the end of an excerpt's heading. Ariadne appends a line and column to the heading, but counts them within the
+/// excerpt, so `clean_line` removes them.
 const HEADING_END: char = '\u{1}';
 
-/// Part of one line of a source.
+/// The part of one source line that a report shows.
 struct Excerpt {
     source: Arc<Source>,
     bytes: Range<usize>,
+    /// The location that is shown above the excerpt, followed by `HEADING_END`.
     heading: String,
     line: usize,
+    /// What is drawn before the text: `…` if the start of the line is cut off.
     lead: &'static str,
+    /// What is drawn after the text: `…` if the end of the line is cut off, and otherwise a space.
     tail: &'static str,
 }
 
@@ -42,9 +56,9 @@ impl Excerpt {
         let (text, start) = (place.source.text(), place.span.start as usize);
         let (line, whole) = place.source.line_at(start);
         let mut bytes = whole.clone();
-        if whole.len() > WHOLE_LINE {
-            bytes.start = text.floor_char_boundary(start.saturating_sub(BEFORE_FAULT).max(whole.start));
-            bytes.end = text.floor_char_boundary((bytes.start + WINDOW).min(whole.end));
+        if whole.len() > MAX_WHOLE_LINE_BYTES {
+            bytes.start = text.floor_char_boundary(start.saturating_sub(BYTES_BEFORE_FAULT).max(whole.start));
+            bytes.end = text.floor_char_boundary((bytes.start + WINDOW_BYTES).min(whole.end));
         }
         let input = if place.source.name().is_none() { "input:" } else { "" };
         Excerpt {
@@ -58,17 +72,19 @@ impl Excerpt {
         }
     }
 
+    /// Whether `place` starts within this excerpt.
     fn shows(&self, place: &Place) -> bool {
         Arc::ptr_eq(&self.source, &place.source)
             && (self.bytes.start..=self.bytes.end).contains(&(place.span.start as usize))
     }
 
-    /// The text as drawn, up to a byte of the source.
+    /// The excerpt as it is drawn, up to the offset `end` in the source.
     fn drawn_until(&self, end: usize) -> String {
         let text = &self.source.text()[self.bytes.start..end.clamp(self.bytes.start, self.bytes.end)];
         format!("{}{}", self.lead, printable(&text.replace('\t', "    ")))
     }
 
+    /// The range of characters that `place` covers in the excerpt as it is drawn.
     fn locate(&self, place: &Place) -> Range<usize> {
         let [start, end] =
             [place.span.start, place.span.end].map(|at| self.drawn_until(at as usize).chars().count());
@@ -97,7 +113,7 @@ impl ariadne::Cache<usize> for Excerpts {
 }
 
 impl Diagnostic {
-    /// A report of several lines, safe to write to a terminal.
+    /// Draws a report of several lines, with the source underlined. The report is safe to write to a terminal.
     pub fn render(&self, color: Color) -> String {
         report(self, color)
     }
@@ -127,7 +143,8 @@ fn report(diagnostic: &Diagnostic, color: Color) -> String {
         return without_source(&title, diagnostic);
     }
 
-    // In bytes, ariadne mixes up its units for every source but the first, and panics inside a character.
+    // Spans are given in characters. With byte spans, ariadne mixes up its units for every source but the first, and
+    // panics on an offset inside a character.
     let config = Config::default().with_index_type(IndexType::Char).with_color(color == Color::On);
     let mut report = Report::build(ReportKind::Custom(&title, tint), (0, 0..0))
         .with_config(config)
@@ -147,14 +164,14 @@ fn report(diagnostic: &Diagnostic, color: Color) -> String {
         (Color::Off, Some((_, body))) => format!("{title}: {}\n{body}", printable(&parts.message)),
         _ => drawn.into_owned(),
     };
-    numbered(&drawn, &excerpts)
+    with_line_numbers(&drawn, &excerpts)
 }
 
-/// Puts each excerpt's own line number in the margin. Ariadne counts from the start of the excerpt.
-fn numbered(drawn: &str, excerpts: &[Excerpt]) -> String {
+/// Puts each excerpt's real line number in the margin. Ariadne sees only the excerpt, so it calls every line 1.
+fn with_line_numbers(drawn: &str, excerpts: &[Excerpt]) -> String {
     let width = excerpts.iter().map(|excerpt| excerpt.line.to_string().len()).max().unwrap_or(1);
     let mut numbers = excerpts.iter().map(|excerpt| excerpt.line);
-    let mut lines = drawn.lines().map(tidy);
+    let mut lines = drawn.lines().map(clean_line);
     let mut report = lines.next().unwrap_or_default() + "\n";
     for mut line in lines {
         let edge = line.find(['│', '╭', '├', '─']).unwrap_or(0);
@@ -170,13 +187,15 @@ fn numbered(drawn: &str, excerpts: &[Excerpt]) -> String {
     report
 }
 
-fn tidy(line: &str) -> String {
+/// Removes the position that ariadne added to a heading, or the trailing space of any other line.
+fn clean_line(line: &str) -> String {
     match line.split_once(HEADING_END) {
         Some((heading, rest)) => format!("{heading}{}", rest.trim_start_matches(|c: char| c != ' ')),
         None => line.trim_end().to_owned(),
     }
 }
 
+/// Draws a report that has only the message, help and notes.
 fn without_source(title: &str, diagnostic: &Diagnostic) -> String {
     let help = diagnostic.help().map(|help| format!("  Help: {}\n", printable(help)));
     let notes = diagnostic.0.notes.iter().map(|note| format!("  Note: {}\n", printable(note)));

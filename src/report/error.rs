@@ -1,19 +1,31 @@
-//! The library's error: all the faults that one step found.
+//! The library's `Error`, and the collector that gathers all the faults of one stage into it.
 
 use std::fmt;
 
 use super::{Color, Diagnostic, ErrorKind};
 
-/// What was refused before anything ran: a bad config, bad syntax, an unknown name or a certain type error.
+/// The faults that were found before anything ran: a bad config, bad syntax, an unknown name or a certain type error.
 ///
-/// It holds the first 20 faults and a count of the rest.
+/// It holds the first 20 faults and a count of the rest. What goes wrong while running is an
+/// [`ErrorValue`](crate::ErrorValue) instead.
+///
+/// ```
+/// use fieldcalc::{ErrorKind, Registry};
+///
+/// let config = r#"{"Volts": {"Type": "uint8", "Val": 300}, "Amps": {"Type": "uint8", "Val": -1}}"#;
+/// let error = Registry::from_json(config).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Invalid);
+/// assert_eq!(error.diagnostics().len(), 2);
+/// ```
 #[derive(Clone)]
 pub struct Error(Box<ErrorParts>);
 
+/// The contents of an [`Error`]. They are boxed so that a `Result` with an error in it stays small.
 #[derive(Clone)]
 struct ErrorParts {
-    /// Never empty.
+    /// The faults that are shown. There is at least one.
     diagnostics: Vec<Diagnostic>,
+    /// How many more faults were only counted.
     omitted: usize,
 }
 
@@ -23,17 +35,26 @@ impl Error {
         self.first().kind()
     }
 
-    /// The faults, in the order of their text. There is at least one.
+    /// The faults, in the order in which they appear in the text. There is at least one.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.0.diagnostics
     }
 
-    /// How many more faults there are.
+    /// How many more faults were found than [`diagnostics`](Error::diagnostics) holds.
     pub fn omitted(&self) -> usize {
         self.0.omitted
     }
 
-    /// A report of every fault with its source underlined, safe to write to a terminal.
+    /// Draws a report of every fault with its source underlined. The report is safe to write to a terminal.
+    ///
+    /// ```
+    /// use fieldcalc::{Color, Registry};
+    ///
+    /// let error = Registry::new().compile("Volts * 2").unwrap_err();
+    /// let report = error.render(Color::Off);
+    /// assert!(report.starts_with("error[name]"));
+    /// assert!(report.contains("1 │ Volts * 2"));
+    /// ```
     pub fn render(&self, color: Color) -> String {
         let mut report: String = self.diagnostics().iter().map(|fault| fault.render(color)).collect();
         if self.omitted() > 0 {
@@ -42,7 +63,8 @@ impl Error {
         report
     }
 
-    /// The error with each fault changed or dropped. `revise` must keep the first.
+    /// Passes each fault through `revise`, which may change it or drop it. `revise` must keep the first fault, because
+    /// an error is never empty.
     pub(crate) fn revised(mut self, revise: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Error {
         self.0.diagnostics = self.0.diagnostics.drain(..).filter_map(revise).collect();
         self
@@ -74,7 +96,7 @@ impl fmt::Display for Error {
     }
 }
 
-// `unwrap` and a `main` that returns `Result` print this form, so it is the readable one.
+// `unwrap`, and a `main` that returns `Result`, print the `Debug` form. So it is as readable as the `Display` form.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
@@ -83,14 +105,16 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {}
 
-/// `Err` ends a step that would otherwise collect its faults and go on: what follows a limit is not worth reading.
+/// The result of a stage that collects ordinary faults in [`Faults`] and goes on. `Err` is a fault that ends the stage
+/// at once, such as an exceeded limit, after which further faults would not be worth reading.
 pub(crate) type FatalResult<T> = Result<T, Diagnostic>;
 
-/// Collects the faults and warnings of one step, at a bounded cost however many there are.
+/// A collector for the faults and warnings of one stage. Its cost is bounded, however many there are.
 #[derive(Default)]
 pub(crate) struct Faults {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
+    /// How many faults were counted but not kept.
     omitted: usize,
     detail: Detail,
 }
@@ -100,20 +124,22 @@ pub(crate) struct Faults {
 enum Detail {
     #[default]
     Full,
+    /// Faults are described, but without advice that takes a search through every name.
     WithoutAdvice,
+    /// Faults are counted and never described.
     CountOnly,
 }
 
 impl Faults {
-    /// How many faults, and how many warnings, are kept. The rest are counted.
+    /// How many faults, and how many warnings, are kept. Further faults are counted, and further warnings dropped.
     pub const SHOWN: usize = 20;
 
-    /// Only counts, for a pass whose faults a later one finds again.
+    /// Creates a collector that only counts faults. It is for a pass whose faults a later pass will find again.
     pub fn silent() -> Faults {
         Faults { detail: Detail::CountOnly, ..Faults::default() }
     }
 
-    /// Says whether advice that takes a search through every name is wanted.
+    /// Chooses whether faults get costly advice, such as a "did you mean" that takes a search through every name.
     pub fn advising(self, is_wanted: bool) -> Faults {
         Faults { detail: if is_wanted { Detail::Full } else { Detail::WithoutAdvice }, ..self }
     }
@@ -122,6 +148,7 @@ impl Faults {
         self.detail == Detail::Full
     }
 
+    /// Adds a fault or a warning.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if !diagnostic.is_warning() {
             self.error(|| diagnostic);
@@ -148,17 +175,19 @@ impl Faults {
         self.omitted += count;
     }
 
+    /// Adds all the faults of `error`, including its count of omitted ones.
     pub fn absorb(&mut self, error: Error) {
         self.omitted += error.0.omitted;
         error.0.diagnostics.into_iter().for_each(|fault| self.push(fault));
     }
 
-    /// The number of faults so far, warnings aside.
+    /// The number of faults so far. Warnings do not count.
     pub fn count(&self) -> usize {
         self.errors.len() + self.omitted
     }
 
-    /// The warnings, or the faults if there are any. Faults stand in the order of their text, file by file.
+    /// Returns the faults as an error if there are any, and otherwise the warnings. The faults are sorted by file, and
+    /// then by their position in it.
     pub fn finish(self) -> Result<Vec<Diagnostic>, Error> {
         let Faults { mut errors, warnings, omitted, .. } = self;
         if errors.is_empty() {

@@ -1,4 +1,10 @@
-//! Places in source text, and faults as data. Only `draw` knows how a report looks.
+//! Source texts, places in them, and diagnostics as data.
+//!
+//! A message, its kind and the place that it is about go in. A `Diagnostic` comes out, or an `Error` that holds all the
+//! faults of one stage. Either can be displayed on one line for each fault, or drawn with its source underlined. Only
+//! `draw` knows how such a drawing looks.
+//!
+//! This folder imports from no other, so it knows nothing of values or expressions. It returns text and never prints.
 
 mod diagnostic;
 mod draw;

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::index::LineIndex;
 
-/// A range of bytes. Every text that we read is limited to less than 4 GiB.
+/// A range of bytes in a source text. The offsets fit a `u32`, because every text is limited to less than 4 GiB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     pub start: u32,
@@ -14,7 +14,7 @@ pub(crate) struct Span {
 }
 
 impl Span {
-    /// From the start of this span to the end of `last`.
+    /// Returns the span from the start of this one to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
     }
@@ -39,38 +39,42 @@ impl From<Range<usize>> for Span {
 pub(crate) struct Source {
     name: Option<String>,
     text: String,
-    host: Option<EnclosingFile>,
-    /// For a part of a stream: the lines before it, and the characters before it on its first line.
+    /// The file that this text is embedded in, if it has one.
+    enclosing: Option<EnclosingFile>,
+    /// Where a part of a stream starts: the lines before it, and the characters before it on its first line.
     skipped: (usize, usize),
+    /// The line index, which is built when a report first needs it.
     index: OnceLock<Box<LineIndex>>,
 }
 
-/// The file that a text was cut from.
+/// The file that a text is embedded in, such as the config that holds a formula.
 struct EnclosingFile {
     source: Arc<Source>,
+    /// Pairs of an offset in the embedded text and the matching offset in the file. See [`Source::embedded`].
     anchors: Vec<(u32, u32)>,
 }
 
 impl Source {
     pub fn new(name: Option<&str>, text: impl Into<String>) -> Arc<Source> {
         let name = name.map(str::to_owned);
-        Arc::new(Source { name, text: text.into(), host: None, skipped: (0, 0), index: OnceLock::new() })
+        Arc::new(Source { name, text: text.into(), enclosing: None, skipped: (0, 0), index: OnceLock::new() })
     }
 
-    /// A part of a stream, after `lines` whole lines and `characters` more. Reports count from the stream's start.
+    /// Makes the source for a part of a stream that starts after `lines` whole lines and `characters` more characters.
+    /// Reports then count lines and columns from the start of the stream.
     #[cfg(feature = "stream")]
     pub fn part(name: &str, text: &str, lines: usize, characters: usize) -> Arc<Source> {
         let (name, skipped) = (Some(name.to_owned()), (lines, characters));
-        Arc::new(Source { name, text: text.into(), host: None, skipped, index: OnceLock::new() })
+        Arc::new(Source { name, text: text.into(), enclosing: None, skipped, index: OnceLock::new() })
     }
 
-    /// A text that stands inside `host`, as a formula does inside a config. Reports point into `host`.
+    /// Makes the source for a text that is embedded in `file`, as a formula is in a config. Reports point into `file`.
     ///
-    /// `anchors` are ascending pairs of an offset in `text` and the same spot in `host`: one for offset 0, and
-    /// one after each escape.
-    pub fn embedded(text: impl Into<String>, host: &Arc<Source>, anchors: Vec<(u32, u32)>) -> Arc<Source> {
-        let host = Some(EnclosingFile { source: Arc::clone(host), anchors });
-        Arc::new(Source { name: None, text: text.into(), host, skipped: (0, 0), index: OnceLock::new() })
+    /// An escape such as `\"` is longer in `file` than in `text`, so offsets have to be translated. `anchors` are
+    /// ascending pairs of an offset in `text` and the same spot in `file`: one for offset 0, and one after each escape.
+    pub fn embedded(text: impl Into<String>, file: &Arc<Source>, anchors: Vec<(u32, u32)>) -> Arc<Source> {
+        let enclosing = Some(EnclosingFile { source: Arc::clone(file), anchors });
+        Arc::new(Source { name: None, text: text.into(), enclosing, skipped: (0, 0), index: OnceLock::new() })
     }
 
     pub fn name(&self) -> Option<&str> {
@@ -81,6 +85,7 @@ impl Source {
         &self.text
     }
 
+    /// The text of `span`, or the empty string if the span is not a valid range of this text.
     pub fn slice(&self, span: Span) -> &str {
         self.text.get(span.range()).unwrap_or_default()
     }
@@ -89,7 +94,7 @@ impl Source {
         Place { source: Arc::clone(self), span: span.into() }
     }
 
-    /// The line around `offset`: its number from 1, and its bytes without the line end.
+    /// Finds the line that holds `offset`. Returns its number, counted from 1, and its range without the line end.
     pub fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
         let (before, bytes) = self.index().line_at(self.text.as_bytes(), offset);
         (self.skipped.0 + before + 1, bytes)
@@ -112,20 +117,24 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    /// The same place in the text as the user saved it, on character boundaries.
+    /// Translates this place to the text that the user wrote, so a place in a formula becomes a place in its config
+    /// file. The span is widened to whole characters.
     pub fn as_saved(&self) -> Place {
-        let Some(host) = &self.source.host else {
+        let Some(enclosing) = &self.source.enclosing else {
             let text = self.source.text();
             let start = text.floor_char_boundary(self.span.start as usize);
             return self.source.place(start..text.ceil_char_boundary(self.span.end as usize).max(start));
         };
-        let outward = |offset: u32| {
-            let passed = host.anchors.partition_point(|&(inner, _)| inner <= offset);
-            host.anchors[..passed]
+        let to_file_offset = |offset: u32| {
+            let passed = enclosing.anchors.partition_point(|&(inner, _)| inner <= offset);
+            enclosing.anchors[..passed]
                 .last()
                 .map_or(offset, |&(inner, outer)| outer.saturating_add(offset - inner))
         };
-        host.source.place(Span { start: outward(self.span.start), end: outward(self.span.end) }).as_saved()
+        enclosing
+            .source
+            .place(Span { start: to_file_offset(self.span.start), end: to_file_offset(self.span.end) })
+            .as_saved()
     }
 
     pub fn location(&self) -> Location {
@@ -145,7 +154,18 @@ impl fmt::Debug for Place {
     }
 }
 
-/// Where a fault stands. It displays as `file:line:column`, or as `line:column` without a file.
+/// The file, line and column that a [`Diagnostic`](crate::Diagnostic) points at.
+///
+/// It displays as `file:line:column`, or as `line:column` without a file.
+///
+/// ```
+/// let fields = fieldcalc::Registry::from_json(r#"{"Volts": 230}"#)?;
+/// let error = fields.compile("Volts * Amps").unwrap_err();
+/// let location = error.diagnostics()[0].location().unwrap();
+/// assert_eq!(location.to_string(), "1:9");
+/// assert_eq!(location.range(), 8..12);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
     file: Option<String>,
@@ -160,17 +180,17 @@ impl Location {
         self.file.as_deref()
     }
 
-    /// The line, from 1.
+    /// The line number, counted from 1.
     pub fn line(&self) -> usize {
         self.line
     }
 
-    /// The column, in characters from 1.
+    /// The column number, counted in characters from 1.
     pub fn column(&self) -> usize {
         self.column
     }
 
-    /// The bytes at fault, counted in the text as UTF-8.
+    /// The byte range of the fault. It counts bytes of the text as UTF-8, whatever encoding the file has.
     pub fn range(&self) -> Range<usize> {
         self.range.clone()
     }

@@ -1,9 +1,9 @@
-//! Makes other people's text fit to show.
+//! Prepares untrusted text for messages: escapes its control characters, shortens it, and joins lists.
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write};
 
-/// Characters that a terminal would obey, or that reorder or break the line around them.
+/// Whether `c` is a character that a terminal would obey, or one that reorders or breaks the line around it.
 pub(crate) fn is_unprintable(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -24,25 +24,26 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(clean)
 }
 
-/// The start of `text`, short enough to quote in a message. The rest is never even formatted.
+/// Returns the start of `text`, short enough to quote in a message. The rest is never even formatted.
 pub(crate) fn abridged(text: impl Display) -> String {
-    const MOST_BYTES: usize = 60;
-    struct Start(String);
-    impl Write for Start {
+    const MAX_BYTES: usize = 60;
+    /// A writer that keeps the first `MAX_BYTES` bytes and then fails, which stops the formatting.
+    struct Prefix(String);
+    impl Write for Prefix {
         fn write_str(&mut self, part: &str) -> std::fmt::Result {
-            let fits = part.floor_char_boundary(MOST_BYTES - self.0.len());
+            let fits = part.floor_char_boundary(MAX_BYTES - self.0.len());
             self.0.push_str(&part[..fits]);
             if fits < part.len() { Err(std::fmt::Error) } else { Ok(()) }
         }
     }
-    let mut start = Start(String::new());
-    if write!(start, "{text}").is_err() {
-        start.0.push('…');
+    let mut prefix = Prefix(String::new());
+    if write!(prefix, "{text}").is_err() {
+        prefix.0.push('…');
     }
-    start.0
+    prefix.0
 }
 
-/// Items as a sentence lists them: `a, b or c`.
+/// Joins items as a sentence lists them: `a, b or c`.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     let last = items.pop().unwrap_or_default();
