@@ -5,13 +5,13 @@ use std::cell::Cell;
 use super::{Limit, Limits, Value};
 use crate::report::Diagnostic;
 
-/// The work that one evaluation has done.
+/// A count of the steps that one evaluation has spent, which is checked against the limit.
 pub(crate) struct StepBudget<'a> {
     pub limits: &'a Limits,
-    /// Nobody will read more of an error than its kind, so no message or place is worked out.
+    /// Whether the caller reads only the kind of an error. If so, no message or place is computed.
     pub is_kind_only: bool,
-    /// A warning of the first key that a record lacked, though it has one that is spelled nearly the same. It matters
-    /// if the result is no error, because a default has then hidden the slip.
+    /// A warning about the first key that a record lacked although it has a very similar key. The warning matters if
+    /// the result is not an error, because a default such as `?? 0` has then hidden the typo.
     pub near_key: Option<Diagnostic>,
     spent: usize,
 }
@@ -28,26 +28,28 @@ impl<'a> StepBudget<'a> {
         self.spent
     }
 
+    /// Adds `steps` to the count, and fails if that passes the limit.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<(), Diagnostic> {
         self.spent = self.spent.saturating_add(steps);
         self.limits.check(Limit::Steps, self.spent)
     }
 
-    /// Pays for one pass over a value.
+    /// Spends the steps for one pass over `value`.
     #[inline]
     pub fn read(&mut self, value: &Value) -> Result<(), Diagnostic> {
         self.spend(value.extent().bytes / Self::BYTES_PER_STEP)
     }
 
-    /// Pays for a value of `bytes`, before it is built.
+    /// Spends the steps for building a value of `bytes`, and checks its size. Call this before building the value.
     pub fn build(&mut self, bytes: usize) -> Result<(), Diagnostic> {
         self.limits.check(Limit::ValueBytes, bytes)?;
         self.spend(bytes / Self::BYTES_PER_STEP)
     }
 }
 
-/// The memory that one load or export has taken. Each part is estimated, and counted before it is built.
+/// A count of the memory that one load or export has taken, which is checked against the limit. The size of each part
+/// is estimated and counted before the part is built.
 pub(crate) struct MemoryBudget<'a> {
     pub limits: &'a Limits,
     taken: Cell<usize>,
@@ -58,16 +60,18 @@ impl<'a> MemoryBudget<'a> {
         MemoryBudget { limits, taken: 0.into() }
     }
 
+    /// The bytes that may still be taken.
     pub fn left(&self) -> usize {
         self.limits.memory_bytes.saturating_sub(self.taken.get())
     }
 
-    /// Refuses `bytes` that are needed only for a moment, if they do not fit.
+    /// Fails if `bytes` more would pass the limit, but does not count them. Use it for memory that is needed briefly.
     #[inline]
     pub fn check(&self, bytes: usize) -> Result<(), Diagnostic> {
         self.limits.check(Limit::MemoryBytes, self.taken.get().saturating_add(bytes))
     }
 
+    /// Counts `bytes` as taken, or fails if they would pass the limit.
     #[inline]
     pub fn take(&self, bytes: usize) -> Result<(), Diagnostic> {
         self.check(bytes).map(|()| self.taken.set(self.taken.get() + bytes))

@@ -1,4 +1,4 @@
-//! Lists and records. Each knows its size and depth, so that a limit is checked without a walk.
+//! Lists and records. Each stores its size and depth, so that limits are checked without walking its contents.
 
 use std::fmt;
 use std::ops::Deref;
@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::{Limit, Limits, Value};
 
-/// What a value would take if nothing in it were shared.
+/// The size and nesting depth of a value. A part that is shared is counted each time that it occurs.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extent {
     pub bytes: usize,
@@ -16,28 +16,34 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    /// What a list, and a record, take before they hold anything.
+    /// The bytes of an empty list.
     pub const LIST: usize = 64;
+    /// The bytes of an empty record.
     pub const RECORD: usize = 192;
-    /// What a key takes beside its text: a pointer, a hash and a place in the index.
+    /// The bytes that a record's key takes besides its text: a pointer, a hash and a slot in the index.
     pub const KEY: usize = 48;
 
-    /// That of a collection which takes `own` bytes itself.
-    pub fn empty(own: usize) -> Extent {
-        Extent { bytes: own, depth: 1 }
+    /// The extent of an empty collection that takes `own_bytes` itself.
+    pub fn empty(own_bytes: usize) -> Extent {
+        Extent { bytes: own_bytes, depth: 1 }
     }
 
-    /// That of this collection with one more item.
+    /// The extent of this collection after one more item is added, under a key that takes `key_bytes`.
     #[inline]
     pub fn with(self, key_bytes: usize, item: Extent) -> Extent {
         let bytes = self.bytes.saturating_add(Value::BYTES + key_bytes).saturating_add(item.bytes);
         Extent { bytes, depth: self.depth.max(item.depth + 1) }
     }
 
-    /// The extent of a collection of `items`, or the error that stands in its place: the leftmost error among the
-    /// items, or a depth at which dropping the value would not be safe.
-    fn around<'a>(own: usize, items: impl Iterator<Item = (usize, &'a Value)>) -> Result<Extent, Value> {
-        let mut extent = Extent::empty(own);
+    /// Computes the extent of a collection of `items`, each given with the bytes of its key.
+    ///
+    /// `Err` is the error value that replaces the whole collection. That is the first error among the items, or a
+    /// `limit` error if the collection is so deep that dropping it could overflow the stack.
+    fn of_items<'a>(
+        own_bytes: usize,
+        items: impl Iterator<Item = (usize, &'a Value)>,
+    ) -> Result<Extent, Value> {
+        let mut extent = Extent::empty(own_bytes);
         for (key_bytes, item) in items {
             match item {
                 Value::Error(_) => return Err(item.clone()),
@@ -54,6 +60,16 @@ impl Extent {
 }
 
 /// The items of a [`Value::List`]. It dereferences to a slice. To build one, collect into a [`Value`].
+///
+/// ```
+/// use fieldcalc::{List, Value};
+///
+/// let volts: Value = [229.5, 230.7, 231.0].into_iter().collect();
+/// let phases: List = volts.to()?;
+/// assert_eq!(phases.len(), 3);
+/// assert_eq!(phases[1], Value::from(230.7));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct List(Arc<(Box<[Value]>, Extent)>);
 
@@ -81,9 +97,19 @@ impl fmt::Debug for List {
 }
 
 /// The entries of a [`Value::Record`], in order. To build one, use [`Value::record`].
+///
+/// ```
+/// use fieldcalc::{Record, Value};
+///
+/// let meter: Record = Value::record([("Volts", 230.7), ("Amps", 1.5)]).to()?;
+/// assert_eq!(meter.get("Amps"), Some(&Value::from(1.5)));
+/// assert_eq!(Vec::from_iter(meter.iter().map(|(key, _)| key)), ["Volts", "Amps"]);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Record(Arc<(Entries, Extent)>);
 
+/// The keys and values of a record, in the order in which they were added.
 type Entries = IndexMap<Arc<str>, Value, foldhash::fast::RandomState>;
 
 impl Record {
@@ -115,14 +141,20 @@ impl fmt::Debug for Record {
 }
 
 impl Value {
-    /// What one item of a list takes, apart from its contents.
+    /// The bytes that one item of a list takes, not counting what it holds on the heap.
     pub(crate) const BYTES: usize = size_of::<Value>();
 
-    /// A record of `entries`, or the first error among them. Of a repeated key, the last value counts.
+    /// Builds a record of `entries`. If a key is repeated, its last value is kept. If any value that is kept is an
+    /// error, the result is the first such error.
+    ///
+    /// ```
+    /// let meter = fieldcalc::Value::record([("Volts", 230), ("Amps", 2), ("Volts", 231)]);
+    /// assert_eq!(meter.to_string(), "{Volts: 231, Amps: 2} record");
+    /// ```
     pub fn record<K: AsRef<str>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
         let entry = |(key, value): (K, V)| (super::name::normalized(key.as_ref()).into(), value.into());
         let entries: Entries = entries.into_iter().map(entry).collect();
-        match Extent::around(
+        match Extent::of_items(
             Extent::RECORD,
             entries.iter().map(|(key, value)| (Extent::KEY + key.len(), value)),
         ) {
@@ -131,6 +163,7 @@ impl Value {
         }
     }
 
+    /// The size and depth of the value's contents. They are zero for anything but a string, a list or a record.
     #[inline]
     pub(crate) fn extent(&self) -> Extent {
         match self {
@@ -142,11 +175,11 @@ impl Value {
     }
 }
 
-/// A list of the items, or the first error among them.
+/// Collects the items into a list. If any item is an error, the result is the first such error.
 impl<T: Into<Value>> FromIterator<T> for Value {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Value {
         let items: Box<[Value]> = items.into_iter().map(Into::into).collect();
-        match Extent::around(Extent::LIST, items.iter().map(|item| (0, item))) {
+        match Extent::of_items(Extent::LIST, items.iter().map(|item| (0, item))) {
             Ok(extent) => Value::List(List(Arc::new((items, extent)))),
             Err(error) => error,
         }

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use super::{Exact, Ratio, Value};
 
-/// The order of two numbers, strings, timestamps or durations. Numbers compare exactly across their types.
+/// Orders two numbers, strings, timestamps or durations. Numbers compare exactly, also across types. Any other pair has
+/// no order, and gives `None`.
 pub(crate) fn compare(left: &Value, right: &Value) -> Option<Ordering> {
     match (left, right) {
         (Value::Float(left), Value::Float(right)) => left.partial_cmp(right),
@@ -26,11 +27,12 @@ pub(crate) fn compare(left: &Value, right: &Value) -> Option<Ordering> {
     }
 }
 
-/// How an `int` or `uint` compares with a finite float, without rounding either.
+/// Compares an `int` or `uint` with a finite float exactly.
 #[inline]
 pub(crate) fn whole_to_float(whole: i128, float: f64) -> Ordering {
     let rounded = if whole < 0 { whole as i64 as f64 } else { whole as u64 as f64 };
-    // Rounding keeps the order, so only a tie needs the digits. The float is then a whole number.
+    // Rounding never reverses an order, so only a tie needs a closer look. The float is then a whole number, and the
+    // two can be compared as integers.
     match rounded.partial_cmp(&float) {
         Some(Ordering::Equal) | None => whole.cmp(&(float as i128)),
         Some(order) => order,

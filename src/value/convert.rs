@@ -1,4 +1,4 @@
-//! Conversions between values and Rust's own types. None of them loses anything in silence.
+//! Conversions between values and Rust's own types. None of them loses anything silently.
 
 use std::sync::Arc;
 
@@ -9,19 +9,46 @@ use crate::report::{Diagnostic, ErrorKind};
 ///
 /// It is implemented for Rust's numbers, `bool`, `String`, `Option`, `Vec`, the types inside a [`Value`], and
 /// every [`CustomType`].
+///
+/// ```
+/// use fieldcalc::{ErrorValue, FromValue, Value};
+///
+/// struct Volts(f64);
+///
+/// impl FromValue for Volts {
+///     fn from_value(value: &Value) -> Result<Volts, ErrorValue> {
+///         value.to().map(Volts)
+///     }
+/// }
+///
+/// assert_eq!(Value::from(230).to::<Volts>()?.0, 230.0);
+/// # Ok::<(), ErrorValue>(())
+/// ```
 pub trait FromValue: Sized {
-    /// The type that stands for `Self` in expressions. `None` takes any.
+    /// The type that `Self` has in expressions. `None` accepts a value of any type.
     const TYPE: Option<Type> = None;
 
-    /// Converts `value`, or says why it does not fit. It is given null too, but never an error value.
+    /// Converts `value`, which may be null but is never an error value.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `value` does not fit `Self`. [`Value::to`] lists the kinds of error that the built-in conversions give.
     fn from_value(value: &Value) -> Result<Self, ErrorValue>;
 }
 
-/// What a host's closure may return: anything that converts into a [`Value`], or a `Result` of that.
+/// A Rust type that a host's closure may return: anything that converts into a [`Value`], or a `Result` of that.
 ///
 /// An `Err` becomes an error value of kind `user`, unless it is an [`ErrorValue`] already.
+///
+/// ```
+/// use fieldcalc::{ErrorKind, IntoValue, Value};
+///
+/// assert_eq!(Some(230.7).into_value(), Value::Float(230.7));
+/// let reading: Result<f64, &str> = Err("the meter is offline");
+/// assert_eq!(reading.into_value().into_result().unwrap_err().kind(), ErrorKind::User);
+/// ```
 pub trait IntoValue {
-    /// The type of the value, apart from null and errors. `None` stands for any.
+    /// The type of the value when it is neither null nor an error. `None` means that it may have any type.
     const TYPE: Option<Type> = None;
 
     /// Converts `self`.
@@ -29,7 +56,16 @@ pub trait IntoValue {
 }
 
 impl Value {
-    /// Converts to a Rust type. An error value comes back as `Err`.
+    /// Converts the value to a Rust type.
+    ///
+    /// # Errors
+    ///
+    /// An error value is returned as `Err`. Otherwise this fails if the value does not fit `T`. With the built-in
+    /// conversions, the kind of the error is:
+    ///
+    /// - `missing` for null, unless `T` is an `Option` or a `Value`;
+    /// - `invalid` for a number with a fraction that `T` cannot hold, and `overflow` for any other such number;
+    /// - `type` for a value of another type.
     ///
     /// ```
     /// # use fieldcalc::Value;
@@ -46,9 +82,9 @@ impl Value {
     }
 }
 
-/// Why `value` is no `wanted`.
+/// The error for a `value` that cannot be converted to the Rust type called `wanted`.
 #[cold]
-fn misfit(value: &Value, wanted: &str, takes_numbers: bool) -> ErrorValue {
+fn conversion_error(value: &Value, wanted: &str, takes_numbers: bool) -> ErrorValue {
     let (kind, message) = match value {
         Value::Null => (ErrorKind::Missing, format!("there is no reading to make `{wanted}` from")),
         _ if takes_numbers && value.is_number() => {
@@ -61,20 +97,21 @@ fn misfit(value: &Value, wanted: &str, takes_numbers: bool) -> ErrorValue {
     ErrorValue::new(kind, message)
 }
 
-/// Implements the conversions both ways. `$same` is the variant that holds the type, or a wider form of it.
+/// Implements the conversions both ways. `$variant` is the variant of `Value` that holds the Rust type, or a wider form
+/// of it. `$convert` turns a value into an `Option` of the Rust type.
 macro_rules! convertible {
-    ($($rust:ty as $same:ident, numeric: $numeric:literal, |$value:ident| $from_other:expr;)*) => {$(
+    ($($rust:ty as $variant:ident, numeric: $numeric:literal, |$value:ident| $convert:expr;)*) => {$(
         impl FromValue for $rust {
-            const TYPE: Option<Type> = Some(Type::$same);
+            const TYPE: Option<Type> = Some(Type::$variant);
 
             #[inline]
             fn from_value($value: &Value) -> Result<$rust, ErrorValue> {
-                $from_other.ok_or_else(|| misfit($value, stringify!($rust), $numeric))
+                $convert.ok_or_else(|| conversion_error($value, stringify!($rust), $numeric))
             }
         }
 
         impl IntoValue for $rust {
-            const TYPE: Option<Type> = Some(Type::$same);
+            const TYPE: Option<Type> = Some(Type::$variant);
 
             #[inline]
             fn into_value(self) -> Value {
@@ -87,9 +124,9 @@ macro_rules! convertible {
 
             #[inline]
             fn try_from(value: Value) -> Result<$rust, ErrorValue> {
-                // A number has nothing to drop, and a hot loop is spared the call that would find that out.
-                if matches!(value, Value::$same(_))
-                    && matches!(Type::$same, Type::Float | Type::Int | Type::Uint | Type::Bool)
+                // A number or a bool has nothing to drop. Forgetting it saves a hot loop the call to `drop`.
+                if matches!(value, Value::$variant(_))
+                    && matches!(Type::$variant, Type::Float | Type::Int | Type::Uint | Type::Bool)
                     && let Ok(converted) = Self::from_value(&value)
                 {
                     std::mem::forget(value);
@@ -111,54 +148,56 @@ macro_rules! convertible {
     )*};
 }
 
-macro_rules! wholes {
-    ($($rust:ty as $same:ident),*) => {$(
+/// Implements the conversions for integer types, which accept any whole number in their range.
+macro_rules! convertible_integers {
+    ($($rust:ty as $variant:ident),*) => {$(
         impl From<$rust> for Value {
             #[inline]
             fn from(whole: $rust) -> Value {
-                Value::$same(whole as _)
+                Value::$variant(whole as _)
             }
         }
 
         convertible! {
-            $rust as $same, numeric: true,
+            $rust as $variant, numeric: true,
                 |value| match *value {
-                    Value::$same(whole) => whole.try_into().ok(),
+                    Value::$variant(whole) => whole.try_into().ok(),
                     _ => value.to_whole().and_then(|whole| whole.try_into().ok()),
                 };
         }
     )*};
 }
 
-macro_rules! held_as_they_are {
-    ($($rust:ty as $same:ident),*) => {$(
+/// Implements the conversions for types that a variant of `Value` holds directly, and that accept only that variant.
+macro_rules! convertible_variants {
+    ($($rust:ty as $variant:ident),*) => {$(
         impl From<$rust> for Value {
             #[inline]
             fn from(inner: $rust) -> Value {
-                Value::$same(inner.into())
+                Value::$variant(inner.into())
             }
         }
 
         convertible! {
-            $rust as $same, numeric: false, |value| match value {
-                Value::$same(inner) => Some(inner.to_owned()),
+            $rust as $variant, numeric: false, |value| match value {
+                Value::$variant(inner) => Some(inner.to_owned()),
                 _ => None,
             };
         }
     )*};
 }
 
-wholes!(i8 as Int, i16 as Int, i32 as Int, i64 as Int, isize as Int);
-wholes!(u8 as Uint, u16 as Uint, u32 as Uint, u64 as Uint, usize as Uint);
-held_as_they_are!(bool as Bool, Arc<str> as String, Timestamp as Timestamp, SignedDuration as Duration);
-held_as_they_are!(List as List, Record as Record);
+convertible_integers!(i8 as Int, i16 as Int, i32 as Int, i64 as Int, isize as Int);
+convertible_integers!(u8 as Uint, u16 as Uint, u32 as Uint, u64 as Uint, usize as Uint);
+convertible_variants!(bool as Bool, Arc<str> as String, Timestamp as Timestamp, SignedDuration as Duration);
+convertible_variants!(List as List, Record as Record);
 
 convertible! {
     f64 as Float, numeric: true, |value| match *value {
         Value::Float(number) if number.is_finite() => Some(number),
         _ => value.to_equal_float(),
     };
-    // Whoever asks for an `f32` has accepted its precision, but not the loss of the whole number.
+    // A caller who asks for an `f32` accepts rounding, but not that the number becomes infinite or zero.
     f32 as Float, numeric: true, |value| value.to_nearest_float().and_then(|wide| {
         Some(wide as f32).filter(|narrow| narrow.is_finite() && (*narrow != 0.0 || wide == 0.0))
     });
@@ -184,7 +223,7 @@ impl From<f64> for Value {
     }
 }
 
-/// By its shortest digits, so that `230.7f32` is 230.7 and not 230.6999969482422.
+/// Converts by the shortest digits, so that `230.7f32` is 230.7 and not 230.6999969482422.
 impl From<f32> for Value {
     fn from(number: f32) -> Value {
         zmij::Buffer::new().format(number).parse().unwrap_or(f64::from(number)).into()
@@ -250,7 +289,7 @@ impl<T: CustomType> FromValue for T {
 
     fn from_value(value: &Value) -> Result<T, ErrorValue> {
         let held = if let Value::Custom(custom) = value { custom.downcast_ref() } else { None };
-        held.cloned().ok_or_else(|| misfit(value, T::NAME, false))
+        held.cloned().ok_or_else(|| conversion_error(value, T::NAME, false))
     }
 }
 

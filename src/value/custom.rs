@@ -1,4 +1,4 @@
-//! Types that a host adds.
+//! Custom types, which a host adds to the language.
 
 use std::any::{Any, TypeId};
 use std::fmt;
@@ -10,21 +10,70 @@ use crate::report::listed;
 /// A type of your own, for fields and operators. Add it with [`Engine::add_type`](crate::Engine::add_type).
 ///
 /// `Display` prints it, and `PartialEq` gives it `==` and `!=`.
+///
+/// ```
+/// use fieldcalc::{CustomType, Engine, Input, Loader, Value};
+///
+/// #[derive(Clone, Debug, PartialEq)]
+/// struct Phase(u8);
+///
+/// impl CustomType for Phase {
+///     const NAME: &'static str = "phase";
+///
+///     fn read(val: &Value) -> Result<Phase, String> {
+///         val.to().map(Phase).map_err(|_| "expected the number of a phase".into())
+///     }
+///
+///     fn write(&self) -> Value {
+///         self.0.into()
+///     }
+/// }
+/// # impl std::fmt::Display for Phase {
+/// #     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { write!(f, "L{}", self.0) }
+/// # }
+///
+/// let config = Input::text("meter", r#"{"Feed": {"Type": "phase", "Val": 2}}"#);
+/// let fields = Loader::with_engine(Engine::new().add_type::<Phase>()?).config(config).load()?;
+/// assert_eq!(fields.get("Feed")?.to::<Phase>()?, Phase(2));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub trait CustomType: Clone + PartialEq + fmt::Debug + fmt::Display + Send + Sync + 'static {
     /// The type's name in configs and reports, as in `"Type": "money"`.
     const NAME: &'static str;
 
-    /// Reads the type from a field's `Val`, or says why it cannot.
+    /// Reads the type from a field's `Val`.
+    ///
+    /// # Errors
+    ///
+    /// Return a few words on why `val` is not a value of this type. They become part of the field's fault.
     fn read(val: &Value) -> Result<Self, String>;
 
     /// The built-in value that [`read`](CustomType::read) turns back into this one, for export and JSON.
     fn write(&self) -> Value;
 }
 
-/// A value of a [`CustomType`].
+/// A value of any [`CustomType`], as a [`Value::Custom`] holds it.
+///
+/// ```
+/// # use fieldcalc::{CustomType, Value};
+/// # #[derive(Clone, Debug, PartialEq)]
+/// # struct Phase(u8);
+/// # impl CustomType for Phase {
+/// #     const NAME: &'static str = "phase";
+/// #     fn read(val: &Value) -> Result<Phase, String> { val.to().map(Phase).map_err(|error| error.to_string()) }
+/// #     fn write(&self) -> Value { self.0.into() }
+/// # }
+/// # impl std::fmt::Display for Phase {
+/// #     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result { write!(f, "L{}", self.0) }
+/// # }
+/// // `Phase` implements `CustomType`.
+/// let Value::Custom(custom) = Value::from(Phase(2)) else { unreachable!() };
+/// assert_eq!(custom.downcast_ref(), Some(&Phase(2)));
+/// ```
 #[derive(Clone)]
 pub struct Custom(Arc<dyn DynCustom>);
 
+/// The part of [`CustomType`] that can be called through `dyn`.
 trait DynCustom: Any + fmt::Debug + fmt::Display + Send + Sync {
     fn type_name(&self) -> &'static str;
     fn written(&self) -> Value;
@@ -55,7 +104,7 @@ impl Custom {
         self.0.type_name()
     }
 
-    /// The built-in value that stands for this one in a document.
+    /// The built-in value that represents this one in a document. See [`CustomType::write`].
     pub(crate) fn written(&self) -> Value {
         self.0.written()
     }
@@ -89,16 +138,18 @@ impl fmt::Display for Custom {
     }
 }
 
-/// What an engine knows of one custom type.
+/// An engine's description of one custom type.
 #[derive(Debug)]
 pub(crate) struct CustomEntry {
     pub name: &'static str,
     pub tag: TypeTag,
+    /// Calls the type's [`CustomType::read`], and wraps the result in a `Value`.
     pub read: fn(&Value) -> Result<Value, String>,
     id: TypeId,
 }
 
 impl CustomEntry {
+    /// Whether `value` has this type.
     pub fn holds(&self, value: &Custom) -> bool {
         value.as_any().type_id() == self.id
     }
@@ -115,10 +166,10 @@ impl PartialEq for CustomEntry {
 pub(crate) struct CustomTypes(Vec<Arc<CustomEntry>>);
 
 impl CustomTypes {
-    /// As many as a `TypeSet` has bits left for.
+    /// The most custom types that an engine can have, which is as many as a `TypeSet` has bits left for.
     pub const MOST: usize = 63 - TypeTag::FOREIGN.0 as usize;
 
-    /// Adds `T`, unless there is no room.
+    /// Adds `T` and returns its tag, or `None` if the engine already has the most types that it can.
     pub fn add<T: CustomType>(&mut self) -> Option<TypeTag> {
         let tag = (self.0.len() < Self::MOST).then(|| TypeTag(self.tag_count() as u8))?;
         let read = |val: &Value| T::read(val).map(Value::from);
@@ -151,13 +202,13 @@ impl CustomTypes {
         entry.map_or(tag.builtin_type(), |entry| Type::Custom(entry.name))
     }
 
-    /// The members of `set` that this engine has.
+    /// The tags in `set` that belong to a built-in type or to one of this engine's custom types.
     pub fn tags_in(&self, set: TypeSet) -> impl Iterator<Item = TypeTag> + Clone + use<> {
         let count = self.tag_count();
         (set - TypeSet::of(TypeTag::FOREIGN)).iter().take_while(move |tag| usize::from(tag.0) < count)
     }
 
-    /// A set in a person's words: `a number or a string`.
+    /// Describes `set` for a message, as in `a number or a string`.
     pub fn describe(&self, set: TypeSet) -> String {
         let mut rest = if set == TypeSet::NULL { set } else { set.present() };
         let mut words = Vec::new();

@@ -1,4 +1,4 @@
-//! Dates as people write them, respelled as ISO 8601. The calendar itself is jiff's business.
+//! Rewrites dates as people write them into ISO 8601. Whether a date exists is left to the jiff crate.
 
 use jiff::civil::Date;
 
@@ -18,12 +18,14 @@ const MONTHS: [&str; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// No date is longer.
-const LONGEST: usize = 80;
+/// The most bytes that the text of a date can have.
+const MAX_DATE_BYTES: usize = 80;
 
-/// Each way to read `text`, and whether its weekday agrees. `03/04/2024` has two, and `4 March 2024 2:30 pm` has one.
-pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
-    if text.len() > LONGEST {
+/// Returns each way to interpret `text`, in ISO 8601. `03/04/2024` has two, and `4 March 2024 2:30 pm` has one.
+///
+/// The flag beside each is false if `text` names a weekday on which that date does not fall.
+pub(super) fn iso_candidates(text: &str) -> Vec<(String, bool)> {
+    if text.len() > MAX_DATE_BYTES {
         return Vec::new();
     }
     let text = text.to_lowercase();
@@ -33,7 +35,8 @@ pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
     );
     let Some(clock) = iso_clock(clock) else { return Vec::new() };
     let date = date.strip_suffix('t').unwrap_or(date);
-    // A minus before a year that comes first is its sign. Anywhere else, a dash that follows no word is in doubt.
+    // A leading minus is the sign of a year that comes first. A dash after another separator, as in `4/3/-2024`, might
+    // be a sign too, so such a text is refused.
     let (is_negative, date) = date.strip_prefix('-').map_or((false, date), |date| (true, date));
     let has_inner_sign = date.match_indices('-').any(|(at, _)| {
         let before = &date[..at];
@@ -63,27 +66,27 @@ pub(super) fn iso_readings(text: &str) -> Vec<(String, bool)> {
         }
         _ => Vec::new(),
     };
-    let spell = |(year, month, day): (&str, &str, &str)| {
+    let to_iso = |(year, month, day): (&str, &str, &str)| {
         let month = position(month, &MONTHS).or_else(|| month.parse().ok())?;
         let sign = if is_negative { "-00" } else { "" };
         let date = format!("{sign}{year}-{month:02}-{:02}", number(day)?);
         let weekday = date.parse::<Date>().ok()?.weekday().to_monday_one_offset() as usize;
         Some((date + &clock, weekdays.iter().all(|word| position(word, &WEEKDAYS) == Some(weekday))))
     };
-    orders.into_iter().filter_map(spell).collect()
+    orders.into_iter().filter_map(to_iso).collect()
 }
 
-/// The place, from 1, of a name or its first three letters or more.
+/// The position in `names`, counted from 1, of the name that `word` is or abbreviates to three letters or more.
 fn position(word: &str, names: &[&str]) -> Option<usize> {
     names.iter().position(|name| word.len() >= 3 && name.starts_with(word)).map(|index| index + 1)
 }
 
-/// `4` or `4th`.
+/// Parses a number that may be an ordinal: `4` or `4th`.
 fn number(word: &str) -> Option<u16> {
     ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word).parse().ok()
 }
 
-/// `2:30 pm` as `T14:30`.
+/// Rewrites a time of day for ISO 8601, so `2:30 pm` becomes `T14:30`. A text without a time gives the empty string.
 fn iso_clock(text: &str) -> Option<String> {
     let Some((hour, rest)) = text.split_once(':') else { return Some(String::new()) };
     let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.' | ',');

@@ -1,11 +1,11 @@
 //! Decimal arithmetic that is exact, or rounded once, half to even.
 //!
-//! `rust_decimal` holds the values. Its own operators panic, or underflow to zero in silence, so the work is done
-//! on 128-bit digits where they suffice and on fractions where they do not.
+//! The `rust_decimal` crate holds the values. Its own operators panic, or silently underflow to zero, so they are not
+//! used. The work is done on 128-bit integers where those suffice, and on fractions where they do not.
 
 use super::{Decimal, Exact, Ratio, Value};
 
-/// The decimal that equals a number, a float by its shortest digits.
+/// The decimal that equals `number`, if there is one. A float counts as its shortest digits, so 0.1 is one tenth.
 pub(crate) fn exactly(number: &Value) -> Option<Decimal> {
     match *number {
         Value::Decimal(number) => Some(number),
@@ -20,7 +20,7 @@ pub(crate) fn exactly(number: &Value) -> Option<Decimal> {
     }
 }
 
-/// The decimal nearest to a number.
+/// The decimal nearest to `number`. Returns `None` if the value is not a number, or is out of a decimal's range.
 pub(crate) fn of(number: &Value) -> Option<Decimal> {
     exactly(number).or_else(|| Exact::of(number)?.to_nearest_decimal())
 }
@@ -53,19 +53,19 @@ pub(crate) fn multiply(left: Decimal, right: Decimal) -> Option<Decimal> {
     from_digits(left.mantissa().checked_mul(right.mantissa()), places)
 }
 
-/// A fraction as a quotient is written: with every place that fits, and no trailing zeros.
+/// Rounds a fraction as the result of a division is rounded: to every place that fits, without trailing zeros.
 pub(crate) fn quotient(fraction: &Ratio) -> Option<Decimal> {
     fraction.to_decimal(Decimal::MAX_SCALE).map(|number| number.normalize())
 }
 
-/// `base ^ exponent`, for a base that is not zero where the exponent is negative.
+/// Computes `base ^ exponent`. If the exponent is negative, the base must not be zero.
 pub(crate) fn power(base: Decimal, exponent: i128) -> Option<Decimal> {
-    /// Up to this exponent the power is worked out in full.
-    const IN_FULL: u128 = 400;
+    /// Up to this exponent, the power is computed exactly before it is rounded.
+    const MAX_EXACT_EXPONENT: u128 = 400;
     let count = exponent.unsigned_abs();
     let raised = match count {
-        ..=IN_FULL => Ratio::from(base).pow(count as u32),
-        _ => long_power(base, count)?,
+        ..=MAX_EXACT_EXPONENT => Ratio::from(base).pow(count as u32),
+        _ => large_power(base, count)?,
     };
     if exponent < 0 {
         return quotient(&Ratio::from(1).over(raised)?);
@@ -73,9 +73,10 @@ pub(crate) fn power(base: Decimal, exponent: i128) -> Option<Decimal> {
     raised.to_decimal(u32::try_from(count).unwrap_or(u32::MAX).saturating_mul(base.scale()))
 }
 
-/// Squares and multiplies with 100 places, which leaves 20 digits to spare after the longest exponent.
-fn long_power(base: Decimal, count: u128) -> Option<Ratio> {
-    let (one, [tiny, huge]) = (Ratio::power_of_ten(100), [-30, 30].map(Ratio::power_of_ten));
+/// Computes `base ^ count` for a large `count`, by squaring and multiplying. Each step is rounded to 100 places, which
+/// leaves 20 digits to spare even for the largest exponent. Returns `None` once the power is out of range.
+fn large_power(base: Decimal, count: u128) -> Option<Ratio> {
+    let (scale_factor, [tiny, huge]) = (Ratio::power_of_ten(100), [-30, 30].map(Ratio::power_of_ten));
     let mut raised = Ratio::from(1);
     for bit in (0..=count.ilog2()).rev() {
         raised = raised.pow(2);
@@ -85,7 +86,7 @@ fn long_power(base: Decimal, count: u128) -> Option<Ratio> {
         if !base.is_zero() && (raised.compare(&tiny).is_lt() || raised.compare(&huge).is_gt()) {
             return None;
         }
-        raised = Ratio::from((raised * one.clone()).rounded()).over(one.clone())?;
+        raised = Ratio::from((raised * scale_factor.clone()).rounded()).over(scale_factor.clone())?;
     }
     Some(if base.is_sign_negative() && count % 2 == 1 { raised * Ratio::from(-1) } else { raised })
 }

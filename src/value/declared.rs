@@ -1,4 +1,4 @@
-//! A field's `Type`: what it is called, and which values fit it.
+//! The `Type` that a field declares: how it is parsed and printed, and which values fit it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -8,10 +8,11 @@ use smallvec::{SmallVec, smallvec};
 use super::{CustomEntry, CustomTypes, Exact, TypeSet, TypeTag, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 
-/// A declared type: one member, or a union of several. It displays in its canonical spelling.
+/// A field's declared type, which is one member or a union of several. It displays in its canonical spelling.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Declared(SmallVec<[UnionMember; 1]>);
 
+/// One alternative of a declared type, such as `uint16` in `uint16|string`. A plain type has just one.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum UnionMember {
     Any,
@@ -30,13 +31,13 @@ pub(crate) enum UnionMember {
     String,
     Timestamp,
     Duration,
-    /// With the type of its items, if that is declared.
+    /// A list, with the type of its items if that is declared.
     List(Option<Arc<Declared>>),
     Record,
     Custom(Arc<CustomEntry>),
 }
 
-/// The spellings of each member, the canonical one first.
+/// The names of each built-in member, with the canonical name first.
 static SPELLINGS: [(&[&str], UnionMember); 19] = [
     (&["float", "float64", "f64", "double", "number"], UnionMember::Float { bits: 64 }),
     (&["int", "int64", "i64", "integer"], UnionMember::Int { bits: 64 }),
@@ -59,36 +60,39 @@ static SPELLINGS: [(&[&str], UnionMember); 19] = [
     (&["any"], UnionMember::Any),
 ];
 
-/// How deep `list<list<…>>` may go.
-const DEEPEST: usize = 32;
-/// How many members a type may have in all. Each item of a list may be tried against every one.
-const MOST_MEMBERS: usize = 64;
+/// How deeply `list<list<…>>` may nest.
+const MAX_LIST_DEPTH: usize = 32;
+/// How many members a type may have in all. The limit exists because each item of a list may be tried against every
+/// member.
+const MAX_MEMBERS: usize = 64;
 
 impl Declared {
     /// Reads a type in any letter case: `uint16`, `list<uint>`, `uint|string`.
     pub fn parse(text: &str, custom: &CustomTypes) -> Result<Declared, Diagnostic> {
-        if text.matches('|').nth(MOST_MEMBERS - 1).is_some() {
-            let message = format!("the type has more than the limit of {MOST_MEMBERS} members");
+        if text.matches('|').nth(MAX_MEMBERS - 1).is_some() {
+            let message = format!("the type has more than the limit of {MAX_MEMBERS} members");
             return Err(Diagnostic::new(ErrorKind::Limit, message));
         }
         let mut rest = text;
         let declared = Declared::parse_union(&mut rest, custom, 0)?;
-        if rest.trim().is_empty() { Ok(declared) } else { Err(unknown(text, custom)) }
+        if rest.trim().is_empty() { Ok(declared) } else { Err(unknown_type(text, custom)) }
     }
 
+    /// Parses members that are separated by `|` from the start of `rest`, and advances `rest` past them.
     fn parse_union(rest: &mut &str, custom: &CustomTypes, depth: usize) -> Result<Declared, Diagnostic> {
         let (whole, mut members) = (*rest, SmallVec::new());
         loop {
             let (word, after) = rest.split_at(rest.find(['|', '<', '>']).unwrap_or(rest.len()));
-            let mut member = UnionMember::named(word.trim(), custom).ok_or_else(|| unknown(word, custom))?;
+            let mut member =
+                UnionMember::named(word.trim(), custom).ok_or_else(|| unknown_type(word, custom))?;
             *rest = after;
             if let (UnionMember::List(items), Some(inner)) = (&mut member, rest.strip_prefix('<')) {
-                if depth == DEEPEST {
-                    return Err(super::Limit::Nesting.exceeded(DEEPEST));
+                if depth == MAX_LIST_DEPTH {
+                    return Err(super::Limit::Nesting.exceeded(MAX_LIST_DEPTH));
                 }
                 *rest = inner;
                 *items = Some(Arc::new(Declared::parse_union(rest, custom, depth + 1)?));
-                *rest = rest.strip_prefix('>').ok_or_else(|| unknown(whole, custom))?.trim_start();
+                *rest = rest.strip_prefix('>').ok_or_else(|| unknown_type(whole, custom))?.trim_start();
             }
             members.push(member);
             match rest.strip_prefix('|') {
@@ -98,7 +102,7 @@ impl Declared {
         }
     }
 
-    /// The type of a field that declares none: that of its value, and `any` without one.
+    /// Infers the type of a field that declares none from its value. Null and an error give `any`.
     pub fn of(value: &Value, custom: &CustomTypes) -> Declared {
         Declared::from(match value {
             Value::Null | Value::Error(_) => UnionMember::Any,
@@ -117,7 +121,8 @@ impl Declared {
         self.0.iter().map(UnionMember::types).collect::<TypeSet>() | TypeSet::NULL
     }
 
-    /// A quick test for the commonest values that fit and need no change. `fit` knows the rest.
+    /// Whether `value` is known to fit without conversion. This quick test covers only the commonest cases, so after
+    /// `false` the caller must ask `fit`.
     #[inline]
     pub fn holds_as_it_is(&self, value: &Value) -> bool {
         match (&self.0[0], value) {
@@ -130,10 +135,10 @@ impl Declared {
         }
     }
 
-    /// `value` as this type, if it fits exactly. In a union it keeps its own type if that is a member, and else
-    /// takes the first member that can hold it.
+    /// Converts `value` to this type, if it fits exactly. In a union, the value keeps its own type if that is a member,
+    /// and otherwise takes the first member that can hold it.
     pub fn fit(&self, value: &Value) -> Result<Value, Diagnostic> {
-        self.fitted(value).ok_or_else(|| {
+        self.try_fit(value).ok_or_else(|| {
             let message = match (&self.0[..], value.to_whole()) {
                 ([member], Some(_)) if let Some((low, high)) = member.range() => {
                     format!("{} does not fit `{self}`, which holds {low} to {high}", value.cited())
@@ -149,14 +154,16 @@ impl Declared {
         })
     }
 
-    /// No member is tried twice, or each level of `list<list<…>>` would double the work.
-    fn fitted(&self, value: &Value) -> Option<Value> {
+    /// Does the work of `fit`, without making a message. No member is tried twice, or each level of `list<list<…>>`
+    /// would double the work.
+    fn try_fit(&self, value: &Value) -> Option<Value> {
         let members = |is_own| self.0.iter().filter(move |member| member.types().has(value.tag()) == is_own);
         members(true).chain(members(false)).find_map(|member| member.fit(value))
     }
 }
 
-fn unknown(text: &str, custom: &CustomTypes) -> Diagnostic {
+/// The fault for an unknown type name, with a suggestion if a known name is close.
+fn unknown_type(text: &str, custom: &CustomTypes) -> Diagnostic {
     let builtin = SPELLINGS.iter().flat_map(|(names, _)| names.iter().copied());
     let help = match nearest(text.trim(), builtin.chain(custom.entries().iter().map(|entry| entry.name))) {
         Some(meant) => format!("did you mean `{meant}`?"),
@@ -166,11 +173,12 @@ fn unknown(text: &str, custom: &CustomTypes) -> Diagnostic {
 }
 
 impl UnionMember {
+    /// Looks up a built-in or custom type by any of its names, in any letter case.
     pub fn named(name: &str, custom: &CustomTypes) -> Option<UnionMember> {
-        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
-        let builtin = SPELLINGS.iter().find(|(names, _)| names.iter().copied().any(is_it));
+        let has_name = |known: &str| known.eq_ignore_ascii_case(name);
+        let builtin = SPELLINGS.iter().find(|(names, _)| names.iter().copied().any(has_name));
         let host =
-            || custom.entries().iter().find(|entry| is_it(entry.name)).cloned().map(UnionMember::Custom);
+            || custom.entries().iter().find(|entry| has_name(entry.name)).cloned().map(UnionMember::Custom);
         builtin.map(|(_, member)| member.clone()).or_else(host)
     }
 
@@ -192,7 +200,7 @@ impl UnionMember {
         })
     }
 
-    /// The lowest and highest value of a whole type.
+    /// The lowest and highest value, if this is an `int` or `uint` of any size.
     pub fn range(&self) -> Option<(i128, i128)> {
         match *self {
             UnionMember::Int { bits } => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
@@ -201,7 +209,7 @@ impl UnionMember {
         }
     }
 
-    /// `value` as this type, if it fits exactly.
+    /// Converts `value` to this type, if it fits exactly. Null fits every type.
     pub fn fit(&self, value: &Value) -> Option<Value> {
         let whole = || {
             let (low, high) = self.range()?;
@@ -217,7 +225,7 @@ impl UnionMember {
                 .map(Value::Float),
             (UnionMember::Decimal, _) => Exact::of(value)?.to_decimal().map(Value::Decimal),
             (UnionMember::List(Some(declared)), Value::List(items)) => {
-                items.iter().map(|item| declared.fitted(item)).collect()
+                items.iter().map(|item| declared.try_fit(item)).collect()
             }
             (UnionMember::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
             _ => self.types().has(value.tag()).then(|| value.clone()),

@@ -1,4 +1,4 @@
-//! The error value.
+//! The error value, and the trail of fields that it came through.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -8,18 +8,33 @@ use std::sync::Arc;
 use super::Value;
 use crate::report::{Color, Diagnostic, Error, ErrorKind, Place, abridged, printable};
 
-/// A trail keeps this many fields at each end and counts the rest, so that a long chain costs no more.
-const TRAIL_END: usize = 8;
+/// How many fields a trail keeps at each end. The ones between are only counted, so that a long chain of derived fields
+/// costs no more than a short one.
+const KEPT_AT_EACH_END: usize = 8;
 
-/// What went wrong while running, with the place where it arose and the fields that it came through.
+/// An error that arose while running, with its place and the fields that it came through.
+///
+/// An error value spreads through whatever is computed from it.
+///
+/// ```
+/// use fieldcalc::{ErrorKind, Registry};
+///
+/// let fields = Registry::from_json(r#"{"Volts": 230, "Amps": 0, "Ohms": {"Expr": "Volts / Amps"}}"#)?;
+/// let error = fields.eval("Ohms + 1")?.into_result().unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::DivisionByZero);
+/// assert_eq!(Vec::from_iter(error.trail()), ["Ohms"]);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct ErrorValue(Arc<ErrorTrace>);
 
-/// Each field of a chain holds the error with its own trail, so the parts are shared.
+/// The contents of an [`ErrorValue`]. Each field in a chain of derived fields holds the error with a trail of its own,
+/// so the cause and the trail's entries are shared through `Arc`s.
 #[derive(Clone)]
 struct ErrorTrace {
     cause: Arc<Diagnostic>,
     trail: Vec<Arc<TrailEntry>>,
+    /// How many fields were dropped from the middle of `trail`.
     omitted: usize,
 }
 
@@ -30,7 +45,7 @@ struct TrailEntry {
 }
 
 impl ErrorValue {
-    /// An error without a place. One that a host function returns gets the place of its call.
+    /// Creates an error that has no place. If a host function returns it, it gets the place of the call.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> ErrorValue {
         Diagnostic::new(kind, message).into()
     }
@@ -45,31 +60,32 @@ impl ErrorValue {
         &self.0.cause
     }
 
-    /// The fields that the error came through, from where it arose outward. Of more than 16, the first and the
-    /// last 8.
+    /// The fields that the error came through, starting with the one nearest to where it arose. If there are more than
+    /// 16, these are the first 8 and the last 8.
     pub fn trail(&self) -> impl Iterator<Item = &str> {
-        self.0.trail.iter().map(|passage| &*passage.field)
+        self.0.trail.iter().map(|entry| &*entry.field)
     }
 
-    /// A report with the source underlined and the trail, safe to write to a terminal.
+    /// Draws a report with the source underlined and the trail. The report is safe to write to a terminal.
     pub fn render(&self, color: Color) -> String {
         self.with_trail().render(color)
     }
 
-    /// An error that is only counted. It says nothing but its kind, and is made once for each thread.
+    /// Returns an error that has a kind but no message or place, for callers that only count errors. Each thread makes
+    /// one for each kind and then reuses it.
     pub(crate) fn kind_only(kind: ErrorKind) -> ErrorValue {
-        thread_local!(static MADE: RefCell<BTreeMap<ErrorKind, ErrorValue>> = const { RefCell::new(BTreeMap::new()) });
-        MADE.with_borrow_mut(|made| made.entry(kind).or_insert_with(|| ErrorValue::new(kind, "")).clone())
+        thread_local!(static CACHE: RefCell<BTreeMap<ErrorKind, ErrorValue>> = const { RefCell::new(BTreeMap::new()) });
+        CACHE.with_borrow_mut(|cache| cache.entry(kind).or_insert_with(|| ErrorValue::new(kind, "")).clone())
     }
 
-    /// The error as it comes out of `field`, read at `place`.
+    /// Adds `field` to the trail. `place` is where an expression read that field.
     pub(crate) fn through(mut self, field: &Arc<str>, place: Option<Place>) -> ErrorValue {
-        let traced = Arc::make_mut(&mut self.0);
-        if traced.trail.len() == 2 * TRAIL_END {
-            traced.trail.remove(TRAIL_END);
-            traced.omitted += 1;
+        let trace = Arc::make_mut(&mut self.0);
+        if trace.trail.len() == 2 * KEPT_AT_EACH_END {
+            trace.trail.remove(KEPT_AT_EACH_END);
+            trace.omitted += 1;
         }
-        traced.trail.push(Arc::new(TrailEntry { field: Arc::clone(field), place }));
+        trace.trail.push(Arc::new(TrailEntry { field: Arc::clone(field), place }));
         self
     }
 
@@ -78,19 +94,20 @@ impl ErrorValue {
         if self.0.cause.place().is_some() {
             return self;
         }
-        let traced = Arc::unwrap_or_clone(self.0);
-        let cause = Arc::new(Arc::unwrap_or_clone(traced.cause).at(place()));
-        ErrorValue(Arc::new(ErrorTrace { cause, ..traced }))
+        let trace = Arc::unwrap_or_clone(self.0);
+        let cause = Arc::new(Arc::unwrap_or_clone(trace.cause).at(place()));
+        ErrorValue(Arc::new(ErrorTrace { cause, ..trace }))
     }
 
     fn trail_text(&self) -> String {
         let mut fields: Vec<String> = self.trail().map(abridged).collect();
         if self.0.omitted > 0 {
-            fields.insert(TRAIL_END, format!("({} more)", self.0.omitted));
+            fields.insert(KEPT_AT_EACH_END, format!("({} more)", self.0.omitted));
         }
         fields.join(" → ")
     }
 
+    /// The error as a diagnostic that also points at each field of the trail.
     pub(crate) fn with_trail(&self) -> Diagnostic {
         let mut report = self.diagnostic().clone();
         for TrailEntry { field, place } in self.0.trail.iter().map(Arc::as_ref) {
@@ -122,7 +139,7 @@ impl From<ErrorValue> for Value {
     }
 }
 
-// One error type then serves a function that both compiles and evaluates.
+// This lets a function that both compiles and evaluates return a single error type.
 impl From<ErrorValue> for Error {
     fn from(error: ErrorValue) -> Error {
         error.with_trail().into()

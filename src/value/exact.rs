@@ -1,4 +1,4 @@
-//! Numbers as their digits say, before any type rounds them.
+//! Numbers exactly as they are written, before they are rounded to a type.
 
 use std::fmt;
 
@@ -6,37 +6,38 @@ use num_bigint::{BigInt, Sign};
 
 use super::{Decimal, Ratio, Value, float};
 
-/// `coefficient × 10^exponent`. It keeps the places as written: 1.10 is 110 × 10^-2.
+/// An exact number, `coefficient × 10^exponent`. It keeps its decimal places as written, so 1.10 is 110 × 10^-2.
 #[derive(Clone, Debug)]
 pub(crate) struct Exact {
     pub coefficient: BigInt,
     pub exponent: i32,
 }
 
-/// Why a text is no [`Exact`].
+/// The reason why a text cannot be parsed as an [`Exact`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NotANumber {
     Malformed,
-    /// More than [`Exact::MOST_DIGITS`].
+    /// The number has more significant digits than [`Exact::MOST_DIGITS`].
     TooLong,
-    /// Far outside what any type holds, as `1e999999999` and `1e-999` are.
+    /// The number is far outside the range of every type, as `1e999999999` and `1e-999` are.
     OutOfRange,
 }
 
 impl Exact {
-    /// Arithmetic on digits is quadratic, so their count is bounded. A float's exact expansion has at most 767.
+    /// The most significant digits that a number may have, because arithmetic on them takes quadratic time. The exact
+    /// expansion of a float has at most 767.
     pub const MOST_DIGITS: usize = 1000;
-    /// The largest power of ten, and the smallest, that a number may reach. A float's range lies within it.
-    const WIDEST: i64 = 400;
+    /// The largest power of ten, positive or negative, that a number may reach. A float's range lies within it.
+    const MAX_POWER_OF_TEN: i64 = 400;
 
     /// Reads an optional sign, then digits with an optional point and exponent, or `0x`, `0o` or `0b` digits.
     pub fn parse(text: &str) -> Result<Exact, NotANumber> {
         let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
         let magnitude = match digits.as_bytes() {
-            [b'0', b'x' | b'X', rest @ ..] => Exact::in_radix(rest, 16),
-            [b'0', b'o' | b'O', rest @ ..] => Exact::in_radix(rest, 8),
-            [b'0', b'b' | b'B', rest @ ..] => Exact::in_radix(rest, 2),
-            _ => Exact::in_tens(digits),
+            [b'0', b'x' | b'X', rest @ ..] => Exact::parse_radix(rest, 16),
+            [b'0', b'o' | b'O', rest @ ..] => Exact::parse_radix(rest, 8),
+            [b'0', b'b' | b'B', rest @ ..] => Exact::parse_radix(rest, 2),
+            _ => Exact::parse_decimal(digits),
         }?;
         Ok(if text.starts_with('-') {
             Exact { coefficient: -magnitude.coefficient, ..magnitude }
@@ -45,7 +46,7 @@ impl Exact {
         })
     }
 
-    fn in_radix(digits: &[u8], radix: u32) -> Result<Exact, NotANumber> {
+    fn parse_radix(digits: &[u8], radix: u32) -> Result<Exact, NotANumber> {
         if digits.is_empty() || !digits.iter().all(|&digit| char::from(digit).is_digit(radix)) {
             return Err(NotANumber::Malformed);
         }
@@ -56,7 +57,7 @@ impl Exact {
         Ok(Exact { coefficient, exponent: 0 })
     }
 
-    fn in_tens(text: &str) -> Result<Exact, NotANumber> {
+    fn parse_decimal(text: &str) -> Result<Exact, NotANumber> {
         let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
         let (mantissa, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -75,10 +76,10 @@ impl Exact {
         if significant == 0 {
             return Ok(Exact {
                 coefficient: BigInt::ZERO,
-                exponent: exponent.clamp(-Exact::WIDEST, 0) as i32,
+                exponent: exponent.clamp(-Exact::MAX_POWER_OF_TEN, 0) as i32,
             });
         }
-        if (exponent + significant as i64).abs() > Exact::WIDEST {
+        if (exponent + significant as i64).abs() > Exact::MAX_POWER_OF_TEN {
             return Err(NotANumber::OutOfRange);
         }
         let coefficient = match significant {
@@ -90,7 +91,7 @@ impl Exact {
         Ok(Exact { coefficient, exponent: exponent as i32 })
     }
 
-    /// The digits of a number. Those of a float are its shortest, so 0.1 is one tenth.
+    /// Converts a numeric value. A float counts as its shortest digits, so 0.1 is one tenth.
     pub fn of(value: &Value) -> Option<Exact> {
         match *value {
             Value::Float(number) if number.is_finite() => {
@@ -102,7 +103,7 @@ impl Exact {
         }
     }
 
-    /// The sum, with the places of the operand that has more.
+    /// Adds `other`. The sum has as many decimal places as the operand that has more.
     pub fn plus(self, other: Exact) -> Exact {
         let exponent = self.exponent.min(other.exponent);
         let aligned =
@@ -130,7 +131,7 @@ impl Exact {
         self.exponent.min(0).unsigned_abs()
     }
 
-    /// The number, if it is whole and not huge.
+    /// The number as an `i128`, if it is whole and fits.
     pub fn to_whole(&self) -> Option<i128> {
         if let (Ok(digits), -18..=0) = (i64::try_from(&self.coefficient), self.exponent) {
             let unit = 10i64.pow(self.places());
@@ -148,7 +149,7 @@ impl Exact {
         })
     }
 
-    /// The decimal with these very digits, if there is one. Zeros that have no room are dropped.
+    /// The decimal that equals this number, if there is one. It keeps the trailing zeros, as far as they fit.
     pub fn to_decimal(&self) -> Option<Decimal> {
         if let Some(same) = i128::try_from(&self.coefficient).ok().filter(|_| self.exponent <= 0)
             && let Ok(same) = Decimal::try_from_i128_with_scale(same, self.places())
@@ -165,7 +166,7 @@ impl Exact {
 }
 
 impl Ratio {
-    /// The digits of a number, those of a float being its shortest. Any other value counts as zero.
+    /// Converts a numeric value. A float counts as its shortest digits, and a value that is not a number as zero.
     pub fn of(number: &Value) -> Ratio {
         Exact::of(number).as_ref().map_or(0.into(), Ratio::from)
     }
@@ -189,7 +190,7 @@ impl From<Decimal> for Exact {
     }
 }
 
-/// By value: 1.10 equals 1.1.
+/// Compares by value, so 1.10 equals 1.1.
 impl PartialEq for Exact {
     fn eq(&self, other: &Exact) -> bool {
         match self.exponent == other.exponent {
@@ -199,7 +200,7 @@ impl PartialEq for Exact {
     }
 }
 
-/// A JSON number with the same digits.
+/// Writes a JSON number with the same digits.
 impl fmt::Display for Exact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.is_negative() { "-" } else { "" };

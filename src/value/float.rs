@@ -1,17 +1,18 @@
-//! Floats and their decimal digits.
+//! Converts floats to their decimal digits and back, and prints them.
 
 use std::fmt;
 
-/// Every whole number up to this is a float.
+/// A float can hold every whole number up to this one exactly.
 pub(crate) const EXACT_WHOLES: u64 = 1 << 53;
 
-/// The powers of ten that are floats.
+/// The powers of ten that a float can hold exactly.
 const POWERS_OF_TEN: [f64; 23] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18,
     1e19, 1e20, 1e21, 1e22,
 ];
 
-/// The shortest digits that read back as a finite `number`, and their power of ten. They end in no zero.
+/// Returns the shortest digits that read back as the finite `number`, and their power of ten. The digits have no
+/// trailing zero, so 230.7 gives `(2307, -1)` and 1200.0 gives `(12, 2)`.
 pub(crate) fn shortest(number: f64) -> (i64, i32) {
     let mut buffer = zmij::Buffer::new();
     let text = buffer.format_finite(number.abs());
@@ -30,7 +31,8 @@ pub(crate) fn shortest(number: f64) -> (i64, i32) {
     (if number < 0.0 { -digits } else { digits }, exponent)
 }
 
-/// The float nearest `digits × 10^exponent`, where one operation on two exact floats gives it.
+/// The float nearest to `digits × 10^exponent`, by a fast path. If the digits and the power of ten are both exact as
+/// floats, one multiplication or division rounds correctly. Otherwise this returns `None`.
 #[inline]
 pub(crate) fn compose(digits: i64, exponent: i32) -> Option<f64> {
     let power = POWERS_OF_TEN.get(exponent.unsigned_abs() as usize)?;
@@ -52,16 +54,19 @@ pub(crate) fn nearest(digits: i64, exponent: i32) -> f64 {
 /// Whether a whole float is written with `.0`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum PointZero {
+    /// A whole float is written as in `25.0`, so that it reads back as a float.
     Always,
+    /// A whole float is written without `.0`, as in `25`.
     WhereNeeded,
 }
 
-/// Writes the shortest digits, with an exponent from 1e21 up and below 1e-6, and never `-0`.
+/// Writes a float with its shortest digits, and never as `-0`. Magnitudes from 1e21 up, and below 1e-6, are written
+/// with an exponent.
 pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: PointZero) -> fmt::Result {
-    let whole_end = if point == PointZero::Always { ".0" } else { "" };
+    let whole_suffix = if point == PointZero::Always { ".0" } else { "" };
     match number.abs() {
-        0.0 => write!(out, "0{whole_end}"),
-        // Here zmij lays the digits out as we do.
+        0.0 => write!(out, "0{whole_suffix}"),
+        // In this range, the zmij crate formats a number just as we want it.
         1e-4..1e15 => {
             let mut buffer = zmij::Buffer::new();
             let text = buffer.format_finite(number);
@@ -73,14 +78,15 @@ pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: PointZero) ->
         }
         size if !size.is_finite() => write!(out, "{number}"),
         size => {
-            // Two sets of digits may be equally short and near. The ones that print must be those that are computed with.
+            // Two digit strings may be equally short and equally near. `shortest` picks the one that exact arithmetic
+            // uses, and what is printed must agree with that.
             let (digits, exponent) = shortest(size);
             let (sign, digits) = (if number < 0.0 { "-" } else { "" }, digits.to_string());
             let before_point = digits.len() as i32 + exponent;
             let zeros = |count: i32| "0".repeat(count.unsigned_abs() as usize);
             match size {
                 1e-6..1.0 => write!(out, "{sign}0.{}{digits}", zeros(before_point)),
-                1.0..1e21 if exponent >= 0 => write!(out, "{sign}{digits}{}{whole_end}", zeros(exponent)),
+                1.0..1e21 if exponent >= 0 => write!(out, "{sign}{digits}{}{whole_suffix}", zeros(exponent)),
                 1.0..1e21 => {
                     let (whole, fraction) = digits.split_at(before_point as usize);
                     write!(out, "{sign}{whole}.{fraction}")

@@ -5,20 +5,25 @@ use num_bigint::BigInt;
 use super::{Ratio, StepBudget, Value};
 use crate::report::Diagnostic;
 
-/// What adding one float to a wide integer costs.
-const WIDE_STEPS: usize = 5;
+/// The steps that it costs to add one float to a big integer.
+const BIG_INTEGER_STEPS: usize = 5;
 
-/// The float nearest to the total of floats and whole numbers, divided by `count`. It is infinite if that is too large.
+/// Adds `items`, which are floats and whole numbers, divides the exact total by `count`, and rounds once. A sum passes
+/// 1 as `count`. The result is infinite if it is too large for a float.
 pub(crate) fn divided(items: &[Value], count: usize, budget: &mut StepBudget<'_>) -> Result<f64, Diagnostic> {
-    match in_two_floats(terms(items)) {
+    match sum_in_two_floats(terms(items)) {
         Some([high, low]) if count == 1 => Ok(high + low),
         Some([high, 0.0]) => Ok(high / count as f64),
-        Some(pair) => budget.spend(2 * WIDE_STEPS).map(|()| in_wide_integer(pair.into_iter(), count)),
-        None => budget.spend(items.len() * WIDE_STEPS).map(|()| in_wide_integer(terms(items), count)),
+        Some(pair) => {
+            budget.spend(2 * BIG_INTEGER_STEPS).map(|()| divide_as_big_integer(pair.into_iter(), count))
+        }
+        None => {
+            budget.spend(items.len() * BIG_INTEGER_STEPS).map(|()| divide_as_big_integer(terms(items), count))
+        }
     }
 }
 
-/// Floats with the same total as `items`. A large whole number takes two.
+/// Returns floats whose exact total is that of `items`. A whole number that no float equals becomes two floats.
 fn terms(items: &[Value]) -> impl Iterator<Item = f64> + Clone {
     items.iter().flat_map(|item| {
         let nearest = item.to_nearest_float().unwrap_or_default();
@@ -27,12 +32,13 @@ fn terms(items: &[Value]) -> impl Iterator<Item = f64> + Clone {
     })
 }
 
-/// The total as a rounded sum and what its roundings left out, if two floats can hold it exactly. They usually can.
-fn in_two_floats(mut terms: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+/// Adds `terms` into two floats: the rounded sum, and the total of its rounding errors. Returns `None` if the two
+/// cannot hold the total exactly, which is rare.
+fn sum_in_two_floats(mut terms: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
     terms.try_fold([0.0; 2], |[high, low], term| {
         let (high, left_out) = sum_and_error(high, term);
         let (low, lost) = sum_and_error(low, left_out);
-        // An overflow makes this NaN.
+        // After an overflow `lost` is NaN, so that case gives `None` too.
         (lost == 0.0).then_some([high, low])
     })
 }
@@ -44,14 +50,15 @@ fn sum_and_error(left: f64, right: f64) -> (f64, f64) {
     (sum, (left - (sum - right_part)) + (right - right_part))
 }
 
-fn in_wide_integer(terms: impl Iterator<Item = f64> + Clone, count: usize) -> f64 {
+/// Adds `terms` exactly in a big integer, and returns the float nearest to that total divided by `count`.
+fn divide_as_big_integer(terms: impl Iterator<Item = f64> + Clone, count: usize) -> f64 {
     let parts = terms.filter(|&term| term != 0.0).map(binary_parts);
     let lowest = parts.clone().map(|(_, exponent)| exponent).fold(0, i32::min);
     let total: BigInt = parts.map(|(mantissa, exponent)| BigInt::from(mantissa) << (exponent - lowest)).sum();
     Ratio::from(total).over((BigInt::from(count) << -lowest).into()).map_or(0.0, |share| share.to_float())
 }
 
-/// A finite float as `mantissa × 2^exponent`.
+/// Splits a finite float into a mantissa and an exponent, so that it equals `mantissa × 2^exponent`.
 fn binary_parts(number: f64) -> (i64, i32) {
     let (bits, fraction) = (number.abs().to_bits() >> 52, number.to_bits() & ((1 << 52) - 1));
     let mantissa = (fraction | u64::from(bits > 0) << 52) as i64;

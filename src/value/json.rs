@@ -1,4 +1,4 @@
-//! Values as JSON, with all their digits.
+//! Writes values as JSON, with all their digits.
 
 use std::fmt::{self, Write};
 
@@ -9,6 +9,11 @@ use super::quote::write_escaped;
 impl Value {
     /// The value as JSON. Whole numbers and decimals keep all their digits, timestamps are RFC 3339, durations are
     /// ISO 8601, and an error is `null`.
+    ///
+    /// ```
+    /// let meter = fieldcalc::Value::record([("Counter", Some(u64::MAX)), ("Volts", None)]);
+    /// assert_eq!(meter.json().to_string(), r#"{"Counter":18446744073709551615,"Volts":null}"#);
+    /// ```
     pub fn json(&self) -> impl fmt::Display {
         fmt::from_fn(move |f| self.write_json(f))
     }

@@ -5,13 +5,17 @@ use crate::report::{Diagnostic, ErrorKind};
 
 const MIB: usize = 1 << 20;
 
-/// Bounds on input and work. Past one, the answer is a quick `limit` error that names it.
+/// Bounds on input and work. Whatever exceeds one fails quickly, with a `limit` error that names the bound.
 ///
-/// Within the defaults, everything runs on a 2 MiB stack, in a debug build too.
+/// Within the defaults, everything runs on a 2 MiB stack, even in a debug build.
 ///
 /// ```
-/// let mut limits = fieldcalc::Limits::default();
-/// limits.steps = 10_000;
+/// use fieldcalc::{Engine, ErrorKind, Limits, Registry};
+///
+/// let mut limits = Limits::default();
+/// limits.nesting = 2;
+/// let fields = Registry::with_engine(Engine::new().set_limits(limits));
+/// assert_eq!(fields.compile("[[[[230]]]]").unwrap_err().kind(), ErrorKind::Limit);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -34,8 +38,8 @@ pub struct Limits {
     pub config_bytes: usize,
     /// The values in one config or data document. Default: 16 million.
     pub config_values: usize,
-    /// The memory that the fields of one load, export or stream take, by an estimate that is made before it is taken.
-    /// Default: 1,750 MiB.
+    /// The memory that the fields of one load, export or stream take. It is estimated before it is allocated. Default:
+    /// 1,750 MiB.
     pub memory_bytes: usize,
     /// The bytes of one record of a stream. Default: 16 MiB.
     pub record_bytes: usize,
@@ -59,22 +63,24 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// No value is ever deeper, because printing, comparing and dropping one all recurse.
+    /// The greatest depth that any value can have, whatever the limits say. Printing, comparing and dropping a value
+    /// all recurse.
     pub(crate) const DEEPEST: usize = 512;
 
-    /// The limits, held to what spans and the stack can bear.
+    /// Returns the limits, clamped to what a `Span` can address and the stack can hold. `total_steps` is raised to at
+    /// least `steps`.
     pub(crate) fn feasible(self) -> Limits {
-        const LONGEST: usize = 2048 * MIB - 1;
+        const MAX_TEXT_BYTES: usize = 2048 * MIB - 1;
         Limits {
-            source_bytes: self.source_bytes.min(LONGEST),
-            config_bytes: self.config_bytes.min(LONGEST),
+            source_bytes: self.source_bytes.min(MAX_TEXT_BYTES),
+            config_bytes: self.config_bytes.min(MAX_TEXT_BYTES),
             nesting: self.nesting.min(Limits::DEEPEST),
             total_steps: self.total_steps.max(self.steps),
             ..self
         }
     }
 
-    /// Refuses an `amount` that is past `limit`.
+    /// Fails if `amount` exceeds `limit`.
     #[inline]
     pub(crate) fn check(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
         let allowed = match limit {
@@ -93,7 +99,7 @@ impl Limits {
         if amount <= allowed { Ok(()) } else { Err(limit.exceeded(allowed)) }
     }
 
-    /// Refuses a value that is too large or too deep.
+    /// Fails if `value` is too large or too deep.
     #[inline]
     pub(crate) fn check_value(&self, value: &Value) -> Result<(), Diagnostic> {
         let extent = value.extent();
@@ -119,6 +125,7 @@ pub(crate) enum Limit {
 }
 
 impl Limit {
+    /// The fault for exceeding this limit, whose value is `allowed`.
     #[cold]
     pub fn exceeded(self, allowed: usize) -> Diagnostic {
         let size = match allowed % MIB {

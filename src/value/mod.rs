@@ -1,4 +1,10 @@
-//! Values and their types: how they are held, read from digits, compared and printed.
+//! Values and their types: how they are held, read from text, converted, compared and printed.
+//!
+//! Rust values, and the text of numbers, times and type names, go in. `Value`s come out, and go back to Rust types,
+//! text or JSON. Nothing is lost silently on either way: a number is exact, is rounded once, or gives an error. The
+//! `Limits`, and the budgets that count work and memory against them, are here too.
+//!
+//! This folder imports only from `report`. It knows nothing of fields, expressions or files.
 
 mod budget;
 mod collections;
@@ -45,11 +51,20 @@ pub(crate) use rust_decimal::Decimal;
 pub use types::Type;
 pub(crate) use types::{TypeSet, TypeTag};
 
-/// A value, or the reason why there is none.
+/// A value of the language. It may be an error value, which says why there is no result.
 ///
 /// It displays as the command line shows it: `25 float`. [`plain`](Value::plain), [`literal`](Value::literal) and
-/// [`json`](Value::json) give the other forms. Values are equal as `==` finds them in an expression, so numbers
-/// compare by value across types. Clones share their contents.
+/// [`json`](Value::json) give the other forms. Two values are equal if `==` finds them equal in an expression, so
+/// numbers compare by value across types. Clones share their contents.
+///
+/// ```
+/// use fieldcalc::Value;
+///
+/// let volts = Value::from(230.0);
+/// assert_eq!(volts.to_string(), "230 float");
+/// assert_eq!(volts, Value::Int(230));
+/// assert!(Value::from(f64::NAN).is_error());
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Value {
@@ -104,6 +119,17 @@ impl Value {
     }
 
     /// Turns an error value into `Err`, for use with `?`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if this is a [`Value::Error`]. Null is not an error.
+    ///
+    /// ```
+    /// let fields = fieldcalc::Registry::from_json(r#"{"Volts": 230, "Amps": null}"#)?;
+    /// assert!(fields.eval("Volts * 2")?.into_result().is_ok());
+    /// assert!(fields.eval("Volts * Amps")?.into_result().is_err());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     #[inline]
     pub fn into_result(self) -> Result<Value, ErrorValue> {
         match self {
@@ -127,7 +153,9 @@ impl Value {
             || matches!(self, Value::Error(error) if error.kind() == crate::report::ErrorKind::Missing)
     }
 
-    /// The variants are public, so a host can build `Float(NAN)`. Whatever takes a host's value calls this.
+    /// Normalises a value that comes from a host: a NaN or infinite float becomes an error value, and a decimal `-0`
+    /// becomes `0`. The variants are public, so a host can build such values. Any code that takes a host's value must
+    /// call this.
     #[inline]
     pub(crate) fn admitted(self) -> Value {
         match self {

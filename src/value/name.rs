@@ -1,4 +1,4 @@
-//! The one definition of a name, for the lexer, the printer and completion.
+//! Defines what a name is and how it is written, once for the lexer, the printer and completion.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,7 +7,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::quote::write_quoted;
 
-/// Words that are a name only in double quotes.
+/// The reserved words. A name that equals one of them must be written in double quotes.
 pub(crate) const KEYWORDS: [&str; 8] = ["and", "or", "not", "in", "xor", "true", "false", "null"];
 
 pub(crate) fn starts_name(c: char) -> bool {
@@ -23,18 +23,18 @@ pub(crate) fn is_bare(name: &str) -> bool {
     name.starts_with(starts_name) && name.chars().all(continues_name) && !KEYWORDS.contains(&name)
 }
 
-/// Names are compared in NFC.
+/// Returns `name` in Unicode normal form C (NFC), which is the form in which names are compared.
 #[inline]
 pub(crate) fn normalized(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) { Cow::Borrowed(name) } else { Cow::Owned(name.nfc().collect()) }
 }
 
-/// `name` as an expression spells it: bare where it can be, else in double quotes.
+/// Writes `name` as an expression needs it: bare if possible, and otherwise in double quotes.
 pub(crate) fn spelled(name: &str) -> impl fmt::Display {
     fmt::from_fn(move |f| if is_bare(name) { f.write_str(name) } else { write_quoted(f, name, '"') })
 }
 
-/// `name` as a message quotes it.
+/// Formats `name` for a message: as in an expression, shortened, and in backticks.
 pub(crate) fn cited(name: &str) -> String {
     format!("`{}`", crate::report::abridged(spelled(name)))
 }

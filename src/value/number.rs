@@ -1,9 +1,9 @@
-//! A number of one type, seen as another.
+//! Converts a numeric value to a whole number or a float, whichever numeric type it has.
 
 use super::{Exact, Value, decimal};
 
 impl Value {
-    /// An `int` or a `uint`, widened to hold either.
+    /// The number in an `int` or a `uint`, as an `i128` so that either fits. Any other type gives `None`.
     #[inline]
     pub(crate) fn as_whole(&self) -> Option<i128> {
         match *self {
@@ -13,12 +13,12 @@ impl Value {
         }
     }
 
-    /// A whole number as an `int`, or as a `uint` where only that holds it.
+    /// Makes an `int` of a whole number, or a `uint` if it is too large for an `int`. `None` if it fits neither.
     pub(crate) fn whole(whole: i128) -> Option<Value> {
         i64::try_from(whole).map(Value::Int).or_else(|_| u64::try_from(whole).map(Value::Uint)).ok()
     }
 
-    /// The number, if it is whole, whatever its type.
+    /// The value as an `i128`, if it is a number of any type that has no fraction and fits. So `3.0` gives 3.
     pub(crate) fn to_whole(&self) -> Option<i128> {
         match *self {
             Value::Float(number) => (number.fract() == 0.0 && number.abs() < 1e38).then_some(number as i128),
@@ -27,7 +27,7 @@ impl Value {
         }
     }
 
-    /// The float nearest to any number.
+    /// The float nearest to this value, if it is a number of any type.
     pub(crate) fn to_nearest_float(&self) -> Option<f64> {
         match *self {
             Value::Float(number) => Some(number),

@@ -1,4 +1,4 @@
-//! Values as text for people, and as literals that read back.
+//! Prints values, both as text for people and as literals that an expression reads back.
 
 use std::fmt::{self, Write};
 
@@ -9,11 +9,17 @@ use super::quote::write_quoted;
 use super::{Value, name};
 use crate::report::{abridged, printable};
 
-/// Writes `-1h 30m`, where jiff by itself would write `1h 30m ago`.
-static DURATIONS: SpanPrinter = SpanPrinter::new().direction(Direction::Sign);
+/// The printer for durations. It writes `-1h 30m`, where jiff's default would write `1h 30m ago`.
+static DURATION_PRINTER: SpanPrinter = SpanPrinter::new().direction(Direction::Sign);
 
 impl Value {
     /// The value without its type or quotes: `25`, `on`. Text is written as it is, control characters included.
+    ///
+    /// ```
+    /// use fieldcalc::Value;
+    ///
+    /// assert_eq!(format!("{} {}", Value::from(230.0).plain(), Value::from("V").plain()), "230 V");
+    /// ```
     pub fn plain(&self) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {
             Value::Uint(whole) => write!(f, "{whole}"),
@@ -21,7 +27,7 @@ impl Value {
             Value::Decimal(number) => write!(f, "{number}"),
             Value::String(text) => f.write_str(text),
             Value::Timestamp(instant) => write!(f, "{instant}"),
-            Value::Duration(span) => f.write_str(&DURATIONS.duration_to_string(span)),
+            Value::Duration(span) => f.write_str(&DURATION_PRINTER.duration_to_string(span)),
             Value::Custom(custom) => write!(f, "{custom}"),
             Value::Error(error) => write!(f, "{error}"),
             _ => write_literal(f, self),
@@ -31,11 +37,18 @@ impl Value {
     /// The value as an expression that gives it back: `25.0`, `19.99d`, `'on'`.
     ///
     /// A custom value has no literal, and is written as it displays.
+    ///
+    /// ```
+    /// use fieldcalc::Value;
+    ///
+    /// assert_eq!(Value::from(230.0).literal().to_string(), "230.0");
+    /// assert_eq!(Value::from("kWh").literal().to_string(), "'kWh'");
+    /// ```
     pub fn literal(&self) -> impl fmt::Display {
         fmt::from_fn(move |f| write_literal(f, self))
     }
 
-    /// The value as a message quotes it.
+    /// Formats the value for a message: shortened, and in quotes if it is a string.
     pub(crate) fn cited(&self) -> String {
         match self {
             Value::String(_) => abridged(self.literal()),
@@ -76,7 +89,7 @@ fn write_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Result {
     }
 }
 
-// Apart from `write_literal`, to keep the frame of the recursion small.
+// This is a separate function so that the stack frame of the recursive `write_literal` stays small.
 fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Result {
     match value {
         Value::Bool(truth) => write!(f, "{truth}"),
@@ -86,7 +99,7 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Resul
         Value::Decimal(number) => write!(f, "{number}d"),
         Value::String(text) => write_quoted(f, text, '\''),
         Value::Timestamp(instant) => write!(f, "timestamp('{instant}')"),
-        Value::Duration(span) => write!(f, "duration('{}')", DURATIONS.duration_to_string(span)),
+        Value::Duration(span) => write!(f, "duration('{}')", DURATION_PRINTER.duration_to_string(span)),
         Value::Custom(custom) => f.write_str(&printable(&custom.to_string())),
         Value::Error(error) => write!(f, "error({})", Value::from(error.diagnostic().message()).literal()),
         Value::Null | Value::List(_) | Value::Record(_) => f.write_str("null"),

@@ -1,4 +1,4 @@
-//! Exact fractions: work is done on these and rounded once, at the end.
+//! Exact fractions. A calculation is done on these and rounded only once, at the end.
 
 use std::cmp::Ordering;
 use std::ops::{Add, Mul, Sub};
@@ -8,7 +8,7 @@ use num_bigint::{BigInt, BigUint, Sign};
 use super::Decimal;
 use super::float::EXACT_WHOLES;
 
-/// A fraction, not reduced: it lives for a few operations only. The denominator is positive.
+/// An exact fraction with a positive denominator. It is never reduced, because it lives for only a few operations.
 #[derive(Clone, Debug)]
 pub(crate) struct Ratio {
     numerator: BigInt,
@@ -16,7 +16,7 @@ pub(crate) struct Ratio {
 }
 
 impl Ratio {
-    /// `coefficient × 10^exponent`
+    /// The fraction that equals `coefficient × 10^exponent`.
     pub fn of_digits(coefficient: &BigInt, exponent: i32) -> Ratio {
         let power = Ratio::power_of_ten(exponent);
         Ratio { numerator: coefficient * power.numerator, denominator: power.denominator }
@@ -30,24 +30,28 @@ impl Ratio {
         }
     }
 
-    /// The float nearest `top / bottom`, with no allocation, unless `bottom` is zero or has more than 72 bits.
+    /// The float nearest to `top / bottom`, computed without allocating. Returns `None` if `bottom` is zero or has more
+    /// than 72 bits.
     #[inline]
     pub fn quick_float(top: i128, bottom: i128) -> Option<f64> {
-        let (size, unit) = (top.unsigned_abs(), bottom.unsigned_abs());
-        if unit == 0 || unit >> 72 != 0 {
+        let (dividend, divisor) = (top.unsigned_abs(), bottom.unsigned_abs());
+        if divisor == 0 || divisor >> 72 != 0 {
             return None;
         }
-        if size == 0 || size.max(unit) <= EXACT_WHOLES.into() {
-            return Some(top as i64 as f64 / (bottom as i64 | i64::from(size == 0)) as f64);
+        if dividend == 0 || dividend.max(divisor) <= EXACT_WHOLES.into() {
+            return Some(top as i64 as f64 / (bottom as i64 | i64::from(dividend == 0)) as f64);
         }
-        // The quotient gets 56 bits or more, so its last one is free to say that there was a remainder.
-        let shift = size.leading_zeros();
-        let quotient = ((size << shift) / unit) | u128::from(!(size << shift).is_multiple_of(unit));
+        // The quotient gets at least 56 bits, more than a float keeps. So its lowest bit is free to record that there
+        // was a remainder, which makes the conversion round correctly.
+        let shift = dividend.leading_zeros();
+        let quotient =
+            ((dividend << shift) / divisor) | u128::from(!(dividend << shift).is_multiple_of(divisor));
         let sign = (top.signum() * bottom.signum()) as i8;
         Some(f64::from(sign) * quotient as f64 * f64::from_bits(u64::from(1023 - shift) << 52))
     }
 
-    /// About what it cost to work this out, and to round it. Long multiplication grows with the square.
+    /// Estimates the steps that it takes to compute this fraction and round it. The estimate has a quadratic term,
+    /// because long multiplication takes quadratic time.
     pub fn steps(&self) -> usize {
         let words = ((self.numerator.bits() + self.denominator.bits()) / 64) as usize;
         100 + 4 * words + words * words / 64
@@ -61,7 +65,7 @@ impl Ratio {
         self.numerator.sign() == Sign::NoSign
     }
 
-    /// The quotient, unless `divisor` is zero.
+    /// Divides by `divisor`. Returns `None` if that is zero.
     pub fn over(self, divisor: Ratio) -> Option<Ratio> {
         let (sign, magnitude) = divisor.numerator.into_parts();
         let numerator = self.numerator * divisor.denominator;
@@ -96,7 +100,7 @@ impl Ratio {
         BigInt::from_biguint(self.numerator.sign(), magnitude)
     }
 
-    /// The number, if it is whole and not huge.
+    /// The fraction as an `i128`, if it is a whole number that fits.
     pub fn to_whole(&self) -> Option<i128> {
         let whole = self.truncated();
         i128::try_from(&whole).ok().filter(|_| &whole * &self.denominator == self.numerator)
@@ -105,33 +109,34 @@ impl Ratio {
     /// The nearest float. It is infinite if the number is too large.
     pub fn to_float(&self) -> f64 {
         let (top, bottom) = (self.numerator.magnitude(), self.denominator.magnitude());
-        // The power of two of the first bit is this, or one less.
-        let mut first = top.bits() as i64 - bottom.bits() as i64;
+        // The exponent of the quotient's highest bit is either this difference or one less.
+        let mut high_exponent = top.bits() as i64 - bottom.bits() as i64;
         let shifted = |by: i64| (top << (-by).max(0), bottom << by.max(0));
-        let (aligned_top, aligned_bottom) = shifted(first);
-        first -= i64::from(aligned_top < aligned_bottom);
-        let magnitude = match first {
+        let (aligned_top, aligned_bottom) = shifted(high_exponent);
+        high_exponent -= i64::from(aligned_top < aligned_bottom);
+        let magnitude = match high_exponent {
             _ if self.is_zero() => 0.0,
             1024.. => f64::INFINITY,
             _ => {
-                // The power of two of the last bit. Subnormals all share the lowest.
-                let last = (first - 52).max(-1074);
-                let (top, bottom) = shifted(last);
+                // This is the exponent of the float's lowest bit. It is -1074 for every subnormal.
+                let low_exponent = (high_exponent - 52).max(-1074);
+                let (top, bottom) = shifted(low_exponent);
                 let mantissa = u64::try_from(nearest_whole(&top, &bottom)).unwrap_or_default();
-                // The hidden bit, and a carry out of the mantissa, add themselves to the exponent.
-                f64::from_bits((((last + 1074) as u64) << 52) + mantissa)
+                // The mantissa is added, so its hidden bit and any carry from rounding go into the exponent.
+                f64::from_bits((((low_exponent + 1074) as u64) << 52) + mantissa)
             }
         };
         if self.numerator.sign() == Sign::Minus { -magnitude } else { magnitude }
     }
 
-    /// The nearest decimal with as many of `places` as fit, unless the number is too large or would become zero.
+    /// The nearest decimal with `places` decimal places, or with as many as fit. Returns `None` if the number is too
+    /// large, or if it is not zero but would round to zero.
     pub fn to_decimal(&self, places: u32) -> Option<Decimal> {
-        // A decimal has 29 digits at most, so places that surely have no room are not tried.
+        // A decimal has at most 29 digits, so the search skips the numbers of places that cannot fit.
         let whole_digits =
             (self.numerator.bits() as i64 - self.denominator.bits() as i64 - 1).max(0) * 3 / 10;
-        let most = u32::try_from(29 - whole_digits).ok()?.min(places).min(Decimal::MAX_SCALE);
-        let fitted = (0..=most).rev().find_map(|places| {
+        let max_places = u32::try_from(29 - whole_digits).ok()?.min(places).min(Decimal::MAX_SCALE);
+        let fitted = (0..=max_places).rev().find_map(|places| {
             let digits = (self.clone() * Ratio::from(10i128.pow(places))).rounded();
             Decimal::try_from_i128_with_scale(digits.try_into().ok()?, places).ok()
         })?;
@@ -139,10 +144,11 @@ impl Ratio {
     }
 }
 
+/// Divides and rounds to the nearest whole number. A tie goes to the even one.
 fn nearest_whole(top: &BigUint, bottom: &BigUint) -> BigUint {
     let quotient = top / bottom;
-    let twice_rest: BigUint = (top - &quotient * bottom) << 1;
-    let up = twice_rest > *bottom || (twice_rest == *bottom && quotient.bit(0));
+    let twice_remainder: BigUint = (top - &quotient * bottom) << 1;
+    let up = twice_remainder > *bottom || (twice_remainder == *bottom && quotient.bit(0));
     quotient + u8::from(up)
 }
 

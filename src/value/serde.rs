@@ -1,4 +1,7 @@
-//! Values through serde, in all four directions.
+//! Connects values to serde.
+//!
+//! This file makes `Value` itself `Serialize` and `Deserialize`. `from_rust` turns any `Serialize` type into a value,
+//! and `into_rust` turns a value into any `Deserialize` type.
 
 mod from_rust;
 mod into_rust;
@@ -14,10 +17,11 @@ pub(crate) use into_rust::EntryAccess;
 use super::{Exact, Limit, Limits, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 
-/// What serde_json calls a number when its `arbitrary_precision` is on. The number is then a map of this to digits.
+/// The key that marks a number when serde_json's `arbitrary_precision` feature is on. serde_json then passes each
+/// number as a map from this key to its digits.
 const DIGITS_KEY: &str = "$serde_json::private::Number";
 
-/// A diagnostic that serde can make.
+/// A diagnostic, wrapped so that it can implement serde's error traits.
 #[derive(Debug)]
 pub(crate) struct SerdeError(pub Diagnostic);
 
@@ -86,11 +90,13 @@ impl<'de> Deserialize<'de> for Value {
     }
 }
 
+/// The serde visitor that builds a value. It holds the current nesting depth.
 #[derive(Clone, Copy)]
 struct ValueVisitor(usize);
 
 impl ValueVisitor {
-    fn below(self) -> Result<ValueVisitor, Diagnostic> {
+    /// The visitor for one level deeper. Fails if that passes the default limit on nesting.
+    fn one_deeper(self) -> Result<ValueVisitor, Diagnostic> {
         Limits::default().check(Limit::Nesting, self.0 + 1).map(|()| ValueVisitor(self.0 + 1))
     }
 }
@@ -121,15 +127,15 @@ impl<'de> Visitor<'de> for ValueVisitor {
     visit_as_is!(visit_bool bool, visit_i64 i64, visit_f32 f32, visit_f64 f64, visit_str &str);
 
     fn visit_u64<E>(self, whole: u64) -> Result<Value, E> {
-        Ok(by_value(whole))
+        Ok(int_or_uint(whole))
     }
 
     fn visit_i128<E>(self, whole: i128) -> Result<Value, E> {
-        Ok(of_digits(&whole.to_string()))
+        Ok(parse_number(&whole.to_string()))
     }
 
     fn visit_u128<E>(self, whole: u128) -> Result<Value, E> {
-        Ok(of_digits(&whole.to_string()))
+        Ok(parse_number(&whole.to_string()))
     }
 
     fn visit_unit<E>(self) -> Result<Value, E> {
@@ -149,28 +155,29 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Value, A::Error> {
-        let below = self.below().map_err(de::Error::custom)?;
-        std::iter::from_fn(|| items.next_element_seed(below).transpose()).collect()
+        let one_deeper = self.one_deeper().map_err(de::Error::custom)?;
+        std::iter::from_fn(|| items.next_element_seed(one_deeper).transpose()).collect()
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
         let mut entries = Vec::new();
         while let Some(key) = map.next_key::<String>()? {
             if key == DIGITS_KEY {
-                return Ok(of_digits(&map.next_value::<String>()?));
+                return Ok(parse_number(&map.next_value::<String>()?));
             }
-            entries.push((key, map.next_value_seed(self.below().map_err(de::Error::custom)?)?));
+            entries.push((key, map.next_value_seed(self.one_deeper().map_err(de::Error::custom)?)?));
         }
         Ok(Value::record(entries))
     }
 }
 
-fn by_value(whole: u64) -> Value {
+/// Makes an `int` if the number fits one, and otherwise a `uint`.
+fn int_or_uint(whole: u64) -> Value {
     i64::try_from(whole).map_or(Value::Uint(whole), Value::Int)
 }
 
-/// A JSON number.
-fn of_digits(digits: &str) -> Value {
+/// Parses a JSON number into an `int`, a `uint` or a `float`. One that does not fit becomes an `overflow` error.
+fn parse_number(digits: &str) -> Value {
     let number = match digits.contains(['.', 'e', 'E']) {
         true => Exact::parse(digits).ok().and_then(|exact| exact.to_float()).map(Value::Float),
         false => digits.parse().ok().and_then(Value::whole),

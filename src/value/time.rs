@@ -1,4 +1,4 @@
-//! Timestamps and durations from text and numbers.
+//! Parses timestamps, and makes timestamps and durations from exact numbers.
 
 use jiff::civil;
 use jiff::fmt::temporal::Pieces;
@@ -16,7 +16,7 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
     let text = text.trim();
     let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && Exact::parse(text).is_ok();
-    // Digits that start with a likely year are a date, such as `20240301`, and no count of seconds.
+    // Digits that start with a likely year may be a date, such as `20240301`, rather than a count of seconds.
     let has_year = !text.contains('.') && ["19", "20", "21"].iter().any(|century| text.starts_with(century));
     match (is_number, has_year, text.len()) {
         (true, true, 12) => {
@@ -30,10 +30,13 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
     if let Some(instant) = iso_timestamp(text) {
         return Ok(instant);
     }
-    let spellings = date::iso_readings(text);
-    let readings: Vec<Timestamp> =
-        spellings.iter().filter(|(_, agrees)| *agrees).filter_map(|(iso, _)| iso_timestamp(iso)).collect();
-    let fault = match readings[..] {
+    let candidates = date::iso_candidates(text);
+    let instants: Vec<Timestamp> = candidates
+        .iter()
+        .filter(|(_, weekday_agrees)| *weekday_agrees)
+        .filter_map(|(iso, _)| iso_timestamp(iso))
+        .collect();
+    let fault = match instants[..] {
         [only] => return Ok(only),
         [one, other] if one == other => return Ok(one),
         [one, other] => {
@@ -44,24 +47,28 @@ pub(crate) fn parse_timestamp(text: &str) -> Result<Timestamp, Diagnostic> {
             )
         }
         _ if is_in_last_year(text)
-            || spellings.iter().any(|(iso, agrees)| *agrees && is_in_last_year(iso)) =>
+            || candidates.iter().any(|(iso, weekday_agrees)| *weekday_agrees && is_in_last_year(iso)) =>
         {
             return Err(out_of_range(text));
         }
-        _ if !spellings.is_empty() && spellings.iter().all(|(_, agrees)| !agrees) => Diagnostic::new(
-            ErrorKind::Invalid,
-            format!("'{}' is not a timestamp: its date falls on another weekday", abridged(text)),
-        ),
+        _ if !candidates.is_empty() && candidates.iter().all(|(_, weekday_agrees)| !weekday_agrees) => {
+            Diagnostic::new(
+                ErrorKind::Invalid,
+                format!("'{}' is not a timestamp: its date falls on another weekday", abridged(text)),
+            )
+        }
         _ => unreadable(text, "timestamp"),
     };
     Err(fault.with_help(HOW_TO_WRITE))
 }
 
+/// Whether an ISO 8601 text is in the year 9999 or -9999, where the range of timestamps ends.
 fn is_in_last_year(iso: &str) -> bool {
     Pieces::parse(iso).is_ok_and(|pieces| pieces.date().year().abs() == 9999)
 }
 
-/// Databases write the last day of 9999 for "no end", and a timestamp stops just short of it.
+/// The fault for a date outside the range of timestamps. It has special help, because databases write the last day of
+/// 9999 for "no end", and the range stops just short of that day.
 fn out_of_range(text: &str) -> Diagnostic {
     let (text, last) = (abridged(text), Timestamp::MAX);
     let message = format!("'{text}' lies outside the range of timestamps, which ends with {last}");
@@ -70,8 +77,9 @@ fn out_of_range(text: &str) -> Diagnostic {
     ))
 }
 
+/// Parses an ISO 8601 date with an optional time and offset.
 fn iso_timestamp(text: &str) -> Option<Timestamp> {
-    // RFC 3339 allows any number of places, and jiff nine.
+    // RFC 3339 allows any number of decimal places but jiff only nine, so a longer fraction is rounded here.
     if let Some((start, rest)) = text.split_once(['.', ','])
         && let places @ 10.. = rest.bytes().take_while(u8::is_ascii_digit).count()
     {
@@ -81,14 +89,14 @@ fn iso_timestamp(text: &str) -> Option<Timestamp> {
     }
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
-        // A `!` demands that the zone is checked against the offset.
+        // A `!` in the zone, as in `[!Europe/Oslo]`, demands a check against the offset, which is not made here.
         (Some(offset), zone) if is_offset(offset) && zone.is_none_or(|zone| !zone.is_critical()) => offset,
         (None, None) => Offset::UTC,
         _ => return None,
     };
     let time = pieces.time().unwrap_or(civil::Time::midnight());
     let instant = offset.to_timestamp(pieces.date().to_datetime(time)).ok()?;
-    // jiff takes second 60 for 59 in any minute, but a leap second ends a day.
+    // jiff reads second 60 as 59 in any minute, but a real leap second comes only at the end of a UTC day.
     let is_leap = time.second() == 59
         && text
             .split_once(['T', 't', ' '])
@@ -97,7 +105,7 @@ fn iso_timestamp(text: &str) -> Option<Timestamp> {
     (!is_leap || (utc.hour(), utc.minute()) == (23, 59)).then_some(instant)
 }
 
-/// jiff's offsets go up to 26 hours, and RFC 3339's to less than 24.
+/// Whether RFC 3339 allows `offset`, which must be less than 24 hours. jiff allows up to 26.
 pub(crate) fn is_offset(offset: Offset) -> bool {
     offset.seconds().abs() < 24 * 3600
 }
@@ -120,7 +128,8 @@ fn unreadable(text: &str, what: &str) -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, format!("'{}' is not a {what}", abridged(text)))
 }
 
-/// The nearest whole number of nanoseconds, and the even one at a tie. Every time and span is rounded here.
+/// Rounds `nanos` to a duration of whole nanoseconds, with a tie going to the even one. All rounding of timestamps and
+/// durations happens here. Returns `None` if the duration is out of range.
 pub(crate) fn duration_from_nanos(nanos: &Ratio) -> Option<SignedDuration> {
     SignedDuration::try_from_nanos_i128(nanos.rounded().try_into().ok()?)
 }

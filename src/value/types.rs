@@ -6,6 +6,14 @@ use std::ops::{BitAnd, BitOr, Sub};
 use super::Value;
 
 /// The type of a [`Value`]. It displays as its name in the language.
+///
+/// ```
+/// use fieldcalc::{Type, Value};
+///
+/// let counter = Value::from(1_284_375_u64);
+/// assert_eq!(counter.type_of(), Type::Uint);
+/// assert_eq!(counter.type_of().name(), "uint");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
@@ -106,9 +114,10 @@ impl TypeTag {
     pub const RECORD: TypeTag = TypeTag(9);
     pub const NULL: TypeTag = TypeTag(10);
     pub const ERROR: TypeTag = TypeTag(11);
-    /// A custom type that the engine does not know. The ones that it knows follow.
+    /// The tag of any custom type that the engine does not know. The custom types that it knows get the higher tags.
     pub const FOREIGN: TypeTag = TypeTag(12);
 
+    /// The built-in type that has this tag. Every other tag gives the placeholder `Type::Custom("custom")`.
     pub fn builtin_type(self) -> Type {
         BUILTIN.get(usize::from(self.0)).copied().unwrap_or(Type::Custom("custom"))
     }
@@ -119,7 +128,8 @@ impl TypeTag {
 }
 
 impl Value {
-    /// The tag of a built-in type. Only an engine's `CustomTypes` can tell custom types apart.
+    /// The tag of the value's type. Every custom value gives `FOREIGN`, because only an engine's `CustomTypes` can tell
+    /// custom types apart.
     #[inline]
     pub(crate) fn tag(&self) -> TypeTag {
         match self {
@@ -140,15 +150,16 @@ impl Value {
     }
 }
 
-/// The types that a value may have. Any value may be an error, so that type is in no set.
+/// A set of the types that a value may have, with one bit for each tag. Any value may be an error, so the error type is
+/// left out of every set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct TypeSet(u64);
 
 impl TypeSet {
-    /// What never gives a value, as `error('…')`.
+    /// The empty set. It is the type of an expression that never gives a value, such as `error('…')`.
     pub const NEVER: TypeSet = TypeSet(0);
     pub const ANY: TypeSet = TypeSet(!(1 << TypeTag::ERROR.0));
-    /// Anything but null.
+    /// Every type but null.
     pub const VALUE: TypeSet = Self::ANY.without(Self::NULL);
     pub const INT: TypeSet = TypeSet::of(TypeTag::INT);
     pub const UINT: TypeSet = TypeSet::of(TypeTag::UINT);
@@ -168,12 +179,12 @@ impl TypeSet {
         TypeSet(1 << tag.0)
     }
 
-    /// `|`, for constants.
+    /// The union of two sets. It is `|` in a form that constants can use.
     pub const fn or(self, other: TypeSet) -> TypeSet {
         TypeSet(self.0 | other.0)
     }
 
-    /// `-`, for constants.
+    /// The difference of two sets. It is `-` in a form that constants can use.
     pub const fn without(self, other: TypeSet) -> TypeSet {
         TypeSet(self.0 & !other.0)
     }
@@ -191,7 +202,7 @@ impl TypeSet {
         self.0 & other.0 != 0
     }
 
-    /// Whether a value that is not null surely has one of the `wanted` types.
+    /// Whether the set has a type other than null, and every such type is in `wanted`.
     pub fn is_surely(self, wanted: TypeSet) -> bool {
         !self.present().is_empty() && (self.present() - wanted).is_empty()
     }
@@ -201,7 +212,7 @@ impl TypeSet {
         self - TypeSet::NULL
     }
 
-    /// The one type in the set, null aside.
+    /// The set's only type other than null, if it has exactly one.
     pub fn only(self) -> Option<TypeTag> {
         let bits = self.present().0;
         bits.is_power_of_two().then(|| TypeTag(bits.trailing_zeros() as u8))

@@ -1,38 +1,44 @@
-//! Makes a value of anything that is `Serialize`.
+//! Converts any Rust type that is `Serialize` into a value.
 
 use serde::Serialize;
 use serde::ser::{self, Serializer};
 
-use super::{DIGITS_KEY, SerdeError, ValueVisitor, by_value, of_digits};
+use super::{DIGITS_KEY, SerdeError, ValueVisitor, int_or_uint, parse_number};
 use crate::report::Diagnostic;
 use crate::value::{Value, name};
 
-/// What serde_json calls the text of a `RawValue`.
+/// The key under which serde_json passes the text of a `RawValue`.
 const RAW_KEY: &str = "$serde_json::private::RawValue";
 
 pub(crate) fn from_rust<T: Serialize + ?Sized>(rust: &T) -> Result<Value, Diagnostic> {
-    ValueSerializer { depth: ValueVisitor(0), is_in_map: false }.make(rust).map_err(|refusal| refusal.0)
+    ValueSerializer { depth: ValueVisitor(0), is_in_map: false }.value_of(rust).map_err(|error| error.0)
 }
 
+/// The serde serializer whose output is a [`Value`].
 #[derive(Clone, Copy)]
 struct ValueSerializer {
+    /// The nesting depth, which is counted and limited as it is for deserializing.
     depth: ValueVisitor,
-    /// A map, such as a JSON object, has no types to go by, so its whole numbers are typed by their value.
+    /// Whether the value is inside a map. A map such as a JSON object has no meaningful Rust types, so a `u64` in it
+    /// becomes an `int` if it fits one.
     is_in_map: bool,
 }
 
 impl ValueSerializer {
-    fn make<T: Serialize + ?Sized>(self, rust: &T) -> Result<Value, SerdeError> {
+    /// Serializes `rust`, and turns an error value into `Err`.
+    fn value_of<T: Serialize + ?Sized>(self, rust: &T) -> Result<Value, SerdeError> {
         rust.serialize(self)?.into_result().map_err(|error| SerdeError(error.diagnostic().clone()))
     }
 
-    fn gather(
+    /// Starts a list or a record, one level deeper.
+    fn start_compound(
         self,
         is_in_map: bool,
         variant: Option<&'static str>,
     ) -> Result<CompoundSerializer, SerdeError> {
-        let maker = ValueSerializer { depth: self.depth.below().map_err(SerdeError)?, is_in_map };
-        Ok(CompoundSerializer { maker, variant, keys: Vec::new(), values: Vec::new() })
+        let item_serializer =
+            ValueSerializer { depth: self.depth.one_deeper().map_err(SerdeError)?, is_in_map };
+        Ok(CompoundSerializer { item_serializer, variant, keys: Vec::new(), values: Vec::new() })
     }
 }
 
@@ -60,15 +66,15 @@ impl Serializer for ValueSerializer {
     serialize_as_is!(serialize_u8 u8, serialize_u16 u16, serialize_u32 u32);
 
     fn serialize_u64(self, whole: u64) -> Result<Value, SerdeError> {
-        Ok(if self.is_in_map { by_value(whole) } else { whole.into() })
+        Ok(if self.is_in_map { int_or_uint(whole) } else { whole.into() })
     }
 
     fn serialize_i128(self, whole: i128) -> Result<Value, SerdeError> {
-        Ok(of_digits(&whole.to_string()))
+        Ok(parse_number(&whole.to_string()))
     }
 
     fn serialize_u128(self, whole: u128) -> Result<Value, SerdeError> {
-        Ok(of_digits(&whole.to_string()))
+        Ok(parse_number(&whole.to_string()))
     }
 
     fn serialize_char(self, c: char) -> Result<Value, SerdeError> {
@@ -84,7 +90,7 @@ impl Serializer for ValueSerializer {
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, inner: &T) -> Result<Value, SerdeError> {
-        self.make(inner)
+        self.value_of(inner)
     }
 
     fn serialize_unit(self) -> Result<Value, SerdeError> {
@@ -109,7 +115,7 @@ impl Serializer for ValueSerializer {
         _: &'static str,
         inner: &T,
     ) -> Result<Value, SerdeError> {
-        self.make(inner)
+        self.value_of(inner)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -119,21 +125,21 @@ impl Serializer for ValueSerializer {
         variant: &'static str,
         inner: &T,
     ) -> Result<Value, SerdeError> {
-        let mut gathered = self.gather(false, None)?;
-        gathered.entry(variant, inner)?;
-        gathered.record()
+        let mut compound = self.start_compound(false, None)?;
+        compound.entry(variant, inner)?;
+        compound.record()
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(self.is_in_map, None)
+        self.start_compound(self.is_in_map, None)
     }
 
     fn serialize_tuple(self, _: usize) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(false, None)
+        self.start_compound(false, None)
     }
 
     fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(false, None)
+        self.start_compound(false, None)
     }
 
     fn serialize_tuple_variant(
@@ -143,15 +149,15 @@ impl Serializer for ValueSerializer {
         variant: &'static str,
         _: usize,
     ) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(false, Some(variant))
+        self.start_compound(false, Some(variant))
     }
 
     fn serialize_map(self, _: Option<usize>) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(true, None)
+        self.start_compound(true, None)
     }
 
     fn serialize_struct(self, _: &'static str, _: usize) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(false, None)
+        self.start_compound(false, None)
     }
 
     fn serialize_struct_variant(
@@ -161,14 +167,15 @@ impl Serializer for ValueSerializer {
         variant: &'static str,
         _: usize,
     ) -> Result<CompoundSerializer, SerdeError> {
-        self.gather(false, Some(variant))
+        self.start_compound(false, Some(variant))
     }
 }
 
-/// The items of a list, or the entries of a record, so far.
+/// A list or a record that is being built, with its items or entries so far.
 struct CompoundSerializer {
-    maker: ValueSerializer,
-    /// The variant of an enum that holds them.
+    /// The serializer for each item.
+    item_serializer: ValueSerializer,
+    /// The enum variant that holds the items, if there is one.
     variant: Option<&'static str>,
     keys: Vec<String>,
     values: Vec<Value>,
@@ -180,7 +187,7 @@ impl CompoundSerializer {
         let named = |SerdeError(fault)| {
             SerdeError(key.into_iter().fold(fault, |fault, key| fault.about(name::cited(key))))
         };
-        self.values.push(self.maker.make(item).map_err(named)?);
+        self.values.push(self.item_serializer.value_of(item).map_err(named)?);
         Ok(())
     }
 
@@ -190,26 +197,28 @@ impl CompoundSerializer {
     }
 
     fn list(self) -> Result<Value, SerdeError> {
-        Ok(within(self.variant, self.values.into()))
+        Ok(wrap_in_variant(self.variant, self.values.into()))
     }
 
     fn record(self) -> Result<Value, SerdeError> {
         Ok(match (&self.keys[..], &self.values[..]) {
-            ([key], [Value::String(digits)]) if key == DIGITS_KEY => of_digits(digits),
+            ([key], [Value::String(digits)]) if key == DIGITS_KEY => parse_number(digits),
             ([key], _) if key == RAW_KEY => return Err(ser::Error::custom("raw JSON must be parsed first")),
-            _ => within(self.variant, Value::record(self.keys.iter().zip(self.values))),
+            _ => wrap_in_variant(self.variant, Value::record(self.keys.iter().zip(self.values))),
         })
     }
 }
 
-fn within(variant: Option<&str>, inner: Value) -> Value {
+/// Wraps the contents of an enum variant in a record whose one key is the variant's name.
+fn wrap_in_variant(variant: Option<&str>, inner: Value) -> Value {
     match variant {
         Some(variant) => Value::record([(variant, inner)]),
         None => inner,
     }
 }
 
-macro_rules! gathering {
+/// Implements serde's traits for compound values, by naming the methods that add an item and that finish.
+macro_rules! compound_traits {
     ($($trait:ident: $method:ident($($key:ident)?) => $add:ident, $end:ident;)*) => {$(
         impl ser::$trait for CompoundSerializer {
             type Ok = Value;
@@ -226,7 +235,7 @@ macro_rules! gathering {
     )*};
 }
 
-gathering! {
+compound_traits! {
     SerializeSeq: serialize_element() => item, list;
     SerializeTuple: serialize_element() => item, list;
     SerializeTupleStruct: serialize_field() => item, list;
@@ -240,7 +249,7 @@ impl ser::SerializeMap for CompoundSerializer {
     type Error = SerdeError;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), SerdeError> {
-        self.keys.push(self.maker.make(key)?.plain().to_string());
+        self.keys.push(self.item_serializer.value_of(key)?.plain().to_string());
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Makes anything that is `Deserialize` of a value. Numbers must fit exactly.
+//! Converts a value into any Rust type that is `Deserialize`. Numbers must fit exactly.
 
 use serde::de::value::{MapAccessDeserializer, SeqDeserializer};
 use serde::de::{DeserializeSeed, IntoDeserializer, MapAccess, Visitor};
@@ -8,6 +8,7 @@ use super::SerdeError;
 use crate::report::Error;
 use crate::value::{ErrorValue, FromValue, Record, Value, name};
 
+/// The serde deserializer whose input is a [`Value`].
 pub(crate) struct ValueDeserializer(pub Value);
 
 impl From<ErrorValue> for SerdeError {
@@ -63,7 +64,8 @@ impl<'de> Deserializer<'de> for ValueDeserializer {
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, SerdeError> {
         match &self.0 {
-            // A formula over a dead sensor has no reading either, as `??` sees it.
+            // A formula that reads a dead sensor gives a `missing` error. Here that counts as no reading, as it does
+            // for `??`.
             absent if absent.is_absent() => visitor.visit_none(),
             _ => visitor.visit_some(self),
         }
@@ -109,7 +111,7 @@ impl IntoDeserializer<'_, SerdeError> for ValueDeserializer {
     }
 }
 
-/// Named values as serde takes them. A fault in one names it.
+/// A sequence of named values that serde reads as a map. A fault in a value is prefixed with its name.
 pub(crate) struct EntryAccess<'a, I> {
     rest: I,
     current: (&'a str, Value),
