@@ -1,4 +1,4 @@
-//! Bytes to text, and back.
+//! Detects the encoding of a file, decodes its bytes to text, and encodes text again.
 
 use std::sync::Arc;
 
@@ -6,37 +6,39 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 
-/// How a file holds its text.
+/// The character encoding of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FileEncoding {
     pub encoding: &'static Encoding,
+    /// Whether the file starts with a byte-order mark.
     pub has_mark: bool,
 }
 
+/// The text of a file, and the encoding that it was decoded from.
 #[derive(Clone)]
 pub(crate) struct DecodedText {
     pub source: Arc<Source>,
     pub encoded: FileEncoding,
-    /// Says that the encoding is a guess.
+    /// A warning, if the encoding had to be guessed.
     pub warning: Option<Diagnostic>,
 }
 
 impl FileEncoding {
     pub const UTF_8: FileEncoding = FileEncoding { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
 
-    /// No more than this is examined to tell the encoding.
+    /// How many bytes at the start of a file are examined to detect its encoding.
     pub const TELLING_BYTES: usize = 1024;
 
-    /// The encoding that the start of a file shows: by a byte-order mark, by the zeros of UTF-16, or by an XML
-    /// declaration. `None` is UTF-8, or a legacy code page.
+    /// Detects the encoding from the start of a file: by a byte-order mark, by the zero bytes of UTF-16, or by an XML
+    /// declaration. `None` means that nothing shows it, so the file is in UTF-8 or a legacy code page.
     pub fn detect(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
         match FileEncoding::unicode(start)? {
-            None => Ok(declared(start)?.map(|encoding| FileEncoding { encoding, has_mark: false })),
+            None => Ok(declared_encoding(start)?.map(|encoding| FileEncoding { encoding, has_mark: false })),
             found => Ok(found),
         }
     }
 
-    /// The same without the XML declaration.
+    /// Like [`detect`](FileEncoding::detect), but ignores an XML declaration. Fails for UTF-32.
     pub fn unicode(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
         let unmarked = match start {
             [0xff, 0xfe, 0, 0, ..]
@@ -54,7 +56,8 @@ impl FileEncoding {
         Ok(unmarked.map(|encoding| FileEncoding { encoding, has_mark: false }))
     }
 
-    /// `text` in this encoding, if it reads back the same. Some encoders take a similar character for one that they lack.
+    /// Encodes `text`, or returns `None` if the bytes would not decode to the same text. That has to be checked,
+    /// because some encoders substitute a similar character for one that they lack.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
         let marked = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
         let bytes: Vec<u8> = if self.encoding == UTF_16LE {
@@ -67,22 +70,25 @@ impl FileEncoding {
         decode("", bytes.clone()).is_ok_and(|read| read.source.text() == text).then_some(bytes)
     }
 
+    /// Whether this is UTF-8 or UTF-16.
     pub fn is_unicode(self) -> bool {
         self.encoding.output_encoding() == UTF_8
     }
 }
 
-/// UTF-16 shows by its zeros, which no other text has. Even without Latin letters it has separators and line ends.
+/// Detects UTF-16 that has no byte-order mark by its zero bytes, which other text does not have. Each ASCII character
+/// has one, and even a file without Latin letters has separators and line ends.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
     let (units, _) = start[..start.len().min(FileEncoding::TELLING_BYTES)].as_chunks::<2>();
-    // A zero is the low byte of a few characters, such as 一, so the first one alone does not give the order.
+    // A few characters, such as 一 (U+4E00), have a zero as their low byte, so the first zero does not prove the byte
+    // order. Instead each ASCII character votes for an order, and a separator has four votes.
     let votes = |high: usize| {
         let ascii = units.iter().filter(|unit| unit[high] == 0).map(|unit| unit[1 - high]);
         ascii.map(|byte| if is_separator(byte) { 4 } else { usize::from(byte != 0) }).sum::<usize>()
     };
     let (encoding, high, votes) =
         [(UTF_16BE, 0, votes(0)), (UTF_16LE, 1, votes(1))].into_iter().max_by_key(|&(.., votes)| votes)?;
-    // A logger's UTF-8 may have a stray zero too, but most of its separators stand beside other bytes.
+    // UTF-8 from a logger may have a stray zero too, but most of its separators have no zero beside them.
     let bare = units.iter().filter(|unit| !unit.contains(&0)).flatten().filter(|&&byte| is_separator(byte));
     (votes > 0 && (units[0][high] == 0 || votes >= 4 * bare.count())).then_some(encoding)
 }
@@ -91,8 +97,9 @@ fn is_separator(byte: u8) -> bool {
     matches!(byte, b'\n' | b'\r' | b',' | b';')
 }
 
-/// The encoding with this label. Programs write `latin-1`, `UTF_8` and `cp-1252`, which the web's list lacks.
-fn labelled(label: &str) -> Option<&'static Encoding> {
+/// Looks up an encoding by its label. A few variants of the label are tried, because programs write `latin-1`, `UTF_8`
+/// and `cp-1252`, which are not among the labels of the WHATWG Encoding Standard.
+fn encoding_for_label(label: &str) -> Option<&'static Encoding> {
     let dashed = label.replace(['_', ' '], "-");
     let (letters, number) = dashed.split_at(dashed.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
     let letters = letters.trim_end_matches('-');
@@ -101,29 +108,31 @@ fn labelled(label: &str) -> Option<&'static Encoding> {
 }
 
 /// The legacy encoding that an XML declaration names.
-fn declared(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
+fn declared_encoding(start: &[u8]) -> Result<Option<&'static Encoding>, Diagnostic> {
     let start = String::from_utf8_lossy(&start[..start.len().min(256)]);
     let label = || {
         let (declaration, _) = start.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
         declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
     };
     let Some(label) = label() else { return Ok(None) };
-    match labelled(label) {
+    match encoding_for_label(label) {
         // A declaration that can be read byte by byte is not in UTF-16, whatever it says.
         Some(encoding) => Ok(Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8)),
         None => Err(Diagnostic::new(ErrorKind::Invalid, format!("unknown encoding `{}`", abridged(label)))),
     }
 }
 
-/// The text of a file. Without a sign of its encoding it is UTF-8 if it can be, and else Windows-1252.
+/// Decodes the bytes of the file called `name`. If nothing shows their encoding, they are read as UTF-8 if they are
+/// valid as that, and otherwise as Windows-1252.
 pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnostic> {
     let detected = FileEncoding::detect(&bytes).map_err(|fault| fault.about(name))?;
-    // An editor that saves as UTF-8 leaves the declaration as it was, and legacy text is hardly ever valid UTF-8.
+    // A declared legacy encoding is doubtful if the bytes are valid UTF-8. An editor that saves as UTF-8 leaves the
+    // declaration as it was, and legacy text is hardly ever valid UTF-8.
     let is_doubtful =
         |encoded: FileEncoding| !encoded.is_unicode() && !bytes.is_ascii() && str::from_utf8(&bytes).is_ok();
     if let Some(encoded) = detected.filter(|&it| !(it.encoding.is_single_byte() && is_doubtful(it))) {
-        let source = convert(name, &bytes, encoded.encoding)?;
-        // With several bytes to a character, a short text may well be both.
+        let source = decode_as(name, &bytes, encoded.encoding)?;
+        // In a multi-byte encoding, a short text may well be valid UTF-8 by chance, so the declaration is followed.
         let warning = is_doubtful(encoded).then(|| {
             let message = format!(
                 "the file was read as the {} that it declares, but may be UTF-8",
@@ -148,9 +157,13 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
         }
         Err(error) => error,
     };
-    // A file that is UTF-8 but for a stray byte is refused there, because another reading would garble the rest.
-    let source =
-        convert(name, error.as_bytes(), if is_mostly_utf8(error.as_bytes()) { UTF_8 } else { WINDOWS_1252 })?;
+    // A file that is UTF-8 except for a stray byte is refused at that byte, because reading it as Windows-1252 would
+    // garble its other characters.
+    let source = decode_as(
+        name,
+        error.as_bytes(),
+        if is_mostly_utf8(error.as_bytes()) { UTF_8 } else { WINDOWS_1252 },
+    )?;
     let first = source.text().find(|c: char| !c.is_ascii()).unwrap_or(0);
     let warning =
         Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
@@ -159,16 +172,18 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
     Ok(DecodedText { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
 }
 
+/// Whether `bytes` have at least as many valid non-ASCII UTF-8 characters as invalid sequences.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let good: usize =
         bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
     good >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
-fn convert(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>, Diagnostic> {
+/// Decodes `bytes` from a known encoding. The fault points at the first bytes that are not valid in it.
+fn decode_as(name: &str, bytes: &[u8], encoding: &'static Encoding) -> Result<Arc<Source>, Diagnostic> {
     let mut decoder = encoding.new_decoder_with_bom_removal();
-    let memory = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
-    let mut text = String::with_capacity(memory);
+    let capacity = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0);
+    let mut text = String::with_capacity(capacity);
     let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
     if result == DecoderResult::InputEmpty {
         text.shrink_to_fit();

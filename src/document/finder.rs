@@ -9,10 +9,11 @@ use super::{EntryKind, EntryRole, KeyIndex, Node, PathSegment, comparable};
 use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
 use crate::value::name::normalized;
 
-/// Lists and objects up to this width are searched, and wider ones are indexed.
-const NARROW: usize = 16;
+/// Lists and objects with up to this many parts are searched one by one. Wider ones get an index.
+const MAX_UNINDEXED: usize = 16;
 
-/// It serves one document.
+/// A lookup of paths, which caches an index for each wide list and object that it passes. The caches go by the position
+/// of a node, so one finder must be used for only one document.
 #[derive(Default)]
 pub(crate) struct PathFinder<'a> {
     lists: HashMap<u32, Vec<Node<'a>>>,
@@ -20,13 +21,14 @@ pub(crate) struct PathFinder<'a> {
 }
 
 impl<'a> PathFinder<'a> {
-    /// The value at the end of `steps`, if it is there. A repeated key on the way is a fault.
+    /// Returns the value at the path `steps`, if it is there. A repeated key on the way is a fault.
     pub fn find(&mut self, from: Node<'a>, steps: &[PathSegment]) -> Result<Option<Node<'a>>, Diagnostic> {
         let (reached, rest) = self.follow(from, steps)?;
         Ok(rest.is_empty().then_some(reached))
     }
 
-    /// The value at the end of `steps`, or the value at which the path ends and what that lacks.
+    /// Like [`find`](PathFinder::find), but an absent value is a fault too. The error has the last node that was
+    /// reached, and says which step that node lacks.
     pub fn require(
         &mut self,
         from: Node<'a>,
@@ -46,7 +48,7 @@ impl<'a> PathFinder<'a> {
         Err((reached, Diagnostic::new(ErrorKind::Missing, message).at(reached.opening()).with_help(help)))
     }
 
-    /// Goes as far as it can, and gives the steps that are left.
+    /// Follows `steps` as far as possible. Returns the node that was reached, and the steps that are left.
     fn follow<'s>(
         &mut self,
         mut node: Node<'a>,
@@ -64,7 +66,7 @@ impl<'a> PathFinder<'a> {
     fn step(&mut self, node: Node<'a>, step: &PathSegment) -> Result<Option<Node<'a>>, Diagnostic> {
         if node.kind() == EntryKind::List {
             return match step.index() {
-                Some(index @ ..NARROW) => Ok(node.parts().nth(index)),
+                Some(index @ ..MAX_UNINDEXED) => Ok(node.parts().nth(index)),
                 Some(index) => Ok(self
                     .lists
                     .entry(node.index)
@@ -92,12 +94,12 @@ impl<'a> PathFinder<'a> {
         Ok(found.or(is_itself.then_some(node)))
     }
 
-    /// The member that gives its value to the field `name`. Space around a key does not matter here.
+    /// Finds the member that holds the value of the field `name`. Space around a key is ignored.
     pub fn named(&mut self, node: Node<'a>, name: &str) -> Result<Option<Node<'a>>, Diagnostic> {
         self.search(node, name, EntryRole::Child, comparable)
     }
 
-    /// The member under exactly `key`, as a step of a path means it.
+    /// Finds the member whose key is `key`. Space around a key counts, as it does for a step of a path.
     fn member(
         &mut self,
         node: Node<'a>,
@@ -107,17 +109,18 @@ impl<'a> PathFinder<'a> {
         self.search(node, key, preferred, normalized)
     }
 
-    /// Compares keys as `spelled` gives them. Of an attribute and a child, it takes the one in the `preferred` role.
+    /// Finds the member whose key equals `key` after both have gone through `normalize`. If an attribute and a child
+    /// both match, the one with the `preferred` role is taken. Two matches with the same role are a fault.
     fn search(
         &mut self,
         node: Node<'a>,
         key: &str,
         preferred: EntryRole,
-        spelled: fn(&str) -> Cow<'_, str>,
+        normalize: fn(&str) -> Cow<'_, str>,
     ) -> Result<Option<Node<'a>>, Diagnostic> {
-        let key = spelled(key);
-        let has_key = |member: &Node<'a>| spelled(member.key()) == key;
-        let matches: SmallVec<[Node<'a>; 3]> = if node.members().nth(NARROW).is_none() {
+        let key = normalize(key);
+        let has_key = |member: &Node<'a>| normalize(member.key()) == key;
+        let matches: SmallVec<[Node<'a>; 3]> = if node.members().nth(MAX_UNINDEXED).is_none() {
             node.members().filter(has_key).collect()
         } else {
             let index = self.objects.entry(node.index).or_insert_with(|| {
@@ -126,7 +129,7 @@ impl<'a> PathFinder<'a> {
             index.candidates(key.trim()).map(|index| node.at(index)).filter(has_key).take(3).collect()
         };
         match matches[..] {
-            [first, again, ..] if first.role() == again.role() => Err(again.repeats(first)),
+            [first, again, ..] if first.role() == again.role() => Err(again.repeated_key_fault(first)),
             _ => Ok(matches.iter().find(|member| member.role() == preferred).or(matches.first()).copied()),
         }
     }

@@ -1,4 +1,10 @@
-//! Bytes to text to a tree with positions, and back. JSON and XML give the same tree.
+//! Reads and writes JSON and XML documents.
+//!
+//! To read, bytes go in and are decoded to text. The text is parsed into a `Document`, whose `Node`s know their
+//! positions and look the same for both formats. `loose` turns a node into a value of a declared type. To write, a
+//! `Tree` goes in and text comes out, which an `AtomicFile` can put on disk.
+//!
+//! This folder imports only from `report` and `value`. It does not know what the keys of a config mean.
 
 mod atomic;
 mod encoding;
@@ -22,7 +28,7 @@ pub(crate) use encoding::{DecodedText, FileEncoding, decode};
 pub(crate) use finder::PathFinder;
 pub(crate) use keys::{KeyIndex, comparable};
 pub use node::Node;
-pub(crate) use node::{Fragment, Scalar};
+pub(crate) use node::{OwnedNode, Scalar};
 pub use parsed::Format;
 pub(crate) use parsed::{Document, EntryKind, EntryRole};
 pub(crate) use path::{Path, PathSegment};

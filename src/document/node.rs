@@ -1,4 +1,4 @@
-//! A view of one value in a parsed document.
+//! `Node`, a view of one value in a parsed document.
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,13 +10,39 @@ use crate::value::Extent;
 use crate::value::name::normalized;
 
 /// One value in a document that is being read, JSON or XML alike.
+///
+/// A [`Spec`](crate::spec::Spec) of your own gets a node to read.
+///
+/// ```
+/// use fieldcalc::spec::{Mismatch, Node, Spec, Tree};
+///
+/// struct Unit;
+///
+/// impl Spec for Unit {
+///     type Value = String;
+///
+///     fn read(&self, meter: Node<'_>) -> Result<String, Mismatch> {
+///         let unit = meter.child("unit").and_then(Node::text);
+///         unit.map(String::from).ok_or_else(|| Mismatch::new(meter, "expected a unit"))
+///     }
+///
+///     fn write(&self, unit: &String) -> Result<Tree, Mismatch> {
+///         Ok(Tree::object([("unit", Tree::text(unit))]))
+///     }
+/// }
+///
+/// assert_eq!(Unit.read_json(r#"{"unit": "kWh"}"#)?, "kWh");
+/// assert_eq!(Unit.at("meter").read_xml(r#"<meter unit="kWh"/>"#)?, "kWh");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Node<'a> {
     pub(crate) document: &'a Arc<Document>,
+    /// The position of the value in the document's entries. The root is 0.
     pub(crate) index: u32,
 }
 
-/// A value without parts, as it is written.
+/// A value that is not a list or an object, as it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Scalar<'a> {
     Null,
@@ -24,17 +50,17 @@ pub(crate) enum Scalar<'a> {
     /// The digits of a JSON number.
     Number(&'a str),
     Text(&'a str),
-    /// Text that does not say what it is, as in XML, in CSV and on the command line.
+    /// Text that has no quotes to tell a string from a number, as in XML, in CSV and on the command line.
     Bare(&'a str),
 }
 
 impl Document {
-    /// In XML this is an object whose one key is the root element.
+    /// The outermost value. In XML this is an object whose one key is the root element.
     pub fn root(self: &Arc<Self>) -> Node<'_> {
         Node { document: self, index: 0 }
     }
 
-    /// The value that holds the document's own keys: in XML, the root element.
+    /// The value that holds the document's top-level keys. That is the root in JSON, and the root element in XML.
     pub fn top(self: &Arc<Self>) -> Node<'_> {
         Node { document: self, index: u32::from(self.format == Format::Xml) }
     }
@@ -68,7 +94,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Where the value stands.
+    /// Where the value is in the document's text.
     pub fn location(self) -> Location {
         self.place().location()
     }
@@ -88,6 +114,7 @@ impl<'a> Node<'a> {
         self.entry().role
     }
 
+    /// The key of this value in its parent. It is empty for the root and for an item of a JSON array.
     #[inline]
     pub(crate) fn key(self) -> &'a str {
         self.document.text(self.entry().key)
@@ -102,12 +129,12 @@ impl<'a> Node<'a> {
         self.document.format == Format::Xml
     }
 
-    /// Whether this is the bare `NaN` that Python writes, which is null as a value.
+    /// Whether this is the bare `NaN` that Python writes, which is read as null.
     pub(crate) fn is_nan(self) -> bool {
         self.is_null() && self.own_text() == "NaN"
     }
 
-    /// Whether this is an element with nothing but space in it, which may stand for an object without keys.
+    /// Whether this is an element that holds nothing but whitespace. Such an element may mean an object without keys.
     pub(crate) fn is_empty_element(self) -> bool {
         self.is_xml() && matches!(self.scalar(), Some(Scalar::Bare(text)) if text.trim_ascii().is_empty())
     }
@@ -124,7 +151,8 @@ impl<'a> Node<'a> {
         if self.kind() == EntryKind::Object { self.parts() } else { Nodes { next: self, end: 0 } }
     }
 
-    /// The text of an element that has attributes beside it. Any other value is its own content.
+    /// For an element that has attributes and text, returns the node of the text: the `230` of
+    /// `<Volts unit="V">230</Volts>`. Any other node is returned as it is.
     #[inline]
     pub(crate) fn content(self) -> Node<'a> {
         if self.kind() != EntryKind::Object || !self.is_xml() {
@@ -146,7 +174,7 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// The value as a message names it.
+    /// Describes the value for a message, as in `'ssh'` or `a list of 3`.
     pub(crate) fn described(self) -> String {
         match self.content().scalar() {
             Some(scalar) => scalar.to_string(),
@@ -169,7 +197,7 @@ impl<'a> Node<'a> {
         self.document.source.place(start..start + 1)
     }
 
-    /// The place of the key, or of the value where the key is written with escapes.
+    /// The place of the key. If the key is empty or is written with escapes, this is the place of the value.
     pub(crate) fn key_place(self) -> Place {
         let (key, source) = (self.entry().key, &self.document.source);
         let is_written = key.start < key.end && (key.start as usize) < source.text().len();
@@ -180,33 +208,33 @@ impl<'a> Node<'a> {
         Diagnostic::new(kind, message).at(self.place())
     }
 
-    /// The fault of a value that is not what was `wanted`.
+    /// The fault "expected `wanted`, found …" for this value.
     pub(crate) fn expected(self, wanted: &str) -> Diagnostic {
         self.fault(ErrorKind::Type, format!("expected {wanted}, found {}", self.described()))
     }
 
-    /// The fault of a key that `first` has already.
-    pub(crate) fn repeats(self, first: Node<'_>) -> Diagnostic {
+    /// The fault for a member whose key repeats that of the earlier member `first`.
+    pub(crate) fn repeated_key_fault(self, first: Node<'_>) -> Diagnostic {
         Diagnostic::new(ErrorKind::Invalid, format!("the key `{}` is repeated", abridged(self.key())))
             .at(self.key_place())
             .with_label("again here")
             .with_related(first.key_place(), "first here")
     }
 
-    /// The fault of the first key of this object that is repeated. An attribute and a child may share a name.
+    /// Fails at the first repeated key of this object. An attribute and a child may share a name.
     pub(crate) fn check_keys(self) -> Result<(), Diagnostic> {
         let name = |member: Node<'a>| (normalized(member.key()), member.role() == EntryRole::Attribute);
         let keys = KeyIndex::of(self.members().map(|member| (name(member).0, member.index as usize)));
         let first_repeat = keys.repeats(|one, other| name(self.at(one)) == name(self.at(other))).min();
-        first_repeat.map_or(Ok(()), |(again, first)| Err(self.at(again).repeats(self.at(first))))
+        first_repeat.map_or(Ok(()), |(again, first)| Err(self.at(again).repeated_key_fault(self.at(first))))
     }
 
-    /// The value with another index in the same document.
+    /// The node at `index` in the same document.
     pub(super) fn at(self, index: usize) -> Node<'a> {
         Node { index: index as u32, ..self }
     }
 
-    /// That of the value which this would become, if it were read as it stands.
+    /// The extent of the `Value` that this node would become if it were read without a declared type.
     pub(crate) fn extent(self) -> Extent {
         let (own, key) = match self.kind() {
             EntryKind::List => (Extent::LIST, None),
@@ -218,28 +246,29 @@ impl<'a> Node<'a> {
         self.parts().fold(Extent::empty(own), |extent, part| extent.with(key_bytes(part), part.extent()))
     }
 
-    /// How many values it is, with all its parts.
-    pub(crate) fn values(self) -> usize {
+    /// The number of values in this node: itself, and all that are nested in it.
+    pub(crate) fn value_count(self) -> usize {
         (self.entry().end - self.index) as usize
     }
 
-    /// About the memory that making that value takes: each text and each key is an allocation too.
+    /// Estimates the memory that reading this node as a `Value` takes. That is its extent, plus the overhead of an
+    /// allocation for each text and each key.
     pub(crate) fn footprint(self) -> usize {
-        const TEXT: usize = 32;
-        const KEY: usize = 80;
+        const TEXT_OVERHEAD: usize = 32;
+        const KEY_OVERHEAD: usize = 80;
         let inner = &self.document.entries[self.index as usize + 1..self.entry().end as usize];
         let allocations = inner.iter().map(|entry| {
-            TEXT * usize::from(matches!(entry.kind, EntryKind::Text | EntryKind::Bare))
-                + KEY * usize::from(entry.key != Span::default())
+            TEXT_OVERHEAD * usize::from(matches!(entry.kind, EntryKind::Text | EntryKind::Bare))
+                + KEY_OVERHEAD * usize::from(entry.key != Span::default())
         });
         self.extent().bytes + allocations.sum::<usize>()
     }
 
-    /// The way from the root to this value.
+    /// The path from the root to this value.
     pub(crate) fn path(self) -> Path {
         let (mut path, mut outer) = (Path::default(), self.document.root());
-        let holds_it = |(_, part): &(usize, Node)| (part.index..part.entry().end).contains(&self.index);
-        while let Some((position, part)) = outer.parts().enumerate().find(holds_it) {
+        let holds_self = |(_, part): &(usize, Node)| (part.index..part.entry().end).contains(&self.index);
+        while let Some((position, part)) = outer.parts().enumerate().find(holds_self) {
             match (outer.kind(), part.role()) {
                 (EntryKind::List, _) => path.push(&position.to_string()),
                 (_, EntryRole::Attribute) => path.push(&format!("@{}", part.key())),
@@ -251,16 +280,16 @@ impl<'a> Node<'a> {
         path
     }
 
-    /// The value's text as a source of its own, whose reports point into the document.
+    /// Makes a source of the value's text, such as a formula. Reports about that source point into the document.
     pub(crate) fn embedded(self) -> Arc<Source> {
-        let (node, host) = (self.content(), &self.document.source);
-        let (text, written) = (node.own_text(), host.slice(node.span()));
+        let (node, file) = (self.content(), &self.document.source);
+        let (text, written) = (node.own_text(), file.slice(node.span()));
         let anchors = match node.entry().text.start {
-            start if (start as usize) < host.text().len() => vec![(0, start)],
+            start if (start as usize) < file.text().len() => vec![(0, start)],
             _ if self.is_xml() => xml::anchors(text, written, node.span().start),
             _ => json::anchors(text, written, node.span().start),
         };
-        Source::embedded(text, host, anchors)
+        Source::embedded(text, file, anchors)
     }
 }
 
@@ -270,9 +299,11 @@ impl fmt::Debug for Node<'_> {
     }
 }
 
+/// An iterator over sibling nodes.
 #[derive(Clone)]
 pub(crate) struct Nodes<'a> {
     next: Node<'a>,
+    /// The index of the first entry after the last sibling.
     end: u32,
 }
 
@@ -287,36 +318,36 @@ impl<'a> Iterator for Nodes<'a> {
     }
 }
 
-/// A node that keeps its document alive.
+/// An owned form of a [`Node`], which keeps its document alive.
 #[derive(Clone)]
-pub(crate) struct Fragment {
+pub(crate) struct OwnedNode {
     document: Arc<Document>,
     index: u32,
 }
 
-impl Fragment {
+impl OwnedNode {
     #[inline]
     pub fn node(&self) -> Node<'_> {
         Node { document: &self.document, index: self.index }
     }
 }
 
-impl From<Node<'_>> for Fragment {
+impl From<Node<'_>> for OwnedNode {
     #[inline]
-    fn from(node: Node<'_>) -> Fragment {
-        Fragment { document: Arc::clone(node.document), index: node.index }
+    fn from(node: Node<'_>) -> OwnedNode {
+        OwnedNode { document: Arc::clone(node.document), index: node.index }
     }
 }
 
-impl fmt::Debug for Fragment {
+impl fmt::Debug for OwnedNode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.node().fmt(f)
     }
 }
 
 impl<'a> Scalar<'a> {
-    /// What bare text is when no type says: a number or a bool if JSON would read it so, and null if it is empty.
-    /// `007` stays text.
+    /// Gives bare text a kind, for when no type is declared. It is a number or a bool if JSON would read it as one,
+    /// null if it is blank, and otherwise text. So `007` stays text. Any other scalar is returned as it is.
     pub fn inferred(self) -> Scalar<'a> {
         let Scalar::Bare(text) = self else { return self };
         match text.trim() {
@@ -329,7 +360,7 @@ impl<'a> Scalar<'a> {
     }
 }
 
-/// As a message quotes it.
+/// Writes the scalar as a message quotes it.
 impl fmt::Display for Scalar<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (*self, self.inferred()) {

@@ -1,4 +1,4 @@
-//! A parsed document: one flat array of entries that point into the text.
+//! A parsed document, which is stored as one flat array of entries that point into its text.
 
 use std::sync::Arc;
 
@@ -6,7 +6,16 @@ use super::{json, xml};
 use crate::report::{Diagnostic, Source, Span};
 use crate::value::{Limit, MemoryBudget};
 
-/// The notation of a document.
+/// The format of a document: JSON or XML.
+///
+/// ```
+/// use fieldcalc::{Export, Format, Registry};
+///
+/// let fields = Registry::from_json(r#"{"Volts": 230}"#)?;
+/// let json = fields.export(&Export::new().format(Format::Json).compact(true))?;
+/// assert_eq!(json.text(), "{\"Volts\":230}\n");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -18,6 +27,7 @@ pub enum Format {
 }
 
 impl Format {
+    /// Detects the format of `text`, which is XML if it starts with `<`.
     pub(crate) fn of(text: &str) -> Format {
         if text.trim_start().starts_with('<') { Format::Xml } else { Format::Json }
     }
@@ -30,20 +40,21 @@ impl Format {
     }
 }
 
+/// The kind of a value in a document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum EntryKind {
     Null,
     Bool,
     Number,
     Text,
-    /// Text that does not say what it is, as in XML and on the command line.
+    /// Text that has no quotes to tell a string from a number, as in XML and on the command line.
     Bare,
     /// A JSON array, or the XML elements of one name.
     List,
     Object,
 }
 
-/// How a value stands in its parent. JSON has only children.
+/// How a value belongs to its parent. JSON has only children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum EntryRole {
     Child,
@@ -53,32 +64,37 @@ pub(crate) enum EntryRole {
 }
 
 impl EntryRole {
+    /// The key under which an element's own text is stored.
     pub const CONTENT_KEY: &str = "#text";
 }
 
-/// One value. The entries of its contents follow it directly.
+/// One value of a document. The entries of a list's items, or of an object's members, follow it directly.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub kind: EntryKind,
     pub role: EntryRole,
-    /// The key and the text lie in the source, or past its end in [`Document::unescaped`].
+    /// Where the key is, with its escapes resolved. A span past the end of the source points into
+    /// [`Document::unescaped`].
     pub key: Span,
+    /// Where the text of a scalar is, in the same way as for `key`.
     pub text: Span,
-    /// The value as it is written.
+    /// Where the value is written in the source, including any quotes.
     pub span: Span,
-    /// The index of the first entry that is no part of this one.
+    /// The index of the first entry that is not nested in this one.
     pub end: u32,
 }
 
+/// A parsed JSON or XML document, together with its source text.
 pub(crate) struct Document {
     pub source: Arc<Source>,
     pub format: Format,
     pub(super) entries: Box<[Entry]>,
-    /// The texts that the source does not hold letter for letter.
+    /// The keys and texts that do not appear literally in the source, such as those with escapes.
     unescaped: Box<str>,
 }
 
 impl Document {
+    /// Parses `source`, and counts both its text and its entries against `memory`.
     pub fn parse(
         source: Arc<Source>,
         format: Format,
@@ -96,7 +112,7 @@ impl Document {
         Ok(Arc::new(Document { source, format, entries, unescaped }))
     }
 
-    /// A document whose only value is its whole text.
+    /// Makes a document whose only value is the whole of `source`, as bare text.
     pub fn bare(source: Arc<Source>) -> Arc<Document> {
         let span = Span::from(0..source.text().len());
         let entry = Entry {
@@ -110,6 +126,7 @@ impl Document {
         Arc::new(Document { source, format: Format::Json, entries: [entry].into(), unescaped: "".into() })
     }
 
+    /// The text that an entry's `key` or `text` points at.
     #[inline]
     pub(super) fn text(&self, span: Span) -> &str {
         let source = self.source.text();
@@ -124,8 +141,8 @@ impl Document {
 pub(super) struct DocumentBuilder<'a> {
     source: &'a Arc<Source>,
     memory: &'a MemoryBudget<'a>,
-    /// The entries that are within both the limit on values and the room.
-    most: usize,
+    /// How many entries fit within both the limit on values and the memory budget.
+    max_entries: usize,
     entries: Vec<Entry>,
     unescaped: String,
     depth: usize,
@@ -133,17 +150,25 @@ pub(super) struct DocumentBuilder<'a> {
 
 impl<'a> DocumentBuilder<'a> {
     pub fn new(source: &'a Arc<Source>, memory: &'a MemoryBudget<'a>) -> DocumentBuilder<'a> {
-        let most = memory.limits.config_values.min(memory.left() / size_of::<Entry>());
-        DocumentBuilder { source, memory, most, entries: Vec::new(), unescaped: String::new(), depth: 0 }
+        let max_entries = memory.limits.config_values.min(memory.left() / size_of::<Entry>());
+        DocumentBuilder {
+            source,
+            memory,
+            max_entries,
+            entries: Vec::new(),
+            unescaped: String::new(),
+            depth: 0,
+        }
     }
 
-    /// Stores a text that the source does not hold.
-    pub fn keep(&mut self, text: &str) -> Span {
+    /// Stores a text that does not appear literally in the source, and returns the span for it.
+    pub fn store_text(&mut self, text: &str) -> Span {
         let start = self.source.text().len() + self.unescaped.len();
         self.unescaped.push_str(text);
         Span::from(start..start + text.len())
     }
 
+    /// Adds an entry that has nothing nested in it.
     #[inline]
     pub fn leaf(
         &mut self,
@@ -153,7 +178,7 @@ impl<'a> DocumentBuilder<'a> {
         span: Span,
     ) -> Result<(), Diagnostic> {
         let end = self.entries.len() + 1;
-        if end > self.most {
+        if end > self.max_entries {
             let counted = self.memory.limits.check(Limit::ConfigValues, end);
             let checked = counted.and_then(|()| self.memory.check(end * size_of::<Entry>()));
             checked.map_err(|fault| fault.at(self.source.place(span)))?;
@@ -162,7 +187,7 @@ impl<'a> DocumentBuilder<'a> {
         Ok(())
     }
 
-    /// Starts a list or an object, and gives the index for [`close`](Builder::close).
+    /// Starts a list or an object, and returns the index to pass to [`close`](DocumentBuilder::close).
     pub fn open(&mut self, kind: EntryKind, key: Span, start: usize) -> Result<usize, Diagnostic> {
         let span = Span::from(start..start + 1);
         self.depth += 1;
@@ -174,6 +199,7 @@ impl<'a> DocumentBuilder<'a> {
         Ok(self.entries.len() - 1)
     }
 
+    /// Ends the list or object at `index`, whose text ends at the offset `end`.
     pub fn close(&mut self, index: usize, end: usize) {
         self.depth -= 1;
         self.entries[index].end = self.entries.len() as u32;
@@ -181,7 +207,7 @@ impl<'a> DocumentBuilder<'a> {
     }
 }
 
-/// Where a line starts, for a parser that counts lines from 1 and by `\n` alone.
+/// The offset at which `line` starts, for a parser that counts lines from 1 and ends them only at `\n`.
 pub(super) fn line_start(text: &str, line: usize) -> usize {
     let mut starts = text.bytes().zip(1..).filter(|&(byte, _)| byte == b'\n').map(|(_, next)| next);
     line.checked_sub(2).and_then(|later| starts.nth(later)).unwrap_or(0)

@@ -1,22 +1,22 @@
-//! The way to a value in a document.
+//! Paths, which lead to a value in a document.
 
 use std::fmt;
 
 use super::EntryRole;
 
-/// A JSON Pointer whose leading slash is optional. The empty path is the whole document.
+/// A path to a value, written as a JSON Pointer whose leading slash is optional. The empty path is the whole document.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Path(Vec<PathSegment>);
 
-/// A key, an element's local name, `@` and an attribute's name, or an index from 0.
+/// One step of a path: a key, an element's local name, `@` and an attribute's name, or an index from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct PathSegment(Box<str>);
 
-/// A path whose steps are all keys or indices to the letter.
+/// A path in which each step is literally a key or an index, so `@` and `#text` have no special meaning.
 #[cfg(feature = "stream")]
 pub(crate) struct PlainPath {
     pub path: Path,
-    /// A list or an object at its end does not count.
+    /// Whether the path matches only if it leads to a scalar, and not to a list or an object.
     pub is_scalar_only: bool,
 }
 
@@ -26,7 +26,7 @@ impl Path {
         Path(steps.map(|step| PathSegment(step.replace("~1", "/").replace("~0", "~").into())).collect())
     }
 
-    /// The path of one key, whatever characters it has.
+    /// Makes a path of one step. `key` is taken literally, even if it has a `/` or a `~`.
     pub fn key(key: &str) -> Path {
         Path(vec![PathSegment(key.into())])
     }
@@ -35,23 +35,25 @@ impl Path {
         &self.0
     }
 
-    /// The empty items that writing at this path puts before its indices.
+    /// How many empty list items it takes to write a value at this path. Writing at `phase/2` needs two before it.
     pub fn padding(&self) -> usize {
         self.0.iter().filter_map(PathSegment::index).fold(0, usize::saturating_add)
     }
 
-    /// The plain keys that the path may mean where there are no attributes, the preferred first. As for a
-    /// [`PathFinder`](super::Finder), `@id` is the key `@id` or else `id`, and a last `#text` may be the value before it.
+    /// Returns the literal paths that this path may mean in a format without attributes, the preferred one first.
+    ///
+    /// The rules are those of a [`PathFinder`](super::PathFinder). `@id` means the key `@id`, or else the key `id`. A
+    /// final `#text` may also mean the scalar that the steps before it lead to.
     #[cfg(feature = "stream")]
     pub fn in_plain_keys(&self) -> Vec<PlainPath> {
-        /// Each attribute doubles the count. Only the last step of a path in XML can be one.
-        const MOST: usize = 16;
+        /// A cap on the number of paths, which doubles with each `@` step. In XML only the last step can be one.
+        const MAX_PATHS: usize = 16;
         let mut paths = vec![Path::default()];
         for step in &self.0 {
             let keys = [Some(step.text()), (step.role() == EntryRole::Attribute).then(|| step.name())];
             let longer =
                 |path: &Path| keys.map(|key| Some(Path([&path.0[..], &[PathSegment(key?.into())]].concat())));
-            paths = paths.iter().flat_map(longer).flatten().take(MOST).collect();
+            paths = paths.iter().flat_map(longer).flatten().take(MAX_PATHS).collect();
         }
         let with_parent = |path: Path| {
             let parent = path.0.split_last().filter(|(last, _)| last.role() == EntryRole::Content);
@@ -69,7 +71,7 @@ impl Path {
 
 impl fmt::Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A path without its leading slash is trimmed when it is read.
+        // A path without a leading slash is trimmed when it is read, so one with space at either end needs the slash.
         let has_outer_space = self.0.first().is_some_and(|step| step.0.starts_with(char::is_whitespace))
             || self.0.last().is_some_and(|step| step.0.ends_with(char::is_whitespace));
         for (index, step) in self.0.iter().enumerate() {
@@ -93,6 +95,7 @@ impl PathSegment {
         self.0.strip_prefix('@').unwrap_or(&self.0)
     }
 
+    /// Whether the step names a child, an attribute or an element's text.
     #[inline]
     pub fn role(&self) -> EntryRole {
         match &*self.0 {
@@ -102,11 +105,13 @@ impl PathSegment {
         }
     }
 
+    /// The step as a list index, if it can be one.
     pub fn index(&self) -> Option<usize> {
-        /// Writing to an index fills the list up to it, so a longer number is only ever a key.
-        const MOST_DIGITS: usize = 7;
-        // RFC 6901 allows no zeros before an index, so `01` is only ever a key too.
-        let is_index = self.0.len() <= MOST_DIGITS && matches!(self.0.as_bytes(), [b'0'] | [b'1'..=b'9', ..]);
+        /// A longer number is only ever a key, because writing at an index fills the list up to that index.
+        const MAX_INDEX_DIGITS: usize = 7;
+        // RFC 6901 allows no leading zeros in an index, so `01` is only ever a key too.
+        let is_index =
+            self.0.len() <= MAX_INDEX_DIGITS && matches!(self.0.as_bytes(), [b'0'] | [b'1'..=b'9', ..]);
         self.0.parse().ok().filter(|_| is_index)
     }
 }

@@ -1,14 +1,27 @@
-//! A document that is being written.
+//! `Tree`, a document that is being built for writing.
 
 use std::fmt::Display;
 
-use super::{EntryKind, EntryRole, Fragment, Node, PathSegment, Scalar};
+use super::{EntryKind, EntryRole, Node, OwnedNode, PathSegment, Scalar};
 use crate::value::Value;
 
 /// One value to write, as JSON or as XML. The default is [`omitted`](Tree::omitted).
+///
+/// A [`Spec`](crate::spec::Spec) of your own builds one in its `write`. A tree also holds the keys that
+/// [`Tag::rest`](crate::spec::Tag::rest) keeps.
+///
+/// ```
+/// use fieldcalc::spec::{Spec, Tree, tag};
+///
+/// let meter = Tree::object([("unit", Tree::text("kWh")), ("serial", Tree::omitted())]);
+/// let any_object = tag::<Tree>().rest(|tree| tree, |tree| tree);
+/// assert_eq!(any_object.write_json(&meter)?, "{\n  \"unit\": \"kWh\"\n}");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Tree(pub(super) TreeKind);
 
+/// The contents of a [`Tree`].
 #[derive(Clone, Debug, Default)]
 pub(super) enum TreeKind {
     #[default]
@@ -19,15 +32,17 @@ pub(super) enum TreeKind {
     Text(String),
     List(Vec<Tree>),
     Object(Vec<TreeMember>),
-    /// A value that will be read without a type, so XML must mark the kinds that its text does not show.
+    /// A value that will be read back without a declared type. XML must then mark each kind that the text alone does
+    /// not show, such as a string that looks like a number.
     SelfDescribing(Box<Tree>),
-    /// A value that was read, and is written back as it was.
-    Kept(Fragment),
-    /// A value that is made only when the writer comes to it, so that a long document is never a tree all at once.
+    /// A node of a document that was read, which is written back as it was.
+    Kept(OwnedNode),
+    /// A placeholder for a value that is made only when the writer reaches it. That way a long document is never in
+    /// memory as one whole tree.
     Later,
 }
 
-/// What the limits on a document count.
+/// The number of values in a tree and its depth, which are what the limits on a document count.
 #[derive(Clone, Copy)]
 pub(crate) struct TreeSize {
     pub values: usize,
@@ -43,7 +58,7 @@ pub(crate) struct TreeMember {
 }
 
 impl Tree {
-    /// Nothing: the key is left out. In a list it is null.
+    /// No value at all. In an object its key is left out, and in a list it is written as null.
     pub fn omitted() -> Tree {
         Tree(TreeKind::Omitted)
     }
@@ -69,23 +84,26 @@ impl Tree {
         Tree(TreeKind::Object(present.map(|(key, tree)| TreeMember::child(key, tree)).collect()))
     }
 
-    /// `digits` must display as a JSON number.
+    /// Makes a number. `digits` must display as a JSON number.
     pub(crate) fn number(digits: impl Display) -> Tree {
         Tree(TreeKind::Literal(digits.to_string()))
     }
 
-    pub(crate) fn of_branches(branches: Vec<TreeMember>) -> Tree {
-        Tree(TreeKind::Object(branches))
+    pub(crate) fn of_members(members: Vec<TreeMember>) -> Tree {
+        Tree(TreeKind::Object(members))
     }
 
+    /// Makes a placeholder, which the [`LaterTrees`](super::LaterTrees) callback fills in during writing.
     pub(crate) fn later() -> Tree {
         Tree(TreeKind::Later)
     }
 
+    /// Notes that this tree will be read back without a declared type. See [`TreeKind::SelfDescribing`].
     pub(crate) fn self_describing(self) -> Tree {
         if self.is_omitted() { self } else { Tree(TreeKind::SelfDescribing(Box::new(self))) }
     }
 
+    /// Makes a tree that refers to `node`, so the node keeps its place and nothing is copied.
     #[inline]
     pub(crate) fn kept(node: Node<'_>) -> Tree {
         Tree(TreeKind::Kept(node.into()))
@@ -95,12 +113,12 @@ impl Tree {
     #[inline]
     pub(crate) fn node(&self) -> Option<Node<'_>> {
         match &self.0 {
-            TreeKind::Kept(fragment) => Some(fragment.node()),
+            TreeKind::Kept(kept) => Some(kept.node()),
             _ => None,
         }
     }
 
-    /// A copy that can be changed.
+    /// Copies `node` into a tree that can be changed, unlike a [`kept`](Tree::kept) one.
     pub(crate) fn copied(node: Node<'_>) -> Tree {
         match node.scalar().map(Scalar::inferred) {
             Some(Scalar::Null) if node.kind() == EntryKind::Bare => Tree::text(""),
@@ -109,8 +127,8 @@ impl Tree {
             Some(Scalar::Number(digits)) => Tree::number(digits),
             Some(Scalar::Text(text) | Scalar::Bare(text)) => Tree::text(text),
             None if node.kind() == EntryKind::List => Tree::list(node.parts().map(Tree::copied)),
-            None => Tree::of_branches(
-                node.parts().map(|part| TreeMember::like(part, Tree::copied(part))).collect(),
+            None => Tree::of_members(
+                node.parts().map(|part| TreeMember::with_key_of(part, Tree::copied(part))).collect(),
             ),
         }
     }
@@ -127,13 +145,14 @@ impl Tree {
             TreeKind::Literal(_) | TreeKind::Later => false,
             TreeKind::Text(text) => text.is_empty(),
             TreeKind::List(items) => items.is_empty(),
-            TreeKind::Object(branches) => branches.is_empty(),
+            TreeKind::Object(members) => members.is_empty(),
             TreeKind::SelfDescribing(inner) => inner.is_empty(),
-            TreeKind::Kept(fragment) => Tree::copied(fragment.node()).is_empty(),
+            TreeKind::Kept(kept) => Tree::copied(kept.node()).is_empty(),
         }
     }
 
-    /// The size, where each [`later`](Tree::later) is `later_depth` deep and its values are counted apart.
+    /// Measures the tree. Each [`later`](Tree::later) placeholder counts as `later_depth` deep and as no values, so the
+    /// caller must add the values of those.
     pub(crate) fn size(&self, later_depth: usize) -> TreeSize {
         let add = |sum: TreeSize, part: &Tree| {
             let TreeSize { values, depth } = part.size(later_depth);
@@ -142,10 +161,10 @@ impl Tree {
         let empty = TreeSize { values: 1, depth: 1 };
         match &self.0 {
             TreeKind::List(items) => items.iter().fold(empty, add),
-            TreeKind::Object(branches) => branches.iter().map(|branch| &branch.tree).fold(empty, add),
+            TreeKind::Object(members) => members.iter().map(|member| &member.tree).fold(empty, add),
             TreeKind::SelfDescribing(inner) => inner.size(later_depth),
             TreeKind::Kept(kept) => {
-                TreeSize { values: kept.node().values(), depth: kept.node().extent().depth }
+                TreeSize { values: kept.node().value_count(), depth: kept.node().extent().depth }
             }
             TreeKind::Later => TreeSize { values: 0, depth: later_depth },
             _ => TreeSize { values: 1, depth: 0 },
@@ -153,22 +172,22 @@ impl Tree {
     }
 
     /// The members of an object. Anything else has none.
-    pub(crate) fn branches(&self) -> &[TreeMember] {
+    pub(crate) fn members(&self) -> &[TreeMember] {
         match &self.0 {
-            TreeKind::Object(branches) => branches,
+            TreeKind::Object(members) => members,
             _ => &[],
         }
     }
 
-    /// Takes out what stands at the end of `steps`, and the objects that this leaves empty.
+    /// Removes the value at the path `steps`, and any object or list that this leaves empty.
     pub(crate) fn remove(&mut self, steps: &[PathSegment]) {
         match (steps.split_first(), &mut self.0) {
             (None, _) => *self = Tree::omitted(),
-            (Some((step, rest)), TreeKind::Object(branches)) => {
-                let is_named = |branch: &&mut TreeMember| [step.text(), step.name()].contains(&&*branch.key);
-                branches.iter_mut().filter(is_named).for_each(|branch| branch.tree.remove(rest));
-                branches.retain(|branch| !branch.tree.is_omitted());
-                if branches.is_empty() {
+            (Some((step, rest)), TreeKind::Object(members)) => {
+                let is_named = |member: &&mut TreeMember| [step.text(), step.name()].contains(&&*member.key);
+                members.iter_mut().filter(is_named).for_each(|member| member.tree.remove(rest));
+                members.retain(|member| !member.tree.is_omitted());
+                if members.is_empty() {
                     *self = Tree::omitted();
                 }
             }
@@ -189,7 +208,7 @@ impl Tree {
         }
     }
 
-    /// This tree at the end of `steps`.
+    /// Wraps this tree in objects and lists, so that it is at the path `steps` in the result.
     pub(crate) fn nested(self, steps: &[PathSegment]) -> Tree {
         if self.is_omitted() {
             return self;
@@ -197,26 +216,26 @@ impl Tree {
         steps.iter().rev().fold(self, |tree, step| match step.index() {
             Some(index) => Tree::list(std::iter::repeat_n(Tree::omitted(), index).chain([tree])),
             None => {
-                Tree::of_branches(vec![TreeMember { key: step.name().to_owned(), role: step.role(), tree }])
+                Tree::of_members(vec![TreeMember { key: step.name().to_owned(), role: step.role(), tree }])
             }
         })
     }
 
-    /// Adds what `other` holds. Where both have a value, this one's stays.
+    /// Adds the contents of `other` to this tree. Where both have a value at the same path, this tree's value is kept.
     pub(crate) fn merge(&mut self, other: Tree) {
         match (&mut self.0, other.0) {
             (_, TreeKind::Omitted) => {}
             (TreeKind::Omitted, other) => self.0 = other,
-            (_, TreeKind::Kept(fragment)) => self.merge(Tree::copied(fragment.node())),
+            (_, TreeKind::Kept(kept)) => self.merge(Tree::copied(kept.node())),
             (TreeKind::Object(ours), TreeKind::Object(theirs)) => {
                 let known = ours.len();
-                for branch in theirs {
+                for member in theirs {
                     match ours[..known]
                         .iter_mut()
-                        .find(|ours| ours.key == branch.key && ours.role == branch.role)
+                        .find(|ours| ours.key == member.key && ours.role == member.role)
                     {
-                        Some(ours) => ours.tree.merge(branch.tree),
-                        None => ours.push(branch),
+                        Some(ours) => ours.tree.merge(member.tree),
+                        None => ours.push(member),
                     }
                 }
             }
@@ -233,9 +252,9 @@ impl Tree {
         }
     }
 
-    /// A value as the text of an element that also has attributes.
+    /// Wraps a value as the `#text` of an object, so that the element can have attributes and children too.
     fn into_content(self) -> Tree {
-        Tree::of_branches(vec![TreeMember {
+        Tree::of_members(vec![TreeMember {
             key: EntryRole::CONTENT_KEY.to_owned(),
             role: EntryRole::Content,
             tree: self,
@@ -243,7 +262,7 @@ impl Tree {
     }
 }
 
-/// A value as [`Value::json`] writes it.
+/// Converts a value to the tree that [`Value::json`] would write.
 impl From<&Value> for Tree {
     fn from(value: &Value) -> Tree {
         match value {
@@ -265,8 +284,8 @@ impl TreeMember {
         TreeMember { key: key.into(), role: EntryRole::Child, tree }
     }
 
-    /// `tree` under the key of `member`.
-    pub fn like(member: Node<'_>, tree: Tree) -> TreeMember {
+    /// Makes a member that holds `tree`, and has the key and role of `member`.
+    pub fn with_key_of(member: Node<'_>, tree: Tree) -> TreeMember {
         TreeMember { key: member.key().to_owned(), role: member.role(), tree }
     }
 }

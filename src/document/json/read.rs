@@ -12,11 +12,12 @@ use crate::document::{EntryKind, EntryRole};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
 use crate::value::MemoryBudget;
 
+/// Parses JSON that may have comments, trailing commas and Python's bare `NaN`.
 pub fn parse<'a>(
     source: &'a Arc<Source>,
     memory: &'a MemoryBudget<'a>,
 ) -> Result<DocumentBuilder<'a>, Diagnostic> {
-    // Most files are plain JSON, and need no copy.
+    // Most files are plain JSON, so that is tried first. It needs no copy of the text.
     parse_plain(source.text(), source, memory).or_else(|fault| {
         if fault.kind() == ErrorKind::Limit {
             return Err(fault);
@@ -31,12 +32,13 @@ pub fn parse<'a>(
     })
 }
 
-/// `text` with spaces for its comments and trailing commas, or the offset of a stray `/` or an unclosed `/*`.
+/// Returns `text` with its comments and trailing commas replaced by spaces, so that offsets stay the same. `Err` is the
+/// offset of a stray `/` or an unclosed `/*`.
 fn without_comments(text: &str) -> Result<String, usize> {
     let mut plain = String::with_capacity(text.len() + 2);
     // A line comment must end at a lone carriage return too.
     text.split('\r').for_each(|line| plain.extend([line, "\n"]));
-    // The stripper does not say that it ended within a comment, but it blanks this then.
+    // The stripper does not report an unclosed comment. But it then blanks this sentinel, which shows the problem.
     plain.push('0');
     if json_strip_comments::strip(&mut plain).is_err() {
         return Err(text.bytes().zip(plain.bytes()).rposition(|pair| pair == (b'/', b' ')).unwrap_or(0));
@@ -49,7 +51,8 @@ fn without_comments(text: &str) -> Result<String, usize> {
     Ok(plain)
 }
 
-/// Python writes a bare `NaN` for no reading. A number of its length stands in for it, and the reader makes it null.
+/// Replaces each bare `NaN`, which Python writes for no reading, by a number of the same length so that serde_json
+/// accepts it. `JsonReader::scalar` sees the `N` in the original text, and makes the entry null.
 fn without_nan(mut text: String) -> String {
     let (mut at, mut in_string) = (0, false);
     while let Some(rest) = text.as_bytes().get(at..) {
@@ -78,13 +81,14 @@ pub fn has_comments(text: &str) -> bool {
     without_comments(text).is_ok_and(|plain| text.bytes().zip(plain.bytes()).any(is_blanked))
 }
 
+/// Whether the whole of `text` is a JSON number.
 pub fn is_number(text: &str) -> bool {
     text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
         && text.ends_with(|c: char| c.is_ascii_digit())
         && serde_json::from_str::<de::IgnoredAny>(text).is_ok()
 }
 
-/// `text` has the same offsets as `source`.
+/// Parses strict JSON. `text` is the text of `source`, or a cleaned copy of it with the same offsets.
 fn parse_plain<'a>(
     text: &str,
     source: &'a Arc<Source>,
@@ -104,6 +108,7 @@ fn parse_plain<'a>(
     }
 }
 
+/// Turns serde_json's error into a fault with a place, and with help for common mistakes.
 fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> Diagnostic {
     if text.trim().is_empty() {
         return Diagnostic::new(ErrorKind::Syntax, "the document is empty").at(source.place(0..0));
@@ -128,19 +133,22 @@ fn syntax_fault(error: &serde_json::Error, text: &str, source: &Arc<Source>) -> 
         .with_help_if(help.map(str::to_owned))
 }
 
+/// The state of one parse. It follows serde_json through the text, because serde_json does not report positions.
 struct JsonReader<'a, 't> {
     text: &'t str,
     source: &'a Arc<Source>,
     builder: DocumentBuilder<'a>,
     /// The end of the last token.
     cursor: usize,
-    /// A fault of ours, which serde's error cannot carry.
+    /// The fault that stopped the parse, if it is one of ours. It is kept here because serde's error cannot carry it.
     fault: Option<Diagnostic>,
 }
 
 impl JsonReader<'_, '_> {
-    /// Moves to the next token and gives its first byte. Asking for a raw list or object would scan it once for
-    /// each level of nesting, so we look ahead and ask only for scalars raw.
+    /// Moves to the next token and returns its first byte.
+    ///
+    /// A `RawValue` shows its position, but asking for a raw list or object would scan it once for each level of
+    /// nesting. So we look ahead, and ask for a `RawValue` only where a scalar follows.
     #[inline]
     fn peek(&mut self) -> Option<u8> {
         let bytes = self.text.as_bytes();
@@ -150,9 +158,9 @@ impl JsonReader<'_, '_> {
         bytes.get(self.cursor).copied()
     }
 
-    /// Steps over a scalar, and gives its span and that of its text.
+    /// Moves past a scalar or a key. Returns its span as written, and the span of its text without quotes or escapes.
     #[inline]
-    fn pass(&mut self, raw: &RawValue) -> Result<(Span, Span), Diagnostic> {
+    fn consume(&mut self, raw: &RawValue) -> Result<(Span, Span), Diagnostic> {
         let raw = raw.get();
         let start = raw.as_ptr().addr() - self.text.as_ptr().addr();
         self.cursor = start + raw.len();
@@ -167,12 +175,12 @@ impl JsonReader<'_, '_> {
             Diagnostic::new(ErrorKind::Syntax, "a `\\u` escape in this text is half of a pair")
                 .at(self.source.place(span))
         })?;
-        Ok((span, self.builder.keep(&text)))
+        Ok((span, self.builder.store_text(&text)))
     }
 
     #[inline]
     fn scalar(&mut self, key: Span, raw: &RawValue) -> Result<(), Diagnostic> {
-        let (span, text) = self.pass(raw)?;
+        let (span, text) = self.consume(raw)?;
         let kind = match self.source.text().as_bytes().get(span.start as usize) {
             Some(b'"') => EntryKind::Text,
             Some(b't' | b'f') => EntryKind::Bool,
@@ -182,6 +190,7 @@ impl JsonReader<'_, '_> {
         self.builder.leaf(kind, (key, EntryRole::Child), text, span)
     }
 
+    /// Stores `fault`, and returns an empty serde error that ends the parse.
     #[cold]
     fn stop<E: de::Error>(&mut self, fault: Diagnostic) -> E {
         self.fault = Some(fault);
@@ -189,7 +198,7 @@ impl JsonReader<'_, '_> {
     }
 }
 
-/// Reads the next value into the builder.
+/// The serde seed and visitor that reads the next value into the builder, under `key`.
 struct NextValue<'r, 'a, 't> {
     reader: &'r mut JsonReader<'a, 't>,
     key: Span,
@@ -238,14 +247,15 @@ impl<'t> Visitor<'t> for NextValue<'_, '_, 't> {
 
     fn visit_map<A: MapAccess<'t>>(self, mut members: A) -> Result<(), A::Error> {
         while let Some(raw) = members.next_key::<&RawValue>()? {
-            let (_, key) = self.reader.pass(raw).map_err(|fault| self.reader.stop(fault))?;
+            let (_, key) = self.reader.consume(raw).map_err(|fault| self.reader.stop(fault))?;
             members.next_value_seed(NextValue { reader: self.reader, key })?;
         }
         Ok(())
     }
 }
 
-/// Pairs offsets in `text` with those in the string literal `written`, which stands at `start`.
+/// Computes the anchors for [`Source::embedded`]. They pair offsets in `text` with offsets in the file, where `text` is
+/// written as the string literal `written` at the offset `start`.
 pub fn anchors(text: &str, written: &str, start: u32) -> Vec<(u32, u32)> {
     let (mut anchors, mut outer) = (vec![(0, start + 1)], 1);
     for (inner, c) in text.char_indices() {

@@ -6,16 +6,17 @@ use crate::document::tree::TreeKind;
 use crate::document::{EntryRole, LaterTrees, Spacing, Tree, TreeMember};
 use crate::value::write_json_string;
 
-pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> String {
-    let mut writer = JsonWriter { out: String::new(), spacing, supply };
+pub fn write(tree: &Tree, spacing: Spacing, later_trees: LaterTrees<'_>) -> String {
+    let mut writer = JsonWriter { out: String::new(), spacing, later_trees };
     writer.value(tree, 0);
     writer.out
 }
 
+/// The state of writing one tree, with the text so far.
 struct JsonWriter<'a> {
     out: String,
     spacing: Spacing,
-    supply: LaterTrees<'a>,
+    later_trees: LaterTrees<'a>,
 }
 
 impl JsonWriter<'_> {
@@ -25,38 +26,39 @@ impl JsonWriter<'_> {
             TreeKind::Literal(text) => self.out.push_str(text),
             TreeKind::Text(text) => self.string(text),
             TreeKind::SelfDescribing(inner) => self.value(inner, depth),
-            TreeKind::Kept(fragment) => self.value(&Tree::copied(fragment.node()), depth),
+            TreeKind::Kept(kept) => self.value(&Tree::copied(kept.node()), depth),
             TreeKind::Later => {
-                let made = self.supply.as_mut().map(|supply| supply(self.out.len()));
+                let made = self.later_trees.as_mut().map(|make| make(self.out.len()));
                 self.value(&made.unwrap_or_default(), depth)
             }
             TreeKind::List(items) => {
                 self.group(['[', ']'], items, depth, |writer, item| writer.value(item, depth + 1))
             }
-            TreeKind::Object(branches) => self.object(branches, depth),
+            TreeKind::Object(members) => self.object(members, depth),
         }
     }
 
-    fn object(&mut self, branches: &[TreeMember], depth: usize) {
-        // An attribute is a key like any other, unless a child has its name.
+    fn object(&mut self, members: &[TreeMember], depth: usize) {
+        // An attribute is written as an ordinary key. If a child has the same name, the attribute gets an `@`.
         let mut children = HashSet::new();
-        if branches.iter().any(|branch| branch.role == EntryRole::Attribute) {
+        if members.iter().any(|member| member.role == EntryRole::Attribute) {
             children.extend(
-                branches.iter().filter(|branch| branch.role == EntryRole::Child).map(|branch| &branch.key),
+                members.iter().filter(|member| member.role == EntryRole::Child).map(|member| &member.key),
             );
         }
-        self.group(['{', '}'], branches, depth, |writer, branch| {
-            match branch.role {
-                EntryRole::Attribute if children.contains(&branch.key) => {
-                    writer.string(&format!("@{}", branch.key))
+        self.group(['{', '}'], members, depth, |writer, member| {
+            match member.role {
+                EntryRole::Attribute if children.contains(&member.key) => {
+                    writer.string(&format!("@{}", member.key))
                 }
-                _ => writer.string(&branch.key),
+                _ => writer.string(&member.key),
             }
             writer.out.push_str(if writer.spacing == Spacing::None { ":" } else { ": " });
-            writer.value(&branch.tree, depth + 1);
+            writer.value(&member.tree, depth + 1);
         });
     }
 
+    /// Writes `parts` between `brackets`, with commas and spacing between them.
     fn group<T>(&mut self, brackets: [char; 2], parts: &[T], depth: usize, write: impl Fn(&mut Self, &T)) {
         self.out.push(brackets[0]);
         for (index, part) in parts.iter().enumerate() {

@@ -1,11 +1,11 @@
-//! Numbers in text, with the separators of any country.
+//! Reads numbers from text, with the group separators and decimal mark of any country.
 
 use std::borrow::Cow;
 
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::value::{Exact, NotANumber};
 
-/// What stands between the whole part of a number and its fraction.
+/// The character between the whole part of a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DecimalMark {
     Point,
@@ -17,9 +17,10 @@ impl DecimalMark {
         if self == DecimalMark::Point { '.' } else { ',' }
     }
 
-    /// The mark that the digits themselves settle. `1,234` and `1.234` settle none, and nor does `1234`.
+    /// The mark that `text` must be using, if only one mark makes it a valid number. `1,5` must use a comma, but
+    /// `1,234`, `1.234` and `1234` are valid with either mark.
     pub fn shown_by(text: &str) -> Option<DecimalMark> {
-        let fits = |mark| regrouped(text.trim(), mark).is_some();
+        let fits = |mark| without_groups(text.trim(), mark).is_some();
         match (fits(DecimalMark::Point), fits(DecimalMark::Comma)) {
             (true, false) => Some(DecimalMark::Point),
             (false, true) => Some(DecimalMark::Comma),
@@ -28,8 +29,8 @@ impl DecimalMark {
     }
 }
 
-/// `text` as [`Exact::parse`] reads it: without groups, and with a point. With no known `mark`, `1.234` has a
-/// point, and `1,234` is refused.
+/// Rewrites `text` for [`Exact::parse`], without group separators and with a point as its decimal mark. If `mark` is
+/// not known, the point of `1.234` is taken as a decimal point, and `1,234` is refused as ambiguous.
 pub(crate) fn plain_digits(text: &str, mark: Option<DecimalMark>) -> Result<Cow<'_, str>, Diagnostic> {
     let text = text.trim();
     let is_plain = |byte: u8| {
@@ -41,15 +42,15 @@ pub(crate) fn plain_digits(text: &str, mark: Option<DecimalMark>) -> Result<Cow<
     if text.bytes().all(is_plain) && text.find('.') == text.rfind('.') {
         return Ok(Cow::Borrowed(text));
     }
-    let settled = mark.or_else(|| DecimalMark::shown_by(text));
-    match regrouped(text, settled.unwrap_or(DecimalMark::Point)) {
-        Some(_) if settled.is_none() && text.contains(',') => Err(two_readings(text)),
+    let known_mark = mark.or_else(|| DecimalMark::shown_by(text));
+    match without_groups(text, known_mark.unwrap_or(DecimalMark::Point)) {
+        Some(_) if known_mark.is_none() && text.contains(',') => Err(two_readings(text)),
         Some(digits) => Ok(Cow::Owned(digits)),
         None => Err(unreadable(text, NotANumber::Malformed)),
     }
 }
 
-/// The fault of `1,234` or `1.234`.
+/// The fault for a number such as `1,234` or `1.234`, whose separator may group thousands or be a decimal mark.
 pub(crate) fn two_readings(text: &str) -> Diagnostic {
     let (grouped, fraction) = (text.replace([',', '.'], ""), text.replace(',', "."));
     Diagnostic::new(
@@ -59,8 +60,9 @@ pub(crate) fn two_readings(text: &str) -> Diagnostic {
     .with_help("write the one that is meant, as a plain number")
 }
 
-/// The plain digits of `text`, if its separators stand where they can under `mark`.
-fn regrouped(text: &str, mark: DecimalMark) -> Option<String> {
+/// Removes the group separators from `text`, and writes `mark` as a point. Returns `None` if the separators are not in
+/// valid positions for that mark.
+fn without_groups(text: &str, mark: DecimalMark) -> Option<String> {
     let text = text.replace('−', "-");
     let (sign, unsigned) = text.split_at(usize::from(text.starts_with(['+', '-'])));
     let (mantissa, power) = unsigned.split_at(unsigned.find(['e', 'E']).unwrap_or(unsigned.len()));
@@ -89,16 +91,16 @@ fn regrouped(text: &str, mark: DecimalMark) -> Option<String> {
     Some(digits + power)
 }
 
-/// The number that plain `digits` spell.
+/// Parses `digits`, which have no separators, into an exact number.
 pub(crate) fn exact(digits: &str) -> Result<Exact, Diagnostic> {
     Exact::parse(digits).map_err(|cause| unreadable(digits, cause))
 }
 
-/// The float nearest to plain `digits`.
+/// Parses `digits`, which have no separators, into the nearest float.
 pub(super) fn float(digits: &str) -> Result<f64, Diagnostic> {
     match digits.parse::<f64>() {
         Ok(number) if number.is_normal() && digits.len() <= Exact::MOST_DIGITS => Ok(number),
-        // Zero may be an underflow, and the standard library reads `inf` but not hex.
+        // The rest goes through `Exact`: a zero may be an underflow, and the standard library reads `inf` but not hex.
         _ => exact(digits)?.to_float().ok_or_else(|| unreadable(digits, NotANumber::OutOfRange)),
     }
 }

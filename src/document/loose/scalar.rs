@@ -1,4 +1,4 @@
-//! One scalar to a value of a declared type.
+//! Reads one scalar as a value of a declared type.
 
 use std::borrow::Cow;
 
@@ -7,13 +7,14 @@ use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Declared, Exact, UnionMember, Value, duration, time};
 
-/// How the values of one field are read.
+/// The rules for reading the values of one field: its type, its markers and its decimal mark.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadRules<'a> {
     pub declared: &'a Declared,
-    /// Raw values that mean no reading. They are let through, though they may not fit the type.
+    /// The field's markers, which are raw values that mean no reading. They are accepted even if they do not fit the
+    /// type.
     pub missing: &'a [Value],
-    /// The decimal mark of numbers in text, where the file settles it.
+    /// The decimal mark of numbers in text, if it is known for this file.
     pub mark: Option<DecimalMark>,
 }
 
@@ -22,10 +23,10 @@ impl<'a> ReadRules<'a> {
         ReadRules { declared, missing: &[], mark: None }
     }
 
-    /// The value, or a fault without a place.
+    /// Reads `scalar` as a value of the declared type, or as one of the markers. A fault has no place yet.
     pub fn scalar(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         if self.missing.is_empty() {
-            return self.typed(scalar);
+            return self.read_typed(scalar);
         }
         if let Scalar::Text(text) | Scalar::Bare(text) = scalar
             && let Some(marker) =
@@ -33,14 +34,15 @@ impl<'a> ReadRules<'a> {
         {
             return Ok(marker.clone());
         }
-        self.typed(scalar)
+        self.read_typed(scalar)
             .or_else(|fault| Some(self.marker(scalar)).filter(|it| self.missing.contains(it)).ok_or(fault))
     }
 
-    /// One value of `Missing`, in the form that a raw value will have. Hex on a sized type is a bit pattern.
+    /// Reads one value of `Missing` into the form that a raw value will have, so that the two can be compared. On a
+    /// sized type, hex is a bit pattern: `0x8000` is -32768 for an `int16`.
     pub fn marker(&self, scalar: Scalar<'_>) -> Value {
         let number = || untyped_scalar(Scalar::Number(&self.digits(scalar)?.ok()?)).ok();
-        let typed = || self.typed(scalar).ok().filter(|value| !value.is_null());
+        let typed = || self.read_typed(scalar).ok().filter(|value| !value.is_null());
         self.bit_pattern(scalar).or_else(typed).or_else(number).unwrap_or_else(|| match scalar {
             Scalar::Null => Value::Null,
             Scalar::Bool(truth) => Value::Bool(truth),
@@ -48,6 +50,7 @@ impl<'a> ReadRules<'a> {
         })
     }
 
+    /// Reads hex text as the bits of a signed integer or a float, if the declared type is one of those.
     fn bit_pattern(&self, scalar: Scalar<'_>) -> Option<Value> {
         let (Scalar::Text(text) | Scalar::Bare(text)) = scalar else { return None };
         let hex = text.trim().strip_prefix('0')?.strip_prefix(['x', 'X'])?;
@@ -57,7 +60,7 @@ impl<'a> ReadRules<'a> {
             [UnionMember::Int { bits }] if pattern.leading_zeros() >= u32::from(64 - bits) => {
                 Some(Value::Int((pattern << (64 - bits)).cast_signed() >> (64 - bits)))
             }
-            // A device prints such a float by its own shortest digits.
+            // A device prints a 32-bit float with the shortest digits for 32 bits, so the marker gets those digits.
             [UnionMember::Float { bits: 32 }] => {
                 f32::from_bits(pattern.try_into().ok()?).to_string().parse().ok().map(float)
             }
@@ -66,19 +69,22 @@ impl<'a> ReadRules<'a> {
         }
     }
 
-    /// The digits of `scalar`, where they say more than the float that they gave.
+    /// Returns the number as it is written in `scalar`, if `value` is its float and has lost some of its digits.
     pub fn extra_digits(&self, scalar: Scalar<'_>, value: &Value) -> Option<Exact> {
-        /// A normal float gives back this many digits.
-        const ALWAYS_KEPT: usize = 15;
+        /// A number with at most this many digits always survives the round trip through a normal float.
+        const ROUND_TRIP_DIGITS: usize = 15;
         let Value::Float(number) = value else { return None };
-        let digits =
-            self.digits(scalar)?.ok().filter(|digits| digits.len() > ALWAYS_KEPT || number.is_subnormal())?;
+        let digits = self
+            .digits(scalar)?
+            .ok()
+            .filter(|digits| digits.len() > ROUND_TRIP_DIGITS || number.is_subnormal())?;
         Exact::parse(&digits).ok().filter(|written| {
             Some(written) != Exact::of(value).as_ref() && written.to_float() == Some(*number)
         })
     }
 
-    fn typed(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+    /// Reads `scalar` as the declared type, without regard to markers.
+    fn read_typed(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         let members = self.declared.members();
         let holds_text =
             || members.iter().any(|member| matches!(member, UnionMember::String | UnionMember::Any));
@@ -87,24 +93,25 @@ impl<'a> ReadRules<'a> {
             (Scalar::Text(text) | Scalar::Bare(text), _) if is_no_reading(text) && !holds_text() => {
                 Ok(Value::Null)
             }
-            (_, [member]) => self.member(member, scalar),
+            (_, [member]) => self.read_member(member, scalar),
             _ => {
                 let mut ranked: Vec<&UnionMember> = members.iter().collect();
-                ranked.sort_by_key(|member| distance(member, scalar.inferred()));
+                ranked.sort_by_key(|member| member_rank(member, scalar.inferred()));
                 ranked
                     .iter()
-                    .find_map(|member| self.member(member, scalar).ok())
+                    .find_map(|member| self.read_member(member, scalar).ok())
                     .ok_or_else(|| self.misfit(scalar, ""))
             }
         }
     }
 
-    fn member(&self, member: &UnionMember, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+    /// Reads `scalar` as one member of the declared type.
+    fn read_member(&self, member: &UnionMember, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         match (member, scalar) {
             (UnionMember::Any, _) => untyped_scalar(scalar),
             (UnionMember::Custom(entry), _) => (entry.read)(&untyped_scalar(scalar)?)
                 .map_err(|cause| self.misfit(scalar, &format!(": {cause}"))),
-            (UnionMember::Bool, _) => truth(scalar).map(Value::Bool).ok_or_else(|| {
+            (UnionMember::Bool, _) => parse_bool(scalar).map(Value::Bool).ok_or_else(|| {
                 self.misfit(scalar, "").with_help("write true or false; 1, 0, yes, no, on and off do as well")
             }),
             (UnionMember::String, Scalar::Bool(truth)) => Ok(Value::from(truth.to_string())),
@@ -142,6 +149,7 @@ impl<'a> ReadRules<'a> {
         }
     }
 
+    /// The digits of `scalar` without separators. Returns `None` for null and for a bool.
     fn digits<'s>(&self, scalar: Scalar<'s>) -> Option<Result<Cow<'s, str>, Diagnostic>> {
         match scalar {
             Scalar::Number(digits) => Some(Ok(Cow::Borrowed(digits))),
@@ -161,7 +169,7 @@ impl<'a> ReadRules<'a> {
         };
         let whole = match digits.parse::<i64>() {
             Ok(whole) => Some(whole.into()),
-            Err(_) => self.unusual_whole(digits, scalar)?,
+            Err(_) => self.parse_whole_exactly(digits, scalar)?,
         };
         match whole.filter(|whole| (low..=high).contains(whole)) {
             Some(whole) if low < 0 => Ok(Value::Int(whole as i64)),
@@ -170,8 +178,9 @@ impl<'a> ReadRules<'a> {
         }
     }
 
-    /// A whole number with a point, an exponent, a radix or many digits. `None` is a huge one.
-    fn unusual_whole(&self, digits: &str, scalar: Scalar<'_>) -> Result<Option<i128>, Diagnostic> {
+    /// Parses a whole number that has a point, an exponent, a radix prefix or too many digits for an `i64`. `Ok(None)`
+    /// means that it is too large even for an `i128`.
+    fn parse_whole_exactly(&self, digits: &str, scalar: Scalar<'_>) -> Result<Option<i128>, Diagnostic> {
         // Much of the world writes a thousand as "1.000".
         if let (Scalar::Text(text), None) = (scalar, self.mark)
             && text.trim().ends_with(".000")
@@ -186,14 +195,17 @@ impl<'a> ReadRules<'a> {
         }
     }
 
+    /// The fault "`what` does not fit" the declared type. `cause` is appended as it is, so it brings its own
+    /// punctuation.
     #[cold]
     pub(super) fn misfit(&self, what: impl std::fmt::Display, cause: &str) -> Diagnostic {
         Diagnostic::new(ErrorKind::Invalid, format!("{what} does not fit `{}`{cause}", self.declared))
     }
 }
 
-/// In a union, a value tries its own type first, then the rest of its JSON kind, then the others in their order.
-fn distance(member: &UnionMember, scalar: Scalar<'_>) -> u8 {
+/// Ranks a member of a union for `scalar`, with the lowest tried first. The scalar's own type comes first, then the
+/// other types of its JSON kind, then `any`, and then the rest in their declared order.
+fn member_rank(member: &UnionMember, scalar: Scalar<'_>) -> u8 {
     match (member, scalar) {
         (UnionMember::Bool, Scalar::Bool(_)) | (UnionMember::String, Scalar::Text(_)) => 0,
         (UnionMember::Int { .. } | UnionMember::Uint { .. }, Scalar::Number(digits)) => {
@@ -217,7 +229,8 @@ pub(crate) fn is_no_reading(text: &str) -> bool {
     ["", "null", "NaN", "N/A"].iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
-fn truth(scalar: Scalar<'_>) -> Option<bool> {
+/// Reads a bool, which may also be written as `yes`, `no`, `on`, `off`, 1 or 0.
+fn parse_bool(scalar: Scalar<'_>) -> Option<bool> {
     let word = match scalar {
         Scalar::Null => return None,
         Scalar::Bool(truth) => return Some(truth),
@@ -228,7 +241,7 @@ fn truth(scalar: Scalar<'_>) -> Option<bool> {
     (is_true || among(["false", "no", "off", "0", "0.0"])).then_some(is_true)
 }
 
-/// A scalar as the type that it looks like: digits alone are an `int`, or a `uint` if too large.
+/// Reads a scalar as the type that it looks like. Digits alone are an `int`, or a `uint` if too large for that.
 pub(crate) fn untyped_scalar(scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
     match scalar.inferred() {
         Scalar::Null => Ok(Value::Null),

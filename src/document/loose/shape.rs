@@ -1,4 +1,4 @@
-//! Lists and objects to a value of a declared type, unwrapping those that only hold a scalar.
+//! Reads a node as a value of a declared type, and unwraps a list or an object that only holds a scalar.
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -8,17 +8,17 @@ use crate::document::{EntryKind, EntryRole, Node, Scalar};
 use crate::report::{Diagnostic, abridged};
 use crate::value::{Declared, UnionMember, Value};
 
-/// What reading a value came across.
+/// Details that are noted while a value is read, for the caller's warnings and for keeping its digits.
 #[derive(Default)]
 pub(crate) struct ReadNotes<'a> {
-    /// The member of an object that was taken for the value, where its key does not say that it is.
+    /// The member that was unwrapped from an object, if its key is neither `value` nor the field's name.
     pub unwrapped: Option<Node<'a>>,
     /// The scalar that gave the value.
     pub scalar: Option<Scalar<'a>>,
 }
 
 impl ReadRules<'_> {
-    /// The value of the field called `name`, or a fault at the part of `node` that does not fit.
+    /// Reads `node` as the value of the field called `name`. A fault points at the part of `node` that does not fit.
     pub fn node<'n>(
         &self,
         node: Node<'n>,
@@ -47,11 +47,12 @@ impl ReadRules<'_> {
                     |member: &&UnionMember| matches!(member, UnionMember::Any | UnionMember::Custom(_));
                 let mut candidates = members.iter().filter(is_own).chain(members.iter().filter(takes_any));
                 let held = candidates.find_map(|member| self.compound(member, node, name, notes).ok());
-                held.ok_or_else(|| self.refuse(node, ""))
+                held.ok_or_else(|| self.misfit_at(node, ""))
             }
         }
     }
 
+    /// Reads a list or an object as one member of the declared type. A lone XML element may count as a list.
     fn compound<'n>(
         &self,
         member: &UnionMember,
@@ -62,18 +63,18 @@ impl ReadRules<'_> {
         match member {
             UnionMember::Any => untyped(node),
             UnionMember::Record if node.kind() == EntryKind::Object => record(node),
-            UnionMember::Record => Err(self.refuse(node, "")),
+            UnionMember::Record => Err(self.misfit_at(node, "")),
             UnionMember::List(items) => self.list(items.as_deref(), node, name, notes),
             UnionMember::Custom(entry) => {
-                (entry.read)(&untyped(node)?).map_err(|cause| self.refuse(node, &format!(": {cause}")))
+                (entry.read)(&untyped(node)?).map_err(|cause| self.misfit_at(node, &format!(": {cause}")))
             }
-            // In `<Volts quality="0"/>` the attribute is about a reading that is not there.
+            // In `<Volts quality="0"/>` the attribute only describes a reading, and the reading itself is absent.
             _ if node.kind() == EntryKind::Object
                 && node.is_xml()
                 && node.members().all(|it| {
                     it.role() == EntryRole::Attribute
-                        && !names_value(it.key(), name)
-                        && !tells_of_failure(it.key())
+                        && !is_value_key(it.key(), name)
+                        && !suggests_failure(it.key())
                 }) =>
             {
                 Ok(Value::Null)
@@ -85,6 +86,7 @@ impl ReadRules<'_> {
         }
     }
 
+    /// Reads a list whose items have the type `declared`, or any type if that is `None`.
     fn list<'n>(
         &self,
         declared: Option<&Declared>,
@@ -97,7 +99,7 @@ impl ReadRules<'_> {
         let wrapped = only(node.members())
             .filter(|inner| node.is_xml() && inner.role() == EntryRole::Child)
             .filter(|inner| inner.kind() == EntryKind::List || !holds_objects);
-        let items = wrapped.unwrap_or(node).items().ok_or_else(|| self.refuse(node, ""))?;
+        let items = wrapped.unwrap_or(node).items().ok_or_else(|| self.misfit_at(node, ""))?;
         let read = |item| match declared {
             Some(declared) => ReadRules { declared, missing: &[], ..*self }.node(item, name, notes),
             None => untyped(item),
@@ -105,7 +107,8 @@ impl ReadRules<'_> {
         items.map(read).collect()
     }
 
-    /// The one value in a list or an object.
+    /// Returns the only value in a list or an object. Fails if there is not exactly one, or if its key suggests an
+    /// error report, as in `{"error": 404}`.
     fn unwrap<'n>(
         &self,
         node: Node<'n>,
@@ -115,40 +118,43 @@ impl ReadRules<'_> {
         let Some(inner) = only(node.parts()) else {
             let help =
                 (node.kind() == EntryKind::Object).then(|| "a `Path` can pick one of its keys".to_owned());
-            return Err(self.refuse(node, ": it does not hold exactly one value").with_help_if(help));
+            return Err(self.misfit_at(node, ": it does not hold exactly one value").with_help_if(help));
         };
-        if node.kind() == EntryKind::Object && !names_value(inner.key(), name) {
-            if tells_of_failure(inner.key()) {
+        if node.kind() == EntryKind::Object && !is_value_key(inner.key(), name) {
+            if suggests_failure(inner.key()) {
                 let cause =
                     format!(": its key `{}` tells of a failure, not of a reading", abridged(inner.key()));
-                return Err(self.refuse(node, &cause));
+                return Err(self.misfit_at(node, &cause));
             }
             notes.unwrapped = Some(inner);
         }
         Ok(inner)
     }
 
-    fn refuse(&self, node: Node<'_>, cause: &str) -> Diagnostic {
+    fn misfit_at(&self, node: Node<'_>, cause: &str) -> Diagnostic {
         self.misfit(node.described(), cause).at(node.place())
     }
 }
 
-fn names_value(key: &str, field: &str) -> bool {
+/// Whether `key` says that it holds the field's value, by being `value` or the field's name.
+fn is_value_key(key: &str, field: &str) -> bool {
     key.eq_ignore_ascii_case("value") || key.eq_ignore_ascii_case(field)
 }
 
-/// `error`, `ErrorCode`, `lastError` and the like, but not `default`.
-fn tells_of_failure(key: &str) -> bool {
+/// Whether `key` suggests an error report, as `error`, `ErrorCode` and `lastError` do. `default` does not, although it
+/// ends in "fault".
+fn suggests_failure(key: &str) -> bool {
     let key = key.to_lowercase();
     let is_word = |word: &&str| key.starts_with(word) || (key.ends_with(word) && !key.ends_with("default"));
     key == "err" || key == "errno" || ["error", "fault", "exception", "failure"].iter().any(is_word)
 }
 
+/// The only item, if there is exactly one.
 fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
     items.next().filter(|_| items.next().is_none())
 }
 
-/// Any node as the value that it looks like.
+/// Reads any node as the value that it looks like.
 fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
     match node.content().scalar() {
         Some(scalar) => untyped_scalar(scalar).map_err(|fault| fault.at(node.content().place())),
@@ -157,6 +163,7 @@ fn untyped(node: Node<'_>) -> Result<Value, Diagnostic> {
     }
 }
 
+/// Reads an object as a record. An attribute whose name a child has too gets an `@` before its key.
 fn record(node: Node<'_>) -> Result<Value, Diagnostic> {
     let mut children = HashSet::new();
     if node.members().next().is_some_and(|first| first.role() == EntryRole::Attribute) {
@@ -164,9 +171,9 @@ fn record(node: Node<'_>) -> Result<Value, Diagnostic> {
     }
     let mut entries = Vec::with_capacity(node.members().count());
     for member in node.members() {
-        let is_hidden = member.role() == EntryRole::Attribute && children.contains(member.key());
+        let clashes_with_child = member.role() == EntryRole::Attribute && children.contains(member.key());
         let key: Cow<'_, str> =
-            if is_hidden { format!("@{}", member.key()).into() } else { member.key().into() };
+            if clashes_with_child { format!("@{}", member.key()).into() } else { member.key().into() };
         entries.push((key, untyped(member)?));
     }
     let (count, record) = (entries.len(), Value::record(entries));

@@ -1,4 +1,4 @@
-//! Stands in for XML when the `xml` feature is off.
+//! Replaces the `xml` module when the `xml` feature is off. Reading or writing XML is then an error.
 
 use std::sync::Arc;
 
@@ -26,7 +26,7 @@ pub(super) fn write(_: &Tree, _: Spacing, _: LaterTrees<'_>) -> Result<String, D
     Err(unavailable())
 }
 
-pub(super) fn write_branch(_: &TreeMember) -> Result<String, Diagnostic> {
+pub(super) fn write_member(_: &TreeMember) -> Result<String, Diagnostic> {
     Err(unavailable())
 }
 

@@ -1,6 +1,7 @@
-//! Reads XML with roxmltree into the tree that JSON gives.
+//! Reads XML with roxmltree into the same entries that JSON gives.
 //!
-//! An element with only text is that text, and any other is an object. The children of one name are a list.
+//! An element that has only text becomes that text, and any other element becomes an object. Children that share a name
+//! become a list.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use indexmap::IndexMap;
 use roxmltree::{Attribute, Error, Node, ParsingOptions};
 use smallvec::SmallVec;
 
-use super::{MARKS, SCHEMA_INSTANCE, survey};
+use super::{OWN_NAMESPACE, XSI_NAMESPACE, survey};
 use crate::document::parsed::{DocumentBuilder, line_start};
 use crate::document::{EntryKind, EntryRole};
 use crate::report::{Diagnostic, ErrorKind, Source, Span};
@@ -34,13 +35,14 @@ pub fn parse<'a>(
     let mut reader =
         XmlReader { source, shift, keeps_space: false, builder: DocumentBuilder::new(source, memory) };
     let root = reader.builder.open(EntryKind::Object, Span::default(), 0)?;
-    let key = reader.locate(xml.root_element().tag_name().name());
+    let key = reader.locate_or_store(xml.root_element().tag_name().name());
     reader.element(xml.root_element(), key)?;
     reader.builder.close(root, source.text().len());
     Ok(reader.builder)
 }
 
-/// roxmltree knows the declaration only if a plain space follows `<?xml`, where XML allows a line break or a tab too.
+/// Skips the XML declaration if a line break or a tab follows `<?xml`. XML allows those, but roxmltree recognises the
+/// declaration only with a plain space there.
 fn without_unusual_declaration(text: &str) -> &str {
     let declaration = text.strip_prefix("<?xml").filter(|rest| rest.starts_with(['\n', '\r', '\t']));
     declaration.and_then(|rest| rest.split_once("?>")).map_or(text, |(_, after)| after)
@@ -63,6 +65,7 @@ fn syntax_fault(error: &Error, text: &str, shift: usize, source: &Arc<Source>) -
     Diagnostic::new(ErrorKind::Syntax, message).at(source.place(shift + offset..shift + offset + 1))
 }
 
+/// The state of converting roxmltree's document into entries.
 struct XmlReader<'a> {
     source: &'a Arc<Source>,
     /// The offset in the source at which roxmltree started.
@@ -82,12 +85,12 @@ impl XmlReader<'_> {
     }
 
     fn contents(&mut self, element: Node, key: Span) -> Result<(), Diagnostic> {
-        let mark = element.attribute((MARKS, "kind"));
+        let mark = element.attribute((OWN_NAMESPACE, "kind"));
         let has_parts =
             element.children().any(|child| child.is_element()) || attributes(element).next().is_some();
         let span = self.span(element.range());
         let kind = match mark {
-            _ if matches!(element.attribute((SCHEMA_INSTANCE, "nil")), Some("true" | "1")) => {
+            _ if matches!(element.attribute((XSI_NAMESPACE, "nil")), Some("true" | "1")) => {
                 return self.builder.leaf(EntryKind::Null, (key, EntryRole::Child), Span::default(), span);
             }
             Some("list") => EntryKind::List,
@@ -111,7 +114,8 @@ impl XmlReader<'_> {
 
     fn attributes_and_text(&mut self, element: Node) -> Result<(), Diagnostic> {
         for attribute in attributes(element) {
-            let (key, text) = (self.locate(attribute.name()), self.locate(attribute.value()));
+            let (key, text) =
+                (self.locate_or_store(attribute.name()), self.locate_or_store(attribute.value()));
             self.builder.leaf(
                 EntryKind::Bare,
                 (key, EntryRole::Attribute),
@@ -119,24 +123,28 @@ impl XmlReader<'_> {
                 self.span(attribute.range_value()),
             )?;
         }
-        let is_marked = matches!(element.attribute((MARKS, "kind")), Some("string" | "escaped"));
+        let is_marked = matches!(element.attribute((OWN_NAMESPACE, "kind")), Some("string" | "escaped"));
         let space_counts = self.keeps_space && !element.children().any(|child| child.is_element());
         if is_marked || texts(element).any(|text| space_counts || !text.trim().is_empty()) {
-            let key = self.builder.keep(EntryRole::CONTENT_KEY);
+            let key = self.builder.store_text(EntryRole::CONTENT_KEY);
             self.text(element, (key, EntryRole::Content))?;
         }
         Ok(())
     }
 
+    /// Adds the child elements, with those that share a name as one list.
     fn children(&mut self, element: Node) -> Result<(), Diagnostic> {
         let mut groups: IndexMap<_, SmallVec<[Node; 1]>> = IndexMap::new();
         for child in element.children().filter(Node::is_element) {
-            groups.entry((child.tag_name().name(), child.attribute((MARKS, "key")))).or_default().push(child);
+            groups
+                .entry((child.tag_name().name(), child.attribute((OWN_NAMESPACE, "key"))))
+                .or_default()
+                .push(child);
         }
-        for ((name, odd_key), group) in groups {
-            let key = match odd_key {
+        for ((name, escaped_key), group) in groups {
+            let key = match escaped_key {
                 Some(escaped) => self.unescape(escaped, self.span(group[0].range()))?,
-                None => self.locate(name),
+                None => self.locate_or_store(name),
             };
             let [first, .., last] = group[..] else {
                 self.element(group[0], key)?;
@@ -149,6 +157,7 @@ impl XmlReader<'_> {
         Ok(())
     }
 
+    /// Adds the text of `element` as a scalar.
     fn text(&mut self, element: Node, key: (Span, EntryRole)) -> Result<(), Diagnostic> {
         let joined: String;
         let whole = match (texts(element).next(), texts(element).nth(1)) {
@@ -160,42 +169,49 @@ impl XmlReader<'_> {
         };
         let span = self.inner_span(element);
 
-        let (kind, text) = match element.attribute((MARKS, "kind")) {
+        let (kind, text) = match element.attribute((OWN_NAMESPACE, "kind")) {
             Some("escaped") => (EntryKind::Text, self.unescape(whole, span)?),
-            Some("string") => (EntryKind::Text, self.locate(whole)),
-            _ => (EntryKind::Bare, self.locate(if self.keeps_space { whole } else { whole.trim_ascii() })),
+            Some("string") => (EntryKind::Text, self.locate_or_store(whole)),
+            _ => (
+                EntryKind::Bare,
+                self.locate_or_store(if self.keeps_space { whole } else { whole.trim_ascii() }),
+            ),
         };
         self.builder.leaf(kind, key, text, span)
     }
 
-    /// What stands between the tags, without the space around it. An empty element stands for itself.
+    /// The span of the text between the tags, without the whitespace around it. If there is none, this is the span of
+    /// the whole element.
     fn inner_span(&self, element: Node) -> Span {
         let whole = self.span(element.range());
         let inner = || {
             let start = element.children().find(Node::is_text)?.range().start + self.shift;
             let end = whole.start as usize + self.source.slice(whole).rfind("</")?;
-            self.offsets(self.source.text().get(start..end)?.trim_ascii())
+            self.span_in_source(self.source.text().get(start..end)?.trim_ascii())
         };
         inner().filter(|inner| inner.start < inner.end).unwrap_or(whole)
     }
 
+    /// Decodes the JSON string of a `key` attribute or of `escaped` text, and stores the result.
     fn unescape(&mut self, literal: &str, span: Span) -> Result<Span, Diagnostic> {
         let text: String = serde_json::from_str(literal).map_err(|_| {
             Diagnostic::new(ErrorKind::Syntax, "expected a JSON string here").at(self.source.place(span))
         })?;
-        Ok(self.builder.keep(&text))
+        Ok(self.builder.store_text(&text))
     }
 
-    fn locate(&mut self, text: &str) -> Span {
-        self.offsets(text).unwrap_or_else(|| self.builder.keep(text))
+    /// Returns a span for `text`. That is its span in the source if it is a slice of it, and otherwise that of a copy.
+    fn locate_or_store(&mut self, text: &str) -> Span {
+        self.span_in_source(text).unwrap_or_else(|| self.builder.store_text(text))
     }
 
     /// The span of `text`, if it is a slice of the source.
-    fn offsets(&self, text: &str) -> Option<Span> {
+    fn span_in_source(&self, text: &str) -> Option<Span> {
         let start = text.as_ptr().addr().checked_sub(self.source.text().as_ptr().addr())?;
         (start < self.source.text().len()).then(|| Span::from(start..start + text.len()))
     }
 
+    /// Converts one of roxmltree's ranges to a span in the source.
     fn span(&self, range: Range<usize>) -> Span {
         Span::from(range.start + self.shift..range.end + self.shift)
     }
@@ -205,7 +221,8 @@ fn texts<'x>(element: Node<'x, '_>) -> impl Iterator<Item = &'x str> {
     element.children().filter(Node::is_text).filter_map(|child| child.text())
 }
 
-/// The text of an element that has other nodes within it. A child keeps words apart, so `1<br/>2` is not 12.
+/// Joins the pieces of text in an element that also has other nodes. A child element between two words becomes a line
+/// break, so `1<br/>2` is not read as 12.
 fn joined_texts(element: Node) -> String {
     let (mut joined, mut has_words, mut is_apart) = (String::new(), false, false);
     for child in element.children() {
@@ -220,17 +237,18 @@ fn joined_texts(element: Node) -> String {
     joined
 }
 
-/// The attributes that hold data, and not directions for a parser.
+/// The attributes that hold data. Those that only direct a parser, such as `xsi:nil` and `xml:space`, are left out.
 fn attributes<'x, 't>(element: Node<'x, 't>) -> impl Iterator<Item = Attribute<'x, 't>> {
     element.attributes().filter(|attribute| match attribute.namespace() {
-        Some(MARKS) => false,
-        Some(SCHEMA_INSTANCE) => attribute.name() == "type",
+        Some(OWN_NAMESPACE) => false,
+        Some(XSI_NAMESPACE) => attribute.name() == "type",
         Some(roxmltree::NS_XML_URI) => attribute.name() != "space",
         _ => true,
     })
 }
 
-/// Pairs offsets in `text` with those in the markup `written`, which stands at `start`.
+/// Computes the anchors for [`Source::embedded`]. They pair offsets in `text` with offsets in the file, where `text` is
+/// written as the markup `written` at the offset `start`.
 pub fn anchors(text: &str, written: &str, start: u32) -> Vec<(u32, u32)> {
     let (mut anchors, mut rest, mut in_cdata) = (vec![(0, start)], written, false);
     for (inner, c) in text.char_indices() {

@@ -1,18 +1,19 @@
 //! Writes a tree as XML that reads back as the same tree.
 
-use super::{MARKS, SCHEMA_INSTANCE};
+use super::{OWN_NAMESPACE, XSI_NAMESPACE};
 use crate::document::tree::TreeKind;
 use crate::document::{EntryRole, LaterTrees, Scalar, Spacing, Tree, TreeMember};
 use crate::report::{Diagnostic, ErrorKind, is_unprintable};
 use crate::value::Value;
 
-/// The name of an element that has none of its own.
+/// The element name for a list's item, and for a member whose key is not a valid XML name.
 const ITEM: &str = "item";
 
-pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> Result<String, Diagnostic> {
+/// Writes a whole document. Fails unless `tree` is an object with one member that can be the root element.
+pub fn write(tree: &Tree, spacing: Spacing, later_trees: LaterTrees<'_>) -> Result<String, Diagnostic> {
     let root = match &tree.0 {
-        TreeKind::Object(branches)
-            if let [root] = &branches[..]
+        TreeKind::Object(members)
+            if let [root] = &members[..]
                 && !matches!(root.tree.0, TreeKind::List(_)) =>
         {
             root
@@ -25,7 +26,7 @@ pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> Result<St
             .with_help("start the path with the name of the root"));
         }
     };
-    let mut writer = XmlWriter { supply, ..XmlWriter::new(spacing) };
+    let mut writer = XmlWriter { later_trees, ..XmlWriter::new(spacing) };
     writer.element(&root.key, &root.tree, ElementContext { depth: 0, marks_kinds: false });
     let mut text = writer.finish();
     if spacing == Spacing::Indented {
@@ -34,42 +35,48 @@ pub fn write(tree: &Tree, spacing: Spacing, supply: LaterTrees<'_>) -> Result<St
     Ok(text)
 }
 
-/// One child, to stand inside an existing document.
-pub fn write_branch(branch: &TreeMember) -> Result<String, Diagnostic> {
+/// Writes one member as an element, for insertion into an existing document.
+pub fn write_member(member: &TreeMember) -> Result<String, Diagnostic> {
     let mut writer = XmlWriter::new(Spacing::OneLine);
-    writer.element(&branch.key, &branch.tree, ElementContext { depth: 0, marks_kinds: false });
+    writer.element(&member.key, &member.tree, ElementContext { depth: 0, marks_kinds: false });
     Ok(writer.finish())
 }
 
-/// A scalar that needs no mark, to stand in an existing element or attribute.
+/// Writes a scalar as the text for an existing element or attribute. Returns `None` if `tree` is not a scalar, or would
+/// need a `kind` or `xsi:nil` attribute.
 pub fn write_text(tree: &Tree) -> Option<String> {
     let mut writer = XmlWriter::new(Spacing::OneLine);
     writer.escaped(&plain_text(tree, false)?, true);
     Some(writer.out)
 }
 
+/// The state of writing one tree, with the text so far.
 struct XmlWriter<'a> {
     out: String,
     spacing: Spacing,
-    supply: LaterTrees<'a>,
+    later_trees: LaterTrees<'a>,
+    /// Whether an `fc:kind` or `fc:key` attribute was written, so that our namespace must be declared.
     uses_marks: bool,
+    /// Whether an `xsi:nil` attribute was written, so that its namespace must be declared.
     uses_nil: bool,
 }
 
+/// The settings that an element inherits from its parent.
 #[derive(Clone, Copy)]
 struct ElementContext {
     depth: usize,
-    /// No description will tell the reader what the values are.
+    /// Whether the value will be read back without a type, so that an ambiguous one needs a `kind` attribute.
     marks_kinds: bool,
 }
 
 impl XmlWriter<'_> {
     fn new(spacing: Spacing) -> Self {
-        XmlWriter { out: String::new(), spacing, supply: None, uses_marks: false, uses_nil: false }
+        XmlWriter { out: String::new(), spacing, later_trees: None, uses_marks: false, uses_nil: false }
     }
 
+    /// Asks for the tree that fills the next [`Tree::later`] placeholder.
     fn later(&mut self) -> Tree {
-        self.supply.as_mut().map(|supply| supply(self.out.len())).unwrap_or_default()
+        self.later_trees.as_mut().map(|make| make(self.out.len())).unwrap_or_default()
     }
 
     /// Declares, on the first element, the namespaces that were used.
@@ -77,7 +84,7 @@ impl XmlWriter<'_> {
         let start = self.out.find('<').unwrap_or(0);
         let name_end = start + self.out[start..].find([' ', '/', '>']).unwrap_or(0);
         for (is_used, prefix, uri) in
-            [(self.uses_nil, "xsi", SCHEMA_INSTANCE), (self.uses_marks, "fc", MARKS)]
+            [(self.uses_nil, "xsi", XSI_NAMESPACE), (self.uses_marks, "fc", OWN_NAMESPACE)]
         {
             if is_used {
                 self.out.insert_str(name_end, &format!(r#" xmlns:{prefix}="{uri}""#));
@@ -86,7 +93,7 @@ impl XmlWriter<'_> {
         self.out
     }
 
-    /// Writes a list as repeated elements where those read back as that list.
+    /// Writes one member of an object. A list becomes repeated elements, if those would read back as the same list.
     fn child(&mut self, key: &str, tree: &Tree, context: ElementContext) {
         match &tree.0 {
             TreeKind::SelfDescribing(inner) => {
@@ -112,6 +119,7 @@ impl XmlWriter<'_> {
         }
     }
 
+    /// Writes `tree` as exactly one element.
     fn element(&mut self, key: &str, tree: &Tree, context: ElementContext) {
         let marking = ElementContext { marks_kinds: true, ..context };
         match &tree.0 {
@@ -132,7 +140,7 @@ impl XmlWriter<'_> {
                 items.iter().for_each(|item| self.element(ITEM, item, inner));
                 tag_end
             }
-            TreeKind::Object(branches) => self.contents(branches, inner),
+            TreeKind::Object(members) => self.contents(members, inner),
             _ => self.text(tree, context),
         };
         if self.out.len() == tag_end {
@@ -146,20 +154,20 @@ impl XmlWriter<'_> {
         self.spacing = spacing;
     }
 
-    /// Writes attributes, text and children, and gives the offset after the start tag.
-    fn contents(&mut self, branches: &[TreeMember], context: ElementContext) -> usize {
+    /// Writes attributes, text and children. Returns the offset just after the start tag.
+    fn contents(&mut self, members: &[TreeMember], context: ElementContext) -> usize {
         let mut content = None;
         let mut children = Vec::new();
-        for branch in branches {
-            match (branch.role, plain_text(&branch.tree, context.marks_kinds)) {
-                (EntryRole::Attribute, Some(text)) if is_name(&branch.key) => {
-                    self.attribute(&branch.key, &text)
+        for member in members {
+            match (member.role, plain_text(&member.tree, context.marks_kinds)) {
+                (EntryRole::Attribute, Some(text)) if is_name(&member.key) => {
+                    self.attribute(&member.key, &text)
                 }
-                (EntryRole::Content, _) if is_scalar(&branch.tree) => content = Some(&branch.tree),
-                _ => children.push(branch),
+                (EntryRole::Content, _) if is_scalar(&member.tree) => content = Some(&member.tree),
+                _ => children.push(member),
             }
         }
-        if branches.is_empty() && context.marks_kinds {
+        if members.is_empty() && context.marks_kinds {
             self.mark("kind", "record");
         }
         let tag_end = match content {
@@ -170,11 +178,11 @@ impl XmlWriter<'_> {
             }
             None => self.end_start_tag(),
         };
-        children.iter().for_each(|branch| self.child(&branch.key, &branch.tree, context));
+        children.iter().for_each(|member| self.child(&member.key, &member.tree, context));
         tag_end
     }
 
-    /// Ends the start tag, writes a scalar, and gives the offset between them.
+    /// Ends the start tag and writes a scalar. Returns the offset just after the start tag.
     fn text(&mut self, tree: &Tree, context: ElementContext) -> usize {
         let text = match &tree.0 {
             TreeKind::SelfDescribing(inner) => {
@@ -200,6 +208,7 @@ impl XmlWriter<'_> {
         tag_end
     }
 
+    /// Opens a start tag for `key`, and returns the element name that was used.
     fn start_tag<'k>(&mut self, key: &'k str, context: ElementContext) -> &'k str {
         self.spacing.break_line(&mut self.out, context.depth);
         let name = if is_name(key) { key } else { ITEM };
@@ -215,6 +224,7 @@ impl XmlWriter<'_> {
         self.out.len()
     }
 
+    /// Writes one of our own attributes, `fc:kind` or `fc:key`.
     fn mark(&mut self, name: &str, text: &str) {
         self.uses_marks = true;
         self.attribute(&format!("fc:{name}"), text);
@@ -226,7 +236,8 @@ impl XmlWriter<'_> {
         self.out.push('"');
     }
 
-    /// Writes markup, and the control characters that a parser would change or a terminal obey, as references.
+    /// Writes `text`. Markup characters become references, and so do the control characters that a parser would change
+    /// or a terminal would obey.
     fn escaped(&mut self, text: &str, is_attribute: bool) {
         for c in text.chars() {
             match c {
@@ -245,15 +256,16 @@ impl XmlWriter<'_> {
     }
 }
 
-/// The text of a scalar that reads back the same without a mark.
+/// The text of `tree`, if it is a scalar that reads back the same without a `kind` or `xsi:nil` attribute.
 fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
     match &tree.0 {
         TreeKind::SelfDescribing(inner) => plain_text(inner, true),
         TreeKind::Kept(kept) => plain_text(&Tree::copied(kept.node()), true),
         TreeKind::Literal(text) => Some(text.clone()),
         TreeKind::Text(text) => {
-            let is_mistaken = marks_kinds && Scalar::Bare(text).inferred() != Scalar::Text(text);
-            (!is_mistaken && text.trim_ascii() == text && !text.contains(is_forbidden)).then(|| text.clone())
+            let would_be_misread = marks_kinds && Scalar::Bare(text).inferred() != Scalar::Text(text);
+            (!would_be_misread && text.trim_ascii() == text && !text.contains(is_forbidden))
+                .then(|| text.clone())
         }
         _ => None,
     }
@@ -262,15 +274,16 @@ fn plain_text(tree: &Tree, marks_kinds: bool) -> Option<String> {
 fn is_scalar(tree: &Tree) -> bool {
     match &tree.0 {
         TreeKind::SelfDescribing(inner) => is_scalar(inner),
-        shape => matches!(shape, TreeKind::Literal(_) | TreeKind::Text(_)),
+        kind => matches!(kind, TreeKind::Literal(_) | TreeKind::Text(_)),
     }
 }
 
+/// Whether `tree`, written as the only item of a list, might be mistaken for the list itself when it is read back.
 fn may_be_list(tree: &Tree) -> bool {
     matches!(tree.0, TreeKind::List(_) | TreeKind::Null | TreeKind::Kept(_) | TreeKind::SelfDescribing(_))
 }
 
-/// XML 1.0 cannot hold these, not even as references.
+/// Whether XML 1.0 forbids `c`, even as a character reference.
 fn is_forbidden(c: char) -> bool {
     (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
@@ -279,6 +292,7 @@ fn json_string(text: &str) -> String {
     Value::from(text).json().to_string().replace('\u{fffe}', r"\ufffe").replace('\u{ffff}', r"\uffff")
 }
 
+/// Whether `key` can be written as the name of an element or attribute.
 fn is_name(key: &str) -> bool {
     let starts =
         |c: char| c == '_' || c.is_ascii_alphabetic() || (c >= 'À' && unicode_ident::is_xid_start(c));
