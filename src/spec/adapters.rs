@@ -1,9 +1,10 @@
-//! Parts that refine another part.
+//! The parts that wrap another part, for `Spec::at`, `Spec::optional` and `Spec::omit_empty`.
 
 use super::{Mismatch, Node, Spec, Tree};
 use crate::document::loose::is_no_reading;
 use crate::document::{Format, Path, PathFinder};
 
+/// The part that [`Spec::at`] returns.
 pub(super) struct AtPath<S> {
     pub path: Path,
     pub inner: S,
@@ -28,13 +29,16 @@ impl<S: Spec> Spec for AtPath<S> {
     }
 }
 
-/// The value of a part that `node` does not have at `path`.
+/// Returns the default of a part that `node` does not have at `path`. If the part has no default, the mismatch says
+/// which step of the path is absent.
 pub(super) fn read_absent<S: Spec>(spec: &S, node: Node<'_>, path: &Path) -> Result<S::Value, Mismatch> {
     let mut finder = PathFinder::default();
-    // No elements are an empty list only where their parent stands.
+    // In XML, absent elements count as an empty list only if their parent element is there. Otherwise the stricter rule
+    // of JSON applies.
     let parent = path.steps().split_last().map_or(&[][..], |(_, parent)| parent);
-    let is_in_place = node.is_xml() && finder.find(node, parent)?.is_some_and(|parent| parent.index > 0);
-    match spec.absent(if is_in_place { Format::Xml } else { Format::Json }) {
+    let has_parent_element =
+        node.is_xml() && finder.find(node, parent)?.is_some_and(|parent| parent.index > 0);
+    match spec.absent(if has_parent_element { Format::Xml } else { Format::Json }) {
         Some(value) => Ok(value),
         None => spec.read(
             finder.require(node, path.steps()).map_err(|(reached, fault)| Mismatch::at(reached, fault))?,
@@ -42,6 +46,7 @@ pub(super) fn read_absent<S: Spec>(spec: &S, node: Node<'_>, path: &Path) -> Res
     }
 }
 
+/// The part that [`Spec::optional`] returns.
 pub(super) struct Optional<S>(pub S);
 
 impl<S: Spec> Spec for Optional<S> {
@@ -66,6 +71,7 @@ impl<S: Spec> Spec for Optional<S> {
     }
 }
 
+/// The part that [`Spec::omit_empty`] returns.
 pub(super) struct OmitEmpty<S>(pub S);
 
 impl<S: Spec<Value: Default>> Spec for OmitEmpty<S> {

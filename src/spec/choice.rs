@@ -1,4 +1,4 @@
-//! A value that may take one of several shapes.
+//! The part that describes a value which may be written in one of several shapes.
 
 use std::fmt;
 use std::sync::Arc;
@@ -6,29 +6,43 @@ use std::sync::Arc;
 use super::{Mismatch, Node, Spec, Tree};
 use crate::report::{Diagnostic, ErrorKind};
 
-/// A choice between shapes, which [`or`](Choice::or) adds.
+/// Starts a [`Choice`] that has no shapes yet. Add them with [`or`](Choice::or).
 pub fn choice<T>() -> Choice<T> {
     Choice { shapes: Vec::new() }
 }
 
-/// Reads the first shape that matches, and writes the first that takes the value. Made by [`choice`].
+/// A part that has several shapes. It reads the first shape that matches, and writes the first that takes the value.
 ///
-/// XML does not tell `7` from `"7"`, so put numbers before text.
+/// It is made by [`choice`]. XML does not tell `7` from `"7"`, so put numbers before text.
+///
+/// ```
+/// use fieldcalc::spec::{Spec, choice, leaf};
+///
+/// let volts = choice::<f64>()
+///     .or(leaf::<f64>(), |volts| volts, |&volts| Some(volts))
+///     .or(leaf::<f64>().at("mV"), |millivolts| millivolts / 1000.0, |_| None);
+/// assert_eq!(volts.read_json("1.5")?, 1.5);
+/// assert_eq!(volts.read_json(r#"{"mV": 1500}"#)?, 1.5);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub struct Choice<T> {
     shapes: Vec<Alternative<T>>,
 }
 
+/// A function that reads one shape.
 type ReadFn<T> = dyn Fn(Node<'_>) -> Result<T, Mismatch> + Send + Sync;
+/// A function that writes one shape, or returns `None` for a value that it leaves to a later shape.
 type WriteFn<T> = dyn Fn(&T) -> Option<Result<Tree, Mismatch>> + Send + Sync;
 
+/// One shape of a choice.
 struct Alternative<T> {
     read: Box<ReadFn<T>>,
     write: Box<WriteFn<T>>,
 }
 
 impl<T> Choice<T> {
-    /// Adds a shape. `from` makes the value of what `spec` read. `to` gives what `spec` should write, or `None` to
-    /// leave the value to a later shape.
+    /// Adds a shape. `from` converts what `spec` has read into the value. `to` converts the value into what `spec`
+    /// should write, or returns `None` to leave the value to a later shape.
     #[must_use]
     pub fn or<S: Spec + 'static>(
         mut self,

@@ -1,4 +1,4 @@
-//! Parts without parts.
+//! The parts that contain no other part: single values, loosely written numbers, and nodes that are kept unread.
 
 use std::marker::PhantomData;
 
@@ -8,15 +8,25 @@ use crate::document::{EntryKind, Format, Scalar};
 use crate::report::listed;
 use crate::value::{CustomTypes, Declared, FromValue, Type, UnionMember, Value};
 
-/// A number, `bool`, `String`, [`Decimal`](crate::Decimal), [`Timestamp`](crate::Timestamp) or
+/// Describes a number, `bool`, `String`, [`Decimal`](crate::Decimal), [`Timestamp`](crate::Timestamp) or
 /// [`SignedDuration`](crate::SignedDuration), or any [`Value`].
 ///
-/// Numbers are read from their digits and checked against the range of `T`. In JSON a number must be a number, and
-/// text a string: [`loose_number`] takes more. Timestamps are written as RFC 3339.
+/// Numbers are read from their digits and checked against the range of `T`. In JSON a number must be a number, and text
+/// must be a string. [`loose_number`] accepts more. Timestamps are written as RFC 3339.
+///
+/// ```
+/// use fieldcalc::spec::{Spec, leaf};
+///
+/// assert_eq!(leaf::<u16>().read_json("2307")?, 2307);
+/// assert!(leaf::<u16>().read_json("70000").is_err());
+/// assert!(leaf::<u16>().read_json(r#""2307""#).is_err());
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub fn leaf<T: FromValue + Clone + Into<Value>>() -> impl Spec<Value = T> {
     LeafSpec::new()
 }
 
+/// The part that [`leaf`] returns.
 struct LeafSpec<T> {
     declared: Declared,
     value: PhantomData<fn() -> T>,
@@ -28,6 +38,7 @@ impl<T: FromValue> LeafSpec<T> {
         LeafSpec { declared: member.unwrap_or(UnionMember::Any).into(), value: PhantomData }
     }
 
+    /// Reads `node` by the loose rules of a config's `Val`, and converts the value to `T`.
     fn convert(&self, node: Node<'_>) -> Result<T, Mismatch> {
         let value = ReadRules::of(&self.declared).node(node, "", &mut Default::default());
         let converted = value.and_then(|value| value.to().map_err(|error| error.diagnostic().clone()));
@@ -62,6 +73,14 @@ impl<T: FromValue + Clone + Into<Value>> Spec for LeafSpec<T> {
 }
 
 /// A shape that a [`loose_number`] may take.
+///
+/// ```
+/// use fieldcalc::spec::{Shape, Spec, loose_number};
+///
+/// let counter = loose_number::<u64>(&[Shape::Text, Shape::Number]);
+/// assert_eq!(counter.write_json(&1_284_375)?, r#""1284375""#);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shape {
@@ -75,11 +94,22 @@ pub enum Shape {
     Key(&'static str),
 }
 
-/// A number in any of `shapes`. It is written in the first.
+/// Describes a number that is read in any of `shapes`, and written in the first of them.
+///
+/// ```
+/// use fieldcalc::spec::{Shape, Spec, loose_number};
+///
+/// let volts = loose_number::<f64>(&[Shape::Number, Shape::Text, Shape::Key("value")]);
+/// for json in ["230.7", r#""230,7""#, r#"{"value": 230.7}"#] {
+///     assert_eq!(volts.read_json(json)?, 230.7);
+/// }
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub fn loose_number<T: FromValue + Clone + Into<Value>>(shapes: &[Shape]) -> impl Spec<Value = T> + use<T> {
     LooseNumber { shapes: shapes.to_vec(), leaf: LeafSpec::new() }
 }
 
+/// The part that [`loose_number`] returns.
 struct LooseNumber<T> {
     shapes: Vec<Shape>,
     leaf: LeafSpec<T>,
@@ -120,11 +150,13 @@ impl<T: FromValue + Clone + Into<Value>> Spec for LooseNumber<T> {
     }
 }
 
-/// Whatever stands there, or nothing, for a reader that needs other parts before it can make sense of this one.
+/// Describes any value, present or not, and keeps its node uninterpreted. It is for a reader that needs other parts
+/// before it can interpret this one, as a field's `Val` needs its `Type`.
 pub(crate) fn kept() -> impl Spec<Value = Tree> {
     KeptSpec
 }
 
+/// The part that [`kept`] returns.
 struct KeptSpec;
 
 impl Spec for KeptSpec {

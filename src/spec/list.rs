@@ -1,13 +1,24 @@
-//! A list of one part.
+//! The part that describes a `Vec`, whose items all have one description.
 
 use super::{Mismatch, Node, Spec, Tree};
 use crate::document::Format;
 
-/// A JSON array, or the XML elements of one name. In XML a lone element is a list of one, and none an empty list.
+/// Describes a `Vec` as a JSON array, or as the XML elements of one name. In XML a lone element is a list of one, and
+/// no element at all is an empty list.
+///
+/// ```
+/// use fieldcalc::spec::{Spec, leaf, list};
+///
+/// let volts = list(leaf::<f64>()).at("meter>volts");
+/// assert_eq!(volts.read_json(r#"{"meter": {"volts": [229.5, 231]}}"#)?, [229.5, 231.0]);
+/// assert_eq!(volts.read_xml("<meter><volts>229.5</volts></meter>")?, [229.5]);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub fn list<S: Spec>(item: S) -> impl Spec<Value = Vec<S::Value>> {
     ListSpec(item)
 }
 
+/// The part that [`list`] returns.
 struct ListSpec<S>(S);
 
 impl<S: Spec> Spec for ListSpec<S> {

@@ -5,30 +5,36 @@ use smallvec::SmallVec;
 use crate::document::{EntryKind, EntryRole, Node, Path, PathFinder, PathSegment, Tree, TreeMember};
 use crate::report::Diagnostic;
 
-/// Where one child may stand. No path is empty, and the first is the one that is written.
+/// The alternative paths at which one child of a tag may be found, such as `Val` and `Value`.
 #[derive(Clone, Debug)]
 pub(crate) struct Spellings {
+    /// The paths, none of which is empty. The child is written at the first.
     pub paths: Vec<Path>,
-    /// Whether two of the paths in one object are a repeated key. Otherwise the first that is present is read.
+    /// If true, an object that has two of the paths has a repeated key, which is a fault. If false, the first of the
+    /// paths that is present is read.
     pub are_synonyms: bool,
 }
 
+/// The node that was found for one child of a tag.
 #[derive(Clone, Copy)]
 pub(super) struct Match<'n, 's> {
     pub node: Node<'n>,
     /// The member that the path starts at.
     member: Node<'n>,
+    /// The path that led to `node`.
     steps: &'s [PathSegment],
-    /// Of two matches for one child, the lower counts.
+    /// The index of the path, and how inexactly its key matched. If a child has two matches, the lower rank wins.
     rank: (usize, u8),
 }
 
+/// The match for each child of a tag, in the order in which the children were added.
 pub(super) type Matches<'n, 's> = SmallVec<[Option<Match<'n, 's>>; 16]>;
 
+/// The paths of all the children of one tag, indexed for matching against keys.
 #[derive(Debug, Default)]
 pub(super) struct Matcher {
     children: Vec<Spellings>,
-    /// For each length of a key, the children and their spellings that it might be.
+    /// For each length of a key, the paths that might start with such a key, as the index of the child and of its path.
     by_length: Vec<Vec<(usize, usize)>>,
     pub any_case: bool,
 }
@@ -58,11 +64,15 @@ impl Matcher {
             return Ok(());
         }
         matches.resize(self.children.len(), None);
-        node.members().try_for_each(|member| self.place(member, matches))
+        node.members().try_for_each(|member| self.match_member(member, matches))
     }
 
-    /// Gives `member` to the children that name it most exactly.
-    fn place<'n, 's>(&'s self, member: Node<'n>, matches: &mut Matches<'n, 's>) -> Result<(), Diagnostic> {
+    /// Records `member` as the match of the children whose paths name it most exactly.
+    fn match_member<'n, 's>(
+        &'s self,
+        member: Node<'n>,
+        matches: &mut Matches<'n, 's>,
+    ) -> Result<(), Diagnostic> {
         let key = if self.any_case { member.key().trim_ascii() } else { member.key() };
         let mut candidates: SmallVec<[(u8, usize, usize); 4]> = SmallVec::new();
         for &(child, spelling) in self.by_length.get(key.len()).into_iter().flatten() {
@@ -84,7 +94,7 @@ impl Matcher {
             let Some(node) = found else { continue };
             let rank = if *are_synonyms { (0, 0) } else { (spelling, distance) };
             match matches[child] {
-                Some(first) if first.rank == rank => return Err(member.repeats(first.member)),
+                Some(first) if first.rank == rank => return Err(member.repeated_key_fault(first.member)),
                 Some(first) if first.rank < rank => {}
                 _ => matches[child] = Some(Match { node, member, steps, rank }),
             }
@@ -92,15 +102,16 @@ impl Matcher {
         Ok(())
     }
 
-    /// How loosely `step` names a member: 0 is exactly. An attribute may stand for a child, and the other way round.
+    /// How inexactly `step` names a member with this `key` and `role`, or `None` if it does not name it. An exact match
+    /// is 0. An attribute in place of a child, or the other way round, adds 1, and another letter case adds 2.
     #[inline]
     fn distance(&self, step: &PathSegment, key: &str, role: EntryRole) -> Option<u8> {
-        let spare = step.text().len().checked_sub(key.len()).filter(|&spare| spare <= 1)?;
-        let name = if spare == 0 { step.text() } else { step.text().strip_prefix('@')? };
+        let extra_bytes = step.text().len().checked_sub(key.len()).filter(|&extra_bytes| extra_bytes <= 1)?;
+        let name = if extra_bytes == 0 { step.text() } else { step.text().strip_prefix('@')? };
         if !name.eq_ignore_ascii_case(key) {
             return None;
         }
-        let is_same_role = (spare == 0 && role != EntryRole::Attribute) || step.role() == role;
+        let is_same_role = (extra_bytes == 0 && role != EntryRole::Attribute) || step.role() == role;
         let case = if name == key { 0 } else { self.any_case.then_some(2)? };
         Some(case + u8::from(!is_same_role))
     }
@@ -113,7 +124,8 @@ impl Matcher {
         )
     }
 
-    /// Whether something other than an object can hold a child: a list by index, or an element by its text.
+    /// Whether the tag can read `node` although it is not an object. A list can hold children by index, an element's
+    /// text can be a child, and an empty element counts as an object without keys.
     pub fn reads_without_keys(&self, node: Node<'_>) -> bool {
         let mut firsts = self.paths().map(|path| &path.steps()[0]);
         match node.kind() {
@@ -126,6 +138,7 @@ impl Matcher {
     }
 }
 
+/// Finds `child` in a node that is not an object, at the first of its paths that is present.
 fn find_without_keys<'n, 's>(node: Node<'n>, child: &Spellings) -> Result<Option<Match<'n, 's>>, Diagnostic> {
     for path in &child.paths {
         if let Some(found) = PathFinder::default().find(node, path.steps())? {
@@ -135,27 +148,27 @@ fn find_without_keys<'n, 's>(node: Node<'n>, child: &Spellings) -> Result<Option
     Ok(None)
 }
 
-/// All in `node` that `matches` leave unread.
+/// Collects everything in `node` that none of `matches` reads.
 pub(super) fn rest(node: Node<'_>, matches: &Matches<'_, '_>) -> Result<Tree, Diagnostic> {
     let readers = |member: Node<'_>| {
         let index = member.index;
         matches.iter().flatten().filter(move |found| found.member.index == index)
     };
-    let mut branches = Vec::new();
+    let mut members = Vec::new();
     for member in node.members() {
         match readers(member).next().map(|found| found.steps) {
-            None => branches.push(TreeMember::like(member, Tree::kept(member))),
+            None => members.push(TreeMember::with_key_of(member, Tree::kept(member))),
             Some([first, _, ..]) => {
                 let mut tree = Tree::copied(member);
                 readers(member).for_each(|found| tree.remove(&found.steps[1..]));
-                // Under the path's own spelling, it is written together with the children again.
-                branches.extend((!tree.is_omitted()).then(|| TreeMember::child(first.name(), tree)));
+                // The leftover gets the key as the path spells it, so that writing merges it with the children again.
+                members.extend((!tree.is_omitted()).then(|| TreeMember::child(first.name(), tree)));
             }
             Some(_) => {}
         }
     }
-    if branches.len() > 1 {
+    if members.len() > 1 {
         node.check_keys()?;
     }
-    Ok(if branches.is_empty() { Tree::omitted() } else { Tree::of_branches(branches) })
+    Ok(if members.is_empty() { Tree::omitted() } else { Tree::of_members(members) })
 }

@@ -1,34 +1,54 @@
-//! A struct as an object, or as an element with children.
+//! The part that describes a struct as a JSON object, or as an XML element with children.
 
 use std::fmt;
 use std::marker::PhantomData;
 
 use super::adapters::read_absent;
 use super::matching::{self, Matcher, Matches, Spellings};
-use super::{Mismatch, Node, Spec, Tree, steps};
+use super::{Mismatch, Node, Spec, Tree, parse_path};
 use crate::document::{EntryKind, EntryRole, Format, Path, TreeMember};
 
-/// A struct whose fields are the children of a tag. Reading starts from `T::default()`.
+/// Starts to describe a struct whose fields are the children of a [`Tag`]. Reading starts from `T::default()`.
 pub fn tag<T: Default>() -> Tag<T> {
     Tag { matcher: Matcher::default(), children: Vec::new(), rest: None }
 }
 
-/// A JSON object, or an XML element with children and attributes. Made by [`tag`].
+/// A part that describes a struct as a JSON object, or as an XML element with children and attributes.
 ///
-/// Children match in any order, XML by local name. Those that it does not name are passed over.
+/// It is made by [`tag`]. Children match in any order, and in XML by their local name. Keys that no child names are
+/// ignored, unless [`rest`](Tag::rest) keeps them.
+///
+/// ```
+/// use fieldcalc::spec::{Spec, leaf, tag};
+///
+/// #[derive(Debug, Default, PartialEq)]
+/// struct Meter {
+///     id: u32,
+///     volts: f64,
+/// }
+///
+/// let meter = tag::<Meter>()
+///     .attribute("id", leaf(), |meter| &meter.id, |meter| &mut meter.id)
+///     .child("volts", leaf(), |meter| &meter.volts, |meter| &mut meter.volts)
+///     .at("meter");
+/// let read = meter.read_xml(r#"<meter id="7"><volts>230.7</volts></meter>"#)?;
+/// assert_eq!(read, Meter { id: 7, volts: 230.7 });
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub struct Tag<T> {
     matcher: Matcher,
     children: Vec<Box<dyn Child<T> + Send + Sync>>,
     rest: Option<RestField<T>>,
 }
 
+/// The accessors of the struct's field that keeps what no child reads.
 struct RestField<T> {
     get: fn(&T) -> &Tree,
     get_mut: fn(&mut T) -> &mut Tree,
 }
 
 impl<T: Default + 'static> Tag<T> {
-    /// Adds a child, with the two ways to its field in the struct.
+    /// Adds a child that `spec` describes. `get` and `get_mut` borrow its field from the struct.
     ///
     /// `path` is a name or a path, as for [`at`](Spec::at). The empty path is the element's own text.
     #[must_use]
@@ -39,7 +59,12 @@ impl<T: Default + 'static> Tag<T> {
         get: fn(&T) -> &S::Value,
         get_mut: fn(&mut T) -> &mut S::Value,
     ) -> Tag<T> {
-        self.spelled(Spellings { paths: vec![steps(path)], are_synonyms: false }, spec, get, get_mut)
+        self.child_at_any(
+            Spellings { paths: vec![parse_path(path)], are_synonyms: false },
+            spec,
+            get,
+            get_mut,
+        )
     }
 
     /// Adds a child that XML holds as an attribute. In JSON it is a key like any other.
@@ -54,7 +79,18 @@ impl<T: Default + 'static> Tag<T> {
         self.child(&format!("@{name}"), spec, get, get_mut)
     }
 
-    /// Keeps all that no child reads in one field, and writes it back.
+    /// Keeps everything that no child reads in one field of the struct, and writes it back.
+    ///
+    /// ```
+    /// use fieldcalc::spec::{Spec, Tree, leaf, tag};
+    ///
+    /// let meter = tag::<(f64, Tree)>()
+    ///     .child("volts", leaf(), |meter| &meter.0, |meter| &mut meter.0)
+    ///     .rest(|meter| &meter.1, |meter| &mut meter.1);
+    /// let read = meter.read_json(r#"{"volts": 230.7, "site": "north"}"#)?;
+    /// assert!(meter.write_json(&read)?.contains(r#""site": "north""#));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     #[must_use]
     pub fn rest(self, get: fn(&T) -> &Tree, get_mut: fn(&mut T) -> &mut Tree) -> Tag<T> {
         Tag { rest: Some(RestField { get, get_mut }), ..self }
@@ -67,8 +103,8 @@ impl<T: Default + 'static> Tag<T> {
         self
     }
 
-    /// Adds a child that has several spellings, at least one.
-    pub(crate) fn spelled<S: Spec + 'static>(
+    /// Adds a child that may be found at any of several paths. There must be at least one.
+    pub(crate) fn child_at_any<S: Spec + 'static>(
         mut self,
         mut spellings: Spellings,
         spec: S,
@@ -116,14 +152,15 @@ impl<T: Default> Spec for Tag<T> {
         for (child, path) in self.children.iter().zip(self.matcher.paths()) {
             tree.merge(child.write(value)?.nested(path.steps()));
         }
-        let rest = self.rest.as_ref().map_or(&[][..], |rest| (rest.get)(value).branches());
-        // What was kept under another description may have the name of a child here. It must not be read as one.
-        let unclaimed = |branch: &TreeMember| match self.matcher.claims(&branch.key) {
-            true => TreeMember::child(format!("_{}", branch.key), branch.tree.clone().self_describing()),
-            false => TreeMember { key: branch.key.clone(), role: branch.role, tree: branch.tree.clone() },
+        let rest = self.rest.as_ref().map_or(&[][..], |rest| (rest.get)(value).members());
+        // A key that was kept under another description may be the name of a child in this one. It gets a `_` in front,
+        // so that it is not read back as that child.
+        let unclaimed = |member: &TreeMember| match self.matcher.claims(&member.key) {
+            true => TreeMember::child(format!("_{}", member.key), member.tree.clone().self_describing()),
+            false => TreeMember { key: member.key.clone(), role: member.role, tree: member.tree.clone() },
         };
         if !rest.is_empty() || tree.is_omitted() {
-            tree.merge(Tree::of_branches(rest.iter().map(unclaimed).collect()));
+            tree.merge(Tree::of_members(rest.iter().map(unclaimed).collect()));
         }
         Ok(tree)
     }
@@ -143,6 +180,7 @@ trait Child<T> {
     fn write(&self, owner: &T) -> Result<Tree, Mismatch>;
 }
 
+/// A child's part, together with the accessors of its field in the struct.
 struct ChildField<T, S, Get, GetMut> {
     spec: S,
     get: Get,
