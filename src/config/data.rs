@@ -1,4 +1,4 @@
-//! Values from a data document.
+//! Takes the values of fields from a data document.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -11,9 +11,10 @@ use crate::spec::Mismatch;
 use crate::value::Value;
 use crate::value::name::cited;
 
-/// Gives each field the value that `data` has for it, by path or by name.
+/// Gives each field the value that `data` has for it, by path or by name. Derived fields are skipped.
 ///
-/// A field that it lacks keeps its `Val`. Unless it is `Constant`, it is marked as a sample, or with `is_strict` cleared.
+/// A field that the data lacks keeps its `Val`. Unless the field is `Constant`, that value is marked as a sample, or is
+/// cleared if `is_strict` is set.
 pub(super) fn fill(
     fields: &mut [Arc<Declaration>],
     data: Node<'_>,
@@ -31,14 +32,15 @@ pub(super) fn fill(
             }
             Ok(None) => {
                 lacking.extend(field.stored.paths().is_empty().then(|| Arc::clone(&field.name)));
-                go_without(Arc::make_mut(field), is_strict);
+                mark_absent(Arc::make_mut(field), is_strict);
             }
             Err(fault) => faults.error(|| fault.about(cited(&field.name))),
         }
     }
     let lacking: HashMap<String, Arc<str>> =
         lacking.into_iter().map(|name| (name.to_lowercase(), name)).collect();
-    for unread in keyed(data).members().filter(|member| !lacking.is_empty() && !found.contains(&member.index))
+    for unread in
+        names_object(data).members().filter(|member| !lacking.is_empty() && !found.contains(&member.index))
     {
         faults.warn(|| {
             let name = lacking.get(&comparable(unread.key()).to_lowercase())?;
@@ -57,7 +59,8 @@ pub(super) fn fill(
     Ok(())
 }
 
-fn go_without(field: &mut Declaration, is_strict: bool) {
+/// Handles a field that the data lacks: its reading is marked as a sample, or cleared if `is_strict` is set.
+fn mark_absent(field: &mut Declaration, is_strict: bool) {
     let has_reading =
         !(field.value.is_null() || field.value.is_error() || field.missing.contains(&field.value));
     match is_strict {
@@ -67,16 +70,18 @@ fn go_without(field: &mut Declaration, is_strict: bool) {
     }
 }
 
+/// Finds the field's value in `data`, at the first of its paths that is present. A field without a `Path` is found by
+/// its name.
 fn locate<'a>(
     field: &Declaration,
     data: Node<'a>,
     finder: &mut PathFinder<'a>,
 ) -> Result<Option<Node<'a>>, Diagnostic> {
     if field.stored.paths().is_empty() {
-        return finder.named(keyed(data), &field.name);
+        return finder.named(names_object(data), &field.name);
     }
     for path in field.stored.paths() {
-        for start in [data, keyed(data)] {
+        for start in [data, names_object(data)] {
             if let Some(node) = finder.find(start, path.steps())? {
                 return Ok(Some(node));
             }
@@ -85,18 +90,18 @@ fn locate<'a>(
     Ok(None)
 }
 
-/// The value whose keys are names: in a whole XML document, the root element.
-fn keyed(data: Node<'_>) -> Node<'_> {
+/// The node whose keys are the names of fields. That is `data` itself, or the root element of a whole XML document.
+fn names_object(data: Node<'_>) -> Node<'_> {
     if data.index == 0 { data.document.top() } else { data }
 }
 
-/// The fields of data that has no config: its keys.
+/// Declares a field for each key of `data`. This is for a load that has no config.
 pub(super) fn fields_of(
     data: Node<'_>,
     declarer: &Declarer<'_>,
     faults: &mut Faults,
 ) -> FatalResult<Vec<Arc<Declaration>>> {
-    let data = keyed(data);
+    let data = names_object(data);
     if data.kind() != EntryKind::Object && !data.is_empty_element() {
         Mismatch::expected(data, "an object whose keys are the fields").report(faults);
     }
@@ -104,11 +109,11 @@ pub(super) fn fields_of(
     for member in data.members() {
         let name: Arc<str> = comparable(member.key()).into();
         if let Some(first) = seen.insert(Arc::clone(&name), member) {
-            faults.error(|| member.repeats(first));
+            faults.error(|| member.repeated_key_fault(first));
         } else if !name.is_empty() {
             let mut field = Declaration { name, place: Some(member.key_place()), ..Declaration::default() };
             declarer.assign(&mut field, member, faults)?;
-            fields.push(declarer.admit(field)?);
+            fields.push(declarer.count_and_share(field)?);
         }
     }
     Ok(fields)

@@ -1,11 +1,11 @@
-//! Interprets the keys of one field.
+//! Interprets the keys of one field, to make its declaration.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout;
-use super::listing::{Listing, truth};
+use super::listing::{Listing, read_bool};
 use crate::document::loose::{self, ReadNotes, ReadRules};
 use crate::document::{EntryKind, Node, Scalar, comparable};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
@@ -13,18 +13,18 @@ use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
 use crate::value::name::cited;
 use crate::value::{CustomTypes, Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
 
-/// Each reading is compared with every value of `Missing`.
-const MOST_MARKERS: usize = 1000;
+/// The most values that `Missing` may list, because each reading is compared with all of them.
+const MAX_MARKERS: usize = 1000;
 
-/// Turns entries into declarations, and gives declared fields their values.
+/// The state of a load that turns each [`FieldEntry`] into a declaration, and gives declared fields their values.
 pub(super) struct Declarer<'a> {
     listings: &'a [Listing],
     custom: &'a CustomTypes,
     pub memory: &'a MemoryBudget<'a>,
     is_lenient: bool,
-    /// The value of every faulty field of a load that will fail, so that a fault costs no memory.
-    unloadable: Value,
-    /// A config has many fields and few types.
+    /// The error value that all faulty fields share when the load is going to fail, so that a fault costs no memory.
+    shared_error: Value,
+    /// A cache of parsed type names, because a config has many fields and few types.
     types: HashMap<&'a str, Result<Declared, Diagnostic>>,
 }
 
@@ -35,11 +35,11 @@ impl<'a> Declarer<'a> {
         memory: &'a MemoryBudget<'a>,
         is_lenient: bool,
     ) -> Declarer<'a> {
-        let unloadable = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
-        Declarer { listings, custom, memory, is_lenient, unloadable, types: HashMap::new() }
+        let shared_error = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
+        Declarer { listings, custom, memory, is_lenient, shared_error, types: HashMap::new() }
     }
 
-    /// The declaration of a field. One with a fault holds an error as its value.
+    /// Makes the declaration of a field. If the field has a fault, its value is an error.
     pub fn declare(
         &mut self,
         NamedEntry { name, place, mut entry }: NamedEntry,
@@ -47,28 +47,28 @@ impl<'a> Declarer<'a> {
     ) -> FatalResult<Arc<Declaration>> {
         let mut field = Declaration { name, place: Some(place), ..Declaration::default() };
         self.take(entry.footprint(), &field)?;
-        let mut found = Vec::new();
+        let mut key_faults = Vec::new();
         for key in ConfigKey::all() {
             if let Some(node) = entry.stated(key) {
-                found.extend(self.read_key(key, node, &entry, &mut field).err());
+                key_faults.extend(self.read_key(key, node, &entry, &mut field).err());
             }
         }
         let is_typed = field.declared.is_some() || entry.stated(ConfigKey::Type).is_none();
         if field.formula.is_none() && is_typed {
-            found.extend(self.read_value(&entry, &mut field, faults).err());
+            key_faults.extend(self.read_value(&entry, &mut field, faults).err());
         }
-        if !found.is_empty() && self.is_lenient {
+        if !key_faults.is_empty() && self.is_lenient {
             field.formula = None;
         }
-        found.into_iter().for_each(|fault| self.fail(&mut field, fault, faults));
+        key_faults.into_iter().for_each(|fault| self.record_fault(&mut field, fault, faults));
         if !entry.unknown.is_omitted() {
             field.stored.extras_mut().unknown = std::mem::take(&mut entry.unknown);
         }
-        self.admit(field)
+        self.count_and_share(field)
     }
 
-    /// Counts a field against the limit on memory.
-    pub fn admit(&self, field: Declaration) -> FatalResult<Arc<Declaration>> {
+    /// Counts a finished declaration against the memory budget, and wraps it in an `Arc`.
+    pub fn count_and_share(&self, field: Declaration) -> FatalResult<Arc<Declaration>> {
         self.take(field.footprint(self.memory.limits), &field).map(|()| Arc::new(field))
     }
 
@@ -76,21 +76,24 @@ impl<'a> Declarer<'a> {
         self.memory.take(bytes).map_err(|limit| limit.about(cited(&field.name)).at(field.place.clone()))
     }
 
-    /// Gives a field the value at `node`, from data or from the caller. One without a type takes that of the value.
+    /// Gives a field the value at `node`, which comes from data or from a setting. A field without a type gets the type
+    /// of the value.
     pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> FatalResult<()> {
-        // A good value does not mend a fault in the field's other keys.
+        // A good value does not fix a fault in the field's other keys, so such a field keeps its error.
         if field.stored.extras().is_some_and(|extras| extras.is_unsound) {
             return Ok(());
         }
         self.take(node.footprint(), field)?;
         if let Err(fault) = self.value_at(node, field, faults) {
             field.value = Value::Null;
-            self.fail(field, fault, faults);
+            self.record_fault(field, fault, faults);
         }
         Ok(())
     }
 
-    fn fail(&self, field: &mut Declaration, KeyFault { key, cause }: KeyFault, faults: &mut Faults) {
+    /// Handles a fault in one key. In a lenient load, the field's first fault becomes its value. Otherwise the fault is
+    /// added to `faults`.
+    fn record_fault(&self, field: &mut Declaration, KeyFault { key, cause }: KeyFault, faults: &mut Faults) {
         if key != ConfigKey::Val {
             field.stored.extras_mut().is_unsound = true;
         }
@@ -100,8 +103,8 @@ impl<'a> Declarer<'a> {
         };
         if !self.is_lenient {
             faults.error(described);
-            field.value = self.unloadable.clone();
-            // Once faults are only counted, one for each field will do.
+            field.value = self.shared_error.clone();
+            // Further faults are only counted, so one for each field is enough, and its factors need no checking.
             if faults.count() > Faults::SHOWN {
                 field.factors = Factors::default();
             }
@@ -110,6 +113,8 @@ impl<'a> Declarer<'a> {
         }
     }
 
+    /// Interprets one key into `field`. `Val`, and the `Missing` of a field without a formula, are left to
+    /// `read_value`.
     fn read_key(
         &mut self,
         key: ConfigKey,
@@ -125,7 +130,7 @@ impl<'a> Declarer<'a> {
                 ConfigKey::Exponent => field.factors.push(factor(FactorKind::Exponent, node)?),
                 ConfigKey::Divisor => field.factors.push(factor(FactorKind::Divisor, node)?),
                 ConfigKey::Offset => field.factors.push(factor(FactorKind::Offset, node)?),
-                ConfigKey::Constant => field.constant = truth(node)? == Some(true),
+                ConfigKey::Constant => field.constant = read_bool(node)? == Some(true),
                 ConfigKey::Expr => {
                     text()?;
                     field.formula =
@@ -135,7 +140,7 @@ impl<'a> Declarer<'a> {
                         .map_or(Ok(()), |value| Err(value_and_formula(value, node)))?;
                 }
                 ConfigKey::ExprScaled => {
-                    let scaled = truth(node)?;
+                    let scaled = read_bool(node)?;
                     field.formula.iter_mut().for_each(|formula| formula.scaled = scaled);
                 }
                 ConfigKey::Path => {
@@ -157,7 +162,7 @@ impl<'a> Declarer<'a> {
 
     fn read_type(&mut self, node: Node<'_>, field: &mut Declaration) -> Result<Declared, Diagnostic> {
         let listing = self.listing_of(node);
-        // The same node, but for as long as the listings live.
+        // Borrow the same node from `self.listings`, so that its text lives long enough to be a key of the cache.
         let node = Node { document: &listing.document, index: node.index };
         let mut name = node.text().ok_or_else(|| node.expected("the name of a type"))?.trim();
         if listing.layout.is_foreign {
@@ -168,8 +173,8 @@ impl<'a> Declarer<'a> {
         declared.clone().map_err(|fault| fault.at(node.place()))
     }
 
-    /// Reads `Val` and `Missing`. Each needs the other: the value may give the type that the markers are read by,
-    /// and may itself be a marker.
+    /// Reads `Val` and `Missing`, which depend on each other. Without a `Type`, the value gives the type that the
+    /// markers are read as. But the value may itself be a marker.
     fn read_value(
         &self,
         entry: &FieldEntry,
@@ -192,15 +197,16 @@ impl<'a> Declarer<'a> {
         read
     }
 
+    /// Reads the value at `node` into `field`, and infers the field's type if it has none.
     fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), KeyFault> {
         let any = UnionMember::Any.into();
-        let reading =
+        let rules =
             ReadRules { missing: &field.missing, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
         let mut notes = ReadNotes::default();
-        let value = reading
+        let value = rules
             .node(node, &field.name, &mut notes)
             .map_err(|cause| KeyFault { key: ConfigKey::Val, cause })?;
-        field.written = notes.scalar.and_then(|scalar| reading.extra_digits(scalar, &value)).map(Box::new);
+        field.written = notes.scalar.and_then(|scalar| rules.extra_digits(scalar, &value)).map(Box::new);
         if let Some(member) = notes.unwrapped {
             faults.warn(|| {
                 let message =
@@ -209,7 +215,7 @@ impl<'a> Declarer<'a> {
             });
         }
         if field.declared.is_none() {
-            // `"unavailable"` says nothing of the readings that will follow.
+            // A marker such as `"unavailable"` says nothing about the type of the readings that will follow.
             let is_marker = value.as_str().is_some() && field.missing.contains(&value);
             field.declared = Some(if is_marker { any } else { Declared::of(&value, self.custom) });
         }
@@ -217,13 +223,14 @@ impl<'a> Declarer<'a> {
         Ok(())
     }
 
+    /// The config that `node` belongs to.
     fn listing_of(&self, node: Node<'_>) -> &'a Listing {
-        let holds_it = |listing: &&Listing| Arc::ptr_eq(&listing.document, node.document);
-        self.listings.iter().find(holds_it).unwrap_or(&self.listings[0])
+        let holds_node = |listing: &&Listing| Arc::ptr_eq(&listing.document, node.document);
+        self.listings.iter().find(holds_node).unwrap_or(&self.listings[0])
     }
 }
 
-/// What is wrong with one key.
+/// A fault, and the key of the field in which it was found.
 struct KeyFault {
     key: ConfigKey,
     cause: Diagnostic,
@@ -235,7 +242,7 @@ fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
         .with_related(formula.place(), "its formula")
 }
 
-/// A number, also as text, or the name of a field.
+/// Reads a factor. It is a number, which may be written as text, or the name of a field.
 fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
     let node = node.content();
     let amount = match node.scalar() {
@@ -254,25 +261,26 @@ fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
     Ok(Factor { kind, amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
 }
 
-/// The values of `Missing`.
+/// Reads the values of `Missing`.
 fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic> {
     let any = UnionMember::Any.into();
-    let reading = ReadRules::of(field.declared.as_ref().unwrap_or(&any));
+    let rules = ReadRules::of(field.declared.as_ref().unwrap_or(&any));
     let marker = |node: Node<'_>| match node.content().scalar() {
-        Some(scalar) => Ok(reading.marker(scalar)),
+        Some(scalar) => Ok(rules.marker(scalar)),
         None => Err(node.expected("a number or text")),
     };
     let mut markers: Vec<Value> = match node.kind() {
-        EntryKind::List if node.parts().nth(MOST_MARKERS).is_some() => {
-            let message = format!("the list has more than the limit of {MOST_MARKERS} values");
+        EntryKind::List if node.parts().nth(MAX_MARKERS).is_some() => {
+            let message = format!("the list has more than the limit of {MAX_MARKERS} values");
             return Err(Diagnostic::new(ErrorKind::Limit, message).at(node.opening()));
         }
         EntryKind::List => node.parts().map(marker).collect::<Result<_, _>>()?,
         _ => vec![marker(node)?],
     };
     markers.retain(|marker| !marker.is_null());
-    if reading.declared.members() == [UnionMember::Float { bits: 32 }] {
-        // A bit pattern reads as its shortest digits, but a device may print the float that it widens to.
+    if rules.declared.members() == [UnionMember::Float { bits: 32 }] {
+        // A bit pattern is read as the shortest digits of its `f32`. But a device may widen that float to an `f64`
+        // before printing it, so the widened value is a marker too.
         let is_hex = |part: &Node<'_>| part.text().is_some_and(|text| text.contains(['x', 'X']));
         for pattern in std::iter::once(node).chain(node.parts()).filter(is_hex) {
             let widened = marker(pattern)?.to::<f32>().map(|narrow| Value::Float(narrow.into()));

@@ -1,4 +1,4 @@
-//! A declaration as the keys that load back the same.
+//! Turns a declaration back into the keys of a config, such that they load as the same field.
 
 use super::entry::{ConfigKey, FieldEntry};
 use super::layout::Layout;
@@ -10,11 +10,11 @@ use crate::schema::{Amount, Declaration, Factor, FactorKind};
 use crate::value::name::cited;
 use crate::value::{Declared, Exact, UnionMember, Value};
 
-/// How fields are described in one document.
+/// The settings for turning declarations into keys, for one document.
 pub(super) struct Describer<'a> {
     pub layout: &'a Layout,
     pub registry: &'a Registry,
-    /// Leaves out a `Type` that the value implies.
+    /// Whether to leave out a `Type` that the value implies.
     pub is_compact: bool,
     /// What the document's `Scaled` says.
     pub scaled: Option<bool>,
@@ -33,14 +33,16 @@ impl Describer<'_> {
         match &field.formula {
             Some(formula) => {
                 entry[ConfigKey::Expr] = Tree::text(formula.source.text());
-                entry[ConfigKey::ExprScaled] = flag(formula.scaled.filter(|&own| Some(own) != self.scaled));
+                entry[ConfigKey::ExprScaled] =
+                    optional_bool(formula.scaled.filter(|&own| Some(own) != self.scaled));
             }
             None if value.is_null() => {}
             None => {
                 let is_typed =
-                    declared.is_some_and(tells_kind) && self.layout.path_of(ConfigKey::Type).is_some();
+                    declared.is_some_and(determines_kind) && self.layout.path_of(ConfigKey::Type).is_some();
                 let tree = value_tree(field, value, self.registry.written(field))?;
-                // An element with attributes and no text has no reading.
+                // An element with attributes and no text is read as no reading. So an empty value that is written as
+                // the element's own text needs its kind marked.
                 let is_own_text =
                     || self.layout.path_of(ConfigKey::Val).is_some_and(|path| path.steps().is_empty());
                 entry[ConfigKey::Val] = if is_typed && !(tree.is_empty() && is_own_text()) {
@@ -50,7 +52,7 @@ impl Describer<'_> {
                 };
             }
         }
-        for factor in field.factors.all().iter().filter(|factor| !is_idle(factor, field)) {
+        for factor in field.factors.all().iter().filter(|factor| !has_no_effect(factor, field)) {
             entry[ConfigKey::of_factor(factor.kind)] = match &factor.amount {
                 Amount::Number(number) => Tree::number(number),
                 Amount::Field(name) => Tree::text(&**name),
@@ -58,10 +60,10 @@ impl Describer<'_> {
         }
         entry[ConfigKey::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
         entry[ConfigKey::Constant] =
-            flag(Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_pinned)));
+            optional_bool(Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_pinned)));
         let paths = field.stored.paths().iter().map(|path| Tree::text(path.to_string()));
         entry[ConfigKey::Path] = match field.stored.paths() {
-            // Alone, the empty path would read as no path.
+            // The empty path is written in a list, because alone it would be read as no path.
             [path] if path.steps().is_empty() => Tree::list(paths).self_describing(),
             _ => one_or_many(paths.collect()),
         };
@@ -71,7 +73,7 @@ impl Describer<'_> {
         Ok(entry)
     }
 
-    /// Whether the field gets its type without being told.
+    /// Whether loading would infer `declared` from the value, so that `Type` can be left out.
     fn is_implied(&self, declared: &Declared, field: &Declaration, value: &Value) -> bool {
         let is_plain = || self.is_compact && field.written.is_none() && !field.missing.contains(value);
         match (declared.members(), value) {
@@ -88,7 +90,7 @@ impl Describer<'_> {
         }
     }
 
-    /// The layout's name for a type: the one that the field came with, if that still reads as it.
+    /// The layout's name for a type. The name that the field was loaded with is preferred, if it still means that type.
     fn type_name(&self, declared: &Declared, field: &Declaration) -> Result<String, Diagnostic> {
         let ours = declared.to_string();
         if !self.layout.is_foreign {
@@ -109,8 +111,9 @@ impl Describer<'_> {
     }
 }
 
-/// Whether a factor changes neither the scaled value nor its type. A `Divisor` of 1 makes a whole field's a float.
-fn is_idle(factor: &Factor, field: &Declaration) -> bool {
+/// Whether a factor changes neither the scaled value nor its type, so that it can be left out. A `Divisor` of 1 is
+/// needed on a whole-number field, because it makes the scaled value a float.
+fn has_no_effect(factor: &Factor, field: &Declaration) -> bool {
     let (Amount::Number(number), Some(declared)) = (&factor.amount, &field.declared) else { return false };
     let keeps_type = match declared.members() {
         [UnionMember::Float { .. }] => true,
@@ -122,14 +125,17 @@ fn is_idle(factor: &Factor, field: &Declaration) -> bool {
     keeps_type && field.written.is_none() && number.to_whole() == Some(factor.kind.neutral())
 }
 
-/// Whether a type says what kind of value its bare text is.
-fn tells_kind(declared: &Declared) -> bool {
+/// Whether the type alone decides how a value's text is read. A union, `any`, a list, a record and a custom type leave
+/// that open.
+fn determines_kind(declared: &Declared) -> bool {
     !matches!(
         declared.members(),
         [UnionMember::Any | UnionMember::List(_) | UnionMember::Record | UnionMember::Custom(_)] | [_, _, ..]
     )
 }
 
+/// Builds the tree for a field's `Val`. `written` has the original digits of a float, if they were kept. Fails if the
+/// value is an error, or would not load back as the same type.
 fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Result<Tree, Diagnostic> {
     match (value, written, &field.declared) {
         (Value::Error(error), ..) => {
@@ -139,45 +145,49 @@ fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Re
             Ok(Tree::number(format_args!("{digits}{}", if digits.exponent == 0 { ".0" } else { "" })))
         }
         (Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_), _, Some(declared))
-            if !tells_kind(declared) =>
+            if !determines_kind(declared) =>
         {
-            in_union(value, declared).ok_or_else(|| changed(field, value, value.type_of().name()))
+            tree_for_union(value, declared)
+                .ok_or_else(|| type_change_fault(field, value, value.type_of().name()))
         }
         (Value::List(_) | Value::Record(_), _, declared)
-            if let Some(part) = untold(value, declared.as_ref()) =>
+            if let Some(part) = undeclared_part(value, declared.as_ref()) =>
         {
-            Err(changed(field, part, &format!("list<{}>", part.type_of())))
+            Err(type_change_fault(field, part, &format!("list<{}>", part.type_of())))
         }
         _ => Ok(Tree::from(value)),
     }
 }
 
-/// A part of `value` that JSON has no kind for, and whose type nothing declares.
-fn untold<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value> {
+/// Finds a decimal, timestamp or duration in `value` whose type is not declared. JSON has no such kinds, so it would
+/// load back as a plain number or as text.
+fn undeclared_part<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value> {
     let members = declared.map_or(&[][..], Declared::members);
     match value {
         Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_) => {
-            let is_told = members.iter().any(|member| member.types().only() == Some(value.tag()));
-            (!is_told).then_some(value)
+            let is_declared = members.iter().any(|member| member.types().only() == Some(value.tag()));
+            (!is_declared).then_some(value)
         }
         Value::List(items) => {
             let of_items = members
                 .iter()
                 .find_map(|it| if let UnionMember::List(items) = it { items.as_deref() } else { None });
-            items.iter().find_map(|item| untold(item, of_items))
+            items.iter().find_map(|item| undeclared_part(item, of_items))
         }
-        Value::Record(record) => record.iter().find_map(|(_, item)| untold(item, None)),
+        Value::Record(record) => record.iter().find_map(|(_, item)| undeclared_part(item, None)),
         _ => None,
     }
 }
 
-fn changed(field: &Declaration, value: &Value, better_type: &str) -> Diagnostic {
+/// The fault for a `value` that would load back as another type.
+fn type_change_fault(field: &Declaration, value: &Value, better_type: &str) -> Diagnostic {
     unwritable(field, format!("{} would not load back as {}", value.cited(), value.type_of().described()))
         .with_help(format!("it needs a field of the type `{better_type}`"))
 }
 
-/// A value that JSON has no kind for, in a spelling that a union does not take for another of its members.
-fn in_union(value: &Value, declared: &Declared) -> Option<Tree> {
+/// Writes a decimal, timestamp or duration as a number or as text, whichever the union `declared` reads back as the
+/// same type. Returns `None` if it would take both forms for another of its members.
+fn tree_for_union(value: &Value, declared: &Declared) -> Option<Tree> {
     let (text, digits) = match value {
         Value::Timestamp(instant) => (instant.to_string(), seconds(instant.as_nanosecond())),
         Value::Duration(span) => (span.to_string(), seconds(span.as_nanos())),
@@ -199,10 +209,12 @@ fn unwritable(field: &Declaration, cause: String) -> Diagnostic {
         .at(field.place.clone())
 }
 
-pub(super) fn flag(truth: Option<bool>) -> Tree {
+/// The tree of a bool, which is omitted for `None`.
+pub(super) fn optional_bool(truth: Option<bool>) -> Tree {
     truth.map(|truth| Tree::from(&Value::Bool(truth))).unwrap_or_default()
 }
 
+/// Makes a list of several trees. A single tree is not wrapped, and no trees give an omitted one.
 fn one_or_many(mut trees: Vec<Tree>) -> Tree {
     if trees.len() > 1 { Tree::list(trees) } else { trees.pop().unwrap_or_default() }.self_describing()
 }

@@ -1,4 +1,4 @@
-//! One field as a document holds it: its keys, not yet interpreted.
+//! One field as a document holds it, with its keys found but not yet interpreted.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::report::Place;
 use crate::schema::FactorKind;
 use crate::spec::Spellings;
 
-/// The keys of a field, in the order in which they are written.
+/// A key that a field may have in a config. The variants are in the order in which the keys are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum ConfigKey {
     Name,
@@ -30,6 +30,7 @@ pub(super) enum ConfigKey {
 }
 
 impl ConfigKey {
+    /// Each key with its name, in the order of the variants.
     pub const ALL: [(ConfigKey, &str); 14] = [
         (ConfigKey::Name, "Name"),
         (ConfigKey::Type, "Type"),
@@ -60,7 +61,7 @@ impl ConfigKey {
         [ConfigKey::Multiplier, ConfigKey::Exponent, ConfigKey::Divisor, ConfigKey::Offset][kind as usize]
     }
 
-    /// How our own configs spell the key. `Val` may be an element's text too.
+    /// The names that the key may have in a native config. `Val` may also be `Value`, or an element's text.
     pub fn spellings(self) -> Spellings {
         let others: &[&str] = if self == ConfigKey::Val { &["Value", EntryRole::CONTENT_KEY] } else { &[] };
         Spellings {
@@ -70,29 +71,34 @@ impl ConfigKey {
     }
 }
 
-/// About the memory of what only a config needs of a field, and of one unknown key in that.
-const EXTRAS: usize = 128;
-pub(super) const UNKNOWN_KEY: usize = 120;
+/// The estimated bytes of a field's `StoredFieldParts`, which hold what only configs need.
+const EXTRAS_BYTES: usize = 128;
+/// The estimated bytes that keeping one unknown key takes.
+pub(super) const UNKNOWN_KEY_BYTES: usize = 120;
 
-/// One field of a config, with its name read.
+/// One field of a config, after its name has been read.
 pub(super) struct NamedEntry {
     pub name: Arc<str>,
+    /// Where the name is in the config.
     pub place: Place,
     pub entry: FieldEntry,
 }
 
-/// A tree for each key. Those that were read are kept as nodes, with their places.
+/// The keys of one field, as a tree for each [`ConfigKey`]. The tree of an absent key is omitted. A key that was read
+/// from a document is kept as a node, so it still has its place.
 #[derive(Debug, Default)]
 pub(super) struct FieldEntry {
-    /// Boxed, because an entry is moved several times on its way.
+    /// The trees are boxed, because an entry is moved several times during a load.
     trees: Box<[Tree; ConfigKey::ALL.len()]>,
+    /// An object of the field's other keys.
     pub unknown: Tree,
 }
 
 impl FieldEntry {
-    /// The node under `key`, unless it is absent or says nothing: null, or blank text.
+    /// The node under `key`, unless the key is absent, null or blank text.
     ///
-    /// A bare `NaN` is null too, except as a factor. There it is a calculation gone wrong, and must not count as 1.
+    /// A bare `NaN` counts as null too, except in a factor. There it comes from a calculation that went wrong, so it is
+    /// returned to be reported, and does not count as 1.
     #[inline]
     pub fn stated(&self, key: ConfigKey) -> Option<Node<'_>> {
         let is_factor = matches!(
@@ -105,12 +111,14 @@ impl FieldEntry {
         })
     }
 
-    /// About the memory that its value, markers, paths and unknown keys take once they are read.
+    /// Estimates the memory that the field's value, markers, paths and unknown keys will take once they are read.
     pub fn footprint(&self) -> usize {
-        const STEP: usize = 80;
+        const PATH_STEP_BYTES: usize = 80;
         let steps = |path: Node<'_>| path.text().map_or(0, |text| text.matches('/').count() + 2);
         let paths = self[ConfigKey::Path].node().map_or(0, |node| {
-            EXTRAS + node.footprint() + STEP * (steps(node) + node.parts().map(steps).sum::<usize>())
+            EXTRAS_BYTES
+                + node.footprint()
+                + PATH_STEP_BYTES * (steps(node) + node.parts().map(steps).sum::<usize>())
         });
         let values = [ConfigKey::Val, ConfigKey::Missing]
             .into_iter()
@@ -120,10 +128,15 @@ impl FieldEntry {
     }
 
     pub fn unknown_footprint(&self) -> usize {
-        if self.unknown.is_omitted() { 0 } else { EXTRAS + UNKNOWN_KEY * self.unknown.branches().len() }
+        if self.unknown.is_omitted() {
+            0
+        } else {
+            EXTRAS_BYTES + UNKNOWN_KEY_BYTES * self.unknown.members().len()
+        }
     }
 
-    /// Takes over the keys of a later config. A value replaces a formula, and a formula a value.
+    /// Overrides this entry's keys with those that a later config gives. A value also replaces a formula, and a formula
+    /// replaces a value.
     pub fn override_with(&mut self, mut later: FieldEntry) {
         for (key, rival) in [(ConfigKey::Val, ConfigKey::Expr), (ConfigKey::Expr, ConfigKey::Val)] {
             if later.stated(key).is_some() {
@@ -142,14 +155,14 @@ impl FieldEntry {
     }
 }
 
-/// Adds the keys of the object `later` to the object `earlier`, replacing those that it has.
+/// Adds the keys of the object `later` to the object `earlier`. Where both have a key, the value in `later` wins.
 pub(super) fn override_keys(earlier: &mut Tree, later: &Tree) {
-    if !later.branches().is_empty() {
-        let branches = earlier.branches().iter().chain(later.branches());
-        let latest: IndexMap<_, _> = branches
-            .map(|branch| ((&branch.key, branch.role == EntryRole::Attribute), branch.clone()))
+    if !later.members().is_empty() {
+        let members = earlier.members().iter().chain(later.members());
+        let latest: IndexMap<_, _> = members
+            .map(|member| ((&member.key, member.role == EntryRole::Attribute), member.clone()))
             .collect();
-        *earlier = Tree::of_branches(latest.into_values().collect());
+        *earlier = Tree::of_members(latest.into_values().collect());
     }
 }
 

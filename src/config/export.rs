@@ -12,7 +12,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
 use crate::value::{Limits, MemoryBudget};
 
-/// How [`Registry::export`] writes a config. The default is the full form, as JSON.
+/// The options for [`Registry::export`]. The default is the full form, as JSON.
 ///
 /// ```
 /// use fieldcalc::{Export, Registry};
@@ -45,13 +45,32 @@ impl Export {
         Export { compact, ..self }
     }
 
-    /// Writes the fields as a layout says.
+    /// Writes the fields in the shape that `layout` describes, for someone else's program to read.
+    ///
+    /// ```
+    /// use fieldcalc::{Export, Input, Registry};
+    ///
+    /// let fields = Registry::from_json(r#"{"Volts": 230}"#)?;
+    /// let layout = Input::text("layout", r#"{"Fields": "points", "Name": "id", "Val": "reading"}"#);
+    /// let exported = fields.export(&Export::new().layout(layout).compact(true))?;
+    /// assert_eq!(exported.text().trim(), r#"{"points":[{"id":"Volts","reading":230}]}"#);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn layout(self, layout: Input) -> Export {
         Export { layout: Some(layout), ..self }
     }
 }
 
-/// A config as text. It displays as that text.
+/// The text of a config that [`Registry::export`] wrote, with any warnings. It displays as that text.
+///
+/// ```
+/// use fieldcalc::{Export, Registry};
+///
+/// let exported = Registry::from_json(r#"{"Volts": 230}"#)?.export(&Export::new())?;
+/// assert!(exported.warnings().is_empty());
+/// assert_eq!(Registry::from_json(exported.text())?.get("Volts")?.to_string(), "230 int");
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Exported {
     text: String,
@@ -60,17 +79,21 @@ pub struct Exported {
 }
 
 impl Exported {
-    /// The text, with a line end.
+    /// The text, which ends with a line end.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// What the layout has no place for, or would not read back.
+    /// Warnings about anything that the layout has no place for, or that would not load back through it.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// Writes the text to a file, as an [`AtomicFile`]. A config that has comments is refused, not replaced.
+    /// Writes the text to a file, as an [`AtomicFile`].
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written, or if it exists and has comments, which replacing it would lose.
     pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let old = AtomicFile::replaces(path).then(|| Input::file(path).read(&self.limits).ok()).flatten();
@@ -79,7 +102,7 @@ impl Exported {
             let help = "write to another file, or remove this one first";
             return Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(help).into());
         }
-        replace(path, self.text().as_bytes())
+        replace_file(path, self.text().as_bytes())
     }
 }
 
@@ -95,17 +118,27 @@ impl fmt::Debug for Exported {
     }
 }
 
-pub(super) fn replace(path: &std::path::Path, bytes: &[u8]) -> Result<(), Error> {
+/// Replaces the file at `path` with `bytes`, atomically.
+pub(super) fn replace_file(path: &std::path::Path, bytes: &[u8]) -> Result<(), Error> {
     let written =
         AtomicFile::create(path).and_then(|mut file| file.write_all(bytes).and_then(|()| file.commit()));
     written.map_err(|error| Diagnostic::new(ErrorKind::Invalid, error.to_string()).into())
 }
 
 impl Registry {
-    /// The fields with their present raw values, as a config that loads back the same.
+    /// Writes the fields with their present raw values, as a config that loads back the same.
     ///
-    /// Unknown keys are kept, and a script's variables are left out. A field that holds the error of a lenient load
-    /// is refused, because its value would be lost.
+    /// Unknown keys are kept, and a script's variables are left out. [`Export`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// The export fails if:
+    ///
+    /// - a field holds the error of a lenient load, because its value would be lost;
+    /// - a value would not load back as its type, such as a decimal in a field of the type `any`;
+    /// - the layout cannot be read, or has no name for a field's type;
+    /// - the export, or loading its result, would exceed one of the [`Limits`];
+    /// - the format is XML, and the `xml` feature is off or the layout gives no single root element.
     pub fn export(&self, options: &Export) -> Result<Exported, Error> {
         let (mut faults, limits) = (Faults::default(), *self.engine().limits());
         let memory = MemoryBudget::new(&limits);
@@ -114,9 +147,9 @@ impl Registry {
         let (layout, file) = match foreign {
             Some(opened) => opened.unzip(),
             None if options.compact && options.format == Format::Xml => {
-                (Some(Layout::own_as_attributes()), None)
+                (Some(Layout::native_as_attributes()), None)
             }
-            None => (Some(Layout::own()), None),
+            None => (Some(Layout::native()), None),
         };
         let (format, is_compact) = (options.format, options.compact);
         let text = layout.map(|layout| {

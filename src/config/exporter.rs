@@ -1,10 +1,10 @@
 //! Arranges the fields of a registry as one document.
 
-use super::describe::{Describer, flag};
+use super::describe::{Describer, optional_bool};
 use super::entry::{ConfigKey, FieldEntry};
 use super::footprint;
 use super::layout::Layout;
-use super::listing::{MARKS_OF_A_FIELD, TopKeys};
+use super::listing::{FIELD_DEFINING_KEYS, TopKeys};
 use crate::document::{Format, Path, Spacing, Tree, TreeMember, TreeSize};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
@@ -13,6 +13,7 @@ use crate::spec::{Mismatch, Spec};
 use crate::value::name::cited;
 use crate::value::{Limit, MemoryBudget, Value};
 
+/// The registry and the options of one export.
 pub(super) struct Exporter<'a> {
     pub registry: &'a Registry,
     pub format: Format,
@@ -21,18 +22,21 @@ pub(super) struct Exporter<'a> {
     pub memory: &'a MemoryBudget<'a>,
 }
 
-/// What the fields that have been written add up to.
+/// Running totals over the fields that have been written so far.
 struct ExportTotals {
-    /// All their values, and the depth of the deepest.
+    /// The number of values in all those fields, and the depth of the deepest field.
     size: TreeSize,
+    /// The number of empty list items that indices in the layout's paths have required.
     padding: usize,
-    /// The keys that the layout has no place for, and that no warning has named.
+    /// The keys that the layout has no place for, and that no warning has mentioned yet.
     unplaced: Vec<ConfigKey>,
 }
 
 impl Exporter<'_> {
+    /// Writes the whole document. First it builds a frame with a placeholder for each field. Each field's tree is then
+    /// made only when the writer reaches it.
     pub fn text(&self, faults: &mut Faults) -> Result<String, Mismatch> {
-        let mut written = ExportTotals {
+        let mut totals = ExportTotals {
             size: TreeSize { values: 0, depth: 0 },
             padding: self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?,
             unplaced: ConfigKey::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
@@ -43,24 +47,24 @@ impl Exporter<'_> {
         let scaled = self.registry.stated_mode().filter(|_| path.as_ref().is_none_or(has_top));
         let frame = match &path {
             Some(path) => self.foreign_frame(path, scaled, faults),
-            None => self.own_frame(scaled)?,
+            None => self.native_frame(scaled)?,
         };
 
         let describer =
             Describer { layout: self.layout, registry: self.registry, is_compact: self.is_compact, scaled };
-        let (mut fields, mut halt) = (self.registry.declarations(), None);
-        let mut supply = |bytes| {
-            let next = fields.next().filter(|_| halt.is_none());
+        let (mut fields, mut fatal_fault) = (self.registry.declarations(), None);
+        let mut next_field = |bytes| {
+            let next = fields.next().filter(|_| fatal_fault.is_none());
             let made =
-                next.map(|(field, value)| self.field(&describer, field, &value, bytes, &mut written, faults));
-            made.and_then(|made| made.map_err(|fault| halt = Some(fault)).ok()).unwrap_or_default()
+                next.map(|(field, value)| self.field(&describer, field, &value, bytes, &mut totals, faults));
+            made.and_then(|made| made.map_err(|fault| fatal_fault = Some(fault)).ok()).unwrap_or_default()
         };
         let spacing = if self.is_compact { Spacing::None } else { Spacing::Indented };
-        let text = frame.render(self.format, spacing, Some(&mut supply))? + "\n";
-        halt.map_or(Ok(()), Err)?;
-        let TreeSize { values, depth } = frame.size(written.size.depth);
+        let text = frame.render(self.format, spacing, Some(&mut next_field))? + "\n";
+        fatal_fault.map_or(Ok(()), Err)?;
+        let TreeSize { values, depth } = frame.size(totals.size.depth);
         self.check_loads(Limit::ConfigBytes, text.len())?;
-        self.check_loads(Limit::ConfigValues, values + written.size.values)?;
+        self.check_loads(Limit::ConfigValues, values + totals.size.values)?;
         self.check_loads(Limit::Nesting, depth)?;
         Ok(text)
     }
@@ -75,13 +79,13 @@ impl Exporter<'_> {
         })
     }
 
-    /// The document, with each field left for later.
+    /// Builds the document for a layout that has its fields at `path`, with a placeholder for each field.
     fn foreign_frame(&self, path: &Path, scaled: Option<bool>, faults: &mut Faults) -> Tree {
         if self.registry.stated_mode() == Some(true) && scaled.is_none() {
             let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
             faults.push(warning.with_help("ask for scaled values when you load the result"));
         }
-        if let Some(lost) = self.registry.stored().unknown.branches().iter().find(|it| it.key != "$schema") {
+        if let Some(lost) = self.registry.stored().unknown.members().iter().find(|it| it.key != "$schema") {
             let message =
                 format!("the layout has no place for `{}`, at the top of the config", abridged(&lost.key));
             faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
@@ -92,19 +96,20 @@ impl Exporter<'_> {
             scaled_path.push(path.steps()[0].text());
         }
         scaled_path.push("@Scaled");
-        tree.merge(flag(scaled).nested(scaled_path.steps()));
+        tree.merge(optional_bool(scaled).nested(scaled_path.steps()));
         tree
     }
 
-    fn own_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
+    /// Builds the document in the shape of a native config, with a placeholder for each field.
+    fn native_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
         let (schema, unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
             .registry
             .stored()
             .unknown
-            .branches()
+            .members()
             .iter()
             .cloned()
-            .partition(|branch| branch.key == "$schema");
+            .partition(|member| member.key == "$schema");
         let mut fields = self.fields();
         if self.is_xml() && !self.is_keyed() {
             fields = Tree::object([("Field", fields)]);
@@ -112,12 +117,12 @@ impl Exporter<'_> {
         let is_unwrapped = self.is_compact
             && !self.layout.is_foreign
             && unknown.is_empty()
-            && !fields.branches().iter().any(|branch| TopKeys::reserves(&branch.key));
-        let schema = schema.into_iter().next().map(|branch| branch.tree).unwrap_or_default();
+            && !fields.members().iter().any(|member| TopKeys::reserves(&member.key));
+        let schema = schema.into_iter().next().map(|member| member.tree).unwrap_or_default();
         let mut top = TopKeys {
             schema,
-            scaled: flag(scaled),
-            unknown: Tree::of_branches(unknown),
+            scaled: optional_bool(scaled),
+            unknown: Tree::of_members(unknown),
             ..TopKeys::default()
         };
         if !is_unwrapped {
@@ -132,7 +137,7 @@ impl Exporter<'_> {
         })
     }
 
-    /// A list of the fields, or an object of their names.
+    /// Builds a list or an object of names, with a placeholder for each field.
     fn fields(&self) -> Tree {
         let fields = self.registry.declarations();
         match self.is_keyed() {
@@ -141,14 +146,15 @@ impl Exporter<'_> {
         }
     }
 
-    /// The field that follows `bytes` of text. `Err` ends the export, where a fault of the field alone does not.
+    /// Builds the tree of the next field, after `bytes` of text have been written. A fault that concerns only this
+    /// field is added to `faults`, whereas `Err` ends the export.
     fn field(
         &self,
         describer: &Describer<'_>,
         field: &Declaration,
         value: &Value,
         bytes: usize,
-        written: &mut ExportTotals,
+        totals: &mut ExportTotals,
         faults: &mut Faults,
     ) -> Result<Tree, Mismatch> {
         self.check_loads(Limit::ConfigBytes, bytes)?;
@@ -156,26 +162,30 @@ impl Exporter<'_> {
         let Ok(entry) = describer.entry(field, value).map_err(|fault| faults.push(fault)) else {
             return Ok(Tree::omitted());
         };
-        for key in written.unplaced.extract_if(.., |key| !entry[*key].is_omitted()) {
+        for key in totals.unplaced.extract_if(.., |key| !entry[*key].is_omitted()) {
             let message =
                 format!("the layout has no place for `{}`, which {} has", key.name(), cited(&field.name));
             faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
         }
-        written.padding = self.check_padding(written.padding.saturating_add(self.layout.padding(&entry)))?;
-        let tree =
-            if self.is_keyed() { keyed(entry, value, self.layout) } else { self.layout.item.write(&entry) }?;
+        totals.padding = self.check_padding(totals.padding.saturating_add(self.layout.padding(&entry)))?;
+        let tree = if self.is_keyed() {
+            keyed_field(entry, value, self.layout)
+        } else {
+            self.layout.item.write(&entry)
+        }?;
         let TreeSize { values, depth } = tree.size(0);
-        written.size =
-            TreeSize { values: written.size.values + values, depth: written.size.depth.max(depth) };
+        totals.size = TreeSize { values: totals.size.values + values, depth: totals.size.depth.max(depth) };
         Ok(tree)
     }
 
-    /// A form with more words or levels than the one that was loaded may pass a limit.
+    /// Fails if loading the export would exceed `limit`. That can happen when the export is longer or deeper than the
+    /// config that was loaded.
     fn check_loads(&self, limit: Limit, amount: usize) -> Result<(), Diagnostic> {
         self.memory.limits.check(limit, amount).map_err(|fault| fault.about("the export would not load"))
     }
 
-    /// A high index in a layout asks for that many empty items, so they are counted before they are made.
+    /// Fails if there would be too many empty list items. A high index in a layout asks for that many of them, so they
+    /// are counted before they are made.
     fn check_padding(&self, items: usize) -> Result<usize, Diagnostic> {
         let checked = self.memory.limits.check(Limit::ConfigValues, items);
         checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
@@ -185,20 +195,22 @@ impl Exporter<'_> {
         self.format == Format::Xml
     }
 
+    /// Whether the fields are written as an object of names, and not as a list.
     fn is_keyed(&self) -> bool {
         let is_compact_json = self.is_compact && !self.is_xml() && !self.layout.is_foreign;
         is_compact_json || self.layout.path_of(ConfigKey::Name).is_none()
     }
 }
 
-/// A field as it stands in an object of names: only its value, if that says all.
-pub(super) fn keyed(mut entry: FieldEntry, value: &Value, layout: &Layout) -> Result<Tree, Mismatch> {
+/// Builds the tree of a field in an object of names. That is just its value, if it has no other keys and the value
+/// cannot be mistaken for a field's keys.
+pub(super) fn keyed_field(mut entry: FieldEntry, value: &Value, layout: &Layout) -> Result<Tree, Mismatch> {
     entry[ConfigKey::Name] = Tree::omitted();
     let has_keys = !entry.unknown.is_omitted()
         || ConfigKey::all().any(|key| key != ConfigKey::Val && !entry[key].is_omitted());
     let looks_like_keys =
         matches!(value, Value::Record(record) if record.iter().any(|(key, _)| layout.is_key(key)));
-    if MARKS_OF_A_FIELD.iter().all(|&key| entry[key].is_omitted()) {
+    if FIELD_DEFINING_KEYS.iter().all(|&key| entry[key].is_omitted()) {
         entry[ConfigKey::Val] = Tree::null();
     }
     if has_keys || looks_like_keys {

@@ -1,4 +1,4 @@
-//! About how much memory an export takes, told before each part is built.
+//! Estimates the memory that an export takes, before each part of it is built.
 
 use crate::document::{Node, Tree, TreeMember};
 use crate::registry::Registry;
@@ -6,19 +6,21 @@ use crate::report::FatalResult;
 use crate::schema::Declaration;
 use crate::value::{Extent, MemoryBudget, Value};
 
-/// A key with its value, as a tree and then as text.
-const KEY: usize = 250;
-/// The place that the document holds for a field.
-const PLACE: usize = 100;
+/// The estimated bytes of one key with its value, first as a tree and then as text.
+const KEY_BYTES: usize = 250;
+/// The estimated bytes of the placeholder that the document's tree has for each field.
+const PLACEHOLDER_BYTES: usize = 100;
 
 /// Counts the registry itself, and the document that its fields are written into.
 pub(super) fn take_registry(registry: &Registry, memory: &MemoryBudget<'_>) -> FatalResult<()> {
-    let bytes =
-        registry.footprint() + PLACE * registry.fields().len() + kept_bytes(&registry.stored().unknown);
+    let bytes = registry.footprint()
+        + PLACEHOLDER_BYTES * registry.fields().len()
+        + unknown_keys_bytes(&registry.stored().unknown);
     memory.take(bytes).map_err(|limit| limit.about("the export"))
 }
 
-/// Refuses a field that would not fit beside the text before it, which has room to grow.
+/// Fails if writing `field` would not fit the budget beside the `text_before` bytes that are already written. Those
+/// count twice, because their buffer has spare capacity.
 pub(super) fn check_field(
     field: &Declaration,
     value: &Value,
@@ -30,17 +32,18 @@ pub(super) fn check_field(
     let steps = field.stored.paths().iter().flat_map(|path| path.steps()).map(|step| step.text());
     let texts = texts.into_iter().flatten().chain(steps).map(|text| Extent { bytes: text.len(), depth: 0 });
     let extents = field.missing.iter().chain([value]).map(Value::extent).chain(texts);
-    let unknown = field.stored.extras().map_or(0, |extras| kept_bytes(&extras.unknown));
-    let bytes = extents.map(|extent| KEY + value_bytes(extent)).sum::<usize>() + unknown;
+    let unknown = field.stored.extras().map_or(0, |extras| unknown_keys_bytes(&extras.unknown));
+    let bytes = extents.map(|extent| KEY_BYTES + value_bytes(extent)).sum::<usize>() + unknown;
     memory.check(2 * text_before + bytes).map_err(|limit| limit.about("the export"))
 }
 
-fn kept_bytes(unknown: &Tree) -> usize {
-    let extent = |branch: &TreeMember| branch.tree.node().map(Node::extent).unwrap_or_default();
-    unknown.branches().iter().map(|branch| 2 * KEY + value_bytes(extent(branch))).sum()
+/// Estimates the memory for writing back the unknown keys.
+fn unknown_keys_bytes(unknown: &Tree) -> usize {
+    let extent = |member: &TreeMember| member.tree.node().map(Node::extent).unwrap_or_default();
+    unknown.members().iter().map(|member| 2 * KEY_BYTES + value_bytes(extent(member))).sum()
 }
 
-/// The deeper a value is, the further its lines are indented.
+/// Estimates the memory for writing a value. A deeper value takes more, because its lines are indented further.
 fn value_bytes(extent: Extent) -> usize {
     extent.bytes.saturating_mul(5 + extent.depth / 4)
 }

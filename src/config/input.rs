@@ -1,4 +1,4 @@
-//! Where a config, a layout or data comes from.
+//! `Input`, which says where a config, a layout or data comes from, and reads it.
 
 use std::fmt;
 use std::fs::File;
@@ -13,15 +13,23 @@ use crate::value::{Limit, Limits};
 /// A JSON or XML document for a [`Loader`](crate::Loader). Nothing is read until it is needed.
 ///
 /// ```
-/// use fieldcalc::Input;
+/// use fieldcalc::{Input, Loader};
 ///
-/// let file = Input::file("examples/meter.json");
-/// let text = Input::text("defaults", r#"{"Alpha": 15}"#);
-/// let piped = Input::reader("<stdin>", std::io::stdin());
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("meter.json");
+/// std::fs::write(&path, r#"{"Volts": 230}"#)?;
+/// let fields = Loader::new()
+///     .config(Input::file(&path))
+///     .config(Input::text("defaults", r#"{"Amps": 0}"#))
+///     .data(Input::reader("reading", &br#"{"Amps": 2}"#[..]))
+///     .load()?;
+/// assert_eq!(fields.eval("Volts * Amps")?.to_string(), "460 int");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
 pub struct Input(InputSource);
 
+/// Where the text of an [`Input`] comes from.
 #[derive(Clone)]
 enum InputSource {
     File(PathBuf),
@@ -29,7 +37,7 @@ enum InputSource {
     Stream(Arc<ReadOnce>),
 }
 
-/// A reader gives its bytes only once, so the outcome is kept for the next load.
+/// A reader and the outcome of reading it. A reader gives its bytes only once, so the outcome is kept for later loads.
 struct ReadOnce {
     name: String,
     reader: Mutex<Box<dyn Read + Send>>,
@@ -42,12 +50,13 @@ impl Input {
         Input(InputSource::File(path.into()))
     }
 
-    /// Text that reports call `name`.
+    /// A document that is already in memory. Reports use `name` as its file name.
     pub fn text(name: &str, text: &str) -> Input {
         Input::named(Some(name), text)
     }
 
-    /// Bytes in any encoding that a file may have. They are read once, and reports call them `name`.
+    /// A document from a reader, in any encoding that a file may have. It is read only once, however often it is
+    /// loaded. Reports use `name` as its file name.
     pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
         let reader = Mutex::new(Box::new(reader) as Box<dyn Read + Send>);
         Input(InputSource::Stream(Arc::new(ReadOnce {
@@ -80,8 +89,9 @@ impl Input {
             InputSource::File(path) => {
                 let name = path.display().to_string();
                 let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
-                let size =
-                    file.metadata().map_or(0, |about| usize::try_from(about.len()).unwrap_or(usize::MAX));
+                let size = file
+                    .metadata()
+                    .map_or(0, |metadata| usize::try_from(metadata.len()).unwrap_or(usize::MAX));
                 read_all(&name, file, size, limits)
             }
             InputSource::Stream(stream) => {
@@ -95,15 +105,16 @@ impl Input {
     }
 }
 
+/// Reads and decodes all of `reader`, within the size limit. `expected_bytes` is its size if known, and otherwise 0.
 fn read_all(
     name: &str,
     reader: impl Read,
-    expected: usize,
+    expected_bytes: usize,
     limits: &Limits,
 ) -> Result<DecodedText, Diagnostic> {
     let check = |size| limits.check(Limit::ConfigBytes, size).map_err(|fault| fault.about(name));
-    check(expected)?;
-    let mut bytes = Vec::with_capacity(expected);
+    check(expected_bytes)?;
+    let mut bytes = Vec::with_capacity(expected_bytes);
     reader
         .take(limits.config_bytes as u64 + 1)
         .read_to_end(&mut bytes)

@@ -1,4 +1,4 @@
-//! How a document holds its fields: our own way, or someone else's.
+//! Layouts, which say where a document keeps its fields and their keys.
 
 use indexmap::IndexMap;
 
@@ -7,22 +7,24 @@ use crate::document::{EntryKind, Node, Path, Tree};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::spec::{Mismatch, Spec, Spellings, Tag, kept, tag};
 
+/// A description of where a document keeps its fields and their keys. The native layout is that of fieldcalc's own
+/// configs. A foreign layout comes from a layout file, and describes someone else's documents.
 #[derive(Debug)]
 pub(super) struct Layout {
-    /// The way to the list of fields. `None` looks for it where our own configs have it.
+    /// The path to the list of fields. With `None`, the list is looked for where a native config has it.
     pub fields: Option<Path>,
-    /// Reads and writes one field.
+    /// The description that reads and writes one item of that list, which is one field.
     pub item: Tag<FieldEntry>,
-    /// Where each key stands in an item. One that is turned off has no paths.
+    /// For each [`ConfigKey`], its paths within an item. A key that is turned off has no paths.
     keys: Vec<Spellings>,
-    /// Their type names, to ours.
+    /// Maps the document's type names to ours. The key `*` matches all other names.
     types: IndexMap<String, String>,
     pub is_foreign: bool,
-    /// Whether some key stands deeper in an item than its own members.
+    /// Whether the path of some key has more than one step.
     pub has_nested_keys: bool,
 }
 
-/// A layout as its file has it.
+/// The keys of a layout file, not yet interpreted.
 #[derive(Default)]
 struct LayoutFile {
     fields: Tree,
@@ -31,28 +33,29 @@ struct LayoutFile {
 }
 
 impl Layout {
-    /// The layout of our own configs.
-    pub fn own() -> Layout {
+    /// The layout of fieldcalc's own configs.
+    pub fn native() -> Layout {
         Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(ConfigKey::spellings).collect()) }
     }
 
-    /// Our own layout, with each key written as an XML attribute where it can be.
-    pub fn own_as_attributes() -> Layout {
-        let spelled = |key: ConfigKey| {
+    /// The native layout, but with each key written as an XML attribute where that is possible.
+    pub fn native_as_attributes() -> Layout {
+        let with_attribute = |key: ConfigKey| {
             let mut spellings = key.spellings();
             spellings.paths.insert(0, Path::key(&format!("@{}", key.name())));
             spellings
         };
-        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(spelled).collect()) }
+        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(with_attribute).collect()) }
     }
 
+    /// Makes a foreign layout from the paths of each [`ConfigKey`], in order.
     fn of_keys(keys: Vec<Spellings>) -> Layout {
         let mut item =
             tag::<FieldEntry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
         for (key, spellings) in
             ConfigKey::all().zip(&keys).filter(|(_, spellings)| !spellings.paths.is_empty())
         {
-            item = item.spelled(
+            item = item.child_at_any(
                 spellings.clone(),
                 kept(),
                 move |entry| &entry[key],
@@ -71,7 +74,7 @@ impl Layout {
             .child("Types", kept(), |file| &file.types, |file| &mut file.types)
             .rest(|file| &file.keys.unknown, |file| &mut file.keys.unknown);
         let add_key = |file: Tag<LayoutFile>, key: ConfigKey| {
-            file.spelled(
+            file.child_at_any(
                 key.spellings(),
                 kept(),
                 move |file| &file.keys[key],
@@ -79,27 +82,29 @@ impl Layout {
             )
         };
         let written = ConfigKey::all().fold(file, add_key).read(top)?;
-        for stray in written.keys.unknown.branches().iter().filter_map(|branch| branch.tree.node()) {
-            faults.warn(|| stray_key(stray));
+        for stray in written.keys.unknown.members().iter().filter_map(|member| member.tree.node()) {
+            faults.warn(|| unknown_key_warning(stray));
         }
         let stated: Vec<_> = ConfigKey::all()
             .map(|key| written.keys[key].node().map(paths).transpose())
             .collect::<Result<_, _>>()?;
-        let is_taken = |own: &Path| {
-            let same =
-                |path: &Path| path.to_string().trim_start_matches('@').eq_ignore_ascii_case(&own.to_string());
+        // A key that the layout does not mention keeps its native name, unless another key's path uses that name.
+        let is_taken = |native: &Path| {
+            let same = |path: &Path| {
+                path.to_string().trim_start_matches('@').eq_ignore_ascii_case(&native.to_string())
+            };
             stated.iter().flatten().flatten().any(same)
         };
-        // An item that is a list has no keys.
-        let is_position = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_some());
-        let is_row = stated[ConfigKey::Name as usize].iter().flatten().any(is_position)
-            && stated.iter().flatten().flatten().all(is_position);
+        // If every path starts with an index, each item is a list. It then has no keys to look up by native name.
+        let starts_with_index = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_some());
+        let is_row = stated[ConfigKey::Name as usize].iter().flatten().any(starts_with_index)
+            && stated.iter().flatten().flatten().all(starts_with_index);
         let spellings = |(key, paths): (ConfigKey, &Option<Vec<Path>>)| match paths {
             Some(paths) => Spellings { paths: paths.clone(), are_synonyms: false },
             None => {
-                let mut own = key.spellings();
-                own.paths.retain(|path| key == ConfigKey::Name || !(is_taken(path) || is_row));
-                own
+                let mut native = key.spellings();
+                native.paths.retain(|path| key == ConfigKey::Name || !(is_taken(path) || is_row));
+                native
             }
         };
         let fields = written.fields.node().filter(|node| !node.is_null());
@@ -115,13 +120,13 @@ impl Layout {
         self.keys[key as usize].paths.first()
     }
 
-    /// The steps of its longest path.
+    /// The number of steps in the layout's longest path.
     pub fn depth(&self) -> usize {
         let paths = self.keys.iter().flat_map(|spellings| &spellings.paths).chain(&self.fields);
         paths.map(|path| path.steps().len()).max().unwrap_or(0)
     }
 
-    /// The empty items that writing `entry` puts before the indices in its paths.
+    /// How many empty list items it takes to write `entry`, where its paths have indices. See [`Path::padding`].
     pub fn padding(&self, entry: &FieldEntry) -> usize {
         let paths =
             ConfigKey::all().filter(|&key| !entry[key].is_omitted()).filter_map(|key| self.path_of(key));
@@ -133,7 +138,7 @@ impl Layout {
         node.members().any(|member| keys.iter().any(|&key| starts_at(&self.keys[key as usize], member.key())))
     }
 
-    /// Whether `name` is a key of an item.
+    /// Whether an item's member called `name` would be read as one of the field's keys.
     pub fn is_key(&self, name: &str) -> bool {
         self.keys.iter().any(|spellings| starts_at(spellings, name))
     }
@@ -155,12 +160,14 @@ impl Layout {
     }
 }
 
+/// Whether one of the paths starts with `key`, regardless of letter case and of `@`.
 fn starts_at(spellings: &Spellings, key: &str) -> bool {
     let mut firsts = spellings.paths.iter().filter_map(|path| path.steps().first());
     firsts.any(|step| step.name().eq_ignore_ascii_case(key.trim().trim_start_matches('@')))
 }
 
-fn stray_key(node: Node<'_>) -> Option<Diagnostic> {
+/// The warning for an unknown key in a layout file. `$schema` gets none.
+fn unknown_key_warning(node: Node<'_>) -> Option<Diagnostic> {
     let known = ConfigKey::all().map(ConfigKey::name).chain(["Fields", "Types"]);
     let message = format!("`{}` is no key of a layout, and has no effect", abridged(node.key()));
     let help = nearest(node.key(), known).map(|meant| format!("did you mean `{meant}`?"));
@@ -169,12 +176,12 @@ fn stray_key(node: Node<'_>) -> Option<Diagnostic> {
 }
 
 fn path(node: Node<'_>) -> Result<Path, Mismatch> {
-    // With its leading slash a path is a JSON Pointer to the letter, in which a space is part of a key.
+    // A path with a leading slash is a strict JSON Pointer, in which a space is part of a key, so it is not trimmed.
     let parse = |text: &str| Path::parse(if text.starts_with('/') { text } else { text.trim() });
     node.text().map(parse).ok_or_else(|| Mismatch::expected(node, "a path"))
 }
 
-/// One path, a list of them, or null for none.
+/// Reads one path, a list of paths, or null for no path.
 pub(super) fn paths(node: Node<'_>) -> Result<Vec<Path>, Mismatch> {
     match node.kind() {
         EntryKind::Null => Ok(Vec::new()),
@@ -183,6 +190,7 @@ pub(super) fn paths(node: Node<'_>) -> Result<Vec<Path>, Mismatch> {
     }
 }
 
+/// Reads the `Types` of a layout file.
 fn type_names(node: Node<'_>) -> Result<IndexMap<String, String>, Mismatch> {
     if node.kind() != EntryKind::Object && !node.is_null() && !node.is_empty_element() {
         return Err(Mismatch::expected(node, "an object of type names"));

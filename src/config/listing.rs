@@ -1,8 +1,8 @@
-//! Finds the fields in a config: in a list or an object of names, bare or under `FieldsArgs`.
+//! Finds the fields in a config. They are in a list or in an object of names, either at the top or under `Fields`.
 
 use std::sync::Arc;
 
-use super::entry::{ConfigKey, FieldEntry, UNKNOWN_KEY};
+use super::entry::{ConfigKey, FieldEntry, UNKNOWN_KEY_BYTES};
 use super::layout::Layout;
 use crate::document::loose::ReadRules;
 use crate::document::{Document, EntryKind, EntryRole, Node, Path, PathFinder, Tree, comparable};
@@ -10,11 +10,11 @@ use crate::report::{Diagnostic, ErrorKind, FatalResult, Place};
 use crate::spec::{Mismatch, Spec, Tag, kept, tag};
 use crate::value::{MemoryBudget, UnionMember, Value};
 
-/// In an object of names, an object with one of these keys is a field, and not a value.
-pub(super) const MARKS_OF_A_FIELD: [ConfigKey; 4] =
+/// In an object of names, an object that has one of these keys is a field. Any other object is a field's value.
+pub(super) const FIELD_DEFINING_KEYS: [ConfigKey; 4] =
     [ConfigKey::Type, ConfigKey::Val, ConfigKey::Expr, ConfigKey::Path];
 
-/// The keys at the top of a config.
+/// The top-level keys of a config, not yet interpreted.
 #[derive(Default)]
 pub(super) struct TopKeys {
     pub fields: Tree,
@@ -24,6 +24,7 @@ pub(super) struct TopKeys {
 }
 
 impl TopKeys {
+    /// The description that reads the known keys and ignores the rest.
     fn known_keys() -> Tag<TopKeys> {
         tag::<TopKeys>()
             .any_case()
@@ -32,6 +33,7 @@ impl TopKeys {
             .child("Fields", kept(), |top| &top.fields, |top| &mut top.fields)
     }
 
+    /// The description that keeps the unknown keys too.
     pub fn spec() -> Tag<TopKeys> {
         TopKeys::known_keys().rest(|top| &top.unknown, |top| &mut top.unknown)
     }
@@ -42,23 +44,29 @@ impl TopKeys {
     }
 }
 
-/// One config, and where its fields are.
+/// One parsed config, together with where and in which form it lists its fields.
 pub(super) struct Listing {
     pub document: Arc<Document>,
     pub layout: Layout,
+    /// The config's `Scaled`, if it has one.
     pub scaled: Option<bool>,
-    /// An object of the other keys at the top.
+    /// An object of the other top-level keys.
     pub unknown: Tree,
+    /// The index of the node that [`Listing::holder`] returns.
     holder: u32,
     pub form: ListingForm,
 }
 
+/// The form in which a config lists its fields.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ListingForm {
+    /// A list of fields, each with a `Name`.
     List,
-    /// One field, where a list could stand.
+    /// A single field in place of a list, which is how XML writes a list of one.
     Lone,
+    /// An object whose keys are the names of the fields.
     Names {
+        /// Whether that object is the top of the config, where some keys are reserved.
         is_top: bool,
     },
 }
@@ -66,13 +74,14 @@ pub(super) enum ListingForm {
 /// One field in a config.
 pub(super) struct ListedField<'a> {
     pub node: Node<'a>,
-    /// Its name is the key that it stands under.
+    /// Whether the field's name is its key in an object of names.
     pub is_keyed: bool,
-    /// It is only a value, with no keys of a field around it.
+    /// Whether the node is just the value, as in `"Volts": 230`, and not an object with keys such as `Val`.
     pub is_bare: bool,
 }
 
 impl Listing {
+    /// Finds where `document` lists its fields, and reads its top-level keys.
     pub fn find(
         document: Arc<Document>,
         layout: Layout,
@@ -83,18 +92,21 @@ impl Listing {
         let mut keys = if has_keys { TopKeys::known_keys().read(top)? } else { TopKeys::default() };
         if layout.fields.is_none() && !keys.fields.is_omitted() {
             // The keys are copied once more, when configs are merged.
-            memory.take(3 * UNKNOWN_KEY * top.members().count()).map_err(|limit| limit.at(top.opening()))?;
+            memory
+                .take(3 * UNKNOWN_KEY_BYTES * top.members().count())
+                .map_err(|limit| limit.at(top.opening()))?;
             keys = TopKeys::spec().read(top)?;
         }
         let holder = match (&layout.fields, keys.fields.node()) {
-            (Some(path), _) => follow(&document, path)?,
+            (Some(path), _) => node_at_path(&document, path)?,
             (None, fields) => fields.unwrap_or(top),
         };
         let (holder, form) = form_of(holder, &layout)?;
         let holder = holder.index;
         let mut unknown = Tree::object([("$schema", keys.schema)]);
         unknown.merge(keys.unknown);
-        let scaled = keys.scaled.node().map(|node| truth(node).map_err(|fault| Mismatch::at(node, fault)));
+        let scaled =
+            keys.scaled.node().map(|node| read_bool(node).map_err(|fault| Mismatch::at(node, fault)));
         let scaled = scaled.transpose()?.flatten();
         Ok(Listing { document, layout, scaled, unknown, holder, form })
     }
@@ -113,22 +125,24 @@ impl Listing {
             ListingForm::Names { .. } => Some(ListedField {
                 node,
                 is_keyed: true,
-                is_bare: !self.layout.has_key(node, &MARKS_OF_A_FIELD),
+                is_bare: !self.layout.has_key(node, &FIELD_DEFINING_KEYS),
             }),
             _ => Some(ListedField { node, is_keyed: false, is_bare: false }),
         })
     }
 
-    /// Refuses an item whose unknown keys would not fit. Those beside a layout's nested paths are copied whole.
-    pub fn make_room(&self, item: &ListedField<'_>, memory: &MemoryBudget<'_>) -> FatalResult<()> {
+    /// Fails if the unknown keys of `item` might not fit the memory budget. If the layout has nested paths, the keys
+    /// beside them are copied whole, so that memory is also counted as taken.
+    pub fn check_memory(&self, item: &ListedField<'_>, memory: &MemoryBudget<'_>) -> FatalResult<()> {
         match item.node {
             _ if item.is_bare => Ok(()),
             node if self.layout.has_nested_keys => memory.take(2 * node.footprint()),
-            node => memory.check(2 * UNKNOWN_KEY * node.members().count()),
+            node => memory.check(2 * UNKNOWN_KEY_BYTES * node.members().count()),
         }
         .map_err(|limit| limit.at(item.node.opening()))
     }
 
+    /// Reads the keys of `item`. A bare value becomes the `Val`.
     pub fn entry(&self, item: &ListedField<'_>) -> Result<FieldEntry, Mismatch> {
         if !item.is_bare {
             return self.layout.item.read(item.node);
@@ -140,7 +154,7 @@ impl Listing {
 }
 
 impl ListedField<'_> {
-    /// The field's name, and where it stands.
+    /// Reads the field's name, and returns it with its place.
     pub fn name(&self, entry: &FieldEntry) -> Result<(Arc<str>, Place), Mismatch> {
         let (text, place) = match entry[ConfigKey::Name].node() {
             _ if self.is_keyed => (self.node.key(), self.node.key_place()),
@@ -160,14 +174,14 @@ impl ListedField<'_> {
     }
 }
 
-/// A bool as a `Val` may spell it. `None` is null.
-pub(super) fn truth(node: Node<'_>) -> Result<Option<bool>, Diagnostic> {
+/// Reads a bool in any form that a `Val` may have, such as `"yes"` or 1. Null gives `None`.
+pub(super) fn read_bool(node: Node<'_>) -> Result<Option<bool>, Diagnostic> {
     let value = ReadRules::of(&UnionMember::Bool.into()).node(node, "", &mut Default::default())?;
     Ok((!value.is_null()).then(|| value == Value::Bool(true)))
 }
 
-/// The value at `path`. In XML the path may leave out the root element.
-pub(super) fn follow<'a>(document: &'a Arc<Document>, path: &Path) -> Result<Node<'a>, Mismatch> {
+/// Finds the value at `path`. In XML the path may leave out the root element.
+pub(super) fn node_at_path<'a>(document: &'a Arc<Document>, path: &Path) -> Result<Node<'a>, Mismatch> {
     let mut finder = PathFinder::default();
     finder.require(document.root(), path.steps()).or_else(|(reached, fault)| {
         // XML writes an empty list as a parent with nothing in it.
@@ -178,6 +192,8 @@ pub(super) fn follow<'a>(document: &'a Arc<Document>, path: &Path) -> Result<Nod
     })
 }
 
+/// Works out the form in which `holder` lists its fields. Also returns the node that really holds them, which in XML
+/// may be one level further down.
 fn form_of<'a>(holder: Node<'a>, layout: &Layout) -> Result<(Node<'a>, ListingForm), Mismatch> {
     let holder = if holder.index == 0 { holder.document.top() } else { holder };
     let is_top = holder.index == holder.document.top().index;
@@ -190,12 +206,14 @@ fn form_of<'a>(holder: Node<'a>, layout: &Layout) -> Result<(Node<'a>, ListingFo
             |node: &Node<'_>| node.role() == EntryRole::Child && !(is_top && TopKeys::reserves(node.key()));
         let mut children = holder.members().filter(is_child);
         if let (Some(only), None) = (children.next(), children.next()) {
-            let is_ours = only.key().eq_ignore_ascii_case("Field");
+            let is_called_field = only.key().eq_ignore_ascii_case("Field");
             match only.kind() {
-                EntryKind::List if is_ours || only.parts().any(is_field) => {
+                EntryKind::List if is_called_field || only.parts().any(is_field) => {
                     return Ok((only, ListingForm::List));
                 }
-                EntryKind::Object if is_ours || is_field(only) => return Ok((only, ListingForm::Lone)),
+                EntryKind::Object if is_called_field || is_field(only) => {
+                    return Ok((only, ListingForm::Lone));
+                }
                 _ => {}
             }
         }

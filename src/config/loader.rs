@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::declare::Declarer;
 use super::entry::override_keys;
-use super::listing::follow;
-use super::open::{open, open_config, reported};
+use super::listing::node_at_path;
+use super::open::{ok_or_report, open, open_config};
 use super::{Input, data, merge, settings};
 use crate::definitions::{Declarations, Definitions};
 use crate::document::Path;
@@ -34,9 +34,11 @@ use crate::value::MemoryBudget;
 #[must_use = "a loader does nothing until `load`"]
 pub struct Loader {
     engine: Engine,
+    /// Each config, with its layout if it has one.
     configs: Vec<(Input, Option<Input>)>,
     data: Option<Input>,
     data_path: Path,
+    /// The name and text of each call to `set`.
     settings: Vec<(String, String)>,
     scaled: Option<bool>,
     lenient: bool,
@@ -55,23 +57,54 @@ impl Loader {
     }
 
     /// Adds a config. It overrides the earlier ones, field by field and key by key.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let fields = Loader::new()
+    ///     .config(Input::text("model", r#"{"Volts": {"Val": 2307, "Divisor": 10}}"#))
+    ///     .config(Input::text("site", r#"{"Volts": 2291}"#))
+    ///     .load()?;
+    /// assert_eq!(fields.eval("scaled(Volts)")?.to_string(), "229.1 float");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn config(mut self, config: Input) -> Loader {
         self.configs.push((config, None));
         self
     }
 
-    /// Adds someone else's document as a config, with the layout that says how it holds its fields.
+    /// Adds someone else's document as a config. `layout` says where that document keeps its fields and their keys.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let vendor = Input::text("vendor", r#"{"points": [{"id": "Volts", "reading": 230.7}]}"#);
+    /// let layout = Input::text("layout", r#"{"Fields": "points", "Name": "id", "Val": "reading"}"#);
+    /// let fields = Loader::new().config_with_layout(vendor, layout).load()?;
+    /// assert_eq!(fields.get("Volts")?.to_string(), "230.7 float");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn config_with_layout(mut self, config: Input, layout: Input) -> Loader {
         self.configs.push((config, Some(layout)));
         self
     }
 
-    /// Takes raw values from a document, by each field's `Path` or name. With no config, its keys are the fields.
+    /// Takes raw values from a document, by each field's `Path` or name. If there is no config, each key of the
+    /// document becomes a field.
     pub fn data(self, data: Input) -> Loader {
         Loader { data: Some(data), ..self }
     }
 
     /// Reads only the part of the data at `path`, such as `models/1`.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let data = Input::text("reading", r#"{"meters": [{"Volts": 229}, {"Volts": 231}]}"#);
+    /// let fields = Loader::new().data(data).data_path("meters/1").load()?;
+    /// assert_eq!(fields.get("Volts")?.to_string(), "231 int");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn data_path(self, path: &str) -> Loader {
         Loader { data_path: Path::parse(path), ..self }
     }
@@ -96,9 +129,10 @@ impl Loader {
         Loader { strict_data, ..self }
     }
 
-    /// Sets a field's raw value from `text`, which is read as a `Val` is and never as code.
+    /// Sets a field's raw value from `text`, which is read like a `Val` and never as an expression.
     ///
-    /// This overrides configs and data, and makes the field constant. A name that no config has is declared.
+    /// This overrides configs and data, and makes the field constant. If no config has the name, a new field is
+    /// declared.
     pub fn set(mut self, name: &str, text: &str) -> Loader {
         self.settings.push((name.to_owned(), text.to_owned()));
         self
@@ -109,24 +143,48 @@ impl Loader {
         Loader { scaled: Some(scaled), ..self }
     }
 
-    /// Loads a field whose value or formula is bad as an error value, where the load would fail otherwise.
+    /// Chooses whether a field with a bad value or formula loads as an error value. By default it fails the whole load.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let config = Input::text("meter", r#"{"Volts": 230, "Amps": {"Type": "float", "Val": "high"}}"#);
+    /// let fields = Loader::new().config(config).lenient(true).load()?;
+    /// assert!(fields.get("Amps")?.is_error());
+    /// assert_eq!(fields.get("Volts")?.to_string(), "230 int");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn lenient(self, lenient: bool) -> Loader {
         Loader { lenient, ..self }
     }
 
-    /// Reads the inputs. The error holds every fault, and [`Registry::warnings`] what stopped nothing.
+    /// Reads the inputs and builds the registry. Any warnings are in its [`warnings`](Registry::warnings).
+    ///
+    /// # Errors
+    ///
+    /// The error holds the faults of all inputs together. The load fails if:
+    ///
+    /// - an input cannot be read, or is not valid JSON or XML;
+    /// - a config or a layout has the wrong shape, a name is repeated, or the data has nothing at the
+    ///   [`data_path`](Loader::data_path);
+    /// - a field has a bad type, value, factor or formula, or formulas form a cycle, unless the loader is
+    ///   [`lenient`](Loader::lenient);
+    /// - [`set`](Loader::set) was given a blank name or a derived field;
+    /// - one of the engine's [`Limits`](crate::Limits) is exceeded.
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
         let memory = MemoryBudget::new(self.engine.limits());
-        let (fields, stated) = self.declarations(&mut stored, &memory, &mut faults).unwrap_or_default();
+        let (fields, stated_mode) = self.declarations(&mut stored, &memory, &mut faults).unwrap_or_default();
         let declarations =
-            Declarations { fields, scaled: self.scaled.or(stated), lenient: self.lenient, stored };
+            Declarations { fields, scaled: self.scaled.or(stated_mode), lenient: self.lenient, stored };
         let (definitions, values) = Definitions::link(&self.engine, declarations, faults)?;
         Ok(Registry::of(definitions, values))
     }
 
-    /// The fields, and the mode that the configs state. `None` if a whole document is unread, or a limit ends the
-    /// reading, because any other fault might only follow from that.
+    /// Returns the fields, and the `Scaled` of the last config that has one.
+    ///
+    /// Returns `None` if a whole document cannot be read or a limit is exceeded. Reading stops there, because any
+    /// further fault might be only a consequence of that one.
     fn declarations(
         &self,
         stored: &mut StoredConfig,
@@ -143,24 +201,28 @@ impl Loader {
         stored.files = files;
         listings.iter().for_each(|listing| override_keys(&mut stored.unknown, &listing.unknown));
         let mut declarer = Declarer::new(&listings, self.engine.custom_types(), memory, self.lenient);
-        let mut fields = reported(merge::declarations(&listings, &mut declarer, faults), faults)?;
+        let mut fields = ok_or_report(merge::declarations(&listings, &mut declarer, faults), faults)?;
         if let Some(opened) = data {
             let (document, _) = opened?;
-            let data = reported(follow(&document, &self.data_path), faults)?;
+            let data = ok_or_report(node_at_path(&document, &self.data_path), faults)?;
             match listings.is_empty() {
-                true => fields = reported(data::fields_of(data, &declarer, faults), faults)?,
+                true => fields = ok_or_report(data::fields_of(data, &declarer, faults), faults)?,
                 false => {
-                    reported(data::fill(&mut fields, data, self.strict_data, &declarer, faults), faults)?
+                    ok_or_report(data::fill(&mut fields, data, self.strict_data, &declarer, faults), faults)?
                 }
             }
         }
-        reported(settings::apply(&mut fields, &self.settings, &declarer, faults), faults)?;
+        ok_or_report(settings::apply(&mut fields, &self.settings, &declarer, faults), faults)?;
         Some((fields, listings.iter().rev().find_map(|listing| listing.scaled)))
     }
 }
 
 impl Registry {
     /// Loads one config from JSON. For files, XML, layouts and data, use a [`Loader`].
+    ///
+    /// # Errors
+    ///
+    /// Fails if `text` is not a valid config, as [`Loader::load`] does.
     ///
     /// ```
     /// let fields = fieldcalc::Registry::from_json(r#"{"Alpha": 15, "Gamma": {"Type": "float", "Val": "10"}}"#)?;

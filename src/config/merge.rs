@@ -1,4 +1,4 @@
-//! Lays configs over each other, field by field and key by key.
+//! Merges several configs, so that later ones override earlier ones field by field and key by key.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,8 +15,8 @@ use crate::schema::Declaration;
 use crate::value::MemoryBudget;
 use crate::value::name::cited;
 
-/// About the memory that a field of a later config takes while it waits to be merged.
-const OVERRIDE: usize = 700;
+/// The estimated bytes that a field of a later config takes while it waits to be merged.
+const OVERRIDE_BYTES: usize = 700;
 
 /// The fields of all `listings`, in the order in which they are first named.
 pub(super) fn declarations(
@@ -27,11 +27,12 @@ pub(super) fn declarations(
     let (Some((first, later)), memory) = (listings.split_first(), declarer.memory) else {
         return Ok(Vec::new());
     };
-    // The first config may be huge, so its entries are never collected: each meets its overrides and is dropped.
+    // The first config may be huge, so its entries are never collected. Each is merged with its overrides, declared and
+    // dropped in turn.
     let mut overrides: IndexMap<Arc<str>, Vec<NamedEntry>> = IndexMap::new();
     for listing in later {
         let mut fields = map_fields(listing, memory, faults, |field, _| {
-            let taken = memory.take(OVERRIDE + field.entry.unknown_footprint());
+            let taken = memory.take(OVERRIDE_BYTES + field.entry.unknown_footprint());
             taken.map_err(|limit| limit.at(field.place.clone())).map(|()| field)
         })?;
         drop_repeats(&mut fields, |field| (&field.name, Some(&field.place)), faults);
@@ -54,7 +55,8 @@ pub(super) fn declarations(
     Ok(declarations)
 }
 
-/// Converts each field of one config, and reports the items that are no field.
+/// Calls `convert` on each field of one config. Items that cannot be read as a field are reported, and so are
+/// suspicious unknown keys.
 fn map_fields<T>(
     listing: &Listing,
     memory: &MemoryBudget<'_>,
@@ -62,12 +64,12 @@ fn map_fields<T>(
     mut convert: impl FnMut(NamedEntry, &mut Faults) -> FatalResult<T>,
 ) -> FatalResult<Vec<T>> {
     let mut converted = Vec::new();
-    let mut watch = UnknownKeyWarnings::default();
-    watch.top(listing, faults);
+    let mut key_warnings = UnknownKeyWarnings::default();
+    key_warnings.check_top(listing, faults);
     for item in listing.items() {
-        listing.make_room(&item, memory)?;
+        listing.check_memory(&item, memory)?;
         if let Some(field) = read(listing, &item, faults) {
-            watch.field(&listing.layout, &item, &field, faults);
+            key_warnings.check_field(&listing.layout, &item, &field, faults);
             converted.push(convert(field, faults)?);
         }
     }
@@ -92,6 +94,8 @@ fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Plac
     fields.retain(|_| positions.next().is_none_or(|position| !repeats.contains_key(&position)));
 }
 
+/// Reads the name and keys of `item`. If that fails, it reports why, and returns an entry without keys if it can still
+/// find a name.
 fn read(listing: &Listing, item: &ListedField<'_>, faults: &mut Faults) -> Option<NamedEntry> {
     match listing.entry(item).and_then(|entry| Ok((item.name(&entry)?, entry))) {
         Ok(((name, place), entry)) => Some(NamedEntry { name, place, entry }),

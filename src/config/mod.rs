@@ -1,4 +1,12 @@
-//! Configs, layouts and data: documents to declarations, and back.
+//! Loads configs into a registry, and writes a registry out as a config again.
+//!
+//! To load, configs, layouts, data and single settings go in. `listing` finds the fields in each config, `merge` lays
+//! the configs over each other, and `declare` turns each field's keys into a `Declaration`. A `Registry` comes out, or
+//! an error with every fault. To write, a registry goes in. `export` makes a whole new text of it, and `save` edits
+//! only what changed in the file that it came from.
+//!
+//! This folder parses no JSON or XML itself, which is the job of `document`. It leaves checking and computing formulas
+//! to `definitions`.
 
 mod data;
 mod declare;

@@ -1,4 +1,4 @@
-//! From an input to a document, a layout or a config whose fields have been found.
+//! Opens an input: reads and parses it as a plain document, a layout or a config.
 
 use std::sync::Arc;
 
@@ -11,51 +11,54 @@ use crate::schema::StoredFile;
 use crate::spec::Mismatch;
 use crate::value::{Limit, MemoryBudget};
 
-/// Each field is compared with all of its layout.
-const LAYOUT_BYTES: usize = 64 << 10;
+/// The largest size of a layout file. It is limited because each field is matched against the whole layout.
+const MAX_LAYOUT_BYTES: usize = 64 << 10;
 
-pub(super) fn reported<T>(result: Result<T, impl Into<Mismatch>>, faults: &mut Faults) -> Option<T> {
+/// Returns the value of `result`, or adds its error to `faults` and returns `None`.
+pub(super) fn ok_or_report<T>(result: Result<T, impl Into<Mismatch>>, faults: &mut Faults) -> Option<T> {
     result.map_err(|mismatch| mismatch.into().report(faults)).ok()
 }
 
+/// Reads and parses a document. On failure, returns `None` and adds the cause to `faults`.
 pub(super) fn open(
     input: &Input,
     memory: &MemoryBudget<'_>,
     faults: &mut Faults,
 ) -> Option<(Arc<Document>, FileEncoding)> {
-    let decoded = reported(input.read(memory.limits), faults)?;
+    let decoded = ok_or_report(input.read(memory.limits), faults)?;
     let format = Format::of(decoded.source.text());
     // A guessed encoding may be the very cause of a syntax error.
     let parsed = Document::parse(decoded.source, format, memory).map_err(|fault| {
         fault.with_help_if(decoded.warning.as_ref().map(|guess| guess.message().to_owned()))
     });
     faults.warn(|| decoded.warning);
-    Some((reported(parsed, faults)?, decoded.encoded))
+    Some((ok_or_report(parsed, faults)?, decoded.encoded))
 }
 
-/// A layout and its text, or `None` with the cause in `faults`.
+/// Reads a layout, and returns it with its document. On failure, returns `None` and adds the cause to `faults`.
 pub(super) fn open_layout(
     input: &Input,
     memory: &MemoryBudget<'_>,
     faults: &mut Faults,
 ) -> Option<(Layout, Arc<Document>)> {
     let (document, _) = open(input, memory, faults)?;
-    if document.source.text().len() > LAYOUT_BYTES {
-        let message = format!("the layout is larger than the limit of {LAYOUT_BYTES} bytes");
+    if document.source.text().len() > MAX_LAYOUT_BYTES {
+        let message = format!("the layout is larger than the limit of {MAX_LAYOUT_BYTES} bytes");
         faults.push(Diagnostic::new(ErrorKind::Limit, message).at(document.top().opening()));
         return None;
     }
-    let layout = reported(Layout::read(document.top(), faults), faults)?;
-    // Writing recurses once for each step of a path.
+    let layout = ok_or_report(Layout::read(document.top(), faults), faults)?;
+    // The length of a path is limited, because writing recurses once for each of its steps.
     let depth = memory.limits.check(Limit::Nesting, layout.depth());
-    reported(
+    ok_or_report(
         depth.map_err(|fault| fault.about("a path of the layout").at(document.top().opening())),
         faults,
     )?;
     Some((layout, document))
 }
 
-/// A config, or `None` with the cause in `faults`.
+/// Reads a config and finds its fields. Also returns what a later save needs to know of the file. On failure, returns
+/// `None` and adds the cause to `faults`.
 pub(super) fn open_config(
     config: &Input,
     layout: Option<&Input>,
@@ -66,11 +69,11 @@ pub(super) fn open_config(
     let (layout, layout_source) = match layout {
         Some(input) => open_layout(input, memory, faults)
             .map(|(layout, file)| (layout, Some(Arc::clone(&file.source))))?,
-        None => (Layout::own(), None),
+        None => (Layout::native(), None),
     };
     let (document, encoded) = opened?;
     let source = Arc::clone(&document.source);
     let file =
         StoredFile { path: config.path().map(ToOwned::to_owned), source, encoded, layout: layout_source };
-    Some((reported(Listing::find(document, layout, memory), faults)?, file))
+    Some((ok_or_report(Listing::find(document, layout, memory), faults)?, file))
 }

@@ -1,4 +1,4 @@
-//! Whether what was written gives the same fields when it is loaded.
+//! Checks that a config which was just written gives the same fields when it is loaded.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use crate::schema::Declaration;
 use crate::value::name::cited;
 use crate::value::{MemoryBudget, Value};
 
+/// Maps the name of each field to its declaration and its present raw value.
 pub(super) fn by_name(registry: &Registry) -> HashMap<&str, (&Declaration, Value)> {
     registry.declarations().map(|(field, value)| (&*field.name, (field, value))).collect()
 }
@@ -28,8 +29,10 @@ pub(super) fn first_lost<'a>(
     fields.find(is_lost).map(|(field, _)| field)
 }
 
-/// A warning if `text` does not give the fields of `registry`. A layout can describe shapes that hold only some
-/// configs, in too many ways to foresee. Nothing is said where there is no room to find out.
+/// Loads `text` through `layout`, and returns a warning if that does not give the fields of `registry`.
+///
+/// A layout can describe a shape that holds only some configs, in too many ways to check beforehand. If the trial load
+/// would exceed a limit, such as the memory that is left, there is no warning.
 pub(super) fn through_layout(
     registry: &Registry,
     text: &str,

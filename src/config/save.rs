@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::describe::Describer;
 use super::entry::ConfigKey;
-use super::export::replace;
+use super::export::replace_file;
 use super::open::open_config;
 use super::read_back::{by_name, first_lost};
 use super::splice::{Change, splice};
@@ -17,7 +17,16 @@ use crate::schema::{Declaration, StoredFile};
 use crate::value::name::cited;
 use crate::value::{MemoryBudget, Value};
 
-/// What [`Registry::save`] wrote.
+/// A summary of what [`Registry::save`] or [`Registry::save_as`] wrote.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("meter.json");
+/// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": 230, "Amps": 2}"#)?;
+/// let saved = fields.save_as(&path)?;
+/// assert_eq!((saved.path(), saved.fields()), (path.as_path(), 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Saved {
     path: std::path::PathBuf,
@@ -25,12 +34,12 @@ pub struct Saved {
 }
 
 impl Saved {
-    /// The file.
+    /// The file that was saved to.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// How many fields were written. With none, a config was left untouched.
+    /// How many fields were written. If a loaded config needed no change, this is 0 and its file was not touched.
     pub fn fields(&self) -> usize {
         self.fields
     }
@@ -39,8 +48,30 @@ impl Saved {
 impl Registry {
     /// Writes the values that changed since the load, and new fields, into the last config file.
     ///
-    /// The rest of the file stays as it is, comments and encoding included, and it is replaced atomically. Nothing is
-    /// written if the file has changed on disk, or if it would not load back the same.
+    /// The rest of the file stays as it is, comments and encoding included, and the file is replaced atomically.
+    ///
+    /// # Errors
+    ///
+    /// The save fails, and writes nothing, if:
+    ///
+    /// - there is no config, or the last one did not come from a file;
+    /// - the file has changed on disk, or cannot be read or written;
+    /// - a change cannot be made without losing a comment or the file's shape;
+    /// - the file's encoding lacks a character that is needed;
+    /// - the result would not load back the same.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("meter.json");
+    /// std::fs::write(&path, r#"{"Limit": 253 /* volts */}"#)?;
+    /// let mut fields = Loader::new().config(Input::file(&path)).load()?;
+    /// fields.set("Limit", 250)?;
+    /// fields.save()?;
+    /// assert_eq!(std::fs::read_to_string(&path)?, r#"{"Limit": 250 /* volts */}"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn save(&mut self) -> Result<Saved, Error> {
         let files = &self.stored().files;
         match files.last().and_then(|file| file.path.clone()) {
@@ -49,15 +80,20 @@ impl Registry {
         }
     }
 
-    /// Writes all fields to `path` in the full form, as XML if its name ends in `.xml`. If it is one of the loaded
-    /// configs, only the changes are written, as by [`save`](Registry::save).
+    /// Writes all fields to `path` in the full form, as XML if its name ends in `.xml`. If `path` is one of the loaded
+    /// configs, only the changes are written, as by [`save`](Registry::save). [`Saved`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// For a loaded config, this fails as [`save`](Registry::save) does. For any other file, it fails if
+    /// [`export`](Registry::export) or [`Exported::save`](crate::Exported::save) does, or if the result would not load.
     pub fn save_as(&mut self, path: impl AsRef<Path>) -> Result<Saved, Error> {
         let path = path.as_ref();
         let real = path.canonicalize().ok();
-        let is_it = |file: &StoredFile| {
+        let is_same_file = |file: &StoredFile| {
             real.is_some() && file.path.as_ref().and_then(|it| it.canonicalize().ok()) == real
         };
-        if let Some(index) = self.stored().files.iter().rposition(is_it) {
+        if let Some(index) = self.stored().files.iter().rposition(is_same_file) {
             return self.save_into(index, path);
         }
         let is_xml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
@@ -68,6 +104,7 @@ impl Registry {
         Ok(Saved { path: path.to_owned(), fields: self.declarations().count() })
     }
 
+    /// Writes the changes into the loaded config at `index`, whose file is at `path`.
     fn save_into(&mut self, index: usize, path: &Path) -> Result<Saved, Error> {
         let mut files = self.stored().files.clone();
         if Input::file(path).read(self.engine().limits())?.source.text() != files[index].source.text() {
@@ -93,7 +130,7 @@ impl Registry {
         })?;
         files[index].source = Source::new(files[index].source.name(), text);
         check_reads_back(&changes, &self.reload(&files, is_lenient).map_err(not_saved)?, path)?;
-        replace(path, &bytes)?;
+        replace_file(path, &bytes)?;
 
         let saved: Vec<_> =
             changes.iter().map(|change| (Arc::clone(&change.field.name), change.value.clone())).collect();
@@ -103,7 +140,7 @@ impl Registry {
         Ok(Saved { path: path.to_owned(), fields })
     }
 
-    /// The registry that `files` give, without data or settings.
+    /// Loads the stored texts of `files` again, without data or settings.
     fn reload(&self, files: &[StoredFile], is_lenient: bool) -> Result<Registry, Error> {
         let add = |loader: Loader, file: &StoredFile| match inputs(file) {
             (config, Some(layout)) => loader.config_with_layout(config, layout),
@@ -112,7 +149,8 @@ impl Registry {
         files.iter().fold(Loader::with_engine(self.engine()), add).lenient(is_lenient).load()
     }
 
-    /// The fields that differ from those of the configs, `before`. What data and settings gave is no change.
+    /// Finds the fields that have to be saved. `before` is the registry that the configs alone give. A value that came
+    /// from data or from a setting does not count as a change.
     fn changes<'a>(&'a self, before: &Registry) -> Vec<Change<'a>> {
         let before = by_name(before);
         let change = |(field, value): (&'a Declaration, Value)| {
@@ -125,6 +163,7 @@ impl Registry {
         self.declarations().filter_map(change).collect()
     }
 
+    /// Returns the text of `file` with `changes` made.
     fn spliced(&self, file: &StoredFile, changes: &[Change<'_>]) -> Result<String, Error> {
         let (mut faults, (config, layout)) = (Faults::default(), inputs(file));
         let opened =
@@ -136,10 +175,11 @@ impl Registry {
             Describer { layout: &listing.layout, registry: self, is_compact: true, scaled: listing.scaled };
         let describe = |change: &Change<'_>| {
             let mut entry = describer.entry(change.field, &change.value)?;
-            // A formula that follows the registry must not take on another mode from its new file.
+            // A formula without a mode of its own follows the registry's. It must not get a different mode from the
+            // `Scaled` of the file that it is saved into.
             let mode = change.field.formula.as_ref().and_then(|it| it.scaled.or(self.stated_mode()));
             if listing.scaled.is_some() && mode != listing.scaled {
-                entry[ConfigKey::ExprScaled] = super::describe::flag(mode);
+                entry[ConfigKey::ExprScaled] = super::describe::optional_bool(mode);
             }
             Ok(entry)
         };
@@ -147,10 +187,12 @@ impl Registry {
     }
 }
 
+/// The stored config and its layout, as inputs for a loader.
 fn inputs(file: &StoredFile) -> (Input, Option<Input>) {
     (Input::of_source(Arc::clone(&file.source)), file.layout.clone().map(Input::of_source))
 }
 
+/// Fails unless the reloaded registry `after` has every one of `changes`.
 fn check_reads_back(changes: &[Change<'_>], after: &Registry, path: &Path) -> Result<(), Error> {
     let changed = changes.iter().map(|change| (change.field, change.value.clone()));
     first_lost(changed, after).map_or(Ok(()), |lost| {

@@ -1,4 +1,4 @@
-//! Values that the caller sets, as text.
+//! Applies settings, which are the values that `Loader::set` and `--set` give as text.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use crate::schema::Declaration;
 use crate::value::name::cited;
 use crate::value::{MemoryBudget, UnionMember};
 
-/// Sets fields to texts that are read as a `Val` is, and declares those that are new.
+/// Gives each named field the value of its text, which is read like a `Val`. A new name is declared as a field.
 pub(super) fn apply(
     fields: &mut Vec<Arc<Declaration>>,
     settings: &[(String, String)],
@@ -22,7 +22,7 @@ pub(super) fn apply(
     }
     let mut positions: HashMap<Arc<str>, usize> =
         fields.iter().enumerate().map(|(position, field)| (Arc::clone(&field.name), position)).collect();
-    let declared = fields.len();
+    let known_count = fields.len();
     for (name, text) in settings {
         let name: Arc<str> = comparable(name).into();
         if name.is_empty() {
@@ -33,14 +33,14 @@ pub(super) fn apply(
             continue;
         }
         let position = *positions.entry(Arc::clone(&name)).or_insert_with(|| {
-            if settings.len() <= MOST_COMPARED {
-                faults.warn(|| near_miss(&name, &fields[..declared]));
+            if settings.len() <= MAX_TYPO_CHECKED {
+                faults.warn(|| typo_warning(&name, &fields[..known_count]));
             }
             fields.push(Arc::new(Declaration { name: Arc::clone(&name), ..Declaration::default() }));
             fields.len() - 1
         });
         let field = Arc::make_mut(&mut fields[position]);
-        if position >= declared {
+        if position >= known_count {
             field.declared = None;
         }
         if field.formula.is_some() {
@@ -48,7 +48,7 @@ pub(super) fn apply(
             faults.push(Diagnostic::new(ErrorKind::Invalid, message).at(field.place.clone()));
             continue;
         }
-        declarer.assign(field, setting(field, text, declarer.memory).root(), faults)?;
+        declarer.assign(field, setting_document(field, text, declarer.memory).root(), faults)?;
         field.stored.extras_mut().is_pinned |= !field.constant;
         field.stored.extras_mut().is_set = true;
         (field.constant, field.is_sample) = (true, false);
@@ -56,17 +56,19 @@ pub(super) fn apply(
     Ok(())
 }
 
-/// Past this many settings, new names are not compared with every field's.
-const MOST_COMPARED: usize = 64;
+/// With more settings than this, new names are not checked for typos, which takes a comparison with every field.
+const MAX_TYPO_CHECKED: usize = 64;
 
-fn near_miss(name: &str, fields: &[Arc<Declaration>]) -> Option<Diagnostic> {
+/// The warning for a new field whose name looks like a typo of an existing one.
+fn typo_warning(name: &str, fields: &[Arc<Declaration>]) -> Option<Diagnostic> {
     let meant = nearest(name, fields.iter().map(|field| &*field.name))?;
     let warning = Diagnostic::warning(ErrorKind::Name, format!("{} is set as a new field", cited(name)));
     Some(warning.with_help(format!("did you mean {}?", cited(meant))))
 }
 
-/// A setting as a document: JSON where it is that and the field is not plain text, and else bare text.
-fn setting(field: &Declaration, text: &str, memory: &MemoryBudget<'_>) -> Arc<Document> {
+/// Makes a document of a setting's text. A JSON list, object, string or null is parsed as JSON, unless the field's type
+/// is `string`. Anything else is bare text.
+fn setting_document(field: &Declaration, text: &str, memory: &MemoryBudget<'_>) -> Arc<Document> {
     let source = Source::new(Some(&format!("--set {}", abridged(&field.name))), text);
     let is_text = field.declared.as_ref().is_some_and(|declared| declared.members() == [UnionMember::String]);
     let is_json = text.trim_start().starts_with(['[', '{', '"']) || text.trim() == "null";

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::entry::{ConfigKey, FieldEntry};
-use super::exporter::keyed;
+use super::exporter::keyed_field;
 use super::listing::{ListedField, Listing, ListingForm};
 use crate::document::{EntryKind, FileEncoding, Format, Node, Spacing, Tree, TreeMember};
 use crate::report::{Diagnostic, ErrorKind};
@@ -12,21 +12,23 @@ use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
 use crate::value::Value;
 
-/// A field whose value or formula the configs do not have.
+/// A field that has to be saved, because the configs do not have its present value or formula.
 pub(super) struct Change<'a> {
     pub field: &'a Declaration,
     pub value: Value,
-    /// No config has the field at all.
+    /// Whether no config has the field at all.
     pub is_new: bool,
 }
 
 /// The keys that can change after a load. A `Type` is needed where the new value no longer implies it.
-const CHANGEABLE: [ConfigKey; 4] = [ConfigKey::Type, ConfigKey::Val, ConfigKey::Expr, ConfigKey::ExprScaled];
+const CHANGEABLE_KEYS: [ConfigKey; 4] =
+    [ConfigKey::Type, ConfigKey::Val, ConfigKey::Expr, ConfigKey::ExprScaled];
 
-/// The text of `listing`, which is `encoded` so, with `changes` made.
+/// Returns the text of `listing` with `changes` made. `encoding` is that of its file, and `describe` gives the keys of
+/// a changed field.
 pub(super) fn splice(
     listing: &Listing,
-    encoded: FileEncoding,
+    encoding: FileEncoding,
     changes: &[Change<'_>],
     describe: impl Fn(&Change<'_>) -> Result<FieldEntry, Diagnostic>,
 ) -> Result<String, Mismatch> {
@@ -34,7 +36,7 @@ pub(super) fn splice(
     for item in listing.items() {
         items.insert(item.name(&listing.entry(&item)?)?.0, item);
     }
-    let mut editor = Splicer { listing, text: listing.document.source.text(), edits: Vec::new() };
+    let mut splicer = Splicer { listing, text: listing.document.source.text(), edits: Vec::new() };
     let mut additions = Vec::new();
     for change in changes {
         let mut entry = describe(change)?;
@@ -42,22 +44,22 @@ pub(super) fn splice(
             entry = changeable_part(entry);
         }
         match items.get(&change.field.name) {
-            Some(item) => editor.update(item, entry, &change.value)?,
-            None => additions.push(editor.new_item(entry, change)?),
+            Some(item) => splicer.update(item, entry, &change.value)?,
+            None => additions.push(splicer.new_item(entry, change)?),
         }
     }
-    editor.append(&additions)?;
-    if listing.document.format == Format::Xml && !encoded.is_unicode() {
-        editor.edits.iter_mut().for_each(|(_, text)| *text = with_references(text));
+    splicer.append(&additions)?;
+    if listing.document.format == Format::Xml && !encoding.is_unicode() {
+        splicer.edits.iter_mut().for_each(|(_, text)| *text = with_references(text));
     }
-    Ok(editor.finish())
+    Ok(splicer.finish())
 }
 
-/// XML whose values are in ASCII alone, since what a legacy encoding holds beyond that depends on who reads it. A
-/// name cannot hold a reference.
+/// Replaces the non-ASCII characters in XML text and attribute values by character references, because programs
+/// disagree on what else a legacy encoding holds. Names are left as they are, since a name cannot hold a reference.
 fn with_references(xml: &str) -> String {
     let (mut is_in_tag, mut is_quoted) = (false, false);
-    let spelled = xml.chars().map(|c| {
+    let pieces = xml.chars().map(|c| {
         match c {
             '<' | '>' => is_in_tag = c == '<',
             '"' => is_quoted ^= is_in_tag,
@@ -65,12 +67,14 @@ fn with_references(xml: &str) -> String {
         }
         if c.is_ascii() || (is_in_tag && !is_quoted) { c.to_string() } else { format!("&#{};", u32::from(c)) }
     });
-    spelled.collect()
+    pieces.collect()
 }
 
+/// Keeps only the name and the keys that can change. A field with no value or formula gets a null `Val`, which clears
+/// the old one.
 fn changeable_part(mut whole: FieldEntry) -> FieldEntry {
     let mut part = FieldEntry::default();
-    for key in CHANGEABLE.into_iter().chain([ConfigKey::Name]) {
+    for key in CHANGEABLE_KEYS.into_iter().chain([ConfigKey::Name]) {
         part[key] = std::mem::take(&mut whole[key]);
     }
     if part[ConfigKey::Val].is_omitted() && part[ConfigKey::Expr].is_omitted() {
@@ -79,18 +83,22 @@ fn changeable_part(mut whole: FieldEntry) -> FieldEntry {
     part
 }
 
+/// A collector of edits to the text of one config.
 struct Splicer<'a> {
     listing: &'a Listing,
     text: &'a str,
+    /// Each edit is a range of `text`, and the text that replaces it.
     edits: Vec<(Range<usize>, String)>,
 }
 
 impl Splicer<'_> {
+    /// Edits a field that the config already has. Single keys are replaced or added if possible, and otherwise the
+    /// whole item is rewritten.
     fn update(&mut self, item: &ListedField<'_>, mut new: FieldEntry, value: &Value) -> Result<(), Mismatch> {
         let mut old = self.listing.entry(item)?;
         if item.is_bare {
-            let tree = keyed(new, value, &self.listing.layout)?;
-            let edit = self.replacement(item.node, &tree).ok_or_else(|| no_room(item.node))?;
+            let tree = keyed_field(new, value, &self.listing.layout)?;
+            let edit = self.replacement(item.node, &tree).ok_or_else(|| cannot_edit(item.node))?;
             self.edits.push(edit);
             return Ok(());
         }
@@ -103,7 +111,7 @@ impl Splicer<'_> {
                 new[key] = Tree::null();
             }
         }
-        let changed = CHANGEABLE.into_iter().filter(|&key| !new[key].is_omitted());
+        let changed = CHANGEABLE_KEYS.into_iter().filter(|&key| !new[key].is_omitted());
         let edits = changed.clone().map(|key| match old[key].node() {
             Some(node) => self.replacement(node, &new[key]),
             None => self.insertion(item.node, key, &new[key]),
@@ -116,7 +124,8 @@ impl Splicer<'_> {
         self.rewrite(item.node, &self.listing.layout.item.write(&old)?)
     }
 
-    /// Puts `tree` where `node` is. In XML that works only for plain text.
+    /// Returns the edit that replaces `node` by `tree`. There is none if a comment would be lost, or if in XML either
+    /// of them is more than plain text.
     fn replacement(&self, node: Node<'_>, tree: &Tree) -> Option<(Range<usize>, String)> {
         let range = node.content().span().range();
         let is_plain = node.content().kind() == EntryKind::Bare && !self.text[range.clone()].starts_with('<');
@@ -124,7 +133,7 @@ impl Splicer<'_> {
         (!self.has_comments(range.clone())).then_some((range, text))
     }
 
-    /// Adds a key after the last of a JSON object.
+    /// Returns the edit that adds a key after the last one of a JSON object. There is none for XML or a nested path.
     fn insertion(&self, object: Node<'_>, key: ConfigKey, tree: &Tree) -> Option<(Range<usize>, String)> {
         let [step] = self.listing.layout.path_of(key)?.steps() else { return None };
         let end = object.members().last().filter(|_| !object.is_xml())?.span().end as usize;
@@ -132,21 +141,22 @@ impl Splicer<'_> {
         Some((end..end, format!(", {member}")))
     }
 
-    /// Writes a whole item anew.
+    /// Replaces a whole item. Fails if it has comments or is not an object.
     fn rewrite(&mut self, node: Node<'_>, tree: &Tree) -> Result<(), Mismatch> {
         let range = node.span().range();
         if self.has_comments(range.clone()) || node.kind() != EntryKind::Object {
-            return Err(no_room(node));
+            return Err(cannot_edit(node));
         }
         self.edits.push((range, self.render(node.is_xml().then(|| node.key()), tree)?));
         Ok(())
     }
 
+    /// Renders the text for a field that this config does not have yet.
     fn new_item(&self, entry: FieldEntry, change: &Change<'_>) -> Result<String, Mismatch> {
         let (holder, layout) = (self.listing.holder(), &self.listing.layout);
         match self.listing.form {
             ListingForm::Names { .. } => {
-                self.render(Some(&change.field.name), &keyed(entry, &change.value, layout)?)
+                self.render(Some(&change.field.name), &keyed_field(entry, &change.value, layout)?)
             }
             _ => self.render(holder.is_xml().then(|| holder.key()), &layout.item.write(&entry)?),
         }
@@ -160,7 +170,7 @@ impl Splicer<'_> {
         }?)
     }
 
-    /// Adds items after the last one, each on a line of its own if that has one.
+    /// Adds `items` after the last field. Each goes on a line of its own, unless the fields so far are on one line.
     fn append(&mut self, items: &[String]) -> Result<(), Mismatch> {
         if items.is_empty() {
             return Ok(());
@@ -175,7 +185,7 @@ impl Splicer<'_> {
             (false, ListingForm::Lone) => None,
             (false, _) => Some(whole.end - 1),
         };
-        let closing = closing.ok_or_else(|| no_room(holder))?;
+        let closing = closing.ok_or_else(|| cannot_edit(holder))?;
         let end = self.text[..closing].trim_end().len();
         let model = if self.listing.form == ListingForm::Lone { Some(holder) } else { last };
         let is_one_line =
@@ -192,7 +202,8 @@ impl Splicer<'_> {
         Ok(())
     }
 
-    /// A line end as the file has them, and the indentation of the line on which `node` starts.
+    /// The text that starts a new line: the file's kind of line end, and the indentation of the line on which `node`
+    /// starts.
     fn line_start(&self, node: Node<'_>) -> String {
         let line_end = ["\r\n", "\r"].into_iter().find(|end| self.text.contains(end)).unwrap_or("\n");
         let line = self.text[..node.span().start as usize].rsplit(['\n', '\r']).next().unwrap_or_default();
@@ -203,6 +214,7 @@ impl Splicer<'_> {
         self.listing.document.format.has_comments(&self.text[range])
     }
 
+    /// Applies the edits, and returns the new text.
     fn finish(mut self) -> String {
         self.edits.sort_by_key(|(range, _)| range.start);
         let (mut out, mut copied) = (String::with_capacity(self.text.len()), 0);
@@ -214,7 +226,8 @@ impl Splicer<'_> {
     }
 }
 
-fn no_room(node: Node<'_>) -> Mismatch {
+/// The mismatch for a change that cannot be written at `node`.
+fn cannot_edit(node: Node<'_>) -> Mismatch {
     let message =
         "nothing was saved: the change cannot be written here without losing a comment or the file's shape";
     Mismatch::at(node, Diagnostic::new(ErrorKind::Invalid, message).with_help("save to another file"))

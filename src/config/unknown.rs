@@ -1,4 +1,4 @@
-//! Warns of keys that are kept but have no effect, where the writer probably expected one.
+//! Warns of unknown keys that the config's author probably expected to have an effect. Such keys are only kept.
 
 use std::collections::HashSet;
 
@@ -12,26 +12,28 @@ use crate::value::name::cited;
 /// Parts of keys that suggest scaling.
 const SCALING_WORDS: [&str; 8] = ["scal", "factor", "divid", "divis", "multipl", "gain", "coeff", "slope"];
 
-/// Past this many different keys a config is no slip of the hand, and looking at each would slow the load.
-const MOST_EXAMINED: usize = 1000;
+/// How many different keys are examined. A config with more did not get them by typos, and looking at each would slow
+/// the load.
+const MAX_EXAMINED: usize = 1000;
 
-/// Watches one config. Each key is mentioned once, however many fields have it.
+/// The checker for one config's unknown keys. It warns of each key once, however many fields have it.
 #[derive(Default)]
 pub(super) struct UnknownKeyWarnings {
     seen: HashSet<String>,
 }
 
 impl UnknownKeyWarnings {
-    pub fn top(&mut self, listing: &Listing, faults: &mut Faults) {
-        for node in nodes(&listing.unknown).take(MOST_EXAMINED) {
+    /// Checks the top-level keys, including those that are read as fields but look like a typo of `Fields` or `Scaled`.
+    pub fn check_top(&mut self, listing: &Listing, faults: &mut Faults) {
+        for node in nodes(&listing.unknown).take(MAX_EXAMINED) {
             faults.warn(|| {
                 misspelled(node, ["Fields", "Scaled"])
-                    .or_else(|| scaling(node))
+                    .or_else(|| suggests_scaling(node))
                     .or_else(|| stray_field(node, listing))
             });
         }
         if listing.form == (ListingForm::Names { is_top: true }) {
-            for ListedField { node, .. } in listing.items().take(MOST_EXAMINED) {
+            for ListedField { node, .. } in listing.items().take(MAX_EXAMINED) {
                 let meant = match node.kind() {
                     EntryKind::List | EntryKind::Object => "Fields",
                     EntryKind::Bool => "Scaled",
@@ -46,8 +48,9 @@ impl UnknownKeyWarnings {
         }
     }
 
+    /// Checks the keys of one field.
     #[inline]
-    pub fn field(
+    pub fn check_field(
         &mut self,
         layout: &Layout,
         item: &ListedField<'_>,
@@ -55,25 +58,25 @@ impl UnknownKeyWarnings {
         faults: &mut Faults,
     ) {
         for node in nodes(&field.entry.unknown) {
-            if self.seen.len() < MOST_EXAMINED && !self.seen.contains(node.key()) {
+            if self.seen.len() < MAX_EXAMINED && !self.seen.contains(node.key()) {
                 self.seen.insert(node.key().to_owned());
                 faults.warn(|| {
-                    missed_by(layout, node, &field.entry)
+                    misspelled_for_layout(layout, node, &field.entry)
                         .or_else(|| misspelled(node, ConfigKey::all().map(ConfigKey::name).chain(["Value"])))
-                        .or_else(|| scaling(node))
+                        .or_else(|| suggests_scaling(node))
                 });
             }
         }
         if item.is_keyed {
             faults.warn(|| {
-                if item.is_bare { keys_as_value(item.node, &field.name) } else { second_name(field) }
+                if item.is_bare { keys_as_value(item.node, &field.name) } else { conflicting_name(field) }
             });
         }
     }
 }
 
 fn nodes(object: &Tree) -> impl Iterator<Item = Node<'_>> {
-    object.branches().iter().filter_map(|branch| branch.tree.node())
+    object.members().iter().filter_map(|member| member.tree.node())
 }
 
 fn warning(node: Node<'_>, message: String, help: impl Into<String>) -> Diagnostic {
@@ -84,14 +87,15 @@ fn no_effect(node: Node<'_>, help: impl Into<String>) -> Diagnostic {
     warning(node, format!("the unknown key `{}` has no effect", abridged(node.key())), help)
 }
 
+/// The warning for a key that looks like a typo of one of the `known` keys.
 fn misspelled<'a>(node: Node<'_>, known: impl IntoIterator<Item = &'a str>) -> Option<Diagnostic> {
-    // A known key that is left over was turned off or moved by a layout.
+    // A known key can be unread because a layout has turned it off or moved it. That is not a typo.
     let meant = nearest(node.key(), known).filter(|meant| !meant.eq_ignore_ascii_case(node.key()))?;
     Some(no_effect(node, format!("did you mean `{meant}`?")))
 }
 
-/// A key that is close to one which the layout looks for in vain.
-fn missed_by(layout: &Layout, node: Node<'_>, entry: &FieldEntry) -> Option<Diagnostic> {
+/// The warning for a key that looks like a typo of one that the layout looks for and the field lacks.
+fn misspelled_for_layout(layout: &Layout, node: Node<'_>, entry: &FieldEntry) -> Option<Diagnostic> {
     let absent = ConfigKey::all().filter(|&key| entry[key].is_omitted());
     let mut wanted = absent.filter_map(|key| Some((key, layout.path_of(key)?.steps().first()?.name())));
     let is_close =
@@ -100,12 +104,14 @@ fn missed_by(layout: &Layout, node: Node<'_>, entry: &FieldEntry) -> Option<Diag
     Some(no_effect(node, format!("the layout looks for `{}` under `{}`", key.name(), abridged(name))))
 }
 
+/// The warning for a top-level key that looks like a field, but is outside `Fields`.
 fn stray_field(node: Node<'_>, listing: &Listing) -> Option<Diagnostic> {
     let is_field = listing.layout.has_key(node, &[ConfigKey::Val, ConfigKey::Expr]);
     is_field.then(|| no_effect(node, "to make it a field, move it into `Fields`"))
 }
 
-fn scaling(node: Node<'_>) -> Option<Diagnostic> {
+/// The warning for a key such as `scale` or `gain`, which looks like a factor but is none.
+fn suggests_scaling(node: Node<'_>) -> Option<Diagnostic> {
     let key = node.key().to_lowercase();
     let is_known = ConfigKey::all().any(|known| known.name().eq_ignore_ascii_case(&key));
     let suggests =
@@ -114,7 +120,8 @@ fn scaling(node: Node<'_>) -> Option<Diagnostic> {
         .then(|| no_effect(node, "a field is scaled by `Multiplier`, `Exponent`, `Divisor` and `Offset`"))
 }
 
-/// `{"Alpha": {"Multiplier": 2}}` gives Alpha a value, and no multiplier.
+/// The warning for an object that has a field's keys but is read as a value. `{"Alpha": {"Multiplier": 2}}` gives Alpha
+/// a record as its value, and no multiplier.
 fn keys_as_value(node: Node<'_>, name: &str) -> Option<Diagnostic> {
     let is_key = |member: &Node<'_>| {
         [
@@ -132,7 +139,8 @@ fn keys_as_value(node: Node<'_>, name: &str) -> Option<Diagnostic> {
     Some(warning(member, message, "a `Type`, `Val`, `Expr` or `Path` key makes it a field"))
 }
 
-fn second_name(field: &NamedEntry) -> Option<Diagnostic> {
+/// The warning for a field in an object of names whose `Name` differs from its key.
+fn conflicting_name(field: &NamedEntry) -> Option<Diagnostic> {
     let node = field
         .entry
         .stated(ConfigKey::Name)
