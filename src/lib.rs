@@ -1,7 +1,7 @@
 //! A typed-field expression evaluator: a result is right, or it is an error value that says why.
 //!
 //! ```
-//! # let text = include_str!("../examples/basic.json");
+//! # let text = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/basic.json"));
 //! use fieldcalc::{Registry, Value};
 //!
 //! let mut fields = Registry::from_json(text)?;
