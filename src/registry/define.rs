@@ -12,11 +12,22 @@ use crate::schema::{Declaration, FieldRole, Formula, StaticType};
 use crate::value::{TypeSet, Value, name};
 
 impl Registry {
-    /// Adds a field. Its formula and factors can use only fields that are there already.
+    /// Adds a field, and returns its id. Its formula and factors can use only fields that are there already.
+    ///
+    /// ```
+    /// use fieldcalc::{Field, Registry};
+    ///
+    /// let mut fields = Registry::new();
+    /// let volts = fields.add(Field::new("Volts", 230.5))?;
+    /// assert_eq!(fields.get(volts)?.to::<f64>()?, 230.5);
+    /// assert!(fields.add(Field::new("Volts", 0)).is_err());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// The name is taken, the value does not fit the type, or a factor or the formula is at fault.
+    /// Fails if the name is empty or taken, the type is unknown, the value does not fit the type or exceeds a limit, or
+    /// there is a fault in a factor or in the formula.
     pub fn add(&mut self, field: Field) -> Result<FieldId, Error> {
         let declaration = field.into_declaration(self.engine())?;
         if self.definitions.schema.find(&declaration.name).is_some() {
@@ -27,11 +38,18 @@ impl Registry {
         self.append(declaration, role).map(|index| self.id_of(index))
     }
 
-    /// Sets a variable, as a script's `name = …` does, and makes it if it is new.
+    /// Sets a variable, as a script's `name = …` does, and creates it if it is new.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": 253}"#)?;
+    /// fields.set_variable("limit", 250)?;
+    /// assert!(fields.eval("Volts > limit")?.to::<bool>()?);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// The name is empty or that of a field, or the value is an error or past a limit.
+    /// Fails if the name is empty or belongs to a field, or if the value is an error value or exceeds a limit.
     pub fn set_variable(&mut self, name: &str, value: impl Into<Value>) -> Result<(), Error> {
         if name.trim().is_empty() {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty").into());
@@ -47,12 +65,22 @@ impl Registry {
         self.definitions.scaled == Some(true)
     }
 
-    /// Chooses whether a name means its scaled value from now on. Derived fields and a script's functions follow,
-    /// unless their config states its own mode. Expressions that are compiled already keep theirs.
+    /// Chooses the mode: whether a name means its scaled value or its raw one.
+    ///
+    /// Derived fields and a script's functions change to the new mode, unless their config states its own. Expressions
+    /// that are compiled already keep the mode that they were compiled in.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": {"Val": 2307, "Multiplier": 0.1}}"#)?;
+    /// assert_eq!(fields.eval("Volts")?.to::<i64>()?, 2307);
+    /// fields.choose_scaled(true)?;
+    /// assert_eq!(fields.eval("Volts")?.to::<f64>()?, 230.7);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// A formula is at fault in the new mode. Nothing has changed then.
+    /// Fails if a formula or a script's function has a fault in the new mode. The registry is then unchanged.
     pub fn choose_scaled(&mut self, scaled: bool) -> Result<(), Error> {
         let mut next = self.clone();
         let order = next.definitions_mut().choose_mode(scaled)?;
@@ -70,7 +98,7 @@ impl Registry {
         Ok(index)
     }
 
-    /// Sets or makes a variable. `static_type` is what the checker knows of the expression that gave `value`.
+    /// Sets or creates a variable. `static_type` is what the checker knows of the expression that gave `value`.
     pub(crate) fn assign_variable(
         &mut self,
         name: &str,
@@ -94,11 +122,13 @@ impl Registry {
         if self.definitions.schema.fields[index].static_type != static_type {
             self.definitions_mut().schema.fields[index].static_type = static_type;
         }
-        self.store_and_follow(index, value);
+        self.store_and_recompute(index, value);
         Ok(())
     }
 
-    /// Gives a formula to a new name, a variable or a derived field. The caller has made sure that it closes no cycle.
+    /// Makes `name` a derived field with the formula in `source`. The name may be new, a variable or a derived field.
+    ///
+    /// The caller has made sure that the formula does not create a cycle.
     pub(crate) fn define_formula(&mut self, name: &str, source: &Arc<Source>) -> Result<(), Error> {
         let Some(old) = self.definitions.schema.find(name) else {
             let formula = Some(Formula { source: Arc::clone(source), scaled: None });
@@ -117,6 +147,7 @@ impl Registry {
         Ok(())
     }
 
+    /// Checks and adds a script's function, whose body is `source`.
     pub(crate) fn define_function(
         &mut self,
         name: &str,
@@ -131,7 +162,10 @@ impl Registry {
         Ok(())
     }
 
-    /// The definitions, to be changed. Clones keep the old ones, and what is compiled from now on does not fit them.
+    /// Returns the definitions for changing, and starts a new version.
+    ///
+    /// Existing clones keep the old definitions, so an expression that is compiled after this call does not work with
+    /// them.
     pub(crate) fn definitions_mut(&mut self) -> &mut Definitions {
         self.lineage.advance();
         Arc::make_mut(&mut self.definitions)

@@ -1,4 +1,4 @@
-//! A compiled expression.
+//! `Expr`, an expression that is compiled once and evaluated many times.
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,10 +13,22 @@ use crate::value::{StepBudget, Type, Value};
 /// An expression that has been checked and compiled, by [`Registry::compile`].
 ///
 /// It is cheap to clone, and runs on any number of threads without a lock.
+///
+/// ```
+/// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": 230.0, "Amps": 0.0}"#)?;
+/// let power = fields.compile("Volts * Amps")?;
+/// for (amps, watts) in [(1.5, 345.0), (2.0, 460.0)] {
+///     fields.set("Amps", amps)?;
+///     assert_eq!(power.eval(&fields).to::<f64>()?, watts);
+/// }
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Expr(Arc<ExprParts>);
 
+/// The data that the clones of an [`Expr`] share.
 struct ExprParts {
+    /// The version of the registry that compiled the expression.
     version: Version,
     program: Arc<Program>,
     fields: Vec<Arc<str>>,
@@ -42,10 +54,10 @@ impl Expr {
         }))
     }
 
-    /// The value for the current values of `fields`. With numbers and bools alone, nothing is allocated.
+    /// Evaluates the expression on the current values of `fields`. With numbers and bools alone, nothing is allocated.
     ///
-    /// What goes wrong is a [`Value::Error`]. So is a registry that is neither the one that compiled the
-    /// expression nor a later clone of it.
+    /// If something goes wrong, the result is a [`Value::Error`]. That is also the result if `fields` is neither the
+    /// registry that compiled the expression nor a later clone of it. See [`Expr`] for an example.
     #[inline]
     pub fn eval(&self, fields: &Registry) -> Value {
         if fields.lineage.includes(self.0.version)
@@ -68,7 +80,7 @@ impl Expr {
         }
     }
 
-    /// The program, if it fits `fields`.
+    /// Returns the compiled program, or a fault if it was compiled for a registry that is unrelated to `fields`.
     pub(crate) fn program_for(&self, fields: &Registry) -> Result<&Arc<Program>, Diagnostic> {
         match fields.lineage.includes(self.0.version) {
             true => Ok(&self.0.program),
@@ -85,6 +97,12 @@ impl Expr {
 
     /// The fields that the expression reads, in the registry's order: those that it names, and the factors of those
     /// that it reads scaled. What a derived field reads in turn is not among them.
+    ///
+    /// ```
+    /// let fields = fieldcalc::Registry::from_json(r#"{"Volts": 230, "Hertz": 50, "Amps": 2}"#)?;
+    /// assert!(fields.compile("Amps * Volts")?.fields().eq(["Volts", "Amps"]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn fields(&self) -> impl ExactSizeIterator<Item = &str> {
         self.0.fields.iter().map(|name| &**name)
     }
@@ -96,7 +114,7 @@ impl Expr {
         &self.0.types
     }
 
-    /// What looks like a mistake, but is allowed.
+    /// The warnings from compiling: what looks like a mistake, but is allowed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
     }

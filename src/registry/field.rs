@@ -1,4 +1,4 @@
-//! A field that is declared in code.
+//! The `Field` builder, with which a host declares a field in code rather than in a config.
 
 use std::collections::BTreeMap;
 
@@ -7,7 +7,9 @@ use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Formula};
 use crate::value::{Declared, Exact, Value, name};
 
-/// A field to [`add`](crate::Registry::add) to a registry. Each method does what the config key of its name does.
+/// The declaration of a field, to [`add`](crate::Registry::add) to a registry.
+///
+/// Each `with_…` method does what the config key of the same name does.
 ///
 /// ```
 /// use fieldcalc::{Field, Registry};
@@ -27,7 +29,8 @@ pub struct Field {
 }
 
 impl Field {
-    /// A field with a raw value, whose type it takes unless [`with_type`](Field::with_type) says another.
+    /// Declares a field with a raw value. The field has the type of that value, unless [`with_type`](Field::with_type)
+    /// sets another.
     pub fn new(name: &str, value: impl Into<Value>) -> Field {
         let (name, value) = (name::normalized(name.trim()).into(), value.into().admitted());
         Field {
@@ -37,7 +40,15 @@ impl Field {
         }
     }
 
-    /// A field that follows a formula.
+    /// Declares a derived field, whose value is computed from `formula` whenever a field that it reads is set.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": 230, "Amps": 2}"#)?;
+    /// fields.add(fieldcalc::Field::derived("Power", "Volts * Amps"))?;
+    /// fields.set("Amps", 3)?;
+    /// assert_eq!(fields.get("Power")?.to::<i64>()?, 690);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn derived(name: &str, formula: &str) -> Field {
         let mut field = Field::new(name, Value::Null);
         field.declaration.formula = Some(Formula { source: Source::new(Some(name), formula), scaled: None });
@@ -54,22 +65,22 @@ impl Field {
         self.with_factor(FactorKind::Multiplier, factor.into())
     }
 
-    /// Sets the power of ten, which is given as the multiplier is.
+    /// Sets the power of ten to scale by: a number, a number as text, or the name of another field.
     pub fn with_exponent(self, factor: impl Into<Value>) -> Field {
         self.with_factor(FactorKind::Exponent, factor.into())
     }
 
-    /// Sets the divisor, which is given as the multiplier is.
+    /// Sets the divisor: a number, a number as text, or the name of another field.
     pub fn with_divisor(self, factor: impl Into<Value>) -> Field {
         self.with_factor(FactorKind::Divisor, factor.into())
     }
 
-    /// Sets the offset, which is given as the multiplier is.
+    /// Sets the offset: a number, a number as text, or the name of another field.
     pub fn with_offset(self, factor: impl Into<Value>) -> Field {
         self.with_factor(FactorKind::Offset, factor.into())
     }
 
-    /// Adds a raw value that means no reading.
+    /// Adds a marker: a raw value, such as 65535, that means no reading.
     pub fn with_missing(mut self, marker: impl Into<Value>) -> Field {
         self.declaration.missing.push(marker.into());
         self
@@ -98,12 +109,13 @@ impl Field {
         self
     }
 
+    /// Checks the field and turns it into a `Declaration`. A fault starts with the field's name.
     pub(super) fn into_declaration(self, engine: &Engine) -> Result<Declaration, Diagnostic> {
         let subject = name::cited(&self.declaration.name);
-        self.completed(engine).map_err(|fault| fault.about(subject))
+        self.checked_declaration(engine).map_err(|fault| fault.about(subject))
     }
 
-    fn completed(self, engine: &Engine) -> Result<Declaration, Diagnostic> {
+    fn checked_declaration(self, engine: &Engine) -> Result<Declaration, Diagnostic> {
         let Field { mut declaration, type_name, factors } = self;
         if declaration.name.is_empty() {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty"));
@@ -114,19 +126,21 @@ impl Field {
         }
         declaration.declared =
             type_name.map(|name| Declared::parse(&name, engine.custom_types())).transpose()?;
+        // A marker need not fit the type: a `uint16` field may hold "unavailable" if that is listed as missing.
         match declaration.declared.as_ref().map(|declared| declared.fit(&declaration.value)) {
             Some(Ok(fitted)) => declaration.value = fitted,
             Some(Err(misfit)) if !declaration.missing.contains(&declaration.value) => return Err(misfit),
             _ => {}
         }
         for (kind, given) in factors {
-            declaration.factors.push(Factor { kind, amount: amount(&given)?, place: None });
+            declaration.factors.push(Factor { kind, amount: factor_amount(&given)?, place: None });
         }
         Ok(declaration)
     }
 }
 
-fn amount(given: &Value) -> Result<Amount, Diagnostic> {
+/// Interprets a factor as the host gave it. Text that is not a number is the name of a field.
+fn factor_amount(given: &Value) -> Result<Amount, Diagnostic> {
     let amount = match given.as_str().map(str::trim) {
         Some(text) => Some(
             Exact::parse(text).map_or_else(|_| Amount::Field(name::normalized(text).into()), Amount::Number),

@@ -1,4 +1,4 @@
-//! Looking at the fields of a registry.
+//! Read-only access to the fields of a registry: their values, types, scaling and descriptions.
 
 use std::fmt;
 
@@ -8,49 +8,70 @@ use crate::report::Error;
 use crate::schema::{Amount, Declaration, FactorKind, FieldRole, SchemaField, StoredConfig, View};
 use crate::value::{Exact, Value, name};
 
-/// One field of a registry, as it is now.
+/// A read-only view of one field of a registry: its declaration and its current value.
+///
+/// ```
+/// let config = r#"{"Volts": {"Type": "uint16", "Val": 2307, "Multiplier": 0.1, "Unit": "V"}}"#;
+/// let fields = fieldcalc::Registry::from_json(config)?;
+/// let volts = fields.field("Volts")?;
+/// assert_eq!((volts.raw().to::<u16>()?, volts.scaled().to::<f64>()?), (2307, 230.7));
+/// assert_eq!((volts.scaling().as_deref(), volts.unit()), (Some("× 0.1"), Some("V")));
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct FieldRef<'a> {
     registry: &'a Registry,
-    slot: &'a SchemaField,
+    schema_field: &'a SchemaField,
 }
 
 impl Registry {
     /// Every field and variable, in the order in which they were declared.
+    ///
+    /// ```
+    /// let fields = fieldcalc::Registry::from_json(r#"{"Volts": 230, "Amps": 2}"#)?;
+    /// assert!(fields.fields().map(|field| field.name()).eq(["Volts", "Amps"]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn fields(&self) -> impl ExactSizeIterator<Item = FieldRef<'_>> + Clone {
-        self.definitions.schema.fields.iter().map(move |slot| FieldRef { registry: self, slot })
+        self.definitions
+            .schema
+            .fields
+            .iter()
+            .map(move |schema_field| FieldRef { registry: self, schema_field })
     }
 
-    /// One field.
+    /// Returns a view of one field. See [`FieldRef`] for an example.
     ///
     /// # Errors
     ///
-    /// The field is not one of this registry's.
+    /// Fails if no field has the name, or if the id belongs to another registry.
     pub fn field(&self, field: impl FieldKey) -> Result<FieldRef<'_>, Error> {
-        Ok(FieldRef { registry: self, slot: self.slot(field)? })
+        Ok(FieldRef { registry: self, schema_field: self.slot(field)? })
     }
 
     pub(crate) fn field_at(&self, index: FieldIndex) -> FieldRef<'_> {
-        FieldRef { registry: self, slot: &self.definitions.schema.fields[index] }
+        FieldRef { registry: self, schema_field: &self.definitions.schema.fields[index] }
     }
 
-    /// Each field that belongs in a config, with its raw value.
+    /// The declaration and the current raw value of each field. Variables are left out, since a config has none.
     pub(crate) fn declarations(&self) -> impl Iterator<Item = (&Declaration, Value)> {
         self.fields()
             .filter(|field| !field.is_variable())
-            .map(|field| (&*field.slot.declaration, field.raw()))
+            .map(|field| (&*field.schema_field.declaration, field.raw()))
     }
 
-    /// The digits that the float in `field` was loaded with, unless a new value has changed how it is scaled.
+    /// The exact digits that the float in `field` had in its file, which may be more than a float can hold.
+    ///
+    /// For a scaled field, this is `None` once a new value has replaced the one that those digits belong to.
     pub(crate) fn written<'a>(&'a self, field: &'a Declaration) -> Option<&'a Exact> {
         let digits = field.written.as_deref()?;
         match self.definitions.schema.find(&field.name) {
-            Some(slot) if slot.scaling.is_some() => slot.written(&self.values.slots),
+            Some(schema_field) if schema_field.scaling.is_some() => schema_field.written(&self.values.slots),
             _ => Some(digits),
         }
     }
 
-    /// About the memory that the fields take, with their values and their files.
+    /// An estimate of the bytes that the fields take, with their values and the text of their config files.
     pub(crate) fn footprint(&self) -> usize {
         let limits = self.engine().limits();
         let files = self.stored().files.iter().map(|file| file.source.text().len());
@@ -58,6 +79,7 @@ impl Registry {
         files.chain(fields).sum()
     }
 
+    /// What was kept from loading the configs, in order to save or export them.
     pub(crate) fn stored(&self) -> &StoredConfig {
         &self.definitions.stored
     }
@@ -66,7 +88,7 @@ impl Registry {
         &mut std::sync::Arc::make_mut(&mut self.definitions).stored
     }
 
-    /// Whether a name means its scaled value, if the caller or a config has said.
+    /// Whether a name means its scaled value. It is `None` if neither the host nor a config has chosen a mode.
     pub(crate) fn stated_mode(&self) -> Option<bool> {
         self.definitions.scaled
     }
@@ -75,30 +97,34 @@ impl Registry {
 impl<'a> FieldRef<'a> {
     /// The name, without quotes.
     pub fn name(self) -> &'a str {
-        self.slot.name()
+        self.schema_field.name()
     }
 
     /// The id, for [`Registry::set`].
     pub fn id(self) -> FieldId {
-        self.registry.id_of(self.slot.index)
+        self.registry.id_of(self.schema_field.index)
     }
 
     /// The type of the raw value, as a config spells it.
     pub fn type_name(self) -> String {
-        match (&self.slot.declaration.declared, self.slot.role, self.slot.static_type.expected) {
+        match (
+            &self.schema_field.declaration.declared,
+            self.schema_field.role,
+            self.schema_field.static_type.expected,
+        ) {
             (None, FieldRole::Derived | FieldRole::Variable, Some(expected)) => {
                 self.registry.engine().custom_types().type_of(expected).to_string()
             }
-            _ => self.slot.declared.to_string(),
+            _ => self.schema_field.declared.to_string(),
         }
     }
 
-    /// What the name means in an expression: the raw or the scaled value, by the mode.
+    /// The value that the field's name has in an expression: the raw or the scaled value, depending on the mode.
     pub fn value(self) -> Value {
         self.view(if self.registry.is_scaled() { View::Scaled } else { View::Reading })
     }
 
-    /// The raw value, even one that means no reading.
+    /// The raw value, even if it is a marker that means no reading.
     pub fn raw(self) -> Value {
         self.view(View::Raw)
     }
@@ -110,7 +136,7 @@ impl<'a> FieldRef<'a> {
 
     /// How the raw value is scaled, as in `× 1.8 + 32`.
     pub fn scaling(self) -> Option<String> {
-        let terms = self.slot.declaration.factors.all().iter().map(|factor| {
+        let terms = self.schema_field.declaration.factors.all().iter().map(|factor| {
             let sign = ["× ", "× 10^", "÷ ", "+ "][factor.kind as usize];
             match &factor.amount {
                 Amount::Number(number) if factor.kind == FactorKind::Offset && number.is_negative() => {
@@ -125,33 +151,34 @@ impl<'a> FieldRef<'a> {
 
     /// The formula of a derived field.
     pub fn formula(self) -> Option<&'a str> {
-        self.slot.declaration.formula_text()
+        self.schema_field.declaration.formula_text()
     }
 
     /// The `Unit`.
     pub fn unit(self) -> Option<&'a str> {
-        self.slot.declaration.unit.as_deref()
+        self.schema_field.declaration.unit.as_deref()
     }
 
     /// The `Description`.
     pub fn description(self) -> Option<&'a str> {
-        self.slot.declaration.description.as_deref()
+        self.schema_field.declaration.description.as_deref()
     }
 
-    /// Whether a script's `name = …` made it. A variable is no part of a config.
+    /// Whether this is a variable, which a script's `name = …` or [`Registry::set_variable`] made. A variable is not
+    /// part of a config.
     pub fn is_variable(self) -> bool {
-        self.slot.role == FieldRole::Variable
+        self.schema_field.role == FieldRole::Variable
     }
 
     /// Whether the data that was loaded lacks this field, so that it still holds the `Val` of its config.
     ///
     /// That is never so for a `Constant` field, or after [`Loader::strict_data`](crate::Loader::strict_data).
     pub fn is_sample(self) -> bool {
-        self.registry.samples.contains(&self.slot.index)
+        self.registry.samples.contains(&self.schema_field.index)
     }
 
     fn view(self, view: View) -> Value {
-        self.registry.definitions.schema.read(&self.registry.values.slots, self.slot.index, view)
+        self.registry.definitions.schema.read(&self.registry.values.slots, self.schema_field.index, view)
     }
 }
 

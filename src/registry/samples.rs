@@ -1,4 +1,6 @@
-//! Warns where a result rests on a field that the data lacked, and that so holds its config's sample and no reading.
+//! Warns when a result depends on a sample rather than on a reading.
+//!
+//! A sample is the `Val` from a config, which a field still holds because the loaded data lacks that field.
 
 use std::collections::HashSet;
 
@@ -8,36 +10,42 @@ use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, listed};
 use crate::value::name::cited;
 
-/// So many fields are named in one warning, and the rest are counted.
+/// One warning names at most this many fields, and counts the rest.
 const MOST_NAMED: usize = 8;
 
-/// Follows the expressions of one script. Each field is named once, and each formula is searched once.
+/// Finds the samples that one expression, or the successive expressions of one script, depend on.
+///
+/// It remembers what it has seen, so that each field is named in one warning only and each formula is searched once.
 pub(crate) struct SampleWarnings<'a> {
     registry: &'a Registry,
-    /// The fields that have been named or set, and the others that a search has passed.
-    passed: HashSet<FieldIndex>,
+    /// The fields that need no further search: samples that have had a warning or will be set, and the other fields
+    /// that a search has gone through.
+    visited: HashSet<FieldIndex>,
 }
 
 impl<'a> SampleWarnings<'a> {
     pub fn of(registry: &'a Registry) -> SampleWarnings<'a> {
-        SampleWarnings { registry, passed: HashSet::new() }
+        SampleWarnings { registry, visited: HashSet::new() }
     }
 
     /// Notes that a statement gives `field` a value, so that later ones do not read its sample.
     pub fn will_be_set(&mut self, field: FieldIndex) {
-        self.passed.extend(self.registry.samples.get(&field));
+        self.visited.extend(self.registry.samples.get(&field));
     }
 
-    /// Notes that `field` gets a new formula, so that what reads it must be searched again. It gives the work done.
+    /// Notes that `field` gets a new formula, so that the fields which read it must be searched again.
+    ///
+    /// Returns the number of fields that this had to go through, which the caller counts against the limit on steps.
     pub fn formula_changes(&mut self, field: FieldIndex) -> usize {
-        let count = if self.passed.contains(&field) { self.passed.len() } else { 0 };
+        let count = if self.visited.contains(&field) { self.visited.len() } else { 0 };
         if count > 0 {
-            self.passed.retain(|field| self.registry.samples.contains(field));
+            self.visited.retain(|field| self.registry.samples.contains(field));
         }
         count
     }
 
-    /// The warning for the samples that `checked` reads, by itself or through formulas, unless they have had one.
+    /// Returns a warning for the samples that `checked` reads, directly or through formulas. Samples that an earlier
+    /// warning covered are left out. `reads_of` gives the fields that the formula of a field reads.
     pub fn warning<'r>(
         &mut self,
         checked: &CheckedExpr,
@@ -50,7 +58,7 @@ impl<'a> SampleWarnings<'a> {
         for &read in &checked.reads {
             let mut waiting = vec![read];
             while let Some(field) = waiting.pop() {
-                if self.passed.insert(field) {
+                if self.visited.insert(field) {
                     found.extend(self.registry.samples.get(&field));
                     waiting.extend(reads_of(field).iter().rev());
                 }
@@ -61,10 +69,10 @@ impl<'a> SampleWarnings<'a> {
         let is_first =
             |id: &_| matches!(tree[*id].kind.meaning, Meaning::Field(field, _) if field == first_read);
         let place = checked.source.place(tree[tree.ids().find(is_first).unwrap_or(checked.root)].span);
-        Some(self.described(&found).at(place))
+        Some(self.warning_about(&found).at(place))
     }
 
-    fn described(&self, samples: &[FieldIndex]) -> Diagnostic {
+    fn warning_about(&self, samples: &[FieldIndex]) -> Diagnostic {
         let names = samples
             .iter()
             .take(MOST_NAMED)

@@ -1,4 +1,4 @@
-//! Looking fields up, and reading and setting their values.
+//! Looks fields up, and reads and sets their values.
 
 use std::hint::cold_path;
 use std::mem::ManuallyDrop;
@@ -11,12 +11,26 @@ use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{AcceptedWords, FieldRole, SchemaField, View};
 use crate::value::{TypeTag, Value, name};
 
-/// A field that has been looked up once, for quick use with the registry that it came from and its clones.
+/// A handle to a field, which saves looking up its name on each use.
+///
+/// It works with the registry that it came from, and with later clones of that registry.
+///
+/// ```
+/// let mut fields = fieldcalc::Registry::from_json(r#"{"Pulses": 0}"#)?;
+/// let pulses = fields.id("Pulses")?;
+/// for count in [10, 20, 30] {
+///     fields.set(pulses, count)?;
+/// }
+/// assert_eq!(fields.get(pulses)?.to::<i64>()?, 30);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FieldId {
-    /// The stamp of the registry's version. If the field takes every value of one type with nothing to check, scale
-    /// or derive, the tag of that type is added, and one comparison then tells that a value can simply be stored.
+    /// The stamp of the registry's version, plus perhaps a type tag. The tag is added if the field takes every value of
+    /// that type with nothing to check, scale or derive. One comparison then tells `set` that the id belongs to the
+    /// registry and that the value can simply be stored.
     key: u64,
+    /// The generation of the registry's version.
     generation: u32,
     index: FieldIndex,
 }
@@ -28,7 +42,13 @@ impl FieldId {
     }
 }
 
-/// Names a field: a [`FieldId`], or a name as `&str` or `&String`.
+/// A way to refer to a field: a [`FieldId`], or a name as `&str` or `&String`.
+///
+/// ```
+/// let fields = fieldcalc::Registry::from_json(r#"{"Volts": 230}"#)?;
+/// assert_eq!(fields.get("Volts")?, fields.get(fields.id("Volts")?)?);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub trait FieldKey: sealed::Key {}
 
 impl<T: sealed::Key> FieldKey for T {}
@@ -68,11 +88,11 @@ mod sealed {
 }
 
 impl Registry {
-    /// Looks a field up.
+    /// Looks a field up by its name. See [`FieldId`] for an example.
     ///
     /// # Errors
     ///
-    /// No field has this name.
+    /// Fails if no field has this name.
     pub fn id(&self, name: &str) -> Result<FieldId, Error> {
         let (schema, name) = (&self.definitions.schema, name::normalized(name));
         Ok(self.id_of(schema.find(&name).ok_or_else(|| schema.unknown(&name))?.index))
@@ -80,16 +100,21 @@ impl Registry {
 
     pub(crate) fn id_of(&self, index: FieldIndex) -> FieldId {
         let field = &self.definitions.schema.fields[index];
-        let is_bare =
+        let is_plain_input =
             field.role == FieldRole::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
-        let plain = match field.accepted {
-            AcceptedWords::All(tag) if is_bare && self.definitions.graph.dependants(index).is_empty() => tag,
+        let direct_tag = match field.accepted {
+            AcceptedWords::All(tag)
+                if is_plain_input && self.definitions.graph.dependants(index).is_empty() =>
+            {
+                tag
+            }
             _ => TypeTag::NULL,
         };
         let Version { stamp, generation } = self.lineage.current;
-        FieldId { key: stamp + u64::from(plain.0), generation, index }
+        FieldId { key: stamp + u64::from(direct_tag.0), generation, index }
     }
 
+    /// Returns the schema's entry for a field. Fails for an unknown name, or an id from an unrelated registry.
     #[inline]
     pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&SchemaField, Error> {
         let id = key.id_in(self)?;
@@ -99,24 +124,36 @@ impl Registry {
         Ok(&self.definitions.schema.fields[id.index])
     }
 
-    /// What the field's name means in an expression: its raw or its scaled value, by the mode.
+    /// Returns the value that the field's name has in an expression: the scaled value if
+    /// [`is_scaled`](Registry::is_scaled), and else the raw one.
+    ///
+    /// A raw value that is listed under `Missing` gives null. See [`set`](Registry::set) for an example.
     ///
     /// # Errors
     ///
-    /// The field is not one of this registry's.
+    /// Fails if no field has the name, or if the id belongs to another registry.
     pub fn get(&self, field: impl FieldKey) -> Result<Value, Error> {
         Ok(self.field(field)?.value())
     }
 
-    /// Sets a field's raw value. `None` or [`Value::Null`] is no reading. Derived fields follow at once.
+    /// Sets a field's raw value. `None` or [`Value::Null`] means no reading. Derived fields are computed again at once.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": {"Type": "uint16"}}"#)?;
+    /// fields.set("Volts", 230)?;
+    /// assert!(fields.set("Volts", 70_000).is_err());
+    /// assert_eq!(fields.get("Volts")?.to_string(), "230 uint");
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// The field is unknown or derived, or the value does not fit its type exactly. The field stays as it was.
+    /// Fails if the field is unknown or derived, or if the value is an error value, exceeds a limit, or does not fit
+    /// the field's type exactly. The field then stays as it was.
     #[inline]
     pub fn set(&mut self, field: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
         let id = field.id_in(self)?;
-        // A number needs no destructor, and with none to call it never has to leave the registers.
+        // A number needs no destructor. With no destructor to call, the compiler can keep the value in CPU registers.
         let value = ManuallyDrop::new(value.into());
         match *value {
             Value::Float(number) => self.set_word(id, number.to_bits(), TypeTag::FLOAT),
@@ -127,6 +164,7 @@ impl Registry {
         }
     }
 
+    /// Sets a number or a bool. If the id's key shows that there is nothing to check, the word is stored directly.
     #[inline(always)]
     fn set_word(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
         let at = SchemaField::word_at(id.index);
@@ -144,13 +182,14 @@ impl Registry {
             }
             _ => {
                 cold_path();
-                self.set_register(id, word, tag)
+                self.set_word_checked(id, word, tag)
             }
         }
     }
 
-    /// Sets a number that needs a range check, scaling or derived fields computed.
-    fn set_register(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
+    /// Sets a number or a bool that needs more than a store: a range check, scaling, or derived fields to compute.
+    /// Whatever cannot be handled as a word goes on to `set_checked`.
+    fn set_word_checked(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
         let field = self.definitions.schema.fields.get(id.index);
         let Some((field, reading)) = field
             .filter(|field| field.role == FieldRole::Input && self.lineage.includes(id.version()))
@@ -167,15 +206,25 @@ impl Registry {
         Ok(())
     }
 
-    /// Sets the raw value that is scaled to `value`: with a multiplier of 0.01, setting 0.29 stores 29.
+    /// Sets a field by its scaled value, and stores the raw value that scales to it.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Amps": {"Type": "uint16", "Multiplier": 0.01}}"#)?;
+    /// fields.set_scaled("Amps", 0.29)?;
+    /// assert_eq!(fields.field("Amps")?.raw().to::<u16>()?, 29);
+    /// assert!(fields.set_scaled("Amps", 0.295).is_err());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for [`set`](Registry::set). For a whole field, the value must be one of its steps.
+    /// Fails where [`set`](Registry::set) does, and if the scaling cannot be undone. For a field of an integer type,
+    /// the value must be the scaled form of a whole number.
     pub fn set_scaled(&mut self, field: impl FieldKey, value: impl Into<Value>) -> Result<(), Error> {
         self.set_checked(field.id_in(self)?, value.into(), View::Scaled)
     }
 
+    /// Sets any field or variable to any value, with every check. `view` says whether `value` is raw or scaled.
     #[inline(never)]
     fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
         #[cfg(test)]
@@ -190,7 +239,7 @@ impl Registry {
         }
     }
 
-    /// Sets a field that is no variable, to a value that is no error.
+    /// Sets a field that is not a variable. The caller has made sure that `value` is not an error value.
     #[inline]
     pub(crate) fn assign(&mut self, index: FieldIndex, value: Value, view: View) -> Result<(), Diagnostic> {
         let (schema, field) = (&self.definitions.schema, &self.definitions.schema.fields[index]);
@@ -205,13 +254,13 @@ impl Registry {
         let raw =
             raw.and_then(|raw| field.fit(raw)).map_err(|fault| fault.about(name::cited(field.name())))?;
         self.samples.remove(&index);
-        self.store_and_follow(index, raw);
+        self.store_and_recompute(index, raw);
         Ok(())
     }
 
-    /// Stores a raw value that fits, and computes again what depends on it.
+    /// Stores a raw value that is known to fit the field, and computes again the derived fields that depend on it.
     #[inline]
-    pub(super) fn store_and_follow(&mut self, index: FieldIndex, value: Value) {
+    pub(super) fn store_and_recompute(&mut self, index: FieldIndex, value: Value) {
         self.values.store(&self.definitions.schema.fields[index], value);
         self.values.follow(&self.definitions, index);
     }

@@ -1,19 +1,22 @@
-//! Tells whether an `Expr` or a `FieldId` fits a registry.
+//! Tells whether an `Expr` or a `FieldId` can be used with a registry.
 //!
-//! Each change to a registry's definitions makes a new version. What was made for one version fits all that grew from
-//! it, because a field never moves or goes away. It does not fit an earlier one, or a clone that has changed otherwise.
+//! Each change to a registry's definitions makes a new version. An `Expr` or a `FieldId` that was made for one version
+//! works with all versions that grew from it, because a field never moves or goes away. It does not work with an
+//! earlier version, or with a clone that branched off before that version.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Stamps are this far apart, so that a `FieldId` can add a type's tag to one, and test both with one comparison.
+/// The distance between one stamp and the next. The gap lets a `FieldId` add a type tag to a stamp, and then test both
+/// the version and the type with one comparison.
 pub(super) const STAMP_STEP: u64 = 16;
 
+/// Identifies one state of a registry's definitions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Version {
     /// A number that no other version in the process has.
     pub stamp: u64,
-    /// How many versions came before it in its registry.
+    /// How many versions came before this one in its registry.
     pub generation: u32,
 }
 
@@ -21,7 +24,7 @@ pub(super) struct Version {
 #[derive(Clone)]
 pub(super) struct Lineage {
     pub current: Version,
-    /// The stamp of each earlier generation.
+    /// The stamp of each earlier version, indexed by its generation.
     earlier: Arc<Vec<u64>>,
 }
 
@@ -30,12 +33,13 @@ impl Lineage {
         Lineage { current: Version { stamp: new_stamp(), generation: 0 }, earlier: Arc::default() }
     }
 
+    /// Starts a new version, and keeps the current one among the earlier ones.
     pub fn advance(&mut self) {
         Arc::make_mut(&mut self.earlier).push(self.current.stamp);
         self.current = Version { stamp: new_stamp(), generation: self.current.generation.wrapping_add(1) };
     }
 
-    /// Whether what was made for `version` fits the present one.
+    /// Whether `version` is the present version, or one that the present version grew from.
     #[inline(always)]
     pub fn includes(&self, version: Version) -> bool {
         version.stamp == self.current.stamp
