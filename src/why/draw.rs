@@ -1,4 +1,4 @@
-//! Lays the steps out as lines, and cuts what is too much to read.
+//! Lays an explanation out as lines of text, and cuts what is too much to read.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -10,23 +10,25 @@ use crate::value::Value;
 
 /// Past this many lines, nothing more is expanded.
 const MOST_LINES: usize = 200;
-/// A deeper branch goes on as a tree of its own, back at the margin.
+/// A branch that would go deeper than this continues as a tree of its own, back at the left margin.
 const DEEPEST: usize = 10;
-/// The most parts that are shown of one value.
+/// A value with more parts than this shows only some of them.
 const MOST_PARTS: usize = 16;
 /// Notes that would pass this column go on a line of their own.
 const WIDTH: usize = 80;
 
-/// Where a step stands in its tree.
+/// The position of a line in its tree, with the branches that are drawn to its left.
 #[derive(Default)]
 struct TreePosition {
     depth: usize,
-    /// What is drawn before its own line, and before the lines under it.
+    /// What is drawn before the line itself, such as `│  ├─ `.
     lead: String,
+    /// What is drawn before the lines under it, such as `│  │  `.
     margin: String,
 }
 
 impl TreePosition {
+    /// The position of a line directly under this one.
     fn of_part(&self, is_last: bool) -> TreePosition {
         let (branch, stem) = if is_last { ("└─ ", "   ") } else { ("├─ ", "│  ") };
         TreePosition {
@@ -38,81 +40,83 @@ impl TreePosition {
 }
 
 impl<'a> Explainer<'a> {
+    /// Writes the tree under `root` to `self.lines`, followed by a tree for each branch that was too deep.
     pub(super) fn draw(&mut self, root: WhyLine<'a>) {
-        let mut trees = VecDeque::from([(root.heading(true), self.account(&root, true))]);
-        while let Some((heading, account)) = trees.pop_front() {
+        let mut trees = VecDeque::from([(root.heading(true), self.explain_line(&root, true))]);
+        while let Some((heading, explanation)) = trees.pop_front() {
             self.lines.extend((!self.lines.is_empty()).then(String::new));
-            let mut waiting = self.write(&heading, account, &TreePosition::default());
-            while let Some((step, position)) = waiting.pop() {
-                let (heading, mut account) =
-                    (step.heading(false), self.account(&step, self.lines.len() < MOST_LINES));
-                if position.depth >= DEEPEST && account.parts.iter().any(|part| part.value.is_some()) {
+            let mut waiting = self.write(&heading, explanation, &TreePosition::default());
+            while let Some((line, position)) = waiting.pop() {
+                let (heading, mut explanation) =
+                    (line.heading(false), self.explain_line(&line, self.lines.len() < MOST_LINES));
+                if position.depth >= DEEPEST && explanation.parts.iter().any(|part| part.value.is_some()) {
                     trees.push_back((
                         heading.clone(),
-                        std::mem::replace(&mut account, Explanation::note("see below")),
+                        std::mem::replace(&mut explanation, Explanation::note("see below")),
                     ));
                 }
-                waiting.extend(self.write(&heading, account, &position));
+                waiting.extend(self.write(&heading, explanation, &position));
             }
         }
     }
 
-    fn account(&mut self, step: &WhyLine<'a>, has_room: bool) -> Explanation<'a> {
-        let mut account = match (&step.origin, &step.value) {
+    /// Works out the notes and the parts of a line. Unless `may_expand` is set, a count replaces the parts.
+    fn explain_line(&mut self, line: &WhyLine<'a>, may_expand: bool) -> Explanation<'a> {
+        let mut explanation = match (&line.subject, &line.value) {
             (&Subject::Field(index, view), Some(_)) => {
                 self.shown.insert(index);
                 if self.expanded.contains(&(index, view == View::Scaled)) {
                     return Explanation::note("as above");
                 }
-                self.field(index, view, has_room)
+                self.explain_field(index, view, may_expand)
             }
-            (Subject::Node(traced, id), Some(_)) => self.node(traced, *id),
+            (Subject::Node(traced, id), Some(_)) => self.explain_node(traced, *id),
             _ => Explanation::default(),
         };
-        if let Some(Value::Error(error)) = &step.value
-            && !account.parts.iter().any(WhyLine::is_error)
+        if let Some(Value::Error(error)) = &line.value
+            && !explanation.parts.iter().any(WhyLine::is_error)
         {
-            account.notes.push(error.diagnostic().message().to_owned());
+            explanation.notes.push(error.diagnostic().message().to_owned());
         }
-        if !has_room && !account.parts.is_empty() {
+        if !may_expand && !explanation.parts.is_empty() {
             self.is_cut = true;
-            account.parts = vec![WhyLine::remark(format!("… {} more", account.parts.len()))];
+            explanation.parts = vec![WhyLine::remark(format!("… {} more", explanation.parts.len()))];
         }
-        account
+        explanation
     }
 
-    /// Writes one step, and gives its parts, the first one last.
+    /// Writes one line with its notes. Returns its parts in reverse order, so that a stack pops the first one first.
     fn write(
         &mut self,
         heading: &str,
-        account: Explanation<'a>,
+        explanation: Explanation<'a>,
         at: &TreePosition,
     ) -> Vec<(WhyLine<'a>, TreePosition)> {
         let heading = format!("{}{}", at.lead, printable(heading));
-        let notes = format!("[{}]", printable(&account.notes.join("; ")));
-        let stem = if account.parts.is_empty() { "  " } else { "│ " };
+        let notes = format!("[{}]", printable(&explanation.notes.join("; ")));
+        let stem = if explanation.parts.is_empty() { "  " } else { "│ " };
         match heading.chars().count() + 2 + notes.chars().count() {
-            _ if account.notes.is_empty() => self.lines.push(heading),
+            _ if explanation.notes.is_empty() => self.lines.push(heading),
             ..=WIDTH => self.lines.push(format!("{heading}  {notes}")),
             _ => self.lines.extend([heading, format!("{}{stem}{notes}", at.margin)]),
         }
-        let parts = self.fewer(account.parts).into_iter().rev().enumerate();
+        let parts = self.shorten_parts(explanation.parts).into_iter().rev().enumerate();
         parts.map(|(from_end, part)| (part, at.of_part(from_end == 0))).collect()
     }
 
-    /// The first parts, the first error, and the last part that ran, which is the one that ends an `and` or `or`.
-    /// Each run of the others becomes a count.
-    fn fewer(&mut self, parts: Vec<WhyLine<'a>>) -> Vec<WhyLine<'a>> {
+    /// Shortens a long list of parts. It keeps the first few, the first error, and the last part that ran, which is the
+    /// one that decides an `and` or `or`. Each run of other parts becomes a count.
+    fn shorten_parts(&mut self, parts: Vec<WhyLine<'a>>) -> Vec<WhyLine<'a>> {
         if parts.len() <= MOST_PARTS {
             return parts;
         }
         self.is_cut = true;
-        let telling =
+        let decisive =
             [parts.iter().position(WhyLine::is_error), parts.iter().rposition(|part| part.value.is_some())];
         let (mut kept, mut skipped) = (Vec::new(), 0);
         let count = |skipped: usize| (skipped > 0).then(|| WhyLine::remark(format!("… {skipped} more")));
         for (index, part) in parts.into_iter().enumerate() {
-            if index < MOST_PARTS / 2 || telling.contains(&Some(index)) {
+            if index < MOST_PARTS / 2 || decisive.contains(&Some(index)) {
                 kept.extend(count(std::mem::take(&mut skipped)).into_iter().chain([part]));
             } else {
                 skipped += 1;
@@ -122,18 +126,20 @@ impl<'a> Explainer<'a> {
         kept
     }
 
-    /// Ends a tree that was cut with the number of fields that it leaves out.
-    pub(super) fn count_the_rest(&mut self, reads: &[FieldIndex]) {
-        let mut behind = HashSet::new();
+    /// If the tree was cut, adds a last line that counts the fields which the result depends on but which are not
+    /// shown.
+    pub(super) fn count_hidden_fields(&mut self, reads: &[FieldIndex]) {
+        let mut dependencies = HashSet::new();
         let mut waiting = if self.is_cut { reads.to_vec() } else { Vec::new() };
         while let Some(field) = waiting.pop() {
-            if behind.insert(field) {
+            if dependencies.insert(field) {
                 waiting.extend(self.registry.definitions.reads_of(field));
             }
         }
-        let hidden = behind.difference(&self.shown).count();
+        let hidden = dependencies.difference(&self.shown).count();
         if hidden > 0 {
-            self.lines.push(format!("… {hidden} of the {} fields behind this are not shown", behind.len()));
+            self.lines
+                .push(format!("… {hidden} of the {} fields behind this are not shown", dependencies.len()));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Accounts for the value of a field: its raw value and scaling, its formula, and its line in a config.
+//! Explains the value of a field: its raw value and scaling, its formula, and its line in a config.
 
 use std::rc::Rc;
 
@@ -11,42 +11,58 @@ use crate::schema::{FieldRole, SchemaField, View};
 use crate::value::name;
 
 impl<'a> Explainer<'a> {
-    /// Without room for its parts, the formula is not run.
-    pub(super) fn field(&mut self, index: FieldIndex, view: View, has_room: bool) -> Explanation<'a> {
+    /// Explains one view of a field. Unless `may_expand` is set, its formula is not run, since the parts would not be
+    /// shown.
+    pub(super) fn explain_field(
+        &mut self,
+        index: FieldIndex,
+        view: View,
+        may_expand: bool,
+    ) -> Explanation<'a> {
         let definitions = &self.registry.definitions;
         let field = &definitions.schema.fields[index];
-        let mut account = Explanation { notes: self.notes(field, view), parts: Vec::new() };
+        let mut explanation = Explanation { notes: self.field_notes(field, view), parts: Vec::new() };
         let is_new = !self.expanded.contains(&(index, view != View::Scaled));
         match &definitions.formulas[index] {
-            Some(formula) if is_new => self.formula(&formula.program.checked, has_room, &mut account),
-            Some(_) => account.notes.insert(0, "formula as above".to_owned()),
+            Some(formula) if is_new => {
+                self.explain_formula(&formula.program.checked, may_expand, &mut explanation)
+            }
+            Some(_) => explanation.notes.insert(0, "formula as above".to_owned()),
             None => {}
         }
         if let (View::Scaled, Some(Ok(scaling))) = (view, &field.scaling) {
-            account.parts.extend(scaling.fields().map(|factor| self.read(factor, View::Reading)));
+            explanation.parts.extend(scaling.fields().map(|factor| self.field_line(factor, View::Reading)));
         }
-        if has_room {
+        if may_expand {
             self.expanded.insert((index, view == View::Scaled));
         }
-        account
+        explanation
     }
 
-    fn formula(&mut self, formula: &'a CheckedExpr, has_room: bool, account: &mut Explanation<'a>) {
+    /// Adds a formula to `explanation`. If the formula can be run again, it becomes a part with its own tree. Otherwise
+    /// its text becomes a note, and the fields that it reads become the parts.
+    fn explain_formula(
+        &mut self,
+        formula: &'a CheckedExpr,
+        may_expand: bool,
+        explanation: &mut Explanation<'a>,
+    ) {
         let is_spent = self.budget.spent() > self.budget.limits.steps;
-        if has_room && !is_spent && !self.host_code.is_in(formula) {
+        if may_expand && !is_spent && !self.host_code.is_in(formula) {
             let values = trace(formula, &self.registry.environment(), &mut self.budget);
-            // A trace that ran out of steps would not be that of the stored value.
+            // A trace that ran out of steps would show a limit error, and not how the stored value came about.
             if self.budget.spent() <= self.budget.limits.steps {
-                return account
+                return explanation
                     .parts
-                    .push(Rc::new(TracedExpr { checked: formula, values }).step(formula.root));
+                    .push(Rc::new(TracedExpr { checked: formula, values }).line(formula.root));
             }
         }
-        account.notes.insert(0, super::one_line(formula.source.text()));
-        account.parts.extend(self.read_within(formula, [formula.root]));
+        explanation.notes.insert(0, super::one_line(formula.source.text()));
+        explanation.parts.extend(self.lines_of_fields_read(formula, [formula.root]));
     }
 
-    fn notes(&self, field: &SchemaField, view: View) -> Vec<String> {
+    /// The notes on a field: how its raw value is read, where that value came from, and the field's line in a config.
+    fn field_notes(&self, field: &SchemaField, view: View) -> Vec<String> {
         let (declaration, raw) = (&field.declaration, field.raw(&self.registry.values.slots));
         let has_scaling = matches!(&field.scaling, Some(Ok(scaling)) if scaling.has_effect());
         let scaling = self.registry.field_at(field.index).scaling().filter(|_| has_scaling);
@@ -74,13 +90,13 @@ impl<'a> Explainer<'a> {
         [reading, history, line].into_iter().flatten().collect()
     }
 
-    /// The step for a field that no traced node stands for.
-    pub(super) fn read(&self, index: FieldIndex, view: View) -> WhyLine<'a> {
+    /// Makes the line for a field that is not a node of a traced expression, such as a factor.
+    pub(super) fn field_line(&self, index: FieldIndex, view: View) -> WhyLine<'a> {
         let (schema, slots) = (&self.registry.definitions.schema, &self.registry.values.slots);
         WhyLine {
             text: abridged(name::spelled(schema.fields[index].name())),
             value: Some(schema.read(slots, index, view)),
-            origin: Subject::Field(index, view),
+            subject: Subject::Field(index, view),
         }
     }
 }

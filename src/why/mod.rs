@@ -21,7 +21,7 @@ use crate::schema::View;
 use crate::syntax::{NodeId, Token, tokens};
 use crate::value::{StepBudget, Value};
 
-/// A result and what lies behind it. It displays as a tree that is safe to write to a terminal.
+/// A result, and an explanation of how it was computed. It displays as a tree that is safe to write to a terminal.
 ///
 /// The tree is for people: its wording may change in any release.
 ///
@@ -48,13 +48,13 @@ impl Why {
         &self.value
     }
 
-    /// The same tree, as the way to another outcome.
-    pub(crate) fn ending_in(self, value: Value) -> Why {
+    /// Keeps the tree but replaces the result, as when a value was computed and then could not be assigned.
+    pub(crate) fn with_value(self, value: Value) -> Why {
         Why { value, ..self }
     }
 
-    /// An error that no expression lies behind.
-    pub(crate) fn bare(value: Value) -> Why {
+    /// An explanation that shows only `value`. It is for an error that did not come from evaluating an expression.
+    pub(crate) fn without_tree(value: Value) -> Why {
         Why { lines: vec![value.to_string()], value }
     }
 }
@@ -71,17 +71,28 @@ impl Registry {
     /// A field that is used twice is expanded once, and a huge tree is cut with a count. A formula that calls a
     /// host's function is not run again: it shows only the fields that it reads.
     ///
+    /// ```
+    /// let fields = fieldcalc::Registry::from_json(r#"{"Amps": 0, "Ohms": {"Expr": "230 / Amps"}}"#)?;
+    /// let why = fields.why("Ohms + 1")?;
+    /// assert!(why.value().is_error());
+    /// assert!(why.to_string().contains("Amps = 0 int"));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// Bad syntax, an unknown name or a certain type error.
+    /// Fails where [`eval`](Registry::eval) does: for bad syntax, an unknown name, a type error that is certain to
+    /// occur, or text that exceeds a limit.
     pub fn why(&self, source: &str) -> Result<Why, Error> {
-        Ok(self.explain(&self.checked(source)?.0, &mut StepBudget::new(self.engine().limits())))
+        Ok(self.explain(&self.check_source(source)?.0, &mut StepBudget::new(self.engine().limits())))
     }
 
+    /// Evaluates and explains a checked expression. `budget` pays for the expression itself, and the formulas that are
+    /// run again share a separate budget.
     pub(crate) fn explain(&self, checked: &CheckedExpr, budget: &mut StepBudget<'_>) -> Why {
         let limits = self.engine().limits();
         let values = trace(checked, &self.environment(), budget);
-        let root = Rc::new(TracedExpr { checked, values }).step(checked.root);
+        let root = Rc::new(TracedExpr { checked, values }).line(checked.root);
         let value = root.value.clone().unwrap_or_default();
         let mut explainer = Explainer {
             registry: self,
@@ -93,7 +104,7 @@ impl Registry {
             is_cut: false,
         };
         explainer.draw(root);
-        explainer.count_the_rest(&checked.reads);
+        explainer.count_hidden_fields(&checked.reads);
         Why { value, lines: explainer.lines }
     }
 }
@@ -107,31 +118,32 @@ struct TracedExpr<'a> {
 /// One line of the tree.
 struct WhyLine<'a> {
     text: String,
-    /// `None` for what did not run.
+    /// The value of the subject. It is `None` for a node that did not run, and for a remark.
     value: Option<Value>,
-    origin: Subject<'a>,
+    subject: Subject<'a>,
 }
 
+/// What a line of the tree is about.
 enum Subject<'a> {
     Node(Rc<TracedExpr<'a>>, NodeId),
     Field(FieldIndex, View),
-    /// The line is only its text.
+    /// Nothing: the line is only its text, as in `… 3 more`.
     Remark,
 }
 
 impl WhyLine<'_> {
     fn remark(text: String) -> Self {
-        WhyLine { text, value: None, origin: Subject::Remark }
+        WhyLine { text, value: None, subject: Subject::Remark }
     }
 
     fn is_error(&self) -> bool {
         self.value.as_ref().is_some_and(Value::is_error)
     }
 
-    /// A long value is whole only at the root.
+    /// Formats the line as `text = value type`. A long value is shortened, except at the root of a tree.
     fn heading(&self, is_root: bool) -> String {
         let outcome = match &self.value {
-            None if matches!(self.origin, Subject::Remark) => return self.text.clone(),
+            None if matches!(self.subject, Subject::Remark) => return self.text.clone(),
             None => return format!("{}  (not evaluated)", self.text),
             Some(Value::Error(error)) => format!("error[{}]", error.kind()),
             Some(Value::Null) => "null".to_owned(),
@@ -145,7 +157,9 @@ impl WhyLine<'_> {
 /// How a value came about, and the values that it came from.
 #[derive(Default)]
 struct Explanation<'a> {
+    /// The remarks in square brackets after the line, such as `int → float`.
     notes: Vec<String>,
+    /// The lines under it: one for each operand, formula or factor.
     parts: Vec<WhyLine<'a>>,
 }
 
@@ -155,19 +169,23 @@ impl Explanation<'_> {
     }
 }
 
+/// The state of one explanation while its tree is being written.
 struct Explainer<'a> {
     registry: &'a Registry,
+    /// Tells which formulas call a host's code, and so must not be run again.
     host_code: HostCode<'a>,
-    /// For all the formulas that are run again.
+    /// The steps that all the formulas which are run again may spend together.
     budget: StepBudget<'a>,
+    /// The fields that have a line in the tree.
     shown: HashSet<FieldIndex>,
-    /// The fields that have been accounted for, and whether scaled.
+    /// The fields that have been explained already, each with whether that was for its scaled value.
     expanded: HashSet<(FieldIndex, bool)>,
     lines: Vec<String>,
+    /// Whether anything was left out to keep the tree short.
     is_cut: bool,
 }
 
-/// Source text on one line, short enough to head a step.
+/// Puts source text on one line without its comments, and shortens it to fit a line of the tree.
 fn one_line(text: &str) -> String {
     abridged(fmt::from_fn(|f| {
         let mut end = None;

@@ -1,4 +1,4 @@
-//! Accounts for the value of a node: its operands, their promotions, and the row of the table.
+//! Explains the value of a node of an expression: its operands, their promotions, and the row of the dispatch table.
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -12,20 +12,22 @@ use crate::schema::View;
 use crate::syntax::{NodeId, Op, UnaryOp, Walk, tokens};
 use crate::value::{TypeTag, Value};
 
-/// A run of more operators than this, as in `a + b - c + d + e`, is shown as one step.
-const LONGEST_STAIRCASE: usize = 3;
+/// A run of up to this many operators gets a nested line for each. A longer run, as in `a + b - c + d + e`, is shown as
+/// one line.
+const LONGEST_NESTED_RUN: usize = 3;
 
 impl<'a> TracedExpr<'a> {
-    pub(super) fn step(self: &Rc<Self>, id: NodeId) -> WhyLine<'a> {
+    /// Makes the line for the node `id`.
+    pub(super) fn line(self: &Rc<Self>, id: NodeId) -> WhyLine<'a> {
         let node = &self.checked.tree[id];
-        let origin = match node.kind.meaning {
+        let subject = match node.kind.meaning {
             Meaning::Field(index, view) => Subject::Field(index, view),
             _ => Subject::Node(Rc::clone(self), id),
         };
         WhyLine {
             text: one_line(self.checked.source.slice(node.span)),
             value: self.value(id).cloned(),
-            origin,
+            subject,
         }
     }
 
@@ -37,12 +39,13 @@ impl<'a> TracedExpr<'a> {
         &self.checked.tree[id].kind.meaning
     }
 
-    /// A promotion has the text of its operand, so it is a note and no step.
+    /// Returns the operand of `id` if that is a promotion, and else `id`. A promotion has the same source text as its
+    /// operand, so it is shown as a note and not as a line.
     fn unpromoted(&self, id: NodeId) -> NodeId {
         if let Meaning::Promote(_) = self.meaning(id) { self.checked.tree.children(id)[0] } else { id }
     }
 
-    /// The promotion of the outcome of `?:`, `??` or `try`, which is the last operand that ran.
+    /// Returns a note if `?:`, `??` or `try` promoted its outcome, which is the last operand that ran.
     fn promotion_of_outcome(&self, id: NodeId, operands: &[NodeId]) -> Option<String> {
         if !matches!(self.meaning(id), Meaning::Conditional | Meaning::Coalesce | Meaning::Try) {
             return None;
@@ -53,7 +56,7 @@ impl<'a> TracedExpr<'a> {
         (from != to && result.is_number()).then(|| format!("{from} → {to}, like the other outcome"))
     }
 
-    /// A literal needs no line to say what it is.
+    /// Whether the node is a literal, such as `2` or `-1.5`. A literal shows its own value, so it gets no line.
     fn is_literal(&self, id: NodeId) -> bool {
         let mut tokens = tokens(self.checked.source.slice(self.checked.tree[id].span));
         match self.meaning(id) {
@@ -68,8 +71,9 @@ impl<'a> TracedExpr<'a> {
         }
     }
 
-    /// `id` and, if it ends a long run of like operators, the others of that run. The first to run comes first.
-    fn run_of(&self, id: NodeId) -> Vec<NodeId> {
+    /// Returns the operators that share the line of `id`, in the order in which they ran. That is `id` alone, unless it
+    /// ends a long run of like operators.
+    fn operator_run(&self, id: NodeId) -> Vec<NodeId> {
         let is_alike = |left: &NodeId| match (self.meaning(id), self.meaning(*left)) {
             (Meaning::Operator(Operator::Binary(ours)), Meaning::Operator(Operator::Binary(theirs))) => {
                 ours == theirs || matches!((ours, theirs), (Op::Add | Op::Sub, Op::Add | Op::Sub))
@@ -79,12 +83,13 @@ impl<'a> TracedExpr<'a> {
         };
         let left_of = |&node: &NodeId| self.checked.tree.children(node).first().copied().filter(is_alike);
         let mut run: Vec<NodeId> = std::iter::successors(Some(id), left_of).collect();
-        run.truncate(if run.len() > LONGEST_STAIRCASE { run.len() } else { 1 });
+        run.truncate(if run.len() > LONGEST_NESTED_RUN { run.len() } else { 1 });
         run.reverse();
         run
     }
 
-    /// The conditions of `a ? x : b ? y : z` that were false, and the node that was left.
+    /// Skips the arms of `a ? x : b ? y : z` whose conditions were false, and adds those conditions to `conditions`.
+    /// Returns the conditional at which it stopped, so that a long chain is shown flat.
     fn past_false_arms(&self, mut id: NodeId, conditions: &mut Vec<NodeId>) -> NodeId {
         while let (Meaning::Conditional, &[condition, _, rest]) =
             (self.meaning(id), self.checked.tree.children(id))
@@ -99,43 +104,51 @@ impl<'a> TracedExpr<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub(super) fn node(&self, traced: &Rc<TracedExpr<'a>>, id: NodeId) -> Explanation<'a> {
+    /// Explains a node that is not a field. Its parts are its operands, except for literals.
+    pub(super) fn explain_node(&self, traced: &Rc<TracedExpr<'a>>, id: NodeId) -> Explanation<'a> {
         let (tree, mut notes, mut operands) = (&traced.checked.tree, IndexSet::new(), Vec::new());
         for (position, node) in
-            traced.run_of(traced.past_false_arms(id, &mut operands)).into_iter().enumerate()
+            traced.operator_run(traced.past_false_arms(id, &mut operands)).into_iter().enumerate()
         {
-            notes.extend(self.how(traced, node));
+            notes.extend(self.node_notes(traced, node));
             operands.extend(tree.children(node)[position.min(1)..].iter().map(|&it| traced.unpromoted(it)));
         }
         notes.extend(traced.promotion_of_outcome(id, &operands));
         let (lambdas, mut operands): (Vec<_>, Vec<_>) =
             operands.into_iter().partition(|&operand| matches!(traced.meaning(operand), Meaning::Lambda));
         operands.retain(|&operand| !traced.is_literal(operand));
-        let mut parts: Vec<WhyLine<'a>> = operands.into_iter().map(|operand| traced.step(operand)).collect();
-        // What runs within a lambda or a function has no one value, but the fields that it reads do.
-        parts.extend(self.read_within(traced.checked, lambdas));
+        let mut parts: Vec<WhyLine<'a>> = operands.into_iter().map(|operand| traced.line(operand)).collect();
+        // The body of a lambda or a function may run many times and has no single value, so its fields are shown
+        // instead.
+        parts.extend(self.lines_of_fields_read(traced.checked, lambdas));
         if let Meaning::ScriptFunction(index) = *traced.meaning(id) {
             let body = &self.registry.definitions.bodies[index].checked;
-            parts.extend(self.read_within(body, [body.root]));
+            parts.extend(self.lines_of_fields_read(body, [body.root]));
         }
         Explanation { notes: notes.into_iter().collect(), parts }
     }
 
-    fn how(&self, traced: &TracedExpr<'a>, id: NodeId) -> Vec<String> {
+    /// The notes that say what a node does: the table rows of its operators, or the definition of a script's function.
+    fn node_notes(&self, traced: &TracedExpr<'a>, id: NodeId) -> Vec<String> {
         let (definitions, operands) = (&self.registry.definitions, traced.checked.tree.children(id));
         match traced.meaning(id) {
-            Meaning::Operator(operator) => self.row(*operator, traced, operands),
+            Meaning::Operator(operator) => self.operator_notes(*operator, traced, operands),
             Meaning::Chain(links) => {
                 let pairs = links.iter().zip(operands.windows(2));
-                pairs.flat_map(|(&(op, _), pair)| self.row(op.into(), traced, pair)).collect()
+                pairs.flat_map(|(&(op, _), pair)| self.operator_notes(op.into(), traced, pair)).collect()
             }
             Meaning::ScriptFunction(index) => vec![one_line(&definitions.function_text(*index))],
             _ => Vec::new(),
         }
     }
 
-    /// The promotions of the operands, and the row that they led to.
-    fn row(&self, operator: Operator, traced: &TracedExpr<'a>, operands: &[NodeId]) -> Vec<String> {
+    /// The notes for one operator: the promotions of its operands, and then the table row that they led to.
+    fn operator_notes(
+        &self,
+        operator: Operator,
+        traced: &TracedExpr<'a>,
+        operands: &[NodeId],
+    ) -> Vec<String> {
         let (table, mut key) = (self.registry.engine().table(), [TypeTag::NULL; 2]);
         for (tag, &operand) in key.iter_mut().zip(operands) {
             match traced.value(operand) {
@@ -155,8 +168,8 @@ impl<'a> Explainer<'a> {
         notes
     }
 
-    /// A step for each field that is read under `roots`, or in a script's function that is called there.
-    pub(super) fn read_within(
+    /// Makes a line for each field that is read under `roots`, or in a script's function that is called there.
+    pub(super) fn lines_of_fields_read(
         &self,
         checked: &'a CheckedExpr,
         roots: impl IntoIterator<Item = NodeId>,
@@ -168,7 +181,7 @@ impl<'a> Explainer<'a> {
             for visit in Walk::new(&checked.tree, root).filter(|visit| visit.is_last) {
                 match checked.tree[visit.id].kind.meaning {
                     Meaning::Field(index, view) if seen.insert((index, view == View::Scaled)) => {
-                        fields.push(self.read(index, view));
+                        fields.push(self.field_line(index, view));
                     }
                     Meaning::ScriptFunction(index) if script_functions.insert(index) => {
                         let body = &self.registry.definitions.bodies[index].checked;
