@@ -18,12 +18,12 @@ use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
 use crate::syntax::{DefinedName, ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
 use crate::value::{Limit, name};
 
-/// Looking for a near name is costly, so only this many unread variables are looked into.
-const MOST_SUSPECTS: usize = 20;
-/// What it costs to note that a field is read, or to pass it in a search.
+/// At most this many unread variables are compared with the names of the fields, since each such search is costly.
+const MOST_UNREAD_VARIABLES: usize = 20;
+/// The steps that it costs to note that a field is read, or to visit it in a search.
 const STEPS_PER_FIELD: usize = 10;
 
-/// A script that is fit to run.
+/// A parsed script in which the check found no fault.
 pub(super) struct CheckedScript<'s> {
     pub source: &'s Arc<Source>,
     pub tree: ExprTree<SyntaxKind<'s>>,
@@ -42,7 +42,7 @@ impl<'s> CheckedScript<'s> {
             tree: &tree,
             faults,
             pending: PendingDefinitions::default(),
-            count: definitions.schema.fields.len(),
+            field_count: definitions.schema.fields.len(),
             formulas: HashMap::new(),
             read: HashSet::new(),
             steps: 0,
@@ -58,11 +58,12 @@ impl<'s> CheckedScript<'s> {
     }
 }
 
+/// The names that a statement can use: those of the registry, and those that earlier statements would define.
 fn scope<'a>(definitions: &'a Definitions, pending: &'a PendingDefinitions) -> Scope<'a> {
     Scope { pending: Some(pending), ..definitions.scope() }
 }
 
-/// What the formula of `field` reads, where the script's own `formulas` take the place of the definitions's.
+/// The fields that the formula of `field` reads. A formula in `formulas`, from the script, overrides the registry's.
 fn reads_of<'a>(
     definitions: &'a Definitions,
     formulas: &'a HashMap<FieldIndex, Vec<FieldIndex>>,
@@ -75,19 +76,21 @@ fn reads_of<'a>(
     }
 }
 
+/// The state of the check, as it goes from one statement to the next.
 struct ScriptChecker<'a, 's> {
     definitions: &'a Definitions,
     source: &'a Arc<Source>,
     tree: &'a ExprTree<SyntaxKind<'s>>,
     faults: Faults,
     pending: PendingDefinitions,
-    /// The number of fields that there will be.
-    count: usize,
+    /// The number of fields that the registry will have once the statements so far have run.
+    field_count: usize,
     /// What the script's own formulas read, by the index of their field.
     formulas: HashMap<FieldIndex, Vec<FieldIndex>>,
     /// Every field that the script has read.
     read: HashSet<FieldIndex>,
-    /// The work that does not grow with the text alone: on what functions read, and in searches for cycles.
+    /// The steps spent on work that can grow faster than the text: gathering the fields that functions read, and
+    /// searching for cycles.
     steps: usize,
     samples: SampleWarnings<'a>,
 }
@@ -99,7 +102,7 @@ impl ScriptChecker<'_, '_> {
                 return self.faults.push(limit.at(self.source.place(self.tree[*body].span)));
             }
             match head {
-                StatementKind::Show => drop(self.evaluated(*body)),
+                StatementKind::Show => drop(self.evaluated_type(*body)),
                 StatementKind::Assign(target) => self.assign(target, *body),
                 StatementKind::Derive(target) => self.derive(target, *body),
                 StatementKind::Function(name, parameters) => self.function(name, parameters, *body),
@@ -122,8 +125,9 @@ impl ScriptChecker<'_, '_> {
         check_expression(&scope, body, &[], &mut self.faults).inspect(|checked| self.note_reads(checked))
     }
 
-    /// Checks an expression whose value the statement takes at once.
-    fn evaluated(&mut self, root: NodeId) -> StaticType {
+    /// Checks an expression that its statement evaluates at once, unlike a formula, and returns its type. Only such an
+    /// expression gets a warning about the samples that it reads.
+    fn evaluated_type(&mut self, root: NodeId) -> StaticType {
         let Some(checked) = self.expression(root) else { return StaticType::ANY };
         let (definitions, formulas) = (self.definitions, &self.formulas);
         let warning = self.samples.warning(&checked, |field| reads_of(definitions, formulas, field));
@@ -131,45 +135,51 @@ impl ScriptChecker<'_, '_> {
         checked.static_type()
     }
 
+    /// Reports a fault about the name that a statement defines.
     fn refuse(&mut self, target: &DefinedName<'_>, fault: Diagnostic) {
         self.faults.push(fault.about(name::cited(&target.name)).at(self.source.place(target.span)));
     }
 
-    /// The draft of `target`, made from the field of that name or from nothing.
-    fn draft(&mut self, target: &DefinedName<'_>, role: FieldRole) -> &mut SchemaField {
+    /// Returns the pending definition of `target`, with its role set to `role`. On first use, that definition is a copy
+    /// of the registry's field of the same name, or else a new field.
+    fn pending_field(&mut self, target: &DefinedName<'_>, role: FieldRole) -> &mut SchemaField {
         let name: Arc<str> = (*target.name).into();
-        let draft = self.pending.fields.entry(Arc::clone(&name)).or_insert_with(|| {
+        let field = self.pending.fields.entry(Arc::clone(&name)).or_insert_with(|| {
             self.definitions.schema.find(&name).cloned().unwrap_or_else(|| {
-                self.count += 1;
+                self.field_count += 1;
                 let declaration =
                     Declaration { name, place: Some(self.source.place(target.span)), ..Default::default() };
                 SchemaField::new(
-                    FieldIndex::new(self.count - 1),
+                    FieldIndex::new(self.field_count - 1),
                     Arc::new(declaration),
                     role,
                     self.definitions.engine.custom_types(),
                 )
             })
         });
-        draft.role = role;
-        draft
+        field.role = role;
+        field
     }
 
+    /// Checks `target = body`.
     fn assign(&mut self, target: &DefinedName<'_>, body: NodeId) {
-        let static_type = self.evaluated(body);
+        let static_type = self.evaluated_type(body);
         match self.field(&target.name).map(|field| (field.role, field.index)) {
             Some((FieldRole::Input, field)) => self.samples.will_be_set(field),
             Some((FieldRole::Derived, _)) => self.refuse(target, derived_is_not_set()),
             Some((FieldRole::Variable, _)) | None => {
-                self.draft(target, FieldRole::Variable).static_type = StaticType::of_variable(static_type)
+                self.pending_field(target, FieldRole::Variable).static_type =
+                    StaticType::of_variable(static_type)
             }
         }
     }
 
+    /// Checks `target := body`.
     fn derive(&mut self, target: &DefinedName<'_>, body: NodeId) {
         let is_input = self.field(&target.name).is_some_and(|field| field.role == FieldRole::Input);
         // The field is pending before its formula is checked, so that one which reads itself is reported as a cycle.
-        let field = self.draft(target, if is_input { FieldRole::Input } else { FieldRole::Derived }).clone();
+        let field =
+            self.pending_field(target, if is_input { FieldRole::Input } else { FieldRole::Derived }).clone();
         let (scope, index) = (scope(self.definitions, &self.pending), field.index);
         let formula = match is_input {
             true => self.expression(body).map(|checked| (checked, field.static_type)),
@@ -201,7 +211,7 @@ impl ScriptChecker<'_, '_> {
                 Diagnostic::new(ErrorKind::Invalid, "a field with a value of its own cannot become derived");
             self.refuse(target, fault.with_help("set it with `=`, or choose a new name"));
         } else {
-            self.draft(target, FieldRole::Derived).static_type = static_type;
+            self.pending_field(target, FieldRole::Derived).static_type = static_type;
         }
     }
 
@@ -209,35 +219,37 @@ impl ScriptChecker<'_, '_> {
         reads_of(self.definitions, &self.formulas, field)
     }
 
-    /// It looks only at the fields behind this one, however many others there are.
+    /// Whether the formula of `field` reads `field`, directly or through other formulas. The search visits only the
+    /// fields that it depends on, however many others there are.
     fn reads_itself(&mut self, field: FieldIndex) -> bool {
-        let (mut behind, mut waiting) = (HashSet::new(), self.reads_of(field).to_vec());
+        let (mut dependencies, mut waiting) = (HashSet::new(), self.reads_of(field).to_vec());
         while let Some(read) = waiting.pop() {
             self.steps += STEPS_PER_FIELD;
-            if behind.insert(read) {
+            if dependencies.insert(read) {
                 waiting.extend(self.reads_of(read));
             }
         }
-        behind.contains(&field)
+        dependencies.contains(&field)
     }
 
-    /// The cycle that a field is part of, in words.
+    /// Describes the cycle that `field` is part of, for a report.
     fn cycle_through(&self, field: FieldIndex) -> String {
-        let slot = |index: FieldIndex| {
+        let field_at = |index: FieldIndex| {
             self.pending
                 .fields
                 .values()
-                .find(|draft| draft.index == index)
+                .find(|pending| pending.index == index)
                 .unwrap_or_else(|| &self.definitions.schema.fields[index])
         };
         let mut found = None;
-        let on_cycle = |members: &[FieldIndex]| _ = found.get_or_insert_with(|| cycle(members, slot));
-        sorted(self.count, [field], |field| self.reads_of(field), on_cycle);
+        let on_cycle = |members: &[FieldIndex]| _ = found.get_or_insert_with(|| cycle(members, field_at));
+        sorted(self.field_count, [field], |field| self.reads_of(field), on_cycle);
         found.map(|cycle| cycle.message().to_owned()).unwrap_or_default()
     }
 
+    /// Checks `fn name(parameters) = body`.
     fn function(&mut self, name: &DefinedName<'_>, parameters: &[DefinedName<'_>], body: NodeId) {
-        /// Each use of a name looks through the parameters.
+        /// The parameters are limited because each use of a name searches through all of them.
         const MOST_PARAMETERS: usize = 255;
         if parameters.len() > MOST_PARAMETERS {
             let message = format!("it has more than the limit of {MOST_PARAMETERS} parameters");
@@ -261,12 +273,12 @@ impl ScriptChecker<'_, '_> {
     /// A new variable that is never read, and is close to a field's name, was probably meant to set that field.
     fn warn_of_unread_variables(&mut self) {
         let fields = &self.definitions.schema.fields;
-        let is_suspect = |draft: &&SchemaField| {
-            draft.role == FieldRole::Variable
-                && draft.index >= fields.len()
-                && !self.read.contains(&draft.index)
+        let is_new_and_unread = |field: &&SchemaField| {
+            field.role == FieldRole::Variable
+                && field.index >= fields.len()
+                && !self.read.contains(&field.index)
         };
-        for variable in self.pending.fields.values().filter(is_suspect).take(MOST_SUSPECTS) {
+        for variable in self.pending.fields.values().filter(is_new_and_unread).take(MOST_UNREAD_VARIABLES) {
             let is_settable = |field: &SchemaField| field.role != FieldRole::Variable;
             let Some(meant) = self.definitions.schema.nearest(variable.name(), is_settable) else { continue };
             let warning = Diagnostic::warning(

@@ -17,8 +17,12 @@ use crate::report::{Diagnostic, Error};
 use crate::value::Value;
 
 impl Registry {
-    /// Runs a script, and gives the result of each statement that has one. The fields, variables and functions
-    /// that it sets stay.
+    /// Runs a script, and returns the result of each statement that has one. The fields, variables and functions that
+    /// the script sets stay in the registry.
+    ///
+    /// A statement that fails while running changes nothing, and gives a [`Value::Error`] among the results. If that
+    /// statement is an assignment or a definition, the script ends there. The script also ends once it has exceeded
+    /// [`Limits::total_steps`](crate::Limits::total_steps).
     ///
     /// ```
     /// let mut fields = fieldcalc::Registry::new();
@@ -29,27 +33,37 @@ impl Registry {
     ///
     /// # Errors
     ///
-    /// The script is checked whole first, and nothing runs if it is at fault. A statement that fails while running
-    /// changes nothing and gives a [`Value::Error`]. If it is an assignment, the script ends there, as it does once
-    /// it is past [`Limits::total_steps`](crate::Limits::total_steps).
+    /// Fails if [`check`](Registry::check) finds a fault. The whole script is checked first, so nothing has run then.
     pub fn run(&mut self, script: &str) -> Result<Vec<Value>, Error> {
         Ok(self.start(&Script::new(script))?.collect())
     }
 
-    /// Checks a script as [`run`](Registry::run) does, and gives an iterator that runs it.
+    /// Checks a script as [`run`](Registry::run) does, and returns an iterator that runs it. See [`Run`] for an
+    /// example.
     ///
     /// # Errors
     ///
-    /// Bad syntax, an unknown name or a certain type error.
+    /// Fails if [`check`](Registry::check) finds a fault. Nothing has run then.
     pub fn start<'a>(&'a mut self, script: &'a Script) -> Result<Run<'a>, Error> {
         Ok(Run::new(CheckedScript::of(script, self)?, self))
     }
 
-    /// Checks a script, runs none of it, and gives its warnings.
+    /// Checks a script without running any of it, and returns its warnings.
+    ///
+    /// ```
+    /// use fieldcalc::{Registry, Script};
+    ///
+    /// let fields = Registry::from_json(r#"{"Volts": 230}"#)?;
+    /// assert!(fields.check(&Script::new("Volts = 240; Volts * 2"))?.is_empty());
+    /// assert!(fields.check(&Script::new("Volts * Amps")).is_err());
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// Bad syntax, an unknown name or a certain type error.
+    /// Fails if the script has bad syntax, an unknown name or a type error that is certain to occur, or exceeds a
+    /// limit. It also fails if the script sets a derived field, gives a formula to a field that has a value of its own,
+    /// or makes formulas read each other in a cycle.
     pub fn check(&self, script: &Script) -> Result<Vec<Diagnostic>, Error> {
         CheckedScript::of(script, self).map(|checked| checked.warnings)
     }

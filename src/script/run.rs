@@ -16,25 +16,43 @@ use crate::syntax::{ExprTree, NodeId, Statement, StatementKind, SyntaxKind};
 use crate::value::{StepBudget, Value};
 use crate::why::Why;
 
-/// A result is printed or kept, which costs more than the copy that a step stands for.
+/// A result is charged one step for this many of its bytes. The caller prints or keeps each result, and that costs more
+/// for each byte than the plain copying that steps usually measure.
 const RESULT_BYTES_PER_STEP: usize = 2;
 
-/// A script that is running. Each item is the result of an expression, or the error of a failed assignment.
+/// A running script, as an iterator. [`Registry::start`] makes one.
+///
+/// Each item is the result of an expression, or the error of a failed assignment.
+///
+/// ```
+/// use fieldcalc::{Registry, Script};
+///
+/// let mut fields = Registry::from_json(r#"{"Pulses": 7}"#)?;
+/// let script = Script::new("Pulses; Pulses = Pulses + 1; Pulses");
+/// let mut run = fields.start(&script)?;
+/// assert_eq!(run.next(), Some(7.into())); // the assignment has not run yet
+/// assert_eq!(run.next(), Some(8.into()));
+/// assert_eq!(run.next(), None);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 #[must_use = "a script runs only as far as it is iterated"]
 pub struct Run<'a> {
     registry: &'a mut Registry,
+    /// The registry's count of steps when the script started. The limit on total steps counts from there.
     start: StepCount,
     source: &'a Arc<Source>,
     tree: ExprTree<SyntaxKind<'a>>,
     statements: std::vec::IntoIter<Statement<'a>>,
     warnings: Vec<Diagnostic>,
+    /// The field that [`Run::unscaled_field`] names.
     unscaled: Option<FieldIndex>,
     explanation: WhyRequest,
 }
 
+/// Whether the caller wants an explanation with the next result.
 enum WhyRequest {
     Unwanted,
-    /// With that of the current statement, once its expression has run.
+    /// Holds the explanation of the current statement, once its expression has run.
     Wanted(Option<Why>),
 }
 
@@ -61,23 +79,33 @@ impl Run<'_> {
         &self.warnings
     }
 
-    /// A field that the script has read raw so far, though it has scaling and nobody chose a mode.
+    /// The first field with scaling that the script has read raw so far, if nobody chose a mode.
+    ///
+    /// The user may have expected the scaled value, so a host can show a hint.
     pub fn unscaled_field(&self) -> Option<&str> {
         self.unscaled.map(|field| self.registry.definitions.schema.fields[field].name())
     }
 
-    /// The next item, with the tree behind it as [`Registry::why`] gives it.
+    /// Returns the next item together with its explanation, as [`Registry::why`] gives one.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": 230}"#)?;
+    /// let script = fieldcalc::Script::new("amps = 2; Volts * amps");
+    /// let why = fields.start(&script)?.next_explained().unwrap();
+    /// assert!(why.to_string().contains("amps = 2 int  [variable]"));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
     pub fn next_explained(&mut self) -> Option<Why> {
         self.explanation = WhyRequest::Wanted(None);
         let value = self.next();
         match std::mem::replace(&mut self.explanation, WhyRequest::Unwanted) {
-            WhyRequest::Wanted(Some(why)) => value.map(|value| why.ending_in(value)),
-            _ => value.map(Why::bare),
+            WhyRequest::Wanted(Some(why)) => value.map(|value| why.with_value(value)),
+            _ => value.map(Why::without_tree),
         }
     }
 
     /// Runs a statement, and gives its result if it has one. `Err` ends the script.
-    fn statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
+    fn run_statement(&mut self, Statement { head, body }: Statement<'_>) -> Result<Option<Value>, Value> {
         let (source, span) = (self.source, self.tree[body].span);
         let failed = |error: Error, span: Span| Value::from(error.first().clone().at(source.place(span)));
         let within_limit =
@@ -88,14 +116,14 @@ impl Run<'_> {
         match head {
             StatementKind::Show => {
                 let result = self
-                    .checked(body)
+                    .check_expression(body)
                     .map(|checked| self.evaluate(checked))
                     .map_err(|it| failed(it, span))?;
                 self.registry.values.spend(result.extent().bytes / RESULT_BYTES_PER_STEP);
                 return Ok(Some(result));
             }
             StatementKind::Assign(target) => {
-                let checked = self.checked(body).map_err(|it| failed(it, span))?;
+                let checked = self.check_expression(body).map_err(|it| failed(it, span))?;
                 let (static_type, value) = (checked.static_type(), self.evaluate(checked).into_result()?);
                 self.assign(&target.name, value, static_type).map_err(|it| failed(it, span))?
             }
@@ -113,6 +141,7 @@ impl Run<'_> {
         Ok(None)
     }
 
+    /// Sets the field `name`, or else a variable of that name. In scaled mode, `value` is the field's scaled value.
     fn assign(&mut self, name: &str, value: Value, static_type: StaticType) -> Result<(), Error> {
         let registry = &mut *self.registry;
         let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
@@ -125,6 +154,7 @@ impl Run<'_> {
         }
     }
 
+    /// Evaluates an expression, explains it if that was asked for, and adds its steps to the registry's count.
     fn evaluate(&mut self, checked: CheckedExpr) -> Value {
         let limits = *self.registry.engine().limits();
         let mut budget = StepBudget::new(&limits);
@@ -148,8 +178,10 @@ impl Run<'_> {
         }
     }
 
-    /// The statement, checked against the registry as it is now. The check of the whole script has found its faults.
-    fn checked(&mut self, root: NodeId) -> Result<CheckedExpr, Error> {
+    /// Checks the expression at `root` against the registry as the earlier statements have left it.
+    ///
+    /// Its warnings are dropped, because the check of the whole script has already reported what there is to find.
+    fn check_expression(&mut self, root: NodeId) -> Result<CheckedExpr, Error> {
         let (scope, body) =
             (self.registry.definitions.scope(), DefinitionText::Part(self.source, &self.tree, root));
         let (checked, _) = checked_alone(&scope, |faults| check_expression(&scope, body, &[], faults))?;
@@ -167,7 +199,7 @@ impl Iterator for Run<'_> {
             if let WhyRequest::Wanted(earlier) = &mut self.explanation {
                 *earlier = None;
             }
-            let outcome = self.statement(statement);
+            let outcome = self.run_statement(statement);
             let near_key = self.registry.values.near_key.take();
             self.warn(near_key);
             match outcome {
