@@ -1,6 +1,7 @@
 //! What an editor or a REPL needs from the language: tokens, names, previews, and keeping a user's definitions.
 //!
-//! Text that may be half typed goes in. Nothing here draws or reads keys, and only [`carry_over`] changes a registry.
+//! Text that may be half typed goes in, and classified tokens or a preview of its value come out. Nothing here draws on
+//! a screen or reads keys, and only [`carry_over`] changes a registry.
 
 mod carry;
 
@@ -19,7 +20,14 @@ pub use crate::syntax::Continuation;
 use crate::syntax::{self, Parser, StatementKind, Token};
 use crate::value::{Limits, StepBudget, Value, name};
 
-/// What a piece of source text is.
+/// The kind of a token, in as much detail as syntax highlighting needs.
+///
+/// ```
+/// use fieldcalc::editor::{TokenClass, tokens};
+///
+/// let classes = tokens("Volts * 2").map(|(class, _)| class);
+/// assert!(classes.eq([TokenClass::Name, TokenClass::Operator, TokenClass::Number]));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TokenClass {
@@ -41,11 +49,12 @@ pub enum TokenClass {
     Separator,
     /// From `#` to the end of the line.
     Comment,
-    /// Text that is no token, such as a quote that is never closed.
+    /// Text that is not a valid token, such as a quote that is never closed.
     Invalid,
 }
 
-/// The tokens of `text` and their bytes, as the parser sees them. Only white space lies between them.
+/// Splits `text` into tokens as the parser does, and gives the class and byte range of each. Only white space lies
+/// between them.
 ///
 /// ```
 /// use fieldcalc::editor::{TokenClass, tokens};
@@ -71,7 +80,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (TokenClass, Range<usize>)> {
     })
 }
 
-/// `name` as an expression spells it: bare where it can be, and else in double quotes.
+/// Returns `name` as it is written in an expression: bare where it can be, and else in double quotes.
 ///
 /// ```
 /// assert_eq!(fieldcalc::editor::spelled("Tank Level").to_string(), r#""Tank Level""#);
@@ -80,9 +89,17 @@ pub fn spelled(name: &str) -> impl fmt::Display {
     name::spelled(name)
 }
 
-/// The name of each function that a script has defined, and its definition, as in `fn area(w, h) = w * h`.
+/// Lists the name and the definition of each function that a script has defined.
 ///
-/// One that was defined again comes again, and the last is in force.
+/// A function that was defined several times is listed each time, and the last definition is the one in force.
+///
+/// ```
+/// let mut fields = fieldcalc::Registry::new();
+/// fields.run("fn kilo(watts) = watts / 1000")?;
+/// let listed: Vec<_> = fieldcalc::editor::script_functions(&fields).collect();
+/// assert_eq!(listed, [("kilo", "fn kilo(watts) = watts / 1000".to_owned())]);
+/// # Ok::<(), fieldcalc::Error>(())
+/// ```
 pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&str, String)> {
     let definitions = &fields.definitions;
     definitions
@@ -93,10 +110,10 @@ pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&
         .map(|(index, known)| (&*known.name, definitions.function_text(index)))
 }
 
-/// The value of a statement that is still being typed, if it can be had at once and with no effect.
+/// Returns the value of a statement that is still being typed, if it can be computed at once and without side effects.
 ///
-/// There is none for text that is at fault, sets a field, has several statements, calls a host's code or needs
-/// more than a few milliseconds. For `name = …` and `name := …` it is the value that the name would get.
+/// Returns `None` for text that has a fault, sets a field, has several statements, calls a host's code or needs more
+/// than a few milliseconds. For `name = …` and `name := …`, the result is the value that the name would get.
 ///
 /// ```
 /// let fields = fieldcalc::Registry::new();
@@ -106,20 +123,21 @@ pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&
 pub fn preview(fields: &Registry, text: &str) -> Option<Value> {
     const SOURCE_BYTES: usize = 10_000;
     const STEPS: usize = 100_000;
-    let (definitions, expected) = (&fields.definitions, fields.engine().limits());
+    let (definitions, engine_limits) = (&fields.definitions, fields.engine().limits());
     let limits = Limits {
-        source_bytes: expected.source_bytes.min(SOURCE_BYTES),
-        steps: expected.steps.min(STEPS),
-        ..*expected
+        source_bytes: engine_limits.source_bytes.min(SOURCE_BYTES),
+        steps: engine_limits.steps.min(STEPS),
+        ..*engine_limits
     };
     let (source, mut faults) = (Source::new(None, text), Faults::silent());
     let (tree, statements) = Parser::new(&source, &limits, &mut faults).and_then(Parser::script).ok()?;
     let [statement] = &statements[..] else { return None };
-    let is_new_or = |name, role| definitions.schema.find(name).is_none_or(|field| field.role == role);
+    let is_new_or_has_role =
+        |name, role| definitions.schema.find(name).is_none_or(|field| field.role == role);
     match &statement.head {
         StatementKind::Show => {}
-        StatementKind::Assign(target) if is_new_or(&target.name, FieldRole::Variable) => {}
-        StatementKind::Derive(target) if is_new_or(&target.name, FieldRole::Derived) => {}
+        StatementKind::Assign(target) if is_new_or_has_role(&target.name, FieldRole::Variable) => {}
+        StatementKind::Derive(target) if is_new_or_has_role(&target.name, FieldRole::Derived) => {}
         _ => return None,
     }
     let parsed = ParsedExpr { source: &source, tree: &tree, root: statement.body, parameters: &[] };
