@@ -1,9 +1,12 @@
-//! Searches that end within a few bytes, where a call to `memchr` would cost more than it saves.
+//! Searches bytes where the match is expected within a few of them, so that calling `memchr` would cost more than it
+//! saves.
 
+/// A word with 1 in each of its bytes. Multiplying it by a byte repeats that byte eight times.
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 const HIGH_BITS: u64 = ONES << 7;
 
-/// The offset of the first byte from `start` on that is one of `wanted` or less than `below`, or else the length.
+/// The offset of the first byte from `start` on that is one of `wanted` or less than `below`, or else the length of
+/// `bytes`. It tests eight bytes at a time.
 #[inline(always)]
 pub fn find<const N: usize>(bytes: &[u8], start: usize, wanted: [u8; N], below: u8) -> usize {
     // Sets the high bit of the first byte that is less than `bound`, and of none before it.
@@ -21,7 +24,7 @@ pub fn find<const N: usize>(bytes: &[u8], start: usize, wanted: [u8; N], below: 
     skip(bytes, at, |byte| byte >= below && !wanted.contains(&byte))
 }
 
-/// The offset of the first byte from `start` on that is not `skipped`, or else the length.
+/// The offset of the first byte from `start` on for which `skipped` is false, or else the length of `bytes`.
 #[inline(always)]
 pub fn skip(bytes: &[u8], start: usize, skipped: impl Fn(u8) -> bool) -> usize {
     let mut at = start;
@@ -36,7 +39,7 @@ pub fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-/// The offset of the first line end from `start` on, or else the length.
+/// The offset of the first line end from `start` on, or else the length of `bytes`.
 #[inline]
 pub fn line_end(bytes: &[u8], start: usize) -> usize {
     memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |found| start + found)

@@ -1,11 +1,11 @@
-//! From the texts of the columns and the filter to a [`RecordProgram`].
+//! Compiles the texts of the columns and the filter to a [`RecordProgram`].
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::program::{OutputColumn, RecordProgram, WhenAbsent, no_verdict};
+use super::program::{OutputColumn, RecordProgram, WhenAbsent, filter_not_bool};
 use crate::batch::{Calculation, DerivedFields, Output, OutputIndex};
 use crate::check::{ParsedExpr, check, constant_named, with_quoting_help};
 use crate::eval::Program;
@@ -25,12 +25,14 @@ pub struct MapSources {
 }
 
 impl MapSources {
-    /// How many threads fit in the limit on memory. The program has a copy of the fields, and each thread one of their values.
+    /// Returns how many threads fit in the limit on memory, or a fault if not even one does.
+    ///
+    /// The program has a copy of the fields, and each thread has a copy of their values.
     pub fn most_threads(&self) -> Result<usize, Diagnostic> {
-        /// The bytes for each field in the program. A thread takes less than half as many.
-        const FIELD: usize = 400;
+        /// The bytes that the program takes for each field. A thread takes less than half as many.
+        const BYTES_PER_FIELD: usize = 400;
         let memory = MemoryBudget::new(self.fields.engine().limits());
-        let copy = FIELD * self.fields.fields().len().max(1);
+        let copy = BYTES_PER_FIELD * self.fields.fields().len().max(1);
         let fits = memory.take(self.fields.footprint()).and_then(|()| memory.check(copy));
         fits.map(|()| 2 * (memory.left() / copy) - 1)
             .map_err(|limit| limit.about("a stream over these fields"))
@@ -54,6 +56,7 @@ impl MapSources {
     }
 }
 
+/// Compiles the columns one after the other, so that each can use those before it.
 struct ColumnCompiler {
     /// The caller's fields, then one for each name that they lack, and one for each column that has a new name.
     fields: Registry,
@@ -61,6 +64,7 @@ struct ColumnCompiler {
     columns: IndexVec<OutputIndex, OutputColumn>,
     /// Where each column is named.
     names: HashMap<Arc<str>, Place>,
+    /// For each field that was added to hold a column's result, that column.
     columns_of_fields: HashMap<FieldIndex, OutputIndex>,
     /// Where each field that no config has is first used.
     undeclared: HashMap<FieldIndex, Place>,
@@ -68,6 +72,7 @@ struct ColumnCompiler {
 }
 
 impl ColumnCompiler {
+    /// Compiles one column. Most faults are collected in `self.faults`, and `Err` is one that ends the compilation.
     fn column(&mut self, source: &Arc<Source>) -> Result<(), Error> {
         let (limits, known_faults) = (*self.fields.engine().limits(), self.faults.count());
         let (tree, statements) = Parser::new(source, &limits, &mut self.faults)?.script()?;
@@ -111,7 +116,7 @@ impl ColumnCompiler {
         let types = program.checked.static_type().types;
         if types.is_surely(TypeSet::VALUE - TypeSet::BOOL) {
             let found = self.fields.engine().custom_types().describe(types);
-            self.faults.push(no_verdict(&program, ErrorKind::Type, &found));
+            self.faults.push(filter_not_bool(&program, ErrorKind::Type, &found));
         }
         Ok(program)
     }
@@ -141,7 +146,8 @@ impl ColumnCompiler {
         }))
     }
 
-    /// Adds a field that keeps values of the type `word` as words, whatever the checker is told by `static_type`.
+    /// Adds a field for a column's result or for an undeclared name. The checker sees it as `static_type`.
+    /// Independently of that, its values of the type `word` are stored as words, for the fast path.
     fn declare(
         &mut self,
         name: &str,
@@ -165,7 +171,8 @@ impl ColumnCompiler {
         let unscaled = programs.find_map(|program| program.checked.reads_unscaled);
         let unscaled = unscaled.map(|field| Arc::clone(&definitions.schema.fields[field].declaration.name));
 
-        // A value that the caller has set holds for every record, and so does the error of a field with a bad key.
+        // Two kinds of field are never read from the records: one whose value the caller has set, and one that holds an
+        // error because a key in its config has a fault.
         let is_fixed = |field: &SchemaField| {
             field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound)
         };

@@ -1,4 +1,4 @@
-//! All that is settled before the first record, and that every thread shares.
+//! Decides, before the first record is computed, where each input is found and how rows are written.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -15,6 +15,7 @@ use super::options::{Format, Options};
 use super::output::{KeptColumn, RowLayout};
 use super::program::{RecordProgram, WhenAbsent};
 use super::reading::FastRead;
+use super::token::TokenIndex;
 use super::{Failure, reports};
 use crate::batch::{InputIndex, OutputIndex};
 use crate::document::loose::DecimalMark;
@@ -22,18 +23,20 @@ use crate::document::{Path, comparable};
 use crate::report::{Diagnostic, Faults};
 use crate::schema::SchemaField;
 
-/// The first well-formed record, which gives a header, is looked for in this many chunks.
+/// When kept JSON records are written as CSV, the keys of the first well-formed record make the header. That record is
+/// looked for in at most this many chunks.
 const MOST_PEEKED: usize = 64;
 
+/// Everything about a run that is fixed before its first record is computed. All threads share it.
 pub struct Job {
     pub sources: Arc<MapSources>,
     pub program: RecordProgram,
-
     pub options: Options,
     pub syntax: RecordSyntax,
     pub bindings: IndexVec<InputIndex, InputBinding>,
     pub layout: RowLayout,
     pub buffer_pool: BufferPool,
+    /// The warnings about the input's header, which are reported before any row is written.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -41,28 +44,32 @@ pub struct Job {
 #[derive(Clone)]
 pub enum RecordSyntax {
     Json(Scanner),
-    Csv { dialect: Dialect, width: usize },
+    /// `width` is the number of columns in the header.
+    Csv {
+        dialect: Dialect,
+        width: usize,
+    },
 }
 
-/// Where the value of a field stands, and how it is read.
+/// Where the value of one input is found in a record, and how it is read.
 pub struct InputBinding {
-    /// The first of these tokens that is present.
+    /// The tokens that may hold the value. The first one that a record has is used.
     pub tokens: Vec<TokenCandidate>,
-    pub quick: FastRead,
-    /// Something reads the raw value, so one that is listed under `Missing` is not the same as null.
+    pub fast_read: FastRead,
+    /// Whether something reads the field's raw value. If so, a marker from `Missing` cannot be replaced by null.
     pub is_read_raw: bool,
 }
 
-/// One place where the value of a field may stand.
+/// One token that may hold the value of a field.
 #[derive(Clone, Copy)]
 pub struct TokenCandidate {
-    pub token: usize,
-    /// A list or an object there does not count.
+    pub token: TokenIndex,
+    /// Whether the token is ignored if it is a list or an object.
     pub is_scalar_only: bool,
 }
 
-impl From<usize> for TokenCandidate {
-    fn from(token: usize) -> TokenCandidate {
+impl From<TokenIndex> for TokenCandidate {
+    fn from(token: TokenIndex) -> TokenCandidate {
         TokenCandidate { token, is_scalar_only: false }
     }
 }
@@ -71,29 +78,27 @@ impl Job {
     pub fn new(
         sources: &Arc<MapSources>,
         program: RecordProgram,
-
         options: &Options,
-        feed: &mut ChunkReader,
+        reader: &mut ChunkReader,
     ) -> Result<Job, Failure> {
-        let format = options.to.unwrap_or(feed.format);
-        let header = feed.header.take();
+        let format = options.output_format.unwrap_or(reader.format);
+        let header = reader.header.take();
         let (syntax, tokens, layout) = match &header {
-            Some(header) => for_csv(header, &program, options, format, feed)?,
-            None => for_json(&program, options, format, feed)?,
+            Some(header) => for_csv(header, &program, options, format, reader)?,
+            None => for_json(&program, options, format, reader)?,
         };
         let read_raw = program.calculation.fields_read_raw();
         let binding = |(field, tokens): (&SchemaField, _)| InputBinding {
             tokens,
-            quick: FastRead::of(field),
+            fast_read: FastRead::of(field),
             is_read_raw: read_raw.contains(&field.index),
         };
         let mut job = Job {
             sources: Arc::clone(sources),
             bindings: program.fields().zip(tokens).map(binding).collect(),
-            warnings: Vec::from_iter(feed.warning.take()),
+            warnings: Vec::from_iter(reader.warning.take()),
             options: options.clone(),
-            buffer_pool: feed.buffer_pool(),
-
+            buffer_pool: reader.buffer_pool(),
             program,
             syntax,
             layout,
@@ -106,7 +111,8 @@ impl Job {
         Ok(job)
     }
 
-    /// Refuses the names that neither the fields nor the records have. It gives warnings for fields that they lack.
+    /// Checks the inputs that no record has. An undeclared name among them is an error, and a declared field may get a
+    /// warning. `keys` are the names that the records do have, from which a correction is suggested.
     pub fn check_names<'k>(
         &self,
         is_present: impl Fn(InputIndex) -> bool,
@@ -129,29 +135,32 @@ impl Job {
     }
 }
 
-/// The syntax, the tokens of each input, and the layout.
+/// The parts of a job that depend on the input's format: the syntax, the tokens of each input, and the layout of rows.
 type FormatParts = (RecordSyntax, Vec<Vec<TokenCandidate>>, RowLayout);
 
+/// Binds each input to a column of the header, and lays out rows in the output format `to`.
 fn for_csv(
     header: &Header,
     program: &RecordProgram,
     options: &Options,
     to: Format,
-    feed: &mut ChunkReader,
+    reader: &mut ChunkReader,
 ) -> Result<FormatParts, Diagnostic> {
     let columns = program.inputs.indices().map(|input| header.column_of(program, input));
-    let tokens: IndexVec<InputIndex, Option<usize>> = columns.collect::<Result<_, _>>()?;
-    let names = header.names.iter().filter(|_| options.keeps).enumerate();
+    let tokens: IndexVec<InputIndex, Option<TokenIndex>> = columns.collect::<Result<_, _>>()?;
+    let names = header.names.iter_enumerated().filter(|_| options.keeps_input);
     let mut kept: Vec<KeptColumn> =
         names.map(|(token, (name, _))| KeptColumn { name: name.clone(), token, column: None }).collect();
-    for (index, column) in program.columns.iter_enumerated().filter(|_| options.keeps) {
+    for (index, column) in program.columns.iter_enumerated().filter(|_| options.keeps_input) {
         // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
         let read = tokens.indices().find(|&input| program.field(input).name() == &*column.name);
-        let is_read = |kept: &&usize| read.is_some_and(|input| tokens[input] == Some(**kept));
-        let replaced =
-            header.exactly(&column.name).first().or(header.columns(&column.name).iter().find(is_read));
+        let is_read = |kept: &&TokenIndex| read.is_some_and(|input| tokens[input] == Some(**kept));
+        let replaced = header
+            .exact_columns(&column.name)
+            .first()
+            .or(header.matching_columns(&column.name).iter().find(is_read));
         if let Some(&replaced) = replaced {
-            kept[replaced].column.get_or_insert(index);
+            kept[replaced.index()].column.get_or_insert(index);
         }
     }
     let (dialect, width) = (header.dialect, header.names.len());
@@ -162,10 +171,10 @@ fn for_csv(
         }
         // The output stays in the input's dialect, so that the same spreadsheet opens it.
         Format::Csv | Format::Tsv => {
-            let is_same = to == feed.format && (width > 1 || to == Format::Tsv);
-            let separator = if is_same { dialect.separator } else { separator_of(to) };
-            let follows_mark = separator != b',' && (is_same || options.keeps);
-            let has_comma = follows_mark && feed.likely_mark()? == Some(DecimalMark::Comma);
+            let keeps_dialect = to == reader.format && (width > 1 || to == Format::Tsv);
+            let separator = if keeps_dialect { dialect.separator } else { separator_of(to) };
+            let follows_mark = separator != b',' && (keeps_dialect || options.keeps_input);
+            let has_comma = follows_mark && reader.likely_mark()? == Some(DecimalMark::Comma);
             RowLayout::csv(separator, has_comma, program, kept, options.is_verbatim)
         }
     };
@@ -173,11 +182,12 @@ fn for_csv(
     Ok((RecordSyntax::Csv { dialect, width }, tokens.collect(), layout))
 }
 
+/// Binds each input to the keys or paths that may hold it, and lays out rows in the output format `to`.
 fn for_json(
     program: &RecordProgram,
     options: &Options,
     to: Format,
-    feed: &mut ChunkReader,
+    reader: &mut ChunkReader,
 ) -> Result<FormatParts, Diagnostic> {
     let (mut keys, nesting) = (KeyTree::new(), program.limits().nesting);
     let nodes = program.fields().map(|field| {
@@ -200,12 +210,13 @@ fn for_json(
         }
     });
     let tokens = nodes.collect();
-    let named = program.columns.iter().filter(|_| options.keeps);
-    let replaced: IndexVec<OutputIndex, usize> = named.map(|column| keys.add_name(&column.name)).collect();
+    let named = program.columns.iter().filter(|_| options.keeps_input);
+    let replaced: IndexVec<OutputIndex, TokenIndex> =
+        named.map(|column| keys.add_name(&column.name)).collect();
     let layout = match to {
         Format::JsonLines | Format::Json => RowLayout::json(to, program, Vec::new(), true),
         Format::Csv | Format::Tsv => {
-            let names = if options.keeps { first_keys(feed, nesting)? } else { Vec::new() };
+            let names = if options.keeps_input { first_keys(reader, nesting)? } else { Vec::new() };
             let kept = names.into_iter().map(|name| {
                 let token = keys.add_name(&name);
                 KeptColumn { name, token, column: replaced.position(|&node| node == token) }
@@ -213,8 +224,8 @@ fn for_json(
             RowLayout::csv(separator_of(to), false, program, kept.collect(), options.is_verbatim)
         }
     };
-    let layout = layout.for_members(&replaced, keys.len());
-    Ok((RecordSyntax::Json(Scanner::new(keys, nesting, options.keeps)), tokens, layout))
+    let layout = layout.with_member_cells(&replaced, keys.len());
+    Ok((RecordSyntax::Json(Scanner::new(keys, nesting, options.keeps_input)), tokens, layout))
 }
 
 fn separator_of(format: Format) -> u8 {
@@ -222,10 +233,10 @@ fn separator_of(format: Format) -> u8 {
 }
 
 /// The keys of the first record that is well formed.
-fn first_keys(feed: &mut ChunkReader, nesting: usize) -> Result<Vec<String>, Diagnostic> {
+fn first_keys(reader: &mut ChunkReader, nesting: usize) -> Result<Vec<String>, Diagnostic> {
     let mut scanner = Scanner::new(KeyTree::new(), nesting, true);
     for distance in 0..MOST_PEEKED {
-        let Some(Chunk { bytes, content, .. }) = feed.peek(distance)? else { break };
+        let Some(Chunk { bytes, content, .. }) = reader.peek(distance)? else { break };
         let records: Vec<&[u8]> = match content {
             ChunkContent::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),
             _ => bytes.split(|&byte| is_line_end(byte)).collect(),

@@ -1,5 +1,8 @@
 //! Computes columns for every record of a stream: JSON Lines, a JSON array, CSV or TSV.
 //!
+//! A registry, the expressions of the columns and a reader of bytes go in. Rows, reports and a [`Summary`] come out.
+//! This module opens no files, prints nothing, and never changes the caller's registry. Start with [`Mapper`].
+//!
 //! ```
 //! use fieldcalc::Registry;
 //! use fieldcalc::stream::{Format, Mapper};
@@ -17,10 +20,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `compile` turns the texts of the columns into a `program`, and `job` binds its inputs to the keys or the header of the
-// input. `input` cuts the bytes into chunks of whole records, and `pool` hands each to a `worker`. That finds the
-// `token`s of the records with `json` or `csv`, runs the program on them, and writes rows with `output`. `tally` takes
-// the results in order. Nothing here computes a value: that is the work of `batch`.
+// `compile` turns the texts of the columns into a `program`, and `job` binds the program's inputs to the keys or the
+// header of the input. `input` splits the bytes into chunks of whole records, and `threads` hands each chunk to a
+// `worker`. The worker finds the `token`s of the records with `json` or `csv`, turns them into values with `reading`,
+// runs the program on those, and formats rows with `output`. `tally` takes the results in order. Nothing here evaluates
+// an expression: that is the work of `batch`.
 
 mod buffer_pool;
 mod bytes;

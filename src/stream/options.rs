@@ -1,16 +1,26 @@
-//! The choices of a [`Mapper`](super::Mapper).
+//! The options of a [`Mapper`](super::Mapper): formats, threads, and what to do with errors.
 
 use std::num::NonZeroUsize;
 
 use crate::document::loose::DecimalMark;
 
-/// How a stream holds its records.
+/// The format of a stream's input or output.
+///
+/// ```
+/// use fieldcalc::stream::{Format, Mapper};
+///
+/// let mapper = Mapper::new(&fieldcalc::Registry::new(), ["Volts"]).output_format(Format::Json);
+/// let mut output = Vec::new();
+/// mapper.run("Volts\n230\n".as_bytes(), &mut output, |_| {})?;
+/// assert_eq!(output, b"[\n{\"Volts\":230}\n]\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// One JSON object on each line.
     JsonLines,
-    /// An array of JSON objects. As input, objects that follow each other over several lines do as well.
+    /// An array of JSON objects. As input, a sequence of objects that each span several lines is accepted too.
     Json,
     /// Rows under a header. As input, the separator may be `,`, `;`, `|` or a tab.
     Csv,
@@ -18,27 +28,41 @@ pub enum Format {
     Tsv,
 }
 
-/// What becomes of a record that gives an error. The error is reported or counted in any case.
+/// What to do with a record that gives an error. The error is reported or counted in any case.
+///
+/// ```
+/// use fieldcalc::stream::{Mapper, OnError};
+///
+/// let mapper = Mapper::new(&fieldcalc::Registry::new(), ["Ohms = 230 / Amps"]).on_error(OnError::Skip);
+/// let summary = mapper.run("Amps\n2\n0\n5\n".as_bytes(), std::io::sink(), |_| {})?;
+/// assert_eq!((summary.records(), summary.written()), (3, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum OnError {
-    /// It is written, with null in each cell that failed.
+    /// The record is written, with null in each cell that failed.
     #[default]
     Null,
-    /// It is left out.
+    /// The record is left out.
     Skip,
-    /// The run ends before it.
+    /// The run ends, and the record is not written.
     Stop,
 }
 
+/// The settings that the builder methods of a `Mapper` collect.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Options {
+    /// The name that reports give the input.
     pub name: String,
-    pub from: Option<Format>,
-    pub to: Option<Format>,
-    pub keeps: bool,
+    pub input_format: Option<Format>,
+    pub output_format: Option<Format>,
+    /// Whether the input's own columns are passed on to the output.
+    pub keeps_input: bool,
     pub threads: Option<NonZeroUsize>,
     pub on_error: OnError,
+    /// The decimal mark, if the caller gave one.
     pub mark: Option<DecimalMark>,
+    /// Whether text is written to CSV unchanged, even where a spreadsheet would run it as a formula.
     pub is_verbatim: bool,
 }

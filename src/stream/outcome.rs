@@ -1,11 +1,18 @@
-//! How a run ended.
+//! The outcome of a run: a `Summary` of what it did, or the `Failure` that ended it.
 
 use std::collections::BTreeMap;
 use std::{fmt, io};
 
 use crate::report::{Diagnostic, Error, ErrorKind};
 
-/// What a run did.
+/// The counts of records and errors from one [`Mapper::run`](super::Mapper::run).
+///
+/// ```
+/// let mapper = fieldcalc::stream::Mapper::new(&fieldcalc::Registry::new(), ["Amps"]).filter("Amps > 1");
+/// let summary = mapper.run("Amps\n2\n0\n5\n".as_bytes(), std::io::sink(), |_| {})?;
+/// assert_eq!((summary.records(), summary.written(), summary.errors()), (3, 2, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
     pub(super) records: u64,
@@ -17,22 +24,22 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// The records that were read, malformed ones included.
+    /// The number of records that were read, malformed ones included.
     pub fn records(&self) -> u64 {
         self.records
     }
 
-    /// The records that were written.
+    /// The number of records that were written.
     pub fn written(&self) -> u64 {
         self.written
     }
 
-    /// All errors, reported or not. One that several columns share through an earlier column counts once.
+    /// The number of errors, reported or not. An error that spreads from one column to later ones counts once.
     pub fn errors(&self) -> u64 {
         self.reported + self.unreported.values().sum::<u64>()
     }
 
-    /// The errors past the first few, counted by kind.
+    /// The errors after the first five, which were not reported, counted by kind.
     pub fn unreported(&self) -> impl Iterator<Item = (ErrorKind, u64)> {
         self.unreported.iter().map(|(&kind, &count)| (kind, count))
     }
@@ -42,18 +49,28 @@ impl Summary {
         self.is_stopped
     }
 
-    /// A field whose scaling a column left out, though nobody chose a mode.
+    /// A field with scaling that a column or the filter read raw, if nobody chose a mode.
+    ///
+    /// The user may have expected the scaled value, so a host can show a hint.
     pub fn unscaled_field(&self) -> Option<&str> {
         self.unscaled.as_deref()
     }
 }
 
-/// Why a run gave no result.
+/// The error of a [`Mapper::run`](super::Mapper::run) that failed as a whole.
+///
+/// ```
+/// use fieldcalc::stream::{Failure, Mapper};
+///
+/// let mapper = Mapper::new(&fieldcalc::Registry::new(), ["Vots * 2"]);
+/// let outcome = mapper.run("Volts\n230\n".as_bytes(), std::io::sink(), |_| {});
+/// assert!(matches!(outcome, Err(Failure::Refused(_))));
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Failure {
-    /// A column or the filter is at fault, or names what neither the fields nor any record has. In JSON, that is
-    /// known only once all records have been written.
+    /// A column or the filter has a fault, or uses a name that neither the fields nor any record has. With JSON input,
+    /// such a name is found only after all records have been written.
     Refused(Error),
     /// The input cannot be read.
     Input(Error),

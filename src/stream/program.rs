@@ -1,4 +1,4 @@
-//! The columns and the filter of a stream, compiled.
+//! Holds the compiled columns and filter of a stream.
 
 use std::sync::Arc;
 
@@ -11,34 +11,37 @@ use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::SchemaField;
 use crate::value::{Exact, Limits, Value};
 
-/// It knows nothing of the input's format. All threads share it.
+/// The compiled columns and filter, which are run for each record. It does not depend on the input's format, and all
+/// threads share it.
 pub struct RecordProgram {
     pub calculation: Calculation,
-    /// Those of the fields that the records do not change.
+    /// The values of the fields before any record is read. Fields that are not inputs keep these values.
     pub values: Values,
-    /// The fields that each record gives a value.
+    /// For each field that is read from the records, what to do if a record lacks it.
     pub inputs: IndexVec<InputIndex, WhenAbsent>,
     pub columns: IndexVec<OutputIndex, OutputColumn>,
     pub warnings: Vec<Diagnostic>,
-    /// A field whose scaling is left out, though nobody chose a mode.
+    /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.
     pub unscaled: Option<Arc<str>>,
 }
 
 /// Where an input's value comes from when a record does not have it.
 pub enum WhenAbsent {
-    /// It is a field of a config, and has no reading.
+    /// The input is a field of a config, and has no reading.
     NoReading,
-    /// It is marked `Constant`, and keeps this value. A float may come with the digits that it was written with.
+    /// The field is marked `Constant`, and keeps this value. A float may come with the digits that it was written with.
     Constant(Value, Option<Exact>),
-    /// No config has it, and it has no reading. If no record has it either, the report points at this first use.
+    /// No config declares the name, and it has no reading. If no record has it either, the report points at this place,
+    /// its first use.
     Undeclared(Place),
-    /// It is a constant of the language, such as `pi`.
+    /// The name is a constant of the language, such as `pi`, and has this value.
     BuiltIn(Value),
 }
 
+/// A column that is computed for each record.
 pub struct OutputColumn {
     pub name: Arc<str>,
-    /// The earlier columns that it reads.
+    /// The earlier columns that this column reads.
     pub reads: Vec<OutputIndex>,
 }
 
@@ -58,9 +61,9 @@ impl RecordProgram {
     }
 }
 
-/// The fault of a filter that gives something other than a bool. `found` says what, in words.
+/// The fault of a filter that gives something other than a bool. `found` describes what it gives, as in "an int".
 #[cold]
-pub fn no_verdict(filter: &Program, kind: ErrorKind, found: &str) -> Diagnostic {
+pub fn filter_not_bool(filter: &Program, kind: ErrorKind, found: &str) -> Diagnostic {
     Diagnostic::new(kind, format!("the condition must give a bool, but gives {found}"))
         .at(filter.checked.whole_place())
 }

@@ -1,4 +1,4 @@
-//! What is said about records, in words.
+//! Words the errors and warnings about a stream's input.
 
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ impl ScanError {
     }
 }
 
-/// The fault of a `record` that stands at the offset `start` of its chunk.
+/// Describes a `scan_error`. `record` is the record's text, which begins at the offset `start` of its chunk.
 pub fn malformed(scan_error: ScanError, record: &Arc<Source>, start: usize, limits: &Limits) -> Diagnostic {
     let fault = |message: &str| Diagnostic::new(scan_error.kind(), message);
     let (whole, at) =
@@ -81,6 +81,7 @@ pub fn guessed_encoding(character: Place) -> Diagnostic {
         .with_help("if this character is wrong, save the file as UTF-8")
 }
 
+/// The warning for a cell such as `1.234`, where it had to be guessed that the point is the decimal mark.
 pub fn guessed_mark(cell: Place) -> Diagnostic {
     let message = "the point is taken for the decimal mark, but no number that is read shows that";
     Diagnostic::warning(ErrorKind::Invalid, message)
@@ -94,12 +95,14 @@ pub fn short_row(row: Place) -> Diagnostic {
         .with_help("its last columns have no reading; later rows like it get no warning")
 }
 
-/// The warning for a value that was taken out of an object, where the `key` does not say that it is the value.
+/// The warning for a field whose value was taken from inside an object, under a `key` that does not clearly mark it as
+/// the value.
 pub fn unwrapped(field: &SchemaField, key: &str, place: Place) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Invalid, format!("{} is read from the key `{key}`", cited(field.name())))
         .at(place)
 }
 
+/// The error for a key of a kept JSON record that has no column in the CSV output.
 pub fn key_without_column(key: Place) -> Diagnostic {
     let message = format!("the key {} has no column to be kept in", abridged(key.source.slice(key.span)));
     Diagnostic::new(ErrorKind::Invalid, message)
@@ -107,8 +110,9 @@ pub fn key_without_column(key: Place) -> Diagnostic {
         .with_help("the first record gives the header; name this key as a column, or write JSON")
 }
 
-/// Adds what the record's values, which are among `values`, have to do with `fault`.
-pub fn explained(fault: Diagnostic, program: &RecordProgram, values: &Values) -> Diagnostic {
+/// Adds a note to `fault` if one of the record's inputs, which are in `values`, is its likely cause: a field with no
+/// reading, or an undeclared name that holds text.
+pub fn with_input_note(fault: Diagnostic, program: &RecordProgram, values: &Values) -> Diagnostic {
     let mut inputs = program
         .inputs
         .indices()
@@ -139,7 +143,7 @@ pub fn never_read(field: &SchemaField, keys: &[&str]) -> Diagnostic {
         .with_note(HOW_TO_KEEP)
 }
 
-/// The warning for a constant that the records have in another letter case.
+/// The warning for a constant field that the records have only in another letter case, if they do.
 pub fn never_overridden(field: &SchemaField, keys: &[&str]) -> Option<Diagnostic> {
     let key = keys.iter().find(|key| key.to_lowercase() == field.name().to_lowercase())?;
     let message = format!("{} is not read, so {} keeps its `Val`", cited(key), cited(field.name()));
@@ -162,6 +166,7 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
     if is_quoted { fault.with_note("double quotes make a name; text takes single quotes") } else { fault }
 }
 
+/// Suggests the name that was probably `meant`, or else lists the first few keys that the records have.
 fn advice(meant: Option<&str>, keys: &[&str]) -> Option<String> {
     const LISTED: usize = 8;
     let shown =

@@ -1,4 +1,4 @@
-//! The ordinary records of a stream stay on the fast path.
+//! Tests that the ordinary records of a stream stay on the fast path.
 
 use std::num::NonZeroUsize;
 
@@ -29,8 +29,8 @@ fn inputs() -> [String; 2] {
     [csv, json]
 }
 
-/// For each format, the runs of the general evaluator, and the errors.
-fn falls(config: &str, columns: &[&str], filter: &str) -> [(usize, u64); 2] {
+/// Runs a mapper on each format, and returns how often the general evaluator ran and how many errors there were.
+fn fallbacks(config: &str, columns: &[&str], filter: &str) -> [(usize, u64); 2] {
     let mapper = Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied());
     let mapper = mapper.filter(filter).output_format(Format::Csv).threads(NonZeroUsize::MIN);
     inputs().map(|input| {
@@ -44,18 +44,24 @@ fn falls(config: &str, columns: &[&str], filter: &str) -> [(usize, u64); 2] {
 #[test]
 fn no_record_falls_back_for_no_reading_scaling_text_or_times() {
     let columns = ["Time", "Site", "Volts", "Amps", "P = Power ?? 0", "P * Tariff", "hour(Time)"];
-    assert_eq!(falls(CONFIG, &columns, "Site != 'south' and Time >= Time"), [(0, 0); 2]);
+    assert_eq!(fallbacks(CONFIG, &columns, "Site != 'south' and Time >= Time"), [(0, 0); 2]);
 }
 
 #[test]
-fn nor_does_one_whose_names_have_no_declared_type() {
-    assert_eq!(falls("{}", &["Site", "(Amps ?? 0) * Count", "Count % 7"], "Site == 'north'"), [(0, 0); 2]);
+fn no_record_falls_back_for_names_without_a_declared_type() {
+    assert_eq!(
+        fallbacks("{}", &["Site", "(Amps ?? 0) * Count", "Count % 7"], "Site == 'north'"),
+        [(0, 0); 2]
+    );
 }
 
 #[test]
 fn missing_errors_fall_back_only_while_they_are_reported() {
-    for (falls, errors) in falls(CONFIG, &["Amps * 2"], "Count >= 0") {
+    for (fallbacks, errors) in fallbacks(CONFIG, &["Amps * 2"], "Count >= 0") {
         // Five errors are described in each chunk of the input. For each, the filter and the column run.
-        assert!(errors == RECORDS.div_ceil(3) as u64 && (1..=2 * 5 * 2).contains(&falls), "{falls} {errors}");
+        assert!(
+            errors == RECORDS.div_ceil(3) as u64 && (1..=2 * 5 * 2).contains(&fallbacks),
+            "{fallbacks} {errors}"
+        );
     }
 }

@@ -17,31 +17,37 @@ use super::worker::{ChunkOutput, Worker};
 use crate::report::{Diagnostic, ErrorKind};
 
 const MOST_THREADS: usize = 64;
-/// The chunks under way beyond one for each worker, so that none has to wait for the reader or the writer.
+/// How many chunks may be under way beyond one for each worker, so that no worker waits for the reader or the writer.
 const SPARE_CHUNKS: usize = 6;
-/// A chunk takes one more place in the queue for each time it has this many bytes.
+/// A chunk takes one extra place in the queue for each multiple of this size, so that large chunks cannot fill the
+/// memory.
 const BYTES_PER_PLACE: usize = 2 << 20;
 
-/// `Err` is a panic of a host's reader or function, which goes on in the caller's thread.
+/// A piece of a chunk's output, or the fault from reading the chunk. The outer `Err` is a panic in a host's reader or
+/// function, which is resumed on the caller's thread.
 type TaskResult = thread::Result<Result<ChunkOutput, Diagnostic>>;
+/// A chunk, and the channel to which its output is sent.
 type Task = (Chunk, SyncSender<TaskResult>);
 
-pub fn run(job: &Arc<Job>, mut feed: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
+/// Computes every chunk and gives the output to `tally`. With one thread, all the work is done on the caller's.
+pub fn run(job: &Arc<Job>, mut reader: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     if threads > 1 {
-        return in_parallel(job, feed, threads.min(MOST_THREADS), tally);
+        return in_parallel(job, reader, threads.min(MOST_THREADS), tally);
     }
     let mut worker = Worker::new(job);
-    while let Some(chunk) = feed.next()? {
-        if let ControlFlow::Break(halt) = worker.run(&chunk, |batch| tally.take(batch)) {
-            return halt;
+    while let Some(chunk) = reader.next()? {
+        if let ControlFlow::Break(end_of_run) = worker.run(&chunk, |output| tally.take(output)) {
+            return end_of_run;
         }
         job.buffer_pool.give(chunk.bytes);
     }
     Ok(())
 }
 
-/// No thread is joined, since the reader may be blocked for good. Each ends when it finds its channel closed.
-fn in_parallel(job: &Arc<Job>, feed: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
+/// Starts the workers and the reading thread, and takes their results in order.
+///
+/// No thread is joined, since the reader may be blocked forever. Each thread ends when it finds its channel closed.
+fn in_parallel(job: &Arc<Job>, reader: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     let (to_workers, tasks) = sync_channel(threads + SPARE_CHUNKS);
     let (to_writer, queue) = sync_channel(threads + SPARE_CHUNKS);
     let tasks = Arc::new(Mutex::new(tasks));
@@ -49,12 +55,12 @@ fn in_parallel(job: &Arc<Job>, feed: ChunkReader, threads: usize, tally: &mut Ta
         let (job, tasks) = (Arc::clone(job), Arc::clone(&tasks));
         spawn(move || work(&job, &tasks))?;
     }
-    spawn(move || read(feed, &to_workers, &to_writer))?;
+    spawn(move || read(reader, &to_workers, &to_writer))?;
     for delivery in queue.into_iter().flatten() {
-        if let ControlFlow::Break(halt) =
+        if let ControlFlow::Break(end_of_run) =
             tally.take(delivery.unwrap_or_else(|cause| panic::resume_unwind(cause))?)
         {
-            return halt;
+            return end_of_run;
         }
     }
     Ok(())
@@ -68,19 +74,24 @@ fn spawn(task: impl FnOnce() + Send + 'static) -> Result<(), Failure> {
         .map_err(|error| refused(error).with_help("ask for fewer threads").into())
 }
 
-fn read(mut feed: ChunkReader, to_workers: &SyncSender<Task>, to_writer: &SyncSender<Receiver<TaskResult>>) {
+/// The reading thread. It sends each chunk to the workers, and queues the receiver of its output for the writer.
+fn read(
+    mut reader: ChunkReader,
+    to_workers: &SyncSender<Task>,
+    to_writer: &SyncSender<Receiver<TaskResult>>,
+) {
     loop {
         let (results, receiver) = sync_channel(1);
         if to_writer.send(receiver).is_err() {
             return;
         }
-        let chunk = match panic::catch_unwind(AssertUnwindSafe(|| feed.next())) {
+        let chunk = match panic::catch_unwind(AssertUnwindSafe(|| reader.next())) {
             Ok(Ok(Some(chunk))) => chunk,
             Ok(Ok(None)) => return,
             Ok(Err(fault)) => return drop(results.send(Ok(Err(fault)))),
             Err(cause) => return drop(results.send(Err(cause))),
         };
-        // Channels that deliver nothing hold the further places of a large chunk.
+        // A large chunk's extra places in the queue are taken by channels that deliver nothing.
         let mut fillers = (0..chunk.bytes.len() / BYTES_PER_PLACE).map(|_| sync_channel(0).1);
         if to_workers.send((chunk, results)).is_err() || fillers.any(|filler| to_writer.send(filler).is_err())
         {
@@ -89,12 +100,13 @@ fn read(mut feed: ChunkReader, to_workers: &SyncSender<Task>, to_writer: &SyncSe
     }
 }
 
+/// A worker thread. It computes chunks until there are no more, or until nobody takes its output.
 fn work(job: &Arc<Job>, tasks: &Mutex<Receiver<Task>>) {
     let mut worker = Worker::new(job);
     let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).recv();
     while let Ok((chunk, results)) = next() {
         let hand_on =
-            |batch| results.send(Ok(Ok(batch))).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+            |output| results.send(Ok(Ok(output))).map_or(ControlFlow::Break(()), ControlFlow::Continue);
         match panic::catch_unwind(AssertUnwindSafe(|| worker.run(&chunk, hand_on))) {
             Ok(ControlFlow::Continue(())) => job.buffer_pool.give(chunk.bytes),
             Ok(ControlFlow::Break(())) => return,

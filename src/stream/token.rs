@@ -1,13 +1,26 @@
-//! Where a value stands in a chunk of input. JSON and CSV records both come down to these.
+//! Tokens, which say where the values of a record are in a chunk. JSON and CSV records are both scanned into these.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
+use index_vec::IndexSlice;
+
 use crate::document::Scalar;
 
+index_vec::define_index_type! {
+    /// The position of a token among those of one record.
+    ///
+    /// In CSV it is the number of the column. In JSON it is also the index of a node of the `KeyTree`.
+    pub struct TokenIndex = usize;
+}
+
+/// The tokens of one record.
+pub type RecordTokens = IndexSlice<TokenIndex, [Token]>;
+
+/// How a value is written in the input.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TokenKind {
-    /// The record lacks it.
+    /// The record does not have this value.
     #[default]
     Absent,
     Null,
@@ -15,15 +28,17 @@ pub enum TokenKind {
     Number,
     /// A JSON string without escapes.
     Text,
+    /// A JSON string with at least one backslash escape.
     Escaped,
     /// A JSON list or object.
     Nested,
-    /// A cell without quotes.
+    /// A CSV cell without quotes.
     Bare,
+    /// A CSV cell in double quotes.
     Quoted,
 }
 
-/// A value as it is written, its quotes included.
+/// One value of a record, as a range of bytes in its chunk. The range includes any quotes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Token {
     pub kind: TokenKind,
@@ -37,6 +52,7 @@ impl Token {
         self.start..self.end
     }
 
+    /// The value exactly as it is written, with its quotes and escapes.
     #[inline]
     pub fn written(self, chunk: &str) -> &str {
         &chunk[self.range()]
@@ -55,7 +71,8 @@ impl Token {
     fn unescaped(self, chunk: &str) -> Cow<'_, str> {
         let inner = &chunk[self.start + 1..self.end - 1];
         match self.kind {
-            // Only half of a surrogate pair fails here, which `scalar` tells by the borrow.
+            // Decoding fails only for half of a surrogate pair. The text is then returned borrowed, which is how
+            // `scalar` recognises the failure.
             TokenKind::Escaped => {
                 serde_json::from_str(self.written(chunk)).map_or(Cow::Borrowed(inner), Cow::Owned)
             }
@@ -64,8 +81,8 @@ impl Token {
         }
     }
 
-    /// The scalar whose `text` this token has. It is `None` for a list or an object, and for a `\u` escape that is
-    /// half of a pair.
+    /// The token as a scalar. `text` must be what [`Token::text`] returned for it. The result is `None` for a list or
+    /// an object, and for a string with a `\u` escape that is half of a surrogate pair.
     #[inline]
     pub fn scalar<'t>(self, text: &'t Cow<'t, str>) -> Option<Scalar<'t>> {
         Some(match (self.kind, text) {
@@ -89,17 +106,25 @@ impl Token {
     }
 }
 
-/// Why a record cannot be read, and the byte at fault. It costs nothing until it is described.
+/// The reason why a record cannot be read. The numbers are offsets in the chunk.
+///
+/// It holds no message, so it is cheap to make. `reports::malformed` words it if it is to be reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScanError {
+    /// The record is not valid JSON.
     Json,
+    /// The bracket at this offset exceeds the limit on nesting.
     TooDeep(usize),
     NotAnObject,
+    /// A key that is read occurs twice. The offsets are the start and the end of the second one.
     RepeatedKey(usize, usize),
     UnclosedQuote(usize),
     /// Text follows the quote that closes a cell.
     AfterQuote(usize),
+    /// The row has more cells than the header.
     ExtraCell(usize),
+    /// The byte at this offset is not valid in the input's encoding.
     Encoding(usize),
+    /// The record exceeds the limit on its length.
     TooLarge,
 }

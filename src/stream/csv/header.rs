@@ -1,10 +1,12 @@
-//! The names of the columns, and the column of each field.
+//! Reads the names of the columns, and finds the column of each field.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use index_vec::IndexVec;
+
 use super::Dialect;
-use super::names::{loosely, spellings};
+use super::names::{loose_name, spellings};
 use super::rows::TOO_MANY_CELLS;
 use super::search::SplitRow;
 use crate::batch::InputIndex;
@@ -12,22 +14,26 @@ use crate::document::comparable;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged};
 use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::stream::reports;
-use crate::stream::token::{ScanError, Token};
+use crate::stream::token::{ScanError, Token, TokenIndex};
 use crate::value::Limits;
 use crate::value::name::cited;
 
+/// The header row of a CSV or TSV input.
 pub struct Header {
     pub dialect: Dialect,
-    /// There is one column, and nothing has said what would separate it from a second.
+    /// Whether the header has a single column and nothing has stated a separator, so that the dialect's is only
+    /// assumed.
     pub lacks_separator: bool,
-    /// The names as written.
-    pub names: Vec<(String, Place)>,
-    exact: HashMap<String, Vec<usize>>,
-    loose: HashMap<String, Vec<usize>>,
+    /// The name of each column as written, and its place for reports.
+    pub names: IndexVec<TokenIndex, (String, Place)>,
+    /// The columns of each name, trimmed and normalized.
+    exact: HashMap<String, Vec<TokenIndex>>,
+    /// The columns of each name in the form that `loose_name` gives.
+    loose: HashMap<String, Vec<TokenIndex>>,
 }
 
 impl Header {
-    /// Reads the row that was found, in `bytes`. `source` has the same text.
+    /// Reads the header from the `row` of `bytes` that `find_header` chose. `source` holds the same text as `bytes`.
     pub fn read(row: &SplitRow, bytes: &[u8], source: &Arc<Source>) -> Result<Header, Diagnostic> {
         if row.cells >= TOO_MANY_CELLS {
             let message = format!("the header has more than the limit of {} columns", TOO_MANY_CELLS - 1);
@@ -42,35 +48,39 @@ impl Header {
             return Err(fault.about("the header cannot be read"));
         }
         let name = |cell: &Token| (cell.text(source.text()).into_owned(), source.place(cell.range()));
-        let names: Vec<_> = cells.iter().take(row.cells).map(name).collect();
+        let names: IndexVec<TokenIndex, _> = cells.iter().take(row.cells).map(name).collect();
         let (mut exact, mut loose) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
-        for (column, (name, _)) in names.iter().enumerate() {
+        for (column, (name, _)) in names.iter_enumerated() {
             exact.entry(comparable(name).into_owned()).or_default().push(column);
-            loose.entry(loosely(name)).or_default().push(column);
+            loose.entry(loose_name(name)).or_default().push(column);
         }
         Ok(Header { dialect, lacks_separator: row.is_separator_assumed, names, exact, loose })
     }
 
     /// The columns called `name`.
-    pub fn exactly(&self, name: &str) -> &[usize] {
+    pub fn exact_columns(&self, name: &str) -> &[TokenIndex] {
         self.exact.get(&*comparable(name)).map_or(&[], Vec::as_slice)
     }
 
-    /// Those, or else the columns that differ from it only in letter case and spaces.
-    pub fn columns(&self, name: &str) -> &[usize] {
-        match self.exactly(name) {
-            [] => self.loose.get(&loosely(name)).map_or(&[], Vec::as_slice),
+    /// The columns called `name`, or if there are none, those that differ from it only in letter case and spaces.
+    pub fn matching_columns(&self, name: &str) -> &[TokenIndex] {
+        match self.exact_columns(name) {
+            [] => self.loose.get(&loose_name(name)).map_or(&[], Vec::as_slice),
             columns => columns,
         }
     }
 
-    /// The column of one of the program's inputs, if it has one.
-    pub fn column_of(&self, program: &RecordProgram, input: InputIndex) -> Result<Option<usize>, Diagnostic> {
+    /// The column of one of the program's inputs, if it has one. It is a fault if two columns match.
+    pub fn column_of(
+        &self,
+        program: &RecordProgram,
+        input: InputIndex,
+    ) -> Result<Option<TokenIndex>, Diagnostic> {
         let field = program.field(input);
         let columns = |name: &String| match program.inputs[input] {
-            // Plants have columns called `PI`, which must not hide `pi`.
-            WhenAbsent::BuiltIn(_) => self.exactly(name),
-            _ => self.columns(name),
+            // Data from industrial plants has columns called `PI`, which must not hide the constant `pi`.
+            WhenAbsent::BuiltIn(_) => self.exact_columns(name),
+            _ => self.matching_columns(name),
         };
         match spellings(field).iter().map(columns).find(|columns| !columns.is_empty()) {
             Some(&[first, again, ..]) => {

@@ -1,7 +1,10 @@
-//! Records in CSV and TSV, as spreadsheets save them.
+//! Finds the structure of CSV and TSV, as spreadsheets save them.
 //!
-//! The `csv` crate takes any quoting without a word, so that one quote which is not closed swallows the file. Here
-//! such a quote costs its own line, and is reported.
+//! Text goes in. The header, the separator, the decimal mark, and a token for each cell come out. This folder reads no
+//! input itself, and does not turn cells into values.
+//!
+//! The `csv` crate accepts any quoting silently, so that one unclosed quote swallows the rest of the file. Here such a
+//! quote spoils only its own line, and is reported.
 
 mod header;
 mod mark;
@@ -10,6 +13,6 @@ mod rows;
 mod search;
 
 pub use header::Header;
-pub use mark::{MarkDetector, MarkEvidence, evidence, has_mark};
+pub use mark::{MarkDetector, MarkEvidence, depends_on_mark, mark_evidence};
 pub use rows::{Dialect, RowEnds};
 pub use search::find_header;

@@ -1,14 +1,14 @@
-//! How the name of a field is matched with the name of a column.
+//! Matches the name of a field with the name of a column.
 
 use crate::document::{Path, PathSegment, comparable};
 use crate::schema::SchemaField;
 
-/// A name without its letter case and its spaces.
-pub fn loosely(name: &str) -> String {
+/// The form in which names are compared when there is no exact match: in lower case and without spaces.
+pub fn loose_name(name: &str) -> String {
     comparable(name).to_lowercase().split_whitespace().collect()
 }
 
-/// The headers under which a field may stand: its paths as written, or else its name.
+/// The column names under which a field is looked for, in order: its paths as written, and then its name.
 pub fn spellings(field: &SchemaField) -> Vec<String> {
     let text = |path: &Path| path.steps().iter().map(PathSegment::text).collect::<Vec<_>>().join("/");
     let paths = field.declaration.stored.paths().iter().flat_map(Path::in_plain_keys);

@@ -1,32 +1,35 @@
-//! Where cells and rows end.
+//! Splits CSV text into rows and cells.
 
 use std::ops::Range;
 
 use crate::stream::bytes::{find, is_line_end, skip};
 use crate::stream::token::{ScanError, Token, TokenKind};
 
-/// No header may have as many cells, so the tokens of a row take bounded memory.
+/// A header must have fewer cells than this. A row never gets more tokens, so their memory is bounded.
 pub const TOO_MANY_CELLS: usize = 1_000_000;
 
+/// How the cells of a file are separated.
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
     pub separator: u8,
-    /// The header has spaces after its separators, so those around a cell are no part of it.
+    /// Whether the header has a space after each separator. If so, spaces around a cell are not part of it.
     pub is_padded: bool,
 }
 
 /// How a cell that starts with a quote ends.
 enum QuoteEnd {
-    /// Just after its quote, and at the separator or line end.
+    /// The cell is closed. `end` is just after its closing quote, and `next` is at the separator or line end.
     Closed { end: usize, next: usize },
     /// Other text follows the quote at this offset.
     Broken(usize),
-    /// It depends on what follows the bytes. The search can go on from this offset.
+    /// The bytes end before that is known. Once there are more, the search can resume at this offset.
     Open(usize),
 }
 
+/// Finds the end of a quoted cell, searching from the offset `at` inside it. `is_complete` says that no more bytes will
+/// come.
 #[inline]
-fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> QuoteEnd {
+fn find_quote_end(bytes: &[u8], mut at: usize, separator: u8, is_complete: bool) -> QuoteEnd {
     loop {
         at = find(bytes, at, [b'"'], 0);
         if at == bytes.len() {
@@ -36,7 +39,7 @@ fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> QuoteEnd
         match bytes.get(next) {
             Some(b'"') if next == at + 1 => at += 2,
             Some(&byte) if byte != separator && !is_line_end(byte) => return QuoteEnd::Broken(at),
-            None if !is_all => return QuoteEnd::Open(at),
+            None if !is_complete => return QuoteEnd::Open(at),
             _ => return QuoteEnd::Closed { end: at + 1, next },
         }
     }
@@ -44,11 +47,12 @@ fn closing(bytes: &[u8], mut at: usize, separator: u8, is_all: bool) -> QuoteEnd
 
 /// Whether bytes that are yet to come may close the quote at `opening`.
 pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
-    matches!(closing(bytes, opening + 1, separator, false), QuoteEnd::Open(_))
+    matches!(find_quote_end(bytes, opening + 1, separator, false), QuoteEnd::Open(_))
 }
 
 impl Dialect {
-    /// The next row from `at` on that is not blank, under a header of `width` cells. It adds its cells to `cells`.
+    /// Finds the next row from `at` on that is not blank, and adds its cells to `cells`. Returns the row's bytes, and
+    /// its error if it has one. `width` is the number of cells in the header.
     #[inline]
     pub fn next_row(
         self,
@@ -62,7 +66,7 @@ impl Dialect {
         loop {
             let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
             let (end, scan_error) = self.split(text.as_bytes(), start, cells);
-            // A `""` is how a record with no readings differs from a blank row.
+            // A row with a `""` is not blank: that is how a record with no readings is written.
             if cells[first..].iter().any(|cell| cell.kind == TokenKind::Quoted || is_filled(cell)) {
                 let extra = cells[first..].iter().skip(width).find(|cell| is_filled(cell));
                 return Some((start..end, scan_error.or(extra.map(|cell| ScanError::ExtraCell(cell.start)))));
@@ -72,15 +76,16 @@ impl Dialect {
         }
     }
 
-    /// Adds the cells of the row at `start` to `cells`. It gives the row's end, and a flaw in its quotes.
+    /// Adds the cells of the row at `start` to `cells`. Returns the offset of the row's end, and the first error in its
+    /// quoting or its number of cells.
     #[inline]
     pub fn split(self, bytes: &[u8], start: usize, cells: &mut Vec<Token>) -> (usize, Option<ScanError>) {
         let most_cells = cells.len() + TOO_MANY_CELLS;
         let (mut at, mut scan_error) = (start, None);
         loop {
             let first = skip(bytes, at, |byte| byte == b' ');
-            let quoted =
-                (bytes.get(first) == Some(&b'"')).then(|| closing(bytes, first + 1, self.separator, true));
+            let quoted = (bytes.get(first) == Some(&b'"'))
+                .then(|| find_quote_end(bytes, first + 1, self.separator, true));
             let next = if let Some(QuoteEnd::Closed { end, next }) = quoted {
                 cells.push(Token { kind: TokenKind::Quoted, start: first, end });
                 next
@@ -109,6 +114,7 @@ impl Dialect {
         }
     }
 
+    /// The error for a cell that starts with the quote at `opening`, but is not properly closed.
     #[cold]
     fn scan_error(self, bytes: &[u8], opening: usize, closing: &QuoteEnd) -> Option<ScanError> {
         match *closing {
@@ -122,11 +128,12 @@ impl Dialect {
     }
 }
 
-/// Finds the last row that is whole, by the rules of [`Dialect::split`].
+/// Finds the end of the last whole row in the input so far, by the rules of [`Dialect::split`].
 pub struct RowEnds {
     separator: u8,
+    /// The offset up to which the window has been searched.
     searched: usize,
-    /// The quote that opens the cell in which the search stands.
+    /// The offset of the opening quote, while the search is inside a quoted cell.
     opening: Option<usize>,
 }
 
@@ -139,8 +146,11 @@ impl RowEnds {
         *self = RowEnds::new(self.separator);
     }
 
-    /// The length of the whole rows in `window`. In a full window, a quote that is still open never closes.
-    pub fn cut(&mut self, window: &[u8], is_full: bool) -> usize {
+    /// Returns the length of the whole rows at the start of `window`, which the caller then removes.
+    ///
+    /// `is_full` says that the window is longer than a record may be. If its first row then has a quote that is still
+    /// open, that quote is taken never to close.
+    pub fn split(&mut self, window: &[u8], is_full: bool) -> usize {
         let (mut length, rest) = (0, &window[self.searched..]);
         if self.opening.is_none() && memchr::memchr(b'"', rest).is_none() {
             length = memchr::memrchr2(b'\n', b'\r', rest).map_or(0, |end| self.searched + end + 1);
@@ -148,7 +158,7 @@ impl RowEnds {
         }
         loop {
             if let Some(opening) = self.opening {
-                match closing(window, self.searched, self.separator, false) {
+                match find_quote_end(window, self.searched, self.separator, false) {
                     QuoteEnd::Closed { next, .. } => self.searched = next,
                     QuoteEnd::Open(at) if !is_full || length > 0 => {
                         self.searched = at;
@@ -171,6 +181,7 @@ impl RowEnds {
         length
     }
 
+    /// Whether a quote that follows the bytes `before` is at the start of a cell, spaces aside.
     fn starts_cell(&self, before: &[u8]) -> bool {
         before
             .iter()

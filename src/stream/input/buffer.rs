@@ -1,4 +1,4 @@
-//! The text that has been read but not yet handed on.
+//! Buffers the text that has been read but not yet handed out, and tracks its position in the stream.
 
 use std::io::Read;
 
@@ -7,16 +7,17 @@ use super::decode::TextDecoder;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::stream::buffer_pool::BufferPool;
 
-/// The most that is read at once, and so the usual size of a chunk.
-const BLOCK: usize = 128 << 10;
+/// The most bytes that are read at once, and so the typical size of a chunk.
+const READ_SIZE: usize = 128 << 10;
 
-/// A spot in the stream.
+/// A position in the stream, as reports need it: by line and character.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StreamPosition {
-    /// The whole lines before it.
+    /// The number of whole lines before the position.
     pub lines: usize,
-    /// The characters before it on its line.
+    /// The number of characters before the position on its own line.
     pub characters: usize,
+    /// Whether the last byte was `\r`, so that a `\n` right after it is part of the same line end.
     follows_return: bool,
 }
 
@@ -24,7 +25,7 @@ impl StreamPosition {
     /// The position after `bytes`. A line ends in `\n`, `\r` or both.
     pub fn after(self, bytes: &[u8]) -> StreamPosition {
         let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return self };
-        let feeds =
+        let line_feeds =
             memchr::memchr_iter(b'\n', bytes).count() - usize::from(self.follows_return && first == b'\n');
         let returns =
             memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n')).count();
@@ -33,32 +34,36 @@ impl StreamPosition {
             None => (self.characters, bytes),
         };
         let characters = before + tail.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-        StreamPosition { lines: self.lines + feeds + returns, characters, follows_return: last == b'\r' }
+        StreamPosition { lines: self.lines + line_feeds + returns, characters, follows_return: last == b'\r' }
     }
 }
 
+/// The decoded input that has not yet been split into chunks.
 pub struct InputBuffer {
     pub buffer_pool: BufferPool,
     decoder: TextDecoder,
     name: String,
     bytes: Vec<u8>,
+    /// The offset in `bytes` at which the pending text starts.
     start: usize,
+    /// The position of the pending text in the stream.
     position: StreamPosition,
     has_ended: bool,
-    has_told_of_guess: bool,
+    /// Whether a chunk has been marked as having the first character that was read as Windows-1252.
+    has_marked_guess: bool,
 }
 
 impl InputBuffer {
     pub fn new(input: Box<dyn Read + Send>, name: &str) -> InputBuffer {
         InputBuffer {
             buffer_pool: BufferPool::default(),
-            decoder: TextDecoder::new(input, BLOCK),
+            decoder: TextDecoder::new(input, READ_SIZE),
             name: name.to_owned(),
             bytes: Vec::new(),
             start: 0,
             position: StreamPosition::default(),
             has_ended: false,
-            has_told_of_guess: false,
+            has_marked_guess: false,
         }
     }
 
@@ -70,7 +75,7 @@ impl InputBuffer {
         self.has_ended
     }
 
-    /// Reads once more.
+    /// Reads from the input once, and adds the result to the pending text.
     pub fn fill(&mut self) -> Result<(), Diagnostic> {
         self.bytes.drain(..std::mem::take(&mut self.start));
         let has_more = self.decoder.read_into(&mut self.bytes).map_err(|error| {
@@ -80,37 +85,43 @@ impl InputBuffer {
         Ok(())
     }
 
-    /// Reads until `judge` has seen enough of the start. It must answer once it is told that this is all.
-    pub fn look<T>(
+    /// Reads until `decide` returns an answer for the pending text.
+    ///
+    /// The second argument of `decide` is true once the input has ended or the text exceeds `limit`. It must answer
+    /// then.
+    pub fn read_until_decided<T>(
         &mut self,
         limit: usize,
-        judge: impl Fn(&[u8], bool) -> Option<T>,
+        decide: impl Fn(&[u8], bool) -> Option<T>,
     ) -> Result<T, Diagnostic> {
         loop {
             let seen = self.pending().len();
-            let is_all = |buffer: &InputBuffer| buffer.has_ended || buffer.pending().len() > limit.max(BLOCK);
-            if let Some(answer) = judge(self.pending(), is_all(self)) {
+            let is_complete =
+                |buffer: &InputBuffer| buffer.has_ended || buffer.pending().len() > limit.max(READ_SIZE);
+            if let Some(answer) = decide(self.pending(), is_complete(self)) {
                 return Ok(answer);
             }
             self.fill()?;
-            // The judge starts anew each time, so it is asked less often as the text grows.
-            while seen > BLOCK && self.pending().len() < 2 * seen && !is_all(self) {
+            // `decide` starts from the beginning each time, so a long text is doubled before it is asked again.
+            while seen > READ_SIZE && self.pending().len() < 2 * seen && !is_complete(self) {
                 self.fill()?;
             }
         }
     }
 
+    /// Removes the first `length` pending bytes, and returns them as a chunk.
     pub fn take(&mut self, length: usize) -> Chunk {
         let (mut bytes, start) = (self.buffer_pool.take(), self.position);
         bytes.extend_from_slice(&self.pending()[..length]);
-        let is_new_guess = self.decoder.is_guessing() && !self.has_told_of_guess;
+        let is_new_guess = self.decoder.is_guessing() && !self.has_marked_guess;
         let first_guessed = is_new_guess.then(|| bytes.iter().position(|byte| !byte.is_ascii())).flatten();
-        self.has_told_of_guess |= first_guessed.is_some();
-        self.pass(length);
+        self.has_marked_guess |= first_guessed.is_some();
+        self.discard(length);
         Chunk { bytes, start, first_guessed, ..Chunk::default() }
     }
 
-    pub fn pass(&mut self, length: usize) {
+    /// Drops the first `length` pending bytes.
+    pub fn discard(&mut self, length: usize) {
         self.position = self.position.after(&self.pending()[..length]);
         self.start += length;
     }

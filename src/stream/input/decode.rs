@@ -1,4 +1,4 @@
-//! Turns the encodings that a config may have into UTF-8, as the bytes arrive.
+//! Converts the input to UTF-8 as its bytes arrive. It takes the same encodings as a config does.
 
 use std::io::{self, ErrorKind, Read};
 
@@ -7,10 +7,12 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 use crate::document::FileEncoding;
 use crate::stream::bytes::is_line_end;
 
-/// Stands for bytes that the encoding does not have. It is not UTF-8, so the record around it is reported.
+/// Replaces bytes that are invalid in the input's encoding. It is invalid in UTF-8 too, so its record gets reported.
 const MALFORMED: u8 = 0xff;
 
+/// What is known so far about the input's encoding.
 enum EncodingState {
+    /// Too few bytes have arrived to recognise a byte order mark or UTF-16.
     Start,
     /// Only ASCII so far. The first other character decides between UTF-8 and Windows-1252.
     Ascii,
@@ -18,11 +20,12 @@ enum EncodingState {
     Other(encoding_rs::Decoder),
 }
 
+/// Reads the input and converts it to UTF-8.
 pub struct TextDecoder {
     input: Box<dyn Read + Send>,
     state: EncodingState,
     block: Vec<u8>,
-    /// The bytes at the start of the block that wait for more before they can be judged.
+    /// The number of bytes at the start of `block` that cannot be decoded until more have arrived.
     held: usize,
 }
 
@@ -31,11 +34,12 @@ impl TextDecoder {
         TextDecoder { input, state: EncodingState::Start, block: vec![0; block], held: 0 }
     }
 
+    /// Whether the input is being read as Windows-1252, because it turned out not to be UTF-8.
     pub fn is_guessing(&self) -> bool {
         matches!(&self.state, EncodingState::Other(decoder) if decoder.encoding() == WINDOWS_1252)
     }
 
-    /// Reads once, and says whether there may be more.
+    /// Reads once, appends the decoded bytes to `text`, and returns whether there may be more.
     pub fn read_into(&mut self, text: &mut Vec<u8>) -> io::Result<bool> {
         let count = loop {
             match self.input.read(&mut self.block[self.held..]) {
@@ -55,7 +59,7 @@ impl TextDecoder {
 }
 
 impl EncodingState {
-    /// Takes from `rest` what this state can read, and gives the state that goes on from there.
+    /// Decodes as much of `rest` into `text` as this state can. Returns the next state, if another one must take over.
     fn decode(
         &mut self,
         rest: &mut &[u8],
@@ -81,6 +85,7 @@ impl EncodingState {
         Ok(None)
     }
 
+    /// Chooses the first state from the first bytes, or returns `None` if there are too few.
     fn after_start(rest: &mut &[u8], is_last: bool) -> io::Result<Option<EncodingState>> {
         if !is_last && !shows_encoding(rest) {
             return Ok(None);
@@ -100,7 +105,7 @@ impl EncodingState {
     }
 }
 
-/// Whether the start is long enough to tell UTF-16 by. It never waits for more than the first record needs.
+/// Whether `start` is long enough to show if the input is UTF-16. It never waits for more than the first record needs.
 fn shows_encoding(start: &[u8]) -> bool {
     let line_ends = start.iter().filter(|&&byte| is_line_end(byte)).count();
     match start.trim_ascii_start() {
@@ -114,7 +119,8 @@ fn shows_encoding(start: &[u8]) -> bool {
         | [0xfe, 0xff, ..]
         | [b'{' | b'[', 0, _, _, ..]
         | [0, b'{' | b'[', ..] => true,
-        // Rows have a header above them, and the zero of its line end has come by the time that the next one does.
+        // CSV has a header above its first row. In UTF-16, the zero byte of the header's line end has arrived by the
+        // time that the second line end does.
         _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= FileEncoding::TELLING_BYTES,
     }
 }

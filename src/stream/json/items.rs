@@ -4,11 +4,14 @@ use std::ops::Range;
 
 use crate::stream::bytes::{find, is_line_end};
 
+/// The part of JSON's syntax that the search is in.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum JsonContext {
+    /// Outside any string or comment.
     #[default]
     Structure,
     String,
+    /// After a backslash in a string.
     Escape,
     /// After a `/`.
     Slash,
@@ -16,49 +19,55 @@ enum JsonContext {
     BlockComment,
     /// After a `*` in a block comment.
     Star,
-    /// An item that is a number or a word.
+    /// In an item that is a number or a bare word, such as `null`.
     Word,
 }
 
+/// Finds where items end, as the input arrives. It leaves the syntax within an item for the scanner to check.
 #[derive(Default)]
 pub struct ItemEnds {
+    /// The offset up to which the window has been searched.
     searched: usize,
-    within: JsonContext,
+    context: JsonContext,
+    /// Whether the outer array has been opened, and not yet closed.
     is_in_array: bool,
-    /// The brackets that are open in the current item, and where that starts.
+    /// The number of brackets that are open in the current item.
     depth: usize,
-    item: Option<usize>,
+    /// The offset at which the current item starts, if the search is in one.
+    item_start: Option<usize>,
+    /// Whether the current item is an object.
     is_object: bool,
-    /// The last byte that was forgotten, spaces aside.
+    /// The last byte, other than white space, of the part of an oversized item that has been dropped.
     last_forgotten: Option<u8>,
 }
 
 impl ItemEnds {
-    /// Whether the input cannot end here.
+    /// Whether the search is inside the array or a block comment, so that the input must not end here.
     pub fn is_open(&self) -> bool {
-        self.is_in_array || matches!(self.within, JsonContext::BlockComment | JsonContext::Star)
+        self.is_in_array || matches!(self.context, JsonContext::BlockComment | JsonContext::Star)
     }
 
-    /// The length of what can be handed on, and the items in it.
-    pub fn cut(&mut self, window: &[u8], is_last: bool) -> (usize, Vec<Range<usize>>) {
+    /// Returns the length of the start of `window` that holds only whole items, and the ranges of those items. The
+    /// caller then removes that start. `is_last` says that the input ends with the window.
+    pub fn split(&mut self, window: &[u8], is_last: bool) -> (usize, Vec<Range<usize>>) {
         let mut items: Vec<_> = std::iter::from_fn(|| self.next_item(window)).collect();
-        if is_last && let Some(start) = self.item.take() {
+        if is_last && let Some(start) = self.item_start.take() {
             items.push(start..window.len());
-            // The item's own report tells of the early end.
+            // An item that is cut short gets a report of its own, so the unclosed array needs none.
             self.is_in_array &= self.depth == 0;
         }
-        let length = self.item.unwrap_or(window.len());
-        (self.searched, self.item) = (window.len() - length, self.item.map(|_| 0));
+        let length = self.item_start.unwrap_or(window.len());
+        (self.searched, self.item_start) = (window.len() - length, self.item_start.map(|_| 0));
         (length, items)
     }
 
-    /// Lets go of the bytes that were searched, and stays within the item.
+    /// Notes that the caller has dropped `bytes`, which were searched. The search stays inside the current item.
     pub fn forget(&mut self, bytes: &[u8]) {
         self.last_forgotten = bytes.trim_ascii_end().last().copied().or(self.last_forgotten);
         self.searched = 0;
     }
 
-    /// The end of the current item, if it is within `bytes`, which are forgotten.
+    /// Searches `bytes` for the end of an oversized item that is being dropped, and returns that end if it is there.
     pub fn skip_item(&mut self, bytes: &[u8]) -> Option<usize> {
         let end = self.next_item(bytes).map(|item| item.end);
         self.forget(bytes);
@@ -67,7 +76,7 @@ impl ItemEnds {
 
     fn next_item(&mut self, bytes: &[u8]) -> Option<Range<usize>> {
         loop {
-            match self.within {
+            match self.context {
                 JsonContext::String => self.searched = find(bytes, self.searched, [b'"', b'\\'], b' '),
                 JsonContext::Structure if self.depth > 0 => {
                     self.searched = find(bytes, self.searched, *b"\"{}[]/", 0);
@@ -75,29 +84,31 @@ impl ItemEnds {
                 _ => {}
             }
             let byte = *bytes.get(self.searched)?;
-            // Where a key should stand, this is the next item. The one that lacks its `}` ends before it.
-            if (byte, self.depth, self.is_object, self.within) == (b'{', 1, true, JsonContext::Structure)
+            // A `{` where a key should be, as in `{"a": 1, {"a": 2}`, starts the next item. The current item lacks its
+            // `}`, and ends before the comma.
+            if (byte, self.depth, self.is_object, self.context) == (b'{', 1, true, JsonContext::Structure)
                 && let before = bytes[..self.searched].trim_ascii_end()
                 && before.last().copied().or(self.last_forgotten) == Some(b',')
             {
                 self.depth = 0;
-                return self.item.take().map(|start| start..before.len().saturating_sub(1));
+                return self.item_start.take().map(|start| start..before.len().saturating_sub(1));
             }
             self.searched += 1;
-            self.within = self.after(byte);
+            self.context = self.context_after(byte);
             if self.depth == 0
-                && self.within == JsonContext::Structure
-                && let Some(start) = self.item.take()
+                && self.context == JsonContext::Structure
+                && let Some(start) = self.item_start.take()
             {
                 return Some(start..self.searched);
             }
         }
     }
 
+    /// Returns the context after `byte`.
     #[inline]
-    fn after(&mut self, byte: u8) -> JsonContext {
-        match (self.within, byte) {
-            (JsonContext::Structure, _) => self.structure(byte),
+    fn context_after(&mut self, byte: u8) -> JsonContext {
+        match (self.context, byte) {
+            (JsonContext::Structure, _) => self.context_after_structure(byte),
             (JsonContext::String, b'\\') => JsonContext::Escape,
             (JsonContext::String, b'"') | (JsonContext::Star, b'/') => JsonContext::Structure,
             // A string cannot hold a line end, so one that lacks its quote does not swallow the next records.
@@ -118,8 +129,10 @@ impl ItemEnds {
         }
     }
 
+    /// Returns the context after a `byte` that is outside any string or comment, and tracks brackets and the start of
+    /// an item.
     #[inline]
-    fn structure(&mut self, byte: u8) -> JsonContext {
+    fn context_after_structure(&mut self, byte: u8) -> JsonContext {
         let is_between = self.depth == 0;
         match byte {
             b'/' => return JsonContext::Slash,
@@ -128,7 +141,7 @@ impl ItemEnds {
                 self.is_in_array = !self.is_in_array;
                 return JsonContext::Structure;
             }
-            _ if is_between => (self.item, self.is_object) = (Some(self.searched - 1), byte == b'{'),
+            _ if is_between => (self.item_start, self.is_object) = (Some(self.searched - 1), byte == b'{'),
             _ => {}
         }
         match byte {

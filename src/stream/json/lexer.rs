@@ -1,4 +1,4 @@
-//! The tokens of JSON, with comments and a bare `NaN` as a config may have them.
+//! Recognises the tokens of JSON. As in a config, comments and a bare `NaN` are allowed.
 
 use crate::stream::bytes::{find, line_end, skip};
 use crate::stream::token::TokenKind;
@@ -72,7 +72,7 @@ pub fn number(bytes: &[u8], start: usize) -> Option<usize> {
     Some(at)
 }
 
-/// Adds a well-formed list or object as strict JSON on one line. Its numbers and strings stay as written.
+/// Appends a well-formed list or object to `out`, as strict JSON on one line. Its numbers and strings stay as written.
 pub fn push_compact(out: &mut String, json: &str) {
     let (bytes, mut at) = (json.as_bytes(), 0);
     while at < bytes.len() {

@@ -1,6 +1,7 @@
-//! Records in JSON.
+//! Finds the records of JSON input, and the values in them that a program reads.
 //!
-//! A record is scanned once. That checks its syntax, and finds the values that are read. Nothing is built.
+//! Text and a tree of wanted keys go in, and a token for each wanted key comes out. A record is scanned once, which
+//! also checks its syntax. This folder builds no tree of the record, and does not turn tokens into values.
 
 mod items;
 mod keys;

@@ -1,26 +1,29 @@
-//! One pass over a record.
+//! Scans a JSON record in one pass, which checks its syntax and finds the tokens of the wanted keys.
 
 use std::ops::Range;
+
+use index_vec::{IndexVec, index_vec};
 
 use super::keys::KeyTarget;
 use super::lexer::{scalar, skip_space, string};
 use super::{KeySample, KeyTree};
 use crate::document::comparable;
 use crate::stream::bytes::starts_with;
-use crate::stream::token::{ScanError, Token, TokenKind};
+use crate::stream::token::{RecordTokens, ScanError, Token, TokenIndex, TokenKind};
 
-/// The keys of an object are remembered up to this position and this length.
+/// A key is remembered for the next record only if both its position in its object and its length are below this.
 const REMEMBERED: usize = 1024;
 
-/// One key of the record itself, and its value.
+/// One top-level key of a record, and its value.
 #[derive(Clone, Copy)]
 pub struct Member {
     pub key: Token,
     pub value: Token,
-    pub node: Option<usize>,
+    /// The node that has this key as its name, if there is one.
+    pub node: Option<TokenIndex>,
 }
 
-/// A key with its quotes, and what it led to.
+/// A key from an earlier record, as written with its quotes, and the nodes that it led to.
 #[derive(Clone, Default)]
 struct RecentKey {
     written: String,
@@ -28,29 +31,33 @@ struct RecentKey {
     target: KeyTarget,
 }
 
+/// Scans JSON records. Each worker has its own, since it remembers the keys of earlier records.
 #[derive(Clone)]
 pub struct Scanner {
     keys: KeyTree,
+    /// The limit on how deep lists and objects may nest.
     nesting: usize,
-    /// For each node, the keys of the last object there. The next one is likely to have the same.
-    recent: Vec<Vec<RecentKey>>,
+    /// For each node, the keys of the last object there. The next object is likely to have the same keys in the same
+    /// order, and then comparing their bytes is enough.
+    recent: IndexVec<TokenIndex, Vec<RecentKey>>,
+    /// The top-level keys that this scanner has met.
     known: KeySample,
-    /// The keys that were first met since this was last emptied.
+    /// The top-level keys that were first met since the caller last emptied this set.
     pub new_keys: KeySample,
-    /// The members of the last record, if they are asked for.
+    /// The members of the last record, if the scanner was made with `lists_members`.
     pub members: Option<Vec<Member>>,
 }
 
 /// The record that is being scanned: the chunk up to the record's end, and the tokens found so far.
 struct RecordScan<'a> {
     text: &'a str,
-    tokens: &'a mut [Token],
+    tokens: &'a mut RecordTokens,
     depth: usize,
 }
 
 impl Scanner {
     pub fn new(keys: KeyTree, nesting: usize, lists_members: bool) -> Scanner {
-        let (recent, members) = (vec![Vec::new(); keys.len()], lists_members.then(Vec::new));
+        let (recent, members) = (index_vec![Vec::new(); keys.len()], lists_members.then(Vec::new));
         Scanner {
             keys,
             nesting,
@@ -61,7 +68,7 @@ impl Scanner {
         }
     }
 
-    /// Adds one token to `tokens` for each node of the keys.
+    /// Scans the record at `range` of `chunk`, and appends one token to `tokens` for each node of the key tree.
     pub fn scan(
         &mut self,
         chunk: &str,
@@ -70,26 +77,27 @@ impl Scanner {
     ) -> Result<(), ScanError> {
         let first = tokens.len();
         tokens.resize(first + self.keys.len(), Token::default());
-        let tokens = &mut tokens[first..];
+        let tokens = RecordTokens::from_slice_mut(&mut tokens[first..]);
         self.members.iter_mut().for_each(Vec::clear);
         let text = chunk.get(..range.end).ok_or(ScanError::Json)?;
         let (bytes, start) = (text.as_bytes(), skip_space(text.as_bytes(), range.start));
-        let whole = self.value(&mut RecordScan { text, tokens, depth: 0 }, start, Some(0))?;
-        tokens[0] = whole;
+        let whole = self.value(&mut RecordScan { text, tokens, depth: 0 }, start, Some(KeyTree::ROOT))?;
+        tokens[KeyTree::ROOT] = whole;
         match bytes[start] {
             _ if skip_space(bytes, whole.end) < bytes.len() => Err(ScanError::Json),
             b'{' => Ok(()),
-            b'[' if self.keys.has_items(0) => Ok(()),
+            b'[' if self.keys.has_items(KeyTree::ROOT) => Ok(()),
             _ => Err(ScanError::NotAnObject),
         }
     }
 
+    /// Scans the value at `start`. `node` is its node in the key tree, if anything in it is wanted.
     #[inline(always)]
     fn value(
         &mut self,
         record: &mut RecordScan<'_>,
         start: usize,
-        node: Option<usize>,
+        node: Option<TokenIndex>,
     ) -> Result<Token, ScanError> {
         let bytes = record.text.as_bytes();
         let (kind, end) = match bytes.get(start) {
@@ -99,12 +107,12 @@ impl Scanner {
         Ok(Token { kind, start, end })
     }
 
-    /// The end of the list or object at `start`.
+    /// Scans the list or object at `start`, and returns the offset of its end.
     fn nested(
         &mut self,
         record: &mut RecordScan<'_>,
         start: usize,
-        node: Option<usize>,
+        node: Option<TokenIndex>,
     ) -> Result<usize, ScanError> {
         if record.depth == self.nesting {
             return Err(ScanError::TooDeep(start));
@@ -112,7 +120,7 @@ impl Scanner {
         record.depth += 1;
         let bytes = record.text.as_bytes();
         let (is_object, node) =
-            (bytes[start] == b'{', node.filter(|&it| it == 0 || self.keys.has_members(it)));
+            (bytes[start] == b'{', node.filter(|&it| it == KeyTree::ROOT || self.keys.has_members(it)));
         let closer = if is_object { b'}' } else { b']' };
         let (mut at, mut position) = (skip_space(bytes, start + 1), 0);
         while bytes.get(at) != Some(&closer) {
@@ -132,23 +140,26 @@ impl Scanner {
         Ok(at + 1)
     }
 
+    /// Scans one item of a list, and returns the offset of its end.
     fn item(
         &mut self,
         record: &mut RecordScan<'_>,
         start: usize,
-        node: Option<usize>,
+        node: Option<TokenIndex>,
     ) -> Result<usize, ScanError> {
         let value = self.value(record, start, node)?;
         node.into_iter().for_each(|node| record.tokens[node] = value);
         Ok(value.end)
     }
 
+    /// Scans the key and value that are at `position` in the object of the node `parent`, and returns the offset of
+    /// their end.
     #[inline(always)]
     fn member(
         &mut self,
         record: &mut RecordScan<'_>,
         start: usize,
-        parent: Option<usize>,
+        parent: Option<TokenIndex>,
         position: usize,
     ) -> Result<usize, ScanError> {
         let bytes = record.text.as_bytes();
@@ -166,22 +177,22 @@ impl Scanner {
         }
         let value = self.value(record, skip_space(bytes, colon + 1), target.by_path)?;
         let mut repeats =
-            |node: usize| std::mem::replace(&mut record.tokens[node], value).kind != TokenKind::Absent;
+            |node: TokenIndex| std::mem::replace(&mut record.tokens[node], value).kind != TokenKind::Absent;
         if target.by_name.is_some_and(&mut repeats) || target.by_path.is_some_and(&mut repeats) {
             return Err(ScanError::RepeatedKey(key.start, key.end));
         }
-        if let (Some(members), Some(0)) = (&mut self.members, parent) {
+        if let (Some(members), Some(KeyTree::ROOT)) = (&mut self.members, parent) {
             members.push(Member { key, value, node: target.by_name });
         }
         Ok(value.end)
     }
 
-    /// Reads a key that is not the expected one, and looks it up.
+    /// Reads a key that differs from the remembered one at its position, looks it up, and remembers it.
     fn key(
         &mut self,
         text: &str,
         start: usize,
-        parent: Option<usize>,
+        parent: Option<TokenIndex>,
         position: usize,
     ) -> Result<(Token, KeyTarget), ScanError> {
         let is_string = text.as_bytes().get(start) == Some(&b'"');
@@ -192,7 +203,7 @@ impl Scanner {
         let unescaped = key.text(text);
         let name = comparable(&unescaped);
         let target = self.keys.member(parent, &unescaped);
-        if parent == 0 && self.known.add(&name) {
+        if parent == KeyTree::ROOT && self.known.add(&name) {
             self.new_keys.add(&name);
         }
         let recent = &mut self.recent[parent];

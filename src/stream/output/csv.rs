@@ -1,4 +1,4 @@
-//! Cells in CSV and TSV.
+//! Writes cells in CSV and TSV.
 
 use super::json;
 use crate::batch::Cell;
@@ -7,13 +7,16 @@ use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Token, TokenKind};
 use crate::value::Value;
 
+/// The settings for writing CSV or TSV.
 #[derive(Clone, Copy)]
 pub struct CsvStyle {
     pub separator: u8,
-    /// Numbers have a decimal comma. The separator is something else then.
+    /// Whether numbers are written with a decimal comma. The separator is never a comma then.
     pub has_comma: bool,
+    /// Whether text is written unchanged, even where a spreadsheet would run it as a formula.
     pub is_verbatim: bool,
-    /// There is one column, so the header does not show the separator, and a reader may take any for it.
+    /// Whether there is only one column. The header then does not show the separator, so text with any possible
+    /// separator in it is quoted.
     pub is_single_column: bool,
 }
 
@@ -28,7 +31,7 @@ impl CsvStyle {
         }
     }
 
-    /// Adds what `write` does, with the decimal mark of this file.
+    /// Appends the number that `write` writes, with the decimal mark of this file.
     #[inline(always)]
     fn push_number(self, out: &mut String, write: impl FnOnce(&mut String)) {
         let start = out.len();
@@ -43,7 +46,7 @@ impl CsvStyle {
     fn push_other(self, out: &mut String, value: &Value) {
         match value {
             Value::Decimal(_) => self.push_number(out, |out| _ = value.write_json(out)),
-            // A minus may lead these, but they hold nothing that a spreadsheet could run.
+            // A time may start with a minus, but needs no guard: it holds nothing that a spreadsheet could run.
             Value::Timestamp(instant) => self.push_text(out, &instant.to_string()),
             Value::Duration(span) => self.push_text(out, &span.to_string()),
             Value::Custom(custom) => self.push_cell(out, Cell::of(&custom.written())),
@@ -51,7 +54,8 @@ impl CsvStyle {
         }
     }
 
-    /// Adds a kept value. A cell stays as it was, and text from JSON, which no spreadsheet has seen yet, is guarded.
+    /// Appends a kept value. A CSV cell stays as it was. Text from JSON has not been in a spreadsheet before, so it is
+    /// guarded against being run as a formula.
     #[inline]
     pub fn push_token(self, out: &mut String, token: Token, chunk: &str) {
         match token.kind {
@@ -67,7 +71,7 @@ impl CsvStyle {
         }
     }
 
-    /// Adds text, with an apostrophe before it if a spreadsheet would run it as a formula.
+    /// Appends text, with an apostrophe before it if a spreadsheet would run it as a formula.
     #[inline]
     pub fn push_guarded(self, out: &mut String, text: &str) {
         let is_formula = match text.trim_start_matches(' ').as_bytes() {
@@ -82,6 +86,7 @@ impl CsvStyle {
         }
     }
 
+    /// Appends text, in quotes if it needs them.
     #[inline]
     fn push_text(self, out: &mut String, text: &str) {
         let is_special = find(text.as_bytes(), 0, [self.separator, b'"', b'\n', b'\r'], 0) < text.len();

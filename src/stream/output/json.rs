@@ -1,14 +1,14 @@
-//! Cells in JSON.
+//! Writes cells in JSON.
 
 use crate::batch::Cell;
 use crate::kernel::Word;
-use crate::stream::csv::{MarkEvidence, evidence};
+use crate::stream::csv::{MarkEvidence, mark_evidence};
 use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Token, TokenKind};
 use crate::value::float::{self, PointZero};
 use crate::value::{TypeTag, write_json_string};
 
-/// Adds what `Value::json` gives for the cell's value.
+/// Appends the same text that `Value::json` gives for the cell's value.
 #[inline(always)]
 pub fn push_cell(out: &mut String, cell: Cell<'_>) {
     match cell {
@@ -42,7 +42,8 @@ fn push_text(out: &mut String, text: &str) {
     }
 }
 
-/// Adds a kept value as written. A cell is a number if JSON would read it as that very number, and else text.
+/// Appends a kept value as written. A CSV cell becomes a number if JSON would read it as that same number. An empty
+/// cell becomes null, `true` and `false` become bools, and any other cell becomes a string.
 #[inline]
 pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) {
     match token.kind {
@@ -55,7 +56,7 @@ pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) 
             "" => out.push_str("null"),
             cell @ ("true" | "false") => out.push_str(cell),
             cell if number(cell.as_bytes(), 0) == Some(cell.len())
-                && (has_point || evidence(cell) != MarkEvidence::Ambiguous) =>
+                && (has_point || mark_evidence(cell) != MarkEvidence::Ambiguous) =>
             {
                 out.push_str(cell);
             }

@@ -1,62 +1,75 @@
-//! Rows of output: which cells they have, and what stands between those.
+//! Formats rows of output: which cells they have, and what is written between those.
+//!
+//! A record's computed columns and its kept tokens go in, and text in JSON or CSV is appended to a string. This folder
+//! does no I/O, computes no values, and does not decide which records are written.
 
 mod csv;
 mod json;
 
 use std::collections::HashSet;
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 use super::json::Member;
 use super::options::Format;
-use super::token::{Token, TokenKind};
+use super::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::batch::{self, LaneView, OutputIndex};
 use crate::stream::program::RecordProgram;
 use crate::value::Value;
 
-/// A column of the input that is passed on.
+/// A column of the input that is passed on to the output.
 pub struct KeptColumn {
     pub name: String,
-    pub token: usize,
-    /// The computed column that takes its place.
+    pub token: TokenIndex,
+    /// The computed column that replaces it, if there is one.
     pub column: Option<OutputIndex>,
 }
 
+/// Where the content of an output cell comes from.
 #[derive(Clone, Copy)]
 enum CellSource {
+    /// A computed column.
     Column(OutputIndex),
-    Token(usize),
+    /// A token of the record, which is passed on as written.
+    Token(TokenIndex),
 }
 
+/// One cell of every row.
 struct OutputCell {
-    /// The separator before it, and in JSON its key.
+    /// The text before the value: the separator, and in JSON also the key.
     lead: String,
-    origin: CellSource,
-    /// It has no name in the header, so JSON has it only where it holds something.
+    source: CellSource,
+    /// Whether the cell's column has no name in the header. JSON output then has the cell only where it is not empty.
     is_optional: bool,
 }
 
+/// The format of the output, and its settings.
 #[derive(Clone, Copy)]
 enum OutputSyntax {
-    Json { is_array: bool, has_point: bool },
+    /// `has_point` says that `1.234` in a kept CSV cell is surely a fraction, and so can be written as a number.
+    Json {
+        is_array: bool,
+        has_point: bool,
+    },
     Csv(csv::CsvStyle),
 }
 
+/// The cells of a row and the format to write them in, which are the same for all records.
 pub struct RowLayout {
-    style: OutputSyntax,
+    syntax: OutputSyntax,
     cells: Vec<OutputCell>,
-    /// What stands before the first row.
+    /// The text before the first row: the header of CSV, or the `[` of a JSON array.
     pub head: String,
-    /// For each node of the JSON keys, the cell in which it is written.
-    cells_of_nodes: Vec<Option<usize>>,
+    /// For each node of the JSON key tree, the position in `cells` of the cell that is written for that key.
+    cells_of_nodes: IndexVec<TokenIndex, Option<usize>>,
 }
 
-/// What a row is written from.
+/// The data of one record that its row is written from.
 #[derive(Clone, Copy)]
 pub struct RowContent<'a> {
     pub chunk: &'a str,
-    pub tokens: &'a [Token],
-    /// Those of a JSON record that is kept.
+    pub tokens: &'a RecordTokens,
+    /// The members of a JSON record, if the input's columns are kept.
     pub members: &'a [Member],
     pub computed: Computed<'a>,
 }
@@ -64,8 +77,9 @@ pub struct RowContent<'a> {
 /// The computed columns of one record.
 #[derive(Clone, Copy)]
 pub enum Computed<'a> {
-    /// Those of a whole block, and the record's row in it.
+    /// The results of the batch program for a whole block, and the record's row in that block.
     InBlock(&'a IndexVec<OutputIndex, LaneView<'a>>, usize),
+    /// The results of the general evaluator.
     Values(&'a IndexVec<OutputIndex, Value>),
 }
 
@@ -79,8 +93,8 @@ impl<'a> Computed<'a> {
     }
 }
 
-/// The name and the origin of each cell: the kept ones, then the columns that took the place of none.
-fn origins(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellSource)> {
+/// The name and the source of each cell: first the kept columns, and then the computed ones that replace none of those.
+fn cell_sources(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellSource)> {
     let placed: HashSet<OutputIndex> = kept.iter().filter_map(|kept| kept.column).collect();
     let column = |index: OutputIndex| (program.columns[index].name.to_string(), CellSource::Column(index));
     let kept =
@@ -89,7 +103,7 @@ fn origins(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellS
 }
 
 impl RowLayout {
-    /// `has_point` says that `1.234` in a kept cell is surely a fraction.
+    /// The layout for JSON or JSON Lines. `has_point` says that `1.234` in a kept cell is surely a fraction.
     pub fn json(
         format: Format,
         program: &RecordProgram,
@@ -98,22 +112,24 @@ impl RowLayout {
     ) -> RowLayout {
         let mut taken: HashSet<String> =
             program.columns.iter().map(|column| column.name.to_string()).collect();
-        let cells = origins(program, kept).into_iter().enumerate().map(|(position, (mut name, origin))| {
-            let is_optional = name.trim().is_empty();
-            if let CellSource::Token(_) = origin {
-                name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
-                while (is_optional && name == "column") || !taken.insert(name.clone()) {
-                    name = format!("{name}_{}", position + 1);
+        let cells =
+            cell_sources(program, kept).into_iter().enumerate().map(|(position, (mut name, source))| {
+                let is_optional = name.trim().is_empty();
+                if let CellSource::Token(_) = source {
+                    name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
+                    while (is_optional && name == "column") || !taken.insert(name.clone()) {
+                        name = format!("{name}_{}", position + 1);
+                    }
                 }
-            }
-            OutputCell { lead: format!(",{}:", Value::from(name).json()), origin, is_optional }
-        });
+                OutputCell { lead: format!(",{}:", Value::from(name).json()), source, is_optional }
+            });
         let is_array = format == Format::Json;
-        let (style, head) =
+        let (syntax, head) =
             (OutputSyntax::Json { is_array, has_point }, if is_array { "[" } else { "" }.to_owned());
-        RowLayout { style, cells: cells.collect(), head, cells_of_nodes: Vec::new() }
+        RowLayout { syntax, cells: cells.collect(), head, cells_of_nodes: IndexVec::new() }
     }
 
+    /// The layout for CSV or TSV. `has_comma` says that numbers are written with a decimal comma.
     pub fn csv(
         separator: u8,
         has_comma: bool,
@@ -121,10 +137,11 @@ impl RowLayout {
         kept: Vec<KeptColumn>,
         is_verbatim: bool,
     ) -> RowLayout {
-        let origins = origins(program, kept);
-        let style = csv::CsvStyle { separator, has_comma, is_verbatim, is_single_column: origins.len() == 1 };
+        let cell_sources = cell_sources(program, kept);
+        let style =
+            csv::CsvStyle { separator, has_comma, is_verbatim, is_single_column: cell_sources.len() == 1 };
         let (mut head, mut cells) = (String::new(), Vec::new());
-        for (name, origin) in origins {
+        for (name, source) in cell_sources {
             let lead = if cells.is_empty() { String::new() } else { char::from(separator).to_string() };
             head += &lead;
             // With a bracket at its very start, the file might be taken for JSON.
@@ -132,17 +149,22 @@ impl RowLayout {
                 true => csv::push_quoted(&mut head, &name),
                 false => style.push_guarded(&mut head, &name),
             }
-            cells.push(OutputCell { lead, origin, is_optional: false });
+            cells.push(OutputCell { lead, source, is_optional: false });
         }
         head.extend(cells.first().map(|_| '\n'));
-        RowLayout { style: OutputSyntax::Csv(style), cells, head, cells_of_nodes: Vec::new() }
+        RowLayout { syntax: OutputSyntax::Csv(style), cells, head, cells_of_nodes: IndexVec::new() }
     }
 
-    /// For JSON records that are kept: `replaced` has the node of each column's name, among `nodes` in all.
-    pub fn for_members(mut self, replaced: &IndexVec<OutputIndex, usize>, nodes: usize) -> RowLayout {
-        self.cells_of_nodes = vec![None; nodes];
+    /// Notes which cell each key of a kept JSON record goes to. `replaced` has the node for the name of each computed
+    /// column, and `nodes` is the size of the key tree.
+    pub fn with_member_cells(
+        mut self,
+        replaced: &IndexVec<OutputIndex, TokenIndex>,
+        nodes: usize,
+    ) -> RowLayout {
+        self.cells_of_nodes = index_vec![None; nodes];
         for (index, cell) in self.cells.iter().enumerate() {
-            let node = match cell.origin {
+            let node = match cell.source {
                 CellSource::Column(column) => replaced.get(column).copied(),
                 CellSource::Token(node) => Some(node),
             };
@@ -151,15 +173,16 @@ impl RowLayout {
         self
     }
 
-    /// Each row of an array starts with a comma, which the first must lose.
+    /// Whether the output is a JSON array. Each row then starts with a comma, which the caller must drop from the
+    /// first.
     pub fn is_array(&self) -> bool {
-        matches!(self.style, OutputSyntax::Json { is_array: true, .. })
+        matches!(self.syntax, OutputSyntax::Json { is_array: true, .. })
     }
 
-    /// A key of a kept record that the header has no column for.
+    /// Finds a key of a kept JSON record whose value would be lost, because the CSV header has no column for it.
     #[inline]
-    pub fn homeless(&self, members: &[Member]) -> Option<Token> {
-        let OutputSyntax::Csv(_) = self.style else { return None };
+    pub fn key_without_column(&self, members: &[Member]) -> Option<Token> {
+        let OutputSyntax::Csv(_) = self.syntax else { return None };
         let is_lost =
             |member: &&Member| member.value.kind != TokenKind::Null && self.cell_of(member).is_none();
         members.iter().find(is_lost).map(|member| member.key)
@@ -171,7 +194,7 @@ impl RowLayout {
 
     #[inline]
     pub fn push_row(&self, out: &mut String, row: RowContent<'_>) {
-        match self.style {
+        match self.syntax {
             OutputSyntax::Csv(style) => self.push_cells(out, row, style),
             OutputSyntax::Json { is_array: false, has_point } => {
                 self.push_object(out, row, has_point);
@@ -191,7 +214,7 @@ impl RowLayout {
             if !cell.lead.is_empty() {
                 out.push(char::from(style.separator));
             }
-            match cell.origin {
+            match cell.source {
                 CellSource::Column(column) => style.push_cell(out, row.computed.cell(column)),
                 CellSource::Token(token) => style.push_token(out, row.token(token), row.chunk),
             }
@@ -212,7 +235,7 @@ impl RowLayout {
         let start = out.len();
         let push_cell = |out: &mut String, cell: &OutputCell| {
             out.push_str(&cell.lead[usize::from(out.len() == start)..]);
-            match cell.origin {
+            match cell.source {
                 CellSource::Column(column) => json::push_cell(out, row.computed.cell(column)),
                 CellSource::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
             }
@@ -232,7 +255,7 @@ impl RowLayout {
         for (index, cell) in self.cells.iter().enumerate() {
             let is_empty = |token: Token| token.kind == TokenKind::Absent || token.is_blank_cell(row.chunk);
             let is_left_out = cell.is_optional
-                && matches!(cell.origin, CellSource::Token(token) if is_empty(row.token(token)));
+                && matches!(cell.source, CellSource::Token(token) if is_empty(row.token(token)));
             if !is_left_out && !placed.contains(&index) {
                 push_cell(out, cell);
             }
@@ -243,7 +266,7 @@ impl RowLayout {
 
 impl RowContent<'_> {
     #[inline]
-    fn token(self, index: usize) -> Token {
+    fn token(self, index: TokenIndex) -> Token {
         self.tokens.get(index).copied().unwrap_or_default()
     }
 }

@@ -1,8 +1,8 @@
-//! Plain numbers and plain text, which most values are.
+//! Reads plain numbers and plain text, which most values are, without going through the loose rules.
 
 use std::borrow::Cow;
 
-use super::truth;
+use super::parse_bool;
 use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
 use crate::kernel::Word;
@@ -10,20 +10,21 @@ use crate::schema::SchemaField;
 use crate::stream::token::{Token, TokenKind};
 use crate::value::{TypeTag, UnionMember, Value, float};
 
-/// The values that a field takes without the loose rules being asked. The result is the one that they would give.
+/// Which tokens of a field can be read by a shortcut. The result is always the one that the loose rules would give.
 #[derive(Clone, Copy)]
 pub enum FastRead {
+    /// Only null has a shortcut.
     Never,
+    /// The field has no declared type, and takes plain ints, floats and text.
     Any,
+    /// The field is a 64-bit float.
     Float,
-    /// As `Any` and `Float`, for numbers short enough that a float keeps their digits for scaling.
-    Scaled {
-        is_untyped: bool,
-    },
-    Whole {
-        low: i64,
-        high: i64,
-    },
+    /// Like `Any` if `is_untyped`, and else like `Float`, for a field with scaling. It takes only floats of up to 15
+    /// digits, since a float keeps all of those for the scaling.
+    Scaled { is_untyped: bool },
+    /// The field is an integer in this range.
+    Whole { low: i64, high: i64 },
+    /// The field is a string.
     Text,
 }
 
@@ -51,13 +52,14 @@ impl FastRead {
         }
     }
 
+    /// Reads `token`, or returns `None` if it needs the loose rules.
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
         let written = &chunk.as_bytes()[token.range()];
         let point = match mark {
             Some(DecimalMark::Point) => b'.',
             Some(DecimalMark::Comma) => b',',
-            // No byte is taken for the mark, since a digit is tried first.
+            // With no known mark, a digit is used in its place. It never matches, because digits are consumed first.
             None => b'0',
         };
         let number = match (self, token.kind) {
@@ -95,7 +97,8 @@ impl FastRead {
     }
 }
 
-/// The digits and the places of a short number that has no zeros before it and no exponent.
+/// Parses a short number without leading zeros or an exponent. Returns its digits and its number of decimal places:
+/// `-12.50` gives `(-1250, 2)`.
 #[inline]
 fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
     const MOST_DIGITS: usize = 18;
@@ -115,7 +118,7 @@ fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
     Some((if unsigned.len() < written.len() { -digits } else { digits }, places))
 }
 
-/// `sum` with the digits at the start of `bytes` after its own, and the bytes that are left.
+/// Appends the digits at the start of `bytes` to the number `sum`, and returns it with the bytes that are left.
 #[inline(always)]
 fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
     while let [digit @ b'0'..=b'9', rest @ ..] = bytes {
@@ -124,9 +127,9 @@ fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
     (sum, bytes)
 }
 
-/// Whether a cell has a character that no number has, and is no bool.
+/// Whether a cell has a character that no number has, and is not a bool.
 #[inline]
 fn is_surely_text(cell: &[u8]) -> bool {
     let is_foreign = |byte: &u8| (b':'..=b'z').contains(byte) && !matches!(byte, b'e' | b'E' | b'_');
-    cell.iter().any(is_foreign) && truth(cell.trim_ascii()).is_none()
+    cell.iter().any(is_foreign) && parse_bool(cell.trim_ascii()).is_none()
 }

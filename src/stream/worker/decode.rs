@@ -10,64 +10,75 @@ use crate::kernel::BLOCK_ROWS;
 use crate::stream::job::Job;
 use crate::value::TypeTag;
 
+/// Decodes batches into column buffers, which it reuses from one batch to the next.
 pub struct BatchDecoder<'j> {
     job: &'j Job,
     buffers: IndexVec<InputIndex, ColumnBuffer>,
-    unread: Vec<RowMask>,
+    undecoded: Vec<RowMask>,
 }
 
+/// The input columns of one batch.
 pub struct DecodedBatch<'d> {
     pub columns: Vec<Column<'d>>,
-    /// For each block, the records that have a value which its column cannot hold. They fall back.
-    pub unread: &'d [RowMask],
+    /// For each block, the records with a value that its column cannot hold. Those records fall back.
+    pub undecoded: &'d [RowMask],
 }
 
-/// What came of filling one column.
+/// The outcome of filling one column.
 #[derive(Default)]
 struct FilledColumn {
-    /// The rows that were left out.
-    unread: Vec<usize>,
-    /// How many of those are sound values of another type, and the type of the last.
-    strays: usize,
-    stray_tag: Option<TypeTag>,
+    /// The rows whose value the column cannot hold.
+    undecoded: Vec<usize>,
+    /// How many of those rows have a valid value of another type.
+    of_other_type: usize,
+    /// The type of the last such value.
+    other_tag: Option<TypeTag>,
+    /// The number of values that the column took, nulls aside.
     readings: usize,
+    /// Whether any record had the input.
     is_present: bool,
 }
 
 impl<'j> BatchDecoder<'j> {
     pub fn new(job: &'j Job) -> BatchDecoder<'j> {
         let tags = job.program.fields().map(|field| field.declared.types().only().unwrap_or(TypeTag::NULL));
-        BatchDecoder { job, buffers: tags.map(ColumnBuffer::new).collect(), unread: Vec::new() }
+        BatchDecoder { job, buffers: tags.map(ColumnBuffer::new).collect(), undecoded: Vec::new() }
     }
 
-    /// It also notes in `is_present` each input that some record has.
+    /// Decodes `records`, and sets `is_present` for each input that one of them has.
     pub fn decode(
         &mut self,
         records: &ScannedBatch,
         text: &ChunkText<'_>,
         is_present: &mut IndexVec<InputIndex, bool>,
     ) -> DecodedBatch<'_> {
-        self.unread.clear();
-        self.unread.resize(records.len().div_ceil(BLOCK_ROWS), RowMask::NONE);
+        self.undecoded.clear();
+        self.undecoded.resize(records.len().div_ceil(BLOCK_ROWS), RowMask::NONE);
         for (input, buffer) in self.buffers.iter_mut_enumerated() {
             let reader = InputReader::new(self.job, input, text.chunk.mark);
             let mut filled = fill(buffer, &reader, records, text);
             // Where a field allows several types, its column takes the one that most of its values have.
-            let is_free = reader.field.declared.types().only().is_none();
-            if let Some(tag) = filled.stray_tag.filter(|_| is_free && filled.strays > filled.readings) {
+            let allows_several = reader.field.declared.types().only().is_none();
+            if let Some(tag) =
+                filled.other_tag.filter(|_| allows_several && filled.of_other_type > filled.readings)
+            {
                 *buffer = ColumnBuffer::new(tag);
                 filled = fill(buffer, &reader, records, text);
             }
             is_present[input] |= filled.is_present;
-            filled.unread.into_iter().for_each(|row| self.unread[row / BLOCK_ROWS].insert(row % BLOCK_ROWS));
+            filled
+                .undecoded
+                .into_iter()
+                .for_each(|row| self.undecoded[row / BLOCK_ROWS].insert(row % BLOCK_ROWS));
         }
         DecodedBatch {
             columns: self.buffers.iter_mut().map(ColumnBuffer::finish).collect(),
-            unread: &self.unread,
+            undecoded: &self.undecoded,
         }
     }
 }
 
+/// Fills `buffer` with the value of one input from each record. A value that does not fit leaves a null.
 fn fill(
     buffer: &mut ColumnBuffer,
     reader: &InputReader<'_>,
@@ -80,18 +91,20 @@ fn fill(
         let record = records.get(row);
         let token = reader.token(record.tokens).filter(|_| record.scan_error.is_none());
         filled.is_present |= token.is_some();
-        let pushed = match token.and_then(|token| reader.quickly(token, &text.text)) {
+        let pushed = match token.and_then(|token| reader.read_fast(token, &text.text)) {
             Some(Cell::Null) => buffer.push(Cell::Null).map(|()| false),
             Some(cell) => buffer.push(cell).map(|()| true),
-            None => push_loosely(buffer, reader, reader.loosely(token, &text.record(record.bytes), true)),
+            None => {
+                push_loosely(buffer, reader, reader.read_loosely(token, &text.record(record.bytes), true))
+            }
         };
         match pushed {
             Ok(is_reading) => filled.readings += usize::from(is_reading),
             Err(tag) => {
                 buffer.push_null();
-                filled.unread.push(row);
+                filled.undecoded.push(row);
                 if tag != TypeTag::ERROR {
-                    (filled.strays, filled.stray_tag) = (filled.strays + 1, Some(tag));
+                    (filled.of_other_type, filled.other_tag) = (filled.of_other_type + 1, Some(tag));
                 }
             }
         }
@@ -99,7 +112,10 @@ fn fill(
     filled
 }
 
-/// Says whether a reading was added. `Err` is the type of a value that was not, or that of an error.
+/// Pushes a value that the loose rules have read, and returns whether it was a reading rather than null.
+///
+/// `Err` has the type of a value that the column cannot hold. It is `TypeTag::ERROR` for an error value, and for a
+/// value that must fall back because it has extra digits or needs a warning.
 #[inline(never)]
 fn push_loosely(
     buffer: &mut ColumnBuffer,
@@ -107,7 +123,8 @@ fn push_loosely(
     reading: InputValue,
 ) -> Result<bool, TypeTag> {
     let InputValue { value, digits: None, unwrapped: None } = reading else { return Err(TypeTag::ERROR) };
-    // A value of `Missing` may have another type than the readings, as `"unavailable"` has. Only `raw(…)` shows it.
+    // A marker may have another type than the readings, as `"unavailable"` has. Only `raw(…)` can tell it from null, so
+    // it is stored as null unless something reads the raw value.
     let is_absent =
         value.is_null() || (!reader.binding.is_read_raw && reader.field.declaration.missing.contains(&value));
     buffer.push(if is_absent { Cell::Null } else { Cell::of(&value) }).map(|()| !is_absent)

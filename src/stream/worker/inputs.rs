@@ -12,25 +12,26 @@ use crate::schema::SchemaField;
 use crate::stream::job::{InputBinding, Job, RecordSyntax};
 use crate::stream::program::WhenAbsent;
 use crate::stream::reading::NumberRules;
-use crate::stream::token::{Token, TokenKind};
+use crate::stream::token::{RecordTokens, Token, TokenKind};
 use crate::value::name::cited;
 use crate::value::{ErrorValue, Exact, Limit, Limits, MemoryBudget, UnionMember, Value};
 
+/// Reads the value of one input from the records of a chunk.
 pub struct InputReader<'j> {
     pub field: &'j SchemaField,
     pub binding: &'j InputBinding,
     when_absent: &'j WhenAbsent,
     limits: &'j Limits,
-    marks: NumberRules,
+    number_rules: NumberRules,
 }
 
 /// The value of one input in one record.
 pub struct InputValue {
-    /// It fits the field, or it is an error.
+    /// A value that fits the field, or an error value.
     pub value: Value,
-    /// The digits of a float that is scaled, if it was written with more than it keeps.
+    /// The exact digits of a float in a field with scaling, if it was written with more than a float keeps.
     pub digits: Option<Exact>,
-    /// If the value was taken out of an object, its key there and the bytes of that in the chunk.
+    /// If the value was taken from inside an object, its key there and the range of that key in the chunk.
     pub unwrapped: Option<(String, Range<usize>)>,
 }
 
@@ -50,13 +51,13 @@ impl<'j> InputReader<'j> {
             binding: &job.bindings[input],
             when_absent: &job.program.inputs[input],
             limits: job.program.limits(),
-            marks: NumberRules { mark, is_given: job.options.mark.is_some() || has_commas },
+            number_rules: NumberRules { mark, is_given: job.options.mark.is_some() || has_commas },
         }
     }
 
     /// The input's token among those of a record, if the record has it.
     #[inline(always)]
-    pub fn token(&self, tokens: &[Token]) -> Option<Token> {
+    pub fn token(&self, tokens: &RecordTokens) -> Option<Token> {
         self.binding.tokens.iter().find_map(|candidate| {
             let token = *tokens.get(candidate.token)?;
             (token.kind != TokenKind::Absent
@@ -65,17 +66,23 @@ impl<'j> InputReader<'j> {
         })
     }
 
-    /// The value of a plain number or plain text, which most tokens are.
+    /// Reads a plain number or plain text, which most tokens are. `None` means that the token needs `read_loosely`.
     #[inline(always)]
-    pub fn quickly<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
-        self.binding.quick.read(token, chunk, self.marks.mark)
+    pub fn read_fast<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
+        self.binding.fast_read.read(token, chunk, self.number_rules.mark)
     }
 
-    /// The value of any token, or of none, by the loose rules of configs. With `is_kind_only`, an error has only its kind.
+    /// Reads any token by the loose rules of configs. `token` is `None` if the record lacks the input. With
+    /// `is_kind_only`, an error gets only its kind, and no message or place.
     #[inline(never)]
-    pub fn loosely(&self, token: Option<Token>, record: &RecordText<'_>, is_kind_only: bool) -> InputValue {
+    pub fn read_loosely(
+        &self,
+        token: Option<Token>,
+        record: &RecordText<'_>,
+        is_kind_only: bool,
+    ) -> InputValue {
         let Some(token) = token else { return self.absent() };
-        // An empty cell is how a row lacks a field, unless it can be that field's text.
+        // An empty cell means that the row lacks the field, unless the field can take it as empty text.
         if token.is_blank_cell(record.chunk()) {
             match self.when_absent {
                 WhenAbsent::Constant(..) => return self.absent(),
@@ -87,11 +94,11 @@ impl<'j> InputReader<'j> {
         }
         let (field, text) = (self.field, token.text(record.chunk()));
         let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(field, scalar)) {
-            Some(scalar) if is_kind_only && self.marks.surely_refuses(field, scalar) => {
+            Some(scalar) if is_kind_only && self.number_rules.surely_refuses(field, scalar) => {
                 return Value::from(ErrorValue::kind_only(ErrorKind::Invalid)).into();
             }
-            Some(scalar) => self.marks.scalar(field, scalar).map(|value| InputValue {
-                digits: self.marks.extra_digits(field, scalar, &value),
+            Some(scalar) => self.number_rules.scalar(field, scalar).map(|value| InputValue {
+                digits: self.number_rules.extra_digits(field, scalar, &value),
                 ..value.into()
             }),
             None => self.nested(token, record, is_kind_only),
@@ -102,6 +109,7 @@ impl<'j> InputReader<'j> {
         })
     }
 
+    /// The value of the input for a record that lacks it.
     fn absent(&self) -> InputValue {
         match self.when_absent {
             WhenAbsent::Constant(value, digits) => {
@@ -132,8 +140,9 @@ impl<'j> InputReader<'j> {
                 })?;
             limits.check(Limit::ValueBytes, document.root().extent().bytes)?;
             let mut notes = ReadNotes::default();
-            let value = self.marks.reading(field).node(document.root(), field.name(), &mut notes)?;
-            let digits = notes.scalar.and_then(|scalar| self.marks.extra_digits(field, scalar, &value));
+            let value = self.number_rules.rules_for(field).node(document.root(), field.name(), &mut notes)?;
+            let digits =
+                notes.scalar.and_then(|scalar| self.number_rules.extra_digits(field, scalar, &value));
             let unwrapped = notes.unwrapped.map(|member| {
                 let key = member.key_place().span.range();
                 (abridged(member.key()), token.start + key.start..token.start + key.end)
@@ -144,7 +153,8 @@ impl<'j> InputReader<'j> {
             TokenKind::Quoted => token.text(record.chunk()),
             _ => token.written(record.chunk()).into(),
         };
-        // Finding a value's place in the stream takes a count of lines, so that is left until there is a fault to report.
+        // Finding a value's place in the stream takes a count of lines. So the value is first read without a place, and
+        // read again with one only if there is a fault to report.
         match read(Source::new(None, &*written)) {
             Err(_) if !is_kind_only => read(Source::embedded(
                 written,

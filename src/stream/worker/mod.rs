@@ -2,6 +2,8 @@
 //!
 //! `scan` finds the tokens of each record. `decode` reads them into one typed column for each input. The batch program
 //! runs over those, and `rows` writes the results, or hands a record that falls back to the general evaluator.
+//!
+//! A worker does no I/O and knows nothing of other chunks. Its rows, reports and counts come out as a `ChunkOutput`.
 
 mod decode;
 mod inputs;
@@ -14,7 +16,7 @@ use std::ops::ControlFlow;
 
 use decode::BatchDecoder;
 use index_vec::IndexVec;
-pub use output::{ChunkOutput, Note, REPORTED, WarningTopic};
+pub use output::{ChunkOutput, MOST_REPORTED, Note, WarningTopic};
 use record::ChunkText;
 use rows::{BlockResults, RowWriter};
 use scan::ScannedBatch;
@@ -31,16 +33,17 @@ use crate::value::TypeTag;
 /// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
 const MOST_OUTPUT_BYTES: usize = 256 << 10;
 
-/// While nearly every record falls back, the batch program only adds work. It is tried again after so many batches.
+/// While nearly every record falls back, the batch program only adds work. It is then skipped for this many batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
 
+/// The state of one computing thread, which it reuses from chunk to chunk.
 pub struct Worker<'j> {
     job: &'j Job,
     records: ScannedBatch,
     decoder: BatchDecoder<'j>,
-    /// The batch program, and the types of the columns that it was compiled for.
+    /// The types of the input columns that the batch program was compiled for, and the runner of that program.
     runner: Option<(IndexVec<InputIndex, Option<TypeTag>>, Runner<'j>)>,
-    /// The batches that go straight to the general evaluator, before the batch program is tried again.
+    /// How many more batches go straight to the general evaluator, before the batch program is tried again.
     batches_to_skip: usize,
     writer: RowWriter<'j>,
 }
@@ -52,7 +55,7 @@ impl<'j> Worker<'j> {
         Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer }
     }
 
-    /// Gives the output for `chunk` to `hand_on`, in one piece or several, until that breaks.
+    /// Computes `chunk`, and gives its output to `hand_on` in one piece or several. It stops early if `hand_on` breaks.
     pub fn run<B>(
         &mut self,
         chunk: &Chunk,
@@ -76,6 +79,7 @@ impl<'j> Worker<'j> {
         hand_on(self.writer.take_output())
     }
 
+    /// Decodes, computes and writes the batch that has just been scanned.
     fn run_batch<B>(
         &mut self,
         text: &ChunkText<'_>,
@@ -103,13 +107,13 @@ impl<'j> Worker<'j> {
         for start in (0..records.len()).step_by(BLOCK_ROWS) {
             let rows = start..records.len().min(start + BLOCK_ROWS);
             let block = running.as_mut().map(|(runner, decoded)| {
-                (runner.run(&decoded.columns, rows.clone()), decoded.unread[start / BLOCK_ROWS])
+                (runner.run(&decoded.columns, rows.clone()), decoded.undecoded[start / BLOCK_ROWS])
             });
             let results = match &block {
-                Some((block, unread)) => BlockResults::of(block, &job.program, rows.len(), *unread),
+                Some((block, undecoded)) => BlockResults::of(block, &job.program, rows.len(), *undecoded),
                 None => BlockResults::default(),
             };
-            fallbacks += results.unhelped(rows.len());
+            fallbacks += results.fallback_count(rows.len());
             for (row, record) in rows.enumerate() {
                 writer.write(text, records.get(record), &results, row);
                 if writer.output.is_stopped {

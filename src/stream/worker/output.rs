@@ -1,4 +1,4 @@
-//! What a worker made of a run of records.
+//! Collects what a worker produces for a chunk: rows, reports and counts.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,25 +8,32 @@ use crate::batch::InputIndex;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::stream::json::KeySample;
 
-/// How many errors are reported. A batch describes as many, because it cannot know of those before it.
-pub const REPORTED: u64 = 5;
+/// The number of errors that a run reports. Each `ChunkOutput` describes up to as many, because its worker cannot know
+/// how many errors came before.
+pub const MOST_REPORTED: u64 = 5;
 
-/// What a warning is about. A run gives one for each topic.
+/// What a warning is about. A run gives at most one warning for each topic.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum WarningTopic {
+    /// The input is read as Windows-1252.
     Encoding,
+    /// The decimal mark is a guess.
     Mark,
+    /// A row has fewer cells than the header.
     ShortRow,
+    /// A default hid a key that is probably misspelled.
     NearKey,
     /// The value of this input was taken out of an object.
     Unwrapped(InputIndex),
 }
 
+/// An error or a warning, worded and ready to be reported.
 pub enum Note {
     Error(Diagnostic),
     Warning(WarningTopic, Diagnostic),
 }
 
+/// The rows, reports and counts for a chunk, or for a part of one if its output is long.
 #[derive(Default)]
 pub struct ChunkOutput {
     pub rows: String,
@@ -34,17 +41,22 @@ pub struct ChunkOutput {
     pub written: u64,
     pub errors: u64,
     pub notes: Vec<Note>,
+    /// The errors that were only counted, by kind.
     pub undescribed: BTreeMap<ErrorKind, u64>,
-    /// Whether a record was well formed, and for each input whether one had it.
+    /// Whether any record was well formed.
     pub has_readable_record: bool,
+    /// For each input, whether any record had it.
     pub is_present: IndexVec<InputIndex, bool>,
+    /// The keys of JSON records that the worker met for the first time.
     pub keys: KeySample,
+    /// Whether an error ended the run here, under `OnError::Stop`.
     pub is_stopped: bool,
+    /// The topics that have a warning in `notes`.
     topics: BTreeSet<WarningTopic>,
 }
 
 impl ChunkOutput {
-    /// `buffer` is an empty buffer for the rows.
+    /// Creates an empty output for a program with this many `inputs`. `buffer` is an empty buffer to hold the rows.
     pub fn new(inputs: usize, buffer: Vec<u8>) -> ChunkOutput {
         ChunkOutput {
             rows: String::from_utf8(buffer).unwrap_or_default(),
@@ -53,12 +65,13 @@ impl ChunkOutput {
         }
     }
 
-    /// Whether errors are only counted from now on.
+    /// Whether enough errors have been described, so that further ones are only counted by their kind.
     #[inline]
     pub fn is_kind_only(&self) -> bool {
-        self.errors >= REPORTED
+        self.errors >= MOST_REPORTED
     }
 
+    /// Counts an error, and calls `describe` only if it may be reported.
     pub fn error(&mut self, kind: ErrorKind, describe: impl FnOnce() -> Diagnostic) {
         if self.is_kind_only() {
             return self.count_errors(kind, 1);
@@ -73,6 +86,7 @@ impl ChunkOutput {
         self.errors += count as u64;
     }
 
+    /// Adds a warning, unless this output has one on the same topic.
     pub fn warn(&mut self, topic: WarningTopic, describe: impl FnOnce() -> Diagnostic) {
         if self.topics.insert(topic) {
             self.notes.push(Note::Warning(topic, describe()));

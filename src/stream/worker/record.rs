@@ -1,4 +1,4 @@
-//! A chunk as text, and one record of it as reports point into it.
+//! Gives a chunk as text, and gives reports their places in one of its records.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -8,11 +8,14 @@ use std::sync::Arc;
 use crate::report::{Diagnostic, Place, Source};
 use crate::stream::input::Chunk;
 
+/// A chunk whose bytes have been checked as UTF-8.
 pub struct ChunkText<'c> {
     pub chunk: &'c Chunk,
+    /// The name that reports give the input.
     name: &'c str,
-    /// It has the offsets of the chunk, with a `?` for each byte that is not UTF-8.
+    /// The chunk's text. Each byte that is not UTF-8 is replaced by `?`, so offsets are the same as in the chunk.
     pub text: Cow<'c, str>,
+    /// The offset of each sequence of bytes that is not UTF-8, in rising order.
     bad_bytes: Vec<usize>,
 }
 
@@ -39,27 +42,28 @@ impl<'c> ChunkText<'c> {
 
     #[inline]
     pub fn record(&self, range: Range<usize>) -> RecordText<'_> {
-        RecordText { within: self, range, source: OnceCell::new() }
+        RecordText { chunk_text: self, range, source: OnceCell::new() }
     }
 }
 
+/// One record of a chunk, which reports can point into.
 pub struct RecordText<'t> {
-    pub within: &'t ChunkText<'t>,
+    pub chunk_text: &'t ChunkText<'t>,
     pub range: Range<usize>,
-    /// Made only for a report.
+    /// The record as a `Source`. It is made only when a report needs it, since that takes a count of lines.
     source: OnceCell<Arc<Source>>,
 }
 
 impl<'t> RecordText<'t> {
-    /// The text that the offsets of tokens count in.
+    /// The text of the whole chunk, which the offsets of tokens refer to.
     #[inline]
     pub fn chunk(&self) -> &'t str {
-        &self.within.text
+        &self.chunk_text.text
     }
 
     pub fn source(&self) -> &Arc<Source> {
         self.source.get_or_init(|| {
-            let ChunkText { chunk, name, text, .. } = self.within;
+            let ChunkText { chunk, name, text, .. } = self.chunk_text;
             let start = chunk.start.after(&chunk.bytes[..self.range.start]);
             let record = &text[self.range.start..text.ceil_char_boundary(self.range.end)];
             Source::part(name, record, start.lines, start.characters)
@@ -71,18 +75,18 @@ impl<'t> RecordText<'t> {
         self.source().place(range.start - self.range.start..range.end - self.range.start)
     }
 
-    /// `fault` with its place in this record, wherever it arose.
-    pub fn blamed(&self, fault: Diagnostic) -> Diagnostic {
+    /// Makes `fault` point at this record, even if it arose in a column's expression, and adds the line number.
+    pub fn locate(&self, fault: Diagnostic) -> Diagnostic {
         let is_here = fault.place().is_some_and(|place| Arc::ptr_eq(&place.as_saved().source, self.source()));
-        self.numbered(if is_here {
+        self.with_line_number(if is_here {
             fault
         } else {
             fault.within(self.place(self.range.clone()), "in this record")
         })
     }
 
-    /// `fault`, which is in this record, with its line before its message.
-    pub fn numbered(&self, fault: Diagnostic) -> Diagnostic {
+    /// Puts the line number before the message of a `fault` whose place is in this record.
+    pub fn with_line_number(&self, fault: Diagnostic) -> Diagnostic {
         let line = fault.location().map_or(0, |location| location.line());
         fault.about(format_args!("line {line}"))
     }

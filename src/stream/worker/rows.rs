@@ -14,64 +14,70 @@ use crate::stream::input::Chunk;
 use crate::stream::job::{Job, RecordSyntax};
 use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent};
-use crate::stream::program::{RecordProgram, no_verdict};
+use crate::stream::program::{RecordProgram, filter_not_bool};
 use crate::stream::reports;
 use crate::stream::token::ScanError;
 use crate::value::{ErrorValue, TypeTag, Value};
 
-/// What the batch program has found for the records of one block. Those in none of the sets fall back.
+/// The results of the batch program for one block, with its records sorted into sets by their outcome.
+///
+/// A record that is not in `complete`, `with_gaps`, `rejected` or `undecided` falls back.
 #[derive(Default)]
 pub struct BlockResults<'b> {
     columns: IndexVec<OutputIndex, LaneView<'b>>,
-    /// The records that pass the filter. Some of their columns may fall back, but the others hold.
+    /// The records that pass the filter. Some of their columns may fall back, but the results of the others are valid.
     passed: RowMask,
-    /// Those among them whose every column has a value or null.
+    /// The passing records in which every column has a value or null.
     complete: RowMask,
-    /// Those among them that have `missing` errors, and no column that falls back.
+    /// The passing records that have `missing` errors, but no column that falls back.
     with_gaps: RowMask,
-    /// The records for which the filter is false, and those for which it is absent.
+    /// The records for which the filter is false.
     rejected: RowMask,
+    /// The records for which the filter is null or a `missing` error.
     undecided: RowMask,
 }
 
 impl<'b> BlockResults<'b> {
-    /// `unread` are the records that the input columns could not hold.
+    /// Sorts the first `rows` records of `block`. `undecoded` are those with a value that the input columns could not
+    /// hold.
     pub fn of(
         block: &'b Block<'_>,
         program: &RecordProgram,
         rows: usize,
-        unread: RowMask,
+        undecoded: RowMask,
     ) -> BlockResults<'b> {
-        let (read, passed) = (RowMask::first(rows) & !unread, block.passed & !unread);
+        let (read, passed) = (RowMask::first(rows) & !undecoded, block.passed & !undecoded);
         let columns: IndexVec<_, _> = program.columns.indices().map(|column| block.output(column)).collect();
-        let settled = columns.iter().fold(passed, |settled, column| settled & !column.fallbacks(settled));
-        let complete = columns.iter().fold(settled, |complete, column| complete & !column.absent.missing);
+        let computed = columns.iter().fold(passed, |computed, column| computed & !column.fallbacks(computed));
+        let complete = columns.iter().fold(computed, |complete, column| complete & !column.absent.missing);
         let (rejected, undecided) = block.filter().map_or_else(Default::default, |filter| {
             (
                 read & RowMask::of_words(filter.words(TypeTag::BOOL), |verdict| verdict == 0),
                 read & filter.absent.rows(),
             )
         });
-        BlockResults { columns, passed, complete, with_gaps: settled & !complete, rejected, undecided }
+        BlockResults { columns, passed, complete, with_gaps: computed & !complete, rejected, undecided }
     }
 
-    /// How many of the block's `rows` need the general evaluator in spite of the batch program.
-    pub fn unhelped(&self, rows: usize) -> usize {
+    /// How many of the block's `rows` fall back to the general evaluator.
+    pub fn fallback_count(&self, rows: usize) -> usize {
         rows - (self.complete | self.with_gaps | self.rejected | self.undecided).count()
     }
 }
 
-/// Where the columns of a record are to be taken from, if it is to be written.
+/// Where the computed columns of a record are to be taken from.
 enum ColumnSource {
+    /// Nowhere, because the record is not written.
     LeftOut,
     InBlock,
     InEvaluator,
 }
 
+/// Writes the row and the errors of each record to a `ChunkOutput`, and computes the records that fall back.
 pub struct RowWriter<'j> {
     job: &'j Job,
     evaluator: RowEvaluator<'j>,
-    /// The first character of the chunk that was read as Windows-1252, until it has had its warning.
+    /// The offset of the first character that was read as Windows-1252. It is cleared once it has had its warning.
     first_guessed: Option<usize>,
     pub output: ChunkOutput,
 }
@@ -98,7 +104,7 @@ impl<'j> RowWriter<'j> {
         )
     }
 
-    /// Warns of the guessed encoding, if it first matters before the end of the record at `bytes`.
+    /// Warns that the encoding is a guess, if the first character that depends on it is before the end of `bytes`.
     #[inline]
     pub fn warn_of_encoding(&mut self, text: &ChunkText<'_>, bytes: Range<usize>) {
         if let Some(at) = self.first_guessed.take_if(|at| *at < bytes.end) {
@@ -107,7 +113,7 @@ impl<'j> RowWriter<'j> {
         }
     }
 
-    /// Deals with the record that is `row` of a block.
+    /// Reports the errors of one record and writes its row, as `OnError` says. `row` is its position in the block.
     #[inline]
     pub fn write(
         &mut self,
@@ -128,7 +134,8 @@ impl<'j> RowWriter<'j> {
             ColumnSource::InBlock => Some(Computed::InBlock(&results.columns, row)),
             ColumnSource::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
         };
-        if let Some(key) = self.job.layout.homeless(scanned.members).filter(|_| computed.is_some()) {
+        if let Some(key) = self.job.layout.key_without_column(scanned.members).filter(|_| computed.is_some())
+        {
             self.output.error(ErrorKind::Invalid, || reports::key_without_column(record.place(key.range())));
         }
         match (self.output.errors > errors, self.job.options.on_error, computed) {
@@ -147,12 +154,18 @@ impl<'j> RowWriter<'j> {
         }
     }
 
-    /// A row of nulls stands for the record, unless there is a filter: nobody knows whether it would pass that.
+    /// Reports a record that could not be scanned. It gets a row of nulls, unless there is a filter: whether it would
+    /// pass that is unknown, so it is left out.
     #[cold]
     fn malformed(&mut self, record: &RecordText<'_>, scan_error: ScanError) -> ColumnSource {
         let limits = self.job.program.limits();
         self.output.error(scan_error.kind(), || {
-            record.numbered(reports::malformed(scan_error, record.source(), record.range.start, limits))
+            record.with_line_number(reports::malformed(
+                scan_error,
+                record.source(),
+                record.range.start,
+                limits,
+            ))
         });
         self.evaluator.results.raw.fill(Value::Null);
         if self.job.program.calculation.filter.is_some() {
@@ -162,6 +175,7 @@ impl<'j> RowWriter<'j> {
         }
     }
 
+    /// Finds the results of a well-formed record: in the block if they are there, and else by falling back.
     #[inline]
     fn compute(
         &mut self,
@@ -176,11 +190,12 @@ impl<'j> RowWriter<'j> {
                 .warn(WarningTopic::ShortRow, || reports::short_row(record.place(record.range.clone())));
         }
         if let Some(cell) =
-            record.within.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
+            record.chunk_text.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
         {
             self.output.warn(WarningTopic::Mark, || reports::guessed_mark(record.place(cell.clone())));
         }
-        // The batch program knows that an error is `missing`, which is enough once errors are only counted.
+        // The batch program knows only that an error is `missing`. That is enough once errors are only counted, but to
+        // describe one, the record must fall back.
         match () {
             _ if results.complete.has(row) => ColumnSource::InBlock,
             _ if results.rejected.has(row) => ColumnSource::LeftOut,
@@ -200,6 +215,7 @@ impl<'j> RowWriter<'j> {
         }
     }
 
+    /// Computes a record with the general evaluator, and reports its errors. Results that the block has are reused.
     #[inline(never)]
     fn fall_back(
         &mut self,
@@ -214,12 +230,12 @@ impl<'j> RowWriter<'j> {
             |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
         let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
         if let Some(warning) = self.evaluator.values.near_key.take() {
-            self.output.warn(WarningTopic::NearKey, || record.blamed(warning));
+            self.output.warn(WarningTopic::NearKey, || record.locate(warning));
         }
         let RowWriter { evaluator, output, .. } = self;
         let mut report = |error: &ErrorValue| {
             output.error(error.kind(), || {
-                record.blamed(reports::explained(error.with_trail(), program, &evaluator.values))
+                record.locate(reports::with_input_note(error.with_trail(), program, &evaluator.values))
             })
         };
         match (verdict, &program.calculation.filter) {
@@ -237,23 +253,25 @@ impl<'j> RowWriter<'j> {
             (Value::Error(error), _) => report(&error),
             (other, Some(filter)) => {
                 let kind = if other.is_null() { ErrorKind::Missing } else { ErrorKind::Type };
-                report(&no_verdict(filter, kind, &other.type_of().described()).into())
+                report(&filter_not_bool(filter, kind, &other.type_of().described()).into())
             }
         }
         ColumnSource::LeftOut
     }
 
-    /// Every input is set anew, so that nothing is left of the record before.
+    /// Gives the general evaluator the record's inputs. Every input is set, so that no value of an earlier record is
+    /// left.
     fn set_inputs(&mut self, record: &RecordText<'_>, scanned: &ScannedRecord<'_>) {
         for input in self.job.bindings.indices() {
-            let reader = InputReader::new(self.job, input, record.within.chunk.mark);
+            let reader = InputReader::new(self.job, input, record.chunk_text.chunk.mark);
             let token = reader.token(scanned.tokens);
             self.output.is_present[input] |= token.is_some();
-            if let Some(value) = token.and_then(|token| reader.quickly(token, record.chunk())?.into_value()) {
+            if let Some(value) = token.and_then(|token| reader.read_fast(token, record.chunk())?.into_value())
+            {
                 self.evaluator.set(input, value, None);
                 continue;
             }
-            let reading = reader.loosely(token, record, self.output.is_kind_only());
+            let reading = reader.read_loosely(token, record, self.output.is_kind_only());
             if let Some((key, bytes)) = reading.unwrapped {
                 self.output.warn(WarningTopic::Unwrapped(input), || {
                     reports::unwrapped(reader.field, &key, record.place(bytes))
@@ -264,7 +282,7 @@ impl<'j> RowWriter<'j> {
     }
 }
 
-/// The columns that have an error of their own. One that only passes on the error of an earlier column has none.
+/// The columns that have an error of their own. A column that only passes on an earlier column's error is left out.
 fn failed_columns(
     program: &RecordProgram,
     kind_of: impl Fn(OutputIndex) -> Option<ErrorKind>,

@@ -7,24 +7,25 @@ use crate::stream::bytes::{line_end, skip};
 use crate::stream::input::ChunkContent;
 use crate::stream::job::RecordSyntax;
 use crate::stream::json::{KeySample, Member};
-use crate::stream::token::{ScanError, Token};
+use crate::stream::token::{RecordTokens, ScanError, Token};
 
 const MOST_RECORDS: usize = 1024;
 /// A batch of wide records ends sooner, so that its tokens stay in the cache.
 const MOST_TOKENS: usize = 8192;
 
-/// One batch of records.
+/// The records and tokens of the current batch. Its buffers are reused for each batch.
 pub struct ScannedBatch {
     syntax: RecordSyntax,
-    /// Where the next batch starts: the offset in the chunk, and the number of records before it.
+    /// The offset in the chunk at which the next batch starts.
     offset: usize,
-    passed: usize,
+    /// The number of the chunk's records that have been scanned.
+    scanned: usize,
     records: Vec<RecordBounds>,
     tokens: Vec<Token>,
     members: Vec<Member>,
 }
 
-/// Where a record stands in its chunk, and where its parts stand in the batch.
+/// The range of a record in its chunk, and the ranges of its tokens and members in the batch.
 struct RecordBounds {
     bytes: Range<usize>,
     scan_error: Option<ScanError>,
@@ -36,8 +37,8 @@ struct RecordBounds {
 pub struct ScannedRecord<'r> {
     pub bytes: Range<usize>,
     pub scan_error: Option<ScanError>,
-    /// The cells of a row, or for JSON one token for each key that is looked for.
-    pub tokens: &'r [Token],
+    /// The cells of a CSV row, or for JSON one token for each node of the key tree.
+    pub tokens: &'r RecordTokens,
     /// All the members of a JSON record, if they are to be passed on.
     pub members: &'r [Member],
 }
@@ -47,7 +48,7 @@ impl ScannedBatch {
         ScannedBatch {
             syntax,
             offset: 0,
-            passed: 0,
+            scanned: 0,
             records: Vec::new(),
             tokens: Vec::new(),
             members: Vec::new(),
@@ -55,10 +56,10 @@ impl ScannedBatch {
     }
 
     pub fn start_chunk(&mut self) {
-        (self.offset, self.passed) = (0, 0);
+        (self.offset, self.scanned) = (0, 0);
     }
 
-    /// Goes on to the next batch of the chunk, and says whether it has any record.
+    /// Scans the next batch of the chunk, and returns whether it has any record.
     pub fn scan_batch(&mut self, text: &ChunkText<'_>) -> bool {
         self.records.clear();
         self.tokens.clear();
@@ -66,7 +67,7 @@ impl ScannedBatch {
         while self.records.len() < MOST_RECORDS && self.tokens.len() + self.members.len() < MOST_TOKENS {
             let (first_token, first_member) = (self.tokens.len(), self.members.len());
             let Some((bytes, scan_error)) = self.next_record(text) else { break };
-            (self.offset, self.passed) = (bytes.end + 1, self.passed + 1);
+            (self.offset, self.scanned) = (bytes.end + 1, self.scanned + 1);
             let scan_error = text
                 .bad_byte(&bytes)
                 .filter(|_| scan_error != Some(ScanError::TooLarge))
@@ -74,7 +75,7 @@ impl ScannedBatch {
                 .or(scan_error);
             match (scan_error, &self.syntax) {
                 (None, RecordSyntax::Json(scanner)) => self.members.extend(scanner.members.iter().flatten()),
-                // The other cells of such a row are sound, and can still be passed on.
+                // The other cells of such a row are valid, and can still be passed on.
                 (
                     None
                     | Some(ScanError::UnclosedQuote(_) | ScanError::AfterQuote(_) | ScanError::ExtraCell(_)),
@@ -95,11 +96,11 @@ impl ScannedBatch {
         match (&text.chunk.content, &mut self.syntax) {
             (ChunkContent::UnclosedArray, _) => None,
             (ChunkContent::TooLarge, _) => {
-                (self.passed == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
+                (self.scanned == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
             }
             (content, RecordSyntax::Json(scanner)) => {
                 let range = if let ChunkContent::Items(items) = content {
-                    items.get(self.passed)?.clone()
+                    items.get(self.scanned)?.clone()
                 } else {
                     let start = skip(bytes, self.offset, |byte| byte.is_ascii_whitespace());
                     (start < bytes.len()).then(|| start..line_end(bytes, start))?
@@ -122,7 +123,7 @@ impl ScannedBatch {
         ScannedRecord {
             bytes: bytes.clone(),
             scan_error: *scan_error,
-            tokens: &self.tokens[tokens.clone()],
+            tokens: RecordTokens::from_slice(&self.tokens[tokens.clone()]),
             members: &self.members[members.clone()],
         }
     }
