@@ -1,4 +1,4 @@
-//! Hands the arguments to clap, in the one order that it can read: the command, its options, and then its sources.
+//! Reorders the arguments into the one order that clap can read: the command, its options, and then its expressions.
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -10,26 +10,28 @@ use fieldcalc::printable;
 
 use crate::script::is_script;
 
-pub fn in_order(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
+/// Puts the command first and its expressions last. `arguments` starts with the name of the program.
+pub fn reorder(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     with_sources_last(with_command_first(arguments, cli), cli)
 }
 
-/// Shows what clap has to say in place of a command: help, the version, or a fault of usage.
-pub fn explain(usage: &clap::Error) -> ExitCode {
+/// Shows what clap returned instead of a command: help, the version, or a usage error. Returns the exit status.
+pub fn show_usage(usage: &clap::Error) -> ExitCode {
     if !usage.use_stderr() {
         let is_lost = usage.print().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe);
         return ExitCode::from(if is_lost { 2 } else { 0 });
     }
-    // It quotes the arguments, escape codes and all.
+    // Clap's message quotes the arguments, which may hold escape codes that must not reach the terminal.
     for line in usage.render().to_string().lines() {
         let _ = writeln!(io::stderr(), "{}", printable(line));
     }
     ExitCode::from(2)
 }
 
-/// Moves the command's name in front of the options that stand before it.
+/// Moves the command's name in front of the options that come before it.
 ///
-/// A script in its place, as `#!/usr/bin/env fieldcalc` passes one, means `run`, and an expression means `eval`.
+/// If there is a script instead of a command, as `#!/usr/bin/env fieldcalc` passes one, `run` is inserted. If there is
+/// an expression, `eval` is inserted.
 fn with_command_first(mut arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     let (options, mut at): (Vec<&Arg>, _) = (cli.get_arguments().collect(), 1);
     while let Some(option) = arguments.get(at).map(|it| it.to_string_lossy()).filter(|it| it.starts_with('-'))
@@ -47,7 +49,7 @@ fn with_command_first(mut arguments: Vec<OsString>, cli: &Command) -> Vec<OsStri
     arguments
 }
 
-/// Whether the first argument that is no option is an expression. A file, a mistyped command and an unknown option
+/// Whether the first argument that is not an option is an expression. A file, a mistyped command and an unknown option
 /// are not, so that clap can say what is wrong with them.
 fn starts_with_source(arguments: &[OsString], cli: &Command) -> bool {
     let own = cli.find_subcommand("eval").into_iter().flat_map(Command::get_arguments);
@@ -66,7 +68,8 @@ fn starts_with_source(arguments: &[OsString], cli: &Command) -> bool {
 
 /// Moves the sources of `eval`, or the columns of `map`, behind a `--`.
 ///
-/// `-Alpha + 1` is a source, and an option may follow it. Clap allows one or the other, but not both.
+/// A source may start with a hyphen, as `-Alpha + 1` does, and an option may follow a source. Clap can be set to allow
+/// either of those, but not both.
 fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
     let name = arguments.get(1).filter(|&name| name == "eval" || name == "map");
     let Some(command) = name.and_then(|name| cli.find_subcommand(name)) else { return arguments };
@@ -86,8 +89,8 @@ fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
 
 /// Whether `argument` is a short option with its file right after it, as in `-cplant.json`.
 ///
-/// `-cost` is an expression, so the rest must look like a file. It does if it ends as one of our formats does, or if
-/// it is an input that exists, or an output in a folder that exists.
+/// `-cost` is an expression, so the rest must look like a file. It does if it has the extension of a known format, if
+/// it is an input that exists, or if it is an output in a folder that exists.
 fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
     const ENDINGS: [&str; 6] = ["json", "jsonl", "ndjson", "xml", "csv", "tsv"];
     let mut letters = argument.strip_prefix('-').unwrap_or_default().chars();
@@ -104,7 +107,7 @@ fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
     !file.starts_with([' ', '=']) && (file == "-" || is_there || (has_ending && !file.contains(' ')))
 }
 
-/// How many of the following arguments belong to `argument`, if it is an option.
+/// How many of the following arguments are values of the option `argument`, or `None` if it is not an option.
 fn values_after(argument: &str, options: &[&Arg]) -> Option<usize> {
     let takes_value = |option: &&Arg| option.get_action().takes_values();
     if has_file_attached(argument, options) {
@@ -112,7 +115,8 @@ fn values_after(argument: &str, options: &[&Arg]) -> Option<usize> {
     }
     let (name, has_value) = argument.split_once('=').map_or((argument, false), |(name, _)| (name, true));
     let last = if let Some(long) = name.strip_prefix("--") {
-        // An unknown one is left for clap to refuse, unless it cannot be meant as an option.
+        // An unknown long option is left for clap to refuse. Text that cannot be meant as one, such as `--1`, is an
+        // expression.
         let is_word = long.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
         if !is_word || long.len() < 2 || long.starts_with('-') {
             return None;

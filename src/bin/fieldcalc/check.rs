@@ -1,4 +1,4 @@
-//! `fieldcalc check`
+//! `fieldcalc check`: checks the config and scripts without running anything.
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -26,8 +26,8 @@ pub struct CheckArgs {
 impl CheckArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
         console.form.json = self.json;
-        self.load.share_stdin(&self.files)?;
-        let fields = self.load.for_good(console)?;
+        self.load.check_stdin_read_once(&self.files)?;
+        let fields = self.load.load_and_leak(console)?;
         let values = fields.fields().map(|field| (field.name(), field.scaled()));
         let has_bad_fields = self.load.is_lenient && console.tell_errors(values, "has no value")?;
         for file in &self.files {

@@ -1,4 +1,4 @@
-//! `fieldcalc completions`
+//! `fieldcalc completions`: prints the completion script for a shell.
 
 use std::io::Write;
 
@@ -18,7 +18,7 @@ pub struct CompletionsArgs {
 
 impl CompletionsArgs {
     pub fn run(self, mut definition: Command, console: &mut Console) -> CommandResult {
-        // The generator panics where it cannot write, as into a closed pipe.
+        // The generator panics if it cannot write, as into a closed pipe, so it writes to memory first.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut definition, "fieldcalc", &mut script);
         Ok(console.out().write_all(&script)?)

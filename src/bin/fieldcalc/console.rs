@@ -1,4 +1,4 @@
-//! Where results and reports go, in which form, and what the exit status is.
+//! Prints results and reports in the chosen form, and works out the exit status.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stderr, Stdout, Write};
@@ -38,6 +38,7 @@ pub enum Stop {
     Output(io::Error),
 }
 
+/// The result of a command, or of a part of one. An `Err` ends the command.
 pub type CommandResult<T = ()> = Result<T, Stop>;
 
 impl From<Error> for Stop {
@@ -58,11 +59,11 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// A script's first errors are drawn with their source, and later ones take a line each, which is far quicker.
+/// This many of a script's errors are drawn with their source. Later ones take a line each, which is far quicker.
 const DRAWN_ERRORS: usize = 100;
 
 /// Whether standard output and standard error are the same terminal, pipe or file.
-static OUTPUTS_ARE_ONE: LazyLock<bool> = LazyLock::new(|| {
+static OUTPUTS_ARE_SAME_FILE: LazyLock<bool> = LazyLock::new(|| {
     #[cfg(unix)]
     {
         use std::os::fd::{AsFd, BorrowedFd};
@@ -77,21 +78,23 @@ static OUTPUTS_ARE_ONE: LazyLock<bool> = LazyLock::new(|| {
     (io::stdout().is_terminal() && io::stderr().is_terminal())
 });
 
+/// Standard output and standard error, with a record of what has gone wrong so far.
 pub struct Console {
     pub form: ResultForm,
     /// Whether a source was refused, or a statement or record gave an error.
     pub has_failed: bool,
     pub color: Color,
     pub hints: Hints,
-    /// Warnings and hints are left out.
+    /// Whether warnings and hints are left out.
     pub is_quiet: bool,
     /// Whether results go to a terminal.
     is_terminal: bool,
+    /// Whether a config or another input could not be used, which makes the exit status 2.
     has_unusable_input: bool,
-    /// The errors that the current script has given.
+    /// The number of errors that the current script has given.
     script_errors: usize,
     out: BufWriter<Stdout>,
-    /// Standard error. A long run of errors waits here, so that each does not cost a write of its own.
+    /// Standard error. It is buffered so that a long run of errors does not cost a system call for each.
     errors: BufWriter<Stderr>,
 }
 
@@ -131,11 +134,12 @@ impl Console {
         Ok(())
     }
 
-    /// The same for a warning or a hint, which `--quiet` leaves out.
+    /// Writes a warning or a hint to standard error, unless `--quiet` was given.
     pub fn advise(&mut self, text: &str) -> CommandResult {
         if self.is_quiet || text.is_empty() { Ok(()) } else { self.tell(text) }
     }
 
+    /// Shows an error value that a script gave: drawn with its source at first, and later as one line.
     fn tell_error(&mut self, error: &ErrorValue) -> CommandResult {
         self.script_errors += 1;
         if self.script_errors <= DRAWN_ERRORS {
@@ -145,7 +149,7 @@ impl Console {
         let place = fault.location().map(|location| format!(" (at {location})")).unwrap_or_default();
         let line = format_args!("error[{}]: {}{place}\n", fault.kind(), printable(fault.message()));
         // Where both go to one place, the line joins the results in their buffer, so that the order is kept.
-        match *OUTPUTS_ARE_ONE {
+        match *OUTPUTS_ARE_SAME_FILE {
             true => self.out.write_fmt(line)?,
             false => drop(self.errors.write_fmt(line)),
         }
@@ -162,8 +166,8 @@ impl Console {
         warnings.iter().try_for_each(|warning| self.advise(&warning.render(self.color)))
     }
 
-    /// Says why each field that holds an error is in some `state`: the first 20, and then a count. It gives whether
-    /// there was any.
+    /// Prints a line such as "`Volts` is null: …" for each field that holds an error, where `state` is the "is null".
+    /// After 20 lines, the rest are counted. Returns whether any field held an error.
     pub fn tell_errors<'a>(
         &mut self,
         fields: impl Iterator<Item = (&'a str, Value)>,
@@ -182,7 +186,7 @@ impl Console {
         }
     }
 
-    /// Shows what was found before running.
+    /// Shows the faults that were found before running, and notes the failure for the exit status.
     pub fn refuse(&mut self, error: &Error) -> CommandResult {
         self.has_failed = true;
         if !self.form.json {
@@ -195,7 +199,7 @@ impl Console {
         if error.omitted() > 0 { self.tell(&format!("and {} more\n", error.omitted())) } else { Ok(()) }
     }
 
-    /// Shows an input that cannot be used, where the command goes on to others.
+    /// Shows why an input cannot be used, and notes that for the exit status. The command may go on to other inputs.
     pub fn skip(&mut self, error: &Error) -> CommandResult {
         self.has_unusable_input = true;
         self.refuse(error)
@@ -206,21 +210,21 @@ impl Console {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
         let mut shown = 0;
         loop {
-            self.warn_anew(&run, &mut shown)?;
+            self.show_new_warnings(&run, &mut shown)?;
             let Some(value) = run.next() else { break };
             self.show(&value)?;
             self.hint(&value, run.unscaled_field())?;
         }
         self.end_script();
-        self.warn_anew(&run, &mut shown)
+        self.show_new_warnings(&run, &mut shown)
     }
 
-    /// The same, with the tree behind each result.
+    /// Runs a script as [`Console::run`] does, and shows the explanation of each result.
     pub fn run_explained(&mut self, run: Result<Run<'_>, Error>) -> CommandResult {
         let Some(mut run) = self.begin(run)? else { return Ok(()) };
         let mut shown = 0;
         loop {
-            self.warn_anew(&run, &mut shown)?;
+            self.show_new_warnings(&run, &mut shown)?;
             let Some(why) = run.next_explained() else { break };
             self.explain(&why)?;
             if why.value().is_error() && !self.form.json && !self.form.plain {
@@ -228,19 +232,21 @@ impl Console {
             }
         }
         self.end_script();
-        self.warn_anew(&run, &mut shown)
+        self.show_new_warnings(&run, &mut shown)
     }
 
+    /// Returns the run if the script passed its check, and else shows the faults.
     fn begin<'a>(&mut self, run: Result<Run<'a>, Error>) -> CommandResult<Option<Run<'a>>> {
         run.map(Some).or_else(|error| self.refuse(&error).map(|()| None))
     }
 
-    /// Shows the warnings of a running script, after the first `shown`.
-    fn warn_anew(&mut self, run: &Run<'_>, shown: &mut usize) -> CommandResult {
+    /// Shows the warnings of a running script that come after the first `shown`, and updates that count.
+    fn show_new_warnings(&mut self, run: &Run<'_>, shown: &mut usize) -> CommandResult {
         self.warn(&run.warnings()[std::mem::replace(shown, run.warnings().len())..])
     }
 
-    /// Shows a tree. Where a program reads the results, it stays out of their way.
+    /// Shows an explanation. With `--json` it is a member of the result's object, and with `--plain` it goes to
+    /// standard error, so that a program can still read the results.
     pub fn explain(&mut self, why: &Why) -> CommandResult {
         self.has_failed |= why.value().is_error();
         if self.form.json {
@@ -260,6 +266,7 @@ impl Console {
         of_scaling.into_iter().chain(of_floats).try_for_each(|hint| self.advise(&hint))
     }
 
+    /// Shows one result, which may be an error value, in the chosen form.
     pub fn show(&mut self, value: &Value) -> CommandResult {
         self.has_failed |= value.is_error();
         match value {
@@ -274,6 +281,8 @@ impl Console {
         Ok(())
     }
 
+    /// Flushes the output, and returns the exit status: 2 for an unusable input or output, 1 for any other failure, and
+    /// else 0.
     pub fn finish(mut self, outcome: CommandResult) -> ExitCode {
         let outcome = match outcome {
             Err(Stop::Unusable(error)) => self.skip(&error),
@@ -291,7 +300,7 @@ impl Console {
     }
 }
 
-/// Writes text for a terminal: control characters as escapes, but for line ends and tabs, which are harmless.
+/// Writes text for a terminal. Control characters become escapes, except for line ends and tabs, which are harmless.
 pub fn write_safely(out: &mut impl Write, text: &str) -> io::Result<()> {
     text.split_inclusive(['\n', '\t']).try_for_each(|part| {
         let line = part.trim_end_matches(['\n', '\t']);
@@ -307,7 +316,7 @@ pub fn start_of(text: impl Display, bytes: usize) -> (String, bool) {
     (written.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned(), is_whole)
 }
 
-/// `1 field`, `2 fields`
+/// A count with its noun in the right number: `1 field`, `2 fields`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

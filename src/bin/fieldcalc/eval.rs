@@ -1,4 +1,4 @@
-//! `fieldcalc eval`
+//! `fieldcalc eval`: runs the expressions and statements that are given as arguments.
 
 use clap::Args;
 use fieldcalc::Script;
@@ -30,7 +30,7 @@ pub struct EvalArgs {
 impl EvalArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
-        let fields = self.load.for_good(console)?;
+        let fields = self.load.load_and_leak(console)?;
         let show = if self.why { Console::run_explained } else { Console::run };
         self.sources.into_iter().try_for_each(|source| show(console, fields.start(&Script::new(source))))
     }

@@ -1,4 +1,4 @@
-//! `fieldcalc export`
+//! `fieldcalc export`: writes the fields as a config.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -39,10 +39,10 @@ enum ExportFormat {
 
 impl ExportArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
-        self.load.share_stdin(self.to_layout.as_slice())?;
+        self.load.check_stdin_read_once(self.to_layout.as_slice())?;
         let output = self.output.filter(|path| path.as_path() != "-");
         output.as_deref().into_iter().for_each(signals::expect_to_write);
-        let registry = self.load.for_good(console)?;
+        let registry = self.load.load_and_leak(console)?;
         warn_of_samples(registry, console)?;
         let ending = output.as_ref().and_then(|path| path.extension());
         let is_xml = self
@@ -59,7 +59,7 @@ impl ExportArgs {
         let exported = registry.export(&options)?;
         console.warn(exported.warnings())?;
         match output {
-            Some(path) => Ok(signals::undisturbed(Some(&path), || exported.save(&path))?),
+            Some(path) => Ok(signals::with_signals_deferred(Some(&path), || exported.save(&path))?),
             None => Ok(console.out().write_all(exported.text().as_bytes())?),
         }
     }

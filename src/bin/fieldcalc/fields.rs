@@ -1,4 +1,4 @@
-//! `fieldcalc fields`
+//! `fieldcalc fields`: lists the fields, as a table or as JSON.
 
 use std::io::Write;
 
@@ -21,7 +21,9 @@ pub struct FieldsArgs {
     load: Load,
 }
 
-/// A field whose raw value is listed though it has scaling, if nobody chose a mode. Only a script that reads it can tell.
+/// Finds a field whose raw value is listed though it has scaling, if nobody chose a mode.
+///
+/// The library says whether a mode was chosen only through a `Run`, so this runs a script that reads the field.
 fn unscaled_field(registry: &mut Registry) -> Option<String> {
     let field =
         registry.fields().find(|field| field.scaling().is_some() && field.scaled() != field.value())?;
@@ -33,7 +35,7 @@ fn unscaled_field(registry: &mut Registry) -> Option<String> {
 impl FieldsArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
         console.form.json = self.json;
-        let registry = self.load.for_good(console)?;
+        let registry = self.load.load_and_leak(console)?;
         warn_of_samples(registry, console)?;
         if !self.json {
             return Ok(write_table(console.out(), registry.fields(), usize::MAX)?);

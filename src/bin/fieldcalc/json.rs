@@ -1,4 +1,4 @@
-//! Results and faults as `--json` prints them.
+//! Formats results and faults as `--json` prints them.
 
 use std::io::{self, Write};
 
@@ -6,7 +6,8 @@ use fieldcalc::{Diagnostic, Value};
 
 type JsonMember = (&'static str, Value);
 
-/// Not through a record, because a result may be as deep as a value can be.
+/// Writes `entries` as one JSON object on a line. They are not put in a `Record` first, because a result may already be
+/// nested as deep as a value can be.
 pub fn write_line(out: &mut impl Write, entries: impl IntoIterator<Item = JsonMember>) -> io::Result<()> {
     for (index, (key, value)) in entries.into_iter().enumerate() {
         write!(out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.json())?;

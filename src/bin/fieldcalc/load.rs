@@ -1,4 +1,4 @@
-//! The options that say which fields to load.
+//! Parses the options that say which fields to load, and loads them.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use fieldcalc::{Diagnostic, Engine, Error, Input, Limits, Loader, Registry};
 
 use crate::console::{CommandResult, Console};
 
-const ONE_READER: &str = "only one file can come from standard input";
+const STDIN_READ_TWICE: &str = "only one file can come from standard input";
 
 /// The options as clap reads them, before each layout is paired with its config.
 #[derive(Args)]
@@ -31,7 +31,7 @@ struct LoadArgs {
     #[arg(long, requires = "data")]
     strict_data: bool,
     /// A raw value for one field. It is read as a `Val` is, never as code
-    #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_setting)]
     set: Vec<(String, String)>,
     /// A name means its scaled value
     #[arg(long, overrides_with = "raw")]
@@ -63,14 +63,14 @@ impl LoadArgs {
     }
 }
 
-/// A name in double quotes may hold `=`.
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+/// Splits the `NAME=VALUE` of a `--set`. A name in double quotes may hold `=`.
+fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
     let quoted = text.strip_prefix('"').and_then(|rest| rest.split_once("\"="));
     let (name, value) = quoted.or_else(|| text.split_once('=')).ok_or("expected NAME=VALUE")?;
     Ok((name.to_owned(), value.to_owned()))
 }
 
-/// The fields that a command works on.
+/// The parsed options for loading, from which a command gets its fields.
 #[derive(Clone)]
 pub struct Load {
     loader: Loader,
@@ -87,29 +87,33 @@ impl Load {
         self.loader.load()
     }
 
-    /// Reads them for the rest of the run, and shows the warnings. To free a million fields at the end would take a
-    /// quarter as long as to load them.
-    pub fn for_good(&self, console: &mut Console) -> CommandResult<&'static mut Registry> {
+    /// Loads the fields for the rest of the process, and shows the warnings.
+    ///
+    /// The registry is leaked on purpose: to free a million fields at the end would take a quarter as long as to load
+    /// them.
+    pub fn load_and_leak(&self, console: &mut Console) -> CommandResult<&'static mut Registry> {
         let fields = Box::leak(Box::new(self.registry()?));
         console.warn(fields.warnings()).map(|()| fields)
     }
 
-    /// The same options for another config, without the data and settings that were meant for these.
+    /// A `Load` for another config. It keeps the options, but not `--data` and `--set`, which were meant for the old
+    /// configs.
     pub fn of_config(&self, path: &Path) -> Load {
         let loader = self.options.clone().config(Input::file(path));
         Load { loader, files: vec![path.to_owned()], reads_stdin: false, ..self.clone() }
     }
 
-    /// The configs and the data.
+    /// The paths of the configs and of the data.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
 
-    /// Refuses a second reader of standard input among `others`, which would find it empty and pass.
-    pub fn share_stdin(&self, others: &[PathBuf]) -> Result<(), Diagnostic> {
+    /// Fails if more than one of these files and `others` is `-`. The second to read standard input would find it
+    /// empty, and would wrongly succeed.
+    pub fn check_stdin_read_once(&self, others: &[PathBuf]) -> Result<(), Diagnostic> {
         match usize::from(self.reads_stdin) + others.iter().filter(|path| path.as_path() == "-").count() {
             0 | 1 => Ok(()),
-            _ => Err(Diagnostic::new(fieldcalc::ErrorKind::Invalid, ONE_READER)),
+            _ => Err(Diagnostic::new(fieldcalc::ErrorKind::Invalid, STDIN_READ_TWICE)),
         }
     }
 
@@ -140,7 +144,7 @@ impl FromArgMatches for Load {
         let files = flags.config.iter().chain(&flags.layout).chain(&flags.data);
         let from_stdin = files.filter(|path| path.as_path() == "-").count();
         if from_stdin > 1 {
-            return Err(misuse(ONE_READER));
+            return Err(usage_error(STDIN_READ_TWICE));
         }
         let mut options =
             Loader::with_engine(Engine::new().set_limits(flags.limits())).lenient(flags.lenient);
@@ -178,14 +182,14 @@ fn layouts<'a>(flags: &'a LoadArgs, matches: &ArgMatches) -> Result<Vec<Option<&
         let before = positions("config").filter(|&config| config < position).count();
         match before.checked_sub(1).map(|config| layouts[config].replace(layout)) {
             Some(None) => {}
-            Some(Some(_)) => return Err(misuse("a config can have only one --layout")),
-            None => return Err(misuse("--layout belongs to the -c before it, and there is none")),
+            Some(Some(_)) => return Err(usage_error("a config can have only one --layout")),
+            None => return Err(usage_error("--layout belongs to the -c before it, and there is none")),
         }
     }
     Ok(layouts)
 }
 
-fn misuse(message: &str) -> clap::Error {
+fn usage_error(message: &str) -> clap::Error {
     clap::Error::raw(ErrorKind::ArgumentConflict, format!("{message}\n"))
 }
 

@@ -1,4 +1,8 @@
-//! The `fieldcalc` command line. It uses only the library's public API.
+//! The `fieldcalc` command line.
+//!
+//! Arguments, files and standard input go in. Results go to standard output, reports go to standard error, and the exit
+//! status says whether anything failed. Each command has a file of its own, and `console` decides how things are shown.
+//! The binary uses only the library's public API, so it can do nothing that another host could not.
 
 mod arguments;
 mod check;
@@ -76,13 +80,13 @@ impl Command {
 
 fn main() -> ExitCode {
     let mut definition = Cli::command();
-    let arguments = arguments::in_order(std::env::args_os().collect(), &definition);
+    let arguments = arguments::reorder(std::env::args_os().collect(), &definition);
     let parsed = definition
         .try_get_matches_from_mut(arguments)
         .and_then(|mut found| Cli::from_arg_matches_mut(&mut found));
     let cli = match parsed {
         Ok(cli) => cli,
-        Err(usage) => return arguments::explain(&usage),
+        Err(usage) => return arguments::show_usage(&usage),
     };
     let mut console = Console::new(cli.color, cli.quiet);
     let outcome = cli.command.unwrap_or(Command::Repl(cli.repl)).run(&mut console);

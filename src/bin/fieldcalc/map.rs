@@ -1,4 +1,4 @@
-//! `fieldcalc map`
+//! `fieldcalc map`: computes columns for every record of a stream.
 
 mod records;
 mod rows;
@@ -13,7 +13,6 @@ use fieldcalc::{Diagnostic, ErrorKind, Registry, Value};
 use rows::RowOutput;
 
 use crate::console::{CommandResult, Console};
-
 use crate::load::Load;
 
 /// Compute columns for every record of a stream
@@ -93,7 +92,7 @@ impl MapArgs {
             );
             return Err(fault.with_help("name the file of records with -i").into());
         }
-        let fields = self.load.for_good(console)?;
+        let fields = self.load.load_and_leak(console)?;
         let mut rows = RowOutput::open(output)?;
         let (records, progress) = records::open(input, !rows.is_terminal())?;
         let (color, is_quiet) = (console.color, console.is_quiet);
@@ -107,7 +106,7 @@ impl MapArgs {
 
         let is_whole = result.as_ref().is_ok_and(|summary| !summary.is_stopped());
         match result {
-            Ok(summary) => conclude(&summary, console)?,
+            Ok(summary) => report_summary(&summary, console)?,
             Err(Failure::Refused(error)) => console.refuse(&error)?,
             Err(Failure::Input(error)) => return Err(error.into()),
             Err(Failure::Output(error)) => return Err(rows.failed(error)),
@@ -147,7 +146,8 @@ impl From<FormatChoice> for Format {
     }
 }
 
-fn conclude(summary: &Summary, console: &mut Console) -> CommandResult {
+/// Notes whether any record failed, and prints the count of unreported errors and the hint about scaling.
+fn report_summary(summary: &Summary, console: &mut Console) -> CommandResult {
     console.has_failed |= summary.errors() > 0;
     let counts: Vec<String> = summary.unreported().map(|(kind, count)| format!("{count} {kind}")).collect();
     if !counts.is_empty() {

@@ -1,4 +1,4 @@
-//! `fieldcalc run`
+//! `fieldcalc run`: runs a script from a file.
 
 use std::path::PathBuf;
 
@@ -24,8 +24,8 @@ pub struct RunArgs {
 impl RunArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
-        self.load.share_stdin(std::slice::from_ref(&self.file))?;
-        let fields = self.load.for_good(console)?;
+        self.load.check_stdin_read_once(std::slice::from_ref(&self.file))?;
+        let fields = self.load.load_and_leak(console)?;
         match script::read(&self.file, fields) {
             Ok(script) => console.run(fields.start(&script)),
             Err(error) => script::report_unread(&error, console),

@@ -4,7 +4,7 @@ use fieldcalc::{Registry, printable};
 
 use crate::console::{CommandResult, Console};
 
-/// A listing cannot show which values are readings, so standard error says which are not.
+/// Warns of the fields that still hold their config's `Val`. In a listing, those look the same as real readings.
 pub fn warn_of_samples(registry: &Registry, console: &mut Console) -> CommandResult {
     const MOST_NAMED: usize = 8;
     let mut samples = registry.fields().filter(|field| field.is_sample());

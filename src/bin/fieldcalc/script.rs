@@ -1,4 +1,4 @@
-//! Script files: telling one, and reading it.
+//! Recognises and reads script files.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -18,7 +18,8 @@ pub fn read(path: &Path, fields: &Registry) -> Result<Script, Error> {
     Script::read(&name, open_file(path)?, limits)
 }
 
-/// A script that is too long is a refused source, however much too long. Any other is an input that cannot be used.
+/// Reports a script that could not be read. One that is too long counts as a refused source, with exit status 1, just
+/// as if the parser had found that. Any other is an unusable input, with exit status 2.
 pub fn report_unread(error: &Error, console: &mut Console) -> CommandResult {
     if error.kind() == ErrorKind::Limit { console.refuse(error) } else { console.skip(error) }
 }

@@ -1,5 +1,6 @@
-//! Signals that arrive while a file is being replaced. The old file stays whole in any case. This takes the unfinished
-//! one away, and says what happened.
+//! Handles signals that arrive while a file is being replaced.
+//!
+//! The old file stays whole in any case. This module removes the unfinished new file, and says what happened.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -8,20 +9,27 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use fieldcalc::AtomicFile;
 
-/// A signal waits for this lock, so whatever is done under it is done whole.
+/// The file that is being replaced. A signal takes effect only under this lock, so work that holds it is never cut
+/// short.
 static PENDING: Mutex<PendingFile> = Mutex::new(PendingFile { path: None, file: None });
+/// The flag that Ctrl-C sets, once the REPL has asked for it. Ctrl-C then does not end the program.
 static INTERRUPTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-/// The signal that has arrived, or 0. Its handler sets this, before any thread wakes.
+/// The signal that has arrived, or 0. The signal's handler sets this before any thread wakes.
 static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
+/// What a signal has to clean up and report.
 struct PendingFile {
+    /// The path to name in the message.
     path: Option<PathBuf>,
+    /// The unfinished file, which is removed when it is dropped.
     file: Option<AtomicFile>,
 }
 
-/// Whoever gets here first after a signal ends the program. Ctrl-C also ends the command that feeds a pipe, and that
-/// end of the input must not pass for the true one.
-fn pending() -> MutexGuard<'static, PendingFile> {
+/// Locks the pending file. If a signal has arrived, it discards that file and ends the program instead of returning.
+///
+/// Every thread checks here, not only the one that waits for signals. Ctrl-C also ends the command that feeds a pipe,
+/// and the early end of the input must not be taken for the real one, or a partial file would be committed.
+fn lock_pending() -> MutexGuard<'static, PendingFile> {
     use signal_hook::low_level::{emulate_default_handler, signal_name};
 
     let mut pending = PENDING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -37,8 +45,8 @@ fn pending() -> MutexGuard<'static, PendingFile> {
     pending
 }
 
-/// From now on, Ctrl-C only sets this flag.
-pub fn interruptions() -> io::Result<Arc<AtomicBool>> {
+/// Makes Ctrl-C set the returned flag instead of ending the program.
+pub fn catch_ctrl_c() -> io::Result<Arc<AtomicBool>> {
     let flag = Arc::clone(INTERRUPTED.get_or_init(Arc::default));
     signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag)).map(|_| flag)
 }
@@ -47,37 +55,39 @@ pub fn interruptions() -> io::Result<Arc<AtomicBool>> {
 pub fn expect_to_write(path: &Path) {
     if is_replaced(path) {
         watch();
-        pending().path = Some(path.to_owned());
+        lock_pending().path = Some(path.to_owned());
     }
 }
 
-/// Lets `write` replace a file before any signal takes effect. `None` is a file that was loaded.
-pub fn undisturbed<T>(path: Option<&Path>, write: impl FnOnce() -> T) -> T {
+/// Calls `write`, which replaces the file at `path`, and holds back any signal until it is done. A `path` of `None`
+/// means the config file that was loaded.
+pub fn with_signals_deferred<T>(path: Option<&Path>, write: impl FnOnce() -> T) -> T {
     if !path.is_none_or(is_replaced) {
         return write();
     }
     watch();
-    let mut pending = pending();
+    let mut pending = lock_pending();
     pending.path = None;
     write()
 }
 
-/// A pipe or a device is written to directly. That may block for good, so no signal waits for it.
+/// Whether writing to `path` replaces a file. A pipe or a device is written to directly instead. That may block
+/// forever, so no signal waits for it.
 fn is_replaced(path: &Path) -> bool {
     path.is_file() || !path.exists()
 }
 
-/// A file that takes long to write, and that a signal discards.
+/// A handle to a file that takes long to write. The file itself is kept in `PENDING`, so that a signal can discard it.
 pub struct UnfinishedFile(());
 
 impl UnfinishedFile {
     pub fn new(file: AtomicFile) -> UnfinishedFile {
-        pending().file = Some(file);
+        lock_pending().file = Some(file);
         UnfinishedFile(())
     }
 
     pub fn commit(self) -> io::Result<()> {
-        let mut pending = pending();
+        let mut pending = lock_pending();
         pending.path = None;
         pending.file.take().map_or(Ok(()), AtomicFile::commit)
     }
@@ -85,30 +95,32 @@ impl UnfinishedFile {
 
 impl Write for UnfinishedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        pending().file.as_mut().map_or(Ok(0), |file| file.write(bytes))
+        lock_pending().file.as_mut().map_or(Ok(0), |file| file.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        pending().file.as_mut().map_or(Ok(()), Write::flush)
+        lock_pending().file.as_mut().map_or(Ok(()), Write::flush)
     }
 }
 
 impl Drop for UnfinishedFile {
     fn drop(&mut self) {
-        pending().file = None;
+        lock_pending().file = None;
     }
 }
 
+/// Signals are watched only on Unix.
 #[cfg(not(unix))]
 fn watch() {}
 
-/// Starts the thread that takes the signals. If that fails, they end the program as they always do.
+/// Starts the thread that waits for signals. If that fails, signals keep their default effect.
 #[cfg(unix)]
 fn watch() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
     use signal_hook::iterator::Signals;
 
-    /// `nohup` must keep its effect. Only Linux tells which signals are ignored, so elsewhere a hang-up may be.
+    /// The mask of the signals that the process ignores. They must stay ignored, or `nohup` would lose its effect. Only
+    /// Linux provides the mask, so elsewhere SIGHUP is assumed to be ignored.
     fn ignored() -> Option<u64> {
         let status = std::fs::read_to_string("/proc/self/status").ok()?;
         u64::from_str_radix(status.split_once("SigIgn:")?.1.split_whitespace().next()?, 16).ok()
@@ -116,10 +128,10 @@ fn watch() {
 
     static STARTED: std::sync::Once = std::sync::Once::new();
     STARTED.call_once(|| {
-        // Past a limit on the size of files, the write fails and is reported as a full disk is.
+        // With SIGXFSZ caught, a write past the limit on file size fails, and is reported like a full disk.
         let Ok(mut signals) = Signals::new([SIGXFSZ]) else { return };
         let handle = signals.handle();
-        let take = move || signals.forever().for_each(|_| drop(pending()));
+        let take = move || signals.forever().for_each(|_| drop(lock_pending()));
         if std::thread::Builder::new().spawn(take).is_ok() {
             let ignored = ignored().unwrap_or(1 << (SIGHUP - 1));
             let interrupt = INTERRUPTED.get().is_none().then_some(SIGINT);

@@ -1,4 +1,4 @@
-//! The table of fields, for `fieldcalc fields` and the REPL.
+//! Writes the table of fields, for `fieldcalc fields` and the REPL.
 
 use std::io::{self, Write};
 
@@ -9,22 +9,24 @@ use crate::console::start_of;
 
 const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
 
-/// Name, type and raw value are always shown, and another column if it has anything in it.
+/// The first three columns, name, type and raw value, are always shown. Any other is shown only if it is not empty.
 const ALWAYS_SHOWN: usize = 3;
 
-/// A longer value is cut, so that one long text does not push every row apart.
+/// A value that is wider than this is cut, so that one long text does not push every row apart.
 const WIDEST: usize = 40;
 
-/// The last columns, which can move to lines of their own, and what stands before each there.
+/// The columns that move to lines of their own if the table is too wide, each with the prefix of such a line.
 const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
 
-/// Writes a table with a row for each field. Where it is wider than `table_size`, long text goes under its row.
+/// Writes a table with a row for each field. If it would be wider than `max_width`, descriptions and then formulas go
+/// under their rows.
 pub fn write_table<'a>(
     out: &mut impl Write,
     fields: impl Iterator<Item = FieldRef<'a>> + Clone,
-    table_size: usize,
+    max_width: usize,
 ) -> io::Result<()> {
-    // The rows are made twice, since a million of them would take as much memory as their fields do.
+    // The rows are made once to measure them and once to print them. Keeping a million rows would take as much memory
+    // as their fields do.
     let mut widest = [0; HEADINGS.len()];
     for row in fields.clone().map(row) {
         widest.iter_mut().zip(&row).for_each(|(widest, cell)| *widest = cell.width().max(*widest));
@@ -36,7 +38,7 @@ pub fn write_table<'a>(
     let mut widths: [Option<usize>; HEADINGS.len()] = std::array::from_fn(width);
     let mut moved = Vec::new();
     for (column, lead) in MOVABLE {
-        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > table_size {
+        if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > max_width {
             widths[column] = None;
             moved.insert(0, (column, lead));
         }
@@ -73,6 +75,7 @@ fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
     .map(|text| printable(text).into_owned())
 }
 
+/// Formats a value for the table, cut to `WIDEST` columns.
 fn cell(value: &Value) -> String {
     let text = match value {
         Value::Error(error) => format!("{} error", error.kind()),

@@ -1,4 +1,4 @@
-//! Where the records come from.
+//! Opens the input of `map`, with a progress bar for a long file.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -11,15 +11,13 @@ use crate::load::open_file;
 /// A file of this size takes long enough for a progress bar.
 const LONG_FILE: u64 = 32 << 20;
 
-/// The records, and a bar that follows the reading of them. It is drawn only on a terminal.
-pub fn open(
-    path: Option<&Path>,
-    has_room_for_bar: bool,
-) -> CommandResult<(Box<dyn Read + Send>, ProgressBar)> {
+/// Opens the file at `path`, or standard input for `None`. Returns the reader, and a progress bar that follows it. The
+/// bar is drawn only for a long file, on a terminal, and if `may_show_bar` is set.
+pub fn open(path: Option<&Path>, may_show_bar: bool) -> CommandResult<(Box<dyn Read + Send>, ProgressBar)> {
     let Some(path) = path else { return Ok((Box::new(io::stdin()), ProgressBar::hidden())) };
     let file = open_file(path)?;
     let size = file.metadata().map_or(0, |about| about.len());
-    if size < LONG_FILE || !has_room_for_bar {
+    if size < LONG_FILE || !may_show_bar {
         return Ok((Box::new(file), ProgressBar::hidden()));
     }
     let style = ProgressStyle::with_template("{wide_bar} {percent}% of {total_bytes}, {eta} left");

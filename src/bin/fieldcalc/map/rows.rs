@@ -1,4 +1,4 @@
-//! Where the rows go.
+//! Writes the output of `map` to standard output, or to a file that is replaced all at once.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -8,12 +8,11 @@ use fieldcalc::{AtomicFile, Diagnostic, ErrorKind, printable};
 use crate::console::{CommandResult, Console, Stop, write_safely};
 use crate::signals::{self, UnfinishedFile};
 
+/// The destination of the rows.
 pub enum RowOutput<'a> {
     /// Standard output, a pipe or a device.
-    Stream {
-        out: Box<dyn Write>,
-        is_terminal: bool,
-    },
+    Stream { out: Box<dyn Write>, is_terminal: bool },
+    /// A new file, which replaces the one at this path once the run is complete.
     Replacement(UnfinishedFile, &'a Path),
 }
 
@@ -39,12 +38,12 @@ impl<'a> RowOutput<'a> {
         matches!(self, RowOutput::Stream { is_terminal: true, .. })
     }
 
-    /// Why the command stops after a write has failed.
+    /// Turns the error of a failed write into the reason why the command stops.
     pub fn failed(&self, error: io::Error) -> Stop {
         if let RowOutput::Stream { .. } = self { Stop::Output(error) } else { unwritable(error) }
     }
 
-    /// Replaces the file if the run went to its end, and else says that it has not.
+    /// Replaces the file if the run reached its end. Otherwise it says that the old file is unchanged, if there is one.
     pub fn finish(self, is_whole: bool, console: &mut Console) -> CommandResult {
         match self {
             RowOutput::Replacement(file, _) if is_whole => file.commit().map_err(unwritable),
@@ -56,7 +55,7 @@ impl<'a> RowOutput<'a> {
     }
 }
 
-/// The errors of an [`AtomicFile`] name the file, and say what became of it.
+/// Wraps an error of an [`AtomicFile`]. Its message already names the file, and says what became of it.
 fn unwritable(error: io::Error) -> Stop {
     Diagnostic::new(ErrorKind::Invalid, error.to_string()).into()
 }

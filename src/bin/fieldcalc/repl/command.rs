@@ -1,7 +1,8 @@
-//! The `:` commands: their names and help, and telling one from a script.
+//! Defines the `:` commands with their names and help, and tells a command from a script.
 
 use fieldcalc::{Diagnostic, ErrorKind};
 
+/// A command of the REPL, such as `:help`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ReplCommand {
     Help,
@@ -21,7 +22,7 @@ use ReplCommand::*;
 impl ReplCommand {
     pub const ALL: [ReplCommand; 10] = [Help, Fields, Type, Why, Ops, Scaled, Load, Reload, Save, Quit];
 
-    /// How it is written, and what it does.
+    /// The command's usage, and a description of what it does.
     pub fn help(self) -> (&'static str, &'static str) {
         match self {
             Help => (":help [NAME]", "help on a function or field; `:help functions` lists them"),
@@ -37,7 +38,7 @@ impl ReplCommand {
         }
     }
 
-    /// With its colon.
+    /// The command's name, with its colon.
     pub fn name(self) -> &'static str {
         let (usage, _) = self.help();
         usage.split_once(' ').map_or(usage, |(name, _)| name)
@@ -71,13 +72,14 @@ impl ReplCommand {
     }
 }
 
-/// The word and the rest of an entry that is a command.
+/// Splits a command into its name and the rest, as `:why x` into `:why` and ` x`. Returns `None` for a script.
 pub fn split(entry: &str) -> Option<(&str, &str)> {
     let entry = Some(entry.trim_start()).filter(|entry| entry.starts_with(':'))?;
     Some(entry.split_at(entry.find(char::is_whitespace).unwrap_or(entry.len())))
 }
 
-/// The end of an entry that is in the language: all of a script, or the expression of a command.
+/// The part of an entry that is source text: all of a script, the expression of `:type` or `:why`, and nothing of
+/// another command.
 pub fn code_of(entry: &str) -> &str {
     match split(entry) {
         Some((word, rest)) if ReplCommand::named(word).is_ok_and(ReplCommand::takes_expression) => rest,

@@ -1,23 +1,24 @@
-//! Completion of fields, functions, commands and their arguments. Letter case does not matter.
+//! Completes fields, functions, commands and their arguments. Letter case does not matter.
 
 use fieldcalc::editor::{self, TokenClass};
 use fieldcalc::{Registry, printable};
 use rustyline::completion::{FilenameCompleter, Pair};
 
-use super::LAST;
+use super::LAST_RESULT;
 use super::command::{self, ReplCommand};
 
-/// The editor counts candidates in 16 bits.
+/// The list of candidates is cut to this length, because rustyline counts them in 16 bits.
 const MOST_CANDIDATES: usize = 60_000;
 /// A name that lacks its quotes, as in `Tank Le`, is looked for this many tokens back.
-const LONGEST_NAME: usize = 8;
+const MOST_NAME_TOKENS: usize = 8;
+/// The list shows at most this many characters of a candidate.
 const WIDEST_SHOWN: usize = 70;
 
 /// Where the word at the end of `typed` starts, and what could take its place.
 pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     let (length, mut found) = match command::split(typed) {
         None => in_code(typed, fields),
-        Some((word, "")) => (word.len(), among(word, ReplCommand::ALL.map(ReplCommand::name), " ")),
+        Some((word, "")) => (word.len(), matching_words(word, ReplCommand::ALL.map(ReplCommand::name), " ")),
         Some((word, rest)) => {
             let argument = rest.trim_start();
             match ReplCommand::named(word) {
@@ -31,7 +32,8 @@ pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     found.sort_unstable_by(|one, other| one.replacement.cmp(&other.replacement));
     found.dedup_by(|one, other| one.replacement == other.replacement);
     if found.len() > MOST_CANDIDATES {
-        // The first and the last stay, so the start that all share is the same.
+        // The first and the last candidate are kept, so that the common prefix, which the editor inserts, stays the
+        // same.
         found.drain(MOST_CANDIDATES - 1..found.len() - 1);
     }
     (typed.len() - length, found)
@@ -39,8 +41,8 @@ pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
 
 fn arguments(command: ReplCommand, typed: &str, fields: &Registry) -> Vec<Pair> {
     let mut found = match command {
-        ReplCommand::Scaled => return among(typed, ["on", "off"], ""),
-        ReplCommand::Help => among(typed, function_names(fields).chain(["functions"]), ""),
+        ReplCommand::Scaled => return matching_words(typed, ["on", "off"], ""),
+        ReplCommand::Help => matching_words(typed, function_names(fields).chain(["functions"]), ""),
         ReplCommand::Fields => Vec::new(),
         _ => return Vec::new(),
     };
@@ -48,6 +50,7 @@ fn arguments(command: ReplCommand, typed: &str, fields: &Registry) -> Vec<Pair> 
     found
 }
 
+/// The length of the path at the end of `typed`, and the files that could complete it.
 fn files(typed: &str) -> (usize, Vec<Pair>) {
     let (start, mut found) = FilenameCompleter::new().complete_path(typed, typed.len()).unwrap_or_default();
     found.retain(|file| printable(&file.replacement) == file.replacement);
@@ -64,7 +67,7 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
         Some((TokenClass::Number, bytes)) => &code[bytes.clone()],
         _ => "",
     };
-    let longer = tokens.iter().rev().take(LONGEST_NAME).rev().map(|(_, bytes)| &code[bytes.start..]);
+    let longer = tokens.iter().rev().take(MOST_NAME_TOKENS).rev().map(|(_, bytes)| &code[bytes.start..]);
     for words in longer.filter(|words| words.len() > word.len() && !word.is_empty()) {
         if let found @ [_, ..] = &field_names(words, fields)[..] {
             return (words.len(), found.to_vec());
@@ -72,10 +75,10 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     }
     let mut found = field_names(word, fields);
     if !word.is_empty() || found.is_empty() {
-        found.extend(among(word, function_names(fields), "("));
-        found.extend(among(word, ["true", "false", "null", "pi"], ""));
+        found.extend(matching_words(word, function_names(fields), "("));
+        found.extend(matching_words(word, ["true", "false", "null", "pi"], ""));
     }
-    // What fits letter for letter is what was meant.
+    // If some candidates match in letter case too, only those are offered.
     let is_exact =
         |pair: &Pair| pair.replacement.trim_start_matches('"').starts_with(word.trim_start_matches('"'));
     if found.iter().any(is_exact) {
@@ -89,9 +92,9 @@ fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
     fields.engine().functions().map(|function| function.name()).chain(own)
 }
 
-/// Names in quotes where they need them, or where the quote is typed already.
+/// The names of fields that start with `typed`. They are in quotes if they need them, or if `typed` starts with one.
 fn field_names(typed: &str, fields: &Registry) -> Vec<Pair> {
-    let names = fields.fields().map(|field| field.name()).filter(|&name| name != LAST);
+    let names = fields.fields().map(|field| field.name()).filter(|&name| name != LAST_RESULT);
     let spelled = names.map(|name| editor::spelled(name).to_string());
     match typed.starts_with('"') {
         true => spelled
@@ -103,7 +106,8 @@ fn field_names(typed: &str, fields: &Registry) -> Vec<Pair> {
     }
 }
 
-fn among<'a>(typed: &str, words: impl IntoIterator<Item = &'a str>, ending: &str) -> Vec<Pair> {
+/// The `words` that start with `typed`, each with `ending` appended.
+fn matching_words<'a>(typed: &str, words: impl IntoIterator<Item = &'a str>, ending: &str) -> Vec<Pair> {
     let fitting = words.into_iter().filter(|word| starts_with(word, typed) && printable(word) == *word);
     fitting.map(|word| pair(format!("{word}{ending}"))).collect()
 }

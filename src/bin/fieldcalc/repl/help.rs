@@ -1,10 +1,10 @@
-//! The text of `:help`, `:fields`, `:ops` and `:type`.
+//! Makes the text of `:help`, `:fields`, `:ops` and `:type`.
 
 use fieldcalc::{
     Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, editor, printable,
 };
 
-use super::LAST;
+use super::LAST_RESULT;
 use super::command::ReplCommand;
 use crate::table::write_table;
 
@@ -18,15 +18,16 @@ const STATEMENTS: [(&str, &str); 5] = [
     ("fn sq(x) = x * x", "a function"),
 ];
 
-/// The operators that run only some of their operands, and so have no rows in the table.
-const CHOICES: [(&[&str], (&str, &str)); 4] = [
+/// The operators that run only some of their operands, and so have no rows in the dispatch table. Each has its
+/// spellings, its usage and a description.
+const SHORT_CIRCUITING: [(&[&str], (&str, &str)); 4] = [
     (&["?", "?:"], ("c ? a : b", "`a` if `c` is true, and else `b`")),
     (&["??"], ("a ?? b", "`a`, or `b` if `a` has no reading")),
     (&["and", "&&"], ("a and b", "takes bools; `b` runs only if `a` is true")),
     (&["or", "||"], ("a or b", "takes bools; `b` runs only if `a` is false")),
 ];
 
-/// How much of a table of fields is shown.
+/// The most rows of a table of fields that are shown, and the width in characters that it should fit.
 #[derive(Clone, Copy)]
 pub struct TableSize {
     pub rows: usize,
@@ -34,9 +35,10 @@ pub struct TableSize {
 }
 
 impl TableSize {
-    pub const ENDLESS: TableSize = TableSize { rows: usize::MAX, columns: usize::MAX };
+    pub const UNLIMITED: TableSize = TableSize { rows: usize::MAX, columns: usize::MAX };
 }
 
+/// The text of `:help` without an argument.
 pub fn overview() -> String {
     let (statements, commands) =
         (STATEMENTS.map(entry).concat(), ReplCommand::ALL.map(|it| entry(it.help())).concat());
@@ -49,7 +51,8 @@ fn entry((usage, about): (&str, &str)) -> String {
     format!("{usage:18}{about}\n")
 }
 
-/// Help on everything that has this name: functions and fields have separate namespaces.
+/// The text of `:help NAME`. It covers everything that has this name, since functions and fields have separate
+/// namespaces.
 pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<String, Diagnostic> {
     let (engine, bare) = (fields.engine(), name.trim_end_matches(['(', ')']));
     let function = match editor::script_functions(fields).rfind(|(known, _)| *known == bare) {
@@ -74,8 +77,9 @@ pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<Str
     if found.is_empty() { Err(unknown(name, fields)) } else { Ok(found.join("\n\n")) }
 }
 
+/// The error for `:help` with a name that nothing has.
 fn unknown(name: &str, fields: &Registry) -> Diagnostic {
-    // The checker knows the nearest name.
+    // Compiling the name, as a call and then as a field, makes the checker suggest the nearest known one.
     let advice = |source: String| fields.compile(&source).err()?.diagnostics()[0].help().map(str::to_owned);
     let spelled = editor::spelled(name).to_string();
     let nearest =
@@ -94,7 +98,7 @@ fn function(function: &Function) -> String {
     )
 }
 
-/// The names in one group, or in all for `functions`.
+/// Lists the functions in the group `wanted`, or those of all groups if `wanted` is "functions".
 fn functions(engine: &Engine, wanted: &str) -> String {
     let all: Vec<&Function> =
         engine.functions().filter(|it| [it.group(), "functions"].contains(&wanted)).collect();
@@ -104,7 +108,7 @@ fn functions(engine: &Engine, wanted: &str) -> String {
         .collect()
 }
 
-/// Words on lines that fit a terminal. The first starts with `lead`, and the others as far in.
+/// Wraps words to lines that fit a terminal. The first line starts with `lead`, and the others are indented as far.
 fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
     let (mut text, mut line) = (String::new(), lead.to_owned());
     for word in words {
@@ -117,11 +121,12 @@ fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
     format!("{text}{}\n", line.trim_end())
 }
 
+/// The text of `:fields`: a table of the fields that have `text` in their name or description.
 pub fn fields(text: &str, fields: &Registry, table_size: TableSize) -> String {
     let wanted = text.trim_matches(['"', '\'']).to_lowercase();
     let has_it = |text: &str| text.to_lowercase().contains(&wanted);
     let is_listed = |field: &FieldRef<'_>| {
-        !(field.is_variable() && field.name() == LAST)
+        !(field.is_variable() && field.name() == LAST_RESULT)
             && (has_it(field.name()) || field.description().is_some_and(has_it))
     };
     let found: Vec<FieldRef<'_>> = fields.fields().filter(is_listed).collect();
@@ -143,9 +148,9 @@ fn table(fields: &[FieldRef<'_>], table_size: TableSize) -> String {
         .unwrap_or_default()
 }
 
-/// The rows of one operator, or of all.
+/// The text of `:ops`: the table rows of one operator, or of all if `symbol` is empty.
 pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
-    if let Some(&(_, help)) = CHOICES.iter().find(|(symbols, _)| symbols.contains(&symbol)) {
+    if let Some(&(_, help)) = SHORT_CIRCUITING.iter().find(|(symbols, _)| symbols.contains(&symbol)) {
         return Ok(entry(help));
     }
     let symbol = match symbol {
@@ -168,12 +173,14 @@ pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
     Ok(blocks.chain([wrapped("promotions: ", promotions)]).collect::<Vec<_>>().join("\n"))
 }
 
+/// Lays table rows out side by side, in columns of equal width.
 fn columns(rows: &[OperatorRow]) -> String {
     let cells: Vec<String> = rows.iter().map(OperatorRow::to_string).collect();
     let width = cells.iter().map(|cell| cell.chars().count() + 1).max().unwrap_or(0);
     wrapped("", cells.iter().map(|cell| format!("{cell:width$}")))
 }
 
+/// The text of `:type`, as in `int or null`.
 pub fn types(types: &[Type]) -> String {
     let is_any = [Type::Bool, Type::Int, Type::String, Type::Duration, Type::Record]
         .iter()

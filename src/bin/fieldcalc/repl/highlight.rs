@@ -1,4 +1,4 @@
-//! Colours for the line that is being typed. They are the terminal's own, so they suit its background.
+//! Colours the line that is being typed. The colours are from the terminal's own palette, so they suit its background.
 
 use fieldcalc::editor::{TokenClass, tokens};
 
@@ -37,7 +37,7 @@ pub fn painted(line: &str, cursor: Option<usize>) -> String {
             TokenClass::Keyword => Some(MAGENTA),
             TokenClass::Comment => Some(DIM),
             TokenClass::Name if code[bytes.end..].starts_with('(') => Some(BLUE),
-            // A quote that is open is only not closed yet.
+            // An open quote is not shown as an error, since the user has probably not finished typing.
             TokenClass::Invalid if text.starts_with('\'') => Some(GREEN),
             TokenClass::Invalid if !text.starts_with('"') => Some(RED),
             _ => pair.is_some_and(|pair| pair.contains(&bytes.start)).then_some(MARKED),

@@ -1,4 +1,5 @@
-//! History that lasts. Trouble with its file costs one warning, and then it lasts only for this run.
+//! Keeps the history of entries in a file. If the file cannot be used, there is one warning, and the history then lasts
+//! only for this run.
 
 use std::fmt::Display;
 use std::io::ErrorKind;
@@ -11,7 +12,9 @@ use rustyline::error::ReadlineError;
 use super::line::LineEditor;
 use crate::console::{CommandResult, Console};
 
+/// The file that the history is kept in. The entries themselves are in the line editor.
 pub struct History {
+    /// `None` once the file has turned out to be unusable.
     file: Option<PathBuf>,
 }
 
@@ -30,7 +33,8 @@ impl History {
         Ok(history)
     }
 
-    /// Each entry is appended at once, so that several REPLs can share the file and a killed one loses nothing.
+    /// Adds an entry, and appends it to the file at once, so that several REPLs can share the file and a killed one
+    /// loses nothing.
     pub fn add(&mut self, entry: &str, editor: &mut LineEditor, console: &mut Console) -> CommandResult {
         let mut add = || {
             if let (true, Some(file)) = (editor.add_history_entry(entry)?, &self.file) {

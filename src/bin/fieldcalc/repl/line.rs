@@ -1,4 +1,4 @@
-//! The line editor, and how it reaches completion, highlighting and the preview.
+//! Sets up the line editor, and connects it to completion, highlighting and the preview.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -34,7 +34,8 @@ pub fn editor(color: Color) -> rustyline::Result<LineEditor> {
     Ok(editor)
 }
 
-/// Whether Enter starts another line. An empty one ends the input, so that nobody is stuck in a bracket.
+/// Whether Enter should start another line rather than submit `input`. An empty line always submits, so that nobody is
+/// stuck inside an open bracket.
 fn goes_on(input: &str) -> bool {
     let ends_empty = input.rsplit_once('\n').is_some_and(|(_, last)| last.trim().is_empty());
     let (mut continuation, mut goes_on) = (Continuation::default(), false);
@@ -44,7 +45,7 @@ fn goes_on(input: &str) -> bool {
     goes_on && !ends_empty
 }
 
-/// Starts a further line under the first, clear of the prompt.
+/// The handler for Enter. If the input continues, it starts a new line that is indented past the prompt.
 struct Indent;
 
 impl ConditionalEventHandler for Indent {
@@ -53,9 +54,10 @@ impl ConditionalEventHandler for Indent {
     }
 }
 
+/// The callbacks through which rustyline completes, previews, highlights and validates a line.
 pub struct Helper {
     fields: Registry,
-    /// A line that is done keeps no marks on its brackets.
+    /// Whether the line has been submitted. It is then drawn without marks on its brackets.
     is_done: Cell<bool>,
 }
 
@@ -75,7 +77,7 @@ impl Completer for Helper {
     }
 }
 
-/// Text after the input that no key takes into it.
+/// Text that is shown after the input, but that no key inserts into it.
 pub struct DisplayOnlyHint(String);
 
 impl Hint for DisplayOnlyHint {
@@ -92,7 +94,7 @@ impl Hinter for Helper {
     type Hint = DisplayOnlyHint;
 
     fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<DisplayOnlyHint> {
-        preview::aside(line, cursor, &self.fields).map(DisplayOnlyHint)
+        preview::text_after(line, cursor, &self.fields).map(DisplayOnlyHint)
     }
 }
 
@@ -111,7 +113,7 @@ impl Highlighter for Helper {
     }
 }
 
-// A terminal that cannot edit has no key bindings, and asks here.
+// On a terminal without line editing, key bindings do not work, so rustyline asks here whether the input is complete.
 impl Validator for Helper {
     fn validate(&self, context: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         Ok(if goes_on(context.input()) {

@@ -1,6 +1,8 @@
-//! `fieldcalc repl`
+//! `fieldcalc repl`: evaluates what the user enters, line by line.
 //!
-//! A `Session` turns entries into replies, and knows no terminal. `piped` and `terminal` each feed one.
+//! An entry, which is a script or a `:` command, goes in, and replies come out. A `Session` turns the one into the
+//! other, and never touches the terminal. `terminal` and `piped` each read entries for a `Session`, and show its
+//! replies.
 
 mod command;
 mod complete;
@@ -24,7 +26,7 @@ use crate::samples::warn_of_samples;
 use session::Session;
 
 /// The variable that holds the last result.
-const LAST: &str = "_";
+const LAST_RESULT: &str = "_";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,7 +47,7 @@ impl ReplArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
         console.form = self.form;
         console.hints.is_in_repl = true;
-        self.load.share_stdin(&["-".into()])?;
+        self.load.check_stdin_read_once(&["-".into()])?;
         let session = Session::open(self.load)?;
         console.warn(session.fields.warnings())?;
         warn_of_samples(&session.fields, console)?;

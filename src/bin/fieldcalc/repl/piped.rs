@@ -1,4 +1,4 @@
-//! The REPL without a terminal: no prompt, and each entry is answered as soon as it is whole.
+//! Runs the REPL without a terminal. There is no prompt, and each entry is answered as soon as it is complete.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 
@@ -22,11 +22,12 @@ pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
             Diagnostic::new(ErrorKind::Invalid, format!("cannot read standard input: {error}"))
         })?;
         session.has_ended = bytes.is_empty();
-        // No line of UTF-16 would be any better than its first.
+        // A byte order mark shows UTF-16. Every later line would be refused as well, so the REPL ends here.
         if let [0xff, 0xfe, ..] | [0xfe, 0xff, ..] = bytes[..] {
             return Err(not_utf8("the input").into());
         }
-        // A line that was cut may end within a character, and is refused for its length.
+        // An overlong line was cut, perhaps within a character. It is refused later for its length, not here for its
+        // encoding.
         if bytes.len() <= limit && (str::from_utf8(&bytes).is_err() || bytes.contains(&0)) {
             console.refuse(&not_utf8("a line").into())?;
             (entry, continuation) = Default::default();
@@ -50,7 +51,10 @@ pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
     Ok(())
 }
 
-/// A script refuses such a line itself, but here it is the first of its entry.
+/// Whether an entry is indented and starts with `+` or `-`, as if to continue the line above.
+///
+/// Within a script, the parser refuses such a line. Here the line starts an entry of its own, so the parser cannot
+/// tell.
 fn looks_continued(entry: &str) -> bool {
     entry.starts_with([' ', '\t']) && entry.trim_start().starts_with(['+', '-'])
 }
@@ -68,7 +72,8 @@ fn not_utf8(what: &str) -> Diagnostic {
         .with_help("`fieldcalc run -` reads a script in other encodings")
 }
 
-/// A line with its end, or nothing at the end of the input. One that is past `limit` is cut a little after it.
+/// Reads a line with its line end, or no bytes at the end of the input. A line that is longer than `limit` is cut a few
+/// bytes after that.
 fn next_line(input: &mut impl BufRead, limit: usize) -> io::Result<Vec<u8>> {
     let mut line = Vec::new();
     input.take(limit as u64 + 8).read_until(b'\n', &mut line)?;

@@ -1,14 +1,16 @@
-//! What is shown after the input while it is typed: its result, or else how to call the function at the cursor.
+//! Makes the text that is shown after the input while it is typed: its result, or how to call the function at the
+//! cursor.
 
 use fieldcalc::editor::{self, TokenClass};
 use fieldcalc::{Registry, Value, printable};
 
 use super::command::{self, ReplCommand, code_of};
 
-/// In characters. More would often wrap the line.
+/// The most characters of a preview that are shown. More would often wrap the line.
 const LONGEST: usize = 44;
 
-pub fn aside(line: &str, cursor: usize, fields: &Registry) -> Option<String> {
+/// The preview to show after `line`, if there is one.
+pub fn text_after(line: &str, cursor: usize, fields: &Registry) -> Option<String> {
     let result = match command::split(line) {
         Some((word, rest)) if rest.trim().is_empty() => return usage_of_command(word, rest),
         Some(_) => None,
@@ -27,6 +29,7 @@ pub fn aside(line: &str, cursor: usize, fields: &Registry) -> Option<String> {
     })
 }
 
+/// The placeholder for a command's argument, such as `FILE`, once a space has been typed after the command.
 fn usage_of_command(word: &str, gap: &str) -> Option<String> {
     let (usage, _) = ReplCommand::named(word).ok()?.help();
     let (_, argument) = usage.split_once(' ')?;

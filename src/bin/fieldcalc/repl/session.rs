@@ -1,4 +1,4 @@
-//! What the REPL knows, and what each entry does to it.
+//! Holds the state of the REPL, and applies each entry to it.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -6,45 +6,50 @@ use std::path::PathBuf;
 use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, editor, printable};
 use rustyline::completion::unescape;
 
-use super::LAST;
+use super::LAST_RESULT;
 use super::command::{self, ReplCommand};
 use super::help::{self, TableSize};
 use crate::console::{CommandResult, Console, Stop, counted};
 use crate::load::Load;
 use crate::{script, signals};
 
+/// The state of the REPL: its fields, how they were loaded, and the last result.
 #[derive(Clone)]
 pub struct Session {
     pub fields: Registry,
     /// The fields as they were last loaded or saved.
     pub stored: Registry,
+    /// Whether the user has asked to leave, or the input has ended.
     pub has_ended: bool,
     pub table_size: TableSize,
     load: Load,
-    /// The mode that `:scaled` chose, which outlasts a load.
+    /// The mode that `:scaled` chose. It is applied again after `:load` and `:reload`.
     scaled: Option<bool>,
-    last: Option<Value>,
+    /// The value of `_`, which is the last result that was not an error.
+    last_result: Option<Value>,
     latest: LatestEntry,
 }
 
-/// The last entry that gave a result, and what `_` was to it.
+/// The last entry that gave a result, which `:why` explains when it has no argument.
 #[derive(Clone, Default)]
 struct LatestEntry {
     entry: String,
-    last: Option<Value>,
+    /// The value that `_` had when the entry ran.
+    last_result: Option<Value>,
 }
 
 /// One piece of the answer to an entry.
 pub enum Reply {
-    /// With a field that was read without its scaling.
+    /// A result, and the name of a field that was read without its scaling, if there is one.
     Result(Value, Option<String>),
     Explained(Why),
+    /// The faults that kept the entry from running.
     Refused(Error),
     Warnings(Vec<Diagnostic>),
-    /// What a command was asked for.
+    /// The output that a command was asked for. It goes to standard output.
     Text(String),
     Hint(&'static str),
-    /// What a command did.
+    /// A message about what a command did. It goes to standard error.
     Note(String),
 }
 
@@ -64,7 +69,7 @@ impl Reply {
     }
 }
 
-/// Takes each reply as it comes. Its `Err` ends the entry.
+/// A callback that takes each reply as it comes. If it returns `Err`, the rest of the entry is abandoned.
 pub type Replies<'a> = &'a mut dyn FnMut(Reply) -> CommandResult;
 
 impl Session {
@@ -74,10 +79,10 @@ impl Session {
             stored: fields.clone(),
             fields,
             has_ended: false,
-            table_size: TableSize::ENDLESS,
+            table_size: TableSize::UNLIMITED,
             load,
             scaled: None,
-            last: None,
+            last_result: None,
             latest: LatestEntry::default(),
         })
     }
@@ -95,19 +100,22 @@ impl Session {
         }
     }
 
-    /// Runs a script or a command. What is wrong with it is a reply like any other.
+    /// Runs a script or a command. A fault in the entry is sent as a reply, and is not returned as `Err`.
     pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> CommandResult {
         let is_too_long = entry.len() > self.fields.engine().limits().source_bytes;
         let outcome = match (command::split(entry), entry.trim()) {
-            // It may have been cut. As a script it is refused for its length, where a command would take its start.
+            // An overlong entry may have been cut. Running it as a script refuses it for its length, whereas a command
+            // would act on the part that is left.
             _ if is_too_long => self.run(&Script::new(entry), entry, reply),
             (Some((word, rest)), _) => ReplCommand::named(word)
                 .map_err(Stop::from)
-                .and_then(|command| self.obey(command, rest.trim(), reply)),
-            // What people try first, in any REPL.
-            (None, word @ ("help" | "quit" | "exit")) if self.fields.id(word).is_err() => {
-                self.obey(if word == "help" { ReplCommand::Help } else { ReplCommand::Quit }, "", reply)
-            }
+                .and_then(|command| self.run_command(command, rest.trim(), reply)),
+            // People try these words first in any REPL, so they work without a colon, unless a field has the name.
+            (None, word @ ("help" | "quit" | "exit")) if self.fields.id(word).is_err() => self.run_command(
+                if word == "help" { ReplCommand::Help } else { ReplCommand::Quit },
+                "",
+                reply,
+            ),
             (None, _) => self.run(&Script::new(entry), entry, reply),
         };
         match outcome {
@@ -116,11 +124,12 @@ impl Session {
         }
     }
 
+    /// Runs a script, and keeps its last result as `_`. `entry` is the text that was typed, and is empty for a file.
     fn run(&mut self, script: &Script, entry: &str, reply: Replies<'_>) -> CommandResult {
         let mut run = self.fields.start(script)?;
         let shown = run.warnings().len();
         reply(Reply::Warnings(run.warnings().to_vec()))?;
-        if follows_last(entry) {
+        if defines_from_last_result(entry) {
             reply(Reply::Hint("`_` changes with each result, and this follows it; `x = _` keeps one"))?;
         }
         let (mut has_result, mut last) = (false, None);
@@ -130,16 +139,17 @@ impl Session {
         }
         reply(Reply::Warnings(run.warnings()[shown..].to_vec()))?;
         if has_result {
-            self.latest = LatestEntry { entry: entry.to_owned(), last: self.last.clone() };
+            self.latest = LatestEntry { entry: entry.to_owned(), last_result: self.last_result.clone() };
         }
-        // A config may have a field of this name, which then keeps its meaning.
-        if let Some(value) = last.filter(|value| self.fields.set_variable(LAST, value.clone()).is_ok()) {
-            self.last = Some(value);
+        // A config may have a field called `_`. Setting the variable then fails, and the field keeps its meaning.
+        if let Some(value) = last.filter(|value| self.fields.set_variable(LAST_RESULT, value.clone()).is_ok())
+        {
+            self.last_result = Some(value);
         }
         Ok(())
     }
 
-    fn obey(&mut self, command: ReplCommand, argument: &str, reply: Replies<'_>) -> CommandResult {
+    fn run_command(&mut self, command: ReplCommand, argument: &str, reply: Replies<'_>) -> CommandResult {
         let answer = match (command, argument) {
             (ReplCommand::Help, "") => Reply::Text(help::overview()),
             (ReplCommand::Help, name) => Reply::Text(help::about(name, &self.fields, self.table_size)?),
@@ -170,7 +180,7 @@ impl Session {
 
     fn explain_latest(&self) -> Result<Why, Error> {
         let mut fields = self.fields.clone();
-        self.latest.last.iter().try_for_each(|last| fields.set_variable(LAST, last.clone()))?;
+        self.latest.last_result.iter().try_for_each(|last| fields.set_variable(LAST_RESULT, last.clone()))?;
         // There may be no result yet, or it came from a script and not from one expression.
         fields.why(&self.latest.entry).map_err(|_| {
             Diagnostic::new(ErrorKind::Invalid, "there is no last expression to explain")
@@ -193,7 +203,7 @@ impl Session {
         }
     }
 
-    /// Nothing changes until the new fields are whole.
+    /// Loads new fields, and carries the user's definitions over to them. If loading fails, nothing changes.
     fn replace_fields(&mut self, load: Load, reply: Replies<'_>) -> CommandResult {
         let mut fields = load.registry()?;
         self.scaled.map_or(Ok(()), |scaled| fields.choose_scaled(scaled))?;
@@ -208,7 +218,7 @@ impl Session {
 
     fn save(&mut self, file: &str) -> Result<Reply, Error> {
         let path = (!file.is_empty()).then(|| path_of(file));
-        let saved = signals::undisturbed(path.as_deref(), || match &path {
+        let saved = signals::with_signals_deferred(path.as_deref(), || match &path {
             Some(path) => self.fields.save_as(path),
             None => self.fields.save(),
         })?;
@@ -221,10 +231,10 @@ impl Session {
 }
 
 /// Whether a formula or a function in `entry` reads `_`.
-fn follows_last(entry: &str) -> bool {
+fn defines_from_last_result(entry: &str) -> bool {
     let words: Vec<&str> = editor::tokens(entry).map(|(_, bytes)| &entry[bytes]).collect();
     words.split(|&word| word == ";" || word == "\n").any(|statement| {
-        matches!(statement, [_, ":=", body @ ..] | ["fn", _, "(", body @ ..] if body.contains(&LAST))
+        matches!(statement, [_, ":=", body @ ..] | ["fn", _, "(", body @ ..] if body.contains(&LAST_RESULT))
     })
 }
 

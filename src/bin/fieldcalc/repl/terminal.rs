@@ -1,4 +1,4 @@
-//! The REPL at a terminal.
+//! Runs the REPL at a terminal, with line editing, history and Ctrl-C.
 
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -19,18 +19,20 @@ use super::unsaved::QuitGuard;
 use crate::console::{CommandResult, Console, start_of};
 use crate::signals;
 
+/// The prompt, without and with styling.
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
+/// The most rows that a table of fields shows.
 const MOST_ROWS: usize = 50;
-/// Of a longer result, only the start is shown.
+/// Of a result with more bytes than this, only the start is shown.
 const LONGEST_RESULT: usize = 4000;
-/// How soon Ctrl-C is noticed during an evaluation.
-const PATIENCE: Duration = Duration::from_millis(25);
+/// How often Ctrl-C is checked for during an evaluation.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
     let unusable = |error: ReadlineError| {
         Diagnostic::new(ErrorKind::Invalid, format!("cannot use the terminal: {error}"))
     };
-    let interrupted = signals::interruptions()?;
+    let interrupted = signals::catch_ctrl_c()?;
     let mut editor = line::editor(console.color).map_err(unusable)?;
     let (version, summary) = (env!("CARGO_PKG_VERSION"), session.summary());
     writeln!(console.out(), "fieldcalc {version}: {}. Type :help for help.", printable(&summary))?;
@@ -72,12 +74,13 @@ pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
             }
         }
     }
-    // The user has seen each error, and leaving is none.
+    // The user has already seen each error, and leaving is not a failure, so the exit status ignores them.
     console.has_failed = false;
     Ok(())
 }
 
-/// Pasted text may hold commands. What stands between them is one script.
+/// Splits input into entries. Pasted text may hold commands: each is an entry, and the lines between them are one
+/// script.
 fn entries(input: &str) -> Vec<String> {
     let (mut entries, mut continuation, mut goes_on) = (Vec::<String>::new(), Continuation::default(), false);
     for line in input.split_inclusive('\n') {
@@ -91,16 +94,16 @@ fn entries(input: &str) -> Vec<String> {
     entries
 }
 
-/// Runs an entry on a copy of the session and on a thread of its own, so that Ctrl-C can abandon both at once.
+/// Runs an entry on a copy of the `Session` and on a thread of its own, so that Ctrl-C can abandon both at once.
 ///
-/// An abandoned thread ends at its next reply, which the limit on steps keeps near.
+/// An abandoned thread ends when it tries to send its next reply. The limit on steps makes sure that this is soon.
 fn enter(
     session: &mut Session,
     entry: &str,
     interrupted: &AtomicBool,
     console: &mut Console,
 ) -> CommandResult {
-    // A file that is written must be known to be written.
+    // `:save` cannot be abandoned: the file might be written while the user is told that nothing was changed.
     if command::split(entry)
         .is_some_and(|(word, _)| ReplCommand::named(word).is_ok_and(|it| it == ReplCommand::Save))
     {
@@ -113,7 +116,7 @@ fn enter(
         copy.enter(&entry, &mut send).ok().map(|()| copy)
     })?;
     while !interrupted.load(Ordering::Relaxed) {
-        match replies.recv_timeout(PATIENCE) {
+        match replies.recv_timeout(POLL_INTERVAL) {
             Ok(reply) => shortened(reply).show(console)?,
             Err(RecvTimeoutError::Timeout) => console.out().flush()?,
             Err(RecvTimeoutError::Disconnected) => {
@@ -125,7 +128,7 @@ fn enter(
     console.tell("\ninterrupted; nothing was changed\n")
 }
 
-/// A result may be megabytes long, and would scroll for minutes.
+/// Cuts a long result short. It may be megabytes long, and would scroll for minutes.
 fn shortened(reply: Reply) -> Reply {
     let Reply::Result(value, _) = &reply else { return reply };
     let (start, is_whole) = start_of(value, LONGEST_RESULT);

@@ -1,18 +1,19 @@
-//! Keeps Ctrl-D and `:quit` from dropping changes to fields without a word.
+//! Warns before Ctrl-D or `:quit` drops unsaved changes to fields.
 
 use fieldcalc::{FieldRef, Registry, printable};
 
 use super::session::Session;
 use crate::console::counted;
 
-/// Objects once to leaving, and again only if the fields have changed since.
+/// Stops the first attempt to leave with unsaved changes. It stops a later one only if the fields have changed again.
 #[derive(Default)]
 pub struct QuitGuard {
+    /// The fields as they were at the last warning.
     warned_of: Option<Registry>,
 }
 
 impl QuitGuard {
-    /// The warning to show in place of leaving, if one is due.
+    /// The warning to show instead of leaving, if one is due.
     pub fn objection(&mut self, session: &Session) -> Option<String> {
         if self
             .warned_of
