@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use crate::definitions::{Definitions, sorted};
+use crate::definitions::{Definitions, dependency_order};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::schema::SchemaField;
@@ -80,7 +80,7 @@ impl Calculation {
         let programs = || filter.iter().chain(outputs.iter().map(|output| &output.program));
         let [for_filter, needed] = [usize::from(filter.is_some()), usize::MAX].map(|count| {
             let reads = programs().take(count).flat_map(|program| program.checked.reads.iter().copied());
-            sorted(definitions.formulas.len(), reads, reads_of, |_| {})
+            dependency_order(definitions.formulas.len(), reads, reads_of, |_| {})
         });
 
         let (mut inputs, mut varying, mut computations) =

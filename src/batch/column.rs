@@ -227,7 +227,7 @@ impl<'a> Column<'a> {
             }
             ColumnData::Strs(texts) => return Cell::Text(texts[row]),
             ColumnData::Strings(texts) => return Cell::Text(&texts[row]),
-            ColumnData::Words(words, tag) => value_of(words[row], tag).admitted(),
+            ColumnData::Words(words, tag) => value_of(words[row], tag).normalized(),
             ColumnData::Int8(ints) => ints[row].into(),
             ColumnData::Int16(ints) => ints[row].into(),
             ColumnData::Int32(ints) => ints[row].into(),

@@ -16,7 +16,7 @@ use crate::schema::{Scaling, SchemaField};
 use crate::value::{Limits, StepBudget, TypeTag, Value};
 
 /// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
-const MOST_BYTES: usize = 4096;
+const MAX_BYTES: usize = 4096;
 
 /// Fills `out`. Only `rows` need a result, but a step on words computes all 64, which is quicker than choosing.
 #[inline(always)]
@@ -124,16 +124,15 @@ fn accept(field: &SchemaField, given: &LaneView<'_>, tag: TypeTag, out: &mut Reg
 
 /// `words(0)` gives the field's readings, and the numbers from 1 on give each of its factors that is a field.
 fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a LaneWords, out: &mut LaneWords) {
-    if scaling.is_kept() {
-        return out
-            .iter_mut()
-            .zip(words(0))
-            .for_each(|(out, &raw)| *out = if raw == FALLBACK { FALLBACK } else { scaling.kept(raw) });
+    if scaling.is_cached() {
+        return out.iter_mut().zip(words(0)).for_each(|(out, &raw)| {
+            *out = if raw == FALLBACK { FALLBACK } else { scaling.cached_word(raw) }
+        });
     }
     let factors: SmallVec<[_; 4]> =
         scaling.fields().zip(1..).map(|(field, operand)| (field, words(operand))).collect();
     for (row, (out, &raw)) in out.iter_mut().zip(words(0)).enumerate() {
-        *out = scaling.word(raw, |wanted| {
+        *out = scaling.scale_word(raw, |wanted| {
             factors.iter().find(|(field, _)| *field == wanted).map_or(FALLBACK, |(_, words)| words[row])
         });
     }
@@ -144,7 +143,7 @@ fn test_text(test: TextTest, operands: &[LaneView<'_>], out: &mut Register, rows
     out.absent = absent_results(operands, OnNull::Missing);
     for row in rows {
         if let (Cell::Text(left), Cell::Text(right)) = (operands[0].cell(row), operands[1].cell(row))
-            && left.len().max(right.len()) <= MOST_BYTES
+            && left.len().max(right.len()) <= MAX_BYTES
         {
             out.words[row] = test(left, right).into();
         }
@@ -167,7 +166,7 @@ fn on_values(
         values.clear();
         values.extend(operands.iter().map_while(|operand| operand.value(row)));
         if values.len() == operands.len()
-            && let Some(result) = apply(&values).filter(|result| result.extent().bytes <= MOST_BYTES)
+            && let Some(result) = apply(&values).filter(|result| result.extent().bytes <= MAX_BYTES)
         {
             out.put(row, result, tag);
         }
@@ -219,7 +218,7 @@ impl ValueOperation {
                     found.map_or(Value::Null, |(_, factor)| factor.clone())
                 };
                 scaling
-                    .exactly((first, None), field, schema, &factor, &mut steps)
+                    .scale_exactly((first, None), field, schema, &factor, &mut steps)
                     .ok()
                     .filter(|_| steps <= limits.steps)
             }

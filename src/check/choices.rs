@@ -51,7 +51,7 @@ impl Checker<'_, '_> {
         }
         let [mut first, second] = [outcomes[0], outcomes[1]].map(|outcome| self.static_type(outcome));
         if let Meaning::Coalesce = meaning {
-            first.types = first.types.present();
+            first.types = first.types.without_null();
         }
         let types = first.types | second.types;
         let expected = first.expected.filter(|_| first.expected == second.expected).or(types.only());

@@ -79,7 +79,7 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut 
         tree: typed,
         root: operands[0],
         reads,
-        gathered,
+        reads_with_repeats: gathered,
         depth,
         reads_unscaled,
     }

@@ -62,7 +62,7 @@ impl<'a> Checker<'a, '_> {
         let (focus, wants_advice) = (self.parsed.tree[id].focus, self.faults.wants_advice());
         self.report(focus, |checker| {
             let is_quoted = checker.parsed.source.slice(focus).starts_with('"');
-            Diagnostic::new(ErrorKind::Name, format!("unknown name {}", name::cited(name)))
+            Diagnostic::new(ErrorKind::Name, format!("unknown name {}", name::for_message(name)))
                 .with_label("no field has this name")
                 .with_help_if(wants_advice.then(|| checker.advice(name, is_quoted)).flatten())
         });
@@ -72,13 +72,13 @@ impl<'a> Checker<'a, '_> {
     fn advice(&self, name: &str, is_quoted: bool) -> Option<String> {
         let locals =
             self.parsed.parameters.iter().map(|parameter| &**parameter).chain(self.lambdas.iter().copied());
-        let meant = nearest(name, locals.chain(self.scope.fields_near(name))).map(name::cited);
+        let meant = nearest(name, locals.chain(self.scope.fields_near(name))).map(name::for_message);
         let meant = meant.or_else(|| {
             nearest(name, ["pi", "true", "false", "null"])
                 .filter(|_| !is_quoted)
                 .map(|word| format!("`{word}`"))
         });
-        let as_text = || format!("text takes single quotes: `{}`", Value::from(name).cited());
+        let as_text = || format!("text takes single quotes: `{}`", Value::from(name).for_message());
         match meant {
             Some(meant) if is_quoted => Some(format!("did you mean {meant}? If not, {}", as_text())),
             None if is_quoted => Some(format!("double quotes make a name; {}", as_text())),

@@ -40,12 +40,14 @@ impl Checker<'_, '_> {
         let no_operand = StaticType::new(TypeSet::NULL, Some(TypeTag::NULL));
         let [left, right] =
             [0, 1].map(|side| operands.get(side).map_or(no_operand, |&operand| self.static_type(operand)));
-        if operands.iter().any(|&operand| self.static_type(operand).types.present().is_empty()) {
+        if operands.iter().any(|&operand| self.static_type(operand).types.without_null().is_empty()) {
             return TypeSet::NEVER.into();
         }
         let table = self.scope.table;
-        let sets =
-            [left.types.present(), if operands.len() == 2 { right.types.present() } else { right.types }];
+        let sets = [
+            left.types.without_null(),
+            if operands.len() == 2 { right.types.without_null() } else { right.types },
+        ];
         let Some(mut types) = table.results(operator, sets) else {
             self.report(at, |checker| checker.mismatch(operator, operands));
             return StaticType::ANY;

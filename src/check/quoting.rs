@@ -13,7 +13,7 @@ const REACH: usize = 100;
 /// occurrence of the name are dropped.
 pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
     let mut explained = Vec::new();
-    error.revised(|fault| {
+    error.filter_map_faults(|fault| {
         let is_candidate = matches!(fault.kind(), ErrorKind::Syntax | ErrorKind::Name);
         let Some(place) = fault.place().filter(|_| is_candidate) else { return Some(fault) };
         let Some((start, name)) = unquoted(place.source.text(), place.span.start as usize, scope) else {
@@ -24,7 +24,7 @@ pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
             return None;
         }
         explained.push(occurrence);
-        let help = format!("this field's name needs double quotes: {}", name::cited(name));
+        let help = format!("this field's name needs double quotes: {}", name::for_message(name));
         Some(fault.with_help(help))
     })
 }

@@ -55,7 +55,7 @@ pub(crate) struct CheckedExpr {
     pub reads: Vec<FieldIndex>,
     /// The length of `reads` before repeats were removed, as a measure of the checker's work. With calls of script
     /// functions, it may be far more than the length of the text.
-    pub gathered: usize,
+    pub reads_with_repeats: usize,
     /// How deep lambdas and calls of script functions nest within the expression.
     pub depth: usize,
     /// A field with factors that the expression reads unscaled, although nobody has chosen a mode.

@@ -9,7 +9,7 @@ use crate::definitions::Values;
 use crate::value::{Value, name};
 
 /// How many different `missing` errors are kept. Finding one among more would cost as much as making it again.
-const MOST_REMEMBERED: usize = 32;
+const MAX_REMEMBERED: usize = 32;
 
 /// The inputs that have no reading in a row, each with its raw value: null, or one that is listed under `Missing`.
 type Gaps = SmallVec<[(InputIndex, Value); 2]>;
@@ -57,7 +57,7 @@ impl<'a> ExceptionRows<'a> {
             return error.clone();
         }
         let error = self.evaluate(row);
-        if let Some(errors) = self.errors.as_mut().filter(|errors| errors.len() < MOST_REMEMBERED) {
+        if let Some(errors) = self.errors.as_mut().filter(|errors| errors.len() < MAX_REMEMBERED) {
             errors.push((gaps, error.clone()));
         }
         error
@@ -78,7 +78,7 @@ impl<'a> ExceptionRows<'a> {
                         .limits()
                         .check_value(&value)
                         .and_then(|()| field.fit(value));
-                    fitted.unwrap_or_else(|misfit| misfit.about(name::cited(field.name())).into())
+                    fitted.unwrap_or_else(|misfit| misfit.about(name::for_message(field.name())).into())
                 }
             };
             evaluator.set(input, value, None);

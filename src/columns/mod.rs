@@ -19,7 +19,7 @@ pub use results::Results;
 use crate::batch::{
     BatchProgram, Calculation, Column, DerivedFields, InputIndex, Output, OutputIndex, Runner,
 };
-use crate::definitions::derived_is_not_set;
+use crate::definitions::cannot_set_derived;
 use crate::kernel::{BLOCK_ROWS, FieldIndex};
 use crate::registry::{Expr, FieldKey, Registry};
 use crate::report::{Diagnostic, Error, ErrorKind};
@@ -83,7 +83,7 @@ impl Expr {
         columns: &[(K, Column<'_>)],
         results: &mut Results,
     ) -> Result<(), Error> {
-        let columns = columns.iter().map(|&(key, column)| Ok((fields.slot(key)?, column)));
+        let columns = columns.iter().map(|&(key, column)| Ok((fields.schema_field(key)?, column)));
         let columns = columns.collect::<Result<Vec<_>, Error>>()?;
         let program = self.program_for(fields)?;
         let (by_field, rows) = checked_columns(&columns)?;
@@ -128,14 +128,14 @@ fn checked_columns<'a>(
     for &(field, column) in columns {
         let invalid = |message: &str| Err(Diagnostic::new(ErrorKind::Invalid, message));
         match column.len_and_tag().0 {
-            _ if field.role == FieldRole::Derived => Err(derived_is_not_set()),
+            _ if field.role == FieldRole::Derived => Err(cannot_set_derived()),
             _ if by_field.insert(field.index, column).is_some() => invalid("it has two columns"),
             length if length != rows => {
                 invalid(&format!("its column has {length} rows, but the first has {rows}"))
             }
             _ => column.defect().map_or(Ok(()), invalid),
         }
-        .map_err(|fault| fault.about(name::cited(field.name())))?;
+        .map_err(|fault| fault.about(name::for_message(field.name())))?;
     }
     Ok((by_field, rows))
 }

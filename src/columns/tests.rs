@@ -4,7 +4,7 @@ use jiff::{SignedDuration, Timestamp};
 use rust_decimal::Decimal;
 
 use crate::batch::Column;
-use crate::eval::counter::falls_during;
+use crate::eval::counter::fallbacks_during;
 use crate::registry::{Field, Registry};
 use crate::value::Value;
 
@@ -48,7 +48,7 @@ fn rows_that_fall_back(source: &str, gaps: bool) -> usize {
     let mut fields = Registry::from_json(CONFIG).unwrap();
     let expr = fields.compile(source).unwrap();
     fields.add(Field::derived("Later", "x + 1")).unwrap();
-    falls_during(|| assert_eq!(expr.eval_columns(&fields, &columns).unwrap().len(), ROWS))
+    fallbacks_during(|| assert_eq!(expr.eval_columns(&fields, &columns).unwrap().len(), ROWS))
 }
 
 #[test]
@@ -115,7 +115,7 @@ fn one_evaluation_stays_on_the_fast_path_too() {
     fields.set("n", Value::Null).unwrap();
     fields.add(Field::derived("Later", "x + 1")).unwrap();
 
-    let falls = falls_during(|| {
+    let falls = fallbacks_during(|| {
         fields.set(x, 2.0).unwrap();
         fields.set(volts, 2300).unwrap();
         let results = exprs.each_ref().map(|expr| expr.eval(&fields).to_string());

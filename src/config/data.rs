@@ -9,7 +9,7 @@ use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::Declaration;
 use crate::spec::Mismatch;
 use crate::value::Value;
-use crate::value::name::cited;
+use crate::value::name::for_message;
 
 /// Gives each field the value that `data` has for it, by path or by name. Derived fields are skipped.
 ///
@@ -34,7 +34,7 @@ pub(super) fn fill(
                 lacking.extend(field.stored.paths().is_empty().then(|| Arc::clone(&field.name)));
                 mark_absent(Arc::make_mut(field), is_strict);
             }
-            Err(fault) => faults.error(|| fault.about(cited(&field.name))),
+            Err(fault) => faults.error(|| fault.about(for_message(&field.name))),
         }
     }
     let lacking: HashMap<String, Arc<str>> =
@@ -44,8 +44,11 @@ pub(super) fn fill(
     {
         faults.warn(|| {
             let name = lacking.get(&comparable(unread.key()).to_lowercase())?;
-            let message =
-                format!("`{}` is not read: the field is called {}", abridged(unread.key()), cited(name));
+            let message = format!(
+                "`{}` is not read: the field is called {}",
+                abridged(unread.key()),
+                for_message(name)
+            );
             let help = "names match in letter case too; a `Path` can name this key";
             Some(Diagnostic::warning(ErrorKind::Name, message).at(unread.key_place()).with_help(help))
         });

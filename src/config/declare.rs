@@ -10,7 +10,7 @@ use crate::document::loose::{self, ReadNotes, ReadRules};
 use crate::document::{EntryKind, Node, Scalar, comparable};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{CustomTypes, Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
 
 /// The most values that `Missing` may list, because each reading is compared with all of them.
@@ -73,14 +73,14 @@ impl<'a> Declarer<'a> {
     }
 
     fn take(&self, bytes: usize, field: &Declaration) -> FatalResult<()> {
-        self.memory.take(bytes).map_err(|limit| limit.about(cited(&field.name)).at(field.place.clone()))
+        self.memory.take(bytes).map_err(|limit| limit.about(for_message(&field.name)).at(field.place.clone()))
     }
 
     /// Gives a field the value at `node`, which comes from data or from a setting. A field without a type gets the type
     /// of the value.
     pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> FatalResult<()> {
         // A good value does not fix a fault in the field's other keys, so such a field keeps its error.
-        if field.stored.extras().is_some_and(|extras| extras.is_unsound) {
+        if field.stored.extras().is_some_and(|extras| extras.has_faulty_key) {
             return Ok(());
         }
         self.take(node.footprint(), field)?;
@@ -95,11 +95,11 @@ impl<'a> Declarer<'a> {
     /// added to `faults`.
     fn record_fault(&self, field: &mut Declaration, KeyFault { key, cause }: KeyFault, faults: &mut Faults) {
         if key != ConfigKey::Val {
-            field.stored.extras_mut().is_unsound = true;
+            field.stored.extras_mut().has_faulty_key = true;
         }
         let described = || match key {
-            ConfigKey::Val => cause.about(cited(&field.name)),
-            _ => cause.about(format_args!("{} of {}", key.name(), cited(&field.name))),
+            ConfigKey::Val => cause.about(for_message(&field.name)),
+            _ => cause.about(format_args!("{} of {}", key.name(), for_message(&field.name))),
         };
         if !self.is_lenient {
             faults.error(described);
@@ -210,7 +210,7 @@ impl<'a> Declarer<'a> {
         if let Some(member) = notes.unwrapped {
             faults.warn(|| {
                 let message =
-                    format!("{} is read from the key `{}`", cited(&field.name), abridged(member.key()));
+                    format!("{} is read from the key `{}`", for_message(&field.name), abridged(member.key()));
                 Some(Diagnostic::warning(ErrorKind::Invalid, message).at(member.key_place()))
             });
         }

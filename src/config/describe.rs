@@ -7,7 +7,7 @@ use crate::document::{Scalar, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Amount, Declaration, Factor, FactorKind};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{Declared, Exact, UnionMember, Value};
 
 /// The settings for turning declarations into keys, for one document.
@@ -40,7 +40,7 @@ impl Describer<'_> {
             None => {
                 let is_typed =
                     declared.is_some_and(determines_kind) && self.layout.path_of(ConfigKey::Type).is_some();
-                let tree = value_tree(field, value, self.registry.written(field))?;
+                let tree = value_tree(field, value, self.registry.written_digits(field))?;
                 // An element with attributes and no text is read as no reading. So an empty value that is written as
                 // the element's own text needs its kind marked.
                 let is_own_text =
@@ -59,8 +59,9 @@ impl Describer<'_> {
             };
         }
         entry[ConfigKey::Missing] = one_or_many(field.missing.iter().map(Tree::from).collect());
-        entry[ConfigKey::Constant] =
-            optional_bool(Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_pinned)));
+        entry[ConfigKey::Constant] = optional_bool(
+            Some(true).filter(|_| field.constant && !extras.is_some_and(|it| it.is_constant_by_setting)),
+        );
         let paths = field.stored.paths().iter().map(|path| Tree::text(path.to_string()));
         entry[ConfigKey::Path] = match field.stored.paths() {
             // The empty path is written in a list, because alone it would be read as no path.
@@ -138,9 +139,10 @@ fn determines_kind(declared: &Declared) -> bool {
 /// value is an error, or would not load back as the same type.
 fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Result<Tree, Diagnostic> {
     match (value, written, &field.declared) {
-        (Value::Error(error), ..) => {
-            Err(error.diagnostic().clone().with_note(format!("so {} cannot be written", cited(&field.name))))
-        }
+        (Value::Error(error), ..) => Err(error
+            .diagnostic()
+            .clone()
+            .with_note(format!("so {} cannot be written", for_message(&field.name)))),
         (Value::Float(number), Some(digits), _) if digits.to_float() == Some(*number) => {
             Ok(Tree::number(format_args!("{digits}{}", if digits.exponent == 0 { ".0" } else { "" })))
         }
@@ -181,8 +183,11 @@ fn undeclared_part<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<
 
 /// The fault for a `value` that would load back as another type.
 fn type_change_fault(field: &Declaration, value: &Value, better_type: &str) -> Diagnostic {
-    unwritable(field, format!("{} would not load back as {}", value.cited(), value.type_of().described()))
-        .with_help(format!("it needs a field of the type `{better_type}`"))
+    unwritable(
+        field,
+        format!("{} would not load back as {}", value.for_message(), value.type_of().with_article()),
+    )
+    .with_help(format!("it needs a field of the type `{better_type}`"))
 }
 
 /// Writes a decimal, timestamp or duration as a number or as text, whichever the union `declared` reads back as the
@@ -205,7 +210,7 @@ fn seconds(nanos: i128) -> String {
 }
 
 fn unwritable(field: &Declaration, cause: String) -> Diagnostic {
-    Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be written: {cause}", cited(&field.name)))
+    Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be written: {cause}", for_message(&field.name)))
         .at(field.place.clone())
 }
 

@@ -10,7 +10,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::Declaration;
 use crate::spec::{Mismatch, Spec};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{Limit, MemoryBudget, Value};
 
 /// The registry and the options of one export.
@@ -85,7 +85,9 @@ impl Exporter<'_> {
             let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
             faults.push(warning.with_help("ask for scaled values when you load the result"));
         }
-        if let Some(lost) = self.registry.stored().unknown.members().iter().find(|it| it.key != "$schema") {
+        if let Some(lost) =
+            self.registry.stored_config().unknown.members().iter().find(|it| it.key != "$schema")
+        {
             let message =
                 format!("the layout has no place for `{}`, at the top of the config", abridged(&lost.key));
             faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
@@ -104,7 +106,7 @@ impl Exporter<'_> {
     fn native_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
         let (schema, unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
             .registry
-            .stored()
+            .stored_config()
             .unknown
             .members()
             .iter()
@@ -163,8 +165,11 @@ impl Exporter<'_> {
             return Ok(Tree::omitted());
         };
         for key in totals.unplaced.extract_if(.., |key| !entry[*key].is_omitted()) {
-            let message =
-                format!("the layout has no place for `{}`, which {} has", key.name(), cited(&field.name));
+            let message = format!(
+                "the layout has no place for `{}`, which {} has",
+                key.name(),
+                for_message(&field.name)
+            );
             faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
         }
         totals.padding = self.check_padding(totals.padding.saturating_add(self.layout.padding(&entry)))?;

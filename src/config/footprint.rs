@@ -15,7 +15,7 @@ const PLACEHOLDER_BYTES: usize = 100;
 pub(super) fn take_registry(registry: &Registry, memory: &MemoryBudget<'_>) -> FatalResult<()> {
     let bytes = registry.footprint()
         + PLACEHOLDER_BYTES * registry.fields().len()
-        + unknown_keys_bytes(&registry.stored().unknown);
+        + unknown_keys_bytes(&registry.stored_config().unknown);
     memory.take(bytes).map_err(|limit| limit.about("the export"))
 }
 

@@ -178,7 +178,7 @@ impl Loader {
         let declarations =
             Declarations { fields, scaled: self.scaled.or(stated_mode), lenient: self.lenient, stored };
         let (definitions, values) = Definitions::link(&self.engine, declarations, faults)?;
-        Ok(Registry::of(definitions, values))
+        Ok(Registry::from_parts(definitions, values))
     }
 
     /// Returns the fields, and the `Scaled` of the last config that has one.

@@ -13,7 +13,7 @@ use crate::document::{KeyIndex, comparable};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Place};
 use crate::schema::Declaration;
 use crate::value::MemoryBudget;
-use crate::value::name::cited;
+use crate::value::name::for_message;
 
 /// The estimated bytes that a field of a later config takes while it waits to be merged.
 const OVERRIDE_BYTES: usize = 700;
@@ -84,7 +84,7 @@ fn drop_repeats<T>(fields: &mut Vec<T>, name: impl Fn(&T) -> (&str, Option<&Plac
     for (&again, &first) in &repeats {
         let ((text, place), (_, first_place)) = (name(&fields[again]), name(&fields[first]));
         faults.error(|| {
-            Diagnostic::new(ErrorKind::Name, format!("the name {} is repeated", cited(text)))
+            Diagnostic::new(ErrorKind::Name, format!("the name {} is repeated", for_message(text)))
                 .at(place.cloned())
                 .with_label("again here")
                 .with_related(first_place.cloned(), "first here")

@@ -73,7 +73,11 @@ pub(super) fn open_config(
     };
     let (document, encoded) = opened?;
     let source = Arc::clone(&document.source);
-    let file =
-        StoredFile { path: config.path().map(ToOwned::to_owned), source, encoded, layout: layout_source };
+    let file = StoredFile {
+        path: config.path().map(ToOwned::to_owned),
+        source,
+        encoding: encoded,
+        layout: layout_source,
+    };
     Some((ok_or_report(Listing::find(document, layout, memory), faults)?, file))
 }

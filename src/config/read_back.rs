@@ -7,7 +7,7 @@ use super::{Input, Loader};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::schema::Declaration;
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{MemoryBudget, Value};
 
 /// Maps the name of each field to its declaration and its present raw value.
@@ -45,7 +45,7 @@ pub(super) fn through_layout(
     let loader = Loader::with_engine(engine.set_limits(limits)).config_with_layout(config, layout);
     let cause = match loader.lenient(true).load() {
         Ok(after) => {
-            format!("{} is lost or changed", cited(&first_lost(registry.declarations(), &after)?.name))
+            format!("{} is lost or changed", for_message(&first_lost(registry.declarations(), &after)?.name))
         }
         Err(error) if error.kind() == ErrorKind::Limit => return None,
         Err(error) => error.first().message().to_owned(),

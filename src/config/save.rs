@@ -14,7 +14,7 @@ use crate::document::Format;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::schema::{Declaration, StoredFile};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{MemoryBudget, Value};
 
 /// A summary of what [`Registry::save`] or [`Registry::save_as`] wrote.
@@ -73,7 +73,7 @@ impl Registry {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn save(&mut self) -> Result<Saved, Error> {
-        let files = &self.stored().files;
+        let files = &self.stored_config().files;
         match files.last().and_then(|file| file.path.clone()) {
             Some(path) => self.save_into(files.len() - 1, &path),
             None => Err(refusal("the fields came from no file that they could be saved to", "name a file")),
@@ -93,7 +93,7 @@ impl Registry {
         let is_same_file = |file: &StoredFile| {
             real.is_some() && file.path.as_ref().and_then(|it| it.canonicalize().ok()) == real
         };
-        if let Some(index) = self.stored().files.iter().rposition(is_same_file) {
+        if let Some(index) = self.stored_config().files.iter().rposition(is_same_file) {
             return self.save_into(index, path);
         }
         let is_xml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
@@ -106,7 +106,7 @@ impl Registry {
 
     /// Writes the changes into the loaded config at `index`, whose file is at `path`.
     fn save_into(&mut self, index: usize, path: &Path) -> Result<Saved, Error> {
-        let mut files = self.stored().files.clone();
+        let mut files = self.stored_config().files.clone();
         if Input::file(path).read(self.engine().limits())?.source.text() != files[index].source.text() {
             let message = format!("{} has changed on disk since it was loaded", path.display());
             return Err(refusal(message, "save to another file, or load this one again"));
@@ -120,11 +120,11 @@ impl Registry {
         }
 
         let text = self.spliced(&files[index], &changes)?;
-        let bytes = files[index].encoded.encode(&text).ok_or_else(|| {
+        let bytes = files[index].encoding.encode(&text).ok_or_else(|| {
             let message = format!(
                 "{} is in {}, which lacks a character",
                 path.display(),
-                files[index].encoded.encoding.name()
+                files[index].encoding.encoding.name()
             );
             refusal(message, "save to another file")
         })?;
@@ -134,7 +134,7 @@ impl Registry {
 
         let saved: Vec<_> =
             changes.iter().map(|change| (Arc::clone(&change.field.name), change.value.clone())).collect();
-        let (fields, stored) = (saved.len(), self.stored_mut());
+        let (fields, stored) = (saved.len(), self.stored_config_mut());
         stored.files = files;
         stored.saved.extend(saved);
         Ok(Saved { path: path.to_owned(), fields })
@@ -155,7 +155,7 @@ impl Registry {
         let before = by_name(before);
         let change = |(field, value): (&'a Declaration, Value)| {
             let old = before.get(&*field.name).map(|(old, _)| old);
-            let loaded = self.stored().saved.get(&field.name).unwrap_or(&field.value);
+            let loaded = self.stored_config().saved.get(&field.name).unwrap_or(&field.value);
             let is_changed = old.is_none_or(|old| old.formula_text() != field.formula_text())
                 || (field.formula.is_none() && (value != *loaded || value.type_of() != loaded.type_of()));
             is_changed.then_some(Change { field, value, is_new: old.is_none() })
@@ -183,7 +183,7 @@ impl Registry {
             }
             Ok(entry)
         };
-        Ok(splice(&listing, file.encoded, changes, describe)?)
+        Ok(splice(&listing, file.encoding, changes, describe)?)
     }
 }
 
@@ -196,8 +196,11 @@ fn inputs(file: &StoredFile) -> (Input, Option<Input>) {
 fn check_reads_back(changes: &[Change<'_>], after: &Registry, path: &Path) -> Result<(), Error> {
     let changed = changes.iter().map(|change| (change.field, change.value.clone()));
     first_lost(changed, after).map_or(Ok(()), |lost| {
-        let message =
-            format!("nothing was saved: {} would not load back from {}", cited(&lost.name), path.display());
+        let message = format!(
+            "nothing was saved: {} would not load back from {}",
+            for_message(&lost.name),
+            path.display()
+        );
         Err(refusal(message, "save to another file"))
     })
 }

@@ -7,7 +7,7 @@ use super::declare::Declarer;
 use crate::document::{Document, Format, comparable};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Source, abridged, nearest};
 use crate::schema::Declaration;
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{MemoryBudget, UnionMember};
 
 /// Gives each named field the value of its text, which is read like a `Val`. A new name is declared as a field.
@@ -44,12 +44,12 @@ pub(super) fn apply(
             field.declared = None;
         }
         if field.formula.is_some() {
-            let message = format!("{} is derived from other fields, and cannot be set", cited(&name));
+            let message = format!("{} is derived from other fields, and cannot be set", for_message(&name));
             faults.push(Diagnostic::new(ErrorKind::Invalid, message).at(field.place.clone()));
             continue;
         }
         declarer.assign(field, setting_document(field, text, declarer.memory).root(), faults)?;
-        field.stored.extras_mut().is_pinned |= !field.constant;
+        field.stored.extras_mut().is_constant_by_setting |= !field.constant;
         field.stored.extras_mut().is_set = true;
         (field.constant, field.is_sample) = (true, false);
     }
@@ -62,8 +62,9 @@ const MAX_TYPO_CHECKED: usize = 64;
 /// The warning for a new field whose name looks like a typo of an existing one.
 fn typo_warning(name: &str, fields: &[Arc<Declaration>]) -> Option<Diagnostic> {
     let meant = nearest(name, fields.iter().map(|field| &*field.name))?;
-    let warning = Diagnostic::warning(ErrorKind::Name, format!("{} is set as a new field", cited(name)));
-    Some(warning.with_help(format!("did you mean {}?", cited(meant))))
+    let warning =
+        Diagnostic::warning(ErrorKind::Name, format!("{} is set as a new field", for_message(name)));
+    Some(warning.with_help(format!("did you mean {}?", for_message(meant))))
 }
 
 /// Makes a document of a setting's text. A JSON list, object, string or null is parsed as JSON, unless the field's type

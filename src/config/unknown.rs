@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::listing::{ListedField, Listing, ListingForm};
 use crate::document::{EntryKind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 
 /// Parts of keys that suggest scaling.
 const SCALING_WORDS: [&str; 8] = ["scal", "factor", "divid", "divis", "multipl", "gain", "coeff", "slope"];
@@ -135,7 +135,7 @@ fn keys_as_value(node: Node<'_>, name: &str) -> Option<Diagnostic> {
         .any(|key| key.name().eq_ignore_ascii_case(member.key()))
     };
     let member = node.members().find(is_key)?;
-    let message = format!("this object is read as the value of {}", cited(name));
+    let message = format!("this object is read as the value of {}", for_message(name));
     Some(warning(member, message, "a `Type`, `Val`, `Expr` or `Path` key makes it a field"))
 }
 
@@ -147,7 +147,7 @@ fn conflicting_name(field: &NamedEntry) -> Option<Diagnostic> {
         .filter(|node| node.text().map(comparable).as_deref() != Some(&field.name))?;
     Some(warning(
         node,
-        format!("the field is called {}, by its key", cited(&field.name)),
+        format!("the field is called {}, by its key", for_message(&field.name)),
         "`Description` holds a label",
     ))
 }

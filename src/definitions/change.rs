@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{
     CheckedFormula, CompiledFormula, DefinitionText, Definitions, Graph, Parameters, check_formula,
-    check_function, checked_alone,
+    check_function, with_own_report,
 };
 use crate::check::{CheckedExpr, Scope, Signature};
 use crate::kernel::FieldIndex;
@@ -27,8 +27,8 @@ impl Definitions {
         let mut field = SchemaField::new(index, Arc::new(declaration), role, self.engine.custom_types());
         let mut formula = None;
         if role == FieldRole::Derived {
-            let (checked, _) = checked_alone(&scope, |faults| check_formula(&scope, &field, None, faults))?;
-            field.settle(checked.static_type);
+            let (checked, _) = with_own_report(&scope, |faults| check_formula(&scope, &field, None, faults))?;
+            field.set_static_type(checked.static_type);
             formula = Some(checked.checked);
         }
         field.scaling = ScalingCache::default().of(&field, &self.schema)?.map(Ok);
@@ -87,7 +87,7 @@ impl Definitions {
     fn recheck_formula(&mut self, index: FieldIndex) -> Result<(), Error> {
         let Some(CompiledFormula { visible_functions, .. }) = self.formulas[index] else { return Ok(()) };
         let (scope, field) = (Scope { visible_functions, ..self.scope() }, &self.schema.fields[index]);
-        let (formula, _) = checked_alone(&scope, |faults| check_formula(&scope, field, None, faults))?;
+        let (formula, _) = with_own_report(&scope, |faults| check_formula(&scope, field, None, faults))?;
         self.schema.fields[index].static_type = formula.static_type;
         self.install(index, formula.checked, visible_functions);
         Ok(())
@@ -99,7 +99,7 @@ impl Definitions {
             &self.script_functions.signatures[index].name,
             DefinitionText::Whole(&self.bodies[index].checked.source),
         );
-        let ((signature, body), _) = checked_alone(&scope, |faults| {
+        let ((signature, body), _) = with_own_report(&scope, |faults| {
             check_function(&scope, name, &self.parameters[index], body, faults)
         })?;
         self.script_functions.signatures[index] = signature;

@@ -72,7 +72,7 @@ pub(crate) fn check_formula(
             let convertible =
                 if wanted.overlaps(TypeSet::NUMBER) { wanted | TypeSet::NUMBER } else { wanted };
             if faults.count() == known_faults && results.is_surely(TypeSet::VALUE - convertible) {
-                let (name, results) = (name::cited(field.name()), scope.table.types.describe(results));
+                let (name, results) = (name::for_message(field.name()), scope.table.types.describe(results));
                 let message = format!("{name} is declared as `{declared}`, but its formula gives {results}");
                 faults.push(Diagnostic::new(ErrorKind::Type, message).at(checked.whole_place()));
             }
@@ -96,7 +96,7 @@ pub(crate) fn check_function(
 
 /// Runs one of the checks in this file with a report of its own. Returns the result and the warnings, or an `Error`
 /// with every fault.
-pub(crate) fn checked_alone<T>(
+pub(crate) fn with_own_report<T>(
     scope: &Scope<'_>,
     check: impl FnOnce(&mut Faults) -> Option<T>,
 ) -> Result<(T, Vec<Diagnostic>), Error> {

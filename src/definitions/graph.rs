@@ -27,7 +27,7 @@ impl Graph {
     pub fn of<'a>(count: usize, reads_of: impl Fn(FieldIndex) -> &'a [FieldIndex]) -> Graph {
         let mut graph = Graph { dependants: index_vec![Vec::new(); count], ranks: index_vec![0; count] };
         let derived = (0..count).map(FieldIndex::new).filter(|&field| !reads_of(field).is_empty());
-        for field in sorted(count, derived, &reads_of, |_| {}) {
+        for field in dependency_order(count, derived, &reads_of, |_| {}) {
             graph.link(field, reads_of(field));
         }
         graph
@@ -88,7 +88,7 @@ impl Graph {
 
 /// Sorts `starts` and all the fields that they read, directly or not, so that each field comes after those that it
 /// reads. `count` is the number of fields. `on_cycle` is called with the members of each cycle that is met.
-pub(crate) fn sorted<'a>(
+pub(crate) fn dependency_order<'a>(
     count: usize,
     starts: impl IntoIterator<Item = FieldIndex>,
     reads_of: impl Fn(FieldIndex) -> &'a [FieldIndex],
@@ -126,9 +126,12 @@ pub(crate) fn sorted<'a>(
 }
 
 /// The fault for a cycle, in which each of `members` reads the next, and the last reads the first.
-pub(crate) fn cycle<'a>(members: &[FieldIndex], field: impl Fn(FieldIndex) -> &'a SchemaField) -> Diagnostic {
+pub(crate) fn cycle_fault<'a>(
+    members: &[FieldIndex],
+    field: impl Fn(FieldIndex) -> &'a SchemaField,
+) -> Diagnostic {
     const LISTED: usize = 20;
-    let spelled = |&member: &FieldIndex| abridged(name::spelled(field(member).name()));
+    let spelled = |&member: &FieldIndex| abridged(name::quoted_if_needed(field(member).name()));
     let mut names: Vec<String> = members.iter().take(LISTED).map(spelled).collect();
     if members.len() > LISTED {
         names.push(format!("({} more)", members.len() - LISTED));

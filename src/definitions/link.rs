@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{CheckedFormula, Definitions, Graph, Values, check_formula, cycle, sorted};
+use super::{CheckedFormula, Definitions, Graph, Values, check_formula, cycle_fault, dependency_order};
 use crate::check::with_quoting_help;
 use crate::engine::Engine;
 use crate::kernel::FieldIndex;
@@ -62,7 +62,7 @@ impl Definitions {
             );
         }
         values.compute_all(&definitions, order);
-        definitions.warnings.extend(values.near_key.take());
+        definitions.warnings.extend(values.key_typo_warning.take());
         Ok((definitions, values))
     }
 }
@@ -89,10 +89,10 @@ impl Linker {
         let on_cycle = |members: &[FieldIndex]| {
             // Marking one member of each cycle is enough to break it, and the others inherit its error.
             if !std::mem::replace(&mut is_cyclic[members[0]], true) {
-                self.refuse(members[0], |schema| cycle(members, |member| &schema.fields[member]));
+                self.refuse(members[0], |schema| cycle_fault(members, |member| &schema.fields[member]));
             }
         };
-        let mut order = sorted(reads.len(), derived, |field| &reads[field], on_cycle);
+        let mut order = dependency_order(reads.len(), derived, |field| &reads[field], on_cycle);
         order.retain(|&field| self.is_derived(field));
         for &field in &order {
             if self.definitions.formulas[field].is_none() && (is_cyclic[field] || !self.link_formula(field)) {
@@ -100,7 +100,7 @@ impl Linker {
             }
         }
         // Sort again, because breaking a cycle may have put a field before one that it reads.
-        sorted(reads.len(), order, |field| self.definitions.reads_of(field), |_| {})
+        dependency_order(reads.len(), order, |field| self.definitions.reads_of(field), |_| {})
     }
 
     /// Links each formula that reads only fields which are linked already, and returns the reads of all the others.
@@ -112,7 +112,7 @@ impl Linker {
         let count = if derived.is_empty() { 0 } else { self.definitions.formulas.len() };
         let mut reads = index_vec![Vec::new(); count];
         for &field in derived {
-            let mut faults = Faults::silent();
+            let mut faults = Faults::count_only();
             let Some(formula) = self.check(field, &mut faults) else { continue };
             let is_linked =
                 |&read: &FieldIndex| !self.is_derived(read) || self.definitions.formulas[read].is_some();
@@ -129,7 +129,7 @@ impl Linker {
     fn link_formula(&mut self, field: FieldIndex) -> bool {
         // Under a lenient load each formula has a report of its own, and only the first few get costly advice.
         let mut faults = match self.lenient {
-            true => Faults::default().advising(self.broken.len() < Faults::SHOWN),
+            true => Faults::default().with_advice(self.broken.len() < Faults::SHOWN),
             false => std::mem::take(&mut self.faults),
         };
         let formula = self.check(field, &mut faults).filter(|formula| !formula.has_faults);
@@ -149,7 +149,7 @@ impl Linker {
 
     /// Gives `field` its type, its compiled formula and its scaling.
     fn accept(&mut self, field: FieldIndex, formula: CheckedFormula) {
-        self.definitions.schema.fields[field].settle(formula.static_type);
+        self.definitions.schema.fields[field].set_static_type(formula.static_type);
         self.definitions.install(field, formula.checked, 0);
         self.link_scaling(field);
     }

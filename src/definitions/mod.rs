@@ -16,10 +16,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use check::{
-    CheckedFormula, DefinitionText, check_expression, check_formula, check_function, checked_alone,
+    CheckedFormula, DefinitionText, check_expression, check_formula, check_function, with_own_report,
 };
 use graph::Graph;
-pub(crate) use graph::{cycle, sorted};
+pub(crate) use graph::{cycle_fault, dependency_order};
 pub(crate) use host_code::HostCode;
 use index_vec::IndexVec;
 pub(crate) use link::Declarations;
@@ -31,7 +31,7 @@ use crate::eval::{Environment, Program};
 use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Schema, StoredConfig};
-use crate::value::name::spelled;
+use crate::value::name::quoted_if_needed;
 
 /// Everything in a registry except its current values. Clones of the registry share it.
 #[derive(Clone)]
@@ -119,27 +119,31 @@ impl Definitions {
     pub fn order(&self) -> Result<Vec<FieldIndex>, Diagnostic> {
         let mut first_cycle = None;
         let on_cycle = |members: &[FieldIndex]| {
-            first_cycle.get_or_insert_with(|| cycle(members, |member| &self.schema.fields[member]));
+            first_cycle.get_or_insert_with(|| cycle_fault(members, |member| &self.schema.fields[member]));
         };
-        let order =
-            sorted(self.formulas.len(), self.formulas.indices(), |field| self.reads_of(field), on_cycle);
+        let order = dependency_order(
+            self.formulas.len(),
+            self.formulas.indices(),
+            |field| self.reads_of(field),
+            on_cycle,
+        );
         first_cycle.map_or(Ok(order), Err)
     }
 
     /// The text that would define a script's function, as in `fn area(w, h) = w * h`.
     pub fn function_text(&self, script_function: usize) -> String {
         let parameters: Vec<_> =
-            self.parameters[script_function].iter().map(|it| spelled(it).to_string()).collect();
+            self.parameters[script_function].iter().map(|it| quoted_if_needed(it).to_string()).collect();
         let (name, body) = (
             &self.script_functions.signatures[script_function].name,
             &self.bodies[script_function].checked.source,
         );
-        format!("fn {}({}) = {}", spelled(name), parameters.join(", "), body.text())
+        format!("fn {}({}) = {}", quoted_if_needed(name), parameters.join(", "), body.text())
     }
 }
 
 /// The error for giving a value to a derived field.
-pub(crate) fn derived_is_not_set() -> Diagnostic {
+pub(crate) fn cannot_set_derived() -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, "a derived field cannot be set")
         .with_help("set its inputs, or give it a new formula with `:=`")
 }

@@ -16,7 +16,7 @@ pub(crate) struct Values {
     pub slots: Slots,
     /// A warning about a misspelled record key, whose error was hidden by a default. It stays here until a caller takes
     /// it.
-    pub near_key: Option<Diagnostic>,
+    pub key_typo_warning: Option<Diagnostic>,
     /// The bytes that the values have bytes_grown by since loading.
     bytes_grown: isize,
     /// The steps that scripts and derived fields have taken.
@@ -85,7 +85,7 @@ impl Values {
 
     /// Recomputes each derived field that depends on `changed`, directly or not. Each is computed once.
     #[inline]
-    pub fn follow(&mut self, definitions: &Definitions, changed: FieldIndex) {
+    pub fn update_dependants(&mut self, definitions: &Definitions, changed: FieldIndex) {
         if !definitions.graph.dependants(changed).is_empty() {
             self.compute_dependants(definitions, changed);
         }
@@ -126,7 +126,7 @@ impl Values {
         // The fast path counts no steps as it runs, so each formula is also charged a little by its size.
         self.spend(8 + checked.tree.len() / 4);
         let misfit =
-            |error: Diagnostic| error.about(name::cited(field.name())).at(checked.whole_place()).into();
+            |error: Diagnostic| error.about(name::for_message(field.name())).at(checked.whole_place()).into();
         self.store(field, result.unwrap_or_else(misfit));
     }
 
@@ -136,17 +136,17 @@ impl Values {
         let mut budget = StepBudget::new(definitions.engine.limits());
         budget.is_kind_only = is_kind_only;
         let value = program.run(&definitions.environment(&self.slots), &mut budget);
-        self.record(budget, &value);
+        self.record_evaluation(budget, &value);
         value
     }
 
     /// Adds the steps that an evaluation spent to the total. Its warning about a misspelled key is kept too, unless
     /// `result` is an error, which shows the cause itself.
     #[inline]
-    pub fn record(&mut self, budget: StepBudget<'_>, result: &Value) {
+    pub fn record_evaluation(&mut self, budget: StepBudget<'_>, result: &Value) {
         self.spend(budget.spent());
-        if let Some(warning) = budget.near_key.filter(|_| !result.is_error()) {
-            self.near_key.get_or_insert(warning);
+        if let Some(warning) = budget.key_typo_warning.filter(|_| !result.is_error()) {
+            self.key_typo_warning.get_or_insert(warning);
         }
     }
 }

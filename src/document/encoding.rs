@@ -11,7 +11,7 @@ use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 pub(crate) struct FileEncoding {
     pub encoding: &'static Encoding,
     /// Whether the file starts with a byte-order mark.
-    pub has_mark: bool,
+    pub has_bom: bool,
 }
 
 /// The text of a file, and the encoding that it was decoded from.
@@ -24,22 +24,22 @@ pub(crate) struct DecodedText {
 }
 
 impl FileEncoding {
-    pub const UTF_8: FileEncoding = FileEncoding { encoding: &encoding_rs::UTF_8_INIT, has_mark: false };
+    pub const UTF_8: FileEncoding = FileEncoding { encoding: &encoding_rs::UTF_8_INIT, has_bom: false };
 
     /// How many bytes at the start of a file are examined to detect its encoding.
-    pub const TELLING_BYTES: usize = 1024;
+    pub const DETECTION_BYTES: usize = 1024;
 
     /// Detects the encoding from the start of a file: by a byte-order mark, by the zero bytes of UTF-16, or by an XML
     /// declaration. `None` means that nothing shows it, so the file is in UTF-8 or a legacy code page.
     pub fn detect(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
-        match FileEncoding::unicode(start)? {
-            None => Ok(declared_encoding(start)?.map(|encoding| FileEncoding { encoding, has_mark: false })),
+        match FileEncoding::detect_unicode(start)? {
+            None => Ok(declared_encoding(start)?.map(|encoding| FileEncoding { encoding, has_bom: false })),
             found => Ok(found),
         }
     }
 
     /// Like [`detect`](FileEncoding::detect), but ignores an XML declaration. Fails for UTF-32.
-    pub fn unicode(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
+    pub fn detect_unicode(start: &[u8]) -> Result<Option<FileEncoding>, Diagnostic> {
         let unmarked = match start {
             [0xff, 0xfe, 0, 0, ..]
             | [0, 0, 0xfe, 0xff, ..]
@@ -49,17 +49,17 @@ impl FileEncoding {
                     .with_help("save it as UTF-8"));
             }
             _ if let Some((encoding, _)) = Encoding::for_bom(start) => {
-                return Ok(Some(FileEncoding { encoding, has_mark: true }));
+                return Ok(Some(FileEncoding { encoding, has_bom: true }));
             }
             _ => unmarked_utf16(start),
         };
-        Ok(unmarked.map(|encoding| FileEncoding { encoding, has_mark: false }))
+        Ok(unmarked.map(|encoding| FileEncoding { encoding, has_bom: false }))
     }
 
     /// Encodes `text`, or returns `None` if the bytes would not decode to the same text. That has to be checked,
     /// because some encoders substitute a similar character for one that they lack.
     pub fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let marked = if self.has_mark { format!("\u{feff}{text}") } else { text.to_owned() };
+        let marked = if self.has_bom { format!("\u{feff}{text}") } else { text.to_owned() };
         let bytes: Vec<u8> = if self.encoding == UTF_16LE {
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
         } else if self.encoding == UTF_16BE {
@@ -79,7 +79,7 @@ impl FileEncoding {
 /// Detects UTF-16 that has no byte-order mark by its zero bytes, which other text does not have. Each ASCII character
 /// has one, and even a file without Latin letters has separators and line ends.
 fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let (units, _) = start[..start.len().min(FileEncoding::TELLING_BYTES)].as_chunks::<2>();
+    let (units, _) = start[..start.len().min(FileEncoding::DETECTION_BYTES)].as_chunks::<2>();
     // A few characters, such as 一 (U+4E00), have a zero as their low byte, so the first zero does not prove the byte
     // order. Instead each ASCII character votes for an order, and a separator has four votes.
     let votes = |high: usize| {
@@ -142,7 +142,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
         });
         return Ok(DecodedText { source, encoded, warning });
     }
-    let unmarked = |encoding| FileEncoding { encoding, has_mark: false };
+    let unmarked = |encoding| FileEncoding { encoding, has_bom: false };
     let error = match String::from_utf8(bytes) {
         Ok(text) => {
             let source = Source::new(Some(name), text);

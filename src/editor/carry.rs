@@ -30,7 +30,7 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
     let (definitions, mut warnings) = (&from.definitions, Vec::from_iter(lost_changes(from, to)));
     let mut report = |name: &str, outcome: Result<(), Error>| {
         warnings.extend(outcome.err().map(|error| {
-            let message = format!("{} was dropped: {}", name::cited(name), error.first().message());
+            let message = format!("{} was dropped: {}", name::for_message(name), error.first().message());
             Diagnostic::warning(error.kind(), message)
         }));
     };
@@ -74,7 +74,7 @@ fn lost_changes(from: &Registry, to: &Registry) -> Option<Diagnostic> {
             || (is_redefined
                 && new.is_none_or(|new| new.declaration.formula_text() != field.declaration.formula_text()))
     });
-    let message = match (name::cited(lost.next()?.name()), lost.count()) {
+    let message = match (name::for_message(lost.next()?.name()), lost.count()) {
         (first, 0) => format!("the change to {first} was dropped"),
         (first, more) => format!("the changes to {first} and {more} more were dropped"),
     };

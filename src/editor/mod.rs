@@ -86,7 +86,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (TokenClass, Range<usize>)> {
 /// assert_eq!(fieldcalc::editor::spelled("Tank Level").to_string(), r#""Tank Level""#);
 /// ```
 pub fn spelled(name: &str) -> impl fmt::Display {
-    name::spelled(name)
+    name::quoted_if_needed(name)
 }
 
 /// Lists the name and the definition of each function that a script has defined.
@@ -129,7 +129,7 @@ pub fn preview(fields: &Registry, text: &str) -> Option<Value> {
         steps: engine_limits.steps.min(STEPS),
         ..*engine_limits
     };
-    let (source, mut faults) = (Source::new(None, text), Faults::silent());
+    let (source, mut faults) = (Source::new(None, text), Faults::count_only());
     let (tree, statements) = Parser::new(&source, &limits, &mut faults).and_then(Parser::script).ok()?;
     let [statement] = &statements[..] else { return None };
     let is_new_or_has_role =

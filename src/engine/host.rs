@@ -102,6 +102,6 @@ pub(super) fn declare<S, F: HostFunction<S>>(
             promotion.map_or_else(|| Ok(value.clone()), |promotion| promotion.run(value, budget))
         });
         let values: SmallVec<[Value; 6]> = promoted.collect::<Result<_, OpError>>()?;
-        Ok(run.call(&values).map_or_else(Value::Error, Value::admitted))
+        Ok(run.call(&values).map_or_else(Value::Error, Value::normalized))
     }))
 }

@@ -80,7 +80,7 @@ impl Engine {
     /// assert_eq!(fields.eval("230.7 * 1.5").unwrap_err().kind(), ErrorKind::Limit);
     /// ```
     pub fn set_limits(&mut self, limits: Limits) -> &mut Engine {
-        Arc::make_mut(&mut self.0).limits = limits.feasible();
+        Arc::make_mut(&mut self.0).limits = limits.clamped();
         self
     }
 
@@ -251,7 +251,7 @@ impl Engine {
             })
         };
         let shown = |[left, right]: [TypeTag; 2]| {
-            operator.between(types.type_of(left), types.type_of(right)).to_string()
+            operator.display_with(types.type_of(left), types.type_of(right)).to_string()
         };
         let (message, help) = match (intent, table.pairs(row.operands).find(is_taken)) {
             (RowChange::Add, Some(key)) => {
@@ -367,7 +367,7 @@ impl Engine {
         {
             let message = format!(
                 "the function {} cannot be added: its name is taken, or is no plain word",
-                name::cited(function.name())
+                name::for_message(function.name())
             );
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }

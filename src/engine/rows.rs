@@ -46,7 +46,7 @@ impl OperatorRow {
 
 impl fmt::Display for OperatorRow {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let operation = self.operator.between(self.operands[0], self.operands[self.operands.len() - 1]);
+        let operation = self.operator.display_with(self.operands[0], self.operands[self.operands.len() - 1]);
         write!(f, "{operation} → {}", listed(&self.results, "or"))
     }
 }
@@ -63,7 +63,7 @@ impl Engine {
             OperatorRow {
                 operator: row.operator,
                 operands: key[..count].iter().map(|&tag| types.type_of(tag)).collect(),
-                results: types.tags_in(row.results.present()).map(|tag| types.type_of(tag)).collect(),
+                results: types.tags_in(row.results.without_null()).map(|tag| types.type_of(tag)).collect(),
             }
         })
     }

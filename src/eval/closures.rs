@@ -21,12 +21,14 @@ pub(super) fn compile(plan: &Plan, part: PartId) -> CompiledExpr {
 fn operand(plan: &Plan, part: PartId) -> Operand {
     match &plan[part].kind {
         PartKind::Constant(word) => Operand::Leaf(Leaf::constant(*word)),
-        PartKind::Reading(field) => Operand::Leaf(Leaf::slot(SchemaField::word_at(*field))),
-        PartKind::AsFloat(field) => Operand::Leaf(Leaf::slot(SchemaField::float_at(*field))),
+        PartKind::Reading(field) => Operand::Leaf(Leaf::slot(SchemaField::reading_index(*field))),
+        PartKind::AsFloat(field) => Operand::Leaf(Leaf::slot(SchemaField::float_index(*field))),
         PartKind::Scaled(field, scaling) => {
-            let (raw, scaling) = (Leaf::slot(SchemaField::word_at(*field)), scaling.clone());
+            let (raw, scaling) = (Leaf::slot(SchemaField::reading_index(*field)), scaling.clone());
             closure(move |slots| {
-                scaling.word(raw.read(slots), |factor| Leaf::slot(SchemaField::word_at(factor)).read(slots))
+                scaling.scale_word(raw.read(slots), |factor| {
+                    Leaf::slot(SchemaField::reading_index(factor)).read(slots)
+                })
             })
         }
         PartKind::Kernel(..) => kernel_chain(plan, part),
@@ -44,7 +46,7 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
         PartKind::Default(field, markers, parts) => {
             let (field, markers, [left, right]) =
                 (*field, markers.clone(), parts.map(|part| operand(plan, part).into_leaf_or_closure()));
-            let reading = Leaf::slot(SchemaField::word_at(field));
+            let reading = Leaf::slot(SchemaField::reading_index(field));
             closure(move |slots| match (reading.read(slots), slots.values.get(field)) {
                 (FALLBACK, Some(raw)) if raw.is_null() || markers.contains(raw) => right.read(slots),
                 _ => left.read(slots),

@@ -12,7 +12,7 @@ pub(crate) fn count() {
 }
 
 /// How many times `work` falls back on this thread.
-pub(crate) fn falls_during(work: impl FnOnce()) -> usize {
+pub(crate) fn fallbacks_during(work: impl FnOnce()) -> usize {
     let before = FALLBACKS.get();
     work();
     FALLBACKS.get() - before

@@ -254,7 +254,8 @@ impl Machine<'_, '_> {
             && matches!(tag, TypeTag::STRING | TypeTag::LIST)
             && parts.iter().all(|part| part.tag() == tag)
         {
-            let joined = joined(parts.iter(), self.budget).unwrap_or_else(|error| error.of("+"));
+            let joined =
+                joined(parts.iter(), self.budget).unwrap_or_else(|error| error.into_error_value("+"));
             let joined = self.with_place(frame, focus(chain[chain.len() - 1]), joined)?;
             self.stack.push(joined);
             return Ok(());
@@ -357,8 +358,8 @@ impl Machine<'_, '_> {
                 let first = self.start_of(2)?;
                 let result = functions::index(&self.stack[first], &self.stack[first + 1], self.budget);
                 if result.is_err() {
-                    self.budget.near_key =
-                        self.budget.near_key.take().map(|it| it.at(frame.checked.place(node)));
+                    self.budget.key_typo_warning =
+                        self.budget.key_typo_warning.take().map(|it| it.at(frame.checked.place(node)));
                 }
                 self.call_result(frame, node, "[]", 2, result)?
             }

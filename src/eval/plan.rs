@@ -48,7 +48,7 @@ pub(super) enum PartKind {
     Constant(Word),
     /// The reading of a field.
     Reading(FieldIndex),
-    /// The float that the slots keep for a whole-number field, at `SchemaField::float_at`.
+    /// The float that the slots keep for a whole-number field, at `SchemaField::float_index`.
     AsFloat(FieldIndex),
     /// A field's scaled value, computed at each use.
     Scaled(FieldIndex, Arc<Scaling>),
@@ -188,7 +188,7 @@ impl<'a> Planner<'a> {
 
     fn field(&mut self, field: &SchemaField, view: View) -> Option<PartId> {
         Some(match (view, &field.scaling) {
-            (View::Scaled, _) if field.keeps_scaled().is_some() => {
+            (View::Scaled, _) if field.cached_scaling().is_some() => {
                 self.add(PartKind::AsFloat(field.index), TypeTag::FLOAT)
             }
             (View::Scaled, Some(scaling)) => {
@@ -217,7 +217,7 @@ impl<'a> Planner<'a> {
             return Some(part).filter(|&part| self.plan[part].tag == TypeTag::FLOAT);
         };
         Some(match self.plan[part].kind {
-            PartKind::Reading(field) if self.environment.schema.fields[field].keeps_scaled().is_none() => {
+            PartKind::Reading(field) if self.environment.schema.fields[field].cached_scaling().is_none() => {
                 self.add(PartKind::AsFloat(field), TypeTag::FLOAT)
             }
             _ => self.kernel(promotion, part, None),
@@ -329,7 +329,7 @@ impl<'a> Planner<'a> {
             arguments.iter().map(|&argument| self.plan.part_of(argument)).collect::<Option<_>>()?;
         let has_float = parts.iter().any(|&part| self.plan[part].tag == TypeTag::FLOAT);
         for part in &mut parts {
-            *part = match function.mixing {
+            *part = match function.mixed_numbers {
                 MixedNumbers::AsFloats => self.as_float(*part)?,
                 _ => self.converted(*part, function.conversion(has_float)),
             };
@@ -339,7 +339,7 @@ impl<'a> Planner<'a> {
         };
         match parts[..] {
             [only] => apply(only, None),
-            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == MixedNumbers::Pairwise => {
+            [first, ref rest @ ..] if rest.len() == 1 || function.mixed_numbers == MixedNumbers::Pairwise => {
                 rest.iter().try_fold(first, |left, &right| apply(left, Some(right)))
             }
             _ => None,

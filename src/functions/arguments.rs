@@ -52,7 +52,7 @@ pub(super) fn wrong_item(item: &Value, wanted: &str) -> OpError {
         Value::Null => OpError::Null,
         _ => OpError::described(
             ErrorKind::Type,
-            format!("expected {wanted}, found {} ({})", item.type_of().described(), item.cited()),
+            format!("expected {wanted}, found {} ({})", item.type_of().with_article(), item.for_message()),
         ),
     }
 }

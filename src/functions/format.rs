@@ -124,7 +124,7 @@ impl FormatSpec {
         let wrong_type = |wanted| {
             OpError::described(
                 ErrorKind::Type,
-                format!("the placeholder needs {wanted}, not {}", value.cited()),
+                format!("the placeholder needs {wanted}, not {}", value.for_message()),
             )
         };
         if let Some(places) = self.places {

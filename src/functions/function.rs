@@ -48,7 +48,7 @@ pub struct Function {
     /// Kernels for particular number types. Both the fast path and the general evaluator prefer them to `body`.
     kernels: SmallVec<[&'static dyn Kernel; 3]>,
     /// What to do with numbers whose types match none of the kernels.
-    pub(crate) mixing: MixedNumbers,
+    pub(crate) mixed_numbers: MixedNumbers,
     /// For a test of two strings: the same test in the form that the fast path calls.
     pub(crate) text_test: Option<TextTest>,
     pub(crate) body: FunctionBody,
@@ -189,7 +189,7 @@ impl Function {
             is_pure: true,
             is_from_host: false,
             kernels: SmallVec::new(),
-            mixing: MixedNumbers::Never,
+            mixed_numbers: MixedNumbers::Never,
             text_test: None,
             body: FunctionBody::Values(no_body),
         }
@@ -249,7 +249,7 @@ impl Function {
     }
 
     pub(super) fn with_kernels(self, mixing: MixedNumbers, kernels: &[&'static dyn Kernel]) -> Function {
-        Function { kernels: kernels.into(), mixing, ..self }
+        Function { kernels: kernels.into(), mixed_numbers: mixing, ..self }
     }
 
     pub(super) fn with_body(self, body: FunctionBody) -> Function {
@@ -293,7 +293,7 @@ impl Function {
     /// How arguments are converted before they reach a kernel. The returned function gives the conversion for an
     /// argument's type, or `None` if it stays as it is. `is_beside_float` says whether any argument is a float.
     pub(crate) fn conversion(&self, is_beside_float: bool) -> fn(TypeTag) -> Option<&'static dyn Kernel> {
-        match self.mixing {
+        match self.mixed_numbers {
             MixedNumbers::AsFloats => Promotion::to_float,
             MixedNumbers::IfExact | MixedNumbers::Pairwise if is_beside_float => Promotion::to_float_if_exact,
             _ => |_| None,
@@ -324,7 +324,9 @@ impl Function {
             return kernel.on_values(first, second);
         }
         budget.spend(self.steps.saturating_mul(values.len().max(1)))?;
-        if self.mixing == MixedNumbers::AsFloats && values.iter().any(|value| value.tag() != TypeTag::FLOAT) {
+        if self.mixed_numbers == MixedNumbers::AsFloats
+            && values.iter().any(|value| value.tag() != TypeTag::FLOAT)
+        {
             let floats: SmallVec<[Value; 2]> =
                 values.iter().map(|value| value.to_nearest_float().into()).collect();
             return self.call(run, &floats, table, budget);

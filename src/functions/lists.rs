@@ -72,7 +72,7 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) ->
             budget.spend(key.len())?;
             record.get(key).cloned().ok_or_else(|| absent_key(record, key, budget))
         }
-        _ => Err(not_indexable([target, key].map(|value| value.type_of().described())).into()),
+        _ => Err(not_indexable([target, key].map(|value| value.type_of().with_article())).into()),
     }
 }
 
@@ -91,13 +91,13 @@ fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpErro
         return limit.into();
     }
     let meant = nearest(key, record.iter().map(|(key, _)| key).take(compared));
-    let message = format!("the record has no key {}", name::cited(key));
-    let help = meant.map(|meant| format!("did you mean {}?", name::cited(meant)));
+    let message = format!("the record has no key {}", name::for_message(key));
+    let help = meant.map(|meant| format!("did you mean {}?", name::for_message(meant)));
     // Keys that differ only in digits do not suggest a misspelling: a record may well have `phase2` and lack `phase3`.
     let letters = |key: &str| key.replace(|c: char| c.is_ascii_digit(), "");
-    if budget.near_key.is_none() && meant.is_some_and(|meant| letters(meant) != letters(key)) {
+    if budget.key_typo_warning.is_none() && meant.is_some_and(|meant| letters(meant) != letters(key)) {
         let warning = Diagnostic::warning(ErrorKind::Name, format!("{message}, so the default is used"));
-        budget.near_key = Some(warning.with_help_if(help.clone()));
+        budget.key_typo_warning = Some(warning.with_help_if(help.clone()));
     }
     Diagnostic::new(ErrorKind::Missing, message).with_help_if(help).into()
 }

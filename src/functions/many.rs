@@ -165,7 +165,7 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, OpEr
         };
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
-        return float_total::divided(items, 1, arguments.budget)?.value();
+        return float_total::sum_divided_by(items, 1, arguments.budget)?.value();
     }
     if types.is_surely(T::NUMBER) {
         let total = decimal_total(items, arguments.budget)?.to_nearest_decimal();
@@ -186,12 +186,12 @@ fn sum(items: &[Value], arguments: &mut Arguments<'_, '_>) -> Result<Value, OpEr
 /// type.
 fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<Value, OpError> {
     let count = items.len() as i64;
-    let share = |total: Ratio| total.over(i128::from(count).into()).ok_or_else(empty_list);
+    let share = |total: Ratio| total.checked_div(i128::from(count).into()).ok_or_else(empty_list);
     if let Some(total) = whole_total(items).filter(|_| !types.has(TypeTag::DECIMAL)) {
         return share(total.into())?.to_float().value();
     }
     if types.is_surely(T::WHOLE | T::FLOAT) {
-        return float_total::divided(items, items.len(), arguments.budget)?.value();
+        return float_total::sum_divided_by(items, items.len(), arguments.budget)?.value();
     }
     if types.is_surely(T::NUMBER) {
         let mean = decimal::quotient(&share(Ratio::from(&decimal_total(items, arguments.budget)?))?);

@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use super::Function;
 use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::value::time::{NANOS_PER_SECOND, is_offset};
+use crate::value::time::{NANOS_PER_SECOND, is_valid_offset};
 use crate::value::{Decimal, Ratio, SignedDuration, Timestamp, TypeSet as T, Value};
 
 pub(super) fn functions() -> Vec<Function> {
@@ -96,7 +96,7 @@ fn zone(name: &str) -> Result<TimeZone, OpError> {
     let found = match name.starts_with(['+', '-']) {
         true => {
             let zone = DateTimeParser::new().parse_time_zone(name).ok();
-            zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_offset))
+            zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_valid_offset))
         }
         false if NOT_REAL_ZONES.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
         false => super::zones::named(name),

@@ -82,7 +82,7 @@ impl Operand {
         function: F,
     ) -> Option<impl ReadWord + use<L, R, O, F>> {
         let &Operand::Pair(kernel, left, right) = self else { return None };
-        let is_same_function = kernel.function() == TypeId::of::<F>();
+        let is_same_function = kernel.function_id() == TypeId::of::<F>();
         is_same_function.then_some(Combined(move |left, right| apply(function, left, right), left, right))
     }
 
@@ -100,8 +100,9 @@ impl Operand {
         outer: G,
     ) -> Option<impl ReadWord + use<L, R, O, F, G>> {
         let &Operand::Triple(kernel, (first, a, b), c) = self else { return None };
-        let pair =
-            Operand::Pair(first, a, b).inlined(inner).filter(|_| kernel.function() == TypeId::of::<G>())?;
+        let pair = Operand::Pair(first, a, b)
+            .inlined(inner)
+            .filter(|_| kernel.function_id() == TypeId::of::<G>())?;
         Some(Combined(move |left, right| apply(outer, left, right), pair, c))
     }
 }

@@ -46,7 +46,7 @@ pub(crate) trait Kernel: Send + Sync {
     /// function must give a bool.
     fn choice(&self, leaves: [Leaf; 2], then: Operand, otherwise: Operand) -> Closure;
     /// Identifies the Rust function, so that a parent closure can recognise it and inline it.
-    fn function(&self) -> TypeId;
+    fn function_id(&self) -> TypeId;
 }
 
 /// What a kernel is made from: a function, or a closure that captures nothing.
@@ -142,7 +142,7 @@ impl<S: Fusion, L: KernelOperand, R: KernelOperand, O: KernelResult, F: KernelFn
         )
     }
 
-    fn function(&self) -> TypeId {
+    fn function_id(&self) -> TypeId {
         TypeId::of::<F>()
     }
 }

@@ -40,15 +40,15 @@ impl OpError {
 
     /// Converts to an error value with a full message. `operation` shows the operands, as in `3u - 5u`.
     #[cold]
-    pub fn of(self, operation: impl Display) -> Value {
+    pub fn into_error_value(self, operation: impl Display) -> Value {
         let does_not_fit =
             |what| Diagnostic::new(ErrorKind::Overflow, format!("`{operation}` does not fit {what}"));
         Value::from(match self {
             OpError::Overflow(tag @ (TypeTag::INT | TypeTag::UINT)) => {
-                does_not_fit(tag.builtin_type().described())
+                does_not_fit(tag.builtin_type().with_article())
                     .with_help("`decimal(…)` holds 28 digits exactly, and `float(…)` any size roughly")
             }
-            OpError::Overflow(tag) => does_not_fit(tag.builtin_type().described()),
+            OpError::Overflow(tag) => does_not_fit(tag.builtin_type().with_article()),
             OpError::Negative => {
                 does_not_fit("a uint".into()).with_help("convert with `int(…)` to allow a negative result")
             }

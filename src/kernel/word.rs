@@ -34,8 +34,8 @@ index_vec::define_index_type! {
 /// The current values of a registry's fields.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Slots {
-    /// Two words for each field: its reading, and then a whole reading as a float. `SchemaField::word_at` and
-    /// `SchemaField::float_at` give their positions.
+    /// Two words for each field: its reading, and then a whole reading as a float. `SchemaField::reading_index` and
+    /// `SchemaField::float_index` give their positions.
     pub words: Vec<Word>,
     /// The raw value of each field. An entry is valid only while the word of the field's reading is `FALLBACK`.
     pub values: IndexVec<FieldIndex, Value>,

@@ -6,7 +6,7 @@ use super::int::OnInts;
 use super::{OnFloats, TableRow, TextTest};
 use crate::kernel::{Fusion, KernelOperand, OpError, Unfused, binary, fused, unary};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{StepBudget, TypeSet, Value, compare, whole_to_float};
+use crate::value::{StepBudget, TypeSet, Value, compare, compare_whole_with_float};
 
 /// A number that compares exactly with numbers of the type `R`.
 trait Ordered<R>: KernelOperand {
@@ -31,10 +31,10 @@ ordered! {
     |left: u64, right: u64| left.cmp(&right);
     |left: i64, right: u64| i128::from(left).cmp(&right.into());
     |left: u64, right: i64| i128::from(left).cmp(&right.into());
-    |left: i64, right: f64| whole_to_float(left.into(), right);
-    |left: u64, right: f64| whole_to_float(left.into(), right);
-    |left: f64, right: i64| whole_to_float(right.into(), left).reverse();
-    |left: f64, right: u64| whole_to_float(right.into(), left).reverse();
+    |left: i64, right: f64| compare_whole_with_float(left.into(), right);
+    |left: u64, right: f64| compare_whole_with_float(left.into(), right);
+    |left: f64, right: i64| compare_whole_with_float(right.into(), left).reverse();
+    |left: f64, right: u64| compare_whole_with_float(right.into(), left).reverse();
 }
 
 /// Builds an array of `$row` for each of the six comparisons. Within `$row`, `$op` is the operator, and `$holds` is a

@@ -84,7 +84,7 @@ fn or_overflow(result: Option<Decimal>) -> Result<Decimal, OpError> {
 }
 
 fn divide(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {
-    left.over(right).ok_or(OpError::ZeroDivisor)
+    left.checked_div(right).ok_or(OpError::ZeroDivisor)
 }
 
 fn floored(left: Ratio, right: Ratio) -> Result<Ratio, OpError> {

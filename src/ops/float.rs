@@ -85,7 +85,7 @@ fn has_other_sign(rest: f64, divisor: f64) -> bool {
 #[inline]
 pub(super) fn whole_power<W: Into<i128>>(base: f64, exponent: W) -> Result<f64, OpError> {
     let exponent = exponent.into();
-    if exponent.unsigned_abs() <= float::EXACT_WHOLES.into() {
+    if exponent.unsigned_abs() <= float::MAX_EXACT_WHOLE.into() {
         return power(base, exponent as i64 as f64);
     }
     // Split the exponent into its leading 53 bits and the rest. Each part is exact as a float, and only the rest can be

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::kernel::{self, Kernel, OpError};
-use crate::value::float::EXACT_WHOLES;
+use crate::value::float::MAX_EXACT_WHOLE;
 use crate::value::{StepBudget, TypeSet, TypeTag, Value, decimal};
 
 /// A conversion that is applied without being asked for, such as the one from `int` to `float` in `1 + 2.5`.
@@ -54,7 +54,7 @@ impl Promotion {
     /// Like `to_float`, but the kernel has no result for a number so large that the float might be rounded.
     pub fn to_float_if_exact(from: TypeTag) -> Option<&'static dyn Kernel> {
         fn small(size: u64, number: f64) -> Result<f64, OpError> {
-            if size <= EXACT_WHOLES { Ok(number) } else { Err(OpError::Overflow(TypeTag::FLOAT)) }
+            if size <= MAX_EXACT_WHOLE { Ok(number) } else { Err(OpError::Overflow(TypeTag::FLOAT)) }
         }
         match from {
             TypeTag::INT => Some(kernel::unary(|whole: i64| small(whole.unsigned_abs(), whole as f64))),

@@ -37,13 +37,13 @@ impl Operator {
 
     /// The operation as an error message quotes it, with its operands, as in `3u - 5u`.
     pub fn cited_with(self, left: &Value, right: &Value) -> impl fmt::Display {
-        let left = left.cited();
+        let left = left.for_message();
         let needs_brackets = self == Operator::Binary(Op::Pow) && left.starts_with('-');
-        self.between(if needs_brackets { format!("({left})") } else { left }, right.cited())
+        self.display_with(if needs_brackets { format!("({left})") } else { left }, right.for_message())
     }
 
     /// Displays the operator with its operands, which may be values or types. A prefix operator ignores `right`.
-    pub fn between(self, left: impl fmt::Display, right: impl fmt::Display) -> impl fmt::Display {
+    pub fn display_with(self, left: impl fmt::Display, right: impl fmt::Display) -> impl fmt::Display {
         fmt::from_fn(move |f| match self {
             Operator::Binary(op) => write!(f, "{left} {op} {right}"),
             Operator::Unary(UnaryOp::Not) => write!(f, "not {left}"),

@@ -11,7 +11,7 @@ impl Table {
     /// Applies an operator to values that come straight from a host, which may have built a float that is not finite.
     pub fn apply_for_host(&self, operator: Operator, left: &Value, right: &Value, limits: &Limits) -> Value {
         let [left, right] = [left, right].map(|operand| match operand {
-            Value::Float(_) => Cow::Owned(operand.clone().admitted()),
+            Value::Float(_) => Cow::Owned(operand.clone().normalized()),
             _ => Cow::Borrowed(operand),
         });
         self.apply(operator, &left, &right, &mut StepBudget::new(limits))

@@ -179,7 +179,7 @@ impl Table {
         };
         result.unwrap_or_else(|error| match budget.is_kind_only {
             true => error.kind_only(),
-            false => error.of(operator.cited_with(left, right)),
+            false => error.into_error_value(operator.cited_with(left, right)),
         })
     }
 
@@ -199,7 +199,8 @@ impl Table {
             .into(),
             Operator::Binary(op @ (Op::Eq | Op::Ne)) => Value::Bool(op == Op::Ne),
             _ if is_kind_only => ErrorValue::kind_only(ErrorKind::Type).into(),
-            _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().described())).into(),
+            _ => Table::mismatch(operator, [left, right].map(|operand| operand.type_of().with_article()))
+                .into(),
         }
     }
 

@@ -65,7 +65,7 @@ fn amount(value: &Value) -> Ratio {
 }
 
 fn divide(left: &Value, right: &Value) -> Result<Ratio, OpError> {
-    amount(left).over(amount(right)).ok_or(OpError::ZeroDivisor)
+    amount(left).checked_div(amount(right)).ok_or(OpError::ZeroDivisor)
 }
 
 fn of_nanos(nanos: &Ratio) -> Result<Value, OpError> {

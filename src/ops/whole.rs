@@ -177,11 +177,11 @@ fn power<L: Whole, R: Whole>(base: L, exponent: R) -> Result<Power<L, R>, OpErro
 #[cold]
 fn reciprocal_power(base: i128, count: u32) -> f64 {
     /// The smallest float is 2^-1074.
-    const MOST_BITS: u32 = 1075;
-    if base.unsigned_abs().ilog2() * count > MOST_BITS {
+    const MAX_BITS: u32 = 1075;
+    if base.unsigned_abs().ilog2() * count > MAX_BITS {
         return 0.0;
     }
-    Ratio::from(1).over(Ratio::from(base).pow(count)).map_or(0.0, |fraction| fraction.to_float())
+    Ratio::from(1).checked_div(Ratio::from(base).pow(count)).map_or(0.0, |fraction| fraction.to_float())
 }
 
 fn shift_count(count: impl Whole) -> Result<u32, OpError> {

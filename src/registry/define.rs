@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Field, FieldId, Registry};
 use crate::definitions::{
-    DefinitionText, Definitions, Parameters, check_formula, check_function, checked_alone,
+    DefinitionText, Definitions, Parameters, check_formula, check_function, with_own_report,
 };
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
@@ -31,7 +31,7 @@ impl Registry {
     pub fn add(&mut self, field: Field) -> Result<FieldId, Error> {
         let declaration = field.into_declaration(self.engine())?;
         if self.definitions.schema.find(&declaration.name).is_some() {
-            let message = format!("there is a field {} already", name::cited(&declaration.name));
+            let message = format!("there is a field {} already", name::for_message(&declaration.name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
         let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
@@ -54,7 +54,7 @@ impl Registry {
         if name.trim().is_empty() {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty").into());
         }
-        let value = value.into().admitted().into_result()?;
+        let value = value.into().normalized().into_result()?;
         self.engine().limits().check_value(&value)?;
         let static_type = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
         self.assign_variable(&name::normalized(name.trim()), value, static_type)
@@ -107,7 +107,7 @@ impl Registry {
     ) -> Result<(), Error> {
         let known = self.definitions.schema.find(name);
         if known.is_some_and(|field| field.role != FieldRole::Variable) {
-            let message = format!("{} is a field, not a variable", name::cited(name));
+            let message = format!("{} is a field, not a variable", name::for_message(name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
         let known = known.map(|field| field.index);
@@ -137,13 +137,13 @@ impl Registry {
                 .map(drop);
         };
         let (scope, index) = (self.definitions.scope(), old.index);
-        let (formula, _) = checked_alone(&scope, |faults| {
+        let (formula, _) = with_own_report(&scope, |faults| {
             check_formula(&scope, old, Some(DefinitionText::Whole(source)), faults)
         })?;
         let steps = self.definitions_mut().replace_formula(index, formula);
         self.values.spend(steps);
         self.values.compute_all(&self.definitions, [index]);
-        self.values.follow(&self.definitions, index);
+        self.values.update_dependants(&self.definitions, index);
         Ok(())
     }
 
@@ -155,7 +155,7 @@ impl Registry {
         source: &Arc<Source>,
     ) -> Result<(), Error> {
         let scope = self.definitions.scope();
-        let ((signature, body), _) = checked_alone(&scope, |faults| {
+        let ((signature, body), _) = with_own_report(&scope, |faults| {
             check_function(&scope, name, &parameters, DefinitionText::Whole(source), faults)
         })?;
         self.definitions_mut().push_function(signature, parameters, body);

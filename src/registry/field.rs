@@ -32,7 +32,7 @@ impl Field {
     /// Declares a field with a raw value. The field has the type of that value, unless [`with_type`](Field::with_type)
     /// sets another.
     pub fn new(name: &str, value: impl Into<Value>) -> Field {
-        let (name, value) = (name::normalized(name.trim()).into(), value.into().admitted());
+        let (name, value) = (name::normalized(name.trim()).into(), value.into().normalized());
         Field {
             declaration: Declaration { name, value, ..Default::default() },
             type_name: None,
@@ -111,7 +111,7 @@ impl Field {
 
     /// Checks the field and turns it into a `Declaration`. A fault starts with the field's name.
     pub(super) fn into_declaration(self, engine: &Engine) -> Result<Declaration, Diagnostic> {
-        let subject = name::cited(&self.declaration.name);
+        let subject = name::for_message(&self.declaration.name);
         self.checked_declaration(engine).map_err(|fault| fault.about(subject))
     }
 
@@ -121,7 +121,7 @@ impl Field {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty"));
         }
         for value in declaration.missing.iter().chain([&declaration.value]) {
-            value.clone().admitted().into_result().map_err(|error| error.diagnostic().clone())?;
+            value.clone().normalized().into_result().map_err(|error| error.diagnostic().clone())?;
             engine.limits().check_value(value)?;
         }
         declaration.declared =
@@ -150,7 +150,7 @@ fn factor_amount(given: &Value) -> Result<Amount, Diagnostic> {
     let refused = || {
         Diagnostic::new(
             ErrorKind::Invalid,
-            format!("a factor is a number or a field's name, not {}", given.cited()),
+            format!("a factor is a number or a field's name, not {}", given.for_message()),
         )
     };
     amount.ok_or_else(refused)

@@ -46,7 +46,7 @@ impl Registry {
     ///
     /// Fails if no field has the name, or if the id belongs to another registry.
     pub fn field(&self, field: impl FieldKey) -> Result<FieldRef<'_>, Error> {
-        Ok(FieldRef { registry: self, schema_field: self.slot(field)? })
+        Ok(FieldRef { registry: self, schema_field: self.schema_field(field)? })
     }
 
     pub(crate) fn field_at(&self, index: FieldIndex) -> FieldRef<'_> {
@@ -63,10 +63,12 @@ impl Registry {
     /// The exact digits that the float in `field` had in its file, which may be more than a float can hold.
     ///
     /// For a scaled field, this is `None` once a new value has replaced the one that those digits belong to.
-    pub(crate) fn written<'a>(&'a self, field: &'a Declaration) -> Option<&'a Exact> {
+    pub(crate) fn written_digits<'a>(&'a self, field: &'a Declaration) -> Option<&'a Exact> {
         let digits = field.written.as_deref()?;
         match self.definitions.schema.find(&field.name) {
-            Some(schema_field) if schema_field.scaling.is_some() => schema_field.written(&self.values.slots),
+            Some(schema_field) if schema_field.scaling.is_some() => {
+                schema_field.written_digits(&self.values.slots)
+            }
             _ => Some(digits),
         }
     }
@@ -74,17 +76,17 @@ impl Registry {
     /// An estimate of the bytes that the fields take, with their values and the text of their config files.
     pub(crate) fn footprint(&self) -> usize {
         let limits = self.engine().limits();
-        let files = self.stored().files.iter().map(|file| file.source.text().len());
+        let files = self.stored_config().files.iter().map(|file| file.source.text().len());
         let fields = self.declarations().map(|(field, value)| field.footprint(limits) + value.extent().bytes);
         files.chain(fields).sum()
     }
 
     /// What was kept from loading the configs, in order to save or export them.
-    pub(crate) fn stored(&self) -> &StoredConfig {
+    pub(crate) fn stored_config(&self) -> &StoredConfig {
         &self.definitions.stored
     }
 
-    pub(crate) fn stored_mut(&mut self) -> &mut StoredConfig {
+    pub(crate) fn stored_config_mut(&mut self) -> &mut StoredConfig {
         &mut std::sync::Arc::make_mut(&mut self.definitions).stored
     }
 
@@ -143,7 +145,7 @@ impl<'a> FieldRef<'a> {
                     number.to_string().replacen('-', "- ", 1)
                 }
                 Amount::Number(number) => format!("{sign}{number}"),
-                Amount::Field(other) => format!("{sign}{}", name::spelled(other)),
+                Amount::Field(other) => format!("{sign}{}", name::quoted_if_needed(other)),
             }
         });
         Some(terms.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())

@@ -26,7 +26,7 @@ pub use structs::Target;
 use version::Lineage;
 
 use crate::check::CheckedExpr;
-use crate::definitions::{DefinitionText, Definitions, Values, check_expression, checked_alone};
+use crate::definitions::{DefinitionText, Definitions, Values, check_expression, with_own_report};
 use crate::engine::Engine;
 use crate::eval::{Environment, Program};
 use crate::kernel::FieldIndex;
@@ -74,11 +74,11 @@ impl Registry {
     /// assert!(fields.eval("230 * 2 / 1000").is_err());
     /// ```
     pub fn with_engine(engine: &Engine) -> Registry {
-        Registry::of(Definitions::new(engine.clone()), Values::default())
+        Registry::from_parts(Definitions::new(engine.clone()), Values::default())
     }
 
     /// Creates a registry from definitions and values that have already been loaded and checked.
-    pub(crate) fn of(definitions: Definitions, values: Values) -> Registry {
+    pub(crate) fn from_parts(definitions: Definitions, values: Values) -> Registry {
         let fields = definitions.schema.fields.iter();
         let samples = fields.filter(|field| field.declaration.is_sample).map(|field| field.index).collect();
         Registry { definitions: Arc::new(definitions), values, lineage: Lineage::new(), samples }
@@ -136,7 +136,9 @@ impl Registry {
     /// Parses and checks an expression, and returns it with its warnings.
     pub(crate) fn check_source(&self, source: &str) -> Result<(CheckedExpr, Vec<Diagnostic>), Error> {
         let (scope, source) = (self.definitions.scope(), Source::new(None, source));
-        checked_alone(&scope, |faults| check_expression(&scope, DefinitionText::Whole(&source), &[], faults))
+        with_own_report(&scope, |faults| {
+            check_expression(&scope, DefinitionText::Whole(&source), &[], faults)
+        })
     }
 
     /// What an evaluator needs to run an expression on the current values.

@@ -8,10 +8,10 @@ use super::Registry;
 use crate::check::{CheckedExpr, Meaning};
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, listed};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 
 /// One warning names at most this many fields, and counts the rest.
-const MOST_NAMED: usize = 8;
+const MAX_NAMED: usize = 8;
 
 /// Finds the samples that one expression, or the successive expressions of one script, depend on.
 ///
@@ -75,9 +75,9 @@ impl<'a> SampleWarnings<'a> {
     fn warning_about(&self, samples: &[FieldIndex]) -> Diagnostic {
         let names = samples
             .iter()
-            .take(MOST_NAMED)
-            .map(|&field| cited(self.registry.definitions.schema.fields[field].name()));
-        let more = (samples.len() > MOST_NAMED).then(|| format!("{} more", samples.len() - MOST_NAMED));
+            .take(MAX_NAMED)
+            .map(|&field| for_message(self.registry.definitions.schema.fields[field].name()));
+        let more = (samples.len() > MAX_NAMED).then(|| format!("{} more", samples.len() - MAX_NAMED));
         let names = listed(names.chain(more), "and");
         let message = format!(
             "the data lacks {names}, so this result rests on the config's `Val` and not on a reading"

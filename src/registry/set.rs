@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 
 use super::Registry;
 use super::version::{STAMP_STEP, Version};
-use crate::definitions::derived_is_not_set;
+use crate::definitions::cannot_set_derived;
 use crate::kernel::{FALLBACK, FieldIndex, Word, is_value, value_of};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{AcceptedWords, FieldRole, SchemaField, View};
@@ -100,8 +100,9 @@ impl Registry {
 
     pub(crate) fn id_of(&self, index: FieldIndex) -> FieldId {
         let field = &self.definitions.schema.fields[index];
-        let is_plain_input =
-            field.role == FieldRole::Input && field.keeps_scaled().is_none() && !field.declaration.is_sample;
+        let is_plain_input = field.role == FieldRole::Input
+            && field.cached_scaling().is_none()
+            && !field.declaration.is_sample;
         let direct_tag = match field.accepted {
             AcceptedWords::All(tag)
                 if is_plain_input && self.definitions.graph.dependants(index).is_empty() =>
@@ -116,7 +117,7 @@ impl Registry {
 
     /// Returns the schema's entry for a field. Fails for an unknown name, or an id from an unrelated registry.
     #[inline]
-    pub(crate) fn slot(&self, key: impl FieldKey) -> Result<&SchemaField, Error> {
+    pub(crate) fn schema_field(&self, key: impl FieldKey) -> Result<&SchemaField, Error> {
         let id = key.id_in(self)?;
         if !self.lineage.includes(id.version()) {
             return Err(Diagnostic::new(ErrorKind::Name, "the field id belongs to another registry").into());
@@ -167,7 +168,7 @@ impl Registry {
     /// Sets a number or a bool. If the id's key shows that there is nothing to check, the word is stored directly.
     #[inline(always)]
     fn set_word(&mut self, id: FieldId, word: Word, tag: TypeTag) -> Result<(), Error> {
-        let at = SchemaField::word_at(id.index);
+        let at = SchemaField::reading_index(id.index);
         match self.values.slots.words.get_mut(at..at + 2) {
             Some([reading, as_float])
                 if id.key == self.lineage.current.stamp + u64::from(tag.0) && is_value(word, tag) =>
@@ -202,7 +203,7 @@ impl Registry {
         if !self.samples.is_empty() {
             self.samples.remove(&field.index);
         }
-        self.values.follow(&self.definitions, field.index);
+        self.values.update_dependants(&self.definitions, field.index);
         Ok(())
     }
 
@@ -229,10 +230,10 @@ impl Registry {
     fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
         #[cfg(test)]
         crate::eval::counter::count();
-        let field = self.slot(id)?;
-        match (field.role, value.admitted()) {
+        let field = self.schema_field(id)?;
+        match (field.role, value.normalized()) {
             (_, Value::Error(error)) => {
-                Err(error.diagnostic().clone().about(name::cited(field.name())).into())
+                Err(error.diagnostic().clone().about(name::for_message(field.name())).into())
             }
             (FieldRole::Variable, value) => self.set_variable(&field.declaration.name.clone(), value),
             (_, value) => Ok(self.assign(field.index, value, view)?),
@@ -244,15 +245,16 @@ impl Registry {
     pub(crate) fn assign(&mut self, index: FieldIndex, value: Value, view: View) -> Result<(), Diagnostic> {
         let (schema, field) = (&self.definitions.schema, &self.definitions.schema.fields[index]);
         let raw = match (field.role, view, &field.scaling) {
-            (FieldRole::Derived, ..) => Err(derived_is_not_set()),
+            (FieldRole::Derived, ..) => Err(cannot_set_derived()),
             (_, View::Scaled, Some(Ok(scaling))) => {
                 scaling.unscale(&value, field, schema, &self.values.slots)
             }
             (_, View::Scaled, Some(Err(fault))) => Err(fault.diagnostic().clone()),
             _ => self.engine().limits().check_value(&value).map(|()| value),
         };
-        let raw =
-            raw.and_then(|raw| field.fit(raw)).map_err(|fault| fault.about(name::cited(field.name())))?;
+        let raw = raw
+            .and_then(|raw| field.fit(raw))
+            .map_err(|fault| fault.about(name::for_message(field.name())))?;
         self.samples.remove(&index);
         self.store_and_recompute(index, raw);
         Ok(())
@@ -262,6 +264,6 @@ impl Registry {
     #[inline]
     pub(super) fn store_and_recompute(&mut self, index: FieldIndex, value: Value) {
         self.values.store(&self.definitions.schema.fields[index], value);
-        self.values.follow(&self.definitions, index);
+        self.values.update_dependants(&self.definitions, index);
     }
 }

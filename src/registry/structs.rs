@@ -83,8 +83,10 @@ impl Registry {
                 .iter()
                 .try_for_each(|(name, value)| registry.add(Field::new(name, value.clone())).map(drop))?,
             other => {
-                let message =
-                    format!("fields are made of a struct or a map, not of {}", other.type_of().described());
+                let message = format!(
+                    "fields are made of a struct or a map, not of {}",
+                    other.type_of().with_article()
+                );
                 return Err(Diagnostic::new(ErrorKind::Type, message).into());
             }
         }
@@ -134,8 +136,9 @@ impl Registry {
         for (name, target) in &*targets {
             let accepted = self.get(*name).and_then(|value| {
                 let accepted = value.into_result().and_then(|value| target.check(&value).map(|()| value));
-                accepted
-                    .map_err(|error| Error::from(error).revised(|fault| Some(fault.about(name::cited(name)))))
+                accepted.map_err(|error| {
+                    Error::from(error).filter_map_faults(|fault| Some(fault.about(name::for_message(name))))
+                })
             });
             accepted.map_or_else(|error| faults.absorb(error), |value| values.push(value));
         }

@@ -184,7 +184,7 @@ impl Diagnostic {
 
     /// Makes `place` the main place. The previous one, where the fault arose, becomes the first related place.
     #[cfg(feature = "stream")]
-    pub(crate) fn within(mut self, place: Place, label: &str) -> Diagnostic {
+    pub(crate) fn with_main_place(mut self, place: Place, label: &str) -> Diagnostic {
         let old_label = self.0.label.replace(label.to_owned()).unwrap_or_else(|| "here".to_owned());
         let old = self.0.place.replace(place).map(|old| (old, old_label));
         self.0.related.splice(..0, old);
@@ -194,7 +194,7 @@ impl Diagnostic {
     /// Drops the related places, help and notes if `earlier` has the same kind and all the same ones. That keeps a
     /// series of similar reports short.
     #[cfg(feature = "stream")]
-    pub(crate) fn after(mut self, earlier: &Diagnostic) -> Diagnostic {
+    pub(crate) fn without_context_of(mut self, earlier: &Diagnostic) -> Diagnostic {
         let context = |fault: &Diagnostic| {
             let places: Vec<_> = fault.0.related.iter().map(|(place, _)| place.location()).collect();
             (fault.kind(), places, fault.0.help.clone(), fault.0.notes.clone())

@@ -131,7 +131,7 @@ fn report(diagnostic: &Diagnostic, color: Color) -> String {
     let mut excerpts: Vec<Excerpt> = Vec::new();
     let mut labels = Vec::new();
     for (place, text, tint) in main.chain(related) {
-        let place = place.as_saved();
+        let place = place.in_original_file();
         let index = excerpts.iter().position(|excerpt| excerpt.shows(&place)).unwrap_or_else(|| {
             excerpts.push(Excerpt::around(&place));
             excerpts.len() - 1

@@ -65,7 +65,7 @@ impl Error {
 
     /// Passes each fault through `revise`, which may change it or drop it. `revise` must keep the first fault, because
     /// an error is never empty.
-    pub(crate) fn revised(mut self, revise: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Error {
+    pub(crate) fn filter_map_faults(mut self, revise: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Error {
         self.0.diagnostics = self.0.diagnostics.drain(..).filter_map(revise).collect();
         self
     }
@@ -135,12 +135,12 @@ impl Faults {
     pub const SHOWN: usize = 20;
 
     /// Creates a collector that only counts faults. It is for a pass whose faults a later pass will find again.
-    pub fn silent() -> Faults {
+    pub fn count_only() -> Faults {
         Faults { detail: Detail::CountOnly, ..Faults::default() }
     }
 
     /// Chooses whether faults get costly advice, such as a "did you mean" that takes a search through every name.
-    pub fn advising(self, is_wanted: bool) -> Faults {
+    pub fn with_advice(self, is_wanted: bool) -> Faults {
         Faults { detail: if is_wanted { Detail::Full } else { Detail::WithoutAdvice }, ..self }
     }
 
@@ -195,7 +195,7 @@ impl Faults {
         }
         let mut files = Vec::new();
         errors.sort_by_cached_key(|fault| {
-            let place = fault.place()?.as_saved();
+            let place = fault.place()?.in_original_file();
             let file = std::sync::Arc::as_ptr(&place.source);
             if !files.contains(&file) {
                 files.push(file);

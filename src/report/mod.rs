@@ -20,6 +20,6 @@ pub use error::Error;
 pub(crate) use error::{FatalResult, Faults};
 pub use source::Location;
 pub(crate) use source::{Place, Source, Span};
-pub(crate) use suggest::{find_slip, nearest};
+pub(crate) use suggest::{find_with_typo, nearest};
 pub use terminal::printable;
 pub(crate) use terminal::{abridged, is_unprintable, listed};

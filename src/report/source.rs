@@ -119,7 +119,7 @@ pub(crate) struct Place {
 impl Place {
     /// Translates this place to the text that the user wrote, so a place in a formula becomes a place in its config
     /// file. The span is widened to whole characters.
-    pub fn as_saved(&self) -> Place {
+    pub fn in_original_file(&self) -> Place {
         let Some(enclosing) = &self.source.enclosing else {
             let text = self.source.text();
             let start = text.floor_char_boundary(self.span.start as usize);
@@ -134,11 +134,11 @@ impl Place {
         enclosing
             .source
             .place(Span { start: to_file_offset(self.span.start), end: to_file_offset(self.span.end) })
-            .as_saved()
+            .in_original_file()
     }
 
     pub fn location(&self) -> Location {
-        let Place { source, span } = self.as_saved();
+        let Place { source, span } = self.in_original_file();
         let (line, bytes) = source.line_at(span.start as usize);
         let skipped = if bytes.start == 0 { source.skipped.1 } else { 0 };
         let column = skipped + source.characters_before(span.start as usize)

@@ -37,7 +37,7 @@ fn letter_set(text: &str) -> u64 {
 ///
 /// A typo is a character left out, two neighbours swapped, or one of `COMMON_CHARACTERS` added or put in the place of
 /// another.
-pub(crate) fn find_slip<T>(name: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+pub(crate) fn find_with_typo<T>(name: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
     const COMMON_CHARACTERS: &str = "abcdefghijklmnopqrstuvwxyz0123456789_ .-";
     let mut text = String::new();
     let mut attempt = |parts: [&str; 4]| {

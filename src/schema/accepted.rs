@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::kernel::{FALLBACK, Word, is_value, small_whole};
-use crate::value::float::EXACT_WHOLES;
+use crate::value::float::MAX_EXACT_WHOLE;
 use crate::value::{Declared, TypeTag, UnionMember, Value};
 
 /// A quick test, worked out once for each field, of whether a word is a valid reading for it.
@@ -51,7 +51,7 @@ impl AcceptedWords {
     pub fn reading(&self, word: Word, tag: TypeTag) -> Word {
         let whole = small_whole(word, tag);
         let float = || match whole {
-            Some(whole) => (whole.unsigned_abs() <= EXACT_WHOLES).then_some(whole as f64),
+            Some(whole) => (whole.unsigned_abs() <= MAX_EXACT_WHOLE).then_some(whole as f64),
             None => (tag == TypeTag::FLOAT).then(|| f64::from_bits(word)),
         };
         let taken = match self {

@@ -79,13 +79,13 @@ impl SchemaField {
             scaling: None,
             reads_unscaled: None,
         };
-        field.settle(static_type);
+        field.set_static_type(static_type);
         field
     }
 
     /// Sets the field's static type, and with it the type of its words. No expression may have been compiled against
     /// the field yet.
-    pub fn settle(&mut self, static_type: StaticType) {
+    pub fn set_static_type(&mut self, static_type: StaticType) {
         self.static_type = static_type;
         self.word = static_type.expected.filter(|&tag| is_word_type(tag));
         self.accepted = AcceptedWords::of(&self.declared, self.word, &self.declaration.missing);
@@ -97,22 +97,22 @@ impl SchemaField {
 
     /// The position in `Slots::words` of the reading of the field at `index`.
     #[inline]
-    pub fn word_at(index: FieldIndex) -> usize {
+    pub fn reading_index(index: FieldIndex) -> usize {
         2 * index.index()
     }
 
     /// The position in `Slots::words` of a whole-number field's value as a float. That is the scaled value if
-    /// `keeps_scaled` gives a scaling, and otherwise the reading promoted to a float.
+    /// `cached_scaling` gives a scaling, and otherwise the reading promoted to a float.
     #[inline]
-    pub fn float_at(index: FieldIndex) -> usize {
+    pub fn float_index(index: FieldIndex) -> usize {
         2 * index.index() + 1
     }
 
     /// The field's scaling, if the slots keep its result. That is so for a scaling that is cheap and reads no other
     /// field: it is applied whenever the field is set.
     #[inline]
-    pub fn keeps_scaled(&self) -> Option<&Scaling> {
-        self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_kept())
+    pub fn cached_scaling(&self) -> Option<&Scaling> {
+        self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_cached())
     }
 
     pub fn static_type_of(&self, view: View, custom: &CustomTypes) -> StaticType {
@@ -133,7 +133,7 @@ impl SchemaField {
 
     #[inline]
     pub fn raw(&self, slots: &Slots) -> Value {
-        match (slots.words[SchemaField::word_at(self.index)], self.word) {
+        match (slots.words[SchemaField::reading_index(self.index)], self.word) {
             (FALLBACK, _) | (_, None) => slots.values[self.index].clone(),
             (word, Some(tag)) => value_of(word, tag),
         }
@@ -142,7 +142,7 @@ impl SchemaField {
     #[inline]
     pub fn reading(&self, slots: &Slots) -> Value {
         let raw = self.raw(slots);
-        if slots.words[SchemaField::word_at(self.index)] == FALLBACK
+        if slots.words[SchemaField::reading_index(self.index)] == FALLBACK
             && self.declaration.missing.contains(&raw)
         {
             Value::Null
@@ -154,7 +154,7 @@ impl SchemaField {
     /// Converts `value` to the field's type, or fails if it does not fit exactly. A marker need not fit.
     #[inline]
     pub fn fit(&self, value: Value) -> Result<Value, Diagnostic> {
-        if self.declared.holds_as_it_is(&value) {
+        if self.declared.fits_unchanged(&value) {
             return Ok(value);
         }
         self.declared
@@ -199,23 +199,26 @@ impl SchemaField {
     }
 
     /// The digits of the raw value as they were written, if the field is scaled and its float could not hold them all.
-    pub fn written<'s>(&self, slots: &'s Slots) -> Option<&'s Exact> {
-        slots.written.get(&self.index).filter(|_| slots.words[SchemaField::word_at(self.index)] == FALLBACK)
+    pub fn written_digits<'s>(&self, slots: &'s Slots) -> Option<&'s Exact> {
+        slots
+            .written
+            .get(&self.index)
+            .filter(|_| slots.words[SchemaField::reading_index(self.index)] == FALLBACK)
     }
 
     /// Stores the word of a reading, and the float that goes with it.
     #[inline(always)]
     pub fn store_word(&self, slots: &mut Slots, word: Word) {
-        slots.words[SchemaField::float_at(self.index)] = self.float_of(word);
-        slots.words[SchemaField::word_at(self.index)] = word;
+        slots.words[SchemaField::float_index(self.index)] = self.float_of(word);
+        slots.words[SchemaField::reading_index(self.index)] = word;
     }
 
-    /// The word to keep at `float_at` while the reading is `word`.
+    /// The word to keep at `float_index` while the reading is `word`.
     #[inline(always)]
     pub fn float_of(&self, word: Word) -> Word {
-        match (self.keeps_scaled(), self.word) {
+        match (self.cached_scaling(), self.word) {
             _ if word == FALLBACK => FALLBACK,
-            (Some(scaling), _) => scaling.kept(word),
+            (Some(scaling), _) => scaling.cached_word(word),
             (None, Some(TypeTag::INT)) => (word as i64 as f64).to_bits(),
             (None, Some(TypeTag::UINT)) => (word as f64).to_bits(),
             _ => FALLBACK,

@@ -79,8 +79,8 @@ impl Schema {
 
     /// The error for a name that no field has.
     pub fn unknown(&self, name: &str) -> Diagnostic {
-        Diagnostic::new(ErrorKind::Name, format!("unknown field {}", name::cited(name))).with_help_if(
-            self.nearest(name, |_| true).map(|meant| format!("did you mean {}?", name::cited(meant))),
+        Diagnostic::new(ErrorKind::Name, format!("unknown field {}", name::for_message(name))).with_help_if(
+            self.nearest(name, |_| true).map(|meant| format!("did you mean {}?", name::for_message(meant))),
         )
     }
 

@@ -1,7 +1,7 @@
 //! Finds the field that a user probably meant, in time that does not grow with a large schema.
 
 use super::{Schema, SchemaField};
-use crate::report::{find_slip, nearest};
+use crate::report::{find_with_typo, nearest};
 
 /// In a schema with up to this many fields, a name is compared with every one of them.
 const MAX_COMPARED: usize = 1000;
@@ -19,6 +19,6 @@ impl Schema {
         let field = |candidate: &str| {
             by_lowercase_name.get(candidate).map(|&index| &self.fields[index]).filter(|field| wanted(field))
         };
-        nearest(name, find_slip(&name.to_lowercase(), field).map(SchemaField::name))
+        nearest(name, find_with_typo(&name.to_lowercase(), field).map(SchemaField::name))
     }
 }

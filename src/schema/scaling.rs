@@ -109,7 +109,7 @@ impl Scaling {
 
     /// Whether the slots keep the scaled value. They do if it is a float that depends only on a whole raw word.
     #[inline]
-    pub fn is_kept(&self) -> bool {
+    pub fn is_cached(&self) -> bool {
         self.fixed.is_some()
             && !matches!(self.factors[EXPONENT], Some(CheckedFactor::Field(..)))
             && matches!(self.words, Some((TypeTag::INT | TypeTag::UINT, TypeTag::FLOAT)))
@@ -118,16 +118,16 @@ impl Scaling {
     /// Scales a raw word. Gives `FALLBACK` if machine arithmetic cannot give the exact answer. `reading` gives the word
     /// of a field that is a factor.
     #[inline(always)]
-    pub fn word(&self, raw: Word, reading: impl Fn(FieldIndex) -> Word) -> Word {
+    pub fn scale_word(&self, raw: Word, reading: impl Fn(FieldIndex) -> Word) -> Word {
         match self.common_case_word(raw, &reading) {
             Some(word) => word,
             None => self.any_case_word(raw, reading).unwrap_or(FALLBACK),
         }
     }
 
-    /// A faster `Scaling::word`, for a scaling for which `is_kept` holds.
+    /// A faster `Scaling::word`, for a scaling for which `is_cached` holds.
     #[inline(always)]
-    pub fn kept(&self, raw: Word) -> Word {
+    pub fn cached_word(&self, raw: Word) -> Word {
         match &self.fixed {
             Some(fixed)
                 if raw as i64 >= 0

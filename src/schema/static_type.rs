@@ -24,7 +24,7 @@ impl StaticType {
     /// The type of a variable that is first given a value of the type `value`. One that starts as null may become
     /// anything.
     pub fn of_variable(value: StaticType) -> StaticType {
-        if value.types.present().is_empty() { StaticType::ANY } else { value.or_null() }
+        if value.types.without_null().is_empty() { StaticType::ANY } else { value.or_null() }
     }
 
     pub fn or_null(self) -> StaticType {

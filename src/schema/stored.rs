@@ -23,11 +23,11 @@ pub(crate) struct StoredFieldParts {
     /// The name of the field's type in a document that was read through a layout, in that document's own terms.
     pub foreign_type: Option<Box<str>>,
     /// Whether the field is constant only because the caller set its value, and not because its config says so.
-    pub is_pinned: bool,
+    pub is_constant_by_setting: bool,
     /// Whether the caller set the value. No data overrides such a value.
     pub is_set: bool,
     /// Whether a key other than `Val` has a fault. If so, no value of the field can be trusted.
-    pub is_unsound: bool,
+    pub has_faulty_key: bool,
 }
 
 impl StoredField {
@@ -62,7 +62,7 @@ pub(crate) struct StoredFile {
     pub path: Option<PathBuf>,
     pub source: Arc<Source>,
     /// How the file's text was encoded, so that it is saved the same way.
-    pub encoded: FileEncoding,
+    pub encoding: FileEncoding,
     /// The layout that the config was read through, if any.
     pub layout: Option<Arc<Source>>,
 }

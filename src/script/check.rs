@@ -8,8 +8,8 @@ use std::sync::Arc;
 use super::Script;
 use crate::check::{CheckedExpr, PendingDefinitions, Scope, with_quoting_help};
 use crate::definitions::{
-    DefinitionText, Definitions, check_expression, check_formula, check_function, cycle, derived_is_not_set,
-    sorted,
+    DefinitionText, Definitions, cannot_set_derived, check_expression, check_formula, check_function,
+    cycle_fault, dependency_order,
 };
 use crate::kernel::FieldIndex;
 use crate::registry::{Registry, SampleWarnings};
@@ -19,7 +19,7 @@ use crate::syntax::{DefinedName, ExprTree, NodeId, Parser, Statement, StatementK
 use crate::value::{Limit, name};
 
 /// At most this many unread variables are compared with the names of the fields, since each such search is costly.
-const MOST_UNREAD_VARIABLES: usize = 20;
+const MAX_UNREAD_VARIABLES: usize = 20;
 /// The steps that it costs to note that a field is read, or to visit it in a search.
 const STEPS_PER_FIELD: usize = 10;
 
@@ -116,7 +116,7 @@ impl ScriptChecker<'_, '_> {
 
     fn note_reads(&mut self, checked: &CheckedExpr) {
         self.read.extend(&checked.reads);
-        self.steps += checked.gathered * STEPS_PER_FIELD;
+        self.steps += checked.reads_with_repeats * STEPS_PER_FIELD;
     }
 
     fn expression(&mut self, root: NodeId) -> Option<CheckedExpr> {
@@ -137,7 +137,7 @@ impl ScriptChecker<'_, '_> {
 
     /// Reports a fault about the name that a statement defines.
     fn refuse(&mut self, target: &DefinedName<'_>, fault: Diagnostic) {
-        self.faults.push(fault.about(name::cited(&target.name)).at(self.source.place(target.span)));
+        self.faults.push(fault.about(name::for_message(&target.name)).at(self.source.place(target.span)));
     }
 
     /// Returns the pending definition of `target`, with its role set to `role`. On first use, that definition is a copy
@@ -166,7 +166,7 @@ impl ScriptChecker<'_, '_> {
         let static_type = self.evaluated_type(body);
         match self.field(&target.name).map(|field| (field.role, field.index)) {
             Some((FieldRole::Input, field)) => self.samples.will_be_set(field),
-            Some((FieldRole::Derived, _)) => self.refuse(target, derived_is_not_set()),
+            Some((FieldRole::Derived, _)) => self.refuse(target, cannot_set_derived()),
             Some((FieldRole::Variable, _)) | None => {
                 self.pending_field(target, FieldRole::Variable).static_type =
                     StaticType::of_variable(static_type)
@@ -242,17 +242,18 @@ impl ScriptChecker<'_, '_> {
                 .unwrap_or_else(|| &self.definitions.schema.fields[index])
         };
         let mut found = None;
-        let on_cycle = |members: &[FieldIndex]| _ = found.get_or_insert_with(|| cycle(members, field_at));
-        sorted(self.field_count, [field], |field| self.reads_of(field), on_cycle);
+        let on_cycle =
+            |members: &[FieldIndex]| _ = found.get_or_insert_with(|| cycle_fault(members, field_at));
+        dependency_order(self.field_count, [field], |field| self.reads_of(field), on_cycle);
         found.map(|cycle| cycle.message().to_owned()).unwrap_or_default()
     }
 
     /// Checks `fn name(parameters) = body`.
     fn function(&mut self, name: &DefinedName<'_>, parameters: &[DefinedName<'_>], body: NodeId) {
         /// The parameters are limited because each use of a name searches through all of them.
-        const MOST_PARAMETERS: usize = 255;
-        if parameters.len() > MOST_PARAMETERS {
-            let message = format!("it has more than the limit of {MOST_PARAMETERS} parameters");
+        const MAX_PARAMETERS: usize = 255;
+        if parameters.len() > MAX_PARAMETERS {
+            let message = format!("it has more than the limit of {MAX_PARAMETERS} parameters");
             return self.refuse(name, Diagnostic::new(ErrorKind::Limit, message));
         }
         let names: Vec<Cow<'_, str>> =
@@ -278,16 +279,16 @@ impl ScriptChecker<'_, '_> {
                 && field.index >= fields.len()
                 && !self.read.contains(&field.index)
         };
-        for variable in self.pending.fields.values().filter(is_new_and_unread).take(MOST_UNREAD_VARIABLES) {
+        for variable in self.pending.fields.values().filter(is_new_and_unread).take(MAX_UNREAD_VARIABLES) {
             let is_settable = |field: &SchemaField| field.role != FieldRole::Variable;
             let Some(meant) = self.definitions.schema.nearest(variable.name(), is_settable) else { continue };
             let warning = Diagnostic::warning(
                 ErrorKind::Name,
-                format!("{} is a new variable that is never read", name::cited(variable.name())),
+                format!("{} is a new variable that is never read", name::for_message(variable.name())),
             );
             self.faults.push(
                 warning
-                    .with_help(format!("did you mean the field {}?", name::cited(meant)))
+                    .with_help(format!("did you mean the field {}?", name::for_message(meant)))
                     .at(variable.declaration.place.clone()),
             );
         }

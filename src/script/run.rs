@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::CheckedScript;
 use crate::check::CheckedExpr;
-use crate::definitions::{DefinitionText, StepCount, check_expression, checked_alone};
+use crate::definitions::{DefinitionText, StepCount, check_expression, with_own_report};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
@@ -166,7 +166,7 @@ impl Run<'_> {
                 why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
             }
         };
-        self.registry.values.record(budget, &value);
+        self.registry.values.record_evaluation(budget, &value);
         value
     }
 
@@ -184,7 +184,7 @@ impl Run<'_> {
     fn check_expression(&mut self, root: NodeId) -> Result<CheckedExpr, Error> {
         let (scope, body) =
             (self.registry.definitions.scope(), DefinitionText::Part(self.source, &self.tree, root));
-        let (checked, _) = checked_alone(&scope, |faults| check_expression(&scope, body, &[], faults))?;
+        let (checked, _) = with_own_report(&scope, |faults| check_expression(&scope, body, &[], faults))?;
         self.unscaled = self.unscaled.or(checked.reads_unscaled);
         Ok(checked)
     }
@@ -200,7 +200,7 @@ impl Iterator for Run<'_> {
                 *earlier = None;
             }
             let outcome = self.run_statement(statement);
-            let near_key = self.registry.values.near_key.take();
+            let near_key = self.registry.values.key_typo_warning.take();
             self.warn(near_key);
             match outcome {
                 Ok(None) => {}

@@ -60,13 +60,13 @@ impl<T: FromValue + Clone + Into<Value>> Spec for LeafSpec<T> {
         };
         match kinds.contains(&node.content().kind()) {
             true => self.convert(node),
-            false => Err(Mismatch::expected(node, &wanted.described())),
+            false => Err(Mismatch::expected(node, &wanted.with_article())),
         }
     }
 
     fn write(&self, value: &T) -> Result<Tree, Mismatch> {
         let value =
-            value.clone().into().admitted().into_result().map_err(|error| error.diagnostic().clone())?;
+            value.clone().into().normalized().into_result().map_err(|error| error.diagnostic().clone())?;
         let is_scalar = T::TYPE.is_some_and(|known| !matches!(known, Type::List | Type::Record));
         Ok(if is_scalar { Tree::from(&value) } else { Tree::from(&value).self_describing() })
     }

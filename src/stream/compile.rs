@@ -94,8 +94,10 @@ impl ColumnCompiler {
         };
         let (name, program) = (Arc::<str>::from(name), self.program(source, &tree, body)?);
         if let Some(first) = self.names.insert(Arc::clone(&name), source.place(span)) {
-            let fault =
-                Diagnostic::new(ErrorKind::Name, format!("two columns are called {}", name::cited(&name)));
+            let fault = Diagnostic::new(
+                ErrorKind::Name,
+                format!("two columns are called {}", name::for_message(&name)),
+            );
             self.faults.push(fault.at(source.place(span)).with_related(first, "first here"));
         }
         // From here on, a new name means the column.
@@ -158,7 +160,7 @@ impl ColumnCompiler {
             .fields
             .append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
         let field = &mut self.fields.definitions_mut().schema.fields[index];
-        field.settle(StaticType { expected: word, ..static_type });
+        field.set_static_type(StaticType { expected: word, ..static_type });
         field.static_type = static_type;
         Ok(index)
     }
@@ -174,15 +176,16 @@ impl ColumnCompiler {
         // Two kinds of field are never read from the records: one whose value the caller has set, and one that holds an
         // error because a key in its config has a fault.
         let is_fixed = |field: &SchemaField| {
-            field.declaration.stored.extras().is_some_and(|it| it.is_set || it.is_unsound)
+            field.declaration.stored.extras().is_some_and(|it| it.is_set || it.has_faulty_key)
         };
         let is_input = |field: &SchemaField| field.role == FieldRole::Input && !is_fixed(field);
         let calculation = Calculation::new(definitions, outputs, filter, is_input, DerivedFields::All);
         let when_absent =
             |field: &SchemaField| match (undeclared.get(&field.index), constant_named(field.name())) {
-                (None, _) if field.declaration.constant => {
-                    WhenAbsent::Constant(field.raw(&values.slots), field.written(&values.slots).cloned())
-                }
+                (None, _) if field.declaration.constant => WhenAbsent::Constant(
+                    field.raw(&values.slots),
+                    field.written_digits(&values.slots).cloned(),
+                ),
                 (None, _) => WhenAbsent::NoReading,
                 (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
                 (Some(place), None) => WhenAbsent::Undeclared(place.clone()),

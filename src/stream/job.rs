@@ -25,7 +25,7 @@ use crate::schema::SchemaField;
 
 /// When kept JSON records are written as CSV, the keys of the first well-formed record make the header. That record is
 /// looked for in at most this many chunks.
-const MOST_PEEKED: usize = 64;
+const MAX_PEEKED: usize = 64;
 
 /// Everything about a run that is fixed before its first record is computed. All threads share it.
 pub struct Job {
@@ -235,7 +235,7 @@ fn separator_of(format: Format) -> u8 {
 /// The keys of the first record that is well formed.
 fn first_keys(reader: &mut ChunkReader, nesting: usize) -> Result<Vec<String>, Diagnostic> {
     let mut scanner = Scanner::new(KeyTree::new(), nesting, true);
-    for distance in 0..MOST_PEEKED {
+    for distance in 0..MAX_PEEKED {
         let Some(Chunk { bytes, content, .. }) = reader.peek(distance)? else { break };
         let records: Vec<&[u8]> = match content {
             ChunkContent::Items(items) => items.iter().map(|item| &bytes[item.clone()]).collect(),

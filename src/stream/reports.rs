@@ -9,7 +9,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::SchemaField;
 use crate::stream::program::{RecordProgram, WhenAbsent};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{Limit, Limits, MemoryBudget, Value};
 
 const HOW_TO_KEEP: &str =
@@ -98,8 +98,11 @@ pub fn short_row(row: Place) -> Diagnostic {
 /// The warning for a field whose value was taken from inside an object, under a `key` that does not clearly mark it as
 /// the value.
 pub fn unwrapped(field: &SchemaField, key: &str, place: Place) -> Diagnostic {
-    Diagnostic::warning(ErrorKind::Invalid, format!("{} is read from the key `{key}`", cited(field.name())))
-        .at(place)
+    Diagnostic::warning(
+        ErrorKind::Invalid,
+        format!("{} is read from the key `{key}`", for_message(field.name())),
+    )
+    .at(place)
 }
 
 /// The error for a key of a kept JSON record that has no column in the CSV output.
@@ -119,7 +122,7 @@ pub fn with_input_note(fault: Diagnostic, program: &RecordProgram, values: &Valu
         .map(|input| (input, program.field(input).name(), program.field(input).raw(&values.slots)));
     let source = fault.place().map_or("", |place| place.source.text());
     let note = inputs.find_map(|(input, name, value)| match (fault.kind(), &value) {
-        (ErrorKind::Missing, Value::Null) if fault.message().contains(&cited(name)) => {
+        (ErrorKind::Missing, Value::Null) if fault.message().contains(&for_message(name)) => {
             Some(HOW_TO_KEEP.to_owned())
         }
         (ErrorKind::Type, Value::String(_))
@@ -127,7 +130,7 @@ pub fn with_input_note(fault: Diagnostic, program: &RecordProgram, values: &Valu
         {
             Some(format!(
                 "{} is text in this record; for a number, use `float(…)` or give it a `Type` in a config",
-                cited(name)
+                for_message(name)
             ))
         }
         _ => None,
@@ -137,7 +140,7 @@ pub fn with_input_note(fault: Diagnostic, program: &RecordProgram, values: &Valu
 
 /// The warning for a field of a config that no record has.
 pub fn never_read(field: &SchemaField, keys: &[&str]) -> Diagnostic {
-    Diagnostic::warning(ErrorKind::Missing, format!("no record has the field {}", cited(field.name())))
+    Diagnostic::warning(ErrorKind::Missing, format!("no record has the field {}", for_message(field.name())))
         .at(field.declaration.place.clone())
         .with_help_if(advice(nearest(field.name(), keys.iter().copied()), keys))
         .with_note(HOW_TO_KEEP)
@@ -146,7 +149,8 @@ pub fn never_read(field: &SchemaField, keys: &[&str]) -> Diagnostic {
 /// The warning for a constant field that the records have only in another letter case, if they do.
 pub fn never_overridden(field: &SchemaField, keys: &[&str]) -> Option<Diagnostic> {
     let key = keys.iter().find(|key| key.to_lowercase() == field.name().to_lowercase())?;
-    let message = format!("{} is not read, so {} keeps its `Val`", cited(key), cited(field.name()));
+    let message =
+        format!("{} is not read, so {} keeps its `Val`", for_message(key), for_message(field.name()));
     Some(
         Diagnostic::warning(ErrorKind::Name, message)
             .at(field.declaration.place.clone())
@@ -159,7 +163,7 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
     let meant =
         nearest(field.name(), keys.iter().copied().chain(declared.fields().map(|field| field.name())));
     let is_quoted = place.source.slice(place.span).starts_with('"');
-    let fault = Diagnostic::new(ErrorKind::Name, format!("unknown name {}", cited(field.name())))
+    let fault = Diagnostic::new(ErrorKind::Name, format!("unknown name {}", for_message(field.name())))
         .at(place.clone())
         .with_label("no field and no record has this name")
         .with_help_if(advice(meant, keys));
@@ -169,8 +173,11 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
 /// Suggests the name that was probably `meant`, or else lists the first few keys that the records have.
 fn advice(meant: Option<&str>, keys: &[&str]) -> Option<String> {
     const LISTED: usize = 8;
-    let shown =
-        keys.iter().take(LISTED).map(|key| cited(key)).chain(keys.get(LISTED).map(|_| "more".to_owned()));
+    let shown = keys
+        .iter()
+        .take(LISTED)
+        .map(|key| for_message(key))
+        .chain(keys.get(LISTED).map(|_| "more".to_owned()));
     let all = || keys.first().map(|_| format!("the records have {}", listed(shown, "and")));
-    meant.map(|meant| format!("did you mean {}?", cited(meant))).or_else(all)
+    meant.map(|meant| format!("did you mean {}?", for_message(meant))).or_else(all)
 }

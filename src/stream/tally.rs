@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::job::{Job, RecordSyntax};
 use super::json::KeySample;
-use super::worker::{ChunkOutput, MOST_REPORTED, Note, WarningTopic};
+use super::worker::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
 use super::{Failure, Summary};
 use crate::batch::InputIndex;
 use crate::report::Diagnostic;
@@ -87,9 +87,9 @@ impl<'a> Tally<'a> {
         match note {
             Note::Warning(topic, warning) if self.warned.insert(topic) => (self.report)(&warning),
             Note::Warning(..) => {}
-            Note::Error(error) if self.summary.reported < MOST_REPORTED => {
+            Note::Error(error) if self.summary.reported < MAX_REPORTED => {
                 self.summary.reported += 1;
-                (self.report)(&self.shown.iter().fold(error.clone(), Diagnostic::after));
+                (self.report)(&self.shown.iter().fold(error.clone(), Diagnostic::without_context_of));
                 self.shown.push(error);
             }
             Note::Error(error) => *self.summary.unreported.entry(error.kind()).or_default() += 1,

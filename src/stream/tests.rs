@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use super::{Format, Mapper};
-use crate::eval::counter::falls_during;
+use crate::eval::counter::fallbacks_during;
 use crate::registry::Registry;
 
 const RECORDS: usize = 2000;
@@ -37,7 +37,7 @@ fn fallbacks(config: &str, columns: &[&str], filter: &str) -> [(usize, u64); 2] 
         let mut errors = 0;
         let run =
             || errors = mapper.run(std::io::Cursor::new(input), std::io::sink(), |_| {}).unwrap().errors();
-        (falls_during(run), errors)
+        (fallbacks_during(run), errors)
     })
 }
 

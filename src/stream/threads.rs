@@ -16,7 +16,7 @@ use super::tally::{EndOfRun, Tally};
 use super::worker::{ChunkOutput, Worker};
 use crate::report::{Diagnostic, ErrorKind};
 
-const MOST_THREADS: usize = 64;
+const MAX_THREADS: usize = 64;
 /// How many chunks may be under way beyond one for each worker, so that no worker waits for the reader or the writer.
 const SPARE_CHUNKS: usize = 6;
 /// A chunk takes one extra place in the queue for each multiple of this size, so that large chunks cannot fill the
@@ -32,7 +32,7 @@ type Task = (Chunk, SyncSender<TaskResult>);
 /// Computes every chunk and gives the output to `tally`. With one thread, all the work is done on the caller's.
 pub fn run(job: &Arc<Job>, mut reader: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     if threads > 1 {
-        return in_parallel(job, reader, threads.min(MOST_THREADS), tally);
+        return in_parallel(job, reader, threads.min(MAX_THREADS), tally);
     }
     let mut worker = Worker::new(job);
     while let Some(chunk) = reader.next()? {

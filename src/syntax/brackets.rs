@@ -160,7 +160,8 @@ impl<'s, 'f> Parser<'s, 'f> {
             match (head.map(|(_, at)| (self.name(at), at)), &mut kind) {
                 (Some((key, at)), SyntaxKind::Record(keys)) => {
                     if let Some(earlier) = seen.insert(key.clone(), at) {
-                        let fault = self.fault(at, format!("the key {} is repeated", name::cited(&key)));
+                        let fault =
+                            self.fault(at, format!("the key {} is repeated", name::for_message(&key)));
                         self.faults.push(fault.with_related(self.source.place(earlier), "first here"));
                     }
                     keys.push(key);

@@ -12,7 +12,7 @@ pub(crate) struct StepBudget<'a> {
     pub is_kind_only: bool,
     /// A warning about the first key that a record lacked although it has a very similar key. The warning matters if
     /// the result is not an error, because a default such as `?? 0` has then hidden the typo.
-    pub near_key: Option<Diagnostic>,
+    pub key_typo_warning: Option<Diagnostic>,
     spent: usize,
 }
 
@@ -21,7 +21,7 @@ impl<'a> StepBudget<'a> {
     const BYTES_PER_STEP: usize = 16;
 
     pub fn new(limits: &'a Limits) -> StepBudget<'a> {
-        StepBudget { limits, is_kind_only: false, near_key: None, spent: 0 }
+        StepBudget { limits, is_kind_only: false, key_typo_warning: None, spent: 0 }
     }
 
     pub fn spent(&self) -> usize {

@@ -52,8 +52,8 @@ impl Extent {
             }
             extent = extent.with(key_bytes, item.extent());
         }
-        if extent.depth > Limits::DEEPEST {
-            return Err(Limit::Nesting.exceeded(Limits::DEEPEST).into());
+        if extent.depth > Limits::MAX_DEPTH {
+            return Err(Limit::Nesting.exceeded(Limits::MAX_DEPTH).into());
         }
         Ok(extent)
     }

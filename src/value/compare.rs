@@ -18,7 +18,7 @@ pub(crate) fn compare(left: &Value, right: &Value) -> Option<Ordering> {
         }
         (Value::Decimal(number), _) => Some(Ratio::from(*number).compare(&Ratio::from(&Exact::of(right)?))),
         (Value::Int(_) | Value::Uint(_), Value::Float(right)) => {
-            Some(whole_to_float(left.as_whole()?, *right))
+            Some(compare_whole_with_float(left.as_whole()?, *right))
         }
         (Value::Float(_), Value::Int(_) | Value::Uint(_)) | (_, Value::Decimal(_)) => {
             compare(right, left).map(Ordering::reverse)
@@ -29,7 +29,7 @@ pub(crate) fn compare(left: &Value, right: &Value) -> Option<Ordering> {
 
 /// Compares an `int` or `uint` with a finite float exactly.
 #[inline]
-pub(crate) fn whole_to_float(whole: i128, float: f64) -> Ordering {
+pub(crate) fn compare_whole_with_float(whole: i128, float: f64) -> Ordering {
     let rounded = if whole < 0 { whole as i64 as f64 } else { whole as u64 as f64 };
     // Rounding never reverses an order, so only a tie needs a closer look. The float is then a whole number, and the
     // two can be compared as integers.

@@ -90,9 +90,9 @@ fn conversion_error(value: &Value, wanted: &str, takes_numbers: bool) -> ErrorVa
         _ if takes_numbers && value.is_number() => {
             let is_fraction = value.to_nearest_float().is_some_and(|number| number.fract() != 0.0);
             let kind = if is_fraction { ErrorKind::Invalid } else { ErrorKind::Overflow };
-            (kind, format!("{} does not fit `{wanted}` exactly", value.cited()))
+            (kind, format!("{} does not fit `{wanted}` exactly", value.for_message()))
         }
-        _ => (ErrorKind::Type, format!("expected `{wanted}`, found {}", value.type_of().described())),
+        _ => (ErrorKind::Type, format!("expected `{wanted}`, found {}", value.type_of().with_article())),
     };
     ErrorValue::new(kind, message)
 }
@@ -295,7 +295,7 @@ impl<T: CustomType> FromValue for T {
 
 impl IntoValue for Value {
     fn into_value(self) -> Value {
-        self.admitted()
+        self.normalized()
     }
 }
 

@@ -86,7 +86,7 @@ impl<T: CustomType> DynCustom for T {
     }
 
     fn written(&self) -> Value {
-        self.write().admitted()
+        self.write().normalized()
     }
 
     fn equals(&self, other: &Custom) -> bool {
@@ -167,11 +167,11 @@ pub(crate) struct CustomTypes(Vec<Arc<CustomEntry>>);
 
 impl CustomTypes {
     /// The most custom types that an engine can have, which is as many as a `TypeSet` has bits left for.
-    pub const MOST: usize = 63 - TypeTag::FOREIGN.0 as usize;
+    pub const MAX_TYPES: usize = 63 - TypeTag::FOREIGN.0 as usize;
 
     /// Adds `T` and returns its tag, or `None` if the engine already has the most types that it can.
     pub fn add<T: CustomType>(&mut self) -> Option<TypeTag> {
-        let tag = (self.0.len() < Self::MOST).then(|| TypeTag(self.tag_count() as u8))?;
+        let tag = (self.0.len() < Self::MAX_TYPES).then(|| TypeTag(self.tag_count() as u8))?;
         let read = |val: &Value| T::read(val).map(Value::from);
         self.0.push(Arc::new(CustomEntry { name: T::NAME, tag, read, id: TypeId::of::<T>() }));
         Some(tag)
@@ -210,7 +210,7 @@ impl CustomTypes {
 
     /// Describes `set` for a message, as in `a number or a string`.
     pub fn describe(&self, set: TypeSet) -> String {
-        let mut rest = if set == TypeSet::NULL { set } else { set.present() };
+        let mut rest = if set == TypeSet::NULL { set } else { set.without_null() };
         let mut words = Vec::new();
         for (group, word) in
             [(TypeSet::VALUE, "any value"), (TypeSet::NUMBER, "a number"), (TypeSet::WHOLE, "a whole number")]
@@ -220,7 +220,7 @@ impl CustomTypes {
                 rest = rest - group;
             }
         }
-        words.extend(self.tags_in(rest).map(|tag| self.type_of(tag).described()));
+        words.extend(self.tags_in(rest).map(|tag| self.type_of(tag).with_article()));
         listed(words, "or")
     }
 }

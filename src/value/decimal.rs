@@ -68,7 +68,7 @@ pub(crate) fn power(base: Decimal, exponent: i128) -> Option<Decimal> {
         _ => large_power(base, count)?,
     };
     if exponent < 0 {
-        return quotient(&Ratio::from(1).over(raised)?);
+        return quotient(&Ratio::from(1).checked_div(raised)?);
     }
     raised.to_decimal(u32::try_from(count).unwrap_or(u32::MAX).saturating_mul(base.scale()))
 }
@@ -86,7 +86,7 @@ fn large_power(base: Decimal, count: u128) -> Option<Ratio> {
         if !base.is_zero() && (raised.compare(&tiny).is_lt() || raised.compare(&huge).is_gt()) {
             return None;
         }
-        raised = Ratio::from((raised * scale_factor.clone()).rounded()).over(scale_factor.clone())?;
+        raised = Ratio::from((raised * scale_factor.clone()).rounded()).checked_div(scale_factor.clone())?;
     }
     Some(if base.is_sign_negative() && count % 2 == 1 { raised * Ratio::from(-1) } else { raised })
 }

@@ -124,7 +124,7 @@ impl Declared {
     /// Whether `value` is known to fit without conversion. This quick test covers only the commonest cases, so after
     /// `false` the caller must ask `fit`.
     #[inline]
-    pub fn holds_as_it_is(&self, value: &Value) -> bool {
+    pub fn fits_unchanged(&self, value: &Value) -> bool {
         match (&self.0[0], value) {
             (UnionMember::Any, _)
             | (UnionMember::Float { bits: 64 }, Value::Float(_))
@@ -141,13 +141,17 @@ impl Declared {
         self.try_fit(value).ok_or_else(|| {
             let message = match (&self.0[..], value.to_whole()) {
                 ([member], Some(_)) if let Some((low, high)) = member.range() => {
-                    format!("{} does not fit `{self}`, which holds {low} to {high}", value.cited())
+                    format!("{} does not fit `{self}`, which holds {low} to {high}", value.for_message())
                 }
                 _ if value.is_number() && self.types().overlaps(TypeSet::NUMBER) => {
-                    format!("{} does not fit `{self}` exactly", value.cited())
+                    format!("{} does not fit `{self}` exactly", value.for_message())
                 }
                 _ => {
-                    format!("{} does not fit `{self}`: it is {}", value.cited(), value.type_of().described())
+                    format!(
+                        "{} does not fit `{self}`: it is {}",
+                        value.for_message(),
+                        value.type_of().with_article()
+                    )
                 }
             };
             Diagnostic::new(ErrorKind::Invalid, message)

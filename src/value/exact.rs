@@ -17,7 +17,7 @@ pub(crate) struct Exact {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NotANumber {
     Malformed,
-    /// The number has more significant digits than [`Exact::MOST_DIGITS`].
+    /// The number has more significant digits than [`Exact::MAX_DIGITS`].
     TooLong,
     /// The number is far outside the range of every type, as `1e999999999` and `1e-999` are.
     OutOfRange,
@@ -26,7 +26,7 @@ pub(crate) enum NotANumber {
 impl Exact {
     /// The most significant digits that a number may have, because arithmetic on them takes quadratic time. The exact
     /// expansion of a float has at most 767.
-    pub const MOST_DIGITS: usize = 1000;
+    pub const MAX_DIGITS: usize = 1000;
     /// The largest power of ten, positive or negative, that a number may reach. A float's range lies within it.
     const MAX_POWER_OF_TEN: i64 = 400;
 
@@ -50,7 +50,7 @@ impl Exact {
         if digits.is_empty() || !digits.iter().all(|&digit| char::from(digit).is_digit(radix)) {
             return Err(NotANumber::Malformed);
         }
-        if digits.len() > Exact::MOST_DIGITS / 4 {
+        if digits.len() > Exact::MAX_DIGITS / 4 {
             return Err(NotANumber::OutOfRange);
         }
         let coefficient = BigInt::parse_bytes(digits, radix).ok_or(NotANumber::Malformed)?;
@@ -84,7 +84,7 @@ impl Exact {
         }
         let coefficient = match significant {
             ..=19 => digits().fold(0u64, |sum, digit| sum * 10 + u64::from(digit)).into(),
-            20..=Exact::MOST_DIGITS => BigInt::from_radix_be(Sign::Plus, &digits().collect::<Vec<_>>(), 10)
+            20..=Exact::MAX_DIGITS => BigInt::from_radix_be(Sign::Plus, &digits().collect::<Vec<_>>(), 10)
                 .ok_or(NotANumber::Malformed)?,
             _ => return Err(NotANumber::TooLong),
         };
@@ -142,8 +142,9 @@ impl Exact {
 
     /// The nearest float, unless the number is too large for one, or so small that it would become zero.
     pub fn to_float(&self) -> Option<f64> {
-        let small =
-            i64::try_from(&self.coefficient).ok().and_then(|digits| float::compose(digits, self.exponent));
+        let small = i64::try_from(&self.coefficient)
+            .ok()
+            .and_then(|digits| float::nearest_fast(digits, self.exponent));
         small.or_else(|| {
             Some(Ratio::from(self).to_float()).filter(|&x| x.is_finite() && (x != 0.0 || self.is_zero()))
         })

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A float can hold every whole number up to this one exactly.
-pub(crate) const EXACT_WHOLES: u64 = 1 << 53;
+pub(crate) const MAX_EXACT_WHOLE: u64 = 1 << 53;
 
 /// The powers of ten that a float can hold exactly.
 const POWERS_OF_TEN: [f64; 23] = [
@@ -34,15 +34,15 @@ pub(crate) fn shortest(number: f64) -> (i64, i32) {
 /// The float nearest to `digits × 10^exponent`, by a fast path. If the digits and the power of ten are both exact as
 /// floats, one multiplication or division rounds correctly. Otherwise this returns `None`.
 #[inline]
-pub(crate) fn compose(digits: i64, exponent: i32) -> Option<f64> {
+pub(crate) fn nearest_fast(digits: i64, exponent: i32) -> Option<f64> {
     let power = POWERS_OF_TEN.get(exponent.unsigned_abs() as usize)?;
-    let number = (digits.unsigned_abs() <= EXACT_WHOLES).then_some(digits as f64)?;
+    let number = (digits.unsigned_abs() <= MAX_EXACT_WHOLE).then_some(digits as f64)?;
     Some(if exponent < 0 { number / power } else { number * power })
 }
 
 /// The float nearest `digits × 10^exponent`. It is infinite if the number is too large.
 pub(crate) fn nearest(digits: i64, exponent: i32) -> f64 {
-    compose(digits, exponent).unwrap_or_else(|| {
+    nearest_fast(digits, exponent).unwrap_or_else(|| {
         let mut text = smallvec::SmallVec::<[u8; 64]>::new();
         text.extend_from_slice(itoa::Buffer::new().format(digits).as_bytes());
         text.push(b'e');

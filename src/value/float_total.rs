@@ -10,7 +10,11 @@ const BIG_INTEGER_STEPS: usize = 5;
 
 /// Adds `items`, which are floats and whole numbers, divides the exact total by `count`, and rounds once. A sum passes
 /// 1 as `count`. The result is infinite if it is too large for a float.
-pub(crate) fn divided(items: &[Value], count: usize, budget: &mut StepBudget<'_>) -> Result<f64, Diagnostic> {
+pub(crate) fn sum_divided_by(
+    items: &[Value],
+    count: usize,
+    budget: &mut StepBudget<'_>,
+) -> Result<f64, Diagnostic> {
     match sum_in_two_floats(terms(items)) {
         Some([high, low]) if count == 1 => Ok(high + low),
         Some([high, 0.0]) => Ok(high / count as f64),
@@ -55,7 +59,9 @@ fn divide_as_big_integer(terms: impl Iterator<Item = f64> + Clone, count: usize)
     let parts = terms.filter(|&term| term != 0.0).map(binary_parts);
     let lowest = parts.clone().map(|(_, exponent)| exponent).fold(0, i32::min);
     let total: BigInt = parts.map(|(mantissa, exponent)| BigInt::from(mantissa) << (exponent - lowest)).sum();
-    Ratio::from(total).over((BigInt::from(count) << -lowest).into()).map_or(0.0, |share| share.to_float())
+    Ratio::from(total)
+        .checked_div((BigInt::from(count) << -lowest).into())
+        .map_or(0.0, |share| share.to_float())
 }
 
 /// Splits a finite float into a mantissa and an exponent, so that it equals `mantissa × 2^exponent`.

@@ -65,16 +65,16 @@ impl Default for Limits {
 impl Limits {
     /// The greatest depth that any value can have, whatever the limits say. Printing, comparing and dropping a value
     /// all recurse.
-    pub(crate) const DEEPEST: usize = 512;
+    pub(crate) const MAX_DEPTH: usize = 512;
 
     /// Returns the limits, clamped to what a `Span` can address and the stack can hold. `total_steps` is raised to at
     /// least `steps`.
-    pub(crate) fn feasible(self) -> Limits {
+    pub(crate) fn clamped(self) -> Limits {
         const MAX_TEXT_BYTES: usize = 2048 * MIB - 1;
         Limits {
             source_bytes: self.source_bytes.min(MAX_TEXT_BYTES),
             config_bytes: self.config_bytes.min(MAX_TEXT_BYTES),
-            nesting: self.nesting.min(Limits::DEEPEST),
+            nesting: self.nesting.min(Limits::MAX_DEPTH),
             total_steps: self.total_steps.max(self.steps),
             ..self
         }

@@ -35,7 +35,7 @@ use std::sync::Arc;
 pub(crate) use budget::{MemoryBudget, StepBudget};
 pub(crate) use collections::Extent;
 pub use collections::{List, Record};
-pub(crate) use compare::{compare, whole_to_float};
+pub(crate) use compare::{compare, compare_whole_with_float};
 pub use convert::{FromValue, IntoValue};
 pub use custom::{Custom, CustomType};
 pub(crate) use custom::{CustomEntry, CustomTypes};
@@ -157,7 +157,7 @@ impl Value {
     /// becomes `0`. The variants are public, so a host can build such values. Any code that takes a host's value must
     /// call this.
     #[inline]
-    pub(crate) fn admitted(self) -> Value {
+    pub(crate) fn normalized(self) -> Value {
         match self {
             Value::Float(number) => Value::from(number),
             Value::Decimal(number) => Value::from(number),

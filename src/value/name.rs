@@ -30,11 +30,11 @@ pub(crate) fn normalized(name: &str) -> Cow<'_, str> {
 }
 
 /// Writes `name` as an expression needs it: bare if possible, and otherwise in double quotes.
-pub(crate) fn spelled(name: &str) -> impl fmt::Display {
+pub(crate) fn quoted_if_needed(name: &str) -> impl fmt::Display {
     fmt::from_fn(move |f| if is_bare(name) { f.write_str(name) } else { write_quoted(f, name, '"') })
 }
 
 /// Formats `name` for a message: as in an expression, shortened, and in backticks.
-pub(crate) fn cited(name: &str) -> String {
-    format!("`{}`", crate::report::abridged(spelled(name)))
+pub(crate) fn for_message(name: &str) -> String {
+    format!("`{}`", crate::report::abridged(quoted_if_needed(name)))
 }

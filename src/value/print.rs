@@ -49,7 +49,7 @@ impl Value {
     }
 
     /// Formats the value for a message: shortened, and in quotes if it is a string.
-    pub(crate) fn cited(&self) -> String {
+    pub(crate) fn for_message(&self) -> String {
         match self {
             Value::String(_) => abridged(self.literal()),
             _ => abridged(self.plain()),
@@ -80,7 +80,7 @@ fn write_literal(f: &mut fmt::Formatter<'_>, value: &Value) -> fmt::Result {
         Value::Record(record) => {
             f.write_char('{')?;
             for (index, (key, item)) in record.iter().enumerate() {
-                write!(f, "{}{}: ", if index > 0 { ", " } else { "" }, name::spelled(key))?;
+                write!(f, "{}{}: ", if index > 0 { ", " } else { "" }, name::quoted_if_needed(key))?;
                 write_literal(f, item)?;
             }
             f.write_char('}')

@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 use num_bigint::{BigInt, BigUint, Sign};
 
 use super::Decimal;
-use super::float::EXACT_WHOLES;
+use super::float::MAX_EXACT_WHOLE;
 
 /// An exact fraction with a positive denominator. It is never reduced, because it lives for only a few operations.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ impl Ratio {
         if divisor == 0 || divisor >> 72 != 0 {
             return None;
         }
-        if dividend == 0 || dividend.max(divisor) <= EXACT_WHOLES.into() {
+        if dividend == 0 || dividend.max(divisor) <= MAX_EXACT_WHOLE.into() {
             return Some(top as i64 as f64 / (bottom as i64 | i64::from(dividend == 0)) as f64);
         }
         // The quotient gets at least 56 bits, more than a float keeps. So its lowest bit is free to record that there
@@ -66,7 +66,7 @@ impl Ratio {
     }
 
     /// Divides by `divisor`. Returns `None` if that is zero.
-    pub fn over(self, divisor: Ratio) -> Option<Ratio> {
+    pub fn checked_div(self, divisor: Ratio) -> Option<Ratio> {
         let (sign, magnitude) = divisor.numerator.into_parts();
         let numerator = self.numerator * divisor.denominator;
         let denominator = self.denominator * BigInt::from(magnitude);

@@ -56,7 +56,7 @@ impl de::Error for SerdeError {
     fn missing_field(name: &'static str) -> SerdeError {
         SerdeError(Diagnostic::new(
             ErrorKind::Name,
-            format!("there is no field {}", super::name::cited(name)),
+            format!("there is no field {}", super::name::for_message(name)),
         ))
     }
 }

@@ -90,7 +90,9 @@ fn iso_timestamp(text: &str) -> Option<Timestamp> {
     let pieces = Pieces::parse(text).ok()?;
     let offset = match (pieces.to_numeric_offset(), pieces.time_zone_annotation()) {
         // A `!` in the zone, as in `[!Europe/Oslo]`, demands a check against the offset, which is not made here.
-        (Some(offset), zone) if is_offset(offset) && zone.is_none_or(|zone| !zone.is_critical()) => offset,
+        (Some(offset), zone) if is_valid_offset(offset) && zone.is_none_or(|zone| !zone.is_critical()) => {
+            offset
+        }
         (None, None) => Offset::UTC,
         _ => return None,
     };
@@ -106,7 +108,7 @@ fn iso_timestamp(text: &str) -> Option<Timestamp> {
 }
 
 /// Whether RFC 3339 allows `offset`, which must be less than 24 hours. jiff allows up to 26.
-pub(crate) fn is_offset(offset: Offset) -> bool {
+pub(crate) fn is_valid_offset(offset: Offset) -> bool {
     offset.seconds().abs() < 24 * 3600
 }
 

@@ -66,7 +66,7 @@ impl Type {
     }
 
     /// The name with its article, for messages: `an int`.
-    pub(crate) fn described(self) -> String {
+    pub(crate) fn with_article(self) -> String {
         match self {
             Type::Null => "null".to_owned(),
             _ if self.name().starts_with(['a', 'e', 'i', 'o']) => format!("an {self}"),
@@ -204,17 +204,17 @@ impl TypeSet {
 
     /// Whether the set has a type other than null, and every such type is in `wanted`.
     pub fn is_surely(self, wanted: TypeSet) -> bool {
-        !self.present().is_empty() && (self.present() - wanted).is_empty()
+        !self.without_null().is_empty() && (self.without_null() - wanted).is_empty()
     }
 
     /// The set without null.
-    pub fn present(self) -> TypeSet {
+    pub fn without_null(self) -> TypeSet {
         self - TypeSet::NULL
     }
 
     /// The set's only type other than null, if it has exactly one.
     pub fn only(self) -> Option<TypeTag> {
-        let bits = self.present().0;
+        let bits = self.without_null().0;
         bits.is_power_of_two().then(|| TypeTag(bits.trailing_zeros() as u8))
     }
 

@@ -9,11 +9,11 @@ use crate::schema::View;
 use crate::value::Value;
 
 /// Past this many lines, nothing more is expanded.
-const MOST_LINES: usize = 200;
+const MAX_LINES: usize = 200;
 /// A branch that would go deeper than this continues as a tree of its own, back at the left margin.
 const DEEPEST: usize = 10;
 /// A value with more parts than this shows only some of them.
-const MOST_PARTS: usize = 16;
+const MAX_PARTS: usize = 16;
 /// Notes that would pass this column go on a line of their own.
 const WIDTH: usize = 80;
 
@@ -48,7 +48,7 @@ impl<'a> Explainer<'a> {
             let mut waiting = self.write(&heading, explanation, &TreePosition::default());
             while let Some((line, position)) = waiting.pop() {
                 let (heading, mut explanation) =
-                    (line.heading(false), self.explain_line(&line, self.lines.len() < MOST_LINES));
+                    (line.heading(false), self.explain_line(&line, self.lines.len() < MAX_LINES));
                 if position.depth >= DEEPEST && explanation.parts.iter().any(|part| part.value.is_some()) {
                     trees.push_back((
                         heading.clone(),
@@ -107,7 +107,7 @@ impl<'a> Explainer<'a> {
     /// Shortens a long list of parts. It keeps the first few, the first error, and the last part that ran, which is the
     /// one that decides an `and` or `or`. Each run of other parts becomes a count.
     fn shorten_parts(&mut self, parts: Vec<WhyLine<'a>>) -> Vec<WhyLine<'a>> {
-        if parts.len() <= MOST_PARTS {
+        if parts.len() <= MAX_PARTS {
             return parts;
         }
         self.is_cut = true;
@@ -116,7 +116,7 @@ impl<'a> Explainer<'a> {
         let (mut kept, mut skipped) = (Vec::new(), 0);
         let count = |skipped: usize| (skipped > 0).then(|| WhyLine::remark(format!("… {skipped} more")));
         for (index, part) in parts.into_iter().enumerate() {
-            if index < MOST_PARTS / 2 || decisive.contains(&Some(index)) {
+            if index < MAX_PARTS / 2 || decisive.contains(&Some(index)) {
                 kept.extend(count(std::mem::take(&mut skipped)).into_iter().chain([part]));
             } else {
                 skipped += 1;

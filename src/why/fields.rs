@@ -69,14 +69,16 @@ impl<'a> Explainer<'a> {
         let reading = match (view, scaling) {
             _ if raw.is_error() => None,
             _ if raw.is_null() => Some("no reading".to_owned()),
-            _ if declaration.missing.contains(&raw) => Some(format!("raw {} means no reading", raw.cited())),
-            (View::Scaled, Some(scaling)) => Some(format!("raw {} {}", raw.cited(), abridged(scaling))),
+            _ if declaration.missing.contains(&raw) => {
+                Some(format!("raw {} means no reading", raw.for_message()))
+            }
+            (View::Scaled, Some(scaling)) => Some(format!("raw {} {}", raw.for_message(), abridged(scaling))),
             (_, scaling) => scaling.map(|scaling| format!("raw, without {}", abridged(scaling))),
         };
         let history = match field.role {
             FieldRole::Variable => Some("variable".to_owned()),
             FieldRole::Input if !raw.is_error() && raw != declaration.value => {
-                Some(format!("changed from {}", declaration.value.cited()))
+                Some(format!("changed from {}", declaration.value.for_message()))
             }
             _ if self.registry.samples.contains(&field.index) => {
                 Some("the config's sample: the data lacks it".to_owned())
@@ -94,7 +96,7 @@ impl<'a> Explainer<'a> {
     pub(super) fn field_line(&self, index: FieldIndex, view: View) -> WhyLine<'a> {
         let (schema, slots) = (&self.registry.definitions.schema, &self.registry.values.slots);
         WhyLine {
-            text: abridged(name::spelled(schema.fields[index].name())),
+            text: abridged(name::quoted_if_needed(schema.fields[index].name())),
             value: Some(schema.read(slots, index, view)),
             subject: Subject::Field(index, view),
         }

@@ -148,7 +148,7 @@ impl WhyLine<'_> {
             Some(Value::Error(error)) => format!("error[{}]", error.kind()),
             Some(Value::Null) => "null".to_owned(),
             Some(value) if is_root => value.to_string(),
-            Some(value) => format!("{} {}", value.cited(), value.type_of()),
+            Some(value) => format!("{} {}", value.for_message(), value.type_of()),
         };
         format!("{} = {outcome}", self.text)
     }

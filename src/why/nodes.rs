@@ -164,7 +164,7 @@ impl<'a> Explainer<'a> {
             );
             *tag = promotion.map_or(*tag, |promotion| promotion.to);
         }
-        notes.push(operator.between(name(key[0]), name(key[1])).to_string());
+        notes.push(operator.display_with(name(key[0]), name(key[1])).to_string());
         notes
     }
 

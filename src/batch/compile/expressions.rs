@@ -16,10 +16,10 @@ use crate::value::{TypeSet, TypeTag};
 
 /// A step runs for every row, even in a branch that the row does not take. So a row on which one step would spend more
 /// than this of the limit on steps falls back, and the general evaluator does only what is needed.
-const MOST_STEP_ALLOWANCE: usize = 50_000;
+const MAX_STEP_ALLOWANCE: usize = 50_000;
 /// If the limit on steps is so low that an operation's share is less than this, operations on values fall back. Only
 /// the general evaluator counts steps exactly enough to tell whether such a limit is passed.
-const LEAST_STEP_ALLOWANCE: usize = 1000;
+const MIN_STEP_ALLOWANCE: usize = 1000;
 
 impl BatchCompiler<'_> {
     pub(super) fn expression(&mut self, checked: &CheckedExpr) -> Lane {
@@ -29,7 +29,7 @@ impl BatchCompiler<'_> {
         }
         // Whatever the steps spend, they stay well within the limit together.
         let share = limit / (4 * tree.len());
-        self.step_allowance = if share < LEAST_STEP_ALLOWANCE { 0 } else { share.min(MOST_STEP_ALLOWANCE) };
+        self.step_allowance = if share < MIN_STEP_ALLOWANCE { 0 } else { share.min(MAX_STEP_ALLOWANCE) };
 
         let mut folded = folded_constants(checked, &self.environment);
         let mut lanes: Vec<Lane> = Vec::with_capacity(tree.len());
@@ -146,7 +146,7 @@ impl BatchCompiler<'_> {
         };
         match arguments[..] {
             [only] => apply(only, None),
-            [first, ref rest @ ..] if rest.len() == 1 || function.mixing == MixedNumbers::Pairwise => {
+            [first, ref rest @ ..] if rest.len() == 1 || function.mixed_numbers == MixedNumbers::Pairwise => {
                 rest.iter().try_fold(first, |left, &right| apply(left, Some(right)))
             }
             _ => None,

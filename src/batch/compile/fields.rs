@@ -47,7 +47,8 @@ impl BatchCompiler<'_> {
 
     fn scaled(&mut self, field: &SchemaField, scaling: &Scaling) -> Lane {
         // The field was written with more digits than a float keeps. Scaling must use them, and a lane cannot hold them.
-        if !self.varying.contains_key(&field.index) && field.written(self.environment.slots).is_some() {
+        if !self.varying.contains_key(&field.index) && field.written_digits(self.environment.slots).is_some()
+        {
             return self.fallback();
         }
         let fields = std::iter::once(field.index).chain(scaling.fields());

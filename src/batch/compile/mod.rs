@@ -26,7 +26,7 @@ use crate::report::ErrorKind;
 use crate::value::{ErrorValue, TypeTag, Value};
 
 /// Each input takes a block of memory on each thread. A calculation with more of them is left to the general evaluator.
-const MOST_INPUTS: usize = 50_000;
+const MAX_INPUTS: usize = 50_000;
 
 impl BatchProgram {
     /// `tags` has the type of each input's column. The other fields keep their `values`, which become constants.
@@ -40,7 +40,7 @@ impl BatchProgram {
             calculation.outputs.iter().map(|_| compiler.fallback()).collect();
         let mut filter = calculation.filter.as_ref().map(|_| compiler.fallback());
         let mut filter_steps = 0;
-        if calculation.inputs.len() <= MOST_INPUTS {
+        if calculation.inputs.len() <= MAX_INPUTS {
             for (input, &tag) in tags.iter_enumerated() {
                 compiler
                     .bind_field(calculation.inputs[input], Lane { source: LaneSource::Input(input), tag });
@@ -195,7 +195,7 @@ impl<'a> BatchCompiler<'a> {
             let (word, tag) = (kernel.on_words(left, right), kernel.expected());
             return if is_value(word, tag) { self.constant(value_of(word, tag)) } else { self.fallback() };
         }
-        let key = OperationKey::Kernel(kernel.function(), on_null);
+        let key = OperationKey::Kernel(kernel.function_id(), on_null);
         self.step(key, Operation::Kernel(kernel, on_null), &operands, Some(kernel.expected()))
     }
 

@@ -6,10 +6,10 @@ use crate::console::{CommandResult, Console};
 
 /// Warns of the fields that still hold their config's `Val`. In a listing, those look the same as real readings.
 pub fn warn_of_samples(registry: &Registry, console: &mut Console) -> CommandResult {
-    const MOST_NAMED: usize = 8;
+    const MAX_NAMED: usize = 8;
     let mut samples = registry.fields().filter(|field| field.is_sample());
     let names: Vec<_> =
-        samples.by_ref().take(MOST_NAMED).map(|it| format!("`{}`", printable(it.name()))).collect();
+        samples.by_ref().take(MAX_NAMED).map(|it| format!("`{}`", printable(it.name()))).collect();
     let (names, more) = match samples.count() {
         _ if names.is_empty() => return Ok(()),
         0 => (names.join(", "), String::new()),

@@ -8,6 +8,6 @@ mod number;
 mod scalar;
 mod shape;
 
-pub(crate) use number::{DecimalMark, exact, plain_digits, two_readings};
+pub(crate) use number::{DecimalMark, ambiguous_number, exact, plain_digits};
 pub(crate) use scalar::{ReadRules, is_no_reading, untyped_scalar};
 pub(crate) use shape::ReadNotes;

@@ -44,14 +44,14 @@ pub(crate) fn plain_digits(text: &str, mark: Option<DecimalMark>) -> Result<Cow<
     }
     let known_mark = mark.or_else(|| DecimalMark::shown_by(text));
     match without_groups(text, known_mark.unwrap_or(DecimalMark::Point)) {
-        Some(_) if known_mark.is_none() && text.contains(',') => Err(two_readings(text)),
+        Some(_) if known_mark.is_none() && text.contains(',') => Err(ambiguous_number(text)),
         Some(digits) => Ok(Cow::Owned(digits)),
         None => Err(unreadable(text, NotANumber::Malformed)),
     }
 }
 
 /// The fault for a number such as `1,234` or `1.234`, whose separator may group thousands or be a decimal mark.
-pub(crate) fn two_readings(text: &str) -> Diagnostic {
+pub(crate) fn ambiguous_number(text: &str) -> Diagnostic {
     let (grouped, fraction) = (text.replace([',', '.'], ""), text.replace(',', "."));
     Diagnostic::new(
         ErrorKind::Invalid,
@@ -99,7 +99,7 @@ pub(crate) fn exact(digits: &str) -> Result<Exact, Diagnostic> {
 /// Parses `digits`, which have no separators, into the nearest float.
 pub(super) fn float(digits: &str) -> Result<f64, Diagnostic> {
     match digits.parse::<f64>() {
-        Ok(number) if number.is_normal() && digits.len() <= Exact::MOST_DIGITS => Ok(number),
+        Ok(number) if number.is_normal() && digits.len() <= Exact::MAX_DIGITS => Ok(number),
         // The rest goes through `Exact`: a zero may be an underflow, and the standard library reads `inf` but not hex.
         _ => exact(digits)?.to_float().ok_or_else(|| unreadable(digits, NotANumber::OutOfRange)),
     }
@@ -114,7 +114,7 @@ fn unreadable(text: &str, cause: NotANumber) -> Diagnostic {
         }
         NotANumber::TooLong => Diagnostic::new(
             ErrorKind::Limit,
-            format!("{text} has more than the limit of {} digits", Exact::MOST_DIGITS),
+            format!("{text} has more than the limit of {} digits", Exact::MAX_DIGITS),
         ),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{DecimalMark, exact, number, plain_digits, two_readings};
+use super::{DecimalMark, ambiguous_number, exact, number, plain_digits};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{Declared, Exact, UnionMember, Value, duration, time};
@@ -186,7 +186,7 @@ impl<'a> ReadRules<'a> {
             && text.trim().ends_with(".000")
             && DecimalMark::shown_by(text).is_none()
         {
-            return Err(two_readings(text.trim()));
+            return Err(ambiguous_number(text.trim()));
         }
         let number = exact(digits)?;
         match number.to_whole() {

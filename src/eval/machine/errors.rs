@@ -100,7 +100,7 @@ impl Machine<'_, '_> {
                 .raise(
                     frame,
                     frame.checked.tree[arguments[index]].span,
-                    function.mismatch(index, &found.described(), table).into(),
+                    function.mismatch(index, &found.with_article(), table).into(),
                 )
                 .map(Some),
             error => Ok(error),
@@ -116,7 +116,7 @@ impl Machine<'_, '_> {
             other => {
                 let error = ErrorValue::new(
                     ErrorKind::Type,
-                    format!("expected a bool, found {}", other.type_of().described()),
+                    format!("expected a bool, found {}", other.type_of().with_article()),
                 );
                 self.raise(frame, frame.checked.tree[node].span, error)?
             }
@@ -141,8 +141,13 @@ impl Machine<'_, '_> {
             Err(error) if self.budget.is_kind_only => error.kind_only(),
             Err(OpError::Described(complete)) => complete.into(),
             Err(error) => {
-                let shown: Vec<String> = self.top_values(count)?.iter().take(4).map(Value::cited).collect();
-                error.of(format_args!("{name}({}{})", shown.join(", "), if count > 4 { ", …" } else { "" }))
+                let shown: Vec<String> =
+                    self.top_values(count)?.iter().take(4).map(Value::for_message).collect();
+                error.into_error_value(format_args!(
+                    "{name}({}{})",
+                    shown.join(", "),
+                    if count > 4 { ", …" } else { "" }
+                ))
             }
         };
         self.with_place(frame, frame.checked.tree[node].focus, result)
@@ -200,15 +205,18 @@ impl Machine<'_, '_> {
             match factors.filter(|_| view == View::Scaled).find(|factor| factor.reading(slots).is_null()) {
                 _ if raw.is_null() => String::new(),
                 Some(factor) if !field.reading(slots).is_null() => {
-                    format!(": its factor {} has none", name::cited(factor.name()))
+                    format!(": its factor {} has none", name::for_message(factor.name()))
                 }
                 _ if field.reading(slots).is_null() => {
-                    format!(": its raw value {} is marked as `Missing`", raw.cited())
+                    format!(": its raw value {} is marked as `Missing`", raw.for_message())
                 }
                 _ => String::new(),
             };
-        Diagnostic::new(ErrorKind::Missing, format!("{} has no reading{why}", name::cited(field.name())))
-            .with_help("give a default with `??`, or test with `== null`")
-            .with_related(field.declaration.place.clone(), "declared here")
+        Diagnostic::new(
+            ErrorKind::Missing,
+            format!("{} has no reading{why}", name::for_message(field.name())),
+        )
+        .with_help("give a default with `??`, or test with `== null`")
+        .with_related(field.declaration.place.clone(), "declared here")
     }
 }

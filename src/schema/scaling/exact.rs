@@ -15,12 +15,18 @@ impl Scaling {
     /// `steps`.
     #[inline]
     pub fn value(&self, field: &SchemaField, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
-        let reading = |index| slots.words[SchemaField::word_at(index)];
-        match (self.word(reading(field.index), reading), self.word_type()) {
+        let reading = |index| slots.words[SchemaField::reading_index(index)];
+        match (self.scale_word(reading(field.index), reading), self.word_type()) {
             (FALLBACK, _) | (_, None) => {
                 let factor = |factor: FieldIndex| schema.fields[factor].reading(slots);
-                self.exactly((&field.reading(slots), field.written(slots)), field, schema, &factor, steps)
-                    .unwrap_or_else(|absent| absent)
+                self.scale_exactly(
+                    (&field.reading(slots), field.written_digits(slots)),
+                    field,
+                    schema,
+                    &factor,
+                    steps,
+                )
+                .unwrap_or_else(|absent| absent)
             }
             (word, Some(tag)) => value_of(word, tag),
         }
@@ -30,7 +36,7 @@ impl Scaling {
     ///
     /// If the digits that the reading was `written` with are given, scaling starts from those. `factor` gives the
     /// reading of another field. `Err` holds the null or the error value that the field gives in place of a number.
-    pub fn exactly(
+    pub fn scale_exactly(
         &self,
         (raw, written): (&Value, Option<&Exact>),
         field: &SchemaField,
@@ -82,7 +88,8 @@ impl Scaling {
         }
         let huge = if exponent.is_negative() { i128::MIN } else { i128::MAX };
         let exponent = exponent.to_whole().unwrap_or(huge).clamp(-MAX_EXPONENT, MAX_EXPONENT) as i32;
-        let slope = (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).over(Ratio::from(&divisor));
+        let slope =
+            (Ratio::from(&multiplier) * Ratio::power_of_ten(exponent)).checked_div(Ratio::from(&divisor));
         let places = (i64::from(multiplier.places()) - i64::from(exponent.min(0)), offset.places().into());
         Ok(ExactScaling {
             slope: slope.ok_or_else(|| scaling_error(OpError::ZeroDivisor, field))?,
@@ -102,13 +109,13 @@ impl Scaling {
     ) -> Result<Value, Diagnostic> {
         let Some(digits) = Exact::of(wanted) else { return Ok(wanted.clone()) };
         let refused = |why: &str| {
-            Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.cited()))
+            Diagnostic::new(ErrorKind::Invalid, format!("{} cannot be stored: {why}", wanted.for_message()))
         };
         let scaling = self
             .exact_scaling(field, schema, &|factor| schema.fields[factor].reading(slots))
             .map_err(|_| refused("a factor has no usable value"))?;
         let raw = (Ratio::from(&digits) - scaling.offset.clone())
-            .over(scaling.slope.clone())
+            .checked_div(scaling.slope.clone())
             .ok_or_else(|| refused("the multiplier is zero"))?;
         let nearest_whole = Ratio::from(raw.rounded());
         let is_whole = raw.to_whole().is_some()
@@ -129,7 +136,7 @@ impl Scaling {
         found.ok_or_else(|| {
             refused(&format!(
                 "its raw value, {}, does not fit `{}`",
-                Value::from(raw.to_float()).cited(),
+                Value::from(raw.to_float()).for_message(),
                 field.declared
             ))
         })
@@ -165,7 +172,11 @@ fn digits_of(reading: &Value, field: &SchemaField) -> Result<Exact, Value> {
         _ => scaling_error(
             OpError::described(
                 ErrorKind::Type,
-                format!("scaling needs a number, but {} is {}", name::cited(field.name()), reading.cited()),
+                format!(
+                    "scaling needs a number, but {} is {}",
+                    name::for_message(field.name()),
+                    reading.for_message()
+                ),
             ),
             field,
         ),
@@ -174,7 +185,10 @@ fn digits_of(reading: &Value, field: &SchemaField) -> Result<Exact, Value> {
 
 /// The error value for a failure to scale `field`, placed at the field's declaration.
 fn scaling_error(error: OpError, field: &SchemaField) -> Value {
-    match (error.of(format_args!("scaled({})", name::spelled(field.name()))), &field.declaration.place) {
+    match (
+        error.into_error_value(format_args!("scaled({})", name::quoted_if_needed(field.name()))),
+        &field.declaration.place,
+    ) {
         (Value::Error(error), Some(place)) => error.at(|| place.clone()).into(),
         (unplaced, _) => unplaced,
     }

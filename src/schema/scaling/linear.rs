@@ -1,7 +1,7 @@
 //! Scales words in machine arithmetic. It gives either the exact answer or none, and the caller then uses `exact`.
 
 use crate::kernel::{FALLBACK, Word, small_whole};
-use crate::value::float::{self, EXACT_WHOLES};
+use crate::value::float::{self, MAX_EXACT_WHOLE};
 use crate::value::{Exact, Ratio, TypeTag};
 
 /// A numerator, and a positive denominator.
@@ -45,7 +45,7 @@ fn with_exponent(digits: i128, exponent: i128) -> Option<Fraction> {
 /// The word of the float `top / bottom`, if both numbers are exact as floats. The division is then the only rounding.
 #[inline(always)]
 fn quotient(top: i64, bottom: i64) -> Option<Word> {
-    (top.unsigned_abs().max(bottom as u64) <= EXACT_WHOLES).then(|| (top as f64 / bottom as f64).to_bits())
+    (top.unsigned_abs().max(bottom as u64) <= MAX_EXACT_WHOLE).then(|| (top as f64 / bottom as f64).to_bits())
 }
 
 /// A scaling in the form `(raw × times + plus) ÷ over`, on whole numbers. `over` is above zero.

@@ -40,7 +40,7 @@ impl ScalingCache {
         let mut factors = CheckedFactors::default();
         for factor in field.declaration.factors.all() {
             factors[factor.kind as usize] = CheckedFactor::of(factor, field, schema).map_err(|fault| {
-                let (key, name) = (factor.kind.name(), name::cited(field.name()));
+                let (key, name) = (factor.kind.name(), name::for_message(field.name()));
                 fault.about(format_args!("{key} of {name}")).at(factor.place.clone())
             })?;
         }
@@ -64,7 +64,8 @@ impl CheckedFactor {
     ) -> Result<Option<CheckedFactor>, Diagnostic> {
         let invalid = |message: String| Err(Diagnostic::new(ErrorKind::Invalid, message));
         let is_number = |field: &SchemaField| {
-            field.static_type.types.overlaps(TypeSet::NUMBER) || field.static_type.types.present().is_empty()
+            field.static_type.types.overlaps(TypeSet::NUMBER)
+                || field.static_type.types.without_null().is_empty()
         };
         match (&factor.amount, factor.kind) {
             (Amount::Number(number), _) if !is_number(field) && *number == factor.kind.neutral().into() => {
@@ -80,10 +81,10 @@ impl CheckedFactor {
             (Amount::Number(number), _) => Ok(Some(CheckedFactor::Number(WithPlaces(number.clone())))),
             (Amount::Field(other), _) => match schema.find(other) {
                 Some(other) if is_number(other) => Ok(Some(CheckedFactor::Field(other.index, other.word))),
-                Some(other) => invalid(format!("{} is not a number", name::cited(other.name()))),
+                Some(other) => invalid(format!("{} is not a number", name::for_message(other.name()))),
                 None => Err(Diagnostic::new(
                     ErrorKind::Name,
-                    format!("{} is neither a number nor a field", name::cited(other)),
+                    format!("{} is neither a number nor a field", name::for_message(other)),
                 )),
             },
         }

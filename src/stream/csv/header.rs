@@ -16,7 +16,7 @@ use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::stream::reports;
 use crate::stream::token::{ScanError, Token, TokenIndex};
 use crate::value::Limits;
-use crate::value::name::cited;
+use crate::value::name::for_message;
 
 /// The header row of a CSV or TSV input.
 pub struct Header {
@@ -89,7 +89,7 @@ impl Header {
                 Err(Diagnostic::new(ErrorKind::Invalid, message)
                     .at(place.clone())
                     .with_related(self.names[first].1.clone(), "first here")
-                    .with_help(format!("rename the one that is not {}", cited(field.name()))))
+                    .with_help(format!("rename the one that is not {}", for_message(field.name()))))
             }
             columns => Ok(columns.map(|columns| columns[0])),
         }

@@ -12,7 +12,7 @@ use crate::value::TypeSet;
 
 /// Only rows that start within this many bytes are examined. That bounds how much input is held back while the mark is
 /// in doubt.
-const MOST_EXAMINED_BYTES: usize = 1 << 20;
+const MAX_EXAMINED_BYTES: usize = 1 << 20;
 
 /// What a cell says of the decimal mark.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -133,7 +133,7 @@ impl MarkDetector {
         let (mut at, mut cells) = (0, Vec::new());
         while matches!(chunk.content, ChunkContent::Lines)
             && at < chunk.bytes.len()
-            && self.examined + at < MOST_EXAMINED_BYTES
+            && self.examined + at < MAX_EXAMINED_BYTES
         {
             cells.clear();
             at = dialect.split(&chunk.bytes, at, &mut cells).0 + 1;
@@ -157,7 +157,7 @@ impl MarkDetector {
             }
         }
         self.examined += chunk.bytes.len();
-        if self.examined >= MOST_EXAMINED_BYTES {
+        if self.examined >= MAX_EXAMINED_BYTES {
             self.conclude();
         }
     }

@@ -14,7 +14,7 @@ use crate::stream::token::{Token, TokenKind};
 /// `;` to be part of a name.
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 /// The header is among this many rows that are not blank.
-const MOST_ROWS: usize = 30;
+const MAX_ROWS: usize = 30;
 
 /// A candidate for the header: one row, as one separator splits it.
 #[derive(Clone, Default)]
@@ -63,7 +63,7 @@ pub fn find_header(
         wanted,
     };
     let (mut rows, mut at) = (Vec::<SplitRow>::new(), end.unwrap_or(0));
-    while rows.len() < MOST_ROWS {
+    while rows.len() < MAX_ROWS {
         let row = search.splits(skip(start, at, is_line_end))?.into_iter().max_by_key(SplitRow::score)?;
         at = row.record.end;
         match rows.last() {

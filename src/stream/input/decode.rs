@@ -90,7 +90,7 @@ impl EncodingState {
         if !is_last && !shows_encoding(rest) {
             return Ok(None);
         }
-        let detected = FileEncoding::unicode(rest)
+        let detected = FileEncoding::detect_unicode(rest)
             .map_err(|fault| io::Error::other(format!("{}; save it as UTF-8", fault.message())))?;
         Ok(Some(match detected {
             None => EncodingState::Ascii,
@@ -121,7 +121,7 @@ fn shows_encoding(start: &[u8]) -> bool {
         | [0, b'{' | b'[', ..] => true,
         // CSV has a header above its first row. In UTF-16, the zero byte of the header's line end has arrived by the
         // time that the second line end does.
-        _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= FileEncoding::TELLING_BYTES,
+        _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= FileEncoding::DETECTION_BYTES,
     }
 }
 

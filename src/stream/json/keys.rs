@@ -93,14 +93,14 @@ impl KeyTree {
 pub struct KeySample(BTreeSet<Box<str>>);
 
 impl KeySample {
-    const MOST_KEYS: usize = 2000;
+    const MAX_KEYS: usize = 2000;
     const LONGEST_KEY: usize = 200;
 
     /// Adds a key, and returns whether it is new and was kept.
     pub fn add(&mut self, key: &str) -> bool {
-        let is_past_last = self.0.len() == Self::MOST_KEYS && self.0.last().is_some_and(|last| **last < *key);
+        let is_past_last = self.0.len() == Self::MAX_KEYS && self.0.last().is_some_and(|last| **last < *key);
         let is_new = key.len() <= Self::LONGEST_KEY && !is_past_last && !self.0.contains(key);
-        if is_new && self.0.insert(key.into()) && self.0.len() > Self::MOST_KEYS {
+        if is_new && self.0.insert(key.into()) && self.0.len() > Self::MAX_KEYS {
             self.0.pop_last();
         }
         is_new

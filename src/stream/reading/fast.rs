@@ -84,7 +84,8 @@ impl FastRead {
             }
             (FastRead::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
             (FastRead::Any | FastRead::Float | FastRead::Scaled { .. }, Some((digits, places))) => {
-                float::compose(digits, -places).map(|number| Cell::Word(number.to_bits(), TypeTag::FLOAT))
+                float::nearest_fast(digits, -places)
+                    .map(|number| Cell::Word(number.to_bits(), TypeTag::FLOAT))
             }
             (FastRead::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
                 Some(Cell::Word(digits as Word, if low < 0 { TypeTag::INT } else { TypeTag::UINT }))
@@ -101,9 +102,9 @@ impl FastRead {
 /// `-12.50` gives `(-1250, 2)`.
 #[inline]
 fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
-    const MOST_DIGITS: usize = 18;
+    const MAX_DIGITS: usize = 18;
     let unsigned = written.strip_prefix(b"-").unwrap_or(written);
-    if unsigned.len() > MOST_DIGITS || matches!(unsigned, [] | [b'0', b'0'..=b'9', ..]) {
+    if unsigned.len() > MAX_DIGITS || matches!(unsigned, [] | [b'0', b'0'..=b'9', ..]) {
         return None;
     }
     let (whole, rest) = leading_digits(0, unsigned);

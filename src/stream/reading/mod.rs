@@ -14,7 +14,7 @@ use super::csv::{MarkEvidence, depends_on_mark, mark_evidence};
 use super::json;
 use crate::document::Scalar;
 use crate::document::loose::{
-    DecimalMark, ReadRules, is_no_reading, plain_digits, two_readings, untyped_scalar,
+    DecimalMark, ReadRules, ambiguous_number, is_no_reading, plain_digits, untyped_scalar,
 };
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::SchemaField;
@@ -71,7 +71,7 @@ impl NumberRules {
         }
         let is_untyped = field.declared.members() == [UnionMember::Any];
         let mark = match (mark_evidence(cell), self.mark) {
-            (MarkEvidence::Ambiguous, None) => return Err(ambiguous_number(cell.trim())),
+            (MarkEvidence::Ambiguous, None) => return Err(mark_unknown(cell.trim())),
             (MarkEvidence::Shows(shown), Some(mark)) if shown != mark => {
                 let is_text =
                     is_untyped && self.is_given && json::number(cell.as_bytes(), 0) != Some(cell.len());
@@ -99,8 +99,8 @@ impl NumberRules {
 }
 
 /// The fault for a cell such as `1.234`, when the decimal mark is unknown.
-fn ambiguous_number(cell: &str) -> Diagnostic {
-    two_readings(cell)
+fn mark_unknown(cell: &str) -> Diagnostic {
+    ambiguous_number(cell)
         .with_help("the file does not show its decimal mark: give `--decimal point` or `--decimal comma`")
 }
 

@@ -13,7 +13,7 @@ use crate::stream::job::{InputBinding, Job, RecordSyntax};
 use crate::stream::program::WhenAbsent;
 use crate::stream::reading::NumberRules;
 use crate::stream::token::{RecordTokens, Token, TokenKind};
-use crate::value::name::cited;
+use crate::value::name::for_message;
 use crate::value::{ErrorValue, Exact, Limit, Limits, MemoryBudget, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
@@ -105,7 +105,9 @@ impl<'j> InputReader<'j> {
         };
         reading.unwrap_or_else(|fault| match is_kind_only {
             true => Value::from(ErrorValue::kind_only(fault.kind())).into(),
-            false => Value::from(fault.about(cited(field.name())).at(record.place(token.range()))).into(),
+            false => {
+                Value::from(fault.about(for_message(field.name())).at(record.place(token.range()))).into()
+            }
         })
     }
 

@@ -16,7 +16,7 @@ use std::ops::ControlFlow;
 
 use decode::BatchDecoder;
 use index_vec::IndexVec;
-pub use output::{ChunkOutput, MOST_REPORTED, Note, WarningTopic};
+pub use output::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
 use record::ChunkText;
 use rows::{BlockResults, RowWriter};
 use scan::ScannedBatch;
@@ -31,7 +31,7 @@ use crate::report::ErrorKind;
 use crate::value::TypeTag;
 
 /// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
-const MOST_OUTPUT_BYTES: usize = 256 << 10;
+const MAX_OUTPUT_BYTES: usize = 256 << 10;
 
 /// While nearly every record falls back, the batch program only adds work. It is then skipped for this many batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
@@ -119,7 +119,7 @@ impl<'j> Worker<'j> {
                 if writer.output.is_stopped {
                     return ControlFlow::Continue(());
                 }
-                if writer.output.rows.len() >= MOST_OUTPUT_BYTES {
+                if writer.output.rows.len() >= MAX_OUTPUT_BYTES {
                     hand_on(writer.take_output())?;
                 }
             }

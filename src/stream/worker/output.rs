@@ -10,7 +10,7 @@ use crate::stream::json::KeySample;
 
 /// The number of errors that a run reports. Each `ChunkOutput` describes up to as many, because its worker cannot know
 /// how many errors came before.
-pub const MOST_REPORTED: u64 = 5;
+pub const MAX_REPORTED: u64 = 5;
 
 /// What a warning is about. A run gives at most one warning for each topic.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +68,7 @@ impl ChunkOutput {
     /// Whether enough errors have been described, so that further ones are only counted by their kind.
     #[inline]
     pub fn is_kind_only(&self) -> bool {
-        self.errors >= MOST_REPORTED
+        self.errors >= MAX_REPORTED
     }
 
     /// Counts an error, and calls `describe` only if it may be reported.

@@ -77,11 +77,12 @@ impl<'t> RecordText<'t> {
 
     /// Makes `fault` point at this record, even if it arose in a column's expression, and adds the line number.
     pub fn locate(&self, fault: Diagnostic) -> Diagnostic {
-        let is_here = fault.place().is_some_and(|place| Arc::ptr_eq(&place.as_saved().source, self.source()));
+        let is_here =
+            fault.place().is_some_and(|place| Arc::ptr_eq(&place.in_original_file().source, self.source()));
         self.with_line_number(if is_here {
             fault
         } else {
-            fault.within(self.place(self.range.clone()), "in this record")
+            fault.with_main_place(self.place(self.range.clone()), "in this record")
         })
     }
 

@@ -229,7 +229,7 @@ impl<'j> RowWriter<'j> {
         let known =
             |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
         let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
-        if let Some(warning) = self.evaluator.values.near_key.take() {
+        if let Some(warning) = self.evaluator.values.key_typo_warning.take() {
             self.output.warn(WarningTopic::NearKey, || record.locate(warning));
         }
         let RowWriter { evaluator, output, .. } = self;
@@ -253,7 +253,7 @@ impl<'j> RowWriter<'j> {
             (Value::Error(error), _) => report(&error),
             (other, Some(filter)) => {
                 let kind = if other.is_null() { ErrorKind::Missing } else { ErrorKind::Type };
-                report(&filter_not_bool(filter, kind, &other.type_of().described()).into())
+                report(&filter_not_bool(filter, kind, &other.type_of().with_article()).into())
             }
         }
         ColumnSource::LeftOut

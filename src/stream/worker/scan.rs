@@ -9,9 +9,9 @@ use crate::stream::job::RecordSyntax;
 use crate::stream::json::{KeySample, Member};
 use crate::stream::token::{RecordTokens, ScanError, Token};
 
-const MOST_RECORDS: usize = 1024;
+const MAX_RECORDS: usize = 1024;
 /// A batch of wide records ends sooner, so that its tokens stay in the cache.
-const MOST_TOKENS: usize = 8192;
+const MAX_TOKENS: usize = 8192;
 
 /// The records and tokens of the current batch. Its buffers are reused for each batch.
 pub struct ScannedBatch {
@@ -64,7 +64,7 @@ impl ScannedBatch {
         self.records.clear();
         self.tokens.clear();
         self.members.clear();
-        while self.records.len() < MOST_RECORDS && self.tokens.len() + self.members.len() < MOST_TOKENS {
+        while self.records.len() < MAX_RECORDS && self.tokens.len() + self.members.len() < MAX_TOKENS {
             let (first_token, first_member) = (self.tokens.len(), self.members.len());
             let Some((bytes, scan_error)) = self.next_record(text) else { break };
             (self.offset, self.scanned) = (bytes.end + 1, self.scanned + 1);

@@ -185,7 +185,7 @@ impl CompoundSerializer {
     fn item<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<(), SerdeError> {
         let key = self.keys.get(self.values.len());
         let named = |SerdeError(fault)| {
-            SerdeError(key.into_iter().fold(fault, |fault, key| fault.about(name::cited(key))))
+            SerdeError(key.into_iter().fold(fault, |fault, key| fault.about(name::for_message(key))))
         };
         self.values.push(self.item_serializer.value_of(item).map_err(named)?);
         Ok(())

@@ -135,6 +135,6 @@ impl<'de, 'a, I: Iterator<Item = (&'a str, Value)>> MapAccess<'de> for EntryAcce
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, SerdeError> {
         let (key, value) = std::mem::take(&mut self.current);
         seed.deserialize(ValueDeserializer(value))
-            .map_err(|SerdeError(fault)| SerdeError(fault.about(name::cited(key))))
+            .map_err(|SerdeError(fault)| SerdeError(fault.about(name::for_message(key))))
     }
 }

@@ -8,9 +8,9 @@ use super::LAST_RESULT;
 use super::command::{self, ReplCommand};
 
 /// The list of candidates is cut to this length, because rustyline counts them in 16 bits.
-const MOST_CANDIDATES: usize = 60_000;
+const MAX_CANDIDATES: usize = 60_000;
 /// A name that lacks its quotes, as in `Tank Le`, is looked for this many tokens back.
-const MOST_NAME_TOKENS: usize = 8;
+const MAX_NAME_TOKENS: usize = 8;
 /// The list shows at most this many characters of a candidate.
 const WIDEST_SHOWN: usize = 70;
 
@@ -31,10 +31,10 @@ pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     };
     found.sort_unstable_by(|one, other| one.replacement.cmp(&other.replacement));
     found.dedup_by(|one, other| one.replacement == other.replacement);
-    if found.len() > MOST_CANDIDATES {
+    if found.len() > MAX_CANDIDATES {
         // The first and the last candidate are kept, so that the common prefix, which the editor inserts, stays the
         // same.
-        found.drain(MOST_CANDIDATES - 1..found.len() - 1);
+        found.drain(MAX_CANDIDATES - 1..found.len() - 1);
     }
     (typed.len() - length, found)
 }
@@ -67,7 +67,7 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
         Some((TokenClass::Number, bytes)) => &code[bytes.clone()],
         _ => "",
     };
-    let longer = tokens.iter().rev().take(MOST_NAME_TOKENS).rev().map(|(_, bytes)| &code[bytes.start..]);
+    let longer = tokens.iter().rev().take(MAX_NAME_TOKENS).rev().map(|(_, bytes)| &code[bytes.start..]);
     for words in longer.filter(|words| words.len() > word.len() && !word.is_empty()) {
         if let found @ [_, ..] = &field_names(words, fields)[..] {
             return (words.len(), found.to_vec());

@@ -22,7 +22,7 @@ use crate::signals;
 /// The prompt, without and with styling.
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
 /// The most rows that a table of fields shows.
-const MOST_ROWS: usize = 50;
+const MAX_ROWS: usize = 50;
 /// Of a result with more bytes than this, only the start is shown.
 const LONGEST_RESULT: usize = 4000;
 /// How often Ctrl-C is checked for during an evaluation.
@@ -65,7 +65,7 @@ pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
         };
         history.add(input.trim_end(), &mut editor, console)?;
         let columns = editor.dimensions().map_or(usize::MAX, |(columns, _)| columns.into());
-        session.table_size = TableSize { rows: MOST_ROWS, columns };
+        session.table_size = TableSize { rows: MAX_ROWS, columns };
         interrupted.store(false, Ordering::Relaxed);
         for entry in entries(&input) {
             if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
