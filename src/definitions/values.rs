@@ -17,7 +17,7 @@ pub(crate) struct Values {
     /// A warning about a misspelled record key, whose error was hidden by a default. It stays here until a caller takes
     /// it.
     pub key_typo_warning: Option<Diagnostic>,
-    /// The bytes that the values have bytes_grown by since loading.
+    /// The bytes that the values have grown by since loading.
     bytes_grown: isize,
     /// The steps that scripts and derived fields have taken.
     spent: u64,

@@ -11,7 +11,7 @@ use crate::value::{Exact, Ratio, TypeSet, TypeTag, Value, decimal, name};
 const MAX_EXPONENT: i128 = 3000;
 
 impl Scaling {
-    /// The scaled value of `field`. It is computed on words if possible, and otherwise by `exactly`, which sets
+    /// The scaled value of `field`. It is computed on words if possible, and otherwise by `scale_exactly`, which sets
     /// `steps`.
     #[inline]
     pub fn value(&self, field: &SchemaField, schema: &Schema, slots: &Slots, steps: &mut usize) -> Value {
@@ -64,7 +64,7 @@ impl Scaling {
         result.ok_or_else(|| scaling_error(OpError::Overflow(to), field))
     }
 
-    /// Combines the current values of the factors into a slope and an offset. `Err` is as for `exactly`.
+    /// Combines the current values of the factors into a slope and an offset. `Err` is as for `scale_exactly`.
     fn exact_scaling(
         &self,
         field: &SchemaField,
