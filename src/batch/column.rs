@@ -170,32 +170,28 @@ impl<'a> Column<'a> {
 
     /// Which of `rows` have no reading.
     #[inline]
-    pub(super) fn nulls(&self, rows: Range<usize>) -> RowMask {
+    fn nulls(&self, rows: Range<usize>) -> RowMask {
         self.validity.map_or(RowMask::NONE, |validity| RowMask::first(rows.len()) & !validity.mask(rows))
     }
 
-    /// The words of one block of rows, with `FALLBACK` in each row of `nulls`. A full block of 64-bit numbers without
-    /// nulls is borrowed from the column. Any other block is copied into `buffer`.
-    #[inline]
-    pub(super) fn words<'b>(
-        &'b self,
-        rows: Range<usize>,
-        nulls: RowMask,
-        buffer: &'b mut LaneWords,
-    ) -> &'b LaneWords {
-        match self.data {
-            ColumnData::Words(words, _)
-                if nulls.is_empty()
-                    && let Some(block) = words[rows.start..].first_chunk() =>
-            {
-                block
-            }
-            _ => {
-                self.widen(rows, buffer);
-                nulls.for_each(|row| buffer[row] = FALLBACK);
-                buffer
-            }
+    /// The block that starts at the row `start`, if it can be read where it is: a full one of 64-bit numbers, without
+    /// `nulls`.
+    #[inline(always)]
+    pub(super) fn borrowed_block(&self, start: usize, nulls: RowMask) -> Option<&'a LaneWords> {
+        let ColumnData::Words(words, _) = self.data else { return None };
+        words.get(start..)?.first_chunk().filter(|_| nulls.is_empty())
+    }
+
+    /// Returns which of `rows` have no reading. Unless the block can be borrowed, this also copies its words to
+    /// `buffer`, with `FALLBACK` in those rows.
+    #[inline(always)]
+    pub(super) fn prepare_block(&self, rows: Range<usize>, buffer: &mut LaneWords) -> RowMask {
+        let nulls = self.nulls(rows.clone());
+        if self.borrowed_block(rows.start, nulls).is_none() {
+            self.widen(rows, buffer);
+            nulls.for_each(|row| buffer[row] = FALLBACK);
         }
+        nulls
     }
 
     fn widen(&self, rows: Range<usize>, buffer: &mut LaneWords) {

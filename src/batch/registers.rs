@@ -64,19 +64,18 @@ impl Register {
     }
 }
 
-/// The words and the nulls that an input has in one block.
-pub(super) type InputLane<'a> = (&'a LaneWords, RowMask);
-
 /// The input columns, and their lanes for the block that is running.
 #[derive(Clone, Copy)]
 pub(super) struct Inputs<'a> {
     pub columns: &'a [Column<'a>],
     /// The row of the columns at which the block starts.
     pub start: usize,
-    pub lanes: &'a [InputLane<'a>],
+    /// The nulls of each input, and its words unless they are borrowed from the column.
+    pub buffers: &'a [Register],
 }
 
 /// The lanes that a step can read: the inputs, and the registers before and after the one that it writes.
+#[derive(Clone, Copy)]
 pub(super) struct Lanes<'a> {
     pub inputs: Inputs<'a>,
     pub before: &'a [Register],
@@ -98,8 +97,12 @@ impl<'a> Lanes<'a> {
     pub fn words(&self, lane: Lane) -> (&'a LaneWords, Absent) {
         match lane.source {
             LaneSource::Input(input) => {
-                let (words, null) = self.inputs.lanes[input.index()];
-                (words, Absent { null, missing: RowMask::NONE })
+                let (column, buffer) =
+                    (&self.inputs.columns[input.index()], &self.inputs.buffers[input.index()]);
+                (
+                    column.borrowed_block(self.inputs.start, buffer.absent.null).unwrap_or(&buffer.words),
+                    buffer.absent,
+                )
             }
             LaneSource::Register(index) => {
                 let register = self.register(index.index());
@@ -108,7 +111,7 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, lane: Lane) -> LaneView<'a> {
         let (words, absent) = self.words(lane);
         let rows = match (lane.word_tag(), lane.source) {

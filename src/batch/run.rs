@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::program::Step;
-use super::registers::{InputLane, Inputs, Lanes, Register};
+use super::registers::{Inputs, Lanes, Register};
 use super::{BatchProgram, Column, LaneView, OutputIndex, RowMask, steps};
 use crate::definitions::Definitions;
 use crate::value::TypeTag;
@@ -32,13 +30,11 @@ impl<'d> Runner<'d> {
     #[inline]
     pub fn run<'a>(&'a mut self, columns: &'a [Column<'a>], rows: Range<usize>) -> Block<'a> {
         let Runner { program, definitions, registers, input_buffers } = self;
-        input_buffers.resize(columns.len(), Register::EMPTY);
-        let mut input_lanes = SmallVec::<[InputLane<'a>; 8]>::new();
-        for (column, buffer) in columns.iter().zip(input_buffers) {
-            let null = column.nulls(rows.clone());
-            input_lanes.push((column.words(rows.clone(), null, &mut buffer.words), null));
+        input_buffers.resize_with(columns.len(), || Register::EMPTY);
+        for (column, buffer) in columns.iter().zip(&mut *input_buffers) {
+            buffer.absent.null = column.prepare_block(rows.clone(), &mut buffer.words);
         }
-        let inputs = Inputs { columns, start: rows.start, lanes: &input_lanes };
+        let inputs = Inputs { columns, start: rows.start, buffers: input_buffers };
 
         let (for_filter, others) = program.steps.split_at(program.filter_steps);
         let mut passed = RowMask::first(rows.len());
@@ -50,11 +46,11 @@ impl<'d> Runner<'d> {
         if !passed.is_empty() {
             run_steps(others, inputs, registers, passed, definitions);
         }
-        Block { program, columns, start: rows.start, input_lanes, registers, passed }
+        Block { program, inputs, registers, passed }
     }
 }
 
-#[inline]
+#[inline(always)]
 fn run_steps(
     steps: &[Step],
     inputs: Inputs<'_>,
@@ -65,16 +61,14 @@ fn run_steps(
     for step in steps {
         let (before, rest) = registers.split_at_mut(step.result.index());
         let (result, after) = rest.split_at_mut(1);
-        steps::run(step, &Lanes { inputs, before, after }, &mut result[0], rows, definitions);
+        steps::run(step, Lanes { inputs, before, after }, &mut result[0], rows, definitions);
     }
 }
 
 /// The results of one block of rows.
 pub(crate) struct Block<'a> {
     program: &'a BatchProgram,
-    columns: &'a [Column<'a>],
-    start: usize,
-    input_lanes: SmallVec<[InputLane<'a>; 8]>,
+    inputs: Inputs<'a>,
     registers: &'a [Register],
     /// The rows for which the filter is known to be true, or all if there is none. Only these have outputs.
     #[cfg_attr(not(feature = "stream"), expect(dead_code))]
@@ -84,13 +78,10 @@ pub(crate) struct Block<'a> {
 impl Block<'_> {
     #[inline]
     fn lanes(&self) -> Lanes<'_> {
-        Lanes::of(
-            Inputs { columns: self.columns, start: self.start, lanes: &self.input_lanes },
-            self.registers,
-        )
+        Lanes::of(self.inputs, self.registers)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn output(&self, output: OutputIndex) -> LaneView<'_> {
         self.lanes().view(self.program.outputs[output])
     }

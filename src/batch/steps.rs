@@ -2,6 +2,8 @@
 //!
 //! A step must give what the general evaluator would, or else leave the row to fall back. It never has to say why.
 
+use std::hint::cold_path;
+
 use smallvec::SmallVec;
 
 use super::mask::Absent;
@@ -22,25 +24,26 @@ const MAX_BYTES: usize = 4096;
 #[inline(always)]
 pub(super) fn run(
     step: &Step,
-    lanes: &Lanes<'_>,
+    lanes: Lanes<'_>,
     out: &mut Register,
     rows: RowMask,
     definitions: &Definitions,
 ) {
-    let Operation::Kernel(kernel, on_null) = step.operation else {
+    let (&Operation::Kernel(kernel, on_null), &[left, right]) = (&step.operation, &step.operands[..]) else {
+        cold_path();
         return run_other(step, lanes, out, rows, definitions);
     };
-    let ((left, left_absent), (right, right_absent)) =
-        (lanes.words(step.operands[0]), lanes.words(step.operands[1]));
-    kernel.on_lanes(left, right, &mut out.words);
+    let ((left, left_absent), (right, right_absent)) = (lanes.words(left), lanes.words(right));
     out.absent = left_absent | right_absent;
+    kernel.on_lanes(left, right, &mut out.words);
     if !out.absent.rows().is_empty() {
+        cold_path();
         out.absent = absent_results(&views(&step.operands, lanes), on_null);
     }
 }
 
 #[inline(never)]
-fn run_other(step: &Step, lanes: &Lanes<'_>, out: &mut Register, rows: RowMask, definitions: &Definitions) {
+fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, definitions: &Definitions) {
     let (operands, tag) = (views(&step.operands, lanes), step.tag);
     let words = |operand: usize| lanes.words(step.operands[operand]).0;
     match &step.operation {
@@ -91,7 +94,8 @@ fn run_other(step: &Step, lanes: &Lanes<'_>, out: &mut Register, rows: RowMask, 
     }
 }
 
-fn views<'a>(operands: &[Lane], lanes: &Lanes<'a>) -> SmallVec<[LaneView<'a>; 3]> {
+#[inline(never)]
+fn views<'a>(operands: &[Lane], lanes: Lanes<'a>) -> SmallVec<[LaneView<'a>; 3]> {
     operands.iter().map(|&operand| lanes.view(operand)).collect()
 }
 

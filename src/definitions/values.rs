@@ -84,13 +84,14 @@ impl Values {
     }
 
     /// Recomputes each derived field that depends on `changed`, directly or not. Each is computed once.
-    #[inline]
+    #[inline(always)]
     pub fn update_dependants(&mut self, definitions: &Definitions, changed: FieldIndex) {
         if !definitions.graph.dependants(changed).is_empty() {
             self.compute_dependants(definitions, changed);
         }
     }
 
+    #[inline(never)]
     fn compute_dependants(&mut self, definitions: &Definitions, mut changed: FieldIndex) {
         let start = self.step_count();
         while let Some(field) = definitions.graph.next(changed, &mut self.stale) {

@@ -201,6 +201,7 @@ impl Registry {
         };
         field.store_word(&mut self.values.slots, reading);
         if !self.samples.is_empty() {
+            cold_path();
             self.samples.remove(&field.index);
         }
         self.values.update_dependants(&self.definitions, field.index);

@@ -42,8 +42,10 @@ impl Lineage {
     /// Whether `version` is the present version, or one that the present version grew from.
     #[inline(always)]
     pub fn includes(&self, version: Version) -> bool {
-        version.stamp == self.current.stamp
-            || self.earlier.get(version.generation as usize) == Some(&version.stamp)
+        version.stamp == self.current.stamp || {
+            std::hint::cold_path();
+            self.earlier.get(version.generation as usize) == Some(&version.stamp)
+        }
     }
 }
 
