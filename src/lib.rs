@@ -64,7 +64,10 @@ pub use registry::{Expr, Field, FieldId, FieldKey, FieldRef, Registry, Target};
 pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
 pub use script::{Run, Script};
 pub use syntax::{Op, UnaryOp};
-pub use value::{Custom, CustomType, ErrorValue, FromValue, IntoValue, Limits, List, Record, Type, Value};
+pub use value::{
+    Custom, CustomType, DateOrder, ErrorValue, FromValue, InZone, IntoValue, Limits, List, Record, Type,
+    Value, Zone,
+};
 pub use why::Why;
 
 #[doc(no_inline)]

@@ -15,10 +15,19 @@ use crate::functions;
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
 use crate::ops::{TextTest, promote_if_exact};
 use crate::schema::{Scaling, SchemaField};
+use crate::value::time::{RunTimes, TimeContext};
 use crate::value::{Limits, StepBudget, TypeTag, Value};
 
 /// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
 const MAX_BYTES: usize = 4096;
+
+/// What a step reads apart from its operands.
+pub(crate) struct StepContext<'d> {
+    pub(super) definitions: &'d Definitions,
+    pub times: RunTimes,
+    /// Whether a time without an offset may be taken as UTC. If not, its row falls back, so that it can get a warning.
+    pub may_assume_utc: bool,
+}
 
 /// Fills `out`. Only `rows` need a result, but a step on words computes all 64, which is quicker than choosing.
 #[inline(always)]
@@ -27,11 +36,11 @@ pub(super) fn run(
     lanes: Lanes<'_>,
     out: &mut Register,
     rows: RowMask,
-    definitions: &Definitions,
+    context: &StepContext<'_>,
 ) {
     let (&Operation::Kernel(kernel, on_null), &[left, right]) = (&step.operation, &step.operands[..]) else {
         cold_path();
-        return run_other(step, lanes, out, rows, definitions);
+        return run_other(step, lanes, out, rows, context);
     };
     let ((left, left_absent), (right, right_absent)) = (lanes.words(left), lanes.words(right));
     out.absent = left_absent | right_absent;
@@ -43,8 +52,8 @@ pub(super) fn run(
 }
 
 #[inline(never)]
-fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, definitions: &Definitions) {
-    let (operands, tag) = (views(&step.operands, lanes), step.tag);
+fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, context: &StepContext<'_>) {
+    let (operands, tag, definitions) = (views(&step.operands, lanes), step.tag, context.definitions);
     let words = |operand: usize| lanes.words(step.operands[operand]).0;
     match &step.operation {
         Operation::Kernel(..) => {}
@@ -62,7 +71,7 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, d
         Operation::OnValues(operation, allowance) => {
             let limits = Limits { steps: *allowance, ..*definitions.engine.limits() };
             on_values(&operands, operation.on_null(), out, rows, tag, |values| {
-                operation.apply(values, definitions, &limits)
+                operation.apply(values, context, &limits)
             });
         }
         Operation::Choose { on_null, constant } => {
@@ -187,8 +196,9 @@ impl ValueOperation {
     }
 
     /// The result for one row, or `None` or an error if the row must fall back.
-    fn apply(&self, operands: &[Value], definitions: &Definitions, limits: &Limits) -> Option<Value> {
-        let (table, schema, first) = (definitions.engine.table(), &definitions.schema, &operands[0]);
+    fn apply(&self, operands: &[Value], context: &StepContext<'_>, limits: &Limits) -> Option<Value> {
+        let (engine, schema) = (&context.definitions.engine, &context.definitions.schema);
+        let (table, first) = (engine.table(), operands.first().unwrap_or(&Value::Null));
         let mut budget = StepBudget::new(limits);
         budget.is_kind_only = true;
         match self {
@@ -200,11 +210,10 @@ impl ValueOperation {
             }
             ValueOperation::Call(function, run) => {
                 let is_taken = |(index, value)| function.parameter(index).has(table.types.tag_of(value));
-                operands
-                    .iter()
-                    .enumerate()
-                    .all(is_taken)
-                    .then(|| function.call(run, operands, table, &mut budget).ok())?
+                let time = TimeContext { settings: engine.time_settings(), run: &context.times };
+                let call = || function.call(run, operands, table, time, &mut budget).ok();
+                let result = operands.iter().enumerate().all(is_taken).then(call)?;
+                result.filter(|_| context.may_assume_utc || !budget.has_assumed_utc)
             }
             ValueOperation::Index => functions::index(first, &operands[1], &mut budget).ok(),
             ValueOperation::Promote(to) => Some(promote_if_exact(first.clone(), *to)),

@@ -120,7 +120,8 @@ impl Checker<'_, '_> {
                 let wanted = match most {
                     Some(1) if fewest == 1 => "1 argument".to_owned(),
                     Some(most) if most == fewest => format!("{most} arguments"),
-                    Some(most) => format!("{fewest} or {most} arguments"),
+                    Some(most) if most == fewest + 1 => format!("{fewest} or {most} arguments"),
+                    Some(most) => format!("{fewest} to {most} arguments"),
                     None => format!("{fewest} or more arguments"),
                 };
                 (
@@ -141,6 +142,9 @@ impl Checker<'_, '_> {
     fn unknown_function(&self, name: &str) -> Diagnostic {
         let help = match nearest(name, self.scope.function_names()) {
             _ if name == "matches" => Some("`matches` needs the feature `regex`".to_owned()),
+            _ if name == "cells" => {
+                Some("`cells` works only in the columns and `--where` of `map`".to_owned())
+            }
             _ if self.scope.field(name).is_some() => {
                 Some(format!("to multiply the field, write `{} * (…)`", abridged(name)))
             }

@@ -11,12 +11,14 @@ use crate::syntax::{ExprTree, NodeId, Op};
 use crate::value::{TypeSet, TypeTag, Value};
 
 /// What the checker has found out about one node.
+#[derive(Clone)]
 pub(crate) struct TypedNode {
     pub meaning: Meaning,
     pub static_type: StaticType,
 }
 
 /// What a node does with its children.
+#[derive(Clone)]
 pub(crate) enum Meaning {
     Constant(Value),
     Field(FieldIndex, View),
@@ -86,6 +88,13 @@ impl CheckedExpr {
             }
             _ => false,
         }
+    }
+
+    /// Whether the expression itself calls `now()`.
+    pub fn reads_now(&self) -> bool {
+        let is_now =
+            |id| matches!(&self.tree[id].kind.meaning, Meaning::Call(it) if it.usage() == Function::NOW);
+        self.tree.ids().any(is_now)
     }
 
     /// The place of the whole expression.

@@ -104,7 +104,7 @@ impl Expr {
 
         let mut exception_rows =
             ExceptionRows::new(&calculation, &fields.values, &columns, batch_program.has_one_path());
-        let mut runner = Runner::new(batch_program, &fields.definitions);
+        let mut runner = Runner::new(batch_program, &fields.definitions, fields.values.slots.times);
         results.reset(
             program.compiled.as_ref().map(|it| it.tag).or(program.checked.static_type().expected),
             rows,

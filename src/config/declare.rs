@@ -4,14 +4,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
-use super::layout;
 use super::listing::{Listing, read_bool};
+use super::{layout, time_keys};
 use crate::document::loose::{self, ReadNotes, ReadRules};
 use crate::document::{EntryKind, Node, Scalar, comparable};
+use crate::engine::Engine;
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
 use crate::value::name::for_message;
-use crate::value::{CustomTypes, Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
+use crate::value::time::{DateOrders, TimeRules};
+use crate::value::{Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
 
 /// The most values that `Missing` may list, because each reading is compared with all of them.
 const MAX_MARKERS: usize = 1000;
@@ -19,7 +21,7 @@ const MAX_MARKERS: usize = 1000;
 /// The state of a load that turns each [`FieldEntry`] into a declaration, and gives declared fields their values.
 pub(super) struct Declarer<'a> {
     listings: &'a [Listing],
-    custom: &'a CustomTypes,
+    engine: &'a Engine,
     pub memory: &'a MemoryBudget<'a>,
     is_lenient: bool,
     /// The error value that all faulty fields share when the load is going to fail, so that a fault costs no memory.
@@ -31,12 +33,12 @@ pub(super) struct Declarer<'a> {
 impl<'a> Declarer<'a> {
     pub fn new(
         listings: &'a [Listing],
-        custom: &'a CustomTypes,
+        engine: &'a Engine,
         memory: &'a MemoryBudget<'a>,
         is_lenient: bool,
     ) -> Declarer<'a> {
         let shared_error = Diagnostic::new(ErrorKind::Invalid, "the field has a fault").into();
-        Declarer { listings, custom, memory, is_lenient, shared_error, types: HashMap::new() }
+        Declarer { listings, engine, memory, is_lenient, shared_error, types: HashMap::new() }
     }
 
     /// Makes the declaration of a field. If the field has a fault, its value is an error.
@@ -47,6 +49,9 @@ impl<'a> Declarer<'a> {
     ) -> FatalResult<Arc<Declaration>> {
         let mut field = Declaration { name, place: Some(place), ..Declaration::default() };
         self.take(entry.footprint(), &field)?;
+        if let Some(keys) = time_keys::of_field(&entry.unknown, faults) {
+            field.stored.extras_mut().time_keys = Some(Arc::new(keys));
+        }
         let mut key_faults = Vec::new();
         for key in ConfigKey::all() {
             if let Some(node) = entry.stated(key) {
@@ -151,7 +156,7 @@ impl<'a> Declarer<'a> {
                 ConfigKey::Unit => field.unit = Some(text()?.into()),
                 ConfigKey::Description => field.description = Some(text()?.into()),
                 ConfigKey::Missing if entry.stated(ConfigKey::Expr).is_some() => {
-                    field.missing = markers(node, field)?
+                    field.missing = markers(node, field, self.time_rules(field))?
                 }
                 ConfigKey::Name | ConfigKey::Val | ConfigKey::Missing => {}
             }
@@ -169,7 +174,8 @@ impl<'a> Declarer<'a> {
             field.stored.extras_mut().foreign_type = Some(name.into());
             name = listing.layout.our_type(name);
         }
-        let declared = self.types.entry(name).or_insert_with(|| Declared::parse(name, self.custom));
+        let declared =
+            self.types.entry(name).or_insert_with(|| Declared::parse(name, self.engine.custom_types()));
         declared.clone().map_err(|fault| fault.at(node.place()))
     }
 
@@ -184,7 +190,8 @@ impl<'a> Declarer<'a> {
         let value = entry[ConfigKey::Val].node();
         if let Some(node) = entry[ConfigKey::Missing].node() {
             let read = |field: &Declaration| {
-                markers(node, field).map_err(|cause| KeyFault { key: ConfigKey::Missing, cause })
+                markers(node, field, self.time_rules(field))
+                    .map_err(|cause| KeyFault { key: ConfigKey::Missing, cause })
             };
             field.missing = read(field)?;
             if field.declared.is_none() {
@@ -200,12 +207,21 @@ impl<'a> Declarer<'a> {
     /// Reads the value at `node` into `field`, and infers the field's type if it has none.
     fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), KeyFault> {
         let any = UnionMember::Any.into();
-        let rules =
+        let plain_rules =
             ReadRules { missing: &field.missing, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
-        let mut notes = ReadNotes::default();
-        let value = rules
-            .node(node, &field.name, &mut notes)
-            .map_err(|cause| KeyFault { key: ConfigKey::Val, cause })?;
+        let (rules, mut notes) =
+            (ReadRules { time: self.time_rules(field), ..plain_rules }, ReadNotes::default());
+        let value = match rules.node(node, &field.name, &mut notes) {
+            // The config may be older than the keys for times, and mean something else by them. It must still load.
+            Err(cause)
+                if self.has_time_keys(field) && plain_rules.node(node, &field.name, &mut notes).is_ok() =>
+            {
+                let cause = cause.about(for_message(&field.name));
+                faults.warn(|| Some(cause.clone().into_warning()));
+                cause.into()
+            }
+            read => read.map_err(|cause| KeyFault { key: ConfigKey::Val, cause })?,
+        };
         field.written = notes.scalar.and_then(|scalar| rules.extra_digits(scalar, &value)).map(Box::new);
         if let Some(member) = notes.unwrapped {
             faults.warn(|| {
@@ -217,10 +233,19 @@ impl<'a> Declarer<'a> {
         if field.declared.is_none() {
             // A marker such as `"unavailable"` says nothing about the type of the readings that will follow.
             let is_marker = value.as_str().is_some() && field.missing.contains(&value);
-            field.declared = Some(if is_marker { any } else { Declared::of(&value, self.custom) });
+            field.declared =
+                Some(if is_marker { any } else { Declared::of(&value, self.engine.custom_types()) });
         }
         field.value = value;
         Ok(())
+    }
+
+    fn time_rules<'f>(&'f self, field: &'f Declaration) -> TimeRules<'f> {
+        self.engine.time_settings().rules(field.stored.time_keys(), DateOrders::default())
+    }
+
+    fn has_time_keys(&self, field: &Declaration) -> bool {
+        field.stored.time_keys().is_some() || self.engine.time_settings().config_zone.is_some()
     }
 
     /// The config that `node` belongs to.
@@ -262,9 +287,9 @@ fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
 }
 
 /// Reads the values of `Missing`.
-fn markers(node: Node<'_>, field: &Declaration) -> Result<Vec<Value>, Diagnostic> {
+fn markers(node: Node<'_>, field: &Declaration, time: TimeRules<'_>) -> Result<Vec<Value>, Diagnostic> {
     let any = UnionMember::Any.into();
-    let rules = ReadRules::of(field.declared.as_ref().unwrap_or(&any));
+    let rules = ReadRules { time, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
     let marker = |node: Node<'_>| match node.content().scalar() {
         Some(scalar) => Ok(rules.marker(scalar)),
         None => Err(node.expected("a number or text")),

@@ -6,7 +6,7 @@ use super::declare::Declarer;
 use super::entry::override_keys;
 use super::listing::node_at_path;
 use super::open::{ok_or_report, open, open_config};
-use super::{Input, data, merge, settings};
+use super::{Input, data, merge, settings, time_keys};
 use crate::definitions::{Declarations, Definitions};
 use crate::document::Path;
 use crate::engine::Engine;
@@ -174,10 +174,12 @@ impl Loader {
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
         let memory = MemoryBudget::new(self.engine.limits());
-        let (fields, stated_mode) = self.declarations(&mut stored, &memory, &mut faults).unwrap_or_default();
+        let mut engine = self.engine.clone();
+        let (fields, stated_mode) =
+            self.declarations(&mut engine, &mut stored, &memory, &mut faults).unwrap_or_default();
         let declarations =
             Declarations { fields, scaled: self.scaled.or(stated_mode), lenient: self.lenient, stored };
-        let (definitions, values) = Definitions::link(&self.engine, declarations, faults)?;
+        let (definitions, values) = Definitions::link(&engine, declarations, faults)?;
         Ok(Registry::from_parts(definitions, values))
     }
 
@@ -187,6 +189,7 @@ impl Loader {
     /// further fault might be only a consequence of that one.
     fn declarations(
         &self,
+        engine: &mut Engine,
         stored: &mut StoredConfig,
         memory: &MemoryBudget<'_>,
         faults: &mut Faults,
@@ -200,7 +203,8 @@ impl Loader {
         let (listings, files): (Vec<_>, _) = listings.into_iter().collect::<Option<_>>()?;
         stored.files = files;
         listings.iter().for_each(|listing| override_keys(&mut stored.unknown, &listing.unknown));
-        let mut declarer = Declarer::new(&listings, self.engine.custom_types(), memory, self.lenient);
+        engine.set_config_zone(time_keys::zone_of(&stored.unknown, faults));
+        let mut declarer = Declarer::new(&listings, engine, memory, self.lenient);
         let mut fields = ok_or_report(merge::declarations(&listings, &mut declarer, faults), faults)?;
         if let Some(opened) = data {
             let (document, _) = opened?;

@@ -25,6 +25,7 @@ mod read_back;
 mod save;
 mod settings;
 mod splice;
+mod time_keys;
 mod unknown;
 
 pub use export::{Export, Exported};

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout::Layout;
 use super::listing::{ListedField, Listing, ListingForm};
+use super::time_keys;
 use crate::document::{EntryKind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::for_message;
@@ -27,7 +28,7 @@ impl UnknownKeyWarnings {
     pub fn check_top(&mut self, listing: &Listing, faults: &mut Faults) {
         for node in nodes(&listing.unknown).take(MAX_EXAMINED) {
             faults.warn(|| {
-                misspelled(node, ["Fields", "Scaled"])
+                misspelled(node, ["Fields", "Scaled", time_keys::ZONE])
                     .or_else(|| suggests_scaling(node))
                     .or_else(|| stray_field(node, listing))
             });
@@ -62,7 +63,16 @@ impl UnknownKeyWarnings {
                 self.seen.insert(node.key().to_owned());
                 faults.warn(|| {
                     misspelled_for_layout(layout, node, &field.entry)
-                        .or_else(|| misspelled(node, ConfigKey::all().map(ConfigKey::name).chain(["Value"])))
+                        .or_else(|| {
+                            misspelled(
+                                node,
+                                ConfigKey::all().map(ConfigKey::name).chain([
+                                    "Value",
+                                    time_keys::ZONE,
+                                    time_keys::FORMAT,
+                                ]),
+                            )
+                        })
                         .or_else(|| suggests_scaling(node))
                 });
             }

@@ -65,6 +65,7 @@ impl Definitions {
     }
 
     pub fn push_function(&mut self, signature: Signature, parameters: Parameters, body: CheckedExpr) {
+        self.reads_now |= body.reads_now();
         self.script_functions.push(signature);
         self.bodies.push(Arc::new(self.compile(body)));
         self.parameters.push(parameters);
@@ -110,6 +111,7 @@ impl Definitions {
     /// Compiles the formula of `field`, and keeps it.
     pub(super) fn install(&mut self, field: FieldIndex, mut checked: CheckedExpr, visible_functions: usize) {
         checked.tree.shrink_to_fit();
+        self.reads_now |= checked.reads_now();
         self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
         self.formulas[field] =
             Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_functions });

@@ -32,6 +32,7 @@ use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Schema, StoredConfig};
 use crate::value::name::quoted_if_needed;
+use crate::value::time::TimeContext;
 
 /// Everything in a registry except its current values. Clones of the registry share it.
 #[derive(Clone)]
@@ -47,6 +48,8 @@ pub(crate) struct Definitions {
     pub parameters: Vec<Parameters>,
     /// The mode: whether a name means its scaled value. `None` if neither the caller nor a config has chosen.
     pub scaled: Option<bool>,
+    /// Whether a formula or a script's function has called `now()`.
+    pub reads_now: bool,
     pub stored: StoredConfig,
     /// The warnings from loading.
     pub warnings: Vec<Diagnostic>,
@@ -74,6 +77,7 @@ impl Definitions {
             bodies: Vec::new(),
             parameters: Vec::new(),
             scaled: None,
+            reads_now: false,
             stored: StoredConfig::default(),
             warnings: Vec::new(),
         }
@@ -101,6 +105,7 @@ impl Definitions {
             limits: self.engine.limits(),
             schema: &self.schema,
             slots,
+            time: TimeContext { settings: self.engine.time_settings(), run: &slots.times },
             script_functions: &self.bodies,
         }
     }

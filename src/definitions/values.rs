@@ -17,6 +17,8 @@ pub(crate) struct Values {
     /// A warning about a misspelled record key, whose error was hidden by a default. It stays here until a caller takes
     /// it.
     pub key_typo_warning: Option<Diagnostic>,
+    /// Whether an evaluation has taken a time without an offset as UTC. It stays set until a caller clears it.
+    pub has_assumed_utc: bool,
     /// The bytes that the values have grown by since loading.
     bytes_grown: isize,
     /// The steps that scripts and derived fields have taken.
@@ -146,6 +148,7 @@ impl Values {
     #[inline]
     pub fn record_evaluation(&mut self, budget: StepBudget<'_>, result: &Value) {
         self.spend(budget.spent());
+        self.has_assumed_utc |= budget.has_assumed_utc;
         if let Some(warning) = budget.key_typo_warning.filter(|_| !result.is_error()) {
             self.key_typo_warning.get_or_insert(warning);
         }

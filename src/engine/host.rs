@@ -96,7 +96,7 @@ pub(super) fn declare<S, F: HostFunction<S>>(
         results,
     );
     function.is_pure = is_pure;
-    Ok(function.running(move |Arguments { values, table, budget }| {
+    Ok(function.running(move |Arguments { values, table, budget, .. }| {
         let promoted = values.iter().zip(&promotions).map(|(value, incoming)| {
             let promotion = incoming.iter().find(|promotion| promotion.from == table.types.tag_of(value));
             promotion.map_or_else(|| Ok(value.clone()), |promotion| promotion.run(value, budget))

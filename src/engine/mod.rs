@@ -5,6 +5,7 @@
 
 mod host;
 mod rows;
+mod time;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -17,6 +18,7 @@ use crate::functions::{Function, Library};
 use crate::ops::{Operator, Promotion, Table, TableRow, equality_rows};
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::syntax::{Op, UnaryOp};
+use crate::value::time::TimeSettings;
 use crate::value::{
     CustomType, CustomTypes, FromValue, IntoValue, Limits, TypeSet, TypeTag, UnionMember, Value, name,
 };
@@ -48,6 +50,7 @@ struct EngineParts {
     table: Cow<'static, Table>,
     library: Cow<'static, Library>,
     limits: Limits,
+    time: TimeSettings,
 }
 
 /// Whether a new row adds a meaning to an operator, or replaces one that it has.
@@ -61,7 +64,12 @@ impl Engine {
     /// The built-in language, with the default limits.
     pub fn new() -> Engine {
         let (table, library) = (Cow::Borrowed(Table::builtin()), Cow::Borrowed(Library::builtin()));
-        Engine(Arc::new(EngineParts { table, library, limits: Limits::default() }))
+        Engine(Arc::new(EngineParts {
+            table,
+            library,
+            limits: Limits::default(),
+            time: TimeSettings::default(),
+        }))
     }
 
     /// The limits on input and work.
@@ -371,8 +379,13 @@ impl Engine {
             );
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
-        Arc::make_mut(&mut self.0).library.to_mut().insert(function);
+        self.insert_function(function);
         Ok(self)
+    }
+
+    /// Adds a function, in place of any with the same name.
+    pub(crate) fn insert_function(&mut self, function: Function) {
+        Arc::make_mut(&mut self.0).library.to_mut().insert(function);
     }
 
     /// Applies an operator as an expression would, with the rows that were added to this engine. Rust's own operators

@@ -297,6 +297,7 @@ impl Machine<'_, '_> {
                     run,
                     &self.stack[self.start_of(count)?..],
                     self.environment.table,
+                    self.environment.time,
                     self.budget,
                 );
                 self.call_result(frame, node, function.name(), count, result)?

@@ -25,6 +25,7 @@ use crate::check::CheckedExpr;
 use crate::kernel::{Closure, ReadWord, Slots, is_value, value_of};
 use crate::ops::Table;
 use crate::schema::Schema;
+use crate::value::time::TimeContext;
 use crate::value::{Limits, StepBudget, TypeTag, Value};
 
 /// Everything that an evaluation reads, apart from the program itself.
@@ -34,6 +35,7 @@ pub(crate) struct Environment<'a> {
     pub limits: &'a Limits,
     pub schema: &'a Schema,
     pub slots: &'a Slots,
+    pub time: TimeContext<'a>,
     /// The bodies of a script's functions.
     pub script_functions: &'a [Arc<Program>],
 }

@@ -5,15 +5,17 @@ use std::ops::Index;
 use crate::kernel::OpError;
 use crate::ops::Table;
 use crate::report::ErrorKind;
+use crate::value::time::TimeContext;
 use crate::value::{StepBudget, Value};
 
-/// The arguments of one call, with the dispatch table and the step budget.
+/// The arguments of one call, with the dispatch table, the rules for times and the step budget.
 ///
 /// Their types have been checked against the function's declaration, so the accessors need not report a wrong type. An
 /// optional argument that was left out reads as null.
 pub(crate) struct Arguments<'a, 'l> {
     pub values: &'a [Value],
     pub table: &'a Table,
+    pub time: TimeContext<'a>,
     pub budget: &'a mut StepBudget<'l>,
 }
 

@@ -74,22 +74,19 @@ pub(super) fn functions() -> Vec<Function> {
             .doc("A value as it prints, without quotes.", "string(1.50d)", "'1.50' string")
             .running(|arguments| {
                 let mut text = BoundedText::new(arguments.budget);
-                let written = write!(text, "{}", arguments.values[0].plain());
+                let written = write!(text, "{}", arguments.values[0].in_zone(arguments.time.zone()).plain());
                 text.finish(written)
             }),
-        Function::new("timestamp(x)", &[T::STRING | T::NUMBER | T::TIMESTAMP], T::TIMESTAMP)
+        Function::new("timestamp(x[, format[, zone]])", &[T::STRING | T::NUMBER | T::TIMESTAMP, T::STRING, T::STRING], T::TIMESTAMP)
             .doc(
-                "An instant from RFC 3339 text or Unix seconds.",
+                "An instant from a date or Unix seconds. A format is a `strftime` pattern, `'unix'`, `'unix_ms'`, \
+                 `'unix_us'`, `'unix_ns'` or `'excel'`.",
                 "timestamp('2024-03-01T12:00:00+02:00')",
                 "2024-03-01T10:00:00Z timestamp",
             )
+            .optional_rest()
             .costing(50)
-            .running(|mut arguments| match &arguments.values[0] {
-                Value::String(_) => Ok(time::parse_timestamp(arguments.paid_text(0)?)?.into()),
-                other => from_seconds(other, TypeTag::TIMESTAMP, |seconds| {
-                    time::timestamp_from_unix(seconds).map(Value::from)
-                }),
-            }),
+            .running(super::time::timestamp),
         Function::new("duration(x)", &[T::STRING | T::NUMBER | T::DURATION], T::DURATION)
             .doc(
                 "A span from text such as `1h30m` or `PT90M`, or from a number of seconds.",
@@ -99,9 +96,9 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(50)
             .running(|mut arguments| match &arguments.values[0] {
                 Value::String(_) => Ok(duration::parse_duration(arguments.paid_text(0)?)?.into()),
-                other => from_seconds(other, TypeTag::DURATION, |seconds| {
-                    time::duration_from_seconds(seconds).map(Value::from)
-                }),
+                other => Exact::of(other)
+                    .map_or(Some(other.clone()), |seconds| time::duration_from_seconds(&seconds).map(Value::from))
+                    .ok_or(OpError::Overflow(TypeTag::DURATION)),
             }),
         Function::new("type(x)", &[T::ANY], T::STRING)
             .doc("The name of a value's type.", "type(1u)", "'uint' string")
@@ -138,11 +135,6 @@ fn truth(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
         Value::Bool(truth) => Ok((*truth).into()),
         number => Ok((*number != Value::Int(0)).into()),
     }
-}
-
-/// Converts a number of seconds to `to`, which is timestamp or duration. A value of that type is returned as it is.
-fn from_seconds(value: &Value, to: TypeTag, convert: fn(&Exact) -> Option<Value>) -> Result<Value, OpError> {
-    Exact::of(value).map_or(Some(value.clone()), |seconds| convert(&seconds)).ok_or(OpError::Overflow(to))
 }
 
 fn unreadable(text: &str, what: &str) -> OpError {

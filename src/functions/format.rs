@@ -7,7 +7,7 @@ use super::rounding::drop_digits;
 use super::{Arguments, Function};
 use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::value::{Exact, StepBudget, TypeSet as T, Value};
+use crate::value::{Exact, StepBudget, TypeSet as T, Value, Zone};
 
 pub(super) fn function() -> Function {
     Function::new("format(template, x, ...)", &[T::STRING, T::VALUE], T::STRING)
@@ -55,7 +55,7 @@ fn format(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
         let value = values
             .next()
             .ok_or_else(|| invalid("the template has more placeholders than there are values"))?;
-        text += &spec.apply(value, arguments.budget)?;
+        text += &spec.apply(value, arguments.time.zone(), arguments.budget)?;
         limits.check(crate::value::Limit::ValueBytes, text.len())?;
         rest = after;
     }
@@ -99,10 +99,10 @@ impl FormatSpec {
         rest.is_empty().then_some(spec)
     }
 
-    fn apply(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
+    fn apply(&self, value: &Value, zone: &Zone, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
         let fill = self.fill.unwrap_or(' ');
         budget.build(self.width.saturating_mul(fill.len_utf8()).saturating_add(self.places.unwrap_or(0)))?;
-        let body = self.unpadded(value, budget)?;
+        let body = self.unpadded(value, zone, budget)?;
         let (sign, body) = match body.strip_prefix('-') {
             Some(size) if value.is_number() => ("-", size),
             _ => (if self.has_plus && value.is_number() { "+" } else { "" }, &*body),
@@ -120,7 +120,7 @@ impl FormatSpec {
         Ok([&left, sign, body, &right].concat())
     }
 
-    fn unpadded(&self, value: &Value, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
+    fn unpadded(&self, value: &Value, zone: &Zone, budget: &mut StepBudget<'_>) -> Result<String, OpError> {
         let wrong_type = |wanted| {
             OpError::described(
                 ErrorKind::Type,
@@ -141,7 +141,7 @@ impl FormatSpec {
             });
         }
         let mut text = BoundedText::new(budget);
-        let written = write!(text, "{}", value.plain());
+        let written = write!(text, "{}", value.in_zone(zone).plain());
         Ok(text.finish(written)?.as_str().unwrap_or_default().to_owned())
     }
 }

@@ -11,6 +11,7 @@ use crate::kernel::{Kernel, OpError};
 use crate::ops::{Promotion, Table, TextTest};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
+use crate::value::time::TimeContext;
 use crate::value::{StepBudget, TypeSet, TypeTag, Value};
 
 /// A function that expressions can call, as help and completion show it.
@@ -168,6 +169,8 @@ impl Function {
 impl Function {
     /// What a call of the body costs for each argument, unless `costing` sets another figure.
     const DEFAULT_STEPS: usize = 10;
+    /// The usage of the one built-in function whose result changes by itself.
+    pub(crate) const NOW: &str = "now()";
 
     /// Starts a declaration. The name is the part of `usage` before the bracket.
     pub(crate) fn new(usage: &'static str, parameters: &[TypeSet], results: TypeSet) -> Function {
@@ -216,6 +219,16 @@ impl Function {
     /// Lets a call leave out the last parameter.
     pub(super) fn optional_last(self) -> Function {
         Function { required: self.parameters.len() - 1, ..self }
+    }
+
+    /// Lets a call leave out every parameter but the first.
+    pub(super) fn optional_rest(self) -> Function {
+        Function { required: 1, ..self }
+    }
+
+    /// Declares that a call with constants must not be made ahead of time.
+    pub(crate) fn impure(self) -> Function {
+        Function { is_pure: false, ..self }
     }
 
     /// Lets a call repeat the last parameter any number of times.
@@ -314,6 +327,7 @@ impl Function {
         run: &Implementation,
         values: &[Value],
         table: &Table,
+        time: TimeContext<'_>,
         budget: &mut StepBudget<'_>,
     ) -> Result<Value, OpError> {
         if let [first, second] = [values.first(), values.get(1)].map(|value| value.unwrap_or(&Value::Null))
@@ -329,9 +343,9 @@ impl Function {
         {
             let floats: SmallVec<[Value; 2]> =
                 values.iter().map(|value| value.to_nearest_float().into()).collect();
-            return self.call(run, &floats, table, budget);
+            return self.call(run, &floats, table, time, budget);
         }
-        let result = run(Arguments { values, table, budget })?;
+        let result = run(Arguments { values, table, time, budget })?;
         budget.limits.check_value(&result)?;
         Ok(result)
     }

@@ -3,8 +3,8 @@
 //! A name goes into the `Library`, and a `Function` comes out. The checker reads its types, the evaluators call its
 //! body or its kernels, and help shows its text. Each group of functions has a file of its own.
 //!
-//! A body sees only its arguments, the dispatch table and the step budget, and never a field or an expression tree. A
-//! function that needs more, such as `if` or `raw`, is a `SpecialForm`, which the checker handles.
+//! A body sees only its arguments, the dispatch table, the rules for times and the step budget, and never a field or
+//! an expression tree. A function that needs more, such as `if` or `raw`, is a `SpecialForm`, which the checker handles.
 
 mod arguments;
 mod bits;
@@ -22,7 +22,6 @@ mod pattern;
 mod rounding;
 mod text;
 mod time;
-mod zones;
 
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};

@@ -18,7 +18,7 @@ pub(super) fn functions() -> Vec<Function> {
         Function::new("contains(x, part)", &[T::STRING | T::LIST | T::RECORD, T::VALUE], T::BOOL)
             .doc("The same as `part in x`.", "contains('heater', 'eat')", "true bool")
             .applying_operators()
-            .running(|Arguments { values, table, budget }| {
+            .running(|Arguments { values, table, budget, .. }| {
                 Ok(table.apply(Op::In.into(), &values[1], &values[0], budget))
             });
     contains.text_test = Some(|text, part| text.contains(part));
@@ -109,7 +109,8 @@ fn join(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     }
     let mut text = BoundedText::new(arguments.budget);
     let between = std::iter::once("").chain(std::iter::repeat(separator));
-    let written =
-        between.zip(items).try_for_each(|(between, item)| write!(text, "{between}{}", item.plain()));
+    let written = between.zip(items).try_for_each(|(between, item)| {
+        write!(text, "{between}{}", item.in_zone(arguments.time.zone()).plain())
+    });
     text.finish(written)
 }

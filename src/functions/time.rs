@@ -1,14 +1,12 @@
-//! Functions that read the parts of timestamps and durations.
+//! Functions that make timestamps, take them apart and write them.
 
 use jiff::civil::DateTime;
-use jiff::fmt::temporal::DateTimeParser;
-use jiff::tz::TimeZone;
 
-use super::Function;
+use super::{Arguments, Function};
 use crate::kernel::OpError;
-use crate::report::{Diagnostic, ErrorKind, abridged};
-use crate::value::time::{NANOS_PER_SECOND, is_valid_offset};
-use crate::value::{Decimal, Ratio, SignedDuration, Timestamp, TypeSet as T, Value};
+use crate::report::{Diagnostic, ErrorKind};
+use crate::value::time::{NANOS_PER_SECOND, TimeFormat, TimeRules, timestamp_from_unix};
+use crate::value::{Decimal, Exact, Ratio, SignedDuration, Timestamp, TypeSet as T, TypeTag, Value, Zone};
 
 pub(super) fn functions() -> Vec<Function> {
     vec![
@@ -33,7 +31,7 @@ pub(super) fn functions() -> Vec<Function> {
                 })
             }),
         part("year(t[, zone])", |time| time.year()).doc(
-            "The year, in UTC or in a zone such as `Europe/Oslo` or `+02:00`.",
+            "The year, in a zone such as `Europe/Oslo` or `+02:00`. The default is that of `--zone`, or UTC.",
             "year(timestamp('2024-12-31T23:30:00Z'), '+01:00')",
             "2025 int",
         ),
@@ -67,47 +65,93 @@ pub(super) fn functions() -> Vec<Function> {
             "weekday(timestamp('2024-03-03'))",
             "7 int",
         ),
+        Function::new("date(t[, zone])", &[T::TIMESTAMP, T::STRING], T::STRING)
+            .doc(
+                "The day, as text.",
+                "date(timestamp('2024-02-29T23:30:00Z'), '+01:00')",
+                "'2024-03-01' string",
+            )
+            .optional_last()
+            .running(|mut arguments| Ok(clock(&mut arguments)?.date().to_string().into())),
+        Function::new("format_time(t, format[, zone])", &[T::TIMESTAMP, T::STRING, T::STRING], T::STRING)
+            .doc(
+                "A time as text, in a format that `timestamp` takes.",
+                "format_time(timestamp(0), '%d.%m.%Y %H:%M')",
+                "'01.01.1970 00:00' string",
+            )
+            .optional_last()
+            .running(format_time),
+        Function::new(Function::NOW, &[], T::TIMESTAMP)
+            .doc(
+                "The instant at which the command, or the entry in the REPL, began.",
+                "now() - timestamp('2024-03-01T11:00:00Z') > duration('15m')",
+                "true bool",
+            )
+            .impure()
+            .running(|arguments| arguments.time.now().map(Value::from).ok_or_else(no_clock)),
     ]
 }
 
-/// Declares a function that gives one part of a timestamp's date or time, in UTC or in the zone that the call names.
+/// Declares a function that gives one part of a timestamp's date or time.
 fn part(usage: &'static str, of: fn(DateTime) -> i16) -> Function {
-    Function::new(usage, &[T::TIMESTAMP, T::STRING], T::INT).optional_last().running(move |arguments| {
-        let zone = match arguments.values.get(1) {
-            // A name may have to be looked up on disk.
-            Some(_) => arguments
-                .budget
-                .spend(100 + arguments.text(1).len())
-                .map_err(OpError::from)
-                .and_then(|()| zone(arguments.text(1)))?,
-            None => TimeZone::UTC,
-        };
-        Ok(of(zone.to_datetime(arguments[0].to().unwrap_or_default())).into())
-    })
+    Function::new(usage, &[T::TIMESTAMP, T::STRING], T::INT)
+        .optional_last()
+        .running(move |mut arguments| Ok(of(clock(&mut arguments)?).into()))
 }
 
-fn zone(name: &str) -> Result<TimeZone, OpError> {
-    if name.eq_ignore_ascii_case("UTC") || name == "Z" {
-        return Ok(TimeZone::UTC);
+/// The first argument as the clocks show it, in the zone that the second names, or else in the engine's.
+fn clock(arguments: &mut Arguments<'_, '_>) -> Result<DateTime, OpError> {
+    let named = named_zone(arguments, 1)?;
+    Ok(named.as_ref().unwrap_or(arguments.time.zone()).0.to_datetime(arguments[0].to().unwrap_or_default()))
+}
+
+/// The zone that the argument at `index` names, if the call has that argument.
+fn named_zone(arguments: &mut Arguments<'_, '_>, index: usize) -> Result<Option<Zone>, OpError> {
+    if arguments.values.len() <= index {
+        return Ok(None);
     }
-    // A time zone database has these names too, but they are refused. They either depend on the machine, or mean
-    // "unknown" and would silently count as UTC.
-    const NOT_REAL_ZONES: [&str; 4] = ["localtime", "posixrules", "Factory", "Etc/Unknown"];
-    let found = match name.starts_with(['+', '-']) {
-        true => {
-            let zone = DateTimeParser::new().parse_time_zone(name).ok();
-            zone.filter(|zone| zone.to_fixed_offset().is_ok_and(is_valid_offset))
+    // A name may have to be looked up on disk.
+    arguments.budget.spend(100)?;
+    Ok(Some(Zone::named(arguments.paid_text(index)?)?))
+}
+
+/// Implements `timestamp(x[, format[, zone]])`.
+pub(super) fn timestamp(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
+    let format = (arguments.values.len() > 1).then(|| arguments.paid_text(1)).transpose()?;
+    let (format, zone) = (format.map(TimeFormat::parse).transpose()?, named_zone(&mut arguments, 2)?);
+    let rules = arguments.time.rules(None);
+    let rules =
+        TimeRules { zone: zone.as_ref().map(Ok).or(rules.zone), format: format.as_ref().map(Ok), ..rules };
+    let digits;
+    let text = match (&arguments.values[0], Exact::of(&arguments.values[0])) {
+        (Value::String(_), _) => arguments.paid_text(0)?,
+        (_, Some(seconds)) if format.is_none() => {
+            return timestamp_from_unix(&seconds)
+                .map(Value::from)
+                .ok_or(OpError::Overflow(TypeTag::TIMESTAMP));
         }
-        false if NOT_REAL_ZONES.iter().any(|known| known.eq_ignore_ascii_case(name)) => None,
-        false => super::zones::named(name),
+        (number, Some(_)) => {
+            digits = number.plain().to_string();
+            &digits
+        }
+        (instant, None) => return Ok(instant.clone()),
     };
-    found.ok_or_else(|| {
-        let help = match cfg!(feature = "time-zones") {
-            true => "write it as in 'Europe/Oslo' or '+02:00'",
-            false => "write an offset such as '+02:00'; named zones need the feature `time-zones`",
-        };
-        Diagnostic::new(ErrorKind::Invalid, format!("unknown time zone '{}'", abridged(name)))
-            .with_help(help)
-            .into()
-    })
+    let written = rules.written(text)?;
+    arguments.budget.has_assumed_utc |= rules.assumes_utc(written);
+    Ok(rules.instant(written, text)?.into())
+}
+
+fn format_time(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
+    /// The most bytes of text for each byte of a pattern, which `%255Y` comes near.
+    const MAX_GROWTH: usize = 64;
+    arguments.budget.build(arguments.text(1).len().saturating_mul(MAX_GROWTH))?;
+    let (format, named) = (TimeFormat::parse(arguments.text(1))?, named_zone(&mut arguments, 2)?);
+    let zone = named.as_ref().unwrap_or(arguments.time.zone());
+    Ok(format.write(arguments[0].to().unwrap_or_default(), zone)?.into())
+}
+
+fn no_clock() -> OpError {
+    Diagnostic::new(ErrorKind::Invalid, "the host has not said what time it is")
+        .with_help("it can do so with `Engine::set_now` or `Registry::set_now`")
+        .into()
 }

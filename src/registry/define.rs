@@ -9,7 +9,7 @@ use crate::definitions::{
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
 use crate::schema::{Declaration, FieldRole, Formula, StaticType};
-use crate::value::{TypeSet, Value, name};
+use crate::value::{Timestamp, TypeSet, Value, name};
 
 impl Registry {
     /// Adds a field, and returns its id. Its formula and factors can use only fields that are there already.
@@ -87,6 +87,21 @@ impl Registry {
         next.values.compute_all(&next.definitions, order);
         *self = next;
         Ok(())
+    }
+
+    /// Sets the time that `now()` gives from here on, and computes the derived fields again if any may depend on it.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::from_json(r#"{"Year": {"Expr": "year(now())"}}"#)?;
+    /// fields.set_now("2024-03-01T12:00:00Z".parse()?);
+    /// assert_eq!(fields.get("Year")?.to_string(), "2024 int");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_now(&mut self, now: Timestamp) {
+        self.values.slots.times.now = Some(now);
+        if self.definitions.reads_now {
+            self.values.compute_all(&self.definitions, self.definitions.order().unwrap_or_default());
+        }
     }
 
     /// Adds a field or a variable, even if its name is taken. The name then means the new one.

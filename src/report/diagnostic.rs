@@ -167,9 +167,12 @@ impl Diagnostic {
     }
 
     pub(crate) fn warning(kind: ErrorKind, message: impl Into<String>) -> Diagnostic {
-        let mut warning = Diagnostic::new(kind, message);
-        warning.0.is_warning = true;
-        warning
+        Diagnostic::new(kind, message).into_warning()
+    }
+
+    pub(crate) fn into_warning(mut self) -> Diagnostic {
+        self.0.is_warning = true;
+        self
     }
 
     pub(crate) fn place(&self) -> Option<&Place> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::document::{FileEncoding, Path, Tree};
 use crate::report::Source;
 use crate::value::Value;
+use crate::value::time::TimeKeys;
 
 /// What a config says about one field that evaluation does not need. Most fields have none of it, so it is boxed.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +29,8 @@ pub(crate) struct StoredFieldParts {
     pub is_set: bool,
     /// Whether a key other than `Val` has a fault. If so, no value of the field can be trusted.
     pub has_faulty_key: bool,
+    /// What `TimeZone` and `TimeFormat` say. The keys themselves are among the `unknown` ones.
+    pub time_keys: Option<Arc<TimeKeys>>,
 }
 
 impl StoredField {
@@ -37,6 +40,10 @@ impl StoredField {
 
     pub fn extras_mut(&mut self) -> &mut StoredFieldParts {
         self.0.get_or_insert_default()
+    }
+
+    pub fn time_keys(&self) -> Option<&TimeKeys> {
+        self.extras()?.time_keys.as_deref()
     }
 
     /// The paths under the field's `Path` key. If there are none, the value is looked up in data by the field's name.

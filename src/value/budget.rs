@@ -13,6 +13,8 @@ pub(crate) struct StepBudget<'a> {
     /// A warning about the first key that a record lacked although it has a very similar key. The warning matters if
     /// the result is not an error, because a default such as `?? 0` has then hidden the typo.
     pub key_typo_warning: Option<Diagnostic>,
+    /// Whether a time without an offset has been taken as UTC, because no zone was given. A stream warns of that.
+    pub has_assumed_utc: bool,
     spent: usize,
 }
 
@@ -21,7 +23,7 @@ impl<'a> StepBudget<'a> {
     const BYTES_PER_STEP: usize = 16;
 
     pub fn new(limits: &'a Limits) -> StepBudget<'a> {
-        StepBudget { limits, is_kind_only: false, key_typo_warning: None, spent: 0 }
+        StepBudget { limits, is_kind_only: false, key_typo_warning: None, has_assumed_utc: false, spent: 0 }
     }
 
     pub fn spent(&self) -> usize {

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use super::Value;
 use super::float::{self, PointZero};
 use super::quote::write_escaped;
+use super::{InZone, Value, Zone};
 
 impl Value {
     /// The value as JSON. Whole numbers and decimals keep all their digits, timestamps are RFC 3339, durations are
@@ -15,16 +15,23 @@ impl Value {
     /// assert_eq!(meter.json().to_string(), r#"{"Counter":18446744073709551615,"Volts":null}"#);
     /// ```
     pub fn json(&self) -> impl fmt::Display {
+        self.in_zone(Zone::utc()).json()
+    }
+}
+
+impl InZone<'_> {
+    /// The value as [`Value::json`] writes it.
+    pub fn json(self) -> impl fmt::Display {
         fmt::from_fn(move |f| self.write_json(f))
     }
 
-    pub(crate) fn write_json(&self, out: &mut impl Write) -> fmt::Result {
-        match self {
+    pub(crate) fn write_json(self, out: &mut impl Write) -> fmt::Result {
+        match self.value {
             Value::List(items) => {
                 out.write_char('[')?;
                 for (index, item) in items.iter().enumerate() {
                     out.write_str(if index > 0 { "," } else { "" })?;
-                    item.write_json(out)?;
+                    item.in_zone(self.zone).write_json(out)?;
                 }
                 out.write_char(']')
             }
@@ -34,14 +41,14 @@ impl Value {
                     out.write_str(if index > 0 { "," } else { "" })?;
                     write_json_string(out, key)?;
                     out.write_char(':')?;
-                    item.write_json(out)?;
+                    item.in_zone(self.zone).write_json(out)?;
                 }
                 out.write_char('}')
             }
-            Value::Custom(custom) => custom.written().write_json(out),
+            Value::Custom(custom) => custom.written().in_zone(self.zone).write_json(out),
             Value::String(text) => write_json_string(out, text),
             Value::Float(number) if number.is_finite() => float::write(out, *number, PointZero::Always),
-            Value::Timestamp(instant) => write!(out, "\"{instant}\""),
+            Value::Timestamp(instant) => write!(out, "\"{}\"", self.zone.display(*instant)),
             Value::Duration(span) => write!(out, "\"{span}\""),
             Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Decimal(_) => {
                 write!(out, "{}", self.plain())

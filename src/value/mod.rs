@@ -11,7 +11,7 @@ mod collections;
 mod compare;
 mod convert;
 mod custom;
-mod date;
+
 pub(crate) mod decimal;
 mod declared;
 pub(crate) mod duration;
@@ -46,8 +46,10 @@ pub(crate) use jiff::{SignedDuration, Timestamp};
 pub(crate) use json::write_json_string;
 pub(crate) use limits::Limit;
 pub use limits::Limits;
+pub use print::InZone;
 pub(crate) use ratio::Ratio;
 pub(crate) use rust_decimal::Decimal;
+pub use time::{DateOrder, Zone};
 pub use types::Type;
 pub(crate) use types::{TypeSet, TypeTag};
 

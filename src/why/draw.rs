@@ -42,13 +42,18 @@ impl TreePosition {
 impl<'a> Explainer<'a> {
     /// Writes the tree under `root` to `self.lines`, followed by a tree for each branch that was too deep.
     pub(super) fn draw(&mut self, root: WhyLine<'a>) {
-        let mut trees = VecDeque::from([(root.heading(true), self.explain_line(&root, true))]);
+        let mut trees = VecDeque::from([(
+            root.heading(true, self.registry.engine().zone()),
+            self.explain_line(&root, true),
+        )]);
         while let Some((heading, explanation)) = trees.pop_front() {
             self.lines.extend((!self.lines.is_empty()).then(String::new));
             let mut waiting = self.write(&heading, explanation, &TreePosition::default());
             while let Some((line, position)) = waiting.pop() {
-                let (heading, mut explanation) =
-                    (line.heading(false), self.explain_line(&line, self.lines.len() < MAX_LINES));
+                let (heading, mut explanation) = (
+                    line.heading(false, self.registry.engine().zone()),
+                    self.explain_line(&line, self.lines.len() < MAX_LINES),
+                );
                 if position.depth >= DEEPEST && explanation.parts.iter().any(|part| part.value.is_some()) {
                     trees.push_back((
                         heading.clone(),

@@ -19,7 +19,7 @@ use crate::registry::Registry;
 use crate::report::{Error, abridged};
 use crate::schema::View;
 use crate::syntax::{NodeId, Token, tokens};
-use crate::value::{StepBudget, Value};
+use crate::value::{StepBudget, Value, Zone};
 
 /// A result, and an explanation of how it was computed. It displays as a tree that is safe to write to a terminal.
 ///
@@ -141,13 +141,13 @@ impl WhyLine<'_> {
     }
 
     /// Formats the line as `text = value type`. A long value is shortened, except at the root of a tree.
-    fn heading(&self, is_root: bool) -> String {
+    fn heading(&self, is_root: bool, zone: &Zone) -> String {
         let outcome = match &self.value {
             None if matches!(self.subject, Subject::Remark) => return self.text.clone(),
             None => return format!("{}  (not evaluated)", self.text),
             Some(Value::Error(error)) => format!("error[{}]", error.kind()),
             Some(Value::Null) => "null".to_owned(),
-            Some(value) if is_root => value.to_string(),
+            Some(value) if is_root || matches!(value, Value::Timestamp(_)) => value.in_zone(zone).to_string(),
             Some(value) => format!("{} {}", value.for_message(), value.type_of()),
         };
         format!("{} = {outcome}", self.text)

@@ -107,11 +107,12 @@ fn times() {
         accepts("datetime", "2024-03-01T14:00:00Z timestamp", &[&instant, "1709301600"]);
     }
     accepts("timestamp", "2024-04-04T00:00:00Z timestamp", &[r#""04/04/2024""#]);
-    refuses("timestamp", "two readings", &[r#""03/04/2024""#, r#""03.04.2024 10:00""#]);
+    accepts("timestamp", "2024-04-03T10:00:00Z timestamp", &[r#""03.04.2024 10:00""#]);
+    refuses("timestamp", "two readings", &[r#""03/04/2024""#, r#""25/03/24""#, "202403011200"]);
     refuses(
         "timestamp",
         "not a timestamp",
-        &[r#""2024-02-30""#, r#""25/03/24""#, r#""2024-03-01 10:00 EST""#, r#""2024-13-01""#],
+        &[r#""2024-02-30""#, r#""2024-03-01 10:00 EST""#, r#""2024-13-01""#],
     );
     refuses("timestamp", "milliseconds", &["1709301600000"]);
     accepts("duration", "1h 30m duration", &[r#""1h30m""#, r#""PT90M""#, "5400"]);

@@ -3,7 +3,8 @@
 
 use fieldcalc::{Engine, Error, Value};
 
-const FILES: [(&str, &str); 6] = [
+const FILES: [(&str, &str); 7] = [
+    ("times", include_str!("cases/times.cases")),
     ("edges", include_str!("cases/edges.cases")),
     ("syntax", include_str!("cases/syntax.cases")),
     ("numbers", include_str!("cases/numbers.cases")),

@@ -17,7 +17,8 @@ Square brackets mark an argument that may be left out. Examples that name a fiel
 
 #[test]
 fn every_function_has_an_example_that_holds() {
-    let fields = basic();
+    let mut fields = basic();
+    fields.set_now("2024-03-01T12:00:00Z".parse().unwrap());
     for function in fields.engine().functions() {
         let (source, result) = function.example().unwrap_or_default();
         assert!(

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::LazyLock;
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{Color, Diagnostic, Error, ErrorValue, Run, Value, Why, printable};
+use fieldcalc::{Color, Diagnostic, Error, ErrorValue, Run, Value, Why, Zone, printable};
 
 use crate::hints::Hints;
 use crate::json;
@@ -84,6 +84,8 @@ pub struct Console {
     /// Whether a source was refused, or a statement or record gave an error.
     pub has_failed: bool,
     pub color: Color,
+    /// The zone whose offset times are written with.
+    pub zone: Zone,
     pub hints: Hints,
     /// Whether warnings and hints are left out.
     pub is_quiet: bool,
@@ -113,6 +115,7 @@ impl Console {
             has_unusable_input: false,
             color: if has_color { Color::On } else { Color::Off },
             out: BufWriter::new(io::stdout()),
+            zone: Zone::default(),
             hints: Hints::default(),
             is_quiet,
             is_terminal: io::stdout().is_terminal(),
@@ -195,7 +198,7 @@ impl Console {
         error
             .diagnostics()
             .iter()
-            .try_for_each(|fault| json::write_line(&mut self.out, json::of_fault(fault)))?;
+            .try_for_each(|fault| json::write_line(&mut self.out, json::of_fault(fault), &self.zone))?;
         if error.omitted() > 0 { self.tell(&format!("and {} more\n", error.omitted())) } else { Ok(()) }
     }
 
@@ -251,7 +254,7 @@ impl Console {
         self.has_failed |= why.value().is_error();
         if self.form.json {
             let entries = json::of_value(why.value()).into_iter().chain([("why", why.to_string().into())]);
-            Ok(json::write_line(&mut self.out, entries)?)
+            Ok(json::write_line(&mut self.out, entries, &self.zone)?)
         } else if self.form.plain {
             self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
         } else {
@@ -270,13 +273,13 @@ impl Console {
     pub fn show(&mut self, value: &Value) -> CommandResult {
         self.has_failed |= value.is_error();
         match value {
-            _ if self.form.json => json::write_line(&mut self.out, json::of_value(value))?,
+            _ if self.form.json => json::write_line(&mut self.out, json::of_value(value), &self.zone)?,
             Value::Error(error) => self.tell_error(error)?,
             Value::String(text) if self.form.plain && self.is_terminal => {
                 write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
             }
-            _ if self.form.plain => writeln!(self.out, "{}", value.plain())?,
-            _ => writeln!(self.out, "{value}")?,
+            _ if self.form.plain => writeln!(self.out, "{}", value.in_zone(&self.zone).plain())?,
+            _ => writeln!(self.out, "{}", value.in_zone(&self.zone))?,
         }
         Ok(())
     }

@@ -38,12 +38,18 @@ impl FieldsArgs {
         let registry = self.load.load_and_leak(console)?;
         warn_of_samples(registry, console)?;
         if !self.json {
-            return Ok(write_table(console.out(), registry.fields(), usize::MAX)?);
+            return Ok(write_table(console.out(), registry.fields(), registry.engine().zone(), usize::MAX)?);
         }
         write!(console.out(), "{{")?;
         for (index, field) in registry.fields().enumerate() {
             let comma = if index > 0 { "," } else { "" };
-            write!(console.out(), "{comma}{}:{}", Value::from(field.name()).json(), field.value().json())?;
+            let (name, value) = (Value::from(field.name()), field.value());
+            write!(
+                console.out(),
+                "{comma}{}:{}",
+                name.json(),
+                value.in_zone(registry.engine().zone()).json()
+            )?;
         }
         writeln!(console.out(), "}}")?;
         console.hint(&Value::Null, unscaled_field(registry).as_deref())?;

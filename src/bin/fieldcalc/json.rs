@@ -2,15 +2,19 @@
 
 use std::io::{self, Write};
 
-use fieldcalc::{Diagnostic, Value};
+use fieldcalc::{Diagnostic, Value, Zone};
 
 type JsonMember = (&'static str, Value);
 
 /// Writes `entries` as one JSON object on a line. They are not put in a `Record` first, because a result may already be
 /// nested as deep as a value can be.
-pub fn write_line(out: &mut impl Write, entries: impl IntoIterator<Item = JsonMember>) -> io::Result<()> {
+pub fn write_line(
+    out: &mut impl Write,
+    entries: impl IntoIterator<Item = JsonMember>,
+    zone: &Zone,
+) -> io::Result<()> {
     for (index, (key, value)) in entries.into_iter().enumerate() {
-        write!(out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.json())?;
+        write!(out, r#"{}"{key}":{}"#, if index == 0 { '{' } else { ',' }, value.in_zone(zone).json())?;
     }
     writeln!(out, "}}")
 }

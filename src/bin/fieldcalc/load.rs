@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use fieldcalc::{Diagnostic, Engine, Error, Input, Limits, Loader, Registry};
+use fieldcalc::{Diagnostic, Error, Input, Limits, Loader, Registry};
 
 use crate::console::{CommandResult, Console};
+use crate::time::TimeArgs;
 
 const STDIN_READ_TWICE: &str = "only one file can come from standard input";
 
@@ -48,6 +49,8 @@ struct LoadArgs {
     /// The steps of one evaluation, and of a whole script [default: 50000000 and 200000000]
     #[arg(long, value_name = "N")]
     max_steps: Option<usize>,
+    #[command(flatten)]
+    time: TimeArgs,
 }
 
 impl LoadArgs {
@@ -79,6 +82,8 @@ pub struct Load {
     files: Vec<PathBuf>,
     reads_stdin: bool,
     pub is_lenient: bool,
+    /// Whether `--now` has fixed the time, so that it does not move on with each entry of the REPL.
+    pub is_now_fixed: bool,
 }
 
 impl Load {
@@ -93,6 +98,7 @@ impl Load {
     /// them.
     pub fn load_and_leak(&self, console: &mut Console) -> CommandResult<&'static mut Registry> {
         let fields = Box::leak(Box::new(self.registry()?));
+        console.zone = fields.engine().zone().clone();
         console.warn(fields.warnings()).map(|()| fields)
     }
 
@@ -146,8 +152,10 @@ impl FromArgMatches for Load {
         if from_stdin > 1 {
             return Err(usage_error(STDIN_READ_TWICE));
         }
-        let mut options =
-            Loader::with_engine(Engine::new().set_limits(flags.limits())).lenient(flags.lenient);
+        let mut options = Loader::with_engine(
+            flags.time.engine().map_err(|cause| usage_error(&cause))?.set_limits(flags.limits()),
+        )
+        .lenient(flags.lenient);
         if flags.scaled || flags.raw {
             options = options.scaled(flags.scaled);
         }
@@ -166,7 +174,14 @@ impl FromArgMatches for Load {
         }
         let loader = flags.set.iter().fold(loader, |loader, (name, text)| loader.set(name, text));
         let files = flags.config.into_iter().chain(flags.data).collect();
-        Ok(Load { loader, options, files, reads_stdin: from_stdin > 0, is_lenient: flags.lenient })
+        Ok(Load {
+            loader,
+            options,
+            files,
+            reads_stdin: from_stdin > 0,
+            is_lenient: flags.lenient,
+            is_now_fixed: flags.time.now.is_some(),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

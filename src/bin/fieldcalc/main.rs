@@ -21,6 +21,7 @@ mod samples;
 mod script;
 mod signals;
 mod table;
+mod time;
 
 use std::process::ExitCode;
 

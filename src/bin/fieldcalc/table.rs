@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use fieldcalc::{FieldRef, Value, printable};
+use fieldcalc::{FieldRef, Value, Zone, printable};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::console::start_of;
@@ -23,8 +23,10 @@ const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
 pub fn write_table<'a>(
     out: &mut impl Write,
     fields: impl Iterator<Item = FieldRef<'a>> + Clone,
+    zone: &Zone,
     max_width: usize,
 ) -> io::Result<()> {
+    let row = |field| row(field, zone);
     // The rows are made once to measure them and once to print them. Keeping a million rows would take as much memory
     // as their fields do.
     let mut widest = [0; HEADINGS.len()];
@@ -57,7 +59,8 @@ pub fn write_table<'a>(
     Ok(())
 }
 
-fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
+fn row(field: FieldRef<'_>, zone: &Zone) -> [String; HEADINGS.len()] {
+    let cell = |value| cell(value, zone);
     let (raw, scaled, scaling) = (field.raw(), field.scaled(), field.scaling());
     let scaled = if scaling.is_some() || scaled != raw { cell(&scaled) } else { String::new() };
     let [unit, formula, description] =
@@ -76,11 +79,11 @@ fn row(field: FieldRef<'_>) -> [String; HEADINGS.len()] {
 }
 
 /// Formats a value for the table, cut to `WIDEST` columns.
-fn cell(value: &Value) -> String {
+pub fn cell(value: &Value, zone: &Zone) -> String {
     let text = match value {
         Value::Error(error) => format!("{} error", error.kind()),
         Value::String(_) => start_of(value.literal(), 8 * WIDEST).0,
-        _ => start_of(value.plain(), 8 * WIDEST).0,
+        _ => start_of(value.in_zone(zone).plain(), 8 * WIDEST).0,
     };
     let mut used = 0;
     let cut = text.char_indices().find(|&(_, c)| {

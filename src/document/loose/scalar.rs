@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use super::{DecimalMark, ambiguous_number, exact, number, plain_digits};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
+use crate::value::time::{TimeRules, WrittenTime};
 use crate::value::{Declared, Exact, UnionMember, Value, duration, time};
 
-/// The rules for reading the values of one field: its type, its markers and its decimal mark.
+/// The rules for reading the values of one field: its type, its markers, its decimal mark and the rules for times.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadRules<'a> {
     pub declared: &'a Declared,
@@ -16,11 +17,12 @@ pub(crate) struct ReadRules<'a> {
     pub missing: &'a [Value],
     /// The decimal mark of numbers in text, if it is known for this file.
     pub mark: Option<DecimalMark>,
+    pub time: TimeRules<'a>,
 }
 
 impl<'a> ReadRules<'a> {
     pub fn of(declared: &'a Declared) -> ReadRules<'a> {
-        ReadRules { declared, missing: &[], mark: None }
+        ReadRules { declared, missing: &[], mark: None, time: TimeRules::default() }
     }
 
     /// Reads `scalar` as a value of the declared type, or as one of the markers. A fault has no place yet.
@@ -118,16 +120,8 @@ impl<'a> ReadRules<'a> {
             (UnionMember::String, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 Ok(Value::from(text))
             }
-            (UnionMember::Timestamp, Scalar::Number(digits)) => {
-                time::timestamp_from_digits(digits).map(Value::Timestamp)
-            }
-            (UnionMember::Timestamp, Scalar::Text(text) | Scalar::Bare(text)) => {
-                let has_separator = self.mark == Some(DecimalMark::Comma) && text.contains(['.', ',']);
-                match self.digits(scalar).filter(|_| has_separator) {
-                    Some(Ok(digits)) => time::timestamp_from_digits(&digits),
-                    _ => time::parse_timestamp(text),
-                }
-                .map(Value::Timestamp)
+            (UnionMember::Timestamp, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
+                self.time.instant(self.written_time(scalar)?, text).map(Value::Timestamp)
             }
             (UnionMember::Duration, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 let seconds =
@@ -146,6 +140,25 @@ impl<'a> ReadRules<'a> {
                 self.number(member, &digits, scalar)
             }
             _ => Err(self.misfit(scalar, "")),
+        }
+    }
+
+    /// Reads `scalar` as a time, but does not yet apply a zone.
+    pub fn written_time(&self, scalar: Scalar<'_>) -> Result<WrittenTime, Diagnostic> {
+        match scalar {
+            Scalar::Number(digits) => self.time.written_number(digits),
+            Scalar::Text(text) | Scalar::Bare(text) => {
+                let may_have_separator = match self.time.format {
+                    None => self.mark == Some(DecimalMark::Comma),
+                    Some(_) => self.time.is_numeric(),
+                };
+                match (may_have_separator && text.contains(['.', ','])).then(|| plain_digits(text, self.mark))
+                {
+                    Some(Ok(digits)) => self.time.written_number(&digits),
+                    _ => self.time.written(text),
+                }
+            }
+            Scalar::Null | Scalar::Bool(_) => Err(self.misfit(scalar, "")),
         }
     }
 

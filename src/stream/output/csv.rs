@@ -45,7 +45,9 @@ impl CsvStyle {
 
     fn push_other(self, out: &mut String, value: &Value) {
         match value {
-            Value::Decimal(_) => self.push_number(out, |out| _ = value.write_json(out)),
+            Value::Decimal(_) => {
+                self.push_number(out, |out| _ = value.in_zone(crate::Zone::utc()).write_json(out))
+            }
             // A time may start with a minus, but needs no guard: it holds nothing that a spreadsheet could run.
             Value::Timestamp(instant) => self.push_text(out, &instant.to_string()),
             Value::Duration(span) => self.push_text(out, &span.to_string()),

@@ -15,7 +15,7 @@ pub fn push_cell(out: &mut String, cell: Cell<'_>) {
         Cell::Word(word, tag) => push_word(out, word, tag),
         Cell::Text(text) => push_text(out, text),
         // Writing to a string cannot fail.
-        Cell::Other(value) => drop(value.write_json(out)),
+        Cell::Other(value) => drop(value.in_zone(crate::Zone::utc()).write_json(out)),
         Cell::Null | Cell::Missing | Cell::Fallback => out.push_str("null"),
     }
 }

@@ -32,7 +32,12 @@ pub struct NumberRules {
 impl NumberRules {
     /// The loose rules for reading a value of `field` with this mark.
     pub fn rules_for<'f>(self, field: &'f SchemaField) -> ReadRules<'f> {
-        ReadRules { declared: &field.declared, missing: &field.declaration.missing, mark: self.mark }
+        ReadRules {
+            declared: &field.declared,
+            missing: &field.declaration.missing,
+            mark: self.mark,
+            time: Default::default(),
+        }
     }
 
     /// Whether [`scalar`](NumberRules::scalar) is sure to refuse this text as a number. This is cheaper than calling

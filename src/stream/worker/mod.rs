@@ -97,7 +97,14 @@ impl<'j> Worker<'j> {
                 Some(same) => runner.insert(same),
                 None => {
                     let program = BatchProgram::compile(&job.program.calculation, &job.program.values, &tags);
-                    runner.insert((tags, Runner::new(program, &job.program.calculation.definitions)))
+                    runner.insert((
+                        tags,
+                        Runner::new(
+                            program,
+                            &job.program.calculation.definitions,
+                            job.program.values.slots.times,
+                        ),
+                    ))
                 }
             };
             (runner, decoded)

@@ -1,7 +1,7 @@
 //! Makes the text of `:help`, `:fields`, `:ops` and `:type`.
 
 use fieldcalc::{
-    Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, editor, printable,
+    Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, Zone, editor, printable,
 };
 
 use super::LAST_RESULT;
@@ -61,7 +61,7 @@ pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<Str
     };
     let is_it =
         |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
-    let field = fields.fields().find(is_it).map(|field| table(&[field], table_size));
+    let field = fields.fields().find(is_it).map(|field| table(&[field], fields.engine().zone(), table_size));
     let command = ReplCommand::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
     let found: Vec<String> = [
         function,
@@ -130,7 +130,7 @@ pub fn fields(text: &str, fields: &Registry, table_size: TableSize) -> String {
             && (has_it(field.name()) || field.description().is_some_and(has_it))
     };
     let found: Vec<FieldRef<'_>> = fields.fields().filter(is_listed).collect();
-    let shown = table(&found, table_size);
+    let shown = table(&found, fields.engine().zone(), table_size);
     match found.len() {
         0 if text.is_empty() => "there are no fields; `:load FILE` reads a config".to_owned(),
         0 => "no field has this in its name or description".to_owned(),
@@ -141,9 +141,9 @@ pub fn fields(text: &str, fields: &Registry, table_size: TableSize) -> String {
     }
 }
 
-fn table(fields: &[FieldRef<'_>], table_size: TableSize) -> String {
+fn table(fields: &[FieldRef<'_>], zone: &Zone, table_size: TableSize) -> String {
     let mut bytes = Vec::new();
-    write_table(&mut bytes, fields.iter().copied().take(table_size.rows), table_size.columns)
+    write_table(&mut bytes, fields.iter().copied().take(table_size.rows), zone, table_size.columns)
         .map(|()| String::from_utf8_lossy(&bytes).into_owned())
         .unwrap_or_default()
 }

@@ -49,6 +49,7 @@ impl ReplArgs {
         console.hints.is_in_repl = true;
         self.load.check_stdin_read_once(&["-".into()])?;
         let session = Session::open(self.load)?;
+        console.zone = session.fields.engine().zone().clone();
         console.warn(session.fields.warnings())?;
         warn_of_samples(&session.fields, console)?;
         if io::stdin().is_terminal() && io::stdout().is_terminal() {

@@ -20,7 +20,7 @@ pub fn text_after(line: &str, cursor: usize, fields: &Registry) -> Option<String
         Some(Value::Error(error)) => format!("→ error[{}]", error.kind()),
         // A literal is its own result.
         Some(value) if value.literal().to_string() == line.trim() => return None,
-        Some(value) => format!("→ {value}"),
+        Some(value) => format!("→ {}", value.in_zone(fields.engine().zone())),
         None => usage_of_call(code_of(&line[..cursor]), fields)?,
     };
     Some(match text.char_indices().nth(LONGEST) {

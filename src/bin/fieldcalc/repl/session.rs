@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Value, Why, editor, printable};
+use fieldcalc::{Diagnostic, Error, ErrorKind, Registry, Script, Timestamp, Value, Why, editor, printable};
 use rustyline::completion::unescape;
 
 use super::LAST_RESULT;
@@ -102,6 +102,9 @@ impl Session {
 
     /// Runs a script or a command. A fault in the entry is sent as a reply, and is not returned as `Err`.
     pub fn enter(&mut self, entry: &str, reply: Replies<'_>) -> CommandResult {
+        if !self.load.is_now_fixed {
+            self.fields.set_now(Timestamp::now());
+        }
         let is_too_long = entry.len() > self.fields.engine().limits().source_bytes;
         let outcome = match (command::split(entry), entry.trim()) {
             // An overlong entry may have been cut. Running it as a script refuses it for its length, whereas a command

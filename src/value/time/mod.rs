@@ -1,0 +1,24 @@
+//! Reads and writes times: dates as people write them, time formats, and zones.
+//!
+//! Text or a number goes in, with the `TimeRules` that say what it leaves open: the order of day and month, and the
+//! zone. A timestamp comes out, or a fault that says what would settle it. Nothing here reads the machine's clock or
+//! its local zone, so a result is the same on every machine.
+
+mod database;
+mod date;
+mod format;
+mod nanos;
+mod rules;
+mod text;
+mod written;
+mod zone;
+
+pub use date::DateOrder;
+pub(crate) use date::DateOrders;
+#[cfg(feature = "stream")]
+pub(crate) use date::{DateStyle, DateText};
+pub(crate) use format::TimeFormat;
+pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seconds, timestamp_from_unix};
+pub(crate) use rules::{RunTimes, TimeContext, TimeKeys, TimeRules, TimeSettings};
+pub(crate) use written::WrittenTime;
+pub use zone::Zone;
