@@ -5,6 +5,8 @@
 
 mod buffer;
 mod decode;
+#[cfg(feature = "spreadsheets")]
+mod sheet;
 mod sniff;
 
 use std::collections::VecDeque;
