@@ -109,20 +109,24 @@ impl Calculation {
         Calculation { definitions, inputs, outputs, filter, before_filter, after_filter }
     }
 
+    /// Every expression that is run for a row.
+    #[cfg(feature = "stream")]
+    pub fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
+        let computations = self.before_filter.iter().chain(&self.after_filter);
+        let programs = computations.filter_map(|computation| match *computation {
+            Computation::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
+            Computation::Output(output) => Some(&self.outputs[output].program),
+        });
+        programs.chain(&self.filter)
+    }
+
     /// The fields whose raw value is read as it is, by `raw(F)`.
     #[cfg(feature = "stream")]
     pub fn fields_read_raw(&self) -> HashSet<FieldIndex> {
         use crate::check::Meaning;
         use crate::schema::View;
 
-        let formulas =
-            self.before_filter.iter().chain(&self.after_filter).filter_map(
-                |computation| match *computation {
-                    Computation::Derived(field) => Some(&self.definitions.formulas[field].as_ref()?.program),
-                    Computation::Output(output) => Some(&self.outputs[output].program),
-                },
-            );
-        let trees = formulas.chain(&self.filter).map(|program| &program.checked.tree);
+        let trees = self.programs().map(|program| &program.checked.tree);
         let meanings = trees.flat_map(|tree| tree.ids().map(|id| &tree[id].kind.meaning));
         meanings
             .filter_map(

@@ -89,6 +89,12 @@ impl Block<'_> {
         self.lanes().view(self.program.outputs[output])
     }
 
+    /// The input columns, and the row of them at which the block starts.
+    #[cfg(feature = "stream")]
+    pub fn input_columns(&self) -> (&[Column<'_>], usize) {
+        (self.inputs.columns, self.inputs.start)
+    }
+
     #[cfg(feature = "stream")]
     pub fn filter(&self) -> Option<LaneView<'_>> {
         self.program.filter.map(|filter| self.lanes().view(filter))

@@ -48,6 +48,7 @@ pub(crate) enum Meaning {
 }
 
 /// An expression that has been checked.
+#[derive(Clone)]
 pub(crate) struct CheckedExpr {
     pub source: Arc<Source>,
     pub tree: ExprTree<TypedNode>,

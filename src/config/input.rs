@@ -10,7 +10,7 @@ use crate::document::{DecodedText, FileEncoding, decode};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::value::{Limit, Limits};
 
-/// A JSON or XML document for a [`Loader`](crate::Loader). Nothing is read until it is needed.
+/// A JSON or XML document for a [`Loader`](crate::Loader), or the records of a stream. Nothing is read until it is needed.
 ///
 /// ```
 /// use fieldcalc::{Input, Loader};
@@ -56,7 +56,7 @@ impl Input {
     }
 
     /// A document from a reader, in any encoding that a file may have. It is read only once, however often it is
-    /// loaded. Reports use `name` as its file name.
+    /// loaded, and only one stream can take it. Reports use `name` as its file name.
     pub fn reader(name: &str, reader: impl Read + Send + 'static) -> Input {
         let reader = Mutex::new(Box::new(reader) as Box<dyn Read + Send>);
         Input(InputSource::Stream(Arc::new(ReadOnce {
@@ -106,6 +106,29 @@ impl Input {
 }
 
 /// Reads and decodes all of `reader`, within the size limit. `expected_bytes` is its size if known, and otherwise 0.
+#[cfg(feature = "stream")]
+impl Input {
+    /// Opens the input for a stream. Returns its name, its bytes, and whether those may pause as a pipe does.
+    pub(crate) fn open(&self) -> Result<(String, Box<dyn Read + Send>, bool), Diagnostic> {
+        Ok(match &self.0 {
+            InputSource::Text(source) => {
+                let name = source.name().unwrap_or_default().to_owned();
+                (name, Box::new(std::io::Cursor::new(source.text().to_owned())), false)
+            }
+            InputSource::File(path) => {
+                let name = path.display().to_string();
+                let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+                let may_pause = !file.metadata().is_ok_and(|about| about.is_file());
+                (name, Box::new(file), may_pause)
+            }
+            InputSource::Stream(stream) => {
+                let mut reader = stream.reader.lock().unwrap_or_else(PoisonError::into_inner);
+                (stream.name.clone(), std::mem::replace(&mut reader, Box::new(std::io::empty())), true)
+            }
+        })
+    }
+}
+
 fn read_all(
     name: &str,
     reader: impl Read,

@@ -46,6 +46,14 @@ impl Definitions {
         index
     }
 
+    /// Adds an input that no name leads to.
+    #[cfg(feature = "stream")]
+    pub fn push_nameless(&mut self, field: SchemaField) {
+        self.schema.fields.push(field);
+        self.graph.push();
+        self.formulas.push(None);
+    }
+
     /// Gives a variable or a derived field a new formula, which must not create a cycle. Returns the steps that this
     /// took.
     pub fn replace_formula(

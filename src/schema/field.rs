@@ -95,6 +95,13 @@ impl SchemaField {
         &self.declaration.name
     }
 
+    /// Whether a stream leaves this input as it is: because the caller has set its value, or because it holds an error
+    /// for a fault in one of its keys.
+    #[cfg(feature = "stream")]
+    pub fn is_fixed(&self) -> bool {
+        self.declaration.stored.extras().is_some_and(|extras| extras.is_set || extras.has_faulty_key)
+    }
+
     /// The position in `Slots::words` of the reading of the field at `index`.
     #[inline]
     pub fn reading_index(index: FieldIndex) -> usize {

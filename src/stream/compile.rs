@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::program::{OutputColumn, RecordProgram, WhenAbsent, filter_not_bool};
+use super::needs::{HiddenInputs, RewrittenColumn, cells_function, reads_text_as_time};
+use super::program::{OutputColumn, RecordInput, RecordProgram, WhenAbsent, filter_not_bool};
 use crate::batch::{Calculation, DerivedFields, Output, OutputIndex};
 use crate::check::{ParsedExpr, check, constant_named, with_quoting_help};
 use crate::eval::Program;
@@ -39,8 +40,13 @@ impl MapSources {
     }
 
     pub fn compile(&self) -> Result<RecordProgram, Error> {
+        let mut fields = self.fields.clone();
+        if fields.engine().library().get("cells").is_none() {
+            fields.definitions_mut().engine.insert_function(cells_function());
+        }
         let mut compiler = ColumnCompiler {
-            fields: self.fields.clone(),
+            hidden: HiddenInputs::new(&mut fields),
+            fields,
             outputs: IndexVec::new(),
             columns: IndexVec::new(),
             names: HashMap::new(),
@@ -60,6 +66,7 @@ impl MapSources {
 struct ColumnCompiler {
     /// The caller's fields, then one for each name that they lack, and one for each column that has a new name.
     fields: Registry,
+    hidden: HiddenInputs,
     outputs: IndexVec<OutputIndex, Output>,
     columns: IndexVec<OutputIndex, OutputColumn>,
     /// Where each column is named.
@@ -92,7 +99,7 @@ impl ColumnCompiler {
                 return Ok(());
             }
         };
-        let (name, program) = (Arc::<str>::from(name), self.program(source, &tree, body)?);
+        let (name, (program, rewritten)) = (Arc::<str>::from(name), self.program(source, &tree, body, true)?);
         if let Some(first) = self.names.insert(Arc::clone(&name), source.place(span)) {
             let fault = Diagnostic::new(
                 ErrorKind::Name,
@@ -105,8 +112,13 @@ impl ColumnCompiler {
         let field =
             is_new.then(|| self.declare(&name, program.checked.static_type().or_null(), word)).transpose()?;
         self.columns_of_fields.extend(field.map(|field| (field, self.columns.next_idx())));
+        field.into_iter().for_each(|field| self.hidden.note_result(field, &rewritten));
         let reads = program.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
-        self.columns.push(OutputColumn { name, reads: reads.copied().collect() });
+        self.columns.push(OutputColumn {
+            name,
+            reads: reads.copied().collect(),
+            is_selected: rewritten.is_selected(),
+        });
         self.outputs.push(Output { program, field });
         Ok(())
     }
@@ -114,7 +126,7 @@ impl ColumnCompiler {
     fn filter(&mut self, source: &Arc<Source>) -> Result<Arc<Program>, Error> {
         let limits = *self.fields.engine().limits();
         let (tree, root) = Parser::new(source, &limits, &mut self.faults)?.expression()?;
-        let program = self.program(source, &tree, root)?;
+        let (program, _) = self.program(source, &tree, root, false)?;
         let types = program.checked.static_type().types;
         if types.is_surely(TypeSet::VALUE - TypeSet::BOOL) {
             let found = self.fields.engine().custom_types().describe(types);
@@ -123,13 +135,14 @@ impl ColumnCompiler {
         Ok(program)
     }
 
-    /// Declares the names that are new, and compiles the expression.
+    /// Declares the names that are new, and compiles the expression. `is_column` says that its result is written.
     fn program(
         &mut self,
         source: &Arc<Source>,
         tree: &ExprTree<SyntaxKind<'_>>,
         root: NodeId,
-    ) -> Result<Arc<Program>, Error> {
+        is_column: bool,
+    ) -> Result<(Arc<Program>, RewrittenColumn), Error> {
         for id in tree.ids() {
             if let SyntaxKind::Name(name) = &tree[id].kind
                 && self.fields.definitions.schema.find(name).is_none()
@@ -138,14 +151,13 @@ impl ColumnCompiler {
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }
         }
-        let definitions = &self.fields.definitions;
-        let checked =
-            check(&definitions.scope(), ParsedExpr { source, tree, root, parameters: &[] }, &mut self.faults);
-        Ok(Arc::new(if self.faults.count() == 0 {
-            definitions.compile(checked)
-        } else {
-            Program::general(checked)
-        }))
+        let parsed = ParsedExpr { source, tree, root, parameters: &[] };
+        let checked = check(&self.fields.definitions.scope(), parsed, &mut self.faults);
+        if self.faults.count() > 0 {
+            return Ok((Arc::new(Program::general(checked)), RewrittenColumn::default()));
+        }
+        let (checked, rewritten) = self.hidden.rewrite_column(&mut self.fields, &checked, is_column);
+        Ok((Arc::new(self.fields.definitions.compile(checked)), rewritten))
     }
 
     /// Adds a field for a column's result or for an undeclared name. The checker sees it as `static_type`.
@@ -166,22 +178,17 @@ impl ColumnCompiler {
     }
 
     fn finish(self, filter: Option<Arc<Program>>) -> Result<RecordProgram, Error> {
-        let ColumnCompiler { fields, outputs, columns, undeclared, faults, .. } = self;
+        let ColumnCompiler { fields, hidden, outputs, columns, undeclared, faults, .. } = self;
         let (definitions, values) = (fields.definitions, fields.values);
         let warnings = faults.finish().map_err(|error| with_quoting_help(error, &definitions.scope()))?;
         let mut programs = filter.iter().chain(outputs.iter().map(|output| &output.program));
         let unscaled = programs.find_map(|program| program.checked.reads_unscaled);
         let unscaled = unscaled.map(|field| Arc::clone(&definitions.schema.fields[field].declaration.name));
 
-        // Two kinds of field are never read from the records: one whose value the caller has set, and one that holds an
-        // error because a key in its config has a fault.
-        let is_fixed = |field: &SchemaField| {
-            field.declaration.stored.extras().is_some_and(|it| it.is_set || it.has_faulty_key)
-        };
-        let is_input = |field: &SchemaField| field.role == FieldRole::Input && !is_fixed(field);
+        let is_input = |field: &SchemaField| field.role == FieldRole::Input && !field.is_fixed();
         let calculation = Calculation::new(definitions, outputs, filter, is_input, DerivedFields::All);
         let when_absent =
-            |field: &SchemaField| match (undeclared.get(&field.index), constant_named(field.name())) {
+            |field: &SchemaField, origin| match (undeclared.get(&origin), constant_named(field.name())) {
                 (None, _) if field.declaration.constant => WhenAbsent::Constant(
                     field.raw(&values.slots),
                     field.written_digits(&values.slots).cloned(),
@@ -190,8 +197,16 @@ impl ColumnCompiler {
                 (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
                 (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
             };
-        let inputs =
-            calculation.inputs.indices().map(|input| when_absent(calculation.input_field(input))).collect();
-        Ok(RecordProgram { calculation, values, inputs, columns, warnings, unscaled })
+        let input = |index| {
+            let field = calculation.input_field(index);
+            let (origin, need) = hidden.origins.get(&field.index).cloned().unzip();
+            let origin = origin.flatten().unwrap_or(field.index);
+            RecordInput { origin, need, when_absent: when_absent(field, origin) }
+        };
+        let inputs = calculation.inputs.indices().map(input).collect();
+        let bodies = calculation.definitions.bodies.iter();
+        let reads_text_as_time =
+            calculation.programs().chain(bodies).any(|program| reads_text_as_time(&program.checked));
+        Ok(RecordProgram { calculation, values, inputs, columns, reads_text_as_time, warnings, unscaled })
     }
 }

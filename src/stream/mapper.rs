@@ -4,12 +4,17 @@ use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::binding::wanted_names;
 use super::compile::MapSources;
-use super::input::ChunkReader;
+use super::inspect::Inspection;
 use super::job::Job;
+use super::open::open;
 use super::options::Options;
 use super::tally::Tally;
+use super::unpack::unpack;
 use super::{Failure, Format, OnError, Summary, threads};
+use crate::config::Input;
+use crate::document::Path;
 use crate::document::loose::DecimalMark;
 use crate::registry::Registry;
 use crate::report::Diagnostic;
@@ -46,13 +51,15 @@ impl Mapper {
         }
     }
 
-    /// Writes only the records for which `condition` is true. The condition can use the computed columns.
+    /// Writes only the records for which `condition` is true. The condition can use the computed columns. If there are
+    /// none, the input's columns are kept.
     pub fn filter(mut self, condition: impl Into<String>) -> Mapper {
+        self.options.keeps_input |= self.sources.columns.is_empty();
         Arc::make_mut(&mut self.sources).filter = Some(condition.into());
         self
     }
 
-    /// Sets the name that reports give the input.
+    /// Sets the name that reports give the input of [`Mapper::run`].
     pub fn name(mut self, name: impl Into<String>) -> Mapper {
         self.options.name = name.into();
         self
@@ -70,6 +77,71 @@ impl Mapper {
         self
     }
 
+    /// Sets the format of the output, unless the input's is of the same family. CSV and TSV are one family, and JSON and
+    /// JSON Lines the other. [`Mapper::output_format`] overrides this.
+    pub fn output_family(mut self, format: Format) -> Mapper {
+        self.options.output_family = Some(format);
+        self
+    }
+
+    /// Starts CSV and TSV output with a byte-order mark, by which Excel knows that it is UTF-8.
+    pub fn bom(mut self, has_bom: bool) -> Mapper {
+        self.options.has_bom = has_bom;
+        self
+    }
+
+    /// Sets the encoding of the input by its label, such as `shift_jis`. By default it is UTF-8, UTF-16 or Windows-1252,
+    /// as its bytes show. A run fails if the label is unknown.
+    pub fn encoding(mut self, label: impl Into<String>) -> Mapper {
+        self.options.encoding = Some(label.into());
+        self
+    }
+
+    /// Says which line of a table is its header, counting from 1, or with `None` that it has none.
+    ///
+    /// ```
+    /// let mapper = fieldcalc::stream::Mapper::new(&fieldcalc::Registry::new(), ["Unit = column_2"]).header(None);
+    /// let mut output = Vec::new();
+    /// mapper.run("Volts,V\nAmps,A\n".as_bytes(), &mut output, |_| {})?;
+    /// assert_eq!(output, b"Unit\nV\nA\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn header(mut self, line: Option<NonZeroUsize>) -> Mapper {
+        self.options.header_line = Some(line);
+        self
+    }
+
+    /// Says on which line the records of a table start, counting from 1.
+    pub fn first_row(mut self, line: NonZeroUsize) -> Mapper {
+        self.options.first_row = Some(line);
+        self
+    }
+
+    /// Names the sheet of a spreadsheet to read. By default it is the first one that has the columns.
+    pub fn sheet(mut self, name: impl Into<String>) -> Mapper {
+        self.options.sheet = Some(name.into());
+        self
+    }
+
+    /// Makes the records the items of the list at `path` in a JSON document, as in `energy/values`.
+    ///
+    /// ```
+    /// let mapper = fieldcalc::stream::Mapper::new(&fieldcalc::Registry::new(), ["w"]).records("data");
+    /// let reply = r#"{"page": 1, "data": [{"w": 5}, {"w": 7}]}"#;
+    /// assert_eq!(mapper.run(reply.as_bytes(), std::io::sink(), |_| {})?.records(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn records(mut self, path: &str) -> Mapper {
+        self.options.records = Some(Path::parse(path));
+        self
+    }
+
+    /// Adds a marker that means no reading, such as `-9999`, to the usual ones such as `N/A`.
+    pub fn missing(mut self, marker: &str) -> Mapper {
+        self.options.markers.push(marker);
+        self
+    }
+
     /// Passes the input's columns on, as written. A computed column replaces the input's column of the same name.
     ///
     /// ```
@@ -80,7 +152,8 @@ impl Mapper {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn keep(mut self, keeps: bool) -> Mapper {
-        self.options.keeps_input = keeps;
+        self.options.keeps_input =
+            keeps || (self.sources.columns.is_empty() && self.sources.filter.is_some());
         self
     }
 
@@ -135,18 +208,67 @@ impl Mapper {
     pub fn run(
         &self,
         input: impl Read + Send + 'static,
+        output: impl Write,
+        report: impl FnMut(&Diagnostic),
+    ) -> Result<Summary, Failure> {
+        self.run_all([Input::reader(&self.options.name, input)], output, report)
+    }
+
+    /// Reads `inputs` one after the other, as one stream. Each has its own header, and columns are matched by name. The
+    /// first input that is not empty decides the form of the output.
+    ///
+    /// ```
+    /// use fieldcalc::Input;
+    ///
+    /// let months = [Input::text("march.csv", "Day,kWh\n31,8\n"), Input::text("april.csv", "kWh,Day\n9,1\n")];
+    /// let mut output = Vec::new();
+    /// fieldcalc::stream::Mapper::new(&fieldcalc::Registry::new(), ["kWh"]).run_all(months, &mut output, |_| {})?;
+    /// assert_eq!(output, b"kWh\n8\n9\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Mapper::run`] does. A name that no input has is found only after all records have been written.
+    pub fn run_all(
+        &self,
+        inputs: impl IntoIterator<Item = Input>,
         mut output: impl Write,
         mut report: impl FnMut(&Diagnostic),
     ) -> Result<Summary, Failure> {
         let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
-        let program = self.sources.compile().map_err(Failure::Refused)?;
-        program.warnings.iter().for_each(&mut report);
-        let mut reader = ChunkReader::open(Box::new(input), &self.options, &program)?;
-
-        let job = Arc::new(Job::new(&self.sources, program, &self.options, &mut reader)?);
-        let mut tally = Tally::start(&job, &mut output, &mut report)?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
-        threads::run(&job, reader, threads.map_or(1, usize::from).min(most_threads), &mut tally)?;
+        let threads = threads.map_or(1, usize::from).min(most_threads);
+        let program = Arc::new(self.sources.compile().map_err(Failure::Refused)?);
+        program.warnings.iter().for_each(&mut report);
+
+        let (wanted, limits, options) = (wanted_names(&program), program.limits(), &self.options);
+        let mut tally = Tally::new(&program, &self.sources.fields, &mut output, &mut report);
+        let (mut inputs, mut plan) = (inputs.into_iter().peekable(), None);
+        while let Some(input) = inputs.next().filter(|_| !tally.is_stopped()) {
+            let (text, is_last) = (unpack(&input, options, &wanted, limits)?, inputs.peek().is_none());
+            let is_alone = is_last && plan.is_none();
+            if text.text.is_blank() && !is_alone {
+                continue;
+            }
+            let may_have_lists = plan.is_none() && options.records.is_none();
+            let sample = text.text.sample().trim_ascii_start().starts_with(b"{").then(|| text.text.sample());
+            tally.names.json_sample.extend_from_slice(sample.filter(|_| may_have_lists).unwrap_or_default());
+            let (job, reader) =
+                Job::new(&program, options, open(text, options, &wanted, limits)?, &mut plan)?;
+            tally.start_input(&job, is_alone)?;
+            threads::run(&Arc::new(job), reader, threads, &mut tally)?;
+        }
         tally.finish()
+    }
+
+    /// Reads `input` to its end, and describes it: how it is laid out, and what each of its columns holds. Only the
+    /// options for reading count, and the limits and time settings of the fields. See [`Inspection`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Failure::Input`] if the input cannot be read, or its header cannot be used.
+    pub fn inspect(&self, input: &Input) -> Result<Inspection, Failure> {
+        Ok(Inspection::of(input, &self.options, self.sources.fields.engine())?)
     }
 }

@@ -1,7 +1,7 @@
-//! Computes columns for every record of a stream: JSON Lines, a JSON array, CSV or TSV.
+//! Computes columns for every record of a stream: JSON Lines, a JSON array, CSV, TSV or a spreadsheet.
 //!
 //! A registry, the expressions of the columns and a reader of bytes go in. Rows, reports and a [`Summary`] come out.
-//! This module opens no files, prints nothing, and never changes the caller's registry. Start with [`Mapper`].
+//! This module opens only the inputs that it is given, prints nothing, and never changes the caller's registry. Start with [`Mapper`].
 //!
 //! ```
 //! use fieldcalc::Registry;
@@ -20,33 +20,49 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `compile` turns the texts of the columns into a `program`, and `job` binds the program's inputs to the keys or the
-// header of the input. `input` splits the bytes into chunks of whole records, and `threads` hands each chunk to a
-// `worker`. The worker finds the `token`s of the records with `json` or `csv`, turns them into values with `reading`,
-// runs the program on those, and formats rows with `output`. `tally` takes the results in order. Nothing here evaluates
-// an expression: that is the work of `batch`.
+// `compile` turns the texts of the columns into a `program`, in which `needs` has settled what each cell is read as.
+// For each input, `unpack` and `open` ask `guess` for its `description`, and a `job` binds the program to its columns.
+// A `reader` hands out chunks of whole records, which `input` has split off, and `threads` gives each to a `worker`.
+// The worker `scan`s the records with `json` or `csv`, turns their `token`s into values with `reading`, runs the program
+// on those, and formats rows with `output`. `tally` takes the results in order. Nothing here evaluates an expression:
+// that is the work of `batch`.
 
+mod binding;
 mod buffer_pool;
 mod bytes;
+mod cell;
 mod compile;
 mod csv;
+mod description;
+mod guess;
 mod input;
+mod inspect;
 mod job;
 mod json;
 mod mapper;
+mod names;
+mod needs;
+mod open;
 mod options;
 mod outcome;
 mod output;
+mod plan;
 mod program;
+mod reader;
 mod reading;
+mod record;
 mod reports;
+mod scan;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod threads;
 mod token;
+mod unpack;
 mod worker;
 
+pub use description::{Packing, PassedOver};
+pub use inspect::{ColumnSummary, Inspection};
 pub use mapper::Mapper;
 pub use options::{Format, OnError};
 pub use outcome::{Failure, Summary};

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroUsize;
 
+use super::cell::AddedMarkers;
+use crate::document::Path;
 use crate::document::loose::DecimalMark;
 
 /// The format of a stream's input or output.
@@ -26,6 +28,13 @@ pub enum Format {
     Csv,
     /// Rows under a header, with tabs between the cells.
     Tsv,
+}
+
+impl Format {
+    /// Whether this is CSV or TSV.
+    pub(super) fn is_table(self) -> bool {
+        matches!(self, Format::Csv | Format::Tsv)
+    }
 }
 
 /// What to do with a record that gives an error. The error is reported or counted in any case.
@@ -57,6 +66,20 @@ pub(super) struct Options {
     pub name: String,
     pub input_format: Option<Format>,
     pub output_format: Option<Format>,
+    /// The format of the output, if none is given and the input's is not of the same family.
+    pub output_family: Option<Format>,
+    /// The label of the input's encoding, if the caller gave one.
+    pub encoding: Option<String>,
+    /// The line of the header, or `Some(None)` for no header, if the caller gave either.
+    pub header_line: Option<Option<NonZeroUsize>>,
+    /// The line of the first record, if the caller gave it.
+    pub first_row: Option<NonZeroUsize>,
+    pub sheet: Option<String>,
+    /// Where the list of records stands in a JSON document.
+    pub records: Option<Path>,
+    pub markers: AddedMarkers,
+    /// Whether CSV output starts with a byte-order mark.
+    pub has_bom: bool,
     /// Whether the input's own columns are passed on to the output.
     pub keeps_input: bool,
     pub threads: Option<NonZeroUsize>,

@@ -1,14 +1,18 @@
 //! Holds the compiled columns and filter of a stream.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
+use super::needs::Need;
 use crate::batch::{Calculation, InputIndex, OutputIndex};
 use crate::definitions::Values;
 use crate::eval::Program;
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::SchemaField;
+use crate::value::time::TimeSettings;
 use crate::value::{Exact, Limits, Value};
 
 /// The compiled columns and filter, which are run for each record. It does not depend on the input's format, and all
@@ -17,12 +21,22 @@ pub struct RecordProgram {
     pub calculation: Calculation,
     /// The values of the fields before any record is read. Fields that are not inputs keep these values.
     pub values: Values,
-    /// For each field that is read from the records, what to do if a record lacks it.
-    pub inputs: IndexVec<InputIndex, WhenAbsent>,
+    pub inputs: IndexVec<InputIndex, RecordInput>,
     pub columns: IndexVec<OutputIndex, OutputColumn>,
+    /// Whether an expression may make a time from text, which then follows the order of the file's dates.
+    pub reads_text_as_time: bool,
     pub warnings: Vec<Diagnostic>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.
     pub unscaled: Option<Arc<str>>,
+}
+
+/// One value that is read from each record.
+pub struct RecordInput {
+    /// The field that the expressions name. Several inputs have the same one if its cell is read in several ways.
+    pub origin: FieldIndex,
+    /// What the cell is read as, if its field does not say.
+    pub need: Option<Need>,
+    pub when_absent: WhenAbsent,
 }
 
 /// Where an input's value comes from when a record does not have it.
@@ -43,6 +57,8 @@ pub struct OutputColumn {
     pub name: Arc<str>,
     /// The earlier columns that this column reads.
     pub reads: Vec<OutputIndex>,
+    /// Whether the column is a cell alone.
+    pub is_selected: bool,
 }
 
 impl RecordProgram {
@@ -53,6 +69,16 @@ impl RecordProgram {
     #[inline]
     pub fn field(&self, input: InputIndex) -> &SchemaField {
         self.calculation.input_field(input)
+    }
+
+    pub fn time_settings(&self) -> &TimeSettings {
+        self.calculation.definitions.engine.time_settings()
+    }
+
+    /// One input for each field that is read, however many ways its cell is read in.
+    pub fn first_inputs(&self) -> impl Iterator<Item = InputIndex> {
+        let mut seen = HashSet::new();
+        self.inputs.indices().filter(move |&input| seen.insert(self.inputs[input].origin))
     }
 
     /// The field of each input.

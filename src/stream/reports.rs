@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
+use super::description::{Conventions, Doubt, PassedOver};
+use super::guess::RecordList;
 use super::token::ScanError;
 use crate::definitions::Values;
 use crate::document::{Document, Format};
@@ -9,8 +13,11 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::SchemaField;
 use crate::stream::program::{RecordProgram, WhenAbsent};
-use crate::value::name::for_message;
+use crate::value::name::{for_message, quoted_if_needed};
 use crate::value::{Limit, Limits, MemoryBudget, Value};
+
+/// The most names that a report lists.
+const LISTED: usize = 8;
 
 const HOW_TO_KEEP: &str =
     "to keep one value for all records, mark the field `Constant` or give it with `--set`";
@@ -48,7 +55,12 @@ pub fn malformed(scan_error: ScanError, record: &Arc<Source>, start: usize, limi
             }
         }
         ScanError::TooDeep(offset) => Limit::Nesting.exceeded(limits.nesting).at(at(offset)),
-        ScanError::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)),
+        ScanError::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)).with_help_if(
+            record
+                .text()
+                .starts_with('{')
+                .then(|| "if the records are a list inside it, name that with `--records`".to_owned()),
+        ),
         ScanError::NotAnObject => fault("a record must be a JSON object").at(whole),
         ScanError::RepeatedKey(from, to) => {
             let key = record.place(from - start..to - start);
@@ -78,15 +90,91 @@ pub fn unclosed_array(end: Place) -> Diagnostic {
 pub fn guessed_encoding(character: Place) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Invalid, "the input is not UTF-8, so it is read as Windows-1252")
         .at(character)
-        .with_help("if this character is wrong, save the file as UTF-8")
+        .with_help(
+            "if this character is wrong, name the encoding with `--encoding`, or save the file as UTF-8",
+        )
 }
 
-/// The warning for a cell such as `1.234`, where it had to be guessed that the point is the decimal mark.
-pub fn guessed_mark(cell: Place) -> Diagnostic {
-    let message = "the point is taken for the decimal mark, but no number that is read shows that";
-    Diagnostic::warning(ErrorKind::Invalid, message)
+/// The warning for the first `cell` that is read by a convention which had to be guessed.
+pub fn guessed(doubt: Doubt, conventions: &Conventions, cell: Place) -> Diagnostic {
+    let warning = |message: &str| Diagnostic::warning(ErrorKind::Invalid, message).at(cell);
+    match (doubt, conventions.dates.slashes.map_or("dmy", |order| order.name())) {
+        (Doubt::Mark, _) => {
+            warning("the point is taken for the decimal mark, but no number that is read shows that")
+                .with_help(
+                    "if it groups thousands, give `--decimal comma`; to silence this, give `--decimal point`",
+                )
+        }
+        (Doubt::DateOrder, order) => warning(&format!(
+            "the dates are read in the order {order}, but a year of two digits could stand at either end"
+        ))
+        .with_help(format!(
+            "if that is wrong, give `--dates` another order; to silence this, give `--dates {order}`"
+        )),
+    }
+}
+
+pub fn assumed_utc(time: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Invalid, "times that have no offset are read as UTC").at(time).with_help(
+        "if they are local times, give their zone, as in `--zone Europe/Oslo`; `--zone UTC` silences this",
+    )
+}
+
+pub fn joined_numbers(cell: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Type, "`+` joins two texts here, though both spell numbers")
         .at(cell)
-        .with_help("if it groups thousands, give `--decimal comma`; to silence this, give `--decimal point`")
+        .with_help(
+            "to add them, write `sum(a, b)`; to join them without this warning, `string(a) + string(b)`",
+        )
+}
+
+/// The warning for a column of Unix seconds that are all below one day.
+pub fn on_first_day(field: &SchemaField) -> Diagnostic {
+    let message = format!("all times of {} fall on the first day of 1970", for_message(field.name()));
+    Diagnostic::warning(ErrorKind::Invalid, message).with_help(format!(
+        "a number counts seconds; if these are a spreadsheet's days, write `timestamp({}, 'excel')`",
+        abridged(quoted_if_needed(field.name()))
+    ))
+}
+
+/// The warning that some lines of the input called `name` are not read as records.
+pub fn passed_over<'a>(name: &str, lines: impl IntoIterator<Item = &'a PassedOver>) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Invalid, format!("{name}: passed over {}", listed(lines, "and")))
+}
+
+pub fn no_header(name: &str) -> Diagnostic {
+    let message = format!("{name}: the first row has a number or a date, so it is read as a record");
+    Diagnostic::warning(ErrorKind::Invalid, message)
+        .with_help("if it is the header, give its line, as in `--header 1`; `--header none` silences this")
+}
+
+pub fn chosen_sheet(name: &str, sheet: &str, sheets: usize) -> Diagnostic {
+    let message = format!("{name}: of its {sheets} sheets, only '{}' is read", abridged(sheet));
+    Diagnostic::warning(ErrorKind::Invalid, message).with_help("`--sheet` names the one to read")
+}
+
+/// The warning for one of several inputs, if it lacks the columns of any `fields`.
+pub fn lacking_columns<'a>(name: &str, fields: impl Iterator<Item = &'a SchemaField>) -> Option<Diagnostic> {
+    let names: Vec<String> = fields.take(LISTED).map(|field| for_message(field.name())).collect();
+    let message =
+        format!("{name} has no column {}, so its records have no reading there", listed(&names, "or"));
+    names.first().map(|_| Diagnostic::warning(ErrorKind::Missing, message))
+}
+
+/// If the items of one of `lists` have a key for `field`, makes the help of `fault` suggest that list.
+pub fn with_list_help(
+    fault: Diagnostic,
+    field: &SchemaField,
+    lists: &IndexMap<String, RecordList>,
+) -> Diagnostic {
+    let paths = field.declaration.stored.paths().iter().filter_map(|path| path.steps().first());
+    let keys: Vec<&str> = paths.map(|step| step.text()).chain([field.name()]).collect();
+    match lists.iter().find(|(_, list)| keys.iter().any(|&key| list.keys.contains(key))) {
+        Some((path, _)) => {
+            fault.with_help(format!("the items of a list have this key: give `--records {}`", abridged(path)))
+        }
+        None => fault,
+    }
 }
 
 pub fn short_row(row: Place) -> Diagnostic {
@@ -126,10 +214,11 @@ pub fn with_input_note(fault: Diagnostic, program: &RecordProgram, values: &Valu
             Some(HOW_TO_KEEP.to_owned())
         }
         (ErrorKind::Type, Value::String(_))
-            if matches!(program.inputs[input], WhenAbsent::Undeclared(_)) && source.contains(name) =>
+            if matches!(program.inputs[input].when_absent, WhenAbsent::Undeclared(_))
+                && source.contains(name) =>
         {
             Some(format!(
-                "{} is text in this record; for a number, use `float(…)` or give it a `Type` in a config",
+                "{} is text in this record; if that text means no reading, name it with `--missing`",
                 for_message(name)
             ))
         }
@@ -172,7 +261,6 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
 
 /// Suggests the name that was probably `meant`, or else lists the first few keys that the records have.
 fn advice(meant: Option<&str>, keys: &[&str]) -> Option<String> {
-    const LISTED: usize = 8;
     let shown = keys
         .iter()
         .take(LISTED)

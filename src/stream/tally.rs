@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::ops::ControlFlow;
 
-use index_vec::{IndexVec, index_vec};
-
-use super::job::{Job, RecordSyntax};
-use super::json::KeySample;
+use super::job::Job;
+use super::names::SeenNames;
+use super::program::{RecordProgram, WhenAbsent};
+use super::reports;
 use super::worker::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
 use super::{Failure, Summary};
 use crate::batch::InputIndex;
+use crate::registry::Registry;
 use crate::report::Diagnostic;
 
 /// How a run ended. It is `Ok` at the end of the input, and also if `OnError::Stop` ended the run at a record.
@@ -18,7 +19,9 @@ pub type EndOfRun = Result<(), Failure>;
 
 /// The last stage of a run. It is on the caller's thread, and is the only one that writes output or reports.
 pub struct Tally<'a> {
-    job: &'a Job,
+    program: &'a RecordProgram,
+    /// The caller's fields, among which a misspelled name is looked for.
+    declared: &'a Registry,
     output: &'a mut dyn Write,
     report: &'a mut dyn FnMut(&Diagnostic),
     summary: Summary,
@@ -26,46 +29,82 @@ pub struct Tally<'a> {
     shown: Vec<Diagnostic>,
     /// The topics that have had their one warning.
     warned: BTreeSet<WarningTopic>,
-    /// Whether any record so far was well formed.
-    has_readable_record: bool,
-    /// For each input, whether any record so far had it.
-    is_present: IndexVec<InputIndex, bool>,
-    keys: KeySample,
+    /// Whether the output is a JSON array, once it has begun.
+    is_array: Option<bool>,
+    /// Whether the names that no record has had are still to be checked.
+    has_unchecked_names: bool,
+    pub names: SeenNames,
 }
 
 impl<'a> Tally<'a> {
-    /// Reports the job's warnings, and writes what comes before the first row.
-    pub fn start(
-        job: &'a Job,
+    pub fn new(
+        program: &'a RecordProgram,
+        declared: &'a Registry,
         output: &'a mut dyn Write,
         report: &'a mut dyn FnMut(&Diagnostic),
-    ) -> Result<Tally<'a>, Failure> {
-        job.warnings.iter().for_each(&mut *report);
-        let mut tally = Tally {
-            job,
+    ) -> Tally<'a> {
+        Tally {
+            program,
+            declared,
             output,
             report,
             summary: Summary {
-                unscaled: job.program.unscaled.as_deref().map(str::to_owned),
+                unscaled: program.unscaled.as_deref().map(str::to_owned),
                 ..Summary::default()
             },
             shown: Vec::new(),
             warned: BTreeSet::new(),
-            has_readable_record: false,
-            is_present: index_vec![false; job.bindings.len()],
-            keys: KeySample::default(),
-        };
-        tally.write(&job.layout.head).map(|()| tally)
+            is_array: None,
+            has_unchecked_names: false,
+            names: SeenNames::default(),
+        }
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.summary.is_stopped
+    }
+
+    /// Reports what has to be said about the top of an input, and writes what comes before the first row of the output.
+    /// `is_alone` says that the run has no other input.
+    pub fn start_input(&mut self, job: &Job, is_alone: bool) -> Result<(), Failure> {
+        self.warned.retain(|topic| !topic.is_for_each_input());
+        job.warnings.iter().for_each(&mut *self.report);
+        if let Some(header) = job.description.header.as_ref().filter(|header| !header.names.is_empty()) {
+            let is_found = |&input: &InputIndex| job.bindings[input].place.is_found();
+            self.names.add_present(self.program, job.bindings.indices().filter(is_found));
+            self.names.add_headings(header.names.indices().map(|column| header.label(column)));
+            // Another input may have the columns that this one lacks, so only the end of the run can tell.
+            self.has_unchecked_names = !is_alone;
+            let is_needed = |&input: &InputIndex| {
+                matches!(
+                    self.program.inputs[input].when_absent,
+                    WhenAbsent::NoReading | WhenAbsent::Undeclared(_)
+                )
+            };
+            let lacking = self.program.first_inputs().filter(|input| !is_found(input) && is_needed(input));
+            let warnings = match is_alone {
+                true => self.names.check(self.program, self.declared)?,
+                false => Vec::from_iter(reports::lacking_columns(
+                    &job.description.name,
+                    lacking.map(|it| self.program.field(it)),
+                )),
+            };
+            warnings.iter().for_each(&mut *self.report);
+        }
+        match self.is_array.replace(job.layout.is_array()) {
+            None => self.write(&job.layout.head),
+            Some(_) => Ok(()),
+        }
     }
 
     /// Writes and counts the next piece of output. It breaks if the run must end here.
-    pub fn take(&mut self, chunk_output: ChunkOutput) -> ControlFlow<EndOfRun> {
+    pub fn take(&mut self, job: &Job, chunk_output: ChunkOutput) -> ControlFlow<EndOfRun> {
         let is_first_of_array =
-            self.job.layout.is_array() && self.summary.written == 0 && chunk_output.written > 0;
+            job.layout.is_array() && self.summary.written == 0 && chunk_output.written > 0;
         if let Err(failure) = self.write(&chunk_output.rows[usize::from(is_first_of_array)..]) {
             return ControlFlow::Break(Err(failure));
         }
-        self.job.buffer_pool.give(chunk_output.rows.into_bytes());
+        job.buffer_pool.give(chunk_output.rows.into_bytes());
         chunk_output.notes.into_iter().for_each(|note| self.report_note(note));
         for (kind, count) in chunk_output.undescribed {
             *self.summary.unreported.entry(kind).or_default() += count;
@@ -73,10 +112,11 @@ impl<'a> Tally<'a> {
         self.summary.records += chunk_output.records;
         self.summary.written += chunk_output.written;
         self.summary.is_stopped = chunk_output.is_stopped;
-        self.has_readable_record |= chunk_output.has_readable_record;
-        self.is_present.iter_mut().zip(chunk_output.is_present).for_each(|(ever, now)| *ever |= now);
+        self.has_unchecked_names |= chunk_output.has_readable_record && job.description.header.is_none();
+        let present = chunk_output.is_present.iter_enumerated().filter(|&(_, &is_present)| is_present);
+        self.names.add_present(self.program, present.map(|(input, _)| input));
         for key in chunk_output.keys.iter() {
-            self.keys.add(key);
+            self.names.keys.add(key);
         }
         if chunk_output.is_stopped { ControlFlow::Break(Ok(())) } else { ControlFlow::Continue(()) }
     }
@@ -102,17 +142,11 @@ impl<'a> Tally<'a> {
 
     /// Ends the output. JSON has no header, so this is also where the names that no record had are found.
     pub fn finish(mut self) -> Result<Summary, Failure> {
-        if self.job.layout.is_array() {
+        if self.is_array == Some(true) {
             self.write(if self.summary.written == 0 { "]\n" } else { "\n]\n" })?;
         }
-        if matches!(self.job.syntax, RecordSyntax::Json(_))
-            && self.has_readable_record
-            && !self.summary.is_stopped
-        {
-            self.job
-                .check_names(|input| self.is_present[input], self.keys.iter())?
-                .iter()
-                .for_each(self.report);
+        if self.has_unchecked_names && !self.summary.is_stopped {
+            self.names.check(self.program, self.declared)?.iter().for_each(self.report);
         }
         Ok(self.summary)
     }

@@ -10,8 +10,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use super::Failure;
-use super::input::{Chunk, ChunkReader};
+use super::input::Chunk;
 use super::job::Job;
+use super::reader::RecordReader;
 use super::tally::{EndOfRun, Tally};
 use super::worker::{ChunkOutput, Worker};
 use crate::report::{Diagnostic, ErrorKind};
@@ -30,13 +31,13 @@ type TaskResult = thread::Result<Result<ChunkOutput, Diagnostic>>;
 type Task = (Chunk, SyncSender<TaskResult>);
 
 /// Computes every chunk and gives the output to `tally`. With one thread, all the work is done on the caller's.
-pub fn run(job: &Arc<Job>, mut reader: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
+pub fn run(job: &Arc<Job>, mut reader: RecordReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     if threads > 1 {
         return in_parallel(job, reader, threads.min(MAX_THREADS), tally);
     }
     let mut worker = Worker::new(job);
     while let Some(chunk) = reader.next()? {
-        if let ControlFlow::Break(end_of_run) = worker.run(&chunk, |output| tally.take(output)) {
+        if let ControlFlow::Break(end_of_run) = worker.run(&chunk, |output| tally.take(job, output)) {
             return end_of_run;
         }
         job.buffer_pool.give(chunk.bytes);
@@ -47,7 +48,7 @@ pub fn run(job: &Arc<Job>, mut reader: ChunkReader, threads: usize, tally: &mut 
 /// Starts the workers and the reading thread, and takes their results in order.
 ///
 /// No thread is joined, since the reader may be blocked forever. Each thread ends when it finds its channel closed.
-fn in_parallel(job: &Arc<Job>, reader: ChunkReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
+fn in_parallel(job: &Arc<Job>, reader: RecordReader, threads: usize, tally: &mut Tally<'_>) -> EndOfRun {
     let (to_workers, tasks) = sync_channel(threads + SPARE_CHUNKS);
     let (to_writer, queue) = sync_channel(threads + SPARE_CHUNKS);
     let tasks = Arc::new(Mutex::new(tasks));
@@ -58,7 +59,7 @@ fn in_parallel(job: &Arc<Job>, reader: ChunkReader, threads: usize, tally: &mut 
     spawn(move || read(reader, &to_workers, &to_writer))?;
     for delivery in queue.into_iter().flatten() {
         if let ControlFlow::Break(end_of_run) =
-            tally.take(delivery.unwrap_or_else(|cause| panic::resume_unwind(cause))?)
+            tally.take(job, delivery.unwrap_or_else(|cause| panic::resume_unwind(cause))?)
         {
             return end_of_run;
         }
@@ -76,7 +77,7 @@ fn spawn(task: impl FnOnce() + Send + 'static) -> Result<(), Failure> {
 
 /// The reading thread. It sends each chunk to the workers, and queues the receiver of its output for the writer.
 fn read(
-    mut reader: ChunkReader,
+    mut reader: RecordReader,
     to_workers: &SyncSender<Task>,
     to_writer: &SyncSender<Receiver<TaskResult>>,
 ) {

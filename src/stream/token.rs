@@ -12,6 +12,7 @@ index_vec::define_index_type! {
     ///
     /// In CSV it is the number of the column. In JSON it is also the index of a node of the `KeyTree`.
     pub struct TokenIndex = usize;
+    DEFAULT = TokenIndex::new(0);
 }
 
 /// The tokens of one record.
@@ -93,6 +94,12 @@ impl Token {
             (TokenKind::Text | TokenKind::Escaped, _) => Scalar::Text(text),
             (TokenKind::Bare | TokenKind::Quoted, _) => Scalar::Bare(text),
         })
+    }
+
+    /// Whether this is a cell or a JSON string, whose text may spell something else.
+    #[inline]
+    pub fn is_text(self) -> bool {
+        matches!(self.kind, TokenKind::Text | TokenKind::Escaped | TokenKind::Bare | TokenKind::Quoted)
     }
 
     /// Whether this is a cell with nothing but spaces in it.

@@ -47,7 +47,7 @@ impl NodeId {
 }
 
 /// One node of an `ExprTree`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ExprNode<K> {
     pub kind: K,
     /// All of the node's text, its brackets included.
@@ -60,7 +60,7 @@ pub(crate) struct ExprNode<K> {
 
 /// A tree whose nodes have the kind `K`: `SyntaxKind` after parsing, and `TypedNode` after checking. A child always has
 /// a lower index than its parent.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ExprTree<K> {
     nodes: Vec<ExprNode<K>>,
     /// The children of all nodes, one node after another.
@@ -95,12 +95,23 @@ impl<K> ExprTree<K> {
     }
 
     /// Every node, children before their parents.
-    pub fn ids(&self) -> impl Iterator<Item = NodeId> + use<K> {
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<K> {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
     pub fn shrink_to_fit(&mut self) {
         self.nodes.shrink_to_fit();
+    }
+
+    #[cfg(feature = "stream")]
+    pub fn kind_mut(&mut self, id: NodeId) -> &mut K {
+        &mut self.nodes[id.index()].kind
+    }
+
+    /// Makes a node a leaf. Its former children stay in the tree, but no walk reaches them.
+    #[cfg(feature = "stream")]
+    pub fn drop_children(&mut self, id: NodeId) {
+        self.nodes[id.index()].children = Span { start: 0, end: 0 };
     }
 
     /// Replaces the span of a node, so that it can take in the brackets around the node.

@@ -6,7 +6,8 @@ use std::process::ExitCode;
 use std::sync::LazyLock;
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{Color, Diagnostic, Error, ErrorValue, Run, Value, Why, Zone, printable};
+use fieldcalc::stream::Failure;
+use fieldcalc::{Color, Diagnostic, Error, ErrorKind, ErrorValue, Run, Value, Why, Zone, printable};
 
 use crate::hints::Hints;
 use crate::json;
@@ -50,6 +51,16 @@ impl From<Error> for Stop {
 impl From<Diagnostic> for Stop {
     fn from(fault: Diagnostic) -> Stop {
         Stop::Unusable(fault.into())
+    }
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Stop {
+        match failure {
+            Failure::Refused(error) | Failure::Input(error) => Stop::Unusable(error),
+            Failure::Output(error) => Stop::Output(error),
+            other => Diagnostic::new(ErrorKind::Invalid, other.to_string()).into(),
+        }
     }
 }
 

@@ -84,6 +84,8 @@ pub struct Load {
     pub is_lenient: bool,
     /// Whether `--now` has fixed the time, so that it does not move on with each entry of the REPL.
     pub is_now_fixed: bool,
+    /// `--zone` and `--dates` with their values, if they were given.
+    pub time_options: Vec<(&'static str, String)>,
 }
 
 impl Load {
@@ -180,6 +182,7 @@ impl FromArgMatches for Load {
             files,
             reads_stdin: from_stdin > 0,
             is_lenient: flags.lenient,
+            time_options: flags.time.given(),
             is_now_fixed: flags.time.now.is_some(),
         })
     }

@@ -12,13 +12,16 @@ mod eval;
 mod export;
 mod fields;
 mod hints;
+mod inspect;
 mod json;
 mod load;
 mod map;
+mod reading;
 mod repl;
 mod run;
 mod samples;
 mod script;
+mod shell;
 mod signals;
 mod table;
 mod time;
@@ -61,6 +64,7 @@ enum Command {
     Fields(fields::FieldsArgs),
     Export(export::ExportArgs),
     Map(map::MapArgs),
+    Inspect(inspect::InspectArgs),
     Completions(completions::CompletionsArgs),
 }
 
@@ -74,6 +78,7 @@ impl Command {
             Command::Fields(fields) => fields.run(console),
             Command::Export(export) => export.run(console),
             Command::Map(map) => map.run(console),
+            Command::Inspect(inspect) => inspect.run(console),
             Command::Completions(completions) => completions.run(Cli::command(), console),
         }
     }

@@ -14,6 +14,8 @@ use rows::RowOutput;
 
 use crate::console::{CommandResult, Console};
 use crate::load::Load;
+use crate::reading::{FormatChoice, ReadArgs};
+use crate::script;
 
 /// Compute columns for every record of a stream
 #[derive(Args)]
@@ -21,32 +23,33 @@ use crate::load::Load;
                         Time 'Power = Volts * Amps' --where 'Power > 100'")]
 pub struct MapArgs {
     /// `NAME = EXPR`, or an expression, which is named by its text. It can use the columns before it
-    #[arg(value_name = "COLUMN", required_unless_present = "keep")]
+    #[arg(value_name = "COLUMN", required_unless_present_any = ["keep", "filter"])]
     columns: Vec<String>,
-    /// Write only the records for which this is true
+    /// Write only the records for which this is true. With no column, they are kept as they are
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
     filter: Option<String>,
-    /// The records [default: standard input]
+    /// The records: a file, or a pattern such as '2024-*.csv'. It may be repeated [default: standard input]
     #[arg(short, long, value_name = "FILE")]
-    input: Option<PathBuf>,
+    input: Vec<PathBuf>,
     /// Replace this file, all at once [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The format of the input [default: told from its start]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
-    from: Option<FormatChoice>,
-    /// The format of the output [default: that of the input]
+    /// The format of the output [default: that of the output's name, or else of the input]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     to: Option<FormatChoice>,
+    /// Start CSV with a byte-order mark, which Excel needs for characters such as °
+    #[arg(long)]
+    bom: bool,
+    /// Run this script first, so that columns can use its functions and variables. It may be repeated
+    #[arg(long = "load", value_name = "FILE")]
+    scripts: Vec<PathBuf>,
     /// Pass the input's columns on, as written
     #[arg(long)]
     keep: bool,
     /// What becomes of a record that gives an error
     #[arg(long, value_name = "ACTION", default_value = "null")]
     on_error: ErrorChoice,
-    /// The decimal mark of numbers in text [default: told from the file's numbers]
-    #[arg(long, value_name = "MARK")]
-    decimal: Option<MarkChoice>,
+
     /// Write text to CSV as it is, even where a spreadsheet would run it as a formula
     #[arg(long)]
     verbatim: bool,
@@ -54,17 +57,16 @@ pub struct MapArgs {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
+    reading: ReadArgs,
+    #[command(flatten)]
     load: Load,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum FormatChoice {
-    #[value(alias = "ndjson")]
-    Jsonl,
-    Json,
-    Csv,
-    Tsv,
-}
+/// The endings of files in formats that `map` does not write.
+const FOREIGN_ENDINGS: [&str; 23] = [
+    "xlsx", "xlsm", "xlsb", "xls", "ods", "numbers", "parquet", "arrow", "feather", "avro", "orc", "sqlite",
+    "xml", "html", "yaml", "yml", "pdf", "gz", "zip", "zst", "xz", "bz2", "7z",
+];
 
 #[derive(Clone, Copy, ValueEnum)]
 enum ErrorChoice {
@@ -73,77 +75,94 @@ enum ErrorChoice {
     Stop,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum MarkChoice {
-    #[value(aliases = [".", "dot"])]
-    Point,
-    #[value(alias = ",")]
-    Comma,
-}
-
 impl MapArgs {
     pub fn run(self, console: &mut Console) -> CommandResult {
-        let [input, output] =
-            [&self.input, &self.output].map(|path| path.as_deref().filter(|&path| path != "-"));
-        if input.is_none() && self.load.reads_stdin() {
+        records::refuse_files_among(&self.columns, !self.input.is_empty())?;
+        let (inputs, output) =
+            (records::paths(&self.input)?, self.output.as_deref().filter(|&path| path != "-"));
+        if inputs.iter().any(|path| path == "-") && self.load.reads_stdin() {
             let fault = Diagnostic::new(
                 ErrorKind::Invalid,
                 "standard input cannot hold both the fields and the records",
             );
             return Err(fault.with_help("name the file of records with -i").into());
         }
+        self.load.check_stdin_read_once(&[&inputs[..], &self.scripts].concat())?;
         let fields = self.load.load_and_leak(console)?;
+        for path in &self.scripts {
+            if !run_script(path, fields, console)? {
+                return Ok(());
+            }
+        }
+        let mapper = self.with_output_format(self.mapper(fields), output)?;
         let mut rows = RowOutput::open(output)?;
-        let (records, progress) = records::open(input, !rows.is_terminal())?;
+        let (records, progress) = records::open(inputs, !rows.is_terminal());
         let (color, is_quiet) = (console.color, console.is_quiet);
         let report = |fault: &Diagnostic| {
             if !(is_quiet && fault.is_warning()) {
                 progress.suspend(|| drop(io::stderr().write_all(fault.render(color).as_bytes())))
             }
         };
-        let result = self.mapper(fields, input).run(records, &mut rows, report);
+        let result = mapper.run_all(records, &mut rows, report);
         progress.finish_and_clear();
 
         let is_whole = result.as_ref().is_ok_and(|summary| !summary.is_stopped());
         match result {
             Ok(summary) => report_summary(&summary, console)?,
             Err(Failure::Refused(error)) => console.refuse(&error)?,
-            Err(Failure::Input(error)) => return Err(error.into()),
+
             Err(Failure::Output(error)) => return Err(rows.failed(error)),
-            Err(other) => return Err(Diagnostic::new(ErrorKind::Invalid, other.to_string()).into()),
+            Err(other) => return Err(other.into()),
         }
         rows.finish(is_whole, console)
     }
 
-    fn mapper(&self, fields: &Registry, input: Option<&Path>) -> Mapper {
+    fn mapper(&self, fields: &Registry) -> Mapper {
         let on_error = match self.on_error {
             ErrorChoice::Null => OnError::Null,
             ErrorChoice::Skip => OnError::Skip,
             ErrorChoice::Stop => OnError::Stop,
         };
-        let name = input.map_or("<stdin>".into(), Path::to_string_lossy);
-        let mut mapper = Mapper::new(fields, &self.columns)
-            .name(name)
+        let mapper = Mapper::new(fields, &self.columns)
             .keep(self.keep)
             .on_error(on_error)
-            .verbatim(self.verbatim);
-        mapper = self.filter.iter().fold(mapper, Mapper::filter);
-        mapper = self.from.map(Format::from).into_iter().fold(mapper, Mapper::input_format);
-        mapper = self.to.map(Format::from).into_iter().fold(mapper, Mapper::output_format);
-        mapper = self.threads.into_iter().fold(mapper, Mapper::threads);
-        self.decimal.map(|mark| mark == MarkChoice::Comma).into_iter().fold(mapper, Mapper::decimal_comma)
+            .verbatim(self.verbatim)
+            .bom(self.bom);
+        let mapper = self.filter.iter().fold(mapper, Mapper::filter);
+        self.reading.apply_to(self.threads.into_iter().fold(mapper, Mapper::threads))
+    }
+
+    /// Gives `mapper` the format that `--to` names, or else the one that the name of the `output` promises.
+    fn with_output_format(&self, mapper: Mapper, output: Option<&Path>) -> Result<Mapper, Diagnostic> {
+        let ending = output.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
+        Ok(match (self.to, &*ending) {
+            (Some(format), _) => mapper.output_format(format.into()),
+            (_, "csv") => mapper.output_family(Format::Csv),
+            (_, "json") => mapper.output_family(Format::Json),
+            (_, "tsv") => mapper.output_format(Format::Tsv),
+            (_, "jsonl" | "ndjson") => mapper.output_format(Format::JsonLines),
+            _ if FOREIGN_ENDINGS.contains(&&*ending) => {
+                return Err(Diagnostic::new(
+                    ErrorKind::Invalid,
+                    format!("`map` does not write .{ending} files"),
+                )
+                .with_help("end the name in .csv, .tsv, .json or .jsonl, or choose the format with `--to`"));
+            }
+            _ => mapper,
+        })
     }
 }
 
-impl From<FormatChoice> for Format {
-    fn from(choice: FormatChoice) -> Format {
-        match choice {
-            FormatChoice::Jsonl => Format::JsonLines,
-            FormatChoice::Json => Format::Json,
-            FormatChoice::Csv => Format::Csv,
-            FormatChoice::Tsv => Format::Tsv,
-        }
-    }
+/// Runs the script of a `--load`, and returns whether it ran without an error. Its other results are not shown.
+fn run_script(path: &Path, fields: &mut Registry, console: &mut Console) -> CommandResult<bool> {
+    let script = script::read(path, fields)?;
+    let mut run = match fields.start(&script) {
+        Ok(run) => run,
+        Err(faults) => return console.refuse(&faults).map(|()| false),
+    };
+    let error = run.find(Value::is_error);
+    console.warn(run.warnings())?;
+    error.iter().try_for_each(|error| console.show(error)).map(|()| error.is_none())
 }
 
 /// Notes whether any record failed, and prints the count of unreported errors and the hint about scaling.

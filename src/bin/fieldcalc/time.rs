@@ -1,14 +1,16 @@
 //! The options about times, which every command takes.
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{DateOrder, Diagnostic, Engine, Registry, Timestamp, Zone};
+use fieldcalc::{DateOrder, Diagnostic, Engine, Error, Registry, Timestamp, Value};
+
+use crate::reading::name_of;
 
 #[derive(Args)]
 #[command(about = None, long_about = None, next_help_heading = "Time")]
 pub struct TimeArgs {
     /// The zone of times that have no offset, and of results, as in Europe/Oslo or +01:00 [default: UTC]
-    #[arg(long, value_name = "ZONE", value_parser = parse_zone, allow_hyphen_values = true)]
-    zone: Option<Zone>,
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    zone: Option<String>,
     /// The order of day, month and year in a date such as 03/04/2024
     #[arg(long, value_name = "ORDER", ignore_case = true)]
     dates: Option<OrderChoice>,
@@ -25,11 +27,13 @@ enum OrderChoice {
 }
 
 impl TimeArgs {
-    /// An engine with these settings. `Err` says why `--now` is not a time.
+    /// An engine with these settings. `Err` says which of them cannot be used, and why.
     pub fn engine(&self) -> Result<Engine, String> {
         let mut engine = Engine::new();
         if let Some(zone) = &self.zone {
-            engine.set_zone(zone.clone());
+            engine.set_zone(
+                zone.parse().map_err(|error: Error| invalid("--zone <ZONE>", &error.diagnostics()[0]))?,
+            );
         }
         if let Some(choice) = self.dates {
             engine.set_date_order(match choice {
@@ -39,24 +43,26 @@ impl TimeArgs {
             });
         }
         let now = self.now.as_ref().map_or_else(|| Ok(Timestamp::now()), |text| parse_time(text, &engine));
-        engine.set_now(
-            now.map_err(|fault| format!("invalid value for '--now <TIME>': {}", with_help(&fault)))?,
-        );
+        engine.set_now(now.map_err(|fault| invalid("--now <TIME>", &fault))?);
         Ok(engine)
     }
-}
 
-fn parse_zone(name: &str) -> Result<Zone, String> {
-    name.parse().map_err(|error: fieldcalc::Error| error.diagnostics().iter().map(with_help).collect())
+    /// The options that say how times are read, if they were given, each with its value.
+    pub fn given(&self) -> Vec<(&'static str, String)> {
+        let zone = self.zone.clone().map(|zone| ("--zone", zone));
+        zone.into_iter().chain(self.dates.map(|order| ("--dates", name_of(order)))).collect()
+    }
 }
 
 /// Reads `text` as `timestamp(…)` does, in the zone and the date order of `engine`.
 fn parse_time(text: &str, engine: &Engine) -> Result<Timestamp, Diagnostic> {
-    let call = format!("timestamp({})", fieldcalc::Value::from(text).literal());
+    let call = format!("timestamp({})", Value::from(text).literal());
     let time = Registry::with_engine(engine).eval(&call).map_err(|error| error.diagnostics()[0].clone())?;
     time.to().map_err(|error| error.diagnostic().clone())
 }
 
-fn with_help(fault: &Diagnostic) -> String {
-    fault.help().map_or_else(|| fault.message().to_owned(), |help| format!("{}; {help}", fault.message()))
+/// The usage error for an `option` whose value has a `fault`.
+fn invalid(option: &str, fault: &Diagnostic) -> String {
+    let help = fault.help().map(|help| format!("; {help}")).unwrap_or_default();
+    format!("invalid value for '{option}': {}{help}", fault.message())
 }

@@ -1,42 +1,17 @@
 //! Buffers the text that has been read but not yet handed out, and tracks its position in the stream.
 
-use std::io::Read;
+use std::ops::RangeInclusive;
 
-use super::Chunk;
+use encoding_rs::Encoding;
+
+use super::chunk::StreamPosition;
 use super::decode::TextDecoder;
+use super::{Chunk, SampledInput};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::stream::buffer_pool::BufferPool;
 
 /// The most bytes that are read at once, and so the typical size of a chunk.
 const READ_SIZE: usize = 128 << 10;
-
-/// A position in the stream, as reports need it: by line and character.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct StreamPosition {
-    /// The number of whole lines before the position.
-    pub lines: usize,
-    /// The number of characters before the position on its own line.
-    pub characters: usize,
-    /// Whether the last byte was `\r`, so that a `\n` right after it is part of the same line end.
-    follows_return: bool,
-}
-
-impl StreamPosition {
-    /// The position after `bytes`. A line ends in `\n`, `\r` or both.
-    pub fn after(self, bytes: &[u8]) -> StreamPosition {
-        let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return self };
-        let line_feeds =
-            memchr::memchr_iter(b'\n', bytes).count() - usize::from(self.follows_return && first == b'\n');
-        let returns =
-            memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n')).count();
-        let (before, tail) = match memchr::memrchr2(b'\n', b'\r', bytes) {
-            Some(end) => (0, &bytes[end + 1..]),
-            None => (self.characters, bytes),
-        };
-        let characters = before + tail.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-        StreamPosition { lines: self.lines + line_feeds + returns, characters, follows_return: last == b'\r' }
-    }
-}
 
 /// The decoded input that has not yet been split into chunks.
 pub struct InputBuffer {
@@ -54,10 +29,11 @@ pub struct InputBuffer {
 }
 
 impl InputBuffer {
-    pub fn new(input: Box<dyn Read + Send>, name: &str) -> InputBuffer {
+    /// Without an `encoding`, the input shows its own.
+    pub fn new(input: SampledInput, encoding: Option<&'static Encoding>, name: &str) -> InputBuffer {
         InputBuffer {
             buffer_pool: BufferPool::default(),
-            decoder: TextDecoder::new(input, READ_SIZE),
+            decoder: TextDecoder::new(input, encoding, READ_SIZE),
             name: name.to_owned(),
             bytes: Vec::new(),
             start: 0,
@@ -73,6 +49,52 @@ impl InputBuffer {
 
     pub fn has_ended(&self) -> bool {
         self.has_ended
+    }
+
+    /// Whether `fill` would neither wait for a pipe nor fail.
+    pub fn is_ready(&self) -> bool {
+        self.decoder.input.is_ready()
+    }
+
+    /// The position of the pending text.
+    pub fn position(&self) -> StreamPosition {
+        self.position
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn encoding(&self) -> &'static str {
+        self.decoder.encoding().name()
+    }
+
+    /// Drops the text before the line with this `number`. Returns the lines that have been dropped, from the first to
+    /// the last that is not blank.
+    pub fn skip_to_line(&mut self, number: usize) -> Result<Option<RangeInclusive<usize>>, Diagnostic> {
+        let mut dropped: Option<RangeInclusive<usize>> = None;
+        while self.position.lines + 1 < number {
+            let (pending, position) = (self.pending(), self.position);
+            let length = position.offset_of_line(number, pending).unwrap_or(pending.len());
+            let is_content = |byte: &u8| !byte.is_ascii_whitespace() && !b",;|".contains(byte);
+            let ends = pending[..length]
+                .iter()
+                .position(is_content)
+                .zip(pending[..length].iter().rposition(is_content));
+            if let Some(ends) = ends {
+                let [first, last] =
+                    <[usize; 2]>::from(ends).map(|at| position.after(&pending[..at]).lines + 1);
+                dropped = Some(dropped.map_or(first, |lines| *lines.start())..=last);
+            }
+            self.discard(length);
+            if self.pending().is_empty() {
+                if self.has_ended {
+                    break;
+                }
+                self.fill()?;
+            }
+        }
+        Ok(dropped)
     }
 
     /// Reads from the input once, and adds the result to the pending text.
@@ -94,6 +116,9 @@ impl InputBuffer {
         limit: usize,
         decide: impl Fn(&[u8], bool) -> Option<T>,
     ) -> Result<T, Diagnostic> {
+        while self.is_ready() && !self.has_ended && self.pending().len() < READ_SIZE {
+            self.fill()?;
+        }
         loop {
             let seen = self.pending().len();
             let is_complete =

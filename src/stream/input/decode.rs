@@ -1,9 +1,10 @@
-//! Converts the input to UTF-8 as its bytes arrive. It takes the same encodings as a config does.
+//! Converts the input to UTF-8 as its bytes arrive. Unless an encoding is given, it detects those that a config may have.
 
 use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
+use super::SampledInput;
 use crate::document::FileEncoding;
 use crate::stream::bytes::is_line_end;
 
@@ -22,21 +23,29 @@ enum EncodingState {
 
 /// Reads the input and converts it to UTF-8.
 pub struct TextDecoder {
-    input: Box<dyn Read + Send>,
+    pub input: SampledInput,
     state: EncodingState,
+    is_given: bool,
     block: Vec<u8>,
     /// The number of bytes at the start of `block` that cannot be decoded until more have arrived.
     held: usize,
 }
 
 impl TextDecoder {
-    pub fn new(input: Box<dyn Read + Send>, block: usize) -> TextDecoder {
-        TextDecoder { input, state: EncodingState::Start, block: vec![0; block], held: 0 }
+    /// A byte-order mark overrides the `given` encoding.
+    pub fn new(input: SampledInput, given: Option<&'static Encoding>, block: usize) -> TextDecoder {
+        let state =
+            given.map_or(EncodingState::Start, |encoding| EncodingState::Other(encoding.new_decoder()));
+        TextDecoder { input, state, is_given: given.is_some(), block: vec![0; block], held: 0 }
+    }
+
+    pub fn encoding(&self) -> &'static Encoding {
+        if let EncodingState::Other(decoder) = &self.state { decoder.encoding() } else { UTF_8 }
     }
 
     /// Whether the input is being read as Windows-1252, because it turned out not to be UTF-8.
     pub fn is_guessing(&self) -> bool {
-        matches!(&self.state, EncodingState::Other(decoder) if decoder.encoding() == WINDOWS_1252)
+        !self.is_given && self.encoding() == WINDOWS_1252
     }
 
     /// Reads once, appends the decoded bytes to `text`, and returns whether there may be more.
@@ -119,6 +128,8 @@ fn shows_encoding(start: &[u8]) -> bool {
         | [0xfe, 0xff, ..]
         | [b'{' | b'[', 0, _, _, ..]
         | [0, b'{' | b'[', ..] => true,
+        // UTF-16 has a zero byte beside every digit.
+        line if line_ends >= 1 && line.len() >= 4 && line[0].is_ascii_digit() && !line.contains(&0) => true,
         // CSV has a header above its first row. In UTF-16, the zero byte of the header's line end has arrived by the
         // time that the second line end does.
         _ => (line_ends >= 2 && start.len() >= 4) || start.len() >= FileEncoding::DETECTION_BYTES,

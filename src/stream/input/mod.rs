@@ -1,176 +1,93 @@
 //! Splits the input into chunks of whole records.
 //!
-//! Bytes in any supported encoding go in. The format, a CSV file's header, and chunks of UTF-8 come out. This folder
-//! finds where records end, but leaves it to the workers to scan them and to read their values.
+//! Bytes in any supported encoding, or a spreadsheet, go in. Chunks of UTF-8 come out. This folder is told how records
+//! are set apart, and finds where they end. It leaves it to the workers to scan them and to read their values.
 
 mod buffer;
+mod chunk;
 mod decode;
+mod list;
+mod sample;
 #[cfg(feature = "spreadsheets")]
 mod sheet;
-mod sniff;
 
-use std::collections::VecDeque;
-use std::io::Read;
-use std::ops::Range;
+pub use buffer::InputBuffer;
+pub use chunk::{Chunk, ChunkContent};
+use list::ListSeeker;
+pub use sample::{Reader, SAMPLE_BYTES, SampledInput};
+#[cfg(feature = "spreadsheets")]
+pub use sheet::Workbook;
 
-use buffer::InputBuffer;
-pub use buffer::StreamPosition;
-use sniff::Framing;
-
-use super::buffer_pool::BufferPool;
 use super::bytes::{is_line_end, line_end};
-use super::csv::{Header, MarkDetector, RowEnds, find_header};
+use super::csv::RowEnds;
 use super::json::ItemEnds;
-use super::options::{Format, Options};
-use super::reports;
-use crate::document::loose::DecimalMark;
-use crate::report::{Diagnostic, Source};
-use crate::stream::program::RecordProgram;
-use crate::value::Limit;
+use crate::document::Path;
+use crate::report::Diagnostic;
 
 /// Of a record that exceeds the limit on length, this many bytes are kept for its report.
 const SHOWN_BYTES: usize = 200;
 
-/// A piece of the input that holds whole records, with all that a worker needs to read it without the other chunks.
-#[derive(Default)]
-pub struct Chunk {
-    pub bytes: Vec<u8>,
-    pub start: StreamPosition,
-    pub content: ChunkContent,
-    /// The decimal mark of numbers in text, if it is known.
-    pub mark: Option<DecimalMark>,
-    /// The offset of the input's first character that was read as Windows-1252, if it is in this chunk.
-    pub first_guessed: Option<usize>,
-    /// The bytes of the input's first number that depends on a guess at the decimal mark, if it is in this chunk.
-    pub first_in_doubt: Option<Range<usize>>,
-}
-
-/// What the bytes of a chunk hold.
-#[derive(Default)]
-pub enum ChunkContent {
-    /// Records that are separated by line ends: JSON Lines, or rows of CSV.
-    #[default]
-    Lines,
-    /// JSON values at these ranges: the items of an array, or objects that follow each other.
-    Items(Vec<Range<usize>>),
-    /// The start of one record that exceeds the limit on length.
-    TooLarge,
-    /// No bytes. The chunk only signals that the input ended inside its array or a comment.
-    UnclosedArray,
+/// How long to wait for a chunk.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Patience {
+    /// Give up where the sample of a pipe ends.
+    SampleOnly,
+    Waits,
 }
 
 /// Finds where records end. Each variant remembers how far it has searched, so that a long record is searched only
 /// once.
 enum RecordSplitter {
-    Lines { searched: usize },
+    Lines {
+        searched: usize,
+    },
     Rows(RowEnds),
     Items(ItemEnds),
+    /// The records are the items of a list inside a document, and the reader is outside that list.
+    OutsideList,
 }
 
 /// Reads the input, and hands it out as chunks.
 pub struct ChunkReader {
-    pub format: Format,
-    pub header: Option<Header>,
-    /// The warning that the header, or text above it, had to be read as Windows-1252.
-    pub warning: Option<Diagnostic>,
-    buffer: InputBuffer,
+    pub buffer: InputBuffer,
     splitter: RecordSplitter,
     /// The most bytes that one record may have.
     limit: usize,
     /// Whether the rest of a record that exceeds the limit is being dropped.
     is_skipping: bool,
-    mark_detector: MarkDetector,
-    /// The chunks that have been split off, but not yet handed out.
-    ahead: VecDeque<Chunk>,
+    list: Option<ListSeeker>,
 }
 
 impl ChunkReader {
-    /// Reads as much of the input as it takes to know the format and the header.
-    pub fn open(
-        input: Box<dyn Read + Send>,
-        options: &Options,
-        program: &RecordProgram,
-    ) -> Result<ChunkReader, Diagnostic> {
-        let limit = program.limits().record_bytes;
-        let mut buffer = InputBuffer::new(input, &options.name);
-        let framing = buffer.read_until_decided(limit, |start, is_complete| {
-            sniff::detect_framing(start, is_complete, options.input_format)
-        })?;
-        let mut reader = ChunkReader {
-            format: framing.format(),
-            header: None,
-            warning: None,
+    /// A reader of lines, unless it is told otherwise. `limit` is the most bytes that one record may have.
+    pub fn new(buffer: InputBuffer, limit: usize) -> ChunkReader {
+        ChunkReader {
             buffer,
             splitter: RecordSplitter::Lines { searched: 0 },
             limit,
             is_skipping: false,
-            mark_detector: MarkDetector::default(),
-            ahead: VecDeque::new(),
+            list: None,
+        }
+    }
+
+    /// Makes the records the rows of a table.
+    pub fn split_rows(&mut self, separator: u8) {
+        self.splitter = RecordSplitter::Rows(RowEnds::new(separator));
+    }
+
+    /// Makes the records JSON values: those at the top, or the items of the list at `path`.
+    pub fn split_items(&mut self, path: Option<Path>) {
+        self.list = path.map(ListSeeker::new);
+        self.splitter = match self.list {
+            Some(_) => RecordSplitter::OutsideList,
+            None => RecordSplitter::Items(ItemEnds::default()),
         };
-        match framing {
-            Framing::Lines => {}
-            Framing::Objects | Framing::Array => reader.splitter = RecordSplitter::Items(ItemEnds::default()),
-            Framing::Rows => reader.read_header(options, program)?,
-        }
-        reader.mark_detector = MarkDetector::new(options.mark, reader.header.as_ref(), program);
-        Ok(reader)
     }
 
-    fn read_header(&mut self, options: &Options, program: &RecordProgram) -> Result<(), Diagnostic> {
-        let has_tabs = options.input_format == Some(Format::Tsv);
-        let row = self.buffer.read_until_decided(self.limit, |start, is_complete| {
-            find_header(start, is_complete, has_tabs, program)
-        })?;
-        program
-            .limits()
-            .check(Limit::RecordBytes, row.record.len())
-            .map_err(|fault| fault.about(&options.name))?;
-        let top = self.buffer.take(row.record.end);
-        let source = Source::part(&options.name, &String::from_utf8_lossy(&top.bytes), 0, 0);
-        self.warning = top.first_guessed.map(|at| reports::guessed_encoding(source.place(at..at + 1)));
-        self.format = if row.separator == b'\t' { Format::Tsv } else { Format::Csv };
-        self.splitter = RecordSplitter::Rows(RowEnds::new(row.separator));
-        self.header = Some(Header::read(&row, &top.bytes, &source)?);
-        Ok(())
-    }
-
-    /// Returns the next chunk. It waits for more input only while it has no whole record, or while the decimal mark of
-    /// a number such as `1.234` is still in doubt.
-    pub fn next(&mut self) -> Result<Option<Chunk>, Diagnostic> {
-        self.peek(0)?;
-        Ok(self.ahead.pop_front().map(|chunk| {
-            let first_in_doubt = chunk.first_in_doubt.filter(|_| self.mark_detector.is_guess);
-            Chunk { mark: self.mark_detector.mark(), first_in_doubt, ..chunk }
-        }))
-    }
-
-    /// Looks ahead without taking a chunk. A `distance` of 0 is the chunk that `next` would return.
-    pub fn peek(&mut self, distance: usize) -> Result<Option<&Chunk>, Diagnostic> {
-        while self.ahead.len() <= distance || self.mark_detector.is_in_doubt() {
-            let Some(mut chunk) = self.split_off_chunk()? else {
-                self.mark_detector.conclude();
-                break;
-            };
-            self.mark_detector.examine(&mut chunk);
-            self.ahead.push_back(chunk);
-        }
-        Ok(self.ahead.get(distance))
-    }
-
-    /// The pool to which the bytes of a chunk should be returned once it is done.
-    pub fn buffer_pool(&self) -> BufferPool {
-        self.buffer.buffer_pool.clone()
-    }
-
-    /// The decimal mark that the first chunk suggests.
-    pub fn likely_mark(&mut self) -> Result<Option<DecimalMark>, Diagnostic> {
-        self.peek(0)?;
-        Ok(self.mark_detector.likely())
-    }
-
-    /// Splits the next chunk off the buffer, and reads more input until there is one.
-    fn split_off_chunk(&mut self) -> Result<Option<Chunk>, Diagnostic> {
+    /// Splits the next chunk off the buffer, and reads more input until there is one, as far as `patience` allows.
+    pub fn next(&mut self, patience: Patience) -> Result<Option<Chunk>, Diagnostic> {
         loop {
+            self.enter_list();
             if self.is_skipping {
                 self.skip_oversized();
             }
@@ -184,17 +101,36 @@ impl ChunkReader {
                 if length > 0 {
                     return Ok(Some(Chunk { content, ..self.buffer.take(length) }));
                 }
-                if is_full {
+                if is_full && !matches!(self.splitter, RecordSplitter::OutsideList) {
                     return Ok(Some(self.start_of_oversized()));
                 }
             }
             if has_ended {
-                let is_unclosed = matches!(&mut self.splitter, RecordSplitter::Items(ends) if ends.is_open());
+                let is_unclosed = match (&self.splitter, self.list.take()) {
+                    (RecordSplitter::Items(ends), _) => ends.is_open(),
+                    (_, Some(list)) => list.finish().map_err(|fault| fault.about(self.buffer.name()))?,
+                    _ => false,
+                };
                 self.splitter = RecordSplitter::Lines { searched: 0 };
                 return Ok(is_unclosed
                     .then(|| Chunk { content: ChunkContent::UnclosedArray, ..self.buffer.take(0) }));
             }
+            if patience == Patience::SampleOnly && !self.buffer.is_ready() {
+                return Ok(None);
+            }
             self.buffer.fill()?;
+        }
+    }
+
+    /// If the records are in a list inside a document, and the reader is outside it, moves on to the next such list.
+    fn enter_list(&mut self) {
+        if matches!(&self.splitter, RecordSplitter::Items(ends) if ends.has_closed) {
+            self.splitter = RecordSplitter::OutsideList;
+        }
+        if let (RecordSplitter::OutsideList, Some(list)) = (&self.splitter, &mut self.list)
+            && list.seek(&mut self.buffer)
+        {
+            self.splitter = RecordSplitter::Items(ItemEnds::of_inner_list());
         }
     }
 
@@ -207,6 +143,7 @@ impl ChunkReader {
             RecordSplitter::Lines { searched } => *searched = 0,
             RecordSplitter::Rows(ends) => ends.restart(),
             RecordSplitter::Items(ends) => ends.forget(&chunk.bytes),
+            RecordSplitter::OutsideList => {}
         }
         chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
         let first_guessed = chunk.first_guessed.map(|_| 0);
@@ -234,6 +171,7 @@ impl RecordSplitter {
                 let (length, items) = ends.split(window, is_last);
                 return (length, ChunkContent::Items(items));
             }
+            RecordSplitter::OutsideList => 0,
             _ if is_last => window.len(),
             RecordSplitter::Rows(ends) => ends.split(window, is_full),
             RecordSplitter::Lines { searched } => {

@@ -39,9 +39,17 @@ pub struct ItemEnds {
     is_object: bool,
     /// The last byte, other than white space, of the part of an oversized item that has been dropped.
     last_forgotten: Option<u8>,
+    /// Whether the search ends with the outer array, because that is a list inside a larger document.
+    is_inner_list: bool,
+    /// Whether that end has been reached.
+    pub has_closed: bool,
 }
 
 impl ItemEnds {
+    /// Finds the items of the one list at whose `[` the text starts.
+    pub fn of_inner_list() -> ItemEnds {
+        ItemEnds { is_inner_list: true, ..ItemEnds::default() }
+    }
     /// Whether the search is inside the array or a block comment, so that the input must not end here.
     pub fn is_open(&self) -> bool {
         self.is_in_array || matches!(self.context, JsonContext::BlockComment | JsonContext::Star)
@@ -51,6 +59,9 @@ impl ItemEnds {
     /// caller then removes that start. `is_last` says that the input ends with the window.
     pub fn split(&mut self, window: &[u8], is_last: bool) -> (usize, Vec<Range<usize>>) {
         let mut items: Vec<_> = std::iter::from_fn(|| self.next_item(window)).collect();
+        if self.has_closed {
+            return (self.searched, items);
+        }
         if is_last && let Some(start) = self.item_start.take() {
             items.push(start..window.len());
             // An item that is cut short gets a report of its own, so the unclosed array needs none.
@@ -75,7 +86,7 @@ impl ItemEnds {
     }
 
     fn next_item(&mut self, bytes: &[u8]) -> Option<Range<usize>> {
-        loop {
+        while !self.has_closed {
             match self.context {
                 JsonContext::String => self.searched = find(bytes, self.searched, [b'"', b'\\'], b' '),
                 JsonContext::Structure if self.depth > 0 => {
@@ -102,6 +113,7 @@ impl ItemEnds {
                 return Some(start..self.searched);
             }
         }
+        None
     }
 
     /// Returns the context after `byte`.
@@ -138,6 +150,7 @@ impl ItemEnds {
             b'/' => return JsonContext::Slash,
             b' ' | b'\t' | b'\n' | b'\r' | b',' => return JsonContext::Structure,
             b'[' | b']' if is_between && self.is_in_array == (byte == b']') => {
+                self.has_closed = self.is_inner_list && self.is_in_array;
                 self.is_in_array = !self.is_in_array;
                 return JsonContext::Structure;
             }

@@ -6,9 +6,11 @@
 mod items;
 mod keys;
 mod lexer;
+mod path;
 mod scanner;
 
 pub use items::ItemEnds;
 pub use keys::{KeySample, KeyTree};
 pub use lexer::{number, push_compact, skip_space};
+pub use path::{PathWalker, Stop};
 pub use scanner::{Member, Scanner};

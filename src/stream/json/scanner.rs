@@ -68,6 +68,11 @@ impl Scanner {
         }
     }
 
+    /// A scanner for the same keys, which lists the members of each record or does not.
+    pub fn with_members(&self, lists_members: bool) -> Scanner {
+        Scanner::new(self.keys.clone(), self.nesting, lists_members)
+    }
+
     /// Scans the record at `range` of `chunk`, and appends one token to `tokens` for each node of the key tree.
     pub fn scan(
         &mut self,

@@ -3,9 +3,10 @@
 use super::json;
 use crate::batch::Cell;
 use crate::stream::bytes::find;
+use crate::stream::cell::spells_number;
 use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Token, TokenKind};
-use crate::value::Value;
+use crate::value::{Value, Zone};
 
 /// The settings for writing CSV or TSV.
 #[derive(Clone, Copy)]
@@ -15,6 +16,8 @@ pub struct CsvStyle {
     pub has_comma: bool,
     /// Whether text is written unchanged, even where a spreadsheet would run it as a formula.
     pub is_verbatim: bool,
+    /// Whether the cells come from a spreadsheet, where text that starts with `=` was only text.
+    pub is_from_spreadsheet: bool,
     /// Whether there is only one column. The header then does not show the separator, so text with any possible
     /// separator in it is quoted.
     pub is_single_column: bool,
@@ -22,12 +25,23 @@ pub struct CsvStyle {
 
 impl CsvStyle {
     #[inline(always)]
-    pub fn push_cell(self, out: &mut String, cell: Cell<'_>) {
+    pub fn push_cell(self, out: &mut String, cell: Cell<'_>, zone: &Zone) {
         match cell {
             Cell::Word(word, tag) => self.push_number(out, |out| json::push_word(out, word, tag)),
             Cell::Text(text) => self.push_guarded(out, text),
-            Cell::Other(value) => self.push_other(out, &value),
+            Cell::Other(value) => self.push_other(out, &value, zone),
             Cell::Null | Cell::Missing | Cell::Fallback => {}
+        }
+    }
+
+    /// Appends the text of a cell of the input. A number with a sign is no formula, however it is written.
+    #[inline]
+    pub fn push_selected(self, out: &mut String, text: &str) {
+        match text.trim_start_matches(' ').as_bytes() {
+            signed @ [b'-' | b'+', ..] if number(signed, 1) == Some(signed.len()) || spells_number(text) => {
+                self.push_text(out, text)
+            }
+            _ => self.push_guarded(out, text),
         }
     }
 
@@ -43,25 +57,26 @@ impl CsvStyle {
         }
     }
 
-    fn push_other(self, out: &mut String, value: &Value) {
+    fn push_other(self, out: &mut String, value: &Value, zone: &Zone) {
         match value {
-            Value::Decimal(_) => {
-                self.push_number(out, |out| _ = value.in_zone(crate::Zone::utc()).write_json(out))
-            }
+            Value::Decimal(_) => self.push_number(out, |out| _ = value.in_zone(zone).write_json(out)),
             // A time may start with a minus, but needs no guard: it holds nothing that a spreadsheet could run.
-            Value::Timestamp(instant) => self.push_text(out, &instant.to_string()),
+            Value::Timestamp(instant) => self.push_text(out, &zone.display(*instant).to_string()),
             Value::Duration(span) => self.push_text(out, &span.to_string()),
-            Value::Custom(custom) => self.push_cell(out, Cell::of(&custom.written())),
-            _ => self.push_text(out, &value.json().to_string()),
+            Value::Custom(custom) => self.push_cell(out, Cell::of(&custom.written()), zone),
+            _ => self.push_text(out, &value.in_zone(zone).json().to_string()),
         }
     }
 
-    /// Appends a kept value. A CSV cell stays as it was. Text from JSON has not been in a spreadsheet before, so it is
+    /// Appends a kept value. A CSV cell stays as it was. Other text has not been in a CSV file before, so it is
     /// guarded against being run as a formula.
     #[inline]
     pub fn push_token(self, out: &mut String, token: Token, chunk: &str) {
         match token.kind {
             TokenKind::Absent | TokenKind::Null => {}
+            TokenKind::Bare | TokenKind::Quoted if self.is_from_spreadsheet => {
+                self.push_selected(out, &token.text(chunk))
+            }
             TokenKind::Bool | TokenKind::Number | TokenKind::Quoted => out.push_str(token.written(chunk)),
             TokenKind::Bare => self.push_text(out, token.written(chunk)),
             TokenKind::Text | TokenKind::Escaped => self.push_guarded(out, &token.text(chunk)),

@@ -2,20 +2,32 @@
 
 use crate::batch::Cell;
 use crate::kernel::Word;
-use crate::stream::csv::{MarkEvidence, mark_evidence};
+use crate::stream::cell::{AddedMarkers, MarkEvidence, is_marker_word, mark_evidence, wrapped_text};
 use crate::stream::json::{number, push_compact};
 use crate::stream::token::{Token, TokenKind};
 use crate::value::float::{self, PointZero};
-use crate::value::{TypeTag, write_json_string};
+use crate::value::{TypeTag, Zone, write_json_string};
+
+/// How the kept cells of one CSV column are written as JSON.
+#[derive(Clone, Copy, Default)]
+pub struct KeptCell {
+    /// Whether `1.234` is surely a fraction, and so can be written as a number: in any cell, and in one without quotes.
+    pub has_point: bool,
+    pub has_point_if_bare: bool,
+    /// Whether the column holds codes, which are all written as strings.
+    pub is_code: bool,
+    /// Whether a word such as `N/A` means no reading.
+    pub has_markers: bool,
+}
 
 /// Appends the same text that `Value::json` gives for the cell's value.
 #[inline(always)]
-pub fn push_cell(out: &mut String, cell: Cell<'_>) {
+pub fn push_cell(out: &mut String, cell: Cell<'_>, zone: &Zone) {
     match cell {
         Cell::Word(word, tag) => push_word(out, word, tag),
         Cell::Text(text) => push_text(out, text),
         // Writing to a string cannot fail.
-        Cell::Other(value) => drop(value.in_zone(crate::Zone::utc()).write_json(out)),
+        Cell::Other(value) => drop(value.in_zone(zone).write_json(out)),
         Cell::Null | Cell::Missing | Cell::Fallback => out.push_str("null"),
     }
 }
@@ -43,9 +55,10 @@ fn push_text(out: &mut String, text: &str) {
 }
 
 /// Appends a kept value as written. A CSV cell becomes a number if JSON would read it as that same number. An empty
-/// cell becomes null, `true` and `false` become bools, and any other cell becomes a string.
+/// cell and a marker become null, `true` and `false` become bools, and any other cell becomes a string.
 #[inline]
-pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) {
+pub fn push_token(out: &mut String, token: Token, chunk: &str, kept: KeptCell, markers: &AddedMarkers) {
+    let has_point = kept.has_point || (kept.has_point_if_bare && token.kind == TokenKind::Bare);
     match token.kind {
         TokenKind::Absent | TokenKind::Null => out.push_str("null"),
         TokenKind::Bool | TokenKind::Number | TokenKind::Text | TokenKind::Escaped => {
@@ -53,7 +66,10 @@ pub fn push_token(out: &mut String, token: Token, chunk: &str, has_point: bool) 
         }
         TokenKind::Nested => push_compact(out, token.written(chunk)),
         TokenKind::Bare | TokenKind::Quoted => match &*token.text(chunk) {
-            "" => out.push_str("null"),
+            cell if cell.is_empty() || (kept.has_markers && is_marker_word(cell)) => out.push_str("null"),
+            cell if !markers.is_empty() && markers.has(cell, None) => out.push_str("null"),
+            cell if let Some(text) = wrapped_text(cell) => push_text(out, text),
+            cell if kept.is_code => push_text(out, cell),
             cell @ ("true" | "false") => out.push_str(cell),
             cell if number(cell.as_bytes(), 0) == Some(cell.len())
                 && (has_point || mark_evidence(cell) != MarkEvidence::Ambiguous) =>

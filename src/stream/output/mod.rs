@@ -10,17 +10,22 @@ use std::collections::HashSet;
 
 use index_vec::{IndexVec, index_vec};
 
+pub use csv::CsvStyle;
+pub use json::KeptCell;
+
+use super::cell::AddedMarkers;
 use super::json::Member;
 use super::options::Format;
 use super::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::batch::{self, LaneView, OutputIndex};
 use crate::stream::program::RecordProgram;
-use crate::value::Value;
+use crate::value::{Value, Zone};
 
 /// A column of the input that is passed on to the output.
 pub struct KeptColumn {
     pub name: String,
     pub token: TokenIndex,
+    pub cell: KeptCell,
     /// The computed column that replaces it, if there is one.
     pub column: Option<OutputIndex>,
 }
@@ -30,8 +35,10 @@ pub struct KeptColumn {
 enum CellSource {
     /// A computed column.
     Column(OutputIndex),
+    /// A column that is one value of the record, alone.
+    Selected(OutputIndex),
     /// A token of the record, which is passed on as written.
-    Token(TokenIndex),
+    Token(TokenIndex, KeptCell),
 }
 
 /// One cell of every row.
@@ -46,18 +53,18 @@ struct OutputCell {
 /// The format of the output, and its settings.
 #[derive(Clone, Copy)]
 enum OutputSyntax {
-    /// `has_point` says that `1.234` in a kept CSV cell is surely a fraction, and so can be written as a number.
-    Json {
-        is_array: bool,
-        has_point: bool,
-    },
-    Csv(csv::CsvStyle),
+    Json { is_array: bool },
+    Csv(CsvStyle),
 }
 
 /// The cells of a row and the format to write them in, which are the same for all records.
 pub struct RowLayout {
     syntax: OutputSyntax,
     cells: Vec<OutputCell>,
+    /// The zone whose offset times are written with.
+    zone: Zone,
+    /// The added markers, which JSON output writes as null.
+    markers: AddedMarkers,
     /// The text before the first row: the header of CSV, or the `[` of a JSON array.
     pub head: String,
     /// For each node of the JSON key tree, the position in `cells` of the cell that is written for that key.
@@ -96,26 +103,31 @@ impl<'a> Computed<'a> {
 /// The name and the source of each cell: first the kept columns, and then the computed ones that replace none of those.
 fn cell_sources(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellSource)> {
     let placed: HashSet<OutputIndex> = kept.iter().filter_map(|kept| kept.column).collect();
-    let column = |index: OutputIndex| (program.columns[index].name.to_string(), CellSource::Column(index));
-    let kept =
-        kept.into_iter().map(|kept| kept.column.map_or((kept.name, CellSource::Token(kept.token)), column));
+    let column = |index: OutputIndex| {
+        let source =
+            if program.columns[index].is_selected { CellSource::Selected } else { CellSource::Column };
+        (program.columns[index].name.to_string(), source(index))
+    };
+    let kept = kept
+        .into_iter()
+        .map(|kept| kept.column.map_or((kept.name, CellSource::Token(kept.token, kept.cell)), column));
     kept.chain(program.columns.indices().filter(|index| !placed.contains(index)).map(column)).collect()
 }
 
 impl RowLayout {
-    /// The layout for JSON or JSON Lines. `has_point` says that `1.234` in a kept cell is surely a fraction.
+    /// The layout for JSON or JSON Lines.
     pub fn json(
         format: Format,
         program: &RecordProgram,
         kept: Vec<KeptColumn>,
-        has_point: bool,
+        markers: AddedMarkers,
     ) -> RowLayout {
         let mut taken: HashSet<String> =
             program.columns.iter().map(|column| column.name.to_string()).collect();
         let cells =
             cell_sources(program, kept).into_iter().enumerate().map(|(position, (mut name, source))| {
                 let is_optional = name.trim().is_empty();
-                if let CellSource::Token(_) = source {
+                if let CellSource::Token(..) = source {
                     name = if is_optional { "column".to_owned() } else { name.trim().to_owned() };
                     while (is_optional && name == "column") || !taken.insert(name.clone()) {
                         name = format!("{name}_{}", position + 1);
@@ -124,25 +136,18 @@ impl RowLayout {
                 OutputCell { lead: format!(",{}:", Value::from(name).json()), source, is_optional }
             });
         let is_array = format == Format::Json;
-        let (syntax, head) =
-            (OutputSyntax::Json { is_array, has_point }, if is_array { "[" } else { "" }.to_owned());
-        RowLayout { syntax, cells: cells.collect(), head, cells_of_nodes: IndexVec::new() }
+        let (syntax, head) = (OutputSyntax::Json { is_array }, if is_array { "[" } else { "" }.to_owned());
+        let zone = program.time_settings().zone().clone();
+        RowLayout { syntax, cells: cells.collect(), zone, markers, head, cells_of_nodes: IndexVec::new() }
     }
 
-    /// The layout for CSV or TSV. `has_comma` says that numbers are written with a decimal comma.
-    pub fn csv(
-        separator: u8,
-        has_comma: bool,
-        program: &RecordProgram,
-        kept: Vec<KeptColumn>,
-        is_verbatim: bool,
-    ) -> RowLayout {
+    /// The layout for CSV or TSV. `has_bom` starts the output with a byte-order mark.
+    pub fn csv(style: CsvStyle, program: &RecordProgram, kept: Vec<KeptColumn>, has_bom: bool) -> RowLayout {
         let cell_sources = cell_sources(program, kept);
-        let style =
-            csv::CsvStyle { separator, has_comma, is_verbatim, is_single_column: cell_sources.len() == 1 };
-        let (mut head, mut cells) = (String::new(), Vec::new());
+        let style = CsvStyle { is_single_column: cell_sources.len() == 1, ..style };
+        let (mut head, mut cells) = (if has_bom { "\u{feff}" } else { "" }.to_owned(), Vec::new());
         for (name, source) in cell_sources {
-            let lead = if cells.is_empty() { String::new() } else { char::from(separator).to_string() };
+            let lead = if cells.is_empty() { String::new() } else { char::from(style.separator).to_string() };
             head += &lead;
             // With a bracket at its very start, the file might be taken for JSON.
             match cells.is_empty() && name.starts_with(['{', '[']) && !name.contains(char::is_alphabetic) {
@@ -152,7 +157,15 @@ impl RowLayout {
             cells.push(OutputCell { lead, source, is_optional: false });
         }
         head.extend(cells.first().map(|_| '\n'));
-        RowLayout { syntax: OutputSyntax::Csv(style), cells, head, cells_of_nodes: IndexVec::new() }
+        let (zone, markers) = (program.time_settings().zone().clone(), AddedMarkers::default());
+        RowLayout {
+            syntax: OutputSyntax::Csv(style),
+            cells,
+            zone,
+            markers,
+            head,
+            cells_of_nodes: IndexVec::new(),
+        }
     }
 
     /// Notes which cell each key of a kept JSON record goes to. `replaced` has the node for the name of each computed
@@ -165,8 +178,8 @@ impl RowLayout {
         self.cells_of_nodes = index_vec![None; nodes];
         for (index, cell) in self.cells.iter().enumerate() {
             let node = match cell.source {
-                CellSource::Column(column) => replaced.get(column).copied(),
-                CellSource::Token(node) => Some(node),
+                CellSource::Column(column) | CellSource::Selected(column) => replaced.get(column).copied(),
+                CellSource::Token(node, _) => Some(node),
             };
             node.into_iter().for_each(|node| self.cells_of_nodes[node] = Some(index));
         }
@@ -196,27 +209,32 @@ impl RowLayout {
     pub fn push_row(&self, out: &mut String, row: RowContent<'_>) {
         match self.syntax {
             OutputSyntax::Csv(style) => self.push_cells(out, row, style),
-            OutputSyntax::Json { is_array: false, has_point } => {
-                self.push_object(out, row, has_point);
+            OutputSyntax::Json { is_array: false } => {
+                self.push_object(out, row);
                 out.push('\n');
             }
-            OutputSyntax::Json { has_point, .. } => {
+            OutputSyntax::Json { .. } => {
                 out.push_str(",\n");
-                self.push_object(out, row, has_point);
+                self.push_object(out, row);
             }
         }
     }
 
     #[inline]
-    fn push_cells(&self, out: &mut String, row: RowContent<'_>, style: csv::CsvStyle) {
+    fn push_cells(&self, out: &mut String, row: RowContent<'_>, style: CsvStyle) {
         let start = out.len();
         for cell in &self.cells {
             if !cell.lead.is_empty() {
                 out.push(char::from(style.separator));
             }
             match cell.source {
-                CellSource::Column(column) => style.push_cell(out, row.computed.cell(column)),
-                CellSource::Token(token) => style.push_token(out, row.token(token), row.chunk),
+                CellSource::Column(column) | CellSource::Selected(column) => {
+                    match (row.computed.cell(column), cell.source) {
+                        (batch::Cell::Text(text), CellSource::Selected(_)) => style.push_selected(out, text),
+                        (computed, _) => style.push_cell(out, computed, &self.zone),
+                    }
+                }
+                CellSource::Token(token, _) => style.push_token(out, row.token(token), row.chunk),
             }
         }
         // A row of blank cells would be read as no row at all, unless one is in quotes.
@@ -230,14 +248,18 @@ impl RowLayout {
     }
 
     #[inline]
-    fn push_object(&self, out: &mut String, row: RowContent<'_>, has_point: bool) {
+    fn push_object(&self, out: &mut String, row: RowContent<'_>) {
         out.push('{');
         let start = out.len();
         let push_cell = |out: &mut String, cell: &OutputCell| {
             out.push_str(&cell.lead[usize::from(out.len() == start)..]);
             match cell.source {
-                CellSource::Column(column) => json::push_cell(out, row.computed.cell(column)),
-                CellSource::Token(token) => json::push_token(out, row.token(token), row.chunk, has_point),
+                CellSource::Column(column) | CellSource::Selected(column) => {
+                    json::push_cell(out, row.computed.cell(column), &self.zone)
+                }
+                CellSource::Token(token, kept) => {
+                    json::push_token(out, row.token(token), row.chunk, kept, &self.markers)
+                }
             }
         };
         let mut placed = smallvec::SmallVec::<[usize; 16]>::new();
@@ -250,12 +272,12 @@ impl RowLayout {
             out.extend((out.len() > start).then_some(','));
             out.push_str(member.key.written(row.chunk));
             out.push(':');
-            json::push_token(out, member.value, row.chunk, has_point);
+            json::push_token(out, member.value, row.chunk, KeptCell::default(), &self.markers);
         }
         for (index, cell) in self.cells.iter().enumerate() {
             let is_empty = |token: Token| token.kind == TokenKind::Absent || token.is_blank_cell(row.chunk);
             let is_left_out = cell.is_optional
-                && matches!(cell.source, CellSource::Token(token) if is_empty(row.token(token)));
+                && matches!(cell.source, CellSource::Token(token, _) if is_empty(row.token(token)));
             if !is_left_out && !placed.contains(&index) {
                 push_cell(out, cell);
             }

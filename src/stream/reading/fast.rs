@@ -2,54 +2,140 @@
 
 use std::borrow::Cow;
 
-use super::parse_bool;
 use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
 use crate::kernel::Word;
 use crate::schema::SchemaField;
+use crate::stream::cell::{is_marker_word, parse_bool};
+use crate::stream::description::ColumnTraits;
+use crate::stream::needs::{Need, NoReading};
 use crate::stream::token::{Token, TokenKind};
 use crate::value::{TypeTag, UnionMember, Value, float};
 
-/// Which tokens of a field can be read by a shortcut. The result is always the one that the loose rules would give.
+/// Which markers mean no reading for one input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MarkerRead {
+    AllText,
+    /// Only those that the caller has added. A field with a type has its own rule for the usual words.
+    AddedNull,
+    AllNull,
+}
+
+impl MarkerRead {
+    pub fn of(need: Option<&Need>, traits: ColumnTraits) -> MarkerRead {
+        match need {
+            Some(Need::Text(NoReading::Never | NoReading::IfEmpty)) => MarkerRead::AllText,
+            None | Some(Need::AsItLooks) => MarkerRead::AddedNull,
+            Some(Need::Optional | Need::Text(NoReading::AsOptional) | Need::Ordered(_) | Need::Added(_))
+                if !traits.has_markers() =>
+            {
+                MarkerRead::AddedNull
+            }
+            _ => MarkerRead::AllNull,
+        }
+    }
+}
+
+/// Which tokens of an input can be read by a shortcut. The result is always the one that the loose rules would give.
 #[derive(Clone, Copy)]
-pub enum FastRead {
-    /// Only null has a shortcut.
-    Never,
-    /// The field has no declared type, and takes plain ints, floats and text.
+pub struct FastRead {
+    numbers: Numbers,
+    texts: Texts,
+    /// Whether a word such as `N/A` is null, and whether an empty cell is.
+    has_null_words: bool,
+    has_null_blanks: bool,
+}
+
+/// The plain numbers that have a shortcut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Numbers {
+    None,
+    /// Ints and floats, each as it is written.
     Any,
-    /// The field is a 64-bit float.
+    /// Any number, as a 64-bit float.
     Float,
     /// Like `Any` if `is_untyped`, and else like `Float`, for a field with scaling. It takes only floats of up to 15
     /// digits, since a float keeps all of those for the scaling.
-    Scaled { is_untyped: bool },
-    /// The field is an integer in this range.
-    Whole { low: i64, high: i64 },
-    /// The field is a string.
-    Text,
+    Scaled {
+        is_untyped: bool,
+    },
+    /// The integers in this range.
+    Whole {
+        low: i64,
+        high: i64,
+    },
+}
+
+/// The text that has a shortcut.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Texts {
+    /// None is text. A JSON string is a number if it spells one.
+    None,
+    /// The same, but a JSON string has no shortcut.
+    NoneInCells,
+    /// A JSON string, and a cell that cannot be a number or a bool.
+    Sure,
+    All,
 }
 
 impl FastRead {
-    pub fn of(field: &SchemaField) -> FastRead {
+    /// Only null has a shortcut.
+    pub const NEVER: FastRead = FastRead {
+        numbers: Numbers::None,
+        texts: Texts::None,
+        has_null_words: false,
+        has_null_blanks: false,
+    };
+    /// The cells that are written the same whether they are read as text or as a number.
+    pub const WHOLE_NUMBERS: FastRead = FastRead {
+        numbers: Numbers::Whole { low: 1, high: i64::MAX },
+        texts: Texts::Sure,
+        ..FastRead::NEVER
+    };
+
+    pub fn of(field: &SchemaField, need: Option<&Need>, markers: MarkerRead) -> FastRead {
+        let (numbers, texts) = match need {
+            None => FastRead::of_type(field),
+            Some(Need::AsItLooks | Need::Optional | Need::Selected) => (Numbers::Any, Texts::Sure),
+            Some(Need::Text(_)) => (Numbers::None, Texts::All),
+            Some(Need::Ordered(_)) if field.declaration.stored.time_keys().is_some() => {
+                (Numbers::None, Texts::None)
+            }
+            Some(Need::Number | Need::Duration | Need::Ordered(_)) => (Numbers::Any, Texts::None),
+            Some(Need::Added(_)) => (Numbers::Any, Texts::NoneInCells),
+            Some(Need::Decimal | Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::None),
+        };
+        let takes_blanks = field.declaration.constant
+            || field.declared.members().contains(&UnionMember::String)
+            || need == Some(&Need::Text(NoReading::Never));
+        FastRead {
+            numbers,
+            texts,
+            has_null_words: markers == MarkerRead::AllNull,
+            has_null_blanks: !takes_blanks,
+        }
+    }
+
+    fn of_type(field: &SchemaField) -> (Numbers, Texts) {
         let narrow = |bound: i128| i64::try_from(bound).unwrap_or(i64::MAX);
         let is_digits = |text: &str| plain_number(text.trim().replace(',', ".").as_bytes(), b'.').is_some();
         let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
         let is_scaled = field.scaling.is_some();
-        match field.declared.members() {
+        let numbers = match field.declared.members() {
             [UnionMember::Any] if is_scaled && markers.peek().is_none() => {
-                FastRead::Scaled { is_untyped: true }
+                return (Numbers::Scaled { is_untyped: true }, Texts::NoneInCells);
             }
-            [UnionMember::Any] if markers.peek().is_none() => FastRead::Any,
-            [UnionMember::String] if markers.peek().is_none() && !field.declaration.constant => {
-                FastRead::Text
-            }
-            _ if markers.any(is_digits) => FastRead::Never,
-            [UnionMember::Float { bits: 64 }] if is_scaled => FastRead::Scaled { is_untyped: false },
-            [UnionMember::Float { bits: 64 }] => FastRead::Float,
+            [UnionMember::Any] if markers.peek().is_none() => return (Numbers::Any, Texts::Sure),
+            [UnionMember::String] if markers.peek().is_none() => return (Numbers::None, Texts::All),
+            _ if markers.any(is_digits) => Numbers::None,
+            [UnionMember::Float { bits: 64 }] if is_scaled => Numbers::Scaled { is_untyped: false },
+            [UnionMember::Float { bits: 64 }] => Numbers::Float,
             [member] if let Some((low, high)) = member.range() => {
-                FastRead::Whole { low: narrow(low), high: narrow(high) }
+                Numbers::Whole { low: narrow(low), high: narrow(high) }
             }
-            _ => FastRead::Never,
-        }
+            _ => Numbers::None,
+        };
+        (numbers, Texts::None)
     }
 
     /// Reads `token`, or returns `None` if it needs the loose rules.
@@ -62,39 +148,60 @@ impl FastRead {
             // With no known mark, a digit is used in its place. It never matches, because digits are consumed first.
             None => b'0',
         };
-        let number = match (self, token.kind) {
-            (FastRead::Any | FastRead::Scaled { is_untyped: true } | FastRead::Text, TokenKind::Text)
-            | (FastRead::Text, TokenKind::Bare | TokenKind::Quoted) => {
-                return if let Cow::Borrowed(text) = token.text(chunk) {
-                    Some(Cell::Text(text))
+        let number = match (token.kind, self.texts) {
+            (TokenKind::Null, _) => return Some(Cell::Null),
+            _ if self.numbers == Numbers::None => None,
+            (TokenKind::Bare, _) => plain_number(written, point),
+            (TokenKind::Number, _) => plain_number(written, b'.'),
+            (TokenKind::Quoted, _) => plain_number(&written[1..written.len() - 1], point),
+            (TokenKind::Text, Texts::None) => {
+                // A JSON string has a point unless the caller says otherwise. Only `1.000` is in doubt, as a whole number.
+                let point = if mark.is_none() && !matches!(self.numbers, Numbers::Whole { .. }) {
+                    b'.'
                 } else {
-                    None
+                    point
                 };
+                plain_number(&written[1..written.len() - 1], point)
             }
-            (_, TokenKind::Null) => return Some(Cell::Null),
-            (FastRead::Never | FastRead::Text, _) => None,
-            (_, TokenKind::Number) => plain_number(written, b'.'),
-            (_, TokenKind::Bare) => plain_number(written, point),
-            (_, TokenKind::Quoted | TokenKind::Text) => plain_number(&written[1..written.len() - 1], point),
             _ => None,
         };
-        match (self, number) {
-            (FastRead::Any | FastRead::Scaled { is_untyped: true }, Some((digits, 0))) => {
+        match (self.numbers, number) {
+            (_, None) => self.other(token, chunk),
+            (Numbers::Any | Numbers::Scaled { is_untyped: true }, Some((digits, 0))) => {
                 Some(Cell::Word(digits as Word, TypeTag::INT))
             }
-            (FastRead::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
-            (FastRead::Any | FastRead::Float | FastRead::Scaled { .. }, Some((digits, places))) => {
+            (Numbers::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
+            (Numbers::Any | Numbers::Float | Numbers::Scaled { .. }, Some((digits, places))) => {
                 float::nearest_fast(digits, -places)
                     .map(|number| Cell::Word(number.to_bits(), TypeTag::FLOAT))
             }
-            (FastRead::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
-                Some(Cell::Word(digits as Word, if low < 0 { TypeTag::INT } else { TypeTag::UINT }))
-            }
-            (FastRead::Any, None) if token.kind == TokenKind::Bare && is_surely_text(written) => {
-                Some(Cell::Text(token.written(chunk)))
+            (Numbers::Whole { low, high }, Some((digits, 0))) if (low..=high).contains(&digits) => {
+                let is_int = low != 0;
+                Some(Cell::Word(digits as Word, if is_int { TypeTag::INT } else { TypeTag::UINT }))
             }
             _ => None,
         }
+    }
+
+    /// Reads a token that is not a plain number.
+    #[inline(always)]
+    fn other(self, token: Token, chunk: &str) -> Option<Cell<'_>> {
+        let Cow::Borrowed(text) = token.text(chunk) else { return None };
+        let is_text = match (token.kind, text.as_bytes()) {
+            (TokenKind::Bare | TokenKind::Quoted, [] | [..=b' ', ..]) if token.is_blank_cell(chunk) => {
+                return self.has_null_blanks.then_some(Cell::Null);
+            }
+            (TokenKind::Bare | TokenKind::Quoted | TokenKind::Text, _)
+                if self.has_null_words && is_marker_word(text) =>
+            {
+                return Some(Cell::Null);
+            }
+            (TokenKind::Text, _) => matches!(self.texts, Texts::Sure | Texts::All),
+            (TokenKind::Bare | TokenKind::Quoted, cell) if self.texts == Texts::All => !needs_a_look(cell),
+            (TokenKind::Bare | TokenKind::Quoted, cell) => self.texts == Texts::Sure && is_surely_text(cell),
+            _ => false,
+        };
+        is_text.then_some(Cell::Text(text))
     }
 }
 
@@ -132,5 +239,11 @@ fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
 #[inline]
 fn is_surely_text(cell: &[u8]) -> bool {
     let is_foreign = |byte: &u8| (b':'..=b'z').contains(byte) && !matches!(byte, b'e' | b'E' | b'_');
-    cell.iter().any(is_foreign) && parse_bool(cell.trim_ascii()).is_none()
+    cell.iter().any(is_foreign) && !needs_a_look(cell) && parse_bool(cell.trim_ascii()).is_none()
+}
+
+/// Whether a cell starts as `="123"` or a spreadsheet's error does, such as `#DIV/0!` and `Err:502`.
+#[inline(always)]
+fn needs_a_look(cell: &[u8]) -> bool {
+    matches!(cell, [b'=' | b'#', ..] | [b'E', b'r', b'r', b':', ..])
 }

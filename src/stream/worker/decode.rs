@@ -2,12 +2,14 @@
 
 use index_vec::IndexVec;
 
-use super::inputs::{InputReader, InputValue};
-use super::record::ChunkText;
-use super::scan::ScannedBatch;
+use super::inputs::InputReader;
+use super::value::{InputValue, Remark};
 use crate::batch::{Cell, Column, ColumnBuffer, InputIndex, RowMask};
 use crate::kernel::BLOCK_ROWS;
 use crate::stream::job::Job;
+use crate::stream::record::ChunkText;
+use crate::stream::scan::ScannedBatch;
+use crate::stream::token::RecordTokens;
 use crate::value::TypeTag;
 
 /// Decodes batches into column buffers, which it reuses from one batch to the next.
@@ -15,6 +17,8 @@ pub struct BatchDecoder<'j> {
     job: &'j Job,
     buffers: IndexVec<InputIndex, ColumnBuffer>,
     undecoded: Vec<RowMask>,
+    /// Whether a time without an offset may be taken as UTC. If not, its record falls back, to get a warning.
+    pub may_assume_utc: bool,
 }
 
 /// The input columns of one batch.
@@ -42,7 +46,12 @@ struct FilledColumn {
 impl<'j> BatchDecoder<'j> {
     pub fn new(job: &'j Job) -> BatchDecoder<'j> {
         let tags = job.program.fields().map(|field| field.declared.types().only().unwrap_or(TypeTag::NULL));
-        BatchDecoder { job, buffers: tags.map(ColumnBuffer::new).collect(), undecoded: Vec::new() }
+        BatchDecoder {
+            job,
+            buffers: tags.map(ColumnBuffer::new).collect(),
+            undecoded: Vec::new(),
+            may_assume_utc: false,
+        }
     }
 
     /// Decodes `records`, and sets `is_present` for each input that one of them has.
@@ -55,15 +64,15 @@ impl<'j> BatchDecoder<'j> {
         self.undecoded.clear();
         self.undecoded.resize(records.len().div_ceil(BLOCK_ROWS), RowMask::NONE);
         for (input, buffer) in self.buffers.iter_mut_enumerated() {
-            let reader = InputReader::new(self.job, input, text.chunk.mark);
-            let mut filled = fill(buffer, &reader, records, text);
+            let reader = InputReader::new(self.job, input, &text.chunk.conventions);
+            let mut filled = fill(buffer, &reader, records, text, self.may_assume_utc);
             // Where a field allows several types, its column takes the one that most of its values have.
             let allows_several = reader.field.declared.types().only().is_none();
             if let Some(tag) =
                 filled.other_tag.filter(|_| allows_several && filled.of_other_type > filled.readings)
             {
                 *buffer = ColumnBuffer::new(tag);
-                filled = fill(buffer, &reader, records, text);
+                filled = fill(buffer, &reader, records, text, self.may_assume_utc);
             }
             is_present[input] |= filled.is_present;
             filled
@@ -84,18 +93,22 @@ fn fill(
     reader: &InputReader<'_>,
     records: &ScannedBatch,
     text: &ChunkText<'_>,
+    may_assume_utc: bool,
 ) -> FilledColumn {
     let mut filled = FilledColumn::default();
     buffer.clear();
     for row in 0..records.len() {
         let record = records.get(row);
-        let token = reader.token(record.tokens).filter(|_| record.scan_error.is_none());
+        let tokens = if record.scan_error.is_none() { record.tokens } else { RecordTokens::from_slice(&[]) };
+        let token = reader.token(tokens);
         filled.is_present |= token.is_some();
         let pushed = match token.and_then(|token| reader.read_fast(token, &text.text)) {
             Some(Cell::Null) => buffer.push(Cell::Null).map(|()| false),
             Some(cell) => buffer.push(cell).map(|()| true),
             None => {
-                push_loosely(buffer, reader, reader.read_loosely(token, &text.record(record.bytes), true))
+                let mut reading = reader.read_loosely(tokens, &text.record(record.bytes), true);
+                reading.remark.take_if(|remark| may_assume_utc && matches!(remark, Remark::AssumedUtc));
+                push_loosely(buffer, reader, reading)
             }
         };
         match pushed {
@@ -122,7 +135,7 @@ fn push_loosely(
     reader: &InputReader<'_>,
     reading: InputValue,
 ) -> Result<bool, TypeTag> {
-    let InputValue { value, digits: None, unwrapped: None } = reading else { return Err(TypeTag::ERROR) };
+    let InputValue { value, digits: None, remark: None } = reading else { return Err(TypeTag::ERROR) };
     // A marker may have another type than the readings, as `"unavailable"` has. Only `raw(…)` can tell it from null, so
     // it is stored as null unless something reads the raw value.
     let is_absent =

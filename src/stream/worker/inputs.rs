@@ -1,64 +1,58 @@
 //! Finds and reads the value that a record has for one input.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::cell::Cell as Flag;
 
-use super::record::RecordText;
+use super::nested::{is_json_cell, read_nested};
+use super::value::{InputValue, Remark};
 use crate::batch::{Cell, InputIndex};
-use crate::document::loose::{DecimalMark, ReadNotes};
-use crate::document::{Document, Format, Scalar};
-use crate::report::{Diagnostic, ErrorKind, Source, abridged};
+use crate::document::Scalar;
+use crate::document::loose::DecimalMark;
+use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::SchemaField;
-use crate::stream::job::{InputBinding, Job, RecordSyntax};
+use crate::stream::binding::InputBinding;
+use crate::stream::cell::{MarkEvidence, is_marker_word, mark_evidence, wrapped_text};
+use crate::stream::description::Conventions;
+use crate::stream::job::Job;
+use crate::stream::needs::{Need, NoReading, TimeNeed};
 use crate::stream::program::WhenAbsent;
-use crate::stream::reading::NumberRules;
-use crate::stream::token::{RecordTokens, Token, TokenKind};
+use crate::stream::reading::{CellRules, FastRead, MarkerRead, Spelled, spreadsheet_error};
+use crate::stream::record::RecordText;
+use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
-use crate::value::{ErrorValue, Exact, Limit, Limits, MemoryBudget, UnionMember, Value};
+use crate::value::time::TimeRules;
+use crate::value::{ErrorValue, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
 pub struct InputReader<'j> {
+    job: &'j Job,
+    input: InputIndex,
     pub field: &'j SchemaField,
     pub binding: &'j InputBinding,
-    when_absent: &'j WhenAbsent,
-    limits: &'j Limits,
-    number_rules: NumberRules,
-}
-
-/// The value of one input in one record.
-pub struct InputValue {
-    /// A value that fits the field, or an error value.
-    pub value: Value,
-    /// The exact digits of a float in a field with scaling, if it was written with more than a float keeps.
-    pub digits: Option<Exact>,
-    /// If the value was taken from inside an object, its key there and the range of that key in the chunk.
-    pub unwrapped: Option<(String, Range<usize>)>,
-}
-
-impl From<Value> for InputValue {
-    fn from(value: Value) -> InputValue {
-        InputValue { value, digits: None, unwrapped: None }
-    }
+    conventions: &'j Conventions,
+    fast_read: FastRead,
+    /// The decimal mark of a cell without quotes, and of any other text.
+    marks: [Option<DecimalMark>; 2],
 }
 
 impl<'j> InputReader<'j> {
-    /// `mark` is the decimal mark of numbers in text, if it is known.
     #[inline]
-    pub fn new(job: &'j Job, input: InputIndex, mark: Option<DecimalMark>) -> InputReader<'j> {
-        let has_commas = matches!(job.syntax, RecordSyntax::Csv { dialect, .. } if dialect.separator == b',');
-        InputReader {
-            field: job.program.field(input),
-            binding: &job.bindings[input],
-            when_absent: &job.program.inputs[input],
-            limits: job.program.limits(),
-            number_rules: NumberRules { mark, is_given: job.options.mark.is_some() || has_commas },
-        }
+    pub fn new(job: &'j Job, input: InputIndex, conventions: &'j Conventions) -> InputReader<'j> {
+        let binding = &job.bindings[input];
+        let column = binding.place.tokens.first().map_or(TokenIndex::new(0), |candidate| candidate.token);
+        let marks = marks_of(job, column, conventions);
+        let fast_read = match binding.text_if_mark {
+            // Every token must be held against these markers, which the shortcuts do not know.
+            _ if !job.options.markers.is_empty() && binding.need != Some(Need::TEXT) => FastRead::NEVER,
+            Some(mark) if marks != [Some(mark); 2] => FastRead::WHOLE_NUMBERS,
+            _ => binding.fast_read,
+        };
+        InputReader { job, input, field: job.program.field(input), binding, conventions, fast_read, marks }
     }
 
     /// The input's token among those of a record, if the record has it.
     #[inline(always)]
     pub fn token(&self, tokens: &RecordTokens) -> Option<Token> {
-        self.binding.tokens.iter().find_map(|candidate| {
+        self.binding.place.tokens.iter().find_map(|candidate| {
             let token = *tokens.get(candidate.token)?;
             (token.kind != TokenKind::Absent
                 && !(candidate.is_scalar_only && token.kind == TokenKind::Nested))
@@ -69,22 +63,32 @@ impl<'j> InputReader<'j> {
     /// Reads a plain number or plain text, which most tokens are. `None` means that the token needs `read_loosely`.
     #[inline(always)]
     pub fn read_fast<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
-        self.binding.fast_read.read(token, chunk, self.number_rules.mark)
+        self.fast_read.read(token, chunk, self.marks[usize::from(token.kind != TokenKind::Bare)])
     }
 
-    /// Reads any token by the loose rules of configs. `token` is `None` if the record lacks the input. With
-    /// `is_kind_only`, an error gets only its kind, and no message or place.
+    /// Reads the input from any record. With `is_kind_only`, an error gets only its kind, and no message or place.
     #[inline(never)]
     pub fn read_loosely(
         &self,
-        token: Option<Token>,
+        tokens: &RecordTokens,
         record: &RecordText<'_>,
         is_kind_only: bool,
     ) -> InputValue {
-        let Some(token) = token else { return self.absent() };
+        let as_error = |fault: Diagnostic, token: Token| match is_kind_only {
+            true => Value::from(ErrorValue::kind_only(fault.kind())),
+            false => Value::from(fault.about(for_message(self.field.name())).at(record.place(token.range()))),
+        };
+        if let Some(columns) = self.binding.place.range.clone() {
+            let cell = |column: usize| {
+                let token = tokens.get(column).copied().unwrap_or_default();
+                self.range_item(token, column.into(), record.chunk()).map_err(|fault| as_error(fault, token))
+            };
+            return columns.map(cell).collect::<Result<Value, Value>>().unwrap_or_else(|error| error).into();
+        }
+        let Some(token) = self.token(tokens) else { return self.absent() };
         // An empty cell means that the row lacks the field, unless the field can take it as empty text.
-        if token.is_blank_cell(record.chunk()) {
-            match self.when_absent {
+        if token.is_blank_cell(record.chunk()) && self.binding.need != Some(Need::Text(NoReading::Never)) {
+            match self.job.program.inputs[self.input].when_absent {
                 WhenAbsent::Constant(..) => return self.absent(),
                 _ if !self.field.declared.members().contains(&UnionMember::String) => {
                     return Value::Null.into();
@@ -92,28 +96,42 @@ impl<'j> InputReader<'j> {
                 _ => {}
             }
         }
-        let (field, text) = (self.field, token.text(record.chunk()));
-        let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(field, scalar)) {
-            Some(scalar) if is_kind_only && self.number_rules.surely_refuses(field, scalar) => {
-                return Value::from(ErrorValue::kind_only(ErrorKind::Invalid)).into();
-            }
-            Some(scalar) => self.number_rules.scalar(field, scalar).map(|value| InputValue {
-                digits: self.number_rules.extra_digits(field, scalar, &value),
-                ..value.into()
-            }),
-            None => self.nested(token, record, is_kind_only),
+        let has_assumed_utc = Flag::new(false);
+        let rules = self.rules(token, self.marks, Some(&has_assumed_utc));
+        let text = token.text(record.chunk());
+        let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(self.field, scalar)) {
+            Some(scalar) => self.scalar(scalar, &rules, tokens, record.chunk(), is_kind_only),
+            None => read_nested(self.field, &rules, self.job.program.limits(), token, record, is_kind_only),
         };
-        reading.unwrap_or_else(|fault| match is_kind_only {
-            true => Value::from(ErrorValue::kind_only(fault.kind())).into(),
-            false => {
-                Value::from(fault.about(for_message(field.name())).at(record.place(token.range()))).into()
+        match reading {
+            Ok(reading) if has_assumed_utc.get() => {
+                InputValue { remark: Some(Remark::AssumedUtc), ..reading }
             }
-        })
+            reading => reading.unwrap_or_else(|fault| as_error(fault, token).into()),
+        }
+    }
+
+    fn rules<'r>(
+        &'r self,
+        token: Token,
+        marks: [Option<DecimalMark>; 2],
+        flag: Option<&'r Flag<bool>>,
+    ) -> CellRules<'r> {
+        let time = self
+            .job
+            .program
+            .time_settings()
+            .rules(self.field.declaration.stored.time_keys(), self.conventions.dates);
+        CellRules {
+            mark: marks[usize::from(token.kind != TokenKind::Bare)],
+            is_mark_given: self.job.options.mark.is_some() || self.job.description.has_commas(),
+            time: TimeRules { has_assumed_utc: flag, ..time },
+        }
     }
 
     /// The value of the input for a record that lacks it.
     fn absent(&self) -> InputValue {
-        match self.when_absent {
+        match &self.job.program.inputs[self.input].when_absent {
             WhenAbsent::Constant(value, digits) => {
                 InputValue { digits: digits.clone(), ..value.clone().into() }
             }
@@ -122,60 +140,117 @@ impl<'j> InputReader<'j> {
         }
     }
 
-    /// Reads a list or an object.
-    fn nested(
+    /// Takes a cell out of `="…"`. It is a fault if it is a spreadsheet's error.
+    fn unwrapped<'s>(&self, scalar: Scalar<'s>) -> Result<Scalar<'s>, Diagnostic> {
+        let Scalar::Bare(cell) = scalar else { return Ok(scalar) };
+        match self.job.description.is_spreadsheet().then(|| spreadsheet_error(cell)).flatten() {
+            Some(fault) => Err(fault),
+            None => Ok(wrapped_text(cell).map_or(scalar, Scalar::Text)),
+        }
+    }
+
+    /// Whether `scalar` is a marker that means no reading, where markers are read as `markers` says.
+    fn is_marker(&self, scalar: Scalar<'_>, markers: MarkerRead, mark: Option<DecimalMark>) -> bool {
+        let (Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) = scalar else { return false };
+        let mark = if let Scalar::Number(_) = scalar { Some(DecimalMark::Point) } else { mark };
+        (markers == MarkerRead::AllNull && is_marker_word(text))
+            || (markers != MarkerRead::AllText && self.job.options.markers.has(text, mark))
+    }
+
+    fn scalar(
         &self,
-        token: Token,
-        record: &RecordText<'_>,
+        scalar: Scalar<'_>,
+        rules: &CellRules<'_>,
+        tokens: &RecordTokens,
+        chunk: &str,
         is_kind_only: bool,
     ) -> Result<InputValue, Diagnostic> {
-        let (field, limits) = (self.field, self.limits);
-        let read = |source: Arc<Source>| {
-            // Parsing stops where the value is sure to be too large, long before it would be built.
-            let bounded = Limits { config_values: limits.value_bytes / Value::BYTES + 1, ..*limits };
-            let document =
-                Document::parse(source, Format::Json, &MemoryBudget::new(&bounded)).map_err(|fault| {
-                    match fault.kind() {
-                        ErrorKind::Limit => Limit::ValueBytes.exceeded(limits.value_bytes),
-                        _ => fault,
-                    }
-                })?;
-            limits.check(Limit::ValueBytes, document.root().extent().bytes)?;
-            let mut notes = ReadNotes::default();
-            let value = self.number_rules.rules_for(field).node(document.root(), field.name(), &mut notes)?;
-            let digits =
-                notes.scalar.and_then(|scalar| self.number_rules.extra_digits(field, scalar, &value));
-            let unwrapped = notes.unwrapped.map(|member| {
-                let key = member.key_place().span.range();
-                (abridged(member.key()), token.start + key.start..token.start + key.end)
-            });
-            Ok(InputValue { value, digits, unwrapped })
+        let (field, scalar, need) = (self.field, self.unwrapped(scalar)?, self.binding.need.as_ref());
+        let markers = match need {
+            None if field.declared.members() == [UnionMember::String] => MarkerRead::AllText,
+            _ => MarkerRead::of(need, self.binding.traits),
         };
-        let written = match token.kind {
-            TokenKind::Quoted => token.text(record.chunk()),
-            _ => token.written(record.chunk()).into(),
+        if self.is_marker(scalar, markers, rules.mark) {
+            return Ok(Value::Null.into());
+        }
+        let value = match need {
+            None if is_kind_only && rules.surely_refuses(field, scalar) => {
+                Value::from(ErrorValue::kind_only(ErrorKind::Invalid))
+            }
+            None => {
+                let value = rules.scalar(field, scalar)?;
+                return Ok(InputValue { digits: rules.extra_digits(field, scalar, &value), ..value.into() });
+            }
+            Some(Need::Text(_)) => self.text(scalar, rules)?,
+            Some(Need::Number) => rules.number(scalar)?,
+            Some(Need::Decimal) => rules.decimal(scalar)?,
+            Some(Need::Duration) => rules.duration(scalar)?,
+            Some(Need::Time(need)) => rules.time(scalar, *need)?,
+            Some(Need::Ordered(_)) => match self.spelled_by_peers(tokens, chunk).0 {
+                Spelled { number: true, .. } => rules.number(scalar)?,
+                Spelled { time: true, .. } => rules.time(scalar, TimeNeed::default())?,
+                _ => self.text(scalar, rules)?,
+            },
+            Some(Need::Added(_)) => match self.spelled_by_peers(tokens, chunk) {
+                (_, true) => rules.number(scalar)?,
+                (Spelled { number, .. }, _) => {
+                    let remark = number.then_some(Remark::JoinedNumbers);
+                    return Ok(InputValue { remark, ..rules.as_it_looks(scalar)?.into() });
+                }
+            },
+            Some(Need::AsItLooks | Need::Optional | Need::Selected | Need::Range(_)) => {
+                rules.as_it_looks(scalar)?
+            }
         };
-        // Finding a value's place in the stream takes a count of lines. So the value is first read without a place, and
-        // read again with one only if there is a fault to report.
-        match read(Source::new(None, &*written)) {
-            Err(_) if !is_kind_only => read(Source::embedded(
-                written,
-                record.source(),
-                vec![(0, (token.start - record.range.start) as u32)],
-            )),
-            reading => reading,
+        Ok(value.into())
+    }
+
+    /// A cell or a JSON string as its text. Other JSON values keep their type.
+    fn text(&self, scalar: Scalar<'_>, rules: &CellRules<'_>) -> Result<Value, Diagnostic> {
+        let has_other_mark = self.binding.text_if_mark.is_some_and(|mark| Some(mark) != rules.mark);
+        match scalar {
+            Scalar::Bare(cell) if !has_other_mark || mark_evidence(cell) == MarkEvidence::None => {
+                Ok(cell.into())
+            }
+            _ => rules.as_it_looks(scalar),
+        }
+    }
+
+    /// What all the cells of this input's group could be read as, and whether any of them looks like a number. Those
+    /// with no reading do not count.
+    fn spelled_by_peers(&self, tokens: &RecordTokens, chunk: &str) -> (Spelled, bool) {
+        let (mut all, mut has_number) = (Spelled { number: true, time: true }, false);
+        for &peer in &self.binding.peers {
+            let peer = InputReader::new(self.job, peer, self.conventions);
+            let Some(token) = peer.token(tokens).filter(|token| !token.is_blank_cell(chunk)) else {
+                continue;
+            };
+            let (text, rules) = (token.text(chunk), peer.rules(token, peer.marks, None));
+            let markers = MarkerRead::of(peer.binding.need.as_ref(), peer.binding.traits);
+            let scalar = token.scalar(&text).and_then(|scalar| peer.unwrapped(scalar).ok());
+            if let Some(scalar) =
+                scalar.filter(|&it| it != Scalar::Null && !peer.is_marker(it, markers, rules.mark))
+            {
+                let Spelled { number, time } = rules.spelled(scalar);
+                all = Spelled { number: all.number && number, time: all.time && time };
+                has_number |= number && rules.as_it_looks(scalar).ok().is_none_or(|value| value.is_number());
+            }
+        }
+        (all, has_number)
+    }
+
+    /// One item of `cells(first, last)`.
+    fn range_item(&self, token: Token, column: TokenIndex, chunk: &str) -> Result<Value, Diagnostic> {
+        let (text, rules) =
+            (token.text(chunk), self.rules(token, marks_of(self.job, column, self.conventions), None));
+        match self.unwrapped(token.scalar(&text).unwrap_or(Scalar::Null))? {
+            scalar if self.is_marker(scalar, MarkerRead::AllNull, rules.mark) => Ok(Value::Null),
+            scalar => rules.number(scalar),
         }
     }
 }
 
-/// Whether a cell holds a list or a record, as `map` writes one, for a field that is declared to take it.
-fn is_json_cell(field: &SchemaField, scalar: Scalar<'_>) -> bool {
-    let Scalar::Bare(cell) = scalar else { return false };
-    let members = field.declared.members();
-    !members.contains(&UnionMember::String)
-        && members.iter().any(|member| match member {
-            UnionMember::List(_) => cell.trim_start().starts_with('['),
-            UnionMember::Record => cell.trim_start().starts_with('{'),
-            _ => false,
-        })
+/// The decimal mark of the cells in `column` that have no quotes, and of the others.
+fn marks_of(job: &Job, column: TokenIndex, conventions: &Conventions) -> [Option<DecimalMark>; 2] {
+    [job.description.bare_mark(conventions), conventions.quoted_mark(column)]
 }

@@ -1,30 +1,31 @@
 //! Turns a chunk of records into rows of output, a batch of records at a time.
 //!
-//! `scan` finds the tokens of each record. `decode` reads them into one typed column for each input. The batch program
+//! A `ScannedBatch` has the tokens of each record. `decode` reads them into one typed column for each input. The batch program
 //! runs over those, and `rows` writes the results, or hands a record that falls back to the general evaluator.
 //!
 //! A worker does no I/O and knows nothing of other chunks. Its rows, reports and counts come out as a `ChunkOutput`.
 
 mod decode;
 mod inputs;
+mod nested;
 mod output;
-mod record;
 mod rows;
-mod scan;
+mod value;
 
 use std::ops::ControlFlow;
 
 use decode::BatchDecoder;
 use index_vec::IndexVec;
 pub use output::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
-use record::ChunkText;
+
 use rows::{BlockResults, RowWriter};
-use scan::ScannedBatch;
 
 use super::input::{Chunk, ChunkContent};
 use super::job::Job;
 use super::options::OnError;
+use super::record::ChunkText;
 use super::reports;
+use super::scan::ScannedBatch;
 use crate::batch::{BatchProgram, InputIndex, Runner};
 use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
@@ -33,7 +34,7 @@ use crate::value::TypeTag;
 /// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
 const MAX_OUTPUT_BYTES: usize = 256 << 10;
 
-/// While nearly every record falls back, the batch program only adds work. It is then skipped for this many batches.
+/// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
 
 /// The state of one computing thread, which it reuses from chunk to chunk.
@@ -61,7 +62,7 @@ impl<'j> Worker<'j> {
         chunk: &Chunk,
         mut hand_on: impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let text = ChunkText::of(chunk, &self.job.options.name);
+        let text = ChunkText::of(chunk, &self.job.description.name);
         self.records.start_chunk();
         self.writer.start_chunk(chunk);
         while !self.writer.output.is_stopped && self.records.scan_batch(&text) {
@@ -75,6 +76,9 @@ impl<'j> Worker<'j> {
             output.error(ErrorKind::Syntax, || reports::unclosed_array(text.record(0..0).place(0..0)));
             output.is_stopped = self.job.options.on_error == OnError::Stop;
         }
+        if let ChunkContent::PassedOver(lines) = &chunk.content {
+            output.warn(WarningTopic::Footer, || reports::passed_over(&self.job.description.name, [lines]));
+        }
         output.keys = self.records.take_new_keys();
         hand_on(self.writer.take_output())
     }
@@ -86,6 +90,8 @@ impl<'j> Worker<'j> {
         hand_on: &mut impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Worker { job, records, decoder, runner, batches_to_skip, writer } = self;
+        let has_warned = writer.has_warned_of_zone;
+        decoder.may_assume_utc = has_warned;
         let decoded =
             (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
         *batches_to_skip = batches_to_skip.saturating_sub(1);
@@ -107,10 +113,12 @@ impl<'j> Worker<'j> {
                     ))
                 }
             };
+            runner.context.times.file_orders = text.chunk.conventions.dates;
+            runner.context.may_assume_utc = has_warned;
             (runner, decoded)
         });
 
-        let mut fallbacks = 0;
+        let mut useless = 0;
         for start in (0..records.len()).step_by(BLOCK_ROWS) {
             let rows = start..records.len().min(start + BLOCK_ROWS);
             let block = running.as_mut().map(|(runner, decoded)| {
@@ -120,7 +128,7 @@ impl<'j> Worker<'j> {
                 Some((block, undecoded)) => BlockResults::of(block, &job.program, rows.len(), *undecoded),
                 None => BlockResults::default(),
             };
-            fallbacks += results.fallback_count(rows.len());
+            useless += results.useless_count(rows.len());
             for (row, record) in rows.enumerate() {
                 writer.write(text, records.get(record), &results, row);
                 if writer.output.is_stopped {
@@ -131,7 +139,9 @@ impl<'j> Worker<'j> {
                 }
             }
         }
-        if running.is_some() && records.len() >= BLOCK_ROWS && fallbacks > records.len() / 8 * 7 {
+        let is_usual =
+            running.is_some() && records.len() >= BLOCK_ROWS && has_warned == writer.has_warned_of_zone;
+        if is_usual && useless > records.len() / 8 * 7 {
             *batches_to_skip = BATCHES_BEFORE_RETRY;
         }
         ControlFlow::Continue(())

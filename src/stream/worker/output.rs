@@ -6,6 +6,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::batch::InputIndex;
 use crate::report::{Diagnostic, ErrorKind};
+use crate::stream::description::Doubt;
 use crate::stream::json::KeySample;
 
 /// The number of errors that a run reports. Each `ChunkOutput` describes up to as many, because its worker cannot know
@@ -17,14 +18,27 @@ pub const MAX_REPORTED: u64 = 5;
 pub enum WarningTopic {
     /// The input is read as Windows-1252.
     Encoding,
-    /// The decimal mark is a guess.
-    Mark,
+    /// The decimal mark or the order of dates is a guess.
+    Guess(Doubt),
+    /// The last rows are passed over.
+    Footer,
+    /// A time without an offset is taken as UTC.
+    Zone,
+    /// `+` joins two texts that spell numbers.
+    JoinedNumbers,
     /// A row has fewer cells than the header.
     ShortRow,
     /// A default hid a key that is probably misspelled.
     NearKey,
     /// The value of this input was taken out of an object.
     Unwrapped(InputIndex),
+}
+
+impl WarningTopic {
+    /// Whether each input gets this warning anew, because it is about a guess for that input alone.
+    pub fn is_for_each_input(self) -> bool {
+        matches!(self, WarningTopic::Encoding | WarningTopic::Guess(_) | WarningTopic::Footer)
+    }
 }
 
 /// An error or a warning, worded and ready to be reported.

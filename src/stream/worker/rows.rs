@@ -5,18 +5,19 @@ use std::ops::Range;
 use index_vec::IndexVec;
 
 use super::inputs::InputReader;
-use super::record::{ChunkText, RecordText};
-use super::scan::ScannedRecord;
+use super::value::Remark;
 use super::{ChunkOutput, WarningTopic};
-use crate::batch::{Block, LaneView, OutputIndex, RowEvaluator, RowMask};
+use crate::batch::{Block, Column, LaneView, OutputIndex, RowEvaluator, RowMask};
 use crate::report::ErrorKind;
 use crate::stream::input::Chunk;
-use crate::stream::job::{Job, RecordSyntax};
+use crate::stream::job::Job;
 use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent};
 use crate::stream::program::{RecordProgram, filter_not_bool};
+use crate::stream::record::{ChunkText, RecordText};
 use crate::stream::reports;
-use crate::stream::token::ScanError;
+use crate::stream::scan::{RecordSyntax, ScannedRecord};
+use crate::stream::token::{ScanError, Token};
 use crate::value::{ErrorValue, TypeTag, Value};
 
 /// The results of the batch program for one block, with its records sorted into sets by their outcome.
@@ -35,6 +36,10 @@ pub struct BlockResults<'b> {
     rejected: RowMask,
     /// The records for which the filter is null or a `missing` error.
     undecided: RowMask,
+    /// The input columns, the row of them at which the block starts, and the records for which they are valid.
+    inputs: &'b [Column<'b>],
+    start: usize,
+    decoded: RowMask,
 }
 
 impl<'b> BlockResults<'b> {
@@ -56,12 +61,25 @@ impl<'b> BlockResults<'b> {
                 read & filter.absent.rows(),
             )
         });
-        BlockResults { columns, passed, complete, with_gaps: computed & !complete, rejected, undecided }
+        let (with_gaps, (inputs, start)) = (computed & !complete, block.input_columns());
+        BlockResults {
+            columns,
+            passed,
+            complete,
+            with_gaps,
+            rejected,
+            undecided,
+            inputs,
+            start,
+            decoded: read,
+        }
     }
 
-    /// How many of the block's `rows` fall back to the general evaluator.
-    pub fn fallback_count(&self, rows: usize) -> usize {
-        rows - (self.complete | self.with_gaps | self.rejected | self.undecided).count()
+    /// For how many of the block's `rows` the batch program has been of no use.
+    pub fn useless_count(&self, rows: usize) -> usize {
+        let has_a_column =
+            self.columns.iter().fold(RowMask::NONE, |rows, column| rows | !column.fallbacks(self.passed));
+        rows - ((self.passed & has_a_column) | self.complete | self.rejected | self.undecided).count()
     }
 }
 
@@ -79,6 +97,8 @@ pub struct RowWriter<'j> {
     evaluator: RowEvaluator<'j>,
     /// The offset of the first character that was read as Windows-1252. It is cleared once it has had its warning.
     first_guessed: Option<usize>,
+    /// Whether this writer has warned of a time that is taken as UTC. Later ones need not fall back.
+    pub has_warned_of_zone: bool,
     pub output: ChunkOutput,
 }
 
@@ -89,12 +109,14 @@ impl<'j> RowWriter<'j> {
             job,
             evaluator,
             first_guessed: None,
+            has_warned_of_zone: false,
             output: ChunkOutput::new(job.bindings.len(), Vec::new()),
         }
     }
 
     pub fn start_chunk(&mut self, chunk: &Chunk) {
         self.first_guessed = chunk.first_guessed;
+        self.evaluator.values.slots.times.file_orders = chunk.conventions.dates;
     }
 
     pub fn take_output(&mut self) -> ChunkOutput {
@@ -189,10 +211,10 @@ impl<'j> RowWriter<'j> {
             self.output
                 .warn(WarningTopic::ShortRow, || reports::short_row(record.place(record.range.clone())));
         }
-        if let Some(cell) =
-            record.chunk_text.chunk.first_in_doubt.as_ref().filter(|it| record.range.contains(&it.start))
-        {
-            self.output.warn(WarningTopic::Mark, || reports::guessed_mark(record.place(cell.clone())));
+        let chunk = record.chunk_text.chunk;
+        for (doubt, cell) in chunk.doubts.iter().filter(|(_, cell)| record.range.contains(&cell.start)) {
+            let warning = || reports::guessed(*doubt, &chunk.conventions, record.place(cell.clone()));
+            self.output.warn(WarningTopic::Guess(*doubt), warning);
         }
         // The batch program knows only that an error is `missing`. That is enough once errors are only counted, but to
         // describe one, the record must fall back.
@@ -225,12 +247,15 @@ impl<'j> RowWriter<'j> {
         row: usize,
     ) -> ColumnSource {
         let program = &self.job.program;
-        self.set_inputs(record, scanned);
+        self.set_inputs(record, scanned, results, row);
         let known =
             |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
         let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
         if let Some(warning) = self.evaluator.values.key_typo_warning.take() {
             self.output.warn(WarningTopic::NearKey, || record.locate(warning));
+        }
+        if std::mem::take(&mut self.evaluator.values.has_assumed_utc) {
+            self.warn_of_zone(record, record.range.clone());
         }
         let RowWriter { evaluator, output, .. } = self;
         let mut report = |error: &ErrorValue| {
@@ -261,24 +286,50 @@ impl<'j> RowWriter<'j> {
 
     /// Gives the general evaluator the record's inputs. Every input is set, so that no value of an earlier record is
     /// left.
-    fn set_inputs(&mut self, record: &RecordText<'_>, scanned: &ScannedRecord<'_>) {
-        for input in self.job.bindings.indices() {
-            let reader = InputReader::new(self.job, input, record.chunk_text.chunk.mark);
+    fn set_inputs(
+        &mut self,
+        record: &RecordText<'_>,
+        scanned: &ScannedRecord<'_>,
+        results: &BlockResults<'_>,
+        row: usize,
+    ) {
+        for (input, binding) in self.job.bindings.iter_enumerated() {
+            // A column has lost the marker that a report names, and it knows nothing of the other cells in a group.
+            let has_markers = || !self.job.program.field(input).declaration.missing.is_empty();
+            if results.decoded.has(row) && binding.peers.is_empty() && !has_markers() {
+                self.evaluator.set(input, results.inputs[input.index()].value(results.start + row), None);
+                continue;
+            }
+            let reader = InputReader::new(self.job, input, &record.chunk_text.chunk.conventions);
             let token = reader.token(scanned.tokens);
             self.output.is_present[input] |= token.is_some();
-            if let Some(value) = token.and_then(|token| reader.read_fast(token, record.chunk())?.into_value())
+            let plain = token.filter(|_| binding.peers.is_empty());
+            if let Some(value) = plain.and_then(|token| reader.read_fast(token, record.chunk())?.into_value())
             {
                 self.evaluator.set(input, value, None);
                 continue;
             }
-            let reading = reader.read_loosely(token, record, self.output.is_kind_only());
-            if let Some((key, bytes)) = reading.unwrapped {
-                self.output.warn(WarningTopic::Unwrapped(input), || {
-                    reports::unwrapped(reader.field, &key, record.place(bytes))
-                });
+            let reading = reader.read_loosely(scanned.tokens, record, self.output.is_kind_only());
+            let cell = token.map_or(record.range.clone(), Token::range);
+            match reading.remark {
+                Some(Remark::Unwrapped(key, bytes)) => {
+                    self.output.warn(WarningTopic::Unwrapped(input), || {
+                        reports::unwrapped(reader.field, &key, record.place(bytes))
+                    })
+                }
+                Some(Remark::JoinedNumbers) => self
+                    .output
+                    .warn(WarningTopic::JoinedNumbers, || reports::joined_numbers(record.place(cell))),
+                Some(Remark::AssumedUtc) => self.warn_of_zone(record, cell),
+                None => {}
             }
             self.evaluator.set(input, reading.value, reading.digits);
         }
+    }
+
+    fn warn_of_zone(&mut self, record: &RecordText<'_>, bytes: Range<usize>) {
+        self.has_warned_of_zone = true;
+        self.output.warn(WarningTopic::Zone, || reports::assumed_utc(record.place(bytes)));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Gathers what the host, the config, the field and the file say about times, and reads a time by that.
 
+use std::cell::Cell;
+
 use super::{DateOrder, DateOrders, TimeFormat, WrittenTime, Zone, text};
 use crate::report::Diagnostic;
 use crate::value::Timestamp;
@@ -70,6 +72,7 @@ impl TimeSettings {
             zone: of_field.or(self.zone.as_ref().map(Ok)).or(self.config_zone.as_ref().map(Result::as_ref)),
             format: keys.and_then(|keys| keys.format.as_ref()).map(Result::as_ref),
             orders: self.date_order.map_or(file_orders, DateOrders::from),
+            has_assumed_utc: None,
         }
     }
 }
@@ -81,6 +84,8 @@ pub(crate) struct TimeRules<'a> {
     pub zone: Option<Result<&'a Zone, &'a Diagnostic>>,
     pub format: Option<Result<&'a TimeFormat, &'a Diagnostic>>,
     pub orders: DateOrders,
+    /// A flag that is set when a time is taken to be in UTC only because nothing says otherwise.
+    pub has_assumed_utc: Option<&'a Cell<bool>>,
 }
 
 impl TimeRules<'_> {
@@ -103,6 +108,9 @@ impl TimeRules<'_> {
 
     /// The instant that `written` means. `text` is for messages.
     pub fn instant(&self, written: WrittenTime, text: &str) -> Result<Timestamp, Diagnostic> {
+        if let Some(flag) = self.has_assumed_utc.filter(|_| self.assumes_utc(written)) {
+            flag.set(true);
+        }
         let zone = self.zone.filter(|_| written.offset.is_none()).unwrap_or(Ok(Zone::utc()));
         written.instant(zone.map_err(Diagnostic::clone)?, text.trim())
     }

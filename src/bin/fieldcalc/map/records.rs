@@ -1,28 +1,93 @@
-//! Opens the input of `map`, with a progress bar for a long file.
+//! Finds and opens the inputs of `map`, with a progress bar for long files.
 
-use std::io::{self, Read};
-use std::path::Path;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
+use fieldcalc::{Diagnostic, ErrorKind, Input};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::console::CommandResult;
-use crate::load::open_file;
+use crate::load::{input, open_file};
+use crate::shell;
 
-/// A file of this size takes long enough for a progress bar.
+/// Files of this size take long enough for a progress bar.
 const LONG_FILE: u64 = 32 << 20;
 
-/// Opens the file at `path`, or standard input for `None`. Returns the reader, and a progress bar that follows it. The
-/// bar is drawn only for a long file, on a terminal, and if `may_show_bar` is set.
-pub fn open(path: Option<&Path>, may_show_bar: bool) -> CommandResult<(Box<dyn Read + Send>, ProgressBar)> {
-    let Some(path) = path else { return Ok((Box::new(io::stdin()), ProgressBar::hidden())) };
-    let file = open_file(path)?;
-    let size = file.metadata().map_or(0, |about| about.len());
-    if size < LONG_FILE || !may_show_bar {
-        return Ok((Box::new(file), ProgressBar::hidden()));
+/// The endings of files that hold records, other than `json`, which is a likely key of a record too.
+const RECORD_ENDINGS: [&str; 9] = ["csv", "tsv", "jsonl", "ndjson", "gz", "xlsx", "xlsm", "xls", "ods"];
+
+/// The files that `-i` names, with each pattern replaced by its matches. Standard input is `-`.
+pub fn paths(given: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut paths = Vec::new();
+    for path in given {
+        match path.to_str().filter(|text| text.contains(['*', '?', '[']) && !path.exists()) {
+            Some(pattern) => paths.extend(matches(pattern)?),
+            None => paths.push(path.clone()),
+        }
     }
+    // A misspelled name should be found before any row is written. Opening a pipe would take its first writer.
+    for path in paths.iter().filter(|path| *path != Path::new("-") && (path.is_file() || !path.exists())) {
+        open_file(path)?;
+    }
+    Ok(if paths.is_empty() { vec!["-".into()] } else { paths })
+}
+
+/// The files that match `pattern`, in the order of their names.
+fn matches(pattern: &str) -> Result<Vec<PathBuf>, Diagnostic> {
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Diagnostic::new(ErrorKind::Invalid, format!("cannot read {pattern}: {cause}"))
+    };
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(pattern, options).map_err(|cause| unreadable(&cause))?;
+    let mut files: Vec<PathBuf> = found.collect::<Result<_, _>>().map_err(|cause| unreadable(&cause))?;
+    files.retain(|file| !file.is_dir());
+    if files.is_empty() { Err(unreadable(&"no file has such a name")) } else { Ok(files) }
+}
+
+/// Refuses a file's name among the `columns`, which would leave the command waiting on standard input. `has_input` says
+/// that `-i` was given.
+pub fn refuse_files_among(columns: &[String], has_input: bool) -> Result<(), Diagnostic> {
+    let is_file = |column: &&String| {
+        let path = Path::new(column);
+        let ending = path.extension().and_then(|ending| ending.to_str()).unwrap_or_default().to_lowercase();
+        match path.is_file() {
+            true if has_input => ending == "json" || RECORD_ENDINGS.contains(&&*ending),
+            true => column.contains(['.', '/']),
+            false => !has_input && !column.contains([' ', '=']) && RECORD_ENDINGS.contains(&&*ending),
+        }
+    };
+    let files: Vec<&String> = columns.iter().filter(is_file).collect();
+    let Some(first) = files.first() else { return Ok(()) };
+    let mut words = vec!["fieldcalc".to_owned()];
+    for word in std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()) {
+        let is_column =
+            files.contains(&&word) && !words.last().is_some_and(|last| ["-i", "-o", "-c"].contains(&&**last));
+        words.extend(is_column.then(|| "-i".to_owned()).into_iter().chain([word]));
+    }
+    words.extend((files.len() == columns.len()).then(|| "--keep".to_owned()));
+    Err(Diagnostic::new(
+        ErrorKind::Invalid,
+        format!("{first} is the name of a file, where a column is expected"),
+    )
+    .with_help(format!("name each input with -i: {}", shell::command(words))))
+}
+
+/// The inputs at `paths`, each opened when its turn comes, and a progress bar that follows them. The bar is drawn only
+/// for long files, on a terminal, and if `may_show_bar` is set.
+pub fn open(paths: Vec<PathBuf>, may_show_bar: bool) -> (impl Iterator<Item = Input>, ProgressBar) {
+    let size: u64 = paths.iter().filter_map(|path| path.metadata().ok()).map(|about| about.len()).sum();
     let style = ProgressStyle::with_template("{wide_bar} {percent}% of {total_bytes}, {eta} left");
-    let bar = ProgressBar::new(size)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_finish(ProgressFinish::AndClear);
-    Ok((Box::new(bar.wrap_read(file)), bar))
+    let bar = match size >= LONG_FILE && may_show_bar {
+        true => ProgressBar::new(size)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            .with_finish(ProgressFinish::AndClear),
+        false => ProgressBar::hidden(),
+    };
+    let progress = bar.clone();
+    let inputs = paths.into_iter().map(move |path| {
+        match (!bar.is_hidden() && path.is_file()).then(|| File::open(&path)) {
+            Some(Ok(file)) => Input::reader(&path.to_string_lossy(), bar.wrap_read(file)),
+            _ => input(&path),
+        }
+    });
+    (inputs, progress)
 }

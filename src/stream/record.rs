@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::input::Chunk;
 use crate::report::{Diagnostic, Place, Source};
-use crate::stream::input::Chunk;
 
 /// A chunk whose bytes have been checked as UTF-8.
 pub struct ChunkText<'c> {

@@ -30,8 +30,13 @@ impl Framing {
 /// Detects the framing from the `start` of the input, unless the caller has `given` a format.
 ///
 /// `None` asks for more input, but never for more than the first record needs. `is_complete` says that no more will
-/// come.
-pub fn detect_framing(start: &[u8], is_complete: bool, given: Option<Format>) -> Option<Framing> {
+/// come, and `expects_rows` that the columns are named by position, so that the first line may be a record of CSV.
+pub fn detect_framing(
+    start: &[u8],
+    is_complete: bool,
+    given: Option<Format>,
+    expects_rows: bool,
+) -> Option<Framing> {
     match given {
         Some(Format::JsonLines) => return Some(Framing::Lines),
         Some(Format::Json) => return Some(Framing::Array),
@@ -51,7 +56,7 @@ pub fn detect_framing(start: &[u8], is_complete: bool, given: Option<Format>) ->
             Some(b'/') | None => is_complete.then_some(Framing::Array),
             Some(_) => framing_after_text(start, first).or(is_complete.then_some(Framing::Rows)),
         },
-        _ => framing_after_text(start, first).or(is_complete.then_some(Framing::Rows)),
+        _ => framing_after_text(start, first).or((is_complete || expects_rows).then_some(Framing::Rows)),
     }
 }
 

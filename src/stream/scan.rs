@@ -2,16 +2,37 @@
 
 use std::ops::Range;
 
+use super::bytes::{line_end, skip};
+use super::csv::Dialect;
+use super::input::ChunkContent;
+use super::json::{KeySample, Member, Scanner};
 use super::record::ChunkText;
-use crate::stream::bytes::{line_end, skip};
-use crate::stream::input::ChunkContent;
-use crate::stream::job::RecordSyntax;
-use crate::stream::json::{KeySample, Member};
-use crate::stream::token::{RecordTokens, ScanError, Token};
+use super::token::{RecordTokens, ScanError, Token};
 
 const MAX_RECORDS: usize = 1024;
 /// A batch of wide records ends sooner, so that its tokens stay in the cache.
 const MAX_TOKENS: usize = 8192;
+
+/// How the tokens of a record are found.
+#[derive(Clone)]
+pub enum RecordSyntax {
+    Json(Scanner),
+    /// `width` is the number of columns in the header.
+    Csv {
+        dialect: Dialect,
+        width: usize,
+    },
+}
+
+impl RecordSyntax {
+    /// The same syntax, but it lists all members of a JSON record or does not.
+    pub fn with_members(&self, lists_members: bool) -> RecordSyntax {
+        match self {
+            RecordSyntax::Json(scanner) => RecordSyntax::Json(scanner.with_members(lists_members)),
+            table => table.clone(),
+        }
+    }
+}
 
 /// The records and tokens of the current batch. Its buffers are reused for each batch.
 pub struct ScannedBatch {
@@ -94,7 +115,7 @@ impl ScannedBatch {
     fn next_record(&mut self, text: &ChunkText<'_>) -> Option<(Range<usize>, Option<ScanError>)> {
         let bytes = text.text.as_bytes();
         match (&text.chunk.content, &mut self.syntax) {
-            (ChunkContent::UnclosedArray, _) => None,
+            (ChunkContent::UnclosedArray | ChunkContent::PassedOver(_), _) => None,
             (ChunkContent::TooLarge, _) => {
                 (self.scanned == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
             }

@@ -1,0 +1,173 @@
+//! Tells what the text of a cell spells: a number, a date, a code, or a marker for no reading.
+
+use std::borrow::Cow;
+
+use crate::document::loose::{DecimalMark, plain_digits};
+use crate::value::time::{DateStyle, DateText};
+use crate::value::{Exact, NotANumber, Ratio};
+
+/// The words that mean no reading, in any letter case.
+const MARKER_WORDS: [&str; 10] =
+    ["NaN", "N/A", "NA", "#N/A", "null", "None", "-", "--", "unavailable", "unknown"];
+
+/// Whether `cell` is one of the usual words for no reading.
+#[inline]
+pub fn is_marker_word(cell: &str) -> bool {
+    let cell = cell.trim_ascii();
+    matches!(cell.as_bytes(), [b'n' | b'N' | b'u' | b'U' | b'-' | b'#', ..])
+        && MARKER_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// The markers that the caller has added to the usual words.
+#[derive(Clone, Debug, Default)]
+pub struct AddedMarkers(Vec<(String, Option<f64>)>);
+
+impl AddedMarkers {
+    pub fn push(&mut self, marker: &str) {
+        let number = marker.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+        self.0.push((marker.trim().to_owned(), number));
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether `cell` is one of these markers. A number matches however it is written, so `-9999` matches `-9999.0`.
+    pub fn has(&self, cell: &str, mark: Option<DecimalMark>) -> bool {
+        let cell = cell.trim();
+        let is_same_number = |text: &str, number: f64| {
+            let digits = number_digits(cell, mark).filter(|digits| digits.parse() == Ok(number))?;
+            // Two 64-bit counters may share a float, so the digits have the last word.
+            let [one, other] = [&*digits, &text.replace(',', ".")].map(|digits| Exact::parse(digits).ok());
+            Some(Ratio::from(&one?).compare(&(&other?).into()).is_eq())
+        };
+        self.0.iter().any(|(text, number)| {
+            text.eq_ignore_ascii_case(cell)
+                || number.and_then(|number| is_same_number(text, number)) == Some(true)
+        })
+    }
+}
+
+/// The text in `="123"`, which is how portals keep a spreadsheet from reading a long id as a number.
+#[inline]
+pub fn wrapped_text(cell: &str) -> Option<&str> {
+    cell.strip_prefix("=\"")?.strip_suffix('"').filter(|text| !text.contains('"'))
+}
+
+/// Moves the minus of `123-`, as ledgers write it, to the front.
+pub fn with_sign_first(cell: &str) -> Cow<'_, str> {
+    let is_size =
+        |size: &&str| size.starts_with(|c: char| c.is_ascii_digit()) && !size.contains(['-', '/', ':']);
+    cell.trim()
+        .strip_suffix('-')
+        .filter(is_size)
+        .map_or(Cow::Borrowed(cell), |size| format!("-{size}").into())
+}
+
+/// The number that `cell` spells under `mark`, with a point and no other separators. `007`, `.5` and `+5` are numbers.
+pub fn number_digits(cell: &str, mark: Option<DecimalMark>) -> Option<Cow<'_, str>> {
+    let starts_number = |c: char| c.is_ascii_digit() || matches!(c, '+' | '-' | '−' | '.' | ',');
+    if !cell.trim_start().starts_with(starts_number) || cell.contains([':', '/']) {
+        return None;
+    }
+    let digits = match with_sign_first(cell) {
+        Cow::Borrowed(cell) => plain_digits(cell, mark).ok()?,
+        Cow::Owned(cell) => Cow::Owned(plain_digits(&cell, mark).ok()?.into_owned()),
+    };
+    (Exact::parse(&digits) != Err(NotANumber::Malformed)).then_some(digits)
+}
+
+/// Whether `cell` spells a number under either decimal mark.
+pub fn spells_number(cell: &str) -> bool {
+    [DecimalMark::Point, DecimalMark::Comma].into_iter().any(|mark| number_digits(cell, Some(mark)).is_some())
+}
+
+/// The date that `cell` starts with. A short text with points, such as `1.2.10`, is taken for a version instead.
+pub fn date_in(cell: &str) -> Option<DateText<'_>> {
+    let cell = cell.trim();
+    let is_version = |date: &DateText<'_>| {
+        date.style == DateStyle::Points && date.has_short_year && cell.len() < "01.02.10".len()
+    };
+    cell.contains(|c: char| c.is_ascii_digit()).then(|| DateText::of(cell))?.filter(|date| !is_version(date))
+}
+
+pub fn spells_date(cell: &str) -> bool {
+    date_in(cell).is_some()
+}
+
+/// Whether `cell` shows that its column holds codes: digits with a leading zero, or a hex word that is no number.
+pub fn is_code(cell: &str) -> bool {
+    match cell.trim_ascii().as_bytes() {
+        digits if digits.iter().all(u8::is_ascii_digit) => matches!(digits, [b'0', _, _, ..]),
+        word => word.len() >= 6 && word.iter().all(u8::is_ascii_hexdigit) && !spells_number(cell),
+    }
+}
+
+/// What a cell spells, before anything is known of its file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellKind {
+    Empty,
+    Marker,
+    Number,
+    Date,
+    Text,
+}
+
+impl CellKind {
+    pub fn of(cell: &str) -> CellKind {
+        match cell.trim() {
+            "" => CellKind::Empty,
+            cell if is_marker_word(cell) => CellKind::Marker,
+            cell if spells_number(wrapped_text(cell).unwrap_or(cell)) => CellKind::Number,
+            cell if spells_date(cell) => CellKind::Date,
+            _ => CellKind::Text,
+        }
+    }
+
+    /// Whether the cell is a number or a date, which a title, a unit row or a footer does not have.
+    pub fn is_value(self) -> bool {
+        matches!(self, CellKind::Number | CellKind::Date)
+    }
+}
+
+/// What a cell says of the decimal mark.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MarkEvidence {
+    None,
+    /// The cell is a number only under this mark, as `1,5` is with the comma.
+    Shows(DecimalMark),
+    /// The cell is a different number under each mark, as `1.234` is.
+    Ambiguous,
+}
+/// Works out what the text of a cell says about the decimal mark.
+pub fn mark_evidence(cell: &str) -> MarkEvidence {
+    let cell = cell.trim();
+    let unsigned = cell.strip_prefix(['-', '+', '−']).unwrap_or(cell);
+    // The most common ambiguous form, such as `12.345`, is recognised without trying both marks.
+    if let [whole @ .., b'.' | b',', a, b, c] = unsigned.as_bytes()
+        && matches!(whole, [b'1'..=b'9'] | [b'1'..=b'9', _] | [b'1'..=b'9', _, _])
+        && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
+    {
+        return MarkEvidence::Ambiguous;
+    }
+    let is_numeric = unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')
+        && cell.ends_with(|c: char| c.is_ascii_digit())
+        && cell.contains(['.', ','])
+        && !cell.contains(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E'));
+    // An IP address such as 192.168.100.200 is not a number with grouped thousands.
+    if !is_numeric || (cell.matches('.').count() == 3 && !cell.contains(',')) {
+        return MarkEvidence::None;
+    }
+    match DecimalMark::shown_by(cell) {
+        Some(mark) => MarkEvidence::Shows(mark),
+        None if plain_digits(cell, Some(DecimalMark::Comma)).is_ok() => MarkEvidence::Ambiguous,
+        None => MarkEvidence::None,
+    }
+}
+
+/// Reads `true` or `false` in any letter case, since spreadsheets write them in capitals.
+pub fn parse_bool(cell: &[u8]) -> Option<bool> {
+    let is_true = cell.eq_ignore_ascii_case(b"true");
+    (is_true || cell.eq_ignore_ascii_case(b"false")).then_some(is_true)
+}

@@ -1,0 +1,117 @@
+//! Finds the order of day, month and year in a file, from its own dates.
+
+use jiff::civil::Date;
+
+use crate::stream::cell::date_in;
+use crate::value::DateOrder::{self, Dmy, Mdy, Ymd};
+use crate::value::time::{DateOrders, DateStyle};
+
+/// Finds the one order in which all dates of a file exist.
+#[derive(Default)]
+pub struct OrderFinder {
+    /// For each order, whether some date does not exist in it, and whether some date with points does not.
+    is_excluded: [bool; 3],
+    is_excluded_by_points: [bool; 3],
+    /// For each order, the days between each date and the one above it, in all.
+    distance: [i64; 3],
+    /// The last date of each column, in each order.
+    last: Vec<[Option<Date>; 3]>,
+    /// Whether a date that is read has had several readings, and no order of its own.
+    has_ambiguous: bool,
+    /// The orders that rows have been read with. They do not change any more.
+    settled: Option<DateOrders>,
+}
+
+impl OrderFinder {
+    /// Whether `cell` starts as a date does whose order matters: with one or two digits, and a separator.
+    #[inline]
+    pub fn examines(&self, cell: &str) -> bool {
+        let is_separator = |byte: &u8| matches!(byte, b'/' | b'-' | b'.' | b' ');
+        let has_date_start = match cell.trim_ascii_start().as_bytes() {
+            [b'0'..=b'9', b'0'..=b'9', separator, rest @ ..] | [b'0'..=b'9', separator, rest @ ..]
+                if is_separator(separator) =>
+            {
+                rest.iter().take(3).any(is_separator)
+            }
+            _ => false,
+        };
+        has_date_start && self.settled.is_none()
+    }
+
+    /// Takes note of one cell. Returns whether it is the first date that is read and needs the file's order.
+    pub fn examine(&mut self, cell: &str, column: usize, is_read: bool) -> bool {
+        let Some(date) = date_in(cell).filter(|date| date.style != DateStyle::Unmistakable) else {
+            return false;
+        };
+        let readings = DateOrder::ALL.map(|order| date.reading(order));
+        self.last.resize(self.last.len().max(column + 1), [None; 3]);
+        for (order, (reading, last)) in readings.into_iter().zip(self.last[column]).enumerate() {
+            self.is_excluded[order] |= reading.is_none();
+            self.is_excluded_by_points[order] |= reading.is_none() && date.style == DateStyle::Points;
+            self.distance[order] +=
+                reading.zip(last).map_or(0, |(one, other)| one.duration_since(other).as_hours().abs() / 24);
+        }
+        self.last[column] = readings;
+        let is_ambiguous = is_read && date.date(DateOrders::default()).is_none();
+        is_ambiguous && !std::mem::replace(&mut self.has_ambiguous, true)
+    }
+
+    /// The order that is not excluded and in which the dates lie closest together.
+    fn closest(&self, is_excluded: [bool; 3]) -> Option<DateOrder> {
+        DateOrder::ALL
+            .into_iter()
+            .filter(|&order| !is_excluded[order as usize])
+            .min_by_key(|&order| self.distance[order as usize])
+    }
+
+    pub fn orders(&self) -> DateOrders {
+        let is_possible = |order: DateOrder| !self.is_excluded[order as usize];
+        self.settled.unwrap_or(DateOrders {
+            points: match self.is_excluded_by_points[Dmy as usize] {
+                true => self.closest(self.is_excluded_by_points),
+                false => Some(Dmy),
+            },
+            // A year of two digits may nearly always come first, so that reading alone is no reason to refuse a file.
+            slashes: self.closest(self.is_excluded).filter(|_| !(is_possible(Dmy) && is_possible(Mdy))),
+        })
+    }
+
+    /// Whether an order has been chosen although the year could stand at either end. That gets a warning.
+    pub fn is_guess(&self) -> bool {
+        let [dmy, mdy, ymd] = [Dmy, Mdy, Ymd].map(|order| !self.is_excluded[order as usize]);
+        ymd && dmy != mdy
+    }
+
+    /// Whether a date with two readings has been met, and later rows may still show the order.
+    pub fn is_in_doubt(&self) -> bool {
+        self.has_ambiguous
+            && self.settled.is_none()
+            && !self.is_excluded[Dmy as usize]
+            && !self.is_excluded[Mdy as usize]
+    }
+
+    /// Keeps the order from changing, if rows that depend on it are about to be read.
+    pub fn settle_if_used(&mut self) {
+        if self.has_ambiguous && !self.is_in_doubt() {
+            self.conclude();
+        }
+    }
+
+    pub fn conclude(&mut self) {
+        self.settled = Some(self.orders());
+    }
+
+    /// If an order is needed and not certain, takes the one in which the dates lie closest together, and returns it.
+    pub fn assume_likeliest(&mut self) -> Option<DateOrder> {
+        let orders = self.orders();
+        let likeliest = orders.slashes.or(self.closest(self.is_excluded)).unwrap_or(Dmy);
+        let is_needed = self.has_ambiguous && (orders.slashes.is_none() || self.is_guess());
+        is_needed.then(|| self.settled = Some(likeliest.into())).map(|()| likeliest)
+    }
+
+    /// The order that the dates have, if the sample has any in which it matters.
+    pub fn shown(&self) -> Option<DateOrder> {
+        let orders = self.orders();
+        orders.slashes.or(orders.points.filter(|_| !self.has_ambiguous)).filter(|_| !self.last.is_empty())
+    }
+}

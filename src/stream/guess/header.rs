@@ -1,0 +1,96 @@
+//! Chooses the header among the first rows of a table.
+
+use std::collections::{HashMap, HashSet};
+
+use super::rows::{Body, Row};
+use super::units::is_mostly_units;
+use crate::stream::cell::CellKind;
+use crate::stream::csv::{loose_name, numbered, position_named};
+
+/// The columns that a command reads, by which its header can be recognised.
+#[derive(Default)]
+pub struct WantedNames {
+    /// For each field, the loose names under which it is looked for.
+    fields: Vec<Vec<String>>,
+    /// The number of fields that are named by a heading, and not by their position.
+    by_heading: usize,
+}
+
+impl WantedNames {
+    /// Adds a field. `is_needed` is false for one that has a value without a column.
+    pub fn push(&mut self, spellings: &[String], is_needed: bool) {
+        self.by_heading +=
+            usize::from(is_needed && spellings.iter().all(|name| position_named(name).is_none()));
+        self.fields.push(spellings.iter().map(|name| loose_name(name)).collect());
+    }
+
+    /// The number of fields that only a header can give.
+    pub fn by_heading(&self) -> usize {
+        self.by_heading
+    }
+
+    /// Whether there are fields, and all of them are named by their position.
+    pub fn are_positions(&self) -> bool {
+        self.by_heading == 0 && !self.fields.is_empty()
+    }
+
+    /// The number of fields that `row` names.
+    pub(super) fn named_by(&self, row: &Row) -> usize {
+        if self.fields.is_empty() {
+            return 0;
+        }
+        let mut counts = HashMap::<String, usize>::new();
+        row.cells.iter().for_each(|(text, _)| *counts.entry(loose_name(text)).or_default() += 1);
+        let is_repeat =
+            |(name, number): (&str, usize)| counts.get(name).is_some_and(|&count| count >= number.max(2));
+        let is_named = |name: &String| counts.contains_key(name) || numbered(name).is_some_and(is_repeat);
+        self.fields.iter().filter(|names| names.iter().any(is_named)).count()
+    }
+}
+
+/// The row that names the most wanted fields, and how many that is. Of several, it is the first that looks like a
+/// header.
+pub fn by_names(rows: &[Row], body: &Body, wanted: &WantedNames) -> Option<(usize, usize)> {
+    let is_record = |index: usize| {
+        let (row, above) = (&rows[index], index.checked_sub(1).map(|above| &rows[above]));
+        let is_in_table = above.is_some_and(|above| !row.follows_blank && above.width() >= body.width);
+        is_in_table && body.has_record_like(row)
+    };
+    let rank = |&(index, named): &(usize, usize)| {
+        let row = &rows[index];
+        (
+            named,
+            row.width() >= body.width.min(2),
+            !row.has_values(),
+            row.width() >= body.width,
+            std::cmp::Reverse(index),
+        )
+    };
+    let candidates = (0..rows.len()).filter(|&index| !is_record(index));
+    candidates
+        .map(|index| (index, wanted.named_by(&rows[index])))
+        .filter(|&(_, named)| named > 0)
+        .max_by_key(rank)
+}
+
+/// The row that looks like the header, if any does: one without numbers and dates, above the first record.
+pub fn by_looks(rows: &[Row], body: &Body) -> Option<usize> {
+    let is_candidate = |(_, row): &(usize, &Row)| !row.has_values() && body.is_spanned_by(row);
+    if !body.has_values {
+        return rows.iter().enumerate().find(is_candidate).map(|(index, _)| index);
+    }
+    let first_record = rows.iter().position(|row| body.has_record_like(row));
+    let above = &rows[..first_record.or(rows.iter().rposition(Row::has_values)).unwrap_or(0)];
+    let names = |row: &Row| {
+        let filled = row.cells.iter().filter(|(_, kind)| *kind != CellKind::Empty);
+        filled.map(|(text, _)| text.trim()).collect::<HashSet<_>>().len()
+    };
+    // A later row takes the place of an earlier one only if it cannot be a record, and tells more columns apart.
+    let better = |best: (usize, &Row), (index, row): (usize, &Row)| {
+        let is_set_apart = above[best.0 + 1..=index].iter().any(|row| row.follows_blank || row.has_values());
+        let has_more_names = names(row) + usize::from(is_set_apart) > names(best.1);
+        has_more_names && body.has_text_above_values(row) && !is_mostly_units(row)
+    };
+    let candidates = above.iter().enumerate().filter(is_candidate);
+    candidates.reduce(|best, next| if better(best, next) { next } else { best }).map(|(index, _)| index)
+}

@@ -1,0 +1,175 @@
+//! Splits the first rows of a table, and tells what its records look like.
+
+use std::ops::Range;
+
+use crate::stream::bytes::{is_line_end, skip};
+use crate::stream::cell::CellKind;
+use crate::stream::csv::{Dialect, is_open};
+use crate::stream::input::SAMPLE_BYTES;
+use crate::stream::token::{Token, TokenKind};
+
+/// The header is among this many rows that are not blank.
+pub const MAX_ROWS: usize = 100;
+
+/// One row that is not blank, as one separator splits it.
+pub struct Row {
+    pub bytes: Range<usize>,
+    /// The text of each cell, and what that spells.
+    pub cells: Vec<(String, CellKind)>,
+    pub follows_blank: bool,
+}
+
+impl Row {
+    pub fn kinds(&self) -> impl DoubleEndedIterator<Item = CellKind> + ExactSizeIterator {
+        self.cells.iter().map(|&(_, kind)| kind)
+    }
+
+    pub fn has_values(&self) -> bool {
+        self.kinds().any(CellKind::is_value)
+    }
+
+    /// The number of cells that are not empty.
+    pub fn filled(&self) -> usize {
+        self.kinds().filter(|&kind| kind != CellKind::Empty).count()
+    }
+
+    /// The number of cells up to the last one that is not empty.
+    pub fn width(&self) -> usize {
+        self.kinds().rposition(|kind| kind != CellKind::Empty).map_or(0, |last| last + 1)
+    }
+}
+
+/// The first rows of the input.
+pub struct TopRows {
+    pub rows: Vec<Row>,
+    /// Whether more input would add to `rows`.
+    pub may_grow: bool,
+}
+
+/// Calls `take` with the bytes and the cells of each whole row from `at` on, until it returns false. Returns whether the
+/// bytes ended first, and more may come.
+pub fn split_rows(
+    bytes: &[u8],
+    mut at: usize,
+    separator: u8,
+    is_complete: bool,
+    mut take: impl FnMut(Range<usize>, &[Token]) -> bool,
+) -> bool {
+    let mut cells = Vec::new();
+    while at < bytes.len() {
+        cells.clear();
+        let (end, _) = Dialect { separator, is_padded: true }.split(bytes, at, &mut cells);
+        let has_quote = |cell: &&Token| cell.kind == TokenKind::Bare && bytes.get(cell.start) == Some(&b'"');
+        let may_close = |cell: &Token| is_open(bytes, cell.start, separator);
+        if !is_complete && (end == bytes.len() || cells.iter().rfind(has_quote).is_some_and(may_close)) {
+            break;
+        }
+        if !take(at..end, &cells) {
+            return false;
+        }
+        // Some programs end a line with two returns and a line feed.
+        let returns = skip(bytes, end, |byte| byte == b'\r');
+        at = if bytes.get(returns).is_some_and(|&byte| is_line_end(byte)) { returns + 1 } else { end + 1 };
+    }
+    !is_complete
+}
+
+/// The text of a cell, whatever its bytes are.
+pub fn text_of(cell: Token, bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&bytes[cell.range()]);
+    Token { start: 0, end: text.len(), ..cell }.text(&text).into_owned()
+}
+
+impl TopRows {
+    pub fn of(bytes: &[u8], start: usize, separator: u8, is_complete: bool) -> TopRows {
+        let (mut rows, mut follows_blank) = (Vec::new(), false);
+        let may_grow = split_rows(bytes, start, separator, is_complete, |range, cells| {
+            let is_blank = cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end);
+            if !is_blank {
+                let texts = cells.iter().map(|&cell| text_of(cell, bytes));
+                let cells =
+                    texts.map(|text| (CellKind::of(&text), text)).map(|(kind, text)| (text, kind)).collect();
+                rows.push(Row { bytes: range.clone(), cells, follows_blank });
+            }
+            follows_blank = is_blank;
+            rows.len() < MAX_ROWS && (rows.len() < 2 || range.end < SAMPLE_BYTES)
+        });
+        TopRows { rows, may_grow }
+    }
+}
+
+/// What the records of a table look like, as far as its first rows show.
+#[derive(Default)]
+pub struct Body {
+    /// The usual `Row::width` and `Row::filled`.
+    pub width: usize,
+    filled: usize,
+    /// What most cells of each column spell, empty ones aside.
+    kinds: Vec<CellKind>,
+    /// Whether the records have numbers or dates.
+    pub has_values: bool,
+}
+
+impl Body {
+    pub fn of(rows: &[Row]) -> Body {
+        let has_values = rows.iter().any(Row::has_values);
+        let mut records: Vec<&Row> = rows.iter().filter(|row| row.has_values() == has_values).collect();
+        // A long preamble of keys and values has many rows too, but narrow ones.
+        let weight =
+            |cells: usize| records.iter().filter(|row| row.cells.len() == cells).count() * cells * cells;
+        if has_values
+            && let Some(cells) = records.iter().map(|row| row.cells.len()).max_by_key(|&cells| weight(cells))
+        {
+            records.retain(|row| row.cells.len() == cells);
+        }
+        let records = &records[records.len() / 2..];
+        let median = |measure: fn(&Row) -> usize| {
+            let mut sizes: Vec<usize> = records.iter().map(|row| measure(row)).collect();
+            sizes.sort_unstable();
+            sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or_default()
+        };
+        let usual_kind = |column: usize| {
+            let count = |kind| {
+                records.iter().filter(|row| row.cells.get(column).is_some_and(|it| it.1 == kind)).count()
+            };
+            let most = [CellKind::Text, CellKind::Date, CellKind::Number]
+                .into_iter()
+                .max_by_key(|&kind| count(kind));
+            most.into_iter()
+                .chain([CellKind::Marker])
+                .find(|&kind| count(kind) > 0)
+                .unwrap_or(CellKind::Empty)
+        };
+        let columns = records.iter().map(|row| row.cells.len()).max().unwrap_or_default();
+        Body {
+            width: median(Row::width),
+            filled: median(Row::filled),
+            kinds: (0..columns).map(usual_kind).collect(),
+            has_values,
+        }
+    }
+
+    /// The cells of `row` that stand above a column of numbers. A column of nothing but markers is one.
+    pub fn above_numbers<'r>(&self, row: &'r Row) -> impl Iterator<Item = &'r (String, CellKind)> {
+        let is_numeric = |kind: &CellKind| matches!(kind, CellKind::Number | CellKind::Marker);
+        row.cells.iter().zip(&self.kinds).filter(move |(_, kind)| is_numeric(kind)).map(|(cell, _)| cell)
+    }
+
+    /// Whether `row` has text where the records have numbers or dates.
+    pub fn has_text_above_values(&self, row: &Row) -> bool {
+        row.kinds().zip(&self.kinds).any(|(kind, usual)| kind == CellKind::Text && usual.is_value())
+    }
+
+    /// Whether `row` spans more than half of the table.
+    pub fn is_spanned_by(&self, row: &Row) -> bool {
+        2 * row.width() > self.width
+    }
+
+    /// Whether `row` looks like a record.
+    pub fn has_record_like(&self, row: &Row) -> bool {
+        let clashes = |(kind, usual): (CellKind, &CellKind)| {
+            usual.is_value() && kind != *usual && !matches!(kind, CellKind::Empty | CellKind::Marker)
+        };
+        row.has_values() && 2 * row.filled() > self.filled && !row.kinds().zip(&self.kinds).any(clashes)
+    }
+}

@@ -1,0 +1,224 @@
+//! Examines the records of the first MiB, for the traits of each column and the conventions of the file.
+
+use index_vec::{IndexVec, index_vec};
+
+use super::dates::OrderFinder;
+use super::mark::{MarkFinder, MarkRole};
+use crate::stream::cell::{AddedMarkers, CellKind, is_code, number_digits};
+use crate::stream::description::{ColumnTraits, Conventions, Description, Doubt};
+use crate::stream::input::{Chunk, SAMPLE_BYTES};
+use crate::stream::json::KeyTree;
+use crate::stream::options::Options;
+use crate::stream::record::ChunkText;
+use crate::stream::scan::{RecordSyntax, ScannedBatch};
+use crate::stream::token::{Token, TokenIndex, TokenKind};
+
+/// What has to be found out about one column.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ColumnRole {
+    pub mark: MarkRole,
+    /// Whether its `ColumnTraits` matter.
+    pub has_traits: bool,
+    /// Whether its cells may be read as dates in the file's order.
+    pub may_be_date: bool,
+    /// Whether a number in it is read as Unix seconds.
+    pub has_seconds: bool,
+}
+
+/// The state of examining the first chunks of an input.
+pub struct Sampler {
+    records: ScannedBatch,
+    /// The number of bytes that have been examined.
+    examined: usize,
+    /// Whether every member of a JSON record is read, as it is for an inspection.
+    reads_all_members: bool,
+    findings: Findings,
+}
+
+struct Findings {
+    roles: IndexVec<TokenIndex, ColumnRole>,
+    markers: AddedMarkers,
+    traits: IndexVec<TokenIndex, ColumnTraits>,
+    /// For each column of Unix seconds that has had a cell, whether all its cells fall on the first day of 1970.
+    is_on_first_day: IndexVec<TokenIndex, Option<bool>>,
+    mark: MarkFinder,
+    /// `None` if no date is read, or the order has been given.
+    order: Option<OrderFinder>,
+    /// The doubts that the current chunk has raised.
+    doubts: Vec<(Doubt, Token)>,
+}
+
+impl Sampler {
+    /// `needs_order` says that no date order has been given.
+    pub fn new(
+        description: &Description,
+        syntax: &RecordSyntax,
+        roles: IndexVec<TokenIndex, ColumnRole>,
+        options: &Options,
+        needs_order: bool,
+    ) -> Sampler {
+        let header = description.header.as_ref();
+        let needs_order = needs_order && roles.iter().any(|role| role.may_be_date);
+        let reads_all_members = roles.get(KeyTree::ROOT).is_some_and(|record| record.may_be_date);
+        let findings = Findings {
+            markers: options.markers.clone(),
+            traits: index_vec![ColumnTraits::default(); roles.len()],
+            is_on_first_day: index_vec![None; roles.len()],
+            mark: MarkFinder::new(
+                options.mark,
+                header.map(|header| header.dialect.separator),
+                header.is_some_and(|header| header.lacks_separator),
+            ),
+            order: needs_order.then(OrderFinder::default),
+            doubts: Vec::new(),
+            roles,
+        };
+        Sampler {
+            records: ScannedBatch::new(syntax.with_members(needs_order)),
+            examined: 0,
+            reads_all_members,
+            findings,
+        }
+    }
+
+    /// Whether the sample has been examined to its end.
+    pub fn is_done(&self) -> bool {
+        self.examined >= SAMPLE_BYTES
+    }
+
+    /// Examines the records of `chunk` that start within the first MiB. The first cell that raises a doubt is noted in
+    /// the chunk.
+    pub fn examine(&mut self, chunk: &mut Chunk) {
+        let Some(left) = SAMPLE_BYTES.checked_sub(self.examined).filter(|&left| left > 0) else { return };
+        let text = ChunkText::of(chunk, "");
+        self.records.start_chunk();
+        while self.records.scan_batch(&text) && self.records.get(0).bytes.start < left {
+            let records = (0..self.records.len()).map(|record| self.records.get(record));
+            for record in records.filter(|record| record.bytes.start < left && record.scan_error.is_none()) {
+                let columns = record.tokens.iter_enumerated().take(self.findings.roles.len());
+                columns.for_each(|(column, &token)| self.findings.examine(token, column, &text.text));
+                for (position, member) in record.members.iter().enumerate() {
+                    self.findings.examine_date(
+                        member.value,
+                        record.tokens.len() + position,
+                        self.reads_all_members,
+                        &text.text,
+                    );
+                }
+            }
+        }
+        chunk.doubts.extend(self.findings.doubts.drain(..).map(|(doubt, token)| (doubt, token.range())));
+        self.examined += chunk.bytes.len();
+        if self.is_done() {
+            self.conclude();
+        }
+    }
+
+    /// Whether a number or a date that is read has two readings, and later rows may still settle that.
+    pub fn is_in_doubt(&self) -> bool {
+        self.findings.mark.is_in_doubt() || self.findings.order.as_ref().is_some_and(OrderFinder::is_in_doubt)
+    }
+
+    /// Ends the sample.
+    pub fn conclude(&mut self) {
+        self.findings.mark.conclude();
+        self.findings.order.iter_mut().for_each(OrderFinder::conclude);
+        self.examined = SAMPLE_BYTES;
+    }
+
+    /// The conventions for the rows that are about to be read.
+    pub fn conventions(&mut self) -> Conventions {
+        self.findings.order.iter_mut().for_each(OrderFinder::settle_if_used);
+        self.conventions_so_far()
+    }
+
+    pub fn conventions_so_far(&self) -> Conventions {
+        let dates = self.findings.order.as_ref().map(OrderFinder::orders).unwrap_or_default();
+        let mut conventions = Conventions { dates, ..Conventions::default() };
+        self.findings.mark.write_to(&mut conventions);
+        conventions
+    }
+
+    /// Whether `doubt` has been settled on weak evidence.
+    pub fn is_guess(&self, doubt: Doubt) -> bool {
+        match doubt {
+            Doubt::Mark => self.findings.mark.is_guess,
+            Doubt::DateOrder => self.findings.order.as_ref().is_some_and(OrderFinder::is_guess),
+        }
+    }
+
+    pub fn traits(&self) -> IndexVec<TokenIndex, ColumnTraits> {
+        self.findings.traits.clone()
+    }
+
+    /// Whether all times of `column` are Unix seconds on the first day of 1970, as a spreadsheet's dates would be.
+    pub fn is_on_first_day(&self, column: TokenIndex) -> bool {
+        self.findings.is_on_first_day.get(column) == Some(&Some(true))
+    }
+
+    pub fn mark_finder(&mut self) -> &mut MarkFinder {
+        &mut self.findings.mark
+    }
+
+    pub fn order_finder(&mut self) -> Option<&mut OrderFinder> {
+        self.findings.order.as_mut()
+    }
+}
+
+impl Findings {
+    #[inline]
+    fn examine(&mut self, token: Token, column: TokenIndex, chunk: &str) {
+        let role = self.roles[column];
+        if self.mark.examines(token.kind, role.mark)
+            && self.mark.examine(&token.text(chunk), column, role.mark)
+        {
+            self.doubts.push((Doubt::Mark, token));
+        }
+        self.examine_date(token, column.index(), role.may_be_date, chunk);
+        if role.has_traits {
+            self.examine_traits(token, column, chunk);
+        }
+        if role.has_seconds && self.is_on_first_day[column] != Some(false) {
+            self.examine_seconds(token, column, chunk);
+        }
+    }
+
+    #[inline]
+    fn examine_date(&mut self, token: Token, column: usize, is_read: bool, chunk: &str) {
+        if let Some(order) = self.order.as_mut().filter(|_| token.is_text())
+            && let cell = token.text(chunk)
+            && order.examines(&cell)
+            && order.examine(&cell, column, is_read)
+        {
+            self.doubts.push((Doubt::DateOrder, token));
+        }
+    }
+
+    fn examine_traits(&mut self, token: Token, column: TokenIndex, chunk: &str) {
+        let traits = &mut self.traits[column];
+        traits.has_value |= token.kind == TokenKind::Number;
+        if !token.is_text() {
+            return;
+        }
+        let cell = token.text(chunk);
+        traits.has_code = traits.has_code || is_code(&cell);
+        let may_be_value = || cell.bytes().any(|byte| byte.is_ascii_digit());
+        if !traits.has_value && (!traits.has_text || may_be_value()) && !self.markers.has(&cell, None) {
+            let kind = CellKind::of(&cell);
+            (traits.has_value, traits.has_text) =
+                (kind.is_value(), traits.has_text || kind == CellKind::Text);
+        }
+    }
+
+    fn examine_seconds(&mut self, token: Token, column: TokenIndex, chunk: &str) {
+        const SECONDS_PER_DAY: f64 = 86_400.0;
+        let cell = token.text(chunk);
+        if token.kind == TokenKind::Null || matches!(CellKind::of(&cell), CellKind::Empty | CellKind::Marker)
+        {
+            return;
+        }
+        let seconds =
+            number_digits(&cell.replace(',', "."), None).and_then(|digits| digits.parse::<f64>().ok());
+        self.is_on_first_day[column] = Some(seconds.is_some_and(|it| (0.0..SECONDS_PER_DAY).contains(&it)));
+    }
+}

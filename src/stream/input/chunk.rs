@@ -1,0 +1,93 @@
+//! `Chunk`, the piece of the input that one worker takes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::stream::description::{Conventions, Doubt, PassedOver};
+
+/// A piece of the input that holds whole records, with all that a worker needs to read it without the other chunks.
+#[derive(Default)]
+pub struct Chunk {
+    pub bytes: Vec<u8>,
+    pub start: StreamPosition,
+    pub content: ChunkContent,
+    pub conventions: Arc<Conventions>,
+    /// The offset of the input's first character that was read as Windows-1252, if it is in this chunk.
+    pub first_guessed: Option<usize>,
+    /// The bytes of the input's first cell that depends on each guess, if it is in this chunk.
+    pub doubts: Vec<(Doubt, Range<usize>)>,
+}
+
+/// What the bytes of a chunk hold.
+#[derive(Default)]
+pub enum ChunkContent {
+    /// Records that are separated by line ends: JSON Lines, or rows of CSV.
+    #[default]
+    Lines,
+    /// JSON values at these ranges: the items of an array, or objects that follow each other.
+    Items(Vec<Range<usize>>),
+    /// The start of one record that exceeds the limit on length.
+    TooLarge,
+    /// No bytes. The chunk only signals that the input ended inside its array or a comment.
+    UnclosedArray,
+    /// No bytes. The chunk only signals that these lines were not records.
+    PassedOver(PassedOver),
+}
+
+impl Chunk {
+    /// Joins two chunks of lines.
+    pub fn followed_by(mut self, next: Chunk) -> Chunk {
+        self.first_guessed = self.first_guessed.or(next.first_guessed.map(|at| self.bytes.len() + at));
+        self.bytes.extend(next.bytes);
+        self
+    }
+
+    /// Removes the lines from the offset `at` on, and returns them.
+    pub fn split_off(&mut self, at: usize) -> Chunk {
+        let first_guessed = self.first_guessed.take_if(|guessed| *guessed >= at).map(|guessed| guessed - at);
+        let bytes = self.bytes.split_off(at);
+        Chunk { bytes, start: self.start.after(&self.bytes), first_guessed, ..Chunk::default() }
+    }
+}
+
+/// A position in the stream, as reports need it: by line and character.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StreamPosition {
+    /// The number of whole lines before the position.
+    pub lines: usize,
+    /// The number of characters before the position on its own line.
+    pub characters: usize,
+    /// Whether the last byte was `\r`, so that a `\n` right after it is part of the same line end.
+    follows_return: bool,
+}
+
+impl StreamPosition {
+    /// Whether the line end that may come next closes a line that has begun, and so is not a blank line.
+    pub fn is_before_line_end(self) -> bool {
+        self.characters > 0 || self.follows_return
+    }
+
+    /// The offset at which the line with this `number` starts in `bytes`, which follow this position.
+    pub fn offset_of_line(self, number: usize, bytes: &[u8]) -> Option<usize> {
+        let mut at = usize::from(self.follows_return && bytes.first() == Some(&b'\n'));
+        for _ in self.lines + 1..number {
+            at += memchr::memchr2(b'\n', b'\r', &bytes[at..])?;
+            at += if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
+        }
+        Some(at)
+    }
+    /// The position after `bytes`. A line ends in `\n`, `\r` or both.
+    pub fn after(self, bytes: &[u8]) -> StreamPosition {
+        let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return self };
+        let line_feeds =
+            memchr::memchr_iter(b'\n', bytes).count() - usize::from(self.follows_return && first == b'\n');
+        let returns =
+            memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n')).count();
+        let (before, tail) = match memchr::memrchr2(b'\n', b'\r', bytes) {
+            Some(end) => (0, &bytes[end + 1..]),
+            None => (self.characters, bytes),
+        };
+        let characters = before + tail.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        StreamPosition { lines: self.lines + line_feeds + returns, characters, follows_return: last == b'\r' }
+    }
+}

@@ -1,0 +1,96 @@
+//! Compares a cell with text that spells a date, as in `Date >= '2024-03-01'`.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use jiff::tz::Offset;
+
+use crate::check::{CheckedExpr, Meaning};
+use crate::functions::{Arguments, Function};
+use crate::kernel::{FieldIndex, OpError};
+use crate::schema::Declaration;
+use crate::stream::cell::{is_marker_word, spells_date};
+use crate::syntax::Op;
+use crate::value::time::{DateOrders, DateText, TimeRules, TimeSettings, WrittenTime};
+use crate::value::{Timestamp, TypeSet, Value};
+
+/// A change to one node of an expression.
+pub enum Revision {
+    /// The node is text that spells a date, and becomes this time.
+    Time(Timestamp),
+    /// The node orders the cell on this `side` against computed text, and becomes a call of `order_by_text`.
+    OrderByText { op: Op, side: usize, field: Option<FieldIndex> },
+}
+
+/// Text in an expression that spells a date with one reading.
+pub struct DateLiteral {
+    pub instant: Timestamp,
+    /// The instant that the text would mean in UTC.
+    pub clock_as_utc: Timestamp,
+    /// Whether the text has no offset and no zone was given, so that it takes the offset of the cell beside it.
+    pub takes_offset_of_cell: bool,
+}
+
+impl DateLiteral {
+    /// Whether `text` spells a date with a year of four digits. `'1.2.10'` is more likely a version.
+    pub fn is_spelled_by(text: &str) -> bool {
+        DateText::of(text.trim()).is_some_and(|date| !date.has_short_year)
+    }
+
+    pub fn of(text: &str, settings: &TimeSettings) -> Option<DateLiteral> {
+        let rules = settings.rules(None, DateOrders::default());
+        let written = rules.written(text).ok().filter(|_| DateLiteral::is_spelled_by(text))?;
+        Some(DateLiteral {
+            instant: rules.instant(written, text).ok()?,
+            clock_as_utc: Offset::UTC.to_timestamp(written.clock).ok()?,
+            takes_offset_of_cell: written.offset.is_none() && settings.zone.is_none(),
+        })
+    }
+}
+
+/// The function that stands in for `op` between two texts, of which the one on `side` is a cell of `field`. It compares
+/// them as times if both spell dates, and otherwise as text.
+pub fn order_by_text(op: Op, side: usize, field: Option<Arc<Declaration>>) -> Function {
+    let holds = move |order: Ordering| match op {
+        Op::Lt => order.is_lt(),
+        Op::Le => order.is_le(),
+        Op::Gt => order.is_gt(),
+        _ => order.is_ge(),
+    };
+    Function::new(op.symbol(), &[TypeSet::STRING; 2], TypeSet::BOOL).impure().running(move |mut arguments| {
+        let (cell, text) = (arguments.paid_text(side)?, arguments.paid_text(1 - side)?);
+        let rules = arguments.time.rules(field.as_ref().and_then(|field| field.stored.time_keys()));
+        let order = match DateLiteral::is_spelled_by(text) {
+            true if is_marker_word(cell) => return Err(OpError::Null),
+            true if rules.format.is_some() || spells_date(cell) => {
+                as_times(cell, &rules, text, &mut arguments)?
+            }
+            _ => cell.cmp(text),
+        };
+        Ok(Value::Bool(holds(if side == 0 { order } else { order.reverse() })))
+    })
+}
+
+/// Whether `checked` calls `timestamp`, or a function from `order_by_text`, which is named by its operator.
+pub fn reads_text_as_time(checked: &CheckedExpr) -> bool {
+    checked.tree.ids().any(|id| match &checked.tree[id].kind.meaning {
+        Meaning::Call(function) => function.name() == "timestamp" || function.name().starts_with(['<', '>']),
+        _ => false,
+    })
+}
+
+/// Orders `cell`, which is read by `of_cell`, against `text`.
+fn as_times(
+    cell: &str,
+    of_cell: &TimeRules<'_>,
+    text: &str,
+    arguments: &mut Arguments<'_, '_>,
+) -> Result<Ordering, OpError> {
+    let of_text = arguments.time.rules(None);
+    let (cell_time, text_time): (WrittenTime, _) = (of_cell.written(cell)?, of_text.written(text)?);
+    if text_time.offset.is_none() && arguments.time.settings.zone.is_none() {
+        return Ok(cell_time.clock.cmp(&text_time.clock));
+    }
+    arguments.budget.has_assumed_utc |= of_cell.assumes_utc(cell_time);
+    Ok(of_cell.instant(cell_time, cell)?.cmp(&of_text.instant(text_time, text)?))
+}

@@ -1,0 +1,109 @@
+//! Tells what kind of value each node gives, as far as that decides how a cell beside it is read.
+
+use crate::check::{CheckedExpr, Meaning};
+use crate::functions::Function;
+use crate::kernel::FieldIndex;
+use crate::ops::Operator;
+use crate::syntax::{NodeId, Op};
+use crate::value::TypeSet;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    /// A cell, or a choice between cells.
+    Cell,
+    /// Cells with `+` between them, which may be added or joined.
+    Sum,
+    Text,
+    Number,
+    Time,
+    Duration,
+    /// A number, a time or a duration.
+    Quantity,
+    /// Null, or an error.
+    Nothing,
+    #[default]
+    Unknown,
+}
+
+impl Kind {
+    pub fn of_types(types: TypeSet) -> Kind {
+        match types.without_null() {
+            types if types.is_empty() => Kind::Nothing,
+            TypeSet::STRING => Kind::Text,
+            TypeSet::TIMESTAMP => Kind::Time,
+            TypeSet::DURATION => Kind::Duration,
+            types
+                if types.overlaps(TypeSet::STRING)
+                    || !types.overlaps(TypeSet::NUMBER | TypeSet::TIMESTAMP) =>
+            {
+                Kind::Unknown
+            }
+            types if types.overlaps(TypeSet::TIMESTAMP) => Kind::Quantity,
+            _ => Kind::Number,
+        }
+    }
+
+    /// Whether a value of this kind tells what a cell beside it must be.
+    pub fn is_definite(self) -> bool {
+        matches!(self, Kind::Text | Kind::Number | Kind::Time | Kind::Duration)
+    }
+
+    /// The kind of a value that is one of two.
+    fn either(self, other: Kind) -> Kind {
+        match (self, other) {
+            (Kind::Nothing, kind) | (kind, Kind::Nothing) => kind,
+            // A cell may hold a number where its default is text, as in `Load ?? 'none'`.
+            (Kind::Cell, Kind::Text) | (Kind::Text, Kind::Cell) => Kind::Unknown,
+            (Kind::Cell, kind) | (kind, Kind::Cell) => kind,
+            _ if self == other => self,
+            _ => Kind::Unknown,
+        }
+    }
+}
+
+/// The kind of each node of `checked`. `of_field` gives the kind of a field, where its type does not tell it, and the
+/// first `parameters` locals count as cells.
+pub fn kinds(
+    checked: &CheckedExpr,
+    parameters: usize,
+    of_field: impl Fn(FieldIndex) -> Option<Kind>,
+) -> Vec<Kind> {
+    let tree = &checked.tree;
+    let mut kinds: Vec<Kind> = Vec::with_capacity(tree.len());
+    for id in tree.ids() {
+        let kind_of = |child: &NodeId| kinds[child.index()];
+        let children = tree.children(id);
+        let by_types = Kind::of_types(tree[id].kind.static_type.types);
+        let kind = match &tree[id].kind.meaning {
+            Meaning::Field(field, _) => of_field(*field).unwrap_or(by_types),
+            Meaning::Local(local) if *local < parameters => Kind::Cell,
+            Meaning::Conditional | Meaning::Coalesce | Meaning::Try => {
+                children[children.len() - 2..].iter().map(kind_of).fold(Kind::Nothing, Kind::either)
+            }
+            Meaning::Operator(Operator::Binary(Op::Add))
+                if children.iter().all(|child| matches!(kind_of(child), Kind::Cell | Kind::Sum)) =>
+            {
+                Kind::Sum
+            }
+            Meaning::Call(function) if is_extreme(function) => {
+                let definite = children.iter().map(kind_of).find(|kind| kind.is_definite());
+                let are_cells = children.iter().all(|child| kind_of(child) == Kind::Cell);
+                definite.unwrap_or(if are_cells { Kind::Quantity } else { by_types })
+            }
+            Meaning::Call(function) if is_total(function) && by_types == Kind::Unknown => Kind::Number,
+            _ => by_types,
+        };
+        kinds.push(kind);
+    }
+    kinds
+}
+
+/// Whether `function` is the built-in `min` or `max`.
+pub fn is_extreme(function: &Function) -> bool {
+    !function.is_from_host && matches!(function.name(), "min" | "max")
+}
+
+/// Whether `function` is a built-in one that sums numbers up.
+pub fn is_total(function: &Function) -> bool {
+    !function.is_from_host && matches!(function.name(), "sum" | "avg" | "median")
+}

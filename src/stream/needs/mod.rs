@@ -1,0 +1,15 @@
+//! Works out what each use of a cell needs it to be: text, a number or a time.
+//!
+//! A checked expression goes in. The same expression comes out, except that each name without a declared type reads a
+//! hidden input that stands for one column and one `Need`. So `Meter == '113'` and `Meter + 1` read the same column
+//! twice, and each gets a typed column of its own in a batch. This folder sees no record.
+
+mod dates;
+mod hidden;
+mod infer;
+mod kind;
+mod need;
+
+pub use dates::reads_text_as_time;
+pub use hidden::{HiddenInputs, RewrittenColumn, cells_function};
+pub use need::{Need, NoReading, TimeNeed};

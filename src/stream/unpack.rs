@@ -1,0 +1,130 @@
+//! Gets at the text of an input: it unpacks gzip, takes a sheet from a spreadsheet, and refuses other binary files.
+
+use std::io::{self, Read};
+
+use flate2::read::MultiGzDecoder;
+
+use super::description::Packing;
+use super::guess::{Binary, WantedNames, is_enough_to_tell};
+use super::input::{Reader, SampledInput};
+use super::options::Options;
+use crate::config::Input;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::value::Limits;
+
+/// The text of an input, with its sample read ahead.
+pub struct Unpacked {
+    pub name: String,
+    pub text: SampledInput,
+    pub packing: Option<Packing>,
+}
+
+pub fn unpack(
+    input: &Input,
+    options: &Options,
+    wanted: &WantedNames,
+    limits: &Limits,
+) -> Result<Unpacked, Diagnostic> {
+    let (name, reader, may_pause) = input.open()?;
+    let sampled = |reader: Reader, may_pause| match may_pause {
+        true => SampledInput::of_pipe(reader, is_enough_to_tell),
+        false => SampledInput::of_steady(reader),
+    };
+    let (mut text, mut packing) = (sampled(reader, may_pause), None);
+    let mut binary = Binary::of(text.sample());
+    if let Some(Binary::Gzip) = binary {
+        let may_pause = text.has_paused();
+        (text, packing) =
+            (sampled(Box::new(Gunzip(MultiGzDecoder::new(text))), may_pause), Some(Packing::Gzip));
+        binary = Binary::of(text.sample());
+    }
+    let invalid = |message: &str| Diagnostic::new(ErrorKind::Invalid, message);
+    let unpacked = match binary {
+        Some(Binary::Container) => sheet_of(text, options, wanted, limits),
+        Some(Binary::Gzip) => Err(invalid("this is gzip within gzip").with_help("unpack it once first")),
+        Some(Binary::Refused(fault)) => Err(fault),
+        None if options.sheet.is_some() => Err(invalid("a sheet is named, but this is not a spreadsheet")),
+        None => Ok((text, packing)),
+    };
+    let (text, packing) = unpacked.map_err(|fault| fault.about(&name))?;
+    Ok(Unpacked { name, text, packing })
+}
+
+/// Unpacks gzip, and says in plain words if it is damaged.
+struct Gunzip(MultiGzDecoder<SampledInput>);
+
+impl Read for Gunzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => io::Error::other("the gzip file is cut short"),
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
+                io::Error::other(format!("the gzip file is damaged ({error})"))
+            }
+            _ => error,
+        })
+    }
+}
+
+#[cfg(not(feature = "spreadsheets"))]
+fn sheet_of(
+    _: SampledInput,
+    _: &Options,
+    _: &WantedNames,
+    _: &Limits,
+) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
+    Err(Diagnostic::new(ErrorKind::Invalid, "this is a zip archive or a spreadsheet")
+        .with_help("spreadsheets need the feature `spreadsheets`"))
+}
+
+/// Reads the whole file, and gives as CSV the sheet that is named, or else the first one that has the wanted columns.
+#[cfg(feature = "spreadsheets")]
+fn sheet_of(
+    file: SampledInput,
+    options: &Options,
+    wanted: &WantedNames,
+    limits: &Limits,
+) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
+    use super::guess::{TableHints, find_table};
+    use super::input::Workbook;
+    use crate::report::{abridged, listed};
+    use crate::value::Limit;
+
+    let mut bytes = Vec::new();
+    let read = file.take(limits.memory_bytes as u64 / 2 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read it: {error}")))?;
+    limits.check(Limit::MemoryBytes, 2 * bytes.len())?;
+    let mut workbook = Workbook::open(bytes, limits)?;
+    let sheets = workbook.sheet_names().to_vec();
+
+    let candidates = match &options.sheet {
+        None => 0..sheets.len(),
+        Some(name) => {
+            let in_any_case =
+                || sheets.iter().position(|it| it.trim().to_lowercase() == name.trim().to_lowercase());
+            let index = sheets.iter().position(|it| it == name).or_else(in_any_case).ok_or_else(|| {
+                let names = sheets.iter().take(20).map(|sheet| format!("'{}'", abridged(sheet)));
+                Diagnostic::new(ErrorKind::Invalid, format!("there is no sheet '{}'", abridged(name)))
+                    .with_help(format!("the spreadsheet has {}", listed(names, "and")))
+            })?;
+            index..index + 1
+        }
+    };
+    let hints = TableHints { separator: Some(b','), is_first_row_header: None, first_record: None, wanted };
+    let mut best: Option<(_, usize, Vec<u8>)> = None;
+    for index in candidates {
+        let csv = workbook.csv(index)?;
+        let table = find_table(&csv, true, hints).unwrap_or_default();
+        // A cover sheet has a line or two of text, and no table.
+        let rank = (table.named, table.has_values || table.width > 1, table.width > 0);
+        if best.as_ref().is_none_or(|(best, ..)| rank > *best) {
+            best = Some((rank, index, csv));
+        }
+        if rank >= (wanted.by_heading(), true, true) {
+            break;
+        }
+    }
+    let (_, index, csv) =
+        best.ok_or_else(|| Diagnostic::new(ErrorKind::Invalid, "the spreadsheet has no sheet"))?;
+    let packing = Packing::Spreadsheet { kind: workbook.kind(), sheet: sheets[index].clone(), sheets };
+    Ok((SampledInput::whole(csv), Some(packing)))
+}
