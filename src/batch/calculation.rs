@@ -120,6 +120,30 @@ impl Calculation {
         programs.chain(&self.filter)
     }
 
+    /// For each input, the outputs that read it. It is `None` for an input that a formula or the filter reads.
+    #[cfg(feature = "stream")]
+    pub fn readers_of_inputs(&self) -> IndexVec<InputIndex, Option<Vec<OutputIndex>>> {
+        let mut readers: HashMap<FieldIndex, Vec<OutputIndex>> =
+            self.inputs.iter().map(|&it| (it, Vec::new())).collect();
+        self.filter
+            .iter()
+            .flat_map(|filter| &filter.checked.reads)
+            .for_each(|read| drop(readers.remove(read)));
+        for computation in self.before_filter.iter().chain(&self.after_filter) {
+            match *computation {
+                Computation::Derived(field) => {
+                    self.definitions.reads_of(field).iter().for_each(|read| drop(readers.remove(read)))
+                }
+                Computation::Output(output) => {
+                    for read in &self.outputs[output].program.checked.reads {
+                        readers.get_mut(read).into_iter().for_each(|outputs| outputs.push(output));
+                    }
+                }
+            }
+        }
+        self.inputs.iter().map(|field| readers.remove(field)).collect()
+    }
+
     /// The fields whose raw value is read as it is, by `raw(F)`.
     #[cfg(feature = "stream")]
     pub fn fields_read_raw(&self) -> HashSet<FieldIndex> {

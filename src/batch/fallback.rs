@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 
 use super::calculation::Computation;
-use super::{Calculation, InputIndex, OutputIndex};
+use super::{Calculation, InputIndex, LaneView, OutputIndex};
 use crate::definitions::Values;
 use crate::value::{Exact, Value};
 
@@ -34,8 +34,14 @@ impl<'c> RowEvaluator<'c> {
 
     /// Computes the row whose inputs have been set, and gives the value of the filter, which is true if there is none.
     ///
-    /// `known` gives the outputs that need not be computed again. With `is_kind_only`, errors have only their kind.
-    pub fn evaluate(&mut self, known: impl Fn(OutputIndex) -> Option<Value>, is_kind_only: bool) -> Value {
+    /// `known` gives the lane and the row of each output that need not be computed again. Such an output is null in
+    /// `results`. With `is_kind_only`, errors have only their kind.
+    #[inline]
+    pub fn evaluate<'l>(
+        &mut self,
+        known: impl Fn(OutputIndex) -> Option<(&'l LaneView<'l>, usize)>,
+        is_kind_only: bool,
+    ) -> Value {
         let calculation = self.calculation;
         self.compute(&calculation.before_filter, &known, is_kind_only);
         let verdict = match &calculation.filter {
@@ -48,10 +54,11 @@ impl<'c> RowEvaluator<'c> {
         verdict
     }
 
-    fn compute(
+    #[inline(always)]
+    fn compute<'l>(
         &mut self,
         computations: &[Computation],
-        known: impl Fn(OutputIndex) -> Option<Value>,
+        known: impl Fn(OutputIndex) -> Option<(&'l LaneView<'l>, usize)>,
         is_kind_only: bool,
     ) {
         let (definitions, start) = (&*self.calculation.definitions, self.values.step_count());
@@ -60,12 +67,16 @@ impl<'c> RowEvaluator<'c> {
                 Computation::Derived(field) => self.values.compute(definitions, field, start, is_kind_only),
                 Computation::Output(index) => {
                     let output = &self.calculation.outputs[index];
-                    let result = known(index)
-                        .unwrap_or_else(|| self.values.evaluate(definitions, &output.program, is_kind_only));
+                    let known = known(index);
+                    self.results[index] = match known {
+                        Some(_) => Value::Null,
+                        None => self.values.evaluate(definitions, &output.program, is_kind_only),
+                    };
                     if let Some(field) = output.field {
-                        self.values.store(&definitions.schema.fields[field], result.clone());
+                        let known = known.and_then(|(lane, row)| lane.value(row));
+                        let result = known.unwrap_or_else(|| self.results[index].clone());
+                        self.values.store(&definitions.schema.fields[field], result);
                     }
-                    self.results[index] = result;
                 }
             }
         }

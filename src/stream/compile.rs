@@ -197,13 +197,13 @@ impl ColumnCompiler {
                 (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
                 (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
             };
-        let input = |index| {
+        let input = |(index, readers)| {
             let field = calculation.input_field(index);
             let (origin, need) = hidden.origins.get(&field.index).cloned().unzip();
             let origin = origin.flatten().unwrap_or(field.index);
-            RecordInput { origin, need, when_absent: when_absent(field, origin) }
+            RecordInput { origin, need, when_absent: when_absent(field, origin), readers }
         };
-        let inputs = calculation.inputs.indices().map(input).collect();
+        let inputs = calculation.readers_of_inputs().into_iter_enumerated().map(input).collect();
         let bodies = calculation.definitions.bodies.iter();
         let reads_text_as_time =
             calculation.programs().chain(bodies).any(|program| reads_text_as_time(&program.checked));

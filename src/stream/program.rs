@@ -37,6 +37,8 @@ pub struct RecordInput {
     /// What the cell is read as, if its field does not say.
     pub need: Option<Need>,
     pub when_absent: WhenAbsent,
+    /// The columns that read the input, if nothing else does.
+    pub readers: Option<Vec<OutputIndex>>,
 }
 
 /// Where an input's value comes from when a record does not have it.

@@ -56,9 +56,7 @@ pub fn malformed(scan_error: ScanError, record: &Arc<Source>, start: usize, limi
         }
         ScanError::TooDeep(offset) => Limit::Nesting.exceeded(limits.nesting).at(at(offset)),
         ScanError::TooLarge => Limit::RecordBytes.exceeded(limits.record_bytes).at(at(start)).with_help_if(
-            record
-                .text()
-                .starts_with('{')
+            (record.text().starts_with('{') && at(start).location().line() == 1)
                 .then(|| "if the records are a list inside it, name that with `--records`".to_owned()),
         ),
         ScanError::NotAnObject => fault("a record must be a JSON object").at(whole),

@@ -149,6 +149,15 @@ impl ScannedBatch {
         }
     }
 
+    /// The tokens of each record. A malformed record has none.
+    #[inline(always)]
+    pub fn tokens_of_each(&self) -> impl Iterator<Item = &RecordTokens> {
+        self.records.iter().map(|record| {
+            let tokens = self.tokens.get(record.tokens.clone()).filter(|_| record.scan_error.is_none());
+            RecordTokens::from_slice(tokens.unwrap_or_default())
+        })
+    }
+
     /// The keys of JSON records that were first met since the last call.
     pub fn take_new_keys(&mut self) -> KeySample {
         match &mut self.syntax {

@@ -112,3 +112,12 @@ fn an_indented_sign_is_refused_as_in_a_script() {
 fn operators_without_rows_have_help() {
     assert!(fed(&[], ":help ??\n").output().starts_with("a ?? b"));
 }
+
+#[test]
+fn now_moves_on_with_each_entry_unless_it_is_given() {
+    let entries = "Now := now()\nthen = now()\nNow > then\nnow() == now()\n";
+    assert_eq!(crate::fed(&["repl", "-p"], entries).output(), "true\ntrue\n");
+    let fixed = ["repl", "-p", "--zone", "-03:00", "--dates", "mdy", "--now", "03/04/2024 12:00"];
+    let output = crate::fed(&fixed, format!("{entries}[Now]\n")).output();
+    assert_eq!(output, "false\ntrue\n[timestamp('2024-03-04T12:00:00-03:00')]\n");
+}

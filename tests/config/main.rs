@@ -17,6 +17,7 @@ mod save;
 mod scaling;
 mod schema;
 mod shapes;
+mod times;
 
 use fieldcalc::{Error, Format, Input, Loader, Registry, Value};
 

@@ -1,10 +1,15 @@
 //! Where chunks end and which thread takes them changes nothing.
 
+use std::io::{self, Cursor, Read};
+use std::time::Duration;
+
 use fieldcalc::stream::{Format, Mapper};
 use fieldcalc::{Engine, Limits, Registry};
 use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
-use crate::{bare, run, run_in_pieces, seeded};
+use crate::{Trickle, bare, run, run_in_pieces, run_reader, seeded};
 
 fn soup(pieces: &'static [&'static [u8]]) -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(prop::sample::select(pieces), 0..40).prop_map(|pieces| pieces.concat())
@@ -73,6 +78,47 @@ proptest! {
         let ran = run(&mapper(limit, keeps).output_format(Format::Json), [start.as_bytes(), &rest].concat());
         prop_assert!(ran.outcome.is_err() || serde_json::from_str::<serde_json::Value>(&ran.output).is_ok());
     }
+}
+
+/// Has no bytes, and takes long enough to say so that a sample ends before it.
+struct Pause;
+
+impl Read for Pause {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        std::thread::sleep(Duration::from_millis(400));
+        Ok(0)
+    }
+}
+
+/// A sample is taken in one piece, however it arrives. Only what comes after a pause is really cut at every byte.
+#[test]
+fn what_follows_the_sample_gives_the_same_in_any_pieces() {
+    const FOOTER: &[&[u8]] = &[b"\n", b"\n", b"\r\n", b";", b"end", b"7", b"\""];
+    const LIST: &[&[u8]] =
+        &[b"{\"x\":2},", b"]", b"}", b"{", b"[", b"\"data\":", b"\"", b"\\", b",", b"/", b"*", b"\n"];
+    let mut runner = TestRunner::new(seeded(0));
+    let kinds: [(&str, &[&[u8]]); 6] = [
+        ("x,y\n1,2\n", CSV),
+        ("x;y\n1;2\n", CSV),
+        ("x;y\n1;2\n", FOOTER),
+        ("{\"x\":1}\n", JSON),
+        ("[{\"x\":1}\n", JSON),
+        ("{\"data\":[{\"x\":1},", LIST),
+    ];
+    std::thread::scope(|scope| {
+        for (case, (start, pieces)) in kinds.into_iter().cycle().take(300).enumerate() {
+            let rest = soup(pieces).new_tree(&mut runner).unwrap().current();
+            let mut mapper = mapper([24, 1000][case / 6 % 2], case / 12 % 2 == 0).output_format(Format::Json);
+            mapper = if pieces == LIST { mapper.records("data") } else { mapper };
+            // The cases run side by side, so that their pauses overlap.
+            scope.spawn(move || {
+                let paused =
+                    |piece| start.as_bytes().chain(Pause).chain(Trickle(Cursor::new(rest.clone()), piece));
+                let [whole, cut] = [usize::MAX, 1].map(|piece| run_reader(&mapper, paused(piece), 1));
+                assert_eq!(cut, whole, "{start}{}", rest.escape_ascii());
+            });
+        }
+    });
 }
 
 #[test]

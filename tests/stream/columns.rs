@@ -109,8 +109,13 @@ fn a_declared_field_that_no_record_has_gets_a_warning() {
 
 #[test]
 fn text_that_is_used_as_a_number_gets_advice() {
-    let ran = run(&bare(&["x = a * 2"]), r#"{"a": "12"}"#);
-    assert!(ran.drawn.contains("`a` is text in this record; for a number, use `float(…)`"), "{}", ran.drawn);
+    let ran = run(&bare(&["x = a * 2"]), r#"{"a": "ERR"}"#);
+    assert!(
+        ran.drawn
+            .contains("`a` is text in this record; if that text means no reading, name it with `--missing`"),
+        "{}",
+        ran.drawn
+    );
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use fieldcalc::stream::Format;
 
-use crate::{bare, run, with, xs};
+use crate::{bare, in_zone, run, with, xs};
 
 const FLOAT: &str = r#"{"x": {"Type": "float"}}"#;
 
@@ -22,8 +22,11 @@ fn a_file_loads_as_spreadsheets_save_it() {
         "\"Site\",\"Tank\nLevel\",\nå,1.5,\nb,1234.5,,\n",
     ];
     for input in inputs {
-        let output = run(&bare(&["s = Site", "x = \"Tank Level\""]), input).clean();
-        assert_eq!(output, "{\"s\":\"å\",\"x\":1.5}\n{\"s\":\"b\",\"x\":1234.5}\n", "{input:?}");
+        let ran = run(&bare(&["s = Site", "x = \"Tank Level\""]), input);
+        let title = (input.starts_with("Levels") || input.starts_with("Tank"))
+            .then_some("warning: <input>: passed over line 1 (above the table)");
+        assert_eq!(ran.reports, title.as_slice());
+        assert_eq!(ran.output, "{\"s\":\"å\",\"x\":1.5}\n{\"s\":\"b\",\"x\":1234.5}\n", "{input:?}");
     }
 }
 
@@ -107,7 +110,7 @@ fn a_cell_without_a_type_is_a_number_only_if_it_surely_is_one() {
         "null",
         "18446744073709551615",
     ];
-    assert_eq!(run(&bare(&["x"]), input).clean(), xs(&expected));
+    assert_eq!(run(&bare(&["x = [x][0]"]), input).clean(), xs(&expected));
 }
 
 #[test]
@@ -163,8 +166,8 @@ fn a_duration_follows_the_decimal_mark() {
 
 #[test]
 fn seconds_settle_the_decimal_mark_as_numbers_do() {
-    let [spans, instants] =
-        ["duration", "timestamp"].map(|it| with(&format!(r#"{{"x": {{"Type": "{it}"}}}}"#), &["x"]));
+    let [spans, instants] = ["duration", "timestamp"]
+        .map(|it| in_zone("UTC", &format!(r#"{{"x": {{"Type": "{it}"}}}}"#), &["x"]));
     assert_eq!(run(&spans, "x;y\n1.500;a\n1,5;b\n").clean(), xs(&["\"PT25M\"", "\"PT1.5S\""]));
     assert!(run(&spans, "x;y\n1.500;a\n").report().contains("two readings"));
     assert_eq!(

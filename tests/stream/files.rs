@@ -52,6 +52,102 @@ fn a_run_that_stops_or_is_refused_leaves_the_old_file() {
     }
 }
 
+/// The standard output of a shell `script`, which must succeed.
+fn printed(folder: &TempDir, script: &str) -> String {
+    let (status, stdout, stderr) = finish(&mut shell(folder, script), "");
+    assert_eq!(status, 0, "{stderr}");
+    stdout
+}
+
+#[test]
+fn the_name_of_the_output_chooses_its_format() {
+    let folder = folder();
+    fs::write(folder.path().join("in.jsonl"), "{\"a\":1}\n").unwrap();
+    fs::write(folder.path().join("in.tsv"), "a\tb\n1\t2\n").unwrap();
+    for (arguments, name, written) in [
+        ("-i in.jsonl a", "out.CSV", "a\n1\n"),
+        ("-i in.jsonl a", "out.json", "{\"a\":1}\n"),
+        ("-i in.jsonl a --bom", "out.tsv", "\u{feff}a\n1\n"),
+        ("-i in.jsonl a", "out.txt", "{\"a\":1}\n"),
+        ("-i in.tsv a b", "out.csv", "a\tb\n1\t2\n"),
+        ("-i in.tsv a", "out.json", "[\n{\"a\":1}\n]\n"),
+        ("-i in.tsv a", "out.ndjson", "{\"a\":1}\n"),
+        ("-i in.tsv a b --to csv", "out.xlsx", "a,b\n1,2\n"),
+    ] {
+        assert_eq!(
+            printed(&folder, &format!(r#""$0" map {arguments} -o {name} && cat {name}"#)),
+            written,
+            "{name}"
+        );
+    }
+    let (status, _, stderr) = finish(map(&["-i", "in.tsv", "a", "-o", "new.xlsx"]).current_dir(&folder), "");
+    assert!(
+        status == 2 && stderr.contains("does not write .xlsx") && !folder.path().join("new.xlsx").exists()
+    );
+}
+
+#[test]
+fn a_pattern_names_files_in_their_order() {
+    let folder = folder();
+    for (name, text) in [("2024-02.csv", "b,a\n0,2\n"), ("2024-01.csv", "a\n1\n"), ("2023-12.csv", "a\n9\n")]
+    {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    assert_eq!(printed(&folder, r#""$0" map -i '2024-*.csv' -i 2023-12.csv a"#), "a\n1\n2\n9\n");
+    for missing in ["2025-*.csv", "2025.csv"] {
+        let (status, stdout, stderr) =
+            finish(map(&["-i", "2023-12.csv", "-i", missing, "a"]).current_dir(&folder), "");
+        assert!(status == 2 && stdout.is_empty() && stderr.contains(missing), "{stderr}");
+    }
+}
+
+#[test]
+fn a_file_in_place_of_a_column_is_refused_with_the_right_command() {
+    let folder = folder();
+    let (status, _, stderr) = finish(map(&["old.csv", "c = a + b"]).current_dir(&folder), "");
+    assert!(status == 2 && stderr.contains("fieldcalc map -i old.csv 'c = a + b'"), "{stderr}");
+    assert_eq!(finish(&mut map(&["reply.json"]), r#"{"reply": {"json": 1}}"#).1, "{\"reply.json\":1}\n");
+}
+
+#[test]
+fn a_loaded_script_gives_its_functions_and_variables() {
+    let folder = folder();
+    fs::write(folder.path().join("tools.fc"), "rate = 3\nfn cost(x) = x * rate\nrate").unwrap();
+    assert_eq!(printed(&folder, r#"printf 'n\n007\n' | "$0" map --load tools.fc 'c = cost(n)'"#), "c\n21\n");
+    fs::write(folder.path().join("tools.fc"), "assert(false, 'no tariff')").unwrap();
+    let (status, stdout, stderr) =
+        finish(map(&["--load", "tools.fc", "-i", "old.csv", "a"]).current_dir(&folder), "");
+    assert!(status == 1 && stdout.is_empty() && stderr.contains("no tariff"), "{stderr}");
+}
+
+#[test]
+fn the_command_and_the_config_that_inspect_gives_work() {
+    let (folder, examples) = (folder(), concat!(env!("CARGO_MANIFEST_DIR"), "/examples"));
+    let files = [
+        (
+            "doubt.csv",
+            "Day;\"Use (kWh)\"\n01/02/2024;1,250\n02/02/2024;1,500\n",
+            "Day;Use (kWh)\n2024-02-01T00:00:00Z;1,250\n",
+        ),
+        ("bare.csv", "202403011200,5\n202403011215,6\n", "column_1,column_2\n2024-03-01T12:00:00Z,5\n"),
+        ("gap.csv", "it's time,n\n1709294400,1\n,2\n", "it's time,n\n2024-03-01T12:00:00Z,1\n"),
+        ("deep.jsonl", "{\"m\":{\"w\":1}}\n{\"m\":{\"w\":2}}\n{}\n", "{\"m.w ?? null\":1}\n"),
+    ];
+    let works = |name: &str| {
+        let script = format!(
+            r#"set -e; fieldcalc() {{ "$0" "$@"; }}; c=$(fieldcalc inspect {name} | tail -n 1); eval "$c"
+            fieldcalc inspect --starter {name} > starter.json; fieldcalc check -c starter.json"#
+        );
+        printed(&folder, &script)
+    };
+    for (name, text, start) in files {
+        fs::write(folder.path().join(name), text).unwrap();
+        assert!(works(name).starts_with(start), "{}", works(name));
+    }
+    assert!(works(&format!("{examples}/reply.json")).contains(r#""2024-03-01T11:15:00Z""#));
+    assert!(works(&format!("{examples}/portal.csv")).ends_with("2024-03-31T03:00:00Z;6201,5\n"));
+}
+
 #[test]
 fn a_kill_leaves_the_old_file() {
     let folder = folder();
@@ -111,7 +207,7 @@ fn a_hang_up_that_is_ignored_stays_so() {
     let child = writing(&folder, "trap '' HUP;");
     send("HUP", &child);
     assert!(child.wait_with_output().unwrap().status.success());
-    assert_eq!(old(&folder).lines().count(), 50_000);
+    assert_eq!(old(&folder).lines().count(), 1 + 50_000);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Streams, from the library and as `fieldcalc map`.
 #![cfg(feature = "stream")]
 
+mod cells;
 mod chunks;
 mod columns;
 #[cfg(feature = "cli")]
@@ -9,17 +10,21 @@ mod csv;
 mod errors;
 #[cfg(all(feature = "cli", unix))]
 mod files;
+mod inputs;
+mod inspect;
 mod json;
 mod output;
 mod round_trip;
 mod routes;
+mod tables;
+mod times;
 mod values;
 
 use std::io::{self, Cursor, Read};
 use std::num::NonZeroUsize;
 
 use fieldcalc::stream::{Format, Mapper, Summary};
-use fieldcalc::{Color, Registry};
+use fieldcalc::{Color, Engine, Input, Loader, Registry};
 
 /// All that a run gave.
 #[derive(Debug, PartialEq)]
@@ -59,9 +64,13 @@ impl Read for Trickle {
 }
 
 fn run_in_pieces(mapper: &Mapper, input: &[u8], piece: usize, threads: usize) -> Ran {
+    run_reader(mapper, Trickle(Cursor::new(input.to_vec()), piece), threads)
+}
+
+fn run_reader(mapper: &Mapper, input: impl Read + Send + 'static, threads: usize) -> Ran {
     let (mut output, mut reports, mut drawn) = (Vec::new(), Vec::new(), String::new());
     let mapper = mapper.clone().threads(NonZeroUsize::new(threads).unwrap());
-    let outcome = mapper.run(Trickle(Cursor::new(input.to_vec()), piece), &mut output, |report| {
+    let outcome = mapper.run(input, &mut output, |report| {
         reports.push(report.to_string());
         drawn += &report.render(Color::Off);
     });
@@ -88,6 +97,16 @@ fn bare(columns: &[&str]) -> Mapper {
 fn with(config: &str, columns: &[&str]) -> Mapper {
     Mapper::new(&Registry::from_json(config).unwrap(), columns.iter().copied())
         .output_format(Format::JsonLines)
+}
+
+/// A mapper as `with` gives it, whose times are in `zone`.
+fn in_zone(zone: &str, config: &str, columns: &[&str]) -> Mapper {
+    on_engine(Engine::new().set_zone(zone.parse().unwrap()), config, columns)
+}
+
+fn on_engine(engine: &Engine, config: &str, columns: &[&str]) -> Mapper {
+    let fields = Loader::with_engine(engine).config(Input::text("config", config)).load().unwrap();
+    Mapper::new(&fields, columns.iter().copied()).output_format(Format::JsonLines)
 }
 
 /// The JSON Lines of the values of a single column `x`.

@@ -3,7 +3,7 @@
 use fieldcalc::{Input, Loader, Value};
 use proptest::prelude::*;
 
-use crate::{run, run_in_pieces, seeded, with, xs};
+use crate::{in_zone, run, run_in_pieces, seeded, with, xs};
 
 /// The column `x` of one evaluation, with the record as data.
 fn evaluated(config: &str, record: &str, source: &str) -> Value {
@@ -86,5 +86,5 @@ fn cells_are_read_by_the_type_of_their_field() {
         r#"[null,"",null]"#,
         r#"[null,"true","1970-01-01T00:00:00Z"]"#,
     ];
-    assert_eq!(run(&with(config, &["x = [n, s, t]"]), input).clean(), xs(&expected));
+    assert_eq!(run(&in_zone("UTC", config, &["x = [n, s, t]"]), input).clean(), xs(&expected));
 }

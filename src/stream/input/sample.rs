@@ -8,6 +8,8 @@ use std::{mem, thread};
 
 /// The size of a full sample.
 pub const SAMPLE_BYTES: usize = 1 << 20;
+/// A MiB of records may take more than a MiB of input, in UTF-16 or under a long title. This much more is waited for.
+const MAX_BEYOND_SAMPLE: usize = 2 * SAMPLE_BYTES;
 /// An input has paused if it gives less than `STEADY_BYTES` in this time.
 const PAUSE: Duration = Duration::from_millis(150);
 const STEADY_BYTES: usize = 16 << 10;
@@ -21,6 +23,8 @@ pub struct SampledInput {
     ahead: Cursor<Vec<u8>>,
     rest: Rest,
     has_paused: bool,
+    /// The number of bytes that have been read after the sample.
+    read_beyond: usize,
 }
 
 /// Where the bytes after the sample come from.
@@ -41,7 +45,7 @@ enum Delivery {
 impl SampledInput {
     /// An input that is in memory already.
     pub fn whole(bytes: Vec<u8>) -> SampledInput {
-        SampledInput { ahead: Cursor::new(bytes), rest: Rest::Ended, has_paused: false }
+        SampledInput { ahead: Cursor::new(bytes), rest: Rest::Ended, has_paused: false, read_beyond: 0 }
     }
 
     /// Reads the sample of an input that never pauses, such as a file.
@@ -108,7 +112,11 @@ impl SampledInput {
     /// Whether the next read belongs to the sample, or at least neither waits for a pipe nor fails.
     pub fn is_ready(&self) -> bool {
         self.has_bytes_ahead()
-            || matches!((&self.rest, self.has_paused), (Rest::Reader(_), false) | (Rest::Ended, _))
+            || match self.rest {
+                Rest::Reader(_) => !self.has_paused && self.read_beyond < MAX_BEYOND_SAMPLE,
+                Rest::Ended => true,
+                Rest::Thread(_) | Rest::Failed(_) => false,
+            }
     }
 
     fn has_bytes_ahead(&self) -> bool {
@@ -136,7 +144,11 @@ impl Read for SampledInput {
         while !self.has_bytes_ahead() {
             self.ahead = Cursor::default();
             match &mut self.rest {
-                Rest::Reader(reader) => return reader.read(buffer),
+                Rest::Reader(reader) => {
+                    return reader
+                        .read(buffer)
+                        .inspect(|count| self.read_beyond = self.read_beyond.saturating_add(*count));
+                }
                 Rest::Thread(deliveries) => match deliveries.recv().map_err(io::Error::other)? {
                     Delivery::Bytes(bytes) => self.ahead = Cursor::new(bytes),
                     Delivery::Rest(rest) => {

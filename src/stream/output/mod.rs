@@ -86,6 +86,8 @@ pub struct RowContent<'a> {
 pub enum Computed<'a> {
     /// The results of the batch program for a whole block, and the record's row in that block.
     InBlock(&'a IndexVec<OutputIndex, LaneView<'a>>, usize),
+    /// The same, with the results of the general evaluator for the columns that the block lacks.
+    Mixed(&'a IndexVec<OutputIndex, LaneView<'a>>, usize, &'a IndexVec<OutputIndex, Value>),
     /// The results of the general evaluator.
     Values(&'a IndexVec<OutputIndex, Value>),
 }
@@ -94,7 +96,8 @@ impl<'a> Computed<'a> {
     #[inline(always)]
     fn cell(self, column: OutputIndex) -> batch::Cell<'a> {
         match self {
-            Computed::InBlock(columns, row) => columns[column].cell(row),
+            Computed::Mixed(.., values) if !values[column].is_null() => batch::Cell::of(&values[column]),
+            Computed::InBlock(columns, row) | Computed::Mixed(columns, row, _) => columns[column].cell(row),
             Computed::Values(values) => batch::Cell::of(&values[column]),
         }
     }

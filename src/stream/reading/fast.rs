@@ -142,6 +142,12 @@ impl FastRead {
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
         let written = &chunk.as_bytes()[token.range()];
+        // Text that starts with a digit or a letter is no blank, and needs no closer look unless it may be a marker.
+        if let (Texts::All, TokenKind::Bare, [b'0'..=b'9' | b'a'..=b'z', ..], false) =
+            (self.texts, token.kind, written, self.has_null_words)
+        {
+            return Some(Cell::Text(token.written(chunk)));
+        }
         let point = match mark {
             Some(DecimalMark::Point) => b'.',
             Some(DecimalMark::Comma) => b',',

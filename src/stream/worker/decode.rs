@@ -9,7 +9,7 @@ use crate::kernel::BLOCK_ROWS;
 use crate::stream::job::Job;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::ScannedBatch;
-use crate::stream::token::RecordTokens;
+
 use crate::value::TypeTag;
 
 /// Decodes batches into column buffers, which it reuses from one batch to the next.
@@ -97,16 +97,14 @@ fn fill(
 ) -> FilledColumn {
     let mut filled = FilledColumn::default();
     buffer.clear();
-    for row in 0..records.len() {
-        let record = records.get(row);
-        let tokens = if record.scan_error.is_none() { record.tokens } else { RecordTokens::from_slice(&[]) };
+    for (row, tokens) in records.tokens_of_each().enumerate() {
         let token = reader.token(tokens);
         filled.is_present |= token.is_some();
         let pushed = match token.and_then(|token| reader.read_fast(token, &text.text)) {
             Some(Cell::Null) => buffer.push(Cell::Null).map(|()| false),
             Some(cell) => buffer.push(cell).map(|()| true),
             None => {
-                let mut reading = reader.read_loosely(tokens, &text.record(record.bytes), true);
+                let mut reading = reader.read_loosely(tokens, &text.record(records.get(row).bytes), true);
                 reading.remark.take_if(|remark| may_assume_utc && matches!(remark, Remark::AssumedUtc));
                 push_loosely(buffer, reader, reading)
             }

@@ -30,6 +30,8 @@ pub struct InputReader<'j> {
     pub binding: &'j InputBinding,
     conventions: &'j Conventions,
     fast_read: FastRead,
+    /// The input's token, if no other can hold its value. That is so for nearly every input.
+    only_token: Option<TokenIndex>,
     /// The decimal mark of a cell without quotes, and of any other text.
     marks: [Option<DecimalMark>; 2],
 }
@@ -46,12 +48,25 @@ impl<'j> InputReader<'j> {
             Some(mark) if marks != [Some(mark); 2] => FastRead::WHOLE_NUMBERS,
             _ => binding.fast_read,
         };
-        InputReader { job, input, field: job.program.field(input), binding, conventions, fast_read, marks }
+        let only_token = matches!(binding.place.tokens[..], [only] if !only.is_scalar_only).then_some(column);
+        InputReader {
+            job,
+            input,
+            field: job.program.field(input),
+            binding,
+            conventions,
+            fast_read,
+            only_token,
+            marks,
+        }
     }
 
     /// The input's token among those of a record, if the record has it.
     #[inline(always)]
     pub fn token(&self, tokens: &RecordTokens) -> Option<Token> {
+        if let Some(only) = self.only_token {
+            return tokens.get(only).copied().filter(|token| token.kind != TokenKind::Absent);
+        }
         self.binding.place.tokens.iter().find_map(|candidate| {
             let token = *tokens.get(candidate.token)?;
             (token.kind != TokenKind::Absent

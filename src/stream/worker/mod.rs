@@ -5,6 +5,7 @@
 //!
 //! A worker does no I/O and knows nothing of other chunks. Its rows, reports and counts come out as a `ChunkOutput`.
 
+mod block;
 mod decode;
 mod inputs;
 mod nested;
@@ -18,7 +19,8 @@ use decode::BatchDecoder;
 use index_vec::IndexVec;
 pub use output::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
 
-use rows::{BlockResults, RowWriter};
+use block::BlockResults;
+use rows::RowWriter;
 
 use super::input::{Chunk, ChunkContent};
 use super::job::Job;

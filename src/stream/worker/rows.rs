@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use index_vec::IndexVec;
-
+use super::block::BlockResults;
 use super::inputs::InputReader;
 use super::value::Remark;
 use super::{ChunkOutput, WarningTopic};
-use crate::batch::{Block, Column, LaneView, OutputIndex, RowEvaluator, RowMask};
+use crate::batch::{OutputIndex, RowEvaluator};
 use crate::report::ErrorKind;
 use crate::stream::input::Chunk;
 use crate::stream::job::Job;
@@ -18,70 +17,7 @@ use crate::stream::record::{ChunkText, RecordText};
 use crate::stream::reports;
 use crate::stream::scan::{RecordSyntax, ScannedRecord};
 use crate::stream::token::{ScanError, Token};
-use crate::value::{ErrorValue, TypeTag, Value};
-
-/// The results of the batch program for one block, with its records sorted into sets by their outcome.
-///
-/// A record that is not in `complete`, `with_gaps`, `rejected` or `undecided` falls back.
-#[derive(Default)]
-pub struct BlockResults<'b> {
-    columns: IndexVec<OutputIndex, LaneView<'b>>,
-    /// The records that pass the filter. Some of their columns may fall back, but the results of the others are valid.
-    passed: RowMask,
-    /// The passing records in which every column has a value or null.
-    complete: RowMask,
-    /// The passing records that have `missing` errors, but no column that falls back.
-    with_gaps: RowMask,
-    /// The records for which the filter is false.
-    rejected: RowMask,
-    /// The records for which the filter is null or a `missing` error.
-    undecided: RowMask,
-    /// The input columns, the row of them at which the block starts, and the records for which they are valid.
-    inputs: &'b [Column<'b>],
-    start: usize,
-    decoded: RowMask,
-}
-
-impl<'b> BlockResults<'b> {
-    /// Sorts the first `rows` records of `block`. `undecoded` are those with a value that the input columns could not
-    /// hold.
-    pub fn of(
-        block: &'b Block<'_>,
-        program: &RecordProgram,
-        rows: usize,
-        undecoded: RowMask,
-    ) -> BlockResults<'b> {
-        let (read, passed) = (RowMask::first(rows) & !undecoded, block.passed & !undecoded);
-        let columns: IndexVec<_, _> = program.columns.indices().map(|column| block.output(column)).collect();
-        let computed = columns.iter().fold(passed, |computed, column| computed & !column.fallbacks(computed));
-        let complete = columns.iter().fold(computed, |complete, column| complete & !column.absent.missing);
-        let (rejected, undecided) = block.filter().map_or_else(Default::default, |filter| {
-            (
-                read & RowMask::of_words(filter.words(TypeTag::BOOL), |verdict| verdict == 0),
-                read & filter.absent.rows(),
-            )
-        });
-        let (with_gaps, (inputs, start)) = (computed & !complete, block.input_columns());
-        BlockResults {
-            columns,
-            passed,
-            complete,
-            with_gaps,
-            rejected,
-            undecided,
-            inputs,
-            start,
-            decoded: read,
-        }
-    }
-
-    /// For how many of the block's `rows` the batch program has been of no use.
-    pub fn useless_count(&self, rows: usize) -> usize {
-        let has_a_column =
-            self.columns.iter().fold(RowMask::NONE, |rows, column| rows | !column.fallbacks(self.passed));
-        rows - ((self.passed & has_a_column) | self.complete | self.rejected | self.undecided).count()
-    }
-}
+use crate::value::{ErrorValue, Value};
 
 /// Where the computed columns of a record are to be taken from.
 enum ColumnSource {
@@ -154,6 +90,9 @@ impl<'j> RowWriter<'j> {
         let computed = match outcome {
             ColumnSource::LeftOut => None,
             ColumnSource::InBlock => Some(Computed::InBlock(&results.columns, row)),
+            ColumnSource::InEvaluator if scanned.scan_error.is_none() && results.passed.has(row) => {
+                Some(Computed::Mixed(&results.columns, row, &self.evaluator.results))
+            }
             ColumnSource::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
         };
         if let Some(key) = self.job.layout.key_without_column(scanned.members).filter(|_| computed.is_some())
@@ -249,7 +188,7 @@ impl<'j> RowWriter<'j> {
         let program = &self.job.program;
         self.set_inputs(record, scanned, results, row);
         let known =
-            |column: OutputIndex| results.passed.has(row).then(|| results.columns[column].value(row))?;
+            |column: OutputIndex| results.has_result(column, row).then(|| (&results.columns[column], row));
         let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
         if let Some(warning) = self.evaluator.values.key_typo_warning.take() {
             self.output.warn(WarningTopic::NearKey, || record.locate(warning));
@@ -284,8 +223,8 @@ impl<'j> RowWriter<'j> {
         ColumnSource::LeftOut
     }
 
-    /// Gives the general evaluator the record's inputs. Every input is set, so that no value of an earlier record is
-    /// left.
+    /// Gives the general evaluator the record's inputs. An input keeps the value of an earlier record only if no column
+    /// that is still to be computed reads it, and no report will be worded.
     fn set_inputs(
         &mut self,
         record: &RecordText<'_>,
@@ -294,10 +233,17 @@ impl<'j> RowWriter<'j> {
         row: usize,
     ) {
         for (input, binding) in self.job.bindings.iter_enumerated() {
+            let is_unread =
+                |readers: &Vec<OutputIndex>| readers.iter().all(|&column| results.has_result(column, row));
+            if self.output.is_kind_only()
+                && self.job.program.inputs[input].readers.as_ref().is_some_and(is_unread)
+            {
+                continue;
+            }
             // A column has lost the marker that a report names, and it knows nothing of the other cells in a group.
             let has_markers = || !self.job.program.field(input).declaration.missing.is_empty();
             if results.decoded.has(row) && binding.peers.is_empty() && !has_markers() {
-                self.evaluator.set(input, results.inputs[input.index()].value(results.start + row), None);
+                self.evaluator.set(input, results.input(input, row), None);
                 continue;
             }
             let reader = InputReader::new(self.job, input, &record.chunk_text.chunk.conventions);
