@@ -96,6 +96,16 @@ pub fn spells_date(cell: &str) -> bool {
     date_in(cell).is_some()
 }
 
+/// Whether `cell` would be out of place in a unit row or a footer, although it is no number and no date: it is a time of
+/// day, or a marker other than a dash.
+pub fn belongs_in_record(cell: &str) -> bool {
+    let is_clock = matches!(
+        cell.trim().as_bytes(),
+        [b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'9', ..] | [b'0'..=b'9', b':', b'0'..=b'9', ..]
+    );
+    is_clock || (is_marker_word(cell) && !cell.contains('-'))
+}
+
 /// Whether `cell` shows that its column holds codes: digits with a leading zero, or a hex word that is no number.
 pub fn is_code(cell: &str) -> bool {
     match cell.trim_ascii().as_bytes() {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::binding::{self, InputBinding};
+use super::binding::{self, InputBinding, Selection};
 use super::buffer_pool::BufferPool;
 use super::description::{Description, Packing};
+use super::guess::Lookalike;
 use super::json::{KeyTree, Scanner};
 use super::options::Options;
 use super::output::RowLayout;
@@ -54,7 +55,7 @@ impl Job {
         };
         let selection = OutputPlan::selection(plan.as_ref(), options, &input.description);
         let mut roles = binding::column_roles(program, &places, width, selection);
-        if options.keeps_input && selection == binding::Selection::ToJson && header.is_some() {
+        if options.keeps_input && selection == Selection::ToJson && header.is_some() {
             roles.iter_mut().for_each(|role| role.has_traits = true);
         }
         let needs_order = program.time_settings().date_order.is_none();
@@ -80,9 +81,13 @@ impl Job {
             warnings.insert(0, reports::chosen_sheet(&description.name, sheet, sheets.len()));
         }
         for input in program.first_inputs() {
-            if places[input].columns().any(|column| reader.sampler.is_on_first_day(column)) {
-                warnings.push(reports::on_first_day(program.field(input)));
-            }
+            let lookalike = places[input].columns().find_map(|column| reader.sampler.lookalike(column));
+            // Without a type, eight digits are read as the date that they look like.
+            let is_misread =
+                |&lookalike: &Lookalike| lookalike != Lookalike::Day || program.inputs[input].need.is_none();
+            warnings.extend(
+                lookalike.filter(is_misread).map(|it| reports::unlikely_seconds(program.field(input), it)),
+            );
         }
         let job = Job {
             bindings: binding::bindings(program, places, &description, selection, plan.mark()),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::description::{Conventions, Doubt, PassedOver};
-use super::guess::RecordList;
+use super::guess::{Lookalike, RecordList};
 use super::token::ScanError;
 use crate::definitions::Values;
 use crate::document::{Document, Format};
@@ -126,13 +126,31 @@ pub fn joined_numbers(cell: Place) -> Diagnostic {
         )
 }
 
-/// The warning for a column of Unix seconds that are all below one day.
-pub fn on_first_day(field: &SchemaField) -> Diagnostic {
-    let message = format!("all times of {} fall on the first day of 1970", for_message(field.name()));
+/// The warning for a column that is read as Unix seconds, although all its numbers look like something else.
+pub fn unlikely_seconds(field: &SchemaField, lookalike: Lookalike) -> Diagnostic {
+    let (name, format) = (for_message(field.name()), lookalike.format());
+    let (message, what) = match lookalike {
+        Lookalike::Serial => {
+            (format!("all times of {name} fall on the first day of 1970"), "a spreadsheet's days")
+        }
+        _ => {
+            (format!("the times of {name} are read as seconds since 1970, but all look like dates"), "dates")
+        }
+    };
     Diagnostic::warning(ErrorKind::Invalid, message).with_help(format!(
-        "a number counts seconds; if these are a spreadsheet's days, write `timestamp({}, 'excel')`",
+        "if these numbers are {what}, write `timestamp({}, '{format}')`, or give the field that `TimeFormat`; \
+         `'unix'` silences this",
         abridged(quoted_if_needed(field.name()))
     ))
+}
+
+pub fn ordered_as_text(cell: Place) -> Diagnostic {
+    Diagnostic::warning(
+        ErrorKind::Type,
+        "this cell is compared as text, because the one beside it is not of its kind",
+    )
+    .at(cell)
+    .with_help("if the other cell means no reading, name it with `--missing`; `float(…)` makes it an error")
 }
 
 /// The warning that some lines of the input called `name` are not read as records.

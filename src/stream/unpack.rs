@@ -115,7 +115,8 @@ fn sheet_of(
         let csv = workbook.csv(index)?;
         let table = find_table(&csv, true, hints).unwrap_or_default();
         // A cover sheet has a line or two of text, and no table.
-        let rank = (table.named, table.has_values || table.width > 1, table.width > 0);
+        let has_records = table.top_end < csv.trim_ascii_end().len();
+        let rank = (table.named, has_records && (table.has_values || table.width > 1), table.width > 0);
         if best.as_ref().is_none_or(|(best, ..)| rank > *best) {
             best = Some((rank, index, csv));
         }

@@ -50,7 +50,13 @@ fn it_refuses_what_the_loader_refuses() {
 fn the_loader_knows_each_key_and_type_that_it_offers() {
     let schema: Json = serde_json::from_str(SCHEMA).unwrap();
     let keys = schema["definitions"]["field"]["properties"].as_object().unwrap();
-    for key in keys.keys().filter(|&key| key != "Name") {
+    let time_keys = ["TimeZone", "TimeFormat"];
+    for key in time_keys {
+        // These are written back as they stand, but an unknown key would get no such warning.
+        let fields = load(&format!(r#"[{{"Name": "A", "{key}": "?"}}]"#));
+        assert!(keys.contains_key(key) && fields.warnings()[0].message().starts_with(key), "{key}");
+    }
+    for key in keys.keys().filter(|&key| key != "Name" && !time_keys.contains(&key.as_str())) {
         // An unknown key would be written back.
         let fields = load(&format!(r#"[{{"Name": "A", "{key}": null}}]"#));
         assert!(!fields.export(&Export::new()).unwrap().text().contains("null"), "{key}");

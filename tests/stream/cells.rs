@@ -20,7 +20,7 @@ fn beside_text_a_cell_is_its_text() {
     gives("a in ['7', '007'] and '1E' in b", ["007", "1E3"], "true");
     gives("len(a) + len(string(b))", ["1.10", "12E3"], "8");
     gives("a + '-' + b", ["007", "1.50"], r#""007-1.50""#);
-    gives("{'7': 'seven'}[a]".replace("'7':", "\"7\":").as_str(), ["7", ""], r#""seven""#);
+    gives(r#"{"7": 'seven'}[a]"#, ["7", ""], r#""seven""#);
     gives("a == 'unavailable' and lower(b) == 'nan'", ["unavailable", "NaN"], "true");
     gives("b == ''", ["1", ""], "true");
 }
@@ -48,7 +48,8 @@ fn a_marker_never_answers_for_a_number() {
         gives("a < b", [marker, "1"], r#""missing""#);
         gives("hour(a)", [marker, "1"], r#""missing""#);
         gives("[a == null, a ?? 5]", [marker, "1"], "[true,5]");
-        let typed = with(r#"{"a": {"Type": "float"}, "b": {"Multiplier": 2}}"#, &["x = [a, scaled(b)]"]);
+        let typed =
+            with(r#"{"a": {"Type": "float"}, "b": {"Path": "b", "Multiplier": 2}}"#, &["x = [a, scaled(b)]"]);
         assert_eq!(run(&typed, format!("a,b\n{marker},{marker}\n")).clean(), xs(&["[null,null]"]));
     }
 }
@@ -79,13 +80,15 @@ fn an_added_marker_matches_however_its_number_is_written() {
 #[test]
 fn cells_are_ordered_as_what_they_all_spell() {
     gives("a < b", ["9", "10"], "true");
-    gives("a < b", ["9", "abc"], "true");
+    gives("a < b", ["abc", "abd"], "true");
     gives("a < b", ["28.02.2024", "01.03.2024"], "true");
     gives("a < b", ["20240228", "2024-03-01"], "true");
     gives("b - a", ["007", "010"], "3");
     gives("b - a", ["28.02.2024", "01.03.2024"], r#""PT48H""#);
     gives("max(a, b)", ["9", "10"], "10");
-    gives("min(a, b)", ["9", "x"], r#""9""#);
+    let mixed = run(&bare(&["x = [a < b, min(a, b)]"]), "a,b\n9,x\n9,ERR\n");
+    assert_eq!(mixed.output, xs(&[r#"[true,"9"]"#; 2]));
+    assert!(mixed.report().contains("compared as text"));
     gives("a == b", ["007", "7"], "false");
 }
 
@@ -106,6 +109,7 @@ fn a_selected_cell_keeps_its_text_from_csv_to_csv() {
         "a,c\n1.10,12E3\nN/A,-.5\n'=1+1,42\n"
     );
     assert_eq!(to(Format::Csv, "a;b\n-1,50;1.234\n"), "a;c\n-1,50;1.234\n");
+    assert_eq!(run(&bare(&["a"]).output_format(Format::Csv), "a;b\n1,50;x\n").clean(), "a\n1,50\n");
     assert_eq!(to(Format::Csv, "a\tb\n1.10\t007\n"), "a,c\n1.10,007\n");
     assert_eq!(to(Format::Csv, "a\tb\n1,50\t007\n"), "a,c\n1.5,007\n");
 }

@@ -130,6 +130,12 @@ fn the_command_and_the_config_that_inspect_gives_work() {
             "Day;Use (kWh)\n2024-02-01T00:00:00Z;1,250\n",
         ),
         ("bare.csv", "202403011200,5\n202403011215,6\n", "column_1,column_2\n2024-03-01T12:00:00Z,5\n"),
+        (
+            "hobo.csv",
+            "Start,\"Time, GMT-07:00\",n\n2024-01-01,2024-03-01 10:00,1\n2024-01-01,2024-03-01 11:00,2\n",
+            "\"Time, GMT-07:00\",n\n2024-03-01T10:00:00-07:00,1\n",
+        ),
+        ("hours.csv", "Datum;n\n2025011900;1\n2025011901;2\n", "Datum;n\n2025-01-19T00:00:00Z;1\n"),
         ("gap.csv", "it's time,n\n1709294400,1\n,2\n", "it's time,n\n2024-03-01T12:00:00Z,1\n"),
         ("deep.jsonl", "{\"m\":{\"w\":1}}\n{\"m\":{\"w\":2}}\n{}\n", "{\"m.w ?? null\":1}\n"),
     ];

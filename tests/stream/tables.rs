@@ -50,6 +50,9 @@ fn the_header_is_found_below_a_preamble() {
         "5 6",
         "lines 1 to 2 (above the table)",
     );
+    let wide_preamble =
+        "Id;Kind;From;To;Unit\n123;Load;01/01/2024;02/01/2024;W\nTime;Value\n2024-01-01;5\n2024-01-02;6\n";
+    finds("column_2", wide_preamble, "5 6", "lines 1 to 2 (above the table)");
     finds("column_2", ",Power,\nTime,In,Out\n2024-01-01,5,6\n", "5", "line 1 (above the table)");
 }
 
@@ -82,13 +85,21 @@ fn unit_rows_are_passed_over() {
     );
     finds("p", "t,p\nnorth,ERR\n1,5\n", "\"ERR\" 5", "");
     finds("p", "t,p\nW,\nV,5\n", "null 5", "");
+    finds("p", "t,p\n00:00,(off)\n00:15,5\n", "\"(off)\" 5", "");
+    finds(
+        "column_2",
+        "# Station;\n# Source;\n# t,p\n#\n1,5\n",
+        "5",
+        "lines 1 to 2 (above the table) and line 4 (under the header)",
+    );
 }
 
 #[test]
 fn a_footer_is_passed_over() {
     finds("p", "t,p\n1,5\n\nThanks,\n,\nBye,now", "5", "lines 4 to 6 (a footer)");
     finds("p", "t,p\r\n1,5\r\n\r\nThanks,\r\n\r\n", "5", "line 4 (a footer)");
-    // These are records: no blank row, a number, too many rows, and a table without numbers.
+    // These are records: a marker, no blank row, a number, too many rows, and a table without numbers.
+    finds("p", "t,p\n1,5\n\nnorth,N/A\n", "5 null", "");
     finds("p", "t,p\r\n1,5\r\nThanks,\r\n", "5 null", "");
     finds("p", "t,p\n1,5\n\nnorth,\nTotal,5\n", "5 null 5", "");
     finds("p", &format!("t,p\n1,5\n\n{}", "a,\n".repeat(11)), &format!("5{}", " null".repeat(11)), "");

@@ -101,6 +101,13 @@ fn beside_text_that_spells_a_date_a_cell_is_a_time() {
             "{source}"
         );
     }
+    let input = "d,t\n28.02.2024,10:00\n01.03.2024,10:00\n";
+    for source in
+        ["d + ' ' + t >= '2024-03-01'", "d >= '2024-03'", "d > '2024-02-30'", "date(d) >= '01.03.2024'"]
+    {
+        let ran = run(&in_zone("UTC", "[]", &[&format!("x = {source}")]), input);
+        assert_eq!(ran.clean(), xs(&["false", "true"]), "{source}");
+    }
     let equal = run(&bare(&["x = d == '2024-02-28'"]), "d\n28.02.2024\nnever\n");
     assert_eq!(equal.clean(), xs(&["true", "false"]));
     assert_eq!(run(&bare(&["x = v > '1.2.10'"]), "v\n1.3.1\n").clean(), xs(&["true"]));
@@ -112,7 +119,19 @@ fn a_number_that_is_no_count_of_seconds_is_refused_or_warned_of() {
     for input in ["t\n202407011200\n", "{\"t\": 202407011200}"] {
         assert!(run(&mapper, input).report().contains("'%Y%m%d%H%M'"));
     }
-    assert!(run(&mapper, "t\n45474.5\n45475\n").report().contains("timestamp(t, 'excel')"));
+    for (cells, format) in
+        [("45474.5\n45475", "excel"), ("2025011923\n2025012000", "%Y%m%d%H"), ("202403", "%Y%m")]
+    {
+        assert!(
+            run(&mapper, format!("t\n{cells}\n")).report().contains(&format!("timestamp(t, '{format}')"))
+        );
+    }
+    assert!(
+        run(&with(r#"{"t": {"Type": "timestamp"}}"#, &["t"]), r#"{"t": 20240228}"#)
+            .report()
+            .contains("'%Y%m%d'")
+    );
+    assert_eq!(run(&mapper, r#"{"t": 20240228}"#).clean(), quoted(&["2024-02-28T00:00:00Z"]));
     assert_eq!(
         run(&mapper, "t\n45474\n1.7e9\n").clean(),
         quoted(&["1970-01-01T12:37:54Z", "2023-11-14T22:13:20Z"])

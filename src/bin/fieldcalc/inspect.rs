@@ -9,12 +9,14 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use fieldcalc::printable;
 use fieldcalc::stream::Mapper;
 use suggestion::Suggestion;
 
 use crate::console::{CommandResult, Console, Stop};
 use crate::load::{Load, input};
 use crate::reading::ReadArgs;
+use crate::shell;
 
 /// Show how a file of records is laid out, what its columns hold, and a command that reads it
 #[derive(Args)]
@@ -53,6 +55,14 @@ impl InspectArgs {
             (true, _) => writeln!(out, "{}", facts::of(&found, &suggestion).in_zone(zone).json())?,
             (_, true) => starter::write(out, &found, &self.reading.missing)?,
             _ => report::write(out, &found, &suggestion, zone)?,
+        }
+        // A config cannot hold these options, and it would give no readings without them.
+        if self.starter && suggestion.options.iter().any(|word| word.starts_with("--")) {
+            let hint = format!(
+                "hint: use it as in: fieldcalc map -c CONFIG {} --keep",
+                shell::command(&suggestion.options)
+            );
+            console.advise(&format!("{}\n", printable(&hint)))?;
         }
         Ok(())
     }

@@ -14,6 +14,8 @@ pub struct OrderFinder {
     is_excluded_by_points: [bool; 3],
     /// For each order, the days between each date and the one above it, in all.
     distance: [i64; 3],
+    /// Whether a time has `AM` or `PM`, as is usual where the month comes first.
+    has_half_days: bool,
     /// The last date of each column, in each order.
     last: Vec<[Option<Date>; 3]>,
     /// Whether a date that is read has had several readings, and no order of its own.
@@ -52,6 +54,7 @@ impl OrderFinder {
                 reading.zip(last).map_or(0, |(one, other)| one.duration_since(other).as_hours().abs() / 24);
         }
         self.last[column] = readings;
+        self.has_half_days |= date.clock.ends_with(['m', 'M']);
         let is_ambiguous = is_read && date.date(DateOrders::default()).is_none();
         is_ambiguous && !std::mem::replace(&mut self.has_ambiguous, true)
     }
@@ -61,7 +64,7 @@ impl OrderFinder {
         DateOrder::ALL
             .into_iter()
             .filter(|&order| !is_excluded[order as usize])
-            .min_by_key(|&order| self.distance[order as usize])
+            .min_by_key(|&order| (self.distance[order as usize], self.has_half_days && order != Mdy))
     }
 
     pub fn orders(&self) -> DateOrders {

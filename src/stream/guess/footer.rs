@@ -1,10 +1,11 @@
 //! Recognises a footer: the last few rows of a table, if they follow a blank row and have no number and no date.
 
+use std::collections::VecDeque;
 use std::mem;
 
 use super::rows::{split_rows, text_of};
 use crate::stream::bytes::{is_line_end, skip};
-use crate::stream::cell::CellKind;
+use crate::stream::cell::{CellKind, belongs_in_record};
 use crate::stream::description::PassedOver;
 use crate::stream::input::{Chunk, ChunkContent, SAMPLE_BYTES};
 use crate::stream::token::{Token, TokenKind};
@@ -41,7 +42,7 @@ impl FooterFinder {
             chunk = held.followed_by(chunk);
         }
         if let Some(tail) = self.tail(&chunk) {
-            // A run of blank rows may be endless. Only the last of them has to be held.
+            // No footer is this long, and what is held must stay small.
             let is_long = chunk.bytes.len() - tail.start > SAMPLE_BYTES;
             self.held = (!is_long).then(|| chunk.split_off(tail.start));
         }
@@ -63,8 +64,8 @@ impl FooterFinder {
     /// The longest end of `chunk` that may be a footer.
     fn tail(&self, chunk: &Chunk) -> Option<Tail> {
         let bytes = &chunk.bytes[..];
-        let has_values =
-            |cells: &[Token]| cells.iter().any(|&cell| CellKind::of(&text_of(cell, bytes)).is_value());
+        let is_of_record = |cell: String| CellKind::of(&cell).is_value() || belongs_in_record(&cell);
+        let has_values = |cells: &[Token]| cells.iter().map(|&cell| text_of(cell, bytes)).any(is_of_record);
         // Nearly every chunk ends with a record, and one look at its last line shows that.
         let end = bytes.iter().rposition(|&byte| !is_line_end(byte)).map_or(0, |last| last + 1);
         let last_line = memchr::memrchr2(b'\n', b'\r', &bytes[..end]).map_or(0, |before| before + 1);
@@ -77,7 +78,7 @@ impl FooterFinder {
             return None;
         }
 
-        let mut tails = std::collections::VecDeque::<Tail>::new();
+        let mut tails = VecDeque::<Tail>::new();
         let first = if chunk.start.is_before_line_end() { end_of_line_end(bytes) } else { 0 };
         split_rows(bytes, first, self.separator, true, |row, cells| {
             if cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end) {

@@ -85,11 +85,13 @@ pub fn by_looks(rows: &[Row], body: &Body) -> Option<usize> {
         let filled = row.cells.iter().filter(|(_, kind)| *kind != CellKind::Empty);
         filled.map(|(text, _)| text.trim()).collect::<HashSet<_>>().len()
     };
-    // A later row takes the place of an earlier one only if it cannot be a record, and tells more columns apart.
+    // A later row takes the place of an earlier one only if it cannot be a record, and either tells more columns apart
+    // or is set apart from it.
     let better = |best: (usize, &Row), (index, row): (usize, &Row)| {
         let is_set_apart = above[best.0 + 1..=index].iter().any(|row| row.follows_blank || row.has_values());
-        let has_more_names = names(row) + usize::from(is_set_apart) > names(best.1);
-        has_more_names && body.has_text_above_values(row) && !is_mostly_units(row)
+        (is_set_apart || names(row) > names(best.1))
+            && body.has_text_above_values(row)
+            && !is_mostly_units(row)
     };
     let candidates = above.iter().enumerate().filter(is_candidate);
     candidates.reduce(|best, next| if better(best, next) { next } else { best }).map(|(index, _)| index)

@@ -14,6 +14,7 @@ mod lists;
 mod mark;
 mod rows;
 mod sampler;
+mod seconds;
 mod table;
 mod units;
 
@@ -24,4 +25,5 @@ pub use header::WantedNames;
 pub use lists::{RecordList, lists_in};
 pub use mark::MarkRole;
 pub use sampler::{ColumnRole, Sampler};
+pub use seconds::Lookalike;
 pub use table::{TableHints, find_table, stated_separator};

@@ -28,6 +28,11 @@ impl Row {
         self.kinds().any(CellKind::is_value)
     }
 
+    /// Whether the row is a single cell that starts with `#`.
+    pub fn is_comment(&self) -> bool {
+        matches!(&self.cells[..], [(text, _)] if text.starts_with('#'))
+    }
+
     /// The number of cells that are not empty.
     pub fn filled(&self) -> usize {
         self.kinds().filter(|&kind| kind != CellKind::Empty).count()
@@ -114,12 +119,10 @@ impl Body {
     pub fn of(rows: &[Row]) -> Body {
         let has_values = rows.iter().any(Row::has_values);
         let mut records: Vec<&Row> = rows.iter().filter(|row| row.has_values() == has_values).collect();
-        // A long preamble of keys and values has many rows too, but narrow ones.
-        let weight =
-            |cells: usize| records.iter().filter(|row| row.cells.len() == cells).count() * cells * cells;
-        if has_values
-            && let Some(cells) = records.iter().map(|row| row.cells.len()).max_by_key(|&cells| weight(cells))
-        {
+        // A preamble may be longer and wider than the table, but it comes first.
+        let last_pair = records.windows(2).rfind(|pair| pair[0].cells.len() == pair[1].cells.len());
+        let model = last_pair.map(|pair| pair[1]).or(records.last().copied());
+        if has_values && let Some(cells) = model.map(|row| row.cells.len()) {
             records.retain(|row| row.cells.len() == cells);
         }
         let records = &records[records.len() / 2..];

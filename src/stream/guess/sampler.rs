@@ -4,7 +4,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::dates::OrderFinder;
 use super::mark::{MarkFinder, MarkRole};
-use crate::stream::cell::{AddedMarkers, CellKind, is_code, number_digits};
+use super::seconds::Lookalike;
+use crate::stream::cell::{AddedMarkers, CellKind, is_code};
 use crate::stream::description::{ColumnTraits, Conventions, Description, Doubt};
 use crate::stream::input::{Chunk, SAMPLE_BYTES};
 use crate::stream::json::KeyTree;
@@ -39,8 +40,8 @@ struct Findings {
     roles: IndexVec<TokenIndex, ColumnRole>,
     markers: AddedMarkers,
     traits: IndexVec<TokenIndex, ColumnTraits>,
-    /// For each column of Unix seconds that has had a cell, whether all its cells fall on the first day of 1970.
-    is_on_first_day: IndexVec<TokenIndex, Option<bool>>,
+    /// For each column of Unix seconds that has had a cell, what else all its cells could be.
+    lookalikes: IndexVec<TokenIndex, Option<Option<Lookalike>>>,
     mark: MarkFinder,
     /// `None` if no date is read, or the order has been given.
     order: Option<OrderFinder>,
@@ -63,7 +64,7 @@ impl Sampler {
         let findings = Findings {
             markers: options.markers.clone(),
             traits: index_vec![ColumnTraits::default(); roles.len()],
-            is_on_first_day: index_vec![None; roles.len()],
+            lookalikes: index_vec![None; roles.len()],
             mark: MarkFinder::new(
                 options.mark,
                 header.map(|header| header.dialect.separator),
@@ -151,9 +152,9 @@ impl Sampler {
         self.findings.traits.clone()
     }
 
-    /// Whether all times of `column` are Unix seconds on the first day of 1970, as a spreadsheet's dates would be.
-    pub fn is_on_first_day(&self, column: TokenIndex) -> bool {
-        self.findings.is_on_first_day.get(column) == Some(&Some(true))
+    /// What else than Unix seconds all the times of `column` could be.
+    pub fn lookalike(&self, column: TokenIndex) -> Option<Lookalike> {
+        *self.findings.lookalikes.get(column)?.as_ref()?
     }
 
     pub fn mark_finder(&mut self) -> &mut MarkFinder {
@@ -178,7 +179,7 @@ impl Findings {
         if role.has_traits {
             self.examine_traits(token, column, chunk);
         }
-        if role.has_seconds && self.is_on_first_day[column] != Some(false) {
+        if role.has_seconds && self.lookalikes[column] != Some(None) {
             self.examine_seconds(token, column, chunk);
         }
     }
@@ -211,14 +212,13 @@ impl Findings {
     }
 
     fn examine_seconds(&mut self, token: Token, column: TokenIndex, chunk: &str) {
-        const SECONDS_PER_DAY: f64 = 86_400.0;
         let cell = token.text(chunk);
         if token.kind == TokenKind::Null || matches!(CellKind::of(&cell), CellKind::Empty | CellKind::Marker)
         {
             return;
         }
-        let seconds =
-            number_digits(&cell.replace(',', "."), None).and_then(|digits| digits.parse::<f64>().ok());
-        self.is_on_first_day[column] = Some(seconds.is_some_and(|it| (0.0..SECONDS_PER_DAY).contains(&it)));
+        let lookalike = Lookalike::of(&cell, token.kind == TokenKind::Number);
+        let known = self.lookalikes[column].get_or_insert(lookalike);
+        known.take_if(|known| Some(*known) != lookalike);
     }
 }

@@ -82,8 +82,9 @@ fn ranked_separators(start: &[u8], is_complete: bool) -> impl Iterator<Item = u8
     let has_heading = start[..line_end(start, 0)].iter().any(u8::is_ascii_alphabetic);
     let score = |separator: u8| {
         let mut widths = Vec::new();
-        split_rows(start, 0, separator, is_complete, |_, cells| {
-            widths.push(cells.len());
+        split_rows(start, 0, separator, is_complete, |row, cells| {
+            // A comment is prose, and may have any signs in it. The first line may be a header that starts with `#`.
+            widths.extend((start.get(row.start) != Some(&b'#') || row.start == 0).then_some(cells.len()));
             widths.len() < MAX_ROWS
         });
         let rows_with = |width: usize| widths.iter().filter(|&&other| other == width).count();
@@ -132,7 +133,10 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
     let header = header.filter(|&header| header < rows.len());
     let first_record = match header {
         _ if hints.first_record.is_some() => above_records,
-        Some(header) if is_logger => rows.len().min(header + 3),
+        // A spreadsheet may have saved one of the two as a blank row.
+        Some(header) if is_logger => {
+            header + 1 + below.iter().take(2).take_while(|row| !row.follows_blank).count()
+        }
         Some(header) => header + 1 + unit_rows(below, &body),
         None if hints.is_first_row_header.is_some() => 0,
         None => rows.iter().position(|row| row.has_values() || body.is_spanned_by(row)).unwrap_or(0),

@@ -1,7 +1,7 @@
 //! Recognises the rows of units that loggers and inverters write under the header.
 
 use super::rows::{Body, Row};
-use crate::stream::cell::CellKind;
+use crate::stream::cell::{CellKind, belongs_in_record};
 
 pub const MAX_UNIT_ROWS: usize = 5;
 
@@ -43,13 +43,20 @@ pub fn may_be_unit_rows(rows: &[Row]) -> bool {
         && rows.iter().any(|row| row.cells.iter().any(|(text, _)| is_unit(text)))
 }
 
-/// How many of the `rows` under the header are unit rows.
+/// How many of the `rows` under the header are unit rows, or comments.
 pub fn unit_rows(rows: &[Row], body: &Body) -> usize {
-    let run = &rows[..rows.iter().take(MAX_UNIT_ROWS).take_while(|row| !row.has_values()).count()];
+    let is_record = |row: &Row| {
+        // A unit row may have `none` or `n/a` for a column without a unit, so a marker counts only where none has one.
+        let belongs = |(text, kind): &(String, CellKind)| {
+            belongs_in_record(text) && !(*kind == CellKind::Marker && has_unit(row, body))
+        };
+        row.has_values() || row.cells.iter().any(belongs)
+    };
+    let run = &rows[..rows.iter().take(MAX_UNIT_ROWS).take_while(|row| !is_record(row)).count()];
     // A row that has only gaps where the numbers stand is a record without readings.
     let has_text = |row: &Row| body.above_numbers(row).any(|(_, kind)| *kind == CellKind::Text);
     match run.iter().any(|row| has_unit(row, body)) {
         true => run.iter().rposition(has_text).map_or(0, |last| last + 1),
-        false => 0,
+        false => run.iter().take_while(|row| body.width > 1 && row.is_comment()).count(),
     }
 }

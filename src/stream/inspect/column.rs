@@ -191,8 +191,8 @@ impl ColumnTally {
 
     /// If the column's numbers look like times: their format, and the least and the greatest of them.
     fn as_times(&self, settings: &TimeSettings) -> Option<(&'static str, [Value; 2])> {
-        const TIME_WORDS: [&str; 9] =
-            ["time", "date", "stamp", "epoch", "day", "datum", "zeit", "tijd", "column_1"];
+        const TIME_WORDS: [&str; 10] =
+            ["time", "date", "stamp", "epoch", "day", "datum", "zeit", "tijd", "yyyy", "column_1"];
         let name = self.path.last()?.to_lowercase();
         let is_named_so =
             ["t", "ts", "dt", "utc"].contains(&&*name) || TIME_WORDS.iter().any(|word| name.contains(word));
@@ -210,6 +210,7 @@ impl ColumnTally {
         };
         let compact = match ends.each_ref().map(String::len) {
             [8, 8] => Some("%Y%m%d"),
+            [10, 10] => Some("%Y%m%d%H"),
             [12, 12] => Some("%Y%m%d%H%M"),
             [14, 14] => Some("%Y%m%d%H%M%S"),
             _ => None,

@@ -33,7 +33,7 @@ pub struct DateLiteral {
 
 impl DateLiteral {
     /// Whether `text` spells a date with a year of four digits. `'1.2.10'` is more likely a version.
-    pub fn is_spelled_by(text: &str) -> bool {
+    fn is_spelled_by(text: &str) -> bool {
         DateText::of(text.trim()).is_some_and(|date| !date.has_short_year)
     }
 
@@ -46,6 +46,16 @@ impl DateLiteral {
             takes_offset_of_cell: written.offset.is_none() && settings.zone.is_none(),
         })
     }
+}
+
+/// Whether `text` starts as a date does in ISO 8601. It may be only a month, or a day that does not exist.
+pub fn is_iso_start(text: &str) -> bool {
+    text.as_bytes().get(4) == Some(&b'-') && text.bytes().take(4).all(|byte| byte.is_ascii_digit())
+}
+
+/// Whether a cell that spells a date is ordered against `text` in another way than by its own text.
+pub fn may_be_date(text: &str) -> bool {
+    is_iso_start(text) || DateLiteral::is_spelled_by(text)
 }
 
 /// The function that stands in for `op` between two texts, of which the one on `side` is a cell of `field`. It compares
@@ -64,6 +74,10 @@ pub fn order_by_text(op: Op, side: usize, field: Option<Arc<Declaration>>) -> Fu
             true if is_marker_word(cell) => return Err(OpError::Null),
             true if rules.format.is_some() || spells_date(cell) => {
                 as_times(cell, &rules, text, &mut arguments)?
+            }
+            // `'2024-03'` is no date, but it can be ordered against a date that is written in the same way.
+            false if is_iso_start(text) && !is_iso_start(cell) && spells_date(cell) => {
+                rules.written(cell)?.clock.to_string().as_str().cmp(text)
             }
             _ => cell.cmp(text),
         };

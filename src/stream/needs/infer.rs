@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::dates::{DateLiteral, Revision};
+use super::dates::{DateLiteral, Revision, is_iso_start, may_be_date};
 use super::kind::{Kind, is_extreme, is_total};
 use super::{Need, NoReading, TimeNeed};
 use crate::check::{CheckedExpr, Meaning};
@@ -162,13 +162,28 @@ impl Inference<'_> {
         Need::Time(TimeNeed { is_clock_only, may_be_text: !is_order })
     }
 
-    /// If a cell is ordered against text that may turn out to spell a date, this leaves the choice to each record.
-    /// `revisions` is their number before the comparison was looked at.
+    /// If a cell, or text that is made from cells, is ordered against text that may turn out to be a date, this leaves
+    /// the choice to each record. `revisions` is their number before the comparison was looked at.
     fn beside_computed_text(&mut self, id: NodeId, op: Op, operands: &[NodeId], revisions: usize) {
-        let Some(side) = operands.iter().position(|&node| self.kind(node) == Kind::Cell) else { return };
-        let text = (self.fixed_text)(operands[1 - side]);
-        let may_be_date = text.is_none_or(|text| text.as_str().is_some_and(DateLiteral::is_spelled_by));
-        if self.kind(operands[1 - side]) == Kind::Text && may_be_date && self.revisions.len() == revisions {
+        let is_cell = |side: &usize| self.kind(operands[*side]) == Kind::Cell;
+        let is_date_beside = |side: &usize| {
+            let (meaning, other) =
+                (&self.checked.tree[operands[*side]].kind.meaning, (self.fixed_text)(operands[1 - side]));
+            match (meaning, other.as_ref().and_then(Value::as_str)) {
+                (_, None) => is_cell(side),
+                (_, Some(text)) if !may_be_date(text) => false,
+                (Meaning::Operator(_), _) => true,
+                // `date(t)` is in ISO 8601, which can be ordered as text against more of the same.
+                (Meaning::Call(_), Some(text)) => !is_iso_start(text),
+                _ => is_cell(side),
+            }
+        };
+        let is_text = |node: NodeId| self.kind(node) == Kind::Text;
+        let is_beside_text =
+            |side: &usize| is_text(operands[1 - side]) && (is_cell(side) || is_text(operands[*side]));
+        if let Some(side) =
+            (0..2).filter(is_beside_text).find(is_date_beside).filter(|_| self.revisions.len() == revisions)
+        {
             let field = self.cells_in(&operands[side..=side]).first().copied();
             self.revisions.push((id, Revision::OrderByText { op, side, field }));
         }

@@ -38,6 +38,14 @@ impl CsvStyle {
     #[inline]
     pub fn push_selected(self, out: &mut String, text: &str) {
         match text.trim_start_matches(' ').as_bytes() {
+            // A decimal comma needs no quotes, not even in a single column.
+            _ if self.is_single_column
+                && self.separator != b','
+                && text.contains(',')
+                && spells_number(text) =>
+            {
+                CsvStyle { is_single_column: false, ..self }.push_text(out, text)
+            }
             signed @ [b'-' | b'+', ..] if number(signed, 1) == Some(signed.len()) || spells_number(text) => {
                 self.push_text(out, text)
             }

@@ -204,7 +204,11 @@ impl<'j> InputReader<'j> {
             Some(Need::Ordered(_)) => match self.spelled_by_peers(tokens, chunk).0 {
                 Spelled { number: true, .. } => rules.number(scalar)?,
                 Spelled { time: true, .. } => rules.time(scalar, TimeNeed::default())?,
-                _ => self.text(scalar, rules)?,
+                _ => {
+                    let Spelled { number, time } = rules.spelled(scalar);
+                    let remark = (number || time).then_some(Remark::OrderedAsText);
+                    return Ok(InputValue { remark, ..self.text(scalar, rules)?.into() });
+                }
             },
             Some(Need::Added(_)) => match self.spelled_by_peers(tokens, chunk) {
                 (_, true) => rules.number(scalar)?,

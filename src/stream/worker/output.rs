@@ -26,6 +26,8 @@ pub enum WarningTopic {
     Zone,
     /// `+` joins two texts that spell numbers.
     JoinedNumbers,
+    /// A number or a time is ordered against other text.
+    OrderedAsText,
     /// A row has fewer cells than the header.
     ShortRow,
     /// A default hid a key that is probably misspelled.

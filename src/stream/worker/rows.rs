@@ -266,6 +266,9 @@ impl<'j> RowWriter<'j> {
                 Some(Remark::JoinedNumbers) => self
                     .output
                     .warn(WarningTopic::JoinedNumbers, || reports::joined_numbers(record.place(cell))),
+                Some(Remark::OrderedAsText) => self
+                    .output
+                    .warn(WarningTopic::OrderedAsText, || reports::ordered_as_text(record.place(cell))),
                 Some(Remark::AssumedUtc) => self.warn_of_zone(record, cell),
                 None => {}
             }

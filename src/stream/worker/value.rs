@@ -21,6 +21,8 @@ pub enum Remark {
     AssumedUtc,
     /// The value is text that spells a number, and `+` joins it with other such text.
     JoinedNumbers,
+    /// The value is text that spells a number or a time, and is ordered against text that does not.
+    OrderedAsText,
 }
 
 impl From<Value> for InputValue {

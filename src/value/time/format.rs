@@ -115,6 +115,10 @@ fn by_pattern(pattern: &str, text: &str) -> Result<WrittenTime, String> {
         let instant = WrittenTime::local(parts.to_datetime().map_err(in_words)?).instant(&zone, text);
         return instant.map(WrittenTime::of_instant).map_err(|fault| fault.message().to_owned());
     }
+    // jiff takes two digits for `%Y` too, and would put the time in the first century.
+    if parts.year().is_some_and(|year| (0..1000).contains(&year) && !text.contains(&format!("{year:04}"))) {
+        return Err("`%Y` is a year of four digits, and `%y` one of two".to_owned());
+    }
     // A month without a day, as in a table of monthly totals, stands for its first day.
     if parts.month().is_some() && parts.day().is_none() {
         parts.set_day(Some(1)).map_err(in_words)?;

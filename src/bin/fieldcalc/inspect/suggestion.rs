@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use fieldcalc::stream::{ColumnSummary, Inspection, Packing};
-use fieldcalc::{Type, Value};
+use fieldcalc::{Type, Value, Zone};
 
 use crate::shell;
 
@@ -14,6 +14,8 @@ const MAX_READINGS: usize = 3;
 pub struct Suggestion {
     /// The command for a shell. There is none for a file without columns.
     pub command: Option<String>,
+    /// The options in the command that say how to read the file.
+    pub options: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -50,9 +52,31 @@ impl Suggestion {
             ));
         }
 
-        let time = found.columns.iter().position(|column| column.value_type == Type::Timestamp);
-        if time.is_some_and(|time| found.columns[time].has_local_times) && !has_zone {
-            notes.push("The times have no offset. Add their zone, as in `--zone Europe/Oslo`, or they are read as UTC.".to_owned());
+        let is_time = |column: &ColumnSummary| column.value_type == Type::Timestamp;
+        let changing =
+            found.columns.iter().position(|column| is_time(column) && column.least != column.greatest);
+        let is_split = |pair: &[ColumnSummary]| is_time(&pair[0]) && clock_beside(pair).is_some();
+        let time = found.columns.windows(2).position(is_split).into_iter().chain(changing).min();
+        let time = time.or_else(|| found.columns.iter().position(is_time));
+        match time.map(|time| &found.columns[time]) {
+            Some(time) if has_zone || !time.has_local_times => {}
+            Some(time) if let Some(zone) = zone_in_heading(&time.path[0]) => add("--zone", &zone),
+            Some(_) => notes.push(
+                "The times have no offset. Add their zone, as in `--zone Europe/Oslo`, or they are read as UTC.".to_owned(),
+            ),
+            None if found.records == 0 => {}
+            None => notes.push(
+                "No column has times in a known form. `timestamp(x, '%Y%m%d:%H%M')` reads them by a pattern.".to_owned(),
+            ),
+        }
+        if found.separator.is_some()
+            && found.header_line.is_none()
+            && !options.iter().any(|(it, _)| *it == "--header")
+        {
+            notes.push(
+                "The first row has a number or a date. If it is a header all the same, give `--header 1`."
+                    .to_owned(),
+            );
         }
         let columns: Vec<String> = time
             .map(|time| time_column(&found.columns[time..], has_zone))
@@ -65,21 +89,42 @@ impl Suggestion {
                 true if option != "--missing" && option != "--zone" => vec![format!("{option}={value}")],
                 _ => vec![option.to_owned(), value],
             });
-        let words = ["fieldcalc", "map"].map(String::from).into_iter().chain(options);
-        Suggestion { command: (!columns.is_empty()).then(|| shell::command(words.chain(columns))), notes }
+        let options: Vec<String> = options.collect();
+        let words =
+            ["fieldcalc", "map"].into_iter().chain(options.iter().chain(&columns).map(String::as_str));
+        Suggestion { command: (!columns.is_empty()).then(|| shell::command(words)), options, notes }
     }
 }
 
-/// The column that gives the time in the first of `columns`, with the time of day from the second if it has that.
-fn time_column(columns: &[ColumnSummary], has_zone: bool) -> String {
+/// The zone that a heading such as `Time (UTC)` or `Date Time, GMT-07:00` names.
+fn zone_in_heading(heading: &str) -> Option<String> {
+    let heading = heading.to_ascii_uppercase();
+    let is_word_start =
+        |&(at, _): &(usize, &str)| !heading[..at].ends_with(|c: char| c.is_ascii_alphabetic());
+    let (at, _) = heading.match_indices("UTC").chain(heading.match_indices("GMT")).find(is_word_start)?;
+    let rest = heading[at + 3..].trim_start();
+    let offset = &rest[..rest.find(|c| !matches!(c, '+' | '-' | ':' | '0'..='9')).unwrap_or(rest.len())];
+    let zone = match offset.len() {
+        0 => "UTC".to_owned(),
+        2 => format!("{}0{}:00", &offset[..1], &offset[1..]),
+        _ => offset.to_owned(),
+    };
+    zone.parse::<Zone>().is_ok().then_some(zone)
+}
+
+/// The second of `columns`, if it has the time of day for the dates in the first.
+fn clock_beside(columns: &[ColumnSummary]) -> Option<&ColumnSummary> {
     let is_clock = |value: &Value| {
         let (hour, rest) = value.as_str().and_then(|text| text.split_once(':')).unwrap_or_default();
         hour.parse::<u8>().is_ok_and(|hour| hour <= 24) && rest.starts_with(|c: char| c.is_ascii_digit())
     };
-    let date = &columns[0];
-    let is_date_only = date.sample.as_ref().is_some_and(|sample| !sample.contains(':'));
-    let clock =
-        columns.get(1).filter(|next| is_date_only && is_clock(&next.least) && is_clock(&next.greatest));
+    let is_date_only = columns[0].sample.as_ref().is_some_and(|sample| !sample.contains(':'));
+    columns.get(1).filter(|next| is_date_only && is_clock(&next.least) && is_clock(&next.greatest))
+}
+
+/// The column that gives the time in the first of `columns`, with the time of day from the second if it has that.
+fn time_column(columns: &[ColumnSummary], has_zone: bool) -> String {
+    let (date, clock) = (&columns[0], clock_beside(columns));
     let call = match (clock, date.time_format) {
         (Some(clock), None) => format!("timestamp({} + ' ' + {})", date.expression, clock.expression),
         (Some(clock), Some("%Y%m%d")) => {
