@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::{InputIndex, OutputIndex};
 use crate::functions::{Function, Implementation};
 use crate::kernel::{FieldIndex, Kernel, Word, is_word_type};
-use crate::ops::{Operator, TextTest};
+use crate::ops::{Operator, OrderTest, TextTest};
 use crate::schema::Scaling;
 use crate::value::{TypeTag, Value};
 
@@ -76,6 +76,8 @@ pub(super) enum Operation {
     Scale(Arc<Scaling>),
     /// Compares two lanes of text where they are, without making a `Value`.
     TextTest(TextTest),
+    /// A comparison of two timestamps, or of two durations.
+    OrderTest(OrderTest),
     /// Works row by row on `Value`s. The number is how much of the limit on steps each row may spend.
     OnValues(ValueOperation, usize),
     /// `c ? a : b`, `and` and `or`. The operands are a condition and two branches.

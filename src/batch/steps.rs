@@ -13,10 +13,10 @@ use super::{Cell, LaneView, RowMask};
 use crate::definitions::Definitions;
 use crate::functions;
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
-use crate::ops::{TextTest, promote_if_exact};
+use crate::ops::{OrderTest, TextTest, promote_if_exact};
 use crate::schema::{Scaling, SchemaField};
 use crate::value::time::{RunTimes, TimeContext};
-use crate::value::{Limits, StepBudget, TypeTag, Value};
+use crate::value::{Limits, StepBudget, TypeTag, Value, compare};
 
 /// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
 const MAX_BYTES: usize = 4096;
@@ -68,6 +68,7 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
             out.absent = absent_results(&operands, OnNull::Null);
         }
         Operation::TextTest(test) => test_text(*test, &operands, out, rows),
+        Operation::OrderTest(holds) => test_order(*holds, &operands, out, rows),
         Operation::OnValues(operation, allowance) => {
             let limits = Limits { steps: *allowance, ..*definitions.engine.limits() };
             on_values(&operands, operation.on_null(), out, rows, tag, |values| {
@@ -159,6 +160,16 @@ fn test_text(test: TextTest, operands: &[LaneView<'_>], out: &mut Register, rows
             && left.len().max(right.len()) <= MAX_BYTES
         {
             out.words[row] = test(left, right).into();
+        }
+    }
+}
+
+fn test_order(holds: OrderTest, operands: &[LaneView<'_>], out: &mut Register, rows: RowMask) {
+    out.clear(Some(TypeTag::BOOL));
+    out.absent = absent_results(operands, OnNull::Missing);
+    for row in rows {
+        if let (Cell::Other(left), Cell::Other(right)) = (operands[0].cell(row), operands[1].cell(row)) {
+            out.words[row] = holds(compare(&left, &right)).into();
         }
     }
 }

@@ -103,6 +103,13 @@ impl BatchCompiler<'_> {
                     operands,
                     Some(TypeTag::BOOL),
                 ),
+            Some(entry) if let Some(holds) = entry.row.order_test.filter(|_| self.step_allowance > 0) => self
+                .step(
+                    OperationKey::Operator(operator),
+                    Operation::OrderTest(holds),
+                    operands,
+                    Some(TypeTag::BOOL),
+                ),
             _ => {
                 let tag = entry.map_or(types.only(), |entry| entry.row.expected());
                 self.on_values(ValueOperation::Operator(operator), operands, tag)

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
+use crate::batch::Cell;
 use crate::document::Scalar;
-use crate::stream::cell::{AddedMarkers, is_code, is_marker_word, spells_date, wrapped_text};
+use crate::stream::cell::{AddedMarkers, is_code, is_marker_word, wrapped_text};
 use crate::stream::description::ColumnTraits;
-use crate::stream::needs::TimeNeed;
-use crate::stream::reading::CellRules;
+use crate::stream::reading::{CellRules, FastRead};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
 use crate::value::name::quoted_if_needed;
 use crate::value::time::{DateOrders, TimeFormat, TimeRules, TimeSettings};
@@ -118,15 +118,23 @@ impl ColumnTally {
         }
         self.sample.get_or_insert_with(|| cell.to_owned());
         self.has_code |= token.kind == TokenKind::Text && self.written.count < 10_000 && is_code(cell);
-        let time = || rules.written_time(scalar).ok().zip(rules.time(scalar, TimeNeed::default()).ok());
-        match rules.number(scalar) {
+        let time = || {
+            let written = rules.written_time(scalar).ok()?;
+            Some((written, rules.time.instant(written, cell).ok()?.into()))
+        };
+        let plain = FastRead::NUMBERS.read(token, chunk, rules.mark).and_then(Cell::into_value);
+        match plain.map_or_else(|| rules.number(scalar), Ok) {
             _ if token.kind == TokenKind::Nested => self.lists.add_text(cell),
             Ok(number) if number.is_number() => {
                 self.has_fraction |= matches!(number, Value::Float(_));
                 self.numbers.add(&number);
             }
             Ok(truth @ Value::Bool(_)) => self.bools.add(&truth),
-            _ if let Some((written, instant)) = spells_date(cell).then(time).flatten() => {
+            // `1.2.10` is more likely a version, and no other date is that short.
+            _ if cell.len() < "1.12.24 ".len() && cell.contains('.') => self.texts.add_text(cell),
+            _ if let Some((written, instant)) =
+                cell.contains(|c: char| c.is_ascii_digit()).then(time).flatten() =>
+            {
                 self.has_local_times |= written.offset.is_none();
                 self.times.add(&instant);
             }

@@ -2,26 +2,8 @@
 
 use std::ops::Range;
 
-use crate::stream::bytes::{find, is_line_end};
-
-/// The part of JSON's syntax that the search is in.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum JsonContext {
-    /// Outside any string or comment.
-    #[default]
-    Structure,
-    String,
-    /// After a backslash in a string.
-    Escape,
-    /// After a `/`.
-    Slash,
-    LineComment,
-    BlockComment,
-    /// After a `*` in a block comment.
-    Star,
-    /// In an item that is a number or a bare word, such as `null`.
-    Word,
-}
+use super::context::JsonContext;
+use crate::stream::bytes::find;
 
 /// Finds where items end, as the input arrives. It leaves the syntax within an item for the scanner to check.
 #[derive(Default)]
@@ -119,25 +101,14 @@ impl ItemEnds {
     /// Returns the context after `byte`.
     #[inline]
     fn context_after(&mut self, byte: u8) -> JsonContext {
-        match (self.context, byte) {
+        match (self.context, self.context.after(byte)) {
             (JsonContext::Structure, _) => self.context_after_structure(byte),
-            (JsonContext::String, b'\\') => JsonContext::Escape,
-            (JsonContext::String, b'"') | (JsonContext::Star, b'/') => JsonContext::Structure,
-            // A string cannot hold a line end, so one that lacks its quote does not swallow the next records.
-            (JsonContext::String | JsonContext::LineComment, _) if is_line_end(byte) => {
-                JsonContext::Structure
-            }
-            (JsonContext::String | JsonContext::Escape, _) => JsonContext::String,
-            (JsonContext::Slash, b'/') | (JsonContext::LineComment, _) => JsonContext::LineComment,
-            (JsonContext::BlockComment | JsonContext::Star, b'*') => JsonContext::Star,
-            (JsonContext::Slash, b'*') | (JsonContext::BlockComment | JsonContext::Star, _) => {
-                JsonContext::BlockComment
-            }
-            (JsonContext::Word, b',' | b']' | b'{' | b'\n' | b'\r') | (JsonContext::Slash, _) => {
+            (_, Some(context)) => context,
+            // The byte ends a word, and is looked at again once that item is complete.
+            (_, None) => {
                 self.searched -= 1;
                 JsonContext::Structure
             }
-            (JsonContext::Word, _) => JsonContext::Word,
         }
     }
 

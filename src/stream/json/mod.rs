@@ -3,6 +3,7 @@
 //! Text and a tree of wanted keys go in, and a token for each wanted key comes out. A record is scanned once, which
 //! also checks its syntax. This folder builds no tree of the record, and does not turn tokens into values.
 
+mod context;
 mod items;
 mod keys;
 mod lexer;

@@ -1,8 +1,9 @@
 //! Follows the path to the current place in a JSON document, as its bytes arrive. It keeps nothing but that path, so a
 //! document of any size takes the same memory.
 
+use super::context::JsonContext;
 use crate::document::{Path, PathSegment};
-use crate::stream::bytes::{find, is_line_end};
+use crate::stream::bytes::find;
 use crate::value::name::normalized;
 
 /// Keys are kept to this many bytes, and paths to this many steps. No path that a user gives is longer.
@@ -18,20 +19,6 @@ pub enum Stop {
     Key,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Context {
-    #[default]
-    Structure,
-    /// At a `[` that has been stopped at.
-    Bracket,
-    String,
-    Escape,
-    Slash,
-    LineComment,
-    BlockComment,
-    Star,
-}
-
 /// An open list or object, and the place in it.
 enum Step {
     Item(usize),
@@ -42,7 +29,9 @@ enum Step {
 /// The state of walking through a document. It does not check the syntax.
 #[derive(Default)]
 pub struct PathWalker {
-    context: Context,
+    context: JsonContext,
+    /// Whether the walker has stopped at the `[` that comes next.
+    has_stopped_at_list: bool,
     steps: Vec<Step>,
     /// The number of open brackets beyond `MAX_STEPS`.
     deeper: usize,
@@ -51,25 +40,27 @@ pub struct PathWalker {
 impl PathWalker {
     /// Whether a bracket or a string is open, so that the input must not end here.
     pub fn is_open(&self) -> bool {
-        !self.steps.is_empty() || matches!(self.context, Context::String | Context::Escape)
+        !self.steps.is_empty() || self.context.is_in_string()
     }
 
     /// Moves `at` to the next stop, or to the end of `bytes`.
     pub fn advance(&mut self, bytes: &[u8], at: &mut usize) -> Option<Stop> {
         loop {
             let start = *at;
-            if self.context == Context::String {
-                *at = find(bytes, start, [b'"', b'\\'], 0);
+            if self.context == JsonContext::String {
+                *at = find(bytes, start, [b'"', b'\\'], b' ');
             }
-            let byte = bytes.get(*at).copied();
-            if let (Context::Structure, Some(b'[')) = (self.context, byte) {
-                self.context = Context::Bracket;
-                return Some(Stop::List);
+            let (byte, was_in_string) = (bytes.get(*at).copied(), self.context.is_in_string());
+            if let Some(byte) = byte {
+                let context = self.context.after(byte);
+                self.has_stopped_at_list = context.is_none() && byte == b'[' && !self.has_stopped_at_list;
+                if self.has_stopped_at_list {
+                    return Some(Stop::List);
+                }
+                self.context = context.unwrap_or_else(|| self.context_after_structure(byte));
+                *at += 1;
             }
-            *at += usize::from(byte.is_some());
-            let was_in_string = matches!(self.context, Context::String | Context::Escape);
-            self.context = byte.map_or(self.context, |byte| self.context_after(byte));
-            let is_in_string = matches!(self.context, Context::String | Context::Escape);
+            let is_in_string = self.context.is_in_string();
             if let (Some(Step::Member(key, is_whole @ false)), 0) = (self.steps.last_mut(), self.deeper)
                 && (was_in_string || is_in_string)
             {
@@ -85,27 +76,13 @@ impl PathWalker {
 
     /// Notes that the caller has read the list at which the walker stopped, to its end.
     pub fn skip_list(&mut self) {
-        self.context = Context::Structure;
+        (self.context, self.has_stopped_at_list) = (JsonContext::Structure, false);
     }
 
-    fn context_after(&mut self, byte: u8) -> Context {
-        match (self.context, byte) {
-            (Context::Structure | Context::Bracket, _) => return self.context_after_structure(byte),
-            (Context::String, b'\\') => Context::Escape,
-            (Context::String, b'"') | (Context::Star, b'/') => Context::Structure,
-            (Context::String | Context::Escape, _) => Context::String,
-            (Context::LineComment, _) if is_line_end(byte) => Context::Structure,
-            (Context::Slash, b'/') | (Context::LineComment, _) => Context::LineComment,
-            (Context::BlockComment | Context::Star, b'*') => Context::Star,
-            (Context::Slash, b'*') | (Context::BlockComment | Context::Star, _) => Context::BlockComment,
-            (Context::Slash, _) => Context::Structure,
-        }
-    }
-
-    fn context_after_structure(&mut self, byte: u8) -> Context {
+    fn context_after_structure(&mut self, byte: u8) -> JsonContext {
         match (byte, self.deeper) {
-            (b'"', _) => return Context::String,
-            (b'/', _) => return Context::Slash,
+            (b'"', _) => return JsonContext::String,
+            (b'/', _) => return JsonContext::Slash,
             (b'[' | b'{', _) if self.steps.len() == MAX_STEPS => self.deeper += 1,
             (b'[', _) => self.steps.push(Step::Item(0)),
             (b'{', _) => self.steps.push(Step::Member(Vec::new(), false)),
@@ -121,7 +98,7 @@ impl PathWalker {
             },
             _ => {}
         }
-        Context::Structure
+        JsonContext::Structure
     }
 
     /// Whether the walker stands at the value that `path` leads to.

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+use jiff::civil::DateTime;
+use jiff::tz::Offset;
+
 use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
 use crate::kernel::Word;
@@ -10,7 +13,7 @@ use crate::stream::cell::{is_marker_word, parse_bool};
 use crate::stream::description::ColumnTraits;
 use crate::stream::needs::{Need, NoReading};
 use crate::stream::token::{Token, TokenKind};
-use crate::value::{TypeTag, UnionMember, Value, float};
+use crate::value::{Timestamp, TypeTag, UnionMember, Value, float};
 
 /// Which markers mean no reading for one input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,6 +79,10 @@ enum Texts {
     /// A JSON string, and a cell that cannot be a number or a bool.
     Sure,
     All,
+    /// A time as in `2024-03-01T12:00:00Z`. If only its clock counts, the `Z` may be left out.
+    Time {
+        is_clock_only: bool,
+    },
 }
 
 impl FastRead {
@@ -86,6 +93,8 @@ impl FastRead {
         has_null_words: false,
         has_null_blanks: false,
     };
+    /// Plain ints and floats.
+    pub const NUMBERS: FastRead = FastRead { numbers: Numbers::Any, ..FastRead::NEVER };
     /// The cells that are written the same whether they are read as text or as a number.
     pub const WHOLE_NUMBERS: FastRead = FastRead {
         numbers: Numbers::Whole { low: 1, high: i64::MAX },
@@ -103,6 +112,9 @@ impl FastRead {
             }
             Some(Need::Number | Need::Duration | Need::Ordered(_)) => (Numbers::Any, Texts::None),
             Some(Need::Added(_)) => (Numbers::Any, Texts::NoneInCells),
+            Some(Need::Time(need)) if field.declaration.stored.time_keys().is_none() => {
+                (Numbers::None, Texts::Time { is_clock_only: need.is_clock_only })
+            }
             Some(Need::Decimal | Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::None),
         };
         let takes_blanks = field.declaration.constant
@@ -127,6 +139,11 @@ impl FastRead {
             }
             [UnionMember::Any] if markers.peek().is_none() => return (Numbers::Any, Texts::Sure),
             [UnionMember::String] if markers.peek().is_none() => return (Numbers::None, Texts::All),
+            [UnionMember::Timestamp]
+                if markers.peek().is_none() && field.declaration.stored.time_keys().is_none() =>
+            {
+                return (Numbers::None, Texts::Time { is_clock_only: false });
+            }
             _ if markers.any(is_digits) => Numbers::None,
             [UnionMember::Float { bits: 64 }] if is_scaled => Numbers::Scaled { is_untyped: false },
             [UnionMember::Float { bits: 64 }] => Numbers::Float,
@@ -202,6 +219,12 @@ impl FastRead {
             {
                 return Some(Cell::Null);
             }
+            (TokenKind::Bare | TokenKind::Quoted | TokenKind::Text, time)
+                if let Texts::Time { is_clock_only } = self.texts =>
+            {
+                let clock = time.strip_suffix(b"Z").or(is_clock_only.then_some(time))?;
+                return plain_time(clock).map(|time| Cell::Other(time.into()));
+            }
             (TokenKind::Text, _) => matches!(self.texts, Texts::Sure | Texts::All),
             (TokenKind::Bare | TokenKind::Quoted, cell) if self.texts == Texts::All => !needs_a_look(cell),
             (TokenKind::Bare | TokenKind::Quoted, cell) => self.texts == Texts::Sure && is_surely_text(cell),
@@ -230,6 +253,20 @@ fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
         _ => return None,
     };
     Some((if unsigned.len() < written.len() { -digits } else { digits }, places))
+}
+
+/// Parses a date and a time to the second, as in `2024-03-01T12:00:00`, and takes it as UTC.
+fn plain_time(text: &[u8]) -> Option<Timestamp> {
+    let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = text else {
+        return None;
+    };
+    let number = |at: usize, length: usize| match leading_digits(0, &text[at..at + length]) {
+        (number, []) => Some(number),
+        _ => None,
+    };
+    let part = |at| number(at, 2).map(|number| number as i8);
+    let clock = DateTime::new(number(0, 4)? as i16, part(5)?, part(8)?, part(11)?, part(14)?, part(17)?, 0);
+    Offset::UTC.to_timestamp(clock.ok()?).ok()
 }
 
 /// Appends the digits at the start of `bytes` to the number `sum`, and returns it with the bytes that are left.

@@ -88,6 +88,7 @@ pub(crate) struct DateText<'t> {
     readings: [Option<Date>; 3],
     pub style: DateStyle,
     /// Whether the year has two digits.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
     pub has_short_year: bool,
     /// The weekday that the text names, from 1 for Monday.
     weekday: Option<usize>,
