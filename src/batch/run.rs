@@ -8,7 +8,7 @@ use super::steps::StepContext;
 use super::{BatchProgram, Column, LaneView, OutputIndex, RowMask, steps};
 use crate::definitions::Definitions;
 use crate::value::TypeTag;
-use crate::value::time::RunTimes;
+use crate::value::time::TimeOverrides;
 
 /// A program, and the registers that it runs in. Each thread needs its own.
 pub(crate) struct Runner<'d> {
@@ -20,7 +20,7 @@ pub(crate) struct Runner<'d> {
 }
 
 impl<'d> Runner<'d> {
-    pub fn new(program: BatchProgram, definitions: &'d Definitions, times: RunTimes) -> Runner<'d> {
+    pub fn new(program: BatchProgram, definitions: &'d Definitions, times: TimeOverrides) -> Runner<'d> {
         let mut registers = vec![Register::EMPTY; program.register_count];
         for (register, value) in &program.constants {
             registers[register.index()] = Register::constant(value);

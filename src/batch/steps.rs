@@ -15,7 +15,7 @@ use crate::functions;
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
 use crate::ops::{OrderTest, TextTest, promote_if_exact};
 use crate::schema::{Scaling, SchemaField};
-use crate::value::time::{RunTimes, TimeContext};
+use crate::value::time::{TimeContext, TimeOverrides};
 use crate::value::{Limits, StepBudget, TypeTag, Value, compare};
 
 /// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
@@ -24,7 +24,7 @@ const MAX_BYTES: usize = 4096;
 /// What a step reads apart from its operands.
 pub(crate) struct StepContext<'d> {
     pub(super) definitions: &'d Definitions,
-    pub times: RunTimes,
+    pub times: TimeOverrides,
     /// Whether a time without an offset may be taken as UTC. If not, its row falls back, so that it can get a warning.
     pub may_assume_utc: bool,
 }

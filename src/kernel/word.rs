@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use index_vec::IndexVec;
 
 use super::OpError;
-use crate::value::time::RunTimes;
+use crate::value::time::TimeOverrides;
 use crate::value::{Exact, TypeSet, TypeTag, Value};
 
 /// The bits of an `int`, `uint`, `float` or `bool`. A word does not carry its type, which is fixed when the expression
@@ -44,7 +44,7 @@ pub(crate) struct Slots {
     /// such a field's reading is `FALLBACK`, so that the fast path does not scale the rounded float. An entry is valid
     /// only while that word stays `FALLBACK`.
     pub written: BTreeMap<FieldIndex, Exact>,
-    pub times: RunTimes,
+    pub times: TimeOverrides,
 }
 
 /// Whether a value of this type can be held as a word.

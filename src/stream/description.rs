@@ -1,4 +1,5 @@
-//! What has been found out about one input. `guess` fills it in, options override it, and everything else only reads it.
+//! What has been found out about one input. `open` and `reader` fill it in from the options and from the answers of
+//! `guess`. Everything else only reads it.
 
 use std::ops::RangeInclusive;
 
@@ -93,7 +94,7 @@ impl std::fmt::Display for PassedOver {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ColumnTraits {
     /// Whether a cell spells a number or a date.
-    pub has_value: bool,
+    pub has_number_or_date: bool,
     /// Whether a cell has text that is no marker.
     pub has_text: bool,
     /// Whether a cell is a code, such as `007`.
@@ -104,14 +105,14 @@ impl ColumnTraits {
     /// The traits of two columns together.
     pub fn and(self, other: ColumnTraits) -> ColumnTraits {
         ColumnTraits {
-            has_value: self.has_value || other.has_value,
+            has_number_or_date: self.has_number_or_date || other.has_number_or_date,
             has_text: self.has_text || other.has_text,
             has_code: self.has_code || other.has_code,
         }
     }
     /// Whether a marker such as `NA` means no reading here. Among country codes it does not.
-    pub fn has_markers(self) -> bool {
-        self.has_value || !self.has_text
+    pub fn markers_mean_null(self) -> bool {
+        self.has_number_or_date || !self.has_text
     }
 }
 

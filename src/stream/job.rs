@@ -11,7 +11,7 @@ use super::guess::Lookalike;
 use super::json::{KeyTree, Scanner};
 use super::options::Options;
 use super::output::RowLayout;
-use super::plan::OutputPlan;
+use super::output_plan::OutputPlan;
 use super::program::RecordProgram;
 use super::reader::{OpenInput, RecordReader};
 use super::reports;

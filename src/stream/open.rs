@@ -113,13 +113,16 @@ fn read_top(
         let is_first_row_header = options.header_line.map(|line| line.is_some());
         find_table(start, is_complete, TableHints { separator, is_first_row_header, first_record, wanted })
     })?;
+    if let (Some(line), None) = (header_line, &table.header) {
+        return Err(invalid(format!("line {line} is blank, so it cannot be the header")));
+    }
     let header_bytes = table.header.as_ref().map_or(0, Range::len);
     limits.check(Limit::RecordBytes, header_bytes).map_err(|fault| fault.about(&name))?;
 
     let top = buffer.take(table.top_end);
     let source =
         Source::part(&name, &String::from_utf8_lossy(&top.bytes), top.start.lines, top.start.characters);
-    warnings.extend(top.first_guessed.map(|at| reports::guessed_encoding(source.place(at..at + 1))));
+    warnings.extend(top.first_windows_1252.map(|at| reports::guessed_encoding(source.place(at..at + 1))));
     let line_of = |offset: usize| top.start.after(&top.bytes[..offset]).lines + 1;
     let lines_of = |bytes: &Range<usize>| line_of(bytes.start)..=line_of(bytes.end);
     let (mut title, mut units) =

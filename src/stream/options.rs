@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::cell::AddedMarkers;
+use super::markers::AddedMarkers;
 use crate::document::Path;
 use crate::document::loose::DecimalMark;
 

@@ -108,7 +108,8 @@ impl RecordReader {
             (Ok(Some(chunk)), None) => [None, Some(chunk)],
             (Ok(None), _) if !self.chunks.buffer.has_ended() => return false,
             (end, footer) => {
-                self.ahead.extend(footer.as_mut().filter(|_| end.is_ok()).and_then(FooterFinder::finish));
+                let rest = if end.is_ok() { FooterFinder::finish } else { FooterFinder::release };
+                self.ahead.extend(footer.as_mut().and_then(rest));
                 self.end = Some(end.map(drop));
                 self.sampler.conclude();
                 return false;

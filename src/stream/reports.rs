@@ -79,7 +79,7 @@ pub fn malformed(scan_error: ScanError, record: &Arc<Source>, start: usize, limi
     }
 }
 
-pub fn unclosed_array(end: Place) -> Diagnostic {
+pub fn cut_short(end: Place) -> Diagnostic {
     Diagnostic::new(ErrorKind::Syntax, "the input ends within its array or a comment")
         .at(end)
         .with_help("it may have been cut short")

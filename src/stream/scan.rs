@@ -115,7 +115,7 @@ impl ScannedBatch {
     fn next_record(&mut self, text: &ChunkText<'_>) -> Option<(Range<usize>, Option<ScanError>)> {
         let bytes = text.text.as_bytes();
         match (&text.chunk.content, &mut self.syntax) {
-            (ChunkContent::UnclosedArray | ChunkContent::PassedOver(_), _) => None,
+            (ChunkContent::CutShort | ChunkContent::PassedOver(_), _) => None,
             (ChunkContent::TooLarge, _) => {
                 (self.scanned == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
             }

@@ -8,7 +8,7 @@ use super::job::Job;
 use super::names::SeenNames;
 use super::program::{RecordProgram, WhenAbsent};
 use super::reports;
-use super::worker::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
+use super::worker::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
 use super::{Failure, Summary};
 use crate::batch::InputIndex;
 use crate::registry::Registry;
@@ -67,7 +67,7 @@ impl<'a> Tally<'a> {
     /// Reports what has to be said about the top of an input, and writes what comes before the first row of the output.
     /// `is_alone` says that the run has no other input.
     pub fn start_input(&mut self, job: &Job, is_alone: bool) -> Result<(), Failure> {
-        self.warned.retain(|topic| !topic.is_for_each_input());
+        self.warned.retain(|topic| !topic.is_repeated_per_input());
         job.warnings.iter().for_each(&mut *self.report);
         if let Some(header) = job.description.header.as_ref().filter(|header| !header.names.is_empty()) {
             let is_found = |&input: &InputIndex| job.bindings[input].place.is_found();
@@ -105,7 +105,7 @@ impl<'a> Tally<'a> {
             return ControlFlow::Break(Err(failure));
         }
         job.buffer_pool.give(chunk_output.rows.into_bytes());
-        chunk_output.notes.into_iter().for_each(|note| self.report_note(note));
+        chunk_output.reports.into_iter().for_each(|report| self.pass_on(report));
         for (kind, count) in chunk_output.undescribed {
             *self.summary.unreported.entry(kind).or_default() += count;
         }
@@ -123,16 +123,16 @@ impl<'a> Tally<'a> {
 
     /// Reports a warning if it is the first on its topic, and an error if it is among the first few. Later errors are
     /// counted.
-    fn report_note(&mut self, note: Note) {
-        match note {
-            Note::Warning(topic, warning) if self.warned.insert(topic) => (self.report)(&warning),
-            Note::Warning(..) => {}
-            Note::Error(error) if self.summary.reported < MAX_REPORTED => {
+    fn pass_on(&mut self, report: Report) {
+        match report {
+            Report::Warning(topic, warning) if self.warned.insert(topic) => (self.report)(&warning),
+            Report::Warning(..) => {}
+            Report::Error(error) if self.summary.reported < MAX_REPORTED => {
                 self.summary.reported += 1;
                 (self.report)(&self.shown.iter().fold(error.clone(), Diagnostic::without_context_of));
                 self.shown.push(error);
             }
-            Note::Error(error) => *self.summary.unreported.entry(error.kind()).or_default() += 1,
+            Report::Error(error) => *self.summary.unreported.entry(error.kind()).or_default() += 1,
         }
     }
 

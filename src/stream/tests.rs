@@ -69,6 +69,8 @@ fn missing_errors_fall_back_only_while_they_are_reported() {
 #[test]
 fn no_record_falls_back_for_a_cell_that_is_read_as_its_use_needs() {
     let columns =
-        ["Volts", "(Volts ?? 0) * 2", "Count == '7'", "hour(Time)", "Count - Count", "Count + Count"];
+        ["Amps", "(Volts ?? 0) * 2", "Count == '7'", "hour(Time)", "Count - Count", "Count + Count"];
     assert_eq!(fallbacks("{}", &columns, "Time >= '2024-03-05'"), [(0, 0); 2]);
+    // In JSON, a selected value keeps its type, so only CSV can hold numbers and a marker in one column.
+    assert_eq!(fallbacks("{}", &["Volts"], "true")[0], (0, 0));
 }

@@ -161,3 +161,8 @@ fn cells_gives_the_columns_from_one_to_another() {
     assert!(refusal("cells('00:00', '00:45')", input).contains("there is no column"));
     assert!(refusal("cells('a', 'b')", r#"{"a": 1, "b": 2}"#).contains("needs the columns of a table"));
 }
+
+#[test]
+fn a_no_break_space_does_not_hide_a_bool() {
+    assert_eq!(run(&bare(&["x = (a == true)"]), "a,b\n\u{a0}true,1\n").clean(), xs(&["true"]));
+}

@@ -93,3 +93,15 @@ fn half_a_surrogate_pair_is_an_error_of_its_field() {
     assert_eq!(ran.output, "{\"x\":null,\"y\":1}\n");
     assert!(ran.report().contains("half of a pair"));
 }
+
+#[test]
+fn a_reply_that_gives_no_records_is_mentioned() {
+    let after_first =
+        |rest: &str| run(&bare(&["x"]).records("data"), format!(r#"{{"data": [{{"x": 1}}]}} {rest}"#));
+    let lacking = after_first(r#"{"error": "slow down"} {"data": [{"x": 2}]}"#);
+    assert!(lacking.report().contains("no list at `data` in 1 of its 3 documents"), "{lacking:?}");
+    assert_eq!(lacking.output, "{\"x\":1}\n{\"x\":2}\n");
+    assert!(after_first("502 Bad Gateway").report().contains("text that is not JSON"));
+    assert!(after_first(r#"/* {"data": [{"x": 2}]}"#).report().contains("ends within"));
+    assert_eq!(after_first("// the end").clean(), "{\"x\":1}\n");
+}

@@ -135,3 +135,14 @@ fn a_filter_without_columns_keeps_the_rows() {
     let mapper = Mapper::new(&Registry::new(), [""; 0]).filter("x > 1").output_format(Format::JsonLines);
     assert_eq!(run(&mapper, "x\n1\n2\n").clean(), xs(&["2"]));
 }
+
+#[test]
+fn a_header_cannot_stand_among_the_records() {
+    let line = |number| NonZeroUsize::new(number).unwrap();
+    let blank = run(&bare(&["V"]).header(Some(line(2))).first_row(line(3)), "Title\n\nT,V\n1,2\n");
+    assert!(blank.outcome.unwrap_err().contains("line 2 is blank"));
+    for first_row in [1, 2] {
+        let ran = run(&bare(&["x = column_1"]).first_row(line(first_row)), "TOA5,x\nT,V\n1,2\n");
+        assert_eq!(ran.outcome.unwrap().records(), 4 - first_row as u64);
+    }
+}

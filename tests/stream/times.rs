@@ -147,3 +147,17 @@ fn a_format_reads_what_would_be_refused() {
     let times = format!("[{}]", ["\"2024-07-01T12:00:00Z\"", "\"2024-07-01T00:00:00Z\""].repeat(2).join(","));
     assert_eq!(run(&mapper, "a;b;c;d\n45474,5;07012024;1719835200000;010724\n").clean(), xs(&[&times]));
 }
+
+#[test]
+fn a_chain_of_comparisons_orders_dates_as_its_links_do() {
+    let input = "d,from\n15.03.2024,2024-03-01\n01.04.2024,2024-03-01\n20.02.2024,2024-03-01\n";
+    for chain in ["x = '2024-03' <= d < '2024-04'", "x = trim(from) <= d < '2024-04-01'"] {
+        assert_eq!(run(&bare(&[chain]), input).clean(), xs(&["true", "false", "false"]), "{chain}");
+    }
+}
+
+#[test]
+fn a_part_number_does_not_settle_the_order_of_dates() {
+    let ran = run(&in_zone("UTC", "[]", &["x = month(d)"]), "d,Part\n03/04/2024,25-10-11\n");
+    assert!(ran.report().contains("03/04/2024"), "{ran:?}");
+}

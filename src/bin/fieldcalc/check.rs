@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use crate::console::{CommandResult, Console, counted};
+use crate::console::{CommandResult, Console};
 use crate::load::Load;
 use crate::script;
+use crate::text::counted;
 
 /// Check the config and scripts, and run nothing
 #[derive(Args)]

@@ -1,6 +1,5 @@
 //! Prints results and reports in the chosen form, and works out the exit status.
 
-use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stderr, Stdout, Write};
 use std::process::ExitCode;
 use std::sync::LazyLock;
@@ -11,6 +10,7 @@ use fieldcalc::{Color, Diagnostic, Error, ErrorKind, ErrorValue, Run, Value, Why
 
 use crate::hints::Hints;
 use crate::json;
+use crate::text::write_safely;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ColorChoice {
@@ -312,25 +312,4 @@ impl Console {
             _ => ExitCode::from(u8::from(self.has_failed)),
         }
     }
-}
-
-/// Writes text for a terminal. Control characters become escapes, except for line ends and tabs, which are harmless.
-pub fn write_safely(out: &mut impl Write, text: &str) -> io::Result<()> {
-    text.split_inclusive(['\n', '\t']).try_for_each(|part| {
-        let line = part.trim_end_matches(['\n', '\t']);
-        write!(out, "{}{}", printable(line), &part[line.len()..])
-    })
-}
-
-/// The first `bytes` of a text that may be megabytes long, and whether they are all of it.
-pub fn start_of(text: impl Display, bytes: usize) -> (String, bool) {
-    let mut start = io::Cursor::new(vec![0; bytes].into_boxed_slice());
-    let is_whole = write!(start, "{text}").is_ok();
-    let written = &start.get_ref()[..start.position() as usize];
-    (written.utf8_chunks().next().map_or("", |chunk| chunk.valid()).to_owned(), is_whole)
-}
-
-/// A count with its noun in the right number: `1 field`, `2 fields`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -24,6 +24,7 @@ mod script;
 mod shell;
 mod signals;
 mod table;
+mod text;
 mod time;
 
 use std::process::ExitCode;

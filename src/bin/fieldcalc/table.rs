@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use fieldcalc::{FieldRef, Value, Zone, printable};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::console::start_of;
+use crate::text::start_of;
 
 const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
 

@@ -16,6 +16,8 @@ pub struct OrderFinder {
     distance: [i64; 3],
     /// Whether a time has `AM` or `PM`, as is usual where the month comes first.
     has_half_days: bool,
+    /// Whether a date that is read has a year of two digits.
+    reads_short_years: bool,
     /// The last date of each column, in each order.
     last: Vec<[Option<Date>; 3]>,
     /// Whether a date that is read has had several readings, and no order of its own.
@@ -45,6 +47,11 @@ impl OrderFinder {
         let Some(date) = date_in(cell).filter(|date| date.style != DateStyle::Unmistakable) else {
             return false;
         };
+        // In a column that is not read, `25-10-11` may as well be a part number.
+        self.reads_short_years |= is_read && date.has_short_year;
+        if date.has_short_year && !self.reads_short_years {
+            return false;
+        }
         let readings = DateOrder::ALL.map(|order| date.reading(order));
         self.last.resize(self.last.len().max(column + 1), [None; 3]);
         for (order, (reading, last)) in readings.into_iter().zip(self.last[column]).enumerate() {

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use super::rows::{split_rows, text_of};
-use crate::stream::bytes::{is_line_end, skip};
+use super::rows::{line_end_length, split_rows, text_of};
+use crate::stream::bytes::is_line_end;
 use crate::stream::cell::{CellKind, belongs_in_record};
 use crate::stream::description::PassedOver;
 use crate::stream::input::{Chunk, ChunkContent, SAMPLE_BYTES};
@@ -19,12 +19,13 @@ pub struct FooterFinder {
     held: Option<Chunk>,
 }
 
-/// The end of some rows, which may be a footer.
+/// A blank row and all rows after it, none of which has a number or a date. It is a footer if the input ends there.
 struct Tail {
-    /// The offset of its blank row.
+    /// The offset of the blank row.
     start: usize,
-    /// The offsets of the first and the last of its other rows, and how many those are.
+    /// Where the rows after the blank one start and end, if there are any.
     rows: Option<(usize, usize)>,
+    /// The number of those rows.
     count: usize,
 }
 
@@ -47,6 +48,11 @@ impl FooterFinder {
             self.held = (!is_long).then(|| chunk.split_off(tail.start));
         }
         [None, Some(chunk).filter(|chunk| !chunk.bytes.is_empty())]
+    }
+
+    /// Gives up the rows that are held back. They are records after all, if the input fails before its end.
+    pub fn release(&mut self) -> Option<Chunk> {
+        self.held.take()
     }
 
     /// Ends the input. Returns the footer, if there is one.
@@ -79,7 +85,7 @@ impl FooterFinder {
         }
 
         let mut tails = VecDeque::<Tail>::new();
-        let first = if chunk.start.is_before_line_end() { end_of_line_end(bytes) } else { 0 };
+        let first = if chunk.start.is_before_line_end() { line_end_length(bytes) } else { 0 };
         split_rows(bytes, first, self.separator, true, |row, cells| {
             if cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end) {
                 tails.retain(|tail| tail.count > 0);
@@ -96,10 +102,4 @@ impl FooterFinder {
         });
         tails.pop_front()
     }
-}
-
-/// The offset after the line end, or the rest of one, that `bytes` start with.
-fn end_of_line_end(bytes: &[u8]) -> usize {
-    let returns = skip(bytes, 0, |byte| byte == b'\r');
-    if bytes.get(returns) == Some(&b'\n') { returns + 1 } else { returns.min(1) }
 }

@@ -54,7 +54,7 @@ pub fn by_names(rows: &[Row], body: &Body, wanted: &WantedNames) -> Option<(usiz
     let is_record = |index: usize| {
         let (row, above) = (&rows[index], index.checked_sub(1).map(|above| &rows[above]));
         let is_in_table = above.is_some_and(|above| !row.follows_blank && above.width() >= body.width);
-        is_in_table && body.has_record_like(row)
+        is_in_table && body.looks_like_record(row)
     };
     let rank = |&(index, named): &(usize, usize)| {
         let row = &rows[index];
@@ -79,7 +79,7 @@ pub fn by_looks(rows: &[Row], body: &Body) -> Option<usize> {
     if !body.has_values {
         return rows.iter().enumerate().find(is_candidate).map(|(index, _)| index);
     }
-    let first_record = rows.iter().position(|row| body.has_record_like(row));
+    let first_record = rows.iter().position(|row| body.looks_like_record(row));
     let above = &rows[..first_record.or(rows.iter().rposition(Row::has_values)).unwrap_or(0)];
     let names = |row: &Row| {
         let filled = row.cells.iter().filter(|(_, kind)| *kind != CellKind::Empty);

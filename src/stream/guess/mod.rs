@@ -1,5 +1,5 @@
-//! Makes every guess about an input: what it is packed in, its format, where its table stands, and how it writes
-//! numbers and dates.
+//! Makes the guesses about an input: what it is packed in, its format, where its table stands, and how it writes
+//! numbers and dates. Only the encoding is guessed elsewhere, in `input/decode.rs`, because any later byte may show it.
 //!
 //! Bytes of the sample go in, with whatever the options have settled. The parts of a `Description` come out. One rule
 //! holds throughout: if the sample allows one reading it is taken, and if it allows two, nothing is decided or the guess

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::stream::bytes::{is_line_end, skip};
 use crate::stream::cell::CellKind;
 use crate::stream::csv::{Dialect, is_open};
 use crate::stream::input::SAMPLE_BYTES;
@@ -72,11 +71,16 @@ pub fn split_rows(
         if !take(at..end, &cells) {
             return false;
         }
-        // Some programs end a line with two returns and a line feed.
-        let returns = skip(bytes, end, |byte| byte == b'\r');
-        at = if bytes.get(returns).is_some_and(|&byte| is_line_end(byte)) { returns + 1 } else { end + 1 };
+        at = end + line_end_length(&bytes[end..]).max(1);
     }
     !is_complete
+}
+
+/// The length of the line end that `bytes` start with. Some programs end a line with several returns and a line feed.
+pub fn line_end_length(bytes: &[u8]) -> usize {
+    const MAX_RETURNS: usize = 4;
+    let returns = bytes.iter().take(MAX_RETURNS).take_while(|&&byte| byte == b'\r').count();
+    if bytes.get(returns) == Some(&b'\n') { returns + 1 } else { returns.min(1) }
 }
 
 /// The text of a cell, whatever its bytes are.
@@ -169,7 +173,7 @@ impl Body {
     }
 
     /// Whether `row` looks like a record.
-    pub fn has_record_like(&self, row: &Row) -> bool {
+    pub fn looks_like_record(&self, row: &Row) -> bool {
         let clashes = |(kind, usual): (CellKind, &CellKind)| {
             usual.is_value() && kind != *usual && !matches!(kind, CellKind::Empty | CellKind::Marker)
         };

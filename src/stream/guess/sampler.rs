@@ -5,10 +5,11 @@ use index_vec::{IndexVec, index_vec};
 use super::dates::OrderFinder;
 use super::mark::{MarkFinder, MarkRole};
 use super::seconds::Lookalike;
-use crate::stream::cell::{AddedMarkers, CellKind, is_code};
+use crate::stream::cell::{CellKind, is_code};
 use crate::stream::description::{ColumnTraits, Conventions, Description, Doubt};
 use crate::stream::input::{Chunk, SAMPLE_BYTES};
 use crate::stream::json::KeyTree;
+use crate::stream::markers::AddedMarkers;
 use crate::stream::options::Options;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::{RecordSyntax, ScannedBatch};
@@ -197,16 +198,19 @@ impl Findings {
 
     fn examine_traits(&mut self, token: Token, column: TokenIndex, chunk: &str) {
         let traits = &mut self.traits[column];
-        traits.has_value |= token.kind == TokenKind::Number;
+        traits.has_number_or_date |= token.kind == TokenKind::Number;
         if !token.is_text() {
             return;
         }
         let cell = token.text(chunk);
         traits.has_code = traits.has_code || is_code(&cell);
         let may_be_value = || cell.bytes().any(|byte| byte.is_ascii_digit());
-        if !traits.has_value && (!traits.has_text || may_be_value()) && !self.markers.has(&cell, None) {
+        if !traits.has_number_or_date
+            && (!traits.has_text || may_be_value())
+            && !self.markers.has(&cell, None)
+        {
             let kind = CellKind::of(&cell);
-            (traits.has_value, traits.has_text) =
+            (traits.has_number_or_date, traits.has_text) =
                 (kind.is_value(), traits.has_text || kind == CellKind::Text);
         }
     }

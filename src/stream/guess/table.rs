@@ -13,7 +13,7 @@ use crate::stream::cell::spells_number;
 /// part of a name or a number.
 const SEPARATORS: [u8; 4] = *b"|,;\t";
 /// A single column may hold decimal commas, so the comma must not be assumed to separate its cells.
-const OF_SINGLE_COLUMN: u8 = b';';
+const SINGLE_COLUMN_SEPARATOR: u8 = b';';
 
 /// What the options and the columns of the command say about the table.
 #[derive(Clone, Copy)]
@@ -70,8 +70,9 @@ pub fn find_table(start: &[u8], is_complete: bool, hints: TableHints<'_>) -> Opt
     match best.width {
         1 => {
             let is_line = |table: &Table| table.width == 1 && table.header == best.header;
-            let single = with_separator(start, true, OF_SINGLE_COLUMN, hints).filter(is_line).unwrap_or(best);
-            Some(Table { separator: OF_SINGLE_COLUMN, is_separator_assumed: true, ..single })
+            let single =
+                with_separator(start, true, SINGLE_COLUMN_SEPARATOR, hints).filter(is_line).unwrap_or(best);
+            Some(Table { separator: SINGLE_COLUMN_SEPARATOR, is_separator_assumed: true, ..single })
         }
         _ => Some(best),
     }
@@ -81,12 +82,15 @@ pub fn find_table(start: &[u8], is_complete: bool, hints: TableHints<'_>) -> Opt
 fn ranked_separators(start: &[u8], is_complete: bool) -> impl Iterator<Item = u8> {
     let has_heading = start[..line_end(start, 0)].iter().any(u8::is_ascii_alphabetic);
     let score = |separator: u8| {
-        let mut widths = Vec::new();
+        let (mut widths, mut of_comments) = (Vec::new(), Vec::new());
         split_rows(start, 0, separator, is_complete, |row, cells| {
-            // A comment is prose, and may have any signs in it. The first line may be a header that starts with `#`.
-            widths.extend((start.get(row.start) != Some(&b'#') || row.start == 0).then_some(cells.len()));
-            widths.len() < MAX_ROWS
+            let is_comment = start.get(row.start) == Some(&b'#');
+            (if is_comment { &mut of_comments } else { &mut widths }).push(cells.len());
+            widths.len() < MAX_ROWS && of_comments.len() < 10 * MAX_ROWS
         });
+        // A comment is prose, and may have any signs in it. It counts only if it could be the header of the other rows.
+        of_comments.retain(|width| widths.is_empty() || widths.contains(width));
+        widths.extend(of_comments.first());
         let rows_with = |width: usize| widths.iter().filter(|&&other| other == width).count();
         let best = widths.iter().filter(|&&width| width > 1).map(|&width| (rows_with(width), width)).max();
         // In a row of numbers, the comma gives more cells only because it is their decimal mark too.
@@ -101,8 +105,10 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
     let TopRows { rows, may_grow } = TopRows::of(start, 0, separator, is_complete);
     let above_records =
         rows.partition_point(|row| hints.first_record.is_none_or(|first| row.bytes.start < first));
-    let is_logger =
-        rows.first().is_some_and(|row| row.cells[0].0 == "TOA5") && hints.is_first_row_header.is_none();
+    // A Campbell logger has its header in the second row.
+    let is_logger = rows.first().is_some_and(|row| row.cells[0].0 == "TOA5")
+        && hints.is_first_row_header.is_none()
+        && (above_records >= 2 || (may_grow && above_records == rows.len()));
     // A row above a stated first record is no evidence of what the records look like.
     let body = Body::of(if above_records < rows.len() { &rows[above_records..] } else { &rows });
     let (candidates, by_heading) = (&rows[..above_records], hints.wanted.by_heading());
@@ -130,7 +136,7 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
         return None;
     }
 
-    let header = header.filter(|&header| header < rows.len());
+    let header = header.filter(|&header| header < above_records);
     let first_record = match header {
         _ if hints.first_record.is_some() => above_records,
         // A spreadsheet may have saved one of the two as a blank row.
@@ -153,14 +159,14 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
         top_end: bytes_of(&rows[..first_record]).map_or(0, |top| top.end),
         has_values: body.has_values,
         is_first_row_odd: header.is_none()
-            && rows.get(first_record).is_some_and(|row| !body.has_record_like(row)),
+            && rows.get(first_record).is_some_and(|row| !body.looks_like_record(row)),
         named,
     })
 }
 
 /// Whether `rows` are enough to show that the table has begun.
 fn shows_table(rows: &[Row], body: &Body) -> bool {
-    rows.len() >= 3 || rows.last().is_some_and(|row| body.has_record_like(row) && !row.follows_blank)
+    rows.len() >= 3 || rows.last().is_some_and(|row| body.looks_like_record(row) && !row.follows_blank)
 }
 
 /// Whether `first` is the header, although it spans little of the table. If it is a single cell it is a title instead,

@@ -139,10 +139,11 @@ impl InputBuffer {
         let (mut bytes, start) = (self.buffer_pool.take(), self.position);
         bytes.extend_from_slice(&self.pending()[..length]);
         let is_new_guess = self.decoder.is_guessing() && !self.has_marked_guess;
-        let first_guessed = is_new_guess.then(|| bytes.iter().position(|byte| !byte.is_ascii())).flatten();
-        self.has_marked_guess |= first_guessed.is_some();
+        let first_windows_1252 =
+            is_new_guess.then(|| bytes.iter().position(|byte| !byte.is_ascii())).flatten();
+        self.has_marked_guess |= first_windows_1252.is_some();
         self.discard(length);
-        Chunk { bytes, start, first_guessed, ..Chunk::default() }
+        Chunk { bytes, start, first_windows_1252, ..Chunk::default() }
     }
 
     /// Drops the first `length` pending bytes.

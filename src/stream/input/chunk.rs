@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::report::Diagnostic;
 use crate::stream::description::{Conventions, Doubt, PassedOver};
 
 /// A piece of the input that holds whole records, with all that a worker needs to read it without the other chunks.
@@ -13,7 +14,7 @@ pub struct Chunk {
     pub content: ChunkContent,
     pub conventions: Arc<Conventions>,
     /// The offset of the input's first character that was read as Windows-1252, if it is in this chunk.
-    pub first_guessed: Option<usize>,
+    pub first_windows_1252: Option<usize>,
     /// The bytes of the input's first cell that depends on each guess, if it is in this chunk.
     pub doubts: Vec<(Doubt, Range<usize>)>,
 }
@@ -29,24 +30,28 @@ pub enum ChunkContent {
     /// The start of one record that exceeds the limit on length.
     TooLarge,
     /// No bytes. The chunk only signals that the input ended inside its array or a comment.
-    UnclosedArray,
+    CutShort,
     /// No bytes. The chunk only signals that these lines were not records.
     PassedOver(PassedOver),
+    /// No bytes. The chunk only carries a warning about JSON documents that gave no records.
+    Unread(Diagnostic),
 }
 
 impl Chunk {
     /// Joins two chunks of lines.
     pub fn followed_by(mut self, next: Chunk) -> Chunk {
-        self.first_guessed = self.first_guessed.or(next.first_guessed.map(|at| self.bytes.len() + at));
+        self.first_windows_1252 =
+            self.first_windows_1252.or(next.first_windows_1252.map(|at| self.bytes.len() + at));
         self.bytes.extend(next.bytes);
         self
     }
 
     /// Removes the lines from the offset `at` on, and returns them.
     pub fn split_off(&mut self, at: usize) -> Chunk {
-        let first_guessed = self.first_guessed.take_if(|guessed| *guessed >= at).map(|guessed| guessed - at);
+        let first_windows_1252 =
+            self.first_windows_1252.take_if(|guessed| *guessed >= at).map(|guessed| guessed - at);
         let bytes = self.bytes.split_off(at);
-        Chunk { bytes, start: self.start.after(&self.bytes), first_guessed, ..Chunk::default() }
+        Chunk { bytes, start: self.start.after(&self.bytes), first_windows_1252, ..Chunk::default() }
     }
 }
 

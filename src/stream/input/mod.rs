@@ -106,14 +106,13 @@ impl ChunkReader {
                 }
             }
             if has_ended {
-                let is_unclosed = match (&self.splitter, self.list.take()) {
-                    (RecordSplitter::Items(ends), _) => ends.is_open(),
-                    (_, Some(list)) => list.finish().map_err(|fault| fault.about(self.buffer.name()))?,
-                    _ => false,
+                let last = match (&self.splitter, self.list.take()) {
+                    (RecordSplitter::Items(ends), _) => ends.is_open().then_some(ChunkContent::CutShort),
+                    (_, Some(list)) => list.finish(self.buffer.name())?,
+                    _ => None,
                 };
                 self.splitter = RecordSplitter::Lines { searched: 0 };
-                return Ok(is_unclosed
-                    .then(|| Chunk { content: ChunkContent::UnclosedArray, ..self.buffer.take(0) }));
+                return Ok(last.map(|content| Chunk { content, ..self.buffer.take(0) }));
             }
             if patience == Patience::SampleOnly && !self.buffer.is_ready() {
                 return Ok(None);
@@ -146,8 +145,8 @@ impl ChunkReader {
             RecordSplitter::OutsideList => {}
         }
         chunk.bytes = chunk.bytes[..chunk.bytes.len().min(SHOWN_BYTES)].to_vec();
-        let first_guessed = chunk.first_guessed.map(|_| 0);
-        Chunk { content: ChunkContent::TooLarge, first_guessed, ..chunk }
+        let first_windows_1252 = chunk.first_windows_1252.map(|_| 0);
+        Chunk { content: ChunkContent::TooLarge, first_windows_1252, ..chunk }
     }
 
     /// Drops the bytes of an oversized record that have arrived, and stops skipping if its end is among them.

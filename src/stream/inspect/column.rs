@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use crate::batch::Cell;
 use crate::document::Scalar;
-use crate::stream::cell::{AddedMarkers, is_code, is_marker_word, wrapped_text};
+use crate::stream::cell::{is_code, is_marker_word, wrapped_text};
 use crate::stream::description::ColumnTraits;
+use crate::stream::markers::AddedMarkers;
 use crate::stream::reading::{CellRules, FastRead};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
 use crate::value::name::quoted_if_needed;

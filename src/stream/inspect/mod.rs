@@ -154,7 +154,7 @@ impl Inspection {
         while let Some(chunk) = reader.next()? {
             match &chunk.content {
                 ChunkContent::PassedOver(lines) => self.passed_over.push(lines.clone()),
-                ChunkContent::UnclosedArray => {
+                ChunkContent::CutShort => {
                     let fault =
                         Diagnostic::new(ErrorKind::Syntax, "the input ends within its array or a comment");
                     return Err(fault.about(&description.name).with_help("it may have been cut short"));

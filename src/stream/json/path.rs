@@ -35,12 +35,18 @@ pub struct PathWalker {
     steps: Vec<Step>,
     /// The number of open brackets beyond `MAX_STEPS`.
     deeper: usize,
+    /// The number of lists and objects that have begun at the top.
+    pub documents: usize,
+    /// Whether anything but those, blanks, commas and comments has stood at the top.
+    pub has_stray_text: bool,
 }
 
 impl PathWalker {
-    /// Whether a bracket or a string is open, so that the input must not end here.
+    /// Whether a bracket, a string or a block comment is open, so that the input must not end here.
     pub fn is_open(&self) -> bool {
-        !self.steps.is_empty() || self.context.is_in_string()
+        !self.steps.is_empty()
+            || self.context.is_in_string()
+            || matches!(self.context, JsonContext::BlockComment | JsonContext::Star)
     }
 
     /// Moves `at` to the next stop, or to the end of `bytes`.
@@ -76,10 +82,15 @@ impl PathWalker {
 
     /// Notes that the caller has read the list at which the walker stopped, to its end.
     pub fn skip_list(&mut self) {
+        self.documents += usize::from(self.steps.is_empty());
         (self.context, self.has_stopped_at_list) = (JsonContext::Structure, false);
     }
 
     fn context_after_structure(&mut self, byte: u8) -> JsonContext {
+        if self.steps.is_empty() {
+            self.documents += usize::from(matches!(byte, b'[' | b'{'));
+            self.has_stray_text |= byte > b' ' && !b"[{/,".contains(&byte);
+        }
         match (byte, self.deeper) {
             (b'"', _) => return JsonContext::String,
             (b'/', _) => return JsonContext::Slash,
@@ -124,10 +135,11 @@ impl PathWalker {
 }
 
 fn path_of(steps: &[Step]) -> Option<String> {
-    let mut path = Path::default();
-    for step in steps {
-        path.push(&Some(step).filter(|step| !matches!(step, Step::Item(1..)))?.text());
+    if steps.iter().any(|step| matches!(step, Step::Item(1..))) {
+        return None;
     }
+    let mut path = Path::default();
+    steps.iter().for_each(|step| path.push(&step.text()));
     Some(path.to_string())
 }
 

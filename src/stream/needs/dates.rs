@@ -18,8 +18,15 @@ use crate::value::{Timestamp, TypeSet, Value};
 pub enum Revision {
     /// The node is text that spells a date, and becomes this time.
     Time(Timestamp),
-    /// The node orders the cell on this `side` against computed text, and becomes a call of `order_by_text`.
-    OrderByText { op: Op, side: usize, field: Option<FieldIndex> },
+    /// The node orders cells against computed text, and becomes a call of `order_by_text`.
+    OrderByText(Vec<TextOrder>),
+}
+
+/// One comparison between two texts.
+pub struct TextOrder {
+    pub op: Op,
+    /// If one of the texts may be a date in a cell: its side, and the field of that cell.
+    pub cell: Option<(usize, Option<FieldIndex>)>,
 }
 
 /// Text in an expression that spells a date with one reading.
@@ -53,36 +60,57 @@ pub fn is_iso_start(text: &str) -> bool {
     text.as_bytes().get(4) == Some(&b'-') && text.bytes().take(4).all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether a cell that spells a date is ordered against `text` in another way than by its own text.
+/// Whether `text` is a date or the start of one. A cell that is ordered against such text may have to be read as a time.
 pub fn may_be_date(text: &str) -> bool {
     is_iso_start(text) || DateLiteral::is_spelled_by(text)
 }
 
-/// The function that stands in for `op` between two texts, of which the one on `side` is a cell of `field`. It compares
-/// them as times if both spell dates, and otherwise as text.
-pub fn order_by_text(op: Op, side: usize, field: Option<Arc<Declaration>>) -> Function {
-    let holds = move |order: Ordering| match op {
-        Op::Lt => order.is_lt(),
-        Op::Le => order.is_le(),
-        Op::Gt => order.is_gt(),
-        _ => order.is_ge(),
-    };
-    Function::new(op.symbol(), &[TypeSet::STRING; 2], TypeSet::BOOL).impure().running(move |mut arguments| {
-        let (cell, text) = (arguments.paid_text(side)?, arguments.paid_text(1 - side)?);
-        let rules = arguments.time.rules(field.as_ref().and_then(|field| field.stored.time_keys()));
-        let order = match DateLiteral::is_spelled_by(text) {
-            true if is_marker_word(cell) => return Err(OpError::Null),
-            true if rules.format.is_some() || spells_date(cell) => {
-                as_times(cell, &rules, text, &mut arguments)?
+/// The function that stands in for a chain of comparisons between texts. It compares two of them as times if both spell
+/// dates, and otherwise as text. `declaration` looks a field up.
+pub fn order_by_text(
+    links: Vec<TextOrder>,
+    declaration: impl Fn(FieldIndex) -> Arc<Declaration>,
+) -> Function {
+    let fields: Vec<_> = links.iter().map(|link| link.cell?.1.map(&declaration)).collect();
+    let (name, parameters) = (links[0].op.symbol(), vec![TypeSet::STRING; links.len() + 1]);
+    Function::new(name, &parameters, TypeSet::BOOL).impure().running(move |mut arguments| {
+        for (left, (link, field)) in links.iter().zip(&fields).enumerate() {
+            let order = match link.cell {
+                None => arguments.paid_text(left)?.cmp(arguments.paid_text(left + 1)?),
+                Some((0, _)) => cell_against_text(&mut arguments, [left, left + 1], field.as_deref())?,
+                Some(_) => cell_against_text(&mut arguments, [left + 1, left], field.as_deref())?.reverse(),
+            };
+            let holds = match link.op {
+                Op::Lt => order.is_lt(),
+                Op::Le => order.is_le(),
+                Op::Gt => order.is_gt(),
+                _ => order.is_ge(),
+            };
+            if !holds {
+                return Ok(Value::Bool(false));
             }
-            // `'2024-03'` is no date, but it can be ordered against a date that is written in the same way.
-            false if is_iso_start(text) && !is_iso_start(cell) && spells_date(cell) => {
-                rules.written(cell)?.clock.to_string().as_str().cmp(text)
-            }
-            _ => cell.cmp(text),
-        };
-        Ok(Value::Bool(holds(if side == 0 { order } else { order.reverse() })))
+        }
+        Ok(Value::Bool(true))
     })
+}
+
+/// Orders the argument at the position `cell`, which comes from `field`, against the one at `text`.
+fn cell_against_text(
+    arguments: &mut Arguments<'_, '_>,
+    [cell, text]: [usize; 2],
+    field: Option<&Declaration>,
+) -> Result<Ordering, OpError> {
+    let (cell, text) = (arguments.paid_text(cell)?, arguments.paid_text(text)?);
+    let rules = arguments.time.rules(field.and_then(|field| field.stored.time_keys()));
+    match DateLiteral::is_spelled_by(text) {
+        true if is_marker_word(cell) => Err(OpError::Null),
+        true if rules.format.is_some() || spells_date(cell) => as_times(cell, &rules, text, arguments),
+        // `'2024-03'` is no date, but it can be ordered against a date that is written in the same way.
+        false if is_iso_start(text) && !is_iso_start(cell) && spells_date(cell) => {
+            Ok(rules.written(cell)?.clock.to_string().as_str().cmp(text))
+        }
+        _ => Ok(cell.cmp(text)),
+    }
 }
 
 /// Whether `checked` calls `timestamp`, or a function from `order_by_text`, which is named by its operator.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Need;
 use super::dates::{Revision, order_by_text};
 use super::infer::Inference;
-use super::kind::{Kind, kinds};
+use super::kind::{OperandKind, kinds};
 use crate::check::{CheckedExpr, Meaning, TypedNode, constant_named};
 use crate::functions::Function;
 use crate::kernel::{FieldIndex, OpError};
@@ -35,7 +35,7 @@ pub struct HiddenInputs {
     pub origins: HashMap<FieldIndex, (Option<FieldIndex>, Need)>,
     inputs: HashMap<(Option<FieldIndex>, Need), FieldIndex>,
     /// The kind of each field that holds the result of a column.
-    results: HashMap<FieldIndex, Kind>,
+    results: HashMap<FieldIndex, OperandKind>,
     /// For each such field whose column is a cell alone, the field of that cell.
     aliases: HashMap<FieldIndex, FieldIndex>,
     /// The need of each parameter of each of a script's functions.
@@ -45,7 +45,7 @@ pub struct HiddenInputs {
 /// An expression that reads hidden inputs, and what later expressions need to know of it.
 struct Rewritten {
     checked: CheckedExpr,
-    kind: Kind,
+    kind: OperandKind,
     /// The field of the cell that the expression consists of, if it is a cell alone.
     cell: Option<FieldIndex>,
     /// The need of each of the expression's parameters.
@@ -95,7 +95,11 @@ impl HiddenInputs {
     ) -> (CheckedExpr, RewrittenColumn) {
         let Rewritten { checked, kind, cell, .. } = self.rewrite(fields, checked, 0, is_column);
         // The cells of this column have been read by now, so a later use cannot ask anything of them.
-        let kind = if matches!(kind, Kind::Cell | Kind::Sum) { Kind::Unknown } else { kind };
+        let kind = if matches!(kind, OperandKind::Cell | OperandKind::CellsWithPlus) {
+            OperandKind::Unknown
+        } else {
+            kind
+        };
         (checked, RewrittenColumn { kind, cell })
     }
 
@@ -124,8 +128,9 @@ impl HiddenInputs {
                 cells.push((id, cell));
             }
         }
-        let kind_of =
-            |field| self.cell_of(fields, field).map(|_| Kind::Cell).or(self.results.get(&field).copied());
+        let kind_of = |field| {
+            self.cell_of(fields, field).map(|_| OperandKind::Cell).or(self.results.get(&field).copied())
+        };
         let kinds = kinds(&checked, arity, kind_of);
         let fixed_text = |id: NodeId| self.fixed_text(fields, &checked, id);
         let mut inference = Inference {
@@ -195,7 +200,7 @@ impl HiddenInputs {
 /// What later columns need to know of one that has been rewritten.
 #[derive(Default)]
 pub struct RewrittenColumn {
-    kind: Kind,
+    kind: OperandKind,
     cell: Option<FieldIndex>,
 }
 
@@ -244,9 +249,10 @@ fn revise(node: &mut TypedNode, revision: Revision, fields: &Registry) {
             *node =
                 TypedNode { meaning: Meaning::Constant(time.into()), static_type: TypeSet::TIMESTAMP.into() }
         }
-        Revision::OrderByText { op, side, field } => {
-            let field = field.map(|field| Arc::clone(&fields.definitions.schema.fields[field].declaration));
-            node.meaning = Meaning::Call(Arc::new(order_by_text(op, side, field)));
+        Revision::OrderByText(links) => {
+            let declaration =
+                |field: FieldIndex| Arc::clone(&fields.definitions.schema.fields[field].declaration);
+            node.meaning = Meaning::Call(Arc::new(order_by_text(links, declaration)));
         }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::dates::{DateLiteral, Revision, is_iso_start, may_be_date};
-use super::kind::{Kind, is_extreme, is_total};
+use super::dates::{DateLiteral, Revision, TextOrder, is_iso_start, may_be_date};
+use super::kind::{OperandKind, is_extreme, is_total};
 use super::{Need, NoReading, TimeNeed};
 use crate::check::{CheckedExpr, Meaning};
 use crate::functions::Function;
@@ -18,7 +18,7 @@ use crate::value::{TypeSet, Value};
 /// The state of finding the need of each node in one expression.
 pub struct Inference<'a> {
     pub checked: &'a CheckedExpr,
-    pub kinds: &'a [Kind],
+    pub kinds: &'a [OperandKind],
     /// The text that a node has in every record, if it is a literal or a field that was set.
     pub fixed_text: &'a dyn Fn(NodeId) -> Option<Value>,
     /// The need of each parameter of each of a script's functions.
@@ -41,7 +41,7 @@ impl Inference<'_> {
                 Meaning::Operator(Operator::Binary(op)) => self.binary(id, *op, children),
                 Meaning::Operator(Operator::Unary(_)) => self.set(children, &Need::Number),
                 Meaning::Chain(links) => {
-                    self.comparison(children, links.iter().any(|(op, _)| !matches!(op, Op::Eq | Op::Ne)))
+                    self.comparisons(id, &links.iter().map(|&(op, _)| op).collect::<Vec<_>>(), children)
                 }
                 Meaning::IsNull(_) => self.set(children, &Need::Optional),
                 meaning @ (Meaning::Conditional | Meaning::Coalesce | Meaning::Try) => {
@@ -62,12 +62,12 @@ impl Inference<'_> {
         nodes.iter().for_each(|node| self.needs[node.index()] = need.clone());
     }
 
-    fn kind(&self, node: NodeId) -> Kind {
+    fn kind(&self, node: NodeId) -> OperandKind {
         self.kinds[node.index()]
     }
 
     /// The first definite kind among `nodes`.
-    fn definite(&self, nodes: &[NodeId]) -> Option<Kind> {
+    fn definite(&self, nodes: &[NodeId]) -> Option<OperandKind> {
         nodes.iter().map(|&node| self.kind(node)).find(|kind| kind.is_definite())
     }
 
@@ -87,7 +87,7 @@ impl Inference<'_> {
         while let Some(node) = waiting.pop() {
             let children = self.checked.tree.children(node);
             match self.checked.tree[node].kind.meaning {
-                _ if !matches!(self.kind(node), Kind::Cell | Kind::Sum) => {}
+                _ if !matches!(self.kind(node), OperandKind::Cell | OperandKind::CellsWithPlus) => {}
                 Meaning::Field(field, _) => cells.push(field),
                 _ => waiting.extend(&children[children.len().saturating_sub(2)..]),
             }
@@ -99,21 +99,22 @@ impl Inference<'_> {
 
     fn binary(&mut self, id: NodeId, op: Op, operands: &[NodeId]) {
         let need = match (op, self.definite(operands)) {
-            (Op::Eq | Op::Ne, _) => return self.comparison(operands, false),
-            (Op::Lt | Op::Le | Op::Gt | Op::Ge, _) => {
-                let revisions = self.revisions.len();
-                self.comparison(operands, true);
-                return self.beside_computed_text(id, op, operands, revisions);
+            (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, _) => {
+                return self.comparisons(id, &[op], operands);
             }
             (Op::In, _) => return self.search(operands[0], operands[1]),
-            (Op::Add, Some(Kind::Text)) => Need::TEXT,
-            (Op::Add | Op::Sub, Some(Kind::Number)) => Need::Number,
-            (Op::Add, Some(Kind::Time)) => Need::Duration,
-            (Op::Add | Op::Sub, Some(Kind::Duration)) | (Op::Sub, Some(Kind::Time)) => Need::TIME,
+            (Op::Add, Some(OperandKind::Text)) => Need::TEXT,
+            (Op::Add | Op::Sub, Some(OperandKind::Number)) => Need::Number,
+            (Op::Add, Some(OperandKind::Time)) => Need::Duration,
+            (Op::Add | Op::Sub, Some(OperandKind::Duration)) | (Op::Sub, Some(OperandKind::Time)) => {
+                Need::TIME
+            }
             (Op::Add, _) => match &self.needs[id.index()] {
                 outer @ (Need::Number | Need::Added(_)) => outer.clone(),
-                _ if self.kind(id) == Kind::Sum => Need::Added(self.cells_in(operands)),
-                _ if operands.iter().any(|&operand| self.kind(operand) == Kind::Quantity) => Need::Number,
+                _ if self.kind(id) == OperandKind::CellsWithPlus => Need::Added(self.cells_in(operands)),
+                _ if operands.iter().any(|&operand| self.kind(operand) == OperandKind::Quantity) => {
+                    Need::Number
+                }
                 _ => Need::Optional,
             },
             (Op::Sub, _) => self.ordered(operands),
@@ -128,13 +129,16 @@ impl Inference<'_> {
     }
 
     fn comparison(&mut self, operands: &[NodeId], is_order: bool) {
-        let is_open = |&node: &NodeId| matches!(self.kind(node), Kind::Unknown | Kind::Sum);
+        let is_open =
+            |&node: &NodeId| matches!(self.kind(node), OperandKind::Unknown | OperandKind::CellsWithPlus);
         let need = match self.definite(operands) {
-            Some(Kind::Text) => self.beside_text(operands, is_order),
-            Some(Kind::Time) => Need::Time(TimeNeed { is_clock_only: false, may_be_text: !is_order }),
-            Some(Kind::Duration) => Need::Duration,
+            Some(OperandKind::Text) => self.beside_text(operands, is_order),
+            Some(OperandKind::Time) => Need::Time(TimeNeed { is_clock_only: false, may_be_text: !is_order }),
+            Some(OperandKind::Duration) => Need::Duration,
             Some(_) => Need::Number,
-            None if operands.iter().any(|&node| self.kind(node) == Kind::Quantity) => self.ordered(operands),
+            None if operands.iter().any(|&node| self.kind(node) == OperandKind::Quantity) => {
+                self.ordered(operands)
+            }
             None if !is_order => Need::AsItLooks,
             None if operands.iter().any(is_open) => Need::Optional,
             None => self.ordered(operands),
@@ -147,7 +151,7 @@ impl Inference<'_> {
         // A parameter of a script's function may be given any text, so only a field is known to be a cell here.
         let (cells, others): (Vec<NodeId>, Vec<NodeId>) = operands
             .iter()
-            .partition(|&&node| !self.cells_in(&[node]).is_empty() && self.kind(node) == Kind::Cell);
+            .partition(|&&node| !self.cells_in(&[node]).is_empty() && self.kind(node) == OperandKind::Cell);
         let texts: Vec<Option<Value>> = others.iter().map(|&node| (self.fixed_text)(node)).collect();
         let date = |text: &Option<Value>| DateLiteral::of(text.as_ref()?.as_str()?, self.time);
         let Some(dates) = texts.iter().map(date).collect::<Option<Vec<_>>>().filter(|_| !cells.is_empty())
@@ -162,10 +166,29 @@ impl Inference<'_> {
         Need::Time(TimeNeed { is_clock_only, may_be_text: !is_order })
     }
 
-    /// If a cell, or text that is made from cells, is ordered against text that may turn out to be a date, this leaves
-    /// the choice to each record. `revisions` is their number before the comparison was looked at.
-    fn beside_computed_text(&mut self, id: NodeId, op: Op, operands: &[NodeId], revisions: usize) {
-        let is_cell = |side: &usize| self.kind(operands[*side]) == Kind::Cell;
+    /// Handles one comparison or a chain of them. If a cell is ordered against text that may turn out to be a date, the
+    /// choice between text and time is left to each record.
+    fn comparisons(&mut self, id: NodeId, ops: &[Op], operands: &[NodeId]) {
+        let is_order = |op: &Op| !matches!(op, Op::Eq | Op::Ne);
+        let revisions_before = self.revisions.len();
+        self.comparison(operands, ops.iter().any(is_order));
+        let link = |(&op, pair): (&Op, &[NodeId])| TextOrder { op, cell: self.cell_beside_date(pair) };
+        let links: Vec<TextOrder> = ops.iter().zip(operands.windows(2)).map(link).collect();
+        let are_texts =
+            operands.iter().all(|&node| matches!(self.kind(node), OperandKind::Text | OperandKind::Cell));
+        if self.revisions.len() == revisions_before
+            && are_texts
+            && ops.iter().all(is_order)
+            && links.iter().any(|link| link.cell.is_some())
+        {
+            self.revisions.push((id, Revision::OrderByText(links)));
+        }
+    }
+
+    /// Of two `operands`, the one that is a cell or made from cells while the other is text that may be a date. Returns
+    /// its side and its field.
+    fn cell_beside_date(&self, operands: &[NodeId]) -> Option<(usize, Option<FieldIndex>)> {
+        let is_cell = |side: &usize| self.kind(operands[*side]) == OperandKind::Cell;
         let is_date_beside = |side: &usize| {
             let (meaning, other) =
                 (&self.checked.tree[operands[*side]].kind.meaning, (self.fixed_text)(operands[1 - side]));
@@ -178,15 +201,11 @@ impl Inference<'_> {
                 _ => is_cell(side),
             }
         };
-        let is_text = |node: NodeId| self.kind(node) == Kind::Text;
+        let is_text = |node: NodeId| self.kind(node) == OperandKind::Text;
         let is_beside_text =
             |side: &usize| is_text(operands[1 - side]) && (is_cell(side) || is_text(operands[*side]));
-        if let Some(side) =
-            (0..2).filter(is_beside_text).find(is_date_beside).filter(|_| self.revisions.len() == revisions)
-        {
-            let field = self.cells_in(&operands[side..=side]).first().copied();
-            self.revisions.push((id, Revision::OrderByText { op, side, field }));
-        }
+        let side = (0..2).filter(is_beside_text).find(is_date_beside)?;
+        Some((side, self.cells_in(&operands[side..=side]).first().copied()))
     }
 
     /// Handles `item in whole`.
@@ -204,7 +223,7 @@ impl Inference<'_> {
                     self.comparison(&operands, false);
                 }
             }
-            _ if self.kind(whole) == Kind::Cell => self.set(&[whole], &Need::TEXT),
+            _ if self.kind(whole) == OperandKind::Cell => self.set(&[whole], &Need::TEXT),
             _ if types.is_surely(TypeSet::STRING | TypeSet::RECORD) => self.set(&[item], &Need::TEXT),
             _ => {}
         }
@@ -213,8 +232,8 @@ impl Inference<'_> {
     /// Handles `?:`, `??` and `try`, whose result is one of `outcomes`.
     fn choice(&mut self, id: NodeId, outcomes: &[NodeId], has_default: bool) {
         let need = match (&self.needs[id.index()], self.definite(outcomes)) {
-            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(Kind::Number)) => Need::Number,
-            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(Kind::Time)) => Need::TIME,
+            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(OperandKind::Number)) => Need::Number,
+            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(OperandKind::Time)) => Need::TIME,
             (Need::AsItLooks, _) if id == self.checked.root => Need::Optional,
             (outer, _) => outer.clone(),
         };
@@ -248,19 +267,22 @@ impl Inference<'_> {
             _ if is_extreme(function) => {
                 let items = self.with_items(arguments);
                 match self.definite(&items) {
-                    Some(Kind::Text) => self.set(&items, &Need::TEXT),
+                    Some(OperandKind::Text) => self.set(&items, &Need::TEXT),
                     _ => self.comparison(&items, true),
                 }
             }
             // These read text themselves, so `float(Whole + Fraction)` goes on joining its two texts.
-            "int" | "uint" | "float" | "decimal" if self.kind(arguments[0]) == Kind::Sum => {}
+            "int" | "uint" | "float" | "decimal" if self.kind(arguments[0]) == OperandKind::CellsWithPlus => {
+            }
             "int" | "uint" | "float" => self.set(first, &Need::Number),
             "decimal" => self.set(first, &Need::Decimal),
             "bool" => self.set(first, &Need::Optional),
             "string" => self.set(first, &Need::TEXT),
             "duration" => self.set(first, &Need::Duration),
             "timestamp" => self.set(first, &self.of_timestamp(arguments.get(1).copied())),
-            "contains" if self.kind(arguments[0]) != Kind::Cell => self.search(arguments[1], arguments[0]),
+            "contains" if self.kind(arguments[0]) != OperandKind::Cell => {
+                self.search(arguments[1], arguments[0])
+            }
             _ => {}
         }
     }

@@ -8,11 +8,11 @@ use crate::syntax::{NodeId, Op};
 use crate::value::TypeSet;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
+pub enum OperandKind {
     /// A cell, or a choice between cells.
     Cell,
     /// Cells with `+` between them, which may be added or joined.
-    Sum,
+    CellsWithPlus,
     Text,
     Number,
     Time,
@@ -25,38 +25,40 @@ pub enum Kind {
     Unknown,
 }
 
-impl Kind {
-    pub fn of_types(types: TypeSet) -> Kind {
+impl OperandKind {
+    pub fn of_types(types: TypeSet) -> OperandKind {
         match types.without_null() {
-            types if types.is_empty() => Kind::Nothing,
-            TypeSet::STRING => Kind::Text,
-            TypeSet::TIMESTAMP => Kind::Time,
-            TypeSet::DURATION => Kind::Duration,
+            types if types.is_empty() => OperandKind::Nothing,
+            TypeSet::STRING => OperandKind::Text,
+            TypeSet::TIMESTAMP => OperandKind::Time,
+            TypeSet::DURATION => OperandKind::Duration,
             types
                 if types.overlaps(TypeSet::STRING)
                     || !types.overlaps(TypeSet::NUMBER | TypeSet::TIMESTAMP) =>
             {
-                Kind::Unknown
+                OperandKind::Unknown
             }
-            types if types.overlaps(TypeSet::TIMESTAMP) => Kind::Quantity,
-            _ => Kind::Number,
+            types if types.overlaps(TypeSet::TIMESTAMP) => OperandKind::Quantity,
+            _ => OperandKind::Number,
         }
     }
 
     /// Whether a value of this kind tells what a cell beside it must be.
     pub fn is_definite(self) -> bool {
-        matches!(self, Kind::Text | Kind::Number | Kind::Time | Kind::Duration)
+        matches!(self, OperandKind::Text | OperandKind::Number | OperandKind::Time | OperandKind::Duration)
     }
 
     /// The kind of a value that is one of two.
-    fn either(self, other: Kind) -> Kind {
+    fn either(self, other: OperandKind) -> OperandKind {
         match (self, other) {
-            (Kind::Nothing, kind) | (kind, Kind::Nothing) => kind,
+            (OperandKind::Nothing, kind) | (kind, OperandKind::Nothing) => kind,
             // A cell may hold a number where its default is text, as in `Load ?? 'none'`.
-            (Kind::Cell, Kind::Text) | (Kind::Text, Kind::Cell) => Kind::Unknown,
-            (Kind::Cell, kind) | (kind, Kind::Cell) => kind,
+            (OperandKind::Cell, OperandKind::Text) | (OperandKind::Text, OperandKind::Cell) => {
+                OperandKind::Unknown
+            }
+            (OperandKind::Cell, kind) | (kind, OperandKind::Cell) => kind,
             _ if self == other => self,
-            _ => Kind::Unknown,
+            _ => OperandKind::Unknown,
         }
     }
 }
@@ -66,31 +68,36 @@ impl Kind {
 pub fn kinds(
     checked: &CheckedExpr,
     parameters: usize,
-    of_field: impl Fn(FieldIndex) -> Option<Kind>,
-) -> Vec<Kind> {
+    of_field: impl Fn(FieldIndex) -> Option<OperandKind>,
+) -> Vec<OperandKind> {
     let tree = &checked.tree;
-    let mut kinds: Vec<Kind> = Vec::with_capacity(tree.len());
+    let mut kinds: Vec<OperandKind> = Vec::with_capacity(tree.len());
     for id in tree.ids() {
         let kind_of = |child: &NodeId| kinds[child.index()];
         let children = tree.children(id);
-        let by_types = Kind::of_types(tree[id].kind.static_type.types);
+        let by_types = OperandKind::of_types(tree[id].kind.static_type.types);
         let kind = match &tree[id].kind.meaning {
             Meaning::Field(field, _) => of_field(*field).unwrap_or(by_types),
-            Meaning::Local(local) if *local < parameters => Kind::Cell,
-            Meaning::Conditional | Meaning::Coalesce | Meaning::Try => {
-                children[children.len() - 2..].iter().map(kind_of).fold(Kind::Nothing, Kind::either)
-            }
+            Meaning::Local(local) if *local < parameters => OperandKind::Cell,
+            Meaning::Conditional | Meaning::Coalesce | Meaning::Try => children[children.len() - 2..]
+                .iter()
+                .map(kind_of)
+                .fold(OperandKind::Nothing, OperandKind::either),
             Meaning::Operator(Operator::Binary(Op::Add))
-                if children.iter().all(|child| matches!(kind_of(child), Kind::Cell | Kind::Sum)) =>
+                if children.iter().all(|child| {
+                    matches!(kind_of(child), OperandKind::Cell | OperandKind::CellsWithPlus)
+                }) =>
             {
-                Kind::Sum
+                OperandKind::CellsWithPlus
             }
             Meaning::Call(function) if is_extreme(function) => {
                 let definite = children.iter().map(kind_of).find(|kind| kind.is_definite());
-                let are_cells = children.iter().all(|child| kind_of(child) == Kind::Cell);
-                definite.unwrap_or(if are_cells { Kind::Quantity } else { by_types })
+                let are_cells = children.iter().all(|child| kind_of(child) == OperandKind::Cell);
+                definite.unwrap_or(if are_cells { OperandKind::Quantity } else { by_types })
             }
-            Meaning::Call(function) if is_total(function) && by_types == Kind::Unknown => Kind::Number,
+            Meaning::Call(function) if is_total(function) && by_types == OperandKind::Unknown => {
+                OperandKind::Number
+            }
             _ => by_types,
         };
         kinds.push(kind);

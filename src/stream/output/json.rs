@@ -2,8 +2,9 @@
 
 use crate::batch::Cell;
 use crate::kernel::Word;
-use crate::stream::cell::{AddedMarkers, MarkEvidence, is_marker_word, mark_evidence, wrapped_text};
+use crate::stream::cell::{MarkEvidence, is_marker_word, mark_evidence, wrapped_text};
 use crate::stream::json::{number, push_compact};
+use crate::stream::markers::AddedMarkers;
 use crate::stream::token::{Token, TokenKind};
 use crate::value::float::{self, PointZero};
 use crate::value::{TypeTag, Zone, write_json_string};
@@ -17,7 +18,7 @@ pub struct KeptCell {
     /// Whether the column holds codes, which are all written as strings.
     pub is_code: bool,
     /// Whether a word such as `N/A` means no reading.
-    pub has_markers: bool,
+    pub markers_mean_null: bool,
 }
 
 /// Appends the same text that `Value::json` gives for the cell's value.
@@ -66,7 +67,9 @@ pub fn push_token(out: &mut String, token: Token, chunk: &str, kept: KeptCell, m
         }
         TokenKind::Nested => push_compact(out, token.written(chunk)),
         TokenKind::Bare | TokenKind::Quoted => match &*token.text(chunk) {
-            cell if cell.is_empty() || (kept.has_markers && is_marker_word(cell)) => out.push_str("null"),
+            cell if cell.is_empty() || (kept.markers_mean_null && is_marker_word(cell)) => {
+                out.push_str("null")
+            }
             cell if !markers.is_empty() && markers.has(cell, None) => out.push_str("null"),
             cell if let Some(text) = wrapped_text(cell) => push_text(out, text),
             cell if kept.is_code => push_text(out, cell),

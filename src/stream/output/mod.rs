@@ -13,8 +13,8 @@ use index_vec::{IndexVec, index_vec};
 pub use csv::CsvStyle;
 pub use json::KeptCell;
 
-use super::cell::AddedMarkers;
 use super::json::Member;
+use super::markers::AddedMarkers;
 use super::options::Format;
 use super::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::batch::{self, LaneView, OutputIndex};

@@ -30,7 +30,7 @@ impl MarkerRead {
             Some(Need::Text(NoReading::Never | NoReading::IfEmpty)) => MarkerRead::AllText,
             None | Some(Need::AsItLooks) => MarkerRead::AddedNull,
             Some(Need::Optional | Need::Text(NoReading::AsOptional) | Need::Ordered(_) | Need::Added(_))
-                if !traits.has_markers() =>
+                if !traits.markers_mean_null() =>
             {
                 MarkerRead::AddedNull
             }
@@ -72,10 +72,10 @@ enum Numbers {
 /// The text that has a shortcut.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Texts {
-    /// None is text. A JSON string is a number if it spells one.
-    None,
-    /// The same, but a JSON string has no shortcut.
-    NoneInCells,
+    /// No token is read as text, and a JSON string is a number if it spells one.
+    Never,
+    /// No token is read as text, and a JSON string is left to the loose rules.
+    NeverInCells,
     /// A JSON string, and a cell that cannot be a number or a bool.
     Sure,
     All,
@@ -89,7 +89,7 @@ impl FastRead {
     /// Only null has a shortcut.
     pub const NEVER: FastRead = FastRead {
         numbers: Numbers::None,
-        texts: Texts::None,
+        texts: Texts::Never,
         has_null_words: false,
         has_null_blanks: false,
     };
@@ -108,14 +108,14 @@ impl FastRead {
             Some(Need::AsItLooks | Need::Optional | Need::Selected) => (Numbers::Any, Texts::Sure),
             Some(Need::Text(_)) => (Numbers::None, Texts::All),
             Some(Need::Ordered(_)) if field.declaration.stored.time_keys().is_some() => {
-                (Numbers::None, Texts::None)
+                (Numbers::None, Texts::Never)
             }
-            Some(Need::Number | Need::Duration | Need::Ordered(_)) => (Numbers::Any, Texts::None),
-            Some(Need::Added(_)) => (Numbers::Any, Texts::NoneInCells),
+            Some(Need::Number | Need::Duration | Need::Ordered(_)) => (Numbers::Any, Texts::Never),
+            Some(Need::Added(_)) => (Numbers::Any, Texts::NeverInCells),
             Some(Need::Time(need)) if field.declaration.stored.time_keys().is_none() => {
                 (Numbers::None, Texts::Time { is_clock_only: need.is_clock_only })
             }
-            Some(Need::Decimal | Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::None),
+            Some(Need::Decimal | Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::Never),
         };
         let takes_blanks = field.declaration.constant
             || field.declared.members().contains(&UnionMember::String)
@@ -135,7 +135,7 @@ impl FastRead {
         let is_scaled = field.scaling.is_some();
         let numbers = match field.declared.members() {
             [UnionMember::Any] if is_scaled && markers.peek().is_none() => {
-                return (Numbers::Scaled { is_untyped: true }, Texts::NoneInCells);
+                return (Numbers::Scaled { is_untyped: true }, Texts::NeverInCells);
             }
             [UnionMember::Any] if markers.peek().is_none() => return (Numbers::Any, Texts::Sure),
             [UnionMember::String] if markers.peek().is_none() => return (Numbers::None, Texts::All),
@@ -152,7 +152,7 @@ impl FastRead {
             }
             _ => Numbers::None,
         };
-        (numbers, Texts::None)
+        (numbers, Texts::Never)
     }
 
     /// Reads `token`, or returns `None` if it needs the loose rules.
@@ -177,7 +177,7 @@ impl FastRead {
             (TokenKind::Bare, _) => plain_number(written, point),
             (TokenKind::Number, _) => plain_number(written, b'.'),
             (TokenKind::Quoted, _) => plain_number(&written[1..written.len() - 1], point),
-            (TokenKind::Text, Texts::None) => {
+            (TokenKind::Text, Texts::Never) => {
                 // A JSON string has a point unless the caller says otherwise. Only `1.000` is in doubt, as a whole number.
                 let point = if mark.is_none() && !matches!(self.numbers, Numbers::Whole { .. }) {
                     b'.'
@@ -227,7 +227,7 @@ impl FastRead {
             }
             (TokenKind::Text, _) => matches!(self.texts, Texts::Sure | Texts::All),
             (TokenKind::Bare | TokenKind::Quoted, cell) if self.texts == Texts::All => !needs_a_look(cell),
-            (TokenKind::Bare | TokenKind::Quoted, cell) => self.texts == Texts::Sure && is_surely_text(cell),
+            (TokenKind::Bare | TokenKind::Quoted, _) => self.texts == Texts::Sure && is_surely_text(text),
             _ => false,
         };
         is_text.then_some(Cell::Text(text))
@@ -280,9 +280,10 @@ fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
 
 /// Whether a cell has a character that no number has, and is not a bool.
 #[inline]
-fn is_surely_text(cell: &[u8]) -> bool {
+fn is_surely_text(cell: &str) -> bool {
     let is_foreign = |byte: &u8| (b':'..=b'z').contains(byte) && !matches!(byte, b'e' | b'E' | b'_');
-    cell.iter().any(is_foreign) && !needs_a_look(cell) && parse_bool(cell.trim_ascii()).is_none()
+    let bytes = cell.as_bytes();
+    bytes.iter().any(is_foreign) && !needs_a_look(bytes) && parse_bool(cell.trim().as_bytes()).is_none()
 }
 
 /// Whether a cell starts as `="123"` or a spreadsheet's error does, such as `#DIV/0!` and `Err:502`.

@@ -254,6 +254,11 @@ impl<'j> InputReader<'j> {
                 all = Spelled { number: all.number && number, time: all.time && time };
                 has_number |= number && rules.as_it_looks(scalar).ok().is_none_or(|value| value.is_number());
             }
+            // Stopping early keeps a sum of many cells from looking at all of them for each one.
+            let is_added = matches!(self.binding.need, Some(Need::Added(_)));
+            if (is_added && has_number) || !(is_added || all.number || all.time) {
+                break;
+            }
         }
         (all, has_number)
     }

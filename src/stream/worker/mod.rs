@@ -17,7 +17,7 @@ use std::ops::ControlFlow;
 
 use decode::BatchDecoder;
 use index_vec::IndexVec;
-pub use output::{ChunkOutput, MAX_REPORTED, Note, WarningTopic};
+pub use output::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
 
 use block::BlockResults;
 use rows::RowWriter;
@@ -74,12 +74,16 @@ impl<'j> Worker<'j> {
             self.writer.warn_of_encoding(&text, chunk.bytes.len()..chunk.bytes.len());
         }
         let output = &mut self.writer.output;
-        if let ChunkContent::UnclosedArray = chunk.content {
-            output.error(ErrorKind::Syntax, || reports::unclosed_array(text.record(0..0).place(0..0)));
+        if let ChunkContent::CutShort = chunk.content {
+            output.error(ErrorKind::Syntax, || reports::cut_short(text.record(0..0).place(0..0)));
             output.is_stopped = self.job.options.on_error == OnError::Stop;
         }
         if let ChunkContent::PassedOver(lines) = &chunk.content {
-            output.warn(WarningTopic::Footer, || reports::passed_over(&self.job.description.name, [lines]));
+            output
+                .warn(WarningTopic::PassedOver, || reports::passed_over(&self.job.description.name, [lines]));
+        }
+        if let ChunkContent::Unread(warning) = &chunk.content {
+            output.warn(WarningTopic::PassedOver, || warning.clone());
         }
         output.keys = self.records.take_new_keys();
         hand_on(self.writer.take_output())

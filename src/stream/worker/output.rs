@@ -20,8 +20,8 @@ pub enum WarningTopic {
     Encoding,
     /// The decimal mark or the order of dates is a guess.
     Guess(Doubt),
-    /// The last rows are passed over.
-    Footer,
+    /// A footer is passed over, or a JSON document that lacks the list of records.
+    PassedOver,
     /// A time without an offset is taken as UTC.
     Zone,
     /// `+` joins two texts that spell numbers.
@@ -38,13 +38,13 @@ pub enum WarningTopic {
 
 impl WarningTopic {
     /// Whether each input gets this warning anew, because it is about a guess for that input alone.
-    pub fn is_for_each_input(self) -> bool {
-        matches!(self, WarningTopic::Encoding | WarningTopic::Guess(_) | WarningTopic::Footer)
+    pub fn is_repeated_per_input(self) -> bool {
+        matches!(self, WarningTopic::Encoding | WarningTopic::Guess(_) | WarningTopic::PassedOver)
     }
 }
 
 /// An error or a warning, worded and ready to be reported.
-pub enum Note {
+pub enum Report {
     Error(Diagnostic),
     Warning(WarningTopic, Diagnostic),
 }
@@ -56,7 +56,7 @@ pub struct ChunkOutput {
     pub records: u64,
     pub written: u64,
     pub errors: u64,
-    pub notes: Vec<Note>,
+    pub reports: Vec<Report>,
     /// The errors that were only counted, by kind.
     pub undescribed: BTreeMap<ErrorKind, u64>,
     /// Whether any record was well formed.
@@ -67,7 +67,7 @@ pub struct ChunkOutput {
     pub keys: KeySample,
     /// Whether an error ended the run here, under `OnError::Stop`.
     pub is_stopped: bool,
-    /// The topics that have a warning in `notes`.
+    /// The topics that have a warning in `reports`.
     topics: BTreeSet<WarningTopic>,
 }
 
@@ -92,7 +92,7 @@ impl ChunkOutput {
         if self.is_kind_only() {
             return self.count_errors(kind, 1);
         }
-        self.notes.push(Note::Error(describe()));
+        self.reports.push(Report::Error(describe()));
         self.errors += 1;
     }
 
@@ -105,7 +105,7 @@ impl ChunkOutput {
     /// Adds a warning, unless this output has one on the same topic.
     pub fn warn(&mut self, topic: WarningTopic, describe: impl FnOnce() -> Diagnostic) {
         if self.topics.insert(topic) {
-            self.notes.push(Note::Warning(topic, describe()));
+            self.reports.push(Report::Warning(topic, describe()));
         }
     }
 }

@@ -32,7 +32,7 @@ pub struct RowWriter<'j> {
     job: &'j Job,
     evaluator: RowEvaluator<'j>,
     /// The offset of the first character that was read as Windows-1252. It is cleared once it has had its warning.
-    first_guessed: Option<usize>,
+    first_windows_1252: Option<usize>,
     /// Whether this writer has warned of a time that is taken as UTC. Later ones need not fall back.
     pub has_warned_of_zone: bool,
     pub output: ChunkOutput,
@@ -44,14 +44,14 @@ impl<'j> RowWriter<'j> {
         RowWriter {
             job,
             evaluator,
-            first_guessed: None,
+            first_windows_1252: None,
             has_warned_of_zone: false,
             output: ChunkOutput::new(job.bindings.len(), Vec::new()),
         }
     }
 
     pub fn start_chunk(&mut self, chunk: &Chunk) {
-        self.first_guessed = chunk.first_guessed;
+        self.first_windows_1252 = chunk.first_windows_1252;
         self.evaluator.values.slots.times.file_orders = chunk.conventions.dates;
     }
 
@@ -65,7 +65,7 @@ impl<'j> RowWriter<'j> {
     /// Warns that the encoding is a guess, if the first character that depends on it is before the end of `bytes`.
     #[inline]
     pub fn warn_of_encoding(&mut self, text: &ChunkText<'_>, bytes: Range<usize>) {
-        if let Some(at) = self.first_guessed.take_if(|at| *at < bytes.end) {
+        if let Some(at) = self.first_windows_1252.take_if(|at| *at < bytes.end) {
             let around = text.record(if bytes.contains(&at) { bytes } else { at..at + 1 });
             self.output.warn(WarningTopic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
         }
@@ -241,8 +241,8 @@ impl<'j> RowWriter<'j> {
                 continue;
             }
             // A column has lost the marker that a report names, and it knows nothing of the other cells in a group.
-            let has_markers = || !self.job.program.field(input).declaration.missing.is_empty();
-            if results.decoded.has(row) && binding.peers.is_empty() && !has_markers() {
+            let declares_markers = || !self.job.program.field(input).declaration.missing.is_empty();
+            if results.decoded.has(row) && binding.peers.is_empty() && !declares_markers() {
                 self.evaluator.set(input, results.input(input, row), None);
                 continue;
             }

@@ -19,6 +19,6 @@ pub(crate) use date::DateOrders;
 pub(crate) use date::{DateStyle, DateText};
 pub(crate) use format::TimeFormat;
 pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seconds, timestamp_from_unix};
-pub(crate) use rules::{RunTimes, TimeContext, TimeKeys, TimeRules, TimeSettings};
+pub(crate) use rules::{TimeContext, TimeKeys, TimeOverrides, TimeRules, TimeSettings};
 pub(crate) use written::WrittenTime;
 pub use zone::Zone;

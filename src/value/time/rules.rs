@@ -29,7 +29,7 @@ pub(crate) struct TimeSettings {
 
 /// What may change from one evaluation to the next, while the engine stays the same.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct RunTimes {
+pub(crate) struct TimeOverrides {
     /// The time that `Registry::set_now` has given.
     pub now: Option<Timestamp>,
     /// The order that the dates of a stream's file show.
@@ -40,7 +40,7 @@ pub(crate) struct RunTimes {
 #[derive(Clone, Copy)]
 pub(crate) struct TimeContext<'a> {
     pub settings: &'a TimeSettings,
-    pub run: &'a RunTimes,
+    pub run: &'a TimeOverrides,
 }
 
 impl<'a> TimeContext<'a> {

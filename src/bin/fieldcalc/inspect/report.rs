@@ -8,8 +8,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::facts::format_name;
 use super::suggestion::Suggestion;
-use crate::console::counted;
 use crate::table::cell;
+use crate::text::counted;
 
 const HEADINGS: [&str; 6] = ["name", "type", "missing", "least", "greatest", "sample"];
 

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use fieldcalc::{AtomicFile, Diagnostic, ErrorKind, printable};
 
-use crate::console::{CommandResult, Console, Stop, write_safely};
+use crate::console::{CommandResult, Console, Stop};
 use crate::signals::{self, UnfinishedFile};
+use crate::text::write_safely;
 
 /// The destination of the rows.
 pub enum RowOutput<'a> {

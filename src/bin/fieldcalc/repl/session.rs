@@ -9,8 +9,9 @@ use rustyline::completion::unescape;
 use super::LAST_RESULT;
 use super::command::{self, ReplCommand};
 use super::help::{self, TableSize};
-use crate::console::{CommandResult, Console, Stop, counted};
+use crate::console::{CommandResult, Console, Stop};
 use crate::load::Load;
+use crate::text::counted;
 use crate::{script, signals};
 
 /// The state of the REPL: its fields, how they were loaded, and the last result.

@@ -16,8 +16,9 @@ use super::history::History;
 use super::line::{self, Helper};
 use super::session::{Reply, Session};
 use super::unsaved::QuitGuard;
-use crate::console::{CommandResult, Console, start_of};
+use crate::console::{CommandResult, Console};
 use crate::signals;
+use crate::text::start_of;
 
 /// The prompt, without and with styling.
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");

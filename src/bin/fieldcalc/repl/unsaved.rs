@@ -3,7 +3,7 @@
 use fieldcalc::{FieldRef, Registry, printable};
 
 use super::session::Session;
-use crate::console::counted;
+use crate::text::counted;
 
 /// Stops the first attempt to leave with unsaved changes. It stops a later one only if the fields have changed again.
 #[derive(Default)]

@@ -121,7 +121,7 @@ impl OutputPlan {
                 has_point,
                 has_point_if_bare: has_commas,
                 is_code: traits.has_code,
-                has_markers: traits.has_markers(),
+                markers_mean_null: traits.markers_mean_null(),
             };
             KeptColumn { name: name.clone(), token, cell, column: None }
         };
