@@ -46,6 +46,8 @@ mod registry;
 mod report;
 mod schema;
 mod script;
+#[cfg(feature = "stream")]
+mod series;
 pub mod spec;
 #[cfg(feature = "stream")]
 pub mod stream;

@@ -13,13 +13,15 @@ pub(crate) struct RowEvaluator<'c> {
     pub values: Values,
     /// The value of each output, for the last row that passed the filter.
     pub results: IndexVec<OutputIndex, Value>,
+    /// An output whose value the caller has settled, so that it is not computed.
+    pub pinned: Option<(OutputIndex, Value)>,
 }
 
 impl<'c> RowEvaluator<'c> {
     /// `values` supplies the fields that the rows do not change.
     pub fn new(calculation: &'c Calculation, values: &Values) -> RowEvaluator<'c> {
         let results = calculation.outputs.iter().map(|_| Value::Null).collect();
-        RowEvaluator { calculation, values: values.clone(), results }
+        RowEvaluator { calculation, values: values.clone(), results, pinned: None }
     }
 
     /// Stores a raw value that fits the input, or an error. `digits` holds a float's text if that is more exact.
@@ -54,6 +56,23 @@ impl<'c> RowEvaluator<'c> {
         verdict
     }
 
+    /// Computes one output that reads no other, whatever the filter says.
+    #[cfg(feature = "stream")]
+    pub fn evaluate_alone(&mut self, output: OutputIndex, is_kind_only: bool) -> Value {
+        let (definitions, program) =
+            (&*self.calculation.definitions, &self.calculation.outputs[output].program);
+        let (start, reads) = (self.values.step_count(), program.checked.reads.iter().copied());
+        if program.checked.reads.iter().any(|&field| definitions.formulas[field].is_some()) {
+            let reads_of = |field| definitions.reads_of(field);
+            for field in
+                crate::definitions::dependency_order(definitions.formulas.len(), reads, reads_of, |_| {})
+            {
+                self.values.compute(definitions, field, start, is_kind_only);
+            }
+        }
+        self.values.evaluate(definitions, program, is_kind_only)
+    }
+
     #[inline(always)]
     fn compute<'l>(
         &mut self,
@@ -68,9 +87,10 @@ impl<'c> RowEvaluator<'c> {
                 Computation::Output(index) => {
                     let output = &self.calculation.outputs[index];
                     let known = known(index);
-                    self.results[index] = match known {
-                        Some(_) => Value::Null,
-                        None => self.values.evaluate(definitions, &output.program, is_kind_only),
+                    self.results[index] = match (known, &self.pinned) {
+                        (Some(_), _) => Value::Null,
+                        (_, Some((pinned, value))) if *pinned == index => value.clone(),
+                        _ => self.values.evaluate(definitions, &output.program, is_kind_only),
                     };
                     if let Some(field) = output.field {
                         let known = known.and_then(|(lane, row)| lane.value(row));

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Checker, Meaning, Signature};
-use crate::functions::{Function, FunctionBody, SpecialForm};
+use super::{Bound, Checker, Meaning, Signature};
+use crate::functions::{Function, FunctionBody, SeriesKind, SpecialForm, series_functions};
 use crate::ops::promote_if_exact;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 use crate::syntax::NodeId;
@@ -16,7 +16,9 @@ impl Checker<'_, '_> {
         if let Some((index, signature)) = self.scope.script_function(name) {
             return self.script_function(id, index, signature, arguments);
         }
-        let Some(function) = self.scope.library.get(name) else {
+        let bound =
+            if let Some(Bound::Function(function)) = self.scope.bound(id) { Some(function) } else { None };
+        let Some(function) = bound.or_else(|| self.scope.library.get(name)) else {
             let start = self.parsed.tree[id].focus.start as usize;
             self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
             return self.placeholder(id);
@@ -140,10 +142,19 @@ impl Checker<'_, '_> {
     }
 
     fn unknown_function(&self, name: &str) -> Diagnostic {
+        let of_series = series_functions().iter().find(|function| function.name() == name);
         let help = match nearest(name, self.scope.function_names()) {
+            _ if let Some(function) = of_series => Some(match function.series_kind() {
+                Some(SeriesKind::LookBack(_)) => format!(
+                    "`{name}` looks back at earlier records, so it works only in the columns and `--where` of `map` and `group`"
+                ),
+                _ => format!(
+                    "`{name}` sums records up, so it works only in the columns of `group`, outside other aggregates"
+                ),
+            }),
             _ if name == "matches" => Some("`matches` needs the feature `regex`".to_owned()),
             _ if name == "cells" => {
-                Some("`cells` works only in the columns and `--where` of `map`".to_owned())
+                Some("`cells` works only in the columns and `--where` of `map` and `group`".to_owned())
             }
             _ if self.scope.field(name).is_some() => {
                 Some(format!("to multiply the field, write `{} * (…)`", abridged(name)))

@@ -23,7 +23,7 @@ use smallvec::SmallVec;
 #[cfg(feature = "stream")]
 pub(crate) use names::constant_named;
 pub(crate) use quoting::with_quoting_help;
-pub(crate) use scope::{PendingDefinitions, Scope, ScriptFunctions, Signature};
+pub(crate) use scope::{Bound, PendingDefinitions, Scope, ScriptFunctions, Signature};
 pub(crate) use typed::{CheckedExpr, Meaning, TypedNode};
 
 use crate::kernel::FieldIndex;

@@ -1,6 +1,6 @@
 //! Resolves the names of fields and parameters, and gives help for a name that is unknown.
 
-use super::{Checker, Meaning};
+use super::{Bound, Checker, Meaning};
 use crate::functions::{FieldProperty, FunctionBody, SpecialForm};
 use crate::report::{Diagnostic, ErrorKind, nearest};
 use crate::schema::{Amount, FactorKind, SchemaField, StaticType, View};
@@ -16,6 +16,9 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn name(&mut self, id: NodeId, name: &str) -> NodeId {
         if let Some(local) = self.local(name) {
             return self.add(id, Meaning::Local(local), StaticType::ANY, &[]);
+        }
+        if let Some(&Bound::Field(field)) = self.scope.bound(id) {
+            return self.field(id, &self.scope.schema.fields[field], View::Reading);
         }
         match (self.scope.field(name), self.scope.scaled) {
             (Some(field), Some(true)) => self.field(id, field, View::Scaled),

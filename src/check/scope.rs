@@ -1,15 +1,16 @@
 //! Defines the scope in which the names of an expression are looked up.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use super::CheckedExpr;
-use crate::functions::Library;
+use crate::functions::{Function, Library};
 use crate::kernel::FieldIndex;
 use crate::ops::Table;
 use crate::schema::{Schema, SchemaField, StaticType};
+use crate::syntax::NodeId;
 use crate::value::Limits;
 
 /// Everything that the names and operators in an expression can refer to.
@@ -26,6 +27,16 @@ pub(crate) struct Scope<'a> {
     pub pending: Option<&'a PendingDefinitions>,
     /// The mode: whether a name means its scaled value. `None` if nobody has chosen, which reads values unscaled.
     pub scaled: Option<bool>,
+    /// In a stream: the names and calls whose meaning depends on where in the formula they stand, by their syntax nodes.
+    pub bound: Option<&'a BTreeMap<NodeId, Bound>>,
+}
+
+/// The meaning that one name or call has been given ahead of the checker.
+#[derive(Clone)]
+#[cfg_attr(not(feature = "stream"), expect(dead_code))]
+pub(crate) enum Bound {
+    Field(FieldIndex),
+    Function(Arc<Function>),
 }
 
 /// The fields and functions that a script's earlier statements will define when it runs. Checking a script changes no
@@ -104,7 +115,11 @@ impl<'a> Scope<'a> {
         self.schema.nearest(name, |_| true).into_iter().chain(pending)
     }
 
-    pub(super) fn script_function(&self, name: &str) -> Option<(usize, &'a Signature)> {
+    pub(super) fn bound(&self, node: NodeId) -> Option<&'a Bound> {
+        self.bound?.get(&node)
+    }
+
+    pub fn script_function(&self, name: &str) -> Option<(usize, &'a Signature)> {
         let pending = self.pending.and_then(|pending| pending.script_functions.find(name, usize::MAX));
         pending.or_else(|| self.script_functions.find(name, self.visible_functions))
     }

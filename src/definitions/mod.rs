@@ -93,6 +93,7 @@ impl Definitions {
             script_functions: &self.script_functions,
             visible_functions: self.bodies.len(),
             pending: None,
+            bound: None,
             scaled: self.scaled,
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Arguments;
+use super::{Arguments, SeriesKind};
 use crate::kernel::{Kernel, OpError};
 use crate::ops::{Promotion, Table, TextTest};
 use crate::report::{Diagnostic, ErrorKind};
@@ -118,6 +118,8 @@ pub(crate) enum SpecialForm {
     Operator(Op),
     /// A function whose argument is a field rather than a value, such as `raw(F)`.
     Field(FieldProperty),
+    /// A function of several records, which a stream cuts out of its formula.
+    Series(SeriesKind),
 }
 
 /// What `raw(F)`, `scaled(F)`, `multiplier(F)` or `unit(F)` asks about its field.
@@ -280,6 +282,11 @@ impl Function {
 
 // The methods that the checker and the evaluators use.
 impl Function {
+    /// Which function of several records this is, if it is one.
+    pub(crate) fn series_kind(&self) -> Option<SeriesKind> {
+        if let FunctionBody::Special(SpecialForm::Series(kind)) = self.body { Some(kind) } else { None }
+    }
+
     /// The types that the argument at `index` may have.
     pub(crate) fn parameter(&self, index: usize) -> TypeSet {
         self.parameters.get(index).or(self.parameters.last()).copied().unwrap_or_default()

@@ -20,6 +20,8 @@ mod numbers;
 #[cfg(feature = "regex")]
 mod pattern;
 mod rounding;
+mod series;
+mod series_kind;
 mod text;
 mod time;
 
@@ -34,6 +36,10 @@ pub(crate) use function::{
     FieldProperty, FunctionBody, Implementation, Lambda, ListImplementation, MixedNumbers, SpecialForm,
 };
 pub(crate) use lists::{index, not_indexable};
+pub(crate) use series::series_functions;
+pub(crate) use series_kind::SeriesKind;
+#[cfg(feature = "stream")]
+pub(crate) use series_kind::{AggregateKind, LookBackKind};
 
 /// The functions of one engine, by name.
 #[derive(Clone)]

@@ -173,7 +173,8 @@ pub fn column_roles(
         for column in place.columns() {
             let known: &mut ColumnRole = &mut roles[column];
             known.mark = known.mark.max(role.mark);
-            known.has_traits |= role.has_traits;
+            known.has_traits |= role.has_traits
+                || program.lone_totals.iter().any(|it| it.cell == Some(program.field(input).index));
             known.may_be_date |= may_be_date;
             known.has_seconds |= role.has_seconds;
         }
@@ -200,7 +201,9 @@ fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> Co
         }
         (Some(Need::Selected), _) => ColumnRole { has_traits: selection == Selection::ToJson, ..number },
         (Some(Need::Optional | Need::Added(_)), _) => ColumnRole { has_traits: true, ..number },
-        (Some(Need::Ordered(_)), _) => ColumnRole { has_traits: true, has_seconds: false, ..time },
+        (Some(Need::Ordered(_) | Need::Measured), _) => {
+            ColumnRole { has_traits: true, has_seconds: false, ..time }
+        }
         _ => number,
     }
 }

@@ -61,6 +61,17 @@ impl Job {
         let needs_order = program.time_settings().date_order.is_none();
         let (description, mut reader) = input.sample(&syntax, roles, options, needs_order);
 
+        // A list in JSON is what `sum(x)` is for, so only a cell or a number gets the warning.
+        let is_plain = |cell| {
+            let input = program.calculation.inputs.position(|&field| field == cell);
+            let has_number =
+                |column| description.header.is_some() || description.traits_of(column).has_number_or_date;
+            input.is_some_and(|input| places[input].columns().any(has_number))
+        };
+        let lone_totals =
+            program.lone_totals.iter().filter(|total| plan.is_none() && total.cell.is_none_or(is_plain));
+        warnings.extend(lone_totals.take(1).map(|total| total.warning.clone()));
+
         let plan = match plan {
             Some(plan) => plan,
             None => plan.insert(OutputPlan::of_first(options, &description, &mut reader, nesting)),

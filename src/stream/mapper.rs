@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use super::binding::wanted_names;
-use super::compile::MapSources;
+use super::compile::{MapSources, SeriesSources};
 use super::inspect::Inspection;
 use super::job::Job;
 use super::open::open;
@@ -35,7 +35,7 @@ use crate::report::Diagnostic;
 #[derive(Clone, Debug)]
 #[must_use = "a mapper does nothing until `run`"]
 pub struct Mapper {
-    sources: Arc<MapSources>,
+    pub(super) sources: Arc<MapSources>,
     options: Options,
 }
 
@@ -46,7 +46,12 @@ impl Mapper {
     pub fn new(fields: &Registry, columns: impl IntoIterator<Item = impl Into<String>>) -> Mapper {
         let columns = columns.into_iter().map(Into::into).collect();
         Mapper {
-            sources: Arc::new(MapSources { fields: fields.clone(), columns, filter: None }),
+            sources: Arc::new(MapSources {
+                fields: fields.clone(),
+                columns,
+                filter: None,
+                series: SeriesSources::default(),
+            }),
             options: Options { name: "<input>".to_owned(), ..Options::default() },
         }
     }
@@ -239,11 +244,17 @@ impl Mapper {
         let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, usize::from).min(most_threads);
-        let program = Arc::new(self.sources.compile().map_err(Failure::Refused)?);
+        let program = Arc::new(
+            self.sources
+                .compile(self.options.output_format == Some(Format::Svg))
+                .map_err(Failure::Refused)?,
+        );
         program.warnings.iter().for_each(&mut report);
 
-        let (wanted, limits, options) = (wanted_names(&program), program.limits(), &self.options);
-        let mut tally = Tally::new(&program, &self.sources.fields, &mut output, &mut report);
+        let keeps_input = self.options.keeps_input && self.sources.series.by.is_none();
+        let options = &Options { keeps_input, ..self.options.for_rows() };
+        let (wanted, limits) = (wanted_names(&program), program.limits());
+        let mut tally = Tally::new(&program, &self.sources.fields, &self.options, &mut output, &mut report);
         let (mut inputs, mut plan) = (inputs.into_iter().peekable(), None);
         while let Some(input) = inputs.next().filter(|_| !tally.is_stopped()) {
             let (text, is_last) = (unpack(&input, options, &wanted, limits)?, inputs.peek().is_none());
@@ -256,8 +267,9 @@ impl Mapper {
             tally.names.json_sample.extend_from_slice(sample.filter(|_| may_have_lists).unwrap_or_default());
             let (job, reader) =
                 Job::new(&program, options, open(text, options, &wanted, limits)?, &mut plan)?;
+            let job = Arc::new(job);
             tally.start_input(&job, is_alone)?;
-            threads::run(&Arc::new(job), reader, threads, &mut tally)?;
+            threads::run(&job, reader, threads, &mut tally)?;
         }
         tally.finish()
     }

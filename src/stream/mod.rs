@@ -24,17 +24,20 @@
 // For each input, `unpack` and `open` ask `guess` for its `description`, and a `job` binds the program to its columns.
 // A `reader` hands out chunks of whole records, which `input` has split off, and `threads` gives each to a `worker`.
 // The worker `scan`s the records with `json` or `csv`, turns their `token`s into values with `reading`, runs the program
-// on those, and formats rows with `output`. `tally` takes the results in order. Nothing here evaluates an expression:
-// that is the work of `batch`.
+// on those, and formats rows with `output`. `tally` takes the results in order. If the records are series or are summed
+// up, the worker has `held` them instead, and `tally` gives them to `series`, the ordered stage. Nothing here evaluates an
+// expression: that is the work of `batch`.
 
 mod binding;
 mod buffer_pool;
 mod bytes;
 mod cell;
+mod chunk_output;
 mod compile;
 mod csv;
 mod description;
 mod guess;
+mod held;
 mod input;
 mod inspect;
 mod job;
@@ -48,12 +51,16 @@ mod options;
 mod outcome;
 mod output;
 mod output_plan;
+mod present;
 mod program;
 mod reader;
 mod reading;
 mod record;
 mod reports;
 mod scan;
+mod series;
+mod series_options;
+mod series_plan;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -67,3 +74,6 @@ pub use inspect::{ColumnSummary, Inspection};
 pub use mapper::Mapper;
 pub use options::{Format, OnError};
 pub use outcome::{Failure, Summary};
+pub use series_options::functions;
+
+pub use crate::series::Period;

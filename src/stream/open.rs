@@ -33,6 +33,11 @@ pub fn open(
     let (mut buffer, limit) = (InputBuffer::new(text, encoding, &name), limits.record_bytes);
     let is_table = is_spreadsheet || options.header_line.is_some() || options.first_row.is_some();
     let framing = match (options.records.is_some(), is_table, options.input_format) {
+        (.., Some(Format::Table | Format::Svg)) => {
+            return Err(
+                Diagnostic::new(ErrorKind::Invalid, "an aligned table or a chart cannot be read").about(name)
+            );
+        }
         (true, true, _)
         | (true, _, Some(Format::Csv | Format::Tsv))
         | (_, true, Some(Format::Json | Format::JsonLines)) => {

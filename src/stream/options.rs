@@ -28,11 +28,15 @@ pub enum Format {
     Csv,
     /// Rows under a header, with tabs between the cells.
     Tsv,
+    /// Columns that are aligned for a person to read. It cannot be the format of an input.
+    Table,
+    /// A chart of the numeric columns against the first one. It cannot be the format of an input.
+    Svg,
 }
 
 impl Format {
     /// Whether this is CSV or TSV.
-    pub(super) fn is_table(self) -> bool {
+    pub(super) fn is_delimited(self) -> bool {
         matches!(self, Format::Csv | Format::Tsv)
     }
 }
@@ -88,4 +92,20 @@ pub(super) struct Options {
     pub mark: Option<DecimalMark>,
     /// Whether text is written to CSV unchanged, even where a spreadsheet would run it as a formula.
     pub is_verbatim: bool,
+}
+
+impl Options {
+    /// The options by which rows are formatted. A table is made from plain CSV, and a chart from JSON Lines.
+    pub fn for_rows(&self) -> Options {
+        match self.output_format {
+            Some(Format::Table) => Options {
+                output_format: Some(Format::Csv),
+                has_bom: false,
+                is_verbatim: true,
+                ..self.clone()
+            },
+            Some(Format::Svg) => Options { output_format: Some(Format::JsonLines), ..self.clone() },
+            _ => self.clone(),
+        }
+    }
 }

@@ -40,7 +40,8 @@ pub struct OutputPlan {
 impl OutputPlan {
     /// The format of the output, if `first` is the first input.
     fn format_for(options: &Options, first: &Description) -> Format {
-        let of_family = options.output_family.filter(|family| family.is_table() != first.format.is_table());
+        let of_family =
+            options.output_family.filter(|family| family.is_delimited() != first.format.is_delimited());
         options.output_format.or(of_family).unwrap_or(first.format)
     }
 
@@ -55,7 +56,7 @@ impl OutputPlan {
     pub fn selection(plan: Option<&OutputPlan>, options: &Options, input: &Description) -> Selection {
         let format = plan.map_or_else(|| OutputPlan::format_for(options, input), |plan| plan.format);
         match (&input.header, plan) {
-            _ if !format.is_table() => Selection::ToJson,
+            _ if !format.is_delimited() => Selection::ToJson,
             (None, _) => Selection::FromJsonToCsv,
             (_, None) if OutputPlan::keeps_dialect(options, input) => Selection::AsText,
             (Some(header), _)
@@ -84,7 +85,7 @@ impl OutputPlan {
             first.header.is_some() && separator != b',' && (keeps_dialect || options.keeps_input);
         let has_comma = follows_mark && reader.sampler.mark_finder().likely() == Some(DecimalMark::Comma);
         let kept = match &first.header {
-            _ if !options.keeps_input || !format.is_table() => Vec::new(),
+            _ if !options.keeps_input || !format.is_delimited() => Vec::new(),
             Some(header) => header
                 .names
                 .iter_enumerated()
@@ -125,7 +126,7 @@ impl OutputPlan {
             };
             KeptColumn { name: name.clone(), token, cell, column: None }
         };
-        let mut kept: Vec<KeptColumn> = match self.format.is_table() {
+        let mut kept: Vec<KeptColumn> = match self.format.is_delimited() {
             _ if !options.keeps_input => Vec::new(),
             true => {
                 let tokens = self.kept_tokens(input, header, reader)?;
@@ -214,7 +215,7 @@ impl OutputPlan {
         is_from_spreadsheet: bool,
     ) -> RowLayout {
         let &OutputPlan { format, separator, has_comma, .. } = self;
-        if !format.is_table() {
+        if !format.is_delimited() {
             return RowLayout::json(format, program, kept, options.markers.clone());
         }
         let style = CsvStyle {

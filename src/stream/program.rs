@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::needs::Need;
+use super::needs::{LoneTotal, Need};
+use super::series_plan::SeriesPlan;
 use crate::batch::{Calculation, InputIndex, OutputIndex};
+use crate::check::CheckedExpr;
 use crate::definitions::Values;
-use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::SchemaField;
@@ -25,7 +26,10 @@ pub struct RecordProgram {
     pub columns: IndexVec<OutputIndex, OutputColumn>,
     /// Whether an expression may make a time from text, which then follows the order of the file's dates.
     pub reads_text_as_time: bool,
+    /// What is computed after the workers, if anything is. Without it, the outputs of `calculation` are the columns.
+    pub series: Option<SeriesPlan>,
     pub warnings: Vec<Diagnostic>,
+    pub lone_totals: Vec<LoneTotal>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.
     pub unscaled: Option<Arc<str>>,
 }
@@ -83,6 +87,18 @@ impl RecordProgram {
         self.inputs.indices().filter(move |&input| seen.insert(self.inputs[input].origin))
     }
 
+    /// The columns that have an error of their own. A column that only passes on an earlier column's error is left out.
+    pub fn failed_columns(
+        &self,
+        kind_of: impl Fn(OutputIndex) -> Option<ErrorKind>,
+    ) -> impl Iterator<Item = OutputIndex> {
+        self.columns.indices().filter(move |&column| {
+            kind_of(column).is_some_and(|kind| {
+                self.columns[column].reads.iter().all(|&read| kind_of(read) != Some(kind))
+            })
+        })
+    }
+
     /// The field of each input.
     pub fn fields(&self) -> impl Iterator<Item = &SchemaField> {
         self.inputs.indices().map(|input| self.field(input))
@@ -91,7 +107,7 @@ impl RecordProgram {
 
 /// The fault of a filter that gives something other than a bool. `found` describes what it gives, as in "an int".
 #[cold]
-pub fn filter_not_bool(filter: &Program, kind: ErrorKind, found: &str) -> Diagnostic {
+pub fn filter_not_bool(filter: &CheckedExpr, kind: ErrorKind, found: &str) -> Diagnostic {
     Diagnostic::new(kind, format!("the condition must give a bool, but gives {found}"))
-        .at(filter.checked.whole_place())
+        .at(filter.whole_place())
 }

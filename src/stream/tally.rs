@@ -3,12 +3,17 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
+use super::chunk_output::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
 use super::job::Job;
 use super::names::SeenNames;
+use super::options::{Format, Options};
+use super::present::Presentation;
 use super::program::{RecordProgram, WhenAbsent};
 use super::reports;
-use super::worker::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
+use super::series::OrderedStage;
 use super::{Failure, Summary};
 use crate::batch::InputIndex;
 use crate::registry::Registry;
@@ -29,8 +34,11 @@ pub struct Tally<'a> {
     shown: Vec<Diagnostic>,
     /// The topics that have had their one warning.
     warned: BTreeSet<WarningTopic>,
-    /// Whether the output is a JSON array, once it has begun.
-    is_array: Option<bool>,
+    ordered_stage: Option<OrderedStage<'a>>,
+    /// The job of the first input, which has decided the form of the output.
+    first_job: Option<Arc<Job>>,
+    format: Option<Format>,
+    presentation: Presentation<'a>,
     /// Whether the names that no record has had are still to be checked.
     has_unchecked_names: bool,
     pub names: SeenNames,
@@ -40,6 +48,7 @@ impl<'a> Tally<'a> {
     pub fn new(
         program: &'a RecordProgram,
         declared: &'a Registry,
+        options: &Options,
         output: &'a mut dyn Write,
         report: &'a mut dyn FnMut(&Diagnostic),
     ) -> Tally<'a> {
@@ -54,7 +63,13 @@ impl<'a> Tally<'a> {
             },
             shown: Vec::new(),
             warned: BTreeSet::new(),
-            is_array: None,
+            ordered_stage: program
+                .series
+                .as_ref()
+                .map(|plan| OrderedStage::new(program, plan, options.on_error)),
+            first_job: None,
+            format: options.output_format,
+            presentation: Presentation::AsTheyAre,
             has_unchecked_names: false,
             names: SeenNames::default(),
         }
@@ -66,7 +81,7 @@ impl<'a> Tally<'a> {
 
     /// Reports what has to be said about the top of an input, and writes what comes before the first row of the output.
     /// `is_alone` says that the run has no other input.
-    pub fn start_input(&mut self, job: &Job, is_alone: bool) -> Result<(), Failure> {
+    pub fn start_input(&mut self, job: &Arc<Job>, is_alone: bool) -> Result<(), Failure> {
         self.warned.retain(|topic| !topic.is_repeated_per_input());
         job.warnings.iter().for_each(&mut *self.report);
         if let Some(header) = job.description.header.as_ref().filter(|header| !header.names.is_empty()) {
@@ -91,34 +106,51 @@ impl<'a> Tally<'a> {
             };
             warnings.iter().for_each(&mut *self.report);
         }
-        match self.is_array.replace(job.layout.is_array()) {
-            None => self.write(&job.layout.head),
-            Some(_) => Ok(()),
+        if self.first_job.is_some() {
+            return Ok(());
         }
+        self.first_job = Some(Arc::clone(job));
+        self.presentation = Presentation::new(self.format, self.program, &job.layout);
+        if self.has_groups() { Ok(()) } else { self.write(&job.layout.head) }
     }
 
-    /// Writes and counts the next piece of output. It breaks if the run must end here.
-    pub fn take(&mut self, job: &Job, chunk_output: ChunkOutput) -> ControlFlow<EndOfRun> {
-        let is_first_of_array =
-            job.layout.is_array() && self.summary.written == 0 && chunk_output.written > 0;
-        if let Err(failure) = self.write(&chunk_output.rows[usize::from(is_first_of_array)..]) {
-            return ControlFlow::Break(Err(failure));
-        }
-        job.buffer_pool.give(chunk_output.rows.into_bytes());
-        chunk_output.reports.into_iter().for_each(|report| self.pass_on(report));
-        for (kind, count) in chunk_output.undescribed {
-            *self.summary.unreported.entry(kind).or_default() += count;
-        }
-        self.summary.records += chunk_output.records;
-        self.summary.written += chunk_output.written;
-        self.summary.is_stopped = chunk_output.is_stopped;
+    /// Whether the records are summed up. Nothing is written then unless all of them have been read.
+    fn has_groups(&self) -> bool {
+        self.program.series.as_ref().is_some_and(|plan| plan.groups.is_some())
+    }
+
+    /// Takes the next piece of a worker's output. It breaks if the run must end here.
+    pub fn take(&mut self, job: &Job, mut chunk_output: ChunkOutput) -> ControlFlow<EndOfRun> {
+        self.ordered_stage.iter_mut().for_each(|stage| stage.take(&mut chunk_output));
         self.has_unchecked_names |= chunk_output.has_readable_record && job.description.header.is_none();
         let present = chunk_output.is_present.iter_enumerated().filter(|&(_, &is_present)| is_present);
         self.names.add_present(self.program, present.map(|(input, _)| input));
         for key in chunk_output.keys.iter() {
             self.names.keys.add(key);
         }
-        if chunk_output.is_stopped { ControlFlow::Break(Ok(())) } else { ControlFlow::Continue(()) }
+        match self.deliver(job, chunk_output) {
+            Ok(()) if !self.summary.is_stopped => ControlFlow::Continue(()),
+            end_of_run => ControlFlow::Break(end_of_run),
+        }
+    }
+
+    /// Writes, reports and counts a piece of output.
+    fn deliver(&mut self, job: &Job, chunk_output: ChunkOutput) -> Result<(), Failure> {
+        let is_first_of_array =
+            job.layout.is_array() && self.summary.written == 0 && chunk_output.written > 0;
+        self.write(&chunk_output.rows[usize::from(is_first_of_array)..])?;
+        job.buffer_pool.give(chunk_output.rows.into_bytes());
+        chunk_output.reports.into_iter().for_each(|(_, report)| self.pass_on(report));
+        for (kind, count) in chunk_output.undescribed {
+            *self.summary.unreported.entry(kind).or_default() += count;
+        }
+        self.summary.records += chunk_output.records;
+        self.summary.written += chunk_output.written;
+        self.summary.is_stopped |= chunk_output.is_stopped;
+        if let Some(plan) = self.program.series.as_ref().filter(|_| self.summary.reported == MAX_REPORTED) {
+            plan.has_enough_reports.store(true, Ordering::Relaxed);
+        }
+        chunk_output.refusal.map_or(Ok(()), |refusal| Err(Failure::Refused(refusal.into())))
     }
 
     /// Reports a warning if it is the first on its topic, and an error if it is among the first few. Later errors are
@@ -136,18 +168,47 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn write(&mut self, text: &str) -> Result<(), Failure> {
+    fn write(&mut self, rows: &str) -> Result<(), Failure> {
+        let text = self.presentation.push(rows).map_err(|refusal| Failure::Refused(refusal.into()))?;
         self.output.write_all(text.as_bytes()).and_then(|()| self.output.flush()).map_err(Failure::Output)
     }
 
-    /// Ends the output. JSON has no header, so this is also where the names that no record had are found.
+    /// Writes what had to wait for the end of the input, and ends the output.
     pub fn finish(mut self) -> Result<Summary, Failure> {
-        if self.is_array == Some(true) {
+        let Some(job) = self.first_job.take() else { return Ok(self.summary) };
+        if self.has_groups() {
+            self.check_names()?;
+        }
+        let mut stage = self.ordered_stage.take();
+        while let Some(sorted) =
+            stage.as_mut().filter(|_| !self.is_stopped()).and_then(OrderedStage::next_sorted)
+        {
+            self.deliver(&job, sorted)?;
+        }
+        if let Some(mut totals) = stage.and_then(OrderedStage::into_totals) {
+            if self.is_stopped() {
+                return Ok(self.summary);
+            }
+            self.write(&job.layout.head)?;
+            while let Some(rows) = (!self.is_stopped()).then(|| totals.next_rows(&job.layout)).flatten() {
+                self.deliver(&job, rows)?;
+            }
+            self.deliver(&job, totals.into_warnings())?;
+        }
+        if job.layout.is_array() {
             self.write(if self.summary.written == 0 { "]\n" } else { "\n]\n" })?;
         }
-        if self.has_unchecked_names && !self.summary.is_stopped {
-            self.names.check(self.program, self.declared)?.iter().for_each(self.report);
+        let (rest, warnings) = std::mem::replace(&mut self.presentation, Presentation::AsTheyAre).finish();
+        self.write(&rest)?;
+        warnings.iter().for_each(&mut *self.report);
+        self.check_names().map(|()| self.summary)
+    }
+
+    /// Finds the names that no record has had. JSON has no header, so only the end of the input can tell.
+    fn check_names(&mut self) -> Result<(), Failure> {
+        if std::mem::take(&mut self.has_unchecked_names) && !self.summary.is_stopped {
+            self.names.check(self.program, self.declared)?.iter().for_each(&mut *self.report);
         }
-        Ok(self.summary)
+        Ok(())
     }
 }

@@ -10,11 +10,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 
 use super::Failure;
+use super::chunk_output::ChunkOutput;
 use super::input::Chunk;
 use super::job::Job;
 use super::reader::RecordReader;
 use super::tally::{EndOfRun, Tally};
-use super::worker::{ChunkOutput, Worker};
+use super::worker::Worker;
 use crate::report::{Diagnostic, ErrorKind};
 
 const MAX_THREADS: usize = 64;

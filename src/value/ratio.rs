@@ -81,6 +81,17 @@ impl Ratio {
         Ratio { numerator: self.numerator.pow(exponent), denominator: self.denominator.pow(exponent) }
     }
 
+    /// A fraction so near to the square root of this one that both round to the same float. This one must not be negative.
+    #[cfg(feature = "stream")]
+    pub fn square_root(&self) -> Ratio {
+        // The root gets at least 64 bits. Half a unit is added if it is not exact, so that it never looks like a tie.
+        let shift = 64 + self.denominator.bits();
+        let scaled = &self.numerator << (2 * shift);
+        let root = (&scaled / &self.denominator).sqrt();
+        let is_exact = &root * &root * &self.denominator == scaled;
+        Ratio { numerator: 2 * root + u8::from(!is_exact), denominator: BigInt::from(2) << shift }
+    }
+
     pub fn compare(&self, other: &Ratio) -> Ordering {
         (&self.numerator * &other.denominator).cmp(&(&other.numerator * &self.denominator))
     }

@@ -66,12 +66,12 @@ fn starts_with_source(arguments: &[OsString], cli: &Command) -> bool {
     !is_command && !is_option && !Path::new(word).is_file()
 }
 
-/// Moves the sources of `eval`, or the columns of `map`, behind a `--`.
+/// Moves the sources of `eval`, or the columns of `map` and `group`, behind a `--`.
 ///
 /// A source may start with a hyphen, as `-Alpha + 1` does, and an option may follow a source. Clap can be set to allow
 /// either of those, but not both.
 fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
-    let name = arguments.get(1).filter(|&name| name == "eval" || name == "map");
+    let name = arguments.get(1).filter(|&name| name == "eval" || name == "map" || name == "group");
     let Some(command) = name.and_then(|name| cli.find_subcommand(name)) else { return arguments };
     let options: Vec<&Arg> = cli.get_arguments().chain(command.get_arguments()).collect();
     let mut rest = arguments.into_iter();
@@ -92,7 +92,7 @@ fn with_sources_last(arguments: Vec<OsString>, cli: &Command) -> Vec<OsString> {
 /// `-cost` is an expression, so the rest must look like a file. It does if it has the extension of a known format, if
 /// it is an input that exists, or if it is an output in a folder that exists.
 fn has_file_attached(argument: &str, options: &[&Arg]) -> bool {
-    const ENDINGS: [&str; 6] = ["json", "jsonl", "ndjson", "xml", "csv", "tsv"];
+    const ENDINGS: [&str; 7] = ["svg", "json", "jsonl", "ndjson", "xml", "csv", "tsv"];
     let mut letters = argument.strip_prefix('-').unwrap_or_default().chars();
     let option_of = |letter| options.iter().find(|option| option.get_short() == Some(letter));
     let found = letters.by_ref().map_while(option_of).find(|option| option.get_action().takes_values());

@@ -11,6 +11,7 @@ mod console;
 mod eval;
 mod export;
 mod fields;
+mod group;
 mod hints;
 mod inspect;
 mod json;
@@ -23,6 +24,7 @@ mod samples;
 mod script;
 mod shell;
 mod signals;
+mod stream;
 mod table;
 mod text;
 mod time;
@@ -65,6 +67,7 @@ enum Command {
     Fields(fields::FieldsArgs),
     Export(export::ExportArgs),
     Map(map::MapArgs),
+    Group(group::GroupArgs),
     Inspect(inspect::InspectArgs),
     Completions(completions::CompletionsArgs),
 }
@@ -79,6 +82,7 @@ impl Command {
             Command::Fields(fields) => fields.run(console),
             Command::Export(export) => export.run(console),
             Command::Map(map) => map.run(console),
+            Command::Group(group) => group.run(console),
             Command::Inspect(inspect) => inspect.run(console),
             Command::Completions(completions) => completions.run(Cli::command(), console),
         }

@@ -1,4 +1,4 @@
-//! The options that say how to read records, which `map` and `inspect` share.
+//! The options that say how to read records, which `map`, `group` and `inspect` share.
 
 use std::num::NonZeroUsize;
 

@@ -1,7 +1,7 @@
 //! The options about times, which every command takes.
 
 use clap::{Args, ValueEnum};
-use fieldcalc::{DateOrder, Diagnostic, Engine, Error, Registry, Timestamp, Value};
+use fieldcalc::{DateOrder, Diagnostic, Engine, Error, Registry, SignedDuration, Timestamp, Value};
 
 use crate::reading::name_of;
 
@@ -61,8 +61,22 @@ fn parse_time(text: &str, engine: &Engine) -> Result<Timestamp, Diagnostic> {
     time.to().map_err(|error| error.diagnostic().clone())
 }
 
+/// Reads the value of an option as `duration(…)` does. It must have a unit, and be longer than nothing.
+pub fn parse_span(text: &str) -> Result<SignedDuration, String> {
+    let span = Registry::new()
+        .eval(&format!("duration({})", Value::from(text).literal()))
+        .ok()
+        .and_then(|span| span.to().ok());
+    span.filter(|span: &SignedDuration| span.is_positive() && text.trim().parse::<f64>().is_err())
+        .ok_or_else(|| "expected a span of time, such as 90s, 15min, 2h or 3d".to_owned())
+}
+
 /// The usage error for an `option` whose value has a `fault`.
 fn invalid(option: &str, fault: &Diagnostic) -> String {
-    let help = fault.help().map(|help| format!("; {help}")).unwrap_or_default();
-    format!("invalid value for '{option}': {}{help}", fault.message())
+    format!("invalid value for '{option}': {}", explained(fault))
+}
+
+/// The message and the help of `fault` on one line.
+pub fn explained(fault: &Diagnostic) -> String {
+    format!("{}{}", fault.message(), fault.help().map(|help| format!("; {help}")).unwrap_or_default())
 }

@@ -41,7 +41,7 @@ pub fn detect_framing(
         Some(Format::JsonLines) => return Some(Framing::Lines),
         Some(Format::Json) => return Some(Framing::Array),
         Some(Format::Csv | Format::Tsv) => return Some(Framing::Rows),
-        None => {}
+        None | Some(Format::Table | Format::Svg) => {}
     }
     let first = skip_space(start, 0);
     let has_comments = start[..first].contains(&b'/');

@@ -12,7 +12,7 @@ mod sample;
 mod sheet;
 
 pub use buffer::InputBuffer;
-pub use chunk::{Chunk, ChunkContent};
+pub use chunk::{Chunk, ChunkContent, StreamPosition};
 use list::ListSeeker;
 pub use sample::{Reader, SAMPLE_BYTES, SampledInput};
 #[cfg(feature = "spreadsheets")]

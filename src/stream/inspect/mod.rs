@@ -83,7 +83,7 @@ impl Inspection {
         let text = unpack(input, &options, &wanted, limits)?;
         if options.records.is_none()
             && options.header_line.is_none()
-            && !options.input_format.is_some_and(Format::is_table)
+            && !options.input_format.is_some_and(Format::is_delimited)
         {
             options.records = likely_records(text.text.sample());
         }

@@ -59,7 +59,8 @@ impl HiddenInputs {
         for index in 0..fields.definitions.bodies.len() {
             let (body, arity) =
                 (Arc::clone(&fields.definitions.bodies[index]), fields.definitions.parameters[index].len());
-            let Rewritten { checked, parameters, .. } = hidden.rewrite(fields, &body.checked, arity, false);
+            let Rewritten { checked, parameters, .. } =
+                hidden.rewrite(fields, &body.checked, arity, Need::AsItLooks);
             hidden.parameters.push(parameters);
             let definitions = fields.definitions_mut();
             definitions.script_functions.signatures[index].reads = checked.reads.as_slice().into();
@@ -73,7 +74,7 @@ impl HiddenInputs {
             else {
                 continue;
             };
-            let checked = hidden.rewrite(fields, &formula.program.checked, 0, false).checked;
+            let checked = hidden.rewrite(fields, &formula.program.checked, 0, Need::AsItLooks).checked;
             formula.program = Arc::new(fields.definitions.compile(checked));
             Arc::make_mut(&mut fields.definitions).formulas[field] = Some(formula);
         }
@@ -86,14 +87,19 @@ impl HiddenInputs {
         self.aliases.extend(column.cell.map(|cell| (field, cell)));
     }
 
-    /// Rewrites a column or the filter. `is_column` says that its result is written.
+    /// Notes that `field` holds the time of the record.
+    pub fn note_time(&mut self, field: FieldIndex) {
+        self.results.insert(field, OperandKind::Time);
+    }
+
+    /// Rewrites a column, a key or the filter, whose result has this `need`.
     pub fn rewrite_column(
         &mut self,
         fields: &mut Registry,
         checked: &CheckedExpr,
-        is_column: bool,
+        need: Need,
     ) -> (CheckedExpr, RewrittenColumn) {
-        let Rewritten { checked, kind, cell, .. } = self.rewrite(fields, checked, 0, is_column);
+        let Rewritten { checked, kind, cell, .. } = self.rewrite(fields, checked, 0, need);
         // The cells of this column have been read by now, so a later use cannot ask anything of them.
         let kind = if matches!(kind, OperandKind::Cell | OperandKind::CellsWithPlus) {
             OperandKind::Unknown
@@ -116,7 +122,7 @@ impl HiddenInputs {
         fields: &mut Registry,
         original: &CheckedExpr,
         arity: usize,
-        is_column: bool,
+        need: Need,
     ) -> Rewritten {
         let mut checked = original.clone();
         let mut cells = Vec::new();
@@ -142,15 +148,13 @@ impl HiddenInputs {
             needs: Vec::new(),
             revisions: Vec::new(),
         };
-        inference.run();
+        // A cell is selected only if it stands alone.
+        let alone = cells.iter().find(|&&(id, _)| id == checked.root).map(|&(_, cell)| cell);
+        inference.run(if need == Need::Selected && alone.is_none() { Need::AsItLooks } else { need });
         let Inference { mut needs, revisions, .. } = inference;
         let ranges: Vec<_> =
             checked.tree.ids().filter_map(|id| Some((id, range_of(&checked, id, fixed_text)?))).collect();
 
-        let alone = cells.iter().find(|&&(id, _)| id == checked.root).map(|&(_, cell)| cell);
-        if alone.is_some() && is_column {
-            needs[checked.root.index()] = Need::Selected;
-        }
         let parameters = (0..arity).map(|parameter| parameter_need(&checked, &needs, parameter)).collect();
         let reads =
             cells.into_iter().map(|(id, cell)| (id, (Some(cell), std::mem::take(&mut needs[id.index()]))));
@@ -258,7 +262,7 @@ fn revise(node: &mut TypedNode, revision: Revision, fields: &Registry) {
 }
 
 /// The fields that a rewritten expression reads, in rising order.
-fn reads_of(checked: &CheckedExpr, fields: &Registry) -> Vec<FieldIndex> {
+pub fn reads_of(checked: &CheckedExpr, fields: &Registry) -> Vec<FieldIndex> {
     let (definitions, mut reads, mut called) = (&fields.definitions, Vec::new(), BTreeSet::new());
     for id in checked.tree.ids() {
         match checked.tree[id].kind.meaning {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::dates::{DateLiteral, Revision, TextOrder, is_iso_start, may_be_date};
-use super::kind::{OperandKind, is_extreme, is_total};
+use super::kind::{OperandKind, gives_a_reading_back, is_extreme, is_total};
 use super::{Need, NoReading, TimeNeed};
 use crate::check::{CheckedExpr, Meaning};
 use crate::functions::Function;
@@ -30,10 +30,11 @@ pub struct Inference<'a> {
 }
 
 impl Inference<'_> {
-    /// Fills `needs` and `revisions`.
-    pub fn run(&mut self) {
+    /// Fills `needs` and `revisions`. `of_result` is the need of the whole expression.
+    pub fn run(&mut self, of_result: Need) {
         let tree = &self.checked.tree;
         self.needs = vec![Need::AsItLooks; tree.len()];
+        self.needs[self.checked.root.index()] = of_result;
         // A parent stands after its children, so going backwards finds its own need ready.
         for id in tree.ids().rev() {
             let children = tree.children(id);
@@ -46,6 +47,9 @@ impl Inference<'_> {
                 Meaning::IsNull(_) => self.set(children, &Need::Optional),
                 meaning @ (Meaning::Conditional | Meaning::Coalesce | Meaning::Try) => {
                     self.choice(id, &children[children.len() - 2..], matches!(meaning, Meaning::Coalesce))
+                }
+                Meaning::Call(function) if function.series_kind().is_some() => {
+                    self.series_call(id, function, children)
                 }
                 Meaning::Call(function) => self.call(function, children),
                 Meaning::ScriptFunction(index) => {
@@ -111,6 +115,7 @@ impl Inference<'_> {
             }
             (Op::Add, _) => match &self.needs[id.index()] {
                 outer @ (Need::Number | Need::Added(_)) => outer.clone(),
+                Need::Measured => Need::Number,
                 _ if self.kind(id) == OperandKind::CellsWithPlus => Need::Added(self.cells_in(operands)),
                 _ if operands.iter().any(|&operand| self.kind(operand) == OperandKind::Quantity) => {
                     Need::Number
@@ -131,9 +136,17 @@ impl Inference<'_> {
     fn comparison(&mut self, operands: &[NodeId], is_order: bool) {
         let is_open =
             |&node: &NodeId| matches!(self.kind(node), OperandKind::Unknown | OperandKind::CellsWithPlus);
+        if operands.iter().any(|&node| self.kind(node) == OperandKind::Time) {
+            let instant = |&node: &NodeId| {
+                Some((node, DateLiteral::of((self.fixed_text)(node)?.as_str()?, self.time)?.instant))
+            };
+            let dates: Vec<_> = operands.iter().filter_map(instant).collect();
+            self.revisions.extend(dates.into_iter().map(|(node, instant)| (node, Revision::Time(instant))));
+            let need = Need::Time(TimeNeed { is_clock_only: false, may_be_text: !is_order });
+            return self.set(operands, &need);
+        }
         let need = match self.definite(operands) {
             Some(OperandKind::Text) => self.beside_text(operands, is_order),
-            Some(OperandKind::Time) => Need::Time(TimeNeed { is_clock_only: false, may_be_text: !is_order }),
             Some(OperandKind::Duration) => Need::Duration,
             Some(_) => Need::Number,
             None if operands.iter().any(|&node| self.kind(node) == OperandKind::Quantity) => {
@@ -285,6 +298,17 @@ impl Inference<'_> {
             }
             _ => {}
         }
+    }
+
+    /// Handles a look-back function or an aggregate.
+    fn series_call(&mut self, id: NodeId, function: &Function, arguments: &[NodeId]) {
+        let need = match function.parameter(0) {
+            _ if gives_a_reading_back(function) => self.needs[id.index()].with_default(),
+            TypeSet::ANY => Need::Optional,
+            types if types.overlaps(TypeSet::TIMESTAMP) => Need::Measured,
+            _ => Need::Number,
+        };
+        self.set(&arguments[..arguments.len().min(1)], &need);
     }
 
     /// The need of the first argument of `timestamp`, whose second one is `format`.

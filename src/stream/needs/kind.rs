@@ -1,7 +1,7 @@
 //! Tells what kind of value each node gives, as far as that decides how a cell beside it is read.
 
 use crate::check::{CheckedExpr, Meaning};
-use crate::functions::Function;
+use crate::functions::{AggregateKind, Function, LookBackKind, SeriesKind};
 use crate::kernel::FieldIndex;
 use crate::ops::Operator;
 use crate::syntax::{NodeId, Op};
@@ -90,6 +90,13 @@ pub fn kinds(
             {
                 OperandKind::CellsWithPlus
             }
+            Meaning::Call(function) if gives_a_reading_back(function) => kind_of(&children[0]),
+            Meaning::Call(function)
+                if let Some(SeriesKind::Aggregate(AggregateKind::Min | AggregateKind::Max)) =
+                    function.series_kind() =>
+            {
+                Some(kind_of(&children[0])).filter(|kind| kind.is_definite()).unwrap_or(OperandKind::Quantity)
+            }
             Meaning::Call(function) if is_extreme(function) => {
                 let definite = children.iter().map(kind_of).find(|kind| kind.is_definite());
                 let are_cells = children.iter().all(|child| kind_of(child) == OperandKind::Cell);
@@ -105,12 +112,27 @@ pub fn kinds(
     kinds
 }
 
-/// Whether `function` is the built-in `min` or `max`.
-pub fn is_extreme(function: &Function) -> bool {
-    !function.is_from_host && matches!(function.name(), "min" | "max")
+/// Whether `function` gives the value that its argument has in some record, whatever its type.
+pub fn gives_a_reading_back(function: &Function) -> bool {
+    matches!(
+        function.series_kind(),
+        Some(
+            SeriesKind::LookBack(LookBackKind::Prev | LookBackKind::Fill)
+                | SeriesKind::Aggregate(AggregateKind::First | AggregateKind::Last)
+        )
+    )
 }
 
-/// Whether `function` is a built-in one that sums numbers up.
+/// Whether `function` is the built-in `min` or `max` of one record's values.
+pub fn is_extreme(function: &Function) -> bool {
+    is_ordinary(function) && matches!(function.name(), "min" | "max")
+}
+
+/// Whether `function` is a built-in one that sums up the numbers of one record.
 pub fn is_total(function: &Function) -> bool {
-    !function.is_from_host && matches!(function.name(), "sum" | "avg" | "median")
+    is_ordinary(function) && matches!(function.name(), "sum" | "avg" | "median")
+}
+
+fn is_ordinary(function: &Function) -> bool {
+    !function.is_from_host && function.series_kind().is_none()
 }

@@ -25,6 +25,8 @@ pub enum Need {
     Time(TimeNeed),
     /// A number if all these fields' cells spell numbers, a time if all spell times, and else text.
     Ordered(Arc<[FieldIndex]>),
+    /// A number or a time, to be compared with the cells of other records. It is text only if its whole column is.
+    Measured,
     /// One of these fields' cells, which are added to each other: a number if any of them is one.
     Added(Arc<[FieldIndex]>),
     /// The list of the cells from one column to another, for `cells(first, last)`.

@@ -90,6 +90,8 @@ pub enum Computed<'a> {
     Mixed(&'a IndexVec<OutputIndex, LaneView<'a>>, usize, &'a IndexVec<OutputIndex, Value>),
     /// The results of the general evaluator.
     Values(&'a IndexVec<OutputIndex, Value>),
+    /// The results of the ordered stage.
+    Cells(&'a dyn Fn(OutputIndex) -> batch::Cell<'a>),
 }
 
 impl<'a> Computed<'a> {
@@ -99,6 +101,7 @@ impl<'a> Computed<'a> {
             Computed::Mixed(.., values) if !values[column].is_null() => batch::Cell::of(&values[column]),
             Computed::InBlock(columns, row) | Computed::Mixed(columns, row, _) => columns[column].cell(row),
             Computed::Values(values) => batch::Cell::of(&values[column]),
+            Computed::Cells(cell) => cell(column),
         }
     }
 }
@@ -193,6 +196,11 @@ impl RowLayout {
     /// first.
     pub fn is_array(&self) -> bool {
         matches!(self.syntax, OutputSyntax::Json { is_array: true, .. })
+    }
+
+    /// The separator, if the output is CSV or TSV.
+    pub fn separator(&self) -> Option<u8> {
+        if let OutputSyntax::Csv(style) = self.syntax { Some(style.separator) } else { None }
     }
 
     /// Finds a key of a kept JSON record whose value would be lost, because the CSV header has no column for it.

@@ -29,11 +29,13 @@ impl MarkerRead {
         match need {
             Some(Need::Text(NoReading::Never | NoReading::IfEmpty)) => MarkerRead::AllText,
             None | Some(Need::AsItLooks) => MarkerRead::AddedNull,
-            Some(Need::Optional | Need::Text(NoReading::AsOptional) | Need::Ordered(_) | Need::Added(_))
-                if !traits.markers_mean_null() =>
-            {
-                MarkerRead::AddedNull
-            }
+            Some(
+                Need::Optional
+                | Need::Text(NoReading::AsOptional)
+                | Need::Ordered(_)
+                | Need::Added(_)
+                | Need::Measured,
+            ) if !traits.markers_mean_null() => MarkerRead::AddedNull,
             _ => MarkerRead::AllNull,
         }
     }
@@ -107,10 +109,13 @@ impl FastRead {
             None => FastRead::of_type(field),
             Some(Need::AsItLooks | Need::Optional | Need::Selected) => (Numbers::Any, Texts::Sure),
             Some(Need::Text(_)) => (Numbers::None, Texts::All),
-            Some(Need::Ordered(_)) if field.declaration.stored.time_keys().is_some() => {
+            Some(Need::Measured) if markers != MarkerRead::AllNull => (Numbers::None, Texts::All),
+            Some(Need::Ordered(_) | Need::Measured) if field.declaration.stored.time_keys().is_some() => {
                 (Numbers::None, Texts::Never)
             }
-            Some(Need::Number | Need::Duration | Need::Ordered(_)) => (Numbers::Any, Texts::Never),
+            Some(Need::Number | Need::Duration | Need::Ordered(_) | Need::Measured) => {
+                (Numbers::Any, Texts::Never)
+            }
             Some(Need::Added(_)) => (Numbers::Any, Texts::NeverInCells),
             Some(Need::Time(need)) if field.declaration.stored.time_keys().is_none() => {
                 (Numbers::None, Texts::Time { is_clock_only: need.is_clock_only })

@@ -70,6 +70,22 @@ impl CellRules<'_> {
         Ok(number_digits(text, mark).map(Into::into))
     }
 
+    /// Reads `scalar` as a number. It is a fault if it is text, which would spoil a comparison of the other readings.
+    pub fn measured(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
+        match self.number(scalar)? {
+            text @ Value::String(_) => {
+                let fault = Diagnostic::new(
+                    ErrorKind::Type,
+                    format!("{} is not a number or a time", text.for_message()),
+                );
+                Err(fault.with_help(
+                    "if it means no reading, name it with `--missing`; `string(…)` reads the column as text",
+                ))
+            }
+            other => Ok(other),
+        }
+    }
+
     pub fn duration(&self, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         match self.number(scalar)? {
             Value::String(text) => Ok(crate::value::duration::parse_duration(&text)?.into()),

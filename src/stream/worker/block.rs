@@ -40,7 +40,8 @@ impl<'b> BlockResults<'b> {
         undecoded: RowMask,
     ) -> BlockResults<'b> {
         let (decoded, passed) = (RowMask::first(rows) & !undecoded, block.passed & !undecoded);
-        let columns: IndexVec<_, _> = program.columns.indices().map(|column| block.output(column)).collect();
+        let columns: IndexVec<_, _> =
+            program.calculation.outputs.indices().map(|column| block.output(column)).collect();
         let (mut computed, mut complete) = (passed, passed);
         let results_of = |column: &LaneView<'_>| {
             let without_fallbacks = passed & !column.fallbacks(passed);

@@ -19,7 +19,7 @@ use crate::stream::reading::{CellRules, FastRead, MarkerRead, Spelled, spreadshe
 use crate::stream::record::RecordText;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
-use crate::value::time::TimeRules;
+use crate::value::time::{Pass, TimeRules};
 use crate::value::{ErrorValue, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
@@ -34,6 +34,8 @@ pub struct InputReader<'j> {
     only_token: Option<TokenIndex>,
     /// The decimal mark of a cell without quotes, and of any other text.
     marks: [Option<DecimalMark>; 2],
+    /// How a local time in the repeated hour is read. Without one it is an error.
+    pub pass: Option<Pass>,
 }
 
 impl<'j> InputReader<'j> {
@@ -58,6 +60,7 @@ impl<'j> InputReader<'j> {
             fast_read,
             only_token,
             marks,
+            pass: None,
         }
     }
 
@@ -140,7 +143,7 @@ impl<'j> InputReader<'j> {
         CellRules {
             mark: marks[usize::from(token.kind != TokenKind::Bare)],
             is_mark_given: self.job.options.mark.is_some() || self.job.description.has_commas(),
-            time: TimeRules { has_assumed_utc: flag, ..time },
+            time: TimeRules { has_assumed_utc: flag, pass: self.pass, ..time },
         }
     }
 
@@ -209,6 +212,11 @@ impl<'j> InputReader<'j> {
                     let remark = (number || time).then_some(Remark::OrderedAsText);
                     return Ok(InputValue { remark, ..self.text(scalar, rules)?.into() });
                 }
+            },
+            Some(Need::Measured) => match rules.spelled(scalar) {
+                _ if !self.binding.traits.markers_mean_null() => self.text(scalar, rules)?,
+                Spelled { time: true, number: false } => rules.time(scalar, TimeNeed::default())?,
+                _ => rules.measured(scalar)?,
             },
             Some(Need::Added(_)) => match self.spelled_by_peers(tokens, chunk) {
                 (_, true) => rules.number(scalar)?,

@@ -1,40 +1,40 @@
 //! Turns a chunk of records into rows of output, a batch of records at a time.
 //!
 //! A `ScannedBatch` has the tokens of each record. `decode` reads them into one typed column for each input. The batch program
-//! runs over those, and `rows` writes the results, or hands a record that falls back to the general evaluator.
+//! runs over those, and `rows` writes the results, or hands a record that falls back to `fallback`. Where
+//! the records are series or are summed up, `hold` keeps the results for the ordered stage instead.
 //!
 //! A worker does no I/O and knows nothing of other chunks. Its rows, reports and counts come out as a `ChunkOutput`.
 
 mod block;
 mod decode;
+mod fallback;
+mod hold;
 mod inputs;
 mod nested;
-mod output;
 mod rows;
 mod value;
 
 use std::ops::ControlFlow;
-
-use decode::BatchDecoder;
-use index_vec::IndexVec;
-pub use output::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
+use std::sync::Arc;
 
 use block::BlockResults;
+use decode::BatchDecoder;
+use index_vec::IndexVec;
 use rows::RowWriter;
 
+use super::chunk_output::{ChunkOutput, WarningTopic};
 use super::input::{Chunk, ChunkContent};
 use super::job::Job;
 use super::options::OnError;
 use super::record::ChunkText;
 use super::reports;
 use super::scan::ScannedBatch;
+use super::series::OrderedStage;
 use crate::batch::{BatchProgram, InputIndex, Runner};
 use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
 use crate::value::TypeTag;
-
-/// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
-const MAX_OUTPUT_BYTES: usize = 256 << 10;
 
 /// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
@@ -49,13 +49,17 @@ pub struct Worker<'j> {
     /// How many more batches go straight to the general evaluator, before the batch program is tried again.
     batches_to_skip: usize,
     writer: RowWriter<'j>,
+    /// What sums up this worker's chunks, if no record depends on those before it.
+    summing: Option<OrderedStage<'j>>,
 }
 
 impl<'j> Worker<'j> {
-    pub fn new(job: &'j Job) -> Worker<'j> {
+    pub fn new(job: &'j Arc<Job>) -> Worker<'j> {
         let (records, decoder, writer) =
             (ScannedBatch::new(job.syntax.clone()), BatchDecoder::new(job), RowWriter::new(job));
-        Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer }
+        let plan = job.program.series.as_ref().filter(|plan| plan.sums_in_workers());
+        let summing = plan.map(|plan| OrderedStage::new(&job.program, plan, job.options.on_error));
+        Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer, summing }
     }
 
     /// Computes `chunk`, and gives its output to `hand_on` in one piece or several. It stops early if `hand_on` breaks.
@@ -66,7 +70,7 @@ impl<'j> Worker<'j> {
     ) -> ControlFlow<B> {
         let text = ChunkText::of(chunk, &self.job.description.name);
         self.records.start_chunk();
-        self.writer.start_chunk(chunk);
+        self.writer.start_chunk(&text);
         while !self.writer.output.is_stopped && self.records.scan_batch(&text) {
             self.run_batch(&text, &mut hand_on)?;
         }
@@ -86,7 +90,7 @@ impl<'j> Worker<'j> {
             output.warn(WarningTopic::PassedOver, || warning.clone());
         }
         output.keys = self.records.take_new_keys();
-        hand_on(self.writer.take_output())
+        hand_on(finished_output(&mut self.writer, &mut self.summing))
     }
 
     /// Decodes, computes and writes the batch that has just been scanned.
@@ -95,8 +99,8 @@ impl<'j> Worker<'j> {
         text: &ChunkText<'_>,
         hand_on: &mut impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let Worker { job, records, decoder, runner, batches_to_skip, writer } = self;
-        let has_warned = writer.has_warned_of_zone;
+        let Worker { job, records, decoder, runner, batches_to_skip, writer, summing } = self;
+        let has_warned = writer.general.has_warned_of_zone;
         decoder.may_assume_utc = has_warned;
         let decoded =
             (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
@@ -140,16 +144,24 @@ impl<'j> Worker<'j> {
                 if writer.output.is_stopped {
                     return ControlFlow::Continue(());
                 }
-                if writer.output.rows.len() >= MAX_OUTPUT_BYTES {
-                    hand_on(writer.take_output())?;
+                if writer.is_full() {
+                    hand_on(finished_output(writer, summing))?;
                 }
             }
         }
-        let is_usual =
-            running.is_some() && records.len() >= BLOCK_ROWS && has_warned == writer.has_warned_of_zone;
+        let is_usual = running.is_some()
+            && records.len() >= BLOCK_ROWS
+            && has_warned == writer.general.has_warned_of_zone;
         if is_usual && useless > records.len() / 8 * 7 {
             *batches_to_skip = BATCHES_BEFORE_RETRY;
         }
         ControlFlow::Continue(())
     }
+}
+
+/// Takes the output so far. If the worker does its own `summing`, that takes the place of the held records.
+fn finished_output(writer: &mut RowWriter<'_>, summing: &mut Option<OrderedStage<'_>>) -> ChunkOutput {
+    let mut output = writer.take_output();
+    summing.iter_mut().for_each(|stage| stage.sum_up(&mut output));
+    output
 }

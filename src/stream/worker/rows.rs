@@ -1,27 +1,31 @@
 //! Decides what becomes of each record: it reports the record's errors, and writes its row.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::block::BlockResults;
-use super::inputs::InputReader;
-use super::value::Remark;
-use super::{ChunkOutput, WarningTopic};
-use crate::batch::{OutputIndex, RowEvaluator};
+use super::fallback::{Fallback, RecordEvaluator};
+use super::hold::RecordHolder;
+use crate::batch::OutputIndex;
 use crate::report::ErrorKind;
-use crate::stream::input::Chunk;
+use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::job::Job;
 use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent};
-use crate::stream::program::{RecordProgram, filter_not_bool};
 use crate::stream::record::{ChunkText, RecordText};
 use crate::stream::reports;
 use crate::stream::scan::{RecordSyntax, ScannedRecord};
-use crate::stream::token::{ScanError, Token};
+use crate::stream::token::ScanError;
 use crate::value::{ErrorValue, Value};
+
+/// Output is handed on once it is this long, so that memory stays bounded whatever the columns give.
+const MAX_OUTPUT_BYTES: usize = 256 << 10;
+/// The same for the values that are held for the ordered stage.
+const MAX_HELD_BYTES: usize = 1 << 20;
 
 /// Where the computed columns of a record are to be taken from.
 enum ColumnSource {
-    /// Nowhere, because the record is not written.
+    /// Nowhere, because the record is not written, or not by this worker.
     LeftOut,
     InBlock,
     InEvaluator,
@@ -30,32 +34,43 @@ enum ColumnSource {
 /// Writes the row and the errors of each record to a `ChunkOutput`, and computes the records that fall back.
 pub struct RowWriter<'j> {
     job: &'j Job,
-    evaluator: RowEvaluator<'j>,
+    pub general: RecordEvaluator<'j>,
+    /// What takes the records in place of the output, if they go on to the ordered stage.
+    holder: Option<RecordHolder<'j>>,
     /// The offset of the first character that was read as Windows-1252. It is cleared once it has had its warning.
     first_windows_1252: Option<usize>,
-    /// Whether this writer has warned of a time that is taken as UTC. Later ones need not fall back.
-    pub has_warned_of_zone: bool,
+
     pub output: ChunkOutput,
 }
 
 impl<'j> RowWriter<'j> {
-    pub fn new(job: &'j Job) -> RowWriter<'j> {
-        let evaluator = RowEvaluator::new(&job.program.calculation, &job.program.values);
+    pub fn new(job: &'j Arc<Job>) -> RowWriter<'j> {
         RowWriter {
             job,
-            evaluator,
+            general: RecordEvaluator::new(job),
+            holder: job.program.series.as_ref().map(|plan| RecordHolder::new(job, plan)),
             first_windows_1252: None,
-            has_warned_of_zone: false,
             output: ChunkOutput::new(job.bindings.len(), Vec::new()),
         }
     }
 
-    pub fn start_chunk(&mut self, chunk: &Chunk) {
-        self.first_windows_1252 = chunk.first_windows_1252;
-        self.evaluator.values.slots.times.file_orders = chunk.conventions.dates;
+    pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
+        self.first_windows_1252 = text.chunk.first_windows_1252;
+        self.general.evaluator.values.slots.times.file_orders = text.chunk.conventions.dates;
+        self.holder.iter_mut().for_each(|holder| holder.start_chunk(text));
+    }
+
+    /// Whether the output must be handed on before the chunk has ended.
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        match &self.holder {
+            Some(holder) => holder.held.footprint_of_slots() >= MAX_HELD_BYTES,
+            None => self.output.rows.len() >= MAX_OUTPUT_BYTES,
+        }
     }
 
     pub fn take_output(&mut self) -> ChunkOutput {
+        self.output.held = self.holder.as_mut().map(RecordHolder::take);
         std::mem::replace(
             &mut self.output,
             ChunkOutput::new(self.job.bindings.len(), self.job.buffer_pool.take()),
@@ -81,19 +96,19 @@ impl<'j> RowWriter<'j> {
         row: usize,
     ) {
         let (record, errors) = (text.record(scanned.bytes.clone()), self.output.errors);
-        self.warn_of_encoding(text, scanned.bytes.clone());
         self.output.records += 1;
+        self.warn_of_encoding(text, scanned.bytes.clone());
         let outcome = match scanned.scan_error {
-            Some(scan_error) => self.malformed(&record, scan_error),
-            None => self.compute(&record, &scanned, results, row),
+            Some(scan_error) => self.malformed(&record, &scanned, scan_error),
+            None => self.compute(&Fallback { text: &record, scanned: &scanned, results, row }),
         };
         let computed = match outcome {
             ColumnSource::LeftOut => None,
             ColumnSource::InBlock => Some(Computed::InBlock(&results.columns, row)),
             ColumnSource::InEvaluator if scanned.scan_error.is_none() && results.passed.has(row) => {
-                Some(Computed::Mixed(&results.columns, row, &self.evaluator.results))
+                Some(Computed::Mixed(&results.columns, row, &self.general.evaluator.results))
             }
-            ColumnSource::InEvaluator => Some(Computed::Values(&self.evaluator.results)),
+            ColumnSource::InEvaluator => Some(Computed::Values(&self.general.evaluator.results)),
         };
         if let Some(key) = self.job.layout.key_without_column(scanned.members).filter(|_| computed.is_some())
         {
@@ -118,7 +133,12 @@ impl<'j> RowWriter<'j> {
     /// Reports a record that could not be scanned. It gets a row of nulls, unless there is a filter: whether it would
     /// pass that is unknown, so it is left out.
     #[cold]
-    fn malformed(&mut self, record: &RecordText<'_>, scan_error: ScanError) -> ColumnSource {
+    fn malformed(
+        &mut self,
+        record: &RecordText<'_>,
+        scanned: &ScannedRecord<'_>,
+        scan_error: ScanError,
+    ) -> ColumnSource {
         let limits = self.job.program.limits();
         self.output.error(scan_error.kind(), || {
             record.with_line_number(reports::malformed(
@@ -128,23 +148,20 @@ impl<'j> RowWriter<'j> {
                 limits,
             ))
         });
-        self.evaluator.results.raw.fill(Value::Null);
-        if self.job.program.calculation.filter.is_some() {
-            ColumnSource::LeftOut
-        } else {
-            ColumnSource::InEvaluator
+        self.general.evaluator.results.raw.fill(Value::Null);
+        match &mut self.holder {
+            _ if self.job.program.calculation.filter.is_some()
+                || self.job.options.on_error != OnError::Null => {}
+            Some(holder) => holder.hold_malformed(scanned, &self.output),
+            None => return ColumnSource::InEvaluator,
         }
+        ColumnSource::LeftOut
     }
 
     /// Finds the results of a well-formed record: in the block if they are there, and else by falling back.
     #[inline]
-    fn compute(
-        &mut self,
-        record: &RecordText<'_>,
-        scanned: &ScannedRecord<'_>,
-        results: &BlockResults<'_>,
-        row: usize,
-    ) -> ColumnSource {
+    fn compute(&mut self, fallback: &Fallback<'_>) -> ColumnSource {
+        let &Fallback { text: record, scanned, results, row } = fallback;
         self.output.has_readable_record = true;
         if matches!(self.job.syntax, RecordSyntax::Csv { width, .. } if scanned.tokens.len() < width) {
             self.output
@@ -154,6 +171,10 @@ impl<'j> RowWriter<'j> {
         for (doubt, cell) in chunk.doubts.iter().filter(|(_, cell)| record.range.contains(&cell.start)) {
             let warning = || reports::guessed(*doubt, &chunk.conventions, record.place(cell.clone()));
             self.output.warn(WarningTopic::Guess(*doubt), warning);
+        }
+        if let Some(holder) = &mut self.holder {
+            holder.hold(fallback, &mut self.general, &mut self.output);
+            return ColumnSource::LeftOut;
         }
         // The batch program knows only that an error is `missing`. That is enough once errors are only counted, but to
         // describe one, the record must fall back.
@@ -169,126 +190,30 @@ impl<'j> RowWriter<'j> {
                     results.columns[column].absent.missing.has(row).then_some(ErrorKind::Missing)
                 };
                 self.output
-                    .count_errors(ErrorKind::Missing, failed_columns(&self.job.program, kind_of).count());
+                    .count_errors(ErrorKind::Missing, self.job.program.failed_columns(kind_of).count());
                 ColumnSource::InBlock
             }
-            _ => self.fall_back(record, scanned, results, row),
+            _ => self.fall_back(fallback),
         }
     }
 
     /// Computes a record with the general evaluator, and reports its errors. Results that the block has are reused.
     #[inline(never)]
-    fn fall_back(
-        &mut self,
-        record: &RecordText<'_>,
-        scanned: &ScannedRecord<'_>,
-        results: &BlockResults<'_>,
-        row: usize,
-    ) -> ColumnSource {
-        let program = &self.job.program;
-        self.set_inputs(record, scanned, results, row);
-        let known =
-            |column: OutputIndex| results.has_result(column, row).then(|| (&results.columns[column], row));
-        let verdict = self.evaluator.evaluate(known, self.output.is_kind_only());
-        if let Some(warning) = self.evaluator.values.key_typo_warning.take() {
-            self.output.warn(WarningTopic::NearKey, || record.locate(warning));
+    fn fall_back(&mut self, record: &Fallback<'_>) -> ColumnSource {
+        let RowWriter { job, general, output, .. } = self;
+        general.set_inputs(record, output.is_kind_only(), output);
+        if !general.evaluate(record, output.is_kind_only(), output) {
+            return ColumnSource::LeftOut;
         }
-        if std::mem::take(&mut self.evaluator.values.has_assumed_utc) {
-            self.warn_of_zone(record, record.range.clone());
-        }
-        let RowWriter { evaluator, output, .. } = self;
-        let mut report = |error: &ErrorValue| {
-            output.error(error.kind(), || {
-                record.locate(reports::with_input_note(error.with_trail(), program, &evaluator.values))
-            })
+        let error_of = |column: OutputIndex| match &general.evaluator.results[column] {
+            Value::Error(error) => Some(error),
+            _ => None,
         };
-        match (verdict, &program.calculation.filter) {
-            (Value::Bool(true), _) | (_, None) => {
-                let error_of = |column: OutputIndex| match &evaluator.results[column] {
-                    Value::Error(error) => Some(error),
-                    _ => None,
-                };
-                failed_columns(program, |column| error_of(column).map(ErrorValue::kind))
-                    .filter_map(error_of)
-                    .for_each(report);
-                return ColumnSource::InEvaluator;
-            }
-            (Value::Bool(false), _) => {}
-            (Value::Error(error), _) => report(&error),
-            (other, Some(filter)) => {
-                let kind = if other.is_null() { ErrorKind::Missing } else { ErrorKind::Type };
-                report(&filter_not_bool(filter, kind, &other.type_of().with_article()).into())
-            }
+        for error in
+            job.program.failed_columns(|column| error_of(column).map(ErrorValue::kind)).filter_map(error_of)
+        {
+            output.error(error.kind(), || general.described(error, record.text));
         }
-        ColumnSource::LeftOut
+        ColumnSource::InEvaluator
     }
-
-    /// Gives the general evaluator the record's inputs. An input keeps the value of an earlier record only if no column
-    /// that is still to be computed reads it, and no report will be worded.
-    fn set_inputs(
-        &mut self,
-        record: &RecordText<'_>,
-        scanned: &ScannedRecord<'_>,
-        results: &BlockResults<'_>,
-        row: usize,
-    ) {
-        for (input, binding) in self.job.bindings.iter_enumerated() {
-            let is_unread =
-                |readers: &Vec<OutputIndex>| readers.iter().all(|&column| results.has_result(column, row));
-            if self.output.is_kind_only()
-                && self.job.program.inputs[input].readers.as_ref().is_some_and(is_unread)
-            {
-                continue;
-            }
-            // A column has lost the marker that a report names, and it knows nothing of the other cells in a group.
-            let declares_markers = || !self.job.program.field(input).declaration.missing.is_empty();
-            if results.decoded.has(row) && binding.peers.is_empty() && !declares_markers() {
-                self.evaluator.set(input, results.input(input, row), None);
-                continue;
-            }
-            let reader = InputReader::new(self.job, input, &record.chunk_text.chunk.conventions);
-            let token = reader.token(scanned.tokens);
-            self.output.is_present[input] |= token.is_some();
-            let plain = token.filter(|_| binding.peers.is_empty());
-            if let Some(value) = plain.and_then(|token| reader.read_fast(token, record.chunk())?.into_value())
-            {
-                self.evaluator.set(input, value, None);
-                continue;
-            }
-            let reading = reader.read_loosely(scanned.tokens, record, self.output.is_kind_only());
-            let cell = token.map_or(record.range.clone(), Token::range);
-            match reading.remark {
-                Some(Remark::Unwrapped(key, bytes)) => {
-                    self.output.warn(WarningTopic::Unwrapped(input), || {
-                        reports::unwrapped(reader.field, &key, record.place(bytes))
-                    })
-                }
-                Some(Remark::JoinedNumbers) => self
-                    .output
-                    .warn(WarningTopic::JoinedNumbers, || reports::joined_numbers(record.place(cell))),
-                Some(Remark::OrderedAsText) => self
-                    .output
-                    .warn(WarningTopic::OrderedAsText, || reports::ordered_as_text(record.place(cell))),
-                Some(Remark::AssumedUtc) => self.warn_of_zone(record, cell),
-                None => {}
-            }
-            self.evaluator.set(input, reading.value, reading.digits);
-        }
-    }
-
-    fn warn_of_zone(&mut self, record: &RecordText<'_>, bytes: Range<usize>) {
-        self.has_warned_of_zone = true;
-        self.output.warn(WarningTopic::Zone, || reports::assumed_utc(record.place(bytes)));
-    }
-}
-
-/// The columns that have an error of their own. A column that only passes on an earlier column's error is left out.
-fn failed_columns(
-    program: &RecordProgram,
-    kind_of: impl Fn(OutputIndex) -> Option<ErrorKind>,
-) -> impl Iterator<Item = OutputIndex> {
-    program.columns.indices().filter(move |&column| {
-        kind_of(column)
-            .is_some_and(|kind| program.columns[column].reads.iter().all(|&read| kind_of(read) != Some(kind)))
-    })
 }

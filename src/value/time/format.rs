@@ -112,7 +112,7 @@ fn by_pattern(pattern: &str, text: &str) -> Result<WrittenTime, String> {
         && let Some(zone) = parts.iana_time_zone()
     {
         let zone = Zone::named(zone).map_err(|fault| fault.message().to_owned())?;
-        let instant = WrittenTime::local(parts.to_datetime().map_err(in_words)?).instant(&zone, text);
+        let instant = WrittenTime::local(parts.to_datetime().map_err(in_words)?).instant(&zone, None, text);
         return instant.map(WrittenTime::of_instant).map_err(|fault| fault.message().to_owned());
     }
     // jiff takes two digits for `%Y` too, and would put the time in the first century.

@@ -20,5 +20,5 @@ pub(crate) use date::{DateStyle, DateText};
 pub(crate) use format::TimeFormat;
 pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seconds, timestamp_from_unix};
 pub(crate) use rules::{TimeContext, TimeKeys, TimeOverrides, TimeRules, TimeSettings};
-pub(crate) use written::WrittenTime;
+pub(crate) use written::{Pass, WrittenTime};
 pub use zone::Zone;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{DateOrder, DateOrders, TimeFormat, WrittenTime, Zone, text};
+use super::{DateOrder, DateOrders, Pass, TimeFormat, WrittenTime, Zone, text};
 use crate::report::Diagnostic;
 use crate::value::Timestamp;
 
@@ -34,6 +34,8 @@ pub(crate) struct TimeOverrides {
     pub now: Option<Timestamp>,
     /// The order that the dates of a stream's file show.
     pub file_orders: DateOrders,
+    /// How a local time in the repeated hour is read. It is set only while a stream computes the time of a record.
+    pub pass: Option<Pass>,
 }
 
 /// All that a function or a reader needs to know about times.
@@ -55,7 +57,7 @@ impl<'a> TimeContext<'a> {
 
     /// The rules for the times of a field with these `keys`.
     pub fn rules(self, keys: Option<&'a TimeKeys>) -> TimeRules<'a> {
-        self.settings.rules(keys, self.run.file_orders)
+        TimeRules { pass: self.run.pass, ..self.settings.rules(keys, self.run.file_orders) }
     }
 }
 
@@ -72,6 +74,7 @@ impl TimeSettings {
             zone: of_field.or(self.zone.as_ref().map(Ok)).or(self.config_zone.as_ref().map(Result::as_ref)),
             format: keys.and_then(|keys| keys.format.as_ref()).map(Result::as_ref),
             orders: self.date_order.map_or(file_orders, DateOrders::from),
+            pass: None,
             has_assumed_utc: None,
         }
     }
@@ -84,6 +87,8 @@ pub(crate) struct TimeRules<'a> {
     pub zone: Option<Result<&'a Zone, &'a Diagnostic>>,
     pub format: Option<Result<&'a TimeFormat, &'a Diagnostic>>,
     pub orders: DateOrders,
+    /// How a local time in the repeated hour is read. Without one it is a fault.
+    pub pass: Option<Pass>,
     /// A flag that is set when a time is taken to be in UTC only because nothing says otherwise.
     pub has_assumed_utc: Option<&'a Cell<bool>>,
 }
@@ -112,7 +117,7 @@ impl TimeRules<'_> {
             flag.set(true);
         }
         let zone = self.zone.filter(|_| written.offset.is_none()).unwrap_or(Ok(Zone::utc()));
-        written.instant(zone.map_err(Diagnostic::clone)?, text.trim())
+        written.instant(zone.map_err(Diagnostic::clone)?, self.pass, text.trim())
     }
 
     /// Whether `written` is taken to be in UTC only because nothing says otherwise.

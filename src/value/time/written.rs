@@ -16,6 +16,14 @@ pub(crate) struct WrittenTime {
     pub is_date_only: bool,
 }
 
+/// Which pass through the hour that the clocks show twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "stream"), expect(dead_code))]
+pub(crate) enum Pass {
+    Earlier,
+    Later,
+}
+
 impl WrittenTime {
     pub fn local(clock: DateTime) -> WrittenTime {
         WrittenTime { clock, offset: None, is_date_only: false }
@@ -30,15 +38,16 @@ impl WrittenTime {
     }
 
     /// The instant that this time means. `zone` counts only if no offset is written, and `text` is for messages.
-    pub fn instant(self, zone: &Zone, text: &str) -> Result<Timestamp, Diagnostic> {
+    /// Without a `pass`, a time that the clocks show twice is a fault.
+    pub fn instant(self, zone: &Zone, pass: Option<Pass>, text: &str) -> Result<Timestamp, Diagnostic> {
         let offset = match self.offset {
             Some(offset) => offset,
-            None => self.offset_in(zone, text)?,
+            None => self.offset_in(zone, pass, text)?,
         };
         offset.to_timestamp(self.clock).map_err(|_| out_of_range(text))
     }
 
-    fn offset_in(self, zone: &Zone, text: &str) -> Result<Offset, Diagnostic> {
+    fn offset_in(self, zone: &Zone, pass: Option<Pass>, text: &str) -> Result<Offset, Diagnostic> {
         let invalid = |what: &str| {
             let zone = zone.0.iana_name().unwrap_or("its zone");
             Diagnostic::new(ErrorKind::Invalid, format!("'{}' {what} in {zone}", abridged(text)))
@@ -57,9 +66,12 @@ impl WrittenTime {
                     with_minutes(before)
                 )))
             }
+            AmbiguousOffset::Fold { before, after } if let Some(pass) = pass => {
+                Ok(if pass == Pass::Earlier { before } else { after })
+            }
             AmbiguousOffset::Fold { before, after } => Err(invalid("was shown twice by the clocks")
                 .with_help(format!(
-                    "only its offset, {} or {}, tells which is meant",
+                    "only its offset, {} or {}, tells which is meant, or with `--time` the order of the records",
                     with_minutes(before),
                     with_minutes(after)
                 ))),

@@ -2,6 +2,7 @@
 
 use fieldcalc::{
     Diagnostic, Engine, ErrorKind, FieldRef, Function, OperatorRow, Registry, Type, Zone, editor, printable,
+    stream,
 };
 
 use super::LAST_RESULT;
@@ -59,12 +60,15 @@ pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<Str
         Some((_, definition)) => Some(definition.lines().map(printable).collect::<Vec<_>>().join("\n")),
         None => engine.functions().find(|function| function.name() == bare).map(function),
     };
+    let of_series: Vec<String> =
+        stream::functions().filter(|it| it.name() == bare).map(series_function).collect();
     let is_it =
         |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
     let field = fields.fields().find(is_it).map(|field| table(&[field], fields.engine().zone(), table_size));
     let command = ReplCommand::ALL.into_iter().find(|it| it.name()[1..] == *name.trim_start_matches(':'));
     let found: Vec<String> = [
         function,
+        Some(of_series.join("\n\n")).filter(|text| !text.is_empty()),
         field,
         command.map(|command| entry(command.help())),
         Some(functions(engine, name)).filter(|listing| !listing.is_empty()),
@@ -96,6 +100,13 @@ fn function(function: &Function) -> String {
         wrapped("  ", function.about().split(' ')),
         example.unwrap_or_default()
     )
+}
+
+/// The help of a function of several records. Its example needs those, so only the manual has its result.
+fn series_function(function: &Function) -> String {
+    let commands =
+        if function.group() == "aggregates" { "`fieldcalc group`" } else { "`fieldcalc map` and `group`" };
+    format!("{}, in {commands}\n{}", function.usage(), wrapped("  ", function.about().split(' ')).trim_end())
 }
 
 /// Lists the functions in the group `wanted`, or those of all groups if `wanted` is "functions".

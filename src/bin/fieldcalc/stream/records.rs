@@ -1,4 +1,4 @@
-//! Finds and opens the inputs of `map`, with a progress bar for long files.
+//! Finds and opens the inputs of a stream, with a progress bar for long files.
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -63,7 +63,8 @@ pub fn refuse_files_among(columns: &[String], has_input: bool) -> Result<(), Dia
             files.contains(&&word) && !words.last().is_some_and(|last| ["-i", "-o", "-c"].contains(&&**last));
         words.extend(is_column.then(|| "-i".to_owned()).into_iter().chain([word]));
     }
-    words.extend((files.len() == columns.len()).then(|| "--keep".to_owned()));
+    let any_column = if words.iter().any(|word| word == "group") { "count()" } else { "--keep" };
+    words.extend((files.len() == columns.len()).then(|| any_column.to_owned()));
     Err(Diagnostic::new(
         ErrorKind::Invalid,
         format!("{first} is the name of a file, where a column is expected"),

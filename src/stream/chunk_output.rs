@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
 
+use super::description::Doubt;
+use super::held::HeldRecords;
+use super::json::KeySample;
 use crate::batch::InputIndex;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::stream::description::Doubt;
-use crate::stream::json::KeySample;
+use crate::series::Groups;
 
 /// The number of errors that a run reports. Each `ChunkOutput` describes up to as many, because its worker cannot know
 /// how many errors came before.
@@ -32,6 +34,15 @@ pub enum WarningTopic {
     ShortRow,
     /// A default hid a key that is probably misspelled.
     NearKey,
+    /// A clock time of the repeated hour has come a third time.
+    ThirdTime,
+    /// An interval joins records with different keys.
+    JoinedKeys,
+    /// Aggregates have passed over records with no reading.
+    NoReading,
+    /// Columns of `group` are empty because an aggregate is null.
+    NoResult,
+
     /// The value of this input was taken out of an object.
     Unwrapped(InputIndex),
 }
@@ -56,7 +67,13 @@ pub struct ChunkOutput {
     pub records: u64,
     pub written: u64,
     pub errors: u64,
-    pub reports: Vec<Report>,
+    /// The reports, each with the number of records that had been counted when it arose.
+    pub reports: Vec<(u64, Report)>,
+    /// What the ordered stage is to go on with: the records themselves, or their sums.
+    pub held: Option<HeldRecords>,
+    pub sums: Option<Box<Sums>>,
+    /// The fault that ends the run, if the ordered stage needs more memory than the limit.
+    pub refusal: Option<Diagnostic>,
     /// The errors that were only counted, by kind.
     pub undescribed: BTreeMap<ErrorKind, u64>,
     /// Whether any record was well formed.
@@ -71,7 +88,31 @@ pub struct ChunkOutput {
     topics: BTreeSet<WarningTopic>,
 }
 
+/// What some records have been summed up to.
+pub struct Sums {
+    pub groups: Groups,
+    /// For each aggregate, the number of records in which it has had no reading.
+    pub passed_over: Vec<u64>,
+}
+
 impl ChunkOutput {
+    /// Adds what the ordered stage has made of this output's records. The reports of both come in the order of the records.
+    pub fn absorb(&mut self, later: ChunkOutput) {
+        (self.rows, self.written, self.refusal) =
+            (later.rows, later.written, self.refusal.take().or(later.refusal));
+        self.reports.extend(later.reports);
+        self.reports.sort_by_key(|&(record, _)| record);
+        if later.is_stopped {
+            (self.is_stopped, self.records) = (true, later.records);
+            self.reports.retain(|&(record, _)| record <= later.records);
+            self.undescribed.clear();
+        }
+        later
+            .undescribed
+            .into_iter()
+            .for_each(|(kind, count)| *self.undescribed.entry(kind).or_default() += count);
+    }
+
     /// Creates an empty output for a program with this many `inputs`. `buffer` is an empty buffer to hold the rows.
     pub fn new(inputs: usize, buffer: Vec<u8>) -> ChunkOutput {
         ChunkOutput {
@@ -92,7 +133,7 @@ impl ChunkOutput {
         if self.is_kind_only() {
             return self.count_errors(kind, 1);
         }
-        self.reports.push(Report::Error(describe()));
+        self.reports.push((self.records, Report::Error(describe())));
         self.errors += 1;
     }
 
@@ -105,7 +146,7 @@ impl ChunkOutput {
     /// Adds a warning, unless this output has one on the same topic.
     pub fn warn(&mut self, topic: WarningTopic, describe: impl FnOnce() -> Diagnostic) {
         if self.topics.insert(topic) {
-            self.reports.push(Report::Warning(topic, describe()));
+            self.reports.push((self.records, Report::Warning(topic, describe())));
         }
     }
 }

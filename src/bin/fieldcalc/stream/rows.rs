@@ -1,4 +1,4 @@
-//! Writes the output of `map` to standard output, or to a file that is replaced all at once.
+//! Writes the output of a stream to standard output, or to a file that is replaced all at once.
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;

@@ -1,0 +1,66 @@
+//! Settles a local time in the hour that the clocks show twice, by the order of the records.
+
+use std::collections::BTreeMap;
+
+use crate::value::Timestamp;
+
+/// What the times of one series of records have been so far.
+#[derive(Default)]
+pub(crate) struct ClockOrder {
+    last: Option<Timestamp>,
+    /// Whether the last two different times were falling, once there have been two.
+    is_falling: Option<bool>,
+    hour: Option<Box<RepeatedHour>>,
+}
+
+/// The times that have been met within one repeated hour. Each clock time stands for the earlier of its two instants.
+struct RepeatedHour {
+    /// Whether the file has the newest first, so that the later instant of a clock time comes first.
+    is_falling: bool,
+    last: Timestamp,
+    /// Whether the clock times have turned back, so that the second pass through the hour has begun.
+    has_turned: bool,
+    /// How often each clock time has been shown.
+    shown: BTreeMap<Timestamp, u8>,
+}
+
+/// Which instant a record has been found to mean.
+pub(crate) struct Settled {
+    pub is_later: bool,
+    /// Whether its clock time has been shown twice already, which one clock cannot do.
+    pub is_third: bool,
+}
+
+impl ClockOrder {
+    /// Takes note of a time that has only one reading.
+    #[inline]
+    pub fn pass(&mut self, time: Timestamp) {
+        if let Some(last) = self.last.replace(time).filter(|&last| last != time) {
+            self.is_falling = Some(time < last);
+        }
+    }
+
+    /// Chooses between the two instants of a clock time.
+    pub fn settle(&mut self, earlier: Timestamp, later: Timestamp) -> Settled {
+        let length = later.duration_since(earlier).abs();
+        self.hour.take_if(|hour| earlier.duration_since(hour.last).abs() >= length);
+        // A single time before the hour shows the direction too, if it lies after the hour.
+        let is_falling = self.is_falling.unwrap_or(self.last.is_some_and(|last| last > later));
+        let hour = self.hour.get_or_insert_with(|| {
+            Box::new(RepeatedHour { is_falling, last: earlier, has_turned: false, shown: BTreeMap::new() })
+        });
+        hour.has_turned |= if hour.is_falling { earlier > hour.last } else { earlier < hour.last };
+        hour.last = earlier;
+        let shown = hour.shown.entry(earlier).or_default();
+        *shown = shown.saturating_add(1);
+        Settled { is_later: (*shown > 1 || hour.has_turned) != hour.is_falling, is_third: *shown > 2 }
+    }
+
+    /// The bytes that it holds beyond its own size.
+    pub fn footprint(&self) -> usize {
+        const BYTES_OF_FIRST_NODE: usize = 256;
+        self.hour
+            .as_ref()
+            .map_or(0, |hour| size_of::<RepeatedHour>() + BYTES_OF_FIRST_NODE + 32 * hour.shown.len())
+    }
+}

@@ -1,0 +1,163 @@
+//! Parses and checks the formulas of a stream, and declares the names that they bring.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::calls::{Usage, bind};
+use super::group::refuse_record_reads;
+use crate::check::{CheckedExpr, ParsedExpr, Scope, check};
+use crate::kernel::FieldIndex;
+use crate::registry::Registry;
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
+use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
+use crate::stream::needs::{HiddenInputs, Need, NoReading, RewrittenColumn, cells_function};
+use crate::syntax::{ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
+use crate::value::{TypeTag, Value};
+
+/// Checks formulas one after the other, so that each can use the names of those before it.
+pub struct FormulaChecker {
+    /// The caller's fields, then one for each name that they lack, and one for each result.
+    pub fields: Registry,
+    pub hidden: HiddenInputs,
+    /// Where each field that no config has is first used.
+    pub undeclared: HashMap<FieldIndex, Place>,
+    /// The period, the keys and the columns of `group`, which a name outside the aggregates means.
+    pub group_names: HashMap<Arc<str>, FieldIndex>,
+    pub faults: Faults,
+}
+
+/// A formula that has been checked, and that reads each cell as its use needs.
+pub struct Formula {
+    pub checked: CheckedExpr,
+    pub rewritten: RewrittenColumn,
+}
+
+/// A formula, and the name of its result.
+pub struct NamedFormula {
+    pub name: Arc<str>,
+    pub place: Place,
+    /// Whether the name is given here. Otherwise the formula is that name alone.
+    pub is_new: bool,
+    pub formula: Formula,
+}
+
+impl FormulaChecker {
+    pub fn new(fields: &Registry) -> FormulaChecker {
+        let mut fields = fields.clone();
+        if fields.engine().library().get("cells").is_none() {
+            fields.definitions_mut().engine.insert_function(cells_function());
+        }
+        let (undeclared, group_names, faults) = Default::default();
+        FormulaChecker { hidden: HiddenInputs::new(&mut fields), fields, undeclared, group_names, faults }
+    }
+
+    /// Checks `NAME = EXPR`, or an expression. Most faults are collected in `self.faults`, and `Err` is one that ends the
+    /// compilation.
+    pub fn named(&mut self, label: &str, text: &str, usage: Usage) -> Result<Option<NamedFormula>, Error> {
+        let source = &Source::new(Some(label), text);
+        let (limits, known_faults) = (*self.fields.engine().limits(), self.faults.count());
+        let (tree, statements) = Parser::new(source, &limits, &mut self.faults)?.script()?;
+        let (name, span, body, is_new) = match &statements[..] {
+            [Statement { head: StatementKind::Assign(to) | StatementKind::Derive(to), body }] => {
+                (&*to.name, to.span, *body, true)
+            }
+            &[Statement { head: StatementKind::Show, body }] => match &tree[body].kind {
+                SyntaxKind::Name(name) => (&**name, tree[body].span, body, false),
+                _ => (source.text().trim(), tree[body].span, body, true),
+            },
+            _ if self.faults.count() > known_faults => return Ok(None),
+            _ => {
+                let fault =
+                    Diagnostic::new(ErrorKind::Syntax, "a column is one expression, or `NAME = EXPR`");
+                self.faults.push(fault.at(source.place(0..source.text().len())));
+                return Ok(None);
+            }
+        };
+        let formula = self.check(source, &tree, body, usage)?;
+        Ok(Some(NamedFormula { name: name.into(), place: source.place(span), is_new, formula }))
+    }
+
+    pub fn filter(&mut self, text: &str) -> Result<Formula, Error> {
+        let (source, limits) = (&Source::new(Some("<where>"), text), *self.fields.engine().limits());
+        let (tree, root) = Parser::new(source, &limits, &mut self.faults)?.expression()?;
+        self.check(source, &tree, root, Usage::Filter)
+    }
+
+    fn check(
+        &mut self,
+        source: &Arc<Source>,
+        tree: &ExprTree<SyntaxKind<'_>>,
+        root: NodeId,
+        usage: Usage,
+    ) -> Result<Formula, Error> {
+        let bound = bind(
+            (source, tree),
+            usage,
+            &self.group_names,
+            &self.fields.definitions.scope(),
+            &mut self.faults,
+        );
+        for id in tree.ids().filter(|id| !bound.contains_key(id)) {
+            if let SyntaxKind::Name(name) = &tree[id].kind
+                && self.fields.definitions.schema.find(name).is_none()
+            {
+                let field = declare(&mut self.fields, name, StaticType::ANY, None)?;
+                self.undeclared.insert(field, source.place(tree[id].focus));
+            }
+        }
+        let scope = Scope { bound: Some(&bound), ..self.fields.definitions.scope() };
+        let checked = check(&scope, ParsedExpr { source, tree, root, parameters: &[] }, &mut self.faults);
+        if usage == Usage::GroupColumn {
+            refuse_record_reads(&checked, &self.fields.definitions, &self.group_names, &mut self.faults);
+        }
+        if self.faults.count() > 0 {
+            return Ok(Formula { checked, rewritten: RewrittenColumn::default() });
+        }
+        let need = match usage {
+            Usage::Time => Need::TIME,
+            Usage::SeriesKey => Need::Text(NoReading::AsOptional),
+            Usage::Filter => Need::AsItLooks,
+            Usage::GroupKey | Usage::Column | Usage::GroupColumn => Need::Selected,
+        };
+        let (checked, rewritten) = self.hidden.rewrite_column(&mut self.fields, &checked, need);
+        Ok(Formula { checked, rewritten })
+    }
+}
+
+/// Adds a field for a column's result or for an undeclared name. From here on, `name` means that field.
+///
+/// The checker sees it as `static_type`. Independently of that, its values of the type `word` are stored as words, for the
+/// fast path.
+pub fn declare(
+    fields: &mut Registry,
+    name: &str,
+    static_type: StaticType,
+    word: Option<TypeTag>,
+) -> Result<FieldIndex, Error> {
+    let index =
+        fields.append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
+    set_types(&mut fields.definitions_mut().schema.fields[index], static_type, word);
+    Ok(index)
+}
+
+/// Like `declare`, but no name leads to the field. `label` is what reports call it.
+pub fn declare_hidden(
+    fields: &mut Registry,
+    label: &str,
+    static_type: StaticType,
+    word: Option<TypeTag>,
+) -> FieldIndex {
+    let declaration = Arc::new(Declaration { name: label.into(), ..Declaration::default() });
+    let (definitions, index) =
+        (Arc::make_mut(&mut fields.definitions), fields.values.slots.values.next_idx());
+    let mut field = SchemaField::new(index, declaration, FieldRole::Input, definitions.engine.custom_types());
+    set_types(&mut field, static_type, word);
+    fields.values.push(&field, Value::Null);
+    definitions.push_nameless(field);
+    index
+}
+
+fn set_types(field: &mut SchemaField, static_type: StaticType, word: Option<TypeTag>) {
+    field.set_static_type(StaticType { expected: word, ..static_type });
+    field.static_type = static_type;
+}

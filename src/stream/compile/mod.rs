@@ -1,0 +1,68 @@
+//! Compiles the texts of the columns, the keys and the filter to a [`RecordProgram`].
+//!
+//! `formulas` parses and checks each text, once `calls` has told its look-back functions and aggregates from ordinary
+//! calls. `stages` cuts those out, and decides which stage of a run computes each piece. This folder reads no input.
+
+mod calls;
+mod columns;
+mod cut;
+mod formulas;
+mod group;
+mod stages;
+
+use columns::ColumnCompiler;
+
+use super::program::RecordProgram;
+use crate::registry::Registry;
+use crate::report::{Diagnostic, Error};
+use crate::series::Period;
+use crate::value::{MemoryBudget, SignedDuration};
+
+/// The texts that a [`RecordProgram`] is compiled from, and the fields that they may use.
+#[derive(Clone, Debug)]
+pub struct MapSources {
+    pub fields: Registry,
+    pub columns: Vec<String>,
+    pub filter: Option<String>,
+    pub series: SeriesSources,
+}
+
+/// What makes the records series and groups.
+#[derive(Clone, Debug, Default)]
+pub struct SeriesSources {
+    pub time: Option<String>,
+    pub per: Vec<String>,
+    pub is_sorted: bool,
+    pub max_gap: Option<SignedDuration>,
+    /// The keys of the groups, if the records are summed up.
+    pub by: Option<Vec<String>>,
+    pub every: Option<Period>,
+}
+
+impl MapSources {
+    /// Returns how many threads fit in the limit on memory, or a fault if not even one does.
+    ///
+    /// The program has a copy of the fields, and each thread has a copy of their values.
+    pub fn most_threads(&self) -> Result<usize, Diagnostic> {
+        /// The bytes that the program takes for each field. A thread takes less than half as many.
+        const BYTES_PER_FIELD: usize = 400;
+        let memory = MemoryBudget::new(self.fields.engine().limits());
+        let copy = BYTES_PER_FIELD * self.fields.fields().len().max(1);
+        let fits = memory.take(self.fields.footprint()).and_then(|()| memory.check(copy));
+        fits.map(|()| 2 * (memory.left() / copy) - 1)
+            .map_err(|limit| limit.about("a stream over these fields"))
+    }
+
+    /// With `shows_series`, each key of the series gets a column if it has none, so that a chart can tell them apart.
+    pub fn compile(&self, shows_series: bool) -> Result<RecordProgram, Error> {
+        let mut compiler = ColumnCompiler::new(&self.fields, &self.series)?;
+        for (index, text) in self.columns.iter().enumerate() {
+            compiler.column(&format!("<column {}>", index + 1), text)?;
+        }
+        self.filter.iter().try_for_each(|text| compiler.filter(text))?;
+        if shows_series && self.series.by.is_none() {
+            compiler.add_series_columns();
+        }
+        compiler.finish()
+    }
+}

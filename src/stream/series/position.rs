@@ -1,0 +1,145 @@
+//! Finds the time, the key and the series of a held record, and whether it passes the late part of the filter.
+
+use index_vec::IndexVec;
+
+use crate::batch::Cell;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::series::{Key, KeyIndex, KeyTable};
+use crate::stream::chunk_output::ChunkOutput;
+use crate::stream::held::{HeldRecords, RecordForm};
+use crate::stream::program::filter_not_bool;
+use crate::stream::series_plan::{SeriesPlan, SlotIndex};
+use crate::value::{ErrorValue, Timestamp, Value, Zone};
+
+/// The series that a record continues, and its time. `Err` is why it cannot look back.
+pub type Position = Result<(KeyIndex, Timestamp), ErrorValue>;
+
+/// The time of a record. Without `--time`, all records have the same one.
+#[inline]
+pub fn time_of(plan: &SeriesPlan, held: &HeldRecords, row: usize) -> Result<Timestamp, ErrorValue> {
+    let Some((slot, place)) = &plan.time else { return Ok(Timestamp::UNIX_EPOCH) };
+    let fault = match &*held.slots[*slot].value(row) {
+        Value::Timestamp(time) => return Ok(*time),
+        Value::Error(error) if error.kind() != ErrorKind::Missing => return Err(error.clone()),
+        Value::Error(_) | Value::Null => Diagnostic::new(ErrorKind::Missing, "the record has no time"),
+        other => {
+            Diagnostic::new(ErrorKind::Type, format!("{} is not a time", other.type_of().with_article()))
+        }
+    };
+    Err(fault.at(place.clone()).into())
+}
+
+/// Sets `key` to the values of a record in `slots`. A `missing` error counts as no reading, and any other is given back.
+#[inline]
+pub fn set_key(
+    key: &mut Key,
+    slots: impl Iterator<Item = SlotIndex>,
+    held: &HeldRecords,
+    row: usize,
+) -> Result<(), ErrorValue> {
+    let mut outcome = Ok(());
+    key.set(slots.map(|slot| match held.slots[slot].error(row) {
+        Some(error) if error.kind() != ErrorKind::Missing && outcome.is_ok() => {
+            outcome = Err(error.clone());
+            Cell::Null
+        }
+        _ => held.slots[slot].cell(row),
+    }));
+    outcome
+}
+
+/// Whether a record passes the part of the filter that needs a look-back function. An error of that part is reported.
+#[inline]
+pub fn passes_filter(plan: &SeriesPlan, held: &HeldRecords, row: usize, output: &mut ChunkOutput) -> bool {
+    let Some((slot, filter)) = &plan.filter else { return true };
+    let error = match &*held.slots[*slot].value(row) {
+        &Value::Bool(passes) => return passes,
+        Value::Error(error) => error.clone(),
+        other => {
+            let kind = if other.is_null() { ErrorKind::Missing } else { ErrorKind::Type };
+            filter_not_bool(&filter.checked, kind, &other.type_of().with_article()).into()
+        }
+    };
+    report(&error, plan, held, row, output);
+    false
+}
+
+/// Reports an error of the record at `row`.
+#[cold]
+pub fn report(
+    error: &ErrorValue,
+    plan: &SeriesPlan,
+    held: &HeldRecords,
+    row: usize,
+    output: &mut ChunkOutput,
+) {
+    if plan.is_kind_only() {
+        return output.count_errors(error.kind(), 1);
+    }
+    output.error(error.kind(), || {
+        let fault = held.locate(row, error.with_trail());
+        let calls = plan.levels.iter().flat_map(|level| &level.calls);
+        let is_named = calls
+            .map(|call| call.place.source.slice(call.place.span))
+            .any(|call| fault.message().contains(call));
+        match is_named && fault.kind() == ErrorKind::Missing {
+            true => fault.with_note(
+                "a look-back function gives null at the start of a series; `??` gives it a default",
+            ),
+            false => fault,
+        }
+    });
+}
+
+/// The series that have appeared, and the latest time of each.
+#[derive(Default)]
+pub struct SeriesTable {
+    key: Key,
+    keys: KeyTable,
+    latest: IndexVec<KeyIndex, Timestamp>,
+}
+
+impl SeriesTable {
+    /// The position of each record. One that is older than the record before it in its series gets an error.
+    pub fn positions(&mut self, plan: &SeriesPlan, held: &HeldRecords, zone: &Zone) -> Vec<Position> {
+        let position = |row: usize| {
+            if held.records[row].form == RecordForm::Malformed {
+                return Err(ErrorValue::kind_only(ErrorKind::Syntax));
+            }
+            let time = time_of(plan, held, row)?;
+            set_key(&mut self.key, plan.per.iter().map(|&(slot, _)| slot), held, row)?;
+            let (series, is_new) = self.keys.find_or_add(&self.key);
+            if is_new {
+                self.latest.push(time);
+            }
+            match self.latest[series] {
+                latest if time >= latest => self.latest[series] = time,
+                _ if plan.is_kind_only() => return Err(ErrorValue::kind_only(ErrorKind::Invalid)),
+                latest => {
+                    return Err(out_of_order(zone, time, latest)
+                        .at(plan.time.as_ref().map(|it| it.1.clone()))
+                        .into());
+                }
+            }
+            Ok((series, time))
+        };
+        (0..held.records.len()).map(position).collect()
+    }
+
+    pub fn len(&self) -> usize {
+        self.latest.len()
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.keys.footprint() + size_of_val(&*self.latest.raw)
+    }
+}
+
+#[cold]
+fn out_of_order(zone: &Zone, time: Timestamp, latest: Timestamp) -> Diagnostic {
+    let message = format!("the time goes back from {} to {}", zone.display(latest), zone.display(time));
+    Diagnostic::new(ErrorKind::Invalid, message).with_help(
+        "if the records are of several meters, name the column that tells them apart with `--per`; if they are not in \
+         order, give `--sort`",
+    )
+}

@@ -1,0 +1,177 @@
+//! Holds the results of each record for the ordered stage, where a plain `map` would write them.
+
+use std::sync::Arc;
+
+use super::block::BlockResults;
+use super::fallback::{Fallback, RecordEvaluator};
+use crate::batch::OutputIndex;
+use crate::report::ErrorKind;
+use crate::stream::chunk_output::ChunkOutput;
+use crate::stream::held::{HeldRecord, HeldRecords, RecordForm, RecordOrigin};
+use crate::stream::job::Job;
+use crate::stream::record::ChunkText;
+use crate::stream::scan::ScannedRecord;
+use crate::stream::series_plan::SeriesPlan;
+use crate::value::Value;
+use crate::value::time::Pass;
+
+/// The output that gives the time of a record, if there is one.
+const TIME: OutputIndex = OutputIndex::from_raw_unchecked(0);
+
+pub struct RecordHolder<'j> {
+    job: &'j Arc<Job>,
+    plan: &'j SeriesPlan,
+    /// The chunk that is being computed.
+    origin: Option<Arc<RecordOrigin>>,
+    pub held: HeldRecords,
+}
+
+impl<'j> RecordHolder<'j> {
+    pub fn new(job: &'j Arc<Job>, plan: &'j SeriesPlan) -> RecordHolder<'j> {
+        RecordHolder { job, plan, origin: None, held: HeldRecords::new(plan.slot_count) }
+    }
+
+    pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
+        let (job, start, date_orders) =
+            (Arc::clone(self.job), text.chunk.start, text.chunk.conventions.dates);
+        self.origin = Some(Arc::new(RecordOrigin { job, text: text.text.to_string(), start, date_orders }));
+    }
+
+    pub fn take(&mut self) -> HeldRecords {
+        let empty = self.held.with_same_room();
+        std::mem::replace(&mut self.held, empty)
+    }
+
+    /// Holds a record that could not be scanned, if it is to get a row of nulls.
+    pub fn hold_malformed(&mut self, scanned: &ScannedRecord<'_>, output: &ChunkOutput) {
+        if self.plan.groups.is_none() && self.plan.filter.is_none() {
+            self.plan.first_slots.iter().for_each(|&slot| self.held.slots[slot].push(Value::Null));
+            self.push_record(scanned, RecordForm::Malformed, output);
+        }
+    }
+
+    /// Holds a well-formed record, if it passes the workers' part of the filter.
+    #[inline]
+    pub fn hold(
+        &mut self,
+        record: &Fallback<'_>,
+        general: &mut RecordEvaluator<'_>,
+        output: &mut ChunkOutput,
+    ) {
+        let &Fallback { scanned, results, row, .. } = record;
+        if results.complete.has(row) || (results.with_gaps.has(row) && self.plan.skips_wording_of_missing()) {
+            for (&slot, column) in self.plan.first_slots.iter().zip(&results.columns) {
+                self.held.slots[slot].push_cell(column.cell(row));
+            }
+            self.push_record(scanned, RecordForm::Usual, output);
+        } else if results.undecided.has(row) && output.is_kind_only() {
+            output.count_errors(ErrorKind::Missing, 1);
+        } else if !results.rejected.has(row) {
+            self.fall_back(record, general, output);
+        }
+    }
+
+    #[inline(never)]
+    fn fall_back(
+        &mut self,
+        record: &Fallback<'_>,
+        general: &mut RecordEvaluator<'_>,
+        output: &mut ChunkOutput,
+    ) {
+        let is_kind_only = self.plan.is_kind_only();
+        general.set_inputs(record, is_kind_only, output);
+        let lacks_time = self.plan.may_repeat_hour && !record.results.has_result(TIME, record.row);
+        let time = lacks_time.then(|| general.evaluator.evaluate_alone(TIME, is_kind_only));
+        let is_invalid = matches!(&time, Some(Value::Error(error)) if error.kind() == ErrorKind::Invalid);
+        if let Some(instants) =
+            is_invalid.then(|| both_instants(record, general, is_kind_only, output)).flatten()
+        {
+            return self.hold_twice(record, instants, general, output);
+        }
+        general.evaluator.pinned = time.map(|time| (TIME, time));
+        if general.evaluate(record, is_kind_only, output) {
+            self.push_results(record, general, is_kind_only);
+            self.push_record(record.scanned, RecordForm::Usual, output);
+        }
+    }
+
+    /// Holds a record once for each instant that its time may mean. Only the ordered stage can choose between them.
+    fn hold_twice(
+        &mut self,
+        record: &Fallback<'_>,
+        instants: [Value; 2],
+        general: &mut RecordEvaluator<'_>,
+        output: &mut ChunkOutput,
+    ) {
+        let (errors, is_kind_only) = (output.errors, self.plan.is_kind_only());
+        let mut pair = HeldRecords::new(self.plan.slot_count);
+        std::mem::swap(&mut self.held, &mut pair);
+        let mut is_wanted = false;
+        for (pass, instant) in [Pass::Earlier, Pass::Later].into_iter().zip(instants) {
+            general.evaluator.pinned = Some((TIME, instant.clone()));
+            let passes_filter = output.errors == errors && general.evaluate(record, is_kind_only, output);
+            general.evaluator.results[TIME] = instant;
+            is_wanted |= passes_filter;
+            self.push_results(record, general, is_kind_only);
+            self.push_record(record.scanned, RecordForm::Repeated { pass, passes_filter }, output);
+        }
+        std::mem::swap(&mut self.held, &mut pair);
+        if is_wanted && output.errors == errors {
+            (0..2).for_each(|row| self.held.push_from(&pair, row));
+        }
+    }
+
+    /// Fills the slots from the general evaluator, and from the block where that has the result.
+    fn push_results(&mut self, record: &Fallback<'_>, general: &RecordEvaluator<'_>, is_kind_only: bool) {
+        for (output, &slot) in self.plan.first_slots.iter_enumerated() {
+            let column = &mut self.held.slots[slot];
+            match &general.evaluator.results[output] {
+                _ if record.results.has_result(output, record.row) => {
+                    column.push_cell(record.results.columns[output].cell(record.row))
+                }
+                Value::Error(error)
+                    if !is_kind_only
+                        && (error.kind() != ErrorKind::Missing || !self.plan.skips_wording_of_missing()) =>
+                {
+                    column.push(general.described(error, record.text).into())
+                }
+                value => column.push(value.clone()),
+            }
+        }
+    }
+
+    #[inline]
+    fn push_record(&mut self, scanned: &ScannedRecord<'_>, form: RecordForm, output: &ChunkOutput) {
+        let origin = self.origin.as_ref().map_or(0, |origin| self.held.origin_position(origin));
+        let kept = self
+            .job
+            .options
+            .keeps_input
+            .then(|| Box::new((scanned.tokens.raw.to_vec(), scanned.members.to_vec())));
+        self.held.records.push(HeldRecord {
+            origin,
+            bytes: scanned.bytes.clone(),
+            number: output.records,
+            form,
+            kept,
+        });
+    }
+}
+
+/// The time of a record with each pass through the repeated hour, if that is all that kept it from being read.
+fn both_instants(
+    record: &Fallback<'_>,
+    general: &mut RecordEvaluator<'_>,
+    is_kind_only: bool,
+    output: &mut ChunkOutput,
+) -> Option<[Value; 2]> {
+    let unread = Fallback { results: &BlockResults::default(), ..*record };
+    let instants = [Pass::Earlier, Pass::Later].map(|pass| {
+        general.evaluator.values.slots.times.pass = Some(pass);
+        general.set_inputs(&unread, true, output);
+        general.evaluator.evaluate_alone(TIME, true)
+    });
+    general.evaluator.values.slots.times.pass = None;
+    general.set_inputs(&unread, is_kind_only, output);
+    instants.iter().all(|instant| matches!(instant, Value::Timestamp(_))).then_some(instants)
+}
