@@ -1,10 +1,14 @@
 //! Loads configs of growing size, beside `serde_json` on the same text: `cargo bench --bench load`.
 
+#[path = "support/memory.rs"]
+mod memory;
+
 use std::hint::black_box;
 use std::process::Command;
 use std::time::Instant;
 
 use fieldcalc::{Color, Registry};
+use memory::peak_bytes;
 
 const SIZES: [usize; 3] = [10_000, 100_000, 1_000_000];
 
@@ -57,13 +61,6 @@ fn timed<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
     let _result = black_box(work());
     start.elapsed().as_secs_f64()
-}
-
-/// The most memory that this process has held, where the system tells.
-fn peak_bytes() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kilobytes.parse::<usize>().ok()? * 1024)
 }
 
 /// Prints one row. Each runs in a process of its own, so that the peak of memory is its own.

@@ -1,5 +1,5 @@
 //! Any input of a stream, with all that is guessed about it: nothing panics, an inspection counts the records that a run
-//! reads, and what is written as JSON Lines reads again without a fault.
+//! reads, and what is written as JSON Lines reads again without a fault. Series and charts are made of it too.
 #![no_main]
 
 use std::io::{Cursor, sink};
@@ -48,6 +48,22 @@ fn with_option(mapper: Mapper, choice: u8) -> Mapper {
     }
 }
 
+/// Looks back or sums up over the first three columns, and shows the result as a table or a chart.
+fn check_series(mapper: &dyn Fn(&[&str]) -> Mapper, input: impl Fn() -> Cursor<Vec<u8>>, choice: usize) {
+    let looking_back = ["column_1", "prev(column_2, 2)", "cumsum(delta(column_2))", "rate(column_2, 256)"];
+    let totals = ["increase(column_2, 'reset')", "time_avg(column_2)", "median(column_2)", "stddev(column_2)", "max(column_3)"];
+    let mapper = match choice % 5 {
+        0 => mapper(&looking_back).per("column_3"),
+        1 => mapper(&looking_back).sort(true),
+        2 => mapper(&totals).group_by(["column_3"]),
+        _ => mapper(&totals).every("month".parse().unwrap()),
+    };
+    let format = if choice.is_multiple_of(2) { Format::Table } else { Format::Svg };
+    let mut shown = Vec::new();
+    let _ = mapper.time("column_1").output_format(format).run(input(), &mut shown, check_report);
+    assert!(!shown.contains(&0x1b));
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // The last byte chooses, so that a real file is a good seed.
     let choice = bytes.last().copied().unwrap_or_default();
@@ -65,6 +81,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let again = again.run_all([Input::text("rows", str::from_utf8(&rows).unwrap())], sink(), |_| {});
         assert_eq!(again.ok().map(|again| (again.records(), again.errors())), Some((summary.written(), 0)));
     }
+
+    check_series(&mapper, input, bytes.len());
 
     let to = if bytes.len().is_multiple_of(2) { Format::Csv } else { Format::Json };
     let kept = mapper(&[]).keep(true).output_format(to).run(input(), sink(), check_report);

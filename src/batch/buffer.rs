@@ -76,6 +76,15 @@ impl ColumnBuffer {
         Ok(())
     }
 
+    /// Adds a row, if this is a column of timestamps.
+    #[inline]
+    pub fn push_timestamp(&mut self, instant: Timestamp) -> bool {
+        let BufferData::Timestamps(instants) = &mut self.rows else { return false };
+        instants.push(instant);
+        self.len += 1;
+        true
+    }
+
     fn push_other(&mut self, value: Value) -> Result<(), TypeTag> {
         match (&mut self.rows, value) {
             (BufferData::Decimals(decimals), Value::Decimal(decimal)) => decimals.push(decimal),

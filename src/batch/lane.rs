@@ -56,6 +56,30 @@ impl<'a> LaneView<'a> {
         }
     }
 
+    /// The lane's rows, if it is an input column of timestamps.
+    #[cfg(feature = "stream")]
+    #[inline]
+    pub fn timestamps(&self) -> Option<&'a [crate::value::Timestamp]> {
+        let LaneData::Input(column, start) = self.rows else { return None };
+        if let super::column::ColumnData::Timestamps(instants) = column.data {
+            instants.get(start..)
+        } else {
+            None
+        }
+    }
+
+    /// If the lane is an input column of text in one buffer: that buffer, and the offsets of the lane's rows in it.
+    #[cfg(feature = "stream")]
+    #[inline]
+    pub fn texts(&self) -> Option<(&'a str, &'a [i32])> {
+        let LaneData::Input(column, start) = self.rows else { return None };
+        if let super::column::ColumnData::Text(text, offsets) = column.data {
+            Some((text, offsets.get(start..)?))
+        } else {
+            None
+        }
+    }
+
     /// The rows among `rows` that fall back.
     #[inline]
     pub fn fallbacks(&self, rows: RowMask) -> RowMask {

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-use super::amount::{ADDABLE, Amount, mixed, rounded};
+use super::amount::{ADDABLE, Amount, mixed, not_a_number, rounded};
 use super::digits::Digits;
 use super::interval::{Interval, Measure};
 use super::total::IntervalTotal;
@@ -70,30 +70,35 @@ impl Aggregate {
         Some(measure)
     }
 
-    /// Fails if `reading` is not of a type that this aggregate takes.
+    /// The types that a reading may have.
     #[inline]
-    pub fn check(&self, reading: &Value) -> Result<(), Diagnostic> {
-        let wanted = match self {
-            Aggregate::Count | Aggregate::First | Aggregate::Last => return Ok(()),
+    pub fn takes(&self) -> TypeSet {
+        match self {
+            Aggregate::Count | Aggregate::First | Aggregate::Last => TypeSet::VALUE,
             Aggregate::Extreme(_) => ADDABLE | TypeSet::TIMESTAMP | TypeSet::STRING,
             Aggregate::Sum | Aggregate::Mean | Aggregate::Median => ADDABLE,
             _ => TypeSet::NUMBER,
-        };
-        if wanted.has(reading.tag()) { Ok(()) } else { Err(super::amount::not_a_number(reading)) }
+        }
     }
 
-    /// Adds a reading that has passed `check`.
+    /// Fails if `reading` has none of those types.
+    #[inline]
+    pub fn check(&self, reading: &Value) -> Result<(), Diagnostic> {
+        if self.takes().has(reading.tag()) { Ok(()) } else { Err(not_a_number(reading)) }
+    }
+
+    /// Adds a reading that would pass `check`.
     #[inline]
     pub fn add(&self, state: &mut AggregateState, reading: &Value, time: Timestamp) {
-        let amount = || Amount::of(reading, ADDABLE).unwrap_or_default();
         match &mut state.0 {
             Kept::Count(count) => *count += 1,
             Kept::Sum(total, count) => {
-                total.add(&amount());
+                Amount::of(reading, ADDABLE).iter().for_each(|amount| total.add(amount));
                 *count += 1;
             }
             Kept::Spread(spread) => {
-                let ((total, squares, count), amount) = (&mut **spread, amount());
+                let ((total, squares, count), amount) =
+                    (&mut **spread, Amount::of(reading, ADDABLE).unwrap_or_default());
                 total.add(&amount);
                 (*squares, *count) = (&*squares + &(&amount.digits * &amount.digits), *count + 1);
             }

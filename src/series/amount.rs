@@ -18,7 +18,7 @@ pub(super) struct Amount {
 
 impl Amount {
     /// Takes `value` apart, if it has one of the `wanted` types.
-    #[inline]
+    #[inline(always)]
     pub fn of(value: &Value, wanted: TypeSet) -> Result<Amount, Diagnostic> {
         let types = TypeSet::of(value.tag());
         let digits = match *value {
@@ -32,9 +32,10 @@ impl Amount {
         Ok(Amount { digits, types })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, other: &Amount) {
-        (self.digits, self.types) = (&self.digits + &other.digits, self.types | other.types);
+        self.digits += &other.digits;
+        self.types = self.types | other.types;
     }
 
     /// The amount as a value. It is whole if all that went into it was.

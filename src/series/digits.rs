@@ -1,6 +1,6 @@
 //! Exact decimal arithmetic that needs no allocation for everyday numbers.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use crate::value::{Exact, Ratio, float};
 
@@ -109,6 +109,21 @@ impl Add for &Digits {
         short
             .and_then(|(left, right, exponent)| Some(Digits::Short(left.checked_add(right)?, exponent)))
             .unwrap_or_else(|| Digits::of_exact(self.to_exact().plus(other.to_exact())))
+    }
+}
+
+impl AddAssign<&Digits> for Digits {
+    #[inline(always)]
+    fn add_assign(&mut self, other: &Digits) {
+        match (&mut *self, other) {
+            (Digits::Short(left, own), Digits::Short(right, others))
+                if own == others
+                    && let Some(sum) = left.checked_add(*right) =>
+            {
+                *left = sum
+            }
+            _ => *self = &*self + other,
+        }
     }
 }
 

@@ -43,7 +43,7 @@ impl Groups {
 
     /// The position of `key`. If it is new, `values` gives what its rows are to show of it.
     #[inline]
-    pub fn key(&mut self, key: &Key, values: impl FnOnce() -> Box<[Value]>) -> KeyIndex {
+    pub fn key(&mut self, key: Key<'_>, values: impl FnOnce() -> Box<[Value]>) -> KeyIndex {
         let (index, is_new) = self.keys.find_or_add(key);
         if is_new {
             let values = values();
@@ -84,9 +84,9 @@ impl Groups {
 
     /// Adds the groups of records that come after those that made these.
     pub fn merge(&mut self, later: Groups) {
-        let entries = later.keys.into_keys().zip(later.of_keys);
+        let entries = later.keys.keys().zip(later.of_keys);
         let keys: IndexVec<KeyIndex, _> =
-            entries.map(|(key, entry)| self.key(&key, || entry.values)).collect();
+            entries.map(|(key, entry)| self.key(key, || entry.values)).collect();
         let mut states = later.states.into_iter();
         for (start, key) in later.groups {
             let group = self.group(start, keys[key]);

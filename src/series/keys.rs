@@ -3,41 +3,53 @@
 use indexmap::IndexSet;
 
 use crate::batch::Cell;
-use crate::value::{Exact, TypeTag, Value};
+use crate::value::{Exact, Value};
 
 index_vec::define_index_type! {
     /// The position of a key among those that have appeared.
     pub(crate) struct KeyIndex = usize;
 }
 
-/// The values of a record's key columns, as bytes that are equal if the values are. Its memory is reused.
-#[derive(Default)]
-pub(crate) struct Key(Vec<u8>);
+/// The values of a record's key columns, as bytes that are equal if the values are.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Key<'a>(&'a [u8]);
 
-/// The first byte of each value in a `Key`.
+/// The memory in which keys are put together.
+#[derive(Default)]
+pub(crate) struct KeyBuffer(Vec<u8>);
+
+/// The first byte of a value that is not text, and the byte between two values. UTF-8 has none of them.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 enum KeyPart {
-    Null,
-    Text,
+    Null = 0xf8,
     Whole,
     Fraction,
     Time,
     Other,
+    Separator,
 }
 
-impl Key {
+impl<'a> Key<'a> {
+    /// The key of a single column that holds text, which needs no buffer.
     #[inline]
-    pub fn set<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
+    pub fn of_text(text: &'a str) -> Key<'a> {
+        Key(text.as_bytes())
+    }
+}
+
+impl KeyBuffer {
+    #[inline]
+    pub fn key_of<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) -> Key<'_> {
         self.0.clear();
-        for cell in cells {
+        for (position, cell) in cells.enumerate() {
+            self.0.extend((position > 0).then_some(KeyPart::Separator as u8));
             match cell {
-                Cell::Text(text) => self.push(KeyPart::Text, text.as_bytes()),
-                Cell::Word(word, TypeTag::INT) => {
-                    self.push(KeyPart::Whole, &i128::from(word as i64).to_le_bytes())
-                }
+                Cell::Text(text) => self.0.extend_from_slice(text.as_bytes()),
                 other => self.push_value(&other.into_value().unwrap_or_default()),
             }
         }
+        Key(&self.0)
     }
 
     /// Equal numbers are one key whatever their types, as 1 and 1.0 are.
@@ -58,7 +70,7 @@ impl Key {
     #[inline]
     fn push(&mut self, part: KeyPart, bytes: &[u8]) {
         self.0.push(part as u8);
-        self.0.extend_from_slice(&(bytes.len() as u32).to_le_bytes());
+
         self.0.extend_from_slice(bytes);
     }
 }
@@ -76,16 +88,16 @@ impl KeyTable {
 
     /// The position of `key`, and whether it is new.
     #[inline]
-    pub fn find_or_add(&mut self, key: &Key) -> (KeyIndex, bool) {
-        if let Some(known) = self.keys.get_index_of(&key.0[..]) {
+    pub fn find_or_add(&mut self, key: Key<'_>) -> (KeyIndex, bool) {
+        if let Some(known) = self.keys.get_index_of(key.0) {
             return (KeyIndex::new(known), false);
         }
         self.bytes += KeyTable::BYTES_PER_KEY + key.0.len();
-        (KeyIndex::new(self.keys.insert_full(key.0[..].into()).0), true)
+        (KeyIndex::new(self.keys.insert_full(key.0.into()).0), true)
     }
 
-    pub fn into_keys(self) -> impl Iterator<Item = Key> {
-        self.keys.into_iter().map(|bytes| Key(bytes.into()))
+    pub fn keys(&self) -> impl Iterator<Item = Key<'_>> {
+        self.keys.iter().map(|bytes| Key(bytes))
     }
 
     pub fn footprint(&self) -> usize {

@@ -19,7 +19,7 @@ mod total;
 pub(crate) use aggregate::Aggregate;
 pub(crate) use groups::{GroupIndex, Groups};
 pub(crate) use interval::{Interval, LastReading, Measure};
-pub(crate) use keys::{Key, KeyIndex, KeyTable};
+pub(crate) use keys::{Key, KeyBuffer, KeyIndex, KeyTable};
 pub(crate) use look_back::{LookBack, LookBackState};
 pub use period::Period;
 pub(crate) use period::PeriodFinder;

@@ -31,7 +31,7 @@ impl IntervalTotal {
         from: Timestamp,
         to: Timestamp,
     ) -> Result<(), Diagnostic> {
-        self.covered = &self.covered + &seconds_between(from, to);
+        self.covered += &seconds_between(from, to);
         if (from, to) == (interval.start, interval.end) {
             self.whole.add(&interval.amount()?);
         } else {
@@ -44,20 +44,20 @@ impl IntervalTotal {
 
     fn add_fraction(&mut self, length: SignedDuration, part: &Digits) {
         if let Some((_, total)) = self.fractions.iter_mut().find(|(known, _)| *known == length) {
-            *total = &*total + part;
+            *total += part;
         } else if self.fractions.len() < MAX_FRACTIONS {
             self.fractions.reserve_exact(1);
             self.fractions.push((length, part.clone()));
         } else {
             let exponent = part.to_exact().exponent - SPARE_PLACES;
             let coefficient = (fraction(length, part) * Ratio::power_of_ten(-exponent)).rounded();
-            self.whole.digits = &self.whole.digits + &Digits::Long(Box::new(Exact { coefficient, exponent }));
+            self.whole.digits += &Digits::Long(Box::new(Exact { coefficient, exponent }));
         }
     }
 
     pub(super) fn merge(&mut self, other: IntervalTotal) {
         self.whole.add(&other.whole);
-        self.covered = &self.covered + &other.covered;
+        self.covered += &other.covered;
         other.fractions.iter().for_each(|(length, part)| self.add_fraction(*length, part));
     }
 

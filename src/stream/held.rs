@@ -11,10 +11,11 @@ use super::job::Job;
 use super::json::Member;
 use super::series_plan::SlotIndex;
 use super::token::Token;
-use crate::batch::Cell;
+use crate::batch::{Cell, LaneView, RowMask};
+use crate::kernel::{is_value, value_of};
 use crate::report::{Diagnostic, ErrorKind, Place, Source};
 use crate::value::time::{DateOrders, Pass};
-use crate::value::{ErrorValue, Value};
+use crate::value::{ErrorValue, TypeSet, TypeTag, Value};
 
 /// A batch of records, and a column of values for each slot. A slot that has not been filled yet is empty.
 pub struct HeldRecords {
@@ -64,6 +65,8 @@ pub struct SlotColumn {
     text: String,
     /// The bytes of the values' own text, lists and errors.
     extent: usize,
+    /// The types that the values have, errors included.
+    pub types: TypeSet,
 }
 
 #[derive(Clone)]
@@ -78,8 +81,40 @@ impl SlotColumn {
 
     #[inline]
     pub fn push(&mut self, value: Value) {
-        self.extent += if value.is_error() { SlotColumn::BYTES_PER_ERROR } else { value.extent().bytes };
+        self.extent += match &value {
+            Value::Error(error) if error.diagnostic().place().is_some() => SlotColumn::BYTES_PER_ERROR,
+            _ => value.extent().bytes,
+        };
+        self.types = self.types | TypeSet::of(value.tag());
         self.rows.push(Stored::Value(value));
+    }
+
+    /// Adds `rows` of a lane, none of which falls back.
+    #[inline]
+    pub fn extend(&mut self, lane: &LaneView<'_>, rows: RowMask) {
+        let (is_full, count) = ((lane.absent.rows() & rows).is_empty(), rows.count());
+        let (floats, is_run) =
+            (lane.words(TypeTag::FLOAT), is_full && count > 0 && rows == RowMask::first(count));
+        // A run of floats, times or texts is copied without a look at each row.
+        if is_run && is_value(floats[0], TypeTag::FLOAT) {
+            self.rows.extend(
+                floats[..count].iter().map(|&word| Stored::Value(Value::Float(f64::from_bits(word)))),
+            );
+            self.types = self.types | TypeSet::FLOAT;
+        } else if let Some(instants) = lane.timestamps().filter(|_| is_run) {
+            self.rows
+                .extend(instants[..count].iter().map(|&instant| Stored::Value(Value::Timestamp(instant))));
+            self.types = self.types | TypeSet::TIMESTAMP;
+        } else if let Some((text, offsets)) = lane.texts().filter(|_| is_run) {
+            let moved = |offset: i32| self.text.len() + (offset - offsets[0]) as usize;
+            self.rows.extend(
+                offsets[..=count].windows(2).map(|ends| Stored::Text(moved(ends[0])..moved(ends[1]))),
+            );
+            self.text.push_str(&text[offsets[0] as usize..offsets[count] as usize]);
+            self.types = self.types | TypeSet::STRING;
+        } else {
+            rows.for_each(|row| self.push_cell(lane.cell(row)));
+        }
     }
 
     /// Adds the result of a batch program, which must not be one that falls back.
@@ -89,9 +124,15 @@ impl SlotColumn {
             Cell::Text(text) => {
                 self.rows.push(Stored::Text(self.text.len()..self.text.len() + text.len()));
                 self.text.push_str(text);
+                self.types = self.types | TypeSet::STRING;
             }
-            Cell::Missing => self.rows.push(Stored::Value(ErrorValue::kind_only(ErrorKind::Missing).into())),
-            other => self.push(other.into_value().unwrap_or_default()),
+            Cell::Word(word, tag) => {
+                self.rows.push(Stored::Value(value_of(word, tag)));
+                self.types = self.types | TypeSet::of(tag);
+            }
+            Cell::Other(value) => self.push(value),
+            Cell::Null => self.push(Value::Null),
+            Cell::Missing | Cell::Fallback => self.push(ErrorValue::kind_only(ErrorKind::Missing).into()),
         }
     }
 
@@ -110,6 +151,11 @@ impl SlotColumn {
             Stored::Value(value) => Cow::Borrowed(value),
             Stored::Text(range) => Cow::Owned(self.text[range.clone()].into()),
         }
+    }
+
+    #[inline]
+    pub fn text(&self, row: usize) -> Option<&str> {
+        if let Stored::Text(range) = &self.rows[row] { Some(&self.text[range.clone()]) } else { None }
     }
 
     #[inline]
@@ -145,7 +191,7 @@ impl HeldRecords {
         let column = |it: &SlotColumn| SlotColumn {
             rows: Vec::with_capacity(it.rows.len()),
             text: String::with_capacity(it.text.len()),
-            extent: 0,
+            ..SlotColumn::default()
         };
         let (records, slots) =
             (Vec::with_capacity(self.records.len()), self.slots.iter().map(column).collect());

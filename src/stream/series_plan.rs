@@ -21,8 +21,9 @@ pub struct SeriesPlan {
     pub first_slots: IndexVec<OutputIndex, SlotIndex>,
     /// The time of each record, and its formula.
     pub time: Option<(SlotIndex, Place)>,
-    /// The keys of the series, each with its name.
-    pub per: Vec<(SlotIndex, Arc<str>)>,
+    /// The keys of the series, and their names.
+    pub per: Vec<SlotIndex>,
+    pub per_names: Vec<Arc<str>>,
     /// The keys of the groups.
     pub by: Vec<SlotIndex>,
     /// Whether a time may lie in an hour that the clocks show twice.

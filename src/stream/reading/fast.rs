@@ -160,6 +160,11 @@ impl FastRead {
         (numbers, Texts::Never)
     }
 
+    /// Whether the input is a time that its field says nothing more about.
+    pub fn is_of_plain_times(self) -> bool {
+        matches!(self.texts, Texts::Time { .. })
+    }
+
     /// Reads `token`, or returns `None` if it needs the loose rules.
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {

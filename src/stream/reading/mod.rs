@@ -6,8 +6,10 @@
 
 mod fast;
 mod rules;
+mod same_day;
 mod untyped;
 
 pub use fast::{FastRead, MarkerRead};
 pub use rules::{CellRules, depends_on_mark};
+pub use same_day::SameDay;
 pub use untyped::{Spelled, spreadsheet_error};

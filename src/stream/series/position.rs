@@ -2,9 +2,8 @@
 
 use index_vec::IndexVec;
 
-use crate::batch::Cell;
-use crate::report::{Diagnostic, ErrorKind};
-use crate::series::{Key, KeyIndex, KeyTable};
+use crate::report::{Diagnostic, ErrorKind, Place};
+use crate::series::{Key, KeyBuffer, KeyIndex, KeyTable};
 use crate::stream::chunk_output::ChunkOutput;
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::program::filter_not_bool;
@@ -18,34 +17,43 @@ pub type Position = Result<(KeyIndex, Timestamp), ErrorValue>;
 #[inline]
 pub fn time_of(plan: &SeriesPlan, held: &HeldRecords, row: usize) -> Result<Timestamp, ErrorValue> {
     let Some((slot, place)) = &plan.time else { return Ok(Timestamp::UNIX_EPOCH) };
-    let fault = match &*held.slots[*slot].value(row) {
-        Value::Timestamp(time) => return Ok(*time),
-        Value::Error(error) if error.kind() != ErrorKind::Missing => return Err(error.clone()),
+    match &*held.slots[*slot].value(row) {
+        Value::Timestamp(time) => Ok(*time),
+        other => Err(no_time(other, place)),
+    }
+}
+
+#[cold]
+fn no_time(value: &Value, formula: &Place) -> ErrorValue {
+    let fault = match value {
+        Value::Error(error) if error.kind() != ErrorKind::Missing => return error.clone(),
         Value::Error(_) | Value::Null => Diagnostic::new(ErrorKind::Missing, "the record has no time"),
         other => {
             Diagnostic::new(ErrorKind::Type, format!("{} is not a time", other.type_of().with_article()))
         }
     };
-    Err(fault.at(place.clone()).into())
+    fault.at(formula.clone()).into()
 }
 
-/// Sets `key` to the values of a record in `slots`. A `missing` error counts as no reading, and any other is given back.
-#[inline]
-pub fn set_key(
-    key: &mut Key,
-    slots: impl Iterator<Item = SlotIndex>,
-    held: &HeldRecords,
+/// The key that a record has in `slots`. An error counts as no reading.
+#[inline(always)]
+pub fn key_of<'k>(
+    buffer: &'k mut KeyBuffer,
+    slots: &[SlotIndex],
+    held: &'k HeldRecords,
     row: usize,
-) -> Result<(), ErrorValue> {
-    let mut outcome = Ok(());
-    key.set(slots.map(|slot| match held.slots[slot].error(row) {
-        Some(error) if error.kind() != ErrorKind::Missing && outcome.is_ok() => {
-            outcome = Err(error.clone());
-            Cell::Null
-        }
-        _ => held.slots[slot].cell(row),
-    }));
-    outcome
+) -> Key<'k> {
+    match slots {
+        &[only] if let Some(text) = held.slots[only].text(row) => Key::of_text(text),
+        _ => buffer.key_of(slots.iter().map(|&slot| held.slots[slot].cell(row))),
+    }
+}
+
+/// Fails if a record has an error other than `missing` in the `slots` of a key.
+#[inline]
+pub fn check_key(slots: &[SlotIndex], held: &HeldRecords, row: usize) -> Result<(), ErrorValue> {
+    let mut errors = slots.iter().filter_map(|&slot| held.slots[slot].error(row));
+    errors.find(|error| error.kind() != ErrorKind::Missing).map_or(Ok(()), |error| Err(error.clone()))
 }
 
 /// Whether a record passes the part of the filter that needs a look-back function. An error of that part is reported.
@@ -94,7 +102,7 @@ pub fn report(
 /// The series that have appeared, and the latest time of each.
 #[derive(Default)]
 pub struct SeriesTable {
-    key: Key,
+    buffer: KeyBuffer,
     keys: KeyTable,
     latest: IndexVec<KeyIndex, Timestamp>,
 }
@@ -107,8 +115,8 @@ impl SeriesTable {
                 return Err(ErrorValue::kind_only(ErrorKind::Syntax));
             }
             let time = time_of(plan, held, row)?;
-            set_key(&mut self.key, plan.per.iter().map(|&(slot, _)| slot), held, row)?;
-            let (series, is_new) = self.keys.find_or_add(&self.key);
+            check_key(&plan.per, held, row)?;
+            let (series, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &plan.per, held, row));
             if is_new {
                 self.latest.push(time);
             }

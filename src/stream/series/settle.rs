@@ -2,9 +2,9 @@
 
 use index_vec::IndexVec;
 
-use super::position::{set_key, time_of};
+use super::position::{key_of, time_of};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::series::{ClockOrder, Key, KeyIndex, KeyTable};
+use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::series_plan::SeriesPlan;
@@ -13,7 +13,7 @@ use crate::value::time::Pass;
 /// The order of the times of the records that have the same `--per` and `--by` values.
 #[derive(Default)]
 pub struct Settler {
-    key: Key,
+    buffer: KeyBuffer,
     keys: KeyTable,
     orders: IndexVec<KeyIndex, ClockOrder>,
     /// The bytes that the orders hold beyond their own size.
@@ -25,14 +25,13 @@ impl Settler {
         if !plan.may_repeat_hour {
             return held;
         }
+        let mut slots = plan.per.clone();
+        slots.extend(plan.by.iter().filter(|slot| !plan.per.contains(slot)));
         let mut dropped = Vec::new();
         for (row, record) in held.records.iter().enumerate() {
             let is_second = matches!(record.form, RecordForm::Repeated { pass: Pass::Later, .. });
             let Some(time) = time_of(plan, &held, row).ok().filter(|_| !is_second) else { continue };
-            // A key with an error is reported later. Until then it counts as one without a reading.
-            let slots = plan.per.iter().map(|&(slot, _)| slot).chain(plan.by.iter().copied());
-            let _ = set_key(&mut self.key, slots, &held, row);
-            let (key, is_new) = self.keys.find_or_add(&self.key);
+            let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &slots, &held, row));
             self.orders.extend(is_new.then(ClockOrder::default));
             let order = &mut self.orders[key];
             if record.form == RecordForm::Usual {

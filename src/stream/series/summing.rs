@@ -5,19 +5,24 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::position::{Position, passes_filter, report, set_key, time_of};
+use super::position::{Position, check_key, key_of, passes_filter, report, time_of};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::series::{Aggregate, Groups, Interval, Key, KeyIndex, LastReading, PeriodFinder};
+use crate::series::{
+    Aggregate, GroupIndex, Groups, Interval, KeyBuffer, KeyIndex, LastReading, PeriodFinder,
+};
 use crate::stream::chunk_output::{ChunkOutput, Sums, WarningTopic};
-use crate::stream::held::{HeldRecords, RecordForm};
+use crate::stream::held::HeldRecords;
 use crate::stream::options::OnError;
 use crate::stream::program::RecordProgram;
-use crate::stream::series_plan::{GroupPlan, SeriesPlan};
-use crate::value::{ErrorValue, Limit, Limits, Timestamp, Value};
+use crate::stream::series_plan::{GroupPlan, SeriesPlan, SlotIndex};
+use crate::value::{ErrorValue, Limit, Limits, Timestamp, TypeSet, Value};
 
 /// The words of a refusal for lack of memory.
 pub const PURPOSE: &str = "to hold the groups";
 pub const ADVICE: &str = "each key in each period is a group, and `median` keeps all its readings";
+
+/// The reading that each record has for `count()`.
+const COUNTED: Cow<'static, Value> = Cow::Owned(Value::Bool(true));
 
 pub struct Summing<'p> {
     plan: &'p SeriesPlan,
@@ -25,7 +30,7 @@ pub struct Summing<'p> {
     limits: &'p Limits,
     on_error: OnError,
     sums: Sums,
-    key: Key,
+    buffer: KeyBuffer,
     /// One finder for the records and one for the intervals, since the two are often in different periods.
     periods: Option<[PeriodFinder; 2]>,
     /// For each aggregate that adds up intervals, its position, and the last reading of each series.
@@ -63,7 +68,7 @@ impl<'p> Summing<'p> {
             limits: program.limits(),
             on_error,
             sums: empty_sums(groups),
-            key: Key::default(),
+            buffer: KeyBuffer::default(),
             periods: groups
                 .every
                 .map(|every| [(); 2].map(|()| PeriodFinder::new(every, program.time_settings().zone()))),
@@ -96,9 +101,11 @@ impl<'p> Summing<'p> {
         positions: &[Position],
         output: &mut ChunkOutput,
     ) -> Result<(), Diagnostic> {
-        for (row, record) in
-            held.records.iter().enumerate().filter(|(_, it)| it.form != RecordForm::Malformed)
-        {
+        if self.is_plain(held) {
+            self.add_plain(held, output);
+            return Ok(());
+        }
+        for (row, record) in held.records.iter().enumerate() {
             output.records = record.number;
             let (errors, time) = (output.errors, time_of(self.plan, held, row));
             let record = Record { held, row, time: &time, position: positions.get(row) };
@@ -121,11 +128,43 @@ impl<'p> Summing<'p> {
         Ok(())
     }
 
+    /// Whether no record can give an error or end an interval, as is true of most batches.
+    fn is_plain(&self, held: &HeldRecords) -> bool {
+        let has_only = |slot: SlotIndex, types: TypeSet| (held.slots[slot].types - types).is_empty();
+        let mut calls = self.groups.calls.iter().zip(&*self.groups.aggregates);
+        self.last_readings.is_empty()
+            && self.plan.filter.is_none()
+            && self.plan.time.iter().all(|&(slot, _)| has_only(slot, TypeSet::TIMESTAMP))
+            && self.plan.by.iter().all(|&slot| has_only(slot, TypeSet::ANY))
+            && calls
+                .all(|(call, it)| call.argument.is_none_or(|slot| has_only(slot, it.takes() | TypeSet::NULL)))
+    }
+
+    /// Adds such a batch one aggregate at a time, which is faster than one record at a time.
+    fn add_plain(&mut self, held: &HeldRecords, output: &mut ChunkOutput) {
+        let mut places = Vec::with_capacity(held.records.len());
+        for row in 0..held.records.len() {
+            let (key, time) =
+                (self.key_of(held, row, output), time_of(self.plan, held, row).unwrap_or_default());
+            places.push((self.group_of(key, time), time));
+        }
+        let Sums { groups, passed_over } = &mut self.sums;
+        for (position, call) in self.groups.calls.iter().enumerate() {
+            for (row, &(group, time)) in places.iter().enumerate() {
+                match &*call.argument.map_or(COUNTED, |slot| held.slots[slot].value(row)) {
+                    Value::Null => passed_over[position] += 1,
+                    value => {
+                        groups.update(group, position, |aggregate, state| aggregate.add(state, value, time))
+                    }
+                }
+            }
+        }
+    }
+
     #[inline]
     fn add_record(&mut self, record: Record<'_>, output: &mut ChunkOutput) -> Result<(), Diagnostic> {
         let Record { held, row, .. } = record;
-        let has_key = set_key(&mut self.key, self.plan.by.iter().copied(), held, row)
-            .map_err(|it| self.errors.push((None, it)));
+        let has_key = check_key(&self.plan.by, held, row).map_err(|it| self.errors.push((None, it)));
         let time = record.time.as_ref().map_err(|error| self.errors.push((None, error.clone()))).copied();
         let leaves_out_errors = self.on_error != OnError::Null;
         if leaves_out_errors {
@@ -147,7 +186,7 @@ impl<'p> Summing<'p> {
                 return Ok(());
             }
         }
-        let key = self.key_of(record, output);
+        let key = self.key_of(held, row, output);
         while let Some((position, interval)) = self.intervals.pop() {
             self.add_interval(position, key, &interval).map_err(|fault| held.locate(row, fault))?;
         }
@@ -157,18 +196,25 @@ impl<'p> Summing<'p> {
         Ok(())
     }
 
-    /// Numbers the key that has just been set, and warns if an interval joins it with another.
-    #[inline]
-    fn key_of(&mut self, Record { held, row, .. }: Record<'_>, output: &mut ChunkOutput) -> KeyIndex {
+    /// Numbers the key of a record, and warns if an interval joins it with another.
+    #[inline(always)]
+    fn key_of(&mut self, held: &HeldRecords, row: usize, output: &mut ChunkOutput) -> KeyIndex {
         let shown = |value: Cow<'_, Value>| if value.is_error() { Value::Null } else { value.into_owned() };
         let values =
             || self.groups.key_slots.iter().map(|&slot| shown(held.slots[slot].value(row))).collect();
-        let key = self.sums.groups.key(&self.key, values);
+        let key = self.sums.groups.key(key_of(&mut self.buffer, &self.plan.by, held, row), values);
         if self.watched_key.as_mut().and_then(|last| last.replace(key)).is_some_and(|last| last != key) {
-            self.watched_key = None;
+            (self.watched_key, output.records) = (None, held.records[row].number);
             output.warn(WarningTopic::JoinedKeys, || joined_keys().at(held.place(row)));
         }
         key
+    }
+
+    #[inline(always)]
+    fn group_of(&mut self, key: KeyIndex, time: Timestamp) -> GroupIndex {
+        let start =
+            self.periods.as_mut().map_or(Timestamp::UNIX_EPOCH, |[periods, _]| periods.period_of(time).start);
+        self.sums.groups.group(start, key)
     }
 
     /// Gives each aggregate of intervals the record's reading, and notes the intervals that those end.
@@ -227,10 +273,8 @@ impl<'p> Summing<'p> {
 
     #[inline]
     fn add_readings(&mut self, record: Record<'_>, key: KeyIndex, time: Timestamp) {
-        let start =
-            self.periods.as_mut().map_or(Timestamp::UNIX_EPOCH, |[periods, _]| periods.period_of(time).start);
+        let group = self.group_of(key, time);
         let (Sums { groups, passed_over }, plan) = (&mut self.sums, self.groups);
-        let group = groups.group(start, key);
         for (position, passed_over) in passed_over.iter_mut().enumerate() {
             match reading(plan, position, record) {
                 Ok(Some(value)) => {
@@ -267,8 +311,7 @@ fn reading<'h>(
     record: Record<'h>,
 ) -> Result<Option<Cow<'h, Value>>, ErrorValue> {
     let (aggregate, call) = (&plan.aggregates[position], &plan.calls[position]);
-    let value =
-        call.argument.map_or(Cow::Owned(Value::Bool(true)), |slot| record.held.slots[slot].value(record.row));
+    let value = call.argument.map_or(COUNTED, |slot| record.held.slots[slot].value(record.row));
     match (&*value, aggregate, record.time, record.position) {
         (Value::Null, ..) => Ok(None),
         (Value::Error(error), ..) if error.kind() == ErrorKind::Missing => Ok(None),

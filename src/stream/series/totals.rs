@@ -42,7 +42,7 @@ impl<'p> Totals<'p> {
     ) -> Totals<'p> {
         // With no key there is one group, even if it has no record.
         if plan.by.is_empty() && groups.every.is_none() {
-            let key = sums.groups.key(&Key::default(), Box::default);
+            let key = sums.groups.key(Key::default(), Box::default);
             sums.groups.group(Timestamp::UNIX_EPOCH, key);
         }
         let (order, formulas) =

@@ -7,6 +7,7 @@ use super::value::{InputValue, Remark};
 use crate::batch::{Cell, Column, ColumnBuffer, InputIndex, RowMask};
 use crate::kernel::BLOCK_ROWS;
 use crate::stream::job::Job;
+use crate::stream::reading::SameDay;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::ScannedBatch;
 
@@ -96,12 +97,24 @@ fn fill(
     may_assume_utc: bool,
 ) -> FilledColumn {
     let mut filled = FilledColumn::default();
+    let mut same_day = reader.is_of_plain_times().then(SameDay::default);
     buffer.clear();
     for (row, tokens) in records.tokens_of_each().enumerate() {
         let token = reader.token(tokens);
         filled.is_present |= token.is_some();
+        if let Some((same_day, token)) = same_day.as_mut().zip(token.filter(|token| token.is_text()))
+            && let Some(time) =
+                same_day.read(&token.text(&text.text), |text| reader.read_time(text, may_assume_utc))
+            && buffer.push_timestamp(time)
+        {
+            filled.readings += 1;
+            continue;
+        }
         let pushed = match token.and_then(|token| reader.read_fast(token, &text.text)) {
             Some(Cell::Null) => buffer.push(Cell::Null).map(|()| false),
+            // Naming these two lets the compiler keep them in registers.
+            Some(Cell::Word(word, tag)) => buffer.push(Cell::Word(word, tag)).map(|()| true),
+            Some(Cell::Text(text)) => buffer.push(Cell::Text(text)).map(|()| true),
             Some(cell) => buffer.push(cell).map(|()| true),
             None => {
                 let mut reading = reader.read_loosely(tokens, &text.record(records.get(row).bytes), true);

@@ -10,7 +10,7 @@ use crate::stream::chunk_output::ChunkOutput;
 use crate::stream::held::{HeldRecord, HeldRecords, RecordForm, RecordOrigin};
 use crate::stream::job::Job;
 use crate::stream::record::ChunkText;
-use crate::stream::scan::ScannedRecord;
+use crate::stream::scan::{ScannedBatch, ScannedRecord};
 use crate::stream::series_plan::SeriesPlan;
 use crate::value::Value;
 use crate::value::time::Pass;
@@ -46,7 +46,24 @@ impl<'j> RecordHolder<'j> {
     pub fn hold_malformed(&mut self, scanned: &ScannedRecord<'_>, output: &ChunkOutput) {
         if self.plan.groups.is_none() && self.plan.filter.is_none() {
             self.plan.first_slots.iter().for_each(|&slot| self.held.slots[slot].push(Value::Null));
-            self.push_record(scanned, RecordForm::Malformed, output);
+            self.push_record(scanned, RecordForm::Malformed, output.records);
+        }
+    }
+
+    /// Holds the records of a block that pass the filter, all of which have their results in it. The block starts at the
+    /// record `first` of `records`, which is the next one that `output` counts.
+    pub fn hold_block(
+        &mut self,
+        records: &ScannedBatch,
+        first: usize,
+        results: &BlockResults<'_>,
+        output: &ChunkOutput,
+    ) {
+        for (&slot, lane) in self.plan.first_slots.iter().zip(&results.columns) {
+            self.held.slots[slot].extend(lane, results.complete);
+        }
+        for row in results.complete {
+            self.push_record(&records.get(first + row), RecordForm::Usual, output.records + 1 + row as u64);
         }
     }
 
@@ -63,7 +80,7 @@ impl<'j> RecordHolder<'j> {
             for (&slot, column) in self.plan.first_slots.iter().zip(&results.columns) {
                 self.held.slots[slot].push_cell(column.cell(row));
             }
-            self.push_record(scanned, RecordForm::Usual, output);
+            self.push_record(scanned, RecordForm::Usual, output.records);
         } else if results.undecided.has(row) && output.is_kind_only() {
             output.count_errors(ErrorKind::Missing, 1);
         } else if !results.rejected.has(row) {
@@ -91,7 +108,7 @@ impl<'j> RecordHolder<'j> {
         general.evaluator.pinned = time.map(|time| (TIME, time));
         if general.evaluate(record, is_kind_only, output) {
             self.push_results(record, general, is_kind_only);
-            self.push_record(record.scanned, RecordForm::Usual, output);
+            self.push_record(record.scanned, RecordForm::Usual, output.records);
         }
     }
 
@@ -113,7 +130,7 @@ impl<'j> RecordHolder<'j> {
             general.evaluator.results[TIME] = instant;
             is_wanted |= passes_filter;
             self.push_results(record, general, is_kind_only);
-            self.push_record(record.scanned, RecordForm::Repeated { pass, passes_filter }, output);
+            self.push_record(record.scanned, RecordForm::Repeated { pass, passes_filter }, output.records);
         }
         std::mem::swap(&mut self.held, &mut pair);
         if is_wanted && output.errors == errors {
@@ -140,21 +157,15 @@ impl<'j> RecordHolder<'j> {
         }
     }
 
-    #[inline]
-    fn push_record(&mut self, scanned: &ScannedRecord<'_>, form: RecordForm, output: &ChunkOutput) {
+    #[inline(always)]
+    fn push_record(&mut self, scanned: &ScannedRecord<'_>, form: RecordForm, number: u64) {
         let origin = self.origin.as_ref().map_or(0, |origin| self.held.origin_position(origin));
         let kept = self
             .job
             .options
             .keeps_input
             .then(|| Box::new((scanned.tokens.raw.to_vec(), scanned.members.to_vec())));
-        self.held.records.push(HeldRecord {
-            origin,
-            bytes: scanned.bytes.clone(),
-            number: output.records,
-            form,
-            kept,
-        });
+        self.held.records.push(HeldRecord { origin, bytes: scanned.bytes.clone(), number, form, kept });
     }
 }
 

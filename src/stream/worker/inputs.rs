@@ -20,7 +20,7 @@ use crate::stream::record::RecordText;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
 use crate::value::time::{Pass, TimeRules};
-use crate::value::{ErrorValue, UnionMember, Value};
+use crate::value::{ErrorValue, Timestamp, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
 pub struct InputReader<'j> {
@@ -82,6 +82,23 @@ impl<'j> InputReader<'j> {
     #[inline(always)]
     pub fn read_fast<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
         self.fast_read.read(token, chunk, self.marks[usize::from(token.kind != TokenKind::Bare)])
+    }
+
+    pub fn is_of_plain_times(&self) -> bool {
+        self.fast_read.is_of_plain_times()
+    }
+
+    /// Reads `text` as this input's time. `None` means that it is no time, or that it must get a warning about its zone.
+    pub fn read_time(&self, text: &str, may_assume_utc: bool) -> Option<Timestamp> {
+        let need = if let Some(Need::Time(need)) = self.binding.need { need } else { TimeNeed::default() };
+        let has_assumed_utc = Flag::new(false);
+        let time =
+            self.rules(Token::default(), self.marks, Some(&has_assumed_utc)).time(Scalar::Text(text), need);
+        if let Ok(Value::Timestamp(time)) = time {
+            Some(time).filter(|_| may_assume_utc || !has_assumed_utc.get())
+        } else {
+            None
+        }
     }
 
     /// Reads the input from any record. With `is_kind_only`, an error gets only its kind, and no message or place.

@@ -139,6 +139,9 @@ impl<'j> Worker<'j> {
                 None => BlockResults::default(),
             };
             useless += results.useless_count(rows.len());
+            if !writer.is_full() && writer.hold_block(text, records, rows.clone(), &results) {
+                continue;
+            }
             for (row, record) in rows.enumerate() {
                 writer.write(text, records.get(record), &results, row);
                 if writer.output.is_stopped {

@@ -14,7 +14,7 @@ use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent};
 use crate::stream::record::{ChunkText, RecordText};
 use crate::stream::reports;
-use crate::stream::scan::{RecordSyntax, ScannedRecord};
+use crate::stream::scan::{RecordSyntax, ScannedBatch, ScannedRecord};
 use crate::stream::token::ScanError;
 use crate::value::{ErrorValue, Value};
 
@@ -84,6 +84,32 @@ impl<'j> RowWriter<'j> {
             let around = text.record(if bytes.contains(&at) { bytes } else { at..at + 1 });
             self.output.warn(WarningTopic::Encoding, || reports::guessed_encoding(around.place(at..at + 1)));
         }
+    }
+
+    /// Holds a whole block of `records` at once, if they go on to the ordered stage and nothing has to be said of any of
+    /// them. Returns whether it has done so.
+    #[inline]
+    pub fn hold_block(
+        &mut self,
+        text: &ChunkText<'_>,
+        records: &ScannedBatch,
+        rows: Range<usize>,
+        results: &BlockResults<'_>,
+    ) -> bool {
+        let Some(holder) = &mut self.holder else { return false };
+        let width = if let RecordSyntax::Csv { width, .. } = self.job.syntax { width } else { 0 };
+        let is_whole =
+            |record: ScannedRecord<'_>| record.scan_error.is_none() && record.tokens.len() >= width;
+        let is_plain = (results.complete | results.rejected).count() == rows.len()
+            && self.first_windows_1252.is_none()
+            && text.chunk.doubts.is_empty()
+            && rows.clone().all(|record| is_whole(records.get(record)));
+        if is_plain {
+            holder.hold_block(records, rows.start, results, &self.output);
+            self.output.records += rows.len() as u64;
+            self.output.has_readable_record = true;
+        }
+        is_plain
     }
 
     /// Reports the errors of one record and writes its row, as `OnError` says. `row` is its position in the block.

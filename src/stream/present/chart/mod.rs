@@ -52,7 +52,7 @@ impl<'p> Chart<'p> {
                 let leading = program.columns.iter().take(keys + usize::from(every.is_some()));
                 leading.skip(1).map(|column| &*column.name).collect()
             }
-            None => program.series.iter().flat_map(|plan| &plan.per).map(|(_, name)| &**name).collect(),
+            None => program.series.iter().flat_map(|plan| &plan.per_names).map(|name| &**name).collect(),
         };
         Chart {
             program,

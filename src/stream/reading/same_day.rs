@@ -1,0 +1,103 @@
+//! Reads a time by its clock alone, if it has the same date as the cell above it. Most times in a series do.
+
+use crate::value::Timestamp;
+
+const LAST_SECOND: i64 = 24 * 3600 - 1;
+
+/// The text around the clock in the last cell of a column, and the instant at which that day starts.
+#[derive(Default)]
+pub struct SameDay {
+    before: String,
+    after: String,
+    start: DayStart,
+}
+
+#[derive(Default)]
+enum DayStart {
+    /// Only one cell has had this day, so finding its start may not pay.
+    #[default]
+    NotSought,
+    Second(i64),
+    /// The clocks change on this day, or the cell is no time.
+    Irregular,
+}
+
+impl SameDay {
+    /// The time in `cell`, or `None` if that needs the general rules. `read` applies those to any text.
+    #[inline]
+    pub fn read(&mut self, cell: &str, read: impl Fn(&str) -> Option<Timestamp>) -> Option<Timestamp> {
+        let clock = cell
+            .strip_prefix(&*self.before)
+            .and_then(leading_clock)
+            .filter(|&(.., after)| after.bytes().eq(self.after.bytes()));
+        match (clock, &self.start) {
+            (Some((second, nanos, _)), &DayStart::Second(start)) => {
+                Timestamp::new(start + second, nanos).ok()
+            }
+            (Some(_), DayStart::Irregular) => None,
+            (Some(_), DayStart::NotSought) => {
+                self.seek_start(read);
+                None
+            }
+            (None, _) => {
+                self.note_day(cell);
+                None
+            }
+        }
+    }
+
+    fn note_day(&mut self, cell: &str) {
+        let hour = cell.find(':').and_then(|colon| cell.split_at_checked(colon.checked_sub(2)?));
+        if let Some((before, (.., after))) =
+            hour.and_then(|(before, rest)| Some((before, leading_clock(rest)?)))
+        {
+            before.clone_into(&mut self.before);
+            after.clone_into(&mut self.after);
+            // `AM` and `PM` change what the hour means, and a digit before the hour would be part of it.
+            let is_plain = !after.contains(['m', 'M']) && before.ends_with([' ', 'T', 't']);
+            self.start = if is_plain { DayStart::NotSought } else { DayStart::Irregular };
+        }
+    }
+
+    #[cold]
+    fn seek_start(&mut self, read: impl Fn(&str) -> Option<Timestamp>) {
+        let second =
+            |clock: &str| read(&format!("{}{clock}{}", self.before, self.after)).map(Timestamp::as_second);
+        self.start = match (second("00:00:00"), second("23:59:59")) {
+            (Some(first), Some(last)) if last - first == LAST_SECOND => DayStart::Second(first),
+            _ => DayStart::Irregular,
+        };
+    }
+}
+
+/// Parses `HH:MM`, `HH:MM:SS` or `HH:MM:SS.fff`. Returns the second of the day, its nanoseconds, and the text after it.
+#[inline(always)]
+fn leading_clock(text: &str) -> Option<(i64, i32, &str)> {
+    let below = |limit: u8, tens: u8, ones: u8| {
+        let (tens, ones) = (tens.wrapping_sub(b'0'), ones.wrapping_sub(b'0'));
+        (tens < 10 && ones < 10 && tens * 10 + ones < limit).then(|| i64::from(tens * 10 + ones))
+    };
+    let &[h1, h2, b':', m1, m2, ref rest @ ..] = text.as_bytes() else { return None };
+    let minute = below(24, h1, h2)? * 60 + below(60, m1, m2)?;
+    let (second, nanos, length) = match *rest {
+        [b':', s1, s2, b'.', ref fraction @ ..] => {
+            let digits =
+                &fraction[..fraction.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count()];
+            let number = digits.iter().fold(0, |sum, digit| sum * 10 + i32::from(digit - b'0'));
+            (
+                below(60, s1, s2)?,
+                digits.first().map(|_| number * 10i32.pow(9 - digits.len() as u32))?,
+                9 + digits.len(),
+            )
+        }
+        [b':', s1, s2, ..] => (below(60, s1, s2)?, 0, 8),
+        _ => (0, 0, 5),
+    };
+    let after = &text[length..];
+    // Anything else after the clock, such as more digits, would be part of it.
+    matches!(after.as_bytes(), [] | [b'Z' | b'z' | b' ' | b'+' | b'-' | b'[', ..]).then_some((
+        minute * 60 + second,
+        nanos,
+        after,
+    ))
+}
