@@ -87,6 +87,10 @@ mod configs_page {}
 #[doc = include_str!("../docs/streams.md")]
 mod streams_page {}
 
+#[cfg(all(doctest, feature = "stream"))]
+#[doc = include_str!("../docs/series.md")]
+mod series_page {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 mod embedding_page {}

@@ -152,6 +152,7 @@ impl Checker<'_, '_> {
                     "`{name}` sums records up, so it works only in the columns of `group`, outside other aggregates"
                 ),
             }),
+
             _ if name == "matches" => Some("`matches` needs the feature `regex`".to_owned()),
             _ if name == "cells" => {
                 Some("`cells` works only in the columns and `--where` of `map` and `group`".to_owned())

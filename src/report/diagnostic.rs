@@ -208,6 +208,13 @@ impl Diagnostic {
         self
     }
 
+    /// Replaces some words of the message.
+    #[cfg(feature = "stream")]
+    pub(crate) fn replacing(mut self, words: &str, with: &str) -> Diagnostic {
+        self.0.message = self.0.message.replace(words, with);
+        self
+    }
+
     /// Sets the few words that are drawn under the main place.
     pub(crate) fn with_label(mut self, label: impl Into<String>) -> Diagnostic {
         self.0.label = Some(label.into());

@@ -115,6 +115,11 @@ impl Groups {
         order
     }
 
+    /// The value at `position` of each key, in the order in which the keys appeared.
+    pub fn key_values(&mut self, position: usize) -> impl Iterator<Item = &mut Value> {
+        self.of_keys.iter_mut().filter_map(move |entry| entry.values.get_mut(position))
+    }
+
     /// The start of a group's period, and the values of its key.
     pub fn identity(&self, group: GroupIndex) -> (Timestamp, &[Value]) {
         let (start, key) = self.groups[group.index()];

@@ -23,7 +23,7 @@ pub(crate) struct KeyBuffer(Vec<u8>);
 #[repr(u8)]
 enum KeyPart {
     Null = 0xf8,
-    Whole,
+
     Fraction,
     Time,
     Other,
@@ -52,12 +52,15 @@ impl KeyBuffer {
         Key(&self.0)
     }
 
-    /// Equal numbers are one key whatever their types, as 1 and 1.0 are.
+    /// Equal numbers are one key whatever their types, as 1 and 1.0 are. A whole number is the same key as its digits, so
+    /// that meter 113 is one meter in CSV and in JSON.
     fn push_value(&mut self, value: &Value) {
         match value {
             Value::Null => self.push(KeyPart::Null, &[]),
             Value::Timestamp(instant) => self.push(KeyPart::Time, &instant.as_nanosecond().to_le_bytes()),
-            _ if let Some(whole) = value.to_whole() => self.push(KeyPart::Whole, &whole.to_le_bytes()),
+            _ if let Some(whole) = value.to_whole() => {
+                self.0.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes())
+            }
             Value::Float(number) => self.push(KeyPart::Fraction, &number.to_le_bytes()),
             Value::Decimal(number) => match value.to_equal_float() {
                 Some(number) => self.push(KeyPart::Fraction, &number.to_le_bytes()),

@@ -43,7 +43,9 @@ impl FromStr for Period {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Period, Error> {
-        let text = text.trim().to_lowercase();
+        // Other tools write `1M` for a month, so it must not become a minute.
+        let text =
+            if text.trim_end().ends_with('M') { text.trim().to_owned() } else { text.trim().to_lowercase() };
         let word = text.strip_prefix('1').unwrap_or(&text).trim_start();
         let length = match word {
             "week" | "w" => Length::Week,
@@ -55,7 +57,8 @@ impl FromStr for Period {
                 } else {
                     &text
                 };
-                let has_unit = span.contains(|c: char| c.is_alphabetic() || c == ':');
+                let has_unit = span.contains(|c: char| c.is_alphabetic() || c == ':')
+                    && (!span.ends_with('M') || span.starts_with("PT"));
                 match parse_duration(span).ok().filter(|_| has_unit).map(|span| span.as_nanos()) {
                     Some(NANOS_PER_DAY) => Length::Day,
                     Some(nanos @ 1..) if NANOS_PER_DAY % nanos == 0 => Length::Clock(nanos),

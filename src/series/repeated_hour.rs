@@ -10,6 +10,11 @@ pub(crate) struct ClockOrder {
     last: Option<Timestamp>,
     /// Whether the last two different times were falling, once there have been two.
     is_falling: Option<bool>,
+    /// Whether the last record passed the filter.
+    has_passed: bool,
+    /// Whether a record that passes the filter and one that does not have had the same time. The filter then picks one
+    /// series among several, and the other records say nothing of its order.
+    is_filter_a_key: bool,
     hour: Option<Box<RepeatedHour>>,
 }
 
@@ -20,11 +25,14 @@ struct RepeatedHour {
     last: Timestamp,
     /// Whether the clock times have turned back, so that the second pass through the hour has begun.
     has_turned: bool,
+    /// Whether any of its records has passed the filter.
+    has_passed: bool,
     /// How often each clock time has been shown.
     shown: BTreeMap<Timestamp, u8>,
 }
 
 /// Which instant a record has been found to mean.
+#[derive(Default)]
 pub(crate) struct Settled {
     pub is_later: bool,
     /// Whether its clock time has been shown twice already, which one clock cannot do.
@@ -32,28 +40,52 @@ pub(crate) struct Settled {
 }
 
 impl ClockOrder {
-    /// Takes note of a time that has only one reading.
+    /// Takes note of a time that has only one reading. `passes` says whether its record passes the filter.
     #[inline]
-    pub fn pass(&mut self, time: Timestamp) {
-        if let Some(last) = self.last.replace(time).filter(|&last| last != time) {
-            self.is_falling = Some(time < last);
+    pub fn note(&mut self, time: Timestamp, passes: bool) {
+        if self.is_filter_a_key && !passes {
+            return;
+        }
+        match self.last.replace(time) {
+            Some(last) if last == time => self.is_filter_a_key |= passes != self.has_passed,
+            Some(last) => self.is_falling = Some(time < last),
+            None => {}
+        }
+        self.has_passed = passes;
+        // Another series has gone through the hour, and the one that the filter picks is only now coming up to it.
+        if let Some(hour) =
+            self.hour.take_if(|hour| passes && !hour.has_passed && (time < hour.last) != hour.is_falling)
+        {
+            self.is_falling = Some(hour.is_falling);
         }
     }
 
     /// Chooses between the two instants of a clock time.
-    pub fn settle(&mut self, earlier: Timestamp, later: Timestamp) -> Settled {
+    pub fn settle(&mut self, earlier: Timestamp, later: Timestamp, passes: bool) -> Settled {
+        if self.is_filter_a_key && !passes {
+            return Settled::default();
+        }
         let length = later.duration_since(earlier).abs();
         self.hour.take_if(|hour| earlier.duration_since(hour.last).abs() >= length);
         // A single time before the hour shows the direction too, if it lies after the hour.
         let is_falling = self.is_falling.unwrap_or(self.last.is_some_and(|last| last > later));
         let hour = self.hour.get_or_insert_with(|| {
-            Box::new(RepeatedHour { is_falling, last: earlier, has_turned: false, shown: BTreeMap::new() })
+            Box::new(RepeatedHour {
+                is_falling,
+                last: earlier,
+                has_turned: false,
+                has_passed: false,
+                shown: BTreeMap::new(),
+            })
         });
         hour.has_turned |= if hour.is_falling { earlier > hour.last } else { earlier < hour.last };
-        hour.last = earlier;
+        (hour.last, hour.has_passed) = (earlier, hour.has_passed || passes);
         let shown = hour.shown.entry(earlier).or_default();
         *shown = shown.saturating_add(1);
-        Settled { is_later: (*shown > 1 || hour.has_turned) != hour.is_falling, is_third: *shown > 2 }
+        Settled {
+            is_later: (*shown > 1 || hour.has_turned) != hour.is_falling,
+            is_third: *shown > 2 && passes,
+        }
     }
 
     /// The bytes that it holds beyond its own size.

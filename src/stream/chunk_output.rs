@@ -36,6 +36,8 @@ pub enum WarningTopic {
     NearKey,
     /// A clock time of the repeated hour has come a third time.
     ThirdTime,
+    /// Two records that follow each other in the one series have the same time.
+    SameTime,
     /// An interval joins records with different keys.
     JoinedKeys,
     /// Aggregates have passed over records with no reading.

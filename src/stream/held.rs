@@ -52,10 +52,7 @@ pub enum RecordForm {
     /// The record could not be scanned, and gets a row of nulls.
     Malformed,
     /// The record's time lies in the repeated hour. It is held twice, first for the earlier instant and then for the later.
-    Repeated {
-        pass: Pass,
-        passes_filter: bool,
-    },
+    Repeated(Pass),
 }
 
 /// One value for each record of a batch. Text stands in one buffer, so that it needs no allocation.

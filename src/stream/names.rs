@@ -49,6 +49,9 @@ impl SeenNames {
         {
             let field = program.field(input);
             match &program.inputs[input].when_absent {
+                WhenAbsent::Undeclared(place) if program.is_computed_for_groups(field.name(), place) => {
+                    faults.error(|| reports::name_of_group(field, place))
+                }
                 WhenAbsent::Undeclared(place) => faults.error(|| {
                     reports::with_list_help(
                         reports::unknown_name(field, place, &keys, declared),

@@ -61,6 +61,8 @@ pub enum WhenAbsent {
 /// A column that is computed for each record.
 pub struct OutputColumn {
     pub name: Arc<str>,
+    /// Where the column is named.
+    pub place: Place,
     /// The earlier columns that this column reads.
     pub reads: Vec<OutputIndex>,
     /// Whether the column is a cell alone.
@@ -97,6 +99,15 @@ impl RecordProgram {
                 self.columns[column].reads.iter().all(|&read| kind_of(read) != Some(kind))
             })
         })
+    }
+
+    /// Whether `name` is that of a key or a column of `group` which was defined by another text than the one at `place`.
+    pub fn is_computed_for_groups(&self, name: &str, place: &Place) -> bool {
+        let is_defined_elsewhere = |column: &OutputColumn| {
+            *column.name == *name && !Arc::ptr_eq(&column.place.source, &place.source)
+        };
+        self.series.as_ref().is_some_and(|plan| plan.groups.is_some())
+            && self.columns.iter().any(is_defined_elsewhere)
     }
 
     /// The field of each input.

@@ -275,6 +275,13 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
     if is_quoted { fault.with_note("double quotes make a name; text takes single quotes") } else { fault }
 }
 
+/// The fault of a key or a column of `group` that is used where only a record's names are known.
+pub fn name_of_group(field: &SchemaField, place: &Place) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Name, format!("{} belongs to the group, and no record has it", for_message(field.name())))
+        .at(place.clone())
+        .with_help("inside an aggregate and in `--where`, a name is the record's; to filter groups, pipe them into `fieldcalc map --where`")
+}
+
 /// Suggests the name that was probably `meant`, or else lists the first few keys that the records have.
 fn advice(meant: Option<&str>, keys: &[&str]) -> Option<String> {
     let shown = keys

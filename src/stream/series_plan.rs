@@ -31,7 +31,10 @@ pub struct SeriesPlan {
     pub is_sorted: bool,
     pub levels: Vec<Level>,
     /// The part of the filter that needs a look-back function.
-    pub filter: Option<(SlotIndex, Arc<Program>)>,
+    pub filter: Option<HeldFilter>,
+    /// The other part, if the workers compute it but do not apply it. They do not where the hour may repeat, because a
+    /// record that is left out still shows the order of the times.
+    pub early_filter: Option<HeldFilter>,
     /// The slot of each column that is written.
     pub columns: IndexVec<OutputIndex, SlotIndex>,
     pub groups: Option<GroupPlan>,
@@ -39,6 +42,9 @@ pub struct SeriesPlan {
     /// will be reported, and words them all.
     pub has_enough_reports: AtomicBool,
 }
+
+/// The slot of a condition, and its formula.
+pub type HeldFilter = (SlotIndex, Arc<Program>);
 
 /// Calls of look-back functions whose arguments are known, and the formulas that need no later call.
 pub struct Level {
@@ -105,9 +111,21 @@ impl SeriesPlan {
         !self.levels.is_empty() || self.groups.as_ref().is_some_and(GroupPlan::has_intervals)
     }
 
+    /// Whether anything is computed over the interval between two records.
+    pub fn has_intervals(&self) -> bool {
+        self.levels.iter().flat_map(|level| &level.calls).any(|call| call.function.spans_records())
+            || self.groups.as_ref().is_some_and(GroupPlan::has_intervals)
+    }
+
     /// Whether each worker can sum up its own chunks, because no record depends on those before it.
     pub fn sums_in_workers(&self) -> bool {
         self.groups.is_some() && !self.looks_back() && !self.is_sorted && !self.may_repeat_hour
+    }
+
+    /// Whether the ordered stage applies any part of the filter.
+    #[inline]
+    pub fn has_filter(&self) -> bool {
+        self.filter.is_some() || self.early_filter.is_some()
     }
 
     /// Whether errors are only counted from now on.
@@ -119,6 +137,6 @@ impl SeriesPlan {
     /// Whether a `missing` error needs no words, because it will be passed over or only counted.
     #[inline]
     pub fn skips_wording_of_missing(&self) -> bool {
-        (self.groups.is_some() && self.filter.is_none()) || self.is_kind_only()
+        (self.groups.is_some() && !self.has_filter()) || self.is_kind_only()
     }
 }

@@ -189,6 +189,9 @@ impl<'a> Tally<'a> {
             if self.is_stopped() {
                 return Ok(self.summary);
             }
+            if job.description.header.is_some() && job.layout.separator().is_none() {
+                totals.type_keys(&job.description);
+            }
             self.write(&job.layout.head)?;
             while let Some(rows) = (!self.is_stopped()).then(|| totals.next_rows(&job.layout)).flatten() {
                 self.deliver(&job, rows)?;

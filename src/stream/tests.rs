@@ -56,6 +56,12 @@ fn no_record_falls_back_for_names_without_a_declared_type() {
 }
 
 #[test]
+fn no_record_falls_back_around_a_look_back_function() {
+    let columns = ["Used = (delta(Count) ?? 0) * Tariff", "fill(Power ?? null) ?? 0"];
+    assert_eq!(fallbacks(CONFIG, &columns, "Site == 'north' and Used >= 0"), [(0, 0); 2]);
+}
+
+#[test]
 fn missing_errors_fall_back_only_while_they_are_reported() {
     for (fallbacks, errors) in fallbacks(CONFIG, &["Amps * 2"], "Count >= 0") {
         // Five errors are described in each chunk of the input. For each, the filter and the column run.

@@ -1,7 +1,7 @@
 //! Scripts, explanations and the support for editors, through the library.
 
 mod editor;
-#[cfg(all(feature = "regex", feature = "time-zones"))]
+#[cfg(all(feature = "regex", feature = "stream", feature = "time-zones"))]
 mod reference;
 mod statements;
 mod why;

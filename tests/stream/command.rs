@@ -34,6 +34,26 @@ fn ends_by_itself(mut child: Child) -> (Option<i32>, String) {
 }
 
 #[test]
+fn group_takes_its_options_before_and_after_its_columns() {
+    let group = |arguments: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fieldcalc"));
+        command
+            .arg("group")
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        finish(&mut command, "t,k,v\n1700007200,a,4\n1700000000,a,1\n")
+    };
+    assert_eq!(group(&["-sum(v)", "--by", "k", "--to", "table"]).1, "k  -sum(v)\na       -5\n");
+    let (status, _, stderr) = group(&["--time", "t", "--sort", "increase(v)", "--max-gap", "1h"]);
+    assert!(status == 1 && stderr.contains("2h before"), "{stderr}");
+    for wrong in [["--every", "7h"], ["--max-gap", "15"], ["--keep", "v"], ["-o", "chart.png"]] {
+        assert_eq!(group(&[&["count()", "--time", "t"], &wrong[..]].concat()).0, 2, "{wrong:?}");
+    }
+}
+
+#[test]
 fn the_example_in_the_help_runs() {
     let columns = ["Time", "Power = Volts * Amps", "--where", "Power > 100"];
     let outcome =

@@ -2,6 +2,7 @@
 #![cfg(feature = "stream")]
 
 mod cells;
+mod charts;
 mod chunks;
 mod columns;
 #[cfg(feature = "cli")]
@@ -10,10 +11,14 @@ mod csv;
 mod errors;
 #[cfg(all(feature = "cli", unix))]
 mod files;
+mod group;
 mod inputs;
 mod inspect;
 mod json;
+mod look_back;
+mod model;
 mod output;
+mod repeated_hour;
 mod round_trip;
 mod routes;
 mod tables;

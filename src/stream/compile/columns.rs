@@ -11,6 +11,7 @@ use super::formulas::{FormulaChecker, NamedFormula, declare, declare_hidden};
 use super::stages::{Calculations, CallOptions, Stages};
 use crate::batch::{Calculation, OutputIndex};
 use crate::check::{CheckedExpr, Meaning, TypedNode, constant_named, with_quoting_help};
+use crate::definitions::{Definitions, dependency_order};
 use crate::eval::Program;
 use crate::functions::Library;
 use crate::kernel::FieldIndex;
@@ -19,7 +20,7 @@ use crate::report::{Diagnostic, Error, ErrorKind, Place};
 use crate::schema::{SchemaField, StaticType};
 use crate::stream::needs::{LoneTotal, lone_totals, reads_text_as_time};
 use crate::stream::program::{OutputColumn, RecordInput, RecordProgram, WhenAbsent, filter_not_bool};
-use crate::stream::series_plan::{GroupPlan, SeriesPlan, SlotIndex};
+use crate::stream::series_plan::{GroupPlan, HeldFilter, SeriesPlan, SlotIndex};
 use crate::syntax::NodeId;
 use crate::value::{TypeSet, name};
 
@@ -34,11 +35,15 @@ pub struct ColumnCompiler<'s> {
     /// For each field that was added to hold a column's result, that column.
     columns_of_fields: HashMap<FieldIndex, OutputIndex>,
     time: Option<(SlotIndex, Place)>,
+    /// The time and the keys of the series as columns, in case a chart needs them.
+    time_column: Option<(OutputColumn, SlotIndex)>,
+    per_columns: Vec<(OutputColumn, SlotIndex)>,
     per: Vec<(SlotIndex, Arc<str>)>,
     by: Vec<SlotIndex>,
     /// The part of the filter that needs one record only, and the part that needs a look-back function.
     filter: Option<Arc<Program>>,
-    late_filter: Option<(SlotIndex, Arc<Program>)>,
+    late_filter: Option<HeldFilter>,
+    may_repeat_hour: bool,
     /// A field with scaling that is read raw, if nobody chose a mode.
     unscaled: Option<FieldIndex>,
     reads_text_as_time: bool,
@@ -66,10 +71,13 @@ impl<'s> ColumnCompiler<'s> {
             names: HashMap::new(),
             columns_of_fields: HashMap::new(),
             time: None,
+            time_column: None,
+            per_columns: Vec::new(),
             per: Vec::new(),
             by: Vec::new(),
             filter: None,
             late_filter: None,
+            may_repeat_hour: false,
             unscaled: None,
             reads_text_as_time: false,
             lone_totals: Vec::new(),
@@ -80,7 +88,9 @@ impl<'s> ColumnCompiler<'s> {
                 let program = compiler.program(&named.formula.checked);
                 let field =
                     named.is_new.then(|| compiler.result_field(&named, &program, true)).transpose()?;
-                compiler.per.push((compiler.stages.add_output(program, field), named.name));
+                let slot = compiler.stages.add_output(program, field);
+                compiler.per_columns.push((plain_column(&named), slot));
+                compiler.per.push((slot, named.name));
             }
         }
         for text in sources.by.iter().flatten() {
@@ -106,10 +116,11 @@ impl<'s> ColumnCompiler<'s> {
         // The checker must let the time be compared with text, which is replaced by the date that it spells.
         let static_type = StaticType::new(TypeSet::TIMESTAMP | TypeSet::STRING | TypeSet::NULL, None);
         let program = self.program(checked);
+        self.may_repeat_hour = may_read_changing_zone(&program, &self.checker.fields.definitions);
         let field = declare(&mut self.checker.fields, &named.name, static_type, None)?;
         self.checker.hidden.note_time(field);
         let slot = self.stages.add_output(program, Some(field));
-        self.time = Some((slot, place));
+        (self.time, self.time_column) = (Some((slot, place)), Some((plain_column(&named), slot)));
         if self.sources.every.is_some() {
             self.checker.group_names.insert(Arc::clone(&named.name), field);
             self.push_column(&named, slot, false);
@@ -126,8 +137,10 @@ impl<'s> ColumnCompiler<'s> {
     fn written(&mut self, label: &str, text: &str, usage: Usage) -> Result<Option<SlotIndex>, Error> {
         let Some(named) = self.checker.named(label, text, usage)? else { return Ok(None) };
         let (program, is_of_group) = (self.program(&named.formula.checked), usage != Usage::Column);
+        // A faulty formula must not become a name, or its report would suggest quoting it.
+        let takes_name = !is_of_group && (self.checker.faults.count() == 0 || *named.name != *text.trim());
         let field = (named.is_new || is_of_group)
-            .then(|| self.result_field(&named, &program, !is_of_group))
+            .then(|| self.result_field(&named, &program, takes_name))
             .transpose()?;
         let slot = match field.filter(|_| usage == Usage::GroupColumn) {
             Some(field) => self.stages.add_group_output(program, field),
@@ -168,17 +181,28 @@ impl<'s> ColumnCompiler<'s> {
         }
         let reads = named.formula.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
         self.columns.push(OutputColumn {
-            name: Arc::clone(&named.name),
             reads: reads.copied().collect(),
             is_selected,
+            ..plain_column(named)
         });
         self.column_slots.push(slot);
     }
 
-    pub fn add_series_columns(&mut self) {
-        for (slot, name) in self.per.iter().filter(|(_, name)| !self.names.contains_key(name)) {
-            self.columns.push(OutputColumn { name: Arc::clone(name), reads: Vec::new(), is_selected: false });
-            self.column_slots.push(*slot);
+    /// Adds what a chart of `map` needs and the columns lack: the keys of the series, and the time if there is no other
+    /// column to draw the only one against.
+    pub fn add_chart_columns(&mut self) {
+        let (time, keys) = (
+            self.time_column.take().filter(|_| self.columns.len() == 1),
+            std::mem::take(&mut self.per_columns),
+        );
+        for (is_first, (column, slot)) in
+            time.into_iter().map(|it| (true, it)).chain(keys.into_iter().map(|it| (false, it)))
+        {
+            if self.names.insert(Arc::clone(&column.name), column.place.clone()).is_none() {
+                let position = if is_first { 0 } else { self.columns.len() };
+                self.columns.raw.insert(position, column);
+                self.column_slots.raw.insert(position, slot);
+            }
         }
     }
 
@@ -229,9 +253,7 @@ impl<'s> ColumnCompiler<'s> {
     fn note_uses(&mut self, checked: &CheckedExpr) {
         self.unscaled = self.unscaled.or(checked.reads_unscaled);
         self.reads_text_as_time |= reads_text_as_time(checked);
-        if self.sources.by.is_none() {
-            self.lone_totals.extend(lone_totals(checked, &self.checker.hidden));
-        }
+        self.lone_totals.extend(lone_totals(checked, &self.checker.hidden));
     }
 
     pub fn finish(mut self) -> Result<RecordProgram, Error> {
@@ -245,14 +267,17 @@ impl<'s> ColumnCompiler<'s> {
             || self.stages.has_look_backs();
         let (aggregates, calls): (Vec<_>, _) =
             std::mem::take(&mut self.stages.aggregates).into_iter().unzip();
+        let held_back = self.filter.take_if(|_| self.may_repeat_hour);
+        let early_filter =
+            held_back.map(|filter| (self.stages.add_output(Arc::clone(&filter), None), filter));
         let Calculations { first, first_slots, levels, of_groups, slot_count } =
             self.stages.finish(fields, self.filter);
         let later = levels.iter().map(|level| &level.formulas).chain([&of_groups]);
         let programs = first.programs().chain(later.flat_map(|formulas| formulas.calculation.programs()));
-        let programs: Vec<&Arc<Program>> = programs.chain(&fields.definitions.bodies).collect();
+        let mut programs = programs.chain(&fields.definitions.bodies);
         let reads_text_as_time =
-            self.reads_text_as_time || programs.iter().any(|program| reads_text_as_time(&program.checked));
-        let may_repeat_hour = self.time.is_some() && may_read_changing_zone(&first, &programs);
+            self.reads_text_as_time || programs.any(|program| reads_text_as_time(&program.checked));
+        drop(programs);
 
         let by = self.by;
         let series = is_series.then(|| SeriesPlan {
@@ -266,7 +291,8 @@ impl<'s> ColumnCompiler<'s> {
             per: self.per.iter().map(|&(slot, _)| slot).collect(),
             per_names: self.per.into_iter().map(|(_, name)| name).collect(),
             by,
-            may_repeat_hour,
+            may_repeat_hour: self.may_repeat_hour,
+            early_filter,
             is_sorted: self.sources.is_sorted,
             levels,
             filter: self.late_filter,
@@ -289,6 +315,15 @@ impl<'s> ColumnCompiler<'s> {
     }
 }
 
+fn plain_column(named: &NamedFormula) -> OutputColumn {
+    OutputColumn {
+        name: Arc::clone(&named.name),
+        place: named.place.clone(),
+        reads: Vec::new(),
+        is_selected: false,
+    }
+}
+
 /// Makes `checked` the argument of a call of `timestamp`.
 fn convert_to_timestamp(checked: &mut CheckedExpr) {
     if let Some(function) = Library::builtin().get("timestamp") {
@@ -301,23 +336,30 @@ fn convert_to_timestamp(checked: &mut CheckedExpr) {
     }
 }
 
-/// Whether a local time may be read in a zone whose clocks change.
-fn may_read_changing_zone(first: &Calculation, programs: &[&Arc<Program>]) -> bool {
-    let settings = first.definitions.engine.time_settings();
-    let has_own_zone = |input| {
-        first.input_field(input).declaration.stored.time_keys().is_some_and(|keys| keys.zone.is_some())
+/// Whether the formula of the `time` may read a local time in a zone whose clocks change.
+fn may_read_changing_zone(time: &Arc<Program>, definitions: &Definitions) -> bool {
+    let (settings, reads_of) = (definitions.engine.time_settings(), |field| definitions.reads_of(field));
+    let reads =
+        dependency_order(definitions.formulas.len(), time.checked.reads.iter().copied(), reads_of, |_| {});
+    let has_own_zone = |&field: &FieldIndex| {
+        definitions.schema.fields[field]
+            .declaration
+            .stored
+            .time_keys()
+            .is_some_and(|keys| keys.zone.is_some())
     };
-    let names_zone = |program: &&Arc<Program>| {
+    let names_zone = |program: &Arc<Program>| {
         let tree = &program.checked.tree;
         tree.ids().any(|id| {
             matches!(&tree[id].kind.meaning, Meaning::Call(it) if it.name() == "timestamp")
                 && tree.children(id).len() == 3
         })
     };
+    let formulas = reads.iter().filter_map(|&field| Some(&definitions.formulas[field].as_ref()?.program));
     settings.zone().0.to_fixed_offset().is_err()
         || settings.config_zone.is_some()
-        || first.inputs.indices().any(has_own_zone)
-        || programs.iter().any(names_zone)
+        || reads.iter().any(has_own_zone)
+        || formulas.chain(&definitions.bodies).chain([time]).any(names_zone)
 }
 
 /// Describes each value that is read from the records.

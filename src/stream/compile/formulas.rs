@@ -115,9 +115,9 @@ impl FormulaChecker {
         }
         let need = match usage {
             Usage::Time => Need::TIME,
-            Usage::SeriesKey => Need::Text(NoReading::AsOptional),
+            Usage::SeriesKey | Usage::GroupKey => Need::Text(NoReading::AsOptional),
             Usage::Filter => Need::AsItLooks,
-            Usage::GroupKey | Usage::Column | Usage::GroupColumn => Need::Selected,
+            Usage::Column | Usage::GroupColumn => Need::Selected,
         };
         let (checked, rewritten) = self.hidden.rewrite_column(&mut self.fields, &checked, need);
         Ok(Formula { checked, rewritten })

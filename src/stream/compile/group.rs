@@ -10,6 +10,7 @@ use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::schema::{FieldRole, SchemaField};
 use crate::syntax::Walk;
+use crate::value::TypeSet;
 use crate::value::name::for_message;
 
 /// Whether `field` takes its value from each record, and has none of its own to fall back on.
@@ -53,13 +54,22 @@ pub fn refuse_record_reads(
             let text = abridged(checked.source.slice(node.span));
             let mut names: Vec<&str> = group_names.keys().map(|name| &**name).collect();
             names.sort_unstable();
+            let is_call = matches!(node.kind.meaning, Meaning::Call(_));
             let help = match nearest(&text, names) {
+                _ if is_call => format!(
+                    "to sum up the records' results, wrap it, as in `sum({text})` or `last({text})`; to look back at groups, pipe them into `fieldcalc map`"
+                ),
                 Some(meant) => {
                     format!("did you mean {}? If not, wrap it, as in `last({text})`", for_message(meant))
                 }
-                None => format!(
-                    "wrap it in an aggregate, as in `sum({text})` or `last({text})`, or make it a key with `--by`"
-                ),
+                None if node.kind.static_type.types.overlaps(TypeSet::NUMBER) => {
+                    format!(
+                        "wrap it in an aggregate, as in `sum({text})` or `last({text})`, or make it a key with `--by`"
+                    )
+                }
+                None => {
+                    format!("wrap it in an aggregate, as in `last({text})`, or make it a key with `--by`")
+                }
             };
             let fault = Diagnostic::new(
                 ErrorKind::Name,

@@ -53,15 +53,15 @@ impl MapSources {
             .map_err(|limit| limit.about("a stream over these fields"))
     }
 
-    /// With `shows_series`, each key of the series gets a column if it has none, so that a chart can tell them apart.
-    pub fn compile(&self, shows_series: bool) -> Result<RecordProgram, Error> {
+    /// `is_for_chart` adds the columns that a chart needs.
+    pub fn compile(&self, is_for_chart: bool) -> Result<RecordProgram, Error> {
         let mut compiler = ColumnCompiler::new(&self.fields, &self.series)?;
         for (index, text) in self.columns.iter().enumerate() {
             compiler.column(&format!("<column {}>", index + 1), text)?;
         }
         self.filter.iter().try_for_each(|text| compiler.filter(text))?;
-        if shows_series && self.series.by.is_none() {
-            compiler.add_series_columns();
+        if is_for_chart && self.series.by.is_none() {
+            compiler.add_chart_columns();
         }
         compiler.finish()
     }

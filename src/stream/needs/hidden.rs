@@ -148,9 +148,9 @@ impl HiddenInputs {
             needs: Vec::new(),
             revisions: Vec::new(),
         };
-        // A cell is selected only if it stands alone.
+        // A cell is selected, or taken as the text of a key, only if it stands alone.
         let alone = cells.iter().find(|&&(id, _)| id == checked.root).map(|&(_, cell)| cell);
-        inference.run(if need == Need::Selected && alone.is_none() { Need::AsItLooks } else { need });
+        inference.run(if need != Need::TIME && alone.is_none() { Need::AsItLooks } else { need });
         let Inference { mut needs, revisions, .. } = inference;
         let ranges: Vec<_> =
             checked.tree.ids().filter_map(|id| Some((id, range_of(&checked, id, fixed_text)?))).collect();

@@ -1,4 +1,4 @@
-//! Finds `sum(x)` and its kin of one plain number in a column of `map`, where `group` was probably meant.
+//! Finds `sum(x)` and its kin of one plain number, where an aggregate was probably meant.
 
 use super::hidden::HiddenInputs;
 use super::kind::{is_extreme, is_total};
@@ -31,12 +31,14 @@ pub fn lone_totals(checked: &CheckedExpr, hidden: &HiddenInputs) -> Vec<LoneTota
             _ => return None,
         };
         let message = format!(
-            "`{}` of one value is that value, because `map` takes each record alone",
+            "`{}` of one value is that value, because here it sees one record alone",
             function.name()
         );
         let warning = Diagnostic::warning(ErrorKind::Invalid, message)
             .at(checked.source.place(checked.tree[id].span))
-            .with_help("to sum records up, use `fieldcalc group`; `cumsum` gives a running total");
+            .with_help(
+                "to sum records up, use it in a column of `fieldcalc group`, outside other aggregates",
+            );
         Some(LoneTotal { warning, cell })
     };
     checked.tree.ids().filter_map(lone_total).collect()

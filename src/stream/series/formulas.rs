@@ -103,7 +103,13 @@ impl<'p> FormulaRunner<'p> {
 /// Fails if the results of one batch alone take more memory than the limit, as very long texts may.
 fn check_size(slots: &Slots, formulas: &Formulas) -> Result<(), Diagnostic> {
     let bytes = formulas.outputs.iter().map(|&slot| slots[slot].footprint()).sum();
-    formulas.calculation.definitions.engine.limits().check(Limit::MemoryBytes, bytes)
+    formulas
+        .calculation
+        .definitions
+        .engine
+        .limits()
+        .check(Limit::MemoryBytes, bytes)
+        .map_err(|fault| fault.about("to hold the results of a batch of records"))
 }
 
 /// The values of `slot` in a column of the type that most of them have. The other rows are added to `unfit`.

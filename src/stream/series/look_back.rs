@@ -52,7 +52,7 @@ impl<'p> LookingBack<'p> {
             return Ok(Vec::new());
         };
         let (date_orders, positions) =
-            (origin.date_orders, self.series.positions(self.plan, held, self.zone));
+            (origin.date_orders, self.series.positions(self.plan, held, self.zone, output));
         let wording = match () {
             _ if self.plan.is_kind_only() => Wording::None,
             _ if self.plan.skips_wording_of_missing() => Wording::NotOfMissing,

@@ -60,7 +60,10 @@ impl<'p> OrderedStage<'p> {
             summing.merge(*sums);
         }
         if let Some(held) = output.held.take() {
-            let held = self.settler.settle(self.plan, held, &mut own);
+            // Each pass over the records words its own first errors, since it cannot know which come first in all.
+            let mut of_settling = ChunkOutput::default();
+            let held = self.settler.settle(self.plan, held, self.on_error, &mut of_settling);
+            output.absorb(of_settling);
             if self.plan.is_sorted { self.sorter.push(held) } else { self.compute(held, &mut own) }
         }
         self.check_memory(&mut own);
@@ -104,7 +107,7 @@ impl<'p> OrderedStage<'p> {
             (
                 self.settler.footprint() + self.looking_back.footprint(),
                 "to look back",
-                "each value of `--per` is a series, of which the last readings are kept",
+                "each series keeps its last readings, and `prev(x, n)` keeps n of them",
             ),
             (self.summing.as_ref().map_or(0, Summing::footprint), summing::PURPOSE, summing::ADVICE),
         ];

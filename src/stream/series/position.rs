@@ -1,13 +1,14 @@
-//! Finds the time, the key and the series of a held record, and whether it passes the late part of the filter.
+//! Finds the time, the key and the series of a held record, and whether it passes the filter.
 
 use index_vec::IndexVec;
 
-use crate::report::{Diagnostic, ErrorKind, Place};
+use crate::report::{Diagnostic, ErrorKind, Place, abridged};
 use crate::series::{Key, KeyBuffer, KeyIndex, KeyTable};
-use crate::stream::chunk_output::ChunkOutput;
+use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::program::filter_not_bool;
-use crate::stream::series_plan::{SeriesPlan, SlotIndex};
+use crate::stream::series_plan::{HeldFilter, SeriesPlan, SlotIndex};
+use crate::value::name::for_message;
 use crate::value::{ErrorValue, Timestamp, Value, Zone};
 
 /// The series that a record continues, and its time. `Err` is why it cannot look back.
@@ -56,10 +57,16 @@ pub fn check_key(slots: &[SlotIndex], held: &HeldRecords, row: usize) -> Result<
     errors.find(|error| error.kind() != ErrorKind::Missing).map_or(Ok(()), |error| Err(error.clone()))
 }
 
-/// Whether a record passes the part of the filter that needs a look-back function. An error of that part is reported.
+/// Whether a record passes one part of the filter. An error of that part is reported.
 #[inline]
-pub fn passes_filter(plan: &SeriesPlan, held: &HeldRecords, row: usize, output: &mut ChunkOutput) -> bool {
-    let Some((slot, filter)) = &plan.filter else { return true };
+pub fn passes(
+    filter: &Option<HeldFilter>,
+    plan: &SeriesPlan,
+    held: &HeldRecords,
+    row: usize,
+    output: &mut ChunkOutput,
+) -> bool {
+    let Some((slot, filter)) = filter else { return true };
     let error = match &*held.slots[*slot].value(row) {
         &Value::Bool(passes) => return passes,
         Value::Error(error) => error.clone(),
@@ -87,14 +94,13 @@ pub fn report(
     output.error(error.kind(), || {
         let fault = held.locate(row, error.with_trail());
         let calls = plan.levels.iter().flat_map(|level| &level.calls);
-        let is_named = calls
-            .map(|call| call.place.source.slice(call.place.span))
-            .any(|call| fault.message().contains(call));
-        match is_named && fault.kind() == ErrorKind::Missing {
-            true => fault.with_note(
-                "a look-back function gives null at the start of a series; `??` gives it a default",
+        // The result of a call is a hidden field, which the evaluator's message writes as a quoted name.
+        let mut texts = calls.map(|call| abridged(call.place.source.slice(call.place.span)));
+        match texts.find(|text| fault.message().contains(&for_message(text))) {
+            Some(text) => fault.replacing(&for_message(&text), &format!("`{text}`")).with_note(
+                "a look-back function gives null at the start of a series, and for a record with no reading",
             ),
-            false => fault,
+            None => fault,
         }
     });
 }
@@ -109,7 +115,15 @@ pub struct SeriesTable {
 
 impl SeriesTable {
     /// The position of each record. One that is older than the record before it in its series gets an error.
-    pub fn positions(&mut self, plan: &SeriesPlan, held: &HeldRecords, zone: &Zone) -> Vec<Position> {
+    pub fn positions(
+        &mut self,
+        plan: &SeriesPlan,
+        held: &HeldRecords,
+        zone: &Zone,
+        output: &mut ChunkOutput,
+    ) -> Vec<Position> {
+        let expects_one_meter =
+            plan.time.is_some() && plan.per.is_empty() && plan.by.is_empty() && plan.has_intervals();
         let position = |row: usize| {
             if held.records[row].form == RecordForm::Malformed {
                 return Err(ErrorValue::kind_only(ErrorKind::Syntax));
@@ -119,6 +133,9 @@ impl SeriesTable {
             let (series, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &plan.per, held, row));
             if is_new {
                 self.latest.push(time);
+            } else if expects_one_meter && time == self.latest[series] {
+                output.records = held.records[row].number;
+                output.warn(WarningTopic::SameTime, || same_time().at(held.place(row)));
             }
             match self.latest[series] {
                 latest if time >= latest => self.latest[series] = time,
@@ -141,6 +158,11 @@ impl SeriesTable {
     pub fn footprint(&self) -> usize {
         self.keys.footprint() + size_of_val(&*self.latest.raw)
     }
+}
+
+fn same_time() -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Invalid, "this record has the same time as the one before it")
+        .with_help("if the records are of several meters, name the column that tells them apart with `--per`")
 }
 
 #[cold]

@@ -1,6 +1,6 @@
 //! Writes a row for each held record, and reports its errors.
 
-use super::position::{passes_filter, report};
+use super::position::{passes, report};
 use crate::batch::{Cell, OutputIndex};
 use crate::report::ErrorKind;
 use crate::stream::chunk_output::ChunkOutput;
@@ -25,8 +25,8 @@ pub fn write(
             (held.origin(row), output.errors, record.form == RecordForm::Malformed);
         let (tokens, members) = record.kept.as_deref().map_or((&[][..], &[][..]), |kept| (&kept.0, &kept.1));
         output.records = record.number;
-        let passes = is_malformed || passes_filter(plan, held, row, output);
-        if passes && !is_malformed {
+        let is_kept = is_malformed || passes(&plan.filter, plan, held, row, output);
+        if is_kept && !is_malformed {
             let error_of = |column: OutputIndex| held.slots[plan.columns[column]].error(row);
             let failed = program.failed_columns(|column| error_of(column).map(ErrorValue::kind));
             failed.filter_map(error_of).for_each(|error| report(error, plan, held, row, output));
@@ -38,7 +38,7 @@ pub fn write(
         }
         match (output.errors > errors, on_error) {
             (true, OnError::Stop) => return output.is_stopped = true,
-            (false, _) | (true, OnError::Null) if passes => {
+            (false, _) | (true, OnError::Null) if is_kept => {
                 let cell = |column: OutputIndex| {
                     if is_malformed { Cell::Null } else { held.slots[plan.columns[column]].cell(row) }
                 };

@@ -1,13 +1,16 @@
 //! Of each record that is held twice, because its time lies in the repeated hour, keeps the one that the order calls for.
+//! The part of the filter that needs no look-back function applies after that.
 
 use index_vec::IndexVec;
 
-use super::position::{key_of, time_of};
+use super::position::{key_of, passes, time_of};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
-use crate::stream::series_plan::SeriesPlan;
+use crate::stream::options::OnError;
+use crate::stream::series_plan::{SeriesPlan, SlotIndex};
+use crate::value::Value;
 use crate::value::time::Pass;
 
 /// The order of the times of the records that have the same `--per` and `--by` values.
@@ -21,43 +24,77 @@ pub struct Settler {
 }
 
 impl Settler {
-    pub fn settle(&mut self, plan: &SeriesPlan, held: HeldRecords, output: &mut ChunkOutput) -> HeldRecords {
+    /// Returns the records that go on.
+    pub fn settle(
+        &mut self,
+        plan: &SeriesPlan,
+        held: HeldRecords,
+        on_error: OnError,
+        output: &mut ChunkOutput,
+    ) -> HeldRecords {
         if !plan.may_repeat_hour {
             return held;
         }
         let mut slots = plan.per.clone();
         slots.extend(plan.by.iter().filter(|slot| !plan.per.contains(slot)));
-        let mut dropped = Vec::new();
-        for (row, record) in held.records.iter().enumerate() {
-            let is_second = matches!(record.form, RecordForm::Repeated { pass: Pass::Later, .. });
-            let Some(time) = time_of(plan, &held, row).ok().filter(|_| !is_second) else { continue };
-            let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &slots, &held, row));
-            self.orders.extend(is_new.then(ClockOrder::default));
-            let order = &mut self.orders[key];
-            if record.form == RecordForm::Usual {
-                order.pass(time);
-                continue;
+        let mut kept = Vec::with_capacity(held.records.len());
+        for row in
+            (0..held.records.len()).filter(|&row| held.records[row].form != RecordForm::Repeated(Pass::Later))
+        {
+            output.records = held.records[row].number;
+            let chosen = self.choose(plan, &slots, &held, row, output);
+            if passes(&plan.early_filter, plan, &held, chosen, output) {
+                kept.push(chosen);
+            } else if output.errors > 0 && on_error == OnError::Stop {
+                output.is_stopped = true;
+                break;
             }
-            let (before, settled) =
-                (order.footprint(), order.settle(time, time_of(plan, &held, row + 1).unwrap_or(time)));
-            self.held = (self.held + order.footprint()).saturating_sub(before);
-            if settled.is_third {
-                output.records = record.number;
-                output.warn(WarningTopic::ThirdTime, || shown_thrice().at(held.place(row)));
-            }
-            let is_rejected = |row: usize| {
-                matches!(held.records[row].form, RecordForm::Repeated { passes_filter: false, .. })
-            };
-            let chosen = row + usize::from(settled.is_later);
-            dropped.extend([row, row + 1].into_iter().filter(|&row| row != chosen || is_rejected(row)));
         }
-        if dropped.is_empty() {
+        if kept.len() == held.records.len() {
             return held;
         }
-        let mut settled = held.with_same_room();
-        let kept = (0..held.records.len()).filter(|row| dropped.binary_search(row).is_err());
-        kept.for_each(|row| settled.push_from(&held, row));
+        let mut settled = HeldRecords::new(plan.slot_count);
+        kept.into_iter().for_each(|row| settled.push_from(&held, row));
         settled
+    }
+
+    /// Takes note of the time of the record at `row`. Returns that row, or the next if the record is held twice and its
+    /// later instant is meant.
+    #[inline]
+    fn choose(
+        &mut self,
+        plan: &SeriesPlan,
+        slots: &[SlotIndex],
+        held: &HeldRecords,
+        row: usize,
+        output: &mut ChunkOutput,
+    ) -> usize {
+        let Ok(time) = time_of(plan, held, row) else { return row };
+        let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, slots, held, row));
+        if is_new {
+            self.orders.push(ClockOrder::default());
+        }
+        let (before, order) = (self.orders[key].footprint(), &mut self.orders[key]);
+        let is_wanted = |row: usize| {
+            plan.early_filter.iter().all(|&(slot, _)| *held.slots[slot].value(row) == Value::Bool(true))
+        };
+        let settled = match held.records[row].form {
+            RecordForm::Repeated(_) => Some(order.settle(
+                time,
+                time_of(plan, held, row + 1).unwrap_or(time),
+                is_wanted(row) || is_wanted(row + 1),
+            )),
+            _ => {
+                order.note(time, is_wanted(row));
+                None
+            }
+        };
+        self.held = (self.held + order.footprint()).saturating_sub(before);
+        let Some(settled) = settled else { return row };
+        if settled.is_third {
+            output.warn(WarningTopic::ThirdTime, || shown_thrice().at(held.place(row)));
+        }
+        row + usize::from(settled.is_later)
     }
 
     pub fn footprint(&self) -> usize {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::position::{Position, check_key, key_of, passes_filter, report, time_of};
+use super::position::{Position, check_key, key_of, passes, report, time_of};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::series::{
     Aggregate, GroupIndex, Groups, Interval, KeyBuffer, KeyIndex, LastReading, PeriodFinder,
@@ -60,8 +60,7 @@ impl<'p> Summing<'p> {
     ) -> Summing<'p> {
         let of_intervals =
             (0..groups.calls.len()).filter(|&position| groups.aggregates[position].measure().is_some());
-        let mut look_backs = plan.levels.iter().flat_map(|level| &level.calls);
-        let has_intervals = groups.has_intervals() || look_backs.any(|call| call.function.spans_records());
+
         Summing {
             plan,
             groups,
@@ -73,7 +72,7 @@ impl<'p> Summing<'p> {
                 .every
                 .map(|every| [(); 2].map(|()| PeriodFinder::new(every, program.time_settings().zone()))),
             last_readings: of_intervals.map(|position| (position, IndexVec::new())).collect(),
-            watched_key: (has_intervals && plan.per.is_empty()).then_some(None),
+            watched_key: (plan.has_intervals() && plan.per.is_empty()).then_some(None),
             intervals: Vec::new(),
             errors: Vec::new(),
         }
@@ -109,7 +108,7 @@ impl<'p> Summing<'p> {
             output.records = record.number;
             let (errors, time) = (output.errors, time_of(self.plan, held, row));
             let record = Record { held, row, time: &time, position: positions.get(row) };
-            if passes_filter(self.plan, held, row, output) {
+            if passes(&self.plan.filter, self.plan, held, row, output) {
                 self.add_record(record, output)?;
             } else {
                 // The record still ends an interval, which is left out with it.

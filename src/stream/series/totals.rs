@@ -1,20 +1,26 @@
 //! Writes a row for each group, once all records have been summed up.
 
+use std::collections::HashMap;
+
 use index_vec::index_vec;
 
 use super::formulas::{FormulaRunner, Wording};
 use crate::batch::OutputIndex;
+use crate::document::Scalar;
+use crate::document::loose::DecimalMark;
 use crate::report::{Diagnostic, ErrorKind, abridged, listed};
 use crate::series::{GroupIndex, Key};
 use crate::stream::chunk_output::{ChunkOutput, Sums, WarningTopic};
+use crate::stream::description::Description;
 use crate::stream::held::{SlotColumn, Slots};
 use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent, RowLayout};
 use crate::stream::program::RecordProgram;
+use crate::stream::reading::CellRules;
 use crate::stream::series_plan::{GroupPlan, SeriesPlan, SlotIndex};
 use crate::stream::token::RecordTokens;
 use crate::value::name::for_message;
-use crate::value::time::DateOrders;
+use crate::value::time::{DateOrders, TimeRules};
 use crate::value::{ErrorValue, Timestamp, Value};
 
 const BATCH_GROUPS: usize = 1024;
@@ -56,6 +62,39 @@ impl<'p> Totals<'p> {
             order,
             formulas,
             without_result: vec![0; plan.columns.len()],
+        }
+    }
+
+    /// Keys that are cells have been told apart by their text. This gives JSON output their numbers or bools instead, if
+    /// each key spells one and no two the same.
+    pub fn type_keys(&mut self, input: &Description) {
+        let rules = CellRules {
+            mark: input.has_commas().then_some(DecimalMark::Point),
+            is_mark_given: false,
+            time: TimeRules::default(),
+        };
+        let typed = |key: &Value| match key {
+            Value::String(cell) => {
+                rules.as_it_looks(Scalar::Bare(cell)).ok().filter(|value| value.as_str().is_none())
+            }
+            other => Some(other.clone()),
+        };
+        let columns = self
+            .program
+            .columns
+            .iter()
+            .skip(usize::from(self.groups.every.is_some()))
+            .take(self.plan.by.len());
+        for (position, _) in columns.enumerate().filter(|(_, column)| column.is_selected) {
+            let mut texts = HashMap::new();
+            let is_lossless = self.sums.groups.key_values(position).all(|key| {
+                typed(key).is_some_and(|value| {
+                    *texts.entry(value.plain().to_string()).or_insert_with(|| key.clone()) == *key
+                })
+            });
+            for key in self.sums.groups.key_values(position).filter(|_| is_lossless) {
+                *key = typed(key).unwrap_or_default();
+            }
         }
     }
 

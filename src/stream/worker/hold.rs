@@ -44,7 +44,7 @@ impl<'j> RecordHolder<'j> {
 
     /// Holds a record that could not be scanned, if it is to get a row of nulls.
     pub fn hold_malformed(&mut self, scanned: &ScannedRecord<'_>, output: &ChunkOutput) {
-        if self.plan.groups.is_none() && self.plan.filter.is_none() {
+        if self.plan.groups.is_none() && !self.plan.has_filter() {
             self.plan.first_slots.iter().for_each(|&slot| self.held.slots[slot].push(Value::Null));
             self.push_record(scanned, RecordForm::Malformed, output.records);
         }
@@ -103,38 +103,19 @@ impl<'j> RecordHolder<'j> {
         if let Some(instants) =
             is_invalid.then(|| both_instants(record, general, is_kind_only, output)).flatten()
         {
-            return self.hold_twice(record, instants, general, output);
+            // Only the ordered stage can choose between the two.
+            for (pass, instant) in [Pass::Earlier, Pass::Later].into_iter().zip(instants) {
+                general.evaluator.pinned = Some((TIME, instant));
+                general.evaluate(record, is_kind_only, output);
+                self.push_results(record, general, is_kind_only);
+                self.push_record(record.scanned, RecordForm::Repeated(pass), output.records);
+            }
+            return;
         }
         general.evaluator.pinned = time.map(|time| (TIME, time));
         if general.evaluate(record, is_kind_only, output) {
             self.push_results(record, general, is_kind_only);
             self.push_record(record.scanned, RecordForm::Usual, output.records);
-        }
-    }
-
-    /// Holds a record once for each instant that its time may mean. Only the ordered stage can choose between them.
-    fn hold_twice(
-        &mut self,
-        record: &Fallback<'_>,
-        instants: [Value; 2],
-        general: &mut RecordEvaluator<'_>,
-        output: &mut ChunkOutput,
-    ) {
-        let (errors, is_kind_only) = (output.errors, self.plan.is_kind_only());
-        let mut pair = HeldRecords::new(self.plan.slot_count);
-        std::mem::swap(&mut self.held, &mut pair);
-        let mut is_wanted = false;
-        for (pass, instant) in [Pass::Earlier, Pass::Later].into_iter().zip(instants) {
-            general.evaluator.pinned = Some((TIME, instant.clone()));
-            let passes_filter = output.errors == errors && general.evaluate(record, is_kind_only, output);
-            general.evaluator.results[TIME] = instant;
-            is_wanted |= passes_filter;
-            self.push_results(record, general, is_kind_only);
-            self.push_record(record.scanned, RecordForm::Repeated { pass, passes_filter }, output.records);
-        }
-        std::mem::swap(&mut self.held, &mut pair);
-        if is_wanted && output.errors == errors {
-            (0..2).for_each(|row| self.held.push_from(&pair, row));
         }
     }
 

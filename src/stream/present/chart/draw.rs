@@ -18,6 +18,8 @@ const COLORS: [&str; 10] = [
     "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#333333", "#8c564b", "#7f3fbf",
     "#a6a61c",
 ];
+/// Once the colours have run out, lines differ by their dashes.
+const DASHES: [&str; 5] = ["none", "7 3", "2 2", "9 3 2 3", "2 6"];
 /// Columns share a panel while the largest is at most this many times the smallest.
 const MAX_SIZE_RATIO: f64 = 5.0;
 
@@ -105,7 +107,7 @@ impl Picture<'_> {
 
         let mut y = 0.0;
         for (panel, up) in panels.iter().zip(&axes_up) {
-            let top = draw_legend(&mut svg, panel, (left, y + MARGIN + 12.0)) + 14.0;
+            let top = draw_legend(&mut svg, panel, (left, y + MARGIN + 12.0), spacing.is_some()) + 14.0;
             let frame = Frame { left, top, bottom: top + height, across: &across, up };
             draw_axes(&mut svg, &frame);
             match spacing {
@@ -232,20 +234,33 @@ fn color_of(series: &Series) -> &'static str {
     COLORS[series.color % COLORS.len()]
 }
 
+fn dashes_of(series: &Series) -> &'static str {
+    DASHES[series.color / COLORS.len() % DASHES.len()]
+}
+
 /// Draws the title and the legend of a panel from `start` on, and returns the height of their last line.
-fn draw_legend(svg: &mut Svg, panel: &Panel, start: (f64, f64)) -> f64 {
+fn draw_legend(svg: &mut Svg, panel: &Panel, start: (f64, f64), has_bars: bool) -> f64 {
+    let sign = if has_bars { 11.0 } else { 24.0 };
     let (mut x, mut y) = start;
     if !panel.title.is_empty() {
         svg.text(start, TextStyle::Title, &panel.title);
         x += 1.25 * width_of(&panel.title) + MARGIN;
     }
     for series in &panel.series {
-        let width = 16.0 + width_of(&series.name);
+        let width = sign + 5.0 + width_of(&series.name);
         if x + width > RIGHT {
             (x, y) = (start.0, y + LINE_HEIGHT);
         }
-        svg.bar((x, y - 10.0), (11.0, 11.0), color_of(series));
-        svg.text((x + 16.0, y), TextStyle::Legend, &series.name);
+        match has_bars {
+            true => svg.bar((x, y - 10.0), (sign, sign), color_of(series)),
+            false => svg.line(
+                [(x, y - 4.0), (x + sign, y - 4.0)].into_iter(),
+                color_of(series),
+                2.5,
+                dashes_of(series),
+            ),
+        }
+        svg.text((x + sign + 5.0, y), TextStyle::Legend, &series.name);
         x += width + MARGIN;
     }
     y
@@ -283,7 +298,7 @@ fn draw_line(svg: &mut Svg, frame: &Frame<'_>, series: &Series) {
         let mut places = stretch.iter().filter_map(|point| Some((frame.x(point.x), frame.y(point.y?))));
         match stretch.len() {
             0 | 1 => places.next().into_iter().for_each(|place| svg.dot(place, color_of(series))),
-            _ => svg.line(places, color_of(series), width),
+            _ => svg.line(places, color_of(series), width, dashes_of(series)),
         }
     }
 }

@@ -8,6 +8,8 @@ mod curve;
 mod draw;
 mod svg;
 
+use std::collections::HashSet;
+
 use curve::Curve;
 use draw::{Across, Picture, Series};
 use indexmap::{IndexMap, IndexSet};
@@ -37,6 +39,9 @@ pub struct Chart<'p> {
     keys: IndexSet<String>,
     /// The curves of each other column, by key, and how many of its cells were not numbers.
     columns: IndexMap<String, (Vec<Curve>, u64)>,
+    /// The label and the key of each bar, and the number of rows that had those of an earlier one.
+    bars: HashSet<(usize, usize)>,
+    overlapping: u64,
     label_bytes: usize,
     /// The rows that have no place on the axis, and those whose key came too late to get a line.
     unplaced: u64,
@@ -63,6 +68,8 @@ impl<'p> Chart<'p> {
             key_columns,
             keys: IndexSet::new(),
             columns: IndexMap::new(),
+            bars: HashSet::new(),
+            overlapping: 0,
             label_bytes: 0,
             unplaced: 0,
             beyond_keys: 0,
@@ -103,6 +110,10 @@ impl<'p> Chart<'p> {
             None if self.keys.len() == MAX_KEYS => return self.beyond_keys += 1,
             known => known.unwrap_or_else(|| self.keys.insert_full(key.join(", ")).0),
         };
+        if let Some(Across::Labels(_)) = self.across {
+            self.overlapping += u64::from(!self.bars.insert((x as usize, key)));
+            self.label_bytes += 40;
+        }
         for &(name, value) in members {
             let name = name.text(row);
             if Some(&*name) == self.across_name.as_deref() || self.key_columns.contains(&&*name) {
@@ -189,6 +200,12 @@ impl<'p> Chart<'p> {
             (self.beyond_keys > 0)
                 .then(|| format!("the rows of all but the first {MAX_KEYS} keys ({})", self.beyond_keys)),
         );
+        left_out.extend((self.overlapping > 0).then(|| {
+            format!(
+                "bars behind others of the same label ({}); `fieldcalc group` sums such rows up",
+                self.overlapping
+            )
+        }));
         let picture = Picture {
             across: self.across.unwrap_or(Across::Numbers),
             has_keys: self.keys.iter().any(|key| !key.is_empty()),

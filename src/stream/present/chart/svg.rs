@@ -58,12 +58,14 @@ impl Svg {
     }
 
     pub fn dot(&mut self, (x, y): (f64, f64), color: &str) {
-        let _ = writeln!(self.0, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="{color}"/>"#);
+        let _ = writeln!(self.0, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.5" fill="{color}"/>"#);
     }
 
-    pub fn line(&mut self, points: impl Iterator<Item = (f64, f64)>, color: &str, width: f64) {
+    pub fn line(&mut self, points: impl Iterator<Item = (f64, f64)>, color: &str, width: f64, dashes: &str) {
         let points: Vec<String> = points.map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-        let style = format!(r#"fill="none" stroke="{color}" stroke-width="{width}" stroke-linejoin="round""#);
+        let style = format!(
+            r#"fill="none" stroke="{color}" stroke-width="{width}" stroke-dasharray="{dashes}" stroke-linejoin="round""#
+        );
         let _ = writeln!(self.0, r#"<polyline {style} points="{}"/>"#, points.join(" "));
     }
 

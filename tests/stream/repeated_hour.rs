@@ -1,0 +1,63 @@
+//! Local times on the night on which the clocks go back.
+#![cfg(feature = "time-zones")]
+
+use fieldcalc::stream::Mapper;
+
+use crate::{in_zone, run};
+
+fn mapper() -> Mapper {
+    in_zone("Europe/Berlin", "[]", &["t"]).time("t")
+}
+
+/// For records such as `A02:30`, with a meter and a clock time: the offset that each gets, and the reports.
+fn offsets(mapper: &Mapper, records: &str) -> (String, Vec<String>) {
+    let record = |(n, record): (usize, &str)| format!("2024-10-27 {},{},{n}\n", &record[1..], &record[..1]);
+    let ran =
+        run(mapper, format!("t,m,n\n{}", records.split(' ').enumerate().map(record).collect::<String>()));
+    (
+        ran.output
+            .lines()
+            .map(|line| line.split_once("+0").map_or("?", |(_, offset)| &offset[..1]))
+            .collect(),
+        ran.reports,
+    )
+}
+
+#[track_caller]
+fn settles(mapper: &Mapper, records: &str, wanted: &str) {
+    assert_eq!(offsets(mapper, records), (wanted.to_owned(), Vec::new()));
+}
+
+#[test]
+fn the_order_of_the_records_settles_it() {
+    settles(&mapper(), "A01:30 A02:00 A02:30 A02:00 A02:30 A03:00", "222111");
+    settles(&mapper(), "A02:00 A02:00 A02:30 A02:30", "2121");
+    settles(&mapper(), "A02:15 A02:45 A02:00 A02:30", "2211");
+    settles(&mapper(), "A03:30 A03:00 A02:30 A02:00 A02:30 A02:00 A01:30", "1111222");
+    settles(&mapper(), "A03:00 A02:00 A02:00", "112");
+    settles(&mapper().per("m"), "A02:00 B02:00 A02:00 B02:00", "2211");
+    let (_, reports) = offsets(&mapper(), "A02:00 B02:00 A02:00 B02:00");
+    assert!(reports.len() == 1 && reports[0].contains("`--per`"), "{reports:?}");
+}
+
+#[test]
+fn a_filter_does_not_move_the_records_that_it_keeps() {
+    settles(&mapper().filter("n > 2"), "A01:30 A02:00 A02:30 A02:00 A02:30 A03:00", "111");
+    settles(&mapper().filter("t >= '2024-10-27T02:00:00+01:00'"), "A02:00 A02:30 A02:00 A02:30", "11");
+    settles(&mapper().filter("m == 'B'"), "A01:00 B01:00 A02:00 B02:00 A02:00 B02:00", "221");
+    settles(&mapper().filter("m == 'B'"), "A01:00 A02:00 A02:00 A03:00 B01:00 B02:00 B02:00", "221");
+}
+
+#[test]
+fn only_the_time_of_the_record_is_settled_wherever_its_formula_reads_it() {
+    let named = in_zone("+05:00", "[]", &["format_time(at, '%:z', 'Europe/Berlin')"]);
+    settles(&named.time("at = timestamp(trim(t), '%Y-%m-%d %H:%M', 'Europe/Berlin')"), "A02:00 A02:00", "21");
+    settles(
+        &in_zone("Europe/Berlin", r#"{"t": {"Type": "timestamp"}}"#, &["t"]).time("t"),
+        "A02:00 A02:00",
+        "21",
+    );
+    let (shown, reports) =
+        offsets(&in_zone("Europe/Berlin", "[]", &["timestamp(t)"]).time("at = t"), "A02:00");
+    assert!(shown == "?" && reports[0].contains("shown twice"), "{reports:?}");
+}
