@@ -17,8 +17,11 @@ use fieldcalc::{Engine, Registry, Timestamp};
 
 const TURNS: usize = 5;
 
-/// What is run, and what it is called. The first is the one that the others are held against.
-const WORKLOADS: [(&str, fn(&Registry) -> Mapper); 6] = [
+/// What a run is called, and its mapper.
+type Workload = (&'static str, fn(&Registry) -> Mapper);
+
+/// The first is the one that the others are held against.
+const WORKLOADS: [Workload; 6] = [
     ("map: Site, Volts * Amps", |fields| Mapper::new(fields, ["Site", "Power = Volts * Amps"])),
     ("map: Time, Amps", |fields| Mapper::new(fields, ["Time", "Amps"])),
     ("group: sum(Amps)", |fields| by_day_and_site(fields, "sum(Amps)")),

@@ -51,7 +51,13 @@ fn with_option(mapper: Mapper, choice: u8) -> Mapper {
 /// Looks back or sums up over the first three columns, and shows the result as a table or a chart.
 fn check_series(mapper: &dyn Fn(&[&str]) -> Mapper, input: impl Fn() -> Cursor<Vec<u8>>, choice: usize) {
     let looking_back = ["column_1", "prev(column_2, 2)", "cumsum(delta(column_2))", "rate(column_2, 256)"];
-    let totals = ["increase(column_2, 'reset')", "time_avg(column_2)", "median(column_2)", "stddev(column_2)", "max(column_3)"];
+    let totals = [
+        "increase(column_2, 'reset')",
+        "time_avg(column_2)",
+        "median(column_2)",
+        "stddev(column_2)",
+        "max(column_3)",
+    ];
     let mapper = match choice % 5 {
         0 => mapper(&looking_back).per("column_3"),
         1 => mapper(&looking_back).sort(true),

@@ -61,6 +61,7 @@ mod scan;
 mod series;
 mod series_options;
 mod series_plan;
+mod slots;
 mod tally;
 #[cfg(test)]
 mod tests;

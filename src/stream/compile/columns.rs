@@ -8,18 +8,18 @@ use index_vec::IndexVec;
 use super::SeriesSources;
 use super::calls::Usage;
 use super::formulas::{FormulaChecker, NamedFormula, declare, declare_hidden};
+use super::inputs::record_inputs;
 use super::stages::{Calculations, CallOptions, Stages};
-use crate::batch::{Calculation, OutputIndex};
-use crate::check::{CheckedExpr, Meaning, TypedNode, constant_named, with_quoting_help};
-use crate::definitions::{Definitions, dependency_order};
+use super::time::{convert_to_timestamp, may_read_changing_zone};
+use crate::batch::OutputIndex;
+use crate::check::{CheckedExpr, with_quoting_help};
 use crate::eval::Program;
-use crate::functions::Library;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Place};
-use crate::schema::{SchemaField, StaticType};
+use crate::schema::StaticType;
 use crate::stream::needs::{LoneTotal, lone_totals, reads_text_as_time};
-use crate::stream::program::{OutputColumn, RecordInput, RecordProgram, WhenAbsent, filter_not_bool};
+use crate::stream::program::{OutputColumn, RecordProgram, filter_not_bool};
 use crate::stream::series_plan::{GroupPlan, HeldFilter, SeriesPlan, SlotIndex};
 use crate::syntax::NodeId;
 use crate::value::{TypeSet, name};
@@ -322,63 +322,4 @@ fn plain_column(named: &NamedFormula) -> OutputColumn {
         reads: Vec::new(),
         is_selected: false,
     }
-}
-
-/// Makes `checked` the argument of a call of `timestamp`.
-fn convert_to_timestamp(checked: &mut CheckedExpr) {
-    if let Some(function) = Library::builtin().get("timestamp") {
-        let call = TypedNode {
-            meaning: Meaning::Call(Arc::clone(function)),
-            static_type: TypeSet::TIMESTAMP.into(),
-        };
-        let span = checked.tree[checked.root].span;
-        checked.root = checked.tree.add(call, &[checked.root], span, span);
-    }
-}
-
-/// Whether the formula of the `time` may read a local time in a zone whose clocks change.
-fn may_read_changing_zone(time: &Arc<Program>, definitions: &Definitions) -> bool {
-    let (settings, reads_of) = (definitions.engine.time_settings(), |field| definitions.reads_of(field));
-    let reads =
-        dependency_order(definitions.formulas.len(), time.checked.reads.iter().copied(), reads_of, |_| {});
-    let has_own_zone = |&field: &FieldIndex| {
-        definitions.schema.fields[field]
-            .declaration
-            .stored
-            .time_keys()
-            .is_some_and(|keys| keys.zone.is_some())
-    };
-    let names_zone = |program: &Arc<Program>| {
-        let tree = &program.checked.tree;
-        tree.ids().any(|id| {
-            matches!(&tree[id].kind.meaning, Meaning::Call(it) if it.name() == "timestamp")
-                && tree.children(id).len() == 3
-        })
-    };
-    let formulas = reads.iter().filter_map(|&field| Some(&definitions.formulas[field].as_ref()?.program));
-    settings.zone().0.to_fixed_offset().is_err()
-        || settings.config_zone.is_some()
-        || reads.iter().any(has_own_zone)
-        || formulas.chain(&definitions.bodies).chain([time]).any(names_zone)
-}
-
-/// Describes each value that is read from the records.
-fn record_inputs(first: &Calculation, checker: &FormulaChecker) -> Vec<RecordInput> {
-    let slots = &checker.fields.values.slots;
-    let when_absent =
-        |field: &SchemaField, origin| match (checker.undeclared.get(&origin), constant_named(field.name())) {
-            (None, _) if field.declaration.constant => {
-                WhenAbsent::Constant(field.raw(slots), field.written_digits(slots).cloned())
-            }
-            (None, _) => WhenAbsent::NoReading,
-            (Some(_), Some(value)) => WhenAbsent::BuiltIn(value),
-            (Some(place), None) => WhenAbsent::Undeclared(place.clone()),
-        };
-    let input = |(index, readers)| {
-        let field = first.input_field(index);
-        let (origin, need) = checker.hidden.origins.get(&field.index).cloned().unzip();
-        let origin = origin.flatten().unwrap_or(field.index);
-        RecordInput { origin, need, when_absent: when_absent(field, origin), readers }
-    };
-    first.readers_of_inputs().into_iter_enumerated().map(input).collect()
 }

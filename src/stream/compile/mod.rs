@@ -8,7 +8,9 @@ mod columns;
 mod cut;
 mod formulas;
 mod group;
+mod inputs;
 mod stages;
+mod time;
 
 use columns::ColumnCompiler;
 

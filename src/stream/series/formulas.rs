@@ -6,8 +6,8 @@ use crate::batch::{BatchProgram, Cell, ColumnBuffer, InputIndex, RowEvaluator, R
 use crate::definitions::Values;
 use crate::kernel::BLOCK_ROWS;
 use crate::report::Diagnostic;
-use crate::stream::held::{SlotColumn, Slots};
 use crate::stream::series_plan::Formulas;
+use crate::stream::slots::{SlotColumn, Slots};
 use crate::value::time::DateOrders;
 use crate::value::{Limit, TypeTag};
 

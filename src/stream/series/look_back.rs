@@ -7,10 +7,11 @@ use super::position::{Position, SeriesTable};
 use crate::report::Diagnostic;
 use crate::series::{KeyIndex, LookBackState};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
-use crate::stream::held::{HeldRecords, SlotColumn};
+use crate::stream::held::HeldRecords;
 use crate::stream::program::RecordProgram;
 use crate::stream::reports;
 use crate::stream::series_plan::{LookBackCall, SeriesPlan};
+use crate::stream::slots::SlotColumn;
 use crate::value::{Value, Zone};
 
 pub struct LookingBack<'p> {

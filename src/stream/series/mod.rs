@@ -96,7 +96,10 @@ impl<'p> OrderedStage<'p> {
         let outcome =
             self.looking_back.fill_slots(&mut held, output).and_then(|positions| match &mut self.summing {
                 Some(summing) => summing.add(&held, &positions, output),
-                None => Ok(rows::write(self.program, self.plan, &held, self.on_error, output)),
+                None => {
+                    rows::write(self.program, self.plan, &held, self.on_error, output);
+                    Ok(())
+                }
             });
         output.refusal = outcome.err();
     }

@@ -1,18 +1,20 @@
 //! Draws the numeric columns against the first one, as SVG.
 //!
-//! This file sorts the cells of each row into curves. `curve` thins those, `axis` places the ticks, `draw` lays the
-//! picture out, and `svg` writes its elements.
+//! This file sorts the cells of each row into curves. `curve` thins those, `axis` places the ticks, `layout` lays the
+//! picture out, `panel` draws each part of it, and `svg` writes its elements.
 
 mod axis;
 mod curve;
-mod draw;
+mod layout;
+mod panel;
 mod svg;
 
 use std::collections::HashSet;
 
 use curve::Curve;
-use draw::{Across, Picture, Series};
 use indexmap::{IndexMap, IndexSet};
+use layout::{Across, Picture};
+use panel::Series;
 
 use crate::report::{Diagnostic, ErrorKind, listed};
 use crate::series::Period;
