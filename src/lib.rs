@@ -52,6 +52,7 @@ pub mod spec;
 #[cfg(feature = "stream")]
 pub mod stream;
 mod syntax;
+mod units;
 mod value;
 mod why;
 

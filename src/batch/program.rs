@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::{InputIndex, OutputIndex};
 use crate::functions::{Function, Implementation};
-use crate::kernel::{FieldIndex, Kernel, Word, is_word_type};
+use crate::kernel::{FieldIndex, Kernel, Word, WordConversion, is_word_type};
 use crate::ops::{Operator, OrderTest, TextTest};
 use crate::schema::Scaling;
 use crate::value::{TypeTag, Value};
@@ -74,6 +74,8 @@ pub(super) enum Operation {
     Accept(FieldIndex),
     /// Scales words. The operands are the field's reading, and then each of its factors that is a field.
     Scale(Arc<Scaling>),
+    /// Converts the last operand to another unit. If there are two, it compares the first with the result.
+    Convert(WordConversion),
     /// Compares two lanes of text where they are, without making a `Value`.
     TextTest(TextTest),
     /// A comparison of two timestamps, or of two durations.

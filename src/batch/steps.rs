@@ -67,6 +67,15 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
             scale(scaling, words, &mut out.words);
             out.absent = absent_results(&operands, OnNull::Null);
         }
+        Operation::Convert(conversion) => {
+            let pairs = words(operands.len() - 1).iter().zip(words(0));
+            out.words
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(out, (&number, &other))| *out = conversion.apply(number, other));
+            out.absent =
+                absent_results(&operands, if operands.len() == 1 { OnNull::Null } else { OnNull::Missing });
+        }
         Operation::TextTest(test) => test_text(*test, &operands, out, rows),
         Operation::OrderTest(holds) => test_order(*holds, &operands, out, rows),
         Operation::OnValues(operation, allowance) => {
@@ -200,6 +209,9 @@ fn on_values(
 impl ValueOperation {
     fn on_null(&self) -> OnNull {
         match self {
+            ValueOperation::Call(function, _) if function.note.is_some() && function.arity().0 == 1 => {
+                OnNull::Null
+            }
             ValueOperation::Call(function, _) if function.parameter(0).has(TypeTag::NULL) => OnNull::FallBack,
             ValueOperation::Operator(_) | ValueOperation::Call(..) | ValueOperation::Index => OnNull::Missing,
             _ => OnNull::Null,

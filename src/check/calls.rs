@@ -11,14 +11,20 @@ use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 use crate::syntax::NodeId;
 use crate::value::{TypeSet, TypeTag};
 
-impl Checker<'_, '_> {
+impl<'a> Checker<'a, '_> {
+    /// The function of the library, or of a stream, that the call at `id` means.
+    pub(super) fn function_of(&self, id: NodeId, name: &str) -> Option<&'a Arc<Function>> {
+        match self.scope.bound(id) {
+            Some(Bound::Function(function)) => Some(function),
+            _ => self.scope.library.get(name),
+        }
+    }
+
     pub(super) fn call(&mut self, id: NodeId, name: &str, arguments: &[NodeId]) -> NodeId {
         if let Some((index, signature)) = self.scope.script_function(name) {
             return self.script_function(id, index, signature, arguments);
         }
-        let bound =
-            if let Some(Bound::Function(function)) = self.scope.bound(id) { Some(function) } else { None };
-        let Some(function) = bound.or_else(|| self.scope.library.get(name)) else {
+        let Some(function) = self.function_of(id, name) else {
             let start = self.parsed.tree[id].focus.start as usize;
             self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
             return self.placeholder(id);
@@ -87,7 +93,7 @@ impl Checker<'_, '_> {
         self.check_arity_and_lambda(
             id,
             &signature.name,
-            (signature.arity, Some(signature.arity)),
+            (signature.parameters.len(), Some(signature.parameters.len())),
             false,
             arguments,
         );
@@ -96,7 +102,7 @@ impl Checker<'_, '_> {
             self.reads.extend_from_slice(&signature.reads);
         }
         self.reads_unscaled = self.reads_unscaled.or(signature.reads_unscaled);
-        self.add(id, Meaning::ScriptFunction(index), signature.static_type, arguments)
+        self.add(id, Meaning::ScriptFunction(index, None), signature.static_type, arguments)
     }
 
     /// Checks that the call has as many arguments as the function takes, with a lambda only where it takes one. Returns

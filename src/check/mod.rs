@@ -13,6 +13,7 @@ mod quoting;
 mod scope;
 mod slips;
 mod typed;
+mod units;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -24,7 +25,10 @@ use smallvec::SmallVec;
 pub(crate) use names::constant_named;
 pub(crate) use quoting::with_quoting_help;
 pub(crate) use scope::{Bound, PendingDefinitions, Scope, ScriptFunctions, Signature};
+use typed::ExprUnits;
 pub(crate) use typed::{CheckedExpr, Meaning, TypedNode};
+pub(crate) use units::Target;
+use units::{Argument, Instances, UnitState};
 
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Faults, Source, Span};
@@ -44,7 +48,24 @@ pub(crate) struct ParsedExpr<'a, 's> {
 /// Checks an expression. If it has faults, the result still describes as much as could be understood, but must not be
 /// run.
 pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut Faults) -> CheckedExpr {
+    check_with(scope, parsed, &[], &mut Instances::new(), faults)
+}
+
+/// Like `check`. For the body of a script's function, `arguments` may describe one call of it.
+fn check_with(
+    scope: &Scope<'_>,
+    parsed: ParsedExpr<'_, '_>,
+    arguments: &[Argument],
+    instances: &mut Instances,
+    faults: &mut Faults,
+) -> CheckedExpr {
     let mut checker = Checker {
+        units: UnitState {
+            faults_before: faults.count(),
+            instances: std::mem::take(instances),
+            ..UnitState::default()
+        },
+        arguments,
         scope,
         parsed,
         faults,
@@ -59,25 +80,32 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut 
     let mut walk = Walk::new(parsed.tree, parsed.root);
     while let Some(visit) = walk.next() {
         if visit.done == 0
-            && let Some(whole) = checker.enter(visit.id)
+            && let Some(whole) = checker.enter(visit.id, operands.last().copied())
         {
             operands.push(whole);
             walk.skip_rest(visit);
         } else if visit.is_last {
             let first = operands.len() - visit.done;
-            let node = checker.leave(visit.id, &operands[first..]);
+            let node = match checker.involves_units(visit.id, &operands[first..]) {
+                true => checker.leave_with_units(visit.id, &operands[first..]),
+                false => checker.leave(visit.id, &operands[first..]),
+            };
             operands.truncate(first);
             operands.push(node);
         }
     }
-    let Checker { typed, mut reads, depth, reads_unscaled, .. } = checker;
+    let root = checker.for_target(operands[0]);
+    let Checker { typed, mut reads, depth, reads_unscaled, units, .. } = checker;
+    let UnitState { of_nodes, has_met_any, instances: known, .. } = units;
+    *instances = known;
     let gathered = reads.len();
     reads.sort_unstable();
     reads.dedup();
     CheckedExpr {
         source: Arc::clone(parsed.source),
         tree: typed,
-        root: operands[0],
+        root,
+        units: has_met_any.then(|| Arc::new(ExprUnits { result: of_nodes.get(&root).cloned(), of_nodes })),
         reads,
         reads_with_repeats: gathered,
         depth,
@@ -89,6 +117,8 @@ pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut 
 struct Checker<'a, 's> {
     scope: &'a Scope<'a>,
     parsed: ParsedExpr<'a, 's>,
+    arguments: &'a [Argument],
+    units: UnitState,
     faults: &'a mut Faults,
     /// The typed tree so far.
     typed: ExprTree<TypedNode>,
@@ -104,11 +134,12 @@ struct Checker<'a, 's> {
 
 impl Checker<'_, '_> {
     /// Runs before a node's children are checked. If the children are not expressions, as in `raw(F)`, this returns the
-    /// finished typed node, and the walk skips them.
-    fn enter(&mut self, id: NodeId) -> Option<NodeId> {
+    /// finished typed node, and the walk skips them. `before` is the operand that was checked last.
+    fn enter(&mut self, id: NodeId, before: Option<NodeId>) -> Option<NodeId> {
         match &self.parsed.tree[id].kind {
             SyntaxKind::Lambda(parameter) => {
                 self.lambdas.push(parameter);
+                self.units.of_lambdas.push(before.and_then(|list| self.unit_of(list)).cloned());
                 self.check_depth(id, 0);
                 None
             }
@@ -131,6 +162,7 @@ impl Checker<'_, '_> {
             SyntaxKind::Unary(op) => self.operator(id, (*op).into(), children),
             SyntaxKind::Binary(op) => {
                 self.warn_of_operator(id, *op);
+                self.warn_of_labels(*op, self.parsed.tree[id].focus, children);
                 self.binary(id, *op, children)
             }
             SyntaxKind::Chain(links) => self.chain(id, links, children),
@@ -141,6 +173,7 @@ impl Checker<'_, '_> {
             SyntaxKind::Call(name) => self.call(id, name, children),
             SyntaxKind::Lambda(_) => {
                 self.lambdas.pop();
+                self.units.of_lambdas.pop();
                 self.add(id, Meaning::Lambda, StaticType::ANY, children)
             }
             SyntaxKind::Index => self.index(id, children),
@@ -151,6 +184,7 @@ impl Checker<'_, '_> {
                 TypeSet::RECORD,
                 children,
             ),
+            SyntaxKind::Quantity(_) | SyntaxKind::Convert(_) => self.leave_with_units(id, children),
             SyntaxKind::Invalid => self.placeholder(id),
         }
     }

@@ -15,7 +15,18 @@ pub(crate) fn constant_named(name: &str) -> Option<Value> {
 impl<'a> Checker<'a, '_> {
     pub(super) fn name(&mut self, id: NodeId, name: &str) -> NodeId {
         if let Some(local) = self.local(name) {
-            return self.add(id, Meaning::Local(local), StaticType::ANY, &[]);
+            let argument = self.arguments.get(local);
+            let node = self.add(
+                id,
+                Meaning::Local(local),
+                argument.map_or(StaticType::ANY, |it| it.static_type),
+                &[],
+            );
+            let unit = match local.checked_sub(self.parsed.parameters.len()) {
+                Some(lambda) => self.units.of_lambdas[lambda].clone(),
+                None => argument.and_then(|it| it.unit.clone()),
+            };
+            return self.with_unit(node, unit);
         }
         if let Some(&Bound::Field(field)) = self.scope.bound(id) {
             return self.field(id, &self.scope.schema.fields[field], View::Reading);
@@ -31,6 +42,11 @@ impl<'a> Checker<'a, '_> {
             (None, _) if let Some(value) = constant_named(name) => self.constant(id, value),
             (None, _) => self.unknown(id, name),
         }
+    }
+
+    /// Whether `word` is the name of a field or a parameter.
+    pub(super) fn is_name(&self, word: &str) -> bool {
+        self.local(word).is_some() || self.scope.field(word).is_some()
     }
 
     /// The index of the parameter called `name`, as `Meaning::Local` counts it. The innermost lambda wins.
@@ -53,12 +69,9 @@ impl<'a> Checker<'a, '_> {
                 factors.fields().filter_map(|name| self.scope.declared_field(name)).map(|it| it.index),
             );
         }
-        self.add(
-            id,
-            Meaning::Field(field.index, view),
-            field.static_type_of(view, &self.scope.table.types),
-            &[],
-        )
+        let static_type = field.static_type_of(view, &self.scope.table.types);
+        let node = self.add(id, Meaning::Field(field.index, view), static_type, &[]);
+        field.unit_of(view).map_or(node, |unit| self.with_unit(node, Some(unit.clone())))
     }
 
     fn unknown(&mut self, id: NodeId, name: &str) -> NodeId {

@@ -1,16 +1,19 @@
 //! Defines the scope in which the names of an expression are looked up.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::CheckedExpr;
+use super::{CheckedExpr, Target};
 use crate::functions::{Function, Library};
 use crate::kernel::FieldIndex;
 use crate::ops::Table;
+use crate::report::Source;
 use crate::schema::{Schema, SchemaField, StaticType};
 use crate::syntax::NodeId;
+use crate::units::UnitSystem;
 use crate::value::Limits;
 
 /// Everything that the names and operators in an expression can refer to.
@@ -25,6 +28,11 @@ pub(crate) struct Scope<'a> {
     pub visible_functions: usize,
     /// While a script is being checked: what its earlier statements define.
     pub pending: Option<&'a PendingDefinitions>,
+    /// How many of the functions in `pending` were defined before this expression.
+    pub visible_pending_functions: usize,
+    pub units: &'a UnitSystem,
+    /// What the result is for, if that may call for a unit.
+    pub target: Option<Target<'a>>,
     /// The mode: whether a name means its scaled value. `None` if nobody has chosen, which reads values unscaled.
     pub scaled: Option<bool>,
     /// In a stream: the names and calls whose meaning depends on where in the formula they stand, by their syntax nodes.
@@ -51,21 +59,36 @@ pub(crate) struct PendingDefinitions {
 #[derive(Clone)]
 pub(crate) struct Signature {
     pub name: Arc<str>,
-    pub arity: usize,
+    pub parameters: Arc<[Cow<'static, str>]>,
     /// The type of the result.
     pub static_type: StaticType,
     /// How deep lambdas and calls nest in a call of the function, counting that call itself.
     pub depth: usize,
     pub reads: Arc<[FieldIndex]>,
     pub reads_unscaled: Option<FieldIndex>,
+    /// Whether the body has units of its own, whatever the arguments are.
+    pub has_units: bool,
+    /// The text of the body, which is checked again for the units of a call.
+    pub source: Arc<Source>,
+    /// The scope's `visible_functions` and `visible_pending_functions` at the definition. No two functions share both.
+    pub visible: (usize, usize),
 }
 
 impl Signature {
-    pub fn of(name: Arc<str>, arity: usize, body: &CheckedExpr) -> Signature {
+    pub fn of(
+        name: Arc<str>,
+        parameters: &[Cow<'_, str>],
+        body: &CheckedExpr,
+        scope: &Scope<'_>,
+    ) -> Signature {
         let (static_type, reads) = (body.static_type(), body.reads.as_slice().into());
+        let span = body.tree[body.root].span;
         Signature {
             name,
-            arity,
+            parameters: parameters.iter().map(|it| it.to_string().into()).collect(),
+            has_units: body.units.is_some(),
+            source: Source::embedded(body.source.slice(span), &body.source, vec![(0, span.start)]),
+            visible: (scope.visible_functions, scope.visible_pending_functions),
             static_type,
             depth: body.depth + 1,
             reads,
@@ -120,7 +143,9 @@ impl<'a> Scope<'a> {
     }
 
     pub fn script_function(&self, name: &str) -> Option<(usize, &'a Signature)> {
-        let pending = self.pending.and_then(|pending| pending.script_functions.find(name, usize::MAX));
+        let pending = self
+            .pending
+            .and_then(|pending| pending.script_functions.find(name, self.visible_pending_functions));
         pending.or_else(|| self.script_functions.find(name, self.visible_functions))
     }
 

@@ -1,5 +1,6 @@
 //! Defines the typed tree, which the checker gives and the evaluators are built from.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::functions::Function;
@@ -8,6 +9,7 @@ use crate::ops::{Operator, Table};
 use crate::report::{Place, Source, Span};
 use crate::schema::{StaticType, View};
 use crate::syntax::{ExprTree, NodeId, Op};
+use crate::units::Unit;
 use crate::value::{TypeSet, TypeTag, Value};
 
 /// What the checker has found out about one node.
@@ -39,8 +41,9 @@ pub(crate) enum Meaning {
     /// Converts a number to this type, unless that would round it. Any other value passes through unchanged.
     Promote(TypeTag),
     Call(Arc<Function>),
-    /// A call of a script's function, by its index.
-    ScriptFunction(usize),
+    /// A call of a script's function, by its index. Where units are involved, it has the function's body as checked for
+    /// the units of this call.
+    ScriptFunction(usize, Option<Arc<CheckedExpr>>),
     Lambda,
     Index,
     List,
@@ -63,9 +66,22 @@ pub(crate) struct CheckedExpr {
     pub depth: usize,
     /// A field with factors that the expression reads unscaled, although nobody has chosen a mode.
     pub reads_unscaled: Option<FieldIndex>,
+    /// `None` if the expression has nothing to do with units.
+    pub units: Option<Arc<ExprUnits>>,
+}
+
+/// The units of an expression, for those who show its results. Running it needs none of them.
+pub(crate) struct ExprUnits {
+    pub result: Option<Unit>,
+    /// By the nodes of the tree that the checker has built.
+    pub of_nodes: BTreeMap<NodeId, Unit>,
 }
 
 impl CheckedExpr {
+    pub fn unit(&self) -> Option<&Unit> {
+        self.units.as_ref()?.result.as_ref()
+    }
+
     pub fn static_type(&self) -> StaticType {
         self.tree[self.root].kind.static_type
     }

@@ -104,7 +104,7 @@ impl Exporter<'_> {
 
     /// Builds the document in the shape of a native config, with a placeholder for each field.
     fn native_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
-        let (schema, unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
+        let (schema, mut unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
             .registry
             .stored_config()
             .unknown
@@ -112,6 +112,12 @@ impl Exporter<'_> {
             .iter()
             .cloned()
             .partition(|member| member.key == "$schema");
+        // The formulas may rely on units that only an option has turned on.
+        if self.registry.definitions.units.is_on {
+            unknown.retain(|member| !member.key.trim().eq_ignore_ascii_case(super::unit_keys::CHECK));
+            let check = Tree::object([(super::unit_keys::CHECK, optional_bool(Some(true)))]);
+            unknown.splice(0..0, check.members().iter().cloned());
+        }
         let mut fields = self.fields();
         if self.is_xml() && !self.is_keyed() {
             fields = Tree::object([("Field", fields)]);

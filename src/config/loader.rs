@@ -6,7 +6,7 @@ use super::declare::Declarer;
 use super::entry::override_keys;
 use super::listing::node_at_path;
 use super::open::{ok_or_report, open, open_config};
-use super::{Input, data, merge, settings, time_keys};
+use super::{Input, data, merge, settings, time_keys, unit_keys};
 use crate::definitions::{Declarations, Definitions};
 use crate::document::Path;
 use crate::engine::Engine;
@@ -41,6 +41,7 @@ pub struct Loader {
     /// The name and text of each call to `set`.
     settings: Vec<(String, String)>,
     scaled: Option<bool>,
+    units: Option<bool>,
     lenient: bool,
     strict_data: bool,
 }
@@ -143,6 +144,21 @@ impl Loader {
         Loader { scaled: Some(scaled), ..self }
     }
 
+    /// Chooses whether fields carry their `Unit`s, which are then checked and converted. By default the configs'
+    /// `CheckUnits` decides. With units, a name means its scaled value.
+    ///
+    /// ```
+    /// use fieldcalc::{Input, Loader};
+    ///
+    /// let config = Input::text("plant", r#"{"Heater": {"Val": 1500, "Unit": "W"}}"#);
+    /// let fields = Loader::new().config(config).units(true).load()?;
+    /// assert_eq!(fields.eval("Heater + 2 kW")?.to::<i64>()?, 3500);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn units(self, units: bool) -> Loader {
+        Loader { units: Some(units), ..self }
+    }
+
     /// Chooses whether a field with a bad value or formula loads as an error value. By default it fails the whole load.
     ///
     /// ```
@@ -177,8 +193,14 @@ impl Loader {
         let mut engine = self.engine.clone();
         let (fields, stated_mode) =
             self.declarations(&mut engine, &mut stored, &memory, &mut faults).unwrap_or_default();
-        let declarations =
-            Declarations { fields, scaled: self.scaled.or(stated_mode), lenient: self.lenient, stored };
+        let units = unit_keys::system_of(&stored.unknown, self.units, &mut faults);
+        let has_raw_formula =
+            || fields.iter().any(|field| field.formula.as_ref().is_some_and(|it| it.scaled == Some(false)));
+        let mut scaled = self.scaled.or(stated_mode);
+        if units.is_on && (scaled.replace(true) == Some(false) || has_raw_formula()) {
+            faults.push(crate::definitions::raw_with_units());
+        }
+        let declarations = Declarations { fields, scaled, lenient: self.lenient, units, stored };
         let (definitions, values) = Definitions::link(&engine, declarations, faults)?;
         Ok(Registry::from_parts(definitions, values))
     }

@@ -26,6 +26,7 @@ mod save;
 mod settings;
 mod splice;
 mod time_keys;
+mod unit_keys;
 mod unknown;
 
 pub use export::{Export, Exported};

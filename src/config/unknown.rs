@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout::Layout;
 use super::listing::{ListedField, Listing, ListingForm};
-use super::time_keys;
+use super::{time_keys, unit_keys};
 use crate::document::{EntryKind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::for_message;
@@ -28,7 +28,7 @@ impl UnknownKeyWarnings {
     pub fn check_top(&mut self, listing: &Listing, faults: &mut Faults) {
         for node in nodes(&listing.unknown).take(MAX_EXAMINED) {
             faults.warn(|| {
-                misspelled(node, ["Fields", "Scaled", time_keys::ZONE])
+                misspelled(node, ["Fields", "Scaled", time_keys::ZONE, unit_keys::CHECK, unit_keys::EXTRA])
                     .or_else(|| suggests_scaling(node))
                     .or_else(|| stray_field(node, listing))
             });

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::{
-    CheckedFormula, CompiledFormula, DefinitionText, Definitions, Graph, Parameters, check_formula,
-    check_function, with_own_report,
+    CheckedFormula, CompiledFormula, DefinitionText, Definitions, Graph, check_formula, check_function,
+    raw_with_units, with_own_report,
 };
 use crate::check::{CheckedExpr, Scope, Signature};
 use crate::kernel::FieldIndex;
@@ -25,6 +25,7 @@ impl Definitions {
     pub fn check_field(&self, declaration: Declaration, role: FieldRole) -> Result<NewField, Error> {
         let (scope, index) = (self.scope(), self.schema.fields.next_idx());
         let mut field = SchemaField::new(index, Arc::new(declaration), role, self.engine.custom_types());
+        field.read_unit(&self.units)?;
         let mut formula = None;
         if role == FieldRole::Derived {
             let (checked, _) = with_own_report(&scope, |faults| check_formula(&scope, &field, None, faults))?;
@@ -72,16 +73,18 @@ impl Definitions {
         steps
     }
 
-    pub fn push_function(&mut self, signature: Signature, parameters: Parameters, body: CheckedExpr) {
+    pub fn push_function(&mut self, signature: Signature, body: CheckedExpr) {
         self.reads_now |= body.reads_now();
         self.script_functions.push(signature);
         self.bodies.push(Arc::new(self.compile(body)));
-        self.parameters.push(parameters);
     }
 
     /// Chooses whether a name means its scaled value, and checks every formula and function again. It returns the
     /// fields in the order in which to compute them.
     pub fn choose_mode(&mut self, scaled: bool) -> Result<Vec<FieldIndex>, Error> {
+        if self.units.is_on && !scaled {
+            return Err(raw_with_units().into());
+        }
         self.scaled = Some(scaled);
         // Formulas and functions read each other, so the second round sees the types that the first has found.
         for _ in 0..2 {
@@ -109,7 +112,7 @@ impl Definitions {
             DefinitionText::Whole(&self.bodies[index].checked.source),
         );
         let ((signature, body), _) = with_own_report(&scope, |faults| {
-            check_function(&scope, name, &self.parameters[index], body, faults)
+            check_function(&scope, name, &self.script_functions.signatures[index].parameters, body, faults)
         })?;
         self.script_functions.signatures[index] = signature;
         self.bodies[index] = Arc::new(self.compile(body));
@@ -121,6 +124,7 @@ impl Definitions {
         checked.tree.shrink_to_fit();
         self.reads_now |= checked.reads_now();
         self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
+        self.schema.fields[field].take_unit_of_formula(checked.unit());
         self.formulas[field] =
             Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_functions });
     }

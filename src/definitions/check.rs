@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::check::{CheckedExpr, ParsedExpr, Scope, Signature, check, with_quoting_help};
+use crate::check::{CheckedExpr, ParsedExpr, Scope, Signature, Target, check, with_quoting_help};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::schema::{SchemaField, StaticType};
 use crate::syntax::{ExprTree, NodeId, Parser, SyntaxKind};
@@ -55,6 +55,7 @@ pub(crate) fn check_formula(
     faults: &mut Faults,
 ) -> Option<CheckedFormula> {
     let known_faults = faults.count();
+    let scope = &Scope { target: scope.target.or(Some(Target::Formula(field))), ..*scope };
     let checked = match new_body {
         Some(body) => check_expression(scope, body, &[], faults),
         None => {
@@ -91,7 +92,7 @@ pub(crate) fn check_function(
     faults: &mut Faults,
 ) -> Option<(Signature, CheckedExpr)> {
     let body = check_expression(scope, body, parameters, faults)?;
-    Some((Signature::of(name.into(), parameters.len(), &body), body))
+    Some((Signature::of(name.into(), parameters, &body, scope), body))
 }
 
 /// Runs one of the checks in this file with a report of its own. Returns the result and the warnings, or an `Error`

@@ -26,7 +26,7 @@ impl<'a> HostCode<'a> {
     pub fn is_in(&self, checked: &CheckedExpr) -> bool {
         checked.tree.ids().any(|id| match &checked.tree[id].kind.meaning {
             Meaning::Call(function) => function.is_from_host,
-            Meaning::ScriptFunction(index) => self.in_script_functions[*index],
+            Meaning::ScriptFunction(index, _) => self.in_script_functions[*index],
             _ => checked.may_use_hosts_row(id, self.table),
         })
     }

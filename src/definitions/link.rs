@@ -11,6 +11,7 @@ use crate::engine::Engine;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, Faults};
 use crate::schema::{Declaration, FieldRole, ScalingCache, Schema, SchemaField, StoredConfig};
+use crate::units::UnitSystem;
 use crate::value::{ErrorValue, Value};
 
 /// Everything that a load has read from its configs.
@@ -21,6 +22,7 @@ pub(crate) struct Declarations {
     pub scaled: Option<bool>,
     /// Whether a field with a bad factor or formula gets an error value, instead of failing the load.
     pub lenient: bool,
+    pub units: UnitSystem,
     pub stored: StoredConfig,
 }
 
@@ -32,7 +34,7 @@ impl Definitions {
         declarations: Declarations,
         faults: Faults,
     ) -> Result<(Definitions, Values), Error> {
-        let Declarations { fields, scaled, lenient, stored } = declarations;
+        let Declarations { fields, scaled, lenient, units, stored } = declarations;
         let fields = fields.into_iter().enumerate().map(|(index, declaration)| {
             let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
             SchemaField::new(index.into(), declaration, role, engine.custom_types())
@@ -40,7 +42,7 @@ impl Definitions {
         let schema = Schema::of(fields.collect());
         let formulas = index_vec![None; schema.fields.len()];
         let definitions =
-            Definitions { schema, formulas, scaled, stored, ..Definitions::new(engine.clone()) };
+            Definitions { schema, formulas, scaled, units, stored, ..Definitions::new(engine.clone()) };
         let mut linker = Linker {
             definitions,
             faults,
@@ -82,6 +84,9 @@ impl Linker {
     fn link(&mut self) -> Vec<FieldIndex> {
         let (derived, inputs): (Vec<_>, Vec<_>) =
             self.definitions.schema.fields.indices().partition(|&field| self.is_derived(field));
+        if self.definitions.units.is_on {
+            self.definitions.schema.fields.indices().for_each(|field| self.link_unit(field));
+        }
         inputs.into_iter().for_each(|field| self.link_scaling(field));
         let reads = self.link_formulas_in_order(&derived);
 
@@ -150,7 +155,9 @@ impl Linker {
     /// Gives `field` its type, its compiled formula and its scaling.
     fn accept(&mut self, field: FieldIndex, formula: CheckedFormula) {
         self.definitions.schema.fields[field].set_static_type(formula.static_type);
-        self.definitions.install(field, formula.checked, 0);
+        if !self.broken.contains_key(&field) {
+            self.definitions.install(field, formula.checked, 0);
+        }
         self.link_scaling(field);
     }
 
@@ -161,6 +168,17 @@ impl Linker {
             true => drop(self.broken.insert(field, describe(schema).into())),
             false => self.faults.error(|| describe(schema)),
         }
+    }
+
+    fn link_unit(&mut self, field: FieldIndex) {
+        let Definitions { schema, units, .. } = &mut self.definitions;
+        let Err(fault) = schema.fields[field].read_unit(units) else { return };
+        if self.lenient {
+            // The error must last, or a value that is set later would pass for a plain number.
+            let declaration = Arc::make_mut(&mut schema.fields[field].declaration);
+            declaration.stored.extras_mut().has_faulty_key = true;
+        }
+        self.refuse(field, |_| fault);
     }
 
     fn link_scaling(&mut self, field: FieldIndex) {

@@ -31,6 +31,7 @@ use crate::eval::{Environment, Program};
 use crate::kernel::{FieldIndex, Slots};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Schema, StoredConfig};
+use crate::units::UnitSystem;
 use crate::value::name::quoted_if_needed;
 use crate::value::time::TimeContext;
 
@@ -42,12 +43,13 @@ pub(crate) struct Definitions {
     /// For each field, its formula. It is `None` if the field is not derived, or a lenient load has given up on it.
     pub formulas: IndexVec<FieldIndex, Option<CompiledFormula>>,
     pub graph: Graph,
-    /// The functions that scripts have defined. `bodies` and `parameters` have an item for each.
+    /// The functions that scripts have defined. `bodies` has an item for each.
     pub script_functions: ScriptFunctions,
     pub bodies: Vec<Arc<Program>>,
-    pub parameters: Vec<Parameters>,
+
     /// The mode: whether a name means its scaled value. `None` if neither the caller nor a config has chosen.
     pub scaled: Option<bool>,
+    pub units: UnitSystem,
     /// Whether a formula or a script's function has called `now()`.
     pub reads_now: bool,
     pub stored: StoredConfig,
@@ -75,8 +77,9 @@ impl Definitions {
             graph: Graph::default(),
             script_functions: ScriptFunctions::default(),
             bodies: Vec::new(),
-            parameters: Vec::new(),
+
             scaled: None,
+            units: UnitSystem::default(),
             reads_now: false,
             stored: StoredConfig::default(),
             warnings: Vec::new(),
@@ -93,6 +96,9 @@ impl Definitions {
             script_functions: &self.script_functions,
             visible_functions: self.bodies.len(),
             pending: None,
+            visible_pending_functions: 0,
+            units: &self.units,
+            target: None,
             bound: None,
             scaled: self.scaled,
         }
@@ -121,6 +127,14 @@ impl Definitions {
         self.formulas[field].as_ref().map_or(&[], |formula| &formula.program.checked.reads)
     }
 
+    /// Whether a formula or a script's function reads `field`, and so relies on its unit.
+    pub fn is_read(&self, field: FieldIndex) -> bool {
+        let mut functions = self.script_functions.signatures.iter();
+        field < self.formulas.len()
+            && (!self.graph.dependants(field).is_empty()
+                || functions.any(|it| it.reads.binary_search(&field).is_ok()))
+    }
+
     /// Every field, each after the fields that it reads. This fails if the formulas form a cycle.
     pub fn order(&self) -> Result<Vec<FieldIndex>, Diagnostic> {
         let mut first_cycle = None;
@@ -138,14 +152,23 @@ impl Definitions {
 
     /// The text that would define a script's function, as in `fn area(w, h) = w * h`.
     pub fn function_text(&self, script_function: usize) -> String {
-        let parameters: Vec<_> =
-            self.parameters[script_function].iter().map(|it| quoted_if_needed(it).to_string()).collect();
+        let parameters: Vec<_> = self.script_functions.signatures[script_function]
+            .parameters
+            .iter()
+            .map(|it| quoted_if_needed(it).to_string())
+            .collect();
         let (name, body) = (
             &self.script_functions.signatures[script_function].name,
             &self.bodies[script_function].checked.source,
         );
         format!("fn {}({}) = {}", quoted_if_needed(name), parameters.join(", "), body.text())
     }
+}
+
+/// The error for asking for raw values while units are on.
+pub(crate) fn raw_with_units() -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, "names cannot mean raw values while units are checked")
+        .with_help("a `Unit` describes the scaled value; `raw(F)` gives the raw value of one field")
 }
 
 /// The error for giving a value to a derived field.

@@ -9,6 +9,7 @@ use crate::registry::Registry;
 
 use crate::report::{Diagnostic, Error, ErrorKind};
 use crate::schema::{FieldRole, SchemaField};
+use crate::units::Unit;
 use crate::value::name;
 
 /// Copies to `to` the variables, functions and new derived fields that scripts have defined in `from`.
@@ -53,10 +54,8 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
     for (script_function, fields) in fields_before.into_iter().enumerate() {
         fields.into_iter().for_each(|field| report(field.name(), carry_field(from, field, to)));
         if let Some(signature) = definitions.script_functions.signatures.get(script_function) {
-            let (source, parameters) = (
-                &definitions.bodies[script_function].checked.source,
-                &definitions.parameters[script_function],
-            );
+            let (source, parameters) =
+                (&definitions.bodies[script_function].checked.source, &signature.parameters);
             report(&signature.name, to.define_function(&signature.name, Arc::clone(parameters), source));
         }
     }
@@ -85,6 +84,10 @@ fn lost_changes(from: &Registry, to: &Registry) -> Option<Diagnostic> {
 fn carry_field(from: &Registry, field: &SchemaField, to: &mut Registry) -> Result<(), Error> {
     match &field.declaration.formula {
         Some(formula) => to.define_formula(field.name(), &formula.source),
-        None => to.set_variable(field.name(), field.raw(&from.values.slots)),
+        None => to.set_variable_in(
+            field.name(),
+            field.raw(&from.values.slots),
+            field.unit.as_ref().map(Unit::text),
+        ),
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 pub use carry::carry_over;
 
-use crate::check::{ParsedExpr, check};
+use crate::check::{ParsedExpr, Target, check};
 use crate::definitions::HostCode;
 use crate::eval::{Environment, Program};
 use crate::registry::Registry;
@@ -51,6 +51,8 @@ pub enum TokenClass {
     Comment,
     /// Text that is not a valid token, such as a quote that is never closed.
     Invalid,
+    /// The unit after a number or after `->`.
+    Unit,
 }
 
 /// Splits `text` into tokens as the parser does, and gives the class and byte range of each. Only white space lies
@@ -66,6 +68,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (TokenClass, Range<usize>)> {
     syntax::tokens(text).map(|(token, span)| {
         let class = match token {
             Token::Number => TokenClass::Number,
+            Token::Unit => TokenClass::Unit,
             Token::Text => TokenClass::Text,
             Token::Comment => TokenClass::Comment,
             Token::Invalid => TokenClass::Invalid,
@@ -110,6 +113,15 @@ pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&
         .map(|(index, known)| (&*known.name, definitions.function_text(index)))
 }
 
+/// Lists the units that are worth offering for completion: the everyday ones, and those that the configs add.
+///
+/// ```
+/// assert!(fieldcalc::editor::units(&fieldcalc::Registry::new()).any(|unit| unit == "kWh"));
+/// ```
+pub fn units(fields: &Registry) -> impl Iterator<Item = String> {
+    fields.definitions.units.words().into_iter()
+}
+
 /// Returns the value of a statement that is still being typed, if it can be computed at once and without side effects.
 ///
 /// Returns `None` for text that has a fault, sets a field, has several statements, calls a host's code or needs more
@@ -121,6 +133,11 @@ pub fn script_functions(fields: &Registry) -> impl DoubleEndedIterator<Item = (&
 /// assert_eq!(fieldcalc::editor::preview(&fields, "x"), None);
 /// ```
 pub fn preview(fields: &Registry, text: &str) -> Option<Value> {
+    preview_with_unit(fields, text).map(|(value, _)| value)
+}
+
+/// Like [`preview`], and also gives the unit of the value.
+pub fn preview_with_unit(fields: &Registry, text: &str) -> Option<(Value, Option<String>)> {
     const SOURCE_BYTES: usize = 10_000;
     const STEPS: usize = 100_000;
     let (definitions, engine_limits) = (&fields.definitions, fields.engine().limits());
@@ -141,13 +158,18 @@ pub fn preview(fields: &Registry, text: &str) -> Option<Value> {
         _ => return None,
     }
     let parsed = ParsedExpr { source: &source, tree: &tree, root: statement.body, parameters: &[] };
-    let checked = check(&definitions.scope(), parsed, &mut faults);
+    let mut scope = definitions.scope();
+    if let StatementKind::Assign(variable) = &statement.head {
+        scope.target = definitions.schema.find(&variable.name).map(Target::Assignment);
+    }
+    let checked = check(&scope, parsed, &mut faults);
+    let unit = checked.unit().map(ToString::to_string);
     if faults.count() > 0 || HostCode::of(definitions).is_in(&checked) {
         return None;
     }
     let environment = Environment { limits: &limits, ..fields.environment() };
     match Program::general(checked).run_general(&environment, &mut StepBudget::new(&limits)) {
         Value::Error(error) if error.kind() == ErrorKind::Limit => None,
-        value => Some(value),
+        value => Some((value, unit)),
     }
 }

@@ -2,10 +2,11 @@
 
 use smallvec::SmallVec;
 
-use crate::functions::{Arguments, Function};
+use crate::functions::{Arguments, Function, HostUnits, UnitRule};
 use crate::kernel::OpError;
 use crate::ops::{Promotion, Table};
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::units::{UnitSystem, Writer};
 use crate::value::{ErrorValue, FromValue, IntoValue, Type, TypeSet, Value, name};
 
 /// A closure that can be added as a function of the language. It takes up to six [`FromValue`] arguments, and returns
@@ -69,6 +70,29 @@ callable!(A 0, B 1, C 2);
 callable!(A 0, B 1, C 2, D 3);
 callable!(A 0, B 1, C 2, D 3, E 4);
 callable!(A 0, B 1, C 2, D 3, E 4, G 5);
+
+/// Gives a host's `function` the units of its parameters and of its result.
+pub(super) fn with_units(
+    mut function: Function,
+    parameters: &[&str],
+    result: &str,
+) -> Result<Function, Diagnostic> {
+    let (count, _) = function.arity();
+    if parameters.len() != count {
+        let message = format!(
+            "`{}` needs a unit for each of its parameters: {count}, not {}",
+            function.name(),
+            parameters.len()
+        );
+        return Err(Diagnostic::new(ErrorKind::Invalid, message));
+    }
+    let unit = |text: &&str| {
+        (!text.is_empty()).then(|| UnitSystem::default().parse(text, Writer::Formula)).transpose()
+    };
+    let parameters = parameters.iter().map(unit).collect::<Result<_, _>>()?;
+    function.units = UnitRule::Fixed(HostUnits { parameters, result: unit(&result)? }.into());
+    Ok(function)
+}
 
 /// Builds the `Function` for a host's closure. Each parameter also takes the types that `table` promotes to its own.
 pub(super) fn declare<S, F: HostFunction<S>>(

@@ -369,6 +369,33 @@ impl Engine {
         self.declare(host::declare(name, run, true, self.table())?)
     }
 
+    /// Like [`add_pure_function`](Engine::add_pure_function), for a function that works in certain units.
+    ///
+    /// Each argument is converted to the unit of its parameter, and the result has the unit `result`. Empty text stands for
+    /// a plain number. A function that is added in any other way takes only plain numbers.
+    ///
+    /// ```
+    /// let mut engine = fieldcalc::Engine::new();
+    /// engine.add_function_with_units("heat_loss", &["delta_degC"], "W", |warmer: f64| warmer * 150.0)?;
+    /// let fields = fieldcalc::Registry::with_engine(&engine);
+    /// assert_eq!(fields.eval("heat_loss(68 °F - 50 °F) -> kW")?.to::<f64>()?, 1.5);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Also fails if a unit is unknown, or if there is not one for each parameter.
+    pub fn add_function_with_units<Signature>(
+        &mut self,
+        name: &str,
+        parameters: &[&str],
+        result: &str,
+        run: impl HostFunction<Signature>,
+    ) -> Result<&mut Engine, Error> {
+        let function = host::declare(name, run, true, self.table())?;
+        self.declare(host::with_units(function, parameters, result)?)
+    }
+
     fn declare(&mut self, function: Function) -> Result<&mut Engine, Error> {
         if !name::is_bare(function.name())
             || self.library().get(function.name()).is_some_and(|known| known.is_from_host)

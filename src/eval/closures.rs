@@ -32,6 +32,13 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
             })
         }
         PartKind::Kernel(..) => kernel_chain(plan, part),
+        &PartKind::Convert(conversion, number, other) => {
+            let [number, other] = [Some(number), other].map(|part| {
+                part.map_or(Operand::Leaf(Leaf::constant(FALLBACK)), |part| operand(plan, part))
+                    .into_leaf_or_closure()
+            });
+            closure(move |slots| conversion.apply(number.read(slots), other.read(slots)))
+        }
         PartKind::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),
         PartKind::Text(test, texts) => text(*test, texts.clone()),
         PartKind::Order(test, tag, operands) => {

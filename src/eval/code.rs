@@ -1,6 +1,6 @@
 //! Turns a typed tree into a flat list of instructions for the stack machine, so that a deep tree causes no recursion.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::plan::Plan;
 use super::{CompiledExpr, closures};
@@ -44,6 +44,9 @@ pub(super) enum Instruction {
     /// Calls a function such as `map`, and then jumps. The instructions from here to the target are its lambda.
     Each(Arc<Function>, ListImplementation),
     ScriptFunction(usize),
+    /// Calls a script's function as it was checked for the units of this call. Its code is made when it is first needed,
+    /// since a few functions that call each other twice would otherwise unfold to millions of copies.
+    ScriptFunctionWithUnits(Arc<CheckedExpr>, OnceLock<Box<Code>>),
     /// Does a long chain of `+` on strings or lists at once. It holds the `+` nodes from left to right. Done one at a
     /// time, each `+` would copy everything before it.
     Join(Vec<NodeId>),
@@ -243,7 +246,10 @@ fn simple_instruction(meaning: &Meaning) -> Option<Instruction> {
         Meaning::Operator(operator) => Instruction::Operator(*operator),
         Meaning::IsNull(wanted) => Instruction::IsNull(*wanted),
         Meaning::Promote(to) => Instruction::Promote(*to),
-        Meaning::ScriptFunction(index) => Instruction::ScriptFunction(*index),
+        Meaning::ScriptFunction(_, Some(body)) => {
+            Instruction::ScriptFunctionWithUnits(Arc::clone(body), OnceLock::new())
+        }
+        Meaning::ScriptFunction(index, None) => Instruction::ScriptFunction(*index),
         Meaning::Index => Instruction::Index,
         Meaning::List => Instruction::List,
         Meaning::Record(keys) => Instruction::Record(Arc::clone(keys)),

@@ -51,7 +51,7 @@ pub(crate) fn constants(checked: &CheckedExpr, environment: &Environment<'_>) ->
 /// Whether the node's value depends on nothing but its children, and computing it has no effect.
 fn is_pure(checked: &CheckedExpr, id: NodeId, environment: &Environment<'_>) -> bool {
     match &checked.tree[id].kind.meaning {
-        Meaning::Field(..) | Meaning::Local(_) | Meaning::ScriptFunction(_) | Meaning::Lambda => false,
+        Meaning::Field(..) | Meaning::Local(_) | Meaning::ScriptFunction(..) | Meaning::Lambda => false,
         Meaning::Call(function) => function.is_pure,
         _ => !checked.may_use_hosts_row(id, environment.table),
     }

@@ -5,11 +5,12 @@
 mod errors;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use smallvec::SmallVec;
 
-use super::Environment;
 use super::code::{Code, CodeLine, Instruction};
+use super::{CompiledExpr, Environment, Precomputed, Program};
 use crate::check::{CheckedExpr, Meaning};
 use crate::functions::{self, Function, Implementation, Lambda, ListImplementation};
 use crate::kernel::{FieldIndex, OpError};
@@ -87,7 +88,11 @@ impl Machine<'_, '_> {
                     self.each(frame, line, next, function, *each).map(|()| true)
                 }
                 Instruction::ScriptFunction(index) => {
-                    self.script_function(frame, line.node, *index).map(|()| false)
+                    let Program { checked, code, compiled } = &*self.environment.script_functions[*index];
+                    self.script_function(frame, line.node, (checked, code), compiled.as_ref()).map(|()| false)
+                }
+                Instruction::ScriptFunctionWithUnits(body, code) => {
+                    self.script_function_with_units(frame, line.node, body, code).map(|()| false)
                 }
                 Instruction::Branch if self.top()?.is_error() => {
                     next = line.target as usize - 1;
@@ -153,7 +158,9 @@ impl Machine<'_, '_> {
                     trace[node.index()] = self.stack.last().cloned();
                 }
             }
-            Instruction::Each(..) | Instruction::ScriptFunction(_) => {
+            Instruction::Each(..)
+            | Instruction::ScriptFunction(_)
+            | Instruction::ScriptFunctionWithUnits(..) => {
                 return Err(broken("an instruction that recurses ran as a plain one"));
             }
         }
@@ -331,22 +338,40 @@ impl Machine<'_, '_> {
         self.replace(1, result)
     }
 
-    fn script_function(&mut self, frame: CallFrame<'_>, node: NodeId, index: usize) -> MachineResult {
-        let (operands, script_function) = (frame.operands(node), &self.environment.script_functions[index]);
+    #[inline(never)]
+    fn script_function_with_units(
+        &mut self,
+        frame: CallFrame<'_>,
+        node: NodeId,
+        body: &CheckedExpr,
+        code: &OnceLock<Box<Code>>,
+    ) -> MachineResult {
+        /// What making the code costs for each node. It is paid at every call, so that the first is like any other.
+        const STEPS_PER_NODE: usize = 20;
+        self.budget
+            .spend(STEPS_PER_NODE * body.tree.len())
+            .map_err(|limit| limit.at(frame.checked.place(node)))?;
+        let code = code.get_or_init(|| Box::new(Code::of(body, body.root, &Precomputed::default())));
+        self.script_function(frame, node, (body, code), None)
+    }
+
+    fn script_function(
+        &mut self,
+        frame: CallFrame<'_>,
+        node: NodeId,
+        (checked, code): (&CheckedExpr, &Code),
+        compiled: Option<&CompiledExpr>,
+    ) -> MachineResult {
+        let operands = frame.operands(node);
         if let Some(error) = self.operand_error(frame, operands, |_| true)? {
             return self.replace(operands.len(), error);
         }
         let locals = self.locals.len();
         self.locals.extend(self.stack.drain(self.start_of(operands.len())?..));
-        let result =
-            match script_function.compiled.as_ref().and_then(|compiled| compiled.run(self.environment.slots))
-            {
-                Some(value) => self.budget.spend(script_function.code.0.len()).map(|()| value)?,
-                None => self.run(
-                    CallFrame { checked: &script_function.checked, code: &script_function.code, locals },
-                    0..script_function.code.0.len(),
-                )?,
-            };
+        let result = match compiled.and_then(|compiled| compiled.run(self.environment.slots)) {
+            Some(value) => self.budget.spend(code.0.len()).map(|()| value)?,
+            None => self.run(CallFrame { checked, code, locals }, 0..code.0.len())?,
+        };
         self.locals.truncate(locals);
         self.stack.push(result);
         Ok(())

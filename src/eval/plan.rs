@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::Environment;
 use crate::check::{CheckedExpr, Meaning};
 use crate::functions::{Function, MixedNumbers};
-use crate::kernel::{FALLBACK, FieldIndex, Kernel, Word, word_of};
+use crate::kernel::{FALLBACK, FieldIndex, Kernel, Word, WordConversion, word_of};
 use crate::ops::{Operator, OrderTest, Promotion, TextTest};
 use crate::schema::{Scaling, SchemaField, View};
 use crate::syntax::NodeId;
@@ -54,6 +54,8 @@ pub(super) enum PartKind {
     Scaled(FieldIndex, Arc<Scaling>),
     /// A kernel, with its left and right operand.
     Kernel(&'static dyn Kernel, PartId, PartId),
+    /// A conversion between units, with the operand that it converts and the one that it may compare that with.
+    Convert(WordConversion, PartId, Option<PartId>),
     /// A condition, the part for when it is true, and the part for when it is false.
     Choice([PartId; 3]),
     /// A test of two strings.
@@ -177,6 +179,9 @@ impl<'a> Planner<'a> {
             PartKind::Kernel(_, left, right) => {
                 count(left, usize::from(!matches!(self.plan[left].kind, PartKind::Kernel(..))));
                 count(right, 1);
+            }
+            PartKind::Convert(_, number, other) => {
+                other.into_iter().chain([number]).for_each(|part| count(part, 1))
             }
             PartKind::Choice(parts) => parts.into_iter().for_each(|part| count(part, 1)),
             PartKind::Default(_, _, parts) => parts.into_iter().for_each(|part| count(part, 1)),
@@ -327,6 +332,12 @@ impl<'a> Planner<'a> {
         }
         let mut parts: Vec<PartId> =
             arguments.iter().map(|&argument| self.plan.part_of(argument)).collect::<Option<_>>()?;
+        if function.unit_conversion.is_some() {
+            let conversion = function
+                .word_conversion(&parts.iter().map(|&part| self.plan[part].tag).collect::<Vec<_>>())?;
+            let (number, other) = (parts.pop()?, parts.pop());
+            return Some(self.add(PartKind::Convert(conversion, number, other), conversion.result()));
+        }
         let has_float = parts.iter().any(|&part| self.plan[part].tag == TypeTag::FLOAT);
         for part in &mut parts {
             *part = match function.mixed_numbers {

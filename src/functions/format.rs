@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::UnitRule;
 use super::bounded::BoundedText;
 use super::rounding::drop_digits;
 use super::{Arguments, Function};
@@ -11,7 +12,7 @@ use crate::value::{Exact, StepBudget, TypeSet as T, Value, Zone};
 
 pub(super) fn function() -> Function {
     Function::new("format(template, x, ...)", &[T::STRING, T::VALUE], T::STRING)
-        .doc(
+        .with_units(UnitRule::Ignores).doc(
             "Fills each `{}` with the next argument. `{:.2}` sets places; `{:8}`, `{:<8}`, `{:^8}` and `{:08}` a width; \
              `{:+}` a sign; `{:x}`, `{:X}`, `{:o}` and `{:b}` a base. `{{` and `}}` are braces.",
             "format('{} kW, {:.2}', 3, 2.675)",

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Arguments, SeriesKind};
-use crate::kernel::{Kernel, OpError};
+use super::{Arguments, ConversionUse, SeriesKind, UnitRule};
+use crate::kernel::{Conversion, Kernel, OpError, WordConversion};
 use crate::ops::{Promotion, Table, TextTest};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::Op;
@@ -52,6 +52,11 @@ pub struct Function {
     pub(crate) mixed_numbers: MixedNumbers,
     /// For a test of two strings: the same test in the form that the fast path calls.
     pub(crate) text_test: Option<TextTest>,
+    pub(crate) units: UnitRule,
+    /// For a function that the checker has made to convert or compare units: the same in the form that the fast path uses.
+    pub(crate) unit_conversion: Option<(Arc<Conversion>, ConversionUse)>,
+    /// For a function that the checker has made: what `:why` says of it.
+    pub(crate) note: Option<String>,
     pub(crate) body: FunctionBody,
 }
 
@@ -196,6 +201,9 @@ impl Function {
             kernels: SmallVec::new(),
             mixed_numbers: MixedNumbers::Never,
             text_test: None,
+            units: UnitRule::Plain,
+            unit_conversion: None,
+            note: None,
             body: FunctionBody::Values(no_body),
         }
     }
@@ -207,6 +215,24 @@ impl Function {
             is_from_host: true,
             ..Function::new("", parameters, results)
         }
+    }
+
+    /// Starts the declaration of a function that no formula names, and that the checker puts in.
+    pub(super) fn by_checker(
+        name: &'static str,
+        note: String,
+        parameters: &[TypeSet],
+        results: TypeSet,
+    ) -> Function {
+        Function { note: Some(note), ..Function::new(name, parameters, results) }
+    }
+
+    pub(super) fn with_units(self, units: UnitRule) -> Function {
+        Function { units, ..self }
+    }
+
+    pub(super) fn with_conversion(self, conversion: Arc<Conversion>, usage: ConversionUse) -> Function {
+        Function { unit_conversion: Some((conversion, usage)), ..self }
     }
 
     /// Sets the help text, an example, and the example's result. The example runs as a test.
@@ -308,6 +334,17 @@ impl Function {
     /// The kernel for operands of exactly these types. For a call with one argument, the second type is null.
     pub(crate) fn kernel(&self, operands: [TypeTag; 2]) -> Option<&'static dyn Kernel> {
         self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
+    }
+
+    /// What a function that converts or compares units does to words of these types. Of two, it converts the second.
+    pub(crate) fn word_conversion(&self, operands: &[TypeTag]) -> Option<WordConversion> {
+        match (self.unit_conversion.as_ref()?, operands) {
+            ((conversion, ConversionUse::Converts), &[from]) => conversion.for_words(from),
+            ((conversion, ConversionUse::Compares(holds)), &[other, from]) => {
+                conversion.comparing_words(other, from, *holds)
+            }
+            _ => None,
+        }
     }
 
     /// How arguments are converted before they reach a kernel. The returned function gives the conversion for an

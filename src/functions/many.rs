@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::UnitRule;
 use super::arguments::wrong_item;
 use super::{Arguments, Function, MixedNumbers};
 use crate::kernel::{KernelResult, OpError, UncheckedFloat, binary};
@@ -23,16 +24,19 @@ pub(super) fn functions() -> Vec<Function> {
     };
     vec![
         many("min(x, ...)", ORDERED)
+            .with_units(UnitRule::Common { from: 0 })
             .doc("The least of numbers, strings or times.", "min(3, 1, 2)", "1 int")
             .with_kernels(MixedNumbers::Pairwise, &[binary(f64::min), binary(i64::min), binary(u64::min)])
             .picking_argument()
             .running(|arguments| extreme(arguments, Ordering::Less)),
         many("max(x, ...)", ORDERED)
+            .with_units(UnitRule::Common { from: 0 })
             .doc("The greatest of numbers, strings or times.", "max(1, 2.5, 3u)", "3 float")
             .with_kernels(MixedNumbers::Pairwise, &[binary(f64::max), binary(i64::max), binary(u64::max)])
             .picking_argument()
             .running(|arguments| extreme(arguments, Ordering::Greater)),
         many("sum(x, ...)", ADDABLE)
+            .with_units(UnitRule::Adds)
             .doc(
                 "The exact total of numbers or durations, rounded once. That of none is 0.",
                 "sum([1, 2, 3])",
@@ -45,6 +49,7 @@ pub(super) fn functions() -> Vec<Function> {
             .applying_operators()
             .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
+            .with_units(UnitRule::Common { from: 0 })
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
             .with_result_types(mean_types)
             .applying_operators()
@@ -53,6 +58,7 @@ pub(super) fn functions() -> Vec<Function> {
                 mean(items, types_of(items), &mut arguments)
             }),
         many("median(x, ...)", T::NUMBER | T::DURATION)
+            .with_units(UnitRule::Common { from: 0 })
             .doc("The middle value, or the mean of the middle two.", "median([5, 1, 3])", "3 int")
             .with_result_types(|arguments| common_types(arguments) | mean_types(arguments))
             .picking_argument()

@@ -24,6 +24,8 @@ mod series;
 mod series_kind;
 mod text;
 mod time;
+mod unit_rule;
+mod units;
 
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
@@ -40,6 +42,8 @@ pub(crate) use series::series_functions;
 pub(crate) use series_kind::SeriesKind;
 #[cfg(feature = "stream")]
 pub(crate) use series_kind::{AggregateKind, LookBackKind};
+pub(crate) use unit_rule::{ConversionUse, HostUnits, UnitRule};
+pub(crate) use units::{between_texts, comparing, convert, converting, of_duration, to_duration};
 
 /// The functions of one engine, by name.
 #[derive(Clone)]
@@ -58,6 +62,7 @@ impl Library {
                 ("text", text::functions()),
                 ("lists", lists::functions()),
                 ("time", time::functions()),
+                ("units", units::functions()),
                 ("control", control::functions()),
             ];
             let mut library = Library(IndexMap::with_capacity(128));

@@ -1,5 +1,6 @@
 //! Functions of numbers. A function that always gives a float takes any type of number, and uses its nearest float.
 
+use super::UnitRule;
 use super::many::{common_types, in_common_type};
 use super::{Arguments, Function, FunctionBody, MixedNumbers, SpecialForm};
 use crate::kernel::{Kernel, OpError, UncheckedFloat, binary, fused, unary};
@@ -10,7 +11,7 @@ use crate::value::{Ratio, TypeSet as T, TypeTag, Value, compare};
 pub(super) fn functions() -> Vec<Function> {
     let mut functions = vec![
         Function::new("abs(x)", &[T::NUMBER | T::DURATION], T::NUMBER)
-            .doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
+            .with_units(UnitRule::Keeps).doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
             .keeping_type()
             .with_kernels(MixedNumbers::Never, &[
                 fused(OnFloats, |UncheckedFloat(number), (): ()| number.abs()),
@@ -23,15 +24,15 @@ pub(super) fn functions() -> Vec<Function> {
                 ref positive => Ok(positive.clone()),
             }),
         Function::new("sign(x)", &[T::NUMBER], T::INT)
-            .doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
+            .with_units(UnitRule::Ignores).doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
             .with_kernels(MixedNumbers::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
         Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
-            .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
+            .with_units(UnitRule::Common { from: 0 }).doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
             .with_result_types(common_types)
             .picking_argument()
             .running(clamp),
         Function::new("near(a, b[, tolerance])", &[T::NUMBER; 3], T::BOOL)
-            .doc(
+            .with_units(UnitRule::Compares).doc(
                 "Whether `a` and `b` differ by `tolerance` at most. Without one: by a billionth of the larger, or 1e-12.",
                 "near(0.1 + 0.2, 0.3)",
                 "true bool",
@@ -40,7 +41,7 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(100)
             .running(near),
         Function::new("pow(x, y)", &[T::ANY; 2], T::ANY)
-            .doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
+            .with_units(UnitRule::Power).doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
             .with_body(FunctionBody::Special(SpecialForm::Operator(Op::Pow))),
     ];
     functions.extend(real_functions());
@@ -50,12 +51,14 @@ pub(super) fn functions() -> Vec<Function> {
 
 fn real_functions() -> [Function; 8] {
     [
-        real("sqrt(x)", fused(OnFloats, |UncheckedFloat(x), (): ()| x.sqrt())).doc(
-            "The square root.",
-            "sqrt(16)",
-            "4 float",
+        real("sqrt(x)", fused(OnFloats, |UncheckedFloat(x), (): ()| x.sqrt()))
+            .with_units(UnitRule::Root(2))
+            .doc("The square root.", "sqrt(16)", "4 float"),
+        real("cbrt(x)", unary(f64::cbrt)).with_units(UnitRule::Root(3)).doc(
+            "The cube root.",
+            "cbrt(-27)",
+            "-3 float",
         ),
-        real("cbrt(x)", unary(f64::cbrt)).doc("The cube root.", "cbrt(-27)", "-3 float"),
         real("exp(x)", unary(f64::exp)).doc("e to the power `x`.", "exp(1)", "2.718281828459045 float"),
         real("ln(x)", unary(|x| positive(x).map(f64::ln))).doc("The natural logarithm.", "ln(1)", "0 float"),
         real("log10(x)", unary(|x| positive(x).map(f64::log10))).doc(
@@ -69,7 +72,7 @@ fn real_functions() -> [Function; 8] {
             "10 float",
         ),
         real("log(x, base)", binary(logarithm)).doc("The logarithm to any base.", "log(125, 5)", "3 float"),
-        real("hypot(x, y)", binary(f64::hypot)).doc(
+        real("hypot(x, y)", binary(f64::hypot)).with_units(UnitRule::Adds).doc(
             "`sqrt(x^2 + y^2)`, with no overflow on the way.",
             "hypot(3, 4)",
             "5 float",
@@ -79,17 +82,17 @@ fn real_functions() -> [Function; 8] {
 
 fn angle_functions() -> [Function; 12] {
     [
-        real("sin(x)", unary(|UncheckedFloat(x)| x.sin())).doc(
+        real("sin(x)", unary(|UncheckedFloat(x)| x.sin())).with_units(UnitRule::Angle("rad")).doc(
             "The sine of an angle in radians.",
             "sin(pi / 2)",
             "1 float",
         ),
-        real("cos(x)", unary(|UncheckedFloat(x)| x.cos())).doc(
+        real("cos(x)", unary(|UncheckedFloat(x)| x.cos())).with_units(UnitRule::Angle("rad")).doc(
             "The cosine of an angle in radians.",
             "cos(pi)",
             "-1 float",
         ),
-        real("tan(x)", unary(|UncheckedFloat(x)| x.tan())).doc(
+        real("tan(x)", unary(|UncheckedFloat(x)| x.tan())).with_units(UnitRule::Angle("rad")).doc(
             "The tangent of an angle in radians.",
             "round(tan(1), 4)",
             "1.5574 float",
@@ -102,20 +105,22 @@ fn angle_functions() -> [Function; 12] {
             "0.25 float",
         ),
         // Adding zero turns -0, which the language never shows, into 0.
-        real("atan2(y, x)", binary(|y: f64, x: f64| (y + 0.0).atan2(x + 0.0))).doc(
-            "The angle of the point (`x`, `y`).",
-            "atan2(1, -1) / pi",
-            "0.75 float",
-        ),
+        real("atan2(y, x)", binary(|y: f64, x: f64| (y + 0.0).atan2(x + 0.0)))
+            .with_units(UnitRule::Compares)
+            .doc("The angle of the point (`x`, `y`).", "atan2(1, -1) / pi", "0.75 float"),
         real("sinh(x)", unary(f64::sinh)).doc("The hyperbolic sine.", "round(sinh(1), 4)", "1.1752 float"),
         real("cosh(x)", unary(f64::cosh)).doc("The hyperbolic cosine.", "round(cosh(1), 4)", "1.5431 float"),
         real("tanh(x)", unary(f64::tanh)).doc("The hyperbolic tangent.", "round(tanh(1), 4)", "0.7616 float"),
-        real("radians(x)", unary(f64::to_radians)).doc(
+        real("radians(x)", unary(f64::to_radians)).with_units(UnitRule::Angle("deg")).doc(
             "Degrees as radians.",
             "radians(180)",
             "3.141592653589793 float",
         ),
-        real("degrees(x)", unary(f64::to_degrees)).doc("Radians as degrees.", "degrees(pi)", "180 float"),
+        real("degrees(x)", unary(f64::to_degrees)).with_units(UnitRule::Angle("rad")).doc(
+            "Radians as degrees.",
+            "degrees(pi)",
+            "180 float",
+        ),
     ]
 }
 

@@ -4,6 +4,7 @@ use rust_decimal::RoundingStrategy::{
     self, MidpointAwayFromZero, ToNegativeInfinity, ToPositiveInfinity, ToZero,
 };
 
+use super::UnitRule;
 use super::{Arguments, Function, MixedNumbers};
 use crate::kernel::{Kernel, KernelResult, OpError, UncheckedFloat, binary, unary};
 use crate::ops::promote;
@@ -12,6 +13,7 @@ use crate::value::{Decimal, TypeSet as T, TypeTag, Value, float};
 pub(super) fn functions() -> Vec<Function> {
     vec![
         Function::new("round(x[, places])", &[T::NUMBER, T::WHOLE], T::NUMBER)
+            .with_units(UnitRule::Keeps)
             .doc(
                 "Rounds half away from zero, by the digits that `x` prints. `places` may be negative.",
                 "round(2.675, 2)",
@@ -24,21 +26,15 @@ pub(super) fn functions() -> Vec<Function> {
                 &[unary(|UncheckedFloat(number)| number.round()), binary(round_float)],
             )
             .running(round),
-        to_whole("floor(x)", unary(|UncheckedFloat(number)| number.floor()), ToNegativeInfinity).doc(
-            "Rounds down.",
-            "floor(-2.5)",
-            "-3 float",
-        ),
-        to_whole("ceil(x)", unary(|UncheckedFloat(number)| number.ceil()), ToPositiveInfinity).doc(
-            "Rounds up.",
-            "ceil(2.1d)",
-            "3 decimal",
-        ),
-        to_whole("trunc(x)", unary(|UncheckedFloat(number)| number.trunc()), ToZero).doc(
-            "Rounds toward zero.",
-            "trunc(-2.5)",
-            "-2 float",
-        ),
+        to_whole("floor(x)", unary(|UncheckedFloat(number)| number.floor()), ToNegativeInfinity)
+            .with_units(UnitRule::Keeps)
+            .doc("Rounds down.", "floor(-2.5)", "-3 float"),
+        to_whole("ceil(x)", unary(|UncheckedFloat(number)| number.ceil()), ToPositiveInfinity)
+            .with_units(UnitRule::Keeps)
+            .doc("Rounds up.", "ceil(2.1d)", "3 decimal"),
+        to_whole("trunc(x)", unary(|UncheckedFloat(number)| number.trunc()), ToZero)
+            .with_units(UnitRule::Keeps)
+            .doc("Rounds toward zero.", "trunc(-2.5)", "-2 float"),
     ]
 }
 

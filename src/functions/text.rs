@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::UnitRule;
 use super::bounded::BoundedText;
 use super::{Arguments, Function};
 use crate::kernel::OpError;
@@ -16,6 +17,7 @@ pub(super) fn functions() -> Vec<Function> {
     };
     let mut contains =
         Function::new("contains(x, part)", &[T::STRING | T::LIST | T::RECORD, T::VALUE], T::BOOL)
+            .with_units(UnitRule::Compares)
             .doc("The same as `part in x`.", "contains('heater', 'eat')", "true bool")
             .applying_operators()
             .running(|Arguments { values, table, budget, .. }| {
@@ -24,6 +26,7 @@ pub(super) fn functions() -> Vec<Function> {
     contains.text_test = Some(|text, part| text.contains(part));
     vec![
         Function::new("len(x)", &[T::STRING | T::LIST | T::RECORD], T::INT)
+            .with_units(UnitRule::Ignores)
             .doc("The number of characters, items or entries.", "len('héllo')", "5 int")
             .running(len),
         changing("upper(s)", str::to_uppercase).doc("In capitals.", "upper('kWh')", "'KWH' string"),
@@ -55,6 +58,7 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .running(split),
         Function::new("join(list, separator)", &[T::LIST, T::STRING], T::STRING)
+            .with_units(UnitRule::Ignores)
             .doc("The items as they print, with a separator between.", "join([1, 'a'], '-')", "'1-a' string")
             .running(join),
         #[cfg(feature = "regex")]

@@ -2,6 +2,7 @@
 
 use jiff::civil::DateTime;
 
+use super::UnitRule;
 use super::{Arguments, Function};
 use crate::kernel::OpError;
 use crate::report::{Diagnostic, ErrorKind};
@@ -11,6 +12,7 @@ use crate::value::{Decimal, Exact, Ratio, SignedDuration, Timestamp, TypeSet as 
 pub(super) fn functions() -> Vec<Function> {
     vec![
         Function::new("seconds(d)", &[T::DURATION], T::FLOAT)
+            .with_units(UnitRule::Duration)
             .doc("The length of a duration in seconds.", "seconds(duration('1m30s'))", "90 float")
             .costing(50)
             .running(|arguments| {

@@ -8,7 +8,9 @@
 //! decide which kernel an operator or a function uses.
 
 mod closure;
+mod conversion;
 pub(crate) mod lanes;
+pub(crate) mod linear;
 mod op_error;
 mod word;
 
@@ -16,6 +18,7 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 
 pub(crate) use closure::{Closure, FromFn, Fusion, Leaf, Operand, ReadWord, Unfused, combine, fusion};
+pub(crate) use conversion::{Conversion, WordConversion};
 pub(crate) use op_error::OpError;
 pub(crate) use word::{
     BLOCK_ROWS, FALLBACK, FieldIndex, KernelOperand, KernelResult, LaneWords, Slots, UncheckedFloat, Word,

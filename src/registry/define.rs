@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use super::{Field, FieldId, Registry};
+use crate::check::{Scope, Target};
 use crate::definitions::{
     DefinitionText, Definitions, Parameters, check_formula, check_function, with_own_report,
 };
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
 use crate::schema::{Declaration, FieldRole, Formula, StaticType};
+use crate::units::{Unit, Writer};
 use crate::value::{Timestamp, TypeSet, Value, name};
 
 impl Registry {
@@ -51,13 +53,35 @@ impl Registry {
     ///
     /// Fails if the name is empty or belongs to a field, or if the value is an error value or exceeds a limit.
     pub fn set_variable(&mut self, name: &str, value: impl Into<Value>) -> Result<(), Error> {
+        self.set_variable_in(name, value, None)
+    }
+
+    /// Like [`set_variable`](Registry::set_variable), for a value in a `unit`. The variable takes that unit.
+    ///
+    /// ```
+    /// let mut fields = fieldcalc::Registry::new();
+    /// fields.set_variable_in("load", 1500, Some("W"))?;
+    /// assert_eq!(fields.eval("load -> kW")?.to::<f64>()?, 1.5);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Also fails if the unit is unknown, or if a formula reads the variable and relies on another unit.
+    pub fn set_variable_in(
+        &mut self,
+        name: &str,
+        value: impl Into<Value>,
+        unit: Option<&str>,
+    ) -> Result<(), Error> {
+        let unit = unit.map(|text| self.definitions.units.parse(text, Writer::Formula)).transpose()?;
         if name.trim().is_empty() {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty").into());
         }
         let value = value.into().normalized().into_result()?;
         self.engine().limits().check_value(&value)?;
         let static_type = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
-        self.assign_variable(&name::normalized(name.trim()), value, static_type)
+        self.assign_variable(&name::normalized(name.trim()), value, static_type, unit)
     }
 
     /// Whether a name means its scaled value, rather than its raw one.
@@ -119,11 +143,19 @@ impl Registry {
         name: &str,
         value: Value,
         static_type: StaticType,
+        unit: Option<Unit>,
     ) -> Result<(), Error> {
         let known = self.definitions.schema.find(name);
         if known.is_some_and(|field| field.role != FieldRole::Variable) {
             let message = format!("{} is a field, not a variable", name::for_message(name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
+        }
+        let changes_unit =
+            known.and_then(|field| field.unit.as_ref()).map(Unit::text) != unit.as_ref().map(Unit::text);
+        if changes_unit && known.is_some_and(|field| self.definitions.is_read(field.index)) {
+            let message =
+                format!("{} must keep its unit, because a formula reads it", name::for_message(name));
+            return Err(Diagnostic::new(ErrorKind::Type, message).into());
         }
         let known = known.map(|field| field.index);
         self.values.check_size(known, &value, self.engine().limits())?;
@@ -136,6 +168,9 @@ impl Registry {
         let static_type = StaticType::of_variable(static_type);
         if self.definitions.schema.fields[index].static_type != static_type {
             self.definitions_mut().schema.fields[index].static_type = static_type;
+        }
+        if changes_unit {
+            self.definitions_mut().schema.fields[index].unit = unit;
         }
         self.store_and_recompute(index, value);
         Ok(())
@@ -151,7 +186,8 @@ impl Registry {
                 .append(Declaration { name: name.into(), formula, ..Default::default() }, FieldRole::Derived)
                 .map(drop);
         };
-        let (scope, index) = (self.definitions.scope(), old.index);
+        let target = self.definitions.is_read(old.index).then(|| Target::for_new_formula(old));
+        let (scope, index) = (Scope { target, ..self.definitions.scope() }, old.index);
         let (formula, _) = with_own_report(&scope, |faults| {
             check_formula(&scope, old, Some(DefinitionText::Whole(source)), faults)
         })?;
@@ -173,7 +209,7 @@ impl Registry {
         let ((signature, body), _) = with_own_report(&scope, |faults| {
             check_function(&scope, name, &parameters, DefinitionText::Whole(source), faults)
         })?;
-        self.definitions_mut().push_function(signature, parameters, body);
+        self.definitions_mut().push_function(signature, body);
         Ok(())
     }
 

@@ -114,6 +114,18 @@ impl Expr {
         &self.0.types
     }
 
+    /// The unit of the result, if it has one. It is known without running the expression.
+    ///
+    /// ```
+    /// let config = r#"{"CheckUnits": true, "Fields": {"Load": {"Val": 2, "Unit": "kW"}}}"#;
+    /// let fields = fieldcalc::Registry::from_json(config)?;
+    /// assert_eq!(fields.compile("Load * 3 h")?.unit(), Some("kWh"));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn unit(&self) -> Option<&str> {
+        self.0.program.checked.unit().map(|unit| unit.text())
+    }
+
     /// The warnings from compiling: what looks like a mistake, but is allowed.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings

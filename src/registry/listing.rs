@@ -156,9 +156,13 @@ impl<'a> FieldRef<'a> {
         self.schema_field.declaration.formula_text()
     }
 
-    /// The `Unit`.
+    /// The `Unit`. For a variable or a derived field without one, it is the unit that the field has taken, if any.
     pub fn unit(self) -> Option<&'a str> {
-        self.schema_field.declaration.unit.as_deref()
+        self.schema_field.declaration.unit.as_deref().or(self
+            .schema_field
+            .unit
+            .as_ref()
+            .map(|unit| unit.text()))
     }
 
     /// The `Description`.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{AcceptedWords, Declaration, Scaling, StaticType};
 use crate::kernel::{FALLBACK, FieldIndex, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
+use crate::units::{Unit, UnitSystem};
 use crate::value::{CustomTypes, Declared, ErrorValue, Exact, TypeSet, TypeTag, UnionMember, Value};
 
 /// Where a field's value comes from.
@@ -50,6 +51,8 @@ pub(crate) struct SchemaField {
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
     /// For a derived field: a field with factors that its formula reads unscaled, although nobody has chosen a mode.
     pub reads_unscaled: Option<FieldIndex>,
+    /// The unit of the scaled value, if the field carries one.
+    pub unit: Option<Unit>,
 }
 
 impl SchemaField {
@@ -78,6 +81,7 @@ impl SchemaField {
             accepted: AcceptedWords::Nothing,
             scaling: None,
             reads_unscaled: None,
+            unit: None,
         };
         field.set_static_type(static_type);
         field
@@ -120,6 +124,34 @@ impl SchemaField {
     #[inline]
     pub fn cached_scaling(&self) -> Option<&Scaling> {
         self.scaling.as_ref()?.as_deref().ok().filter(|scaling| scaling.is_cached())
+    }
+
+    #[inline]
+    pub fn unit_of(&self, view: View) -> Option<&Unit> {
+        let is_scaled =
+            || view == View::Scaled || (view == View::Reading && self.declaration.factors.all().is_empty());
+        self.unit.as_ref().filter(|_| is_scaled())
+    }
+
+    /// Takes the unit of the field's formula, unless the field has a `Unit`, which the formula is converted to.
+    pub fn take_unit_of_formula(&mut self, unit: Option<&Unit>) {
+        if self.declaration.unit.is_none() {
+            self.unit = unit.cloned();
+        }
+    }
+
+    /// Gives the field the unit that its declaration states.
+    pub fn read_unit(&mut self, units: &UnitSystem) -> Result<(), Diagnostic> {
+        if units.is_on
+            && self.role != FieldRole::Variable
+            && self.declared.types().overlaps(TypeSet::NUMBER | TypeSet::LIST)
+        {
+            let place = || self.declaration.place.clone();
+            let about =
+                |fault: Diagnostic| fault.about(crate::value::name::for_message(self.name())).at(place());
+            self.unit = units.of_field(self.name(), self.declaration.unit.as_deref()).map_err(about)?;
+        }
+        Ok(())
     }
 
     pub fn static_type_of(&self, view: View, custom: &CustomTypes) -> StaticType {

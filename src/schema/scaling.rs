@@ -1,14 +1,14 @@
 //! Computes `scaled = raw × multiplier × 10^exponent ÷ divisor + offset` from the exact digits, and rounds only once.
 
 mod exact;
-mod linear;
+
 mod terms;
 
-use linear::{Fraction, WholeScaling, fraction_of_digits, fraction_of_word, millionths};
 pub(crate) use terms::ScalingCache;
 use terms::{CheckedFactor, CheckedFactors, WithPlaces};
 
 use super::{FactorKind, StaticType};
+use crate::kernel::linear::{Fraction, WholeScaling, fraction_of_digits, fraction_of_word, millionths};
 use crate::kernel::{FALLBACK, FieldIndex, Word, small_whole};
 use crate::value::{Exact, TypeSet, TypeTag};
 

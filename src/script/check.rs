@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Script;
-use crate::check::{CheckedExpr, PendingDefinitions, Scope, with_quoting_help};
+use crate::check::{CheckedExpr, PendingDefinitions, Scope, Target, with_quoting_help};
 use crate::definitions::{
     DefinitionText, Definitions, cannot_set_derived, check_expression, check_formula, check_function,
     cycle_fault, dependency_order,
@@ -60,7 +60,8 @@ impl<'s> CheckedScript<'s> {
 
 /// The names that a statement can use: those of the registry, and those that earlier statements would define.
 fn scope<'a>(definitions: &'a Definitions, pending: &'a PendingDefinitions) -> Scope<'a> {
-    Scope { pending: Some(pending), ..definitions.scope() }
+    let visible_pending_functions = pending.script_functions.signatures.len();
+    Scope { pending: Some(pending), visible_pending_functions, ..definitions.scope() }
 }
 
 /// The fields that the formula of `field` reads. A formula in `formulas`, from the script, overrides the registry's.
@@ -102,7 +103,7 @@ impl ScriptChecker<'_, '_> {
                 return self.faults.push(limit.at(self.source.place(self.tree[*body].span)));
             }
             match head {
-                StatementKind::Show => drop(self.evaluated_type(*body)),
+                StatementKind::Show => drop(self.evaluated(*body, None)),
                 StatementKind::Assign(target) => self.assign(target, *body),
                 StatementKind::Derive(target) => self.derive(target, *body),
                 StatementKind::Function(name, parameters) => self.function(name, parameters, *body),
@@ -119,20 +120,22 @@ impl ScriptChecker<'_, '_> {
         self.steps += checked.reads_with_repeats * STEPS_PER_FIELD;
     }
 
-    fn expression(&mut self, root: NodeId) -> Option<CheckedExpr> {
-        let (scope, body) =
+    /// Checks an expression, whose result may be `assigned` to a name.
+    fn expression(&mut self, root: NodeId, assigned: Option<&str>) -> Option<CheckedExpr> {
+        let (mut scope, body) =
             (scope(self.definitions, &self.pending), DefinitionText::Part(self.source, self.tree, root));
+        scope.target = assigned.and_then(|name| scope.field(name)).map(Target::Assignment);
         check_expression(&scope, body, &[], &mut self.faults).inspect(|checked| self.note_reads(checked))
     }
 
-    /// Checks an expression that its statement evaluates at once, unlike a formula, and returns its type. Only such an
+    /// Checks an expression that its statement evaluates at once, unlike a formula. Only such an
     /// expression gets a warning about the samples that it reads.
-    fn evaluated_type(&mut self, root: NodeId) -> StaticType {
-        let Some(checked) = self.expression(root) else { return StaticType::ANY };
+    fn evaluated(&mut self, root: NodeId, assigned: Option<&str>) -> Option<CheckedExpr> {
+        let checked = self.expression(root, assigned)?;
         let (definitions, formulas) = (self.definitions, &self.formulas);
         let warning = self.samples.warning(&checked, |field| reads_of(definitions, formulas, field));
         self.faults.warn(|| warning);
-        checked.static_type()
+        Some(checked)
     }
 
     /// Reports a fault about the name that a statement defines.
@@ -163,13 +166,16 @@ impl ScriptChecker<'_, '_> {
 
     /// Checks `target = body`.
     fn assign(&mut self, target: &DefinedName<'_>, body: NodeId) {
-        let static_type = self.evaluated_type(body);
+        let checked = self.evaluated(body, Some(&target.name));
         match self.field(&target.name).map(|field| (field.role, field.index)) {
             Some((FieldRole::Input, field)) => self.samples.will_be_set(field),
             Some((FieldRole::Derived, _)) => self.refuse(target, cannot_set_derived()),
             Some((FieldRole::Variable, _)) | None => {
-                self.pending_field(target, FieldRole::Variable).static_type =
-                    StaticType::of_variable(static_type)
+                let variable = self.pending_field(target, FieldRole::Variable);
+                variable.static_type = StaticType::of_variable(
+                    checked.as_ref().map_or(StaticType::ANY, CheckedExpr::static_type),
+                );
+                variable.unit = checked.and_then(|it| it.unit().cloned());
             }
         }
     }
@@ -180,9 +186,10 @@ impl ScriptChecker<'_, '_> {
         // The field is pending before its formula is checked, so that one which reads itself is reported as a cycle.
         let field =
             self.pending_field(target, if is_input { FieldRole::Input } else { FieldRole::Derived }).clone();
-        let (scope, index) = (scope(self.definitions, &self.pending), field.index);
+        let (mut scope, index) = (scope(self.definitions, &self.pending), field.index);
+        scope.target = self.definitions.is_read(index).then(|| Target::for_new_formula(&field));
         let formula = match is_input {
-            true => self.expression(body).map(|checked| (checked, field.static_type)),
+            true => self.expression(body, None).map(|checked| (checked, field.static_type)),
             false => check_formula(
                 &scope,
                 &field,
@@ -211,7 +218,9 @@ impl ScriptChecker<'_, '_> {
                 Diagnostic::new(ErrorKind::Invalid, "a field with a value of its own cannot become derived");
             self.refuse(target, fault.with_help("set it with `=`, or choose a new name"));
         } else {
-            self.pending_field(target, FieldRole::Derived).static_type = static_type;
+            let derived = self.pending_field(target, FieldRole::Derived);
+            derived.static_type = static_type;
+            derived.take_unit_of_formula(checked.unit());
         }
     }
 

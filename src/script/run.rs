@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::CheckedScript;
-use crate::check::CheckedExpr;
+use crate::check::{CheckedExpr, Target};
 use crate::definitions::{DefinitionText, StepCount, check_expression, with_own_report};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
@@ -13,6 +13,7 @@ use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, Faults, Source, Span};
 use crate::schema::{FieldRole, SchemaField, StaticType, View};
 use crate::syntax::{ExprTree, NodeId, Statement, StatementKind, SyntaxKind};
+use crate::units::Unit;
 use crate::value::{StepBudget, Value};
 use crate::why::Why;
 
@@ -46,6 +47,8 @@ pub struct Run<'a> {
     warnings: Vec<Diagnostic>,
     /// The field that [`Run::unscaled_field`] names.
     unscaled: Option<FieldIndex>,
+    /// The unit of the expression that was checked last.
+    unit: Option<Unit>,
     explanation: WhyRequest,
 }
 
@@ -68,6 +71,7 @@ impl<'a> Run<'a> {
             statements,
             warnings,
             unscaled: None,
+            unit: None,
             explanation: WhyRequest::Unwanted,
         }
     }
@@ -84,6 +88,18 @@ impl Run<'_> {
     /// The user may have expected the scaled value, so a host can show a hint.
     pub fn unscaled_field(&self) -> Option<&str> {
         self.unscaled.map(|field| self.registry.definitions.schema.fields[field].name())
+    }
+
+    /// The unit of the last item, if it has one.
+    ///
+    /// ```
+    /// let (mut fields, script) = (fieldcalc::Registry::new(), fieldcalc::Script::new("230 V * 2 A"));
+    /// let mut run = fields.start(&script)?;
+    /// assert_eq!((run.next(), run.unit()), (Some(460.into()), Some("W")));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_ref().map(Unit::text)
     }
 
     /// Returns the next item together with its explanation, as [`Registry::why`] gives one.
@@ -116,14 +132,15 @@ impl Run<'_> {
         match head {
             StatementKind::Show => {
                 let result = self
-                    .check_expression(body)
+                    .check_expression(body, None)
                     .map(|checked| self.evaluate(checked))
                     .map_err(|it| failed(it, span))?;
                 self.registry.values.spend(result.extent().bytes / RESULT_BYTES_PER_STEP);
                 return Ok(Some(result));
             }
             StatementKind::Assign(target) => {
-                let checked = self.check_expression(body).map_err(|it| failed(it, span))?;
+                let checked =
+                    self.check_expression(body, Some(&target.name)).map_err(|it| failed(it, span))?;
                 let (static_type, value) = (checked.static_type(), self.evaluate(checked).into_result()?);
                 self.assign(&target.name, value, static_type).map_err(|it| failed(it, span))?
             }
@@ -150,7 +167,7 @@ impl Run<'_> {
                 registry.values.check_size(Some(index), &value, registry.engine().limits())?;
                 Ok(registry.assign(index, value, view)?)
             }
-            None => registry.assign_variable(name, value, static_type),
+            None => registry.assign_variable(name, value, static_type, self.unit.take()),
         }
     }
 
@@ -181,11 +198,13 @@ impl Run<'_> {
     /// Checks the expression at `root` against the registry as the earlier statements have left it.
     ///
     /// Its warnings are dropped, because the check of the whole script has already reported what there is to find.
-    fn check_expression(&mut self, root: NodeId) -> Result<CheckedExpr, Error> {
-        let (scope, body) =
+    fn check_expression(&mut self, root: NodeId, assigned: Option<&str>) -> Result<CheckedExpr, Error> {
+        let (mut scope, body) =
             (self.registry.definitions.scope(), DefinitionText::Part(self.source, &self.tree, root));
+        scope.target = assigned.and_then(|name| scope.field(name)).map(Target::Assignment);
         let (checked, _) = with_own_report(&scope, |faults| check_expression(&scope, body, &[], faults))?;
         self.unscaled = self.unscaled.or(checked.reads_unscaled);
+        self.unit = checked.unit().cloned();
         Ok(checked)
     }
 }

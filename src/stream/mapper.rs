@@ -244,11 +244,12 @@ impl Mapper {
         let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, usize::from).min(most_threads);
-        let program = Arc::new(
-            self.sources
-                .compile(self.options.output_format == Some(Format::Svg))
-                .map_err(Failure::Refused)?,
-        );
+        let format = self.options.output_format;
+        let mut program = self.sources.compile(format == Some(Format::Svg)).map_err(Failure::Refused)?;
+        if let Some(Format::Table | Format::Svg) = format {
+            program.show_units();
+        }
+        let program = Arc::new(program);
         program.warnings.iter().for_each(&mut report);
 
         let keeps_input = self.options.keeps_input && self.sources.series.by.is_none();

@@ -13,6 +13,7 @@ use crate::definitions::Values;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, ErrorKind, Place};
 use crate::schema::SchemaField;
+use crate::units::Unit;
 use crate::value::time::TimeSettings;
 use crate::value::{Exact, Limits, Value};
 
@@ -67,9 +68,26 @@ pub struct OutputColumn {
     pub reads: Vec<OutputIndex>,
     /// Whether the column is a cell alone.
     pub is_selected: bool,
+    pub unit: Option<Unit>,
+    /// What the output calls the column.
+    pub heading: Arc<str>,
 }
 
 impl RecordProgram {
+    /// Adds each column's unit to its heading, as tables and charts show it, unless the name says it already.
+    pub fn show_units(&mut self) {
+        for column in &mut self.columns {
+            let is_stated = |unit: &&Unit| {
+                let before = column.name.trim_end_matches([')', ']']).strip_suffix(unit.text());
+                before.is_some_and(|it| it.is_empty() || it.ends_with(['(', '[', ' ', '>', '_']))
+            };
+            // A chart finds the keys of the series by their names.
+            let is_key = self.series.iter().any(|plan| plan.per_names.contains(&column.name));
+            if let Some(unit) = column.unit.as_ref().filter(|unit| !is_key && !is_stated(unit)) {
+                column.heading = format!("{} ({unit})", column.name).into();
+            }
+        }
+    }
     pub fn limits(&self) -> &Limits {
         self.calculation.definitions.engine.limits()
     }

@@ -41,6 +41,17 @@ impl Parser<'_, '_> {
                 let help = "it stands only as an argument, as in `map(xs, x => x * 2)`; \"at least\" is `>=`";
                 return self.fault(at, "`=>` cannot stand here").with_help(help);
             }
+            Some(token)
+                if parse_error.at >= 2
+                    && items[parse_error.at - 2].0 == Piece::Token(Token::Convert)
+                    && !token.is_closer() =>
+            {
+                let help =
+                    "a unit has no spaces in it; to go on with the result, put brackets around `x -> unit`";
+                return self
+                    .fault(at, format!("{} cannot follow a conversion", self.quote(at)))
+                    .with_help(help);
+            }
             Some(closer) if closer.is_closer() && parse_error.expected == ExpectedToken::Operator => {
                 return self.fault(at, format!("this {} closes no bracket", self.quote(at)));
             }
@@ -52,6 +63,7 @@ impl Parser<'_, '_> {
             ExpectedToken::Key => "a key",
             ExpectedToken::Colon => "`:`",
             ExpectedToken::In => "`in`",
+            ExpectedToken::Unit => "a unit",
         };
         let after =
             if before.start == before.end { String::new() } else { format!(" after {}", self.quote(before)) };

@@ -25,7 +25,7 @@ pub(super) type SpannedPiece = (Piece, Span);
 pub(super) struct Term {
     pub prefixes: Vec<(UnaryOp, Precedence, Span)>,
     pub atom: SpannedPiece,
-    /// Subscripts, and the names that follow dots.
+    /// Subscripts, the names that follow dots, and the unit of a number.
     pub accesses: Vec<SpannedPiece>,
 }
 
@@ -33,6 +33,8 @@ pub(super) struct Term {
 pub(super) struct Sequence {
     pub first: Term,
     pub rest: Vec<((Infix, Span), Term)>,
+    /// The unit of each `-> unit` at the end.
+    pub conversions: Vec<Span>,
 }
 
 /// One entry of a list, a record or a call's arguments. The piece is the key of a record's entry, or the parameter of a
@@ -46,6 +48,7 @@ pub(super) enum ExpectedToken {
     Colon,
     Key,
     In,
+    Unit,
     Value,
 }
 
@@ -106,7 +109,7 @@ fn term<'i>() -> impl Rule<'i, Term> {
         item @ (Piece::Operand(_), _) => item,
         item @ (Piece::Token(token), _) if token.is_name() || token.is_literal() => item,
     };
-    let subscript = select! { item @ (Piece::Subscript(_), _) => item };
+    let subscript = select! { item @ (Piece::Subscript(_) | Piece::Token(Token::Unit), _) => item };
     let access = subscript.or(token(Token::Dot).ignore_then(name().labelled(ExpectedToken::Key)));
     group((prefix.repeated().collect(), atom.labelled(ExpectedToken::Value), access.repeated().collect()))
         .map(|(prefixes, atom, accesses)| Term { prefixes, atom, accesses })
@@ -119,7 +122,9 @@ fn sequence<'i>() -> impl Rule<'i, Sequence> {
     });
     let not_in = token(Token::Not).then(token(Token::In).labelled(ExpectedToken::In));
     let infix = single.or(not_in.map(|(not, in_)| (Infix::NotIn, not.to(in_))));
-    term().then(infix.then(term()).repeated().collect()).map(|(first, rest)| Sequence { first, rest })
+    let conversion = token(Token::Convert).ignore_then(token(Token::Unit).labelled(ExpectedToken::Unit));
+    group((term(), infix.then(term()).repeated().collect(), conversion.repeated().collect()))
+        .map(|(first, rest, conversions)| Sequence { first, rest, conversions })
 }
 
 fn parse<'i, O>(rule: impl Rule<'i, O>, items: &'i [SpannedPiece]) -> Result<O, ParseError> {

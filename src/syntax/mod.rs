@@ -16,6 +16,7 @@ mod precedence;
 mod statement;
 mod token;
 mod tree;
+mod unit_text;
 
 pub(crate) use brackets::Parser;
 pub use operator::{Op, UnaryOp};

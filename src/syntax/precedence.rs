@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::grammar::{Piece, Sequence, Term};
 use super::operator::{Infix, Precedence};
-use super::{NodeId, Op, Parser, SyntaxKind, UnaryOp};
+use super::{NodeId, Op, Parser, SyntaxKind, Token, UnaryOp};
 use crate::report::{Diagnostic, FatalResult, Span, abridged};
 use crate::value::{Limit, Value};
 
@@ -38,11 +38,17 @@ impl<'s> Parser<'s, '_> {
         while !stacks.operators.is_empty() {
             self.apply(&mut stacks)?;
         }
-        let root = stacks.operands[0].0;
+        let convert = |node, unit| self.with_unit(SyntaxKind::Convert, node, unit);
+        let root = sequence.conversions.into_iter().fold(stacks.operands[0].0, convert);
         let Some(fault) = stacks.fault else { return Ok(root) };
         self.faults.push(fault);
         let span = self.tree[root].span;
         Ok(self.add(SyntaxKind::Invalid, &[], span, span))
+    }
+
+    /// Adds a node of `kind` for `operand` and the unit whose text is at `unit`.
+    fn with_unit(&mut self, kind: fn(&'s str) -> SyntaxKind<'s>, operand: NodeId, unit: Span) -> NodeId {
+        self.add(kind(self.source.slice(unit)), &[operand], self.tree[operand].span.to(unit), unit)
     }
 
     fn push_term(&mut self, stacks: &mut Stacks, term: Term) -> FatalResult<()> {
@@ -59,6 +65,10 @@ impl<'s> Parser<'s, '_> {
         for (piece, span) in term.accesses {
             let index = match piece {
                 Piece::Subscript(index) => index,
+                Piece::Token(Token::Unit) => {
+                    node = self.with_unit(SyntaxKind::Quantity, node, span);
+                    continue;
+                }
                 _ => {
                     let key = Value::from(&*self.name(span));
                     self.add(SyntaxKind::Literal(key), &[], span, span)

@@ -2,6 +2,7 @@
 
 use logos::{Lexer, Logos};
 
+use super::unit_text::unit_length;
 use crate::report::Span;
 use crate::value::name;
 
@@ -92,6 +93,10 @@ pub(crate) enum Token {
     Comma,
     #[token("=>")]
     Arrow,
+    #[token("->")]
+    Convert,
+    /// The unit after a number or after `->`. `tokens` finds it, since the same text is a name anywhere else.
+    Unit,
     #[token("=")]
     Assign,
     #[token(":=")]
@@ -151,12 +156,24 @@ fn quoted(lexer: &mut Lexer<'_, Token>, quote: u8) -> bool {
 /// Every token of `text`, comments and invalid ones included. A keyword after a dot, as in `valve.in`, counts as a
 /// name.
 pub(crate) fn tokens(text: &str) -> impl Iterator<Item = (Token, Span)> {
-    let mut after_dot = false;
-    Token::lexer(text).spanned().map(move |(token, range)| {
-        let is_key = after_dot && name::KEYWORDS.contains(&&text[range.clone()]);
+    let (mut lexer, mut previous) = (Token::lexer(text), Token::LineEnd);
+    std::iter::from_fn(move || {
+        if let Token::Number | Token::Convert = previous {
+            let rest = lexer.remainder().trim_start_matches([' ', '\t', '\u{a0}', '\u{202f}']);
+            let (start, follows_arrow) = (text.len() - rest.len(), previous == Token::Convert);
+            if let Some(length) =
+                unit_length(rest, follows_arrow).filter(|_| follows_arrow || start > lexer.span().end)
+            {
+                lexer.bump(start + length - lexer.span().end);
+                previous = Token::Unit;
+                return Some((Token::Unit, (start..start + length).into()));
+            }
+        }
+        let (token, range) = (lexer.next()?, lexer.span());
+        let is_key = previous == Token::Dot && name::KEYWORDS.contains(&&text[range.clone()]);
         let token = if is_key { Token::Name } else { token.unwrap_or(Token::Invalid) };
-        after_dot = token == Token::Dot;
-        (token, range.into())
+        previous = token;
+        Some((token, range.into()))
     })
 }
 

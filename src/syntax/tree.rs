@@ -27,6 +27,10 @@ pub(crate) enum SyntaxKind<'s> {
     Call(Cow<'s, str>),
     /// `x => body`, with the name of its parameter.
     Lambda(Cow<'s, str>),
+    /// `5 kW`, with the text of the unit. Its child is the number.
+    Quantity(&'s str),
+    /// `x -> kW`, with the text of the unit.
+    Convert(&'s str),
     /// Both `a[i]` and `a.key`.
     Index,
     List,
@@ -103,7 +107,6 @@ impl<K> ExprTree<K> {
         self.nodes.shrink_to_fit();
     }
 
-    #[cfg(feature = "stream")]
     pub fn kind_mut(&mut self, id: NodeId) -> &mut K {
         &mut self.nodes[id.index()].kind
     }

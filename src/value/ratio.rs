@@ -8,7 +8,8 @@ use num_bigint::{BigInt, BigUint, Sign};
 use super::Decimal;
 use super::float::MAX_EXACT_WHOLE;
 
-/// An exact fraction with a positive denominator. It is never reduced, because it lives for only a few operations.
+/// An exact fraction with a positive denominator. Arithmetic does not reduce it, because most live for only a few
+/// operations.
 #[derive(Clone, Debug)]
 pub(crate) struct Ratio {
     numerator: BigInt,
@@ -79,6 +80,31 @@ impl Ratio {
 
     pub fn pow(&self, exponent: u32) -> Ratio {
         Ratio { numerator: self.numerator.pow(exponent), denominator: self.denominator.pow(exponent) }
+    }
+
+    /// Like `pow`, for a fraction above zero and an exponent of either sign.
+    pub fn signed_pow(&self, exponent: i32) -> Ratio {
+        let Ratio { numerator, denominator } = self.pow(exponent.unsigned_abs());
+        match exponent {
+            0.. => Ratio { numerator, denominator },
+            _ => Ratio { numerator: denominator, denominator: numerator },
+        }
+    }
+
+    /// The same fraction in its lowest terms.
+    pub fn reduced(self) -> Ratio {
+        let (mut divisor, mut rest) =
+            (self.denominator.magnitude().clone(), self.numerator.magnitude().clone());
+        while rest != BigUint::ZERO {
+            (rest, divisor) = (&divisor % &rest, rest);
+        }
+        let divisor = BigInt::from(divisor);
+        Ratio { numerator: self.numerator / &divisor, denominator: self.denominator / divisor }
+    }
+
+    /// The numerator and the denominator, if both fit.
+    pub fn to_fraction(&self) -> Option<(i128, i128)> {
+        Some((i128::try_from(&self.numerator).ok()?, i128::try_from(&self.denominator).ok()?))
     }
 
     /// A fraction so near to the square root of this one that both round to the same float. This one must not be negative.

@@ -98,6 +98,7 @@ impl<'a> Explainer<'a> {
         WhyLine {
             text: abridged(name::quoted_if_needed(schema.fields[index].name())),
             value: Some(schema.read(slots, index, view)),
+            unit: schema.fields[index].unit_of(view),
             subject: Subject::Field(index, view),
         }
     }

@@ -19,6 +19,7 @@ use crate::registry::Registry;
 use crate::report::{Error, abridged};
 use crate::schema::View;
 use crate::syntax::{NodeId, Token, tokens};
+use crate::units::Unit;
 use crate::value::{StepBudget, Value, Zone};
 
 /// A result, and an explanation of how it was computed. It displays as a tree that is safe to write to a terminal.
@@ -39,6 +40,7 @@ use crate::value::{StepBudget, Value, Zone};
 #[derive(Clone, Debug)]
 pub struct Why {
     value: Value,
+    unit: Option<Unit>,
     lines: Vec<String>,
 }
 
@@ -48,6 +50,11 @@ impl Why {
         &self.value
     }
 
+    /// The unit of the result, if it has one.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_ref().map(Unit::text)
+    }
+
     /// Keeps the tree but replaces the result, as when a value was computed and then could not be assigned.
     pub(crate) fn with_value(self, value: Value) -> Why {
         Why { value, ..self }
@@ -55,7 +62,7 @@ impl Why {
 
     /// An explanation that shows only `value`. It is for an error that did not come from evaluating an expression.
     pub(crate) fn without_tree(value: Value) -> Why {
-        Why { lines: vec![value.to_string()], value }
+        Why { lines: vec![value.to_string()], value, unit: None }
     }
 }
 
@@ -105,7 +112,7 @@ impl Registry {
         };
         explainer.draw(root);
         explainer.count_hidden_fields(&checked.reads);
-        Why { value, lines: explainer.lines }
+        Why { value, unit: checked.unit().cloned(), lines: explainer.lines }
     }
 }
 
@@ -120,6 +127,7 @@ struct WhyLine<'a> {
     text: String,
     /// The value of the subject. It is `None` for a node that did not run, and for a remark.
     value: Option<Value>,
+    unit: Option<&'a Unit>,
     subject: Subject<'a>,
 }
 
@@ -133,7 +141,7 @@ enum Subject<'a> {
 
 impl WhyLine<'_> {
     fn remark(text: String) -> Self {
-        WhyLine { text, value: None, subject: Subject::Remark }
+        WhyLine { text, value: None, unit: None, subject: Subject::Remark }
     }
 
     fn is_error(&self) -> bool {
@@ -147,6 +155,11 @@ impl WhyLine<'_> {
             None => return format!("{}  (not evaluated)", self.text),
             Some(Value::Error(error)) => format!("error[{}]", error.kind()),
             Some(Value::Null) => "null".to_owned(),
+            Some(value) if let Some(unit) = self.unit.filter(|unit| !unit.is_one()) => {
+                let number =
+                    if is_root { value.plain().to_string() } else { value.for_message().to_string() };
+                format!("{number} {unit} {}", value.type_of())
+            }
             Some(value) if is_root || matches!(value, Value::Timestamp(_)) => value.in_zone(zone).to_string(),
             Some(value) => format!("{} {}", value.for_message(), value.type_of()),
         };

@@ -27,6 +27,7 @@ impl<'a> TracedExpr<'a> {
         WhyLine {
             text: one_line(self.checked.source.slice(node.span)),
             value: self.value(id).cloned(),
+            unit: self.checked.units.as_ref().and_then(|units| units.of_nodes.get(&id)),
             subject,
         }
     }
@@ -121,7 +122,7 @@ impl<'a> Explainer<'a> {
         // The body of a lambda or a function may run many times and has no single value, so its fields are shown
         // instead.
         parts.extend(self.lines_of_fields_read(traced.checked, lambdas));
-        if let Meaning::ScriptFunction(index) = *traced.meaning(id) {
+        if let Meaning::ScriptFunction(index, _) = *traced.meaning(id) {
             let body = &self.registry.definitions.bodies[index].checked;
             parts.extend(self.lines_of_fields_read(body, [body.root]));
         }
@@ -137,7 +138,8 @@ impl<'a> Explainer<'a> {
                 let pairs = links.iter().zip(operands.windows(2));
                 pairs.flat_map(|(&(op, _), pair)| self.operator_notes(op.into(), traced, pair)).collect()
             }
-            Meaning::ScriptFunction(index) => vec![one_line(&definitions.function_text(*index))],
+            Meaning::ScriptFunction(index, _) => vec![one_line(&definitions.function_text(*index))],
+            Meaning::Call(function) => function.note.iter().cloned().collect(),
             _ => Vec::new(),
         }
     }
@@ -183,7 +185,7 @@ impl<'a> Explainer<'a> {
                     Meaning::Field(index, view) if seen.insert((index, view == View::Scaled)) => {
                         fields.push(self.field_line(index, view));
                     }
-                    Meaning::ScriptFunction(index) if script_functions.insert(index) => {
+                    Meaning::ScriptFunction(index, _) if script_functions.insert(index) => {
                         let body = &self.registry.definitions.bodies[index].checked;
                         waiting.push((body, body.root));
                     }

@@ -74,7 +74,7 @@ impl BatchCompiler<'_> {
             Meaning::Index => self.on_values(ValueOperation::Index, operands, types.only()),
             Meaning::Local(_)
             | Meaning::Lambda
-            | Meaning::ScriptFunction(_)
+            | Meaning::ScriptFunction(..)
             | Meaning::List
             | Meaning::Record(_) => self.fallback(),
         }
@@ -121,6 +121,11 @@ impl BatchCompiler<'_> {
         let Some(run) = function.body.for_one_call().filter(|_| !function.is_from_host) else {
             return self.fallback();
         };
+        let tags: Option<SmallVec<[TypeTag; 3]>> = arguments.iter().map(|it| it.word_tag()).collect();
+        if let Some(conversion) = tags.and_then(|tags| function.word_conversion(&tags)) {
+            let key = OperationKey::Call(Arc::as_ptr(function).addr());
+            return self.step(key, Operation::Convert(conversion), arguments, Some(conversion.result()));
+        }
         if let Some(result) = self.call_on_words(function, arguments) {
             return result;
         }
@@ -136,7 +141,10 @@ impl BatchCompiler<'_> {
         }
         let known: Option<SmallVec<[TypeSet; 3]>> =
             arguments.iter().map(|it| it.tag.map(TypeSet::of)).collect();
-        let tag = types.only().or_else(|| function.results(&known?).only());
+        let tag = match (&function.unit_conversion, arguments) {
+            (Some((conversion, _)), [number]) => number.tag.map(|tag| conversion.type_after(tag)),
+            _ => types.only().or_else(|| function.results(&known?).only()),
+        };
         self.on_values(ValueOperation::Call(Arc::clone(function), run), arguments, tag)
     }
 

@@ -10,7 +10,7 @@ use fieldcalc::{Color, Diagnostic, Error, ErrorKind, ErrorValue, Run, Value, Why
 
 use crate::hints::Hints;
 use crate::json;
-use crate::text::write_safely;
+use crate::text::{with_unit, write_safely};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ColorChoice {
@@ -226,7 +226,7 @@ impl Console {
         loop {
             self.show_new_warnings(&run, &mut shown)?;
             let Some(value) = run.next() else { break };
-            self.show(&value)?;
+            self.show(&value, run.unit())?;
             self.hint(&value, run.unscaled_field())?;
         }
         self.end_script();
@@ -242,7 +242,7 @@ impl Console {
             let Some(why) = run.next_explained() else { break };
             self.explain(&why)?;
             if why.value().is_error() && !self.form.json && !self.form.plain {
-                self.show(why.value())?;
+                self.show(why.value(), why.unit())?;
             }
         }
         self.end_script();
@@ -264,10 +264,11 @@ impl Console {
     pub fn explain(&mut self, why: &Why) -> CommandResult {
         self.has_failed |= why.value().is_error();
         if self.form.json {
-            let entries = json::of_value(why.value()).into_iter().chain([("why", why.to_string().into())]);
+            let entries =
+                json::of_value(why.value(), why.unit()).into_iter().chain([("why", why.to_string().into())]);
             Ok(json::write_line(&mut self.out, entries, &self.zone)?)
         } else if self.form.plain {
-            self.show(why.value()).and_then(|()| self.tell(&format!("{why}\n")))
+            self.show(why.value(), why.unit()).and_then(|()| self.tell(&format!("{why}\n")))
         } else {
             Ok(writeln!(self.out, "{why}")?)
         }
@@ -281,16 +282,16 @@ impl Console {
     }
 
     /// Shows one result, which may be an error value, in the chosen form.
-    pub fn show(&mut self, value: &Value) -> CommandResult {
+    pub fn show(&mut self, value: &Value, unit: Option<&str>) -> CommandResult {
         self.has_failed |= value.is_error();
         match value {
-            _ if self.form.json => json::write_line(&mut self.out, json::of_value(value), &self.zone)?,
+            _ if self.form.json => json::write_line(&mut self.out, json::of_value(value, unit), &self.zone)?,
             Value::Error(error) => self.tell_error(error)?,
             Value::String(text) if self.form.plain && self.is_terminal => {
                 write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
             }
             _ if self.form.plain => writeln!(self.out, "{}", value.in_zone(&self.zone).plain())?,
-            _ => writeln!(self.out, "{}", value.in_zone(&self.zone))?,
+            _ => writeln!(self.out, "{}", with_unit(value, unit, &self.zone))?,
         }
         Ok(())
     }

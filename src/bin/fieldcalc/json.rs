@@ -19,10 +19,13 @@ pub fn write_line(
     writeln!(out, "}}")
 }
 
-pub fn of_value(value: &Value) -> Vec<JsonMember> {
+pub fn of_value(value: &Value, unit: Option<&str>) -> Vec<JsonMember> {
     match value {
         Value::Error(error) => of_fault(error.diagnostic()),
-        _ => vec![("type", value.type_of().name().into()), ("value", value.clone())],
+        _ => {
+            let members = [("type", value.type_of().name().into()), ("value", value.clone())];
+            members.into_iter().chain(unit.map(|unit| ("unit", unit.into()))).collect()
+        }
     }
 }
 

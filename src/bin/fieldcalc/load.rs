@@ -40,6 +40,9 @@ struct LoadArgs {
     /// A name means its raw value
     #[arg(long, overrides_with = "scaled")]
     raw: bool,
+    /// Fields carry their `Unit`s, which are checked and converted. A name then means its scaled value
+    #[arg(long)]
+    units: bool,
     /// Load a bad field as an error value, so that the others work
     #[arg(long)]
     lenient: bool,
@@ -158,6 +161,9 @@ impl FromArgMatches for Load {
             flags.time.engine().map_err(|cause| usage_error(&cause))?.set_limits(flags.limits()),
         )
         .lenient(flags.lenient);
+        if flags.units {
+            options = options.units(true);
+        }
         if flags.scaled || flags.raw {
             options = options.scaled(flags.scaled);
         }

@@ -207,7 +207,7 @@ fn run_script(path: &Path, fields: &mut Registry, console: &mut Console) -> Comm
     };
     let error = run.find(Value::is_error);
     console.warn(run.warnings())?;
-    error.iter().try_for_each(|error| console.show(error)).map(|()| error.is_none())
+    error.iter().try_for_each(|error| console.show(error, None)).map(|()| error.is_none())
 }
 
 /// Notes whether any record failed, and prints the count of unreported errors and the hint about scaling.

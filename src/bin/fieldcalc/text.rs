@@ -1,9 +1,9 @@
 //! Prepares text for a person to read.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-use fieldcalc::printable;
+use fieldcalc::{Value, Zone, printable};
 
 /// Writes text for a terminal. Control characters become escapes, except for line ends and tabs, which are harmless.
 pub fn write_safely(out: &mut impl Write, text: &str) -> io::Result<()> {
@@ -24,4 +24,12 @@ pub fn start_of(text: impl Display, bytes: usize) -> (String, bool) {
 /// A count with its noun in the right number: `1 field`, `2 fields`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Displays a result with its unit before its type, as in `8.9 kW float`. No reading has no unit.
+pub fn with_unit<'a>(value: &'a Value, unit: Option<&'a str>, zone: &'a Zone) -> impl Display {
+    fmt::from_fn(move |f| match unit.filter(|_| !value.is_null()) {
+        Some(unit) => write!(f, "{} {unit} {}", value.plain(), value.type_of()),
+        None => write!(f, "{}", value.in_zone(zone)),
+    })
 }

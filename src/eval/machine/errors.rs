@@ -171,7 +171,7 @@ impl Machine<'_, '_> {
         }
         let culprit = match frame.checked.tree[node].kind.meaning {
             Meaning::Field(index, view) => Some((index, view, span)),
-            Meaning::Local(_) | Meaning::ScriptFunction(_) => {
+            Meaning::Local(_) | Meaning::ScriptFunction(..) => {
                 self.last_null.map(|(index, _)| (index, View::Reading, span))
             }
             Meaning::Index | Meaning::Coalesce => None,

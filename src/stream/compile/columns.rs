@@ -167,6 +167,8 @@ impl<'s> ColumnCompiler<'s> {
             true => declare(fields, &named.name, static_type, word)?,
             false => declare_hidden(fields, &named.name, static_type, word),
         };
+        Arc::make_mut(&mut fields.definitions).schema.fields[field].unit =
+            named.formula.checked.unit().cloned();
         self.checker.hidden.note_result(field, &named.formula.rewritten);
         Ok(field)
     }
@@ -321,5 +323,7 @@ fn plain_column(named: &NamedFormula) -> OutputColumn {
         place: named.place.clone(),
         reads: Vec::new(),
         is_selected: false,
+        heading: Arc::clone(&named.name),
+        unit: named.formula.checked.unit().cloned(),
     }
 }

@@ -34,6 +34,7 @@ impl CutFormula<'_> {
             tree,
             root,
             reads: Vec::new(),
+            units: None,
             ..*self.whole
         };
         part.reads = reads_of(&part, fields);
@@ -76,5 +77,5 @@ pub fn raw_value_of(field: FieldIndex, reader: &CheckedExpr) -> CheckedExpr {
     let (mut tree, span) = (ExprTree::with_capacity(1), reader.tree[reader.root].span);
     let node = TypedNode { meaning: Meaning::Field(field, View::Raw), static_type: TypeSet::ANY.into() };
     let root = tree.add(node, &[], span, span);
-    CheckedExpr { source: Arc::clone(&reader.source), tree, root, reads: vec![field], ..*reader }
+    CheckedExpr { source: Arc::clone(&reader.source), tree, root, reads: vec![field], units: None, ..*reader }
 }

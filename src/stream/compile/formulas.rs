@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use super::calls::{Usage, bind};
 use super::group::refuse_record_reads;
-use crate::check::{CheckedExpr, ParsedExpr, Scope, check};
+use crate::check::{CheckedExpr, ParsedExpr, Scope, Target, check};
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
 use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
 use crate::stream::needs::{HiddenInputs, Need, NoReading, RewrittenColumn, cells_function};
 use crate::syntax::{ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
+use crate::units::Unit;
 use crate::value::{TypeTag, Value};
 
 /// Checks formulas one after the other, so that each can use the names of those before it.
@@ -73,22 +74,27 @@ impl FormulaChecker {
                 return Ok(None);
             }
         };
-        let formula = self.check(source, &tree, body, usage)?;
+        let units = &self.fields.definitions.units;
+        let is_named = matches!(statements[0].head, StatementKind::Assign(_) | StatementKind::Derive(_));
+        let unit = units.in_brackets(name).filter(|_| units.is_on && is_named);
+        let formula = self.check(source, &tree, body, usage, unit.as_ref())?;
         Ok(Some(NamedFormula { name: name.into(), place: source.place(span), is_new, formula }))
     }
 
     pub fn filter(&mut self, text: &str) -> Result<Formula, Error> {
         let (source, limits) = (&Source::new(Some("<where>"), text), *self.fields.engine().limits());
         let (tree, root) = Parser::new(source, &limits, &mut self.faults)?.expression()?;
-        self.check(source, &tree, root, Usage::Filter)
+        self.check(source, &tree, root, Usage::Filter, None)
     }
 
+    /// `unit` is the one that the name of the result ends in.
     fn check(
         &mut self,
         source: &Arc<Source>,
         tree: &ExprTree<SyntaxKind<'_>>,
         root: NodeId,
         usage: Usage,
+        unit: Option<&Unit>,
     ) -> Result<Formula, Error> {
         let bound = bind(
             (source, tree),
@@ -105,7 +111,11 @@ impl FormulaChecker {
                 self.undeclared.insert(field, source.place(tree[id].focus));
             }
         }
-        let scope = Scope { bound: Some(&bound), ..self.fields.definitions.scope() };
+        let scope = Scope {
+            bound: Some(&bound),
+            target: unit.map(Target::Column),
+            ..self.fields.definitions.scope()
+        };
         let checked = check(&scope, ParsedExpr { source, tree, root, parameters: &[] }, &mut self.faults);
         if usage == Usage::GroupColumn {
             refuse_record_reads(&checked, &self.fields.definitions, &self.group_names, &mut self.faults);

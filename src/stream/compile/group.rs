@@ -45,7 +45,7 @@ pub fn refuse_record_reads(
             Meaning::Field(field, _) => {
                 !group_names.values().any(|known| known == field) && varies(&[*field], definitions)
             }
-            &Meaning::ScriptFunction(index) => {
+            &Meaning::ScriptFunction(index, _) => {
                 varies(&definitions.script_functions.signatures[index].reads, definitions)
             }
             _ => false,

@@ -57,8 +57,10 @@ impl HiddenInputs {
     pub fn new(fields: &mut Registry) -> HiddenInputs {
         let mut hidden = HiddenInputs::default();
         for index in 0..fields.definitions.bodies.len() {
-            let (body, arity) =
-                (Arc::clone(&fields.definitions.bodies[index]), fields.definitions.parameters[index].len());
+            let (body, arity) = (
+                Arc::clone(&fields.definitions.bodies[index]),
+                fields.definitions.script_functions.signatures[index].parameters.len(),
+            );
             let Rewritten { checked, parameters, .. } =
                 hidden.rewrite(fields, &body.checked, arity, Need::AsItLooks);
             hidden.parameters.push(parameters);
@@ -272,7 +274,8 @@ pub fn reads_of(checked: &CheckedExpr, fields: &Registry) -> Vec<FieldIndex> {
                     reads.extend(scaling.fields());
                 }
             }
-            Meaning::ScriptFunction(index) if called.insert(index) => {
+            Meaning::ScriptFunction(_, Some(ref body)) => reads.extend_from_slice(&body.reads),
+            Meaning::ScriptFunction(index, _) if called.insert(index) => {
                 reads.extend_from_slice(&definitions.script_functions.signatures[index].reads)
             }
             _ => {}

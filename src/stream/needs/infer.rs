@@ -52,7 +52,7 @@ impl Inference<'_> {
                     self.series_call(id, function, children)
                 }
                 Meaning::Call(function) => self.call(function, children),
-                Meaning::ScriptFunction(index) => {
+                Meaning::ScriptFunction(index, _) => {
                     let needs = self.parameters[*index].iter().cloned();
                     children.iter().zip(needs).for_each(|(child, need)| self.needs[child.index()] = need);
                 }

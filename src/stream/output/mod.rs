@@ -112,7 +112,7 @@ fn cell_sources(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, 
     let column = |index: OutputIndex| {
         let source =
             if program.columns[index].is_selected { CellSource::Selected } else { CellSource::Column };
-        (program.columns[index].name.to_string(), source(index))
+        (program.columns[index].heading.to_string(), source(index))
     };
     let kept = kept
         .into_iter()

@@ -1,7 +1,7 @@
 //! Completes fields, functions, commands and their arguments. Letter case does not matter.
 
 use fieldcalc::editor::{self, TokenClass};
-use fieldcalc::{Registry, printable};
+use fieldcalc::{FieldRef, Registry, printable};
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::LAST_RESULT;
@@ -13,6 +13,8 @@ const MAX_CANDIDATES: usize = 60_000;
 const MAX_NAME_TOKENS: usize = 8;
 /// The list shows at most this many characters of a candidate.
 const WIDEST_SHOWN: usize = 70;
+/// A `Unit` of more bytes than this is a remark, and is left out of the list.
+const WIDEST_UNIT: usize = 16;
 
 /// Where the word at the end of `typed` starts, and what could take its place.
 pub fn candidates(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
@@ -61,6 +63,7 @@ fn files(typed: &str) -> (usize, Vec<Pair>) {
 fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     let tokens: Vec<_> = editor::tokens(code).collect();
     let word = match tokens.last().filter(|(_, bytes)| bytes.end == code.len()) {
+        Some((TokenClass::Unit, bytes)) => return units(&code[bytes.clone()], fields),
         Some((TokenClass::Name | TokenClass::Keyword, bytes)) => &code[bytes.clone()],
         Some((TokenClass::Invalid, bytes)) if !code[bytes.clone()].starts_with('\'') => &code[bytes.clone()],
         Some((TokenClass::Text | TokenClass::Comment | TokenClass::Invalid, _)) => return Default::default(),
@@ -87,6 +90,12 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     (word.len(), found)
 }
 
+/// The length of the last word of the unit `typed`, and the units that start with that word.
+fn units(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
+    let word = typed.rsplit(['*', '/', '(']).next().unwrap_or(typed);
+    (word.len(), editor::units(fields).filter(|unit| unit.starts_with(word)).map(pair).collect())
+}
+
 fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
     let own = editor::script_functions(fields).map(|(name, _)| name);
     fields.engine().functions().map(|function| function.name()).chain(own)
@@ -94,16 +103,22 @@ fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
 
 /// The names of fields that start with `typed`. They are in quotes if they need them, or if `typed` starts with one.
 fn field_names(typed: &str, fields: &Registry) -> Vec<Pair> {
-    let names = fields.fields().map(|field| field.name()).filter(|&name| name != LAST_RESULT);
-    let spelled = names.map(|name| editor::spelled(name).to_string());
-    match typed.starts_with('"') {
-        true => spelled
-            .map(|name| if name.starts_with('"') { name } else { format!("\"{name}\"") })
-            .filter(|name| starts_with(name, typed))
-            .map(pair)
-            .collect(),
-        false => spelled.filter(|name| starts_with(name.trim_start_matches('"'), typed)).map(pair).collect(),
-    }
+    let candidate = |field: FieldRef<'_>| {
+        let name = editor::spelled(field.name()).to_string();
+        let name =
+            if typed.starts_with('"') && !name.starts_with('"') { format!("\"{name}\"") } else { name };
+        let fits =
+            starts_with(if typed.starts_with('"') { &name } else { name.trim_start_matches('"') }, typed);
+        let mut found = fits.then(|| pair(name))?;
+        found.display.extend(
+            field
+                .unit()
+                .filter(|unit| unit.len() <= WIDEST_UNIT)
+                .map(|unit| format!(" [{}]", printable(unit))),
+        );
+        Some(found)
+    };
+    fields.fields().filter(|field| field.name() != LAST_RESULT).filter_map(candidate).collect()
 }
 
 /// The `words` that start with `typed`, each with `ending` appended.

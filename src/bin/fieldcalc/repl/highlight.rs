@@ -32,7 +32,7 @@ pub fn painted(line: &str, cursor: Option<usize>) -> String {
     for (class, bytes) in tokens(code) {
         let text = &code[bytes.clone()];
         let style = match class {
-            TokenClass::Number => Some(CYAN),
+            TokenClass::Number | TokenClass::Unit => Some(CYAN),
             TokenClass::Text => Some(GREEN),
             TokenClass::Keyword => Some(MAGENTA),
             TokenClass::Comment => Some(DIM),

@@ -5,6 +5,7 @@ use fieldcalc::editor::{self, TokenClass};
 use fieldcalc::{Registry, Value, printable};
 
 use super::command::{self, ReplCommand, code_of};
+use crate::text::with_unit;
 
 /// The most characters of a preview that are shown. More would often wrap the line.
 const LONGEST: usize = 44;
@@ -14,13 +15,13 @@ pub fn text_after(line: &str, cursor: usize, fields: &Registry) -> Option<String
     let result = match command::split(line) {
         Some((word, rest)) if rest.trim().is_empty() => return usage_of_command(word, rest),
         Some(_) => None,
-        None => editor::preview(fields, line),
+        None => editor::preview_with_unit(fields, line),
     };
     let text = match result {
-        Some(Value::Error(error)) => format!("→ error[{}]", error.kind()),
+        Some((Value::Error(error), _)) => format!("→ error[{}]", error.kind()),
         // A literal is its own result.
-        Some(value) if value.literal().to_string() == line.trim() => return None,
-        Some(value) => format!("→ {}", value.in_zone(fields.engine().zone())),
+        Some((value, _)) if value.literal().to_string() == line.trim() => return None,
+        Some((value, unit)) => format!("→ {}", with_unit(&value, unit.as_deref(), fields.engine().zone())),
         None => usage_of_call(code_of(&line[..cursor]), fields)?,
     };
     Some(match text.char_indices().nth(LONGEST) {

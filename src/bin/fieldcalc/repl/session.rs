@@ -27,7 +27,7 @@ pub struct Session {
     /// The mode that `:scaled` chose. It is applied again after `:load` and `:reload`.
     scaled: Option<bool>,
     /// The value of `_`, which is the last result that was not an error.
-    last_result: Option<Value>,
+    last_result: Option<ValueWithUnit>,
     latest: LatestEntry,
 }
 
@@ -36,13 +36,15 @@ pub struct Session {
 struct LatestEntry {
     entry: String,
     /// The value that `_` had when the entry ran.
-    last_result: Option<Value>,
+    last_result: Option<ValueWithUnit>,
 }
+
+type ValueWithUnit = (Value, Option<String>);
 
 /// One piece of the answer to an entry.
 pub enum Reply {
     /// A result, and the name of a field that was read without its scaling, if there is one.
-    Result(Value, Option<String>),
+    Result(ValueWithUnit, Option<String>),
     Explained(Why),
     /// The faults that kept the entry from running.
     Refused(Error),
@@ -57,8 +59,8 @@ pub enum Reply {
 impl Reply {
     pub fn show(self, console: &mut Console) -> CommandResult {
         match self {
-            Reply::Result(value, unscaled) => {
-                console.show(&value).and_then(|()| console.hint(&value, unscaled.as_deref()))
+            Reply::Result((value, unit), unscaled) => {
+                console.show(&value, unit.as_deref()).and_then(|()| console.hint(&value, unscaled.as_deref()))
             }
             Reply::Explained(why) => console.explain(&why),
             Reply::Refused(error) => console.refuse(&error),
@@ -138,17 +140,17 @@ impl Session {
         }
         let (mut has_result, mut last) = (false, None);
         while let Some(value) = run.next() {
-            (has_result, last) = (true, value.clone().into_result().ok().or(last));
-            reply(Reply::Result(value, run.unscaled_field().map(str::to_owned)))?;
+            let result = (value, run.unit().map(str::to_owned));
+            (has_result, last) = (true, Some(result.clone()).filter(|(value, _)| !value.is_error()).or(last));
+            reply(Reply::Result(result, run.unscaled_field().map(str::to_owned)))?;
         }
         reply(Reply::Warnings(run.warnings()[shown..].to_vec()))?;
         if has_result {
             self.latest = LatestEntry { entry: entry.to_owned(), last_result: self.last_result.clone() };
         }
         // A config may have a field called `_`. Setting the variable then fails, and the field keeps its meaning.
-        if let Some(value) = last.filter(|value| self.fields.set_variable(LAST_RESULT, value.clone()).is_ok())
-        {
-            self.last_result = Some(value);
+        if let Some(result) = last.filter(|result| set_last_result(&mut self.fields, result).is_ok()) {
+            self.last_result = Some(result);
         }
         Ok(())
     }
@@ -160,7 +162,9 @@ impl Session {
             (ReplCommand::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.table_size)),
             (ReplCommand::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
             (ReplCommand::Type, source) if !source.is_empty() => {
-                Reply::Text(help::types(self.fields.compile(source)?.result_types()))
+                let expr = self.fields.compile(source)?;
+                let unit = expr.unit().map(|unit| format!(", in {unit}")).unwrap_or_default();
+                Reply::Text(help::types(expr.result_types()) + &unit)
             }
             (ReplCommand::Why, "") => Reply::Explained(self.explain_latest()?),
             (ReplCommand::Why, source) => Reply::Explained(self.fields.why(source)?),
@@ -184,7 +188,7 @@ impl Session {
 
     fn explain_latest(&self) -> Result<Why, Error> {
         let mut fields = self.fields.clone();
-        self.latest.last_result.iter().try_for_each(|last| fields.set_variable(LAST_RESULT, last.clone()))?;
+        self.latest.last_result.iter().try_for_each(|last| set_last_result(&mut fields, last))?;
         // There may be no result yet, or it came from a script and not from one expression.
         fields.why(&self.latest.entry).map_err(|_| {
             Diagnostic::new(ErrorKind::Invalid, "there is no last expression to explain")
@@ -232,6 +236,10 @@ impl Session {
             count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),
         }))
     }
+}
+
+fn set_last_result(fields: &mut Registry, (value, unit): &ValueWithUnit) -> Result<(), Error> {
+    fields.set_variable_in(LAST_RESULT, value.clone(), unit.as_deref())
 }
 
 /// Whether a formula or a function in `entry` reads `_`.

@@ -131,7 +131,7 @@ fn enter(
 
 /// Cuts a long result short. It may be megabytes long, and would scroll for minutes.
 fn shortened(reply: Reply) -> Reply {
-    let Reply::Result(value, _) = &reply else { return reply };
+    let Reply::Result((value, _), _) = &reply else { return reply };
     let (start, is_whole) = start_of(value, LONGEST_RESULT);
     if is_whole || value.is_error() {
         return reply;

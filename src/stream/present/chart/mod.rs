@@ -57,7 +57,7 @@ impl<'p> Chart<'p> {
         let key_columns = match groups {
             Some((keys, every)) => {
                 let leading = program.columns.iter().take(keys + usize::from(every.is_some()));
-                leading.skip(1).map(|column| &*column.name).collect()
+                leading.skip(1).map(|column| &*column.heading).collect()
             }
             None => program.series.iter().flat_map(|plan| &plan.per_names).map(|name| &**name).collect(),
         };

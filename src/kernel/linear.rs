@@ -1,19 +1,19 @@
 //! Scales words in machine arithmetic. It gives either the exact answer or none, and the caller then uses `exact`.
 
-use crate::kernel::{FALLBACK, Word, small_whole};
+use super::word::{FALLBACK, Word, small_whole};
 use crate::value::float::{self, MAX_EXACT_WHOLE};
 use crate::value::{Exact, Ratio, TypeTag};
 
 /// A numerator, and a positive denominator.
-pub(super) type Fraction = (i128, i128);
+pub(crate) type Fraction = (i128, i128);
 
-pub(super) fn fraction_of_digits(number: &Exact) -> Option<Fraction> {
+pub(crate) fn fraction_of_digits(number: &Exact) -> Option<Fraction> {
     with_exponent(i128::try_from(&number.coefficient).ok()?, number.exponent.into())
 }
 
 /// The value of a word as a fraction. A float is taken as its shortest digits, so 0.1 is 1/10.
 #[inline]
-pub(super) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
+pub(crate) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
     match tag {
         _ if word == FALLBACK => None,
         TypeTag::INT => Some(((word as i64).into(), 1)),
@@ -26,7 +26,7 @@ pub(super) fn fraction_of_word(word: Word, tag: TypeTag) -> Option<Fraction> {
 /// A float as a whole number of millionths, if it is below a billion and has at most six decimal places. Up to 15
 /// digits that read back as the same float must be its shortest digits, so this avoids working those out.
 #[inline(always)]
-pub(super) fn millionths(number: f64) -> Option<i64> {
+pub(crate) fn millionths(number: f64) -> Option<i64> {
     let guess = (number * 1e6 + 0.5f64.copysign(number)) as i64;
     (guess.unsigned_abs() < 1_000_000_000_000_000 && guess as f64 / 1e6 == number).then_some(guess)
 }
@@ -50,7 +50,7 @@ fn quotient(top: i64, bottom: i64) -> Option<Word> {
 
 /// A scaling in the form `(raw × times + plus) ÷ over`, on whole numbers. `over` is above zero.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct WholeScaling {
+pub(crate) struct WholeScaling {
     times: i64,
     plus: i64,
     over: i64,

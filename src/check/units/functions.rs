@@ -1,0 +1,85 @@
+//! Checks a script's function anew for the units of each call, since its conversions depend on those.
+
+use std::sync::Arc;
+
+use super::Argument;
+use crate::check::{CheckedExpr, Checker, Meaning, ParsedExpr, Scope, Signature, check_with};
+use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
+use crate::schema::StaticType;
+use crate::syntax::{NodeId, Parser};
+
+/// The most different calls that one expression may lead to, through all the functions that it reaches.
+const MAX_INSTANCES: usize = 1000;
+
+impl Checker<'_, '_> {
+    pub(super) fn script_function_with_units(
+        &mut self,
+        id: NodeId,
+        index: usize,
+        signature: &Signature,
+        children: &[NodeId],
+    ) -> NodeId {
+        let operands: Vec<NodeId> = children.iter().map(|&child| self.settled(child)).collect();
+        let node = self.leave(id, &operands);
+        self.units.has_met_any = true;
+        if self.faults.count() > self.units.faults_before || self.is_generic() {
+            return node;
+        }
+        // Beside a unit, it matters whether an argument is a duration, a timestamp or a number.
+        let argument = |&node: &NodeId| Argument {
+            static_type: self.static_type(node).types.into(),
+            unit: self.unit_of(node).cloned(),
+        };
+        let arguments: Vec<Argument> = operands.iter().map(argument).collect();
+        let key = (
+            signature.visible,
+            arguments
+                .iter()
+                .map(|it| {
+                    format!("{:?} {};", it.static_type.types, it.unit.as_ref().map_or("", |unit| unit.text()))
+                })
+                .collect(),
+        );
+        let known = self.units.instances.get(&key).cloned();
+        match known.map_or_else(|| self.instance(signature, &arguments), Ok) {
+            Ok(body) => {
+                let (unit, static_type) =
+                    (body.unit().cloned(), StaticType { expected: None, ..body.static_type() });
+                let typed = self.typed.kind_mut(node);
+                (typed.meaning, typed.static_type) =
+                    (Meaning::ScriptFunction(index, Some(Arc::clone(&body))), static_type);
+                self.reads.extend_from_slice(&body.reads);
+                self.units.instances.insert(key, body);
+                self.with_unit(node, unit)
+            }
+            Err(fault) => {
+                let call = self.parsed.source.place(self.parsed.tree[id].span);
+                let label = format!("in this call of `{}`", abridged(&signature.name));
+                self.faults.push(fault.with_related(call.clone(), label).at(call));
+                node
+            }
+        }
+    }
+
+    /// The body of a function, checked for these `arguments`. `Err` is its first fault.
+    fn instance(
+        &mut self,
+        signature: &Signature,
+        arguments: &[Argument],
+    ) -> Result<Arc<CheckedExpr>, Diagnostic> {
+        if self.units.instances.len() >= MAX_INSTANCES {
+            return Err(Diagnostic::new(
+                ErrorKind::Limit,
+                format!("functions are called with more than {MAX_INSTANCES} sets of units"),
+            ));
+        }
+        let (source, mut faults) = (&signature.source, Faults::default());
+        let (tree, root) = Parser::new(source, self.scope.limits, &mut faults)?.expression()?;
+        let (visible_functions, visible_pending_functions) = signature.visible;
+        let scope =
+            Scope { visible_functions, visible_pending_functions, target: None, bound: None, ..*self.scope };
+        let parsed = ParsedExpr { source, tree: &tree, root, parameters: &signature.parameters };
+        let body = check_with(&scope, parsed, arguments, &mut self.units.instances, &mut faults);
+        faults.finish().map(|_| Arc::new(body)).map_err(|error| error.first().clone())
+    }
+}

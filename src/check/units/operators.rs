@@ -1,0 +1,208 @@
+//! The rules for the units of operators.
+
+use std::sync::Arc;
+
+use super::Operands;
+use crate::check::{Checker, Meaning};
+use crate::functions::comparing;
+use crate::kernel::Conversion;
+use crate::report::{Diagnostic, ErrorKind};
+use crate::syntax::{NodeId, Op, UnaryOp};
+use crate::units::Unit;
+use crate::value::{Ratio, TypeSet, Value};
+
+impl Checker<'_, '_> {
+    pub(super) fn binary_with_units(&mut self, id: NodeId, op: Op, children: &[NodeId]) -> NodeId {
+        let pair = [children[0], children[1]];
+        let (operands, unit) = match op {
+            Op::Add | Op::Sub => self.sum(id, op, pair),
+            Op::Mul | Op::Div => self.product(id, op, pair),
+            Op::Pow => self.power(id, pair),
+            Op::Rem | Op::FloorDiv => {
+                let (operands, unit) = self.in_one_unit(id, children, 0, "take whole multiples of");
+                self.refuse_points(id, &operands, "divided");
+                (operands, if op == Op::Rem { unit } else { Some(Unit::one()) })
+            }
+            Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge => return self.comparison(id, op, pair),
+            Op::In => (self.in_one_unit(id, children, 0, "compare").0, None),
+            _ => (self.as_plain(children, &format!("`{}`", op.symbol())), None),
+        };
+        self.built(id, &operands, unit)
+    }
+
+    pub(super) fn unary_operand(
+        &mut self,
+        id: NodeId,
+        op: UnaryOp,
+        operand: NodeId,
+    ) -> (Operands, Option<Unit>) {
+        match op {
+            // `-5 °C` is a temperature below zero.
+            UnaryOp::Neg if self.constant_number(operand).is_none() => {
+                self.refuse_points(id, &[operand], "negated")
+            }
+            UnaryOp::BitNot => return (self.as_plain(&[operand], "`~`"), None),
+            _ => {}
+        }
+        (Operands::from_slice(&[operand]), self.unit_of(operand).cloned())
+    }
+
+    /// Reports a point among `operands`, which cannot be `treated` so.
+    pub(super) fn refuse_points(&mut self, id: NodeId, operands: &[NodeId], treated: &str) {
+        if let Some(&point) = operands.iter().find(|&&node| self.unit_of(node).is_some_and(Unit::is_point)) {
+            self.refuse_units(self.parsed.tree[id].focus, |checker| checker.misused_point(point, treated));
+        }
+    }
+
+    fn sum(&mut self, id: NodeId, op: Op, mut pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
+        let verb = if op == Op::Add { "add" } else { "subtract" };
+        // A literal that is added to a point, or taken from it, is a difference.
+        self.adopt_literals(id, &pair, 0, |unit, position| {
+            if op == Op::Sub && position == 0 { unit.clone() } else { unit.difference() }
+        });
+        if op == Op::Add && self.is_temporal(pair[1]) && !self.is_duration(pair[1]) {
+            pair[0] = self.as_duration(pair[0]).unwrap_or(pair[0]);
+        }
+        let is_list = |node: &NodeId| self.static_type(*node).types.is_surely(TypeSet::LIST);
+        let [left, right] = pair.map(|node| self.unit_or_one(node).simplified());
+        if !(left.is_point() || right.is_point()) || pair.iter().any(is_list) {
+            return self.in_one_unit(id, &pair, 0, verb);
+        }
+        let (to, result) = match (op, left.is_point(), right.is_point()) {
+            (Op::Add, true, true) => (None, left.clone()),
+            (_, true, true) => (Some([&left; 2].map(Unit::clone)), left.difference()),
+            // Kelvins taken from a point may be a point or a difference.
+            (Op::Sub, true, false) if !right.is_difference() => (None, left.clone()),
+            (_, true, false) => (Some([left.clone(), left.difference()]), left.clone()),
+            (Op::Add, ..) => (Some([right.difference(), right.clone()]), right.clone()),
+            _ => (Some([&left; 2].map(Unit::clone)), left.clone()),
+        };
+        let converted =
+            to.and_then(|to| Some([self.converted(pair[0], &to[0])?, self.converted(pair[1], &to[1])?]));
+        if converted.is_none() {
+            self.refuse_units(self.parsed.tree[id].focus, |checker| checker.mismatch_of_units(verb, pair));
+        }
+        (Operands::from_slice(&converted.unwrap_or(pair)), Some(result))
+    }
+
+    fn product(&mut self, id: NodeId, op: Op, pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
+        // `x * 1 °C` is the one way to make a point of a plain number.
+        let gives_unit = |[plain, one]: [NodeId; 2]| {
+            self.unit_of(plain).is_none()
+                && self.constant_number(one) == Some(Value::Int(1))
+                && self.constant_number(plain).is_none()
+        };
+        if op != Op::Mul || !(gives_unit(pair) || gives_unit([pair[1], pair[0]])) {
+            self.refuse_points(id, &pair, if op == Op::Mul { "multiplied" } else { "divided" });
+        }
+        if let Some(&literal) = pair.iter().find(|&&node| self.is_plain_literal(node)) {
+            self.units.plain_factor.get_or_insert(self.typed[literal].span);
+        }
+        let pair = pair.map(|node| self.as_factor(node));
+        let unit =
+            self.unit_or_one(pair[0]).times(&self.unit_or_one(pair[1]), if op == Op::Mul { 1 } else { -1 });
+        (Operands::from_slice(&pair), self.unless_too_large(id, unit))
+    }
+
+    pub(super) fn unless_too_large(&mut self, id: NodeId, unit: Option<Unit>) -> Option<Unit> {
+        if unit.is_none() {
+            let fault =
+                Diagnostic::new(ErrorKind::Limit, "the unit of this has too many parts, or too high a power");
+            self.refuse_units(self.parsed.tree[id].focus, |_| fault);
+        }
+        unit
+    }
+
+    pub(super) fn power(&mut self, id: NodeId, [base, exponent]: [NodeId; 2]) -> (Operands, Option<Unit>) {
+        let exponent = self.as_plain(&[exponent], "an exponent")[0];
+        let (base, unit) = match self.constant_fraction(exponent) {
+            _ if self.unit_of(base).is_none_or(Unit::is_dimensionless) => {
+                (self.as_plain(&[base], "a power")[0], None)
+            }
+            Some((power, 1)) => {
+                (base, self.unless_too_large(id, Unit::one().times(&self.unit_or_one(base), power)))
+            }
+            Some((power, degree)) => {
+                let (base, root) = self.root(id, base, degree);
+                (base, self.unless_too_large(id, Unit::one().times(&root, power)))
+            }
+            None => {
+                let fault =
+                    |checker: &Self| checker.not_plain(base, "a power whose exponent is not written out");
+                self.refuse_units(self.typed[base].span, fault);
+                (base, None)
+            }
+        };
+        self.refuse_points(id, &[base], "raised to a power");
+        (Operands::from_slice(&[base, exponent]), unit)
+    }
+
+    /// The exponent `node` as a numerator and a small denominator, if it is written as `2`, `0.5` or `(1/3)`.
+    fn constant_fraction(&self, node: NodeId) -> Option<(i32, i32)> {
+        let number = |node| Some(Ratio::of(&self.constant_number(node)?));
+        let exponent = match (&self.typed[node].kind.meaning, self.typed.children(node)) {
+            (Meaning::Operator(operator), &[top, bottom]) if *operator == Op::Div.into() => {
+                number(top)?.checked_div(number(bottom)?)?
+            }
+            _ => number(node)?,
+        };
+        (1..=6).find_map(|degree| {
+            Some(((exponent.clone() * i128::from(degree).into()).to_whole()?.try_into().ok()?, degree))
+        })
+    }
+
+    /// `node` in a unit that has a root of this `degree`, and that root.
+    pub(super) fn root(&mut self, id: NodeId, node: NodeId, degree: i32) -> (NodeId, Unit) {
+        let unit = self.unit_or_one(node);
+        let found =
+            if unit.is_dimensionless() { Some((Unit::one(), Unit::one())) } else { unit.root(degree) };
+        found.and_then(|(whole, root)| Some((self.converted(node, &whole)?, root))).unwrap_or_else(|| {
+            self.refuse_units(self.parsed.tree[id].focus, |checker| checker.no_root(node));
+            (node, Unit::one())
+        })
+    }
+
+    /// Compares two operands exactly. If a conversion of either might round it, the comparison makes that itself.
+    fn comparison(&mut self, id: NodeId, op: Op, mut pair: [NodeId; 2]) -> NodeId {
+        self.adopt_literals(id, &pair, 0, |unit, _| unit.clone());
+        let [left, right] = pair.map(|node| self.unit_or_one(node));
+        let are_numbers = pair.iter().all(|&node| self.static_type(node).types.overlaps(TypeSet::NUMBER));
+        let has_plain_literal = pair.iter().any(|&node| self.is_plain_literal(node));
+        let conversion =
+            right.conversion_to(&left).filter(|_| are_numbers && !has_plain_literal && !left.equals(&right));
+        let Some((slope, offset)) = conversion else {
+            let operands = if are_numbers && left.equals(&right) {
+                pair[..].into()
+            } else {
+                self.in_one_unit(id, &pair, 0, "compare").0
+            };
+            return self.leave(id, &operands);
+        };
+        for (side, to) in [(1, &left), (0, &right)] {
+            if self.converts_exactly(pair[side], to)
+                && let Some(converted) = self.converted(pair[side], to)
+            {
+                pair[side] = converted;
+                return self.leave(id, &pair);
+            }
+        }
+        let function =
+            comparing(op, Conversion::new(slope, offset), format!("{left} {} {right}, exactly", op.symbol()));
+        self.add(id, Meaning::Call(Arc::new(function)), TypeSet::BOOL, &pair)
+    }
+
+    /// Whether `node` is a constant that keeps all its digits in the unit `to`.
+    fn converts_exactly(&self, node: NodeId, to: &Unit) -> bool {
+        let Some((number, (slope, offset))) =
+            self.constant_number(node).zip(self.unit_or_one(node).conversion_to(to))
+        else {
+            return false;
+        };
+        let conversion = Conversion::new(slope, offset);
+        // Beyond 15 digits, a float and a whole number may compare otherwise than their digits do.
+        conversion.apply(&number).is_ok_and(|result| {
+            Ratio::of(&result).compare(&conversion.exactly(&number)).is_eq()
+                && result.to_nearest_float().is_some_and(|it| it.abs() < 1e15)
+        })
+    }
+}

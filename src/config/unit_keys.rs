@@ -1,0 +1,59 @@
+//! Reads the keys `CheckUnits` and `ExtraUnits`.
+//!
+//! Like `TimeZone`, they stay among the unknown keys. Until units are on, one that cannot be used gets only a warning.
+
+use super::listing::read_bool;
+use crate::document::{EntryKind, Node, Tree};
+use crate::report::{Diagnostic, ErrorKind, Faults};
+use crate::units::UnitSystem;
+
+pub(super) const CHECK: &str = "CheckUnits";
+pub(super) const EXTRA: &str = "ExtraUnits";
+const MAX_EXTRA_UNITS: usize = 1000;
+
+/// The units of a config with these `unknown` keys. `is_on` is the caller's choice, which comes before the config's.
+pub(super) fn system_of(unknown: &Tree, is_on: Option<bool>, faults: &mut Faults) -> UnitSystem {
+    let find = |key: &str| {
+        unknown.members().iter().rfind(|member| member.key.trim().eq_ignore_ascii_case(key))?.tree.node()
+    };
+    let stated = find(CHECK).and_then(|node| {
+        read_bool(node)
+            .map_err(|fault| faults.push(fault.about(CHECK).at(node.place()).into_warning()))
+            .ok()?
+    });
+    let mut system = UnitSystem::default();
+    system.is_on = is_on.or(stated).unwrap_or(false);
+    for fault in find(EXTRA)
+        .filter(|node| !node.is_null())
+        .map(|node| add_extras(&mut system, node))
+        .unwrap_or_default()
+    {
+        faults.push(if system.is_on { fault } else { fault.into_warning() });
+    }
+    system
+}
+
+/// Adds the members of `extras` to `system`, and returns the faults of those that cannot be added.
+fn add_extras(system: &mut UnitSystem, extras: Node<'_>) -> Vec<Diagnostic> {
+    let mut waiting: Vec<Node<'_>> = extras.members().take(MAX_EXTRA_UNITS + 1).collect();
+    if extras.kind() != EntryKind::Object && waiting.is_empty() {
+        return vec![extras.expected("an object").about(EXTRA).at(extras.place())];
+    }
+    if waiting.len() > MAX_EXTRA_UNITS {
+        return vec![
+            Diagnostic::new(ErrorKind::Limit, format!("{EXTRA} has more than {MAX_EXTRA_UNITS} units"))
+                .at(extras.place()),
+        ];
+    }
+    let mut add = |node: &Node<'_>| {
+        let definition = (!node.is_null())
+            .then(|| node.text().ok_or_else(|| node.expected("text or null")))
+            .transpose()?;
+        system.add(node.key().trim(), definition.filter(|text| !text.trim().is_empty()))
+    };
+    // A unit may be defined by one that comes after it, so those that fail get a few more rounds.
+    for _ in 0..3 {
+        waiting.retain(|node| add(node).is_err());
+    }
+    waiting.iter().filter_map(|node| Some(add(node).err()?.about(EXTRA).at(node.place()))).collect()
+}

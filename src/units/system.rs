@@ -1,0 +1,129 @@
+//! The units of one registry: those of the table, and those that its configs add.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::dimension::Dimension;
+use super::parse::{LetterCase, Writer, parse};
+use super::symbol::{Scale, Symbol, Term};
+use super::table::{UnitTable, multiple};
+use super::unit::Unit;
+use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
+
+/// The most steps that arithmetic on the exact size of an added unit may take, and the highest power in its dimension. Units that are
+/// defined by each other could otherwise grow without end.
+const MAX_SIZE_STEPS: usize = 200;
+const MAX_BASE_POWER: i32 = 100;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct UnitSystem {
+    /// Whether fields carry their units. Literals do in any case.
+    pub is_on: bool,
+    extras: Option<Arc<IndexMap<String, Arc<Symbol>>>>,
+}
+
+impl UnitSystem {
+    /// Reads the text of a unit. A fault has no place yet.
+    pub fn parse(&self, text: &str, writer: Writer) -> Result<Unit, Diagnostic> {
+        parse(text, &|word, case| self.find(word, case, writer)).map_err(|fault| {
+            match self.in_brackets(text) {
+                Some(inner) => {
+                    fault.with_help(format!("if the unit is the part in brackets, write `{inner}` alone"))
+                }
+                None => fault,
+            }
+        })
+    }
+
+    /// The unit in the brackets that a heading ends with, as `Energy (Wh)` and `Power [kW]` do.
+    pub fn in_brackets(&self, heading: &str) -> Option<Unit> {
+        let (start, opening) = [(')', '('), (']', '[')]
+            .into_iter()
+            .find_map(|(end, start)| Some((heading.trim_end().strip_suffix(end)?, start)))?;
+        let (_, inner) = start.rsplit_once(opening).filter(|(name, _)| !name.ends_with(['/', '*']))?;
+        parse(inner, &|word, case| self.find(word, case, Writer::Device)).ok().filter(|unit| !unit.is_one())
+    }
+
+    /// The unit that a field with this `name` and this `Unit` carries. A fault has no place yet.
+    pub fn of_field(&self, name: &str, label: Option<&str>) -> Result<Option<Unit>, Diagnostic> {
+        match label.map(str::trim).filter(|label| !label.is_empty()) {
+            _ if !self.is_on => Ok(None),
+            Some(label) => Ok(Some(self.parse(label, Writer::Device)?).filter(|unit| !unit.is_one())),
+            None => Ok(self.in_brackets(name)),
+        }
+    }
+
+    fn extras(&self) -> impl Iterator<Item = &str> {
+        self.extras.iter().flat_map(|extras| extras.keys()).map(String::as_str)
+    }
+
+    fn find(&self, word: &str, case: LetterCase, writer: Writer) -> Result<(String, Vec<Term>), Diagnostic> {
+        let extra =
+            |name: &str| Some((name.to_owned(), vec![(Arc::clone(self.extras.as_ref()?.get(name)?), 1)]));
+        if let Some(found) = extra(word) {
+            return Ok(found);
+        }
+        if let (Writer::Device, Some((letter, name))) = (
+            writer,
+            [("C", "coulomb"), ("F", "farad")].into_iter().find(|it| it.0.eq_ignore_ascii_case(word)),
+        ) {
+            let fault = Diagnostic::new(ErrorKind::Invalid, format!("the unit `{word}` has two readings"));
+            return Err(fault.with_help(format!(
+                "write `°{letter}` or `deg{letter}` for a temperature, or else `{name}`"
+            )));
+        }
+        UnitTable::get().find(word, case).or_else(|fault| {
+            let meant = (case != LetterCase::Exact && fault.message().starts_with("unknown"))
+                .then(|| nearest(word, self.extras()))
+                .flatten();
+            match meant {
+                Some(meant) if meant.to_lowercase() == word.to_lowercase() => extra(meant).ok_or(fault),
+                Some(meant) => Err(fault.with_help(format!("did you mean `{meant}`?"))),
+                None => Err(fault),
+            }
+        })
+    }
+
+    /// Adds a unit: a multiple of others, as `42 gal` is, or without a `definition` a dimension of its own.
+    pub fn add(&mut self, name: &str, definition: Option<&str>) -> Result<(), Diagnostic> {
+        let invalid = |why: &str| {
+            Diagnostic::new(
+                ErrorKind::Invalid,
+                format!("the unit `{}` cannot be added: {why}", abridged(name)),
+            )
+        };
+        if UnitTable::get().has(name) && !["C", "F"].contains(&name) {
+            return Err(invalid("it is known already"));
+        }
+        if !crate::value::name::is_bare(name) || name.len() > 40 {
+            return Err(invalid("its name must be one short word"));
+        }
+        let (dimension, size, scale) = match definition {
+            None => (Dimension::base(&format!("count of {name}")), 1.into(), Scale::Plain),
+            Some(text) => {
+                let (size, unit) = multiple(text, &|word, case| self.find(word, case, Writer::Device))?;
+                let scale = match unit.terms() {
+                    [(symbol, 1)] if size.compare(&symbol.size).is_eq() || unit.is_difference() => {
+                        symbol.scale.clone()
+                    }
+                    _ if unit.is_point() => return Err(invalid("a point on a scale has no multiples")),
+                    _ => Scale::Plain,
+                };
+                (unit.dimension().clone(), size, scale)
+            }
+        };
+        if size.steps() > MAX_SIZE_STEPS || dimension.powers().any(|(_, power)| power.abs() > MAX_BASE_POWER)
+        {
+            return Err(invalid("it is too large"));
+        }
+        let symbol = Arc::new(Symbol { name: name.to_owned(), dimension, size, scale });
+        Arc::make_mut(self.extras.get_or_insert_default()).insert(name.to_owned(), symbol);
+        Ok(())
+    }
+
+    /// The words that completion offers.
+    pub fn words(&self) -> Vec<String> {
+        self.extras().map(str::to_owned).chain(UnitTable::get().everyday_words()).collect()
+    }
+}
