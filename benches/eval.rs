@@ -29,6 +29,7 @@ const KINDS: [(&str, &str, &str, &str); 8] = [
 fn main() {
     against_plain_rust();
     other_kinds();
+    units();
     columns();
 }
 
@@ -72,6 +73,25 @@ fn other_kinds() {
             &mut [twin, Workload { name, source, input }].map(|workload| workload.in_fieldcalc(&fields)),
         );
         println!("{name:<20}{:>9.1} ns{:>9.1} ns{:>8.1}  {source}", times[0], times[1], times[1] / times[0]);
+    }
+}
+
+/// Units that agree against none, and a conversion against a scaled field of the same type and factor.
+fn units() {
+    let config = r#"{"CheckUnits": true, "Fields": {
+        "a": 1.5, "b": 2.5, "Heater": {"Val": 1.5, "Unit": "kW"}, "Fan": {"Val": 2.5, "Unit": "kW"},
+        "Pump": {"Val": 1.5, "Unit": "W"}, "ScaledPump": {"Val": 1.5, "Multiplier": 0.001},
+        "Lamp": {"Val": 15, "Unit": "W"}, "ScaledLamp": {"Val": 15, "Multiplier": 0.001}}}"#;
+    let fields = Registry::from_json(config).expect("the config is sound");
+    println!("\n{:<20}{:>12}{:>12}{:>8}", "", "no units", "units", "ratio");
+    for (name, pair) in [
+        ("units that agree", [("b + a * 2.0", "a"), ("Fan + Heater * 2.0", "Heater")]),
+        ("converted float", [("b + ScaledPump", "ScaledPump"), ("Fan + Pump", "Pump")]),
+        ("converted int", [("b + ScaledLamp", "ScaledLamp"), ("Fan + Lamp", "Lamp")]),
+    ] {
+        let times =
+            race(&mut pair.map(|(source, input)| Workload { name, source, input }.in_fieldcalc(&fields)));
+        println!("{name:<20}{:>9.1} ns{:>9.1} ns{:>8.2}", times[0], times[1], times[1] / times[0]);
     }
 }
 

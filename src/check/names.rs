@@ -44,9 +44,9 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// Whether `word` is the name of a field or a parameter.
+    /// Whether `word` is the name of a field, a parameter or a constant.
     pub(super) fn is_name(&self, word: &str) -> bool {
-        self.local(word).is_some() || self.scope.field(word).is_some()
+        self.local(word).is_some() || self.scope.field(word).is_some() || constant_named(word).is_some()
     }
 
     /// The index of the parameter called `name`, as `Meaning::Local` counts it. The innermost lambda wins.

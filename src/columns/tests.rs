@@ -55,6 +55,10 @@ fn rows_that_fall_back(source: &str, gaps: bool) -> usize {
 fn no_row_falls_back_for_ranges_scaling_derived_fields_text_or_times() {
     for source in [
         "x * 2 + n",
+        "x * 1 W + n * 1 kW -> BTU/h",
+        "x * 1 W + 0.5 W > n * 1 kW",
+        "Energy * 1 kWh -> Wh",
+        "x * 1 W * Span -> Wh",
         "Volts",
         "raw(Volts)",
         "Watts + Kilo",

@@ -48,8 +48,7 @@ fn look_backs() -> [Function; 7] {
             .with_units(UnitRule::Difference { seconds: 0 }).doc("`x` less the last reading. That of times is a duration.", "delta(kWh)", "null, 0.3, null, 0.9")
             .with_result_types(|arguments| match arguments[0].without_null() {
                 types if types.overlaps(T::TIMESTAMP | T::DURATION) && !types.overlaps(T::NUMBER) => T::DURATION | T::NULL,
-                types if types.overlaps(T::TIMESTAMP | T::DURATION) => ADDABLE | T::NULL,
-                _ => T::NUMBER | T::NULL,
+                _ => ADDABLE | T::NULL,
             }),
         new(Increase, "increase(x[, limit])", COUNTER, T::NUMBER | T::NULL).with_units(UnitRule::Difference { seconds: 0 }).doc(
             "How far a counter has risen since its last reading. A drop is an error, unless the counter rolls over at \

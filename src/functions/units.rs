@@ -57,10 +57,16 @@ pub(crate) fn between_texts(units: &UnitSystem, from: &str, to: &str) -> Result<
 pub(crate) fn converting(conversion: Conversion, note: String) -> Function {
     let conversion = Arc::new(conversion);
     let converted = {
-        let conversion = Arc::clone(&conversion);
+        let (conversion, note) = (Arc::clone(&conversion), note.clone());
         move |value: &Value| match value {
             Value::Duration(_) | Value::Timestamp(_) => Err(time_beside_unit(value)),
-            _ if value.is_number() || value.is_null() => conversion.apply(value),
+            _ if value.is_number() || value.is_null() => conversion.apply(value).map_err(|_| {
+                let message = format!(
+                    "{} is too large for its type once it is converted ({note})",
+                    value.for_message()
+                );
+                OpError::described(ErrorKind::Overflow, message)
+            }),
             _ => Err(OpError::described(
                 ErrorKind::Type,
                 format!("{} is not a number, so it can have no unit", value.for_message()),

@@ -40,6 +40,12 @@ impl Conversion {
         if TypeSet::WHOLE.has(from) && !self.is_whole { TypeTag::FLOAT } else { from }
     }
 
+    /// The factor, if the conversion is nothing more.
+    #[cfg(feature = "stream")]
+    pub fn factor(&self) -> Option<&Ratio> {
+        self.offset.is_zero().then_some(&self.slope)
+    }
+
     /// The exact result for `number`, which is not rounded at all.
     pub fn exactly(&self, number: &Value) -> Ratio {
         Ratio::of(number) * self.slope.clone() + self.offset.clone()

@@ -149,7 +149,13 @@ impl SchemaField {
             let place = || self.declaration.place.clone();
             let about =
                 |fault: Diagnostic| fault.about(crate::value::name::for_message(self.name())).at(place());
-            self.unit = units.of_field(self.name(), self.declaration.unit.as_deref()).map_err(about)?;
+            let Declaration { stored, unit, factors, name, .. } = &*self.declaration;
+            let heading = stored
+                .paths()
+                .first()
+                .and_then(|path| path.steps().last())
+                .map_or(&**name, |step| step.text());
+            self.unit = units.of_field(heading, unit.as_deref(), !factors.all().is_empty()).map_err(about)?;
         }
         Ok(())
     }

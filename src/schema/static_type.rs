@@ -4,8 +4,7 @@ use crate::value::{TypeSet, TypeTag};
 
 /// The type of a field or of a node, as far as it can be known without its value.
 ///
-/// Code outside this file builds one with `new` or from a `TypeSet`, so another property, such as a unit, can be added
-/// here alone.
+/// A unit is kept beside it, in `SchemaField` and in the checker, so that this stays small enough to copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct StaticType {
     /// Every type that the value may have.

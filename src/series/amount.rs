@@ -69,6 +69,12 @@ impl Amount {
         let quotient = self.digits.to_ratio().checked_div(divisor.to_ratio());
         rounded(&quotient.ok_or_else(no_time_between)?, self.types)
     }
+
+    /// The quotient times the `factor` of a unit, rounded once.
+    pub fn converted_quotient(&self, divisor: &Digits, factor: &Ratio) -> Result<Value, Diagnostic> {
+        let quotient = (self.digits.to_ratio() * factor.clone()).checked_div(divisor.to_ratio());
+        rounded(&quotient.ok_or_else(no_time_between)?, self.types)
+    }
 }
 
 /// Rounds a fraction that has been computed from values of these `types`. Times give a duration, since only their

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::amount::{ADDABLE, Amount};
 use super::interval::{LastReading, Measure};
 use crate::report::Diagnostic;
-use crate::value::{Timestamp, Value};
+use crate::value::{Ratio, Timestamp, Value};
 
 /// One call of a look-back function, with its options.
 #[derive(Clone, Debug)]
@@ -16,8 +16,8 @@ pub(crate) enum LookBack {
     RunningTotal,
     /// The amount of the interval since the last reading.
     SinceLast(Measure),
-    /// The same for each second.
-    Rate(Measure),
+    /// The same for each second. The factor converts it to another unit before it is rounded.
+    Rate(Measure, Option<Ratio>),
 }
 
 /// What one call remembers of one series.
@@ -36,13 +36,13 @@ impl LookBack {
             LookBack::Previous(1) | LookBack::Fill => Memory::Value(Value::Null),
             LookBack::Previous(_) => Memory::Values(VecDeque::new()),
             LookBack::RunningTotal => Memory::Total(Amount::default()),
-            LookBack::SinceLast(_) | LookBack::Rate(_) => Memory::Reading(LastReading::default()),
+            LookBack::SinceLast(_) | LookBack::Rate(..) => Memory::Reading(LastReading::default()),
         })
     }
 
     /// Whether the result belongs to the interval between two records.
     pub fn spans_records(&self) -> bool {
-        matches!(self, LookBack::SinceLast(_) | LookBack::Rate(_))
+        matches!(self, LookBack::SinceLast(_) | LookBack::Rate(..))
     }
 
     /// Gives the result for the next record of a series, whose argument is `value`. `held` is kept up to date with the
@@ -84,10 +84,15 @@ impl LookBack {
                     None => Value::Null,
                 }
             }
-            (LookBack::Rate(measure), Memory::Reading(last)) => match measure.step(last, reading, time)? {
-                Some(interval) => interval.amount()?.divided_by(&interval.seconds())?,
-                None => Value::Null,
-            },
+            (LookBack::Rate(measure, factor), Memory::Reading(last)) => {
+                match measure.step(last, reading, time)? {
+                    Some(interval) if let Some(factor) = factor => {
+                        interval.amount()?.converted_quotient(&interval.seconds(), factor)?
+                    }
+                    Some(interval) => interval.amount()?.divided_by(&interval.seconds())?,
+                    None => Value::Null,
+                }
+            }
             _ => return Err(Diagnostic::broken_invariant("a look-back function has the state of another")),
         };
         Ok(if value.is_error() { value.clone() } else { result })

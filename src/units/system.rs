@@ -10,6 +10,7 @@ use super::symbol::{Scale, Symbol, Term};
 use super::table::{UnitTable, multiple};
 use super::unit::Unit;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
+use crate::value::name::for_message;
 
 /// The most steps that arithmetic on the exact size of an added unit may take, and the highest power in its dimension. Units that are
 /// defined by each other could otherwise grow without end.
@@ -26,14 +27,29 @@ pub(crate) struct UnitSystem {
 impl UnitSystem {
     /// Reads the text of a unit. A fault has no place yet.
     pub fn parse(&self, text: &str, writer: Writer) -> Result<Unit, Diagnostic> {
-        parse(text, &|word, case| self.find(word, case, writer)).map_err(|fault| {
-            match self.in_brackets(text) {
-                Some(inner) => {
-                    fault.with_help(format!("if the unit is the part in brackets, write `{inner}` alone"))
-                }
-                None => fault,
+        self.parse_alone(text, writer).map_err(|fault| match self.in_brackets(text) {
+            Some(inner) => {
+                fault.with_help(format!("if the unit is the part in brackets, write `{inner}` alone"))
             }
+            None if text.trim_end().ends_with(')')
+                && text.contains(" (")
+                && fault.message().starts_with("unknown") =>
+            {
+                fault.with_help(
+                    "write the unit alone, as in `m3/h`; what is measured belongs in `Description`",
+                )
+            }
+            None => fault,
         })
+    }
+
+    fn parse_alone(&self, text: &str, writer: Writer) -> Result<Unit, Diagnostic> {
+        // Devices put a space into the names of the two scales.
+        let scales = [("°C", ["deg C", "° C"]), ("°F", ["deg F", "° F"])];
+        let scale = scales
+            .iter()
+            .find(|(_, spellings)| spellings.iter().any(|it| it.eq_ignore_ascii_case(text.trim())));
+        parse(scale.map_or(text, |(name, _)| name), &|word, case| self.find(word, case, writer))
     }
 
     /// The unit in the brackets that a heading ends with, as `Energy (Wh)` and `Power [kW]` do.
@@ -42,15 +58,29 @@ impl UnitSystem {
             .into_iter()
             .find_map(|(end, start)| Some((heading.trim_end().strip_suffix(end)?, start)))?;
         let (_, inner) = start.rsplit_once(opening).filter(|(name, _)| !name.ends_with(['/', '*']))?;
-        parse(inner, &|word, case| self.find(word, case, Writer::Device)).ok().filter(|unit| !unit.is_one())
+        self.parse_alone(inner, Writer::Device).ok().filter(|unit| !unit.is_one())
     }
 
-    /// The unit that a field with this `name` and this `Unit` carries. A fault has no place yet.
-    pub fn of_field(&self, name: &str, label: Option<&str>) -> Result<Option<Unit>, Diagnostic> {
+    /// The unit of a field whose `Unit` is `label`, and whose numbers stand under `heading`. A fault has no place yet.
+    pub fn of_field(
+        &self,
+        heading: &str,
+        label: Option<&str>,
+        has_factors: bool,
+    ) -> Result<Option<Unit>, Diagnostic> {
         match label.map(str::trim).filter(|label| !label.is_empty()) {
             _ if !self.is_on => Ok(None),
-            Some(label) => Ok(Some(self.parse(label, Writer::Device)?).filter(|unit| !unit.is_one())),
-            None => Ok(self.in_brackets(name)),
+            Some(label) => match (self.parse(label, Writer::Device)?, self.in_brackets(heading)) {
+                (unit, Some(other)) if !has_factors && !unit.equals(&other) => {
+                    let message = format!("its `Unit` is {unit}, but {} says {other}", for_message(heading));
+                    let help =
+                        "give the `Unit` that the numbers are in, or a `Multiplier` that converts them";
+                    Err(Diagnostic::new(ErrorKind::Invalid, message).with_help(help))
+                }
+                (unit, _) => Ok(Some(unit).filter(|unit| !unit.is_one())),
+            },
+            // Factors may be there to convert the numbers, which then have another unit than their heading says.
+            None => Ok(self.in_brackets(heading).filter(|_| !has_factors)),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Operators and functions on numbers of every type, against fractions of any width.
 
-mod fraction;
+pub mod fraction;
 
 use std::cmp::Ordering;
 

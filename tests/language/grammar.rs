@@ -100,6 +100,7 @@ impl Writer<'_> {
                     _ if words.contains("hexadecimal") => &["e9", "1F600", "0"],
                     _ if words.contains("rest of the line") => &["", " it's (open"],
                     _ if words.contains("line feed") => &["\n", "\r", "\r\n"],
+                    _ if words.contains("optional power") => &["kW", "m/s^2", "°C", "kg/(m*s^2)"],
                     _ => panic!("no samples for {words}"),
                 };
                 let sample = samples[self.below(samples.len())];

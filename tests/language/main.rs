@@ -10,6 +10,7 @@ mod literals;
 mod oracle;
 mod reports;
 mod rows;
+mod units;
 
 use fieldcalc::Registry;
 use proptest::test_runner::{Config, RngSeed};

@@ -23,6 +23,7 @@ mod round_trip;
 mod routes;
 mod tables;
 mod times;
+mod units;
 mod values;
 
 use std::io::{self, Cursor, Read};

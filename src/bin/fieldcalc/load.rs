@@ -87,6 +87,7 @@ pub struct Load {
     pub is_lenient: bool,
     /// Whether `--now` has fixed the time, so that it does not move on with each entry of the REPL.
     pub is_now_fixed: bool,
+    pub has_units_option: bool,
     /// `--zone` and `--dates` with their values, if they were given.
     pub time_options: Vec<(&'static str, String)>,
 }
@@ -188,6 +189,7 @@ impl FromArgMatches for Load {
             files,
             reads_stdin: from_stdin > 0,
             is_lenient: flags.lenient,
+            has_units_option: flags.units,
             time_options: flags.time.given(),
             is_now_fixed: flags.time.now.is_some(),
         })

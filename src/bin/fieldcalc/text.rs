@@ -26,10 +26,17 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Displays a result with its unit before its type, as in `8.9 kW float`. No reading has no unit.
+/// Displays a result with its unit before its type, as in `8.9 kW float`. Only numbers and lists have one.
 pub fn with_unit<'a>(value: &'a Value, unit: Option<&'a str>, zone: &'a Zone) -> impl Display {
-    fmt::from_fn(move |f| match unit.filter(|_| !value.is_null()) {
-        Some(unit) => write!(f, "{} {unit} {}", value.plain(), value.type_of()),
-        None => write!(f, "{}", value.in_zone(zone)),
+    fmt::from_fn(move |f| {
+        match unit.filter(|_| {
+            matches!(
+                value,
+                Value::Int(_) | Value::Uint(_) | Value::Float(_) | Value::Decimal(_) | Value::List(_)
+            )
+        }) {
+            Some(unit) => write!(f, "{} {unit} {}", value.plain(), value.type_of()),
+            None => write!(f, "{}", value.in_zone(zone)),
+        }
     })
 }

@@ -2,7 +2,7 @@
 
 use super::Operands;
 use crate::check::{Checker, Meaning};
-use crate::syntax::{NodeId, SyntaxKind};
+use crate::syntax::{NodeId, SyntaxKind, Visit, Walk};
 use crate::units::Unit;
 use crate::value::{Ratio, TypeSet};
 
@@ -64,6 +64,15 @@ impl Checker<'_, '_> {
     /// Whether `node` is a number without a unit that is written out, or a list of such.
     pub(super) fn is_plain_literal(&self, node: NodeId) -> bool {
         self.unit_of(node).is_none() && self.literals_in(node).is_some()
+    }
+
+    /// Whether `node` has no unit and is made of literals alone, as `10^3` is.
+    pub(super) fn is_plain_constant(&self, node: NodeId) -> bool {
+        let is_fixed = |visit: Visit| match &self.typed[visit.id].kind.meaning {
+            Meaning::Call(function) => function.series_kind().is_none(),
+            meaning => matches!(meaning, Meaning::Constant(_) | Meaning::Operator(_)),
+        };
+        self.unit_of(node).is_none() && !self.is_temporal(node) && Walk::new(&self.typed, node).all(is_fixed)
     }
 
     fn literals_in(&self, node: NodeId) -> Option<Vec<Ratio>> {

@@ -41,7 +41,9 @@ pub(super) struct UnitState {
     pub faults_before: usize,
     /// Whether any unit has been met, even one that `number` has taken away again.
     pub has_met_any: bool,
-    /// Where the expression multiplies or divides by a plain literal, if it does.
+    /// Whether a quotient has been converted to its usual unit since the last `->`.
+    pub has_converted_quotient: bool,
+    /// Where the expression seems to convert by hand: it multiplies or divides by a plain constant, or adds 273.15.
     pub plain_factor: Option<Span>,
     pub instances: Instances,
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Operands;
 use crate::check::{Checker, Meaning};
-use crate::functions::comparing;
+use crate::functions::{UnitRule, comparing};
 use crate::kernel::Conversion;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::{NodeId, Op, UnaryOp};
@@ -18,11 +18,7 @@ impl Checker<'_, '_> {
             Op::Add | Op::Sub => self.sum(id, op, pair),
             Op::Mul | Op::Div => self.product(id, op, pair),
             Op::Pow => self.power(id, pair),
-            Op::Rem | Op::FloorDiv => {
-                let (operands, unit) = self.in_one_unit(id, children, 0, "take whole multiples of");
-                self.refuse_points(id, &operands, "divided");
-                (operands, if op == Op::Rem { unit } else { Some(Unit::one()) })
-            }
+            Op::Rem | Op::FloorDiv => return self.whole_multiples(id, op, pair),
             Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge => return self.comparison(id, op, pair),
             Op::In => (self.in_one_unit(id, children, 0, "compare").0, None),
             _ => (self.as_plain(children, &format!("`{}`", op.symbol())), None),
@@ -54,8 +50,53 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// Checks `//` or `%`. Both operands go to a unit that divides each of theirs, or 100 W would fit only 9 times in 1 kW.
+    fn whole_multiples(&mut self, id: NodeId, op: Op, pair: [NodeId; 2]) -> NodeId {
+        self.refuse_points(id, &pair, "divided");
+        let pair = pair.map(|node| self.settled(node));
+        let units = self.unit_of(pair[0]).cloned().zip(self.unit_of(pair[1]).cloned());
+        let factors = units
+            .and_then(|(left, right)| Some((whole_factors(&left, &right).filter(|it| it[0] > 1)?, left)));
+        let Some((factors, left)) = factors else {
+            let (operands, unit) = self.in_one_unit(id, &pair, 0, "take whole multiples of");
+            return self.built(id, &operands, if op == Op::Rem { unit } else { Some(Unit::one()) });
+        };
+        let operands = [0, 1].map(|side| self.multiplied(pair[side], factors[side]));
+        let node = self.leave(id, &operands);
+        match Ratio::from(1).checked_div(factors[0].into()).filter(|_| op == Op::Rem) {
+            Some(back) => {
+                let rest = self.applying(
+                    node,
+                    Conversion::new(back, 0.into()),
+                    format!("÷ {}, for {left}", factors[0]),
+                );
+                self.with_unit(rest, Some(left))
+            }
+            None => self.with_unit(node, Some(Unit::one())),
+        }
+    }
+
+    /// `node` times a whole `factor` that the units call for. The caller keeps track of the unit.
+    fn multiplied(&mut self, node: NodeId, factor: i128) -> NodeId {
+        match factor {
+            1 => node,
+            _ => self.applying(
+                node,
+                Conversion::new(factor.into(), 0.into()),
+                format!("× {factor}, for the units"),
+            ),
+        }
+    }
+
     fn sum(&mut self, id: NodeId, op: Op, mut pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
         let verb = if op == Op::Add { "add" } else { "subtract" };
+        let is_absolute_zero = |node: &&NodeId| {
+            self.unit_of(**node).is_none()
+                && matches!(self.constant_number(**node), Some(Value::Float(273.15) | Value::Int(273)))
+        };
+        if let Some(&offset) = pair.iter().find(is_absolute_zero) {
+            self.units.plain_factor.get_or_insert(self.typed[offset].span);
+        }
         // A literal that is added to a point, or taken from it, is a difference.
         self.adopt_literals(id, &pair, 0, |unit, position| {
             if op == Op::Sub && position == 0 { unit.clone() } else { unit.difference() }
@@ -95,12 +136,19 @@ impl Checker<'_, '_> {
         if op != Op::Mul || !(gives_unit(pair) || gives_unit([pair[1], pair[0]])) {
             self.refuse_points(id, &pair, if op == Op::Mul { "multiplied" } else { "divided" });
         }
-        if let Some(&literal) = pair.iter().find(|&&node| self.is_plain_literal(node)) {
+        if let Some(&literal) = pair.iter().find(|&&node| self.is_plain_constant(node)) {
             self.units.plain_factor.get_or_insert(self.typed[literal].span);
         }
-        let pair = pair.map(|node| self.as_factor(node));
-        let unit =
+        let mut pair = pair.map(|node| self.as_factor(node));
+        let mut unit =
             self.unit_or_one(pair[0]).times(&self.unit_or_one(pair[1]), if op == Op::Mul { 1 } else { -1 });
+        // A quotient is rarely exact, so its conversion goes in before it: `1 kWh / 30 min` is 60 / 30 kW.
+        if let Some((own, shown)) = unit.as_ref().filter(|_| op == Op::Div).map(|own| (own, own.simplified()))
+            && let Some(factors) = whole_factors(own, &shown).filter(|&factors| factors != [1, 1])
+        {
+            pair = [0, 1].map(|side| self.multiplied(pair[side], factors[side]));
+            (unit, self.units.has_converted_quotient) = (Some(shown), true);
+        }
         (Operands::from_slice(&pair), self.unless_too_large(id, unit))
     }
 
@@ -178,8 +226,9 @@ impl Checker<'_, '_> {
             };
             return self.leave(id, &operands);
         };
-        for (side, to) in [(1, &left), (0, &right)] {
-            if self.converts_exactly(pair[side], to)
+        let sides = if self.is_rate(pair[0]) { [(0, &right), (1, &left)] } else { [(1, &left), (0, &right)] };
+        for (side, to) in sides {
+            if (self.is_rate(pair[side]) || self.converts_exactly(pair[side], to))
                 && let Some(converted) = self.converted(pair[side], to)
             {
                 pair[side] = converted;
@@ -189,6 +238,11 @@ impl Checker<'_, '_> {
         let function =
             comparing(op, Conversion::new(slope, offset), format!("{left} {} {right}, exactly", op.symbol()));
         self.add(id, Meaning::Call(Arc::new(function)), TypeSet::BOOL, &pair)
+    }
+
+    /// Whether `node` is a call of `rate`, which applies a conversion before it rounds its result.
+    fn is_rate(&self, node: NodeId) -> bool {
+        matches!(&self.typed[node].kind.meaning, Meaning::Call(it) if matches!(it.units, UnitRule::Difference { seconds: ..0 }))
     }
 
     /// Whether `node` is a constant that keeps all its digits in the unit `to`.
@@ -205,4 +259,11 @@ impl Checker<'_, '_> {
                 && result.to_nearest_float().is_some_and(|it| it.abs() < 1e15)
         })
     }
+}
+
+/// The factor from one unit to another as a numerator and a denominator. There are none if either is so large that a whole
+/// number would soon overflow under it.
+fn whole_factors(from: &Unit, to: &Unit) -> Option<[i128; 2]> {
+    let (top, bottom) = from.conversion_to(to)?.0.to_fraction()?;
+    (top.max(bottom) <= 3_600_000).then_some([top, bottom])
 }

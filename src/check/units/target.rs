@@ -54,17 +54,17 @@ impl Checker<'_, '_> {
 
     /// A formula in the `unit` of its `owner`. One that has no units at all is taken to be in that unit.
     fn formula_in(&mut self, root: NodeId, unit: &Unit, owner: &str, has_factors: bool) -> NodeId {
+        if self.is_inverse_of_angle(root) && unit.has_dimension_of(&Unit::known("rad")) && !has_factors {
+            self.with_unit(root, Some(Unit::known("rad")));
+        }
         let Some(own) = self.unit_of(root).cloned() else { return self.with_unit(root, Some(unit.clone())) };
         let span = self.typed[root].span;
         let by_hand = self.units.plain_factor.or(has_factors.then_some(span));
-        if let Some(factor) = by_hand.filter(|_| own.conversion_to(unit).is_some() && !own.equals(unit)) {
-            let given = if own.simplified().is_one() {
-                "a plain number".to_owned()
-            } else {
-                own.simplified().to_string()
-            };
+        if let Some(factor) = by_hand.filter(|_| {
+            own.conversion_to(unit).is_some() && (!own.equals(unit) || self.units.has_converted_quotient)
+        }) {
             let message = format!(
-                "this formula seems to convert by hand, but it gives {given}, which would be converted to {unit} again"
+                "this formula seems to convert by hand, and its units would convert it to {unit} again"
             );
             let help = match self.units.plain_factor {
                 Some(_) => format!(

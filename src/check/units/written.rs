@@ -47,7 +47,7 @@ impl Checker<'_, '_> {
                 return self.placeholder(id);
             }
         };
-        self.units.has_met_any = true;
+        (self.units.has_met_any, self.units.has_converted_quotient) = (true, false);
         if self.is_inverse_of_angle(operand) {
             self.with_unit(operand, Some(Unit::known("rad")));
         }
@@ -68,7 +68,7 @@ impl Checker<'_, '_> {
     }
 
     /// Whether `node` is a call such as `asin(x)`, whose plain result is in radians.
-    fn is_inverse_of_angle(&self, node: NodeId) -> bool {
+    pub(super) fn is_inverse_of_angle(&self, node: NodeId) -> bool {
         matches!(&self.typed[node].kind.meaning, Meaning::Call(it) if !it.is_from_host && matches!(it.name(), "asin" | "acos" | "atan" | "atan2"))
     }
 }

@@ -23,7 +23,7 @@ use crate::schema::{FieldRole, SchemaField, View};
 use crate::series::{Aggregate, LookBack, Measure};
 use crate::stream::series_plan::{AggregateCall, Formulas, Level, LookBackCall, SlotIndex};
 use crate::syntax::NodeId;
-use crate::value::{SignedDuration, Value};
+use crate::value::{Ratio, SignedDuration, Value};
 
 /// The level of all that is computed once for each group.
 const GROUP_LEVEL: usize = usize::MAX;
@@ -100,28 +100,33 @@ impl Stages {
         faults: &mut Faults,
     ) -> CutFormula<'c> {
         let mut cut = CutFormula { whole: checked, results: BTreeMap::new() };
+        let converted_rates: BTreeMap<_, _> =
+            checked.tree.ids().filter_map(|id| converted_rate(checked, id)).collect();
         for id in checked.tree.ids() {
             if let Meaning::Call(function) = &checked.tree[id].kind.meaning
                 && let Some(kind) = function.series_kind()
             {
                 let label = abridged(checked.source.slice(checked.tree[id].span));
                 let field = declare_hidden(fields, &label, checked.tree[id].kind.static_type, None);
-                match self.plan_call(&cut, id, (function, kind), fields) {
+                let (whole, factor) =
+                    converted_rates.get(&id).map_or((id, None), |&(whole, factor)| (whole, Some(factor)));
+                match self.plan_call(&cut, id, (function, kind), factor, fields) {
                     Ok(slot) => _ = self.slots.insert(field, slot),
                     Err(fault) => faults.push(fault.at(checked.source.place(checked.tree[id].span))),
                 }
-                cut.results.insert(id, field);
+                cut.results.insert(whole, field);
             }
         }
         cut
     }
 
-    /// Plans one call, and returns the slot of its result.
+    /// Plans one call, and returns the slot of its result. A `rate` is multiplied by `factor`.
     fn plan_call(
         &mut self,
         cut: &CutFormula<'_>,
         id: NodeId,
         (function, kind): (&Function, SeriesKind),
+        factor: Option<&Ratio>,
         fields: &mut Registry,
     ) -> Result<SlotIndex, Diagnostic> {
         let (arguments, name) = (cut.whole.tree.children(id), function.name());
@@ -145,7 +150,8 @@ impl Stages {
                 Ok(result)
             }
             (SeriesKind::LookBack(kind), Some(argument)) => {
-                let function = look_back_of(kind, option.as_ref(), self.options).map_err(wrong_option)?;
+                let function =
+                    look_back_of(kind, option.as_ref(), factor, self.options).map_err(wrong_option)?;
                 let level = self.levels_of_slots[argument] + 1;
                 let result = self.levels_of_slots.push(level);
                 self.look_backs.entry(level).or_default().push(LookBackCall {
@@ -242,6 +248,19 @@ fn option_of(checked: CheckedExpr, name: &str, fields: &Registry) -> Result<Valu
     }
 }
 
+/// If `node` converts a call of `rate` to another unit: that call, `node` and the factor. The call then converts its
+/// result itself, since 1500 Wh in half an hour would otherwise be rounded twice, to 3000.0000000000005 W.
+fn converted_rate(checked: &CheckedExpr, node: NodeId) -> Option<(NodeId, (NodeId, &Ratio))> {
+    let called =
+        |node: NodeId| if let Meaning::Call(it) = &checked.tree[node].kind.meaning { Some(it) } else { None };
+    let (&[rate], (conversion, _)) = (checked.tree.children(node), called(node)?.unit_conversion.as_ref()?)
+    else {
+        return None;
+    };
+    let is_rate = matches!(called(rate)?.series_kind(), Some(SeriesKind::LookBack(LookBackKind::Rate)));
+    is_rate.then_some((rate, (node, conversion.factor()?)))
+}
+
 fn needs_time(kind: SeriesKind) -> bool {
     matches!(
         kind,
@@ -254,6 +273,7 @@ fn needs_time(kind: SeriesKind) -> bool {
 fn look_back_of(
     kind: LookBackKind,
     option: Option<&Value>,
+    factor: Option<&Ratio>,
     options: CallOptions,
 ) -> Result<LookBack, &'static str> {
     Ok(match kind {
@@ -264,7 +284,7 @@ fn look_back_of(
         LookBackKind::Fill => LookBack::Fill,
         LookBackKind::Delta => LookBack::SinceLast(Measure::DIFFERENCE),
         LookBackKind::Increase => LookBack::SinceLast(Measure::increase(option, options.max_gap)?),
-        LookBackKind::Rate => LookBack::Rate(Measure::increase(option, options.max_gap)?),
+        LookBackKind::Rate => LookBack::Rate(Measure::increase(option, options.max_gap)?, factor.cloned()),
         LookBackKind::Integral => LookBack::SinceLast(Measure::area(option, options.max_gap)?),
         LookBackKind::Cumsum => LookBack::RunningTotal,
     })

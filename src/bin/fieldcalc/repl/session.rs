@@ -233,7 +233,10 @@ impl Session {
         self.stored = self.fields.clone();
         Ok(Reply::Note(match saved.fields() {
             0 if file.is_empty() => "nothing has changed".to_owned(),
-            count => format!("saved {} to {}", counted(count, "field"), saved.path().display()),
+            count => {
+                let reminder = if self.load.has_units_option { "; load it with `--units` again" } else { "" };
+                format!("saved {} to {}{reminder}", counted(count, "field"), saved.path().display())
+            }
         }))
     }
 }

@@ -1,0 +1,63 @@
+//! Units in the columns of a stream, and through its series.
+
+use std::io::Cursor;
+
+use fieldcalc::stream::{Format, Mapper};
+use fieldcalc::{Loader, Registry};
+
+const PUMP: &str = "\
+Time,Energy (Wh),Power [kW]
+2024-03-01T00:00Z,1000,2
+2024-03-01T00:30Z,2500,4
+2024-03-01T01:00Z,,1.5
+";
+
+fn with_units() -> Registry {
+    Loader::new().units(true).load().unwrap()
+}
+
+fn output(mapper: Mapper) -> String {
+    let mut output = Vec::new();
+    mapper.run(Cursor::new(PUMP), &mut output, |_| {}).unwrap();
+    String::from_utf8(output).unwrap()
+}
+
+#[test]
+fn a_header_gives_its_column_a_unit_only_with_units_on() {
+    let columns =
+        [r#"kWh = "Energy (Wh)" -> kWh"#, r#"High = "Power [kW]" > 3000 W"#, r#""Power (W)" = "Power [kW]""#];
+    assert_eq!(
+        output(Mapper::new(&with_units(), columns)),
+        "kWh,High,Power (W)\n1.0,false,2000\n2.5,true,4000\n,false,1500.0\n"
+    );
+    assert!(Mapper::new(&Registry::new(), columns).run(Cursor::new(PUMP), Vec::new(), |_| {}).is_err());
+}
+
+#[test]
+fn a_rate_is_converted_before_it_is_rounded() {
+    let columns = [r#"Mean = rate("Energy (Wh)")"#, r#"Above = try(rate("Energy (Wh)") > 3 kW, null)"#];
+    assert_eq!(
+        output(Mapper::new(&with_units(), columns).time("Time")),
+        "Mean,Above\n\"\",\n3000.0,false\n\"\",\n"
+    );
+}
+
+#[test]
+fn totals_keep_their_units_and_a_table_shows_them() {
+    let columns = [
+        r#"Used = integral("Power [kW]") -> kWh"#,
+        "Cost = Used * 0.4d EUR/kWh",
+        r#"Peak = max("Power [kW]")"#,
+    ];
+    let mapper = Mapper::new(&with_units(), columns).time("Time").group_by([]).output_format(Format::Table);
+    let table = output(mapper);
+    let words: Vec<_> = table.split_whitespace().collect();
+    assert_eq!(words, ["Used", "(kWh)", "Cost", "(EUR)", "Peak", "(kW)", "2.875", "1.1500", "4"]);
+}
+
+#[test]
+fn a_scripts_function_converts_the_cells_that_it_reads() {
+    let mut fields = with_units();
+    fields.run("fn with_base(load) = load + 500 W").unwrap();
+    assert_eq!(output(Mapper::new(&fields, [r#"kW = with_base("Power [kW]")"#])), "kW\n2.5\n4.5\n2.0\n");
+}
