@@ -32,11 +32,15 @@ fn operand(plan: &Plan, part: PartId) -> Operand {
             })
         }
         PartKind::Kernel(..) => kernel_chain(plan, part),
-        &PartKind::Convert(conversion, number, other) => {
-            let [number, other] = [Some(number), other].map(|part| {
-                part.map_or(Operand::Leaf(Leaf::constant(FALLBACK)), |part| operand(plan, part))
-                    .into_leaf_or_closure()
-            });
+        &PartKind::Convert(conversion, number, None) => match operand(plan, number) {
+            Operand::Leaf(leaf) => closure(move |slots| conversion.convert(leaf.read(slots))),
+            computed => {
+                let computed = computed.into_closure();
+                closure(move |slots| conversion.convert(computed.read(slots)))
+            }
+        },
+        &PartKind::Convert(conversion, number, Some(other)) => {
+            let [number, other] = [number, other].map(|part| operand(plan, part).into_leaf_or_closure());
             closure(move |slots| conversion.apply(number.read(slots), other.read(slots)))
         }
         PartKind::Choice(parts) => Operand::choice(parts.map(|part| operand(plan, part))),

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::linear::WholeScaling;
+use super::linear::{WholeScaling, millionths};
 use super::op_error::OpError;
 use super::word::{FALLBACK, Word, is_value, small_whole};
 use crate::value::{Exact, Ratio, TypeSet, TypeTag, Value, decimal};
@@ -101,20 +101,28 @@ impl WordConversion {
         if self.comparison.is_some() { TypeTag::BOOL } else { self.to }
     }
 
+    /// Converts `word`. The usual float, which has few digits, is tried first.
+    #[inline(always)]
+    pub fn convert(&self, word: Word) -> Word {
+        let short = if self.from == TypeTag::FLOAT { millionths(f64::from_bits(word)) } else { None };
+        let converted = short.and_then(|digits| self.scaling.of_whole(digits, -6));
+        converted
+            .or_else(|| is_value(word, self.from).then(|| self.scaling.apply(word, self.from, self.to))?)
+            .unwrap_or(FALLBACK)
+    }
+
     /// Converts `word`. For a comparison, this compares `other` with the result.
     #[inline(always)]
     pub fn apply(&self, word: Word, other: Word) -> Word {
-        let converted =
-            is_value(word, self.from).then(|| self.scaling.apply(word, self.from, self.to)).flatten();
-        let Some((holds, tag)) = self.comparison else { return converted.unwrap_or(FALLBACK) };
+        let converted = self.convert(word);
+        let Some((holds, tag)) = self.comparison else { return converted };
         let other = match tag {
             _ if !is_value(other, tag) => None,
             TypeTag::FLOAT => Some(f64::from_bits(other)),
             _ => small_whole(other, tag).map(|whole| whole as f64),
         };
-        // Rounding never reverses an order. Only two that round alike need exact arithmetic.
-        let order =
-            other.zip(converted).and_then(|(other, converted)| other.partial_cmp(&f64::from_bits(converted)));
+        // Rounding never reverses an order. Only two that round alike need exact arithmetic. `FALLBACK` has no order.
+        let order = other.and_then(|other| other.partial_cmp(&f64::from_bits(converted)));
         order.filter(|order| order.is_ne()).map_or(FALLBACK, |order| holds(order).into())
     }
 }
