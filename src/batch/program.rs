@@ -75,7 +75,7 @@ pub(super) enum Operation {
     /// Scales words. The operands are the field's reading, and then each of its factors that is a field.
     Scale(Arc<Scaling>),
     /// Converts the last operand to another unit. If there are two, it compares the first with the result.
-    Convert(WordConversion),
+    Convert(Box<WordConversion>),
     /// Compares two lanes of text where they are, without making a `Value`.
     TextTest(TextTest),
     /// A comparison of two timestamps, or of two durations.

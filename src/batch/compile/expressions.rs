@@ -124,7 +124,12 @@ impl BatchCompiler<'_> {
         let tags: Option<SmallVec<[TypeTag; 3]>> = arguments.iter().map(|it| it.word_tag()).collect();
         if let Some(conversion) = tags.and_then(|tags| function.word_conversion(&tags)) {
             let key = OperationKey::Call(Arc::as_ptr(function).addr());
-            return self.step(key, Operation::Convert(conversion), arguments, Some(conversion.result()));
+            return self.step(
+                key,
+                Operation::Convert(Box::new(conversion)),
+                arguments,
+                Some(conversion.result()),
+            );
         }
         if let Some(result) = self.call_on_words(function, arguments) {
             return result;

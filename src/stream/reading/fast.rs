@@ -169,9 +169,10 @@ impl FastRead {
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
         let written = &chunk.as_bytes()[token.range()];
-        // Text that starts with a digit or a letter is no blank, and needs no closer look unless it may be a marker.
-        if let (Texts::All, TokenKind::Bare, [b'0'..=b'9' | b'a'..=b'z', ..], false) =
-            (self.texts, token.kind, written, self.has_null_words)
+        // Text that starts with a digit or a letter is no blank. Only these letters start a marker or a spreadsheet's error.
+        if let (Texts::All, TokenKind::Bare, [first, ..]) = (self.texts, token.kind, written)
+            && first.is_ascii_alphanumeric()
+            && !matches!(first, b'n' | b'N' | b'u' | b'U' | b'E')
         {
             return Some(Cell::Text(token.written(chunk)));
         }
