@@ -35,6 +35,12 @@ impl UnknownKeyWarnings {
         }
         if listing.form == (ListingForm::Names { is_top: true }) {
             for ListedField { node, .. } in listing.items().take(MAX_EXAMINED) {
+                if [unit_keys::CHECK, unit_keys::EXTRA].iter().any(|key| key.eq_ignore_ascii_case(node.key()))
+                {
+                    let message = format!("`{}` is read as a field", node.key());
+                    let help = "it sets up units only beside `Fields`, so put the fields under that key";
+                    faults.push(warning(node, message, help.to_owned()));
+                }
                 let meant = match node.kind() {
                     EntryKind::List | EntryKind::Object => "Fields",
                     EntryKind::Bool => "Scaled",

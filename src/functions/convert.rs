@@ -17,7 +17,8 @@ pub(super) fn functions() -> Vec<Function> {
         [TypeTag::INT, TypeTag::UINT].into_iter().filter_map(Promotion::to_float).collect();
     vec![
         Function::new("int(x)", &convertible, T::INT)
-            .with_units(UnitRule::Keeps).doc("A number, text or bool as an int, rounded toward zero.", "int(-7.9)", "-7 int")
+            .with_units(UnitRule::Keeps)
+            .doc("A number, text or bool as an int, rounded toward zero.", "int(-7.9)", "-7 int")
             .with_kernels(
                 MixedNumbers::Never,
                 &[
@@ -30,7 +31,8 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .running(|arguments| whole(arguments, TypeTag::INT)),
         Function::new("uint(x)", &convertible, T::UINT)
-            .with_units(UnitRule::Keeps).doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
+            .with_units(UnitRule::Keeps)
+            .doc("A number, text or bool as a uint, rounded toward zero.", "uint('0xFF')", "255 uint")
             .with_kernels(
                 MixedNumbers::Never,
                 &[
@@ -43,7 +45,8 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .running(|arguments| whole(arguments, TypeTag::UINT)),
         Function::new("float(x)", &convertible, T::FLOAT)
-            .with_units(UnitRule::Keeps).doc("The float nearest a number, text or bool.", "float('1.5')", "1.5 float")
+            .with_units(UnitRule::Keeps)
+            .doc("The float nearest a number, text or bool.", "float('1.5')", "1.5 float")
             .with_kernels(MixedNumbers::Never, &[&to_floats[..], &[unary(|number: f64| number)]].concat())
             .running(|mut arguments| {
                 digits(&mut arguments, TypeTag::FLOAT)?
@@ -52,7 +55,8 @@ pub(super) fn functions() -> Vec<Function> {
                     .ok_or(OpError::Overflow(TypeTag::FLOAT))
             }),
         Function::new("decimal(x)", &convertible, T::DECIMAL)
-            .with_units(UnitRule::Keeps).doc(
+            .with_units(UnitRule::Keeps)
+            .doc(
                 "A number, text or bool as a decimal. A float enters by its shortest digits.",
                 "decimal(0.1)",
                 "0.1 decimal",
@@ -65,14 +69,16 @@ pub(super) fn functions() -> Vec<Function> {
                     .ok_or(OpError::Overflow(TypeTag::DECIMAL)),
             }),
         Function::new("bool(x)", &convertible, T::BOOL)
-            .with_units(UnitRule::Ignores).doc(
+            .with_units(UnitRule::Ignores)
+            .doc(
                 "Whether a number is not zero, or text is `true`, `yes`, `on` or `1`.",
                 "bool('On')",
                 "true bool",
             )
             .running(truth),
         Function::new("string(x)", &[T::VALUE], T::STRING)
-            .with_units(UnitRule::Ignores).doc("A value as it prints, without quotes.", "string(1.50d)", "'1.50' string")
+            .with_units(UnitRule::Ignores)
+            .doc("A value as it prints, without quotes.", "string(1.50d)", "'1.50' string")
             .running(|arguments| {
                 let mut text = BoundedText::new(arguments.budget);
                 let written = write!(text, "{}", arguments.values[0].in_zone(arguments.time.zone()).plain());
@@ -89,7 +95,8 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(50)
             .running(super::time::timestamp),
         Function::new("duration(x)", &[T::STRING | T::NUMBER | T::DURATION], T::DURATION)
-            .with_units(UnitRule::Duration).doc(
+            .with_units(UnitRule::Duration)
+            .doc(
                 "A span from text such as `1h30m` or `PT90M`, or from a number of seconds.",
                 "duration('PT90M')",
                 "1h 30m duration",
@@ -102,7 +109,8 @@ pub(super) fn functions() -> Vec<Function> {
                     .ok_or(OpError::Overflow(TypeTag::DURATION)),
             }),
         Function::new("type(x)", &[T::ANY], T::STRING)
-            .with_units(UnitRule::Ignores).doc("The name of a value's type.", "type(1u)", "'uint' string")
+            .with_units(UnitRule::Ignores)
+            .doc("The name of a value's type.", "type(1u)", "'uint' string")
             .running(|arguments| Ok(arguments[0].type_of().name().into())),
     ]
 }

@@ -24,7 +24,8 @@ pub(super) fn functions() -> Vec<Function> {
     };
     vec![
         Function::new("slice(x, from[, to])", &[T::STRING | T::LIST, T::WHOLE, T::WHOLE], T::ANY)
-            .with_units(UnitRule::Keeps).doc(
+            .with_units(UnitRule::Keeps)
+            .doc(
                 "The characters or items from `from` up to, not including, `to`. A negative position counts from the end.",
                 "slice('pump-12', -2)",
                 "'12' string",
@@ -33,18 +34,26 @@ pub(super) fn functions() -> Vec<Function> {
             .keeping_type()
             .running(slice),
         each("sort(list[, x => key])", T::LIST, sort)
-            .with_units(UnitRule::OverItems { gives_results: false }).doc("The items in rising order, or in that of their keys.", "sort([3, 1, 2])", "[1, 2, 3] list")
+            .with_units(UnitRule::OverItems { gives_results: false })
+            .doc("The items in rising order, or in that of their keys.", "sort([3, 1, 2])", "[1, 2, 3] list")
             .optional_last(),
-        entries("keys(record)", |(key, _)| key.into()).doc("The keys, in order.", "keys({a: 1, b: 2})", "['a', 'b'] list"),
-        entries("values(record)", |(_, value)| value.clone()).doc("The values, in order.", "values({a: 1, b: 2})", "[1, 2] list"),
-        each("map(list, x => y)", T::LIST, map).with_units(UnitRule::OverItems { gives_results: true }).doc("The result for each item.", "map([1, 2], x => x * 10)", "[10, 20] list"),
+        entries("keys(record)", |(key, _)| key.into())
+            .doc("The keys, in order.", "keys({a: 1, b: 2})", "['a', 'b'] list"),
+        entries("values(record)", |(_, value)| value.clone())
+            .doc("The values, in order.", "values({a: 1, b: 2})", "[1, 2] list"),
+        each("map(list, x => y)", T::LIST, map)
+            .with_units(UnitRule::OverItems { gives_results: true })
+            .doc("The result for each item.", "map([1, 2], x => x * 10)", "[10, 20] list"),
         each("filter(list, x => c)", T::LIST, filter)
-            .with_units(UnitRule::OverItems { gives_results: false }).doc("The items for which `c` holds.", "filter([1, null, 3], x => x != null)", "[1, 3] list"),
+            .with_units(UnitRule::OverItems { gives_results: false })
+            .doc("The items for which `c` holds.", "filter([1, null, 3], x => x != null)", "[1, 3] list"),
         each("any(list[, x => c])", T::BOOL, |items, test| search(items, test, true))
-            .with_units(UnitRule::Ignores).doc("Whether `c` holds for some item. It stops at the first.", "any([1, 5], x => x > 3)", "true bool")
+            .with_units(UnitRule::Ignores)
+            .doc("Whether `c` holds for some item. It stops at the first.", "any([1, 5], x => x > 3)", "true bool")
             .optional_last(),
         each("all(list[, x => c])", T::BOOL, |items, test| search(items, test, false))
-            .with_units(UnitRule::Ignores).doc("Whether `c` holds for every item. It stops at the first that fails.", "all([true, false])", "false bool")
+            .with_units(UnitRule::Ignores)
+            .doc("Whether `c` holds for every item. It stops at the first that fails.", "all([true, false])", "false bool")
             .optional_last(),
     ]
 }

@@ -11,7 +11,8 @@ use crate::value::{Ratio, TypeSet as T, TypeTag, Value, compare};
 pub(super) fn functions() -> Vec<Function> {
     let mut functions = vec![
         Function::new("abs(x)", &[T::NUMBER | T::DURATION], T::NUMBER)
-            .with_units(UnitRule::Keeps).doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
+            .with_units(UnitRule::Keeps)
+            .doc("The size of a number or duration, in the same type.", "abs(-3)", "3 int")
             .keeping_type()
             .with_kernels(MixedNumbers::Never, &[
                 fused(OnFloats, |UncheckedFloat(number), (): ()| number.abs()),
@@ -24,15 +25,18 @@ pub(super) fn functions() -> Vec<Function> {
                 ref positive => Ok(positive.clone()),
             }),
         Function::new("sign(x)", &[T::NUMBER], T::INT)
-            .with_units(UnitRule::Ignores).doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
+            .with_units(UnitRule::Ignores)
+            .doc("-1, 0 or 1.", "sign(-2.5)", "-1 int")
             .with_kernels(MixedNumbers::AsFloats, &[unary(|number: f64| i64::from(number > 0.0) - i64::from(number < 0.0))]),
         Function::new("clamp(x, lo, hi)", &[T::NUMBER; 3], T::NUMBER)
-            .with_units(UnitRule::Common { from: 0 }).doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
+            .with_units(UnitRule::Common { from: 0 })
+            .doc("`x`, held between `lo` and `hi`, and promoted as `+` is.", "clamp(120, 0, 100)", "100 int")
             .with_result_types(common_types)
             .picking_argument()
             .running(clamp),
         Function::new("near(a, b[, tolerance])", &[T::NUMBER; 3], T::BOOL)
-            .with_units(UnitRule::Compares).doc(
+            .with_units(UnitRule::Compares)
+            .doc(
                 "Whether `a` and `b` differ by `tolerance` at most. Without one: by a billionth of the larger, or 1e-12.",
                 "near(0.1 + 0.2, 0.3)",
                 "true bool",
@@ -41,7 +45,8 @@ pub(super) fn functions() -> Vec<Function> {
             .costing(100)
             .running(near),
         Function::new("pow(x, y)", &[T::ANY; 2], T::ANY)
-            .with_units(UnitRule::Power).doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
+            .with_units(UnitRule::Power)
+            .doc("The same as `x ^ y`.", "pow(2, 10)", "1024 int")
             .with_body(FunctionBody::Special(SpecialForm::Operator(Op::Pow))),
     ];
     functions.extend(real_functions());

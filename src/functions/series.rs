@@ -39,36 +39,46 @@ fn look_backs() -> [Function; 7] {
     };
     [
         new(Prev, "prev(x[, n])", &[T::ANY, T::WHOLE], T::ANY)
-            .with_units(UnitRule::Keeps).doc("`x` in the record before, or `n` records before.", "prev(kWh)", "null, 10.1, 10.4, null")
+            .with_units(UnitRule::Keeps)
+            .doc("`x` in the record before, or `n` records before.", "prev(kWh)", "null, 10.1, 10.4, null")
             .with_result_types(same_or_null),
         new(Fill, "fill(x)", &[T::ANY], T::ANY)
-            .with_units(UnitRule::Keeps).doc("`x`, or the last reading if this record has none.", "fill(kWh)", "10.1, 10.4, 10.4, 11.3")
+            .with_units(UnitRule::Keeps)
+            .doc("`x`, or the last reading if this record has none.", "fill(kWh)", "10.1, 10.4, 10.4, 11.3")
             .with_result_types(same_or_null),
         new(Delta, "delta(x)", &[ADDABLE | T::TIMESTAMP], ADDABLE | T::NULL)
-            .with_units(UnitRule::Difference { seconds: 0 }).doc("`x` less the last reading. That of times is a duration.", "delta(kWh)", "null, 0.3, null, 0.9")
+            .with_units(UnitRule::Difference { seconds: 0 })
+            .doc("`x` less the last reading. That of times is a duration.", "delta(kWh)", "null, 0.3, null, 0.9")
             .with_result_types(|arguments| match arguments[0].without_null() {
                 types if types.overlaps(T::TIMESTAMP | T::DURATION) && !types.overlaps(T::NUMBER) => T::DURATION | T::NULL,
                 _ => ADDABLE | T::NULL,
             }),
-        new(Increase, "increase(x[, limit])", COUNTER, T::NUMBER | T::NULL).with_units(UnitRule::Difference { seconds: 0 }).doc(
+        new(Increase, "increase(x[, limit])", COUNTER, T::NUMBER | T::NULL)
+            .with_units(UnitRule::Difference { seconds: 0 })
+            .doc(
             "How far a counter has risen since its last reading. A drop is an error, unless the counter rolls over at \
              `limit`, or `limit` is `'reset'`.",
             "increase(Pulses, 256)",
             "null, 36, 72, 18",
         ),
-        new(Rate, "rate(x[, limit])", COUNTER, FRACTIONAL).with_units(UnitRule::Difference { seconds: -1 }).doc(
+        new(Rate, "rate(x[, limit])", COUNTER, FRACTIONAL)
+            .with_units(UnitRule::Difference { seconds: -1 })
+            .doc(
             "`increase` for each second.",
             "rate(Pulses, 256)",
             "null, 0.01, 0.02, 0.005",
         ),
-        new(Integral, "integral(x[, 'hold'])", CURVE, FRACTIONAL).with_units(UnitRule::Difference { seconds: 1 }).doc(
+        new(Integral, "integral(x[, 'hold'])", CURVE, FRACTIONAL)
+            .with_units(UnitRule::Difference { seconds: 1 })
+            .doc(
             "The area under `x` since its last reading, in its unit times seconds. The line between readings is \
              straight, or with `'hold'` keeps the earlier value.",
             "integral(kW)",
             "null, 5400, 10800, 9000",
         ),
         new(Cumsum, "cumsum(x)", &[ADDABLE], ADDABLE | T::NULL)
-            .with_units(UnitRule::Adds).doc("The total of the readings so far.", "cumsum(kW)", "1, 3, 7, 8"),
+            .with_units(UnitRule::Adds)
+            .doc("The total of the readings so far.", "cumsum(kW)", "1, 3, 7, 8"),
     ]
 }
 

@@ -18,6 +18,9 @@ pub(crate) struct Conversion {
     is_whole: bool,
 }
 
+/// Whether a comparison is true of two operands in this order.
+type Holds = fn(Ordering) -> bool;
+
 /// A conversion for words of known types.
 #[derive(Clone, Copy)]
 pub(crate) struct WordConversion {
@@ -25,7 +28,7 @@ pub(crate) struct WordConversion {
     from: TypeTag,
     to: TypeTag,
     /// For a comparison: its test, and the type of the operand that the converted one is compared with.
-    comparison: Option<(fn(Ordering) -> bool, TypeTag)>,
+    comparison: Option<(Holds, TypeTag)>,
 }
 
 impl Conversion {

@@ -12,8 +12,8 @@ use super::unit::Unit;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 use crate::value::name::for_message;
 
-/// The most steps that arithmetic on the exact size of an added unit may take, and the highest power in its dimension. Units that are
-/// defined by each other could otherwise grow without end.
+/// The most steps that arithmetic on the exact size of an added unit may take, and the highest power in its
+/// dimension. Units that are defined by each other could otherwise grow without end.
 const MAX_SIZE_STEPS: usize = 200;
 const MAX_BASE_POWER: i32 = 100;
 

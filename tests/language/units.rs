@@ -155,6 +155,13 @@ fn a_heading_gives_a_unit_and_must_agree_with_a_stated_one() {
 }
 
 #[test]
+fn the_key_for_units_gets_a_warning_where_it_is_read_as_a_field() {
+    let fields = Registry::from_json(r#"{"CheckUnits": true, "A": {"Val": 1, "Unit": "W"}}"#).unwrap();
+    assert!(fields.warnings()[0].render(Color::Off).contains("beside `Fields`"));
+    assert_eq!(shown(&fields, "CheckUnits"), "true bool");
+}
+
+#[test]
 fn raw_values_are_refused_with_units() {
     assert!(load(r#"{"Scaled": false, "Fields": {"A": 1}}"#).is_err());
     assert!(plant().choose_scaled(false).is_err());

@@ -34,6 +34,13 @@ fn a_header_gives_its_column_a_unit_only_with_units_on() {
 }
 
 #[test]
+fn a_cell_that_is_converted_is_read_as_a_number() {
+    let (mapper, mut output) = (Mapper::new(&with_units(), ["n", r#"kWh = "E (Wh)" -> kWh"#]), Vec::new());
+    let summary = mapper.run(Cursor::new("n,E (Wh)\n1,0500\n2,NaN\n"), &mut output, |_| {}).unwrap();
+    assert_eq!((String::from_utf8(output).unwrap(), summary.errors()), ("n,kWh\n1,0.5\n2,\n".to_owned(), 0));
+}
+
+#[test]
 fn a_rate_is_converted_before_it_is_rounded() {
     let columns = [r#"Mean = rate("Energy (Wh)")"#, r#"Above = try(rate("Energy (Wh)") > 3 kW, null)"#];
     assert_eq!(

@@ -1,7 +1,8 @@
 //! While units are off, warns of two fields that are added or compared although their `Unit`s differ.
 
 use crate::check::{Checker, Meaning};
-use crate::report::{Diagnostic, ErrorKind, abridged};
+use crate::ops::Operator;
+use crate::report::{Diagnostic, ErrorKind, Span, abridged};
 use crate::schema::{SchemaField, View};
 use crate::syntax::{NodeId, Op};
 use crate::units::Writer;
@@ -9,7 +10,7 @@ use crate::value::name::for_message;
 
 impl<'a> Checker<'a, '_> {
     #[inline]
-    pub(in crate::check) fn warn_of_labels(&mut self, op: Op, at: crate::report::Span, pair: &[NodeId]) {
+    pub(in crate::check) fn warn_of_labels(&mut self, op: Op, at: Span, pair: &[NodeId]) {
         if self.scope.units.is_on
             || !matches!(op, Op::Add | Op::Sub | Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge)
         {
@@ -41,7 +42,8 @@ impl<'a> Checker<'a, '_> {
 
     /// The field with a `Unit` that `node` reads, or that the sum at `node` ends with, and that `Unit`.
     fn labelled_field(&self, node: NodeId) -> Option<(&'a SchemaField, &'a str)> {
-        let is_sum = matches!(self.typed[node].kind.meaning, Meaning::Operator(it) if it == Op::Add.into() || it == Op::Sub.into());
+        let meaning = &self.typed[node].kind.meaning;
+        let is_sum = matches!(meaning, Meaning::Operator(Operator::Binary(Op::Add | Op::Sub)));
         let node = if is_sum { self.typed.children(node)[1] } else { node };
         let Meaning::Field(index, View::Reading | View::Scaled) = self.typed[node].kind.meaning else {
             return None;

@@ -6,6 +6,7 @@
 
 mod calls;
 mod common;
+mod comparisons;
 mod convert;
 mod functions;
 mod labels;

@@ -19,14 +19,22 @@ impl Checker<'_, '_> {
         // A word that is a unit only in another letter case, as `a` and `v` are, is more likely the name.
         let is_as_written =
             |word: &str| self.scope.units.parse(word, Writer::Formula).is_ok_and(|unit| unit.text() == word);
-        let fault = match (first.filter(|word| self.is_name(word) && !is_as_written(word)), words.find(|word| self.is_name(word)), parsed) {
+        let leading_name = first.filter(|word| self.is_name(word) && !is_as_written(word)).map(abridged);
+        let later_name = words.find(|word| self.is_name(word)).map(abridged);
+        let fault = match (leading_name, later_name, parsed) {
             (Some(word), ..) => {
-                Diagnostic::new(ErrorKind::Syntax, format!("expected an operator after `{digits}`, found `{}`", abridged(word)))
+                let message = format!("expected an operator after `{digits}`, found `{word}`");
+                Diagnostic::new(ErrorKind::Syntax, message)
                     .with_label("expected an operator")
-                    .with_help(format!("to multiply, write `{digits} * {}`", abridged(word)))
+                    .with_help(format!("to multiply, write `{digits} * {word}`"))
             }
-            (_, Some(word), _) => Diagnostic::new(ErrorKind::Syntax, format!("`{}` is a name, but here it stands inside a unit", abridged(word)))
-                .with_help("if the name is meant, put spaces around the operator before it; if the unit is, use another of its spellings"),
+            (_, Some(word), _) => {
+                let message = format!("`{word}` is a name, but here it stands inside a unit");
+                Diagnostic::new(ErrorKind::Syntax, message).with_help(
+                    "if the name is meant, put spaces around the operator before it; \
+                     if the unit is, use another of its spellings",
+                )
+            }
             (.., Err(fault)) => fault,
             (.., Ok(unit)) => {
                 self.typed.set_span(number, span);
@@ -69,6 +77,7 @@ impl Checker<'_, '_> {
 
     /// Whether `node` is a call such as `asin(x)`, whose plain result is in radians.
     pub(super) fn is_inverse_of_angle(&self, node: NodeId) -> bool {
-        matches!(&self.typed[node].kind.meaning, Meaning::Call(it) if !it.is_from_host && matches!(it.name(), "asin" | "acos" | "atan" | "atan2"))
+        let Meaning::Call(function) = &self.typed[node].kind.meaning else { return false };
+        !function.is_from_host && matches!(function.name(), "asin" | "acos" | "atan" | "atan2")
     }
 }

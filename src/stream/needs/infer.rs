@@ -276,6 +276,7 @@ impl Inference<'_> {
         let first = &arguments[..arguments.len().min(1)];
         match function.name() {
             _ if function.is_from_host => {}
+            _ if function.unit_conversion.is_some() => self.set(arguments, &Need::Number),
             _ if is_total(function) => self.set(&self.with_items(arguments), &Need::Number),
             _ if is_extreme(function) => {
                 let items = self.with_items(arguments);
