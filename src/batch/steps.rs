@@ -209,9 +209,7 @@ fn on_values(
 impl ValueOperation {
     fn on_null(&self) -> OnNull {
         match self {
-            ValueOperation::Call(function, _) if function.note.is_some() && function.arity().0 == 1 => {
-                OnNull::Null
-            }
+            ValueOperation::Call(function, _) if function.is_implied_conversion() => OnNull::Null,
             ValueOperation::Call(function, _) if function.parameter(0).has(TypeTag::NULL) => OnNull::FallBack,
             ValueOperation::Operator(_) | ValueOperation::Call(..) | ValueOperation::Index => OnNull::Missing,
             _ => OnNull::Null,

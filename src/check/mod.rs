@@ -28,7 +28,7 @@ pub(crate) use scope::{Bound, PendingDefinitions, Scope, ScriptFunctions, Signat
 use typed::ExprUnits;
 pub(crate) use typed::{CheckedExpr, Meaning, TypedNode};
 pub(crate) use units::Target;
-use units::{Argument, Instances, UnitState};
+use units::{Argument, CheckedBodies, UnitState};
 
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Faults, Source, Span};
@@ -48,7 +48,7 @@ pub(crate) struct ParsedExpr<'a, 's> {
 /// Checks an expression. If it has faults, the result still describes as much as could be understood, but must not be
 /// run.
 pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut Faults) -> CheckedExpr {
-    check_with(scope, parsed, &[], &mut Instances::new(), faults)
+    check_with(scope, parsed, &[], &mut CheckedBodies::new(), faults)
 }
 
 /// Like `check`. For the body of a script's function, `arguments` may describe one call of it.
@@ -56,13 +56,13 @@ fn check_with(
     scope: &Scope<'_>,
     parsed: ParsedExpr<'_, '_>,
     arguments: &[Argument],
-    instances: &mut Instances,
+    checked_bodies: &mut CheckedBodies,
     faults: &mut Faults,
 ) -> CheckedExpr {
     let mut checker = Checker {
         units: UnitState {
             faults_before: faults.count(),
-            instances: std::mem::take(instances),
+            checked_bodies: std::mem::take(checked_bodies),
             ..UnitState::default()
         },
         arguments,
@@ -96,8 +96,8 @@ fn check_with(
     }
     let root = checker.for_target(operands[0]);
     let Checker { typed, mut reads, depth, reads_unscaled, units, .. } = checker;
-    let UnitState { of_nodes, has_met_any, instances: known, .. } = units;
-    *instances = known;
+    let UnitState { of_nodes, has_met_any, checked_bodies: known, .. } = units;
+    *checked_bodies = known;
     let gathered = reads.len();
     reads.sort_unstable();
     reads.dedup();

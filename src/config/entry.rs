@@ -155,6 +155,11 @@ impl FieldEntry {
     }
 }
 
+/// The value of `key` among the `unknown` keys of a field or a config, in any letter case. The last one counts.
+pub(super) fn unknown_value<'t>(unknown: &'t Tree, key: &str) -> Option<Node<'t>> {
+    unknown.members().iter().rfind(|member| member.key.trim().eq_ignore_ascii_case(key))?.tree.node()
+}
+
 /// Adds the keys of the object `later` to the object `earlier`. Where both have a key, the value in `later` wins.
 pub(super) fn override_keys(earlier: &mut Tree, later: &Tree) {
     if !later.members().is_empty() {

@@ -7,7 +7,7 @@ use super::entry::override_keys;
 use super::listing::node_at_path;
 use super::open::{ok_or_report, open, open_config};
 use super::{Input, data, merge, settings, time_keys, unit_keys};
-use crate::definitions::{Declarations, Definitions};
+use crate::definitions::{Declarations, Definitions, raw_with_units};
 use crate::document::Path;
 use crate::engine::Engine;
 use crate::registry::Registry;
@@ -196,10 +196,11 @@ impl Loader {
         let units = unit_keys::system_of(&stored.unknown, self.units, &mut faults);
         let has_raw_formula =
             || fields.iter().any(|field| field.formula.as_ref().is_some_and(|it| it.scaled == Some(false)));
-        let mut scaled = self.scaled.or(stated_mode);
-        if units.is_on && (scaled.replace(true) == Some(false) || has_raw_formula()) {
-            faults.push(crate::definitions::raw_with_units());
+        let chosen_mode = self.scaled.or(stated_mode);
+        if units.is_on && (chosen_mode == Some(false) || has_raw_formula()) {
+            faults.push(raw_with_units());
         }
+        let scaled = if units.is_on { Some(true) } else { chosen_mode };
         let declarations = Declarations { fields, scaled, lenient: self.lenient, units, stored };
         let (definitions, values) = Definitions::link(&engine, declarations, faults)?;
         Ok(Registry::from_parts(definitions, values))

@@ -3,6 +3,7 @@
 //! A stored config may have these keys with a meaning of its own. So they stay among the unknown keys, which are
 //! written back as they are and never make an object a field, and one that cannot be used gets only a warning.
 
+use super::entry::unknown_value;
 use crate::document::{Node, Tree};
 use crate::report::{Diagnostic, Faults};
 use crate::value::Zone;
@@ -33,10 +34,9 @@ fn read<T>(
     parse: fn(&str) -> Result<T, Diagnostic>,
     faults: &mut Faults,
 ) -> Option<Result<T, Diagnostic>> {
-    let member = unknown.members().iter().rfind(|member| member.key.trim().eq_ignore_ascii_case(key))?;
     let is_stated =
         |node: &Node<'_>| !node.is_null() && node.text().is_none_or(|text| !text.trim().is_empty());
-    let node = member.tree.node().filter(is_stated)?;
+    let node = unknown_value(unknown, key).filter(is_stated)?;
     let value = node.text().ok_or_else(|| node.expected("text")).and_then(|text| parse(text.trim()));
     Some(value.map_err(|fault| {
         let fault = fault.about(key);

@@ -4,6 +4,7 @@
 
 use std::collections::HashSet;
 
+use super::entry::unknown_value;
 use super::listing::read_bool;
 use crate::document::{EntryKind, Node, Tree};
 use crate::report::{Diagnostic, ErrorKind, Faults};
@@ -18,22 +19,17 @@ const MAX_ROUNDS: usize = 16;
 
 /// The units of a config with these `unknown` keys. `is_on` is the caller's choice, which comes before the config's.
 pub(super) fn system_of(unknown: &Tree, is_on: Option<bool>, faults: &mut Faults) -> UnitSystem {
-    let find = |key: &str| {
-        unknown.members().iter().rfind(|member| member.key.trim().eq_ignore_ascii_case(key))?.tree.node()
-    };
-    let stated = find(CHECK).and_then(|node| {
+    let stated = unknown_value(unknown, CHECK).and_then(|node| {
         read_bool(node)
             .map_err(|fault| faults.push(fault.about(CHECK).at(node.place()).into_warning()))
             .ok()?
     });
     let mut system = UnitSystem::default();
     system.is_on = is_on.or(stated).unwrap_or(false);
-    for fault in find(EXTRA)
-        .filter(|node| !node.is_null())
-        .map(|node| add_extras(&mut system, node))
-        .unwrap_or_default()
-    {
-        faults.push(if system.is_on { fault } else { fault.into_warning() });
+    if let Some(extras) = unknown_value(unknown, EXTRA).filter(|node| !node.is_null()) {
+        for fault in add_extras(&mut system, extras) {
+            faults.push(if system.is_on { fault } else { fault.into_warning() });
+        }
     }
     system
 }

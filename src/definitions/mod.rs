@@ -12,7 +12,6 @@ mod host_code;
 mod link;
 mod values;
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(crate) use check::{
@@ -56,9 +55,6 @@ pub(crate) struct Definitions {
     /// The warnings from loading.
     pub warnings: Vec<Diagnostic>,
 }
-
-/// The names of a function's parameters.
-pub(crate) type Parameters = Arc<[Cow<'static, str>]>;
 
 /// The formula of a derived field, ready to run.
 #[derive(Clone)]

@@ -1,7 +1,5 @@
 //! Keeps what a user has defined when the configs are loaded again.
 
-use std::sync::Arc;
-
 use index_vec::{IndexVec, index_vec};
 
 use crate::kernel::FieldIndex;
@@ -54,9 +52,14 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
     for (script_function, fields) in fields_before.into_iter().enumerate() {
         fields.into_iter().for_each(|field| report(field.name(), carry_field(from, field, to)));
         if let Some(signature) = definitions.script_functions.signatures.get(script_function) {
-            let (source, parameters) =
-                (&definitions.bodies[script_function].checked.source, &signature.parameters);
-            report(&signature.name, to.define_function(&signature.name, Arc::clone(parameters), source));
+            report(
+                &signature.name,
+                to.define_function(
+                    &signature.name,
+                    &signature.parameters,
+                    &definitions.bodies[script_function].checked.source,
+                ),
+            );
         }
     }
     warnings

@@ -336,6 +336,11 @@ impl Function {
         self.kernels.iter().copied().find(|kernel| kernel.operands() == operands)
     }
 
+    /// Whether the function is a conversion that the checker has put in. Such a function gives null for null.
+    pub(crate) fn is_implied_conversion(&self) -> bool {
+        self.note.is_some() && self.parameters.len() == 1
+    }
+
     /// What a function that converts or compares units does to words of these types. Of two, it converts the second.
     pub(crate) fn word_conversion(&self, operands: &[TypeTag]) -> Option<WordConversion> {
         match (self.unit_conversion.as_ref()?, operands) {

@@ -1,6 +1,5 @@
 //! `number` and `convert`, and the functions that the checker puts in to convert between units.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{Arguments, ConversionUse, Function, UnitRule};
@@ -95,14 +94,7 @@ fn time_beside_unit(value: &Value) -> OpError {
 
 /// A function that compares its left argument with what `conversion` makes of its right one, and rounds neither.
 pub(crate) fn comparing(op: Op, conversion: Conversion, note: String) -> Function {
-    let holds: fn(Ordering) -> bool = match op {
-        Op::Lt => Ordering::is_lt,
-        Op::Le => Ordering::is_le,
-        Op::Gt => Ordering::is_gt,
-        Op::Ge => Ordering::is_ge,
-        Op::Eq => Ordering::is_eq,
-        _ => Ordering::is_ne,
-    };
+    let holds = op.order_test();
     let conversion = Arc::new(conversion);
     let function = Function::by_checker(op.symbol(), note, &[T::NUMBER; 2], T::BOOL).costing(STEPS);
     function.with_conversion(Arc::clone(&conversion), ConversionUse::Compares(holds)).running(

@@ -1,12 +1,11 @@
 //! Adds fields, variables, formulas and functions to a registry that is in use, and changes its mode.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Field, FieldId, Registry};
 use crate::check::{Scope, Target};
-use crate::definitions::{
-    DefinitionText, Definitions, Parameters, check_formula, check_function, with_own_report,
-};
+use crate::definitions::{DefinitionText, Definitions, check_formula, check_function, with_own_report};
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
 use crate::schema::{Declaration, FieldRole, Formula, StaticType};
@@ -202,12 +201,12 @@ impl Registry {
     pub(crate) fn define_function(
         &mut self,
         name: &str,
-        parameters: Parameters,
+        parameters: &[Cow<'_, str>],
         source: &Arc<Source>,
     ) -> Result<(), Error> {
         let scope = self.definitions.scope();
         let ((signature, body), _) = with_own_report(&scope, |faults| {
-            check_function(&scope, name, &parameters, DefinitionText::Whole(source), faults)
+            check_function(&scope, name, parameters, DefinitionText::Whole(source), faults)
         })?;
         self.definitions_mut().push_function(signature, body);
         Ok(())

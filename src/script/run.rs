@@ -1,6 +1,5 @@
 //! Runs a script that has been checked, statement by statement.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
@@ -149,9 +148,9 @@ impl Run<'_> {
                 .define_formula(&target.name, &own_source())
                 .map_err(|it| failed(it, target.span))?,
             StatementKind::Function(name, parameters) => {
-                let parameters = parameters.into_iter().map(|it| Cow::Owned(it.name.into_owned())).collect();
+                let parameters: Vec<_> = parameters.into_iter().map(|it| it.name).collect();
                 self.registry
-                    .define_function(&name.name, parameters, &own_source())
+                    .define_function(&name.name, &parameters, &own_source())
                     .map_err(|it| failed(it, name.span))?
             }
         }

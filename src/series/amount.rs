@@ -5,6 +5,10 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::value::time::duration_from_nanos;
 use crate::value::{Ratio, TypeSet, TypeTag, Value, decimal};
 
+/// The help for readings that clash, most often because they come from more than one meter.
+pub(crate) const SEVERAL_METERS_HELP: &str =
+    "if the records are of several meters, name the column that tells them apart with `--per`";
+
 /// The types that can be added up.
 pub(super) const ADDABLE: TypeSet = TypeSet::NUMBER.or(TypeSet::DURATION);
 
@@ -126,5 +130,5 @@ fn overflow(tag: TypeTag) -> Diagnostic {
 /// Only a span of time is ever a divisor that may be zero.
 fn no_time_between() -> Diagnostic {
     Diagnostic::new(ErrorKind::DivisionByZero, "this reading has the same time as the one before it")
-        .with_help("if the records are of several meters, name the column that tells them apart with `--per`")
+        .with_help(SEVERAL_METERS_HELP)
 }

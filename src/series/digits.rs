@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
+use crate::kernel::linear::millionths;
 use crate::value::{Exact, Ratio, float};
 
 /// An exact number.
@@ -29,9 +30,7 @@ impl Digits {
     /// The number that `number` prints as.
     #[inline]
     pub fn of_float(number: f64) -> Digits {
-        // Only one number of up to 15 digits rounds to a given float. So if these millionths do, they are its digits.
-        let millionths = (number * 1e6 + 0.5f64.copysign(number)) as i64;
-        if number.abs() < 1e9 && millionths as f64 / 1e6 == number {
+        if let Some(millionths) = millionths(number) {
             return Digits::Short(millionths.into(), -6);
         }
         let (coefficient, exponent) = float::shortest(number);

@@ -17,6 +17,7 @@ mod repeated_hour;
 mod total;
 
 pub(crate) use aggregate::Aggregate;
+pub(crate) use amount::SEVERAL_METERS_HELP;
 pub(crate) use groups::{GroupIndex, Groups};
 pub(crate) use interval::{Interval, LastReading, Measure};
 pub(crate) use keys::{Key, KeyBuffer, KeyIndex, KeyTable};

@@ -1,5 +1,6 @@
 //! The operators, and how tightly each binds. What they mean is in `ops`.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use super::Token;
@@ -85,6 +86,18 @@ impl Op {
             Op::Gt => (">", Precedence::Comparison),
             Op::Ge => (">=", Precedence::Comparison),
             Op::In => ("in", Precedence::Comparison),
+        }
+    }
+
+    /// For one of the six comparisons: the test that it makes of the order of its operands.
+    pub(crate) fn order_test(self) -> fn(Ordering) -> bool {
+        match self {
+            Op::Lt => Ordering::is_lt,
+            Op::Le => Ordering::is_le,
+            Op::Gt => Ordering::is_gt,
+            Op::Ge => Ordering::is_ge,
+            Op::Eq => Ordering::is_eq,
+            _ => Ordering::is_ne,
         }
     }
 

@@ -47,12 +47,12 @@ pub(super) fn parse(text: &str, lookup: Lookup<'_>) -> Result<Unit, Diagnostic> 
         Err(_) => words_of(text, lookup).map_err(unreadable)?,
     };
     let is_exact = |word: &Word| lookup(&text[word.bytes.clone()], LetterCase::Exact).is_ok();
-    let is_shouted = !words.iter().all(is_exact) && !text.contains(char::is_lowercase);
+    let is_all_capitals = !words.iter().all(is_exact) && !text.contains(char::is_lowercase);
     let (mut terms, mut shown, mut done) = (Vec::new(), String::new(), 0);
     for word in &words {
         let written = &text[word.bytes.clone()];
         let (spelling, own) =
-            lookup(written, if is_shouted { LetterCase::Distrusted } else { LetterCase::Forgiven })?;
+            lookup(written, if is_all_capitals { LetterCase::Distrusted } else { LetterCase::Forgiven })?;
         // M-Bus writes the prefix milli apart, as in `m m^3/h`.
         let is_repeat = |other: &Word| {
             other.bytes.end + 1 == word.bytes.start && text[other.bytes.start..word.bytes.start] == *"m "

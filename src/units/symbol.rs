@@ -76,7 +76,7 @@ const DECIMAL: [(&str, i32); 26] = [
     ("r", -27),
     ("q", -30),
 ];
-/// So many of the first of those are in everyday use.
+/// How many prefixes at the start of `DECIMAL` are in everyday use.
 const EVERYDAY: usize = 11;
 const BINARY: [&str; 8] = ["Ki", "Mi", "Gi", "Ti", "Pi", "Ei", "Zi", "Yi"];
 

@@ -86,8 +86,8 @@ impl UnitTable {
         self.positions.contains_key(word) || currency(word) == Some(word)
     }
 
-    /// Finds one word of a unit. Returns it as it should be spelled, and its terms. A word that is not known at all gives a
-    /// fault of the kind `Name`, and one that has several readings a fault of the kind `Invalid`.
+    /// Finds one word of a unit. Returns it as it should be spelled, and its terms. A word that the table refuses gives a
+    /// fault of the kind `Invalid`. One that is unknown, or has several readings, gives a fault of the kind `Name`.
     pub fn find(&self, word: &str, case: LetterCase) -> Result<(String, Vec<Term>), Diagnostic> {
         if let Some(help) = self.refused.get(word) {
             return Err(Diagnostic::new(ErrorKind::Invalid, format!("`{word}` is not taken for a unit"))

@@ -33,7 +33,7 @@ impl Checker<'_, '_> {
         let taker = format!("`{name}`");
         let (operands, unit) = match &function.units {
             UnitRule::Plain => (self.as_plain(children, &taker), None),
-            UnitRule::Ignores => (children.iter().map(|&child| self.settled(child)).collect(), None),
+            UnitRule::Ignores => (children.iter().map(|&child| self.in_shown_unit(child)).collect(), None),
             UnitRule::Keeps => self.keeping_first(id, children),
             UnitRule::Common { from } => {
                 self.in_one_unit(id, children, *from, if *from == 0 { "combine" } else { "choose between" })
@@ -56,7 +56,7 @@ impl Checker<'_, '_> {
                 None => (self.as_plain(children, &taker), None),
             },
             UnitRule::OverItems { gives_results } => {
-                let operands: Operands = children.iter().map(|&child| self.settled(child)).collect();
+                let operands: Operands = children.iter().map(|&child| self.in_shown_unit(child)).collect();
                 let unit =
                     operands.get(usize::from(*gives_results)).and_then(|&node| self.unit_of(node)).cloned();
                 (operands, unit)
@@ -66,7 +66,7 @@ impl Checker<'_, '_> {
                 (self.as_declared(id, children, &units.parameters, &taker), units.result.clone())
             }
             UnitRule::Number => {
-                let node = self.settled(children[0]);
+                let node = self.in_shown_unit(children[0]);
                 self.typed.set_span(node, self.parsed.tree[id].span);
                 return self.with_unit(node, None);
             }
@@ -101,7 +101,7 @@ impl Checker<'_, '_> {
     /// For a function of the differences in a series, whose result is multiplied by a power of `seconds`.
     fn over_time(&mut self, id: NodeId, children: &[NodeId], seconds: i32) -> (Operands, Option<Unit>) {
         let mut operands = Operands::from_slice(children);
-        operands[0] = self.settled(operands[0]);
+        operands[0] = self.in_shown_unit(operands[0]);
         let unit = self.unit_or_one(operands[0]);
         if seconds > 0 {
             self.refuse_points(id, &operands[..1], "added up");

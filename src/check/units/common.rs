@@ -27,7 +27,7 @@ impl Checker<'_, '_> {
         let Some(&leader) = positions.first().filter(|_| operands[first..].iter().any(has_unit)) else {
             return (operands, None);
         };
-        operands[leader] = self.settled(operands[leader]);
+        operands[leader] = self.in_shown_unit(operands[leader]);
         let unit = (!self.is_temporal(operands[leader])).then(|| self.unit_or_one(operands[leader]));
         for &position in &positions[1..] {
             let pair = [operands[leader], operands[position]];
@@ -110,7 +110,7 @@ impl Checker<'_, '_> {
 
     /// The first operand with its unit, which the result keeps, and the others as plain numbers.
     pub(super) fn keeping_first(&mut self, id: NodeId, children: &[NodeId]) -> (Operands, Option<Unit>) {
-        let first = self.settled(children[0]);
+        let first = self.in_shown_unit(children[0]);
         let taker = if let SyntaxKind::Call(name) = &self.parsed.tree[id].kind {
             format!("`{name}` here")
         } else {

@@ -71,7 +71,7 @@ impl Checker<'_, '_> {
     }
 
     /// `node` in the unit that it is shown in. A product is left as it is until then, so that it is rounded only once.
-    pub(in crate::check) fn settled(&mut self, node: NodeId) -> NodeId {
+    pub(in crate::check) fn in_shown_unit(&mut self, node: NodeId) -> NodeId {
         let simplified = self.unit_of(node).map(Unit::simplified);
         simplified.and_then(|unit| self.converted(node, &unit)).unwrap_or(node)
     }

@@ -9,7 +9,7 @@ use crate::schema::StaticType;
 use crate::syntax::{NodeId, Parser};
 
 /// The most different calls that one expression may lead to, through all the functions that it reaches.
-const MAX_INSTANCES: usize = 1000;
+const MAX_CHECKED_BODIES: usize = 1000;
 
 impl Checker<'_, '_> {
     pub(super) fn script_function_with_units(
@@ -19,7 +19,7 @@ impl Checker<'_, '_> {
         signature: &Signature,
         children: &[NodeId],
     ) -> NodeId {
-        let operands: Vec<NodeId> = children.iter().map(|&child| self.settled(child)).collect();
+        let operands: Vec<NodeId> = children.iter().map(|&child| self.in_shown_unit(child)).collect();
         let node = self.leave(id, &operands);
         self.units.has_met_any = true;
         if self.faults.count() > self.units.faults_before || self.is_generic() {
@@ -40,8 +40,8 @@ impl Checker<'_, '_> {
                 })
                 .collect(),
         );
-        let known = self.units.instances.get(&key).cloned();
-        match known.map_or_else(|| self.instance(signature, &arguments), Ok) {
+        let known = self.units.checked_bodies.get(&key).cloned();
+        match known.map_or_else(|| self.body_for(signature, &arguments), Ok) {
             Ok(body) => {
                 let (unit, static_type) =
                     (body.unit().cloned(), StaticType { expected: None, ..body.static_type() });
@@ -49,7 +49,7 @@ impl Checker<'_, '_> {
                 (typed.meaning, typed.static_type) =
                     (Meaning::ScriptFunction(index, Some(Arc::clone(&body))), static_type);
                 self.reads.extend_from_slice(&body.reads);
-                self.units.instances.insert(key, body);
+                self.units.checked_bodies.insert(key, body);
                 self.with_unit(node, unit)
             }
             Err(fault) => {
@@ -62,15 +62,15 @@ impl Checker<'_, '_> {
     }
 
     /// The body of a function, checked for these `arguments`. `Err` is its first fault.
-    fn instance(
+    fn body_for(
         &mut self,
         signature: &Signature,
         arguments: &[Argument],
     ) -> Result<Arc<CheckedExpr>, Diagnostic> {
-        if self.units.instances.len() >= MAX_INSTANCES {
+        if self.units.checked_bodies.len() >= MAX_CHECKED_BODIES {
             return Err(Diagnostic::new(
                 ErrorKind::Limit,
-                format!("functions are called with more than {MAX_INSTANCES} sets of units"),
+                format!("functions are called with more than {MAX_CHECKED_BODIES} sets of units"),
             ));
         }
         let (source, mut faults) = (&signature.source, Faults::default());
@@ -79,7 +79,7 @@ impl Checker<'_, '_> {
         let scope =
             Scope { visible_functions, visible_pending_functions, target: None, bound: None, ..*self.scope };
         let parsed = ParsedExpr { source, tree: &tree, root, parameters: &signature.parameters };
-        let body = check_with(&scope, parsed, arguments, &mut self.units.instances, &mut faults);
+        let body = check_with(&scope, parsed, arguments, &mut self.units.checked_bodies, &mut faults);
         faults.finish().map(|_| Arc::new(body)).map_err(|error| error.first().clone())
     }
 }

@@ -46,12 +46,12 @@ pub(super) struct UnitState {
     pub has_converted_quotient: bool,
     /// Where the expression seems to convert by hand: it multiplies or divides by a plain constant, or adds 273.15.
     pub plain_factor: Option<Span>,
-    pub instances: Instances,
+    pub checked_bodies: CheckedBodies,
 }
 
 /// The bodies of a script's functions that have been checked for the units of a call, by `Signature::visible` and a text
 /// that describes the arguments.
-pub(super) type Instances = BTreeMap<((usize, usize), String), Arc<CheckedExpr>>;
+pub(super) type CheckedBodies = BTreeMap<((usize, usize), String), Arc<CheckedExpr>>;
 
 /// What one call passes to a parameter of a script's function.
 pub(super) struct Argument {

@@ -50,7 +50,7 @@ impl Checker<'_, '_> {
     /// Checks `//` or `%`. Both operands go to a unit that divides each of theirs, or 100 W would fit only 9 times in 1 kW.
     fn whole_multiples(&mut self, id: NodeId, op: Op, pair: [NodeId; 2]) -> NodeId {
         self.refuse_points(id, &pair, "divided");
-        let pair = pair.map(|node| self.settled(node));
+        let pair = pair.map(|node| self.in_shown_unit(node));
         let units = self.unit_of(pair[0]).cloned().zip(self.unit_of(pair[1]).cloned());
         let factors = units
             .and_then(|(left, right)| Some((whole_factors(&left, &right).filter(|it| it[0] > 1)?, left)));

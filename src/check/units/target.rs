@@ -47,7 +47,7 @@ impl Checker<'_, '_> {
                 unit.map(|unit| self.formula_in(root, unit, &for_message(field.name()), has_factors))
             }
         };
-        let root = converted.unwrap_or_else(|| self.settled(root));
+        let root = converted.unwrap_or_else(|| self.in_shown_unit(root));
         let unit = self.unit_of(root).cloned().filter(|unit| !unit.is_one());
         self.with_unit(root, unit)
     }
@@ -91,7 +91,7 @@ impl Checker<'_, '_> {
         let Some(unit) = &field.unit else {
             return match self.unit_of(root) {
                 Some(_) if !is_unset => self.as_plain(&[root], &format!("{name}, which has no unit,"))[0],
-                _ => self.settled(root),
+                _ => self.in_shown_unit(root),
             };
         };
         if self.is_plain_literal(root) || !types.overlaps(TypeSet::NUMBER | TypeSet::LIST | TypeSet::DURATION)

@@ -80,13 +80,7 @@ pub fn order_by_text(
                 Some((0, _)) => cell_against_text(&mut arguments, [left, left + 1], field.as_deref())?,
                 Some(_) => cell_against_text(&mut arguments, [left + 1, left], field.as_deref())?.reverse(),
             };
-            let holds = match link.op {
-                Op::Lt => order.is_lt(),
-                Op::Le => order.is_le(),
-                Op::Gt => order.is_gt(),
-                _ => order.is_ge(),
-            };
-            if !holds {
+            if !link.op.order_test()(order) {
                 return Ok(Value::Bool(false));
             }
         }

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 
 use crate::report::{Diagnostic, ErrorKind, Place, abridged};
-use crate::series::{Key, KeyBuffer, KeyIndex, KeyTable};
+use crate::series::{Key, KeyBuffer, KeyIndex, KeyTable, SEVERAL_METERS_HELP};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::program::filter_not_bool;
@@ -162,14 +162,12 @@ impl SeriesTable {
 
 fn same_time() -> Diagnostic {
     Diagnostic::warning(ErrorKind::Invalid, "this record has the same time as the one before it")
-        .with_help("if the records are of several meters, name the column that tells them apart with `--per`")
+        .with_help(SEVERAL_METERS_HELP)
 }
 
 #[cold]
 fn out_of_order(zone: &Zone, time: Timestamp, latest: Timestamp) -> Diagnostic {
     let message = format!("the time goes back from {} to {}", zone.display(latest), zone.display(time));
-    Diagnostic::new(ErrorKind::Invalid, message).with_help(
-        "if the records are of several meters, name the column that tells them apart with `--per`; if they are not in \
-         order, give `--sort`",
-    )
+    Diagnostic::new(ErrorKind::Invalid, message)
+        .with_help(format!("{SEVERAL_METERS_HELP}; if they are not in order, give `--sort`"))
 }

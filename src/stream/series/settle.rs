@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 
 use super::position::{key_of, passes, time_of};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable};
+use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable, SEVERAL_METERS_HELP};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::options::OnError;
@@ -107,5 +107,5 @@ fn shown_thrice() -> Diagnostic {
         ErrorKind::Invalid,
         "this is the third record with a time that the clocks showed twice",
     )
-    .with_help("if the records are of several meters, name the column that tells them apart with `--per`")
+    .with_help(SEVERAL_METERS_HELP)
 }
