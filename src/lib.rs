@@ -39,6 +39,7 @@ mod document;
 pub mod editor;
 mod engine;
 mod eval;
+mod frame;
 mod functions;
 mod kernel;
 mod ops;
@@ -68,8 +69,8 @@ pub use report::{Color, Diagnostic, Error, ErrorKind, Location, printable};
 pub use script::{Run, Script};
 pub use syntax::{Op, UnaryOp};
 pub use value::{
-    Custom, CustomType, DateOrder, ErrorValue, FromValue, InZone, IntoValue, Limits, List, Record, Type,
-    Value, Zone,
+    Bytes, Custom, CustomType, DateOrder, ErrorValue, FromValue, InZone, IntoValue, Limits, List, Record,
+    Type, Value, Zone,
 };
 pub use why::Why;
 

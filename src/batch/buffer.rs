@@ -16,6 +16,7 @@ pub(crate) struct ColumnBuffer {
 enum BufferData {
     Words(Vec<Word>, TypeTag),
     Text(String, Vec<i32>),
+    Binary(Vec<u8>, Vec<i32>),
     Decimals(Vec<Decimal>),
     Timestamps(Vec<Timestamp>),
     Durations(Vec<SignedDuration>),
@@ -28,6 +29,7 @@ impl ColumnBuffer {
         let rows = match tag {
             _ if is_word_type(tag) || tag == TypeTag::NULL => BufferData::Words(Vec::new(), tag),
             TypeTag::STRING => BufferData::Text(String::new(), vec![0]),
+            TypeTag::BYTES => BufferData::Binary(Vec::new(), vec![0]),
             TypeTag::DECIMAL => BufferData::Decimals(Vec::new()),
             TypeTag::TIMESTAMP => BufferData::Timestamps(Vec::new()),
             TypeTag::DURATION => BufferData::Durations(Vec::new()),
@@ -41,6 +43,10 @@ impl ColumnBuffer {
             BufferData::Words(words, _) => words.clear(),
             BufferData::Text(text, offsets) => {
                 text.clear();
+                offsets.truncate(1);
+            }
+            BufferData::Binary(bytes, offsets) => {
+                bytes.clear();
                 offsets.truncate(1);
             }
             BufferData::Decimals(decimals) => decimals.clear(),
@@ -85,7 +91,29 @@ impl ColumnBuffer {
         true
     }
 
+    /// Adds a row of the bytes that `write` appends, if this is a column of binary data and `write` returns true.
+    #[inline]
+    pub fn push_binary(&mut self, write: impl FnOnce(&mut Vec<u8>) -> bool) -> bool {
+        let BufferData::Binary(bytes, offsets) = &mut self.rows else { return false };
+        let start = bytes.len();
+        let end = write(bytes).then(|| i32::try_from(bytes.len()).ok()).flatten();
+        match end {
+            Some(end) => offsets.push(end),
+            None => bytes.truncate(start),
+        }
+        self.len += usize::from(end.is_some());
+        end.is_some()
+    }
+
     fn push_other(&mut self, value: Value) -> Result<(), TypeTag> {
+        if let Value::Bytes(bytes) = &value
+            && self.push_binary(|all| {
+                all.extend_from_slice(bytes);
+                true
+            })
+        {
+            return Ok(());
+        }
         match (&mut self.rows, value) {
             (BufferData::Decimals(decimals), Value::Decimal(decimal)) => decimals.push(decimal),
             (BufferData::Timestamps(instants), Value::Timestamp(instant)) => instants.push(instant),
@@ -100,7 +128,9 @@ impl ColumnBuffer {
     pub fn push_null(&mut self) {
         match &mut self.rows {
             BufferData::Words(words, _) => words.push(FALLBACK),
-            BufferData::Text(_, offsets) => offsets.extend(offsets.last().copied()),
+            BufferData::Text(_, offsets) | BufferData::Binary(_, offsets) => {
+                offsets.extend(offsets.last().copied())
+            }
             BufferData::Decimals(decimals) => decimals.push(Decimal::ZERO),
             BufferData::Timestamps(instants) => instants.push(Timestamp::UNIX_EPOCH),
             BufferData::Durations(spans) => spans.push(SignedDuration::ZERO),
@@ -116,6 +146,7 @@ impl ColumnBuffer {
         let column = Column::of(match &self.rows {
             BufferData::Words(words, tag) => ColumnData::Words(words, *tag),
             BufferData::Text(text, offsets) => ColumnData::Text(text, offsets),
+            BufferData::Binary(bytes, offsets) => ColumnData::Binary(bytes, offsets),
             BufferData::Decimals(decimals) => ColumnData::Decimals(decimals),
             BufferData::Timestamps(instants) => ColumnData::Timestamps(instants),
             BufferData::Durations(spans) => ColumnData::Durations(spans),

@@ -33,7 +33,7 @@ pub(crate) enum DerivedFields {
     /// Only the derived fields that depend on an input, as after `Registry::set`.
     OfInputs,
     /// Every derived field, as if each row were loaded anew. The results differ only if a formula calls a host's
-    /// function that has state of its own, such as a clock.
+    /// function that has state of its own, such as a clock. A field in a frame that the caller has set keeps its value.
     #[cfg_attr(not(feature = "stream"), expect(dead_code))]
     All,
 }
@@ -87,14 +87,14 @@ impl Calculation {
             (IndexVec::new(), HashSet::new(), [Vec::new(), Vec::new()]);
         for (position, &field) in needed.iter().enumerate() {
             let computations = &mut computations[usize::from(position >= for_filter.len())];
-            let is_stale = || {
-                derived_fields != DerivedFields::OfInputs
-                    || reads_of(field).iter().any(|read| varying.contains(read))
+            let is_stale = || match derived_fields {
+                DerivedFields::OfInputs => reads_of(field).iter().any(|read| varying.contains(read)),
+                DerivedFields::All => !definitions.schema.fields[field].is_fixed(),
             };
             match outputs_of_fields.get(&field) {
                 Some(&output) => computations.push(Computation::Output(output)),
                 None if is_input(&definitions.schema.fields[field]) => drop(inputs.push(field)),
-                None if definitions.formulas[field].is_some() && is_stale() => {
+                None if definitions.is_computed(field) && is_stale() => {
                     computations.push(Computation::Derived(field))
                 }
                 None => continue,

@@ -45,6 +45,8 @@ pub(super) enum ColumnData<'a> {
     Bits(Bitmap<'a>, usize),
     /// All the text, and the offsets at which each row starts and the last one ends.
     Text(&'a str, &'a [i32]),
+    /// The same for binary data.
+    Binary(&'a [u8], &'a [i32]),
     Strs(&'a [&'a str]),
     Strings(&'a [String]),
     Decimals(&'a [Decimal]),
@@ -111,6 +113,20 @@ impl<'a> Column<'a> {
         Column::of(ColumnData::Text(text, offsets))
     }
 
+    /// Like [`from_offsets`](Column::from_offsets), for rows of binary data such as frames.
+    ///
+    /// ```
+    /// # use fieldcalc::{Column, Registry};
+    /// let fields = Registry::from_json(r#"{"Payload": {"Type": "bytes"}, "Temp": {"Type": "int8", "Byte": 1}}"#)?;
+    /// let frames = Column::from_binary(&[0, 21, 0, 0xfb], &[0, 2, 4]);
+    /// let temperatures = fields.compile("Temp")?.eval_columns(&fields, &[("Payload", frames)])?;
+    /// assert_eq!(temperatures.ints(), Some(&[21, -5][..]));
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn from_binary(bytes: &'a [u8], offsets: &'a [i32]) -> Column<'a> {
+        Column::of(ColumnData::Binary(bytes, offsets))
+    }
+
     /// Says which rows have a reading: those whose bit is set in `bits`, from bit `offset` on.
     ///
     /// ```
@@ -149,6 +165,7 @@ impl<'a> Column<'a> {
             ColumnData::Decimals(rows) => (rows.len(), TypeTag::DECIMAL),
             ColumnData::Timestamps(rows) => (rows.len(), TypeTag::TIMESTAMP),
             ColumnData::Durations(rows) => (rows.len(), TypeTag::DURATION),
+            ColumnData::Binary(_, offsets) => (offsets.len().saturating_sub(1), TypeTag::BYTES),
             ColumnData::Values(rows) => return (rows.len(), None),
         };
         (rows, Some(tag))
@@ -161,11 +178,19 @@ impl<'a> Column<'a> {
         if !bits.into_iter().chain(self.validity).all(|bitmap| bitmap.holds(self.len_and_tag().0)) {
             return Some("a bitmap of its column is too short");
         }
-        let ColumnData::Text(text, offsets) = self.data else { return None };
-        let is_boundary =
-            |&offset: &i32| usize::try_from(offset).is_ok_and(|offset| text.is_char_boundary(offset));
-        (!offsets.is_sorted() || !offsets.iter().all(is_boundary))
-            .then_some("the offsets of its column must rise, and lie between the characters of its text")
+        let are_sound = |offsets: &[i32], is_boundary: &dyn Fn(usize) -> bool| {
+            offsets.is_sorted()
+                && offsets.iter().all(|&offset| usize::try_from(offset).is_ok_and(is_boundary))
+        };
+        match self.data {
+            ColumnData::Text(text, offsets) if !are_sound(offsets, &|at| text.is_char_boundary(at)) => {
+                Some("the offsets of its column must rise, and lie between the characters of its text")
+            }
+            ColumnData::Binary(bytes, offsets) if !are_sound(offsets, &|at| at <= bytes.len()) => {
+                Some("the offsets of its column must rise, and lie within its bytes")
+            }
+            _ => None,
+        }
     }
 
     /// Which of `rows` have no reading.
@@ -236,8 +261,21 @@ impl<'a> Column<'a> {
             ColumnData::Decimals(decimals) => decimals[row].into(),
             ColumnData::Timestamps(instants) => instants[row].into(),
             ColumnData::Durations(spans) => spans[row].into(),
+            ColumnData::Binary(..) => self.bytes(row).into(),
             ColumnData::Values(values) => values[row].clone(),
         })
+    }
+
+    /// The binary data that is stored in a row, if that is what it holds.
+    #[inline(always)]
+    pub(super) fn bytes(&self, row: usize) -> Option<&'a [u8]> {
+        match self.data {
+            ColumnData::Binary(bytes, offsets) => {
+                Some(&bytes[offsets[row] as usize..offsets[row + 1] as usize])
+            }
+            ColumnData::Values(values) if let Value::Bytes(bytes) = &values[row] => Some(bytes),
+            _ => None,
+        }
     }
 
     #[inline]

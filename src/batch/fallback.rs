@@ -62,7 +62,7 @@ impl<'c> RowEvaluator<'c> {
         let (definitions, program) =
             (&*self.calculation.definitions, &self.calculation.outputs[output].program);
         let (start, reads) = (self.values.step_count(), program.checked.reads.iter().copied());
-        if program.checked.reads.iter().any(|&field| definitions.formulas[field].is_some()) {
+        if program.checked.reads.iter().any(|&field| definitions.is_computed(field)) {
             let reads_of = |field| definitions.reads_of(field);
             for field in
                 crate::definitions::dependency_order(definitions.formulas.len(), reads, reads_of, |_| {})

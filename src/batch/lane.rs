@@ -47,6 +47,18 @@ impl<'a> LaneView<'a> {
         }
     }
 
+    /// The bytes of a row that is not absent, if that is what it holds.
+    #[inline(always)]
+    pub(super) fn bytes(&self, row: usize) -> Option<&'a [u8]> {
+        let value = match self.rows {
+            LaneData::Input(column, start) => return column.bytes(start + row),
+            LaneData::Values(values, filled) if filled.has(row) => &values[row],
+            LaneData::Constant(value) => value,
+            _ => return None,
+        };
+        if let Value::Bytes(bytes) = value { Some(bytes) } else { None }
+    }
+
     /// The lane's words, if it has the type `tag`. In any other lane, every word is `FALLBACK`.
     #[inline]
     pub fn words(&self, tag: TypeTag) -> &'a LaneWords {

@@ -9,7 +9,7 @@ use super::{InputIndex, OutputIndex};
 use crate::functions::{Function, Implementation};
 use crate::kernel::{FieldIndex, Kernel, Word, WordConversion, is_word_type};
 use crate::ops::{Operator, OrderTest, TextTest};
-use crate::schema::Scaling;
+use crate::schema::{Placed, Scaling};
 use crate::value::{TypeTag, Value};
 
 index_vec::define_index_type! {
@@ -74,6 +74,8 @@ pub(super) enum Operation {
     Accept(FieldIndex),
     /// Scales words. The operands are the field's reading, and then each of its factors that is a field.
     Scale(Arc<Scaling>),
+    /// Takes the raw values of a field out of a lane of frames.
+    Extract(Arc<Placed>),
     /// Converts the last operand to another unit. If there are two, it compares the first with the result.
     Convert(Box<WordConversion>),
     /// Compares two lanes of text where they are, without making a `Value`.
@@ -128,7 +130,9 @@ impl BatchProgram {
     /// That is not so if other values can choose a branch, or can turn out to be null themselves.
     pub fn has_one_path(&self) -> bool {
         self.steps.iter().all(|step| match &step.operation {
-            Operation::Choose { .. } | Operation::OnValues(ValueOperation::Index, _) => false,
+            Operation::Choose { .. }
+            | Operation::Extract(_)
+            | Operation::OnValues(ValueOperation::Index, _) => false,
             Operation::Accept(_) | Operation::OnValues(ValueOperation::Accept(_), _) => {
                 matches!(step.operands[0].source, LaneSource::Input(_))
             }

@@ -11,6 +11,7 @@ use super::program::{Lane, OnNull, Operation, Step, ValueOperation};
 use super::registers::{Lanes, Register};
 use super::{Cell, LaneView, RowMask};
 use crate::definitions::Definitions;
+use crate::frame::{Placement, QuickRead};
 use crate::functions;
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
 use crate::ops::{OrderTest, TextTest, promote_if_exact};
@@ -67,6 +68,7 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
             scale(scaling, words, &mut out.words);
             out.absent = absent_results(&operands, OnNull::Null);
         }
+        Operation::Extract(placed) => extract(&placed.placement, &operands[0], out, rows),
         Operation::Convert(conversion) => {
             let pairs = words(operands.len() - 1).iter().zip(words(0));
             out.words
@@ -158,6 +160,25 @@ fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a LaneWords, out: &mu
         *out = scaling.scale_word(raw, |wanted| {
             factors.iter().find(|(field, _)| *field == wanted).map_or(FALLBACK, |(_, words)| words[row])
         });
+    }
+}
+
+fn extract(placement: &Placement, frames: &LaneView<'_>, out: &mut Register, rows: RowMask) {
+    let tag = placement.tag();
+    out.clear(Some(tag));
+    out.absent = frames.absent;
+    for row in rows & !frames.absent.rows() {
+        let Some(frame) = frames.bytes(row) else { continue };
+        if is_word_type(tag) || frame.len() < placement.bytes.end {
+            match placement.read_quickly(frame) {
+                QuickRead::Word(word) => out.words[row] = word,
+                QuickRead::NoReading => out.absent.null.insert(row),
+                QuickRead::Short => out.absent.missing.insert(row),
+                QuickRead::Other => {}
+            }
+        } else if let Some(Ok(value)) = (placement.bytes.len() <= MAX_BYTES).then(|| placement.read(frame)) {
+            out.put(row, value, Some(tag));
+        }
     }
 }
 

@@ -98,14 +98,20 @@ impl Checker<'_, '_> {
 
     pub(super) fn index(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
         let fits = |target, key| !self.is_never(children[0], target) && !self.is_never(children[1], key);
-        if !fits(TypeSet::LIST | TypeSet::STRING, TypeSet::WHOLE) && !fits(TypeSet::RECORD, TypeSet::STRING) {
+        if !fits(TypeSet::LIST | TypeSet::STRING | TypeSet::BYTES, TypeSet::WHOLE)
+            && !fits(TypeSet::RECORD, TypeSet::STRING)
+        {
             self.report(self.parsed.tree[id].focus, |checker| {
                 crate::functions::not_indexable(
                     [children[0], children[1]].map(|child| checker.described(child)),
                 )
             });
         }
-        let is_text = self.static_type(children[0]).types.is_surely(TypeSet::STRING);
-        self.add(id, Meaning::Index, if is_text { TypeSet::STRING } else { TypeSet::ANY }, children)
+        let types = match self.static_type(children[0]).types.only() {
+            Some(TypeTag::STRING) => TypeSet::STRING,
+            Some(TypeTag::BYTES) => TypeSet::UINT,
+            _ => TypeSet::ANY,
+        };
+        self.add(id, Meaning::Index, types, children)
     }
 }

@@ -129,6 +129,9 @@ fn checked_columns<'a>(
         let invalid = |message: &str| Err(Diagnostic::new(ErrorKind::Invalid, message));
         match column.len_and_tag().0 {
             _ if field.role == FieldRole::Derived => Err(cannot_set_derived()),
+            _ if field.role == FieldRole::Placed => {
+                invalid("it lies in a frame, so the column must be that of the frame")
+            }
             _ if by_field.insert(field.index, column).is_some() => invalid("it has two columns"),
             length if length != rows => {
                 invalid(&format!("its column has {length} rows, but the first has {rows}"))

@@ -11,7 +11,8 @@ use crate::spec::Mismatch;
 use crate::value::Value;
 use crate::value::name::for_message;
 
-/// Gives each field the value that `data` has for it, by path or by name. Derived fields are skipped.
+/// Gives each field the value that `data` has for it, by path or by name. Derived fields are skipped, and so are
+/// those inside a frame.
 ///
 /// A field that the data lacks keeps its `Val`. Unless the field is `Constant`, that value is marked as a sample, or is
 /// cleared if `is_strict` is set.
@@ -24,7 +25,7 @@ pub(super) fn fill(
 ) -> FatalResult<()> {
     let mut finder = PathFinder::default();
     let (mut found, mut lacking) = (HashSet::new(), Vec::new());
-    for field in fields.iter_mut().filter(|field| field.formula.is_none()) {
+    for field in fields.iter_mut().filter(|field| !field.is_computed()) {
         match locate(field, data, &mut finder) {
             Ok(Some(node)) => {
                 found.insert(node.index);

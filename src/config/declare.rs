@@ -6,9 +6,11 @@ use std::sync::Arc;
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::listing::{Listing, read_bool};
 use super::{layout, time_keys};
-use crate::document::loose::{self, ReadNotes, ReadRules};
-use crate::document::{EntryKind, Node, Scalar, comparable};
+use crate::definitions::own_value_in_frame;
+use crate::document::loose::{self, DecimalMark, ReadNotes, ReadRules};
+use crate::document::{EntryKind, Format, Node, Scalar, comparable};
 use crate::engine::Engine;
+use crate::frame::{FrameKey, Setting};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
 use crate::value::name::for_message;
@@ -53,10 +55,14 @@ impl<'a> Declarer<'a> {
             field.stored.extras_mut().time_keys = Some(Arc::new(keys));
         }
         let mut key_faults = Vec::new();
-        for key in ConfigKey::all() {
+        for key in entry.keys() {
             if let Some(node) = entry.stated(key) {
                 key_faults.extend(self.read_key(key, node, &entry, &mut field).err());
             }
+        }
+        if let Some(value) = entry.stated(ConfigKey::Val).filter(|_| field.frame_keys().has_start()) {
+            key_faults.push(KeyFault { key: ConfigKey::Val, cause: own_value_in_frame().at(value.place()) });
+            field.stored.extras_mut().has_faulty_key = true;
         }
         let is_typed = field.declared.is_some() || entry.stated(ConfigKey::Type).is_none();
         if field.formula.is_none() && is_typed {
@@ -85,7 +91,7 @@ impl<'a> Declarer<'a> {
     /// of the value.
     pub fn assign(&self, field: &mut Declaration, node: Node<'_>, faults: &mut Faults) -> FatalResult<()> {
         // A good value does not fix a fault in the field's other keys, so such a field keeps its error.
-        if field.stored.extras().is_some_and(|extras| extras.has_faulty_key) {
+        if field.has_faulty_key() {
             return Ok(());
         }
         self.take(node.footprint(), field)?;
@@ -128,6 +134,8 @@ impl<'a> Declarer<'a> {
         field: &mut Declaration,
     ) -> Result<(), KeyFault> {
         let text = || node.text().ok_or_else(|| node.expected("text"));
+        let mark = self.mark_at(node);
+        let factor = |kind, node| factor(kind, node, mark);
         let mut read = || {
             match key {
                 ConfigKey::Type => field.declared = Some(self.read_type(node, field)?),
@@ -155,8 +163,12 @@ impl<'a> Declarer<'a> {
                 }
                 ConfigKey::Unit => field.unit = Some(text()?.into()),
                 ConfigKey::Description => field.description = Some(text()?.into()),
+                ConfigKey::Frame(key) => {
+                    let setting = frame_setting(key, node)?;
+                    field.frame_keys.get_or_insert_default().insert(key, setting, Some(node.place()));
+                }
                 ConfigKey::Missing if entry.stated(ConfigKey::Expr).is_some() => {
-                    field.missing = markers(node, field, self.time_rules(field))?
+                    field.missing = markers(node, field, self.time_rules(field), mark)?
                 }
                 ConfigKey::Name | ConfigKey::Val | ConfigKey::Missing => {}
             }
@@ -190,7 +202,7 @@ impl<'a> Declarer<'a> {
         let value = entry[ConfigKey::Val].node();
         if let Some(node) = entry[ConfigKey::Missing].node() {
             let read = |field: &Declaration| {
-                markers(node, field, self.time_rules(field))
+                markers(node, field, self.time_rules(field), self.mark_at(node))
                     .map_err(|cause| KeyFault { key: ConfigKey::Missing, cause })
             };
             field.missing = read(field)?;
@@ -207,8 +219,11 @@ impl<'a> Declarer<'a> {
     /// Reads the value at `node` into `field`, and infers the field's type if it has none.
     fn value_at(&self, node: Node<'_>, field: &mut Declaration, faults: &mut Faults) -> Result<(), KeyFault> {
         let any = UnionMember::Any.into();
-        let plain_rules =
-            ReadRules { missing: &field.missing, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
+        let plain_rules = ReadRules {
+            missing: &field.missing,
+            mark: self.mark_at(node),
+            ..ReadRules::of(field.declared.as_ref().unwrap_or(&any))
+        };
         let (rules, mut notes) =
             (ReadRules { time: self.time_rules(field), ..plain_rules }, ReadNotes::default());
         let value = match rules.node(node, &field.name, &mut notes) {
@@ -248,6 +263,12 @@ impl<'a> Declarer<'a> {
         field.stored.time_keys().is_some() || self.engine.time_settings().config_zone.is_some()
     }
 
+    /// The decimal mark of the table that `node` is a cell of, if that is known.
+    #[inline]
+    fn mark_at(&self, node: Node<'_>) -> Option<DecimalMark> {
+        (node.document.format == Format::Csv).then(|| self.listing_of(node).table.as_ref()?.mark)?
+    }
+
     /// The config that `node` belongs to.
     fn listing_of(&self, node: Node<'_>) -> &'a Listing {
         let holds_node = |listing: &&Listing| Arc::ptr_eq(&listing.document, node.document);
@@ -268,11 +289,11 @@ fn value_and_formula(value: Node<'_>, formula: Node<'_>) -> Diagnostic {
 }
 
 /// Reads a factor. It is a number, which may be written as text, or the name of a field.
-fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
+fn factor(kind: FactorKind, node: Node<'_>, mark: Option<DecimalMark>) -> Result<Factor, Diagnostic> {
     let node = node.content();
     let amount = match node.scalar() {
         Some(Scalar::Number(digits)) => loose::exact(digits).map(Amount::Number),
-        Some(Scalar::Text(text) | Scalar::Bare(text)) => match loose::plain_digits(text, None) {
+        Some(Scalar::Text(text) | Scalar::Bare(text)) => match loose::plain_digits(text, mark) {
             Ok(digits) if Exact::parse(&digits) != Err(NotANumber::Malformed) => {
                 loose::exact(&digits).map(Amount::Number)
             }
@@ -286,10 +307,25 @@ fn factor(kind: FactorKind, node: Node<'_>) -> Result<Factor, Diagnostic> {
     Ok(Factor { kind, amount: amount.map_err(|fault| fault.at(node.place()))?, place: Some(node.place()) })
 }
 
+fn frame_setting(key: FrameKey, node: Node<'_>) -> Result<Setting, Diagnostic> {
+    let text =
+        node.text().ok_or_else(|| node.expected(if key.takes_number() { "a number" } else { "text" }))?;
+    let number = key
+        .takes_number()
+        .then(|| ReadRules::of(&UnionMember::Int { bits: 64 }.into()).scalar(Scalar::Text(text)));
+    let value = number.and_then(Result::ok).filter(|number| !number.is_null()).unwrap_or_else(|| text.into());
+    Setting::of(key, &value).map_err(|fault| fault.at(node.place()))
+}
+
 /// Reads the values of `Missing`.
-fn markers(node: Node<'_>, field: &Declaration, time: TimeRules<'_>) -> Result<Vec<Value>, Diagnostic> {
+fn markers(
+    node: Node<'_>,
+    field: &Declaration,
+    time: TimeRules<'_>,
+    mark: Option<DecimalMark>,
+) -> Result<Vec<Value>, Diagnostic> {
     let any = UnionMember::Any.into();
-    let rules = ReadRules { time, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
+    let rules = ReadRules { time, mark, ..ReadRules::of(field.declared.as_ref().unwrap_or(&any)) };
     let marker = |node: Node<'_>| match node.content().scalar() {
         Some(scalar) => Ok(rules.marker(scalar)),
         None => Err(node.expected("a number or text")),

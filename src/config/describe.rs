@@ -3,12 +3,13 @@
 use super::entry::{ConfigKey, FieldEntry};
 use super::layout::Layout;
 use crate::document::loose::ReadRules;
+use crate::document::table::needs_json;
 use crate::document::{Scalar, Tree};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::{Amount, Declaration, Factor, FactorKind};
 use crate::value::name::for_message;
-use crate::value::{Declared, Exact, UnionMember, Value};
+use crate::value::{Declared, Exact, FrameType, UnionMember, Value};
 
 /// The settings for turning declarations into keys, for one document.
 pub(super) struct Describer<'a> {
@@ -16,6 +17,7 @@ pub(super) struct Describer<'a> {
     pub registry: &'a Registry,
     /// Whether to leave out a `Type` that the value implies.
     pub is_compact: bool,
+    pub is_table: bool,
     /// What the document's `Scaled` says.
     pub scaled: Option<bool>,
 }
@@ -36,7 +38,7 @@ impl Describer<'_> {
                 entry[ConfigKey::ExprScaled] =
                     optional_bool(formula.scaled.filter(|&own| Some(own) != self.scaled));
             }
-            None if value.is_null() => {}
+            None if value.is_null() || field.is_computed() => {}
             None => {
                 let is_typed =
                     declared.is_some_and(determines_kind) && self.layout.path_of(ConfigKey::Type).is_some();
@@ -45,7 +47,8 @@ impl Describer<'_> {
                 // the element's own text needs its kind marked.
                 let is_own_text =
                     || self.layout.path_of(ConfigKey::Val).is_some_and(|path| path.steps().is_empty());
-                entry[ConfigKey::Val] = if is_typed && !(tree.is_empty() && is_own_text()) {
+                let is_odd_cell = self.is_table && value.as_str().is_some_and(needs_json);
+                entry[ConfigKey::Val] = if is_typed && !is_odd_cell && !(tree.is_empty() && is_own_text()) {
                     tree
                 } else {
                     tree.self_describing()
@@ -70,6 +73,9 @@ impl Describer<'_> {
         };
         entry[ConfigKey::Unit] = field.unit.as_deref().map(Tree::text).unwrap_or_default();
         entry[ConfigKey::Description] = field.description.as_deref().map(Tree::text).unwrap_or_default();
+        for (key, setting) in field.frame_keys().iter() {
+            entry[ConfigKey::Frame(key)] = Tree::from(&setting.to_value());
+        }
         entry.unknown = extras.map(|extras| extras.unknown.clone()).unwrap_or_default();
         Ok(entry)
     }
@@ -78,7 +84,7 @@ impl Describer<'_> {
     fn is_implied(&self, declared: &Declared, field: &Declaration, value: &Value) -> bool {
         let is_plain = || self.is_compact && field.written.is_none() && !field.missing.contains(value);
         match (declared.members(), value) {
-            _ if field.formula.is_some() => false,
+            _ if field.is_computed() => false,
             ([UnionMember::Any], Value::Null) => true,
             ([UnionMember::Uint { bits: 64 }], Value::Uint(whole)) => {
                 is_plain() && i64::try_from(*whole).is_err()
@@ -146,6 +152,10 @@ fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Re
         (Value::Float(number), Some(digits), _) if digits.to_float() == Some(*number) => {
             Ok(Tree::number(format_args!("{digits}{}", if digits.exponent == 0 { ".0" } else { "" })))
         }
+        (Value::Bytes(bytes), _, Some(declared)) if let Some(frame_type) = declared.frame_type() => {
+            Ok(Tree::from(&frame_type.written(bytes)))
+        }
+        (Value::Bytes(_), ..) => Err(type_change_fault(field, value, "bytes")),
         (Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_), _, Some(declared))
             if !determines_kind(declared) =>
         {
@@ -161,7 +171,7 @@ fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Re
     }
 }
 
-/// Finds a decimal, timestamp or duration in `value` whose type is not declared. JSON has no such kinds, so it would
+/// Finds a decimal, a timestamp, a duration or bytes in `value` whose type is not declared. JSON has no such kinds, so it would
 /// load back as a plain number or as text.
 fn undeclared_part<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value> {
     let members = declared.map_or(&[][..], Declared::members);
@@ -169,6 +179,11 @@ fn undeclared_part<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<
         Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_) => {
             let is_declared = members.iter().any(|member| member.types().only() == Some(value.tag()));
             (!is_declared).then_some(value)
+        }
+        Value::Bytes(_) => {
+            let reads_hex =
+                matches!(declared.and_then(Declared::frame_type), Some(FrameType::Hex | FrameType::Bytes));
+            (!reads_hex).then_some(value)
         }
         Value::List(items) => {
             let of_items = members

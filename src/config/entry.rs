@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use crate::document::{EntryRole, Node, Path, Tree};
+use crate::frame::FrameKey;
 use crate::report::Place;
 use crate::schema::FactorKind;
 use crate::spec::Spellings;
@@ -27,11 +28,13 @@ pub(super) enum ConfigKey {
     Path,
     Unit,
     Description,
+    /// A key that has a meaning only in a config with a frame.
+    Frame(FrameKey),
 }
 
 impl ConfigKey {
-    /// Each key with its name, in the order of the variants.
-    pub const ALL: [(ConfigKey, &str); 14] = [
+    /// The keys of any config with their names, in the order of the variants.
+    const PLAIN: [(ConfigKey, &str); 14] = [
         (ConfigKey::Name, "Name"),
         (ConfigKey::Type, "Type"),
         (ConfigKey::Val, "Val"),
@@ -47,18 +50,48 @@ impl ConfigKey {
         (ConfigKey::Unit, "Unit"),
         (ConfigKey::Description, "Description"),
     ];
+    pub const FACTORS: [ConfigKey; 4] =
+        [ConfigKey::Multiplier, ConfigKey::Exponent, ConfigKey::Divisor, ConfigKey::Offset];
 
+    /// The keys that have a meaning in any config.
+    pub fn plain() -> impl Iterator<Item = ConfigKey> {
+        ConfigKey::PLAIN.into_iter().map(|(key, _)| key)
+    }
+
+    /// The plain keys, and then those of frames.
     pub fn all() -> impl Iterator<Item = ConfigKey> {
-        ConfigKey::ALL.into_iter().map(|(key, _)| key)
+        ConfigKey::plain().chain(FrameKey::ALL.map(ConfigKey::Frame))
+    }
+
+    /// The key's position among [`all`](ConfigKey::all).
+    #[inline]
+    pub fn index(self) -> usize {
+        match self {
+            ConfigKey::Name => 0,
+            ConfigKey::Type => 1,
+            ConfigKey::Val => 2,
+            ConfigKey::Multiplier => 3,
+            ConfigKey::Exponent => 4,
+            ConfigKey::Divisor => 5,
+            ConfigKey::Offset => 6,
+            ConfigKey::Missing => 7,
+            ConfigKey::Constant => 8,
+            ConfigKey::Expr => 9,
+            ConfigKey::ExprScaled => 10,
+            ConfigKey::Path => 11,
+            ConfigKey::Unit => 12,
+            ConfigKey::Description => 13,
+            ConfigKey::Frame(key) => ConfigKey::PLAIN.len() + key as usize,
+        }
     }
 
     pub fn name(self) -> &'static str {
-        ConfigKey::ALL[self as usize].1
+        if let ConfigKey::Frame(key) = self { key.name() } else { ConfigKey::PLAIN[self.index()].1 }
     }
 
     /// The key that holds a factor.
     pub fn of_factor(kind: FactorKind) -> ConfigKey {
-        [ConfigKey::Multiplier, ConfigKey::Exponent, ConfigKey::Divisor, ConfigKey::Offset][kind as usize]
+        ConfigKey::FACTORS[kind as usize]
     }
 
     /// The names that the key may have in a native config. `Val` may also be `Value`, or an element's text.
@@ -89,7 +122,9 @@ pub(super) struct NamedEntry {
 #[derive(Debug, Default)]
 pub(super) struct FieldEntry {
     /// The trees are boxed, because an entry is moved several times during a load.
-    trees: Box<[Tree; ConfigKey::ALL.len()]>,
+    trees: Box<[Tree; ConfigKey::PLAIN.len()]>,
+    /// The trees of the frame keys, which most fields do not have.
+    frame_trees: Option<Box<[Tree; FrameKey::ALL.len()]>>,
     /// An object of the field's other keys.
     pub unknown: Tree,
 }
@@ -101,14 +136,17 @@ impl FieldEntry {
     /// returned to be reported, and does not count as 1.
     #[inline]
     pub fn stated(&self, key: ConfigKey) -> Option<Node<'_>> {
-        let is_factor = matches!(
-            key,
-            ConfigKey::Multiplier | ConfigKey::Exponent | ConfigKey::Divisor | ConfigKey::Offset
-        );
+        let is_factor = ConfigKey::FACTORS.contains(&key);
         self[key].node().filter(|node| match node.is_null() {
             true => is_factor && node.is_nan(),
             false => node.text().is_none_or(|text| !text.trim().is_empty()),
         })
+    }
+
+    /// The keys that the entry may have.
+    #[inline]
+    pub fn keys(&self) -> impl Iterator<Item = ConfigKey> + use<> {
+        ConfigKey::all().take(if self.frame_trees.is_some() { usize::MAX } else { ConfigKey::PLAIN.len() })
     }
 
     /// Estimates the memory that the field's value, markers, paths and unknown keys will take once they are read.
@@ -146,7 +184,7 @@ impl FieldEntry {
         if !later[ConfigKey::Expr].is_omitted() {
             self[ConfigKey::ExprScaled] = Tree::omitted();
         }
-        for key in ConfigKey::all() {
+        for key in later.keys() {
             if !later[key].is_omitted() {
                 self[key] = std::mem::take(&mut later[key]);
             }
@@ -176,13 +214,20 @@ impl Index<ConfigKey> for FieldEntry {
 
     #[inline]
     fn index(&self, key: ConfigKey) -> &Tree {
-        &self.trees[key as usize]
+        static OMITTED: Tree = Tree::OMITTED;
+        match key {
+            ConfigKey::Frame(key) => self.frame_trees.as_ref().map_or(&OMITTED, |trees| &trees[key as usize]),
+            _ => &self.trees[key.index()],
+        }
     }
 }
 
 impl IndexMut<ConfigKey> for FieldEntry {
     #[inline]
     fn index_mut(&mut self, key: ConfigKey) -> &mut Tree {
-        &mut self.trees[key as usize]
+        match key {
+            ConfigKey::Frame(key) => &mut self.frame_trees.get_or_insert_default()[key as usize],
+            _ => &mut self.trees[key.index()],
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Writes a registry as a config: full or compact, JSON or XML, in our layout or another.
+//! Writes a registry as a config: full or compact, as JSON, XML or CSV, in our layout or another.
 
 use std::fmt;
 use std::io::Write;
@@ -10,6 +10,7 @@ use super::{Input, footprint, read_back};
 use crate::document::{AtomicFile, Format};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
+use crate::schema::SchemaField;
 use crate::value::{Limits, MemoryBudget};
 
 /// The options for [`Registry::export`]. The default is the full form, as JSON.
@@ -35,7 +36,7 @@ impl Export {
         Export::default()
     }
 
-    /// Writes JSON or XML.
+    /// Writes JSON, XML or CSV.
     pub fn format(self, format: Format) -> Export {
         Export { format, ..self }
     }
@@ -152,13 +153,21 @@ impl Registry {
             None => (Some(Layout::native()), None),
         };
         let (format, is_compact) = (options.format, options.compact);
-        let text = layout.map(|layout| {
+        let text = layout.map(|mut layout| {
+            if self.definitions.schema.fields.iter().any(SchemaField::is_frame) {
+                layout.enable_frame_keys();
+            }
             Exporter { registry: self, format, is_compact, layout: &layout, memory: &memory }
                 .text(&mut faults)
         });
         let (text, mut warnings) = (text.transpose()?.unwrap_or_default(), faults.finish()?);
-        if let Some(file) = file.filter(|_| warnings.is_empty()) {
-            warnings.extend(read_back::through_layout(self, &text, &file.source, &memory));
+        if (file.is_some() || format == Format::Csv) && warnings.is_empty() {
+            warnings.extend(read_back::trial_load(
+                self,
+                &text,
+                file.as_ref().map(|file| &file.source),
+                &memory,
+            ));
         }
         Ok(Exported { text, warnings, limits })
     }

@@ -5,7 +5,7 @@ use super::entry::{ConfigKey, FieldEntry};
 use super::footprint;
 use super::layout::Layout;
 use super::listing::{FIELD_DEFINING_KEYS, TopKeys};
-use crate::document::{Format, Path, Spacing, Tree, TreeMember, TreeSize};
+use crate::document::{Format, Path, PathSegment, Spacing, Tree, TreeMember, TreeSize, table};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::Declaration;
@@ -33,7 +33,7 @@ struct ExportTotals {
 }
 
 impl Exporter<'_> {
-    /// Writes the whole document. First it builds a frame with a placeholder for each field. Each field's tree is then
+    /// Writes the whole document. First it builds an outline with a placeholder for each field. Each field's tree is then
     /// made only when the writer reaches it.
     pub fn text(&self, faults: &mut Faults) -> Result<String, Mismatch> {
         let mut totals = ExportTotals {
@@ -41,17 +41,22 @@ impl Exporter<'_> {
             padding: self.check_padding(self.layout.fields.as_ref().map_or(0, Path::padding))?,
             unplaced: ConfigKey::all().skip(1).filter(|&key| self.layout.path_of(key).is_none()).collect(),
         };
-        let path = self.path_of_fields();
+        let path = if self.is_table() { Some(Path::default()) } else { self.path_of_fields() };
         // Only an object at the top has a place for `Scaled`.
         let has_top = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_none());
         let scaled = self.registry.stated_mode().filter(|_| path.as_ref().is_none_or(has_top));
-        let frame = match &path {
-            Some(path) => self.foreign_frame(path, scaled, faults),
-            None => self.native_frame(scaled)?,
+        let outline = match &path {
+            Some(path) => self.foreign_outline(path, scaled, faults),
+            None => self.native_outline(scaled)?,
         };
 
-        let describer =
-            Describer { layout: self.layout, registry: self.registry, is_compact: self.is_compact, scaled };
+        let describer = Describer {
+            layout: self.layout,
+            registry: self.registry,
+            is_compact: self.is_compact,
+            is_table: self.is_table(),
+            scaled,
+        };
         let (mut fields, mut fatal_fault) = (self.registry.declarations(), None);
         let mut next_field = |bytes| {
             let next = fields.next().filter(|_| fatal_fault.is_none());
@@ -60,9 +65,18 @@ impl Exporter<'_> {
             made.and_then(|made| made.map_err(|fault| fatal_fault = Some(fault)).ok()).unwrap_or_default()
         };
         let spacing = if self.is_compact { Spacing::None } else { Spacing::Indented };
-        let text = frame.render(self.format, spacing, Some(&mut next_field))? + "\n";
+        let text = match self.is_table() {
+            true => {
+                let paths = ConfigKey::all().filter_map(|key| self.layout.path_of(key)?.steps().first());
+                table::write(
+                    paths.map(PathSegment::name),
+                    self.registry.declarations().map(|_| next_field(0)),
+                )
+            }
+            false => outline.render(self.format, spacing, Some(&mut next_field))? + "\n",
+        };
         fatal_fault.map_or(Ok(()), Err)?;
-        let TreeSize { values, depth } = frame.size(totals.size.depth);
+        let TreeSize { values, depth } = outline.size(totals.size.depth);
         self.check_loads(Limit::ConfigBytes, text.len())?;
         self.check_loads(Limit::ConfigValues, values + totals.size.values)?;
         self.check_loads(Limit::Nesting, depth)?;
@@ -80,16 +94,18 @@ impl Exporter<'_> {
     }
 
     /// Builds the document for a layout that has its fields at `path`, with a placeholder for each field.
-    fn foreign_frame(&self, path: &Path, scaled: Option<bool>, faults: &mut Faults) -> Tree {
+    fn foreign_outline(&self, path: &Path, scaled: Option<bool>, faults: &mut Faults) -> Tree {
+        let holder = if self.is_table() { "a table" } else { "the layout" };
         if self.registry.stated_mode() == Some(true) && scaled.is_none() {
-            let warning = Diagnostic::warning(ErrorKind::Invalid, "the layout has no place for `Scaled`");
+            let warning =
+                Diagnostic::warning(ErrorKind::Invalid, format!("{holder} has no place for `Scaled`"));
             faults.push(warning.with_help("ask for scaled values when you load the result"));
         }
         if let Some(lost) =
             self.registry.stored_config().unknown.members().iter().find(|it| it.key != "$schema")
         {
             let message =
-                format!("the layout has no place for `{}`, at the top of the config", abridged(&lost.key));
+                format!("{holder} has no place for `{}`, at the top of the config", abridged(&lost.key));
             faults.push(Diagnostic::warning(ErrorKind::Invalid, message));
         }
         let mut tree = self.fields().nested(path.steps());
@@ -103,7 +119,7 @@ impl Exporter<'_> {
     }
 
     /// Builds the document in the shape of a native config, with a placeholder for each field.
-    fn native_frame(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
+    fn native_outline(&self, scaled: Option<bool>) -> Result<Tree, Mismatch> {
         let (schema, mut unknown): (Vec<TreeMember>, Vec<TreeMember>) = self
             .registry
             .stored_config()
@@ -202,13 +218,17 @@ impl Exporter<'_> {
         checked.map(|()| items).map_err(|fault| fault.about("the layout's indices are too high"))
     }
 
+    fn is_table(&self) -> bool {
+        self.format == Format::Csv
+    }
+
     fn is_xml(&self) -> bool {
         self.format == Format::Xml
     }
 
     /// Whether the fields are written as an object of names, and not as a list.
     fn is_keyed(&self) -> bool {
-        let is_compact_json = self.is_compact && !self.is_xml() && !self.layout.is_foreign;
+        let is_compact_json = self.is_compact && self.format == Format::Json && !self.layout.is_foreign;
         is_compact_json || self.layout.path_of(ConfigKey::Name).is_none()
     }
 }

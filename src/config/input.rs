@@ -6,11 +6,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::document::{DecodedText, FileEncoding, decode};
+use crate::document::{DecodedText, FileEncoding, OLE, ZIP, decode};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::value::{Limit, Limits};
 
-/// A JSON or XML document for a [`Loader`](crate::Loader), or the records of a stream. Nothing is read until it is needed.
+/// A JSON or XML document or a table for a [`Loader`](crate::Loader), or the records of a stream. Nothing is read until it is needed.
 ///
 /// ```
 /// use fieldcalc::{Input, Loader};
@@ -83,9 +83,12 @@ impl Input {
 
     pub(super) fn read(&self, limits: &Limits) -> Result<DecodedText, Diagnostic> {
         match &self.0 {
-            InputSource::Text(source) => {
-                Ok(DecodedText { source: Arc::clone(source), encoded: FileEncoding::UTF_8, warning: None })
-            }
+            InputSource::Text(source) => Ok(DecodedText {
+                source: Arc::clone(source),
+                encoded: FileEncoding::UTF_8,
+                warning: None,
+                sheets: Vec::new(),
+            }),
             InputSource::File(path) => {
                 let name = path.display().to_string();
                 let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
@@ -105,7 +108,6 @@ impl Input {
     }
 }
 
-/// Reads and decodes all of `reader`, within the size limit. `expected_bytes` is its size if known, and otherwise 0.
 #[cfg(feature = "stream")]
 impl Input {
     /// Opens the input for a stream. Returns its name, its bytes, and whether those may pause as a pipe does.
@@ -129,6 +131,7 @@ impl Input {
     }
 }
 
+/// Reads and decodes all of `reader`, within the size limit. `expected_bytes` is its size if known, and otherwise 0.
 fn read_all(
     name: &str,
     reader: impl Read,
@@ -143,7 +146,33 @@ fn read_all(
         .read_to_end(&mut bytes)
         .map_err(|error| unreadable(name, &error))?;
     check(bytes.len())?;
-    decode(name, bytes)
+    if !bytes.starts_with(ZIP) && !bytes.starts_with(OLE) {
+        return decode(name, bytes);
+    }
+    let sheets = sheets_of(name, bytes, limits).map_err(|fault| fault.about(name))?;
+    Ok(DecodedText { source: Arc::clone(&sheets[0]), encoded: FileEncoding::UTF_8, warning: None, sheets })
+}
+
+/// Each sheet of a spreadsheet as CSV. There is at least one.
+#[cfg(feature = "spreadsheets")]
+fn sheets_of(name: &str, bytes: Vec<u8>, limits: &Limits) -> Result<Vec<Arc<Source>>, Diagnostic> {
+    let (mut workbook, mut total_bytes) = (crate::document::Workbook::open(bytes, limits)?, 0);
+    let count = workbook.sheet_names().len();
+    let sheet = |index| {
+        let csv = workbook.csv(index)?;
+        total_bytes += csv.len();
+        limits.check(Limit::ConfigBytes, total_bytes)?;
+        Ok(Source::new(
+            Some(&format!("{name}[{}]", workbook.sheet_names()[index])),
+            String::from_utf8_lossy(&csv),
+        ))
+    };
+    (0..count).map(sheet).collect()
+}
+
+#[cfg(not(feature = "spreadsheets"))]
+fn sheets_of(_: &str, _: Vec<u8>, _: &Limits) -> Result<Vec<Arc<Source>>, Diagnostic> {
+    Err(Diagnostic::new(ErrorKind::Invalid, "a spreadsheet needs the `spreadsheets` feature of fieldcalc"))
 }
 
 fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {

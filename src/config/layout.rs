@@ -6,6 +6,7 @@ use super::entry::{ConfigKey, FieldEntry};
 use crate::document::{EntryKind, Node, Path, Tree};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::spec::{Mismatch, Spec, Spellings, Tag, kept, tag};
+use crate::value::{CustomTypes, UnionMember};
 
 /// A description of where a document keeps its fields and their keys. The native layout is that of fieldcalc's own
 /// configs. A foreign layout comes from a layout file, and describes someone else's documents.
@@ -17,6 +18,8 @@ pub(super) struct Layout {
     pub item: Tag<FieldEntry>,
     /// For each [`ConfigKey`], its paths within an item. A key that is turned off has no paths.
     keys: Vec<Spellings>,
+    /// What `keys` becomes in a config that has a frame. In any other, the keys of frames are turned off.
+    keys_with_frames: Vec<Spellings>,
     /// Maps the document's type names to ours. The key `*` matches all other names.
     types: IndexMap<String, String>,
     pub is_foreign: bool,
@@ -35,35 +38,49 @@ struct LayoutFile {
 impl Layout {
     /// The layout of fieldcalc's own configs.
     pub fn native() -> Layout {
-        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(ConfigKey::spellings).collect()) }
+        Layout { is_foreign: false, ..Layout::of_keys(|key, _| key.spellings()) }
     }
 
     /// The native layout, but with each key written as an XML attribute where that is possible.
     pub fn native_as_attributes() -> Layout {
-        let with_attribute = |key: ConfigKey| {
+        let with_attribute = |key: ConfigKey, _| {
             let mut spellings = key.spellings();
             spellings.paths.insert(0, Path::key(&format!("@{}", key.name())));
             spellings
         };
-        Layout { is_foreign: false, ..Layout::of_keys(ConfigKey::all().map(with_attribute).collect()) }
+        Layout { is_foreign: false, ..Layout::of_keys(with_attribute) }
     }
 
-    /// Makes a foreign layout from the paths of each [`ConfigKey`], in order.
-    fn of_keys(keys: Vec<Spellings>) -> Layout {
-        let mut item =
-            tag::<FieldEntry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
-        for (key, spellings) in
-            ConfigKey::all().zip(&keys).filter(|(_, spellings)| !spellings.paths.is_empty())
-        {
-            item = item.child_at_any(
-                spellings.clone(),
-                kept(),
-                move |entry| &entry[key],
-                move |entry| &mut entry[key],
-            );
+    /// Makes a foreign layout. `spellings` gives the paths of a key, and is told whether the config has a frame.
+    fn of_keys(spellings: impl Fn(ConfigKey, bool) -> Spellings) -> Layout {
+        let without_frames = |key| match key {
+            ConfigKey::Frame(_) => Spellings { paths: Vec::new(), are_synonyms: false },
+            _ => spellings(key, false),
+        };
+        let keys = Vec::from_iter(ConfigKey::all().map(without_frames));
+        let keys_with_frames = Vec::from_iter(ConfigKey::all().map(|key| spellings(key, true)));
+        let has_nested_keys =
+            keys_with_frames.iter().flat_map(|key| &key.paths).any(|path| path.steps().len() > 1);
+        Layout {
+            fields: None,
+            item: item_of(&keys),
+            keys,
+            keys_with_frames,
+            types: IndexMap::new(),
+            is_foreign: true,
+            has_nested_keys,
         }
-        let has_nested_keys = keys.iter().flat_map(|key| &key.paths).any(|path| path.steps().len() > 1);
-        Layout { fields: None, item, keys, types: IndexMap::new(), is_foreign: true, has_nested_keys }
+    }
+
+    /// Gives the keys of frames their meaning.
+    pub fn enable_frame_keys(&mut self) {
+        self.keys.clone_from(&self.keys_with_frames);
+        self.item = item_of(&self.keys);
+    }
+
+    /// The keys that are not turned off.
+    pub fn enabled_keys(&self) -> impl Iterator<Item = ConfigKey> {
+        ConfigKey::all().filter(|&key| self.path_of(key).is_some())
     }
 
     /// Reads a layout file.
@@ -85,25 +102,35 @@ impl Layout {
         for stray in written.keys.unknown.members().iter().filter_map(|member| member.tree.node()) {
             faults.warn(|| unknown_key_warning(stray));
         }
-        let stated: Vec<_> = ConfigKey::all()
-            .map(|key| written.keys[key].node().map(paths).transpose())
-            .collect::<Result<_, _>>()?;
+        let paths_of = |key| match (key, written.keys[key].node().map(paths).transpose()) {
+            // A stored layout may have such a key with a meaning of its own, and must still load.
+            (ConfigKey::Frame(_), Err(_)) => Ok(None),
+            (_, paths) => paths,
+        };
+        let stated: Vec<_> = ConfigKey::all().map(paths_of).collect::<Result<_, _>>()?;
+        let stated_paths = |has_frame: bool| {
+            stated
+                .iter()
+                .take(if has_frame { usize::MAX } else { ConfigKey::plain().count() })
+                .flatten()
+                .flatten()
+        };
         // A key that the layout does not mention keeps its native name, unless another key's path uses that name.
-        let is_taken = |native: &Path| {
+        let is_taken = |native: &Path, has_frame| {
             let same = |path: &Path| {
                 path.to_string().trim_start_matches('@').eq_ignore_ascii_case(&native.to_string())
             };
-            stated.iter().flatten().flatten().any(same)
+            stated_paths(has_frame).any(same)
         };
         // If every path starts with an index, each item is a list. It then has no keys to look up by native name.
         let starts_with_index = |path: &Path| path.steps().first().is_some_and(|step| step.index().is_some());
-        let is_row = stated[ConfigKey::Name as usize].iter().flatten().any(starts_with_index)
-            && stated.iter().flatten().flatten().all(starts_with_index);
-        let spellings = |(key, paths): (ConfigKey, &Option<Vec<Path>>)| match paths {
+        let is_row = stated[ConfigKey::Name.index()].iter().flatten().any(starts_with_index)
+            && stated_paths(false).all(starts_with_index);
+        let spellings = |key: ConfigKey, has_frame| match &stated[key.index()] {
             Some(paths) => Spellings { paths: paths.clone(), are_synonyms: false },
             None => {
                 let mut native = key.spellings();
-                native.paths.retain(|path| key == ConfigKey::Name || !(is_taken(path) || is_row));
+                native.paths.retain(|path| key == ConfigKey::Name || !(is_taken(path, has_frame) || is_row));
                 native
             }
         };
@@ -111,18 +138,23 @@ impl Layout {
         Ok(Layout {
             fields: fields.map(path).transpose()?,
             types: written.types.node().map(type_names).transpose()?.unwrap_or_default(),
-            ..Layout::of_keys(ConfigKey::all().zip(&stated).map(spellings).collect())
+            ..Layout::of_keys(spellings)
         })
     }
 
     /// Where `key` is written in an item, unless it is turned off.
     pub fn path_of(&self, key: ConfigKey) -> Option<&Path> {
-        self.keys[key as usize].paths.first()
+        self.keys[key.index()].paths.first()
+    }
+
+    /// Whether an item's member called `name` holds `key`.
+    pub fn is_named(&self, key: ConfigKey, name: &str) -> bool {
+        starts_at(&self.keys[key.index()], name)
     }
 
     /// The number of steps in the layout's longest path.
     pub fn depth(&self) -> usize {
-        let paths = self.keys.iter().flat_map(|spellings| &spellings.paths).chain(&self.fields);
+        let paths = self.keys_with_frames.iter().flat_map(|spellings| &spellings.paths).chain(&self.fields);
         paths.map(|path| path.steps().len()).max().unwrap_or(0)
     }
 
@@ -135,7 +167,7 @@ impl Layout {
 
     /// Whether `node` is an object with one of `keys`.
     pub fn has_key(&self, node: Node<'_>, keys: &[ConfigKey]) -> bool {
-        node.members().any(|member| keys.iter().any(|&key| starts_at(&self.keys[key as usize], member.key())))
+        node.members().any(|member| keys.iter().any(|&key| self.is_named(key, member.key())))
     }
 
     /// Whether an item's member called `name` would be read as one of the field's keys.
@@ -154,10 +186,31 @@ impl Layout {
             .map_or(theirs, String::as_str)
     }
 
+    /// Whether the document's type `name` is that of a frame.
+    pub fn is_frame_type(&self, name: &str, custom: &CustomTypes) -> bool {
+        let ours = if self.types.is_empty() { name.trim() } else { self.our_type(name.trim()).trim() };
+        // Each text of a config comes here, so most must be turned away before the table of all types is searched.
+        matches!(ours.as_bytes(), [b'h' | b'H' | b'b' | b'B' | b'r' | b'R', ..])
+            && matches!(UnionMember::named(ours, custom), Some(UnionMember::Frame(_)))
+    }
+
+    pub fn is_text_type(&self, name: &str) -> bool {
+        UnionMember::named(self.our_type(name.trim()), &CustomTypes::default()) == Some(UnionMember::String)
+    }
+
     /// The type names that the layout translates.
     pub fn their_types(&self) -> impl Iterator<Item = &str> {
         self.types.keys().map(String::as_str).filter(|&name| name != "*")
     }
+}
+
+/// The description of an item that has each [`ConfigKey`] at the paths in `keys`.
+fn item_of(keys: &[Spellings]) -> Tag<FieldEntry> {
+    let unknown = tag::<FieldEntry>().any_case().rest(|entry| &entry.unknown, |entry| &mut entry.unknown);
+    let placed = ConfigKey::all().zip(keys).filter(|(_, spellings)| !spellings.paths.is_empty());
+    placed.fold(unknown, |item, (key, spellings)| {
+        item.child_at_any(spellings.clone(), kept(), move |entry| &entry[key], move |entry| &mut entry[key])
+    })
 }
 
 /// Whether one of the paths starts with `key`, regardless of letter case and of `@`.

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::entry::{ConfigKey, FieldEntry, UNKNOWN_KEY_BYTES};
 use super::layout::Layout;
-use crate::document::loose::ReadRules;
+use super::table::Table;
+use crate::document::loose::{DecimalMark, ReadRules};
 use crate::document::{Document, EntryKind, EntryRole, Node, Path, PathFinder, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Place};
 use crate::spec::{Mismatch, Spec, Tag, kept, tag};
-use crate::value::{MemoryBudget, UnionMember, Value};
+use crate::value::{CustomTypes, MemoryBudget, UnionMember, Value};
 
 /// In an object of names, an object that has one of these keys is a field. Any other object is a field's value.
 pub(super) const FIELD_DEFINING_KEYS: [ConfigKey; 4] =
@@ -55,6 +56,8 @@ pub(super) struct Listing {
     /// The index of the node that [`Listing::holder`] returns.
     holder: u32,
     pub form: ListingForm,
+    /// `None` for JSON and XML.
+    pub table: Option<Table>,
 }
 
 /// The form in which a config lists its fields.
@@ -85,6 +88,7 @@ impl Listing {
     pub fn find(
         document: Arc<Document>,
         layout: Layout,
+        table: Option<Table>,
         memory: &MemoryBudget<'_>,
     ) -> Result<Listing, Mismatch> {
         let top = document.top();
@@ -98,6 +102,7 @@ impl Listing {
             keys = TopKeys::spec().read(top)?;
         }
         let holder = match (&layout.fields, keys.fields.node()) {
+            _ if table.is_some() => top,
             (Some(path), _) => node_at_path(&document, path)?,
             (None, fields) => fields.unwrap_or(top),
         };
@@ -108,7 +113,21 @@ impl Listing {
         let scaled =
             keys.scaled.node().map(|node| read_bool(node).map_err(|fault| Mismatch::at(node, fault)));
         let scaled = scaled.transpose()?.flatten();
-        Ok(Listing { document, layout, scaled, unknown, holder, form })
+        Ok(Listing { document, layout, scaled, unknown, holder, form, table })
+    }
+
+    /// Whether a field of this config has the type of a frame.
+    pub fn has_frame(&self, custom: &CustomTypes) -> bool {
+        let is_frame_type = |name: &str| self.layout.is_frame_type(name, custom);
+        let type_of = |item: ListedField<'_>| {
+            Some(is_frame_type(self.entry(&item).ok()?[ConfigKey::Type].node()?.text()?))
+        };
+        // Few configs have such a word at all, and looking for it is much quicker than reading each field.
+        self.document.has_text(is_frame_type) && self.items().any(|item| type_of(item) == Some(true))
+    }
+
+    pub fn has_decimal_comma(&self) -> bool {
+        self.table.as_ref().is_some_and(|table| table.mark == Some(DecimalMark::Comma))
     }
 
     /// The list or object that holds the fields, or the lone field.
@@ -145,7 +164,9 @@ impl Listing {
     /// Reads the keys of `item`. A bare value becomes the `Val`.
     pub fn entry(&self, item: &ListedField<'_>) -> Result<FieldEntry, Mismatch> {
         if !item.is_bare {
-            return self.layout.item.read(item.node);
+            let mut entry = self.layout.item.read(item.node)?;
+            self.table.iter().for_each(|table| table.parse_cells(&mut entry, &self.layout));
+            return Ok(entry);
         }
         let mut entry = FieldEntry::default();
         entry[ConfigKey::Val] = Tree::kept(item.node);

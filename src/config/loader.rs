@@ -180,12 +180,12 @@ impl Loader {
     ///
     /// The error holds the faults of all inputs together. The load fails if:
     ///
-    /// - an input cannot be read, or is not valid JSON or XML;
+    /// - an input cannot be read, or is not valid JSON, XML or CSV;
     /// - a config or a layout has the wrong shape, a name is repeated, or the data has nothing at the
     ///   [`data_path`](Loader::data_path);
-    /// - a field has a bad type, value, factor or formula, or formulas form a cycle, unless the loader is
+    /// - a field has a bad type, value, factor, formula or place in a frame, or formulas form a cycle, unless the loader is
     ///   [`lenient`](Loader::lenient);
-    /// - [`set`](Loader::set) was given a blank name or a derived field;
+    /// - [`set`](Loader::set) was given a blank name, a derived field, or a value that its frame cannot take;
     /// - one of the engine's [`Limits`](crate::Limits) is exceeded.
     pub fn load(&self) -> Result<Registry, Error> {
         let (mut faults, mut stored) = (Faults::default(), StoredConfig::default());
@@ -203,7 +203,11 @@ impl Loader {
         let scaled = if units.is_on { Some(true) } else { chosen_mode };
         let declarations = Declarations { fields, scaled, lenient: self.lenient, units, stored };
         let (definitions, values) = Definitions::link(&engine, declarations, faults)?;
-        Ok(Registry::from_parts(definitions, values))
+        let mut registry = Registry::from_parts(definitions, values);
+        if !self.settings.is_empty() {
+            settings::write_into_frames(&mut registry)?;
+        }
+        Ok(registry)
     }
 
     /// Returns the fields, and the `Scaled` of the last config that has one.
@@ -223,7 +227,10 @@ impl Loader {
             .map(|(config, layout)| open_config(config, layout.as_ref(), memory, faults))
             .collect();
         let data = self.data.as_ref().map(|data| open(data, memory, faults));
-        let (listings, files): (Vec<_>, _) = listings.into_iter().collect::<Option<_>>()?;
+        let (mut listings, files): (Vec<_>, _) = listings.into_iter().collect::<Option<_>>()?;
+        if listings.iter().any(|listing| listing.has_frame(engine.custom_types())) {
+            listings.iter_mut().for_each(|listing| listing.layout.enable_frame_keys());
+        }
         stored.files = files;
         listings.iter().for_each(|listing| override_keys(&mut stored.unknown, &listing.unknown));
         engine.set_config_zone(time_keys::zone_of(&stored.unknown, faults));

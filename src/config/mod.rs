@@ -5,7 +5,7 @@
 //! an error with every fault. To write, a registry goes in. `export` makes a whole new text of it, and `save` edits
 //! only what changed in the file that it came from.
 //!
-//! This folder parses no JSON or XML itself, which is the job of `document`. It leaves checking and computing formulas
+//! This folder parses no JSON, XML or CSV itself, which is the job of `document`. It leaves checking and computing formulas
 //! to `definitions`.
 
 mod data;
@@ -25,6 +25,8 @@ mod read_back;
 mod save;
 mod settings;
 mod splice;
+mod splice_table;
+mod table;
 mod time_keys;
 mod unit_keys;
 mod unknown;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Input;
 use super::layout::Layout;
 use super::listing::Listing;
-use crate::document::{Document, FileEncoding, Format};
+use super::{Input, table};
+use crate::document::{DecodedText, Document, FileEncoding, Format};
 use crate::report::{Diagnostic, ErrorKind, Faults};
 use crate::schema::StoredFile;
 use crate::spec::Mismatch;
@@ -26,6 +26,21 @@ pub(super) fn open(
     faults: &mut Faults,
 ) -> Option<(Arc<Document>, FileEncoding)> {
     let decoded = ok_or_report(input.read(memory.limits), faults)?;
+    parse(decoded, memory, faults)
+}
+
+fn parse(
+    decoded: DecodedText,
+    memory: &MemoryBudget<'_>,
+    faults: &mut Faults,
+) -> Option<(Arc<Document>, FileEncoding)> {
+    if let Some(name) = decoded.sheets.first().and_then(|sheet| sheet.name()) {
+        faults.push(Diagnostic::new(
+            ErrorKind::Invalid,
+            format!("{name} is a spreadsheet, but only a config can be one"),
+        ));
+        return None;
+    }
     let format = Format::of(decoded.source.text());
     // A guessed encoding may be the very cause of a syntax error.
     let parsed = Document::parse(decoded.source, format, memory).map_err(|fault| {
@@ -65,19 +80,23 @@ pub(super) fn open_config(
     memory: &MemoryBudget<'_>,
     faults: &mut Faults,
 ) -> Option<(Listing, StoredFile)> {
-    let opened = open(config, memory, faults);
-    let (layout, layout_source) = match layout {
-        Some(input) => open_layout(input, memory, faults)
-            .map(|(layout, file)| (layout, Some(Arc::clone(&file.source))))?,
-        None => (Layout::native(), None),
+    let decoded = ok_or_report(config.read(memory.limits), faults);
+    let opened_layout = match layout {
+        Some(input) => {
+            open_layout(input, memory, faults).map(|(layout, file)| (layout, Some(Arc::clone(&file.source))))
+        }
+        None => Some((Layout::native(), None)),
     };
-    let (document, encoded) = opened?;
-    let source = Arc::clone(&document.source);
-    let file = StoredFile {
-        path: config.path().map(ToOwned::to_owned),
-        source,
-        encoding: encoded,
-        layout: layout_source,
+    let (decoded, (layout, layout_source)) = decoded.zip(opened_layout)?;
+    let (encoding, is_spreadsheet) = (decoded.encoded, !decoded.sheets.is_empty());
+    let (document, table) = match table::open(&decoded, &layout, memory, faults) {
+        Some(opened) => {
+            faults.warn(|| decoded.warning);
+            ok_or_report(opened, faults).map(|(document, table)| (document, Some(table)))?
+        }
+        None => (parse(decoded, memory, faults)?.0, None),
     };
-    Some((ok_or_report(Listing::find(document, layout, memory), faults)?, file))
+    let (path, source) = (config.path().map(ToOwned::to_owned), Arc::clone(&document.source));
+    let file = StoredFile { path, source, encoding, is_spreadsheet, layout: layout_source };
+    Some((ok_or_report(Listing::find(document, layout, table, memory), faults)?, file))
 }

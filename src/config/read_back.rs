@@ -23,26 +23,31 @@ pub(super) fn first_lost<'a>(
     let after = by_name(after);
     let is_lost = |(field, value): &(&Declaration, Value)| {
         after.get(&*field.name).is_none_or(|(read, read_value)| {
-            read.formula_text() != field.formula_text() || (read.formula.is_none() && read_value != value)
+            read.formula_text() != field.formula_text() || (!read.is_computed() && read_value != value)
         })
     };
     fields.find(is_lost).map(|(field, _)| field)
 }
 
-/// Loads `text` through `layout`, and returns a warning if that does not give the fields of `registry`.
+/// Loads `text`, through `layout` if there is one, and returns a warning if that does not give the fields of `registry`.
 ///
-/// A layout can describe a shape that holds only some configs, in too many ways to check beforehand. If the trial load
+/// A layout or a table can hold only some configs, in too many ways to check beforehand. If the trial load
 /// would exceed a limit, such as the memory that is left, there is no warning.
-pub(super) fn through_layout(
+pub(super) fn trial_load(
     registry: &Registry,
     text: &str,
-    layout: &Arc<Source>,
+    layout: Option<&Arc<Source>>,
     memory: &MemoryBudget<'_>,
 ) -> Option<Diagnostic> {
     let (mut engine, mut limits) = (registry.engine().clone(), *memory.limits);
     limits.memory_bytes = memory.left().checked_sub(2 * text.len())?;
-    let (config, layout) = (Input::text("the export", text), Input::of_source(Arc::clone(layout)));
-    let loader = Loader::with_engine(engine.set_limits(limits)).config_with_layout(config, layout);
+    let (config, loader) = (Input::text("the export", text), Loader::with_engine(engine.set_limits(limits)));
+    let (loader, how) = match layout {
+        Some(layout) => {
+            (loader.config_with_layout(config, Input::of_source(Arc::clone(layout))), "through this layout")
+        }
+        None => (loader.config(config), "as a table"),
+    };
     let cause = match loader.lenient(true).load() {
         Ok(after) => {
             format!("{} is lost or changed", for_message(&first_lost(registry.declarations(), &after)?.name))
@@ -50,6 +55,6 @@ pub(super) fn through_layout(
         Err(error) if error.kind() == ErrorKind::Limit => return None,
         Err(error) => error.first().message().to_owned(),
     };
-    let message = format!("the export does not load back through this layout: {cause}");
+    let message = format!("the export does not load back {how}: {cause}");
     Some(Diagnostic::warning(ErrorKind::Invalid, message))
 }

@@ -13,7 +13,7 @@ use super::{Export, Input, Loader};
 use crate::document::Format;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
-use crate::schema::{Declaration, StoredFile};
+use crate::schema::{Declaration, SchemaField, StoredFile};
 use crate::value::name::for_message;
 use crate::value::{MemoryBudget, Value};
 
@@ -54,7 +54,7 @@ impl Registry {
     ///
     /// The save fails, and writes nothing, if:
     ///
-    /// - there is no config, or the last one did not come from a file;
+    /// - there is no config, or the last one did not come from a file or is a spreadsheet;
     /// - the file has changed on disk, or cannot be read or written;
     /// - a change cannot be made without losing a comment or the file's shape;
     /// - the file's encoding lacks a character that is needed;
@@ -80,7 +80,7 @@ impl Registry {
         }
     }
 
-    /// Writes all fields to `path` in the full form, as XML if its name ends in `.xml`. If `path` is one of the loaded
+    /// Writes all fields to `path` in the full form, as XML or CSV if its name ends in `.xml` or `.csv`. If `path` is one of the loaded
     /// configs, only the changes are written, as by [`save`](Registry::save). [`Saved`] has an example.
     ///
     /// # Errors
@@ -96,8 +96,10 @@ impl Registry {
         if let Some(index) = self.stored_config().files.iter().rposition(is_same_file) {
             return self.save_into(index, path);
         }
-        let is_xml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
-        let exported = self.export(&Export::new().format(if is_xml { Format::Xml } else { Format::Json }))?;
+        let exported = self.export(&Export::new().format(Format::of_path(path)))?;
+        if let Some(loss) = exported.warnings().first() {
+            return Err(refusal(format!("nothing was saved: {}", loss.message()), "save it as JSON"));
+        }
         let text = Input::text(&path.display().to_string(), exported.text());
         Loader::with_engine(self.engine()).config(text).load().map_err(not_saved)?;
         exported.save(path)?;
@@ -107,6 +109,12 @@ impl Registry {
     /// Writes the changes into the loaded config at `index`, whose file is at `path`.
     fn save_into(&mut self, index: usize, path: &Path) -> Result<Saved, Error> {
         let mut files = self.stored_config().files.clone();
+        if files[index].is_spreadsheet {
+            return Err(refusal(
+                format!("{} is a spreadsheet, which is only read", path.display()),
+                "save to another file",
+            ));
+        }
         if Input::file(path).read(self.engine().limits())?.source.text() != files[index].source.text() {
             let message = format!("{} has changed on disk since it was loaded", path.display());
             return Err(refusal(message, "save to another file, or load this one again"));
@@ -157,7 +165,7 @@ impl Registry {
             let old = before.get(&*field.name).map(|(old, _)| old);
             let loaded = self.stored_config().saved.get(&field.name).unwrap_or(&field.value);
             let is_changed = old.is_none_or(|old| old.formula_text() != field.formula_text())
-                || (field.formula.is_none() && (value != *loaded || value.type_of() != loaded.type_of()));
+                || (!field.is_computed() && (value != *loaded || value.type_of() != loaded.type_of()));
             is_changed.then_some(Change { field, value, is_new: old.is_none() })
         };
         self.declarations().filter_map(change).collect()
@@ -169,10 +177,18 @@ impl Registry {
         let opened =
             open_config(&config, layout.as_ref(), &MemoryBudget::new(self.engine().limits()), &mut faults);
         faults.finish()?;
-        let Some((listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
+        let Some((mut listing, _)) = opened else { return Ok(file.source.text().to_owned()) };
+        if self.definitions.schema.fields.iter().any(SchemaField::is_frame) {
+            listing.layout.enable_frame_keys();
+        }
 
-        let describer =
-            Describer { layout: &listing.layout, registry: self, is_compact: true, scaled: listing.scaled };
+        let describer = Describer {
+            layout: &listing.layout,
+            registry: self,
+            is_compact: true,
+            is_table: listing.table.is_some(),
+            scaled: listing.scaled,
+        };
         let describe = |change: &Change<'_>| {
             let mut entry = describer.entry(change.field, &change.value)?;
             // A formula without a mode of its own follows the registry's. It must not get a different mode from the

@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use super::declare::Declarer;
 use crate::document::{Document, Format, comparable};
+use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, Source, abridged, nearest};
-use crate::schema::Declaration;
+use crate::schema::{Declaration, View};
 use crate::value::name::for_message;
 use crate::value::{MemoryBudget, UnionMember};
 
 /// Gives each named field the value of its text, which is read like a `Val`. A new name is declared as a field.
+///
+/// A field inside a frame only holds its value until [`write_into_frames`] is called.
 pub(super) fn apply(
     fields: &mut Vec<Arc<Declaration>>,
     settings: &[(String, String)],
@@ -54,6 +57,17 @@ pub(super) fn apply(
         (field.constant, field.is_sample) = (true, false);
     }
     Ok(())
+}
+
+/// Writes the value of each setting for a field inside a frame into that frame.
+pub(super) fn write_into_frames(registry: &mut Registry) -> Result<(), Diagnostic> {
+    let fields = registry.definitions.schema.fields.iter();
+    let set = fields.filter(|field| field.placed.is_some() && field.is_fixed());
+    let values = Vec::from_iter(set.map(|field| (field.index, field.declaration.value.clone())));
+    values
+        .into_iter()
+        .filter(|(_, value)| !value.is_error())
+        .try_for_each(|(field, value)| registry.assign(field, value, View::Raw))
 }
 
 /// With more settings than this, new names are not checked for typos, which takes a comparison with every field.

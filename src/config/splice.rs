@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::entry::{ConfigKey, FieldEntry};
 use super::exporter::keyed_field;
 use super::listing::{ListedField, Listing, ListingForm};
+use super::splice_table::{Edit, TableSplicer};
 use crate::document::{EntryKind, FileEncoding, Format, Node, Spacing, Tree, TreeMember};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::Declaration;
@@ -37,18 +38,24 @@ pub(super) fn splice(
         items.insert(item.name(&listing.entry(&item)?)?.0, item);
     }
     let mut splicer = Splicer { listing, text: listing.document.source.text(), edits: Vec::new() };
+    let mut table = listing.table.as_ref().map(|table| TableSplicer::new(listing, &table.header));
     let mut additions = Vec::new();
     for change in changes {
         let mut entry = describe(change)?;
         if !change.is_new {
             entry = changeable_part(entry);
         }
-        match items.get(&change.field.name) {
-            Some(item) => splicer.update(item, entry, &change.value)?,
-            None => additions.push(splicer.new_item(entry, change)?),
+        match (items.get(&change.field.name), &mut table) {
+            (Some(item), Some(table)) => {
+                table.write(Some(item.node), &differences(&listing.entry(item)?, entry))?
+            }
+            (None, Some(table)) => table.write(None, &entry)?,
+            (Some(item), None) => splicer.update(item, entry, &change.value)?,
+            (None, None) => additions.push(splicer.new_item(entry, change)?),
         }
     }
     splicer.append(&additions)?;
+    splicer.edits.extend(table.into_iter().flat_map(TableSplicer::finish));
     if listing.document.format == Format::Xml && !encoding.is_unicode() {
         splicer.edits.iter_mut().for_each(|(_, text)| *text = with_references(text));
     }
@@ -83,18 +90,31 @@ fn changeable_part(mut whole: FieldEntry) -> FieldEntry {
     part
 }
 
+/// The keys that must be written to turn the entry `old` into `new`. One that must go is null.
+fn differences(old: &FieldEntry, mut new: FieldEntry) -> FieldEntry {
+    new[ConfigKey::Name] = Tree::omitted();
+    if old.stated(ConfigKey::Type).is_some() {
+        new[ConfigKey::Type] = Tree::omitted();
+    }
+    for key in [ConfigKey::Val, ConfigKey::Expr] {
+        if new[key].is_omitted() && old.stated(key).is_some() {
+            new[key] = Tree::null();
+        }
+    }
+    new
+}
+
 /// A collector of edits to the text of one config.
 struct Splicer<'a> {
     listing: &'a Listing,
     text: &'a str,
-    /// Each edit is a range of `text`, and the text that replaces it.
-    edits: Vec<(Range<usize>, String)>,
+    edits: Vec<Edit>,
 }
 
 impl Splicer<'_> {
     /// Edits a field that the config already has. Single keys are replaced or added if possible, and otherwise the
     /// whole item is rewritten.
-    fn update(&mut self, item: &ListedField<'_>, mut new: FieldEntry, value: &Value) -> Result<(), Mismatch> {
+    fn update(&mut self, item: &ListedField<'_>, new: FieldEntry, value: &Value) -> Result<(), Mismatch> {
         let mut old = self.listing.entry(item)?;
         if item.is_bare {
             let tree = keyed_field(new, value, &self.listing.layout)?;
@@ -102,15 +122,7 @@ impl Splicer<'_> {
             self.edits.push(edit);
             return Ok(());
         }
-        new[ConfigKey::Name] = Tree::omitted();
-        if old.stated(ConfigKey::Type).is_some() {
-            new[ConfigKey::Type] = Tree::omitted();
-        }
-        for key in [ConfigKey::Val, ConfigKey::Expr] {
-            if new[key].is_omitted() && old.stated(key).is_some() {
-                new[key] = Tree::null();
-            }
-        }
+        let new = differences(&old, new);
         let changed = CHANGEABLE_KEYS.into_iter().filter(|&key| !new[key].is_omitted());
         let edits = changed.clone().map(|key| match old[key].node() {
             Some(node) => self.replacement(node, &new[key]),
@@ -126,7 +138,7 @@ impl Splicer<'_> {
 
     /// Returns the edit that replaces `node` by `tree`. There is none if a comment would be lost, or if in XML either
     /// of them is more than plain text.
-    fn replacement(&self, node: Node<'_>, tree: &Tree) -> Option<(Range<usize>, String)> {
+    fn replacement(&self, node: Node<'_>, tree: &Tree) -> Option<Edit> {
         let range = node.content().span().range();
         let is_plain = node.content().kind() == EntryKind::Bare && !self.text[range.clone()].starts_with('<');
         let text = tree.render_in_place(node.document.format).filter(|_| !node.is_xml() || is_plain)?;
@@ -134,7 +146,7 @@ impl Splicer<'_> {
     }
 
     /// Returns the edit that adds a key after the last one of a JSON object. There is none for XML or a nested path.
-    fn insertion(&self, object: Node<'_>, key: ConfigKey, tree: &Tree) -> Option<(Range<usize>, String)> {
+    fn insertion(&self, object: Node<'_>, key: ConfigKey, tree: &Tree) -> Option<Edit> {
         let [step] = self.listing.layout.path_of(key)?.steps() else { return None };
         let end = object.members().last().filter(|_| !object.is_xml())?.span().end as usize;
         let member = TreeMember::child(step.name(), tree.clone()).render(object.document.format).ok()?;

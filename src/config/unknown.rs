@@ -72,7 +72,7 @@ impl UnknownKeyWarnings {
                         .or_else(|| {
                             misspelled(
                                 node,
-                                ConfigKey::all().map(ConfigKey::name).chain([
+                                ConfigKey::plain().chain(layout.enabled_keys()).map(ConfigKey::name).chain([
                                     "Value",
                                     time_keys::ZONE,
                                     time_keys::FORMAT,
@@ -129,7 +129,7 @@ fn stray_field(node: Node<'_>, listing: &Listing) -> Option<Diagnostic> {
 /// The warning for a key such as `scale` or `gain`, which looks like a factor but is none.
 fn suggests_scaling(node: Node<'_>) -> Option<Diagnostic> {
     let key = node.key().to_lowercase();
-    let is_known = ConfigKey::all().any(|known| known.name().eq_ignore_ascii_case(&key));
+    let is_known = ConfigKey::plain().any(|known| known.name().eq_ignore_ascii_case(&key));
     let suggests =
         ["sf", "mult", "div"].contains(&&*key) || SCALING_WORDS.iter().any(|word| key.contains(word));
     (suggests && !is_known)

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{
     CheckedFormula, CompiledFormula, DefinitionText, Definitions, Graph, check_formula, check_function,
-    raw_with_units, with_own_report,
+    frames, raw_with_units, with_own_report,
 };
 use crate::check::{CheckedExpr, Scope, Signature};
 use crate::kernel::FieldIndex;
@@ -26,6 +26,9 @@ impl Definitions {
         let (scope, index) = (self.scope(), self.schema.fields.next_idx());
         let mut field = SchemaField::new(index, Arc::new(declaration), role, self.engine.custom_types());
         field.read_unit(&self.units)?;
+        if field.declaration.frame_keys.is_some() {
+            field.placed = frames::place(&field, &self.schema, &frames::frames_of(&self.schema))?;
+        }
         let mut formula = None;
         if role == FieldRole::Derived {
             let (checked, _) = with_own_report(&scope, |faults| check_formula(&scope, &field, None, faults))?;
@@ -37,9 +40,11 @@ impl Definitions {
     }
 
     pub fn push_field(&mut self, NewField { field, formula }: NewField) -> FieldIndex {
+        let frame = field.placed.as_ref().map(|placed| placed.frame);
         self.schema.push(field);
         self.graph.push();
         let index = self.formulas.push(None);
+        self.graph.link(index, frame.as_slice());
         if let Some(checked) = formula {
             self.graph.link(index, &checked.reads);
             self.install(index, checked, self.bodies.len());

@@ -68,10 +68,12 @@ pub(crate) fn check_formula(
     let static_type = match &field.declaration.declared {
         None => checked.static_type().or_null(),
         Some(declared) => {
-            // A number of any type may turn out to fit a field of another number type.
+            // A number of any type may turn out to fit a field of another number type, and text or a list a frame.
             let (results, wanted) = (checked.static_type().types, declared.types());
-            let convertible =
-                if wanted.overlaps(TypeSet::NUMBER) { wanted | TypeSet::NUMBER } else { wanted };
+            let if_wanted = |types, sources| if wanted.overlaps(types) { sources } else { TypeSet::NEVER };
+            let convertible = wanted
+                | if_wanted(TypeSet::NUMBER, TypeSet::NUMBER)
+                | if_wanted(TypeSet::BYTES, TypeSet::STRING | TypeSet::LIST);
             if faults.count() == known_faults && results.is_surely(TypeSet::VALUE - convertible) {
                 let (name, results) = (name::for_message(field.name()), scope.table.types.describe(results));
                 let message = format!("{name} is declared as `{declared}`, but its formula gives {results}");

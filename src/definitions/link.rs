@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{CheckedFormula, Definitions, Graph, Values, check_formula, cycle_fault, dependency_order};
+use super::{
+    CheckedFormula, Definitions, Graph, Values, check_formula, cycle_fault, dependency_order, frames,
+};
 use crate::check::with_quoting_help;
 use crate::engine::Engine;
 use crate::kernel::FieldIndex;
@@ -36,7 +38,7 @@ impl Definitions {
     ) -> Result<(Definitions, Values), Error> {
         let Declarations { fields, scaled, lenient, units, stored } = declarations;
         let fields = fields.into_iter().enumerate().map(|(index, declaration)| {
-            let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
+            let role = FieldRole::of(&declaration);
             SchemaField::new(index.into(), declaration, role, engine.custom_types())
         });
         let schema = Schema::of(fields.collect());
@@ -88,7 +90,9 @@ impl Linker {
             self.definitions.schema.fields.indices().for_each(|field| self.link_unit(field));
         }
         inputs.into_iter().for_each(|field| self.link_scaling(field));
-        let reads = self.link_formulas_in_order(&derived);
+        let placed = self.link_places();
+        let mut reads = self.link_formulas_in_order(&derived, !placed.is_empty());
+        placed.iter().for_each(|&field| reads[field] = self.definitions.reads_of(field).to_vec());
 
         let mut is_cyclic: IndexVec<FieldIndex, bool> = index_vec![false; reads.len()];
         let on_cycle = |members: &[FieldIndex]| {
@@ -104,8 +108,31 @@ impl Linker {
                 self.link_scaling(field);
             }
         }
+        for &field in placed.iter().filter(|field| self.broken.contains_key(field)) {
+            self.definitions.schema.fields[field].placed = None;
+        }
+        order.extend(placed);
         // Sort again, because breaking a cycle may have put a field before one that it reads.
         dependency_order(reads.len(), order, |field| self.definitions.reads_of(field), |_| {})
+    }
+
+    /// Finds the place of each field that lies in a frame, and returns those fields.
+    fn link_places(&mut self) -> Vec<FieldIndex> {
+        let fields = self.definitions.schema.fields.iter();
+        let with_keys = fields.filter(|field| field.declaration.frame_keys.is_some());
+        // A field with a faulty key has been reported, and what its other keys lack would only follow from that.
+        let mut placed =
+            Vec::from_iter(with_keys.filter(|it| !it.declaration.has_faulty_key()).map(|it| it.index));
+        let frames = if placed.is_empty() { Vec::new() } else { frames::frames_of(&self.definitions.schema) };
+        for &field in &placed {
+            let schema = &mut self.definitions.schema;
+            match frames::place(&schema.fields[field], schema, &frames) {
+                Ok(place) => schema.fields[field].placed = place,
+                Err(fault) => self.refuse(field, |_| fault),
+            }
+        }
+        placed.retain(|&field| self.definitions.schema.fields[field].placed.is_some());
+        placed
     }
 
     /// Links each formula that reads only fields which are linked already, and returns the reads of all the others.
@@ -113,14 +140,20 @@ impl Linker {
     /// A formula's type depends on the types of the fields that it reads, so those must be linked first. Most configs
     /// list them in that order, and each formula then needs only one check. A formula with a fault or a warning is also
     /// left for later.
-    fn link_formulas_in_order(&mut self, derived: &[FieldIndex]) -> IndexVec<FieldIndex, Vec<FieldIndex>> {
-        let count = if derived.is_empty() { 0 } else { self.definitions.formulas.len() };
+    fn link_formulas_in_order(
+        &mut self,
+        derived: &[FieldIndex],
+        has_frames: bool,
+    ) -> IndexVec<FieldIndex, Vec<FieldIndex>> {
+        let count = if derived.is_empty() && !has_frames { 0 } else { self.definitions.formulas.len() };
         let mut reads = index_vec![Vec::new(); count];
         for &field in derived {
             let mut faults = Faults::count_only();
             let Some(formula) = self.check(field, &mut faults) else { continue };
-            let is_linked =
-                |&read: &FieldIndex| !self.is_derived(read) || self.definitions.formulas[read].is_some();
+            let is_linked = |&read: &FieldIndex| {
+                let source = self.definitions.schema.fields[read].placed.as_ref().map_or(read, |it| it.frame);
+                !self.is_derived(source) || self.definitions.formulas[source].is_some()
+            };
             let is_clean = !formula.has_faults && faults.finish().is_ok_and(|warnings| warnings.is_empty());
             match is_clean && formula.checked.reads.iter().all(is_linked) {
                 true => self.accept(field, formula),

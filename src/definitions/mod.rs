@@ -7,6 +7,7 @@
 
 mod change;
 mod check;
+mod frames;
 mod graph;
 mod host_code;
 mod link;
@@ -118,9 +119,18 @@ impl Definitions {
         Program::compile(checked, &self.environment(&Slots::default()))
     }
 
-    /// The fields that the formula of `field` reads.
+    /// The fields that the formula of `field` reads, or the frame that it lies in.
     pub fn reads_of(&self, field: FieldIndex) -> &[FieldIndex] {
-        self.formulas[field].as_ref().map_or(&[], |formula| &formula.program.checked.reads)
+        match (&self.formulas[field], &self.schema.fields[field].placed) {
+            (Some(formula), _) => &formula.program.checked.reads,
+            (None, Some(placed)) => std::slice::from_ref(&placed.frame),
+            (None, None) => &[],
+        }
+    }
+
+    /// Whether `Values::compute` gives `field` its value.
+    pub fn is_computed(&self, field: FieldIndex) -> bool {
+        self.formulas[field].is_some() || self.schema.fields[field].placed.is_some()
     }
 
     /// Whether a formula or a script's function reads `field`, and so relies on its unit.
@@ -165,6 +175,12 @@ impl Definitions {
 pub(crate) fn raw_with_units() -> Diagnostic {
     Diagnostic::new(ErrorKind::Invalid, "names cannot mean raw values while units are checked")
         .with_help("a `Unit` describes the scaled value; `raw(F)` gives the raw value of one field")
+}
+
+/// The error for declaring a field with both a value and a place in a frame.
+pub(crate) fn own_value_in_frame() -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, "a field inside a frame cannot have a value of its own")
+        .with_help("give the frame the value, or set the field after loading")
 }
 
 /// The error for giving a value to a derived field.

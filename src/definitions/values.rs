@@ -8,7 +8,7 @@ use crate::eval::Program;
 use crate::kernel::{FALLBACK, FieldIndex, Slots};
 use crate::report::Diagnostic;
 use crate::schema::SchemaField;
-use crate::value::{Limit, Limits, StepBudget, Value, name};
+use crate::value::{Bytes, Limit, Limits, StepBudget, Value, name};
 
 /// The current values of a registry's fields, with the counts that the limits are checked against.
 #[derive(Clone, Default)]
@@ -117,7 +117,9 @@ impl Values {
         start: StepCount,
         is_kind_only: bool,
     ) {
-        let Some(formula) = &definitions.formulas[index] else { return };
+        let Some(formula) = &definitions.formulas[index] else {
+            return self.read_from_frame(definitions, index, is_kind_only);
+        };
         let (field, limits, checked) =
             (&definitions.schema.fields[index], definitions.engine.limits(), &formula.program.checked);
         let result = self.check_total_steps(start, limits).and_then(|()| {
@@ -131,6 +133,31 @@ impl Values {
         let misfit =
             |error: Diagnostic| error.about(name::for_message(field.name())).at(checked.whole_place()).into();
         self.store(field, result.unwrap_or_else(misfit));
+    }
+
+    /// Gives a field that lies in a frame the value that it has there.
+    fn read_from_frame(&mut self, definitions: &Definitions, index: FieldIndex, is_kind_only: bool) {
+        let field = &definitions.schema.fields[index];
+        let Some(placed) = &field.placed else { return };
+        let frame = &definitions.schema.fields[placed.frame];
+        let of_frame = frame.reading(&self.slots);
+        self.spend(2 + placed.placement.bytes.len() / 8);
+        // A text seldom changes from one frame to the next, and reading it again would allocate.
+        if field.word.is_none()
+            && matches!(&of_frame, Value::Bytes(bytes) if placed.placement.holds(bytes, &self.slots.values[index]))
+        {
+            return;
+        }
+        let value = placed.read(field, &frame.declaration, of_frame, is_kind_only);
+        let checked = self.check_size(Some(index), &value, definitions.engine.limits());
+        self.store(field, checked.map_or_else(Value::from, |()| value));
+    }
+
+    /// Takes the bytes out of a frame, so that their memory can be used again. The caller must store a new value.
+    pub fn take_bytes(&mut self, frame: FieldIndex) -> Bytes {
+        let old = std::mem::take(&mut self.slots.values[frame]);
+        self.bytes_grown -= old.extent().bytes as isize;
+        if let Value::Bytes(bytes) = old { bytes } else { Bytes::default() }
     }
 
     /// Runs a program on these values, and counts its steps.

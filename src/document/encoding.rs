@@ -6,6 +6,11 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 
 use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 
+/// How an `.xlsx` or `.ods` file starts.
+pub(crate) const ZIP: &[u8] = b"PK\x03\x04";
+/// How `.xls` starts, and any Office file that has a password.
+pub(crate) const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
+
 /// The character encoding of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FileEncoding {
@@ -21,6 +26,8 @@ pub(crate) struct DecodedText {
     pub encoded: FileEncoding,
     /// A warning, if the encoding had to be guessed.
     pub warning: Option<Diagnostic>,
+    /// If the file is a spreadsheet, each of its sheets as CSV. `source` is then the first of them.
+    pub sheets: Vec<Arc<Source>>,
 }
 
 impl FileEncoding {
@@ -140,7 +147,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
             );
             Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
         });
-        return Ok(DecodedText { source, encoded, warning });
+        return Ok(DecodedText { source, encoded, warning, sheets: Vec::new() });
     }
     let unmarked = |encoding| FileEncoding { encoding, has_bom: false };
     let error = match String::from_utf8(bytes) {
@@ -153,7 +160,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
                 );
                 Diagnostic::warning(ErrorKind::Invalid, message).at(source.place(0..1))
             });
-            return Ok(DecodedText { source, encoded: unmarked(UTF_8), warning });
+            return Ok(DecodedText { source, encoded: unmarked(UTF_8), warning, sheets: Vec::new() });
         }
         Err(error) => error,
     };
@@ -169,7 +176,7 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<DecodedText, Diagnost
         Diagnostic::warning(ErrorKind::Invalid, "the file is not UTF-8, so it was read as Windows-1252")
             .at(source.place(first..first + 1))
             .with_help("if this character is wrong, save the file as UTF-8");
-    Ok(DecodedText { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning) })
+    Ok(DecodedText { source, encoded: unmarked(WINDOWS_1252), warning: Some(warning), sheets: Vec::new() })
 }
 
 /// Whether `bytes` have at least as many valid non-ASCII UTF-8 characters as invalid sequences.

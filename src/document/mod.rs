@@ -1,7 +1,7 @@
-//! Reads and writes JSON and XML documents.
+//! Reads and writes JSON and XML documents, and tables.
 //!
 //! To read, bytes go in and are decoded to text. The text is parsed into a `Document`, whose `Node`s know their
-//! positions and look the same for both formats. `loose` turns a node into a value of a declared type. To write, a
+//! positions and look the same for every format. `loose` turns a node into a value of a declared type. To write, a
 //! `Tree` goes in and text comes out, which an `AtomicFile` can put on disk.
 //!
 //! This folder imports only from `report` and `value`. It does not know what the keys of a config mean.
@@ -16,6 +16,9 @@ mod node;
 mod parsed;
 mod path;
 mod render;
+#[cfg(feature = "spreadsheets")]
+mod sheet;
+pub(crate) mod table;
 mod tree;
 #[cfg(feature = "xml")]
 mod xml;
@@ -24,7 +27,7 @@ mod xml;
 mod xml;
 
 pub use atomic::AtomicFile;
-pub(crate) use encoding::{DecodedText, FileEncoding, decode};
+pub(crate) use encoding::{DecodedText, FileEncoding, OLE, ZIP, decode};
 pub(crate) use finder::PathFinder;
 pub(crate) use keys::{KeyIndex, comparable};
 pub use node::Node;
@@ -33,5 +36,7 @@ pub use parsed::Format;
 pub(crate) use parsed::{Document, EntryKind, EntryRole};
 pub(crate) use path::{Path, PathSegment};
 pub(crate) use render::{LaterTrees, Spacing};
+#[cfg(feature = "spreadsheets")]
+pub(crate) use sheet::Workbook;
 pub use tree::Tree;
 pub(crate) use tree::{TreeMember, TreeSize};

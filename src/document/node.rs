@@ -286,6 +286,7 @@ impl<'a> Node<'a> {
         let (text, written) = (node.own_text(), file.slice(node.span()));
         let anchors = match node.entry().text.start {
             start if (start as usize) < file.text().len() => vec![(0, start)],
+            _ if self.document.format == Format::Csv => vec![(0, node.span().start)],
             _ if self.is_xml() => xml::anchors(text, written, node.span().start),
             _ => json::anchors(text, written, node.span().start),
         };

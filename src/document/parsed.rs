@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::table::{self, Header};
 use super::{json, xml};
 use crate::report::{Diagnostic, Source, Span};
 use crate::value::{Limit, MemoryBudget};
 
-/// The format of a document: JSON or XML.
+/// The format of a document.
 ///
 /// ```
 /// use fieldcalc::{Export, Format, Registry};
@@ -24,9 +25,20 @@ pub enum Format {
     Json,
     /// XML. Without the `xml` feature, reading or writing it is an error.
     Xml,
+    /// A table with a row for each field, and a column for each key. Only a config can be one.
+    Csv,
 }
 
 impl Format {
+    /// The format that a file's name asks for: XML for `.xml`, CSV for `.csv`, and otherwise JSON.
+    pub fn of_path(path: &std::path::Path) -> Format {
+        match path.extension() {
+            Some(ending) if ending.eq_ignore_ascii_case("xml") => Format::Xml,
+            Some(ending) if ending.eq_ignore_ascii_case("csv") => Format::Csv,
+            _ => Format::Json,
+        }
+    }
+
     /// Detects the format of `text`, which is XML if it starts with `<`.
     pub(crate) fn of(text: &str) -> Format {
         if text.trim_start().starts_with('<') { Format::Xml } else { Format::Json }
@@ -36,6 +48,7 @@ impl Format {
         match self {
             Format::Json => json::has_comments(text),
             Format::Xml => text.contains("<!--"),
+            Format::Csv => false,
         }
     }
 }
@@ -94,22 +107,46 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    /// Parses `source`, and counts both its text and its entries against `memory`.
+    /// Parses `source` as JSON or XML, and counts both its text and its entries against `memory`.
     pub fn parse(
         source: Arc<Source>,
         format: Format,
         memory: &MemoryBudget<'_>,
     ) -> Result<Arc<Document>, Diagnostic> {
+        Document::build(&source, format, memory, || match format {
+            Format::Xml => xml::parse(&source, memory),
+            _ => json::parse(&source, memory),
+        })
+    }
+
+    /// Like `parse`, for the rows under the `header` of a table.
+    pub fn parse_table(
+        source: Arc<Source>,
+        header: &Header,
+        memory: &MemoryBudget<'_>,
+    ) -> Result<Arc<Document>, Diagnostic> {
+        Document::build(&source, Format::Csv, memory, || table::parse(&source, header, memory))
+    }
+
+    fn build<'a>(
+        source: &Arc<Source>,
+        format: Format,
+        memory: &MemoryBudget<'_>,
+        parse: impl FnOnce() -> Result<DocumentBuilder<'a>, Diagnostic>,
+    ) -> Result<Arc<Document>, Diagnostic> {
         memory.limits.check(Limit::ConfigBytes, source.text().len())?;
         let refused = |fault: Diagnostic| fault.about(source.name().unwrap_or("the document"));
         memory.take(source.text().len()).map_err(refused)?;
-        let DocumentBuilder { entries, unescaped, .. } = match format {
-            Format::Json => json::parse(&source, memory),
-            Format::Xml => xml::parse(&source, memory),
-        }?;
+        let DocumentBuilder { entries, unescaped, .. } = parse()?;
         memory.take(size_of_val(&entries[..]) + unescaped.len()).map_err(refused)?;
         let (entries, unescaped) = (entries.into(), unescaped.into());
-        Ok(Arc::new(Document { source, format, entries, unescaped }))
+        Ok(Arc::new(Document { source: Arc::clone(source), format, entries, unescaped }))
+    }
+
+    /// Whether any text of the document passes `test`.
+    pub fn has_text(&self, test: impl Fn(&str) -> bool) -> bool {
+        let is_text = |entry: &&Entry| matches!(entry.kind, EntryKind::Text | EntryKind::Bare);
+        self.entries.iter().filter(is_text).any(|entry| test(self.text(entry.text)))
     }
 
     /// Makes a document whose only value is the whole of `source`, as bare text.

@@ -1,4 +1,4 @@
-//! Renders a tree as text, in either format.
+//! Renders a tree as JSON or XML. Within a cell of a table, a tree is JSON.
 
 use super::{Format, Tree, TreeMember, json, xml};
 use crate::report::Diagnostic;
@@ -35,7 +35,7 @@ impl Tree {
         later_trees: LaterTrees<'_>,
     ) -> Result<String, Diagnostic> {
         match format {
-            Format::Json => Ok(json::write(self, spacing, later_trees)),
+            Format::Json | Format::Csv => Ok(json::write(self, spacing, later_trees)),
             Format::Xml => xml::write(self, spacing, later_trees),
         }
     }
@@ -44,7 +44,7 @@ impl Tree {
     /// element or attribute, so anything but a plain scalar gives `None`.
     pub(crate) fn render_in_place(&self, format: Format) -> Option<String> {
         match format {
-            Format::Json => Some(json::write(self, Spacing::OneLine, None)),
+            Format::Json | Format::Csv => Some(json::write(self, Spacing::OneLine, None)),
             Format::Xml => xml::write_text(self),
         }
     }
@@ -54,7 +54,7 @@ impl TreeMember {
     /// Renders the key and its value on one line, for insertion into an existing document.
     pub fn render(&self, format: Format) -> Result<String, Diagnostic> {
         match format {
-            Format::Json => {
+            Format::Json | Format::Csv => {
                 let value = json::write(&self.tree, Spacing::OneLine, None);
                 Ok(format!("{}: {value}", Value::from(&*self.key).json()))
             }

@@ -58,6 +58,8 @@ pub(crate) struct TreeMember {
 }
 
 impl Tree {
+    pub(crate) const OMITTED: Tree = Tree(TreeKind::Omitted);
+
     /// No value at all. In an object its key is left out, and in a list it is written as null.
     pub fn omitted() -> Tree {
         Tree(TreeKind::Omitted)
@@ -136,6 +138,15 @@ impl Tree {
     #[inline]
     pub(crate) fn is_omitted(&self) -> bool {
         matches!(self.0, TreeKind::Omitted)
+    }
+
+    pub(crate) fn is_number(&self) -> bool {
+        match &self.0 {
+            TreeKind::SelfDescribing(inner) => inner.is_number(),
+            kind => {
+                matches!(kind, TreeKind::Literal(literal) if literal.ends_with(|c: char| c.is_ascii_digit()))
+            }
+        }
     }
 
     /// Whether this is null, or text, a list or an object with nothing in it.
@@ -271,6 +282,7 @@ impl From<&Value> for Tree {
             Value::String(text) => Tree::text(&**text),
             Value::Timestamp(instant) => Tree::text(instant.to_string()),
             Value::Duration(span) => Tree::text(span.to_string()),
+            Value::Bytes(bytes) => Tree::text(bytes.to_string()),
             Value::List(items) => Tree::list(items.iter().map(Tree::from)),
             Value::Record(record) => Tree::object(record.iter().map(|(key, item)| (key, Tree::from(item)))),
             Value::Custom(custom) => Tree::from(&custom.written()),

@@ -34,7 +34,7 @@ pub fn carry_over(from: &Registry, to: &mut Registry) -> Vec<Diagnostic> {
         }));
     };
     let needs_copy = |field: &&SchemaField| {
-        field.role != FieldRole::Input
+        matches!(field.role, FieldRole::Derived | FieldRole::Variable)
             && field.declaration.place.is_none()
             && to.definitions.schema.find(field.name()).is_none()
     };

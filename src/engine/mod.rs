@@ -127,7 +127,8 @@ impl Engine {
         };
         if !name::is_bare(T::NAME)
             || T::NAME == "error"
-            || UnionMember::named(T::NAME, self.custom_types()).is_some()
+            || UnionMember::named(T::NAME, self.custom_types())
+                .is_some_and(|it| !matches!(it, UnionMember::Frame(_)))
         {
             return Err(refused("its name is taken, or is no plain word").into());
         }

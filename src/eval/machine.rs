@@ -249,7 +249,7 @@ impl Machine<'_, '_> {
         self.with_place(frame, at, result)
     }
 
-    /// Runs `Instruction::Join`. Unless the operands are all strings or all lists, and `+` is the built-in one, they
+    /// Runs `Instruction::Join`. Unless the operands are all strings, lists or bytes, and `+` is the built-in one, they
     /// are added one at a time.
     fn join(&mut self, frame: CallFrame<'_>, chain: &[NodeId]) -> MachineResult {
         let (add, focus) = (Op::Add.into(), |node: NodeId| frame.checked.tree[node].focus);
@@ -258,7 +258,7 @@ impl Machine<'_, '_> {
         let is_builtin =
             self.environment.table.find(add, [tag; 2]).is_some_and(|dispatch| !dispatch.is_from_host());
         if is_builtin
-            && matches!(tag, TypeTag::STRING | TypeTag::LIST)
+            && matches!(tag, TypeTag::STRING | TypeTag::LIST | TypeTag::BYTES)
             && parts.iter().all(|part| part.tag() == tag)
         {
             let joined =

@@ -6,7 +6,7 @@ use crate::kernel::OpError;
 use crate::ops::Table;
 use crate::report::ErrorKind;
 use crate::value::time::TimeContext;
-use crate::value::{StepBudget, Value};
+use crate::value::{Bytes, StepBudget, Value};
 
 /// The arguments of one call, with the dispatch table, the rules for times and the step budget.
 ///
@@ -29,6 +29,14 @@ impl<'a> Arguments<'a, '_> {
     pub fn paid_text(&mut self, index: usize) -> Result<&'a str, OpError> {
         self.budget.spend(self.text(index).len())?;
         Ok(self.text(index))
+    }
+
+    /// The bytes of the first argument, after paying for a result that is `growth` times as large.
+    pub fn paid_bytes(&mut self, growth: usize) -> Result<Bytes, OpError> {
+        let bytes: Bytes = self[0].to().unwrap_or_default();
+        self.budget.spend(bytes.len())?;
+        self.budget.build(bytes.len().saturating_mul(growth))?;
+        Ok(bytes)
     }
 
     pub fn whole(&self, index: usize) -> i128 {

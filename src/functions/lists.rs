@@ -23,10 +23,10 @@ pub(super) fn functions() -> Vec<Function> {
         })
     };
     vec![
-        Function::new("slice(x, from[, to])", &[T::STRING | T::LIST, T::WHOLE, T::WHOLE], T::ANY)
+        Function::new("slice(x, from[, to])", &[T::STRING | T::LIST | T::BYTES, T::WHOLE, T::WHOLE], T::ANY)
             .with_units(UnitRule::Keeps)
             .doc(
-                "The characters or items from `from` up to, not including, `to`. A negative position counts from the end.",
+                "The characters, items or bytes from `from` up to, not including, `to`. A negative position counts from the end.",
                 "slice('pump-12', -2)",
                 "'12' string",
             )
@@ -73,6 +73,9 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) ->
         (Value::List(items), Value::Int(_) | Value::Uint(_)) => {
             Ok(items[position(items.len(), "item")?].clone())
         }
+        (Value::Bytes(bytes), Value::Int(_) | Value::Uint(_)) => {
+            Ok(bytes[position(bytes.len(), "byte")?].into())
+        }
         (Value::String(text), Value::Int(_) | Value::Uint(_)) => {
             budget.read(target)?;
             let at = position(text.chars().count(), "character")?;
@@ -114,13 +117,15 @@ fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpErro
 
 fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let (text, items) = (arguments.paid_text(0)?, arguments.items(0));
-    let count = (text.chars().count() + items.len()) as i128;
+    let bytes = if let Value::Bytes(bytes) = &arguments.values[0] { &bytes[..] } else { &[] };
+    let count = (text.chars().count() + items.len() + bytes.len()) as i128;
     let within = |at: i128| if at < 0 { at + count } else { at }.clamp(0, count) as usize;
     let from = within(arguments.whole(1));
     let length = within(arguments[2].as_whole().unwrap_or(count)).saturating_sub(from);
     arguments.budget.spend(length.min(items.len()) * 2)?;
     Ok(match arguments[0] {
         Value::List(_) => items[from..from + length].iter().cloned().collect(),
+        Value::Bytes(_) => arguments.budget.build(length).map(|()| bytes[from..from + length].into())?,
         _ => text.chars().skip(from).take(length).collect::<String>().into(),
     })
 }

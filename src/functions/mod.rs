@@ -9,6 +9,7 @@
 mod arguments;
 mod bits;
 mod bounded;
+mod bytes;
 mod control;
 mod convert;
 mod fields;
@@ -59,6 +60,7 @@ impl Library {
                 ("numbers", numbers::functions()),
                 ("many", many::functions()),
                 ("bits", bits::functions()),
+                ("bytes", bytes::functions()),
                 ("text", text::functions()),
                 ("lists", lists::functions()),
                 ("time", time::functions()),

@@ -25,9 +25,9 @@ pub(super) fn functions() -> Vec<Function> {
             });
     contains.text_test = Some(|text, part| text.contains(part));
     vec![
-        Function::new("len(x)", &[T::STRING | T::LIST | T::RECORD], T::INT)
+        Function::new("len(x)", &[T::STRING | T::LIST | T::RECORD | T::BYTES], T::INT)
             .with_units(UnitRule::Ignores)
-            .doc("The number of characters, items or entries.", "len('héllo')", "5 int")
+            .doc("The number of characters, items, entries or bytes.", "len('héllo')", "5 int")
             .running(len),
         changing("upper(s)", str::to_uppercase).doc("In capitals.", "upper('kWh')", "'KWH' string"),
         changing("lower(s)", str::to_lowercase).doc("In small letters.", "lower('kWh')", "'kwh' string"),
@@ -81,6 +81,7 @@ fn len(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     let count = match &arguments.values[0] {
         Value::List(items) => items.len(),
         Value::Record(record) => record.len(),
+        Value::Bytes(bytes) => bytes.len(),
         text => arguments.budget.read(text).map(|()| arguments.text(0).chars().count())?,
     };
     Ok(Value::Int(count as i64))

@@ -77,7 +77,7 @@ pub(super) fn rows() -> Vec<TableRow> {
         TableRow::of_kernel(Op::Ne, binary(|left: bool, right: bool| left != right)),
         TableRow::of_kernel(UnaryOp::Not, unary(|truth: bool| !truth)),
     ];
-    let by_content = [TypeSet::LIST, TypeSet::RECORD].map(equality_rows);
+    let by_content = [TypeSet::LIST, TypeSet::RECORD, TypeSet::BYTES].map(equality_rows);
     ordered.into_iter().flatten().chain(bools).chain(by_content.into_iter().flatten()).collect()
 }
 

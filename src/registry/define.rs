@@ -35,7 +35,7 @@ impl Registry {
             let message = format!("there is a field {} already", name::for_message(&declaration.name));
             return Err(Diagnostic::new(ErrorKind::Invalid, message).into());
         }
-        let role = if declaration.formula.is_some() { FieldRole::Derived } else { FieldRole::Input };
+        let role = FieldRole::of(&declaration);
         self.append(declaration, role).map(|index| self.id_of(index))
     }
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::definitions::own_value_in_frame;
 use crate::engine::Engine;
+use crate::frame::{FrameKey, Setting};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Formula};
 use crate::value::{Declared, Exact, Value, name};
@@ -26,6 +28,7 @@ pub struct Field {
     declaration: Declaration,
     type_name: Option<String>,
     factors: BTreeMap<FactorKind, Value>,
+    frame_keys: BTreeMap<FrameKey, Value>,
 }
 
 impl Field {
@@ -37,6 +40,7 @@ impl Field {
             declaration: Declaration { name, value, ..Default::default() },
             type_name: None,
             factors: Default::default(),
+            frame_keys: Default::default(),
         }
     }
 
@@ -104,6 +108,61 @@ impl Field {
         self
     }
 
+    /// Places the field in a frame that has been added, from this byte on. The field must have no value of its own.
+    ///
+    /// ```
+    /// use fieldcalc::{Field, Registry, Value};
+    ///
+    /// let mut fields = Registry::new();
+    /// fields.add(Field::new("Data", "12E3").with_type("hex").with_order("little"))?;
+    /// fields.add(Field::new("Torque", Value::Null).with_type("int16").with_byte(0).with_bits(4, 12))?;
+    /// assert_eq!(fields.get("Torque")?.to::<i16>()?, -463);
+    /// # Ok::<(), fieldcalc::Error>(())
+    /// ```
+    pub fn with_byte(self, byte: u32) -> Field {
+        self.with_frame_key(FrameKey::Byte, byte)
+    }
+
+    /// Like [`with_byte`](Field::with_byte), from the register with this address on.
+    pub fn with_register(self, address: u32) -> Field {
+        self.with_frame_key(FrameKey::Register, address)
+    }
+
+    /// Names the frame that the field lies in, as `From` does. That is needed only if there are several.
+    pub fn with_frame(self, name: &str) -> Field {
+        self.with_frame_key(FrameKey::From, name)
+    }
+
+    /// Sets how many bytes of its frame the field has.
+    pub fn with_bytes(self, length: u32) -> Field {
+        self.with_frame_key(FrameKey::Bytes, length)
+    }
+
+    /// Takes only `count` bits of those bytes, from the bit `lowest` upward.
+    pub fn with_bits(self, lowest: u32, count: u32) -> Field {
+        self.with_frame_key(FrameKey::Bit, lowest).with_frame_key(FrameKey::Bits, count)
+    }
+
+    /// Sets the byte order of the field, or of the numbers in a frame: `big`, `little`, `CDAB` or `BADC`.
+    pub fn with_order(self, order: &str) -> Field {
+        self.with_frame_key(FrameKey::Order, order)
+    }
+
+    /// Sets how the field's number is coded in its frame: `bcd`.
+    pub fn with_encoding(self, encoding: &str) -> Field {
+        self.with_frame_key(FrameKey::Encoding, encoding)
+    }
+
+    /// Sets the address of a frame's first register.
+    pub fn with_first(self, address: u32) -> Field {
+        self.with_frame_key(FrameKey::First, address)
+    }
+
+    fn with_frame_key(mut self, key: FrameKey, value: impl Into<Value>) -> Field {
+        self.frame_keys.insert(key, value.into());
+        self
+    }
+
     fn with_factor(mut self, kind: FactorKind, factor: Value) -> Field {
         self.factors.insert(kind, factor);
         self
@@ -116,7 +175,7 @@ impl Field {
     }
 
     fn checked_declaration(self, engine: &Engine) -> Result<Declaration, Diagnostic> {
-        let Field { mut declaration, type_name, factors } = self;
+        let Field { mut declaration, type_name, factors, frame_keys } = self;
         if declaration.name.is_empty() {
             return Err(Diagnostic::new(ErrorKind::Invalid, "a name cannot be empty"));
         }
@@ -134,6 +193,12 @@ impl Field {
         }
         for (kind, given) in factors {
             declaration.factors.push(Factor { kind, amount: factor_amount(&given)?, place: None });
+        }
+        for (key, given) in frame_keys {
+            declaration.frame_keys.get_or_insert_default().insert(key, Setting::of(key, &given)?, None);
+        }
+        if declaration.frame_keys().has_start() && !declaration.value.is_null() {
+            return Err(own_value_in_frame());
         }
         Ok(declaration)
     }

@@ -156,6 +156,13 @@ impl<'a> FieldRef<'a> {
         self.schema_field.declaration.formula_text()
     }
 
+    /// Where the field lies in its frame, as in `Block, registers 40002-40003, CDAB`. The wording is for people.
+    pub fn place(self) -> Option<String> {
+        let placed = self.schema_field.placed.as_ref()?;
+        let frame = self.registry.field_at(placed.frame).name();
+        Some(format!("{}, {}", name::quoted_if_needed(frame), placed.placement))
+    }
+
     /// The `Unit`. For a variable or a derived field without one, it is the unit that the field has taken, if any.
     pub fn unit(self) -> Option<&'a str> {
         self.schema_field.declaration.unit.as_deref().or(self

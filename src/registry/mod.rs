@@ -7,6 +7,7 @@
 mod define;
 mod expr;
 mod field;
+mod frames;
 mod listing;
 mod samples;
 mod set;

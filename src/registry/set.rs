@@ -138,6 +138,7 @@ impl Registry {
     }
 
     /// Sets a field's raw value. `None` or [`Value::Null`] means no reading. Derived fields are computed again at once.
+    /// A field that lies in a frame is written into that frame.
     ///
     /// ```
     /// let mut fields = fieldcalc::Registry::from_json(r#"{"Volts": {"Type": "uint16"}}"#)?;
@@ -228,7 +229,7 @@ impl Registry {
 
     /// Sets any field or variable to any value, with every check. `view` says whether `value` is raw or scaled.
     #[inline(never)]
-    fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
+    pub(super) fn set_checked(&mut self, id: FieldId, value: Value, view: View) -> Result<(), Error> {
         #[cfg(test)]
         crate::eval::counter::count();
         let field = self.schema_field(id)?;
@@ -256,6 +257,17 @@ impl Registry {
         let raw = raw
             .and_then(|raw| field.fit(raw))
             .map_err(|fault| fault.about(name::for_message(field.name())))?;
+        match (field.role, field.placed.clone()) {
+            (_, Some(placed)) => return self.write_into_frame(index, &placed, &raw),
+            (FieldRole::Placed, None) => {
+                let message = format!(
+                    "{} cannot be set, because its place has a fault",
+                    name::for_message(field.name())
+                );
+                return Err(Diagnostic::new(ErrorKind::Invalid, message));
+            }
+            _ => {}
+        }
         self.samples.remove(&index);
         self.store_and_recompute(index, raw);
         Ok(())

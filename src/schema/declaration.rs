@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Factors, StoredField};
+use crate::frame::FrameKeys;
 use crate::report::{Place, Source};
 use crate::value::{Declared, Exact, Value};
 
@@ -24,6 +25,8 @@ pub(crate) struct Declaration {
     /// The markers: raw values that mean no reading. They need not fit `declared`.
     pub missing: Vec<Value>,
     pub formula: Option<Formula>,
+    /// Where the field lies in a frame, or what a frame says about the fields in it.
+    pub frame_keys: Option<Box<FrameKeys>>,
     /// Whether a script has replaced the formula that the field was loaded with.
     pub is_redefined: bool,
     pub constant: bool,
@@ -49,6 +52,21 @@ impl std::fmt::Debug for Formula {
 }
 
 impl Declaration {
+    #[inline]
+    pub fn frame_keys(&self) -> &FrameKeys {
+        self.frame_keys.as_deref().unwrap_or(FrameKeys::NONE)
+    }
+
+    /// Whether the field's value follows from others: by its formula, or by its place in a frame.
+    pub fn is_computed(&self) -> bool {
+        self.formula.is_some() || self.frame_keys().has_start()
+    }
+
+    /// Whether a key other than `Val` has a fault. If so, no value of the field can be trusted.
+    pub fn has_faulty_key(&self) -> bool {
+        self.stored.extras().is_some_and(|extras| extras.has_faulty_key)
+    }
+
     /// The formula as it is written.
     pub fn formula_text(&self) -> Option<&str> {
         self.formula.as_ref().map(|formula| formula.source.text())

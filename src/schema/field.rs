@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{AcceptedWords, Declaration, Scaling, StaticType};
+use crate::frame::Placement;
 use crate::kernel::{FALLBACK, FieldIndex, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
 use crate::units::{Unit, UnitSystem};
@@ -15,8 +16,21 @@ pub(crate) enum FieldRole {
     Input,
     /// The value is computed from a formula.
     Derived,
+    /// The value lies in a frame. It is read from there, and setting it changes the frame.
+    Placed,
     /// The field was made by a script's `name = …`. It takes a value of any type, and is not part of a config.
     Variable,
+}
+
+impl FieldRole {
+    /// The role of a field that a config or a host declares.
+    pub fn of(declaration: &Declaration) -> FieldRole {
+        match declaration.formula {
+            Some(_) => FieldRole::Derived,
+            None if declaration.frame_keys().has_start() => FieldRole::Placed,
+            None => FieldRole::Input,
+        }
+    }
 }
 
 /// Which form of a field's value is read.
@@ -28,6 +42,13 @@ pub(crate) enum View {
     Reading,
     /// The reading with the field's factors applied.
     Scaled,
+}
+
+/// Which frame a field lies in, and where.
+#[derive(Debug)]
+pub(crate) struct Placed {
+    pub frame: FieldIndex,
+    pub placement: Placement,
 }
 
 /// One field of a schema: its declaration, and what has been worked out from that.
@@ -53,6 +74,8 @@ pub(crate) struct SchemaField {
     pub reads_unscaled: Option<FieldIndex>,
     /// The unit of the scaled value, if the field carries one.
     pub unit: Option<Unit>,
+    /// Where the field lies in a frame. It is `None` too if a lenient load has given up on that.
+    pub placed: Option<Arc<Placed>>,
 }
 
 impl SchemaField {
@@ -82,6 +105,7 @@ impl SchemaField {
             scaling: None,
             reads_unscaled: None,
             unit: None,
+            placed: None,
         };
         field.set_static_type(static_type);
         field
@@ -99,9 +123,13 @@ impl SchemaField {
         &self.declaration.name
     }
 
+    /// Whether other fields can lie in this one.
+    pub fn is_frame(&self) -> bool {
+        self.declared.frame_type().is_some() && self.role != FieldRole::Placed
+    }
+
     /// Whether a stream leaves this input as it is: because the caller has set its value, or because it holds an error
     /// for a fault in one of its keys.
-    #[cfg(feature = "stream")]
     pub fn is_fixed(&self) -> bool {
         self.declaration.stored.extras().is_some_and(|extras| extras.is_set || extras.has_faulty_key)
     }

@@ -15,6 +15,8 @@ const FORMULA: usize = 610;
 const TOKEN: usize = 150;
 /// Compiling a formula briefly takes as much memory again, so each token beyond this many is counted twice.
 const LONG_FORMULA: usize = 1000;
+/// The keys that place a field in a frame, and the place that is worked out from them.
+const FRAME_KEYS: usize = 750;
 /// The error of a field that a lenient load has given up on.
 const ERROR: usize = 400;
 
@@ -27,7 +29,14 @@ impl Declaration {
             FORMULA + 2 * text.len() + TOKEN * (count + count.saturating_sub(LONG_FORMULA))
         });
         let texts = [&self.unit, &self.description].into_iter().flatten().map(|text| 32 + text.len());
+        let place = if self.frame_keys.is_some() { FRAME_KEYS } else { 0 };
         let error = if self.value.is_error() { ERROR } else { 0 };
-        FIELD + self.name.len() + FACTOR * self.factors.all().len() + formula + texts.sum::<usize>() + error
+        FIELD
+            + self.name.len()
+            + FACTOR * self.factors.all().len()
+            + formula
+            + place
+            + texts.sum::<usize>()
+            + error
     }
 }

@@ -12,6 +12,7 @@ mod factors;
 mod field;
 mod footprint;
 mod near;
+mod placed;
 mod scaling;
 mod static_type;
 mod stored;
@@ -24,7 +25,8 @@ use index_vec::IndexVec;
 pub(crate) use accepted::AcceptedWords;
 pub(crate) use declaration::{Declaration, Formula};
 pub(crate) use factors::{Amount, Factor, FactorKind, Factors};
-pub(crate) use field::{FieldRole, SchemaField, View};
+pub(crate) use field::{FieldRole, Placed, SchemaField, View};
+
 pub(crate) use scaling::{Scaling, ScalingCache};
 pub(crate) use static_type::StaticType;
 pub(crate) use stored::{StoredConfig, StoredField, StoredFile};

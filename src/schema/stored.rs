@@ -70,6 +70,8 @@ pub(crate) struct StoredFile {
     pub source: Arc<Source>,
     /// How the file's text was encoded, so that it is saved the same way.
     pub encoding: FileEncoding,
+    /// Whether `source` is a sheet of a spreadsheet, which cannot be saved to.
+    pub is_spreadsheet: bool,
     /// The layout that the config was read through, if any.
     pub layout: Option<Arc<Source>>,
 }

@@ -169,6 +169,7 @@ impl ScriptChecker<'_, '_> {
         let checked = self.evaluated(body, Some(&target.name));
         match self.field(&target.name).map(|field| (field.role, field.index)) {
             Some((FieldRole::Input, field)) => self.samples.will_be_set(field),
+            Some((FieldRole::Placed, _)) => {}
             Some((FieldRole::Derived, _)) => self.refuse(target, cannot_set_derived()),
             Some((FieldRole::Variable, _)) | None => {
                 let variable = self.pending_field(target, FieldRole::Variable);
@@ -182,10 +183,11 @@ impl ScriptChecker<'_, '_> {
 
     /// Checks `target := body`.
     fn derive(&mut self, target: &DefinedName<'_>, body: NodeId) {
-        let is_input = self.field(&target.name).is_some_and(|field| field.role == FieldRole::Input);
+        let role = self.field(&target.name).map(|field| field.role);
+        let kept_role = role.filter(|role| matches!(role, FieldRole::Input | FieldRole::Placed));
+        let is_input = kept_role.is_some();
         // The field is pending before its formula is checked, so that one which reads itself is reported as a cycle.
-        let field =
-            self.pending_field(target, if is_input { FieldRole::Input } else { FieldRole::Derived }).clone();
+        let field = self.pending_field(target, kept_role.unwrap_or(FieldRole::Derived)).clone();
         let (mut scope, index) = (scope(self.definitions, &self.pending), field.index);
         scope.target = self.definitions.is_read(index).then(|| Target::for_new_formula(&field));
         let formula = match is_input {

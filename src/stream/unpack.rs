@@ -85,7 +85,7 @@ fn sheet_of(
     limits: &Limits,
 ) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
     use super::guess::{TableHints, find_table};
-    use super::input::Workbook;
+    use crate::document::Workbook;
     use crate::report::{abridged, listed};
     use crate::value::Limit;
 

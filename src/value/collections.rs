@@ -163,11 +163,12 @@ impl Value {
         }
     }
 
-    /// The size and depth of the value's contents. They are zero for anything but a string, a list or a record.
+    /// The size and depth of the value's contents. They are zero for anything but a string, bytes, a list or a record.
     #[inline]
     pub(crate) fn extent(&self) -> Extent {
         match self {
             Value::String(text) => Extent { bytes: text.len(), depth: 0 },
+            Value::Bytes(bytes) => Extent { bytes: bytes.len(), depth: 0 },
             Value::List(list) => list.0.1,
             Value::Record(record) => record.0.1,
             _ => Extent::default(),

@@ -48,6 +48,7 @@ impl PartialEq for Value {
             (Value::Record(left), Value::Record(right)) => {
                 left.len() == right.len() && left.iter().all(|(key, value)| right.get(key) == Some(value))
             }
+            (Value::Bytes(left), Value::Bytes(right)) => left == right,
             (Value::Custom(left), Value::Custom(right)) => left == right,
             (Value::Error(left), Value::Error(right)) => left == right,
             _ => compare(self, other).is_some_and(Ordering::is_eq),

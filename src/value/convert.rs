@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{CustomType, Decimal, ErrorValue, Exact, List, Record, SignedDuration, Timestamp, Type, Value};
+use super::{
+    Bytes, CustomType, Decimal, ErrorValue, Exact, List, Record, SignedDuration, Timestamp, Type, Value,
+};
 use crate::report::{Diagnostic, ErrorKind};
 
 /// A Rust type that a value can become: an argument of a host's closure, or a target of a scan.
@@ -190,7 +192,7 @@ macro_rules! convertible_variants {
 convertible_integers!(i8 as Int, i16 as Int, i32 as Int, i64 as Int, isize as Int);
 convertible_integers!(u8 as Uint, u16 as Uint, u32 as Uint, u64 as Uint, usize as Uint);
 convertible_variants!(bool as Bool, Arc<str> as String, Timestamp as Timestamp, SignedDuration as Duration);
-convertible_variants!(List as List, Record as Record);
+convertible_variants!(List as List, Record as Record, Bytes as Bytes);
 
 convertible! {
     f64 as Float, numeric: true, |value| match *value {
@@ -226,7 +228,7 @@ impl From<f64> for Value {
 /// Converts by the shortest digits, so that `230.7f32` is 230.7 and not 230.6999969482422.
 impl From<f32> for Value {
     fn from(number: f32) -> Value {
-        zmij::Buffer::new().format(number).parse().unwrap_or(f64::from(number)).into()
+        super::float::widened(number).into()
     }
 }
 

@@ -167,7 +167,7 @@ pub(crate) struct CustomTypes(Vec<Arc<CustomEntry>>);
 
 impl CustomTypes {
     /// The most custom types that an engine can have, which is as many as a `TypeSet` has bits left for.
-    pub const MAX_TYPES: usize = 63 - TypeTag::FOREIGN.0 as usize;
+    pub const MAX_TYPES: usize = 64 - TypeTag::FOREIGN.0 as usize;
 
     /// Adds `T` and returns its tag, or `None` if the engine already has the most types that it can.
     pub fn add<T: CustomType>(&mut self) -> Option<TypeTag> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{CustomEntry, CustomTypes, Exact, TypeSet, TypeTag, Value};
+use super::{CustomEntry, CustomTypes, Exact, FrameType, TypeSet, TypeTag, Value};
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
 
 /// A field's declared type, which is one member or a union of several. It displays in its canonical spelling.
@@ -34,11 +34,12 @@ pub(crate) enum UnionMember {
     /// A list, with the type of its items if that is declared.
     List(Option<Arc<Declared>>),
     Record,
+    Frame(FrameType),
     Custom(Arc<CustomEntry>),
 }
 
 /// The names of each built-in member, with the canonical name first.
-static SPELLINGS: [(&[&str], UnionMember); 19] = [
+static SPELLINGS: [(&[&str], UnionMember); 23] = [
     (&["float", "float64", "f64", "double", "number"], UnionMember::Float { bits: 64 }),
     (&["int", "int64", "i64", "integer"], UnionMember::Int { bits: 64 }),
     (&["uint", "uint64", "u64"], UnionMember::Uint { bits: 64 }),
@@ -56,6 +57,10 @@ static SPELLINGS: [(&[&str], UnionMember); 19] = [
     (&["duration"], UnionMember::Duration),
     (&["list", "array"], UnionMember::List(None)),
     (&["record", "object"], UnionMember::Record),
+    (&["hex"], UnionMember::Frame(FrameType::Hex)),
+    (&["base64"], UnionMember::Frame(FrameType::Base64)),
+    (&["registers"], UnionMember::Frame(FrameType::Registers)),
+    (&["bytes"], UnionMember::Frame(FrameType::Bytes)),
     (&["null"], UnionMember::Null),
     (&["any"], UnionMember::Any),
 ];
@@ -108,12 +113,18 @@ impl Declared {
             Value::Null | Value::Error(_) => UnionMember::Any,
             Value::Int(_) => UnionMember::Int { bits: 64 },
             Value::Float(_) => UnionMember::Float { bits: 64 },
+            Value::Bytes(_) => UnionMember::Frame(FrameType::Bytes),
             _ => UnionMember::named(value.type_of().name(), custom).unwrap_or(UnionMember::Any),
         })
     }
 
     pub fn members(&self) -> &[UnionMember] {
         &self.0
+    }
+
+    /// How the value is written, if the type is that of a frame.
+    pub fn frame_type(&self) -> Option<FrameType> {
+        if let [UnionMember::Frame(frame_type)] = self.0[..] { Some(frame_type) } else { None }
     }
 
     /// The types that a value of the field may have. Any field may hold null.
@@ -142,6 +153,9 @@ impl Declared {
             let message = match (&self.0[..], value.to_whole()) {
                 ([member], Some(_)) if let Some((low, high)) = member.range() => {
                     format!("{} does not fit `{self}`, which holds {low} to {high}", value.for_message())
+                }
+                ([UnionMember::Frame(frame_type)], _) if let Err(cause) = frame_type.convert(value) => {
+                    format!("{} does not fit `{self}`: {cause}", value.for_message())
                 }
                 _ if value.is_number() && self.types().overlaps(TypeSet::NUMBER) => {
                     format!("{} does not fit `{self}` exactly", value.for_message())
@@ -177,13 +191,13 @@ fn unknown_type(text: &str, custom: &CustomTypes) -> Diagnostic {
 }
 
 impl UnionMember {
-    /// Looks up a built-in or custom type by any of its names, in any letter case.
+    /// Looks up a built-in or custom type by any of its names, in any letter case. A host's type may hide that of a frame.
     pub fn named(name: &str, custom: &CustomTypes) -> Option<UnionMember> {
         let has_name = |known: &str| known.eq_ignore_ascii_case(name);
         let builtin = SPELLINGS.iter().find(|(names, _)| names.iter().copied().any(has_name));
         let host =
             || custom.entries().iter().find(|entry| has_name(entry.name)).cloned().map(UnionMember::Custom);
-        builtin.map(|(_, member)| member.clone()).or_else(host)
+        host().or_else(|| builtin.map(|(_, member)| member.clone()))
     }
 
     pub fn types(&self) -> TypeSet {
@@ -200,6 +214,7 @@ impl UnionMember {
             UnionMember::Duration => TypeTag::DURATION,
             UnionMember::List(_) => TypeTag::LIST,
             UnionMember::Record => TypeTag::RECORD,
+            UnionMember::Frame(_) => TypeTag::BYTES,
             UnionMember::Custom(entry) => entry.tag,
         })
     }
@@ -231,6 +246,7 @@ impl UnionMember {
             (UnionMember::List(Some(declared)), Value::List(items)) => {
                 items.iter().map(|item| declared.try_fit(item)).collect()
             }
+            (UnionMember::Frame(frame_type), _) => frame_type.convert(value).ok().map(Value::Bytes),
             (UnionMember::Custom(entry), Value::Custom(custom)) => entry.holds(custom).then(|| value.clone()),
             _ => self.types().has(value.tag()).then(|| value.clone()),
         }

@@ -104,3 +104,8 @@ pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: PointZero) ->
         }
     }
 }
+
+/// The `f64` that has the shortest digits of `number`, so that `230.7f32` gives 230.7 and not 230.6999969482422.
+pub(crate) fn widened(number: f32) -> f64 {
+    zmij::Buffer::new().format(number).parse().unwrap_or(f64::from(number))
+}

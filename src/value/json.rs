@@ -8,7 +8,7 @@ use super::{InZone, Value, Zone};
 
 impl Value {
     /// The value as JSON. Whole numbers and decimals keep all their digits, timestamps are RFC 3339, durations are
-    /// ISO 8601, and an error is `null`.
+    /// ISO 8601, bytes are hex, and an error is `null`.
     ///
     /// ```
     /// let meter = fieldcalc::Value::record([("Counter", Some(u64::MAX)), ("Volts", None)]);
@@ -50,6 +50,7 @@ impl InZone<'_> {
             Value::Float(number) if number.is_finite() => float::write(out, *number, PointZero::Always),
             Value::Timestamp(instant) => write!(out, "\"{}\"", self.zone.display(*instant)),
             Value::Duration(span) => write!(out, "\"{span}\""),
+            Value::Bytes(bytes) => write!(out, "\"{bytes}\""),
             Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Decimal(_) => {
                 write!(out, "{}", self.plain())
             }

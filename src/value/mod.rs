@@ -7,6 +7,7 @@
 //! This folder imports only from `report`. It knows nothing of fields, expressions or files.
 
 mod budget;
+mod bytes;
 mod collections;
 mod compare;
 mod convert;
@@ -19,6 +20,7 @@ mod error;
 mod exact;
 pub(crate) mod float;
 pub(crate) mod float_total;
+mod frame_type;
 mod json;
 mod limits;
 pub(crate) mod name;
@@ -33,6 +35,8 @@ mod types;
 use std::sync::Arc;
 
 pub(crate) use budget::{MemoryBudget, StepBudget};
+pub use bytes::Bytes;
+pub(crate) use bytes::hex;
 pub(crate) use collections::Extent;
 pub use collections::{List, Record};
 pub(crate) use compare::{compare, compare_whole_with_float};
@@ -42,6 +46,7 @@ pub(crate) use custom::{CustomEntry, CustomTypes};
 pub(crate) use declared::{Declared, UnionMember};
 pub use error::ErrorValue;
 pub(crate) use exact::{Exact, NotANumber};
+pub(crate) use frame_type::{FrameType, NotAFrame, base64};
 pub(crate) use jiff::{SignedDuration, Timestamp};
 pub(crate) use json::write_json_string;
 pub(crate) use limits::Limit;
@@ -97,6 +102,8 @@ pub enum Value {
     Custom(Custom),
     /// What went wrong, where, and the fields that it came through.
     Error(ErrorValue),
+    /// Binary data, such as a frame.
+    Bytes(Bytes),
 }
 
 impl Value {

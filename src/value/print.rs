@@ -132,6 +132,7 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value, zone: &Zone) 
         Value::Float(number) => float::write(f, *number, PointZero::Always),
         Value::Decimal(number) => write!(f, "{number}d"),
         Value::String(text) => write_quoted(f, text, '\''),
+        Value::Bytes(bytes) => write!(f, "bytes('{bytes}')"),
         Value::Timestamp(instant) => write!(f, "timestamp('{}')", zone.display(*instant)),
         Value::Duration(span) => write!(f, "duration('{}')", DURATION_PRINTER.duration_to_string(span)),
         Value::Custom(custom) => f.write_str(&printable(&custom.to_string())),

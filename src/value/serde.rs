@@ -61,7 +61,7 @@ impl de::Error for SerdeError {
     }
 }
 
-/// A decimal, timestamp or duration is written as text, which loses nothing. An error value fails.
+/// A decimal, a timestamp, a duration and bytes are written as text, which loses nothing. An error value fails.
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
@@ -75,6 +75,7 @@ impl Serialize for Value {
             Value::String(text) => serializer.serialize_str(text),
             Value::Timestamp(instant) => serializer.collect_str(instant),
             Value::Duration(span) => serializer.collect_str(span),
+            Value::Bytes(bytes) => serializer.collect_str(bytes),
             Value::List(items) => serializer.collect_seq(items),
             Value::Record(record) => serializer.collect_map(record.iter()),
             Value::Custom(custom) => custom.written().serialize(serializer),

@@ -43,6 +43,8 @@ pub enum Type {
     Error,
     /// A host's type, by its [`NAME`](crate::CustomType::NAME).
     Custom(&'static str),
+    /// `bytes`
+    Bytes,
 }
 
 impl Type {
@@ -60,6 +62,7 @@ impl Type {
             Type::Duration => "duration",
             Type::List => "list",
             Type::Record => "record",
+            Type::Bytes => "bytes",
             Type::Error => "error",
             Type::Custom(name) => name,
         }
@@ -68,7 +71,7 @@ impl Type {
     /// The name with its article, for messages: `an int`.
     pub(crate) fn with_article(self) -> String {
         match self {
-            Type::Null => "null".to_owned(),
+            Type::Null | Type::Bytes => self.name().to_owned(),
             _ if self.name().starts_with(['a', 'e', 'i', 'o']) => format!("an {self}"),
             _ => format!("a {self}"),
         }
@@ -86,7 +89,8 @@ impl fmt::Display for Type {
 pub(crate) struct TypeTag(pub u8);
 
 /// The built-in types, in the order of their tags.
-const BUILTIN: [Type; 12] = [
+const BUILTIN: [Type; 13] = [
+    Type::Error,
     Type::Int,
     Type::Uint,
     Type::Float,
@@ -97,25 +101,26 @@ const BUILTIN: [Type; 12] = [
     Type::Duration,
     Type::List,
     Type::Record,
+    Type::Bytes,
     Type::Null,
-    Type::Error,
 ];
 
 impl TypeTag {
-    pub const INT: TypeTag = TypeTag(0);
-    pub const UINT: TypeTag = TypeTag(1);
-    pub const FLOAT: TypeTag = TypeTag(2);
-    pub const DECIMAL: TypeTag = TypeTag(3);
-    pub const BOOL: TypeTag = TypeTag(4);
-    pub const STRING: TypeTag = TypeTag(5);
-    pub const TIMESTAMP: TypeTag = TypeTag(6);
-    pub const DURATION: TypeTag = TypeTag(7);
-    pub const LIST: TypeTag = TypeTag(8);
-    pub const RECORD: TypeTag = TypeTag(9);
-    pub const NULL: TypeTag = TypeTag(10);
-    pub const ERROR: TypeTag = TypeTag(11);
+    pub const ERROR: TypeTag = TypeTag(0);
+    pub const INT: TypeTag = TypeTag(1);
+    pub const UINT: TypeTag = TypeTag(2);
+    pub const FLOAT: TypeTag = TypeTag(3);
+    pub const DECIMAL: TypeTag = TypeTag(4);
+    pub const BOOL: TypeTag = TypeTag(5);
+    pub const STRING: TypeTag = TypeTag(6);
+    pub const TIMESTAMP: TypeTag = TypeTag(7);
+    pub const DURATION: TypeTag = TypeTag(8);
+    pub const LIST: TypeTag = TypeTag(9);
+    pub const RECORD: TypeTag = TypeTag(10);
+    pub const BYTES: TypeTag = TypeTag(11);
+    pub const NULL: TypeTag = TypeTag(12);
     /// The tag of any custom type that the engine does not know. The custom types that it knows get the higher tags.
-    pub const FOREIGN: TypeTag = TypeTag(12);
+    pub const FOREIGN: TypeTag = TypeTag(13);
 
     /// The built-in type that has this tag. Every other tag gives the placeholder `Type::Custom("custom")`.
     pub fn builtin_type(self) -> Type {
@@ -144,21 +149,22 @@ impl Value {
             Value::Duration(_) => TypeTag::DURATION,
             Value::List(_) => TypeTag::LIST,
             Value::Record(_) => TypeTag::RECORD,
+            Value::Bytes(_) => TypeTag::BYTES,
             Value::Custom(_) => TypeTag::FOREIGN,
             Value::Error(_) => TypeTag::ERROR,
         }
     }
 }
 
-/// A set of the types that a value may have, with one bit for each tag. Any value may be an error, so the error type is
-/// left out of every set.
+/// A set of the types that a value may have, with one bit for each tag from 1 to 64. Any value may be an error, so the
+/// error type has no bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct TypeSet(u64);
 
 impl TypeSet {
     /// The empty set. It is the type of an expression that never gives a value, such as `error('…')`.
     pub const NEVER: TypeSet = TypeSet(0);
-    pub const ANY: TypeSet = TypeSet(!(1 << TypeTag::ERROR.0));
+    pub const ANY: TypeSet = TypeSet(u64::MAX);
     /// Every type but null.
     pub const VALUE: TypeSet = Self::ANY.without(Self::NULL);
     pub const INT: TypeSet = TypeSet::of(TypeTag::INT);
@@ -171,12 +177,13 @@ impl TypeSet {
     pub const DURATION: TypeSet = TypeSet::of(TypeTag::DURATION);
     pub const LIST: TypeSet = TypeSet::of(TypeTag::LIST);
     pub const RECORD: TypeSet = TypeSet::of(TypeTag::RECORD);
+    pub const BYTES: TypeSet = TypeSet::of(TypeTag::BYTES);
     pub const NULL: TypeSet = TypeSet::of(TypeTag::NULL);
     pub const WHOLE: TypeSet = Self::INT.or(Self::UINT);
     pub const NUMBER: TypeSet = Self::WHOLE.or(Self::FLOAT).or(Self::DECIMAL);
 
     pub const fn of(tag: TypeTag) -> TypeSet {
-        TypeSet(1 << tag.0)
+        TypeSet(1_u64.unbounded_shl(tag.0.wrapping_sub(1) as u32))
     }
 
     /// The union of two sets. It is `|` in a form that constants can use.
@@ -191,7 +198,7 @@ impl TypeSet {
 
     #[inline]
     pub fn has(self, tag: TypeTag) -> bool {
-        self.0 >> tag.0 & 1 == 1
+        self.overlaps(TypeSet::of(tag))
     }
 
     pub fn is_empty(self) -> bool {
@@ -215,12 +222,12 @@ impl TypeSet {
     /// The set's only type other than null, if it has exactly one.
     pub fn only(self) -> Option<TypeTag> {
         let bits = self.without_null().0;
-        bits.is_power_of_two().then(|| TypeTag(bits.trailing_zeros() as u8))
+        bits.is_power_of_two().then(|| TypeTag(bits.trailing_zeros() as u8 + 1))
     }
 
     pub fn iter(self) -> impl Iterator<Item = TypeTag> + Clone {
         let rest = std::iter::successors(Some(self.0), |&bits| Some(bits & bits.wrapping_sub(1)));
-        rest.take_while(|&bits| bits != 0).map(|bits| TypeTag(bits.trailing_zeros() as u8))
+        rest.take_while(|&bits| bits != 0).map(|bits| TypeTag(bits.trailing_zeros() as u8 + 1))
     }
 }
 

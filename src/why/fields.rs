@@ -8,7 +8,7 @@ use crate::eval::trace;
 use crate::kernel::FieldIndex;
 use crate::report::abridged;
 use crate::schema::{FieldRole, SchemaField, View};
-use crate::value::name;
+use crate::value::{Value, hex, name};
 
 impl<'a> Explainer<'a> {
     /// Explains one view of a field. Unless `may_expand` is set, its formula is not run, since the parts would not be
@@ -30,6 +30,9 @@ impl<'a> Explainer<'a> {
             Some(_) => explanation.notes.insert(0, "formula as above".to_owned()),
             None => {}
         }
+        explanation
+            .parts
+            .extend(field.placed.iter().map(|placed| self.field_line(placed.frame, View::Reading)));
         if let (View::Scaled, Some(Ok(scaling))) = (view, &field.scaling) {
             explanation.parts.extend(scaling.fields().map(|factor| self.field_line(factor, View::Reading)));
         }
@@ -89,7 +92,13 @@ impl<'a> Explainer<'a> {
             let location = place.location();
             format!("{}:{}", location.file().unwrap_or("config"), location.line())
         });
-        [reading, history, line].into_iter().flatten().collect()
+        let place = field.placed.as_ref().map(|placed| match &self.registry.field_at(placed.frame).value() {
+            Value::Bytes(frame) if let found @ [_, ..] = placed.placement.bytes_in(frame) => {
+                format!("{}: {}", placed.placement, abridged(hex(found)))
+            }
+            _ => placed.placement.to_string(),
+        });
+        [reading, place, history, line].into_iter().flatten().collect()
     }
 
     /// Makes the line for a field that is not a node of a traced expression, such as a factor.

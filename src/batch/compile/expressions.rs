@@ -23,13 +23,11 @@ const MIN_STEP_ALLOWANCE: usize = 1000;
 
 impl BatchCompiler<'_> {
     pub(super) fn expression(&mut self, checked: &CheckedExpr) -> Lane {
-        let (tree, limit) = (&checked.tree, self.environment.limits.steps);
-        if tree.len() > limit {
+        let tree = &checked.tree;
+        if tree.len() > self.environment.limits.steps {
             return self.fallback();
         }
-        // Whatever the steps spend, they stay well within the limit together.
-        let share = limit / (4 * tree.len());
-        self.step_allowance = if share < MIN_STEP_ALLOWANCE { 0 } else { share.min(MAX_STEP_ALLOWANCE) };
+        self.allow_steps_for(tree.len());
 
         let mut folded = folded_constants(checked, &self.environment);
         let mut lanes: Vec<Lane> = Vec::with_capacity(tree.len());
@@ -42,6 +40,12 @@ impl BatchCompiler<'_> {
             });
         }
         lanes[checked.root.index()]
+    }
+
+    /// Shares the limit on steps out among this many operations, so that together they stay well within it.
+    pub(super) fn allow_steps_for(&mut self, operations: usize) {
+        let share = self.environment.limits.steps / (4 * operations);
+        self.step_allowance = if share < MIN_STEP_ALLOWANCE { 0 } else { share.min(MAX_STEP_ALLOWANCE) };
     }
 
     fn node(&mut self, checked: &CheckedExpr, id: NodeId, operands: &[Lane]) -> Lane {

@@ -28,6 +28,20 @@ impl BatchCompiler<'_> {
         }
     }
 
+    /// The raw values of a field that lies in a frame.
+    pub(super) fn out_of_frame(&mut self, index: FieldIndex) -> Lane {
+        let Some(placed) = &self.environment.schema.fields[index].placed else { return self.fallback() };
+        // The frame may need converting, and there may not have been an expression yet to set the allowance for that.
+        self.allow_steps_for(1);
+        match self.field(placed.frame, View::Reading) {
+            frame if frame.always_falls_back() => frame,
+            frame => {
+                let (operation, tag) = (Operation::Extract(Arc::clone(placed)), placed.placement.tag());
+                self.step(OperationKey::Extract(index), operation, &[frame], Some(tag))
+            }
+        }
+    }
+
     /// The readings of a field that is `given` these values.
     fn reading(&mut self, field: &SchemaField, given: Lane) -> Lane {
         // A word of another whole type, or a whole word for a float, can be converted as it is checked.
@@ -35,6 +49,7 @@ impl BatchCompiler<'_> {
             && given.word_tag().is_some_and(|tag| Some(tag) == field.word || TypeSet::WHOLE.has(tag));
         match () {
             _ if takes_all(field, given) => given,
+
             _ if has_word_check => self.step(
                 OperationKey::Accept(field.index),
                 Operation::Accept(field.index),

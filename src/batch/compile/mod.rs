@@ -89,6 +89,7 @@ enum OperationKey {
     Fit(FieldIndex),
     Accept(FieldIndex),
     Scale(FieldIndex),
+    Extract(FieldIndex),
     Choose(OnNull),
     Default(bool),
     IsNull(bool),
@@ -117,8 +118,10 @@ impl<'a> BatchCompiler<'a> {
         for &computation in computations {
             match computation {
                 Computation::Derived(field) => {
-                    let Some(formula) = &self.definitions.formulas[field] else { continue };
-                    let result = self.expression(&formula.program.checked);
+                    let result = match &self.definitions.formulas[field] {
+                        Some(formula) => self.expression(&formula.program.checked),
+                        None => self.out_of_frame(field),
+                    };
                     self.bind_field(field, result);
                 }
                 Computation::Output(index) => {
@@ -215,7 +218,7 @@ impl<'a> BatchCompiler<'a> {
             ValueOperation::Scale(field) => OperationKey::Scale(*field),
         };
         // The tag of a `Value` does not tell a host's types apart, so a lane of such values is left without a type.
-        let tag = tag.filter(|tag| tag.0 < TypeTag::NULL.0);
+        let tag = tag.filter(|tag| (TypeTag::INT.0..TypeTag::NULL.0).contains(&tag.0));
         self.step(key, Operation::OnValues(operation, self.step_allowance), operands, tag)
     }
 }

@@ -18,7 +18,7 @@ pub struct ExportArgs {
     /// Write the shortest form
     #[arg(long)]
     compact: bool,
-    /// The format [default: xml if the output file ends in .xml, else json]
+    /// The format [default: by the output file's ending, else json]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     to: Option<ExportFormat>,
     /// Write the fields as this layout holds them
@@ -35,6 +35,7 @@ pub struct ExportArgs {
 enum ExportFormat {
     Json,
     Xml,
+    Csv,
 }
 
 impl ExportArgs {
@@ -44,15 +45,13 @@ impl ExportArgs {
         output.as_deref().into_iter().for_each(signals::expect_to_write);
         let registry = self.load.load_and_leak(console)?;
         warn_of_samples(registry, console)?;
-        let ending = output.as_ref().and_then(|path| path.extension());
-        let is_xml = self
-            .to
-            .map_or(ending.is_some_and(|it| it.eq_ignore_ascii_case("xml")), |to| to == ExportFormat::Xml);
-        let mut options = fieldcalc::Export::new().compact(self.compact).format(if is_xml {
-            Format::Xml
-        } else {
-            Format::Json
-        });
+        let format = match self.to {
+            Some(ExportFormat::Json) => Format::Json,
+            Some(ExportFormat::Xml) => Format::Xml,
+            Some(ExportFormat::Csv) => Format::Csv,
+            None => output.as_deref().map_or(Format::Json, Format::of_path),
+        };
+        let mut options = fieldcalc::Export::new().compact(self.compact).format(format);
         if let Some(layout) = &self.to_layout {
             options = options.layout(input(layout));
         }

@@ -7,7 +7,8 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::text::start_of;
 
-const HEADINGS: [&str; 8] = ["name", "type", "raw", "scaling", "scaled", "unit", "formula", "description"];
+const HEADINGS: [&str; 9] =
+    ["name", "type", "raw", "scaling", "scaled", "unit", "place", "formula", "description"];
 
 /// The first three columns, name, type and raw value, are always shown. Any other is shown only if it is not empty.
 const ALWAYS_SHOWN: usize = 3;
@@ -16,9 +17,9 @@ const ALWAYS_SHOWN: usize = 3;
 const WIDEST: usize = 40;
 
 /// The columns that move to lines of their own if the table is too wide, each with the prefix of such a line.
-const MOVABLE: [(usize, &str); 2] = [(7, "  # "), (6, "  := ")];
+const MOVABLE: [(usize, &str); 3] = [(8, "  # "), (7, "  := "), (6, "  in ")];
 
-/// Writes a table with a row for each field. If it would be wider than `max_width`, descriptions and then formulas go
+/// Writes a table with a row for each field. If it would be wider than `max_width`, descriptions, formulas and places go
 /// under their rows.
 pub fn write_table<'a>(
     out: &mut impl Write,
@@ -72,6 +73,7 @@ fn row(field: FieldRef<'_>, zone: &Zone) -> [String; HEADINGS.len()] {
         &scaling.unwrap_or_default(),
         &scaled,
         unit,
+        &field.place().unwrap_or_default(),
         formula,
         description,
     ]

@@ -6,7 +6,7 @@ use super::{DecimalMark, ambiguous_number, exact, number, plain_digits};
 use crate::document::Scalar;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::time::{TimeRules, WrittenTime};
-use crate::value::{Declared, Exact, UnionMember, Value, duration, time};
+use crate::value::{Declared, Exact, FrameType, UnionMember, Value, duration, time};
 
 /// The rules for reading the values of one field: its type, its markers, its decimal mark and the rules for times.
 #[derive(Clone, Copy)]
@@ -110,6 +110,14 @@ impl<'a> ReadRules<'a> {
     /// Reads `scalar` as one member of the declared type.
     fn read_member(&self, member: &UnionMember, scalar: Scalar<'_>) -> Result<Value, Diagnostic> {
         match (member, scalar) {
+            (UnionMember::Any, Scalar::Bare(text))
+                if self.mark == Some(DecimalMark::Comma)
+                    && text.contains(',')
+                    && let Ok(digits) = plain_digits(text, self.mark)
+                    && let number @ Scalar::Number(_) = Scalar::Bare(&digits).inferred() =>
+            {
+                untyped_scalar(number)
+            }
             (UnionMember::Any, _) => untyped_scalar(scalar),
             (UnionMember::Custom(entry), _) => (entry.read)(&untyped_scalar(scalar)?)
                 .map_err(|cause| self.misfit(scalar, &format!(": {cause}"))),
@@ -119,6 +127,20 @@ impl<'a> ReadRules<'a> {
             (UnionMember::String, Scalar::Bool(truth)) => Ok(Value::from(truth.to_string())),
             (UnionMember::String, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 Ok(Value::from(text))
+            }
+            // A lone number could be one byte, or the hex digits of several.
+            (UnionMember::Frame(FrameType::Bytes), Scalar::Number(_)) => {
+                Err(self.misfit(scalar, ": it is not a list"))
+            }
+            (
+                UnionMember::Frame(frame_type),
+                Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text),
+            ) => {
+                let mut bytes = Vec::new();
+                frame_type
+                    .decode(text, &mut bytes)
+                    .map_err(|cause| self.misfit(scalar, &format!(": {cause}")))?;
+                Ok(Value::Bytes(bytes.into()))
             }
             (UnionMember::Timestamp, Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) => {
                 self.time.instant(self.written_time(scalar)?, text).map(Value::Timestamp)

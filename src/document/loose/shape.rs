@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::{ReadRules, untyped_scalar};
 use crate::document::{EntryKind, EntryRole, Node, Scalar};
 use crate::report::{Diagnostic, abridged};
-use crate::value::{Declared, UnionMember, Value};
+use crate::value::{Declared, FrameType, UnionMember, Value};
 
 /// Details that are noted while a value is read, for the caller's warnings and for keeping its digits.
 #[derive(Default)]
@@ -39,7 +39,7 @@ impl ReadRules<'_> {
             (_, [member]) => self.compound(member, node, name, notes),
             _ => {
                 let is_own = |member: &&UnionMember| match member {
-                    UnionMember::List(_) => node.kind() == EntryKind::List,
+                    UnionMember::List(_) | UnionMember::Frame(_) => node.kind() == EntryKind::List,
                     UnionMember::Record => node.kind() == EntryKind::Object,
                     _ => false,
                 };
@@ -65,6 +65,14 @@ impl ReadRules<'_> {
             UnionMember::Record if node.kind() == EntryKind::Object => record(node),
             UnionMember::Record => Err(self.misfit_at(node, "")),
             UnionMember::List(items) => self.list(items.as_deref(), node, name, notes),
+            UnionMember::Frame(frame_type)
+                if node.kind() == EntryKind::List && !wraps_text(node, *frame_type) =>
+            {
+                let items = self.list(Some(&UnionMember::Int { bits: 64 }.into()), node, name, notes)?;
+                let bytes =
+                    frame_type.convert(&items).map_err(|cause| self.misfit_at(node, &format!(": {cause}")));
+                bytes.map(Value::Bytes)
+            }
             UnionMember::Custom(entry) => {
                 (entry.read)(&untyped(node)?).map_err(|cause| self.misfit_at(node, &format!(": {cause}")))
             }
@@ -134,6 +142,12 @@ impl ReadRules<'_> {
     fn misfit_at(&self, node: Node<'_>, cause: &str) -> Diagnostic {
         self.misfit(node.described(), cause).at(node.place())
     }
+}
+
+/// Whether `list` only wraps the text of a frame, as `["0108"]` does for `hex`, and is not a list of its bytes.
+fn wraps_text(list: Node<'_>, frame_type: FrameType) -> bool {
+    matches!(frame_type, FrameType::Hex | FrameType::Base64)
+        && list.parts().any(|it| it.kind() != EntryKind::Number)
 }
 
 /// Whether `key` says that it holds the field's value, by being `value` or the field's name.

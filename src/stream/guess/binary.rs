@@ -1,11 +1,9 @@
 //! Recognises files that are not text, or not text of a kind that is read, by their first bytes.
 
+use crate::document::{OLE, ZIP};
 use crate::report::{Diagnostic, ErrorKind};
 
 const GZIP: &[u8] = b"\x1f\x8b";
-const ZIP: &[u8] = b"PK\x03\x04";
-/// The container of `.xls`, and of any Office file that has a password.
-const OLE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 const EXPORT: &str = "export it as CSV or JSON first";
 const UNPACK: &str = "unpack it first; only gzip is read as it is";

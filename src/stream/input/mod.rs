@@ -1,6 +1,6 @@
 //! Splits the input into chunks of whole records.
 //!
-//! Bytes in any supported encoding, or a spreadsheet, go in. Chunks of UTF-8 come out. This folder is told how records
+//! Bytes in any supported encoding go in. Chunks of UTF-8 come out. This folder is told how records
 //! are set apart, and finds where they end. It leaves it to the workers to scan them and to read their values.
 
 mod buffer;
@@ -8,15 +8,11 @@ mod chunk;
 mod decode;
 mod list;
 mod sample;
-#[cfg(feature = "spreadsheets")]
-mod sheet;
 
 pub use buffer::InputBuffer;
 pub use chunk::{Chunk, ChunkContent, StreamPosition};
 use list::ListSeeker;
 pub use sample::{Reader, SAMPLE_BYTES, SampledInput};
-#[cfg(feature = "spreadsheets")]
-pub use sheet::Workbook;
 
 use super::bytes::{is_line_end, line_end};
 use super::csv::RowEnds;

@@ -261,7 +261,9 @@ impl Inference<'_> {
         self.set(&operands[..1], &Need::TEXT);
         match () {
             _ if types.is_surely(TypeSet::RECORD) => self.set(&operands[1..], &Need::TEXT),
-            _ if types.is_surely(TypeSet::LIST | TypeSet::STRING) => self.set(&operands[1..], &Need::Number),
+            _ if types.is_surely(TypeSet::LIST | TypeSet::STRING | TypeSet::BYTES) => {
+                self.set(&operands[1..], &Need::Number)
+            }
             _ => {}
         }
     }
@@ -291,7 +293,7 @@ impl Inference<'_> {
             "int" | "uint" | "float" => self.set(first, &Need::Number),
             "decimal" => self.set(first, &Need::Decimal),
             "bool" => self.set(first, &Need::Optional),
-            "string" => self.set(first, &Need::TEXT),
+            "string" | "bytes" => self.set(first, &Need::TEXT),
             "duration" => self.set(first, &Need::Duration),
             "timestamp" => self.set(first, &self.of_timestamp(arguments.get(1).copied())),
             "contains" if self.kind(arguments[0]) != OperandKind::Cell => {

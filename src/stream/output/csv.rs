@@ -71,6 +71,7 @@ impl CsvStyle {
             // A time may start with a minus, but needs no guard: it holds nothing that a spreadsheet could run.
             Value::Timestamp(instant) => self.push_text(out, &zone.display(*instant).to_string()),
             Value::Duration(span) => self.push_text(out, &span.to_string()),
+            Value::Bytes(bytes) => self.push_text(out, &bytes.to_string()),
             Value::Custom(custom) => self.push_cell(out, Cell::of(&custom.written()), zone),
             _ => self.push_text(out, &value.in_zone(zone).json().to_string()),
         }

@@ -6,6 +6,7 @@ use super::inputs::InputReader;
 use super::value::{InputValue, Remark};
 use crate::batch::{Cell, Column, ColumnBuffer, InputIndex, RowMask};
 use crate::kernel::BLOCK_ROWS;
+use crate::stream::cell::is_marker_word;
 use crate::stream::job::Job;
 use crate::stream::reading::SameDay;
 use crate::stream::record::ChunkText;
@@ -106,6 +107,14 @@ fn fill(
             && let Some(time) =
                 same_day.read(&token.text(&text.text), |text| reader.read_time(text, may_assume_utc))
             && buffer.push_timestamp(time)
+        {
+            filled.readings += 1;
+            continue;
+        }
+        if let Some((frame_type, token)) = reader.plain_frame_type.zip(token.filter(|token| token.is_text()))
+            && let written = token.text(&text.text)
+            && !(written.trim_ascii().is_empty() || is_marker_word(&written))
+            && buffer.push_binary(|bytes| frame_type.decode(&written, bytes).is_ok())
         {
             filled.readings += 1;
             continue;

@@ -20,7 +20,7 @@ use crate::stream::record::RecordText;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
 use crate::value::time::{Pass, TimeRules};
-use crate::value::{ErrorValue, Timestamp, UnionMember, Value};
+use crate::value::{ErrorValue, FrameType, Timestamp, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
 pub struct InputReader<'j> {
@@ -30,6 +30,8 @@ pub struct InputReader<'j> {
     pub binding: &'j InputBinding,
     conventions: &'j Conventions,
     fast_read: FastRead,
+    /// How the input is written, if it is a frame that has only the usual markers.
+    pub plain_frame_type: Option<FrameType>,
     /// The input's token, if no other can hold its value. That is so for nearly every input.
     only_token: Option<TokenIndex>,
     /// The decimal mark of a cell without quotes, and of any other text.
@@ -51,10 +53,13 @@ impl<'j> InputReader<'j> {
             _ => binding.fast_read,
         };
         let only_token = matches!(binding.place.tokens[..], [only] if !only.is_scalar_only).then_some(column);
+        let field = job.program.field(input);
+        let has_markers = !(job.options.markers.is_empty() && field.declaration.missing.is_empty());
         InputReader {
             job,
             input,
-            field: job.program.field(input),
+            field,
+            plain_frame_type: field.declared.frame_type().filter(|_| !has_markers),
             binding,
             conventions,
             fast_read,
@@ -203,6 +208,7 @@ impl<'j> InputReader<'j> {
         let (field, scalar, need) = (self.field, self.unwrapped(scalar)?, self.binding.need.as_ref());
         let markers = match need {
             None if field.declared.members() == [UnionMember::String] => MarkerRead::AllText,
+            None if field.is_frame() => MarkerRead::AllNull,
             _ => MarkerRead::of(need, self.binding.traits),
         };
         if self.is_marker(scalar, markers, rules.mark) {

@@ -52,6 +52,7 @@ impl<'de> Deserializer<'de> for ValueDeserializer {
             Value::List(items) => {
                 SeqDeserializer::new(items.iter().cloned().map(ValueDeserializer)).deserialize_any(visitor)
             }
+            Value::Bytes(bytes) => SeqDeserializer::new(bytes.iter().copied()).deserialize_any(visitor),
             Value::Record(record) => visitor.visit_map(entries_of(&record)),
             Value::Custom(custom) => ValueDeserializer(custom.written()).deserialize_any(visitor),
             Value::Error(error) => Err(error.into()),

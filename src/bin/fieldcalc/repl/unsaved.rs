@@ -36,7 +36,8 @@ impl QuitGuard {
 fn changed<'a>(now: &'a Registry, before: &'a Registry) -> impl Iterator<Item = FieldRef<'a>> {
     let is_same = |field: &FieldRef<'_>| {
         before.field(field.name()).is_ok_and(|old| {
-            old.formula() == field.formula() && (field.formula().is_some() || old.raw() == field.raw())
+            old.formula() == field.formula()
+                && (field.formula().is_some() || field.place().is_some() || old.raw() == field.raw())
         })
     };
     now.fields().filter(move |field| !field.is_variable() && !is_same(field))
