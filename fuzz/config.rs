@@ -1,4 +1,5 @@
-//! Configs and data, JSON and XML: nothing panics, and what is exported loads as the same fields.
+//! Configs and data, as JSON, XML and tables: nothing panics, what is exported loads as the same fields, and a field in
+//! a frame takes back the value that it gave.
 #![no_main]
 
 use std::io::Cursor;
@@ -15,6 +16,22 @@ fn listed(fields: &Registry) -> Vec<String> {
         .collect()
 }
 
+/// Gives each frame the `bytes`, and writes each value that is read from them into a frame of zeros.
+fn check_frames(mut fields: Registry, bytes: &[u8]) {
+    _ = fields.overlaps();
+    let ids = Vec::from_iter(fields.fields().map(|field| (field.id(), field.place().is_some())));
+    let mut zeros = fields.clone();
+    for &(id, _) in ids.iter().filter(|(_, is_placed)| !is_placed) {
+        _ = (fields.set_bytes(id, bytes), zeros.set_bytes(id, &vec![0; bytes.len()]));
+    }
+    for &(id, _) in ids.iter().filter(|(_, is_placed)| *is_placed) {
+        let raw = fields.field(id).unwrap().raw();
+        if !raw.is_null() && zeros.set(id, raw.clone()).is_ok() {
+            assert_eq!(zeros.field(id).unwrap().raw(), raw);
+        }
+    }
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut limits = Limits::default();
     (limits.steps, limits.value_bytes) = (100_000, 1 << 16);
@@ -26,6 +43,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Ok(fields) => fields,
         Err(error) => return assert!(!error.render(Color::Off).contains('\u{1b}')),
     };
+    check_frames(fields.clone(), bytes);
+    _ = fields.export(&Export::new().format(Format::Csv));
     for (format, compact) in
         [(Format::Json, false), (Format::Json, true), (Format::Xml, false), (Format::Xml, true)]
     {

@@ -83,6 +83,7 @@ mod spec_page {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/configs.md")]
+#[doc = include_str!("../docs/frames.md")]
 mod configs_page {}
 
 #[cfg(all(doctest, feature = "stream"))]

@@ -40,9 +40,16 @@ pub(super) fn functions() -> Vec<Function> {
                 64 => Ok(f64::from_bits(register(&arguments)? as u64).into()),
                 _ => Err(OpError::Domain("needs a width of 32 or 64")),
             }),
-        Function::new("hex(x)", &[T::WHOLE], T::STRING)
-            .doc("A whole number as hexadecimal text.", "hex(255)", "'0xff' string")
-            .running(|arguments| Ok(with_sign(arguments.whole(0), |size| format!("{size:#x}")))),
+        Function::new("hex(x)", &[T::WHOLE | T::BYTES], T::STRING)
+            .doc(
+                "A whole number as hexadecimal text. Bytes get two digits each, and no `0x`.",
+                "hex(255)",
+                "'0xff' string",
+            )
+            .running(|mut arguments| match arguments[0] {
+                Value::Bytes(_) => Ok(arguments.paid_bytes(2)?.to_string().into()),
+                _ => Ok(with_sign(arguments.whole(0), |size| format!("{size:#x}"))),
+            }),
         Function::new("bin(x)", &[T::WHOLE], T::STRING)
             .doc("A whole number as binary text.", "bin(-5)", "'-0b101' string")
             .running(|arguments| Ok(with_sign(arguments.whole(0), |size| format!("{size:#b}")))),

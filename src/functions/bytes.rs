@@ -13,9 +13,6 @@ pub(super) fn functions() -> Vec<Function> {
         Function::new("from_base64(s)", &[T::STRING], T::BYTES)
             .doc("Bytes from base64 in either alphabet.", "from_base64('Af4')", "bytes('01fe') bytes")
             .running(|arguments| decode(arguments, FrameType::Base64)),
-        Function::new("hex(b)", &[T::BYTES], T::STRING)
-            .doc("Bytes as hex, in lower case and with no prefix.", "hex(bytes('01:FE'))", "'01fe' string")
-            .running(|mut arguments| Ok(arguments.paid_bytes(2)?.to_string().into())),
         Function::new("base64(b)", &[T::BYTES], T::STRING)
             .doc("Bytes as base64, with padding.", "base64(bytes('01fe'))", "'Af4=' string")
             .running(|mut arguments| Ok(base64(&arguments.paid_bytes(1)?).into())),

@@ -20,8 +20,9 @@ pub struct SlotColumn {
     text: String,
     /// The bytes of the values' own text, lists and errors.
     extent: usize,
-    /// The types that the values have, errors included.
-    pub types: TypeSet,
+    /// The types that the values have. An error has none.
+    types: TypeSet,
+    has_error: bool,
 }
 
 #[derive(Clone)]
@@ -47,7 +48,13 @@ impl SlotColumn {
             _ => value.extent().bytes,
         };
         self.types = self.types | TypeSet::of(value.tag());
+        self.has_error |= value.is_error();
         self.rows.push(Stored::Value(value));
+    }
+
+    /// Whether each value has one of these `types`, and none is an error.
+    pub fn has_only(&self, types: TypeSet) -> bool {
+        !self.has_error && (self.types - types).is_empty()
     }
 
     /// Adds `rows` of a lane, none of which falls back.

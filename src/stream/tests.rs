@@ -80,3 +80,21 @@ fn no_record_falls_back_for_a_cell_that_is_read_as_its_use_needs() {
     // In JSON, a selected value keeps its type, so only CSV can hold numbers and a marker in one column.
     assert_eq!(fallbacks("{}", &["Volts"], "true")[0], (0, 0));
 }
+
+#[test]
+fn no_record_falls_back_for_the_fields_of_a_frame() {
+    let config = r#"{"Frame": {"Type": "hex"}, "Volts": {"Type": "float32", "Byte": 0},
+        "Amps": {"Type": "int16", "Byte": 4, "Divisor": 10, "Missing": -1}, "Tag": {"Type": "string", "Byte": 6, "Bytes": 1}}"#;
+    let mapper =
+        Mapper::new(&Registry::from_json(config).unwrap(), ["(Volts * scaled(Amps)) ?? 0", "Tag ?? ''"]);
+    let input = "Frame\n".to_owned() + &"4366b333001441\n7fc00000ffff42\n4366b333\nN/A\n".repeat(RECORDS);
+    let run = || {
+        drop(
+            mapper
+                .threads(NonZeroUsize::MIN)
+                .run(std::io::Cursor::new(input), std::io::sink(), |_| {})
+                .unwrap(),
+        )
+    };
+    assert_eq!(fallbacks_during(run), 0);
+}

@@ -8,6 +8,8 @@ mod export;
 mod faults;
 #[cfg(unix)]
 mod files;
+mod frame_model;
+mod frames;
 mod layouts;
 mod limits;
 mod loose;
@@ -17,6 +19,7 @@ mod save;
 mod scaling;
 mod schema;
 mod shapes;
+mod tables;
 mod times;
 
 use fieldcalc::{Error, Format, Input, Loader, Registry, Value};

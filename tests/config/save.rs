@@ -132,3 +132,18 @@ fn a_value_that_would_load_back_as_another_type_is_refused() {
         }
     }
 }
+
+#[test]
+fn a_table_changes_only_in_its_cells() {
+    saves(
+        "Name;Type;Multiplier;Value;Note\r\nA;float; 0,5 ;1;\"a;b\"\r\nB;string\r\n\r\n",
+        "A = 2.5; B = 'x;y'; C := A + 1",
+        "Name;Type;Multiplier;Value;Note;Expr\r\nA;float; 0,5 ;2,5;\"a;b\"\r\nB;string;;\"x;y\"\r\nC;;;;;A + 1\r\n\r\n",
+    );
+}
+
+#[test]
+fn a_field_in_a_frame_is_saved_as_that_frame() {
+    let config = r#"{"f": {"Type": "base64", "Val": "AAA="}, "x": {"Type": "uint8", "Byte": 1}}"#;
+    saves(config, "x = 1", &config.replace("AAA=", "AAE="));
+}

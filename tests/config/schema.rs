@@ -22,7 +22,12 @@ fn is_valid(config: &str) -> bool {
 
 #[test]
 fn the_examples_and_their_exports_are_valid() {
-    for config in [include_str!("../../examples/basic.json"), METER] {
+    for config in [
+        include_str!("../../examples/basic.json"),
+        include_str!("../../examples/lorawan-sensor.json"),
+        METER,
+        r#"{"f": {"Type": "registers", "Val": [1, 2]}}"#,
+    ] {
         assert!(is_valid(config));
         for compact in [false, true] {
             assert!(is_valid(load(config).export(&Export::new().compact(compact)).unwrap().text()));
@@ -58,7 +63,8 @@ fn the_loader_knows_each_key_and_type_that_it_offers() {
     }
     for key in keys.keys().filter(|&key| key != "Name" && !time_keys.contains(&key.as_str())) {
         // An unknown key would be written back.
-        let fields = load(&format!(r#"[{{"Name": "A", "{key}": null}}]"#));
+        let fields =
+            load(&format!(r#"[{{"Name": "A", "{key}": null}}, {{"Name": "Frame", "Type": "hex"}}]"#));
         assert!(!fields.export(&Export::new()).unwrap().text().contains("null"), "{key}");
     }
     for name in keys["Type"]["anyOf"][0]["enum"].as_array().unwrap() {

@@ -41,3 +41,20 @@ fn nothing_is_allocated_for_numbers_and_bools() {
         assert_eq!(counted.count_total, 0, "{:.40}", expr.source());
     }
 }
+
+#[test]
+fn nothing_is_allocated_for_setting_a_frame() {
+    let config = r#"{"Block": {"Type": "registers"}, "Model": {"Type": "string", "Register": 0, "Bytes": 2},
+        "Volts": {"Type": "float32", "Register": 1}, "Amps": {"Type": "int16", "Register": 3, "Divisor": 10},
+        "Power": {"Expr": "Volts * scaled(Amps)"}}"#;
+    let mut fields = Registry::from_json(config).unwrap();
+    let block = fields.id("Block").unwrap();
+    fields.set_registers(block, &[0x4500, 0, 0, 0, 0]).unwrap();
+    let counted = allocation_counter::measure(|| {
+        for step in 0..10 {
+            fields.set_bytes(block, &[b'E', 0, 0x43, 0x66, 0xb3, 0x33, 0, step, 0, 0]).unwrap();
+            fields.set_registers(block, &[0x4500, 17254, 45875, 20]).unwrap();
+        }
+    });
+    assert_eq!((counted.count_total, fields.get("Power").unwrap()), (0, 461.4.into()));
+}

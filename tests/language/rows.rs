@@ -15,6 +15,7 @@ fn samples(of: Type) -> [&'static str; 2] {
         Type::String => ["'a'", "'ab'"],
         Type::Timestamp => ["timestamp('2024-03-01T12:00:00Z')", "timestamp('2024-03-01')"],
         Type::Duration => ["duration('1h')", "duration('40m')"],
+        Type::Bytes => ["bytes('01')", "bytes('01fe')"],
         Type::List => ["[1]", "[-7, 'a', [1]]"],
         Type::Record => ["{a: 1}", "{a: 1.0}"],
         other => panic!("a row takes {other}, which has no sample"),

@@ -11,6 +11,7 @@ mod csv;
 mod errors;
 #[cfg(all(feature = "cli", unix))]
 mod files;
+mod frames;
 mod group;
 mod inputs;
 mod inspect;

@@ -8,8 +8,8 @@ use super::xls::ole_file;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::Limits;
 
-const XLS: &[u8] = include_bytes!("../../../../tests/stream/data/cells.xls");
-const EXAMPLE: &[u8] = include_bytes!("../../../../examples/readings.xlsx");
+const XLS: &[u8] = include_bytes!("../../../tests/stream/data/cells.xls");
+const EXAMPLE: &[u8] = include_bytes!("../../../examples/readings.xlsx");
 const DAMAGED: &str = "the spreadsheet is cut short or damaged: ";
 const MIB: usize = 1 << 20;
 

@@ -129,7 +129,7 @@ impl<'p> Summing<'p> {
 
     /// Whether no record can give an error or end an interval, as is true of most batches.
     fn is_plain(&self, held: &HeldRecords) -> bool {
-        let has_only = |slot: SlotIndex, types: TypeSet| (held.slots[slot].types - types).is_empty();
+        let has_only = |slot: SlotIndex, types: TypeSet| held.slots[slot].has_only(types);
         let mut calls = self.groups.calls.iter().zip(&*self.groups.aggregates);
         self.last_readings.is_empty()
             && self.plan.filter.is_none()
