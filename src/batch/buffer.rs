@@ -1,9 +1,11 @@
 //! A column that owns its rows, for a reader to fill.
 
+use std::ops::Range;
+
 use super::column::ColumnData;
 use super::{Cell, Column};
 use crate::kernel::{FALLBACK, Word, is_word_type};
-use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
+use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value, push_start};
 
 /// A column that a reader adds rows to. Its memory is used again from one batch to the next.
 pub(crate) struct ColumnBuffer {
@@ -82,13 +84,51 @@ impl ColumnBuffer {
         Ok(())
     }
 
-    /// Adds a row, if this is a column of timestamps.
-    #[inline]
-    pub fn push_timestamp(&mut self, instant: Timestamp) -> bool {
-        let BufferData::Timestamps(instants) = &mut self.rows else { return false };
-        instants.push(instant);
-        self.len += 1;
-        true
+    /// The type of the column's words, if it holds numbers or bools.
+    pub fn word_tag(&self) -> Option<TypeTag> {
+        if let BufferData::Words(_, tag) = self.rows { Some(tag) } else { None }
+    }
+
+    /// Adds rows to a column of words, with `FALLBACK` for no reading. Returns how many have a reading.
+    #[inline(always)]
+    pub fn extend_words(&mut self, new: impl Iterator<Item = Word>) -> usize {
+        let BufferData::Words(words, _) = &mut self.rows else { return 0 };
+        words.extend(new);
+        let (start, added) = (self.len, &words[self.len..]);
+        let readings = added.iter().filter(|&&word| word != FALLBACK).count();
+        self.len = words.len();
+        if readings < added.len() {
+            self.validity.resize(self.len.div_ceil(8), u8::MAX);
+            for (row, &word) in (start..).zip(added) {
+                self.validity[row / 8] &= !(u8::from(word == FALLBACK) << (row % 8));
+            }
+        }
+        readings
+    }
+
+    /// Adds rows to a column of text. Each is a range of `source`. Returns how many have been added.
+    #[inline(always)]
+    pub fn extend_texts(&mut self, source: &str, ranges: impl Iterator<Item = Range<usize>>) -> usize {
+        let BufferData::Text(text, offsets) = &mut self.rows else { return 0 };
+        if i32::try_from(text.len() + source.len()).is_ok() {
+            offsets.extend(ranges.map(|range| {
+                push_start(text, &source[range.start..], range.len());
+                text.len() as i32
+            }));
+        }
+        offsets.len() - 1 - std::mem::replace(&mut self.len, offsets.len() - 1)
+    }
+
+    /// Adds rows to a column of timestamps. Returns how many have been added.
+    #[inline(always)]
+    pub fn extend_timestamps(&mut self, new: impl Iterator<Item = Timestamp>) -> usize {
+        let BufferData::Timestamps(instants) = &mut self.rows else { return 0 };
+        instants.extend(new);
+        instants.len() - std::mem::replace(&mut self.len, instants.len())
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
     }
 
     /// Adds a row of the bytes that `write` appends, if this is a column of binary data and `write` returns true.

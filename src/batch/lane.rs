@@ -2,7 +2,7 @@
 
 use super::mask::Absent;
 use super::{Cell, Column, RowMask};
-use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, has_fallback, is_value};
+use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, count_fallbacks, is_value};
 use crate::value::{TypeTag, Value};
 
 /// The rows of a lane, in the block that is running.
@@ -68,6 +68,12 @@ impl<'a> LaneView<'a> {
         }
     }
 
+    /// The lane's words and their type, if it holds numbers or bools.
+    #[inline]
+    pub fn typed_words(&self) -> Option<(&'a LaneWords, TypeTag)> {
+        if let LaneData::Words(words, tag) = self.rows { Some((words, tag)) } else { None }
+    }
+
     /// The lane's rows, if it is an input column of timestamps.
     #[cfg(feature = "stream")]
     #[inline]
@@ -98,7 +104,8 @@ impl<'a> LaneView<'a> {
         let rows = rows & !self.absent.rows();
         match self.rows {
             _ if rows.is_empty() => RowMask::NONE,
-            LaneData::Words(words, tag) if has_fallback(words, tag) => {
+            // Each absent row holds `FALLBACK` too, so only a higher count shows that some row falls back.
+            LaneData::Words(words, tag) if count_fallbacks(words, tag) > self.absent.rows().count() => {
                 RowMask(rows.fold(0, |mask, row| mask | u64::from(!is_value(words[row], tag)) << row))
             }
             LaneData::Values(_, filled) => rows & !filled,

@@ -28,6 +28,13 @@ impl RowMask {
         self.0 == 0
     }
 
+    /// One more than the last row.
+    #[cfg(feature = "stream")]
+    #[inline]
+    pub fn end(self) -> usize {
+        BLOCK_ROWS - self.0.leading_zeros() as usize
+    }
+
     #[inline]
     pub fn has(self, row: usize) -> bool {
         self.0 >> row & 1 == 1
@@ -47,6 +54,11 @@ impl Iterator for RowMask {
         let row = (self.0 != 0).then_some(self.0.trailing_zeros() as usize)?;
         self.0 &= self.0 - 1;
         Some(row)
+    }
+
+    #[inline]
+    fn count(self) -> usize {
+        self.0.count_ones() as usize
     }
 }
 

@@ -116,7 +116,7 @@ impl Results {
         let words = lane.words(tag);
         self.words.extend_from_slice(words);
         self.words.truncate(start + rows);
-        if crate::kernel::has_fallback(words, tag) {
+        if crate::kernel::count_fallbacks(words, tag) > 0 {
             for row in (start..self.words.len()).filter(|row| !is_value(words[row - start], tag)) {
                 let result = exception(row - start);
                 if Some(result.tag()) == self.tag {

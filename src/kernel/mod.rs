@@ -22,7 +22,7 @@ pub(crate) use conversion::{Conversion, WordConversion};
 pub(crate) use op_error::OpError;
 pub(crate) use word::{
     BLOCK_ROWS, FALLBACK, FieldIndex, KernelOperand, KernelResult, LaneWords, Slots, UncheckedFloat, Word,
-    has_fallback, is_value, is_word_type, small_whole, value_of, word_of,
+    count_fallbacks, is_value, is_word_type, small_whole, value_of, word_of,
 };
 
 use crate::value::{TypeSet, TypeTag, Value};

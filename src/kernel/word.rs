@@ -58,19 +58,19 @@ pub(crate) fn is_value(word: Word, tag: TypeTag) -> bool {
     if tag == TypeTag::FLOAT { f64::is_value(word) } else { word != FALLBACK }
 }
 
-/// Whether any word of a lane fails `is_value`. This uses only additions and bit operations, which every processor can
+/// How many words of a lane fail `is_value`. This uses only additions and bit operations, which every processor can
 /// vectorise.
 #[inline]
-pub(crate) fn has_fallback(words: &LaneWords, tag: TypeTag) -> bool {
+pub(crate) fn count_fallbacks(words: &LaneWords, tag: TypeTag) -> usize {
     const EXPONENT: Word = 0x7ff << 52;
-    let top_bits = match tag {
+    let count: Word = match tag {
         // A NaN or an infinity has the highest exponent, and adding one to that carries into the top bit.
-        TypeTag::FLOAT => words.iter().fold(0, |all, word| all | ((word & EXPONENT) + (1 << 52))),
+        TypeTag::FLOAT => words.iter().map(|word| ((word & EXPONENT) + (1 << 52)) >> 63).sum(),
         // `gap` is zero only for `FALLBACK`, and zero is the only number whose top bit is clear but becomes set when
         // one is subtracted.
-        _ => words.iter().map(|word| word ^ FALLBACK).fold(0, |all, gap| all | (gap.wrapping_sub(1) & !gap)),
+        _ => words.iter().map(|word| word ^ FALLBACK).map(|gap| (gap.wrapping_sub(1) & !gap) >> 63).sum(),
     };
-    top_bits >> 63 == 1
+    count as usize
 }
 
 /// The word of a number or bool, and `FALLBACK` for any other value.

@@ -86,6 +86,8 @@ pub struct ChunkOutput {
     pub keys: KeySample,
     /// Whether an error ended the run here, under `OnError::Stop`.
     pub is_stopped: bool,
+    /// Whether earlier chunks have given all the errors that are reported.
+    pub has_enough_reports: bool,
     /// The topics that have a warning in `reports`.
     topics: BTreeSet<WarningTopic>,
 }
@@ -127,7 +129,7 @@ impl ChunkOutput {
     /// Whether enough errors have been described, so that further ones are only counted by their kind.
     #[inline]
     pub fn is_kind_only(&self) -> bool {
-        self.errors >= MAX_REPORTED
+        self.has_enough_reports || self.errors >= MAX_REPORTED
     }
 
     /// Counts an error, and calls `describe` only if it may be reported.

@@ -204,7 +204,7 @@ impl OutputPlan {
             KeptColumn { name: name.clone(), token, cell: KeptCell::default(), column }
         });
         let layout = self.layout(program, options, kept.collect(), false);
-        layout.with_member_cells(&replaced, keys.len())
+        if options.keeps_input { layout.with_member_cells(&replaced, keys.len()) } else { layout }
     }
 
     fn layout(

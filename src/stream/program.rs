@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use index_vec::IndexVec;
 
@@ -29,6 +30,8 @@ pub struct RecordProgram {
     pub reads_text_as_time: bool,
     /// What is computed after the workers, if anything is. Without it, the outputs of `calculation` are the columns.
     pub series: Option<SeriesPlan>,
+    /// Set once all the errors that are reported have been, so that no thread words more.
+    pub has_enough_reports: Arc<AtomicBool>,
     pub warnings: Vec<Diagnostic>,
     pub lone_totals: Vec<LoneTotal>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::bytes::{line_end, skip};
-use super::csv::Dialect;
+use super::bytes::{is_line_end, skip};
+use super::csv::{Delimiters, Dialect, is_blank_row};
 use super::input::ChunkContent;
 use super::json::{KeySample, Member, Scanner};
 use super::record::ChunkText;
-use super::token::{RecordTokens, ScanError, Token};
+use super::token::{RecordTokens, ScanError, Token, TokenIndex};
 
 const MAX_RECORDS: usize = 1024;
 /// A batch of wide records ends sooner, so that its tokens stay in the cache.
@@ -41,6 +41,10 @@ pub struct ScannedBatch {
     offset: usize,
     /// The number of the chunk's records that have been scanned.
     scanned: usize,
+    /// For a table whose cells have no padding.
+    delimiters: Option<Delimiters>,
+    /// The number of tokens that each record of the batch has, if that is the same for all and none is malformed.
+    stride: Option<usize>,
     records: Vec<RecordBounds>,
     tokens: Vec<Token>,
     members: Vec<Member>,
@@ -66,8 +70,16 @@ pub struct ScannedRecord<'r> {
 
 impl ScannedBatch {
     pub fn new(syntax: RecordSyntax) -> ScannedBatch {
+        let delimiters = match syntax {
+            RecordSyntax::Csv { dialect, .. } if !dialect.is_padded => {
+                Some(Delimiters::new(dialect.separator))
+            }
+            _ => None,
+        };
         ScannedBatch {
             syntax,
+            delimiters,
+            stride: None,
             offset: 0,
             scanned: 0,
             records: Vec::new(),
@@ -78,6 +90,7 @@ impl ScannedBatch {
 
     pub fn start_chunk(&mut self) {
         (self.offset, self.scanned) = (0, 0);
+        self.delimiters.iter_mut().for_each(Delimiters::start_chunk);
     }
 
     /// Scans the next batch of the chunk, and returns whether it has any record.
@@ -85,7 +98,9 @@ impl ScannedBatch {
         self.records.clear();
         self.tokens.clear();
         self.members.clear();
-        while self.records.len() < MAX_RECORDS && self.tokens.len() + self.members.len() < MAX_TOKENS {
+        self.scan_plain_rows(text);
+        let plain_rows = self.records.len();
+        while self.has_room() {
             let (first_token, first_member) = (self.tokens.len(), self.members.len());
             let Some((bytes, scan_error)) = self.next_record(text) else { break };
             (self.offset, self.scanned) = (bytes.end + 1, self.scanned + 1);
@@ -107,7 +122,46 @@ impl ScannedBatch {
             let (tokens, members) = (first_token..self.tokens.len(), first_member..self.members.len());
             self.records.push(RecordBounds { bytes, scan_error, tokens, members });
         }
+        let is_regular = |stride: &usize| {
+            self.records[plain_rows..].iter().all(|it| it.scan_error.is_none() && it.tokens.len() == *stride)
+        };
+        self.stride = self.records.first().map(|first| first.tokens.len()).filter(is_regular);
         !self.records.is_empty()
+    }
+
+    #[inline(always)]
+    fn has_room(&self) -> bool {
+        self.records.len() < MAX_RECORDS && self.tokens.len() + self.members.len() < MAX_TOKENS
+    }
+
+    /// Adds the rows of a table for as long as nothing about them is unusual.
+    #[inline(never)]
+    fn scan_plain_rows(&mut self, text: &ChunkText<'_>) {
+        let (&RecordSyntax::Csv { width, .. }, Some(delimiters), ChunkContent::Lines, None) = (
+            &self.syntax,
+            &mut self.delimiters,
+            &text.chunk.content,
+            text.bad_byte(&(self.offset..usize::MAX)),
+        ) else {
+            return;
+        };
+        let (bytes, mut offset) = (text.text.as_bytes(), self.offset);
+        for _ in 0..MAX_RECORDS.min(MAX_TOKENS.div_ceil(width.max(1))) {
+            let (start, first) = (skip(bytes, offset, is_line_end), self.tokens.len());
+            let Some(end) = delimiters.split(bytes, start, width, &mut self.tokens) else { break };
+            if is_blank_row(&self.tokens[first..], &text.text) {
+                self.tokens.truncate(first);
+            } else {
+                self.records.push(RecordBounds {
+                    bytes: start..end,
+                    scan_error: None,
+                    tokens: first..first + width,
+                    members: 0..0,
+                });
+            }
+            offset = end + 1;
+        }
+        (self.offset, self.scanned) = (offset, self.scanned + self.records.len());
     }
 
     /// Finds the next record, and adds its tokens.
@@ -119,14 +173,15 @@ impl ScannedBatch {
             (ChunkContent::TooLarge, _) => {
                 (self.scanned == 0).then_some((0..bytes.len(), Some(ScanError::TooLarge)))
             }
-            (content, RecordSyntax::Json(scanner)) => {
-                let range = if let ChunkContent::Items(items) = content {
-                    items.get(self.scanned)?.clone()
-                } else {
-                    let start = skip(bytes, self.offset, |byte| byte.is_ascii_whitespace());
-                    (start < bytes.len()).then(|| start..line_end(bytes, start))?
-                };
+            (ChunkContent::Items(items), RecordSyntax::Json(scanner)) => {
+                let range = items.get(self.scanned)?.clone();
                 Some((range.clone(), scanner.scan(&text.text, range, &mut self.tokens).err()))
+            }
+            (_, RecordSyntax::Json(scanner)) => {
+                let start = Some(skip(bytes, self.offset, |byte| byte.is_ascii_whitespace()))
+                    .filter(|&at| at < bytes.len())?;
+                let (end, scan_error) = scanner.scan_line(&text.text, start, &mut self.tokens);
+                Some((start..end, scan_error))
             }
             (_, &mut RecordSyntax::Csv { dialect, width }) => {
                 dialect.next_row(&text.text, self.offset, width, &mut self.tokens)
@@ -149,13 +204,27 @@ impl ScannedBatch {
         }
     }
 
-    /// The tokens of each record. A malformed record has none.
+    /// The tokens of a record. A malformed record has none.
     #[inline(always)]
-    pub fn tokens_of_each(&self) -> impl Iterator<Item = &RecordTokens> {
-        self.records.iter().map(|record| {
-            let tokens = self.tokens.get(record.tokens.clone()).filter(|_| record.scan_error.is_none());
-            RecordTokens::from_slice(tokens.unwrap_or_default())
-        })
+    pub fn tokens_of(&self, record: usize) -> &RecordTokens {
+        let record = &self.records[record];
+        let tokens = self.tokens.get(record.tokens.clone()).filter(|_| record.scan_error.is_none());
+        RecordTokens::from_slice(tokens.unwrap_or_default())
+    }
+
+    /// The token at `index` of each record from `first` on, if all records are well formed and have that token.
+    #[inline(always)]
+    pub fn column(&self, index: TokenIndex, first: usize) -> Option<impl Iterator<Item = Token>> {
+        let stride = self.stride.filter(|&stride| index.index() < stride)?;
+        Some(self.tokens[first * stride..].chunks_exact(stride).map(move |tokens| tokens[index.index()]))
+    }
+
+    /// Whether each of these records is well formed, and no row lacks a cell.
+    #[inline]
+    pub fn are_whole(&self, records: Range<usize>) -> bool {
+        let width = if let RecordSyntax::Csv { width, .. } = self.syntax { width } else { 0 };
+        self.stride.is_some_and(|stride| stride >= width)
+            || self.records[records].iter().all(|it| it.scan_error.is_none() && it.tokens.len() >= width)
     }
 
     /// The keys of JSON records that were first met since the last call.

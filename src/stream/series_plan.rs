@@ -40,7 +40,7 @@ pub struct SeriesPlan {
     pub groups: Option<GroupPlan>,
     /// Whether the run has reported all the errors that it will. Until then, a worker cannot know which of its errors
     /// will be reported, and words them all.
-    pub has_enough_reports: AtomicBool,
+    pub has_enough_reports: Arc<AtomicBool>,
 }
 
 /// The slot of a condition, and its formula.

@@ -147,8 +147,8 @@ impl<'a> Tally<'a> {
         self.summary.records += chunk_output.records;
         self.summary.written += chunk_output.written;
         self.summary.is_stopped |= chunk_output.is_stopped;
-        if let Some(plan) = self.program.series.as_ref().filter(|_| self.summary.reported == MAX_REPORTED) {
-            plan.has_enough_reports.store(true, Ordering::Relaxed);
+        if self.summary.reported == MAX_REPORTED {
+            self.program.has_enough_reports.store(true, Ordering::Relaxed);
         }
         chunk_output.refusal.map_or(Ok(()), |refusal| Err(Failure::Refused(refusal.into())))
     }

@@ -40,7 +40,7 @@ pub enum TokenKind {
 }
 
 /// One value of a record, as a range of bytes in its chunk. The range includes any quotes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Token {
     pub kind: TokenKind,
     pub start: usize,
@@ -60,12 +60,21 @@ impl Token {
     }
 
     /// The value without its quotes and escapes.
-    #[inline]
+    #[inline(always)]
     pub fn text(self, chunk: &str) -> Cow<'_, str> {
         match self.kind {
             TokenKind::Text => Cow::Borrowed(&chunk[self.start + 1..self.end - 1]),
             TokenKind::Escaped | TokenKind::Quoted => self.unescaped(chunk),
             _ => Cow::Borrowed(self.written(chunk)),
+        }
+    }
+
+    /// The text of a cell or a JSON string, if it stands in the chunk as it is.
+    #[inline(always)]
+    pub fn plain_text(self, chunk: &str) -> Option<&str> {
+        match (self.kind, self.text(chunk)) {
+            (TokenKind::Bare | TokenKind::Quoted | TokenKind::Text, Cow::Borrowed(text)) => Some(text),
+            _ => None,
         }
     }
 

@@ -52,6 +52,8 @@ pub(crate) use json::write_json_string;
 pub(crate) use limits::Limit;
 pub use limits::Limits;
 pub use print::InZone;
+#[cfg(feature = "stream")]
+pub(crate) use print::push_start;
 pub(crate) use ratio::Ratio;
 pub(crate) use rust_decimal::Decimal;
 pub use time::{DateOrder, Zone};

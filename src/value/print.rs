@@ -140,3 +140,18 @@ fn write_scalar_literal(f: &mut fmt::Formatter<'_>, value: &Value, zone: &Zone) 
         Value::Null | Value::List(_) | Value::Record(_) => f.write_str("null"),
     }
 }
+
+/// Appends the first `length` bytes of `text`. A short text is copied with a fixed size and then cut, because a copy
+/// whose size varies takes a call and often a mispredicted branch.
+#[cfg(feature = "stream")]
+#[inline(always)]
+pub(crate) fn push_start(out: &mut String, text: &str, length: usize) {
+    const SHORT: usize = 16;
+    match text.get(..SHORT) {
+        Some(start) if length <= SHORT => {
+            out.push_str(start);
+            out.truncate(out.len() - SHORT + length);
+        }
+        _ => out.push_str(&text[..length]),
+    }
+}

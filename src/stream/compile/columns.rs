@@ -281,7 +281,7 @@ impl<'s> ColumnCompiler<'s> {
             self.reads_text_as_time || programs.any(|program| reads_text_as_time(&program.checked));
         drop(programs);
 
-        let by = self.by;
+        let (by, has_enough_reports) = (self.by, Arc::default());
         let series = is_series.then(|| SeriesPlan {
             groups: self.sources.by.as_ref().map(|_| {
                 let time = self.time.as_ref().map(|&(slot, _)| slot);
@@ -299,7 +299,7 @@ impl<'s> ColumnCompiler<'s> {
             levels,
             filter: self.late_filter,
             columns: self.column_slots,
-            has_enough_reports: false.into(),
+            has_enough_reports: Arc::clone(&has_enough_reports),
         });
         Ok(RecordProgram {
             inputs: record_inputs(&first, &self.checker).into(),
@@ -311,6 +311,7 @@ impl<'s> ColumnCompiler<'s> {
             columns: self.columns,
             lone_totals: self.lone_totals,
             series,
+            has_enough_reports,
             reads_text_as_time,
             warnings,
         })

@@ -6,10 +6,12 @@
 //! The `csv` crate accepts any quoting silently, so that one unclosed quote swallows the rest of the file. Here such a
 //! quote spoils only its own line, and is reported.
 
+mod delimiters;
 mod header;
 mod names;
 mod rows;
 
+pub use delimiters::Delimiters;
 pub use header::Header;
 pub use names::{loose_name, numbered, position_named, spellings};
-pub use rows::{Dialect, RowEnds, is_open};
+pub use rows::{Dialect, RowEnds, is_blank_row, is_open};

@@ -50,6 +50,12 @@ pub fn is_open(bytes: &[u8], opening: usize, separator: u8) -> bool {
     matches!(find_quote_end(bytes, opening + 1, separator, false), QuoteEnd::Open(_))
 }
 
+/// Whether a row is no record. One with a `""` is not blank: that is how a record with no readings is written.
+#[inline(always)]
+pub fn is_blank_row(cells: &[Token], text: &str) -> bool {
+    cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.is_blank_cell(text))
+}
+
 impl Dialect {
     /// Finds the next row from `at` on that is not blank, and adds its cells to `cells`. Returns the row's bytes, and
     /// its error if it has one. `width` is the number of cells in the header.
@@ -66,8 +72,7 @@ impl Dialect {
         loop {
             let start = Some(skip(text.as_bytes(), at, is_line_end)).filter(|&start| start < text.len())?;
             let (end, scan_error) = self.split(text.as_bytes(), start, cells);
-            // A row with a `""` is not blank: that is how a record with no readings is written.
-            if cells[first..].iter().any(|cell| cell.kind == TokenKind::Quoted || is_filled(cell)) {
+            if !is_blank_row(&cells[first..], text) {
                 let extra = cells[first..].iter().skip(width).find(|cell| is_filled(cell));
                 return Some((start..end, scan_error.or(extra.map(|cell| ScanError::ExtraCell(cell.start)))));
             }

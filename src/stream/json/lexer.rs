@@ -1,6 +1,6 @@
 //! Recognises the tokens of JSON. As in a config, comments and a bare `NaN` are allowed.
 
-use crate::stream::bytes::{find, line_end, skip};
+use crate::stream::bytes::{find, line_end, skip, skip_digits};
 use crate::stream::token::TokenKind;
 
 /// The offset after the spaces and comments at `start`.
@@ -60,7 +60,7 @@ pub fn string(bytes: &[u8], start: usize) -> Option<(TokenKind, usize)> {
 /// The end of the number at `start`.
 #[inline(always)]
 pub fn number(bytes: &[u8], start: usize) -> Option<usize> {
-    let digits = |from| Some(skip(bytes, from, |byte| byte.is_ascii_digit())).filter(|&end| end > from);
+    let digits = |from| Some(skip_digits(bytes, from)).filter(|&end| end > from);
     let first = start + usize::from(bytes.get(start) == Some(&b'-'));
     let mut at = if bytes.get(first) == Some(&b'0') { first + 1 } else { digits(first)? };
     if bytes.get(at) == Some(&b'.') {

@@ -9,9 +9,11 @@ mod keys;
 mod lexer;
 mod path;
 mod scanner;
+mod template;
 
 pub use items::ItemEnds;
 pub use keys::{KeySample, KeyTree};
 pub use lexer::{number, push_compact, skip_space};
 pub use path::{PathWalker, Stop};
-pub use scanner::{Member, Scanner};
+pub use scanner::Scanner;
+pub use template::Member;

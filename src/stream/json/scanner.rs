@@ -6,22 +6,17 @@ use index_vec::{IndexVec, index_vec};
 
 use super::keys::KeyTarget;
 use super::lexer::{scalar, skip_space, string};
+use super::template::{Member, Template};
 use super::{KeySample, KeyTree};
 use crate::document::comparable;
-use crate::stream::bytes::starts_with;
+use crate::stream::bytes::{line_end, starts_with};
 use crate::stream::token::{RecordTokens, ScanError, Token, TokenIndex, TokenKind};
 
 /// A key is remembered for the next record only if both its position in its object and its length are below this.
 const REMEMBERED: usize = 1024;
 
-/// One top-level key of a record, and its value.
-#[derive(Clone, Copy)]
-pub struct Member {
-    pub key: Token,
-    pub value: Token,
-    /// The node that has this key as its name, if there is one.
-    pub node: Option<TokenIndex>,
-}
+/// Making a template costs as much as several lines. So one is made only for every so many lines that fit none.
+const MISSES_PER_TEMPLATE: usize = 64;
 
 /// A key from an earlier record, as written with its quotes, and the nodes that it led to.
 #[derive(Clone, Default)]
@@ -40,6 +35,9 @@ pub struct Scanner {
     /// For each node, the keys of the last object there. The next object is likely to have the same keys in the same
     /// order, and then comparing their bytes is enough.
     recent: IndexVec<TokenIndex, Vec<RecentKey>>,
+    template: Option<Template>,
+    /// How many lines have not fitted the template.
+    misses: usize,
     /// The top-level keys that this scanner has met.
     known: KeySample,
     /// The top-level keys that were first met since the caller last emptied this set.
@@ -62,6 +60,8 @@ impl Scanner {
             keys,
             nesting,
             recent,
+            template: None,
+            misses: 0,
             known: KeySample::default(),
             new_keys: KeySample::default(),
             members,
@@ -71,6 +71,55 @@ impl Scanner {
     /// A scanner for the same keys, which lists the members of each record or does not.
     pub fn with_members(&self, lists_members: bool) -> Scanner {
         Scanner::new(self.keys.clone(), self.nesting, lists_members)
+    }
+
+    /// Like `scan`, for the line that begins at `start`. It also returns the offset of the line's end.
+    #[inline(always)]
+    pub fn scan_line(
+        &mut self,
+        chunk: &str,
+        start: usize,
+        tokens: &mut Vec<Token>,
+    ) -> (usize, Option<ScanError>) {
+        if let Some(template) = &self.template {
+            let first = tokens.len();
+            tokens.resize(first + self.keys.len(), Token::default());
+            self.members.iter_mut().for_each(Vec::clear);
+            if let Some(end) =
+                template.scan(chunk.as_bytes(), start, &mut tokens[first..], self.members.as_mut())
+            {
+                tokens[first + KeyTree::ROOT.index()] = Token { kind: TokenKind::Nested, start, end };
+                return (end, None);
+            }
+            tokens.truncate(first);
+        }
+        self.scan_other_line(chunk, start, tokens)
+    }
+
+    /// Scans a line that fits no template, and now and then makes one of it.
+    #[inline(never)]
+    fn scan_other_line(
+        &mut self,
+        chunk: &str,
+        start: usize,
+        tokens: &mut Vec<Token>,
+    ) -> (usize, Option<ScanError>) {
+        let (end, first, lists_members) =
+            (line_end(chunk.as_bytes(), start), tokens.len(), self.members.is_some());
+        self.misses += 1;
+        if self.misses % MISSES_PER_TEMPLATE != 1 {
+            return (end, self.scan(chunk, start..end, tokens).err());
+        }
+        self.members.get_or_insert_default();
+        let scan_error = self.scan(chunk, start..end, tokens).err();
+        let (whole, members) =
+            (tokens[first + KeyTree::ROOT.index()], self.members.as_deref().unwrap_or_default());
+        if scan_error.is_none() && whole.start == start {
+            let by_path = |key: Token| self.keys.member(KeyTree::ROOT, &key.text(chunk)).by_path;
+            self.template = Template::of(chunk.as_bytes(), whole, members, by_path);
+        }
+        self.members.take_if(|_| !lists_members);
+        (end, scan_error)
     }
 
     /// Scans the record at `range` of `chunk`, and appends one token to `tokens` for each node of the key tree.

@@ -53,6 +53,17 @@ impl CsvStyle {
         }
     }
 
+    /// Puts the first cell of the row at `start` in quotes if all its cells are blank, or it would be read as no row.
+    #[inline]
+    pub(super) fn quote_if_blank(self, out: &mut String, start: usize) {
+        if out.as_bytes()[start..].iter().all(|&byte| byte == self.separator || byte.is_ascii_whitespace()) {
+            let first_end =
+                out[start..].find(char::from(self.separator)).map_or(out.len(), |end| start + end);
+            out.insert(first_end, '"');
+            out.insert(start, '"');
+        }
+    }
+
     /// Appends the number that `write` writes, with the decimal mark of this file.
     #[inline(always)]
     fn push_number(self, out: &mut String, write: impl FnOnce(&mut String)) {

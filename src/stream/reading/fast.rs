@@ -5,15 +5,20 @@ use std::borrow::Cow;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
+use super::number::{leading_digits, plain_number};
 use crate::batch::Cell;
 use crate::document::loose::DecimalMark;
-use crate::kernel::Word;
+use crate::kernel::{FALLBACK, Word};
 use crate::schema::SchemaField;
 use crate::stream::cell::{is_marker_word, parse_bool};
 use crate::stream::description::ColumnTraits;
 use crate::stream::needs::{Need, NoReading};
 use crate::stream::token::{Token, TokenKind};
+use crate::value::float::MAX_EXACT_WHOLE;
 use crate::value::{Timestamp, TypeTag, UnionMember, Value, float};
+
+/// A float keeps all the digits of any number below this, so scaling can start from them.
+const SCALED_DIGITS_END: u64 = 10_u64.pow(15);
 
 /// Which markers mean no reading for one input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,6 +54,40 @@ pub struct FastRead {
     /// Whether a word such as `N/A` is null, and whether an empty cell is.
     has_null_words: bool,
     has_null_blanks: bool,
+}
+
+/// Reads the tokens of a column whose numbers all have one type, with nothing left to decide for each.
+#[derive(Clone, Copy)]
+pub struct WordRead {
+    is_float: bool,
+    takes_wholes: bool,
+    /// The range of a number's digits, taken without its point.
+    low: i64,
+    high: i64,
+    points: [u8; 2],
+    has_null_blanks: bool,
+}
+
+impl WordRead {
+    /// The word of `token`, which is `FALLBACK` for no reading. `None` leaves it to [`FastRead::read`].
+    #[inline(always)]
+    pub fn read(&self, token: Token, chunk: &[u8]) -> Option<Word> {
+        let (range, point) = match token.kind {
+            TokenKind::Bare if token.start == token.end => return self.has_null_blanks.then_some(FALLBACK),
+            TokenKind::Null => return Some(FALLBACK),
+            TokenKind::Bare => (token.range(), self.points[0]),
+            TokenKind::Number => (token.range(), b'.'),
+            TokenKind::Quoted => (token.start + 1..token.end - 1, self.points[1]),
+            _ => return None,
+        };
+        let (digits, places) =
+            plain_number(chunk, range, point).filter(|it| (self.low..=self.high).contains(&it.0))?;
+        match self.is_float {
+            _ if places == 0 && !self.takes_wholes => None,
+            true => float::nearest_fast(digits, -places).map(f64::to_bits),
+            false => (places == 0).then_some(digits as Word),
+        }
+    }
 }
 
 /// The plain numbers that have a shortcut.
@@ -135,7 +174,9 @@ impl FastRead {
 
     fn of_type(field: &SchemaField) -> (Numbers, Texts) {
         let narrow = |bound: i128| i64::try_from(bound).unwrap_or(i64::MAX);
-        let is_digits = |text: &str| plain_number(text.trim().replace(',', ".").as_bytes(), b'.').is_some();
+        let is_digits = |text: &str| {
+            plain_number(text.trim().replace(',', ".").as_bytes(), 0..text.trim().len(), b'.').is_some()
+        };
         let mut markers = field.declaration.missing.iter().filter_map(Value::as_str).peekable();
         let is_scaled = field.scaling.is_some();
         let numbers = match field.declared.members() {
@@ -165,6 +206,29 @@ impl FastRead {
         matches!(self.texts, Texts::Time { .. })
     }
 
+    /// The part of [`read`](FastRead::read) that gives words of the type `tag`. `marks` are those of a cell without
+    /// quotes and of one with them.
+    pub fn for_words(self, tag: TypeTag, marks: [Option<DecimalMark>; 2]) -> Option<WordRead> {
+        let largest = |exact: u64| exact as i64 - 1;
+        let (low, high) = match (self.numbers, tag) {
+            (Numbers::Any | Numbers::Scaled { is_untyped: true }, TypeTag::INT) => (i64::MIN, i64::MAX),
+            (Numbers::Whole { low: 0, high }, TypeTag::UINT) => (0, high),
+            (Numbers::Whole { low, high }, TypeTag::INT) if low != 0 => (low, high),
+            (Numbers::Any | Numbers::Float, TypeTag::FLOAT) => {
+                (-largest(MAX_EXACT_WHOLE), largest(MAX_EXACT_WHOLE))
+            }
+            (Numbers::Scaled { .. }, TypeTag::FLOAT) => {
+                (-largest(SCALED_DIGITS_END), largest(SCALED_DIGITS_END))
+            }
+            _ => return None,
+        };
+        let is_float = tag == TypeTag::FLOAT;
+        let takes_wholes =
+            !is_float || matches!(self.numbers, Numbers::Float | Numbers::Scaled { is_untyped: false });
+        let points = marks.map(byte_of);
+        Some(WordRead { is_float, takes_wholes, low, high, points, has_null_blanks: self.has_null_blanks })
+    }
+
     /// Reads `token`, or returns `None` if it needs the loose rules.
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
@@ -176,18 +240,14 @@ impl FastRead {
         {
             return Some(Cell::Text(token.written(chunk)));
         }
-        let point = match mark {
-            Some(DecimalMark::Point) => b'.',
-            Some(DecimalMark::Comma) => b',',
-            // With no known mark, a digit is used in its place. It never matches, because digits are consumed first.
-            None => b'0',
-        };
+        let (bytes, point, inner) =
+            (chunk.as_bytes(), byte_of(mark), token.start + 1..token.end.saturating_sub(1));
         let number = match (token.kind, self.texts) {
             (TokenKind::Null, _) => return Some(Cell::Null),
             _ if self.numbers == Numbers::None => None,
-            (TokenKind::Bare, _) => plain_number(written, point),
-            (TokenKind::Number, _) => plain_number(written, b'.'),
-            (TokenKind::Quoted, _) => plain_number(&written[1..written.len() - 1], point),
+            (TokenKind::Bare, _) => plain_number(bytes, token.range(), point),
+            (TokenKind::Number, _) => plain_number(bytes, token.range(), b'.'),
+            (TokenKind::Quoted, _) => plain_number(bytes, inner, point),
             (TokenKind::Text, Texts::Never) => {
                 // A JSON string has a point unless the caller says otherwise. Only `1.000` is in doubt, as a whole number.
                 let point = if mark.is_none() && !matches!(self.numbers, Numbers::Whole { .. }) {
@@ -195,7 +255,7 @@ impl FastRead {
                 } else {
                     point
                 };
-                plain_number(&written[1..written.len() - 1], point)
+                plain_number(bytes, inner, point)
             }
             _ => None,
         };
@@ -204,7 +264,7 @@ impl FastRead {
             (Numbers::Any | Numbers::Scaled { is_untyped: true }, Some((digits, 0))) => {
                 Some(Cell::Word(digits as Word, TypeTag::INT))
             }
-            (Numbers::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= 10u64.pow(15) => None,
+            (Numbers::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= SCALED_DIGITS_END => None,
             (Numbers::Any | Numbers::Float | Numbers::Scaled { .. }, Some((digits, places))) => {
                 float::nearest_fast(digits, -places)
                     .map(|number| Cell::Word(number.to_bits(), TypeTag::FLOAT))
@@ -245,27 +305,6 @@ impl FastRead {
     }
 }
 
-/// Parses a short number without leading zeros or an exponent. Returns its digits and its number of decimal places:
-/// `-12.50` gives `(-1250, 2)`.
-#[inline]
-fn plain_number(written: &[u8], point: u8) -> Option<(i64, i32)> {
-    const MAX_DIGITS: usize = 18;
-    let unsigned = written.strip_prefix(b"-").unwrap_or(written);
-    if unsigned.len() > MAX_DIGITS || matches!(unsigned, [] | [b'0', b'0'..=b'9', ..]) {
-        return None;
-    }
-    let (whole, rest) = leading_digits(0, unsigned);
-    let (digits, places) = match rest {
-        [] => (whole, 0),
-        [mark, fraction @ ..] if *mark == point && !fraction.is_empty() && rest.len() < unsigned.len() => {
-            let (digits, []) = leading_digits(whole, fraction) else { return None };
-            (digits, fraction.len() as i32)
-        }
-        _ => return None,
-    };
-    Some((if unsigned.len() < written.len() { -digits } else { digits }, places))
-}
-
 /// Parses a date and a time to the second, as in `2024-03-01T12:00:00`, and takes it as UTC.
 fn plain_time(text: &[u8]) -> Option<Timestamp> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _] = text else {
@@ -280,13 +319,14 @@ fn plain_time(text: &[u8]) -> Option<Timestamp> {
     Offset::UTC.to_timestamp(clock.ok()?).ok()
 }
 
-/// Appends the digits at the start of `bytes` to the number `sum`, and returns it with the bytes that are left.
+/// The byte that stands for a decimal mark. If none is known it is a digit, which is never taken for a mark.
 #[inline(always)]
-fn leading_digits(mut sum: i64, mut bytes: &[u8]) -> (i64, &[u8]) {
-    while let [digit @ b'0'..=b'9', rest @ ..] = bytes {
-        (sum, bytes) = (sum * 10 + i64::from(digit - b'0'), rest);
+fn byte_of(mark: Option<DecimalMark>) -> u8 {
+    match mark {
+        Some(DecimalMark::Point) => b'.',
+        Some(DecimalMark::Comma) => b',',
+        None => b'0',
     }
-    (sum, bytes)
 }
 
 /// Whether a cell has a character that no number has, and is not a bool.

@@ -5,11 +5,12 @@
 //! faults have no place.
 
 mod fast;
+mod number;
 mod rules;
 mod same_day;
 mod untyped;
 
-pub use fast::{FastRead, MarkerRead};
+pub use fast::{FastRead, MarkerRead, WordRead};
 pub use rules::{CellRules, depends_on_mark};
 pub use same_day::SameDay;
 pub use untyped::{Spelled, spreadsheet_error};

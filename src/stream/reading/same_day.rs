@@ -1,5 +1,6 @@
 //! Reads a time by its clock alone, if it has the same date as the cell above it. Most times in a series do.
 
+use crate::stream::bytes::starts_with;
 use crate::value::Timestamp;
 
 const LAST_SECOND: i64 = 24 * 3600 - 1;
@@ -24,12 +25,14 @@ enum DayStart {
 
 impl SameDay {
     /// The time in `cell`, or `None` if that needs the general rules. `read` applies those to any text.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, cell: &str, read: impl Fn(&str) -> Option<Timestamp>) -> Option<Timestamp> {
-        let clock = cell
-            .strip_prefix(&*self.before)
-            .and_then(leading_clock)
-            .filter(|&(.., after)| after.bytes().eq(self.after.bytes()));
+        let rest =
+            cell.get(self.before.len()..).filter(|_| starts_with(cell.as_bytes(), self.before.as_bytes()));
+        let is_same = |after: &str| {
+            after.len() == self.after.len() && starts_with(after.as_bytes(), self.after.as_bytes())
+        };
+        let clock = rest.and_then(leading_clock).filter(|&(.., after)| is_same(after));
         match (clock, &self.start) {
             (Some((second, nanos, _)), &DayStart::Second(start)) => {
                 Timestamp::new(start + second, nanos).ok()

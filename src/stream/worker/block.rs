@@ -71,6 +71,15 @@ impl<'b> BlockResults<'b> {
         columns[input.index()].value(start + row)
     }
 
+    /// The number of `missing` errors in the block. A column that only passes on that of an earlier one has none of its own.
+    pub fn count_missing(&self, program: &RecordProgram) -> usize {
+        let missing = |column: OutputIndex| self.columns[column].absent.missing & self.with_gaps;
+        let own = |column: OutputIndex| {
+            program.columns[column].reads.iter().fold(missing(column), |own, &read| own & !missing(read))
+        };
+        self.undecided.count() + program.columns.indices().map(|column| own(column).count()).sum::<usize>()
+    }
+
     /// For how many of the block's `rows` the batch program has been of no use.
     pub fn useless_count(&self, rows: usize) -> usize {
         let decided = self.complete | self.with_gaps | self.rejected | self.undecided;

@@ -5,13 +5,13 @@ use index_vec::IndexVec;
 use super::inputs::InputReader;
 use super::value::{InputValue, Remark};
 use crate::batch::{Cell, Column, ColumnBuffer, InputIndex, RowMask};
-use crate::kernel::BLOCK_ROWS;
+use crate::kernel::{BLOCK_ROWS, FALLBACK};
 use crate::stream::cell::is_marker_word;
 use crate::stream::job::Job;
 use crate::stream::reading::SameDay;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::ScannedBatch;
-
+use crate::stream::token::{Token, TokenKind};
 use crate::value::TypeTag;
 
 /// Decodes batches into column buffers, which it reuses from one batch to the next.
@@ -97,33 +97,26 @@ fn fill(
     text: &ChunkText<'_>,
     may_assume_utc: bool,
 ) -> FilledColumn {
-    let mut filled = FilledColumn::default();
-    let mut same_day = reader.is_of_plain_times().then(SameDay::default);
+    let (mut filled, mut same_day) = (FilledColumn::default(), SameDay::default());
     buffer.clear();
-    for (row, tokens) in records.tokens_of_each().enumerate() {
+    loop {
+        if let Some(tokens) = reader.only_token.and_then(|index| records.column(index, buffer.len())) {
+            let readings = fill_run(
+                buffer,
+                reader,
+                tokens.inspect(|it| filled.is_present |= it.kind != TokenKind::Absent),
+                &text.text,
+                &mut same_day,
+                may_assume_utc,
+            );
+            filled.readings += readings;
+        }
+        let Some(row) = Some(buffer.len()).filter(|&row| row < records.len()) else { return filled };
+        let tokens = records.tokens_of(row);
         let token = reader.token(tokens);
         filled.is_present |= token.is_some();
-        if let Some((same_day, token)) = same_day.as_mut().zip(token.filter(|token| token.is_text()))
-            && let Some(time) =
-                same_day.read(&token.text(&text.text), |text| reader.read_time(text, may_assume_utc))
-            && buffer.push_timestamp(time)
-        {
-            filled.readings += 1;
-            continue;
-        }
-        if let Some((frame_type, token)) = reader.plain_frame_type.zip(token.filter(|token| token.is_text()))
-            && let written = token.text(&text.text)
-            && !(written.trim_ascii().is_empty() || is_marker_word(&written))
-            && buffer.push_binary(|bytes| frame_type.decode(&written, bytes).is_ok())
-        {
-            filled.readings += 1;
-            continue;
-        }
         let pushed = match token.and_then(|token| reader.read_fast(token, &text.text)) {
             Some(Cell::Null) => buffer.push(Cell::Null).map(|()| false),
-            // Naming these two lets the compiler keep them in registers.
-            Some(Cell::Word(word, tag)) => buffer.push(Cell::Word(word, tag)).map(|()| true),
-            Some(Cell::Text(text)) => buffer.push(Cell::Text(text)).map(|()| true),
             Some(cell) => buffer.push(cell).map(|()| true),
             None => {
                 let mut reading = reader.read_loosely(tokens, &text.record(records.get(row).bytes), true);
@@ -142,7 +135,43 @@ fn fill(
             }
         }
     }
-    filled
+}
+
+/// Adds `tokens` for as long as each is the usual thing for the column's type, and returns how many had a reading.
+///
+/// Each type has a loop of its own, so that little is left to decide for one token.
+#[inline(always)]
+fn fill_run(
+    buffer: &mut ColumnBuffer,
+    reader: &InputReader<'_>,
+    tokens: impl Iterator<Item = Token>,
+    chunk: &str,
+    same_day: &mut SameDay,
+    may_assume_utc: bool,
+) -> usize {
+    if let Some(words) = buffer.word_tag().and_then(|tag| reader.for_words(tag)) {
+        let if_absent = reader.is_null_if_absent().then_some(FALLBACK);
+        buffer.extend_words(tokens.map_while(|token| match token.kind {
+            TokenKind::Absent => if_absent,
+            _ => words.read(token, chunk.as_bytes()),
+        }))
+    } else if reader.is_of_plain_times() {
+        let read = |text: &str| reader.read_time(text, may_assume_utc);
+        buffer.extend_timestamps(tokens.map_while(|token| same_day.read(token.plain_text(chunk)?, read)))
+    } else if let Some(frame_type) = reader.plain_frame_type {
+        let cells = tokens.map_while(|token| token.plain_text(chunk));
+        let frames = cells.take_while(|cell| !cell.trim_ascii().is_empty() && !is_marker_word(cell));
+        frames.take_while(|cell| buffer.push_binary(|bytes| frame_type.decode(cell, bytes).is_ok())).count()
+    } else {
+        let ranges = tokens.map_while(|token| match reader.read_fast(token, chunk)? {
+            Cell::Text(text) => {
+                let start = token.start + usize::from(token.kind != TokenKind::Bare);
+                Some(start..start + text.len())
+            }
+            _ => None,
+        });
+        buffer.extend_texts(chunk, ranges)
+    }
 }
 
 /// Pushes a value that the loose rules have read, and returns whether it was a reading rather than null.

@@ -15,12 +15,12 @@ use crate::stream::description::Conventions;
 use crate::stream::job::Job;
 use crate::stream::needs::{Need, NoReading, TimeNeed};
 use crate::stream::program::WhenAbsent;
-use crate::stream::reading::{CellRules, FastRead, MarkerRead, Spelled, spreadsheet_error};
+use crate::stream::reading::{CellRules, FastRead, MarkerRead, Spelled, WordRead, spreadsheet_error};
 use crate::stream::record::RecordText;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
 use crate::value::time::{Pass, TimeRules};
-use crate::value::{ErrorValue, FrameType, Timestamp, UnionMember, Value};
+use crate::value::{ErrorValue, FrameType, Timestamp, TypeTag, UnionMember, Value};
 
 /// Reads the value of one input from the records of a chunk.
 pub struct InputReader<'j> {
@@ -33,7 +33,7 @@ pub struct InputReader<'j> {
     /// How the input is written, if it is a frame that has only the usual markers.
     pub plain_frame_type: Option<FrameType>,
     /// The input's token, if no other can hold its value. That is so for nearly every input.
-    only_token: Option<TokenIndex>,
+    pub only_token: Option<TokenIndex>,
     /// The decimal mark of a cell without quotes, and of any other text.
     marks: [Option<DecimalMark>; 2],
     /// How a local time in the repeated hour is read. Without one it is an error.
@@ -87,6 +87,18 @@ impl<'j> InputReader<'j> {
     #[inline(always)]
     pub fn read_fast<'t>(&self, token: Token, chunk: &'t str) -> Option<Cell<'t>> {
         self.fast_read.read(token, chunk, self.marks[usize::from(token.kind != TokenKind::Bare)])
+    }
+
+    pub fn for_words(&self, tag: TypeTag) -> Option<WordRead> {
+        self.fast_read.for_words(tag, self.marks)
+    }
+
+    /// Whether a record that lacks the input has no reading for it.
+    pub fn is_null_if_absent(&self) -> bool {
+        matches!(
+            self.job.program.inputs[self.input].when_absent,
+            WhenAbsent::NoReading | WhenAbsent::Undeclared(_)
+        )
     }
 
     pub fn is_of_plain_times(&self) -> bool {

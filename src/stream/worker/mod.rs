@@ -139,7 +139,10 @@ impl<'j> Worker<'j> {
                 None => BlockResults::default(),
             };
             useless += results.useless_count(rows.len());
-            if !writer.is_full() && writer.hold_block(text, records, rows.clone(), &results) {
+            if writer.take_block(text, records, rows.clone(), &results) {
+                if writer.is_full() {
+                    hand_on(finished_output(writer, summing))?;
+                }
                 continue;
             }
             for (row, record) in rows.enumerate() {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::block::BlockResults;
 use super::fallback::{Fallback, RecordEvaluator};
 use super::hold::RecordHolder;
-use crate::batch::OutputIndex;
+use crate::batch::{OutputIndex, RowMask};
 use crate::report::ErrorKind;
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::job::Job;
@@ -56,6 +57,7 @@ impl<'j> RowWriter<'j> {
 
     pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
         self.first_windows_1252 = text.chunk.first_windows_1252;
+        self.output.has_enough_reports = self.job.program.has_enough_reports.load(Ordering::Relaxed);
         self.general.evaluator.values.slots.times.file_orders = text.chunk.conventions.dates;
         self.holder.iter_mut().for_each(|holder| holder.start_chunk(text));
     }
@@ -86,30 +88,50 @@ impl<'j> RowWriter<'j> {
         }
     }
 
-    /// Holds a whole block of `records` at once, if they go on to the ordered stage and nothing has to be said of any of
-    /// them. Returns whether it has done so.
+    /// Writes or holds a whole block of `records` at once, if nothing has to be worded about any of them. Returns whether
+    /// it has done so.
     #[inline]
-    pub fn hold_block(
+    pub fn take_block(
         &mut self,
         text: &ChunkText<'_>,
         records: &ScannedBatch,
         rows: Range<usize>,
         results: &BlockResults<'_>,
     ) -> bool {
-        let Some(holder) = &mut self.holder else { return false };
-        let width = if let RecordSyntax::Csv { width, .. } = self.job.syntax { width } else { 0 };
-        let is_whole =
-            |record: ScannedRecord<'_>| record.scan_error.is_none() && record.tokens.len() >= width;
-        let is_plain = (results.complete | results.rejected).count() == rows.len()
+        let RowWriter { job, holder, output, .. } = self;
+        let only_counts_gaps =
+            holder.is_none() && output.is_kind_only() && job.options.on_error != OnError::Stop;
+        let gaps = if only_counts_gaps { results.with_gaps | results.undecided } else { RowMask::NONE };
+        let is_plain = (results.complete | results.rejected | gaps).count() == rows.len()
             && self.first_windows_1252.is_none()
             && text.chunk.doubts.is_empty()
-            && rows.clone().all(|record| is_whole(records.get(record)));
-        if is_plain {
-            holder.hold_block(records, rows.start, results, &self.output);
-            self.output.records += rows.len() as u64;
-            self.output.has_readable_record = true;
+            && records.are_whole(rows.clone())
+            && (holder.is_some() || !(job.layout.keeps_members() && job.layout.separator().is_some()));
+        if !is_plain {
+            return false;
         }
-        is_plain
+        if let Some(holder) = holder {
+            holder.hold_block(records, rows.start, results, output);
+        } else {
+            let written = results.complete
+                | if job.options.on_error == OnError::Null { results.with_gaps } else { RowMask::NONE };
+            job.layout.push_block(&mut output.rows, &results.columns, written, |row| {
+                let ScannedRecord { tokens, members, .. } = records.get(rows.start + row);
+                RowContent {
+                    chunk: &text.text,
+                    tokens,
+                    members,
+                    computed: Computed::InBlock(&results.columns, row),
+                }
+            });
+            output.written += written.count() as u64;
+        }
+        if !gaps.is_empty() {
+            output.count_errors(ErrorKind::Missing, results.count_missing(&job.program));
+        }
+        output.records += rows.len() as u64;
+        output.has_readable_record = true;
+        true
     }
 
     /// Reports the errors of one record and writes its row, as `OnError` says. `row` is its position in the block.
