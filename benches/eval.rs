@@ -5,8 +5,8 @@ mod support {
     pub mod workloads;
 }
 
-use fieldcalc::{Field, Registry};
-use support::timing::{geometric_mean, race};
+use fieldcalc::{Column, Decimal, Field, Registry, Results};
+use support::timing::{geometric_mean, race, repeating};
 use support::workloads::{self, ROWS, WORKLOADS, Workload};
 
 /// Expressions on other kinds of field, each with its input and the float expression of the same size.
@@ -102,4 +102,35 @@ fn columns() {
         "\nW2 over columns, for each row: plain Rust {plain:.2} ns, fieldcalc {ours:.2} ns, ratio {:.1}",
         ours / plain
     );
+
+    let floats = workloads::w2_columns();
+    let registers =
+        floats.each_ref().map(|column| Vec::from_iter(column.iter().map(|it| (it * 32.0) as u16)));
+    let decimals = registers
+        .each_ref()
+        .map(|column| Vec::from_iter(column.iter().map(|&it| Decimal::new(it.into(), 2))));
+    let kinds = [
+        ("floats", r#"{"Type": "float"}"#, floats.each_ref().map(Column::from)),
+        (
+            "scaled registers",
+            r#"{"Type": "uint16", "Multiplier": 0.1, "Missing": 65535}"#,
+            registers.each_ref().map(Column::from),
+        ),
+        ("decimals", r#"{"Type": "decimal"}"#, decimals.each_ref().map(Column::from)),
+    ];
+    let times = race(&mut kinds.map(|(_, keys, columns)| {
+        let config = format!(r#"{{"Scaled": true, "a": {keys}, "b": {keys}, "c": {keys}, "d": {keys}}}"#);
+        let fields = Registry::from_json(&config).expect("the config is sound");
+        let (expr, mut results) =
+            (fields.compile(WORKLOADS[1].source).expect("it compiles"), Results::default());
+        let columns = Vec::from_iter(["a", "b", "c", "d"].into_iter().zip(columns));
+        repeating(move |_| expr.eval_columns_into(&fields, &columns, &mut results).expect("the columns fit"))
+    }));
+    for ((name, ..), time) in kinds.iter().zip(&times).skip(1) {
+        println!(
+            "the same with {name}: {:.1} ns, {:.1} times the floats",
+            time / ROWS as f64,
+            time / times[0]
+        );
+    }
 }

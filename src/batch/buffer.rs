@@ -106,17 +106,30 @@ impl ColumnBuffer {
         readings
     }
 
-    /// Adds rows to a column of text. Each is a range of `source`. Returns how many have been added.
+    /// Adds rows to a column of text. Each is a range of `source`, or `None` for no reading. Returns how many have one.
     #[inline(always)]
-    pub fn extend_texts(&mut self, source: &str, ranges: impl Iterator<Item = Range<usize>>) -> usize {
+    pub fn extend_texts(
+        &mut self,
+        source: &str,
+        ranges: impl Iterator<Item = Option<Range<usize>>>,
+    ) -> usize {
         let BufferData::Text(text, offsets) = &mut self.rows else { return 0 };
-        if i32::try_from(text.len() + source.len()).is_ok() {
-            offsets.extend(ranges.map(|range| {
-                push_start(text, &source[range.start..], range.len());
-                text.len() as i32
-            }));
+        let mut readings = 0;
+        if i32::try_from(text.len() + source.len()).is_err() {
+            return 0;
         }
-        offsets.len() - 1 - std::mem::replace(&mut self.len, offsets.len() - 1)
+        for range in ranges {
+            match range {
+                Some(range) => {
+                    push_start(text, &source[range.start..], range.len());
+                    readings += 1;
+                }
+                None => mark_null(&mut self.validity, offsets.len() - 1),
+            }
+            offsets.push(text.len() as i32);
+        }
+        self.len = offsets.len() - 1;
+        readings
     }
 
     /// Adds rows to a column of timestamps. Returns how many have been added.
@@ -176,8 +189,7 @@ impl ColumnBuffer {
             BufferData::Durations(spans) => spans.push(SignedDuration::ZERO),
             BufferData::Values(values) => values.push(Value::Null),
         }
-        self.validity.resize(self.len / 8 + 1, u8::MAX);
-        self.validity[self.len / 8] &= !(1 << (self.len % 8));
+        mark_null(&mut self.validity, self.len);
         self.len += 1;
     }
 
@@ -198,4 +210,11 @@ impl ColumnBuffer {
         self.validity.resize(self.len.div_ceil(8), u8::MAX);
         column.with_validity(&self.validity, 0)
     }
+}
+
+/// Clears the bit of `row`, which is the last so far.
+#[inline]
+fn mark_null(validity: &mut Vec<u8>, row: usize) {
+    validity.resize(row / 8 + 1, u8::MAX);
+    validity[row / 8] &= !(1 << (row % 8));
 }

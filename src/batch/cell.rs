@@ -17,7 +17,7 @@ pub(crate) enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn of(value: &'a Value) -> Cell<'a> {
         match value {
             Value::Null => Cell::Null,

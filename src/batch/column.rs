@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Cell, RowMask};
-use crate::kernel::{FALLBACK, LaneWords, Word, value_of, word_of};
+use crate::kernel::{FALLBACK, LaneWords, Word, lanes, value_of, word_of};
 use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
 
 /// The raw values of one field, row by row.
@@ -221,7 +221,10 @@ impl<'a> Column<'a> {
 
     fn widen(&self, rows: Range<usize>, buffer: &mut LaneWords) {
         fn fill<T>(buffer: &mut LaneWords, rows: impl IntoIterator<Item = T>, word: impl Fn(T) -> Word) {
-            buffer.iter_mut().zip(rows).for_each(|(slot, row)| *slot = word(row));
+            lanes::vectorized(
+                #[inline(always)]
+                move || buffer.iter_mut().zip(rows).for_each(|(slot, row)| *slot = word(row)),
+            );
         }
         match self.data {
             ColumnData::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows]),

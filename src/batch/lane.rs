@@ -1,9 +1,10 @@
 //! A lane is one value for each of the 64 rows of a block: an input, or the result of a step.
 
+use super::column::ColumnData;
 use super::mask::Absent;
 use super::{Cell, Column, RowMask};
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, count_fallbacks, is_value};
-use crate::value::{TypeTag, Value};
+use crate::value::{Decimal, TypeTag, Value, decimal};
 
 /// The rows of a lane, in the block that is running.
 #[derive(Clone, Copy)]
@@ -47,6 +48,24 @@ impl<'a> LaneView<'a> {
         }
     }
 
+    /// The number in a row that is not absent, if a decimal holds it exactly.
+    #[inline(always)]
+    pub(super) fn decimal(&self, row: usize) -> Option<Decimal> {
+        match self.rows {
+            LaneData::Input(Column { data: ColumnData::Decimals(decimals), .. }, start) => {
+                Some(decimals[start + row])
+            }
+            LaneData::Values(values, filled)
+                if filled.has(row)
+                    && let Value::Decimal(number) = values[row] =>
+            {
+                Some(number)
+            }
+            LaneData::Constant(&Value::Decimal(number)) => Some(number),
+            _ => decimal::exactly(&self.value(row)?),
+        }
+    }
+
     /// The bytes of a row that is not absent, if that is what it holds.
     #[inline(always)]
     pub(super) fn bytes(&self, row: usize) -> Option<&'a [u8]> {
@@ -79,11 +98,7 @@ impl<'a> LaneView<'a> {
     #[inline]
     pub fn timestamps(&self) -> Option<&'a [crate::value::Timestamp]> {
         let LaneData::Input(column, start) = self.rows else { return None };
-        if let super::column::ColumnData::Timestamps(instants) = column.data {
-            instants.get(start..)
-        } else {
-            None
-        }
+        if let ColumnData::Timestamps(instants) = column.data { instants.get(start..) } else { None }
     }
 
     /// If the lane is an input column of text in one buffer: that buffer, and the offsets of the lane's rows in it.
@@ -91,7 +106,7 @@ impl<'a> LaneView<'a> {
     #[inline]
     pub fn texts(&self) -> Option<(&'a str, &'a [i32])> {
         let LaneData::Input(column, start) = self.rows else { return None };
-        if let super::column::ColumnData::Text(text, offsets) = column.data {
+        if let ColumnData::Text(text, offsets) = column.data {
             Some((text, offsets.get(start..)?))
         } else {
             None
@@ -101,6 +116,10 @@ impl<'a> LaneView<'a> {
     /// The rows among `rows` that fall back.
     #[inline]
     pub fn fallbacks(&self, rows: RowMask) -> RowMask {
+        debug_assert!(
+            self.typed_words()
+                .is_none_or(|(words, tag)| self.absent.rows().all(|row| !is_value(words[row], tag)))
+        );
         let rows = rows & !self.absent.rows();
         match self.rows {
             _ if rows.is_empty() => RowMask::NONE,

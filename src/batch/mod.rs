@@ -20,6 +20,7 @@ mod fallback;
 mod lane;
 mod mask;
 mod program;
+mod readings;
 mod registers;
 mod run;
 mod steps;

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::{InputIndex, OutputIndex};
 use crate::functions::{Function, Implementation};
 use crate::kernel::{FieldIndex, Kernel, Word, WordConversion, is_word_type};
-use crate::ops::{Operator, OrderTest, TextTest};
+use crate::ops::{DecimalOp, Operator, OrderTest, TextTest};
 use crate::schema::{Placed, Scaling};
 use crate::value::{TypeTag, Value};
 
@@ -70,8 +70,9 @@ pub(super) struct Step {
 pub(super) enum Operation {
     /// Applies a kernel to two lanes of words. A kernel with one operand is given that lane twice.
     Kernel(&'static dyn Kernel, OnNull),
-    /// Turns raw words into the readings of a field. A marker becomes null, and a word out of range falls back.
-    Accept(FieldIndex),
+    /// Turns raw words into the readings of a field. A marker becomes null, and a word out of range falls back. With
+    /// a scaling, it gives the scaled values.
+    Accept(FieldIndex, Option<Arc<Scaling>>),
     /// Scales words. The operands are the field's reading, and then each of its factors that is a field.
     Scale(Arc<Scaling>),
     /// Takes the raw values of a field out of a lane of frames.
@@ -110,7 +111,8 @@ pub(super) enum OnNull {
 
 /// An operation that has no form on words.
 pub(super) enum ValueOperation {
-    Operator(Operator),
+    /// An operator, and the quick form that it has if its result is a decimal.
+    Operator(Operator, Option<DecimalOp>),
     Call(Arc<Function>, Implementation),
     Index,
     Promote(TypeTag),
@@ -133,7 +135,7 @@ impl BatchProgram {
             Operation::Choose { .. }
             | Operation::Extract(_)
             | Operation::OnValues(ValueOperation::Index, _) => false,
-            Operation::Accept(_) | Operation::OnValues(ValueOperation::Accept(_), _) => {
+            Operation::Accept(..) | Operation::OnValues(ValueOperation::Accept(_), _) => {
                 matches!(step.operands[0].source, LaneSource::Input(_))
             }
             _ => true,

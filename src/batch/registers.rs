@@ -49,7 +49,7 @@ impl Register {
     }
 
     /// Gives a row its value, unless that is an error or has another type than `tag`.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, row: usize, value: Value, tag: Option<TypeTag>) {
         match (value.tag(), tag) {
             (TypeTag::NULL, _) => self.absent.null.insert(row),

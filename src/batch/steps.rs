@@ -8,19 +8,16 @@ use smallvec::SmallVec;
 
 use super::mask::Absent;
 use super::program::{Lane, OnNull, Operation, Step, ValueOperation};
+use super::readings::{MAX_BYTES, accept, extract, scale};
 use super::registers::{Lanes, Register};
 use super::{Cell, LaneView, RowMask};
 use crate::definitions::Definitions;
-use crate::frame::{Placement, QuickRead};
+
 use crate::functions;
-use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_value, is_word_type, lanes, value_of};
-use crate::ops::{OrderTest, TextTest, promote_if_exact};
-use crate::schema::{Scaling, SchemaField};
+use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, Word, is_word_type, lanes, value_of};
+use crate::ops::{DecimalOp, OrderTest, TextTest, promote_if_exact};
 use crate::value::time::{TimeContext, TimeOverrides};
 use crate::value::{Limits, StepBudget, TypeTag, Value, compare};
-
-/// A row falls back for longer text or a larger result, so that time and memory stay bounded for a whole block.
-const MAX_BYTES: usize = 4096;
 
 /// What a step reads apart from its operands.
 pub(crate) struct StepContext<'d> {
@@ -40,6 +37,11 @@ pub(super) fn run(
     context: &StepContext<'_>,
 ) {
     let (&Operation::Kernel(kernel, on_null), &[left, right]) = (&step.operation, &step.operands[..]) else {
+        if let (Operation::Accept(field, scaling), &[given]) = (&step.operation, &step.operands[..]) {
+            let (field, tag) =
+                (&context.definitions.schema.fields[*field], given.tag.unwrap_or(TypeTag::NULL));
+            return accept(field, scaling.as_deref(), lanes.words(given), tag, out);
+        }
         cold_path();
         return run_other(step, lanes, out, rows, context);
     };
@@ -48,7 +50,8 @@ pub(super) fn run(
     kernel.on_lanes(left, right, &mut out.words);
     if !out.absent.rows().is_empty() {
         cold_path();
-        out.absent = absent_results(&views(&step.operands, lanes), on_null);
+        out.absent =
+            absent_results(&[step.operands[0], step.operands[1]].map(|lane| lanes.view(lane)), on_null);
     }
 }
 
@@ -57,15 +60,9 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
     let (operands, tag, definitions) = (views(&step.operands, lanes), step.tag, context.definitions);
     let words = |operand: usize| lanes.words(step.operands[operand]).0;
     match &step.operation {
-        Operation::Kernel(..) => {}
-        Operation::Accept(field) => accept(
-            &definitions.schema.fields[*field],
-            &operands[0],
-            step.operands[0].tag.unwrap_or(TypeTag::NULL),
-            out,
-        ),
+        Operation::Kernel(..) | Operation::Accept(..) => {}
         Operation::Scale(scaling) => {
-            scale(scaling, words, &mut out.words);
+            scale(scaling, words, operands[0].absent.rows(), &mut out.words);
             out.absent = absent_results(&operands, OnNull::Null);
         }
         Operation::Extract(placed) => extract(&placed.placement, &operands[0], out, rows),
@@ -82,9 +79,13 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
         Operation::OrderTest(holds) => test_order(*holds, &operands, out, rows),
         Operation::OnValues(operation, allowance) => {
             let limits = Limits { steps: *allowance, ..*definitions.engine.limits() };
-            on_values(&operands, operation.on_null(), out, rows, tag, |values| {
-                operation.apply(values, context, &limits)
-            });
+            out.clear(tag);
+            out.absent = absent_results(&operands, operation.on_null());
+            let mut rows = operands.iter().fold(rows, |rows, operand| rows & !operand.absent.rows());
+            if let (ValueOperation::Operator(_, Some(quick)), [left, right]) = (operation, &operands[..]) {
+                rows = on_decimals(*quick, [left, right], out, rows);
+            }
+            on_values(&operands, out, rows, tag, |values| operation.apply(values, context, &limits));
         }
         Operation::Choose { on_null, constant } => {
             let (condition, branches) = (words(0), [operands[1], operands[2]]);
@@ -117,7 +118,9 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
 
 #[inline(never)]
 fn views<'a>(operands: &[Lane], lanes: Lanes<'a>) -> SmallVec<[LaneView<'a>; 3]> {
-    operands.iter().map(|&operand| lanes.view(operand)).collect()
+    let mut views = SmallVec::new();
+    operands.iter().for_each(|&operand| views.push(lanes.view(operand)));
+    views
 }
 
 /// The absent rows of a step that needs all its operands. If another operand falls back, so does the row, since that
@@ -134,52 +137,21 @@ fn absent_results(operands: &[LaneView<'_>], on_null: OnNull) -> Absent {
     }
 }
 
-fn accept(field: &SchemaField, given: &LaneView<'_>, tag: TypeTag, out: &mut Register) {
-    let words = given.words(tag);
-    out.words.iter_mut().zip(words).for_each(|(out, &word)| *out = field.accepted.reading(word, tag));
-    out.absent = given.absent;
-    if !field.declaration.missing.is_empty() {
-        for row in RowMask::of_words(&out.words, |word| word == FALLBACK) {
-            if is_value(words[row], tag) && field.declaration.missing.contains(&value_of(words[row], tag)) {
-                out.absent.null.insert(row);
-            }
+/// Applies `quick` to two lanes of numbers as decimals. Returns the `rows` for which that gives no result.
+fn on_decimals(
+    quick: DecimalOp,
+    [left, right]: [&LaneView<'_>; 2],
+    out: &mut Register,
+    rows: RowMask,
+) -> RowMask {
+    let mut others = RowMask::NONE;
+    for row in rows {
+        match left.decimal(row).zip(right.decimal(row)).and_then(|(left, right)| quick(left, right)) {
+            Some(result) => out.put(row, Value::Decimal(result), Some(TypeTag::DECIMAL)),
+            None => others.insert(row),
         }
     }
-}
-
-/// `words(0)` gives the field's readings, and the numbers from 1 on give each of its factors that is a field.
-fn scale<'a>(scaling: &Scaling, words: impl Fn(usize) -> &'a LaneWords, out: &mut LaneWords) {
-    if scaling.is_cached() {
-        return out.iter_mut().zip(words(0)).for_each(|(out, &raw)| {
-            *out = if raw == FALLBACK { FALLBACK } else { scaling.cached_word(raw) }
-        });
-    }
-    let factors: SmallVec<[_; 4]> =
-        scaling.fields().zip(1..).map(|(field, operand)| (field, words(operand))).collect();
-    for (row, (out, &raw)) in out.iter_mut().zip(words(0)).enumerate() {
-        *out = scaling.scale_word(raw, |wanted| {
-            factors.iter().find(|(field, _)| *field == wanted).map_or(FALLBACK, |(_, words)| words[row])
-        });
-    }
-}
-
-fn extract(placement: &Placement, frames: &LaneView<'_>, out: &mut Register, rows: RowMask) {
-    let tag = placement.tag();
-    out.clear(Some(tag));
-    out.absent = frames.absent;
-    for row in rows & !frames.absent.rows() {
-        let Some(frame) = frames.bytes(row) else { continue };
-        if is_word_type(tag) || frame.len() < placement.bytes.end {
-            match placement.read_quickly(frame) {
-                QuickRead::Word(word) => out.words[row] = word,
-                QuickRead::NoReading => out.absent.null.insert(row),
-                QuickRead::Short => out.absent.missing.insert(row),
-                QuickRead::Other => {}
-            }
-        } else if let Some(Ok(value)) = (placement.bytes.len() <= MAX_BYTES).then(|| placement.read(frame)) {
-            out.put(row, value, Some(tag));
-        }
-    }
+    others
 }
 
 fn test_text(test: TextTest, operands: &[LaneView<'_>], out: &mut Register, rows: RowMask) {
@@ -207,16 +179,13 @@ fn test_order(holds: OrderTest, operands: &[LaneView<'_>], out: &mut Register, r
 /// Calls `apply` for each of `rows` in which all operands have a value.
 fn on_values(
     operands: &[LaneView<'_>],
-    on_null: OnNull,
     out: &mut Register,
     rows: RowMask,
     tag: Option<TypeTag>,
     apply: impl Fn(&[Value]) -> Option<Value>,
 ) {
-    out.clear(tag);
-    out.absent = absent_results(operands, on_null);
     let mut values = SmallVec::<[Value; 3]>::new();
-    for row in operands.iter().fold(rows, |rows, operand| rows & !operand.absent.rows()) {
+    for row in rows {
         values.clear();
         values.extend(operands.iter().map_while(|operand| operand.value(row)));
         if values.len() == operands.len()
@@ -232,7 +201,9 @@ impl ValueOperation {
         match self {
             ValueOperation::Call(function, _) if function.is_implied_conversion() => OnNull::Null,
             ValueOperation::Call(function, _) if function.parameter(0).has(TypeTag::NULL) => OnNull::FallBack,
-            ValueOperation::Operator(_) | ValueOperation::Call(..) | ValueOperation::Index => OnNull::Missing,
+            ValueOperation::Operator(..) | ValueOperation::Call(..) | ValueOperation::Index => {
+                OnNull::Missing
+            }
             _ => OnNull::Null,
         }
     }
@@ -244,7 +215,7 @@ impl ValueOperation {
         let mut budget = StepBudget::new(limits);
         budget.is_kind_only = true;
         match self {
-            ValueOperation::Operator(operator) => {
+            ValueOperation::Operator(operator, _) => {
                 let second = operands.get(1).unwrap_or(&Value::Null);
                 let entry = table.find(*operator, [first, second].map(|operand| table.types.tag_of(operand)));
                 (!entry.is_some_and(|entry| entry.is_from_host()))
@@ -309,6 +280,12 @@ fn choose_words(
 fn merge_values(sources: [LaneView<'_>; 2], taken: [RowMask; 2], tag: Option<TypeTag>, out: &mut Register) {
     out.clear(tag);
     for (source, rows) in sources.iter().zip(taken) {
+        if let (Some((words, own)), None) = (source.typed_words(), tag) {
+            let rows = rows & !source.absent.rows() & !source.fallbacks(rows);
+            rows.for_each(|row| out.values[row] = value_of(words[row], own));
+            out.filled = out.filled | rows;
+            continue;
+        }
         for row in rows {
             source.value(row).into_iter().for_each(|value| out.put(row, value, tag));
         }

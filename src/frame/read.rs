@@ -66,6 +66,20 @@ impl Placement {
     #[inline(always)]
     pub fn read_quickly(&self, frame: &[u8]) -> QuickRead {
         let Some(bytes) = frame.get(self.bytes.clone()) else { return QuickRead::Short };
+        if let (Content::Signed | Content::Unsigned, ..=8, false, []) =
+            (self.content, bytes.len(), self.is_bcd, &self.patterns[..])
+        {
+            // With its bits at the top of a word, one more shift drops those below it and brings in the sign.
+            let (top, unused) = (
+                (self.order.number(bytes) as u64) << (64 - self.bits.end),
+                64 + self.bits.start - self.bits.end,
+            );
+            return QuickRead::Word(if self.content == Content::Signed {
+                (top.cast_signed() >> unused).cast_unsigned()
+            } else {
+                top >> unused
+            });
+        }
         let bits = self.bits_of(bytes);
         let word = match self.content {
             _ if self.patterns.iter().any(|(pattern, _)| *pattern == bits) => None,

@@ -1,12 +1,20 @@
 //! Loops over lanes of words, with AVX2 where the processor has it.
 //!
-//! This file has the crate's only `unsafe` call. Turning AVX2 on with a build flag would tie the binary to processors
-//! that have it, and there is no safe way to choose at run time. `docs/performance.md` shows what AVX2 gains.
-#![allow(unsafe_code)]
+//! Turning AVX2 on with a build flag would tie the binary to processors that have it, so it is chosen at run time.
 
-use super::{LaneWords, Word};
+use super::{FALLBACK, LaneWords, Word};
 
-/// Writes `function(left[row], right[row])` to each row of `out`. The loop uses AVX2 if the processor has it.
+/// Runs `work` with AVX2 if the processor has it. That takes effect only in code that is inlined into `work`.
+#[inline(always)]
+pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
+        return fearless_simd::Simd::vectorize(avx2, work);
+    }
+    work()
+}
+
+/// Writes `function(left[row], right[row])` to each row of `out`.
 #[inline(always)]
 pub(crate) fn zip(
     left: &LaneWords,
@@ -14,26 +22,14 @@ pub(crate) fn zip(
     out: &mut LaneWords,
     function: impl Fn(Word, Word) -> Word,
 ) {
-    #[cfg(target_arch = "x86_64")]
-    if std::arch::is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2(
-            left: &LaneWords,
-            right: &LaneWords,
-            out: &mut LaneWords,
-            function: impl Fn(Word, Word) -> Word,
-        ) {
-            plain_loop(left, right, out, function);
-        }
-        // SAFETY: all that `with_avx2` asks of its caller is AVX2, which has just been detected.
-        return unsafe { with_avx2(left, right, out, function) };
-    }
-    plain_loop(left, right, out, function);
+    vectorized(
+        #[inline(always)]
+        move || plain_zip(left, right, out, function),
+    );
 }
 
-/// The loop itself. It is always inlined, so that it is compiled with the target features of its caller.
 #[inline(always)]
-fn plain_loop(
+fn plain_zip(
     left: &LaneWords,
     right: &LaneWords,
     out: &mut LaneWords,
@@ -44,9 +40,21 @@ fn plain_loop(
     }
 }
 
+/// Writes `function(words[row])` to each row of `out`, and returns how many of those results are `FALLBACK`.
+#[inline(always)]
+pub(crate) fn map(words: &LaneWords, out: &mut LaneWords, function: impl Fn(Word) -> Word) -> usize {
+    vectorized(
+        #[inline(always)]
+        move || {
+            plain_zip(words, words, out, |word, _| function(word));
+            out.iter().filter(|&&word| word == FALLBACK).count()
+        },
+    )
+}
+
 #[cfg(test)]
 mod tests {
-    use super::{plain_loop, zip};
+    use super::{plain_zip, zip};
     use crate::kernel::{BLOCK_ROWS, LaneWords};
 
     #[test]
@@ -56,7 +64,7 @@ mod tests {
         let multiply = |left, right| (f64::from_bits(left) * f64::from_bits(right)).to_bits();
         let (mut chosen, mut plain) = ([0; BLOCK_ROWS], [0; BLOCK_ROWS]);
         zip(&left, &right, &mut chosen, multiply);
-        plain_loop(&left, &right, &mut plain, multiply);
+        plain_zip(&left, &right, &mut plain, multiply);
         assert_eq!((chosen, f64::from_bits(plain[10])), (plain, 35.0));
     }
 }

@@ -56,7 +56,45 @@ pub(crate) struct WholeScaling {
     over: i64,
 }
 
+/// The same scaling in floats, for raw values that are so small that only its division rounds. It has no branch and no
+/// conversion that a processor cannot vectorise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FloatScaling {
+    times: f64,
+    plus: f64,
+    over: f64,
+    /// The lowest raw value, and how many there are from it on.
+    low: Word,
+    span: Word,
+}
+
+impl FloatScaling {
+    /// The word of the scaled float, or `FALLBACK` if `raw` is too large.
+    #[inline(always)]
+    pub fn apply(&self, raw: Word) -> Word {
+        // The last place of this float is 1, so adding a small whole number to its bits adds it to its value.
+        const OFFSET: f64 = (3_u64 << 51) as f64;
+        let number = f64::from_bits(OFFSET.to_bits().wrapping_add(raw)) - OFFSET;
+        let scaled = ((number * self.times + self.plus) / self.over).to_bits();
+        if raw.wrapping_sub(self.low) < self.span { scaled } else { FALLBACK }
+    }
+}
+
 impl WholeScaling {
+    /// The scaling for raw words of the whole type `tag`, if its parts are exact as floats.
+    pub fn in_floats(self, tag: TypeTag) -> Option<FloatScaling> {
+        let room = MAX_EXACT_WHOLE.checked_sub(self.plus.unsigned_abs())?;
+        let largest = (room / self.times.unsigned_abs().max(1)).min(1 << 50);
+        let low = if tag == TypeTag::INT { largest.wrapping_neg() } else { 0 };
+        (self.over as u64 <= MAX_EXACT_WHOLE).then(|| FloatScaling {
+            times: self.times as f64,
+            plus: self.plus as f64,
+            over: self.over as f64,
+            low,
+            span: largest.wrapping_sub(low) + 1,
+        })
+    }
+
     /// Combines the four factors. Gives `None` if a part does not fit 64 bits, the divisor is zero or the exponent is
     /// not whole.
     pub fn of([multiplier, exponent, divisor, offset]: [Fraction; 4]) -> Option<WholeScaling> {

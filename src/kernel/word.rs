@@ -58,19 +58,17 @@ pub(crate) fn is_value(word: Word, tag: TypeTag) -> bool {
     if tag == TypeTag::FLOAT { f64::is_value(word) } else { word != FALLBACK }
 }
 
-/// How many words of a lane fail `is_value`. This uses only additions and bit operations, which every processor can
-/// vectorise.
+/// How many words of a lane fail `is_value`.
 #[inline]
 pub(crate) fn count_fallbacks(words: &LaneWords, tag: TypeTag) -> usize {
     const EXPONENT: Word = 0x7ff << 52;
-    let count: Word = match tag {
-        // A NaN or an infinity has the highest exponent, and adding one to that carries into the top bit.
-        TypeTag::FLOAT => words.iter().map(|word| ((word & EXPONENT) + (1 << 52)) >> 63).sum(),
-        // `gap` is zero only for `FALLBACK`, and zero is the only number whose top bit is clear but becomes set when
-        // one is subtracted.
-        _ => words.iter().map(|word| word ^ FALLBACK).map(|gap| (gap.wrapping_sub(1) & !gap) >> 63).sum(),
-    };
-    count as usize
+    super::lanes::vectorized(
+        #[inline(always)]
+        move || match tag {
+            TypeTag::FLOAT => words.iter().filter(|&word| word & EXPONENT == EXPONENT).count(),
+            _ => words.iter().filter(|&&word| word == FALLBACK).count(),
+        },
+    )
 }
 
 /// The word of a number or bool, and `FALLBACK` for any other value.

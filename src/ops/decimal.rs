@@ -1,6 +1,6 @@
 //! Arithmetic on decimals.
 
-use super::TableRow;
+use super::{DecimalOp, TableRow};
 use crate::kernel::{KernelResult, OpError};
 use crate::syntax::{Op, UnaryOp};
 use crate::value::{CustomTypes, Decimal, Exact, Ratio, StepBudget, TypeSet, TypeTag, Value, decimal};
@@ -10,12 +10,10 @@ const FRACTION_STEPS: usize = 100;
 /// The most steps that a whole power adds to that. Its intermediate results may have thousands of digits.
 const POWER_STEPS: usize = 5000;
 
-/// The quick form of an operator, which computes in 128 bits. It gives `None` if that is not enough.
-type NarrowOp = fn(Decimal, Decimal) -> Option<Decimal>;
 /// The exact form of an operator. It takes each operand as a fraction, and the number of decimal places of each.
 type ExactOp = fn([Ratio; 2], [u32; 2]) -> Result<Option<Decimal>, OpError>;
 
-const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
+const ARITHMETIC: [(Op, DecimalOp, ExactOp); 6] = [
     (Op::Add, decimal::add, |[left, right], [a, b]| Ok((left + right).to_decimal(a.max(b)))),
     (
         Op::Sub,
@@ -23,7 +21,7 @@ const ARITHMETIC: [(Op, NarrowOp, ExactOp); 6] = [
         |[left, right], [a, b]| Ok((left - right).to_decimal(a.max(b))),
     ),
     (Op::Mul, decimal::multiply, |[left, right], [a, b]| Ok((left * right).to_decimal(a + b))),
-    (Op::Div, |_, _| None, |[left, right], _| Ok(decimal::quotient(&divide(left, right)?))),
+    (Op::Div, decimal::divide, |[left, right], _| Ok(decimal::quotient(&divide(left, right)?))),
     (Op::FloorDiv, |_, _| None, |[left, right], _| Ok(floored(left, right)?.to_decimal(0))),
     (
         Op::Rem,
@@ -41,9 +39,11 @@ pub(super) fn rows() -> Vec<TableRow> {
     // result would then be rounded twice.
     let arithmetic = ARITHMETIC.into_iter().flat_map(|(op, narrow, exactly)| {
         [[decimals, reals], [TypeSet::FLOAT, decimals]].map(|operands| {
-            TableRow::general(op, operands, decimals, move |left, right, budget| {
+            let mut row = TableRow::general(op, operands, decimals, move |left, right, budget| {
                 compute(narrow, exactly, [left, right], budget)
-            })
+            });
+            row.on_decimals = Some(narrow);
+            row
         })
     });
     let prefixes = [
@@ -63,7 +63,7 @@ pub(super) fn rows() -> Vec<TableRow> {
 
 /// Applies the `narrow` form of an operator, or the exact form if the narrow one has no answer.
 fn compute(
-    narrow: NarrowOp,
+    narrow: DecimalOp,
     exactly: ExactOp,
     operands: [&Value; 2],
     budget: &mut StepBudget<'_>,

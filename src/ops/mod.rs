@@ -21,7 +21,7 @@ pub(crate) use collections::joined;
 pub(crate) use comparison::equality_rows;
 pub(crate) use float::OnFloats;
 pub(crate) use promotion::{Promotion, common_type, promote, promote_if_exact};
-pub(crate) use row::{Operator, OrderTest, TableRow, TextTest};
+pub(crate) use row::{DecimalOp, Operator, OrderTest, TableRow, TextTest};
 pub(crate) use table::Table;
 
 /// Every family of built-in rows.

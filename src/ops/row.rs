@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::kernel::{Kernel, OpError};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::syntax::{Op, UnaryOp};
-use crate::value::{CustomTypes, FromValue, IntoValue, StepBudget, Type, TypeSet, TypeTag, Value};
+use crate::value::{CustomTypes, Decimal, FromValue, IntoValue, StepBudget, Type, TypeSet, TypeTag, Value};
 
 /// A binary or a prefix operator, which is the first part of a key of the table. In the key of a prefix operator, the
 /// right type is null.
@@ -70,6 +70,9 @@ pub(crate) type TextTest = fn(&str, &str) -> bool;
 /// Tells whether a comparison holds, given the order of its two operands.
 pub(crate) type OrderTest = fn(Option<std::cmp::Ordering>) -> bool;
 
+/// The quick form of an operator on decimals, which computes in 128 bits. It gives `None` if that is not enough.
+pub(crate) type DecimalOp = fn(Decimal, Decimal) -> Option<Decimal>;
+
 /// The function of a row that works on `Value`s. It takes the left and the right operand.
 type RowFn = dyn Fn(&Value, &Value, &mut StepBudget<'_>) -> Result<Value, OpError> + Send + Sync;
 
@@ -86,6 +89,8 @@ pub(crate) struct TableRow {
     pub text_test: Option<TextTest>,
     /// For a comparison of two timestamps or two durations: the test that the fast path applies to their order.
     pub order_test: Option<OrderTest>,
+    /// For arithmetic on decimals: its quick form, which a batch program tries first.
+    pub on_decimals: Option<DecimalOp>,
     /// If this row is only a more exact version of what a promotion would give: the operand types that the promotion
     /// leads to. For example, `float ^ int` refines `float ^ float`.
     pub refines: Option<[TypeTag; 2]>,
@@ -136,6 +141,7 @@ impl TableRow {
             is_from_host: false,
             text_test: None,
             order_test: None,
+            on_decimals: None,
             refines: None,
             steps: TableRow::DEFAULT_STEPS,
             body,

@@ -28,12 +28,15 @@ use crate::value::{TypeTag, Value, name};
 pub struct FieldId {
     /// The stamp of the registry's version, plus perhaps a type tag. The tag is added if the field takes every value of
     /// that type with nothing to check, scale or derive. One comparison then tells `set` that the id belongs to the
-    /// registry and that the value can simply be stored.
+    /// registry and that the value can simply be stored. `CHECKED_WHOLES` is added for a field such as a register.
     key: u64,
     /// The generation of the registry's version.
     generation: u32,
     index: FieldIndex,
 }
+
+/// Takes the place of a type tag in the key of an input that has nothing to derive, but a range or a scaling.
+const CHECKED_WHOLES: u64 = STAMP_STEP - 1;
 
 impl FieldId {
     #[inline]
@@ -100,19 +103,16 @@ impl Registry {
 
     pub(crate) fn id_of(&self, index: FieldIndex) -> FieldId {
         let field = &self.definitions.schema.fields[index];
-        let is_plain_input = field.role == FieldRole::Input
-            && field.cached_scaling().is_none()
-            && !field.declaration.is_sample;
-        let direct_tag = match field.accepted {
-            AcceptedWords::All(tag)
-                if is_plain_input && self.definitions.graph.dependants(index).is_empty() =>
-            {
-                tag
-            }
-            _ => TypeTag::NULL,
+        let is_lone_input = field.role == FieldRole::Input
+            && !field.declaration.is_sample
+            && self.definitions.graph.dependants(index).is_empty();
+        let shortcut = match field.accepted {
+            _ if !is_lone_input => TypeTag::NULL.0.into(),
+            AcceptedWords::All(tag) if field.cached_scaling().is_none() => tag.0.into(),
+            _ => CHECKED_WHOLES,
         };
         let Version { stamp, generation } = self.lineage.current;
-        FieldId { key: stamp + u64::from(direct_tag.0), generation, index }
+        FieldId { key: stamp + shortcut, generation, index }
     }
 
     /// Returns the schema's entry for a field. Fails for an unknown name, or an id from an unrelated registry.
@@ -180,6 +180,15 @@ impl Registry {
                     TypeTag::UINT => *as_float = (word as f64).to_bits(),
                     _ => {}
                 }
+                Ok(())
+            }
+            Some([reading, as_float])
+                if matches!(tag, TypeTag::INT | TypeTag::UINT)
+                    && id.key == self.lineage.current.stamp + CHECKED_WHOLES
+                    && let Some(float) =
+                        self.definitions.schema.fields[id.index].float_of_plain_whole(word, tag) =>
+            {
+                (*reading, *as_float) = (word, float);
                 Ok(())
             }
             _ => {

@@ -21,7 +21,50 @@ pub(crate) enum AcceptedWords {
     Nothing,
 }
 
+/// A range of whole numbers that a field accepts, with no marker in it. Markers nearly always lie at the ends of a type's
+/// range, so one comparison is enough for nearly every reading.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PlainWholes {
+    low: i64,
+    end: i64,
+}
+
+impl PlainWholes {
+    /// The lowest word of the type `tag` that is in the range, and how many there are from it on.
+    #[inline(always)]
+    pub fn for_words(self, tag: TypeTag) -> (Word, Word) {
+        let low = match tag {
+            TypeTag::INT => self.low,
+            TypeTag::UINT => self.low.max(0),
+            _ => self.end,
+        };
+        (low as Word, self.end.max(low).abs_diff(low))
+    }
+}
+
 impl AcceptedWords {
+    pub fn plain_wholes(&self) -> PlainWholes {
+        // `FALLBACK` lies above this.
+        const END: i64 = 1 << 62;
+        match self {
+            AcceptedWords::All(TypeTag::INT) => PlainWholes { low: i64::MIN, end: END },
+            AcceptedWords::All(TypeTag::UINT) => PlainWholes { low: 0, end: END },
+            AcceptedWords::Wholes { low, high, markers } => PlainWholes {
+                low: markers
+                    .iter()
+                    .filter(|&&marker| marker <= 0)
+                    .map(|marker| marker + 1)
+                    .fold(*low, i64::max),
+                end: markers
+                    .iter()
+                    .copied()
+                    .filter(|&marker| marker > 0)
+                    .fold(END.min(high.saturating_add(1)), i64::min),
+            },
+            _ => PlainWholes::default(),
+        }
+    }
+
     pub fn of(declared: &Declared, word: Option<TypeTag>, missing: &[Value]) -> AcceptedWords {
         let ([member], Some(tag)) = (declared.members(), word) else { return AcceptedWords::Nothing };
         match (member, member.range()) {

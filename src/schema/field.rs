@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{AcceptedWords, Declaration, Scaling, StaticType};
+use super::{AcceptedWords, Declaration, PlainWholes, Scaling, StaticType};
 use crate::frame::Placement;
 use crate::kernel::{FALLBACK, FieldIndex, Slots, Word, is_word_type, value_of, word_of};
 use crate::report::Diagnostic;
@@ -67,6 +67,7 @@ pub(crate) struct SchemaField {
     pub word: Option<TypeTag>,
     /// The words that can be stored as readings without building a `Value`.
     pub accepted: AcceptedWords,
+    pub plain_wholes: PlainWholes,
     /// How the reading is scaled, or `None` if it is not. `Err` is a fault in the factors, which a lenient load keeps
     /// as an error value.
     pub scaling: Option<Result<Arc<Scaling>, ErrorValue>>,
@@ -102,6 +103,7 @@ impl SchemaField {
             static_type,
             word: None,
             accepted: AcceptedWords::Nothing,
+            plain_wholes: PlainWholes::default(),
             scaling: None,
             reads_unscaled: None,
             unit: None,
@@ -117,6 +119,7 @@ impl SchemaField {
         self.static_type = static_type;
         self.word = static_type.expected.filter(|&tag| is_word_type(tag));
         self.accepted = AcceptedWords::of(&self.declared, self.word, &self.declaration.missing);
+        self.plain_wholes = self.accepted.plain_wholes();
     }
 
     pub fn name(&self) -> &str {
@@ -286,12 +289,25 @@ impl SchemaField {
         slots.words[SchemaField::reading_index(self.index)] = word;
     }
 
+    /// The same as `float_of` for a word of the type `tag`, if one comparison shows it to be a reading and its scaling is
+    /// the quickest.
+    #[inline(always)]
+    pub fn float_of_plain_whole(&self, word: Word, tag: TypeTag) -> Option<Word> {
+        let (low, span) = self.plain_wholes.for_words(tag);
+        let float = match &self.scaling {
+            Some(Ok(scaling)) if let Some(in_floats) = scaling.in_floats() => in_floats.apply(word),
+            Some(Ok(scaling)) if scaling.is_cached() => FALLBACK,
+            _ => (word as i64 as f64).to_bits(),
+        };
+        (word.wrapping_sub(low) < span && float != FALLBACK).then_some(float)
+    }
+
     /// The word to keep at `float_index` while the reading is `word`.
     #[inline(always)]
     pub fn float_of(&self, word: Word) -> Word {
         match (self.cached_scaling(), self.word) {
             _ if word == FALLBACK => FALLBACK,
-            (Some(scaling), _) => scaling.cached_word(word),
+            (Some(scaling), _) => scaling.scale_word(word, |_| FALLBACK),
             (None, Some(TypeTag::INT)) => (word as i64 as f64).to_bits(),
             (None, Some(TypeTag::UINT)) => (word as f64).to_bits(),
             _ => FALLBACK,

@@ -7,7 +7,7 @@ use crate::syntax::tokens;
 use crate::value::Limits;
 
 /// What every field takes: its declaration, `SchemaField` and slots, and its entries in the name table and the graph.
-const FIELD: usize = 530;
+const FIELD: usize = 560;
 const FACTOR: usize = 80;
 /// The fixed part of a formula's source and program.
 const FORMULA: usize = 610;

@@ -22,7 +22,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::HashMap;
 use index_vec::IndexVec;
 
-pub(crate) use accepted::AcceptedWords;
+pub(crate) use accepted::{AcceptedWords, PlainWholes};
 pub(crate) use declaration::{Declaration, Formula};
 pub(crate) use factors::{Amount, Factor, FactorKind, Factors};
 pub(crate) use field::{FieldRole, Placed, SchemaField, View};

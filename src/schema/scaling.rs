@@ -8,7 +8,9 @@ pub(crate) use terms::ScalingCache;
 use terms::{CheckedFactor, CheckedFactors, WithPlaces};
 
 use super::{FactorKind, StaticType};
-use crate::kernel::linear::{Fraction, WholeScaling, fraction_of_digits, fraction_of_word, millionths};
+use crate::kernel::linear::{
+    FloatScaling, Fraction, WholeScaling, fraction_of_digits, fraction_of_word, millionths,
+};
 use crate::kernel::{FALLBACK, FieldIndex, Word, small_whole};
 use crate::value::{Exact, TypeSet, TypeTag};
 
@@ -28,6 +30,8 @@ pub(crate) struct Scaling {
     /// The factors combined in advance, if they fit 64 bits and no factor other than the exponent is a field. An
     /// exponent that is a field is left out, and applied at each use.
     fixed: Option<WholeScaling>,
+    /// The same in floats, if `is_cached` holds.
+    in_floats: Option<FloatScaling>,
 }
 
 impl Scaling {
@@ -50,8 +54,10 @@ impl Scaling {
         };
         let fixed = all_four(fraction).and_then(WholeScaling::of);
 
-        let mut scaling = Scaling { factors, whole_may_be_negative, words: None, fixed };
+        let mut scaling = Scaling { factors, whole_may_be_negative, words: None, fixed, in_floats: None };
         scaling.words = word.filter(|&raw| raw != TypeTag::BOOL).map(|raw| (raw, scaling.scaled_type(raw)));
+        scaling.in_floats =
+            fixed.zip(word).filter(|_| scaling.is_cached()).and_then(|(fixed, raw)| fixed.in_floats(raw));
         scaling
     }
 
@@ -125,18 +131,10 @@ impl Scaling {
         }
     }
 
-    /// A faster `Scaling::word`, for a scaling for which `is_cached` holds.
+    /// The quickest form of the scaling, if it depends only on a whole raw word and gives a float.
     #[inline(always)]
-    pub fn cached_word(&self, raw: Word) -> Word {
-        match &self.fixed {
-            Some(fixed)
-                if raw as i64 >= 0
-                    && let Some(word) = fixed.of_whole(raw as i64, 0) =>
-            {
-                word
-            }
-            _ => self.any_case_word(raw, |_| FALLBACK).unwrap_or(FALLBACK),
-        }
+    pub fn in_floats(&self) -> Option<&FloatScaling> {
+        self.in_floats.as_ref()
     }
 
     /// Scales a word in the common case: the factors are in `fixed`, the numbers are small, and the result is a float.

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 
 use super::amount::{ADDABLE, Amount, mixed, not_a_number, rounded};
 use super::digits::Digits;
-use super::interval::{Interval, Measure};
+use super::interval::{Interval, Measure, Rise};
 use super::total::IntervalTotal;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{ErrorValue, Ratio, Timestamp, TypeSet, Value, compare};
@@ -122,6 +122,24 @@ impl Aggregate {
         }
     }
 
+    /// The same as `add` for a float, which is much quicker for the commonest aggregates.
+    #[inline(always)]
+    pub fn add_float(&self, state: &mut AggregateState, reading: f64, time: Timestamp) {
+        match (&mut state.0, self) {
+            (Kept::Sum(total, count), _) => {
+                total.add(&Amount { digits: Digits::of_float(reading), types: TypeSet::FLOAT });
+                *count += 1;
+            }
+            (Kept::Best(Value::Float(best), _), &Aggregate::Extreme(wanted)) => {
+                if reading.partial_cmp(best) == Some(wanted) {
+                    *best = reading;
+                }
+            }
+            (Kept::Intervals(_), _) => {}
+            _ => self.add(state, &Value::Float(reading), time),
+        }
+    }
+
     /// Adds what `later` has kept of records that come after those of `state`.
     pub fn merge(&self, state: &mut AggregateState, later: AggregateState) {
         match (&mut state.0, later.0) {
@@ -182,8 +200,19 @@ impl AggregateState {
         }
     }
 
+    /// Adds a whole interval of a counter.
+    #[inline(always)]
+    pub fn add_rise(&mut self, rise: &Rise) {
+        if let Kept::Intervals(total) = &mut self.0 {
+            total.add_whole(&Amount {
+                digits: Digits::Short(rise.digits.into(), rise.exponent),
+                types: rise.types,
+            });
+        }
+    }
+
     /// The bytes that the state holds beyond its own size.
-    #[inline]
+    #[inline(always)]
     pub fn footprint(&self) -> usize {
         match &self.0 {
             Kept::Spread(spread) => size_of_val(&**spread),

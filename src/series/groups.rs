@@ -42,7 +42,7 @@ impl Groups {
     }
 
     /// The position of `key`. If it is new, `values` gives what its rows are to show of it.
-    #[inline]
+    #[inline(always)]
     pub fn key(&mut self, key: Key<'_>, values: impl FnOnce() -> Box<[Value]>) -> KeyIndex {
         let (index, is_new) = self.keys.find_or_add(key);
         if is_new {
@@ -55,11 +55,16 @@ impl Groups {
     }
 
     /// The group of `key` in the period that begins at `start`. It is made if it is new.
-    #[inline]
+    #[inline(always)]
     pub fn group(&mut self, start: Timestamp, key: KeyIndex) -> GroupIndex {
-        if let Some((_, group)) = self.of_keys[key].latest.filter(|&(latest, _)| latest == start) {
-            return group;
+        match self.of_keys[key].latest {
+            Some((latest, group)) if latest == start => group,
+            _ => self.find_or_add_group(start, key),
         }
+    }
+
+    #[inline(never)]
+    fn find_or_add_group(&mut self, start: Timestamp, key: KeyIndex) -> GroupIndex {
         let (position, is_new) = self.groups.insert_full((start, key));
         if is_new {
             self.states.extend(self.aggregates.iter().map(Aggregate::start));
@@ -69,7 +74,7 @@ impl Groups {
     }
 
     /// Changes the state of the aggregate at `position` in `group`.
-    #[inline]
+    #[inline(always)]
     pub fn update(
         &mut self,
         group: GroupIndex,

@@ -2,6 +2,7 @@
 
 use super::amount::{ADDABLE, Amount, mixed};
 use super::digits::Digits;
+use crate::kernel::linear::millionths;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{SignedDuration, Timestamp, TypeSet, Value};
 
@@ -41,6 +42,15 @@ pub(crate) struct Interval {
     pub start: Timestamp,
     pub end: Timestamp,
     pub(super) shape: Result<Shape, Diagnostic>,
+}
+
+/// By how much a counter has risen since its last reading, where nothing about that is unusual.
+#[derive(Clone, Copy)]
+pub(crate) struct Rise {
+    pub start: Timestamp,
+    pub(super) digits: i64,
+    pub(super) exponent: i32,
+    pub(super) types: TypeSet,
 }
 
 pub(super) enum Shape {
@@ -110,6 +120,28 @@ impl Measure {
         Ok(Some(Interval { start, end: time, shape }))
     }
 
+    /// What `step` would find for a counter that rises and whose readings have few digits. It changes nothing, so the
+    /// caller must then [`note`](LastReading::note) the reading.
+    #[inline(always)]
+    pub fn plain_rise(&self, last: &LastReading, reading: &Value, time: Timestamp) -> Option<Rise> {
+        let (MeasureRule::Increase(after_drop), Some((before, start))) = (&self.rule, &last.0) else {
+            return None;
+        };
+        let (earlier, later, exponent) = match (before, reading) {
+            (&Value::Float(earlier), &Value::Float(later)) => (millionths(earlier)?, millionths(later)?, -6),
+            (&Value::Int(earlier), &Value::Int(later)) => (earlier, later, 0),
+            (&Value::Uint(earlier), &Value::Uint(later)) => {
+                (earlier.try_into().ok()?, later.try_into().ok()?, 0)
+            }
+            _ => return None,
+        };
+        let is_too_high = |limit: &Digits| !(&Digits::Short(later.into(), exponent) - limit).is_negative();
+        let is_unusual = matches!(after_drop, AfterDrop::RollsOver(limit, _) if is_too_high(limit))
+            || self.max_gap.is_some_and(|longest| time.duration_since(*start) > longest);
+        let digits = later.checked_sub(earlier).filter(|&rise| rise >= 0 && !is_unusual)?;
+        Some(Rise { start: *start, digits, exponent, types: TypeSet::of(reading.tag()) })
+    }
+
     fn shape(&self, earlier: Amount, later: Amount, values: [&Value; 2]) -> Result<Shape, Diagnostic> {
         let types = earlier.types | later.types;
         let difference = &later.digits - &earlier.digits;
@@ -134,6 +166,13 @@ impl Measure {
             _ => difference,
         };
         Ok(Shape::Rise(Amount { digits, types }))
+    }
+}
+
+impl LastReading {
+    #[inline(always)]
+    pub fn note(&mut self, reading: Value, time: Timestamp) {
+        self.0 = Some((reading, time));
     }
 }
 

@@ -36,6 +36,25 @@ impl<'a> Key<'a> {
     pub fn of_text(text: &'a str) -> Key<'a> {
         Key(text.as_bytes())
     }
+
+    /// A key of 1 to 15 bytes as two numbers, which differ for any two such keys. They hold its length, and its bytes in
+    /// pieces that may overlap.
+    #[inline(always)]
+    fn packed(self) -> Option<(u64, u64)> {
+        let (bytes, length) = (self.0, self.0.len());
+        let (start, end) = match length {
+            1..4 => (u64::from(bytes[0]) << 8 | u64::from(bytes[length / 2]), bytes[length - 1].into()),
+            4..8 => (
+                u32::from_le_bytes(*bytes.first_chunk()?).into(),
+                u32::from_le_bytes(*bytes.last_chunk()?).into(),
+            ),
+            8..16 => {
+                (u64::from_le_bytes(*bytes.first_chunk()?), u64::from_le_bytes(*bytes.last_chunk()?) >> 8)
+            }
+            _ => return None,
+        };
+        Some((start, end << 8 | length as u64))
+    }
 }
 
 impl KeyBuffer {
@@ -82,6 +101,8 @@ impl KeyBuffer {
 #[derive(Default)]
 pub(crate) struct KeyTable {
     keys: IndexSet<Box<[u8]>, foldhash::fast::RandomState>,
+    /// The first short keys again, packed so that a look-up needs no pointer and no loop.
+    short_keys: foldhash::HashMap<(u64, u64), KeyIndex>,
     bytes: usize,
 }
 
@@ -89,14 +110,27 @@ impl KeyTable {
     /// The bytes that the table and the allocator take for each key, beside the key itself.
     const BYTES_PER_KEY: usize = 64;
 
+    const MAX_SHORT_KEYS: usize = 1 << 14;
+
     /// The position of `key`, and whether it is new.
-    #[inline]
+    #[inline(always)]
     pub fn find_or_add(&mut self, key: Key<'_>) -> (KeyIndex, bool) {
+        match key.packed().and_then(|packed| self.short_keys.get(&packed)) {
+            Some(&known) => (known, false),
+            None => self.find_or_add_any(key),
+        }
+    }
+
+    #[inline(never)]
+    fn find_or_add_any(&mut self, key: Key<'_>) -> (KeyIndex, bool) {
         if let Some(known) = self.keys.get_index_of(key.0) {
             return (KeyIndex::new(known), false);
         }
         self.bytes += KeyTable::BYTES_PER_KEY + key.0.len();
-        (KeyIndex::new(self.keys.insert_full(key.0.into()).0), true)
+        let index = KeyIndex::new(self.keys.insert_full(key.0.into()).0);
+        self.short_keys
+            .extend(key.packed().filter(|_| index < KeyTable::MAX_SHORT_KEYS).map(|it| (it, index)));
+        (index, true)
     }
 
     pub fn keys(&self) -> impl Iterator<Item = Key<'_>> {

@@ -19,7 +19,7 @@ mod total;
 pub(crate) use aggregate::Aggregate;
 pub(crate) use amount::SEVERAL_METERS_HELP;
 pub(crate) use groups::{GroupIndex, Groups};
-pub(crate) use interval::{Interval, LastReading, Measure};
+pub(crate) use interval::{Interval, LastReading, Measure, Rise};
 pub(crate) use keys::{Key, KeyBuffer, KeyIndex, KeyTable};
 pub(crate) use look_back::{LookBack, LookBackState};
 pub use period::Period;

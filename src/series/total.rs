@@ -42,6 +42,12 @@ impl IntervalTotal {
         Ok(())
     }
 
+    /// Adds the `amount` of a whole interval, for a total that is not divided by its seconds.
+    #[inline(always)]
+    pub(super) fn add_whole(&mut self, amount: &Amount) {
+        self.whole.add(amount);
+    }
+
     fn add_fraction(&mut self, length: SignedDuration, part: &Digits) {
         if let Some((_, total)) = self.fractions.iter_mut().find(|(known, _)| *known == length) {
             *total += part;

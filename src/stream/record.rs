@@ -33,6 +33,10 @@ impl<'c> ChunkText<'c> {
         ChunkText { chunk, name, text: Cow::Owned(text), bad_bytes }
     }
 
+    pub fn has_bad_bytes(&self) -> bool {
+        !self.bad_bytes.is_empty()
+    }
+
     /// The first byte in `range` that is not UTF-8.
     #[inline]
     pub fn bad_byte(&self, range: &Range<usize>) -> Option<usize> {

@@ -98,9 +98,8 @@ impl ScannedBatch {
         self.records.clear();
         self.tokens.clear();
         self.members.clear();
-        self.scan_plain_rows(text);
-        let plain_rows = self.records.len();
-        while self.has_room() {
+        let mut is_regular = true;
+        while self.scan_plain_rows(text) {
             let (first_token, first_member) = (self.tokens.len(), self.members.len());
             let Some((bytes, scan_error)) = self.next_record(text) else { break };
             (self.offset, self.scanned) = (bytes.end + 1, self.scanned + 1);
@@ -120,36 +119,35 @@ impl ScannedBatch {
                 (Some(_), _) => self.tokens.truncate(first_token),
             }
             let (tokens, members) = (first_token..self.tokens.len(), first_member..self.members.len());
+            is_regular &=
+                scan_error.is_none() && self.records.first().is_none_or(|it| it.tokens.len() == tokens.len());
             self.records.push(RecordBounds { bytes, scan_error, tokens, members });
         }
-        let is_regular = |stride: &usize| {
-            self.records[plain_rows..].iter().all(|it| it.scan_error.is_none() && it.tokens.len() == *stride)
-        };
-        self.stride = self.records.first().map(|first| first.tokens.len()).filter(is_regular);
+        // Plain rows all have one length, so the total shows whether that is the length of the others.
+        let stride = self.records.first().map(|first| first.tokens.len());
+        self.stride = stride.filter(|stride| is_regular && stride * self.records.len() == self.tokens.len());
         !self.records.is_empty()
     }
 
+    /// Adds the rows of a table for as long as nothing about them is unusual. Returns whether the batch has room for more.
     #[inline(always)]
-    fn has_room(&self) -> bool {
+    fn scan_plain_rows(&mut self, text: &ChunkText<'_>) -> bool {
+        if let (&RecordSyntax::Csv { width, .. }, ChunkContent::Lines, false) =
+            (&self.syntax, &text.chunk.content, text.has_bad_bytes())
+        {
+            self.scan_by_delimiters(&text.text, width);
+        }
         self.records.len() < MAX_RECORDS && self.tokens.len() + self.members.len() < MAX_TOKENS
     }
 
-    /// Adds the rows of a table for as long as nothing about them is unusual.
     #[inline(never)]
-    fn scan_plain_rows(&mut self, text: &ChunkText<'_>) {
-        let (&RecordSyntax::Csv { width, .. }, Some(delimiters), ChunkContent::Lines, None) = (
-            &self.syntax,
-            &mut self.delimiters,
-            &text.chunk.content,
-            text.bad_byte(&(self.offset..usize::MAX)),
-        ) else {
-            return;
-        };
-        let (bytes, mut offset) = (text.text.as_bytes(), self.offset);
-        for _ in 0..MAX_RECORDS.min(MAX_TOKENS.div_ceil(width.max(1))) {
+    fn scan_by_delimiters(&mut self, text: &str, width: usize) {
+        let Some(delimiters) = &mut self.delimiters else { return };
+        let (bytes, mut offset, known) = (text.as_bytes(), self.offset, self.records.len());
+        while self.records.len() < MAX_RECORDS && self.tokens.len() < MAX_TOKENS {
             let (start, first) = (skip(bytes, offset, is_line_end), self.tokens.len());
             let Some(end) = delimiters.split(bytes, start, width, &mut self.tokens) else { break };
-            if is_blank_row(&self.tokens[first..], &text.text) {
+            if is_blank_row(&self.tokens[first..], text) {
                 self.tokens.truncate(first);
             } else {
                 self.records.push(RecordBounds {
@@ -161,7 +159,7 @@ impl ScannedBatch {
             }
             offset = end + 1;
         }
-        (self.offset, self.scanned) = (offset, self.scanned + self.records.len());
+        (self.offset, self.scanned) = (offset, self.scanned + self.records.len() - known);
     }
 
     /// Finds the next record, and adds its tokens.
@@ -202,6 +200,11 @@ impl ScannedBatch {
             tokens: RecordTokens::from_slice(&self.tokens[tokens.clone()]),
             members: &self.members[members.clone()],
         }
+    }
+
+    #[inline(always)]
+    pub fn bytes_of(&self, record: usize) -> Range<usize> {
+        self.records[record].bytes.clone()
     }
 
     /// The tokens of a record. A malformed record has none.

@@ -1,23 +1,24 @@
 //! The values that the pieces of formulas have for a batch of records or groups.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use index_vec::IndexVec;
 
 use super::series_plan::SlotIndex;
 use crate::batch::{Cell, LaneView, RowMask};
-use crate::kernel::{is_value, value_of};
+use crate::kernel::{Word, is_value, is_word_type, value_of, word_of};
 use crate::report::ErrorKind;
-use crate::value::{ErrorValue, TypeSet, TypeTag, Value};
+use crate::value::{ErrorValue, Timestamp, TypeSet, TypeTag, Value};
 
 pub type Slots = IndexVec<SlotIndex, SlotColumn>;
 
-/// One value for each record of a batch. Text stands in one buffer, so that it needs no allocation.
+/// One value for each record of a batch. Numbers, times and text need no allocation, and nothing to drop them.
 #[derive(Clone, Default)]
 pub struct SlotColumn {
     rows: Vec<Stored>,
     text: String,
+    /// The values of all other types.
+    others: Vec<Value>,
     /// The bytes of the values' own text, lists and errors.
     extent: usize,
     /// The types that the values have. An error has none.
@@ -25,10 +26,15 @@ pub struct SlotColumn {
     has_error: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 enum Stored {
-    Value(Value),
-    Text(Range<usize>),
+    Null,
+    Word(Word, TypeTag),
+    Time(Timestamp),
+    /// Where the text starts and ends in `SlotColumn::text`.
+    Text(usize, usize),
+    /// A position in `SlotColumn::others`.
+    Other(usize),
 }
 
 impl SlotColumn {
@@ -43,13 +49,24 @@ impl SlotColumn {
 
     #[inline]
     pub fn push(&mut self, value: Value) {
+        self.types = self.types | TypeSet::of(value.tag());
+        let stored = match value {
+            Value::Null => Stored::Null,
+            Value::Timestamp(instant) => Stored::Time(instant),
+            _ if is_word_type(value.tag()) => Stored::Word(word_of(&value), value.tag()),
+            _ => self.keep_other(value),
+        };
+        self.rows.push(stored);
+    }
+
+    fn keep_other(&mut self, value: Value) -> Stored {
         self.extent += match &value {
             Value::Error(error) if error.diagnostic().place().is_some() => SlotColumn::BYTES_PER_ERROR,
-            _ => value.extent().bytes,
+            _ => Value::BYTES + value.extent().bytes,
         };
-        self.types = self.types | TypeSet::of(value.tag());
         self.has_error |= value.is_error();
-        self.rows.push(Stored::Value(value));
+        self.others.push(value);
+        Stored::Other(self.others.len() - 1)
     }
 
     /// Whether each value has one of these `types`, and none is an error.
@@ -61,22 +78,20 @@ impl SlotColumn {
     #[inline]
     pub fn extend(&mut self, lane: &LaneView<'_>, rows: RowMask) {
         let (is_full, count) = ((lane.absent.rows() & rows).is_empty(), rows.count());
-        let (floats, is_run) =
-            (lane.words(TypeTag::FLOAT), is_full && count > 0 && rows == RowMask::first(count));
-        // A run of floats, times or texts is copied without a look at each row.
-        if is_run && is_value(floats[0], TypeTag::FLOAT) {
-            self.rows.extend(
-                floats[..count].iter().map(|&word| Stored::Value(Value::Float(f64::from_bits(word)))),
-            );
-            self.types = self.types | TypeSet::FLOAT;
+        let is_run = is_full && count > 0 && rows == RowMask::first(count);
+        // A run of numbers, times or texts is copied without a look at each row.
+        if let Some((words, tag)) =
+            lane.typed_words().filter(|&(words, tag)| is_run && is_value(words[0], tag))
+        {
+            self.rows.extend(words[..count].iter().map(|&word| Stored::Word(word, tag)));
+            self.types = self.types | TypeSet::of(tag);
         } else if let Some(instants) = lane.timestamps().filter(|_| is_run) {
-            self.rows
-                .extend(instants[..count].iter().map(|&instant| Stored::Value(Value::Timestamp(instant))));
+            self.rows.extend(instants[..count].iter().copied().map(Stored::Time));
             self.types = self.types | TypeSet::TIMESTAMP;
         } else if let Some((text, offsets)) = lane.texts().filter(|_| is_run) {
             let moved = |offset: i32| self.text.len() + (offset - offsets[0]) as usize;
             self.rows.extend(
-                offsets[..=count].windows(2).map(|ends| Stored::Text(moved(ends[0])..moved(ends[1]))),
+                offsets[..=count].windows(2).map(|ends| Stored::Text(moved(ends[0]), moved(ends[1]))),
             );
             self.text.push_str(&text[offsets[0] as usize..offsets[count] as usize]);
             self.types = self.types | TypeSet::STRING;
@@ -90,12 +105,12 @@ impl SlotColumn {
     pub fn push_cell(&mut self, cell: Cell<'_>) {
         match cell {
             Cell::Text(text) => {
-                self.rows.push(Stored::Text(self.text.len()..self.text.len() + text.len()));
+                self.rows.push(Stored::Text(self.text.len(), self.text.len() + text.len()));
                 self.text.push_str(text);
                 self.types = self.types | TypeSet::STRING;
             }
             Cell::Word(word, tag) => {
-                self.rows.push(Stored::Value(value_of(word, tag)));
+                self.rows.push(Stored::Word(word, tag));
                 self.types = self.types | TypeSet::of(tag);
             }
             Cell::Other(value) => self.push(value),
@@ -107,34 +122,54 @@ impl SlotColumn {
     /// The value of a row. An error is given as `Cell::Fallback`.
     #[inline]
     pub fn cell(&self, row: usize) -> Cell<'_> {
-        match &self.rows[row] {
-            Stored::Value(value) => Cell::of(value),
-            Stored::Text(range) => Cell::Text(&self.text[range.clone()]),
+        match self.rows[row] {
+            Stored::Null => Cell::Null,
+            Stored::Word(word, tag) => Cell::Word(word, tag),
+            Stored::Time(instant) => Cell::Other(instant.into()),
+            Stored::Text(start, end) => Cell::Text(&self.text[start..end]),
+            Stored::Other(position) => Cell::of(&self.others[position]),
         }
     }
 
     #[inline]
     pub fn value(&self, row: usize) -> Cow<'_, Value> {
-        match &self.rows[row] {
-            Stored::Value(value) => Cow::Borrowed(value),
-            Stored::Text(range) => Cow::Owned(self.text[range.clone()].into()),
-        }
+        Cow::Owned(match self.rows[row] {
+            Stored::Null => Value::Null,
+            Stored::Word(word, tag) => value_of(word, tag),
+            Stored::Time(instant) => instant.into(),
+            Stored::Text(start, end) => self.text[start..end].into(),
+            Stored::Other(position) => return Cow::Borrowed(&self.others[position]),
+        })
     }
 
-    #[inline]
+    /// The word of a row and its type, if it is a number or a bool.
+    #[inline(always)]
+    pub fn word(&self, row: usize) -> Option<(Word, TypeTag)> {
+        if let Stored::Word(word, tag) = self.rows[row] { Some((word, tag)) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn time(&self, row: usize) -> Option<Timestamp> {
+        if let Stored::Time(instant) = self.rows[row] { Some(instant) } else { None }
+    }
+
+    #[inline(always)]
     pub fn text(&self, row: usize) -> Option<&str> {
-        if let Stored::Text(range) = &self.rows[row] { Some(&self.text[range.clone()]) } else { None }
+        if let Stored::Text(start, end) = self.rows[row] { Some(&self.text[start..end]) } else { None }
     }
 
     #[inline]
     pub fn error(&self, row: usize) -> Option<&ErrorValue> {
-        if let Stored::Value(Value::Error(error)) = &self.rows[row] { Some(error) } else { None }
+        match self.rows[row] {
+            Stored::Other(position) if let Value::Error(error) = &self.others[position] => Some(error),
+            _ => None,
+        }
     }
 
     pub fn push_from(&mut self, other: &SlotColumn, row: usize) {
         match other.rows.get(row) {
-            Some(Stored::Value(value)) => self.push(value.clone()),
-            Some(Stored::Text(_)) => self.push_cell(other.cell(row)),
+            Some(&Stored::Other(position)) => self.push(other.others[position].clone()),
+            Some(_) => self.push_cell(other.cell(row)),
             None => {}
         }
     }

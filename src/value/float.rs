@@ -62,20 +62,22 @@ pub(crate) enum PointZero {
 
 /// Writes a float with its shortest digits, and never as `-0`. Magnitudes from 1e21 up, and below 1e-6, are written
 /// with an exponent.
+#[inline(always)]
 pub(crate) fn write(out: &mut impl fmt::Write, number: f64, point: PointZero) -> fmt::Result {
+    // In this range, the zmij crate formats a number just as we want it.
+    if !(1e-4..1e15).contains(&number.abs()) {
+        return write_extreme(out, number, point);
+    }
+    let mut buffer = zmij::Buffer::new();
+    let text = buffer.format_finite(number);
+    out.write_str(if point == PointZero::Always { text } else { text.strip_suffix(".0").unwrap_or(text) })
+}
+
+/// Writes zero, or a float that is very small or very large.
+fn write_extreme(out: &mut impl fmt::Write, number: f64, point: PointZero) -> fmt::Result {
     let whole_suffix = if point == PointZero::Always { ".0" } else { "" };
     match number.abs() {
-        0.0 => write!(out, "0{whole_suffix}"),
-        // In this range, the zmij crate formats a number just as we want it.
-        1e-4..1e15 => {
-            let mut buffer = zmij::Buffer::new();
-            let text = buffer.format_finite(number);
-            out.write_str(if point == PointZero::Always {
-                text
-            } else {
-                text.strip_suffix(".0").unwrap_or(text)
-            })
-        }
+        0.0 => out.write_char('0').and_then(|()| out.write_str(whole_suffix)),
         size if !size.is_finite() => write!(out, "{number}"),
         size => {
             // Two digit strings may be equally short and equally near. `shortest` picks the one that exact arithmetic

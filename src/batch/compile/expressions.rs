@@ -9,10 +9,10 @@ use crate::batch::program::{Lane, OnNull, Operation, ValueOperation};
 use crate::check::{CheckedExpr, Meaning};
 use crate::eval::folded_constants;
 use crate::functions::{Function, MixedNumbers};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, value_of};
 use crate::ops::{Operator, Promotion};
 use crate::syntax::NodeId;
-use crate::value::{TypeSet, TypeTag};
+use crate::value::{TypeSet, TypeTag, decimal};
 
 /// A step runs for every row, even in a branch that the row does not take. So a row on which one step would spend more
 /// than this of the limit on steps falls back, and the general evaluator does only what is needed.
@@ -116,7 +116,11 @@ impl BatchCompiler<'_> {
                 ),
             _ => {
                 let tag = entry.map_or(types.only(), |entry| entry.row.expected());
-                self.on_values(ValueOperation::Operator(operator), operands, tag)
+                let quick = entry.and_then(|entry| entry.row.on_decimals);
+                let as_operand =
+                    |&operand: &Lane| if quick.is_some() { self.as_decimal(operand) } else { operand };
+                let operands: SmallVec<[Lane; 2]> = operands.iter().map(as_operand).collect();
+                self.on_values(ValueOperation::Operator(operator, quick), &operands, tag)
             }
         }
     }
@@ -185,6 +189,12 @@ impl BatchCompiler<'_> {
         on_null: OnNull,
     ) -> Lane {
         lane.tag.and_then(conversion).map_or(lane, |kernel| self.kernel(kernel, [lane; 2], on_null))
+    }
+
+    /// `lane` as a decimal if it is a constant number that is one exactly, which saves converting it for each row.
+    fn as_decimal(&mut self, lane: Lane) -> Lane {
+        let number = self.constant_word(lane).zip(lane.tag).map(|(word, tag)| value_of(word, tag));
+        number.as_ref().and_then(decimal::exactly).map_or(lane, |number| self.constant(number.into()))
     }
 
     fn promoted(&mut self, lane: Lane, to: TypeTag) -> Lane {

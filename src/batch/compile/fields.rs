@@ -52,7 +52,7 @@ impl BatchCompiler<'_> {
 
             _ if has_word_check => self.step(
                 OperationKey::Accept(field.index),
-                Operation::Accept(field.index),
+                Operation::Accept(field.index, None),
                 &[given],
                 field.word,
             ),
@@ -60,11 +60,19 @@ impl BatchCompiler<'_> {
         }
     }
 
-    fn scaled(&mut self, field: &SchemaField, scaling: &Scaling) -> Lane {
+    fn scaled(&mut self, field: &SchemaField, scaling: &Arc<Scaling>) -> Lane {
         // The field was written with more digits than a float keeps. Scaling must use them, and a lane cannot hold them.
         if !self.varying.contains_key(&field.index) && field.written_digits(self.environment.slots).is_some()
         {
             return self.fallback();
+        }
+        let is_whole = |lane: &&Lane| lane.tag.is_some_and(|tag| TypeSet::WHOLE.has(tag));
+        if let Some(&given) = self.varying.get(&field.index).filter(is_whole)
+            && scaling.in_floats().is_some()
+            && !matches!(field.accepted, AcceptedWords::Nothing)
+        {
+            let operation = Operation::Accept(field.index, Some(Arc::clone(scaling)));
+            return self.step(OperationKey::Scale(field.index), operation, &[given], Some(TypeTag::FLOAT));
         }
         let fields = std::iter::once(field.index).chain(scaling.fields());
         let operands: SmallVec<[Lane; 3]> = fields.map(|field| self.field(field, View::Reading)).collect();

@@ -208,7 +208,7 @@ impl<'a> BatchCompiler<'a> {
             return self.fallback();
         }
         let key = match &operation {
-            ValueOperation::Operator(operator) => OperationKey::Operator(*operator),
+            ValueOperation::Operator(operator, _) => OperationKey::Operator(*operator),
             ValueOperation::Call(function, _) => OperationKey::Call(Arc::as_ptr(function).addr()),
             ValueOperation::Index => OperationKey::Index,
             ValueOperation::Promote(to) => OperationKey::Promote(*to),

@@ -28,11 +28,20 @@ pub struct Delimiters {
     count: usize,
     /// The offset in the chunk up to which it has been searched.
     searched: usize,
+    has_quote: bool,
 }
 
 impl Delimiters {
     pub fn new(separator: u8) -> Delimiters {
-        Delimiters { separator, offsets: Vec::new(), window_start: 0, next: 0, count: 0, searched: 0 }
+        Delimiters {
+            separator,
+            offsets: Vec::new(),
+            window_start: 0,
+            next: 0,
+            count: 0,
+            searched: 0,
+            has_quote: false,
+        }
     }
 
     pub fn start_chunk(&mut self) {
@@ -49,6 +58,7 @@ impl Delimiters {
         width: usize,
         cells: &mut Vec<Token>,
     ) -> Option<usize> {
+        bytes.get(start)?;
         // The row that would be cut by the end of the window gets a new window, unless it is very long.
         if start + WINDOW / 8 > self.searched && self.searched < bytes.len() {
             self.search(bytes, start);
@@ -56,6 +66,13 @@ impl Delimiters {
         let (offsets, base, first) = (&self.offsets[..self.count], self.window_start, cells.len());
         while offsets.get(self.next).is_some_and(|&offset| base + usize::from(offset) < start) {
             self.next += 1;
+        }
+        if !self.has_quote {
+            let ends =
+                offsets.get(self.next..self.next + width)?.iter().map(|&offset| base + usize::from(offset));
+            let end = unquoted_row(bytes, start, self.separator, ends, cells);
+            self.next += if end.is_some() { width } else { 0 };
+            return end;
         }
         let mut rest = offsets[self.next..].iter();
         let end = plain_row(bytes, start, self.separator, || Some(base + usize::from(*rest.next()?)), cells);
@@ -71,8 +88,31 @@ impl Delimiters {
     fn search(&mut self, bytes: &[u8], start: usize) {
         self.offsets.resize(WINDOW + BLOCK + GROUP, 0);
         (self.window_start, self.next, self.searched) = (start, 0, bytes.len().min(start + WINDOW));
-        self.count = search_at(Level::new(), &bytes[start..self.searched], self.separator, &mut self.offsets);
+        let window = &bytes[start..self.searched];
+        self.count = search_at(Level::new(), window, self.separator, &mut self.offsets);
+        self.has_quote = memchr::memchr(b'"', window).is_some();
     }
+}
+
+/// Adds the cells from `start` to each of `ends`, if the last of those and no other is a line end.
+#[inline(always)]
+fn unquoted_row(
+    bytes: &[u8],
+    mut start: usize,
+    separator: u8,
+    ends: impl Iterator<Item = usize>,
+    cells: &mut Vec<Token>,
+) -> Option<usize> {
+    let (first, mut line_ends) = (cells.len(), 0);
+    cells.extend(ends.map(|end| {
+        line_ends += usize::from(bytes[end] != separator);
+        Token { kind: TokenKind::Bare, start: std::mem::replace(&mut start, end + 1), end }
+    }));
+    let end = Some(start.wrapping_sub(1)).filter(|&end| line_ends == 1 && bytes[end] != separator);
+    if end.is_none() {
+        cells.truncate(first);
+    }
+    end
 }
 
 /// Adds the cells of the row at `start`, whose delimiters `next` gives. If it is not plain, it may add some of them.
@@ -152,14 +192,14 @@ mod tests {
         }
 
         #[test]
-        fn a_plain_row_has_the_cells_that_the_rules_give(row in "((\"[a,\n\"]{0,2}\"|[a \"]{0,2}|a)[,,,\r\n]){3}") {
+        fn a_plain_row_has_the_cells_that_the_rules_give(row in "((\"[a,\n\"]{0,2}\"|[a \"]{0,2}|a)[,\r\n]){3}|[a ,\r\n]{9}", width in 1..4_usize) {
             let text = row.repeat(2 * WINDOW / row.len());
             let (dialect, mut delimiters) = (Dialect { separator: b',', is_padded: false }, Delimiters::new(b','));
             let mut start = 0;
             while start < text.len() {
                 let (mut quick, mut by_rules) = (Vec::new(), Vec::new());
                 let (end, scan_error) = dialect.split(text.as_bytes(), start, &mut by_rules);
-                if let Some(quick_end) = delimiters.split(text.as_bytes(), start, by_rules.len(), &mut quick) {
+                if let Some(quick_end) = delimiters.split(text.as_bytes(), start, width, &mut quick) {
                     prop_assert_eq!((quick_end, None, quick), (end, scan_error, by_rules));
                 }
                 start = end + 1;

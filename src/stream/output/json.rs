@@ -33,7 +33,7 @@ pub fn push_cell(out: &mut String, cell: Cell<'_>, zone: &Zone) {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn push_word(out: &mut String, word: Word, tag: TypeTag) {
     match tag {
         TypeTag::FLOAT => drop(float::write(out, f64::from_bits(word), PointZero::Always)),

@@ -1,6 +1,7 @@
 //! Reads plain numbers and plain text, which most values are, without going through the loose rules.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -15,7 +16,7 @@ use crate::stream::description::ColumnTraits;
 use crate::stream::needs::{Need, NoReading};
 use crate::stream::token::{Token, TokenKind};
 use crate::value::float::MAX_EXACT_WHOLE;
-use crate::value::{Timestamp, TypeTag, UnionMember, Value, float};
+use crate::value::{Decimal, Timestamp, TypeTag, UnionMember, Value, float};
 
 /// A float keeps all the digits of any number below this, so scaling can start from them.
 const SCALED_DIGITS_END: u64 = 10_u64.pow(15);
@@ -103,6 +104,8 @@ enum Numbers {
     Scaled {
         is_untyped: bool,
     },
+    /// Any number, as a decimal with its places.
+    Decimal,
     /// The integers in this range.
     Whole {
         low: i64,
@@ -159,7 +162,8 @@ impl FastRead {
             Some(Need::Time(need)) if field.declaration.stored.time_keys().is_none() => {
                 (Numbers::None, Texts::Time { is_clock_only: need.is_clock_only })
             }
-            Some(Need::Decimal | Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::Never),
+            Some(Need::Decimal) => (Numbers::Decimal, Texts::Never),
+            Some(Need::Time(_) | Need::Range(_)) => (Numbers::None, Texts::Never),
         };
         let takes_blanks = field.declaration.constant
             || field.declared.members().contains(&UnionMember::String)
@@ -191,8 +195,10 @@ impl FastRead {
                 return (Numbers::None, Texts::Time { is_clock_only: false });
             }
             _ if markers.any(is_digits) => Numbers::None,
-            [UnionMember::Float { bits: 64 }] if is_scaled => Numbers::Scaled { is_untyped: false },
-            [UnionMember::Float { bits: 64 }] => Numbers::Float,
+            // No plain number is too large for a `float32`.
+            [UnionMember::Float { .. }] if is_scaled => Numbers::Scaled { is_untyped: false },
+            [UnionMember::Float { .. }] => Numbers::Float,
+            [UnionMember::Decimal] => Numbers::Decimal,
             [member] if let Some((low, high)) = member.range() => {
                 Numbers::Whole { low: narrow(low), high: narrow(high) }
             }
@@ -229,17 +235,24 @@ impl FastRead {
         Some(WordRead { is_float, takes_wholes, low, high, points, has_null_blanks: self.has_null_blanks })
     }
 
+    /// The part of [`read`](FastRead::read) that gives most texts. It returns where the text stands in `chunk`.
+    #[inline(always)]
+    pub fn text_range(self, token: Token, chunk: &str) -> Option<Range<usize>> {
+        let range = match (token.kind, self.texts) {
+            (TokenKind::Bare, Texts::All) => token.range(),
+            (TokenKind::Text, Texts::All | Texts::Sure) => token.start + 1..token.end - 1,
+            _ => return None,
+        };
+        // Text that starts with a digit or a letter is no blank.
+        let text = chunk
+            .get(range.clone())
+            .filter(|it| it.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric))?;
+        (!(text.starts_with("Err:") || self.has_null_words && is_marker_word(text))).then_some(range)
+    }
+
     /// Reads `token`, or returns `None` if it needs the loose rules.
     #[inline(always)]
     pub fn read(self, token: Token, chunk: &str, mark: Option<DecimalMark>) -> Option<Cell<'_>> {
-        let written = &chunk.as_bytes()[token.range()];
-        // Text that starts with a digit or a letter is no blank. Only these letters start a marker or a spreadsheet's error.
-        if let (Texts::All, TokenKind::Bare, [first, ..]) = (self.texts, token.kind, written)
-            && first.is_ascii_alphanumeric()
-            && !matches!(first, b'n' | b'N' | b'u' | b'U' | b'E')
-        {
-            return Some(Cell::Text(token.written(chunk)));
-        }
         let (bytes, point, inner) =
             (chunk.as_bytes(), byte_of(mark), token.start + 1..token.end.saturating_sub(1));
         let number = match (token.kind, self.texts) {
@@ -263,6 +276,9 @@ impl FastRead {
             (_, None) => self.other(token, chunk),
             (Numbers::Any | Numbers::Scaled { is_untyped: true }, Some((digits, 0))) => {
                 Some(Cell::Word(digits as Word, TypeTag::INT))
+            }
+            (Numbers::Decimal, Some((digits, places))) => {
+                Some(Cell::Other(Decimal::new(digits, places as u32).into()))
             }
             (Numbers::Scaled { .. }, Some((digits, _))) if digits.unsigned_abs() >= SCALED_DIGITS_END => None,
             (Numbers::Any | Numbers::Float | Numbers::Scaled { .. }, Some((digits, places))) => {

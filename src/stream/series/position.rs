@@ -9,19 +9,16 @@ use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::program::filter_not_bool;
 use crate::stream::series_plan::{HeldFilter, SeriesPlan, SlotIndex};
 use crate::value::name::for_message;
-use crate::value::{ErrorValue, Timestamp, Value, Zone};
+use crate::value::{ErrorValue, Timestamp, TypeSet, Value, Zone};
 
 /// The series that a record continues, and its time. `Err` is why it cannot look back.
 pub type Position = Result<(KeyIndex, Timestamp), ErrorValue>;
 
 /// The time of a record. Without `--time`, all records have the same one.
-#[inline]
+#[inline(always)]
 pub fn time_of(plan: &SeriesPlan, held: &HeldRecords, row: usize) -> Result<Timestamp, ErrorValue> {
     let Some((slot, place)) = &plan.time else { return Ok(Timestamp::UNIX_EPOCH) };
-    match &*held.slots[*slot].value(row) {
-        Value::Timestamp(time) => Ok(*time),
-        other => Err(no_time(other, place)),
-    }
+    held.slots[*slot].time(row).ok_or_else(|| no_time(&held.slots[*slot].value(row), place))
 }
 
 #[cold]
@@ -124,12 +121,15 @@ impl SeriesTable {
     ) -> Vec<Position> {
         let expects_one_meter =
             plan.time.is_some() && plan.per.is_empty() && plan.by.is_empty() && plan.has_intervals();
+        let may_have_bad_key = plan.per.iter().any(|&slot| !held.slots[slot].has_only(TypeSet::ANY));
         let position = |row: usize| {
             if held.records[row].form == RecordForm::Malformed {
                 return Err(ErrorValue::kind_only(ErrorKind::Syntax));
             }
             let time = time_of(plan, held, row)?;
-            check_key(&plan.per, held, row)?;
+            if may_have_bad_key {
+                check_key(&plan.per, held, row)?;
+            }
             let (series, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &plan.per, held, row));
             if is_new {
                 self.latest.push(time);

@@ -6,16 +6,18 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::position::{Position, check_key, key_of, passes, report, time_of};
+use crate::kernel::value_of;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::series::{
-    Aggregate, GroupIndex, Groups, Interval, KeyBuffer, KeyIndex, LastReading, PeriodFinder,
+    Aggregate, GroupIndex, Groups, Interval, KeyBuffer, KeyIndex, LastReading, PeriodFinder, Rise,
 };
 use crate::stream::chunk_output::{ChunkOutput, Sums, WarningTopic};
 use crate::stream::held::HeldRecords;
 use crate::stream::options::OnError;
 use crate::stream::program::RecordProgram;
 use crate::stream::series_plan::{GroupPlan, SeriesPlan, SlotIndex};
-use crate::value::{ErrorValue, Limit, Limits, Timestamp, TypeSet, Value};
+use crate::stream::slots::SlotColumn;
+use crate::value::{ErrorValue, Limit, Limits, Timestamp, TypeSet, TypeTag, Value};
 
 /// The words of a refusal for lack of memory.
 pub const PURPOSE: &str = "to hold the groups";
@@ -40,6 +42,8 @@ pub struct Summing<'p> {
     /// The intervals that the current record ends, and its errors. Each has the position of its aggregate, if it has one.
     intervals: Vec<(usize, Interval)>,
     errors: Vec<(Option<usize>, ErrorValue)>,
+    /// For each item of `last_readings`, by how much the current record's counter has risen.
+    rises: Vec<Rise>,
 }
 
 /// One held record, on its way into the groups.
@@ -75,6 +79,7 @@ impl<'p> Summing<'p> {
             watched_key: (plan.has_intervals() && plan.per.is_empty()).then_some(None),
             intervals: Vec::new(),
             errors: Vec::new(),
+            rises: Vec::new(),
         }
     }
 
@@ -100,12 +105,19 @@ impl<'p> Summing<'p> {
         positions: &[Position],
         output: &mut ChunkOutput,
     ) -> Result<(), Diagnostic> {
-        if self.is_plain(held) {
+        let is_plain = self.is_plain(held);
+        if is_plain && self.last_readings.is_empty() {
             self.add_plain(held, output);
             return Ok(());
         }
         for (row, record) in held.records.iter().enumerate() {
             output.records = record.number;
+            if is_plain
+                && let Some(&Ok((series, time))) = positions.get(row)
+                && self.add_rising(held, row, series, time, output)
+            {
+                continue;
+            }
             let (errors, time) = (output.errors, time_of(self.plan, held, row));
             let record = Record { held, row, time: &time, position: positions.get(row) };
             if passes(&self.plan.filter, self.plan, held, row, output) {
@@ -127,19 +139,18 @@ impl<'p> Summing<'p> {
         Ok(())
     }
 
-    /// Whether no record can give an error or end an interval, as is true of most batches.
+    /// Whether no time, key or reading is an error or has a wrong type, as is true of most batches.
     fn is_plain(&self, held: &HeldRecords) -> bool {
         let has_only = |slot: SlotIndex, types: TypeSet| held.slots[slot].has_only(types);
         let mut calls = self.groups.calls.iter().zip(&*self.groups.aggregates);
-        self.last_readings.is_empty()
-            && self.plan.filter.is_none()
+        self.plan.filter.is_none()
             && self.plan.time.iter().all(|&(slot, _)| has_only(slot, TypeSet::TIMESTAMP))
             && self.plan.by.iter().all(|&slot| has_only(slot, TypeSet::ANY))
             && calls
                 .all(|(call, it)| call.argument.is_none_or(|slot| has_only(slot, it.takes() | TypeSet::NULL)))
     }
 
-    /// Adds such a batch one aggregate at a time, which is faster than one record at a time.
+    /// Adds such a batch, if no aggregate adds up intervals. It goes one aggregate at a time, which is faster than one record at a time.
     fn add_plain(&mut self, held: &HeldRecords, output: &mut ChunkOutput) {
         let mut places = Vec::with_capacity(held.records.len());
         for row in 0..held.records.len() {
@@ -147,17 +158,75 @@ impl<'p> Summing<'p> {
                 (self.key_of(held, row, output), time_of(self.plan, held, row).unwrap_or_default());
             places.push((self.group_of(key, time), time));
         }
-        let Sums { groups, passed_over } = &mut self.sums;
         for (position, call) in self.groups.calls.iter().enumerate() {
+            let readings = call.argument.map(|slot| &held.slots[slot]);
             for (row, &(group, time)) in places.iter().enumerate() {
-                match &*call.argument.map_or(COUNTED, |slot| held.slots[slot].value(row)) {
-                    Value::Null => passed_over[position] += 1,
-                    value => {
-                        groups.update(group, position, |aggregate, state| aggregate.add(state, value, time))
-                    }
-                }
+                self.add_reading(position, group, readings, row, time);
             }
         }
+    }
+
+    /// Adds the reading in a `row` of a plain batch to the aggregate at `position`. `count()` has no `readings`.
+    #[inline(always)]
+    fn add_reading(
+        &mut self,
+        position: usize,
+        group: GroupIndex,
+        readings: Option<&SlotColumn>,
+        row: usize,
+        time: Timestamp,
+    ) {
+        let Sums { groups, passed_over } = &mut self.sums;
+        if let Some((word, TypeTag::FLOAT)) = readings.and_then(|it| it.word(row)) {
+            return groups
+                .update(group, position, |it, state| it.add_float(state, f64::from_bits(word), time));
+        }
+        match &*readings.map_or(COUNTED, |it| it.value(row)) {
+            Value::Null => passed_over[position] += 1,
+            value => groups.update(group, position, |aggregate, state| aggregate.add(state, value, time)),
+        }
+    }
+
+    /// Adds a record of a plain batch if each of its counters simply rises within one period. Returns whether it did.
+    #[inline(always)]
+    fn add_rising(
+        &mut self,
+        held: &HeldRecords,
+        row: usize,
+        series: KeyIndex,
+        time: Timestamp,
+        output: &mut ChunkOutput,
+    ) -> bool {
+        let plan = self.groups;
+        let reading = |position: usize| {
+            held.slots[plan.calls[position].argument?].word(row).map(|(word, tag)| value_of(word, tag))
+        };
+        let period =
+            self.periods.as_mut().map_or(Timestamp::MIN..Timestamp::MAX, |[it, _]| it.period_of(time));
+        self.rises.clear();
+        for (position, readings) in &self.last_readings {
+            let rise = || {
+                plan.aggregates[*position].measure()?.plain_rise(
+                    readings.get(series)?,
+                    &reading(*position)?,
+                    time,
+                )
+            };
+            let Some(rise) = rise().filter(|rise| rise.start >= period.start) else { return false };
+            self.rises.push(rise);
+        }
+        let key = self.key_of(held, row, output);
+        let group = self.group_of(key, time);
+        for ((position, readings), rise) in self.last_readings.iter_mut().zip(&self.rises) {
+            readings[series].note(reading(*position).unwrap_or_default(), time);
+            self.sums.groups.update(group, *position, |_, state| state.add_rise(rise));
+        }
+        if plan.calls.len() > self.rises.len() {
+            for (position, call) in plan.calls.iter().enumerate() {
+                self.add_reading(position, group, call.argument.map(|slot| &held.slots[slot]), row, time);
+            }
+        }
+        true
     }
 
     #[inline]

@@ -1,5 +1,7 @@
 //! Reads a batch of records into one typed column for each input.
 
+use std::ops::Range;
+
 use index_vec::IndexVec;
 
 use super::inputs::InputReader;
@@ -163,14 +165,28 @@ fn fill_run(
         let frames = cells.take_while(|cell| !cell.trim_ascii().is_empty() && !is_marker_word(cell));
         frames.take_while(|cell| buffer.push_binary(|bytes| frame_type.decode(cell, bytes).is_ok())).count()
     } else {
-        let ranges = tokens.map_while(|token| match reader.read_fast(token, chunk)? {
-            Cell::Text(text) => {
-                let start = token.start + usize::from(token.kind != TokenKind::Bare);
-                Some(start..start + text.len())
-            }
-            _ => None,
-        });
-        buffer.extend_texts(chunk, ranges)
+        let range_of = |token: Token| {
+            reader
+                .fast_read
+                .text_range(token, chunk)
+                .map(Some)
+                .or_else(|| other_text_range(reader, token, chunk))
+        };
+        buffer.extend_texts(chunk, tokens.map_while(range_of))
+    }
+}
+
+/// Where the text of `token` stands in `chunk`, or the inner `None` for no reading.
+#[inline(never)]
+fn other_text_range(reader: &InputReader<'_>, token: Token, chunk: &str) -> Option<Option<Range<usize>>> {
+    let start = token.start + usize::from(token.kind != TokenKind::Bare);
+    match Some(token)
+        .filter(|token| token.kind != TokenKind::Absent)
+        .and_then(|it| reader.read_fast(it, chunk))?
+    {
+        Cell::Text(text) => Some(Some(start..start + text.len())),
+        Cell::Null => Some(None),
+        _ => None,
     }
 }
 

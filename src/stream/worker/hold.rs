@@ -62,6 +62,15 @@ impl<'j> RecordHolder<'j> {
         for (&slot, lane) in self.plan.first_slots.iter().zip(&results.columns) {
             self.held.slots[slot].extend(lane, results.complete);
         }
+        if let Some(origin) =
+            self.origin.as_ref().filter(|_| !self.job.options.keeps_input && !results.complete.is_empty())
+        {
+            let (origin, form) = (self.held.origin_position(origin), RecordForm::Usual);
+            return self.held.records.extend(results.complete.map(|row| {
+                let (bytes, number) = (records.bytes_of(first + row), output.records + 1 + row as u64);
+                HeldRecord { origin, bytes, number, form, kept: None }
+            }));
+        }
         for row in results.complete {
             self.push_record(&records.get(first + row), RecordForm::Usual, output.records + 1 + row as u64);
         }

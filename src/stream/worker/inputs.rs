@@ -29,7 +29,7 @@ pub struct InputReader<'j> {
     pub field: &'j SchemaField,
     pub binding: &'j InputBinding,
     conventions: &'j Conventions,
-    fast_read: FastRead,
+    pub fast_read: FastRead,
     /// How the input is written, if it is a frame that has only the usual markers.
     pub plain_frame_type: Option<FrameType>,
     /// The input's token, if no other can hold its value. That is so for nearly every input.
