@@ -1,87 +1,51 @@
 #!/usr/bin/env python3
-"""Compares `fieldcalc map` with jq and DuckDB on a million records.
+"""Compares `fieldcalc map` and `fieldcalc group` with Polars, DuckDB and jq.
 
     compare/streams.py target/release/fieldcalc
 
-It needs `jq` on the PATH and the Python package `duckdb`. All engines must first give the same answers. Each figure
-is then the median of runs that take turns, and only ratios are worth comparing between machines.
+It needs Linux, `jq` on the PATH, and the Python packages `polars` and `duckdb`. All engines must first give the same
+answers. Each figure is then the quickest of runs that take turns, and only ratios carry over to another machine.
 
-Every engine reads a file and writes a file, without a sync. DuckDB is told the types of its columns, and its time
-leaves out the start of Python and the connection. fieldcalc is timed as a whole process.
+Every engine is held to as many cores as it has threads. It reads a file and writes a file, without a sync. fieldcalc is
+timed as a whole process, and the time of Polars and DuckDB leaves out their start.
 """
 
 import argparse
 import csv
 import json
-import random
-import shutil
-import statistics
+import math
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Hashable
+from importlib.metadata import version
 from pathlib import Path
 
-import duckdb
+import files
+from workloads import WORKLOADS
 
-TYPES = {"id": "BIGINT", "time": "VARCHAR", "site": "VARCHAR", "volts": "DOUBLE", "amps": "DOUBLE", "status": "BIGINT"}
-CONFIG = {
-    name: {"Type": {"BIGINT": "int", "VARCHAR": "string", "DOUBLE": "float"}[kind]} for name, kind in TYPES.items()
-}
-COLUMNS = ["id", "site", "power = volts * amps", "load = (volts - 230) / status + amps * 0.5"]
-SELECT = "id, site, volts * amps AS power, (volts - 230) / status + amps * 0.5 AS load"
-JQ_OBJECT = "{id, site, power: (.volts * .amps), load: ((.volts - 230) / .status + .amps * 0.5)}"
-JQ = {
-    "jsonl": ["-c", JQ_OBJECT],
-    "csv": [
-        "-nRr",
-        (
-            '"id,site,power,load", (input | empty), (inputs | split(",") | (.[3] | tonumber) as $v'
-            " | (.[4] | tonumber) as $a"
-            ' | "\\(.[0]),\\(.[2]),\\($v * $a),\\(($v - 230) / (.[5] | tonumber) + $a * 0.5)")'
-        ),
-    ],
-}
-# Ways for every record to fail, as a change to it. `None` is a record that is not well formed.
-FAILURES = {
-    "zero divisor": {"status": 0},
-    "no reading": {"volts": None},
-    "text for a number": {"volts": "broken"},
-    "malformed": None,
-}
+#: One run of an engine, which gives the seconds that it took.
+Run = Callable[[], float]
+
+PEERS = ["Polars", "DuckDB"]
+JQ = "{id, site, power: (.volts * .amps), load: ((.volts - 230) / .status + .amps * 0.5)}"
+#: Ways for every reading to fail, as a change to it.
+FAILURES = {"a zero divisor": {"status": 0}, "no reading": {"volts": None}, "text for a number": {"volts": "broken"}}
 
 
-def records(count):
-    rng = random.Random(1)
-    sites = ["north", "south", "harbour", "airport", "mill"]
-    for number in range(count):
-        yield {
-            "id": 1_000_000_000 + number,
-            "time": f"2024-03-{1 + number % 28:02}T{number % 24:02}:{number % 60:02}:00Z",
-            "site": rng.choice(sites),
-            "volts": round(rng.uniform(215, 245), 1),
-            "amps": round(rng.uniform(0, 32), 2),
-            "status": rng.randint(1, 9),
-        }
+def on_cores(count: int, command: list[object], **options: object) -> subprocess.CompletedProcess[bytes]:
+    cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:count]))
+    return subprocess.run(["taskset", "-c", cores, *map(str, command)], check=False, **options)
 
 
-def generate(folder, name, rows, change):
-    """Writes `name`.jsonl and `name`.csv."""
-    with open(folder / f"{name}.jsonl", "w") as jsonl, open(folder / f"{name}.csv", "w") as table:
-        table.write(",".join(TYPES) + "\n")
-        for row in rows:
-            row = row | (change or {})
-            line = json.dumps(row, separators=(",", ":"))
-            cells = ",".join("" if value is None else str(value) for value in row.values())
-            jsonl.write(f"{line[:-1]}\n" if change is None else f"{line}\n")
-            table.write(f"{cells},extra\n" if change is None else f"{cells}\n")
-
-
-def process(command, output, status=0):
-    def run():
+def process(cores: int, command: list[object], output: Path, status: int = 0) -> Run:
+    def run() -> float:
+        output.unlink(missing_ok=True)
         with open(output, "wb") as out:
             start = time.perf_counter()
-            done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, check=False)
+            done = on_cores(cores, command, stdout=out, stderr=subprocess.PIPE)
             elapsed = time.perf_counter() - start
         if done.returncode != status:
             sys.exit(f"{command} ended with {done.returncode}:\n{done.stderr.decode()}")
@@ -90,51 +54,45 @@ def process(command, output, status=0):
     return run
 
 
-def duck(source, output, threads):
-    if source.suffix == ".csv":
-        table, form = f"read_csv('{source}', columns={TYPES}, header=true, auto_detect=false)", "FORMAT csv, HEADER"
-    else:
-        table, form = f"read_json('{source}', columns={TYPES}, format='newline_delimited')", "FORMAT json"
-
-    def run():
-        output.unlink(missing_ok=True)
-        with duckdb.connect(config={"threads": threads}) as connection:
-            connection.execute("SET enable_progress_bar = false")
-            start = time.perf_counter()
-            connection.execute(f"COPY (SELECT {SELECT} FROM {table}) TO '{output}' ({form})")
-            return time.perf_counter() - start
-
-    return run
+def peer(engine: str, threads: int, name: str, source: Path, output: Path) -> Run:
+    command = [sys.executable, Path(__file__).with_name("peers.py"), engine, threads, name, source, output]
+    return lambda: float(on_cores(threads, command, stdout=subprocess.PIPE).stdout)
 
 
-def answers(path):
+def answers(path: Path) -> dict[tuple[str, ...], list[float]]:
+    """The numbers of each row, by the columns that tell it from the others. Of a time, only the day counts."""
     with open(path, newline="") as file:
-        for row in csv.DictReader(file) if path.suffix == ".csv" else map(json.loads, file):
-            yield int(row["id"]), row["site"], float(row["power"]), float(row["load"])
+        rows = csv.DictReader(file) if path.suffix == ".csv" else map(json.loads, file)
+        return {
+            tuple(str(row.pop(key))[:10] for key in ("id", "time", "site", "meter") if key in row): [
+                float(cell or 0) for cell in row.values()
+            ]
+            for row in rows
+        }
 
 
-def check(engines, output, count):
-    expected = [
-        (r["id"], r["site"], r["volts"] * r["amps"], (r["volts"] - 230) / r["status"] + r["amps"] * 0.5)
-        for r in records(count)
-    ]
-    for name, run in engines.items():
+def check(engines: dict[Hashable, Run], output: Path) -> None:
+    """The peers round each step of a sum or a scaling, so their last digits may differ."""
+    expected = None
+    for engine, run in engines.items():
         run()
-        if list(answers(output)) != expected:
-            sys.exit(f"{name} gives other answers than plain Python")
+        found = answers(output)
+        expected = expected or found
+        pairs = (
+            pair for key, row in expected.items() for pair in zip(row, found.get(key, [0] * len(row)), strict=True)
+        )
+        if found.keys() - expected.keys() or not all(math.isclose(*pair, abs_tol=1e-6) for pair in pairs):
+            sys.exit(f"{engine} gives other answers")
 
 
-def medians(engines, rounds):
-    times = {name: [] for name in engines}
-    for _ in range(rounds):
-        for name, run in engines.items():
-            times[name].append(run())
-    return {name: statistics.median(runs) for name, runs in times.items()}
+def quickest(engines: dict[Hashable, Run], rounds: int) -> dict[Hashable, float]:
+    turns = [{engine: run() for engine, run in engines.items()} for _ in range(rounds)]
+    return {engine: min(turn[engine] for turn in turns) for engine in engines}
 
 
-def peak_megabytes(command):
+def peak_megabytes(command: list[object]) -> float:
     """From /proc, because `ru_maxrss` of a child starts at the size of this process."""
-    child, peak = subprocess.Popen(command, stdout=subprocess.DEVNULL), 0
+    child, peak = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL), 0
     while child.poll() is None:
         for line in Path(f"/proc/{child.pid}/status").read_text().splitlines():
             if line.startswith("VmHWM"):
@@ -145,78 +103,93 @@ def peak_megabytes(command):
     return peak * 1024 / 1e6
 
 
-def tenfold(source):
-    longer = source.with_stem("tenfold")
-    with open(longer, "wb") as out:
-        for copy in range(10):
-            with open(source, "rb") as part:
-                if copy > 0 and source.suffix == ".csv":
-                    part.readline()
-                shutil.copyfileobj(part, out)
-    return longer
+class Comparison:
+    def __init__(self, binary: Path, folder: Path, records: int, rounds: int) -> None:
+        self.binary, self.folder, self.records, self.rounds = binary, folder, records, rounds
 
+    def command(self, name: str, source: Path, threads: int, columns: list[str] | None = None) -> list[object]:
+        config = self.folder / f"{name}.json"
+        config.write_text(json.dumps(WORKLOADS[name].config))
+        return [self.binary, *(columns or WORKLOADS[name].command), "-c", config, "--threads", threads, "-i", source]
 
-def show(what, figure, target, is_met):
-    print(f"| {what} | {figure} | {target} | {'yes' if is_met else 'NO'} |", flush=True)
-
-
-def compare(binary, folder, kind, count, rounds):
-    source, output = folder / f"clean.{kind}", folder / f"out.{kind}"
-    modes = {"no config": [], "config": ["-c", folder / "config.json"]}
-
-    def ours(path, mode, threads):
-        return [binary, "map", *modes[mode], "--threads", str(threads), "-i", path, *COLUMNS]
-
-    engines = {("jq", 1): process(["jq", *JQ[kind], source], output)}
-    for threads in (1, 2):
-        engines["DuckDB", threads] = duck(source, output, threads)
-        engines |= {(mode, threads): process(ours(source, mode, threads), output) for mode in modes}
-    check(engines, output, count)
-    for mode in modes:
-        for failure in FAILURES:
-            engines[mode, failure] = process(ours(folder / f"{failure}.{kind}", mode, 1), output, status=1)
-    took = medians(engines, rounds)
-
-    print(f"\n### {kind}\n")
-    print(", ".join(f"{name} on {n}: {took[name, n]:.3f} s" for name, n in took if isinstance(n, int)))
-    print("\n| | measured | target | met |\n|---|---|---|---|")
-    for mode in modes:
-        ratio = took["jq", 1] / took[mode, 1]
-        show(f"{mode}: speed against jq, one thread", f"{ratio:.1f}", "10", ratio >= 10)
+    def with_peers(self, name: str, ending: str) -> None:
+        source, output = self.folder / f"{name}.{ending}", self.folder / f"out.{ending}"
+        files.write(source, WORKLOADS[name].records(self.records))
+        engines: dict[Hashable, Run] = {}
         for threads in (1, 2):
-            ratio = took["DuckDB", threads] / took[mode, threads]
-            show(f"{mode}: speed against DuckDB, both on {threads}", f"{ratio:.2f}", "above 1", ratio > 1)
-        ratio = took[mode, 1] / took[mode, 2]
-        show(f"{mode}: speed of two threads against one", f"{ratio:.2f}", "1.6", ratio >= 1.6)
-        for failure in FAILURES:
-            ratio = took[mode, failure] / took[mode, 1]
-            show(f"{mode}: time where every record fails, {failure}", f"{ratio:.2f}", "within 3", ratio <= 3)
-    if sys.platform == "linux":
-        longer = tenfold(source)
-        for path, size in ((source, count), (longer, 10 * count)):
-            peak = peak_megabytes(ours(path, "no config", 2))
-            show(f"peak memory on two threads, {size:,} records", f"{peak:.1f} MB", "under 32", 0 < peak < 32)
-        longer.unlink()
+            engines["fieldcalc", threads] = process(threads, self.command(name, source, threads), output)
+            engines |= {(engine, threads): peer(engine, threads, name, source, output) for engine in PEERS}
+        check(engines, output)
+        took = quickest(engines, self.rounds)
+        cells = [" / ".join(f"{took[engine, n]:.3f}" for n in (1, 2)) for engine in ["fieldcalc", *PEERS]]
+        speeds = [min(took[engine, n] for engine in PEERS) / took["fieldcalc", n] for n in (1, 2)]
+        gain = took["fieldcalc", 1] / took["fieldcalc", 2]
+        print(
+            f"| {name}, {ending} | {' | '.join(cells)} | {speeds[0]:.2f} / {speeds[1]:.2f} | {gain:.2f} |", flush=True
+        )
+
+    def alone(self, ending: str) -> None:
+        """Compares files that have gaps or errors with a clean one."""
+        clean, output = self.folder / f"readings.{ending}", self.folder / f"out.{ending}"
+
+        def spoiled(label: str) -> Path:
+            return clean.with_stem(label)
+
+        defaults = [
+            "map",
+            "id",
+            "site",
+            "power = (volts * amps) ?? 0",
+            "load = ((volts - 230) / status + amps * 0.5) ?? 0",
+        ]
+        files.write(spoiled("gaps"), files.with_gaps(files.readings(self.records)))
+        files.write(spoiled("malformed"), files.readings(self.records), lambda line: line + ",extra")
+        for label, change in FAILURES.items():
+            files.write(spoiled(label), (record | change for record in files.readings(self.records)))
+        engines: dict[Hashable, Run] = {
+            "clean": process(1, self.command("readings", clean, 1, defaults), output),
+            "a third of the cells empty": process(1, self.command("readings", spoiled("gaps"), 1, defaults), output),
+        }
+        for label in [*FAILURES, "malformed"]:
+            engines[f"every record: {label}"] = process(1, self.command("readings", spoiled(label), 1), output, 1)
+        if ending == "jsonl":
+            engines["jq on the clean file"] = process(1, ["jq", "-c", JQ, clean], output)
+        took = quickest(engines, self.rounds)
+        for label in list(took)[1:]:
+            print(f"| {ending}, {label} | {took[label] / took['clean']:.2f} |", flush=True)
+
+    def memory(self) -> None:
+        longer = self.folder / "longer.csv"
+        files.write(longer, files.counters(10 * self.records))
+        commands = {
+            "map": self.command("readings", files.tenfold(self.folder / "readings.csv"), 2),
+            "totals": self.command("totals", longer, 2),
+            "increase": self.command("increase", longer, 2),
+        }
+        for name, command in commands.items():
+            print(f"| {name} | {peak_megabytes(command):.0f} |", flush=True)
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("binary", type=Path, help="a release build of fieldcalc")
     parser.add_argument("--records", type=int, default=1_000_000)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
-    if shutil.which("jq") is None:
-        sys.exit("jq is not on the PATH")
-    jq = subprocess.run(["jq", "--version"], capture_output=True, text=True, check=True).stdout.strip()
-    print(f"## Streams of {options.records:,} records, beside {jq} and DuckDB {duckdb.__version__}")
-    with tempfile.TemporaryDirectory() as name:
-        folder, rows = Path(name), list(records(options.records))
-        (folder / "config.json").write_text(json.dumps(CONFIG))
-        for variant, change in ({"clean": {}} | FAILURES).items():
-            generate(folder, variant, rows, change)
-        del rows
-        for kind in ("jsonl", "csv"):
-            compare(options.binary.resolve(), folder, kind, options.records, options.rounds)
+    print(f"{options.records:,} records, beside Polars {version('polars')} and DuckDB {version('duckdb')}\n")
+    with tempfile.TemporaryDirectory() as folder:
+        comparison = Comparison(options.binary.resolve(), Path(folder), options.records, options.rounds)
+        print(
+            "| seconds on one core / on two | fieldcalc | Polars | DuckDB | speed against the faster | two against one |"
+        )
+        for name, workload in WORKLOADS.items():
+            for ending in ["csv", "jsonl"] if workload.command[0] == "map" else ["csv"]:
+                comparison.with_peers(name, ending)
+        print("\n| | time against the clean file |")
+        comparison.alone("csv")
+        comparison.alone("jsonl")
+        print(f"\n| {10 * options.records:,} records on two cores | peak megabytes |")
+        comparison.memory()
 
 
 if __name__ == "__main__":
