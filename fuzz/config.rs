@@ -18,7 +18,7 @@ fn listed(fields: &Registry) -> Vec<String> {
 
 /// Gives each frame the `bytes`, and writes each value that is read from them into a frame of zeros.
 fn check_frames(mut fields: Registry, bytes: &[u8]) {
-    _ = fields.overlaps();
+    _ = fields.doubtful_places();
     let ids = Vec::from_iter(fields.fields().map(|field| (field.id(), field.place().is_some())));
     let mut zeros = fields.clone();
     for &(id, _) in ids.iter().filter(|(_, is_placed)| !is_placed) {

@@ -1,4 +1,4 @@
-//! Finds the frame of each field that lies in one, and looks for fields that overlap by mistake.
+//! Finds the frame of each field that lies in one, and looks for places that were given by mistake.
 
 use std::sync::Arc;
 
@@ -84,8 +84,8 @@ impl Definitions {
         dependants.filter_map(|field| Some((field, &field.placed.as_ref()?.placement)))
     }
 
-    /// A warning for each field that shares bits with an earlier one, in a way that looks like a mistake.
-    pub fn overlaps(&self) -> Vec<Diagnostic> {
+    /// A warning for each place that is valid but looks like a mistake.
+    pub fn doubtful_places(&self) -> Vec<Diagnostic> {
         let mut faults = Faults::default();
         for frame in frames_of(&self.schema) {
             let mut fields = Vec::from_iter(self.fields_in(frame));
@@ -94,10 +94,24 @@ impl Definitions {
                 let later = fields[position + 1..].iter().take(MAX_COMPARED);
                 let mut near = later.take_while(|(_, other)| other.bytes.start < placement.bytes.end);
                 faults.warn(|| near.find_map(|&other| overlap_warning((field, placement), other)));
+                faults.warn(|| high_byte_warning(field, placement));
             }
         }
         faults.finish().unwrap_or_default()
     }
+}
+
+/// A device's manual counts the bits of a whole register, but a type of one byte reads only the register's high byte.
+fn high_byte_warning(field: &SchemaField, placement: &Placement) -> Option<Diagnostic> {
+    let keys = field.declaration.frame_keys();
+    let takes_bits = keys.has(FrameKey::Bit) || keys.has(FrameKey::Bits);
+    let has_default_length = keys.has(FrameKey::Register) && !keys.has(FrameKey::Bytes);
+    (takes_bits && has_default_length && placement.bytes.len() == 1).then(|| {
+        let message = format!("{} counts its bits within the high byte", for_message(field.name()));
+        Diagnostic::warning(ErrorKind::Invalid, message)
+            .at(field.declaration.place.clone())
+            .with_help("give `Bytes` 2 to count the bits of the whole register, or 1 if the high byte is meant")
+    })
 }
 
 fn overlap_warning(

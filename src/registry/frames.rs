@@ -47,18 +47,18 @@ impl Registry {
         self.fill_frame(frame, 2 * registers.len(), |buffer| buffer.extend(bytes))
     }
 
-    /// Warnings about fields that share bits of a frame in a way that looks like a mistake. Flags within a status word
-    /// get none, and neither do two types for the same bits.
+    /// Warnings about places in a frame that are valid but look like mistakes, such as two fields that overlap. Flags
+    /// within a status word get none, and neither do two types for the same bits.
     ///
     /// ```
     /// let config = r#"{"Block": {"Type": "registers"},
     ///                  "Energy": {"Type": "uint32", "Register": 0}, "Power": {"Type": "int16", "Register": 1}}"#;
-    /// let warnings = fieldcalc::Registry::from_json(config)?.overlaps();
+    /// let warnings = fieldcalc::Registry::from_json(config)?.doubtful_places();
     /// assert_eq!(warnings[0].message(), "`Power` (register 1) overlaps `Energy` (registers 0-1)");
     /// # Ok::<(), fieldcalc::Error>(())
     /// ```
-    pub fn overlaps(&self) -> Vec<Diagnostic> {
-        self.definitions.overlaps()
+    pub fn doubtful_places(&self) -> Vec<Diagnostic> {
+        self.definitions.doubtful_places()
     }
 
     /// Gives a frame the `length` bytes that `fill` appends to a buffer.

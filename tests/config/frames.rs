@@ -209,7 +209,7 @@ fn an_export_has_the_frame_and_the_places() {
 fn only_overlaps_that_look_like_mistakes_get_a_warning() {
     let overlaps = |other: &str| {
         let fields = format!(r#""x": {{"Type": "uint16", "Byte": 1, "Bits": 12}}, "y": {{{other}}}"#);
-        load(&with_frame("00", &fields)).overlaps().len()
+        load(&with_frame("00", &fields)).doubtful_places().len()
     };
     assert_eq!(overlaps(r#""Type": "bool", "Byte": 2, "Bit": 3"#), 0);
     assert_eq!(overlaps(r#""Type": "uint8", "Byte": 1, "Bit": 4"#), 0);
@@ -217,6 +217,19 @@ fn only_overlaps_that_look_like_mistakes_get_a_warning() {
     assert_eq!(overlaps(r#""Type": "uint8", "Byte": 1, "Bit": 3"#), 1);
     assert_eq!(overlaps(r#""Type": "uint16", "Byte": 1, "Bits": 12"#), 1);
     assert_eq!(overlaps(r#""Type": "uint16", "Byte": 2"#), 1);
+}
+
+#[test]
+fn bits_that_count_within_half_a_register_get_a_warning() {
+    let warnings = |keys: &str| {
+        let field = format!(r#""x": {{"Register": 0, {keys}}}"#);
+        load(&with_frame("0035", &field)).doubtful_places().len()
+    };
+    assert_eq!(warnings(r#""Type": "uint8", "Bit": 4, "Bits": 3"#), 1);
+    assert_eq!(warnings(r#""Type": "uint8", "Bit": 4, "Bytes": 1"#), 0);
+    assert_eq!(warnings(r#""Type": "uint8", "Bit": 4, "Bits": 3, "Bytes": 2"#), 0);
+    assert_eq!(warnings(r#""Type": "uint8""#), 0);
+    assert_eq!(warnings(r#""Type": "bool", "Bit": 4"#), 0);
 }
 
 #[test]

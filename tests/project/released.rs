@@ -1,6 +1,6 @@
 //! What users stored with a release opens, whole, in every later one.
 
-use fieldcalc::{Input, Loader};
+use fieldcalc::{Input, Loader, Registry};
 
 #[test]
 fn the_files_of_release_0_1_still_open() {
@@ -19,4 +19,34 @@ fn the_files_of_release_0_1_still_open() {
             "true",
         ]
     );
+}
+
+#[test]
+fn the_files_of_release_0_2_still_open() {
+    let file = |name: &str| Input::file(format!("tests/project/released/0.2/{name}"));
+    let mut fields = Loader::new().config(file("config.json")).config(file("registers.csv")).load().unwrap();
+    assert!(fields.warnings().is_empty());
+    let results = fields.run(include_str!("released/0.2/script.fc")).unwrap();
+    assert_eq!(
+        Vec::from_iter(results.iter().map(|result| result.literal().to_string())),
+        [
+            "2307.0",
+            "[true, 12345678u, 'EM3', 3u]",
+            "[10000u, '00ff', '2024-03-01', '12:00']",
+            "17.8",
+            "'Af3zAGQ='",
+        ]
+    );
+}
+
+#[test]
+fn the_corrected_results_are_as_the_upgrading_page_lists_them() {
+    let rows = include_str!("../../docs/upgrading.md").lines().filter(|line| line.starts_with("| `"));
+    let cells = rows.map(|row| Vec::from_iter(row.split('|').map(|cell| cell.trim().trim_matches('`'))));
+    // The table of expressions is the one with four columns.
+    let corrected = Vec::from_iter(cells.filter(|cells| cells.len() == 6));
+    assert!(corrected.len() > 5);
+    for cells in corrected {
+        assert_eq!(Registry::new().eval(cells[1]).unwrap().to_string(), cells[3], "{}", cells[1]);
+    }
 }

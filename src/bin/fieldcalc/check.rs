@@ -31,7 +31,7 @@ impl CheckArgs {
         let fields = self.load.load_and_leak(console)?;
         let values = fields.fields().map(|field| (field.name(), field.scaled()));
         let has_bad_fields = self.load.is_lenient && console.tell_errors(values, "has no value")?;
-        console.warn(&fields.overlaps())?;
+        console.warn(&fields.doubtful_places())?;
         for file in &self.files {
             match script::read(file, fields).map(|script| fields.check(&script)) {
                 Ok(Ok(warnings)) => console.warn(&warnings)?,
