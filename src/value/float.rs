@@ -109,5 +109,32 @@ fn write_extreme(out: &mut impl fmt::Write, number: f64, point: PointZero) -> fm
 
 /// The `f64` that has the shortest digits of `number`, so that `230.7f32` gives 230.7 and not 230.6999969482422.
 pub(crate) fn widened(number: f32) -> f64 {
-    zmij::Buffer::new().format(number).parse().unwrap_or(f64::from(number))
+    widened_if_short(number)
+        .unwrap_or_else(|| zmij::Buffer::new().format(number).parse().unwrap_or(f64::from(number)))
+}
+
+/// No two numbers of six digits give the same `f32`. So if `number` rounded to six digits reads back as `number`, those
+/// are its shortest digits, and no text is needed to find them.
+#[inline]
+fn widened_if_short(number: f32) -> Option<f64> {
+    let size = f64::from(number.abs());
+    let power = POWERS_OF_TEN[..10].iter().take_while(|&power| size * power < 1e6).last()?;
+    let rounded = (size * power + 0.5) as i64 as f64 / power;
+    (rounded as f32 == number.abs()).then(|| rounded.copysign(number.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_for_short_floats_gives_their_shortest_digits() {
+        let any_bits = (0..u32::MAX).step_by(40_009).map(f32::from_bits).filter(|number| number.is_finite());
+        let readings = (0..20_000_000).step_by(997).flat_map(|digits| [1.0, -100.0, 1e7].map(|by| digits as f32 / by));
+        for number in any_bits.chain(readings) {
+            let printed: f64 = zmij::Buffer::new().format(number).parse().unwrap();
+            assert_eq!(widened(number).to_bits(), printed.to_bits(), "{number}");
+        }
+        assert_eq!(widened_if_short(230.7), Some(230.7));
+    }
 }
