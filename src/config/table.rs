@@ -55,7 +55,7 @@ pub(super) fn open(
 }
 
 fn no_header(source: &Arc<Source>, layout: &Layout) -> Diagnostic {
-    let heading = layout.path_of(ConfigKey::Name).map_or("Name".to_owned(), |path| abridged(path));
+    let heading = layout.path_of(ConfigKey::Name).map_or("Name".to_owned(), abridged);
     Diagnostic::new(ErrorKind::Missing, format!("the table has no column `{heading}`"))
         .at(source.place(0..source.text().find(['\n', '\r']).unwrap_or(source.text().len())))
         .with_help("a layout can give the heading of the names, as in {\"Name\": \"Parameter\"}")

@@ -108,9 +108,9 @@ fn high_byte_warning(field: &SchemaField, placement: &Placement) -> Option<Diagn
     let has_default_length = keys.has(FrameKey::Register) && !keys.has(FrameKey::Bytes);
     (takes_bits && has_default_length && placement.bytes.len() == 1).then(|| {
         let message = format!("{} counts its bits within the high byte", for_message(field.name()));
-        Diagnostic::warning(ErrorKind::Invalid, message)
-            .at(field.declaration.place.clone())
-            .with_help("give `Bytes` 2 to count the bits of the whole register, or 1 if the high byte is meant")
+        Diagnostic::warning(ErrorKind::Invalid, message).at(field.declaration.place.clone()).with_help(
+            "give `Bytes` 2 to count the bits of the whole register, or 1 if the high byte is meant",
+        )
     })
 }
 

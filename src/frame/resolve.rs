@@ -35,7 +35,7 @@ impl Placement {
             let message = format!("the field ends beyond the limit of {MAX_FRAME_BYTES} bytes for a frame");
             let help = keys
                 .has(FrameKey::Register)
-                .then(|| "the frame's `First` is the address of its first register");
+                .then_some("the frame's `First` is the address of its first register");
             return Err(keys.fault(FrameKey::Byte, message).with_help_if(help.map(str::to_owned)));
         }
         let bits = bits_of(keys, content, length)?;

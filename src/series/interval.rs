@@ -221,8 +221,15 @@ pub(super) fn seconds_between(start: Timestamp, end: Timestamp) -> Digits {
 
 #[cold]
 fn dropped([before, after]: [&Value; 2]) -> Diagnostic {
+    let mut help = "if it rolls over, say at which number, as in `increase(x, 2^32)`; \
+                    if it starts again from 0, write `increase(x, 'reset')`"
+        .to_owned();
+    // With `'reset'`, a 0 that only stands for a gap would count the whole counter as usage.
+    if after.to::<f64>().is_ok_and(|number| number == 0.0) {
+        help += "; if 0 stands for no reading, pass `--missing 0` instead";
+    }
     Diagnostic::new(ErrorKind::Invalid, format!("the counter drops from {} to {}", before.plain(), after.plain()))
-        .with_help("if it rolls over, say at which number, as in `increase(x, 2^32)`; if it starts again from 0, write `increase(x, 'reset')`")
+        .with_help(help)
         .with_note("several meters in one file need `--per`, and a file with the newest first needs `--time` and `--sort`")
 }
 

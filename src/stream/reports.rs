@@ -271,8 +271,17 @@ pub fn unknown_name(field: &SchemaField, place: &Place, keys: &[&str], declared:
     let fault = Diagnostic::new(ErrorKind::Name, format!("unknown name {}", for_message(field.name())))
         .at(place.clone())
         .with_label("no field and no record has this name")
-        .with_help_if(advice(meant, keys));
+        .with_help_if(key_without_quotes(place, keys).or_else(|| advice(meant, keys)));
     if is_quoted { fault.with_note("double quotes make a name; text takes single quotes") } else { fault }
+}
+
+/// Advice for a name that is only a part of a key, as `Date` is in `Date/Time`, because the key lacks its quotes.
+fn key_without_quotes(place: &Place, keys: &[&str]) -> Option<String> {
+    let (text, name) = (place.source.text(), place.span.range());
+    let covers =
+        |key: &&&str| text.match_indices(**key).any(|(at, _)| at <= name.start && name.end <= at + key.len());
+    let key = keys.iter().find(covers)?;
+    Some(format!("a name with spaces or symbols goes in double quotes: {}", for_message(key)))
 }
 
 /// The fault of a key or a column of `group` that is used where only a record's names are known.

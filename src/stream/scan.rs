@@ -15,6 +15,7 @@ const MAX_TOKENS: usize = 8192;
 
 /// How the tokens of a record are found.
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "each worker has only one")]
 pub enum RecordSyntax {
     Json(Scanner),
     /// `width` is the number of columns in the header.

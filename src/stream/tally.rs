@@ -185,7 +185,8 @@ impl<'a> Tally<'a> {
         {
             self.deliver(&job, sorted)?;
         }
-        if let Some(mut totals) = stage.and_then(OrderedStage::into_totals) {
+        let mut totals = stage.and_then(OrderedStage::into_totals);
+        if let Some(totals) = &mut totals {
             if self.is_stopped() {
                 return Ok(self.summary);
             }
@@ -196,10 +197,13 @@ impl<'a> Tally<'a> {
             while let Some(rows) = (!self.is_stopped()).then(|| totals.next_rows(&job.layout)).flatten() {
                 self.deliver(&job, rows)?;
             }
-            self.deliver(&job, totals.into_warnings())?;
         }
         if job.layout.is_array() {
             self.write(if self.summary.written == 0 { "]\n" } else { "\n]\n" })?;
+        }
+        // An array's last row has no line end until the array is closed, so a warning before that would join the row.
+        if let Some(totals) = totals {
+            self.deliver(&job, totals.into_warnings())?;
         }
         let (rest, warnings) = std::mem::replace(&mut self.presentation, Presentation::AsTheyAre).finish();
         self.write(&rest)?;

@@ -130,7 +130,8 @@ mod tests {
     #[test]
     fn the_shortcut_for_short_floats_gives_their_shortest_digits() {
         let any_bits = (0..u32::MAX).step_by(40_009).map(f32::from_bits).filter(|number| number.is_finite());
-        let readings = (0..20_000_000).step_by(997).flat_map(|digits| [1.0, -100.0, 1e7].map(|by| digits as f32 / by));
+        let readings =
+            (0..20_000_000).step_by(997).flat_map(|digits| [1.0, -100.0, 1e7].map(|by| digits as f32 / by));
         for number in any_bits.chain(readings) {
             let printed: f64 = zmij::Buffer::new().format(number).parse().unwrap();
             assert_eq!(widened(number).to_bits(), printed.to_bits(), "{number}");

@@ -101,6 +101,12 @@ fn a_name_that_no_record_has_is_refused_with_the_nearest_key() {
 }
 
 #[test]
+fn a_heading_that_lacks_its_quotes_is_recognised() {
+    let refusal = run(&bare(&["x = Date/Time"]), "Date/Time,v\n1,2\n").outcome.unwrap_err();
+    assert!(refusal.contains("goes in double quotes: `\"Date/Time\"`"), "{refusal}");
+}
+
+#[test]
 fn a_declared_field_that_no_record_has_gets_a_warning() {
     let ran = run(&with(METER, &["x = Volts"]), "{\"volts\":1}");
     assert_eq!(ran.output, xs(&["null"]));

@@ -64,6 +64,12 @@ fn numbers_keep_their_type_and_their_digits() {
 }
 
 #[test]
+fn a_drop_to_zero_may_be_a_gap() {
+    let has_advice = |input| run(&bare(&["increase(v)"]), input).drawn.contains("pass `--missing 0`");
+    assert!(has_advice("v\n100\n0\n105\n") && !has_advice("v\n100\n4\n"));
+}
+
+#[test]
 fn a_counter_may_drop_only_if_the_call_says_why() {
     fails_once("increase(v)", "10 4 7", "null null 3", "drops from 10 to 4");
     gives("increase(v, 'reset')", "10 4 7", "null 4 3");

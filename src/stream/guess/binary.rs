@@ -7,6 +7,9 @@ const GZIP: &[u8] = b"\x1f\x8b";
 
 const EXPORT: &str = "export it as CSV or JSON first";
 const UNPACK: &str = "unpack it first; only gzip is read as it is";
+const RESAVE: &str = "if it is a table, open it in a spreadsheet and save it as CSV or xlsx";
+const RESAVE_OR_LOAD: &str = "if it is a table, open it in a spreadsheet and save it as CSV or xlsx; \
+                              if it holds one set of readings, give it to `eval` with `-c` or `--data`";
 
 /// The files that are refused: where their signature stands, the signature, what they are, and what to do.
 const REFUSED: [(usize, &[u8], &str, &str); 16] = [
@@ -52,9 +55,7 @@ impl Binary {
             _ if sample.starts_with(b"PAR1") && sample.contains(&0) => {
                 Some(refused("a Parquet file", EXPORT))
             }
-            _ if let Some(what) = markup(sample) => {
-                Some(refused(what, "if it is a table, open it in a spreadsheet and save it as CSV or xlsx"))
-            }
+            _ if let Some((what, help)) = markup(sample) => Some(refused(what, help)),
             _ if is_noise(sample) => Some(refused("a binary file, not text", EXPORT)),
             _ => None,
         }
@@ -67,13 +68,15 @@ pub fn is_enough_to_tell(start: &[u8]) -> bool {
 }
 
 /// Names HTML or XML, which portals hand out under the name `.xls`, or in place of the file after a failed login.
-fn markup(sample: &[u8]) -> Option<&'static str> {
+fn markup(sample: &[u8]) -> Option<(&'static str, &'static str)> {
     let text = sample.strip_prefix("\u{feff}".as_bytes()).unwrap_or(sample).trim_ascii_start();
     let starts_with =
         |start: &&str| text.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start.as_bytes()));
     match () {
-        _ if ["<!doctype html", "<html", "<table", "<meta "].iter().any(starts_with) => Some("an HTML page"),
-        _ => starts_with(&"<?xml").then_some("an XML document"),
+        _ if ["<!doctype html", "<html", "<table", "<meta "].iter().any(starts_with) => {
+            Some(("an HTML page", RESAVE))
+        }
+        _ => starts_with(&"<?xml").then_some(("an XML document", RESAVE_OR_LOAD)),
     }
 }
 
