@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::column::ColumnData;
+use super::mixed::packed;
 use super::{Cell, Column};
 use crate::kernel::{FALLBACK, Word, is_word_type};
 use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value, push_start};
@@ -10,6 +11,8 @@ use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value, push_star
 /// A column that a reader adds rows to. Its memory is used again from one batch to the next.
 pub(crate) struct ColumnBuffer {
     rows: BufferData,
+    /// Whether a column of floats takes ints too, and keeps them as ints.
+    is_mixed: bool,
     len: usize,
     /// A bit for each row, which is clear if the row has no reading. It stays empty until there is such a row.
     validity: Vec<u8>,
@@ -37,7 +40,16 @@ impl ColumnBuffer {
             TypeTag::DURATION => BufferData::Durations(Vec::new()),
             _ => BufferData::Values(Vec::new()),
         };
-        ColumnBuffer { rows, len: 0, validity: Vec::new() }
+        ColumnBuffer { rows, is_mixed: false, len: 0, validity: Vec::new() }
+    }
+
+    /// An empty column for both ints and floats.
+    pub fn mixed() -> ColumnBuffer {
+        ColumnBuffer { is_mixed: true, ..ColumnBuffer::new(TypeTag::FLOAT) }
+    }
+
+    pub fn is_mixed(&self) -> bool {
+        self.is_mixed
     }
 
     pub fn clear(&mut self) {
@@ -65,6 +77,11 @@ impl ColumnBuffer {
     pub fn push(&mut self, cell: Cell<'_>) -> Result<(), TypeTag> {
         match (&mut self.rows, cell) {
             (BufferData::Words(words, own), Cell::Word(word, tag)) if *own == tag => words.push(word),
+            (BufferData::Words(words, _), Cell::Word(int, TypeTag::INT))
+                if self.is_mixed && packed(int) != FALLBACK =>
+            {
+                words.push(packed(int));
+            }
             (BufferData::Text(all, offsets), Cell::Text(text))
                 if let Ok(end) = i32::try_from(all.len() + text.len()) =>
             {
@@ -196,6 +213,7 @@ impl ColumnBuffer {
     /// The rows that have been added.
     pub fn finish(&mut self) -> Column<'_> {
         let column = Column::of(match &self.rows {
+            BufferData::Words(words, _) if self.is_mixed => ColumnData::Mixed(words),
             BufferData::Words(words, tag) => ColumnData::Words(words, *tag),
             BufferData::Text(text, offsets) => ColumnData::Text(text, offsets),
             BufferData::Binary(bytes, offsets) => ColumnData::Binary(bytes, offsets),

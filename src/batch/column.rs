@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Cell, RowMask};
+use super::{Cell, RowMask, mixed};
 use crate::kernel::{FALLBACK, LaneWords, Word, lanes, value_of, word_of};
 use crate::value::{Decimal, SignedDuration, Timestamp, TypeTag, Value};
 
@@ -33,6 +33,9 @@ pub struct Column<'a> {
 pub(super) enum ColumnData<'a> {
     /// Numbers of 64 bits, which the steps can read where they are.
     Words(&'a [Word], TypeTag),
+    /// Ints and floats, as `mixed` packs them.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
+    Mixed(&'a [Word]),
     Int8(&'a [i8]),
     Int16(&'a [i16]),
     Int32(&'a [i32]),
@@ -166,9 +169,16 @@ impl<'a> Column<'a> {
             ColumnData::Timestamps(rows) => (rows.len(), TypeTag::TIMESTAMP),
             ColumnData::Durations(rows) => (rows.len(), TypeTag::DURATION),
             ColumnData::Binary(_, offsets) => (offsets.len().saturating_sub(1), TypeTag::BYTES),
+            ColumnData::Mixed(rows) => return (rows.len(), None),
             ColumnData::Values(rows) => return (rows.len(), None),
         };
         (rows, Some(tag))
+    }
+
+    /// Whether the column holds both ints and floats, as words.
+    #[cfg(feature = "stream")]
+    pub(crate) fn is_mixed(&self) -> bool {
+        matches!(self.data, ColumnData::Mixed(_))
     }
 
     /// What is wrong with the buffers that a host has given, if anything. The other methods assume sound buffers, so
@@ -203,7 +213,7 @@ impl<'a> Column<'a> {
     /// `nulls`.
     #[inline(always)]
     pub(super) fn borrowed_block(&self, start: usize, nulls: RowMask) -> Option<&'a LaneWords> {
-        let ColumnData::Words(words, _) = self.data else { return None };
+        let (ColumnData::Words(words, _) | ColumnData::Mixed(words)) = self.data else { return None };
         words.get(start..)?.first_chunk().filter(|_| nulls.is_empty())
     }
 
@@ -227,7 +237,9 @@ impl<'a> Column<'a> {
             );
         }
         match self.data {
-            ColumnData::Words(words, _) => buffer[..rows.len()].copy_from_slice(&words[rows]),
+            ColumnData::Words(words, _) | ColumnData::Mixed(words) => {
+                buffer[..rows.len()].copy_from_slice(&words[rows])
+            }
             ColumnData::Int8(ints) => fill(buffer, &ints[rows], |&int| int as Word),
             ColumnData::Int16(ints) => fill(buffer, &ints[rows], |&int| int as Word),
             ColumnData::Int32(ints) => fill(buffer, &ints[rows], |&int| int as Word),
@@ -249,6 +261,7 @@ impl<'a> Column<'a> {
             ColumnData::Text(text, offsets) => {
                 return Cell::Text(&text[offsets[row] as usize..offsets[row + 1] as usize]);
             }
+            ColumnData::Mixed(words) => return mixed::cell(words[row]).unwrap_or(Cell::Null),
             ColumnData::Strs(texts) => return Cell::Text(texts[row]),
             ColumnData::Strings(texts) => return Cell::Text(&texts[row]),
             ColumnData::Words(words, tag) => value_of(words[row], tag).normalized(),

@@ -2,7 +2,7 @@
 
 use super::column::ColumnData;
 use super::mask::Absent;
-use super::{Cell, Column, RowMask};
+use super::{Cell, Column, RowMask, mixed};
 use crate::kernel::{BLOCK_ROWS, FALLBACK, LaneWords, count_fallbacks, is_value};
 use crate::value::{Decimal, TypeTag, Value, decimal};
 
@@ -17,6 +17,8 @@ pub(crate) struct LaneView<'a> {
 pub(super) enum LaneData<'a> {
     /// Numbers or bools of this type. A row that holds `FALLBACK` is either absent, or falls back.
     Words(&'a LaneWords, TypeTag),
+    /// Ints and floats, as `mixed` packs them.
+    Mixed(&'a LaneWords),
     /// An input column that does not hold words, and the row of the column at which the block starts.
     Input(&'a Column<'a>, usize),
     /// A slot for each row's value, and the rows whose slot has been filled.
@@ -29,12 +31,13 @@ impl<'a> LaneView<'a> {
     pub fn cell(&self, row: usize) -> Cell<'a> {
         match self.rows {
             LaneData::Words(words, tag) if is_value(words[row], tag) => Cell::Word(words[row], tag),
+            LaneData::Mixed(words) if let Some(number) = mixed::cell(words[row]) => number,
             _ if self.absent.null.has(row) => Cell::Null,
             _ if self.absent.missing.has(row) => Cell::Missing,
             LaneData::Input(column, start) => column.cell(start + row),
             LaneData::Values(values, filled) if filled.has(row) => Cell::of(&values[row]),
             LaneData::Constant(value) => Cell::of(value),
-            LaneData::Words(..) | LaneData::Values(..) => Cell::Fallback,
+            LaneData::Words(..) | LaneData::Mixed(_) | LaneData::Values(..) => Cell::Fallback,
         }
     }
 
@@ -127,6 +130,7 @@ impl<'a> LaneView<'a> {
             LaneData::Words(words, tag) if count_fallbacks(words, tag) > self.absent.rows().count() => {
                 RowMask(rows.fold(0, |mask, row| mask | u64::from(!is_value(words[row], tag)) << row))
             }
+            LaneData::Mixed(words) => rows & RowMask::of_words(words, |word| mixed::cell(word).is_none()),
             LaneData::Values(_, filled) => rows & !filled,
             LaneData::Constant(Value::Error(_)) => rows,
             LaneData::Words(..) | LaneData::Input(..) | LaneData::Constant(_) => RowMask::NONE,

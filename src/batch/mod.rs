@@ -19,6 +19,7 @@ mod compile;
 mod fallback;
 mod lane;
 mod mask;
+mod mixed;
 mod program;
 mod readings;
 mod registers;
@@ -33,6 +34,8 @@ pub use column::Column;
 pub(crate) use fallback::RowEvaluator;
 pub(crate) use lane::LaneView;
 pub(crate) use mask::RowMask;
+#[cfg(feature = "stream")]
+pub(crate) use mixed::packed;
 pub(crate) use program::BatchProgram;
 #[cfg(feature = "stream")]
 pub(crate) use run::Block;

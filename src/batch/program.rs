@@ -37,6 +37,8 @@ pub(super) struct Lane {
     pub source: LaneSource,
     /// A row whose value has another type falls back. With `None`, the rows may have any types.
     pub tag: Option<TypeTag>,
+    /// Whether the lane holds both ints and floats, as words. It then has no `tag`.
+    pub is_mixed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -77,6 +79,10 @@ pub(super) enum Operation {
     Scale(Arc<Scaling>),
     /// Takes the raw values of a field out of a lane of frames.
     Extract(Arc<Placed>),
+    /// Gives the ints of a mixed lane, or all its numbers as floats, as the step's type says.
+    Unmix,
+    /// Joins the results of an operation on ints and on floats. The further operands are the mixed lanes that it read.
+    Merge,
     /// Converts the last operand to another unit. If there are two, it compares the first with the result.
     Convert(Box<WordConversion>),
     /// Compares two lanes of text where they are, without making a `Value`.

@@ -116,6 +116,7 @@ impl<'a> Lanes<'a> {
         let (words, absent) = self.words(lane);
         let rows = match (lane.word_tag(), lane.source) {
             (Some(tag), _) => LaneData::Words(words, tag),
+            _ if lane.is_mixed => LaneData::Mixed(words),
             (None, LaneSource::Input(input)) => {
                 LaneData::Input(&self.inputs.columns[input.index()], self.inputs.start)
             }

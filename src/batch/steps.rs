@@ -10,7 +10,7 @@ use super::mask::Absent;
 use super::program::{Lane, OnNull, Operation, Step, ValueOperation};
 use super::readings::{MAX_BYTES, accept, extract, scale};
 use super::registers::{Lanes, Register};
-use super::{Cell, LaneView, RowMask};
+use super::{Cell, LaneView, RowMask, mixed};
 use crate::definitions::Definitions;
 
 use crate::functions;
@@ -66,6 +66,17 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
             out.absent = absent_results(&operands, OnNull::Null);
         }
         Operation::Extract(placed) => extract(&placed.placement, &operands[0], out, rows),
+        Operation::Unmix => {
+            let unmix = if tag == Some(TypeTag::INT) { mixed::ints } else { mixed::floats };
+            unmix(words(0), &mut out.words);
+            out.absent = operands[0].absent;
+        }
+        Operation::Merge => {
+            let int_rows =
+                (2..operands.len()).fold(RowMask::ALL, |rows, it| rows & mixed::int_rows(words(it)));
+            let [on_ints, on_floats] = [0, 1].map(|operand| lanes.words(step.operands[operand]));
+            mixed::merge(int_rows, on_ints, on_floats, tag.is_none(), out);
+        }
         Operation::Convert(conversion) => {
             let pairs = words(operands.len() - 1).iter().zip(words(0));
             out.words

@@ -56,6 +56,23 @@ fn no_record_falls_back_for_names_without_a_declared_type() {
 }
 
 #[test]
+fn no_record_falls_back_for_a_column_of_both_ints_and_floats() {
+    let level = "Level = Count % 10 == 0 ? 230 : 230.5";
+    let mixed = inputs().map(|input| {
+        let (mapper, mut output) = (Mapper::new(&Registry::new(), [level, "Amps"]), Vec::new());
+        mapper.run(std::io::Cursor::new(input), &mut output, |_| {}).unwrap();
+        String::from_utf8(output).unwrap().replace("230.0", "230")
+    });
+    let columns =
+        ["Level", "round((Level - 230) * Level / 3, 2)", "max(Level, 0) > 230", "Level * (Amps ?? 0)"];
+    for input in mixed {
+        let mapper = Mapper::new(&Registry::new(), columns).threads(NonZeroUsize::MIN);
+        let run = || _ = mapper.run(std::io::Cursor::new(input), std::io::sink(), |_| {}).unwrap();
+        assert_eq!(fallbacks_during(run), 0);
+    }
+}
+
+#[test]
 fn no_record_falls_back_around_a_look_back_function() {
     let columns = ["Used = (delta(Count) ?? 0) * Tariff", "fill(Power ?? null) ?? 0"];
     assert_eq!(fallbacks(CONFIG, &columns, "Site == 'north' and Used >= 0"), [(0, 0); 2]);

@@ -47,6 +47,6 @@ fn the_corrected_results_are_as_the_upgrading_page_lists_them() {
     let corrected = Vec::from_iter(cells.filter(|cells| cells.len() == 6));
     assert!(corrected.len() > 5);
     for cells in corrected {
-        assert_eq!(Registry::new().eval(cells[1]).unwrap().to_string(), cells[3], "{}", cells[1]);
+        assert_eq!(Registry::new().eval(cells[1]).unwrap().plain().to_string(), cells[3], "{}", cells[1]);
     }
 }

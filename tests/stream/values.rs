@@ -88,3 +88,40 @@ fn cells_are_read_by_the_type_of_their_field() {
     ];
     assert_eq!(run(&in_zone("UTC", config, &["x = [n, s, t]"]), input).clean(), xs(&expected));
 }
+
+#[test]
+fn a_column_of_both_ints_and_floats_gives_what_one_evaluation_does() {
+    let numbers = "0 1 -1 2 3 -7 230 0.0 0.5 -2.5 3.0 230.7 1e300 140737488355327 140737488355328 \
+                   -140737488355328 9007199254740993 null";
+    let numbers = Vec::from_iter(numbers.split_whitespace());
+    let pairs = Vec::from_iter(numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))));
+    let records = Vec::from_iter(pairs.iter().map(|(a, b)| format!("{{\"a\":{a},\"b\":{b}}}\n")));
+    let operators = "+ - * / // % ^ & << < <= == !=".split(' ').map(|op| format!("(a + 0) {op} b"));
+    let of_two = "min max round floor hypot atan2 log".split(' ').map(|name| format!("{name}(a * 1, b * 1)"));
+    let of_one = "- abs sqrt round floor sign int uint float decimal string"
+        .split(' ')
+        .map(|it| format!("{it}(a - b)"));
+    let others = [
+        "a * b * a",
+        "clamp(a * 1, b * 1, 3)",
+        "0 < a <= b * 1",
+        "a > 1 ? a * 1 : null",
+        "a * b ?? false",
+        "a * 1.5d",
+        "a * 2u",
+    ];
+    for formula in operators.chain(of_two).chain(of_one).chain(others.map(String::from)) {
+        // The text of a result and its type show an int that has become a float.
+        let shown = format!("try(type({formula}) + ' ' + string({formula}), 'error')");
+        let expected = records.iter().map(|record| {
+            let fields = fieldcalc::Registry::from_json(record).unwrap();
+            let text = fields.eval(&shown).map_or("error".to_owned(), |result| result.plain().to_string());
+            format!("{{\"x\":\"{text}\"}}")
+        });
+        let output = run(&crate::bare(&[&format!("x = {shown}")]), records.concat()).output;
+        assert_eq!(output.lines().count(), records.len(), "{formula}");
+        for ((found, expected), record) in output.lines().zip(expected).zip(&records) {
+            assert_eq!(found, expected, "{formula} of {record}");
+        }
+    }
+}

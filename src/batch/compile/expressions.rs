@@ -56,7 +56,12 @@ impl BatchCompiler<'_> {
             // The call can only give an error, as `error('too hot')` does.
             Meaning::Call(_) if types.is_empty() => self.fallback(),
             Meaning::Operator(operator) => self.operator(*operator, operands, types),
-            Meaning::Call(function) => self.call(function, operands, types),
+            Meaning::Call(function) => {
+                let promotes = function.mixed_numbers != MixedNumbers::Never;
+                self.for_each_number_type(operands, promotes, |this, arguments| {
+                    this.call(function, arguments, types)
+                })
+            }
             Meaning::Chain(links) => {
                 let tests = links.iter().zip(operands.windows(2));
                 let tests: Vec<Lane> =
@@ -74,7 +79,9 @@ impl BatchCompiler<'_> {
                 operands,
                 Some(TypeTag::BOOL),
             ),
-            Meaning::Promote(to) => self.promoted(operands[0], *to),
+            Meaning::Promote(to) => {
+                self.for_each_number_type(operands, false, |this, operands| this.promoted(operands[0], *to))
+            }
             Meaning::Index => self.on_values(ValueOperation::Index, operands, types.only()),
             Meaning::Local(_)
             | Meaning::Lambda
@@ -86,6 +93,11 @@ impl BatchCompiler<'_> {
 
     /// `types` holds the types that the checker has found the result may have.
     fn operator(&mut self, operator: Operator, operands: &[Lane], types: TypeSet) -> Lane {
+        self.for_each_number_type(operands, true, |this, operands| this.table_row(operator, operands, types))
+    }
+
+    /// The steps for the row of the dispatch table that the types of the `operands` select.
+    fn table_row(&mut self, operator: Operator, operands: &[Lane], types: TypeSet) -> Lane {
         let right_tag = operands.get(1).map_or(Some(TypeTag::NULL), |right| right.tag);
         let entry =
             operands[0].tag.zip(right_tag).and_then(|key| self.environment.table.find(operator, key.into()));

@@ -7,6 +7,7 @@
 mod allocate;
 mod expressions;
 mod fields;
+mod mixed;
 
 use std::any::TypeId;
 use std::collections::HashMap;
@@ -35,6 +36,16 @@ impl BatchProgram {
         values: &Values,
         tags: &IndexVec<InputIndex, Option<TypeTag>>,
     ) -> BatchProgram {
+        BatchProgram::compile_mixed(calculation, values, tags, &[])
+    }
+
+    /// The same, where the columns of the `mixed` inputs hold both ints and floats.
+    pub fn compile_mixed(
+        calculation: &Calculation,
+        values: &Values,
+        tags: &IndexVec<InputIndex, Option<TypeTag>>,
+        mixed: &[InputIndex],
+    ) -> BatchProgram {
         let mut compiler = BatchCompiler::new(&calculation.definitions, values);
         let mut outputs: IndexVec<OutputIndex, Lane> =
             calculation.outputs.iter().map(|_| compiler.fallback()).collect();
@@ -42,8 +53,9 @@ impl BatchProgram {
         let mut filter_steps = 0;
         if calculation.inputs.len() <= MAX_INPUTS {
             for (input, &tag) in tags.iter_enumerated() {
-                compiler
-                    .bind_field(calculation.inputs[input], Lane { source: LaneSource::Input(input), tag });
+                let is_mixed = mixed.binary_search(&input).is_ok();
+                let lane = Lane { source: LaneSource::Input(input), tag, is_mixed };
+                compiler.bind_field(calculation.inputs[input], lane);
             }
             compiler.computations(calculation, &calculation.before_filter, &mut outputs);
             filter = calculation.filter.as_ref().map(|filter| {
@@ -90,6 +102,8 @@ enum OperationKey {
     Accept(FieldIndex),
     Scale(FieldIndex),
     Extract(FieldIndex),
+    Unmix(TypeTag),
+    Merge,
     Choose(OnNull),
     Default(bool),
     IsNull(bool),
@@ -158,7 +172,7 @@ impl<'a> BatchCompiler<'a> {
         let make = |compiler: &mut Self| {
             let register = compiler.new_register();
             compiler.constants.insert(register, value);
-            Lane { source: LaneSource::Register(register), tag: Some(tag) }
+            Lane { source: LaneSource::Register(register), tag: Some(tag), is_mixed: false }
         };
         match tag {
             TypeTag::ERROR => self.shared(OperationKey::Fallback, &[], make),
@@ -188,7 +202,7 @@ impl<'a> BatchCompiler<'a> {
         self.shared(key, operands, |compiler| {
             let result = compiler.new_register();
             compiler.steps.push(Step { operation, operands: operands.into(), result, tag });
-            Lane { source: LaneSource::Register(result), tag }
+            Lane { source: LaneSource::Register(result), tag, is_mixed: false }
         })
     }
 

@@ -7,7 +7,7 @@ use jiff::civil::DateTime;
 use jiff::tz::Offset;
 
 use super::number::{leading_digits, plain_number};
-use crate::batch::Cell;
+use crate::batch::{Cell, packed};
 use crate::document::loose::DecimalMark;
 use crate::kernel::{FALLBACK, Word};
 use crate::schema::SchemaField;
@@ -62,6 +62,8 @@ pub struct FastRead {
 pub struct WordRead {
     is_float: bool,
     takes_wholes: bool,
+    /// Whether a whole number that is no float goes into the column as a packed int.
+    packs_ints: bool,
     /// The range of a number's digits, taken without its point.
     low: i64,
     high: i64,
@@ -70,6 +72,11 @@ pub struct WordRead {
 }
 
 impl WordRead {
+    /// The same for a mixed column.
+    pub fn packing_ints(self) -> WordRead {
+        WordRead { packs_ints: true, ..self }
+    }
+
     /// The word of `token`, which is `FALLBACK` for no reading. `None` leaves it to [`FastRead::read`].
     #[inline(always)]
     pub fn read(&self, token: Token, chunk: &[u8]) -> Option<Word> {
@@ -84,7 +91,9 @@ impl WordRead {
         let (digits, places) =
             plain_number(chunk, range, point).filter(|it| (self.low..=self.high).contains(&it.0))?;
         match self.is_float {
-            _ if places == 0 && !self.takes_wholes => None,
+            _ if places == 0 && !self.takes_wholes => {
+                Some(packed(digits as Word)).filter(|&word| self.packs_ints && word != FALLBACK)
+            }
             true => float::nearest_fast(digits, -places).map(f64::to_bits),
             false => (places == 0).then_some(digits as Word),
         }
@@ -232,7 +241,15 @@ impl FastRead {
         let takes_wholes =
             !is_float || matches!(self.numbers, Numbers::Float | Numbers::Scaled { is_untyped: false });
         let points = marks.map(byte_of);
-        Some(WordRead { is_float, takes_wholes, low, high, points, has_null_blanks: self.has_null_blanks })
+        Some(WordRead {
+            is_float,
+            takes_wholes,
+            packs_ints: false,
+            low,
+            high,
+            points,
+            has_null_blanks: self.has_null_blanks,
+        })
     }
 
     /// The part of [`read`](FastRead::read) that gives most texts. It returns where the text stands in `chunk`.

@@ -78,6 +78,14 @@ impl<'j> BatchDecoder<'j> {
                 *buffer = ColumnBuffer::new(tag);
                 filled = fill(buffer, &reader, records, text, self.may_assume_utc);
             }
+            // Ints and floats can share a column, unless the field has steps of its own to take them through.
+            let is_plain = reader.field.scaling.is_none() && reader.field.declaration.missing.is_empty();
+            let tags = [buffer.word_tag(), filled.other_tag];
+            let has_both = [TypeTag::INT, TypeTag::FLOAT].iter().all(|&tag| tags.contains(&Some(tag)));
+            if has_both && is_plain && !buffer.is_mixed() {
+                *buffer = ColumnBuffer::mixed();
+                filled = fill(buffer, &reader, records, text, self.may_assume_utc);
+            }
             is_present[input] |= filled.is_present;
             filled
                 .undecoded
@@ -152,6 +160,7 @@ fn fill_run(
     may_assume_utc: bool,
 ) -> usize {
     if let Some(words) = buffer.word_tag().and_then(|tag| reader.for_words(tag)) {
+        let words = if buffer.is_mixed() { words.packing_ints() } else { words };
         let if_absent = reader.is_null_if_absent().then_some(FALLBACK);
         buffer.extend_words(tokens.map_while(|token| match token.kind {
             TokenKind::Absent => if_absent,

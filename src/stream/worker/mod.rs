@@ -39,13 +39,16 @@ use crate::value::TypeTag;
 /// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
 
+/// The type of each input's column, and the inputs whose columns hold both ints and floats.
+type InputTypes = (IndexVec<InputIndex, Option<TypeTag>>, Vec<InputIndex>);
+
 /// The state of one computing thread, which it reuses from chunk to chunk.
 pub struct Worker<'j> {
     job: &'j Job,
     records: ScannedBatch,
     decoder: BatchDecoder<'j>,
     /// The types of the input columns that the batch program was compiled for, and the runner of that program.
-    runner: Option<(IndexVec<InputIndex, Option<TypeTag>>, Runner<'j>)>,
+    runner: Option<(InputTypes, Runner<'j>)>,
     /// How many more batches go straight to the general evaluator, before the batch program is tried again.
     batches_to_skip: usize,
     writer: RowWriter<'j>,
@@ -109,18 +112,14 @@ impl<'j> Worker<'j> {
             // A name that has no declared type may change its type from one batch to the next.
             let tags: IndexVec<InputIndex, _> =
                 decoded.columns.iter().map(|column| column.len_and_tag().1).collect();
-            let (_, runner) = match runner.take().filter(|(compiled_for, _)| *compiled_for == tags) {
+            let mixed = tags.indices().filter(|input| decoded.columns[input.index()].is_mixed()).collect();
+            let types: InputTypes = (tags, mixed);
+            let (_, runner) = match runner.take().filter(|(compiled_for, _)| *compiled_for == types) {
                 Some(same) => runner.insert(same),
                 None => {
-                    let program = BatchProgram::compile(&job.program.calculation, &job.program.values, &tags);
-                    runner.insert((
-                        tags,
-                        Runner::new(
-                            program,
-                            &job.program.calculation.definitions,
-                            job.program.values.slots.times,
-                        ),
-                    ))
+                    let (calculation, values) = (&job.program.calculation, &job.program.values);
+                    let program = BatchProgram::compile_mixed(calculation, values, &types.0, &types.1);
+                    runner.insert((types, Runner::new(program, &calculation.definitions, values.slots.times)))
                 }
             };
             runner.context.times.file_orders = text.chunk.conventions.dates;
