@@ -8,7 +8,7 @@ use super::{Bound, Checker, Meaning, Signature};
 use crate::functions::{Function, FunctionBody, SeriesKind, SpecialForm, series_functions};
 use crate::ops::promote_if_exact;
 use crate::report::{Diagnostic, ErrorKind, abridged, nearest};
-use crate::syntax::NodeId;
+use crate::syntax::{NodeId, SyntaxKind};
 use crate::value::{TypeSet, TypeTag};
 
 impl<'a> Checker<'a, '_> {
@@ -29,8 +29,8 @@ impl<'a> Checker<'a, '_> {
             self.report((start..start + name.len()).into(), |checker| checker.unknown_function(name));
             return self.placeholder(id);
         };
-        let takes_lambda = matches!(function.body, FunctionBody::Each(_));
-        if !self.check_arity_and_lambda(id, function.usage(), function.arity(), takes_lambda, arguments) {
+        let lambda = function.lambda_position();
+        if !self.check_arity_and_lambda(id, function.usage(), function.arity(), lambda, arguments) {
             return self.placeholder(id);
         }
         match function.body {
@@ -94,7 +94,7 @@ impl<'a> Checker<'a, '_> {
             id,
             &signature.name,
             (signature.parameters.len(), Some(signature.parameters.len())),
-            false,
+            None,
             arguments,
         );
         self.check_depth(id, signature.depth);
@@ -112,14 +112,22 @@ impl<'a> Checker<'a, '_> {
         id: NodeId,
         usage: &str,
         (fewest, most): (usize, Option<usize>),
-        takes_lambda: bool,
+        lambda_position: Option<usize>,
         arguments: &[NodeId],
     ) -> bool {
         let is_lambda = |argument: NodeId| matches!(self.typed[argument].kind.meaning, Meaning::Lambda);
         let misplaced = arguments
             .iter()
             .enumerate()
-            .find(|&(index, &argument)| is_lambda(argument) != (takes_lambda && index == 1));
+            .find(|&(index, &argument)| is_lambda(argument) != (lambda_position == Some(index)));
+        let has_other_parameters = |&position: &usize| {
+            let written = self.parsed.tree.children(id).get(position).map(|&it| &self.parsed.tree[it].kind);
+            matches!(written, Some(SyntaxKind::Lambda(parameters)) if parameters.len() != position)
+        };
+        let wanted_lambda = match lambda_position {
+            Some(1) => "takes `x => …` as its second argument",
+            _ => "takes `(total, x) => …` as its third argument",
+        };
         let (kind, span, complaint) = match misplaced {
             Some((_, &lambda)) if is_lambda(lambda) => {
                 (ErrorKind::Syntax, self.typed[lambda].span, "takes no `=>` here".to_owned())
@@ -138,27 +146,27 @@ impl<'a> Checker<'a, '_> {
                     format!("takes {wanted}, not {}", arguments.len()),
                 )
             }
-            Some((_, &value)) => {
-                (ErrorKind::Type, self.typed[value].span, "takes `x => …` as its second argument".to_owned())
-            }
-            None => return true,
+            Some((_, &value)) => (ErrorKind::Type, self.typed[value].span, wanted_lambda.to_owned()),
+            None => match lambda_position.filter(has_other_parameters) {
+                Some(position) => {
+                    (ErrorKind::Type, self.typed[arguments[position]].span, wanted_lambda.to_owned())
+                }
+                None => return true,
+            },
         };
         self.report(span, |_| Diagnostic::new(kind, format!("`{}` {complaint}", abridged(usage))));
         false
     }
 
     fn unknown_function(&self, name: &str) -> Diagnostic {
-        let of_series = series_functions().iter().find(|function| function.name() == name);
-        let help = match nearest(name, self.scope.function_names()) {
-            _ if let Some(function) = of_series => Some(match function.series_kind() {
-                Some(SeriesKind::LookBack(_)) => format!(
-                    "`{name}` looks back at earlier records, so it works only in the columns and `--where` of `map` and `group`"
-                ),
-                _ => format!(
-                    "`{name}` sums records up, so it works only in the columns of `group`, outside other aggregates"
-                ),
-            }),
-
+        let of_series = series_functions().iter().find(|it| it.name().eq_ignore_ascii_case(name));
+        let is_in_stream = self.scope.bound.is_some();
+        let in_stream = series_functions().iter().map(|it| it.name()).filter(|_| is_in_stream);
+        let help = match nearest(name, self.scope.function_names().chain(in_stream)) {
+            Some(meant) if meant != name && meant.eq_ignore_ascii_case(name) => {
+                Some(format!("did you mean `{meant}`?"))
+            }
+            _ if let Some(function) = of_series => Some(where_it_works(function)),
             _ if name == "matches" => Some("`matches` needs the feature `regex`".to_owned()),
             _ if name == "cells" => {
                 Some("`cells` works only in the columns and `--where` of `map` and `group`".to_owned())
@@ -173,5 +181,24 @@ impl<'a> Checker<'a, '_> {
             None => None,
         };
         Diagnostic::new(ErrorKind::Name, format!("unknown function `{}`", abridged(name))).with_help_if(help)
+    }
+}
+
+/// The help for a function of several records that is called where there are none.
+fn where_it_works(function: &Function) -> String {
+    let name = function.name();
+    let of_list = match name {
+        "count" => "; the items of a list are counted with `len`",
+        "first" => "; the first item of a list is `xs[0]`",
+        "last" => "; the last item of a list is `xs[-1]`",
+        _ => "",
+    };
+    match function.series_kind() {
+        Some(SeriesKind::LookBack(_)) => format!(
+            "`{name}` looks back at earlier records, so it works only in the columns and `--where` of `map` and `group`"
+        ),
+        _ => format!(
+            "`{name}` sums records up, so it works only in the columns of `group`, outside other aggregates{of_list}"
+        ),
     }
 }

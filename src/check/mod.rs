@@ -7,6 +7,7 @@
 
 mod calls;
 mod choices;
+mod habits;
 mod names;
 mod operators;
 mod quoting;
@@ -23,7 +24,7 @@ use smallvec::SmallVec;
 
 #[cfg(feature = "stream")]
 pub(crate) use names::constant_named;
-pub(crate) use quoting::with_quoting_help;
+
 pub(crate) use scope::{Bound, PendingDefinitions, Scope, ScriptFunctions, Signature};
 use typed::ExprUnits;
 pub(crate) use typed::{CheckedExpr, Meaning, TypedNode};
@@ -31,9 +32,9 @@ pub(crate) use units::Target;
 use units::{Argument, CheckedBodies, UnitState};
 
 use crate::kernel::FieldIndex;
-use crate::report::{Diagnostic, Faults, Source, Span};
+use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source, Span};
 use crate::schema::StaticType;
-use crate::syntax::{ExprTree, NodeId, SyntaxKind, Walk};
+use crate::syntax::{ExprTree, NodeId, Parser, SyntaxKind, Walk};
 use crate::value::{Limit, TypeSet, Value};
 
 /// A parsed expression. If it is the body of a script's function, `parameters` has the names of its parameters.
@@ -49,6 +50,24 @@ pub(crate) struct ParsedExpr<'a, 's> {
 /// run.
 pub(crate) fn check(scope: &Scope<'_>, parsed: ParsedExpr<'_, '_>, faults: &mut Faults) -> CheckedExpr {
     check_with(scope, parsed, &[], &mut CheckedBodies::new(), faults)
+}
+
+/// Adds the help that takes a look at the text around a fault: for a habit from another language, and for a field's name
+/// that lacks its quotes.
+pub(crate) fn with_hints(error: Error, scope: &Scope<'_>) -> Error {
+    let faults_in = |source: &Arc<Source>| {
+        let mut faults = Faults::default().with_advice(false);
+        let parsed = Parser::new(source, scope.limits, &mut faults).and_then(Parser::script);
+        let (tree, statements) = parsed.ok()?;
+        let mut types = TypeSet::ANY;
+        for statement in statements {
+            let parsed = ParsedExpr { source, tree: &tree, root: statement.body, parameters: &[] };
+            let scope = Scope { target: None, bound: None, ..*scope };
+            types = check(&scope, parsed, &mut faults).static_type().types;
+        }
+        Some((types, faults.finish().err()))
+    };
+    quoting::with_quoting_help(habits::with_habit_help(error, scope, &faults_in), scope)
 }
 
 /// Like `check`. For the body of a script's function, `arguments` may describe one call of it.
@@ -80,7 +99,7 @@ fn check_with(
     let mut walk = Walk::new(parsed.tree, parsed.root);
     while let Some(visit) = walk.next() {
         if visit.done == 0
-            && let Some(whole) = checker.enter(visit.id, operands.last().copied())
+            && let Some(whole) = checker.enter(visit.id, &operands)
         {
             operands.push(whole);
             walk.skip_rest(visit);
@@ -122,7 +141,7 @@ struct Checker<'a, 's> {
     faults: &'a mut Faults,
     /// The typed tree so far.
     typed: ExprTree<TypedNode>,
-    /// The parameter of each lambda around the current node.
+    /// The parameters of the lambdas around the current node.
     lambdas: Vec<&'a str>,
     /// The fields that have been read so far, with repeats.
     reads: Vec<FieldIndex>,
@@ -134,16 +153,30 @@ struct Checker<'a, 's> {
 
 impl Checker<'_, '_> {
     /// Runs before a node's children are checked. If the children are not expressions, as in `raw(F)`, this returns the
-    /// finished typed node, and the walk skips them. `before` is the operand that was checked last.
-    fn enter(&mut self, id: NodeId, before: Option<NodeId>) -> Option<NodeId> {
+    /// finished typed node, and the walk skips them. `before` ends with the node's earlier siblings.
+    fn enter(&mut self, id: NodeId, before: &[NodeId]) -> Option<NodeId> {
         match &self.parsed.tree[id].kind {
-            SyntaxKind::Lambda(parameter) => {
-                self.lambdas.push(parameter);
-                self.units.of_lambdas.push(before.and_then(|list| self.unit_of(list)).cloned());
+            SyntaxKind::Lambda(parameters) => {
+                // The parameters take their values from the arguments before the lambda, the nearest first.
+                let mut givers = before.iter().rev();
+                for parameter in parameters {
+                    self.lambdas.push(parameter);
+                    self.units.of_lambdas.push(givers.next().and_then(|&giver| self.unit_of(giver)).cloned());
+                }
+                if let [total, item] = &parameters[..]
+                    && total == item
+                {
+                    self.report(self.parsed.tree[id].focus, |_| {
+                        Diagnostic::new(ErrorKind::Name, "two parameters have the same name")
+                    });
+                }
                 self.check_depth(id, 0);
                 None
             }
-            SyntaxKind::Call(name) => self.field_function(id, name),
+            SyntaxKind::Call(name) => {
+                self.note_points(id, name);
+                self.field_function(id, name)
+            }
             _ => None,
         }
     }
@@ -171,9 +204,9 @@ impl Checker<'_, '_> {
             SyntaxKind::Coalesce => self.choice(id, Meaning::Coalesce, children),
             SyntaxKind::Conditional => self.choice(id, Meaning::Conditional, children),
             SyntaxKind::Call(name) => self.call(id, name, children),
-            SyntaxKind::Lambda(_) => {
-                self.lambdas.pop();
-                self.units.of_lambdas.pop();
+            SyntaxKind::Lambda(parameters) => {
+                self.lambdas.truncate(self.lambdas.len() - parameters.len());
+                self.units.of_lambdas.truncate(self.lambdas.len());
                 self.add(id, Meaning::Lambda, StaticType::ANY, children)
             }
             SyntaxKind::Index => self.index(id, children),

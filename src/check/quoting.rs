@@ -11,7 +11,7 @@ const REACH: usize = 100;
 
 /// Adds help to each fault that lies within a field's name that lacks its quotes. Further faults within the same
 /// occurrence of the name are dropped.
-pub(crate) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
+pub(super) fn with_quoting_help(error: Error, scope: &Scope<'_>) -> Error {
     let mut explained = Vec::new();
     error.filter_map_faults(|fault| {
         let is_candidate = matches!(fault.kind(), ErrorKind::Syntax | ErrorKind::Name);

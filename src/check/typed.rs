@@ -24,7 +24,7 @@ pub(crate) struct TypedNode {
 pub(crate) enum Meaning {
     Constant(Value),
     Field(FieldIndex, View),
-    /// A parameter, by its index. The function's parameters come first, then one for each lambda around the node.
+    /// A parameter, by its index. The function's parameters come first, then those of the lambdas around the node.
     Local(usize),
     Operator(Operator),
     /// A chain of comparisons, such as `a < b <= c`, with the span of each operator.

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::check::{CheckedExpr, ParsedExpr, Scope, Signature, Target, check, with_quoting_help};
+use crate::check::{CheckedExpr, ParsedExpr, Scope, Signature, Target, check, with_hints};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Source};
 use crate::schema::{SchemaField, StaticType};
 use crate::syntax::{ExprTree, NodeId, Parser, SyntaxKind};
@@ -105,6 +105,6 @@ pub(crate) fn with_own_report<T>(
 ) -> Result<(T, Vec<Diagnostic>), Error> {
     let mut faults = Faults::default();
     let checked = check(&mut faults);
-    let warnings = faults.finish().map_err(|error| with_quoting_help(error, scope))?;
+    let warnings = faults.finish().map_err(|error| with_hints(error, scope))?;
     Ok((checked.ok_or_else(|| Diagnostic::broken_invariant("a check failed and gave no reason"))?, warnings))
 }

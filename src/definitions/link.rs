@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use super::{
     CheckedFormula, Definitions, Graph, Values, check_formula, cycle_fault, dependency_order, frames,
 };
-use crate::check::with_quoting_help;
+use crate::check::with_hints;
 use crate::engine::Engine;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, Faults};
@@ -55,8 +55,7 @@ impl Definitions {
         let order = linker.link();
 
         let Linker { mut definitions, faults, mut broken, .. } = linker;
-        definitions.warnings =
-            faults.finish().map_err(|error| with_quoting_help(error, &definitions.scope()))?;
+        definitions.warnings = faults.finish().map_err(|error| with_hints(error, &definitions.scope()))?;
         definitions.graph = Graph::of(definitions.formulas.len(), |field| definitions.reads_of(field));
         let mut values = Values::with_capacity(definitions.formulas.len());
         for field in &definitions.schema.fields {

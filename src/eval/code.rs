@@ -220,7 +220,7 @@ impl Emitter<'_> {
                 }
             }
             (Meaning::Call(function), 1..) if let FunctionBody::Each(each) = function.body => {
-                if done == 1 {
+                if Some(done) == function.lambda_position() {
                     self.push_jump(Instruction::Each(Arc::clone(function), each), id);
                 }
                 if is_last {

@@ -322,20 +322,22 @@ impl Machine<'_, '_> {
         function: &Function,
         each: ListImplementation,
     ) -> MachineResult {
+        let count = function.lambda_position().unwrap_or(1);
         let result = match (
-            self.argument_error(frame, function, &frame.operands(line.node)[..1])?,
-            self.top()?.clone(),
+            self.argument_error(frame, function, &frame.operands(line.node)[..count])?,
+            self.top_values(count)?[0].clone(),
         ) {
             (None, Value::List(items)) => {
+                let start = self.top_values(count)?.get(1).cloned().unwrap_or(Value::Null);
                 let mut lambda =
                     LambdaCall { machine: self, frame, body: body..line.target as usize, limit: None };
-                let result = each(&items, &mut lambda);
+                let result = each(&items, &start, &mut lambda);
                 lambda.limit.map_or(Ok(()), Err)?;
-                self.call_result(frame, line.node, function.name(), 1, result)?
+                self.call_result(frame, line.node, function.name(), count, result)?
             }
             (error, _) => error.ok_or_else(|| broken("a function of a list was given something else"))?,
         };
-        self.replace(1, result)
+        self.replace(count, result)
     }
 
     #[inline(never)]
@@ -440,14 +442,15 @@ struct LambdaCall<'c, 'a, 'l> {
 }
 
 impl<'l> Lambda<'l> for LambdaCall<'_, '_, 'l> {
-    fn call(&mut self, item: &Value) -> Result<Value, OpError> {
+    fn call(&mut self, arguments: &[&Value]) -> Result<Value, OpError> {
         self.machine.budget.spend(2)?;
         if self.body.is_empty() {
-            return Ok(item.clone());
+            return Ok(arguments[0].clone());
         }
-        self.machine.locals.push(item.clone());
+        let outer = self.machine.locals.len();
+        arguments.iter().for_each(|&argument| self.machine.locals.push(argument.clone()));
         let result = self.machine.run(self.frame, self.body.clone());
-        self.machine.locals.pop();
+        self.machine.locals.truncate(outer);
         result.map_err(|limit| self.limit.insert(limit).diagnostic().clone().into())
     }
 

@@ -83,8 +83,9 @@ pub(crate) enum MixedNumbers {
 /// The code of a function that takes plain values.
 pub(crate) type Implementation = Arc<dyn Fn(Arguments<'_, '_>) -> Result<Value, OpError> + Send + Sync>;
 
-/// The code of a function that takes the items of a list and a lambda, as `map` does.
-pub(crate) type ListImplementation = fn(&[Value], &mut dyn Lambda<'_>) -> Result<Value, OpError>;
+/// The code of a function that takes the items of a list and a lambda, as `map` does. Between them stands the start of
+/// `reduce`, which is null for the others.
+pub(crate) type ListImplementation = fn(&[Value], &Value, &mut dyn Lambda<'_>) -> Result<Value, OpError>;
 
 /// What a function runs when no kernel fits its arguments.
 pub(crate) enum FunctionBody {
@@ -138,9 +139,9 @@ pub(crate) enum FieldProperty {
 
 /// The `x => …` argument of a call. If the call leaves it out, the lambda returns each item unchanged.
 pub(crate) trait Lambda<'l> {
-    /// Runs the lambda on `item`. An ordinary error comes back as a value. `Err` means that a limit was reached, which
+    /// Runs the lambda on `arguments`. An ordinary error comes back as a value. `Err` means that a limit was reached, which
     /// ends the evaluation.
-    fn call(&mut self, item: &Value) -> Result<Value, OpError>;
+    fn call(&mut self, arguments: &[&Value]) -> Result<Value, OpError>;
     fn budget(&mut self) -> &mut StepBudget<'l>;
 }
 
@@ -311,6 +312,12 @@ impl Function {
     /// Which function of several records this is, if it is one.
     pub(crate) fn series_kind(&self) -> Option<SeriesKind> {
         if let FunctionBody::Special(SpecialForm::Series(kind)) = self.body { Some(kind) } else { None }
+    }
+
+    /// The index of the lambda among the arguments, if the function takes one. The lambda has one parameter for each
+    /// argument before it.
+    pub(crate) fn lambda_position(&self) -> Option<usize> {
+        matches!(self.body, FunctionBody::Each(_)).then(|| self.parameters.len() - 1)
     }
 
     /// The types that the argument at `index` may have.

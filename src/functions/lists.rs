@@ -33,7 +33,7 @@ pub(super) fn functions() -> Vec<Function> {
             .optional_last()
             .keeping_type()
             .running(slice),
-        each("sort(list[, x => key])", T::LIST, sort)
+        each("sort(list[, x => key])", T::LIST, |items, _, key| sort(items, key))
             .with_units(UnitRule::OverItems { gives_results: false })
             .doc("The items in rising order, or in that of their keys.", "sort([3, 1, 2])", "[1, 2, 3] list")
             .optional_last(),
@@ -41,17 +41,17 @@ pub(super) fn functions() -> Vec<Function> {
             .doc("The keys, in order.", "keys({a: 1, b: 2})", "['a', 'b'] list"),
         entries("values(record)", |(_, value)| value.clone())
             .doc("The values, in order.", "values({a: 1, b: 2})", "[1, 2] list"),
-        each("map(list, x => y)", T::LIST, map)
+        each("map(list, x => y)", T::LIST, |items, _, lambda| map(items, lambda))
             .with_units(UnitRule::OverItems { gives_results: true })
             .doc("The result for each item.", "map([1, 2], x => x * 10)", "[10, 20] list"),
-        each("filter(list, x => c)", T::LIST, filter)
+        each("filter(list, x => c)", T::LIST, |items, _, test| filter(items, test))
             .with_units(UnitRule::OverItems { gives_results: false })
             .doc("The items for which `c` holds.", "filter([1, null, 3], x => x != null)", "[1, 3] list"),
-        each("any(list[, x => c])", T::BOOL, |items, test| search(items, test, true))
+        each("any(list[, x => c])", T::BOOL, |items, _, test| search(items, test, true))
             .with_units(UnitRule::Ignores)
             .doc("Whether `c` holds for some item. It stops at the first.", "any([1, 5], x => x > 3)", "true bool")
             .optional_last(),
-        each("all(list[, x => c])", T::BOOL, |items, test| search(items, test, false))
+        each("all(list[, x => c])", T::BOOL, |items, _, test| search(items, test, false))
             .with_units(UnitRule::Ignores)
             .doc("Whether `c` holds for every item. It stops at the first that fails.", "all([true, false])", "false bool")
             .optional_last(),
@@ -85,7 +85,11 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) ->
             budget.spend(key.len())?;
             record.get(key).cloned().ok_or_else(|| absent_key(record, key, budget))
         }
-        _ => Err(not_indexable([target, key].map(|value| value.type_of().with_article())).into()),
+        _ => {
+            let fault = not_indexable([target, key].map(|value| value.type_of().with_article()));
+            let help = (key.as_str() == Some("length")).then(|| "use `len`, as in `len(x)`".to_owned());
+            Err(fault.with_help_if(help).into())
+        }
     }
 }
 
@@ -133,7 +137,7 @@ fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
 fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
     let (mut results, mut bytes) = (Vec::with_capacity(items.len()), 0usize);
     for item in items {
-        let result = lambda.call(item)?;
+        let result = lambda.call(&[item])?;
         if result.is_error() {
             return Ok(result);
         }
@@ -146,7 +150,7 @@ fn map(items: &[Value], lambda: &mut dyn Lambda<'_>) -> Result<Value, OpError> {
 
 /// Runs `test` on `item`. The inner `Err` is an error value that the test gave.
 fn holds(item: &Value, test: &mut dyn Lambda<'_>) -> Result<Result<bool, Value>, OpError> {
-    match test.call(item)? {
+    match test.call(&[item])? {
         Value::Bool(truth) => Ok(Ok(truth)),
         error @ Value::Error(_) => Ok(Err(error)),
         other => Err(wrong_item(&other, "a bool")),

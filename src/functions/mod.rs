@@ -15,12 +15,14 @@ mod convert;
 mod fields;
 mod format;
 mod function;
+mod interpolate;
 mod lists;
 mod many;
 mod numbers;
 #[cfg(feature = "regex")]
 mod pattern;
 mod rounding;
+mod sequences;
 mod series;
 mod series_kind;
 mod text;
@@ -58,11 +60,13 @@ impl Library {
                 ("fields", fields::functions()),
                 ("rounding", rounding::functions()),
                 ("numbers", numbers::functions()),
+                ("numbers", vec![interpolate::function()]),
                 ("many", many::functions()),
                 ("bits", bits::functions()),
                 ("bytes", bytes::functions()),
                 ("text", text::functions()),
                 ("lists", lists::functions()),
+                ("lists", sequences::functions()),
                 ("time", time::functions()),
                 ("units", units::functions()),
                 ("control", control::functions()),

@@ -32,6 +32,11 @@ pub(crate) enum UnitRule {
     OverItems {
         gives_results: bool,
     },
+    /// The rule of `reduce`: the total keeps the unit of its start.
+    Accumulates,
+    /// The rule of `interpolate`: `x` is brought to the unit of the table's first column, and the result has that of the
+    /// second.
+    Interpolates,
     /// Gives a difference of its first argument's values, times this power of seconds.
     Difference {
         seconds: i32,

@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Script;
-use crate::check::{CheckedExpr, PendingDefinitions, Scope, Target, with_quoting_help};
+use crate::check::{CheckedExpr, PendingDefinitions, Scope, Target, with_hints};
 use crate::definitions::{
     DefinitionText, Definitions, cannot_set_derived, check_expression, check_formula, check_function,
     cycle_fault, dependency_order,
@@ -51,9 +51,8 @@ impl<'s> CheckedScript<'s> {
         checker.statements(&statements);
         checker.warn_of_unread_variables();
         let faults = std::mem::take(&mut checker.faults);
-        let warnings = faults
-            .finish()
-            .map_err(|error| with_quoting_help(error, &scope(definitions, &checker.pending)))?;
+        let warnings =
+            faults.finish().map_err(|error| with_hints(error, &scope(definitions, &checker.pending)))?;
         Ok(CheckedScript { source, tree, statements, warnings })
     }
 }

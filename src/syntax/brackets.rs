@@ -114,6 +114,10 @@ impl<'s, 'f> Parser<'s, 'f> {
                 self.items.pop();
                 Piece::Operand(node)
             }
+            (Token::OpenParen, _) if self.holds_parameters(first, end) => {
+                self.items.truncate(first);
+                Piece::Parameters
+            }
             (Token::OpenParen, _) => {
                 let node = self.reduce(first, bracket.span, Some(end))?;
                 self.tree.set_span(node, span);
@@ -157,8 +161,9 @@ impl<'s, 'f> Parser<'s, 'f> {
         let mut seen = HashMap::new();
         for (head, sequence) in entries {
             let mut child = self.group_by_precedence(sequence)?;
-            match (head.map(|(_, at)| (self.name(at), at)), &mut kind) {
-                (Some((key, at)), SyntaxKind::Record(keys)) => {
+            match (head, &mut kind) {
+                (Some((_, at)), SyntaxKind::Record(keys)) => {
+                    let key = self.name(at);
                     if let Some(earlier) = seen.insert(key.clone(), at) {
                         let fault =
                             self.fault(at, format!("the key {} is repeated", name::for_message(&key)));
@@ -166,10 +171,7 @@ impl<'s, 'f> Parser<'s, 'f> {
                     }
                     keys.push(key);
                 }
-                (Some((parameter, at)), _) => {
-                    let whole = at.to(self.tree[child].span);
-                    child = self.add(SyntaxKind::Lambda(parameter), &[child], whole, whole);
-                }
+                (Some((_, at)), _) => child = self.lambda(at, child),
                 (None, _) => {}
             }
             children.push(child);
@@ -256,6 +258,7 @@ impl<'s, 'f> Parser<'s, 'f> {
             Piece::Token(Token::True) => SyntaxKind::Literal(Value::Bool(true)),
             Piece::Token(Token::False) => SyntaxKind::Literal(Value::Bool(false)),
             Piece::Token(Token::Null) => SyntaxKind::Literal(Value::Null),
+            Piece::Parameters => SyntaxKind::Invalid,
             Piece::Token(_) => {
                 literal::number(self.source.slice(span)).map(SyntaxKind::Literal).unwrap_or_else(|fault| {
                     self.faults.push(fault.at(self.source.place(span)));

@@ -33,8 +33,11 @@ impl Parser<'_, '_> {
         let before = previous.map_or(start, |(_, span)| span);
         let found = items.get(parse_error.at).copied();
         let at = found.map(|(_, span)| span).or(end).unwrap_or(Span { start: before.end, end: before.end });
-        let token =
-            found.and_then(|(piece, _)| if let Piece::Token(token) = piece { Some(token) } else { None });
+        let token = match found {
+            Some((Piece::Token(token), _)) => Some(token),
+            Some((Piece::Parameters, _)) => Some(Token::Arrow),
+            _ => None,
+        };
         match token {
             Some(Token::Invalid) => return self.explain_invalid(at),
             Some(Token::Arrow) => {
@@ -71,23 +74,31 @@ impl Parser<'_, '_> {
         let fault = self
             .fault(at, format!("expected {wanted}{after}{instead}"))
             .with_label(format!("expected {wanted}"));
-        fault.with_help_if(self.advice(parse_error.expected, previous, found))
+        let next = items.get(parse_error.at + 1).map(|&(piece, _)| piece);
+        fault.with_help_if(self.advice(parse_error.expected, previous, found, next))
     }
 
-    /// Help for a common mistake, guessed from the piece at which parsing stopped and the piece before it.
+    /// Help for a common mistake, guessed from the piece at which parsing stopped and the pieces around it.
     fn advice(
         &self,
         expected: ExpectedToken,
         previous: Option<SpannedPiece>,
         found: Option<SpannedPiece>,
+        next: Option<Piece>,
     ) -> Option<String> {
         let ((found, at), previous_token) = (found?, previous.map(|(piece, _)| piece));
         let text = |span| abridged(self.source.slice(span));
         let before = previous.map(|(_, span)| text(span)).unwrap_or_default();
-        let is_operand = match found {
+        let is_factor = |piece| match piece {
             Piece::Token(token) => token.is_name() || token == Token::Number,
             _ => true,
         };
+        // In `2 * x per day`, a word stands between two values. It is meant as an operator, and not as a factor.
+        let is_product = is_factor(found)
+            && (found, previous_token) != (Piece::Token(Token::QuotedName), Some(Piece::Token(Token::Name)))
+            && previous_token.is_some_and(is_factor)
+            && !next
+                .is_some_and(|next| is_factor(next) || matches!(next, Piece::Token(it) if it.is_literal()));
         Some(match (expected, found) {
             (ExpectedToken::Operator, Piece::Token(Token::Assign)) => "to compare, write `==`".to_owned(),
             (ExpectedToken::Operator, Piece::Token(Token::Semicolon)) => {
@@ -101,7 +112,7 @@ impl Parser<'_, '_> {
             (ExpectedToken::Operator, Piece::Token(Token::Name)) if previous_token == Some(found) => {
                 format!("a name with a space needs double quotes: `\"{before} {}\"`", text(at))
             }
-            (ExpectedToken::Operator, _) if is_operand => {
+            (ExpectedToken::Operator, _) if is_product => {
                 format!("to multiply, write `{before} * {}`", text(at))
             }
             (ExpectedToken::Value, Piece::Token(Token::Greater)) if before == "<" => {

@@ -16,6 +16,8 @@ pub(super) enum Piece {
     Operand(NodeId),
     /// The `[i]` after an operand.
     Subscript(NodeId),
+    /// The `(total, x)` before a `=>`.
+    Parameters,
 }
 
 /// A piece, and the span of its text.
@@ -37,7 +39,7 @@ pub(super) struct Sequence {
     pub conversions: Vec<Span>,
 }
 
-/// One entry of a list, a record or a call's arguments. The piece is the key of a record's entry, or the parameter of a
+/// One entry of a list, a record or a call's arguments. The piece is the key of a record's entry, or the parameters of a
 /// lambda.
 pub(super) type KeyedSequence = (Option<SpannedPiece>, Sequence);
 
@@ -151,7 +153,8 @@ pub(super) fn list(items: &[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseEr
 }
 
 pub(super) fn arguments(items: &[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseError> {
-    entries(name().then_ignore(token(Token::Arrow)).or_not(), items)
+    let parameters = name().or(select! { item @ (Piece::Parameters, _) => item });
+    entries(parameters.then_ignore(token(Token::Arrow)).or_not(), items)
 }
 
 pub(super) fn record(items: &[SpannedPiece]) -> Result<Vec<KeyedSequence>, ParseError> {

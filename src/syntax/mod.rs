@@ -10,6 +10,8 @@
 mod brackets;
 mod explain;
 mod grammar;
+mod habits;
+mod lambda;
 mod literal;
 mod operator;
 mod precedence;
@@ -19,6 +21,7 @@ mod tree;
 mod unit_text;
 
 pub(crate) use brackets::Parser;
+pub(crate) use habits::{Habit, Line, Rewrite};
 pub use operator::{Op, UnaryOp};
 pub use statement::Continuation;
 pub(crate) use statement::{DefinedName, Statement, StatementKind};

@@ -25,8 +25,8 @@ pub(crate) enum SyntaxKind<'s> {
     /// `condition ? a : b`
     Conditional,
     Call(Cow<'s, str>),
-    /// `x => body`, with the name of its parameter.
-    Lambda(Cow<'s, str>),
+    /// `x => body` or `(total, x) => body`, with the names of its parameters.
+    Lambda(Vec<Cow<'s, str>>),
     /// `5 kW`, with the text of the unit. Its child is the number.
     Quantity(&'s str),
     /// `x -> kW`, with the text of the unit.

@@ -110,6 +110,7 @@ fn values_at_the_deepest_are_printed_compared_and_dropped() {
 #[test]
 fn lambdas_and_functions_nest_to_the_limit() {
     assert_eq!(run(nested("all([x], x => ", "x > 0", ")", 127)).unwrap(), "true bool");
+    assert_eq!(run(nested("reduce([x], 0, (t, x) => ", "x > t", ")", 64)).unwrap(), "true bool");
     let chain = |length: usize| {
         let definitions: String = (1..length).map(|n| format!("fn f{n}(a) = f{}(a) + 1\n", n - 1)).collect();
         format!("fn f0(a) = a\n{definitions}f{}(1)", length - 1)

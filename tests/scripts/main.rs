@@ -1,6 +1,8 @@
 //! Scripts, explanations and the support for editors, through the library.
 
 mod editor;
+#[cfg(all(feature = "regex", feature = "stream"))]
+mod habits;
 #[cfg(all(feature = "regex", feature = "stream", feature = "time-zones"))]
 mod reference;
 mod statements;

@@ -166,3 +166,10 @@ fn cells_gives_the_columns_from_one_to_another() {
 fn a_no_break_space_does_not_hide_a_bool() {
     assert_eq!(run(&bare(&["x = (a == true)"]), "a,b\n\u{a0}true,1\n").clean(), xs(&["true"]));
 }
+
+#[test]
+fn the_functions_of_tables_and_sequences_take_cells_as_numbers() {
+    gives("interpolate(a, [[0, 0], [10, b]])", ["05", "030"], "15.0");
+    gives("reduce(range(a), 0, (total, x) => total + x * b)", ["04", "02"], "12");
+    gives("reduce([1], a, (total, x) => total ?? x)", ["N/A", "2"], "1");
+}

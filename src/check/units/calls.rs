@@ -15,6 +15,7 @@ impl Checker<'_, '_> {
             Some((_, signature)) => signature.has_units,
             None => self.function_of(id, name).is_some_and(|it| {
                 matches!(it.units, UnitRule::Number | UnitRule::Convert | UnitRule::Fixed(_))
+                    || (self.units.has_met_any && matches!(it.units, UnitRule::Interpolates))
             }),
         }
     }
@@ -61,6 +62,8 @@ impl Checker<'_, '_> {
                     operands.get(usize::from(*gives_results)).and_then(|&node| self.unit_of(node)).cloned();
                 (operands, unit)
             }
+            UnitRule::Accumulates => self.accumulated(id, children),
+            UnitRule::Interpolates => self.interpolated(id, children),
             UnitRule::Difference { seconds } => self.over_time(id, children, *seconds),
             UnitRule::Fixed(units) => {
                 (self.as_declared(id, children, &units.parameters, &taker), units.result.clone())
@@ -86,7 +89,13 @@ impl Checker<'_, '_> {
         operands
     }
 
-    fn converted_or_refused(&mut self, id: NodeId, pair: [NodeId; 2], unit: &Unit, verb: &str) -> NodeId {
+    pub(super) fn converted_or_refused(
+        &mut self,
+        id: NodeId,
+        pair: [NodeId; 2],
+        unit: &Unit,
+        verb: &str,
+    ) -> NodeId {
         self.in_unit_of(pair, unit).unwrap_or_else(|| {
             self.refuse_units(self.parsed.tree[id].focus, |checker| checker.mismatch_of_units(verb, pair));
             pair[1]

@@ -10,12 +10,13 @@ mod comparisons;
 mod convert;
 mod functions;
 mod labels;
+mod lists;
 mod operators;
 mod reports;
 mod target;
 mod written;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -36,7 +37,9 @@ type Operands = SmallVec<[NodeId; 3]>;
 pub(super) struct UnitState {
     /// The unit of each typed node that has one.
     pub of_nodes: BTreeMap<NodeId, Unit>,
-    /// The unit of the parameter of each lambda around the current node.
+    /// The syntax nodes of the `[x, y]` points that are written out in a call of `interpolate`.
+    pub points: BTreeSet<NodeId>,
+    /// The unit of each parameter of the lambdas around the current node.
     pub of_lambdas: Vec<Option<Unit>>,
     /// The number of faults before this expression. After its first fault, its units prove nothing.
     pub faults_before: usize,
@@ -66,6 +69,7 @@ impl Checker<'_, '_> {
         match &self.parsed.tree[id].kind {
             SyntaxKind::Quantity(_) | SyntaxKind::Convert(_) => true,
             SyntaxKind::Call(name) if self.brings_units(id, name) => true,
+            SyntaxKind::List if self.units.points.contains(&id) => false,
             _ => self.units.has_met_any && children.iter().any(|&child| self.unit_of(child).is_some()),
         }
     }

@@ -12,7 +12,7 @@ use super::inputs::record_inputs;
 use super::stages::{Calculations, CallOptions, Stages};
 use super::time::{convert_to_timestamp, may_read_changing_zone};
 use crate::batch::OutputIndex;
-use crate::check::{CheckedExpr, with_quoting_help};
+use crate::check::{CheckedExpr, with_hints};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
@@ -261,8 +261,7 @@ impl<'s> ColumnCompiler<'s> {
     pub fn finish(mut self) -> Result<RecordProgram, Error> {
         let faults = std::mem::take(&mut self.checker.faults);
         let FormulaChecker { fields, .. } = &self.checker;
-        let warnings =
-            faults.finish().map_err(|error| with_quoting_help(error, &fields.definitions.scope()))?;
+        let warnings = faults.finish().map_err(|error| with_hints(error, &fields.definitions.scope()))?;
         let is_series = self.time.is_some()
             || !self.per.is_empty()
             || self.sources.by.is_some()

@@ -291,6 +291,8 @@ impl Inference<'_> {
             "int" | "uint" | "float" | "decimal" if self.kind(arguments[0]) == OperandKind::CellsWithPlus => {
             }
             "int" | "uint" | "float" => self.set(first, &Need::Number),
+            "interpolate" => self.set(&self.with_items(&self.with_items(arguments)), &Need::Number),
+            "reduce" => self.set(&arguments[1..2], &Need::Optional),
             "decimal" => self.set(first, &Need::Decimal),
             "bool" => self.set(first, &Need::Optional),
             "string" | "bytes" => self.set(first, &Need::TEXT),
