@@ -133,3 +133,25 @@ fn long_runs_of_escapes_are_written_whole() {
         format!("{{\"type\":\"string\",\"value\":\"{json}\"}}\n")
     );
 }
+
+#[test]
+fn the_help_of_each_command_ends_with_examples_that_run() {
+    let overview = fieldcalc(&["--help"]).output();
+    for name in ["eval", "run", "repl", "check", "fields", "export", "map", "group", "inspect", "completions"]
+    {
+        let help = fieldcalc(&[name, "--help"]).output();
+        for page in [&overview, &help] {
+            let (_, examples) = page.split_once("\nExamples:\n").unwrap();
+            let own =
+                Vec::from_iter(examples.lines().filter(|it| it.contains(&format!("fieldcalc {name} "))));
+            assert!(!own.is_empty(), "{page}");
+            for example in own.into_iter().filter(|_| cfg!(unix)) {
+                // The examples of `completions` would write to the home folder.
+                let line = example.split(" > ~").next().unwrap();
+                let line = line.replace("fieldcalc ", concat!("'", env!("CARGO_BIN_EXE_fieldcalc"), "' "));
+                let done = std::process::Command::new("sh").args(["-c", &line]).output().unwrap();
+                assert!(done.status.success(), "{example}: {}", String::from_utf8_lossy(&done.stderr));
+            }
+        }
+    }
+}

@@ -121,3 +121,14 @@ fn now_moves_on_with_each_entry_unless_it_is_given() {
     let output = crate::fed(&fixed, format!("{entries}[Now]\n")).output();
     assert_eq!(output, "false\ntrue\n[timestamp('2024-03-04T12:00:00-03:00')]\n");
 }
+
+#[test]
+fn help_is_given_in_the_ways_that_people_ask_for_it() {
+    for (asked, command) in [("?", ""), ("help", ""), ("help()", ""), ("? abs", "abs"), ("help(abs)", "abs")]
+    {
+        assert_eq!(fed(&[], format!("{asked}\n")).output(), fed(&[], format!(":help {command}\n")).output());
+    }
+    fed(&[], "help AVERAGE\n").failed(1, "avg");
+    assert_eq!(fed(&[], "2\nans * 2\n").failed(1, "the last result is `_`"), "2 int\n");
+    assert_eq!(fed(&["--set", "ans=4"], "help = 3\nhelp\nhelp - ans\n").output(), "3 int\n-1 int\n");
+}

@@ -53,6 +53,11 @@ impl Terminal {
         terminal
     }
 
+    /// Makes the terminal narrower for the program. The screen stays wide, so a line that is too long shows as one.
+    pub fn narrow(&self, columns: u16) {
+        self.pty.resize(pty_process::Size::new(ROWS.get(), columns)).unwrap();
+    }
+
     /// Presses keys, and waits until the text on the screen ends in `ending`.
     #[track_caller]
     pub fn press(&mut self, keys: &str, ending: &str) {

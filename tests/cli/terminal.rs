@@ -193,3 +193,41 @@ fn check_tells_a_person_that_all_is_well() {
         "no faults in 11 fields and 1 script"
     );
 }
+
+#[test]
+fn completion_knows_the_keys_of_a_record_and_ignores_letter_case() {
+    let home = Folder::new();
+    let mut repl = Terminal::repl(&home, &["-c", METER]);
+    repl.enter("site = {Meters: [{\"max load\": 3}], port: 80}; 0", "0 int");
+    repl.enter(
+        "1 + site.me\t[0].M\t + abs(site.P\t)",
+        "> 1 + site.Meters[0].\"max load\" + abs(site.port)\n84 int",
+    );
+    repl.enter("SQR\tAMP\t - 1)", "> sqrt(Amps - 1)\n3 float");
+    repl.press("pow\t", "PowerFactor  pow(\n> pow");
+}
+
+#[test]
+fn a_question_mark_asks_for_help_and_does_not_wait_for_more() {
+    let home = Folder::new();
+    let mut repl = Terminal::repl(&home, &[]);
+    repl.enter("?", "Ctrl-C drops the line.");
+    repl.enter("?abs", "3 int");
+}
+
+#[test]
+fn long_values_and_tables_fit_a_narrow_terminal() {
+    let home = Folder::new();
+    let mut repl = Terminal::repl(&home, &["-c", METER]);
+    repl.narrow(36);
+    repl.enter("r = {at: [1, 2]}; r", "{at: [1, 2]} record");
+    repl.enter(
+        "{a: r, b: range(12)}",
+        "{\n  a: {at: [1, 2]},\n  b: [\n    0, 1, 2, 3, 4, 5, 6, 7, 8, 9,\n    10, 11\n  ]\n} record",
+    );
+    repl.enter(":fields", "  type record");
+    repl.enter("help clamp", "100 int");
+    let screen = repl.text();
+    assert!(screen.contains("Volts        230.7") && screen.contains("  raw 2307\n"), "{screen}");
+    assert!(screen.lines().skip(1).all(|line| line.chars().count() <= 36), "{screen}");
+}

@@ -12,7 +12,9 @@ use crate::text::counted;
 
 /// Check the config and scripts, and run nothing
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc check -c examples/bill.json examples/bill.fc")]
+#[command(
+    after_help = "Examples:\n  fieldcalc check -c examples/meter.json\n  fieldcalc check -c examples/bill.json examples/bill.fc"
+)]
 pub struct CheckArgs {
     /// A script, which is checked on its own against the config; `-` is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]

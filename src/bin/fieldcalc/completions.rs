@@ -9,9 +9,9 @@ use crate::console::{CommandResult, Console};
 
 /// Print the script that makes a shell complete commands and options
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  fieldcalc completions bash > ~/.local/share/bash-completion/completions/fieldcalc"
-)]
+#[command(after_help = "Examples:
+  fieldcalc completions bash > ~/.local/share/bash-completion/completions/fieldcalc
+  fieldcalc completions fish > ~/.config/fish/completions/fieldcalc.fish")]
 pub struct CompletionsArgs {
     shell: Shell,
 }

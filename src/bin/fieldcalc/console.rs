@@ -11,6 +11,7 @@ use fieldcalc::{Color, Diagnostic, Error, ErrorKind, ErrorValue, Run, Value, Why
 use crate::hints::Hints;
 use crate::json;
 use crate::text::{with_unit, write_safely};
+use crate::wrap::folded;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ColorChoice {
@@ -100,6 +101,8 @@ pub struct Console {
     pub hints: Hints,
     /// Whether warnings and hints are left out.
     pub is_quiet: bool,
+    /// The columns that a list or record must fit. Only the REPL at a terminal sets this.
+    pub width: Option<usize>,
     /// Whether results go to a terminal.
     is_terminal: bool,
     /// Whether a config or another input could not be used, which makes the exit status 2.
@@ -129,6 +132,7 @@ impl Console {
             zone: Zone::default(),
             hints: Hints::default(),
             is_quiet,
+            width: None,
             is_terminal: io::stdout().is_terminal(),
             script_errors: 0,
             errors: BufWriter::new(io::stderr()),
@@ -291,6 +295,9 @@ impl Console {
                 write_safely(&mut self.out, text).and_then(|()| writeln!(self.out))?;
             }
             _ if self.form.plain => writeln!(self.out, "{}", value.in_zone(&self.zone).plain())?,
+            Value::List(_) | Value::Record(_) if let Some(width) = self.width => {
+                writeln!(self.out, "{}", folded(&with_unit(value, unit, &self.zone).to_string(), width))?;
+            }
             _ => writeln!(self.out, "{}", with_unit(value, unit, &self.zone))?,
         }
         Ok(())

@@ -19,7 +19,7 @@ pub struct EvalArgs {
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
     /// Show the values, promotions and scaling behind each result
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     why: bool,
     #[command(flatten)]
     form: ResultForm,

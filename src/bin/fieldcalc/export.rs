@@ -13,7 +13,12 @@ use crate::signals;
 
 /// Write the fields as a config that loads back the same
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc export -c examples/meter.json --compact --to xml")]
+#[command(
+    next_help_heading = "Output",
+    after_help = "Examples:
+  fieldcalc export -c examples/meter.json --to csv
+  fieldcalc export -c examples/meter.json --compact --to xml"
+)]
 pub struct ExportArgs {
     /// Write the shortest form
     #[arg(long)]

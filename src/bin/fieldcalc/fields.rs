@@ -12,7 +12,9 @@ use crate::table::write_table;
 
 /// List the fields, with their raw and scaled values
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc fields -c examples/meter.json")]
+#[command(after_help = "Examples:
+  fieldcalc fields -c examples/meter.json
+  fieldcalc fields -c examples/meter.json --json")]
 pub struct FieldsArgs {
     /// Print one object of name to value. No reading, and an error, is null
     #[arg(long)]

@@ -10,19 +10,18 @@ use crate::time::explained;
 
 /// Sum records up, and write one row for each key and period
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  fieldcalc group -i examples/counter.csv --time Time --zone Europe/Oslo --every day \
-                        'kWh = increase(Reading)'"
-)]
+#[command(after_help = "Examples:
+  fieldcalc group -i examples/readings.csv 'Records = count()' 'Peak = max(Amps)'
+  fieldcalc group -i examples/counter.csv --time Time --zone Europe/Oslo --every day 'kWh = increase(Reading)'")]
 pub struct GroupArgs {
     /// `NAME = EXPR` over aggregates such as sum(x), count() and increase(x), keys, and the columns before it
     #[arg(value_name = "COLUMN", required_unless_present_any = ["by", "every"])]
     columns: Vec<String>,
     /// A key of the groups: a name, or `NAME = EXPR`. It may be repeated [default: one group]
-    #[arg(long, value_name = "COLUMN")]
+    #[arg(long, value_name = "COLUMN", help_heading = "Groups")]
     by: Vec<String>,
     /// Group by time as well: day, week, month, year, or a span that divides a day, such as 15min
-    #[arg(long, value_name = "PERIOD", value_parser = parse_period)]
+    #[arg(long, value_name = "PERIOD", value_parser = parse_period, help_heading = "Groups")]
     every: Option<Period>,
     #[command(flatten)]
     stream: StreamArgs,

@@ -20,7 +20,9 @@ use crate::shell;
 
 /// Show how a file of records is laid out, what its columns hold, and a command that reads it
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc inspect examples/portal.csv")]
+#[command(after_help = "Examples:
+  fieldcalc inspect examples/portal.csv
+  fieldcalc inspect examples/portal.csv --starter")]
 pub struct InspectArgs {
     /// The file [default: standard input]
     #[arg(value_hint = ValueHint::FilePath)]

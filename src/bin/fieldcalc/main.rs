@@ -28,6 +28,7 @@ mod stream;
 mod table;
 mod text;
 mod time;
+mod wrap;
 
 use std::process::ExitCode;
 
@@ -36,11 +37,21 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use console::{ColorChoice, CommandResult, Console};
 
 const EXAMPLES: &str = "\
-Without a command, an expression is evaluated, or else the REPL opens. Options may stand before a command or after it.
+Without a command, an expression is evaluated, or else the REPL opens.
+Options may stand before a command or after it. `fieldcalc COMMAND --help` lists them.
 
 Examples:
+  fieldcalc '1500 W * 2 h -> kWh'
   fieldcalc eval -c examples/basic.json 'Alpha + Gamma'
-  fieldcalc -c examples/meter.json";
+  fieldcalc run -c examples/bill.json examples/bill.fc
+  fieldcalc repl -c examples/meter.json
+  fieldcalc check -c examples/meter.json examples/alarm.fc
+  fieldcalc fields -c examples/meter.json
+  fieldcalc export -c examples/meter.json --to xml
+  fieldcalc map -i examples/readings.csv 'Power = Volts * Amps'
+  fieldcalc group -i examples/readings.csv 'Peak = max(Amps)'
+  fieldcalc inspect examples/portal.csv
+  fieldcalc completions bash";
 
 /// Evaluate expressions over typed fields. A result is right, or it is an error that says why
 #[derive(Parser)]
@@ -49,10 +60,10 @@ struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     /// When reports have colours. `auto` honours NO_COLOR
-    #[arg(long, value_name = "WHEN", default_value = "auto", global = true)]
+    #[arg(long, value_name = "WHEN", default_value = "auto", global = true, help_heading = "Reports")]
     color: ColorChoice,
     /// Show no warnings or hints. Errors are still reported
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = "Reports")]
     quiet: bool,
     #[command(flatten)]
     repl: repl::ReplArgs,

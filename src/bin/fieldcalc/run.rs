@@ -10,7 +10,9 @@ use crate::script;
 
 /// Run a script
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldcalc run -c examples/bill.json examples/bill.fc")]
+#[command(after_help = "Examples:
+  fieldcalc run -c examples/bill.json examples/bill.fc
+  fieldcalc run -c examples/bill.json examples/bill.fc --json")]
 pub struct RunArgs {
     /// The script; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]

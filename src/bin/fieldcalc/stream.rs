@@ -22,33 +22,33 @@ use crate::time::parse_span;
 #[command(about = None, long_about = None)]
 pub struct StreamArgs {
     /// Take only the records for which this is true
-    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true, help_heading = "Input")]
     filter: Option<String>,
     /// The records: a file, or a pattern such as '2024-*.csv'. It may be repeated [default: standard input]
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", help_heading = "Input")]
     input: Vec<PathBuf>,
     /// Replace this file, all at once [default: standard output]
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
     /// The format of the output [default: that of the output's name, or else of the input]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, help_heading = "Output")]
     to: Option<OutputChoice>,
     /// Start CSV with a byte-order mark, which Excel needs for characters such as °
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     bom: bool,
     /// Run this script first, so that columns can use its functions and variables. It may be repeated
-    #[arg(long = "load", value_name = "FILE")]
+    #[arg(long = "load", value_name = "FILE", help_heading = "Computing")]
     scripts: Vec<PathBuf>,
 
     /// What becomes of a record that gives an error
-    #[arg(long, value_name = "ACTION", default_value = "null")]
+    #[arg(long, value_name = "ACTION", default_value = "null", help_heading = "Computing")]
     on_error: ErrorChoice,
 
     /// Write text to CSV as it is, even where a spreadsheet would run it as a formula
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     verbatim: bool,
     /// The threads that compute [default: one for each core]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help_heading = "Computing")]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
     series: SeriesArgs,

@@ -6,21 +6,32 @@ use fieldcalc::{FieldRef, Value, Zone, printable};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::text::start_of;
+use crate::wrap::wrapped;
 
 const HEADINGS: [&str; 9] =
     ["name", "type", "raw", "scaling", "scaled", "unit", "place", "formula", "description"];
 
-/// The first three columns, name, type and raw value, are always shown. Any other is shown only if it is not empty.
+/// The first three columns, name, type and raw value, are shown even if they are empty.
 const ALWAYS_SHOWN: usize = 3;
 
 /// A value that is wider than this is cut, so that one long text does not push every row apart.
 const WIDEST: usize = 40;
 
 /// The columns that move to lines of their own if the table is too wide, each with the prefix of such a line.
-const MOVABLE: [(usize, &str); 3] = [(8, "  # "), (7, "  := "), (6, "  in ")];
+const MOVABLE: [(usize, &str); 7] = [
+    (8, "  # "),
+    (7, "  := "),
+    (6, "  in "),
+    (3, "  scaling "),
+    (1, "  type "),
+    (RAW, "  raw "),
+    (SCALED, "  = "),
+];
+const RAW: usize = 2;
+const SCALED: usize = 4;
 
-/// Writes a table with a row for each field. If it would be wider than `max_width`, descriptions, formulas and places go
-/// under their rows.
+/// Writes a table with a row for each field. If it would be wider than `max_width`, columns move under their rows until
+/// it fits, the descriptions first.
 pub fn write_table<'a>(
     out: &mut impl Write,
     fields: impl Iterator<Item = FieldRef<'a>> + Clone,
@@ -43,10 +54,20 @@ pub fn write_table<'a>(
     for (column, lead) in MOVABLE {
         if widths.iter().flatten().map(|width| width + 2).sum::<usize>() - 2 > max_width {
             widths[column] = None;
-            moved.insert(0, (column, lead));
+            moved.push((column, lead));
+            if column == RAW {
+                widths[SCALED] = Some(widest[RAW].max(widest[SCALED]).clamp("value".len(), WIDEST));
+            }
         }
     }
-    for (index, row) in std::iter::once(HEADINGS.map(String::from)).chain(fields.map(row)).enumerate() {
+    moved.sort_unstable();
+    for (index, mut row) in std::iter::once(HEADINGS.map(String::from)).chain(fields.map(row)).enumerate() {
+        // With room for one value only, it is the one that the unit belongs to.
+        match widths[RAW] {
+            None if index == 0 => row[SCALED] = "value".to_owned(),
+            None if row[SCALED].is_empty() => row.swap(RAW, SCALED),
+            _ => {}
+        }
         let mut line = String::new();
         for (cell, width) in row.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
             line += cell;
@@ -54,7 +75,7 @@ pub fn write_table<'a>(
         }
         writeln!(out, "{}", line.trim_end())?;
         for &(column, lead) in moved.iter().filter(|&&(column, _)| index > 0 && !row[column].is_empty()) {
-            writeln!(out, "{lead}{}", row[column])?;
+            write!(out, "{}", wrapped(lead, row[column].split(' '), max_width))?;
         }
     }
     Ok(())

@@ -46,6 +46,9 @@ impl ReplCommand {
 
     /// The command that `word` names, or is the start of.
     pub fn named(word: &str) -> Result<ReplCommand, Diagnostic> {
+        if word == "?" {
+            return Ok(Help);
+        }
         let fitting: Vec<ReplCommand> =
             ReplCommand::ALL.into_iter().filter(|it| it.name().starts_with(word)).collect();
         let is_close = |it: &ReplCommand| word.len() < 12 && strsim::osa_distance(it.name(), word) <= 2;
@@ -72,8 +75,12 @@ impl ReplCommand {
     }
 }
 
-/// Splits a command into its name and the rest, as `:why x` into `:why` and ` x`. Returns `None` for a script.
+/// Splits a command into its name and the rest, as `:why x` into `:why` and ` x`, or `?abs` into `?` and `abs`. Returns
+/// `None` for a script.
 pub fn split(entry: &str) -> Option<(&str, &str)> {
+    if let Some(rest) = entry.trim_start().strip_prefix('?') {
+        return Some(("?", rest));
+    }
     let entry = Some(entry.trim_start()).filter(|entry| entry.starts_with(':'))?;
     Some(entry.split_at(entry.find(char::is_whitespace).unwrap_or(entry.len())))
 }

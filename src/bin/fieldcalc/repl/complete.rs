@@ -1,7 +1,7 @@
-//! Completes fields, functions, commands and their arguments. Letter case does not matter.
+//! Completes fields, functions, the keys of records, units, commands and their arguments. Letter case does not matter.
 
 use fieldcalc::editor::{self, TokenClass};
-use fieldcalc::{FieldRef, Registry, printable};
+use fieldcalc::{FieldRef, Registry, Value, printable};
 use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::LAST_RESULT;
@@ -70,6 +70,9 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
         Some((TokenClass::Number, bytes)) => &code[bytes.clone()],
         _ => "",
     };
+    if let Some(keys) = keys(&code[..code.len() - word.len()], word, fields) {
+        return (word.len(), preferring_case(keys, word));
+    }
     let longer = tokens.iter().rev().take(MAX_NAME_TOKENS).rev().map(|(_, bytes)| &code[bytes.start..]);
     for words in longer.filter(|words| words.len() > word.len() && !word.is_empty()) {
         if let found @ [_, ..] = &field_names(words, fields)[..] {
@@ -81,19 +84,52 @@ fn in_code(code: &str, fields: &Registry) -> (usize, Vec<Pair>) {
         found.extend(matching_words(word, function_names(fields), "("));
         found.extend(matching_words(word, ["true", "false", "null", "pi"], ""));
     }
-    // If some candidates match in letter case too, only those are offered.
+    (word.len(), preferring_case(found, word))
+}
+
+/// Small letters match either case. A capital is typed on purpose, so if some candidates match it, only those are kept.
+fn preferring_case(mut found: Vec<Pair>, typed: &str) -> Vec<Pair> {
     let is_exact =
-        |pair: &Pair| pair.replacement.trim_start_matches('"').starts_with(word.trim_start_matches('"'));
-    if found.iter().any(is_exact) {
+        |pair: &Pair| pair.replacement.trim_start_matches('"').starts_with(typed.trim_start_matches('"'));
+    if typed.contains(char::is_uppercase) && found.iter().any(is_exact) {
         found.retain(is_exact);
     }
-    (word.len(), found)
+    found
+}
+
+/// If `code` ends with a dot, the keys that start with `typed` of the record before that dot.
+fn keys(code: &str, typed: &str, fields: &Registry) -> Option<Vec<Pair>> {
+    let code = code.strip_suffix('.')?;
+    // The record is the last term: names, dots and whole brackets, as in `site.meters[0]`.
+    let (mut starts, mut follows_term) = (vec![0], false);
+    for (class, bytes) in editor::tokens(code) {
+        let is_dot = &code[bytes.clone()] == ".";
+        if let Some(start) = starts.last_mut().filter(|_| !follows_term) {
+            *start = bytes.start;
+        }
+        match class {
+            TokenClass::Open => starts.push(bytes.end),
+            TokenClass::Close => starts.truncate((starts.len() - 1).max(1)),
+            _ => {}
+        }
+        follows_term = is_dot || matches!(class, TokenClass::Name | TokenClass::Close);
+    }
+    Some(match editor::preview(fields, &code[*starts.last()?..]) {
+        Some(Value::Record(record)) => record.iter().filter_map(|(key, _)| name_after(typed, key)).collect(),
+        _ => Vec::new(),
+    })
 }
 
 /// The length of the last word of the unit `typed`, and the units that start with that word.
 fn units(typed: &str, fields: &Registry) -> (usize, Vec<Pair>) {
     let word = typed.rsplit(['*', '/', '(']).next().unwrap_or(typed);
-    (word.len(), editor::units(fields).filter(|unit| unit.starts_with(word)).map(pair).collect())
+    let mut found: Vec<Pair> =
+        editor::units(fields).filter(|unit| starts_with(unit, word)).map(pair).collect();
+    // `mW` and `MW` are different units, so a unit in another letter case is offered only if none fits as typed.
+    if found.iter().any(|unit| unit.replacement.starts_with(word)) {
+        found.retain(|unit| unit.replacement.starts_with(word));
+    }
+    (word.len(), found)
 }
 
 fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
@@ -101,15 +137,18 @@ fn function_names(fields: &Registry) -> impl Iterator<Item = &str> {
     fields.engine().functions().map(|function| function.name()).chain(own)
 }
 
-/// The names of fields that start with `typed`. They are in quotes if they need them, or if `typed` starts with one.
+/// `name` as a candidate, if it starts with `typed`. It is in quotes if it needs them, or if `typed` starts with one.
+fn name_after(typed: &str, name: &str) -> Option<Pair> {
+    let name = editor::spelled(name).to_string();
+    let name = if typed.starts_with('"') && !name.starts_with('"') { format!("\"{name}\"") } else { name };
+    starts_with(if typed.starts_with('"') { &name } else { name.trim_start_matches('"') }, typed)
+        .then(|| pair(name))
+}
+
+/// The names of fields that start with `typed`.
 fn field_names(typed: &str, fields: &Registry) -> Vec<Pair> {
     let candidate = |field: FieldRef<'_>| {
-        let name = editor::spelled(field.name()).to_string();
-        let name =
-            if typed.starts_with('"') && !name.starts_with('"') { format!("\"{name}\"") } else { name };
-        let fits =
-            starts_with(if typed.starts_with('"') { &name } else { name.trim_start_matches('"') }, typed);
-        let mut found = fits.then(|| pair(name))?;
+        let mut found = name_after(typed, field.name())?;
         found.display.extend(
             field
                 .unit()

@@ -8,7 +8,9 @@ use fieldcalc::{
 use super::LAST_RESULT;
 use super::command::ReplCommand;
 use crate::table::write_table;
+use crate::wrap::wrapped;
 
+/// Sentences are wrapped to this width, or to that of a narrower terminal.
 const WIDTH: usize = 79;
 
 const STATEMENTS: [(&str, &str); 5] = [
@@ -37,31 +39,37 @@ pub struct TableSize {
 
 impl TableSize {
     pub const UNLIMITED: TableSize = TableSize { rows: usize::MAX, columns: usize::MAX };
+
+    /// The width that sentences are wrapped to.
+    pub fn width(self) -> usize {
+        self.columns.min(WIDTH)
+    }
 }
 
 /// The text of `:help` without an argument.
-pub fn overview() -> String {
+pub fn overview(size: TableSize) -> String {
+    let entry = |help| entry(help, size.width());
     let (statements, commands) =
         (STATEMENTS.map(entry).concat(), ReplCommand::ALL.map(|it| entry(it.help())).concat());
-    format!(
-        "{statements}\n{commands}\nTab completes, Ctrl-R searches the history, and Ctrl-C drops the line."
-    )
+    let keys = "Tab completes, Ctrl-R searches the history, and Ctrl-C drops the line.";
+    format!("{statements}\n{commands}\n{}", wrapped("", keys.split(' '), size.width()))
 }
 
-fn entry((usage, about): (&str, &str)) -> String {
-    format!("{usage:18}{about}\n")
+fn entry((usage, about): (&str, &str), width: usize) -> String {
+    wrapped(&format!("{usage:18}"), about.split(' '), width)
 }
 
 /// The text of `:help NAME`. It covers everything that has this name, since functions and fields have separate
 /// namespaces.
 pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<String, Diagnostic> {
     let (engine, bare) = (fields.engine(), name.trim_end_matches(['(', ')']));
+    let width = table_size.width();
     let function = match editor::script_functions(fields).rfind(|(known, _)| *known == bare) {
         Some((_, definition)) => Some(definition.lines().map(printable).collect::<Vec<_>>().join("\n")),
-        None => engine.functions().find(|function| function.name() == bare).map(function),
+        None => engine.functions().find(|function| function.name() == bare).map(|it| function(it, width)),
     };
     let of_series: Vec<String> =
-        stream::functions().filter(|it| it.name() == bare).map(series_function).collect();
+        stream::functions().filter(|it| it.name() == bare).map(|it| series_function(it, width)).collect();
     let is_it =
         |field: &FieldRef<'_>| field.name() == name || editor::spelled(field.name()).to_string() == name;
     let field = fields.fields().find(is_it).map(|field| table(&[field], fields.engine().zone(), table_size));
@@ -70,9 +78,9 @@ pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<Str
         function,
         Some(of_series.join("\n\n")).filter(|text| !text.is_empty()),
         field,
-        command.map(|command| entry(command.help())),
-        Some(functions(engine, name)).filter(|listing| !listing.is_empty()),
-        operators(name, engine).ok(),
+        command.map(|command| entry(command.help(), width)),
+        Some(functions(engine, name, width)).filter(|listing| !listing.is_empty()),
+        operators(name, engine, width).ok(),
     ]
     .into_iter()
     .flatten()
@@ -83,53 +91,44 @@ pub fn about(name: &str, fields: &Registry, table_size: TableSize) -> Result<Str
 
 /// The error for `:help` with a name that nothing has.
 fn unknown(name: &str, fields: &Registry) -> Diagnostic {
-    // Compiling the name, as a call and then as a field, makes the checker suggest the nearest known one.
+    // Compiling the name, as a call and then as a field, makes the checker suggest ours, or the nearest known one.
     let advice = |source: String| fields.compile(&source).err()?.diagnostics()[0].help().map(str::to_owned);
     let spelled = editor::spelled(name).to_string();
-    let nearest =
-        [format!("{spelled}()"), spelled].into_iter().filter_map(advice).find(|it| it.starts_with("did"));
+    let as_call = advice(format!("{name}()")).filter(|_| spelled == name);
+    let nearest = as_call.or_else(|| advice(spelled).filter(|it| it.starts_with("did")));
     Diagnostic::new(ErrorKind::Name, "there is no function, field or command of this name")
         .with_help(nearest.unwrap_or_else(|| "`:help functions` and `:fields` list them".to_owned()))
 }
 
-fn function(function: &Function) -> String {
+fn function(function: &Function, width: usize) -> String {
     let example = function.example().map(|(source, result)| format!("  > {source}\n  {result}"));
     format!(
         "{}\n{}{}",
         function.usage(),
-        wrapped("  ", function.about().split(' ')),
+        wrapped("  ", function.about().split(' '), width),
         example.unwrap_or_default()
     )
 }
 
 /// The help of a function of several records. Its example needs those, so only the manual has its result.
-fn series_function(function: &Function) -> String {
+fn series_function(function: &Function, width: usize) -> String {
     let commands =
         if function.group() == "aggregates" { "`fieldcalc group`" } else { "`fieldcalc map` and `group`" };
-    format!("{}, in {commands}\n{}", function.usage(), wrapped("  ", function.about().split(' ')).trim_end())
+    format!(
+        "{}, in {commands}\n{}",
+        function.usage(),
+        wrapped("  ", function.about().split(' '), width).trim_end()
+    )
 }
 
 /// Lists the functions in the group `wanted`, or those of all groups if `wanted` is "functions".
-fn functions(engine: &Engine, wanted: &str) -> String {
+fn functions(engine: &Engine, wanted: &str, width: usize) -> String {
     let all: Vec<&Function> =
         engine.functions().filter(|it| [it.group(), "functions"].contains(&wanted)).collect();
     let groups = all.chunk_by(|one, next| one.group() == next.group());
     groups
-        .map(|group| wrapped(&format!("{:10}", group[0].group()), group.iter().map(|it| it.name())))
+        .map(|group| wrapped(&format!("{:10}", group[0].group()), group.iter().map(|it| it.name()), width))
         .collect()
-}
-
-/// Wraps words to lines that fit a terminal. The first line starts with `lead`, and the others are indented as far.
-fn wrapped(lead: &str, words: impl Iterator<Item = impl AsRef<str>>) -> String {
-    let (mut text, mut line) = (String::new(), lead.to_owned());
-    for word in words {
-        if line.len() > lead.len() && line.chars().count() + word.as_ref().chars().count() > WIDTH {
-            text += &format!("{}\n", line.trim_end());
-            line = " ".repeat(lead.len());
-        }
-        line += &format!("{} ", word.as_ref());
-    }
-    format!("{text}{}\n", line.trim_end())
 }
 
 /// The text of `:fields`: a table of the fields that have `text` in their name or description.
@@ -160,9 +159,9 @@ fn table(fields: &[FieldRef<'_>], zone: &Zone, table_size: TableSize) -> String 
 }
 
 /// The text of `:ops`: the table rows of one operator, or of all if `symbol` is empty.
-pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
+pub fn operators(symbol: &str, engine: &Engine, width: usize) -> Result<String, Diagnostic> {
     if let Some(&(_, help)) = SHORT_CIRCUITING.iter().find(|(symbols, _)| symbols.contains(&symbol)) {
-        return Ok(entry(help));
+        return Ok(entry(help, width));
     }
     let symbol = match symbol {
         "**" => "^",
@@ -179,16 +178,16 @@ pub fn operators(symbol: &str, engine: &Engine) -> Result<String, Diagnostic> {
         let fault = Diagnostic::new(ErrorKind::Name, "the table has no such operator");
         return Err(fault.with_help(format!("it has {}", symbols.join(" "))));
     }
-    let blocks = rows.chunk_by(|one, next| one.symbol() == next.symbol()).map(columns);
+    let blocks = rows.chunk_by(|one, next| one.symbol() == next.symbol()).map(|rows| columns(rows, width));
     let promotions = engine.promotions().map(|(from, to)| format!("{from} → {to} "));
-    Ok(blocks.chain([wrapped("promotions: ", promotions)]).collect::<Vec<_>>().join("\n"))
+    Ok(blocks.chain([wrapped("promotions: ", promotions, width)]).collect::<Vec<_>>().join("\n"))
 }
 
 /// Lays table rows out side by side, in columns of equal width.
-fn columns(rows: &[OperatorRow]) -> String {
+fn columns(rows: &[OperatorRow], width: usize) -> String {
     let cells: Vec<String> = rows.iter().map(OperatorRow::to_string).collect();
-    let width = cells.iter().map(|cell| cell.chars().count() + 1).max().unwrap_or(0);
-    wrapped("", cells.iter().map(|cell| format!("{cell:width$}")))
+    let widest = cells.iter().map(|cell| cell.chars().count() + 1).max().unwrap_or(0);
+    wrapped("", cells.iter().map(|cell| format!("{cell:widest$}")), width)
 }
 
 /// The text of `:type`, as in `int or null`.

@@ -117,17 +117,34 @@ impl Session {
                 .map_err(Stop::from)
                 .and_then(|command| self.run_command(command, rest.trim(), reply)),
             // People try these words first in any REPL, so they work without a colon, unless a field has the name.
-            (None, word @ ("help" | "quit" | "exit")) if self.fields.id(word).is_err() => self.run_command(
-                if word == "help" { ReplCommand::Help } else { ReplCommand::Quit },
-                "",
-                reply,
-            ),
+            (None, word @ ("quit" | "exit")) if self.fields.id(word).is_err() => {
+                self.run_command(ReplCommand::Quit, "", reply)
+            }
+            (None, words) if let Some(topic) = self.topic_of_help(words) => {
+                self.run_command(ReplCommand::Help, topic, reply)
+            }
             (None, _) => self.run(&Script::new(entry), entry, reply),
         };
         match outcome {
             Err(Stop::Unusable(error)) => reply(Reply::Refused(error)),
             other => other,
         }
+    }
+
+    /// What `help`, `help round` or `help(round)` asks about, unless the user has a field or function called `help`.
+    fn topic_of_help<'e>(&self, entry: &'e str) -> Option<&'e str> {
+        let (word, rest) = entry.split_at_checked("help".len())?;
+        let is_taken = || {
+            self.fields.id(word).is_ok()
+                || editor::script_functions(&self.fields).any(|(name, _)| name == word)
+        };
+        let topic = match rest.trim_start().strip_prefix('(') {
+            Some(inner) => inner.strip_suffix(')')?.trim(),
+            // `help = 1` and `help := a` define that name.
+            None if rest.is_empty() || (rest.starts_with(' ') && !rest.contains('=')) => rest.trim(),
+            None => return None,
+        };
+        (word.eq_ignore_ascii_case("help") && !topic.contains('\n') && !is_taken()).then_some(topic)
     }
 
     /// Runs a script, and keeps its last result as `_`. `entry` is the text that was typed, and is empty for a file.
@@ -157,10 +174,12 @@ impl Session {
 
     fn run_command(&mut self, command: ReplCommand, argument: &str, reply: Replies<'_>) -> CommandResult {
         let answer = match (command, argument) {
-            (ReplCommand::Help, "") => Reply::Text(help::overview()),
+            (ReplCommand::Help, "") => Reply::Text(help::overview(self.table_size)),
             (ReplCommand::Help, name) => Reply::Text(help::about(name, &self.fields, self.table_size)?),
             (ReplCommand::Fields, text) => Reply::Text(help::fields(text, &self.fields, self.table_size)),
-            (ReplCommand::Ops, symbol) => Reply::Text(help::operators(symbol, self.fields.engine())?),
+            (ReplCommand::Ops, symbol) => {
+                Reply::Text(help::operators(symbol, self.fields.engine(), self.table_size.width())?)
+            }
             (ReplCommand::Type, source) if !source.is_empty() => {
                 let expr = self.fields.compile(source)?;
                 let unit = expr.unit().map(|unit| format!(", in {unit}")).unwrap_or_default();

@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use fieldcalc::editor::Continuation;
-use fieldcalc::{Diagnostic, ErrorKind, printable};
+use fieldcalc::{Diagnostic, ErrorKind, Value, printable};
 use rustyline::error::ReadlineError;
 
 use super::command::{self, ReplCommand, code_of};
@@ -19,6 +19,7 @@ use super::unsaved::QuitGuard;
 use crate::console::{CommandResult, Console};
 use crate::signals;
 use crate::text::start_of;
+use crate::wrap::folded;
 
 /// The prompt, without and with styling.
 const PROMPT: (&str, &str) = ("> ", "\x1b[1m>\x1b[0m ");
@@ -67,6 +68,7 @@ pub fn run(mut session: Session, console: &mut Console) -> CommandResult {
         history.add(input.trim_end(), &mut editor, console)?;
         let columns = editor.dimensions().map_or(usize::MAX, |(columns, _)| columns.into());
         session.table_size = TableSize { rows: MAX_ROWS, columns };
+        console.width = Some(columns);
         interrupted.store(false, Ordering::Relaxed);
         for entry in entries(&input) {
             if !session.has_ended && !interrupted.load(Ordering::Relaxed) {
@@ -118,7 +120,7 @@ fn enter(
     })?;
     while !interrupted.load(Ordering::Relaxed) {
         match replies.recv_timeout(POLL_INTERVAL) {
-            Ok(reply) => shortened(reply).show(console)?,
+            Ok(reply) => shortened(reply, session.table_size.columns).show(console)?,
             Err(RecvTimeoutError::Timeout) => console.out().flush()?,
             Err(RecvTimeoutError::Disconnected) => {
                 worker.join().ok().flatten().into_iter().for_each(|done| *session = done);
@@ -130,11 +132,14 @@ fn enter(
 }
 
 /// Cuts a long result short. It may be megabytes long, and would scroll for minutes.
-fn shortened(reply: Reply) -> Reply {
+fn shortened(reply: Reply, width: usize) -> Reply {
     let Reply::Result((value, _), _) = &reply else { return reply };
     let (start, is_whole) = start_of(value, LONGEST_RESULT);
     if is_whole || value.is_error() {
         return reply;
     }
-    Reply::Text(format!("{start}… {}\n(cut short; `_` holds all of it)", value.type_of()))
+    let start = format!("{start}… {}", value.type_of());
+    let start =
+        if matches!(value, Value::List(_) | Value::Record(_)) { folded(&start, width) } else { start };
+    Reply::Text(format!("{start}\n(cut short; `_` holds all of it)"))
 }
