@@ -299,6 +299,16 @@ impl<'a> Column<'a> {
         self.validity.is_some_and(|validity| !validity.get(row))
     }
 
+    /// Whether a row holds a float that is NaN.
+    #[cfg(feature = "stream")]
+    pub(crate) fn is_nan(&self, row: usize) -> bool {
+        match self.data {
+            ColumnData::Words(words, TypeTag::FLOAT) => f64::from_bits(words[row]).is_nan(),
+            ColumnData::Float32(floats) => floats[row].is_nan(),
+            _ => false,
+        }
+    }
+
     /// The value of a row, as a host would pass it to `Registry::set`.
     pub(crate) fn value(&self, row: usize) -> Value {
         if self.is_null(row) { Value::Null } else { self.cell(row).into_value().unwrap_or_default() }

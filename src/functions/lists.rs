@@ -65,9 +65,7 @@ pub(crate) fn index(target: &Value, key: &Value, budget: &mut StepBudget<'_>) ->
         let found = usize::try_from(if wanted < 0 { wanted + count as i128 } else { wanted })
             .ok()
             .filter(|&at| at < count);
-        found.ok_or_else(|| {
-            OpError::described(ErrorKind::Missing, format!("there is no {what} {wanted} among {count}"))
-        })
+        found.ok_or_else(|| Diagnostic::failed_lookup(format!("there is no {what} {wanted} among {count}")))
     };
     match (target, key) {
         (Value::List(items), Value::Int(_) | Value::Uint(_)) => {
@@ -116,7 +114,7 @@ fn absent_key(record: &Record, key: &str, budget: &mut StepBudget<'_>) -> OpErro
         let warning = Diagnostic::warning(ErrorKind::Name, format!("{message}, so the default is used"));
         budget.key_typo_warning = Some(warning.with_help_if(help.clone()));
     }
-    Diagnostic::new(ErrorKind::Missing, message).with_help_if(help).into()
+    Diagnostic::failed_lookup(message).with_help_if(help).into()
 }
 
 fn slice(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {

@@ -92,6 +92,8 @@ pub struct Diagnostic(pub(super) Box<DiagnosticParts>);
 pub(super) struct DiagnosticParts {
     pub kind: ErrorKind,
     pub is_warning: bool,
+    /// Whether a `missing` error is about an item or a key that was looked for, rather than about a null.
+    pub is_failed_lookup: bool,
     pub message: String,
     pub place: Option<Place>,
     /// A few words that are drawn under `place`. The default is "here".
@@ -116,6 +118,7 @@ impl Diagnostic {
         Diagnostic(Box::new(DiagnosticParts {
             kind,
             is_warning: false,
+            is_failed_lookup: false,
             message: message.into(),
             place: None,
             label: None,
@@ -168,6 +171,18 @@ impl Diagnostic {
 
     pub(crate) fn warning(kind: ErrorKind, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(kind, message).into_warning()
+    }
+
+    /// Creates the `missing` error for an item or a key that is not there.
+    pub(crate) fn failed_lookup(message: impl Into<String>) -> Diagnostic {
+        let mut fault = Diagnostic::new(ErrorKind::Missing, message);
+        fault.0.is_failed_lookup = true;
+        fault
+    }
+
+    #[cfg(feature = "stream")]
+    pub(crate) fn is_failed_lookup(&self) -> bool {
+        self.0.is_failed_lookup
     }
 
     pub(crate) fn into_warning(mut self) -> Diagnostic {

@@ -10,6 +10,9 @@ use super::total::IntervalTotal;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::{ErrorValue, Ratio, Timestamp, TypeSet, Value, compare};
 
+/// About what an error takes, beside its message.
+const BYTES_PER_ERROR: usize = 300;
+
 /// One call of an aggregate, with its options.
 #[derive(Clone, Debug)]
 pub(crate) enum Aggregate {
@@ -33,21 +36,32 @@ pub(crate) enum Aggregate {
 
 /// What one aggregate keeps of one group.
 #[derive(Clone)]
-pub(crate) struct AggregateState(Kept);
+pub(crate) struct AggregateState(pub(super) Kept);
 
 #[derive(Clone)]
-enum Kept {
+pub(super) enum Kept {
     Count(u64),
     Sum(Amount, u64),
     /// The sum of the readings, the sum of their squares, and their number.
     Spread(Box<(Amount, Digits, u64)>),
     /// The best reading so far, or null, and the types of all readings.
     Best(Value, TypeSet),
-    Timed(Option<(Value, Timestamp)>),
+    Timed(Option<TimedReading>),
     All(Vec<Value>),
     Intervals(Box<IntervalTotal>),
-    /// The first error that a record of the group has had. It has been reported with that record.
-    Failed(ErrorKind),
+    /// The first error that a record of the group has had. It has been reported with that record, and has no place.
+    Failed(ErrorValue),
+}
+
+/// The first or the last reading so far.
+#[derive(Clone)]
+pub(super) struct TimedReading {
+    pub reading: Value,
+    pub time: Timestamp,
+    /// Whether another reading has the same time and differs.
+    pub is_tied: bool,
+    /// Whether the records came from several processes, so that their order cannot break a tie.
+    pub is_unordered: bool,
 }
 
 impl Aggregate {
@@ -110,13 +124,10 @@ impl Aggregate {
                     *best = reading.clone();
                 }
             }
-            // Of readings with the same time, the order of the records decides.
-            Kept::Timed(kept) => {
-                if kept.as_ref().is_none_or(|(_, known)| (time < *known) == matches!(self, Aggregate::First))
-                {
-                    *kept = Some((reading.clone(), time));
-                }
-            }
+            Kept::Timed(kept) => self.add_timed(
+                kept,
+                TimedReading { reading: reading.clone(), time, is_tied: false, is_unordered: false },
+            ),
             Kept::All(values) => values.push(reading.clone()),
             Kept::Intervals(_) | Kept::Failed(_) => {}
         }
@@ -140,11 +151,23 @@ impl Aggregate {
         }
     }
 
+    /// Of readings with the same time, the order of the records decides.
+    #[inline]
+    fn add_timed(&self, kept: &mut Option<TimedReading>, mut later: TimedReading) {
+        if let Some(known) = kept.as_mut().filter(|known| known.time == later.time) {
+            later.is_tied |= known.is_tied || known.reading != later.reading;
+            known.is_tied = later.is_tied;
+        }
+        if kept.as_ref().is_none_or(|known| (later.time < known.time) == matches!(self, Aggregate::First)) {
+            *kept = Some(later);
+        }
+    }
+
     /// Adds what `later` has kept of records that come after those of `state`.
     pub fn merge(&self, state: &mut AggregateState, later: AggregateState) {
         match (&mut state.0, later.0) {
             (Kept::Failed(_), _) | (_, Kept::Timed(None) | Kept::Best(Value::Null, _)) => {}
-            (_, Kept::Failed(kind)) => state.fail(kind),
+            (_, Kept::Failed(error)) => state.0 = Kept::Failed(error),
             (Kept::Count(count), Kept::Count(more)) => *count += more,
             (Kept::Sum(total, count), Kept::Sum(amount, more)) => {
                 total.add(&amount);
@@ -158,24 +181,25 @@ impl Aggregate {
                 *types = *types | more;
                 self.add(state, &best, Timestamp::UNIX_EPOCH);
             }
-            (_, Kept::Timed(Some((reading, time)))) => self.add(state, &reading, time),
+            (Kept::Timed(kept), Kept::Timed(Some(later))) => self.add_timed(kept, later),
             (Kept::All(values), Kept::All(more)) => values.extend(more),
             (Kept::Intervals(total), Kept::Intervals(more)) => total.merge(*more),
-            _ => state.fail(Diagnostic::broken_invariant("an aggregate has the state of another").kind()),
+            _ => state.fail(&Diagnostic::broken_invariant("an aggregate has the state of another")),
         }
     }
 
     /// The result for a group. `Err` is an error that no record has had, and so is still to be reported.
     pub fn finish(&self, state: AggregateState) -> Result<Value, Diagnostic> {
         match (self, state.0) {
-            (_, Kept::Failed(kind)) => Ok(ErrorValue::kind_only(kind).into()),
+            (_, Kept::Failed(error)) => Ok(error.into()),
             (_, Kept::Count(count)) => Ok(Value::whole(count.into()).unwrap_or_default()),
             (_, Kept::Sum(_, 0)) => Ok(Value::Null),
             (Aggregate::Mean, Kept::Sum(total, count)) => total.divided_by(&i128::from(count).into()),
             (_, Kept::Sum(total, _)) => total.value(),
             (_, Kept::Spread(spread)) => standard_deviation(*spread),
             (_, Kept::Best(best, types)) => of_one_kind(types).map(|()| best),
-            (_, Kept::Timed(kept)) => Ok(kept.map_or(Value::Null, |(reading, _)| reading)),
+            (_, Kept::Timed(Some(kept))) if kept.is_tied && kept.is_unordered => Err(tied(kept.time)),
+            (_, Kept::Timed(kept)) => Ok(kept.map_or(Value::Null, |kept| kept.reading)),
             (_, Kept::All(values)) => median(values),
             (Aggregate::Total { may_split, .. }, Kept::Intervals(total)) => total.value(*may_split),
             (_, Kept::Intervals(total)) => total.per_second(),
@@ -185,9 +209,12 @@ impl Aggregate {
 
 impl AggregateState {
     /// Makes the result an error, unless it is one already.
-    pub fn fail(&mut self, kind: ErrorKind) {
+    pub fn fail(&mut self, cause: &Diagnostic) {
         if !matches!(self.0, Kept::Failed(_)) {
-            self.0 = Kept::Failed(kind);
+            self.0 = Kept::Failed(match cause.message() {
+                "" => ErrorValue::kind_only(cause.kind()),
+                message => ErrorValue::new(cause.kind(), message),
+            });
         }
     }
 
@@ -196,7 +223,7 @@ impl AggregateState {
         if let Kept::Intervals(total) = &mut self.0
             && let Err(error) = total.add(interval, from, to)
         {
-            self.fail(error.kind());
+            self.fail(&error);
         }
     }
 
@@ -216,12 +243,23 @@ impl AggregateState {
     pub fn footprint(&self) -> usize {
         match &self.0 {
             Kept::Spread(spread) => size_of_val(&**spread),
-            Kept::Best(value, _) | Kept::Timed(Some((value, _))) => value.extent().bytes,
+            Kept::Best(reading, _) | Kept::Timed(Some(TimedReading { reading, .. })) => {
+                reading.extent().bytes
+            }
+            Kept::Failed(error) => match error.diagnostic().message().len() {
+                0 => 0,
+                length => BYTES_PER_ERROR + length,
+            },
             Kept::All(values) => values.capacity() * size_of::<Value>(),
             Kept::Intervals(total) => size_of::<IntervalTotal>() + total.footprint(),
             _ => 0,
         }
     }
+}
+
+fn tied(time: Timestamp) -> Diagnostic {
+    Diagnostic::new(ErrorKind::Invalid, format!("two different readings have the same time, {time}"))
+        .with_help("a partitioned table has no order to choose by; tell their meters apart with `--by`")
 }
 
 fn of_one_kind(types: TypeSet) -> Result<(), Diagnostic> {

@@ -4,7 +4,7 @@ use super::amount::{ADDABLE, Amount, mixed};
 use super::digits::Digits;
 use crate::kernel::linear::millionths;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::{SignedDuration, Timestamp, TypeSet, Value};
+use crate::value::{SignedDuration, Timestamp, TypeSet, TypeTag, Value};
 
 /// What is measured over an interval.
 #[derive(Clone, Debug)]
@@ -88,6 +88,16 @@ impl Measure {
                 Ok(Measure { rule: MeasureRule::Area { is_held: option.is_some() }, max_gap })
             }
             _ => Err("'hold', or left out"),
+        }
+    }
+
+    /// The type of what is measured between two readings of the type `tag`.
+    pub fn type_for(&self, tag: TypeTag) -> TypeTag {
+        match (&self.rule, tag) {
+            (MeasureRule::Area { .. }, TypeTag::INT | TypeTag::UINT) => TypeTag::FLOAT,
+            (MeasureRule::Difference, TypeTag::UINT) => TypeTag::INT,
+            (MeasureRule::Difference, TypeTag::TIMESTAMP) => TypeTag::DURATION,
+            _ => tag,
         }
     }
 

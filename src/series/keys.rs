@@ -55,6 +55,10 @@ impl<'a> Key<'a> {
         };
         Some((start, end << 8 | length as u64))
     }
+
+    pub fn as_bytes(self) -> &'a [u8] {
+        self.0
+    }
 }
 
 impl KeyBuffer {

@@ -8,6 +8,7 @@
 mod aggregate;
 mod amount;
 mod digits;
+mod encoding;
 mod groups;
 mod interval;
 mod keys;
@@ -18,6 +19,7 @@ mod total;
 
 pub(crate) use aggregate::Aggregate;
 pub(crate) use amount::SEVERAL_METERS_HELP;
+pub(crate) use encoding::{Decoder, Encoder};
 pub(crate) use groups::{GroupIndex, Groups};
 pub(crate) use interval::{Interval, LastReading, Measure, Rise};
 pub(crate) use keys::{Key, KeyBuffer, KeyIndex, KeyTable};

@@ -16,11 +16,11 @@ const SPARE_PLACES: i32 = 50;
 #[derive(Clone, Default)]
 pub(crate) struct IntervalTotal {
     /// The total of the whole intervals. It has no types until something has been added.
-    whole: Amount,
+    pub(super) whole: Amount,
     /// For each length of an interval that has been split, the total of its parts times that length in seconds.
-    fractions: Vec<(SignedDuration, Digits)>,
+    pub(super) fractions: Vec<(SignedDuration, Digits)>,
     /// The seconds that the intervals and their parts cover.
-    covered: Digits,
+    pub(super) covered: Digits,
 }
 
 impl IntervalTotal {

@@ -123,6 +123,20 @@ pub fn places_in_table(program: &RecordProgram, header: &Header) -> Result<Input
     program.inputs.indices().map(place).collect()
 }
 
+/// The kept column whose place a computed column called `name` takes. `MW = mW / 1e9` is a new column, but
+/// `Volts = Volts / 10` replaces the `VOLTS` that it reads.
+pub fn replaced_column(
+    name: &str,
+    program: &RecordProgram,
+    header: &Header,
+    places: &InputPlaces,
+) -> Option<TokenIndex> {
+    let read = places.indices().find(|&input| program.field(input).name() == name);
+    let read = read.and_then(|input| places[input].columns().next());
+    let named = header.exact_columns(name).first().copied();
+    named.or(read.filter(|read| header.matching_columns(name).contains(read)))
+}
+
 fn end_of_range(name: &str, header: &Header) -> Result<usize, Diagnostic> {
     header.column_of(name)?.map(TokenIndex::index).ok_or_else(|| {
         let meant = nearest(name, header.names.iter().map(|(name, _)| name.trim()));

@@ -38,6 +38,8 @@ pub enum WarningTopic {
     ThirdTime,
     /// Two records that follow each other in the one series have the same time.
     SameTime,
+    /// A row of a table has no time to be summed up by.
+    NoTime,
     /// An interval joins records with different keys.
     JoinedKeys,
     /// Aggregates have passed over records with no reading.

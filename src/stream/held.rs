@@ -22,7 +22,8 @@ pub struct HeldRecords {
 
 /// The chunk that some records come from.
 pub struct RecordOrigin {
-    pub job: Arc<Job>,
+    /// This is `None` for the rows of a table, which have no text. The `number` of such a record is its row.
+    pub job: Option<Arc<Job>>,
     pub text: String,
     pub start: StreamPosition,
     pub date_orders: DateOrders,
@@ -47,6 +48,17 @@ pub enum RecordForm {
     Malformed,
     /// The record's time lies in the repeated hour. It is held twice, first for the earlier instant and then for the later.
     Repeated(Pass),
+}
+
+/// A row of a table has no text for a warning to point into, so its number stands in for that.
+pub fn place_of_row(row: u64) -> Place {
+    let source = Source::new(Some("<table>"), format!("row {row}"));
+    source.place(0..source.text().len())
+}
+
+/// Puts the row of a table before the message of `fault`.
+pub fn about_row(fault: Diagnostic, row: u64) -> Diagnostic {
+    fault.about(format_args!("row {row}"))
 }
 
 impl HeldRecords {
@@ -91,9 +103,10 @@ impl HeldRecords {
     /// The place of a `range` of the chunk, within the record at `row`.
     pub fn place_within(&self, row: usize, range: Range<usize>) -> Place {
         let (origin, bytes) = (self.origin(row), &self.records[row].bytes);
+        let Some(job) = &origin.job else { return place_of_row(self.records[row].number) };
         let start = origin.start.after(&origin.text.as_bytes()[..bytes.start]);
         let record = &origin.text[bytes.start..origin.text.ceil_char_boundary(bytes.end)];
-        Source::part(&origin.job.description.name, record, start.lines, start.characters)
+        Source::part(&job.description.name, record, start.lines, start.characters)
             .place(range.start - bytes.start..range.end - bytes.start)
     }
 
@@ -103,6 +116,9 @@ impl HeldRecords {
 
     /// Makes `fault` point at the record at `row`, unless a worker has done so.
     pub fn locate(&self, row: usize, fault: Diagnostic) -> Diagnostic {
+        if self.origin(row).job.is_none() {
+            return about_row(fault, self.records[row].number);
+        }
         let place = self.place(row);
         match fault.place().is_some_and(|own| own.in_original_file().source.name() == place.source.name()) {
             true => fault,

@@ -36,7 +36,7 @@ use crate::report::Diagnostic;
 #[must_use = "a mapper does nothing until `run`"]
 pub struct Mapper {
     pub(super) sources: Arc<MapSources>,
-    options: Options,
+    pub(super) options: Options,
 }
 
 impl Mapper {

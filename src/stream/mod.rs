@@ -26,7 +26,7 @@
 // The worker `scan`s the records with `json` or `csv`, turns their `token`s into values with `reading`, runs the program
 // on those, and formats rows with `output`. `tally` takes the results in order. If the records are series or are summed
 // up, the worker has `held` them instead, and `tally` gives them to `series`, the ordered stage. Nothing here evaluates an
-// expression: that is the work of `batch`.
+// expression: that is the work of `batch`. `table` is a second way in and out, for records that are typed columns already.
 
 mod binding;
 mod buffer_pool;
@@ -62,6 +62,7 @@ mod series;
 mod series_options;
 mod series_plan;
 mod slots;
+mod table;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -76,5 +77,9 @@ pub use mapper::Mapper;
 pub use options::{Format, OnError};
 pub use outcome::{Failure, Summary};
 pub use series_options::functions;
+pub use table::{
+    ColumnType, PartialSum, ResultColumn, ResultValues, TableColumn, TableError, TablePlan, TableRows,
+    TableRun,
+};
 
 pub use crate::series::Period;

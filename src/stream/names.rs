@@ -36,9 +36,14 @@ impl SeenNames {
         }
     }
 
+    /// Fails if there is an error among the `faults`, and otherwise gives their warnings.
+    pub fn check(&self, program: &RecordProgram, declared: &Registry) -> Result<Vec<Diagnostic>, Failure> {
+        self.faults(program, declared).finish().map_err(Failure::Refused)
+    }
+
     /// Checks the inputs that no record has. An undeclared name among them is an error, and a field of the `declared`
     /// ones may get a warning.
-    pub fn check(&self, program: &RecordProgram, declared: &Registry) -> Result<Vec<Diagnostic>, Failure> {
+    pub fn faults(&self, program: &RecordProgram, declared: &Registry) -> Faults {
         let mut faults = Faults::default();
         let others = self.keys.iter().filter(|key| !self.headings.iter().any(|heading| heading == key));
         let keys: Vec<&str> =
@@ -65,6 +70,6 @@ impl SeenNames {
                 WhenAbsent::BuiltIn(_) => {}
             }
         }
-        faults.finish().map_err(Failure::Refused)
+        faults
     }
 }

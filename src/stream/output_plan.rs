@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use index_vec::IndexVec;
 
-use super::binding::{InputPlaces, Selection};
+use super::binding::{InputPlaces, Selection, replaced_column};
 use super::bytes::is_line_end;
 use super::csv::Header;
 use super::description::Description;
@@ -137,11 +137,7 @@ impl OutputPlan {
             }
         };
         for (index, column) in program.columns.iter_enumerated().filter(|_| options.keeps_input) {
-            // `MW = mW / 1e9` is a new column, but `Volts = Volts / 10` replaces the `VOLTS` that it reads.
-            let read = places.indices().find(|&input| program.field(input).name() == &*column.name);
-            let read = read.and_then(|input| places[input].columns().next());
-            let named = header.exact_columns(&column.name).first().copied();
-            let replaced = named.or(read.filter(|read| header.matching_columns(&column.name).contains(read)));
+            let replaced = replaced_column(&column.name, program, header, places);
             let is_replaced = |kept: &&mut KeptColumn| match kept.token {
                 NO_TOKEN => comparable(&kept.name) == *column.name,
                 token => Some(token) == replaced,

@@ -41,6 +41,8 @@ pub struct SeriesPlan {
     /// Whether the run has reported all the errors that it will. Until then, a worker cannot know which of its errors
     /// will be reported, and words them all.
     pub has_enough_reports: Arc<AtomicBool>,
+    /// Whether the records are the rows of a table. Having no reading is then no error, and the caller writes the rows.
+    pub is_of_table: bool,
 }
 
 /// The slot of a condition, and its formula.
@@ -137,6 +139,6 @@ impl SeriesPlan {
     /// Whether a `missing` error needs no words, because it will be passed over or only counted.
     #[inline]
     pub fn skips_wording_of_missing(&self) -> bool {
-        (self.groups.is_some() && !self.has_filter()) || self.is_kind_only()
+        (self.groups.is_some() && !self.has_filter()) || self.is_of_table || self.is_kind_only()
     }
 }

@@ -119,6 +119,12 @@ impl ErrorValue {
             report
         }
     }
+
+    /// Whether the error says only that something had no reading.
+    #[cfg(feature = "stream")]
+    pub(crate) fn is_gap(&self) -> bool {
+        self.kind() == ErrorKind::Missing && !self.diagnostic().is_failed_lookup()
+    }
 }
 
 impl From<Diagnostic> for ErrorValue {

@@ -116,7 +116,8 @@ impl<'s> ColumnCompiler<'s> {
         // The checker must let the time be compared with text, which is replaced by the date that it spells.
         let static_type = StaticType::new(TypeSet::TIMESTAMP | TypeSet::STRING | TypeSet::NULL, None);
         let program = self.program(checked);
-        self.may_repeat_hour = may_read_changing_zone(&program, &self.checker.fields.definitions);
+        self.may_repeat_hour = !self.sources.never_settles_hour
+            && may_read_changing_zone(&program, &self.checker.fields.definitions);
         let field = declare(&mut self.checker.fields, &named.name, static_type, None)?;
         self.checker.hidden.note_time(field);
         let slot = self.stages.add_output(program, Some(field));
@@ -299,6 +300,7 @@ impl<'s> ColumnCompiler<'s> {
             filter: self.late_filter,
             columns: self.column_slots,
             has_enough_reports: Arc::clone(&has_enough_reports),
+            is_of_table: false,
         });
         Ok(RecordProgram {
             inputs: record_inputs(&first, &self.checker).into(),

@@ -39,6 +39,8 @@ pub struct SeriesSources {
     /// The keys of the groups, if the records are summed up.
     pub by: Option<Vec<String>>,
     pub every: Option<Period>,
+    /// Whether a time in the repeated hour stays an error, where the order of the records would otherwise settle it.
+    pub never_settles_hour: bool,
 }
 
 impl MapSources {

@@ -64,6 +64,11 @@ impl Header {
         Header::of_names(names.collect(), None, dialect_of(&text[..line_end(text, 0)], separator))
     }
 
+    /// The columns of a table that is not text. Only the names matter.
+    pub fn of_table(names: impl Iterator<Item = String>) -> Header {
+        Header::of_names(names.map(|name| (name, None)).collect(), None, dialect_of(&[], b','))
+    }
+
     fn of_names(
         names: IndexVec<TokenIndex, (String, Option<Place>)>,
         line: Option<usize>,

@@ -113,7 +113,7 @@ fn check_size(slots: &Slots, formulas: &Formulas) -> Result<(), Diagnostic> {
 }
 
 /// The values of `slot` in a column of the type that most of them have. The other rows are added to `unfit`.
-fn typed_column(slot: &SlotColumn, rows: usize, unfit: &mut [RowMask]) -> ColumnBuffer {
+pub fn typed_column(slot: &SlotColumn, rows: usize, unfit: &mut [RowMask]) -> ColumnBuffer {
     let tag_of = |row: usize| match slot.cell(row) {
         Cell::Word(_, tag) => Some(tag),
         Cell::Text(_) => Some(TypeTag::STRING),

@@ -15,13 +15,15 @@ mod sort;
 mod summing;
 mod totals;
 
+pub use formulas::typed_column;
 use look_back::LookingBack;
+pub use position::{key_of, passes, time_of};
 use settle::Settler;
 use sort::Sorter;
 use summing::Summing;
 pub use totals::Totals;
 
-use super::chunk_output::ChunkOutput;
+use super::chunk_output::{ChunkOutput, Sums};
 use super::held::HeldRecords;
 use super::options::OnError;
 use super::program::RecordProgram;
@@ -38,6 +40,8 @@ pub struct OrderedStage<'p> {
     sorter: Sorter,
     looking_back: LookingBack<'p>,
     summing: Option<Summing<'p>>,
+    /// The rows of a table whose slots have all been filled, for the caller to take.
+    pub computed: Option<HeldRecords>,
 }
 
 impl<'p> OrderedStage<'p> {
@@ -50,6 +54,7 @@ impl<'p> OrderedStage<'p> {
             sorter: Sorter::default(),
             looking_back: LookingBack::new(program, plan),
             summing: plan.groups.as_ref().map(|groups| Summing::new(program, plan, groups, on_error)),
+            computed: None,
         }
     }
 
@@ -73,7 +78,12 @@ impl<'p> OrderedStage<'p> {
     /// In a worker: sums up the records that `output` holds, and puts those sums in their place.
     pub fn sum_up(&mut self, output: &mut ChunkOutput) {
         self.take(output);
-        output.sums = self.summing.as_mut().map(|summing| Box::new(summing.take_sums()));
+        output.sums = self.take_sums().map(Box::new);
+    }
+
+    /// Takes what has been summed up so far. Each series keeps its last reading.
+    pub fn take_sums(&mut self) -> Option<Sums> {
+        self.summing.as_mut().map(Summing::take_sums)
     }
 
     /// At the end of the input: computes the next batch of the records that were held to be sorted, if any are left.
@@ -96,6 +106,10 @@ impl<'p> OrderedStage<'p> {
         let outcome =
             self.looking_back.fill_slots(&mut held, output).and_then(|positions| match &mut self.summing {
                 Some(summing) => summing.add(&held, &positions, output),
+                None if self.plan.is_of_table => {
+                    self.computed = Some(held);
+                    Ok(())
+                }
                 None => {
                     rows::write(self.program, self.plan, &held, self.on_error, output);
                     Ok(())

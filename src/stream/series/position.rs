@@ -72,7 +72,9 @@ pub fn passes(
             filter_not_bool(&filter.checked, kind, &other.type_of().with_article()).into()
         }
     };
-    report(&error, plan, held, row, output);
+    if !(plan.is_of_table && error.is_gap()) {
+        report(&error, plan, held, row, output);
+    }
     false
 }
 
@@ -85,6 +87,9 @@ pub fn report(
     row: usize,
     output: &mut ChunkOutput,
 ) {
+    if plan.is_of_table && error.is_gap() {
+        return output.warn(WarningTopic::NoTime, || without_time().at(held.place(row)));
+    }
     if plan.is_kind_only() {
         return output.count_errors(error.kind(), 1);
     }
@@ -158,6 +163,11 @@ impl SeriesTable {
     pub fn footprint(&self) -> usize {
         self.keys.footprint() + size_of_val(&*self.latest.raw)
     }
+}
+
+fn without_time() -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Missing, "this row has no time, so a total that needs one is without it")
+        .with_help("later rows like it get no warning")
 }
 
 fn same_time() -> Diagnostic {

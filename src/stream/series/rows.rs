@@ -23,6 +23,7 @@ pub fn write(
     for (row, record) in held.records.iter().enumerate() {
         let (origin, errors, is_malformed) =
             (held.origin(row), output.errors, record.form == RecordForm::Malformed);
+        let Some(layout) = origin.job.as_ref().map(|job| &job.layout) else { continue };
         let (tokens, members) = record.kept.as_deref().map_or((&[][..], &[][..]), |kept| (&kept.0, &kept.1));
         output.records = record.number;
         let is_kept = is_malformed || passes(&plan.filter, plan, held, row, output);
@@ -30,7 +31,7 @@ pub fn write(
             let error_of = |column: OutputIndex| held.slots[plan.columns[column]].error(row);
             let failed = program.failed_columns(|column| error_of(column).map(ErrorValue::kind));
             failed.filter_map(error_of).for_each(|error| report(error, plan, held, row, output));
-            if let Some(key) = origin.job.layout.key_without_column(members) {
+            if let Some(key) = layout.key_without_column(members) {
                 output.error(ErrorKind::Invalid, || {
                     reports::key_without_column(held.place_within(row, key.range()))
                 });
@@ -43,7 +44,7 @@ pub fn write(
                     if is_malformed { Cell::Null } else { held.slots[plan.columns[column]].cell(row) }
                 };
                 let (chunk, tokens) = (&*origin.text, RecordTokens::from_slice(tokens));
-                origin.job.layout.push_row(
+                layout.push_row(
                     &mut output.rows,
                     RowContent { chunk, tokens, members, computed: Computed::Cells(&cell) },
                 );

@@ -263,9 +263,9 @@ impl<'p> Summing<'p> {
             }
         }
         for (position, error) in &self.errors {
-            position
-                .iter()
-                .for_each(|&position| groups.update(group, position, |_, state| state.fail(error.kind())));
+            position.iter().for_each(|&position| {
+                groups.update(group, position, |_, state| state.fail(error.diagnostic()))
+            });
         }
     }
 

@@ -100,6 +100,24 @@ impl<'p> Totals<'p> {
 
     /// The next rows, if any are left.
     pub fn next_rows(&mut self, layout: &RowLayout) -> Option<ChunkOutput> {
+        let plan = self.plan;
+        self.next_groups(|slots, row, output| {
+            let cell = |column: OutputIndex| slots[plan.columns[column]].cell(row);
+            let content = RowContent {
+                chunk: "",
+                tokens: RecordTokens::from_slice(&[]),
+                members: &[],
+                computed: Computed::Cells(&cell),
+            };
+            layout.push_row(&mut output.rows, content);
+        })
+    }
+
+    /// Computes the next groups, if any are left, and gives `write` each that is to have a row.
+    pub fn next_groups(
+        &mut self,
+        mut write: impl FnMut(&Slots, usize, &mut ChunkOutput),
+    ) -> Option<ChunkOutput> {
         let batch: Vec<GroupIndex> = self.order.by_ref().take(BATCH_GROUPS).collect();
         batch.first()?;
         let (mut slots, mut output) = (self.slots_of(&batch), ChunkOutput::default());
@@ -119,14 +137,7 @@ impl<'p> Totals<'p> {
                 (true, OnError::Skip) => continue,
                 _ => output.written += 1,
             }
-            let cell = |column: OutputIndex| slots[self.plan.columns[column]].cell(row);
-            let content = RowContent {
-                chunk: "",
-                tokens: RecordTokens::from_slice(&[]),
-                members: &[],
-                computed: Computed::Cells(&cell),
-            };
-            layout.push_row(&mut output.rows, content);
+            write(&slots, row, &mut output);
         }
         Some(output)
     }

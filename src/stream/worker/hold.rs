@@ -33,7 +33,7 @@ impl<'j> RecordHolder<'j> {
 
     pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
         let (job, start, date_orders) =
-            (Arc::clone(self.job), text.chunk.start, text.chunk.conventions.dates);
+            (Some(Arc::clone(self.job)), text.chunk.start, text.chunk.conventions.dates);
         self.origin = Some(Arc::new(RecordOrigin { job, text: text.text.to_string(), start, date_orders }));
     }
 
