@@ -41,8 +41,11 @@ pub fn column_type(field: &Field) -> ColumnType {
         Float16 | Float32 | Float64 => Type::Float,
         Decimal32(..) | Decimal64(..) | Decimal128(..) | Decimal256(..) => Type::Decimal,
         Utf8 | LargeUtf8 | Utf8View => Type::String,
+        Binary | LargeBinary | BinaryView | FixedSizeBinary(_) => Type::Bytes,
         Duration(_) => Type::Duration,
-        Timestamp(_, Some(zone)) => return zone.parse().map_or(ColumnType::Of(Type::Timestamp), ColumnType::Zoned),
+        Timestamp(_, Some(zone)) => {
+            return zone.parse().map_or(ColumnType::Of(Type::Timestamp), ColumnType::Zoned);
+        }
         Timestamp(_, None) => return ColumnType::LocalTimes,
         Date32 | Date64 => return ColumnType::Dates,
         other => return ColumnType::Unreadable(other.to_string()),
@@ -52,7 +55,9 @@ pub fn column_type(field: &Field) -> ColumnType {
 /// `array`, with the values of its dictionary in place of the keys if it has one.
 pub fn without_dictionary(array: ArrayRef) -> Result<ArrayRef, ArrowError> {
     match array.as_any_dictionary_opt() {
-        Some(dictionary) => without_dictionary(arrow_select::take::take(dictionary.values(), dictionary.keys(), None)?),
+        Some(dictionary) => {
+            without_dictionary(arrow_select::take::take(dictionary.values(), dictionary.keys(), None)?)
+        }
         None => Ok(array),
     }
 }
@@ -66,6 +71,8 @@ pub struct ReadColumn<'a> {
 enum Rows<'a> {
     InPlace(Column<'a>),
     Texts(Vec<&'a str>),
+    /// All the bytes, and the offsets at which each row starts and the last one ends.
+    Binary(Vec<u8>, Vec<i32>),
     Floats(Vec<f64>),
     Decimals(Vec<Decimal>),
     Timestamps(Vec<Timestamp>),
@@ -93,7 +100,8 @@ impl<'a> ReadColumn<'a> {
             DataType::UInt32 => Rows::InPlace(numbers::<arrow::UInt32Type>(array).into()),
             DataType::UInt64 => Rows::InPlace(numbers::<arrow::UInt64Type>(array).into()),
             DataType::Float16 => {
-                let floats = Vec::from_iter(numbers::<arrow::Float16Type>(array).iter().map(|half| half.to_f64()));
+                let floats =
+                    Vec::from_iter(numbers::<arrow::Float16Type>(array).iter().map(|half| half.to_f64()));
                 add_nans(&floats, f64::is_nan, &mut nulls);
                 Rows::Floats(floats)
             }
@@ -106,11 +114,22 @@ impl<'a> ReadColumn<'a> {
             DataType::Utf8 => texts(array.as_string::<i32>()),
             DataType::LargeUtf8 => texts(array.as_string::<i64>()),
             DataType::Utf8View => texts(array.as_string_view()),
+            DataType::Binary => {
+                let array = array.as_binary::<i32>();
+                Rows::InPlace(Column::from_binary(array.value_data(), array.value_offsets()))
+            }
+            DataType::LargeBinary => binary(array.as_binary::<i64>())?,
+            DataType::BinaryView => binary(array.as_binary_view())?,
+            DataType::FixedSizeBinary(_) => binary(array.as_fixed_size_binary())?,
             DataType::Decimal128(..) if is_uint => wholes(array),
             DataType::Decimal32(_, scale) => decimals::<arrow::Decimal32Type>(array, scale, i256::from),
             DataType::Decimal64(_, scale) => decimals::<arrow::Decimal64Type>(array, scale, i256::from),
-            DataType::Decimal128(_, scale) => decimals::<arrow::Decimal128Type>(array, scale, i256::from_i128),
-            DataType::Decimal256(_, scale) => decimals::<arrow::Decimal256Type>(array, scale, |digits| digits),
+            DataType::Decimal128(_, scale) => {
+                decimals::<arrow::Decimal128Type>(array, scale, i256::from_i128)
+            }
+            DataType::Decimal256(_, scale) => {
+                decimals::<arrow::Decimal256Type>(array, scale, |digits| digits)
+            }
             DataType::Date32 => {
                 let days = numbers::<arrow::Date32Type>(array).iter();
                 timestamps(array, days.map(|&days| SignedDuration::from_hours(24 * i64::from(days))))
@@ -118,7 +137,9 @@ impl<'a> ReadColumn<'a> {
             DataType::Date64 => timestamps(array, spans(array, TimeUnit::Millisecond).into_iter()),
             DataType::Timestamp(unit, _) => timestamps(array, spans(array, unit).into_iter()),
             DataType::Duration(unit) => Rows::Durations(spans(array, unit)),
-            ref other => return Err(ArrowError::SchemaError(format!("a batch has a column of the type {other}"))),
+            ref other => {
+                return Err(ArrowError::SchemaError(format!("a batch has a column of the type {other}")));
+            }
         };
         Ok(ReadColumn { rows, nulls })
     }
@@ -127,13 +148,18 @@ impl<'a> ReadColumn<'a> {
         let column = match &self.rows {
             Rows::InPlace(column) => *column,
             Rows::Texts(texts) => texts.into(),
+            Rows::Binary(bytes, offsets) => Column::from_binary(bytes, offsets),
             Rows::Floats(floats) => floats.into(),
             Rows::Decimals(decimals) => decimals.into(),
             Rows::Timestamps(instants) => instants.into(),
             Rows::Durations(spans) => spans.into(),
             Rows::Values(values) => return TableColumn::Values(values),
         };
-        TableColumn::Typed(self.nulls.iter().fold(column, |column, nulls| column.with_validity(nulls.validity(), nulls.offset())))
+        TableColumn::Typed(
+            self.nulls
+                .iter()
+                .fold(column, |column, nulls| column.with_validity(nulls.validity(), nulls.offset())),
+        )
     }
 }
 
@@ -142,7 +168,11 @@ fn numbers<T: ArrowPrimitiveType>(array: &dyn Array) -> &[T::Native] {
 }
 
 /// Adds the rows of `floats` that are NaN to `nulls`.
-fn add_nans<'f, T: Copy>(floats: &'f [T], is_nan: impl Fn(T) -> bool, nulls: &mut Option<NullBuffer>) -> &'f [T] {
+fn add_nans<'f, T: Copy>(
+    floats: &'f [T],
+    is_nan: impl Fn(T) -> bool,
+    nulls: &mut Option<NullBuffer>,
+) -> &'f [T] {
     // Unlike `any`, this loop has no branch, so it is compiled to vector instructions.
     if floats.iter().fold(false, |has_nan, &float| has_nan | is_nan(float)) {
         let numbers = NullBuffer::new(BooleanBuffer::collect_bool(floats.len(), |row| !is_nan(floats[row])));
@@ -153,6 +183,15 @@ fn add_nans<'f, T: Copy>(floats: &'f [T], is_nan: impl Fn(T) -> bool, nulls: &mu
 
 fn texts<'a>(array: impl IntoIterator<Item = Option<&'a str>>) -> Rows<'a> {
     Rows::Texts(array.into_iter().map(Option::unwrap_or_default).collect())
+}
+
+fn binary<'a>(array: impl IntoIterator<Item = Option<&'a [u8]>>) -> Result<Rows<'a>, ArrowError> {
+    let (mut bytes, mut offsets) = (Vec::new(), vec![0]);
+    for row in array {
+        bytes.extend_from_slice(row.unwrap_or_default());
+        offsets.push(i32::try_from(bytes.len()).map_err(|_| ArrowError::OffsetOverflowError(bytes.len()))?);
+    }
+    Ok(Rows::Binary(bytes, offsets))
 }
 
 /// The converted `cells` in a column of their type. If one has failed, each is a value, so that only its row fails.
@@ -169,13 +208,18 @@ fn typed_or_values<'a, T: Default + Into<Value>>(
     }
 }
 
-fn decimals<'a, T: ArrowPrimitiveType>(array: &dyn Array, scale: i8, widen: fn(T::Native) -> i256) -> Rows<'a> {
+fn decimals<'a, T: ArrowPrimitiveType>(
+    array: &dyn Array,
+    scale: i8,
+    widen: fn(T::Native) -> i256,
+) -> Rows<'a> {
     let decimal = |&digits: &T::Native| {
         let (mut digits, mut scale, ten) = (widen(digits), i32::from(scale), i256::from(10));
         while digits.to_i128().is_none() && digits % ten == i256::ZERO {
             (digits, scale) = (digits / ten, scale - 1);
         }
-        let too_long = || ErrorValue::new(ErrorKind::Overflow, format!("{digits}e{} {TOO_MANY_DIGITS}", -scale));
+        let too_long =
+            || ErrorValue::new(ErrorKind::Overflow, format!("{digits}e{} {TOO_MANY_DIGITS}", -scale));
         digits.to_i128().and_then(|digits| exact_decimal(digits, scale)).ok_or_else(too_long)
     };
     typed_or_values(array, numbers::<T>(array).iter().map(decimal), Rows::Decimals)
@@ -187,7 +231,9 @@ fn wholes<'a>(array: &dyn Array) -> Rows<'a> {
         let whole = u64::try_from(digits).map(Value::Uint).or(i64::try_from(digits).map(Value::Int));
         whole.unwrap_or_else(|_| exact_decimal(digits, 0).into())
     };
-    Rows::Values(array.as_primitive::<arrow::Decimal128Type>().iter().map(|digits| digits.map(whole).into()).collect())
+    Rows::Values(
+        array.as_primitive::<arrow::Decimal128Type>().iter().map(|digits| digits.map(whole).into()).collect(),
+    )
 }
 
 /// The spans in an array of 64-bit counts of `unit`.
@@ -204,7 +250,14 @@ fn spans(array: &dyn Array, unit: TimeUnit) -> Vec<SignedDuration> {
 
 fn timestamps<'a>(array: &dyn Array, since_epoch: impl Iterator<Item = SignedDuration> + Clone) -> Rows<'a> {
     let out_of_range = |_| {
-        ErrorValue::new(ErrorKind::Invalid, format!("the time lies outside the range {} to {}", Timestamp::MIN, Timestamp::MAX))
+        ErrorValue::new(
+            ErrorKind::Invalid,
+            format!("the time lies outside the range {} to {}", Timestamp::MIN, Timestamp::MAX),
+        )
     };
-    typed_or_values(array, since_epoch.map(|span| Timestamp::from_duration(span).map_err(out_of_range)), Rows::Timestamps)
+    typed_or_values(
+        array,
+        since_epoch.map(|span| Timestamp::from_duration(span).map_err(out_of_range)),
+        Rows::Timestamps,
+    )
 }

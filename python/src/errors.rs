@@ -66,9 +66,11 @@ impl From<PyErr> for Failure {
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> PyErr {
         match failure {
-            Failure::Report(error, row) => {
-                python::Error::new_err((error.render(Color::Off).trim_end().to_owned(), error.kind().name(), row))
-            }
+            Failure::Report(error, row) => python::Error::new_err((
+                error.render(Color::Off).trim_end().to_owned(),
+                error.kind().name(),
+                row,
+            )),
             Failure::Python(error) => error,
         }
     }
@@ -77,14 +79,20 @@ impl From<Failure> for PyErr {
 /// Runs the body of a method. PyO3 would raise a panic as an exception that `except Exception` does not catch.
 pub fn guarded<T>(body: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Failure::new(ErrorKind::Internal, format!("{}; this is a bug in fieldcalc", cause.unwrap_or("a panic"))))
+        let cause =
+            panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Failure::new(
+            ErrorKind::Internal,
+            format!("{}; this is a bug in fieldcalc", cause.unwrap_or("a panic")),
+        ))
     })
 }
 
 /// The text of each warning. Python's `warnings` says itself that it is one.
 pub fn texts(warnings: &[Diagnostic]) -> Vec<String> {
-    let text = |warning: &Diagnostic| warning.render(Color::Off).trim_start_matches("warning: ").trim_end().to_owned();
+    let text = |warning: &Diagnostic| {
+        warning.render(Color::Off).trim_start_matches("warning: ").trim_end().to_owned()
+    };
     warnings.iter().map(text).collect()
 }
 

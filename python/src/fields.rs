@@ -34,7 +34,8 @@ pub struct Recipe<'py> {
 }
 
 impl Recipe<'_> {
-    fn engine(&self) -> Outcome<(Engine, ShownZone)> {
+    /// The engine, the zone in which it shows times, and the time of `now()` if that is fixed.
+    fn engine(&self) -> Outcome<(Engine, ShownZone, Option<Timestamp>)> {
         let (mut engine, mut limits, mut shown) = (Engine::new(), Limits::default(), ShownZone::default());
         if let Some(text) = &self.zone {
             let zone;
@@ -43,19 +44,24 @@ impl Recipe<'_> {
         }
         if let Some(name) = &self.dates {
             let mut orders = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].into_iter();
-            let unknown = || Failure::new(ErrorKind::Invalid, format!("`dates` is 'dmy', 'mdy' or 'ymd', not '{name}'"));
-            engine.set_date_order(orders.find(|order| order.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?);
+            let unknown = || {
+                Failure::new(ErrorKind::Invalid, format!("`dates` is 'dmy', 'mdy' or 'ymd', not '{name}'"))
+            };
+            engine.set_date_order(
+                orders.find(|order| order.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?,
+            );
         }
-        limits.memory_bytes = self.max_memory.map_or(limits.memory_bytes, |mebibytes| mebibytes.saturating_mul(1 << 20));
+        limits.memory_bytes =
+            self.max_memory.map_or(limits.memory_bytes, |mebibytes| mebibytes.saturating_mul(1 << 20));
         if let Some(steps) = self.max_steps {
             (limits.steps, limits.total_steps) = (steps, steps);
         }
         let now = match &self.now {
-            Some(now) => converted("timestamp", &from_python(now, "now")?, &engine)?.to()?,
-            None => current_time(),
+            Some(now) => Some(converted("timestamp", &from_python(now, "now")?, &engine)?.to()?),
+            None => None,
         };
-        engine.set_now(now).set_limits(limits);
-        Ok((engine, shown))
+        engine.set_now(now.unwrap_or_else(current_time)).set_limits(limits);
+        Ok((engine, shown, now))
     }
 
     fn loader(self, engine: &Engine) -> Outcome<Loader> {
@@ -104,13 +110,13 @@ type FieldFacts<'a> = (&'a str, String, Option<&'a str>, Option<String>, Option<
 pub struct Fields {
     pub registry: Registry,
     pub zone: ShownZone,
-    is_now_fixed: bool,
+    fixed_now: Option<Timestamp>,
 }
 
 impl Fields {
     /// The registry, with `now()` moved on to the present unless it is fixed.
     pub fn at_present(&mut self) -> &mut Registry {
-        if !self.is_now_fixed {
+        if self.fixed_now.is_none() {
             self.registry.set_now(current_time());
         }
         &mut self.registry
@@ -122,9 +128,9 @@ impl Fields {
     #[new]
     fn new(py: Python<'_>, recipe: Recipe<'_>) -> Outcome<Fields> {
         guarded(|| {
-            let ((engine, zone), is_now_fixed) = (recipe.engine()?, recipe.now.is_some());
+            let (engine, zone, fixed_now) = recipe.engine()?;
             let loader = recipe.loader(&engine)?;
-            Ok(Fields { registry: py.detach(|| loader.load())?, zone, is_now_fixed })
+            Ok(Fields { registry: py.detach(|| loader.load())?, zone, fixed_now })
         })
     }
 
@@ -159,7 +165,13 @@ impl Fields {
         guarded(|| Ok(self.registry.set(name, from_python(value, name)?)?))
     }
 
-    fn add(&mut self, name: &str, value: &Bound<'_, PyAny>, type_name: Option<&str>, is_constant: bool) -> Outcome<()> {
+    fn add(
+        &mut self,
+        name: &str,
+        value: &Bound<'_, PyAny>,
+        type_name: Option<&str>,
+        is_constant: bool,
+    ) -> Outcome<()> {
         guarded(|| {
             let field = Field::new(name, from_python(value, name)?).with_constant(is_constant);
             Ok(self.registry.add(type_name.into_iter().fold(field, Field::with_type)).map(drop)?)
@@ -178,18 +190,25 @@ impl Fields {
         guarded(|| Ok(Expr(self.registry.compile(source)?)))
     }
 
-    /// Runs a script at the time `now`, and returns its results and its warnings. One that fails changes nothing.
-    fn run<'py>(&mut self, script: Document, now: &Bound<'py, PyAny>) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
+    /// Runs a script, at the time `now` if that is given, and returns its results and its warnings. One that fails
+    /// changes nothing.
+    fn run<'py>(
+        &mut self,
+        script: Document,
+        now: &Bound<'py, PyAny>,
+    ) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
         guarded(|| {
-            let mut changed = self.registry.clone();
-            if !self.is_now_fixed {
-                changed.set_now(from_python(now, "now")?.to()?);
-            }
+            let mut changed = self.at_present().clone();
+            from_python(now, "now")?
+                .to::<Option<Timestamp>>()?
+                .into_iter()
+                .for_each(|now| changed.set_now(now));
             let script = Script::read(&script.0, &script.1[..], changed.engine().limits())?;
             let mut run = changed.start(&script)?;
             let results: Value = run.by_ref().map(Value::into_result).collect::<Result<_, _>>()?;
             let outcome = (to_python(now.py(), &results, &self.zone)?, texts(run.warnings()));
             drop(run);
+            self.fixed_now.into_iter().for_each(|now| changed.set_now(now));
             self.registry = changed;
             Ok(outcome)
         })

@@ -35,7 +35,8 @@ pub struct Query<'py> {
 impl Query<'_> {
     fn mapper(&self, fields: &Registry) -> Outcome<Mapper> {
         let on_errors = [("raise", OnError::Stop), ("null", OnError::Null), ("skip", OnError::Skip)];
-        let mut mapper = Mapper::new(fields, &self.columns).on_error(chosen("on_error", &self.on_error, &on_errors)?);
+        let mut mapper =
+            Mapper::new(fields, &self.columns).on_error(chosen("on_error", &self.on_error, &on_errors)?);
         if let Some(keys) = &self.by {
             mapper = mapper.group_by(keys.iter().map(String::as_str));
         }
@@ -46,9 +47,13 @@ impl Query<'_> {
             mapper = mapper.decimal_comma(chosen("decimal", mark, &[("point", false), ("comma", true)])?);
         }
         if let Some(span) = &self.max_gap {
-            let span: SignedDuration = converted("duration", &from_python(span, "max_gap")?, fields.engine())?.to()?;
+            let span: SignedDuration =
+                converted("duration", &from_python(span, "max_gap")?, fields.engine())?.to()?;
             if !span.is_positive() {
-                return Err(Failure::new(ErrorKind::Invalid, "`max_gap` must be a span of time above zero, such as '2h'"));
+                return Err(Failure::new(
+                    ErrorKind::Invalid,
+                    "`max_gap` must be a span of time above zero, such as '2h'",
+                ));
             }
             mapper = mapper.max_gap(span);
         }
@@ -94,7 +99,10 @@ impl Plan {
         let (mapper, is_spark) = (query.mapper(fields.at_present())?, purpose != Purpose::Table);
         let uint = if is_spark { SPARK_UINT } else { DataType::UInt64 };
         let described = |field: &Arc<Field>| {
-            (field.name().clone(), if *field.data_type() == uint { ColumnType::Of(Type::Uint) } else { column_type(field) })
+            (
+                field.name().clone(),
+                if *field.data_type() == uint { ColumnType::Of(Type::Uint) } else { column_type(field) },
+            )
         };
         let columns = Vec::from_iter(schema.fields().iter().map(described));
         let table = match purpose {
@@ -104,17 +112,24 @@ impl Plan {
         }?;
 
         // Nanoseconds reach only from 1677 to 2262, so a computed time has them only if a column that is read does.
-        let read = Vec::from_iter(table.read_columns().into_iter().map(|column| schema.field(column).data_type()));
+        let read =
+            Vec::from_iter(table.read_columns().into_iter().map(|column| schema.field(column).data_type()));
         let (micros, nanos) = (TimeUnit::Microsecond, TimeUnit::Nanosecond);
         let has_nanos = read.iter().any(|it| matches!(value_type(it), DataType::Timestamp(unit, _) | DataType::Duration(unit) if *unit == nanos));
         let zone = if is_spark { "UTC".to_owned() } else { fields.zone.arrow_name() };
         let are_uints = read.iter().map(|&data_type| *data_type == uint).collect();
         let types = ArrowTypes {
-            timestamp: DataType::Timestamp(if has_nanos && !is_spark { nanos } else { micros }, Some(zone.into())),
+            timestamp: DataType::Timestamp(
+                if has_nanos && !is_spark { nanos } else { micros },
+                Some(zone.into()),
+            ),
             duration: DataType::Duration(if is_spark { micros } else { nanos }),
             uint,
         };
-        let result_types = table.results().iter().map(|it| types.of_result(it, it.source.map(|column| schema.field(column).data_type())));
+        let result_types = table
+            .results()
+            .iter()
+            .map(|it| types.of_result(it, it.source.map(|column| schema.field(column).data_type())));
         Ok(Plan(Arc::new(ArrowPlan { result_types: result_types.collect(), are_uints, table })))
     }
 }
@@ -162,7 +177,14 @@ impl Plan {
     }
 
     fn warnings(&self) -> Outcome<Vec<String>> {
-        let hint = |field| format!("`{field}` is read raw; scaled=True applies its scaling, and scaled=False hides this");
-        guarded(|| Ok(texts(self.0.table.warnings()).into_iter().chain(self.0.table.unscaled_field().map(hint)).collect()))
+        let hint = |field| {
+            format!("`{field}` is read raw; scaled=True applies its scaling, and scaled=False hides this")
+        };
+        guarded(|| {
+            Ok(texts(self.0.table.warnings())
+                .into_iter()
+                .chain(self.0.table.unscaled_field().map(hint))
+                .collect())
+        })
     }
 }

@@ -44,7 +44,8 @@ impl RunState {
         let arrays = batch.columns().iter().map(|array| without_dictionary(array.slice(rows.start, count)));
         let arrays = arrays.collect::<Result<Vec<_>, _>>()?;
         self.run.with_dependent_mut(|plan, run| -> Outcome<()> {
-            let columns = arrays.iter().zip(&plan.are_uints).map(|(array, &is_uint)| ReadColumn::of(array, is_uint));
+            let columns =
+                arrays.iter().zip(&plan.are_uints).map(|(array, &is_uint)| ReadColumn::of(array, is_uint));
             let columns = columns.collect::<Result<Vec<_>, _>>()?;
             Ok(run.push(count, &Vec::from_iter(columns.iter().map(ReadColumn::borrow)))?)
         })?;
@@ -81,7 +82,10 @@ impl Run {
     fn new(plan: &Plan, first_row: u64) -> Outcome<Run> {
         guarded(|| {
             let run = OwnedRun::new(Arc::clone(&plan.0), |plan| {
-                plan.table.start().starting_at(first_row).checking(|result, value| check(value, &plan.result_types[result]))
+                plan.table
+                    .start()
+                    .starting_at(first_row)
+                    .checking(|result, value| check(value, &plan.result_types[result]))
             });
             Ok(Run(Mutex::new(RunState { run, step_rows: 1 })))
         })
@@ -123,18 +127,27 @@ impl Run {
     /// Takes the rows so far: their number, the array of each result, their rows in the table, and why any have failed.
     fn take<'py>(&mut self, py: Python<'py>, with_failures: bool) -> Outcome<Computed<'py>> {
         guarded(|| {
-            let (rows, plan) = (self.with_run(|run| run.take_rows()), Arc::clone(self.state().run.borrow_owner()));
+            let (rows, plan) =
+                (self.with_run(|run| run.take_rows()), Arc::clone(self.state().run.borrow_owner()));
             let columns = rows.columns.into_iter().zip(&plan.result_types);
-            let arrays: Vec<_> = py.detach(|| columns.map(|(it, data_type)| array_of(it, rows.len, data_type)).collect::<Outcome<_>>())?;
+            let arrays: Vec<_> = py.detach(|| {
+                columns.map(|(it, data_type)| array_of(it, rows.len, data_type)).collect::<Outcome<_>>()
+            })?;
             let exported = |array: &dyn Array| array.to_data().to_pyarrow(py);
-            let arrays = arrays.iter().map(|array| array.as_deref().map(exported).transpose()).collect::<PyResult<_>>()?;
+            let arrays = arrays
+                .iter()
+                .map(|array| array.as_deref().map(exported).transpose())
+                .collect::<PyResult<_>>()?;
             let sources = match &rows.sources[..] {
                 [] => PyRange::new(py, 0, 0)?.into_any(),
                 [only] => PyRange::new(py, only.start as isize, only.end as isize)?.into_any(),
-                _ => exported(&Int64Array::from_iter_values(rows.sources.into_iter().flatten().map(u64::cast_signed)))?,
+                _ => exported(&Int64Array::from_iter_values(
+                    rows.sources.into_iter().flatten().map(u64::cast_signed),
+                ))?,
             };
             let mut failures = rows.failures.iter().peekable();
-            let reasons = (0..rows.len).map(|row| failures.next_if(|(failed, _)| *failed == row).map(|(_, why)| why));
+            let reasons =
+                (0..rows.len).map(|row| failures.next_if(|(failed, _)| *failed == row).map(|(_, why)| why));
             let reasons = with_failures.then(|| exported(&StringArray::from_iter(reasons))).transpose()?;
             Ok((rows.len, arrays, sources, reasons))
         })
@@ -150,7 +163,8 @@ impl Run {
             let sums = py.detach(|| self.with_run(|run| run.take_sums()));
             let groups: ArrayRef = Arc::new(BinaryArray::from_iter_values(sums.iter().map(|sum| &sum.group)));
             let states: ArrayRef = Arc::new(BinaryArray::from_iter_values(sums.iter().map(|sum| &sum.state)));
-            Ok(RecordBatch::try_from_iter_with_nullable([("group", groups, true), ("state", states, true)])?.into())
+            Ok(RecordBatch::try_from_iter_with_nullable([("group", groups, true), ("state", states, true)])?
+                .into())
         })
     }
 
@@ -158,7 +172,8 @@ impl Run {
     fn add_sums(&mut self, py: Python<'_>, sums: PyArrowType<RecordBatch>) -> Outcome<()> {
         guarded(|| {
             let column = sums.0.column_by_name("state");
-            let short = column.and_then(|it| it.as_binary_opt::<i32>()).map(|it| Vec::from_iter(it.iter().flatten()));
+            let short =
+                column.and_then(|it| it.as_binary_opt::<i32>()).map(|it| Vec::from_iter(it.iter().flatten()));
             let states = short.or_else(|| Some(column?.as_binary_opt::<i64>()?.iter().flatten().collect()));
             let states = states.ok_or_else(|| Failure::new(ErrorKind::Invalid, "the batch has no sums"))?;
             Ok(py.detach(|| self.with_run(|run| run.add_sums(states)))?)

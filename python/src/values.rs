@@ -6,7 +6,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{
-    PyBool, PyDateTime, PyDelta, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple, PyType, PyTzInfo,
+    PyBool, PyByteArray, PyBytes, PyDateTime, PyDelta, PyDict, PyFloat, PyInt, PyList, PyMemoryView,
+    PyString, PyTuple, PyType, PyTzInfo,
 };
 
 use crate::errors::{Failure, Outcome, warn};
@@ -34,12 +35,16 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value, zone: &ShownZone) -> Outco
         Value::Bool(truth) => truth.into_bound_py_any(py)?,
         Value::Null => py.None().into_bound(py),
         Value::String(text) => PyString::new(py, text).into_any(),
+        Value::Bytes(bytes) => PyBytes::new(py, bytes).into_any(),
         Value::Decimal(number) => decimal_class(py)?.call1((number.to_string(),))?,
         Value::Duration(span) => timedelta(py, *span)?.into_any(),
         Value::Timestamp(instant) => {
             let since_epoch = timedelta(py, instant.as_duration())?;
-            let shown = epoch(py)?.add(since_epoch).and_then(|it| it.call_method1("astimezone", (zone.tzinfo(py)?,)));
-            shown.map_err(|_| Failure::new(ErrorKind::Overflow, format!("{instant} does not fit a `datetime`")))?
+            let shown =
+                epoch(py)?.add(since_epoch).and_then(|it| it.call_method1("astimezone", (zone.tzinfo(py)?,)));
+            shown.map_err(|_| {
+                Failure::new(ErrorKind::Overflow, format!("{instant} does not fit a `datetime`"))
+            })?
         }
         Value::List(items) => {
             let items = items.iter().map(|item| to_python(py, item, zone)).collect::<Outcome<Vec<_>>>()?;
@@ -63,7 +68,8 @@ fn timedelta(py: Python<'_>, span: SignedDuration) -> Outcome<Bound<'_, PyDelta>
     }
     let micros = span.as_nanos().div_euclid(1000);
     let (days, rest) = (micros.div_euclid(MICROS_PER_DAY), micros.rem_euclid(MICROS_PER_DAY));
-    let delta = |days| PyDelta::new(py, days, (rest / 1_000_000) as i32, (rest % 1_000_000) as i32, false).ok();
+    let delta =
+        |days| PyDelta::new(py, days, (rest / 1_000_000) as i32, (rest % 1_000_000) as i32, false).ok();
     let too_long = || Failure::new(ErrorKind::Overflow, format!("{span:#} does not fit a `timedelta`"));
     i32::try_from(days).ok().and_then(delta).ok_or_else(too_long)
 }
@@ -83,7 +89,9 @@ impl Conversion<'_> {
     }
 
     fn value(&self, object: &Bound<'_, PyAny>, depth: usize) -> Outcome<Value> {
-        let depth = depth.checked_sub(1).ok_or_else(|| self.fault(ErrorKind::Limit, "the value is nested too deeply"))?;
+        let depth = depth
+            .checked_sub(1)
+            .ok_or_else(|| self.fault(ErrorKind::Limit, "the value is nested too deeply"))?;
         if let Ok(number) = object.cast::<PyFloat>() {
             Ok(Some(number.value()).filter(|number| !number.is_nan()).into())
         } else if let Ok(truth) = object.cast::<PyBool>() {
@@ -95,10 +103,14 @@ impl Conversion<'_> {
             Ok(Value::Null)
         } else if let Ok(text) = object.cast::<PyString>() {
             Ok(text.to_str().map_err(|_| self.fault(ErrorKind::Invalid, "the text is not Unicode"))?.into())
+        } else if let Ok(bytes) = object.cast::<PyBytes>() {
+            Ok(bytes.as_bytes().into())
         } else if object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>() {
             object.try_iter()?.map(|item| self.value(&item?, depth)).collect()
         } else if let Ok(dict) = object.cast::<PyDict>() {
-            let entry = |(key, value): (Bound<'_, PyAny>, _)| Ok((key.extract::<String>()?, self.value(&value, depth)?));
+            let entry = |(key, value): (Bound<'_, PyAny>, _)| {
+                Ok((key.extract::<String>()?, self.value(&value, depth)?))
+            };
             Ok(Value::record(dict.copy()?.iter().map(entry).collect::<Outcome<Vec<_>>>()?))
         } else {
             self.rarer_value(object, depth)
@@ -117,6 +129,9 @@ impl Conversion<'_> {
             (Some("numpy"), _) if object.hasattr("dtype")? && !is_numpy_time(object)? => {
                 self.value(&object.call_method0("tolist")?, depth)
             }
+            _ if object.is_instance_of::<PyByteArray>() || object.is_instance_of::<PyMemoryView>() => {
+                self.value(&py.get_type::<PyBytes>().call1((object,))?, depth)
+            }
             _ if object.is_instance(decimal_class(py)?)? => self.decimal(object),
             _ if object.is_instance_of::<PyDelta>() => Ok(duration(object)?.into()),
             _ if object.is_instance_of::<PyDateTime>() => {
@@ -127,7 +142,11 @@ impl Conversion<'_> {
                 let instant = Timestamp::from_duration(duration(&object.sub(epoch(py)?)?)?);
                 Ok(instant.map_err(|_| self.fault(ErrorKind::Overflow, "the time is out of range"))?.into())
             }
-            _ => Err(PyTypeError::new_err(format!("`{}` cannot take a value of the type {class_name}", self.name)).into()),
+            _ => Err(PyTypeError::new_err(format!(
+                "`{}` cannot take a value of the type {class_name}",
+                self.name
+            ))
+            .into()),
         }
     }
 
@@ -138,9 +157,19 @@ impl Conversion<'_> {
         let text = object.str()?.to_string();
         let (digits, exponent) = text.split_once(['E', 'e']).unwrap_or((&text, "0"));
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        let scale = exponent.parse::<i32>().ok().and_then(|exponent| i32::try_from(fraction.len()).ok()?.checked_sub(exponent));
-        let number = [whole, fraction].concat().parse().ok().zip(scale).and_then(|(digits, scale)| exact_decimal(digits, scale));
-        Ok(number.ok_or_else(|| self.fault(ErrorKind::Overflow, format_args!("{text} {TOO_MANY_DIGITS}")))?.into())
+        let scale = exponent
+            .parse::<i32>()
+            .ok()
+            .and_then(|exponent| i32::try_from(fraction.len()).ok()?.checked_sub(exponent));
+        let number = [whole, fraction]
+            .concat()
+            .parse()
+            .ok()
+            .zip(scale)
+            .and_then(|(digits, scale)| exact_decimal(digits, scale));
+        Ok(number
+            .ok_or_else(|| self.fault(ErrorKind::Overflow, format_args!("{text} {TOO_MANY_DIGITS}")))?
+            .into())
     }
 }
 

@@ -35,7 +35,12 @@ impl ShownZone {
             ShownZone::Utc => "UTC".to_owned(),
             ShownZone::Named(ref name) => name.clone(),
             ShownZone::Fixed(minutes) => {
-                format!("{}{:02}:{:02}", if minutes < 0 { '-' } else { '+' }, minutes.abs() / 60, minutes.abs() % 60)
+                format!(
+                    "{}{:02}:{:02}",
+                    if minutes < 0 { '-' } else { '+' },
+                    minutes.abs() / 60,
+                    minutes.abs() % 60
+                )
             }
         }
     }
@@ -46,7 +51,9 @@ impl ShownZone {
         match self {
             ShownZone::Utc => utc(),
             ShownZone::Named(name) => PyTzInfo::timezone(py, name).or_else(|_| utc()),
-            ShownZone::Fixed(minutes) => PyTzInfo::fixed_offset(py, PyDelta::new(py, 0, minutes * 60, 0, true)?),
+            ShownZone::Fixed(minutes) => {
+                PyTzInfo::fixed_offset(py, PyDelta::new(py, 0, minutes * 60, 0, true)?)
+            }
         }
     }
 }

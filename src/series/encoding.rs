@@ -64,6 +64,7 @@ impl Encoder {
                 [number.mantissa(), number.scale().into()].into_iter().for_each(|it| self.whole(it))
             }
             Value::String(text) => self.bytes(text.as_bytes()),
+            Value::Bytes(bytes) => self.bytes(bytes),
             Value::Timestamp(instant) => self.whole(instant.as_nanosecond()),
             Value::Duration(span) => self.whole(span.as_nanos()),
             Value::List(items) => self.all(items.iter(), Encoder::value),
@@ -176,6 +177,7 @@ impl<'a> Decoder<'a> {
             TypeTag::FLOAT => f64::from_bits(self.whole()?).into(),
             TypeTag::DECIMAL => Decimal::try_from_i128_with_scale(self.whole()?, self.whole()?).ok()?.into(),
             TypeTag::STRING => self.text()?.into(),
+            TypeTag::BYTES => self.bytes()?.into(),
             TypeTag::TIMESTAMP => Timestamp::from_duration(self.duration()?).ok()?.into(),
             TypeTag::DURATION => self.duration()?.into(),
             TypeTag::LIST => self.all(|decoder| decoder.nested_value(depth))?.into(),

@@ -82,7 +82,11 @@ impl<'p> TypeInference<'p> {
                 locals.pop();
                 children[0]
             }
-            Meaning::Index => children[0].items() | (children[0].types() & TypeSet::STRING).into(),
+            Meaning::Index => {
+                let types = children[0].types();
+                let byte = if types.overlaps(TypeSet::BYTES) { TypeSet::UINT } else { TypeSet::NEVER };
+                children[0].items() | ((types & TypeSet::STRING) | byte).into()
+            }
             Meaning::List => Possible::holding(TypeSet::LIST, children.iter().copied()),
             Meaning::Record(_) => Possible::holding(TypeSet::RECORD, children.iter().copied()),
         })
@@ -140,6 +144,7 @@ impl<'p> TypeInference<'p> {
             ("map", FunctionBody::Each(_)) => Possible::list_of(arguments[1]),
             ("filter" | "sort" | "slice" | "number", _) => first,
             ("values", _) => Possible::list_of(first.items()),
+            ("registers", _) => Possible::list_of(TypeSet::UINT.into()),
             ("keys" | "split", _) => Possible::list_of(TypeSet::STRING.into()),
             ("min" | "max" | "sum" | "avg" | "median", _) if first.is_nested() => {
                 results_of(function, &[first.items().types() & function.parameter(0)])

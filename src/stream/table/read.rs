@@ -89,8 +89,8 @@ impl TableInputs {
             (&Value::Bool(truth), _) => Scalar::Bool(truth),
             _ => return Ok((field.fit(value)?, None)),
         };
-        let needs_value =
-            !matches!(read_as, ReadAs::TheyAre | ReadAs::Declared | ReadAs::Text | ReadAs::Ordered(_));
+        let needs_value = field.is_frame()
+            || !matches!(read_as, ReadAs::TheyAre | ReadAs::Declared | ReadAs::Text | ReadAs::Ordered(_));
         if let Scalar::Number(text) | Scalar::Text(text) = scalar
             && (self.options.markers.has(text, digits.as_ref().map_or(rules.mark, |_| None))
                 || (needs_value && (text.trim().is_empty() || is_marker_word(text))))

@@ -55,11 +55,14 @@ fn outputs_of(
         .extend(calculation.inputs.iter_enumerated().map(|(input, &field)| (field, of_input(input))));
     let reads = calculation.programs().flat_map(|program| program.checked.reads.iter().copied());
     for index in dependency_order(definitions.formulas.len(), reads, |it| definitions.reads_of(it), |_| {}) {
-        if let Some(formula) =
-            definitions.formulas[index].as_ref().filter(|_| !inference.fields.contains_key(&index))
+        let field = &definitions.schema.fields[index];
+        if let Some(placed) = &field.placed {
+            inference.fields.insert(index, TypeSet::of(placed.placement.tag()).into());
+        } else if let Some(formula) = &definitions.formulas[index]
+            && !inference.fields.contains_key(&index)
         {
             let result = inference.expression(&formula.program.checked, &[]);
-            let declared = definitions.schema.fields[index].declared.types();
+            let declared = field.declared.types();
             let is_converted = !(result.types() - declared).is_empty();
             inference
                 .fields
