@@ -1,9 +1,10 @@
 //! A registry and a compiled expression, for the classes `Registry` and `Expression` to hold.
 
 use std::io::Cursor;
+use std::sync::{Mutex, PoisonError};
 
 use fieldcalc::{
-    DateOrder, Engine, ErrorKind, Field, Input, Limits, Loader, Registry, Script, Timestamp, Value,
+    DateOrder, Engine, ErrorKind, Field, FieldRef, Input, Limits, Loader, Registry, Script, Timestamp, Value,
 };
 use pyo3::prelude::*;
 
@@ -104,22 +105,29 @@ pub fn longest_config() -> usize {
 }
 
 /// The attributes of a `FieldInfo`.
-type FieldFacts<'a> = (&'a str, String, Option<&'a str>, Option<String>, Option<&'a str>, Option<&'a str>);
+type FieldFacts = (String, String, Option<String>, Option<String>, Option<String>, Option<String>);
 
-#[pyclass(module = "fieldcalc._native")]
+#[pyclass(frozen, module = "fieldcalc._native")]
 pub struct Fields {
-    pub registry: Registry,
+    registry: Mutex<Registry>,
     pub zone: ShownZone,
     fixed_now: Option<Timestamp>,
 }
 
 impl Fields {
-    /// The registry, with `now()` moved on to the present unless it is fixed.
-    pub fn at_present(&mut self) -> &mut Registry {
-        if self.fixed_now.is_none() {
-            self.registry.set_now(current_time());
-        }
-        &mut self.registry
+    /// `work` must not call Python. That could hand the GIL to a thread which then waits for this lock.
+    fn with<T>(&self, work: impl FnOnce(&mut Registry) -> T) -> T {
+        work(&mut self.registry.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// The same, with `now()` moved on to the present unless it is fixed.
+    pub fn at_present<T>(&self, work: impl FnOnce(&mut Registry) -> T) -> T {
+        self.with(|registry| {
+            if self.fixed_now.is_none() {
+                registry.set_now(current_time());
+            }
+            work(registry)
+        })
     }
 }
 
@@ -130,87 +138,83 @@ impl Fields {
         guarded(|| {
             let (engine, zone, fixed_now) = recipe.engine()?;
             let loader = recipe.loader(&engine)?;
-            Ok(Fields { registry: py.detach(|| loader.load())?, zone, fixed_now })
+            Ok(Fields { registry: Mutex::new(py.detach(|| loader.load())?), zone, fixed_now })
         })
     }
 
     fn warnings(&self) -> Outcome<Vec<String>> {
-        guarded(|| Ok(texts(self.registry.warnings())))
+        guarded(|| Ok(self.with(|registry| texts(registry.warnings()))))
     }
 
-    fn names(&self) -> Vec<&str> {
-        self.registry.fields().map(|field| field.name()).collect()
+    fn names(&self) -> Vec<String> {
+        self.with(|registry| registry.fields().map(|field| field.name().to_owned()).collect())
     }
 
     fn has(&self, name: &str) -> bool {
-        self.registry.id(name).is_ok()
+        self.with(|registry| registry.id(name).is_ok())
     }
 
     fn is_scaled(&self) -> bool {
-        self.registry.is_scaled()
+        self.with(|registry| registry.is_scaled())
     }
 
-    fn describe(&self, name: &str) -> Outcome<FieldFacts<'_>> {
+    fn describe(&self, name: &str) -> Outcome<FieldFacts> {
+        let facts = |it: FieldRef<'_>| {
+            let [unit, formula, description] = [it.unit(), it.formula(), it.description()].map(|text| text.map(str::to_owned));
+            (it.name().to_owned(), it.type_name(), unit, it.scaling(), formula, description)
+        };
+        guarded(|| Ok(self.with(|registry| registry.field(name).map(facts))?))
+    }
+
+    fn raw<'py>(&self, py: Python<'py>, name: &str) -> Outcome<Bound<'py, PyAny>> {
+        guarded(|| to_python(py, &self.at_present(|registry| registry.field(name).map(FieldRef::raw))?, &self.zone))
+    }
+
+    fn set(&self, name: &str, value: &Bound<'_, PyAny>) -> Outcome<()> {
         guarded(|| {
-            let it = self.registry.field(name)?;
-            Ok((it.name(), it.type_name(), it.unit(), it.scaling(), it.formula(), it.description()))
+            let value = from_python(value, name)?;
+            Ok(self.with(|registry| registry.set(name, value))?)
         })
     }
 
-    fn raw<'py>(&mut self, py: Python<'py>, name: &str) -> Outcome<Bound<'py, PyAny>> {
-        guarded(|| to_python(py, &self.at_present().field(name)?.raw(), &self.zone))
-    }
-
-    fn set(&mut self, name: &str, value: &Bound<'_, PyAny>) -> Outcome<()> {
-        guarded(|| Ok(self.registry.set(name, from_python(value, name)?)?))
-    }
-
-    fn add(
-        &mut self,
-        name: &str,
-        value: &Bound<'_, PyAny>,
-        type_name: Option<&str>,
-        is_constant: bool,
-    ) -> Outcome<()> {
+    fn add(&self, name: &str, value: &Bound<'_, PyAny>, type_name: Option<&str>, is_constant: bool) -> Outcome<()> {
         guarded(|| {
             let field = Field::new(name, from_python(value, name)?).with_constant(is_constant);
-            Ok(self.registry.add(type_name.into_iter().fold(field, Field::with_type)).map(drop)?)
+            let field = type_name.into_iter().fold(field, Field::with_type);
+            Ok(self.with(|registry| registry.add(field)).map(drop)?)
         })
     }
 
-    fn eval<'py>(&mut self, py: Python<'py>, source: &str) -> Outcome<Bound<'py, PyAny>> {
-        guarded(|| to_python(py, &self.at_present().eval(source)?, &self.zone))
+    fn eval<'py>(&self, py: Python<'py>, source: &str) -> Outcome<Bound<'py, PyAny>> {
+        guarded(|| to_python(py, &self.at_present(|registry| registry.eval(source))?, &self.zone))
     }
 
-    fn why(&mut self, source: &str) -> Outcome<String> {
-        guarded(|| Ok(self.at_present().why(source)?.to_string()))
+    fn why(&self, source: &str) -> Outcome<String> {
+        guarded(|| Ok(self.at_present(|registry| registry.why(source))?.to_string()))
     }
 
     fn compile(&self, source: &str) -> Outcome<Expr> {
-        guarded(|| Ok(Expr(self.registry.compile(source)?)))
+        guarded(|| Ok(Expr(self.with(|registry| registry.compile(source))?)))
     }
 
     /// Runs a script, at the time `now` if that is given, and returns its results and its warnings. One that fails
     /// changes nothing.
-    fn run<'py>(
-        &mut self,
-        script: Document,
-        now: &Bound<'py, PyAny>,
-    ) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
+    fn run<'py>(&self, script: Document, now: &Bound<'py, PyAny>) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
         guarded(|| {
-            let mut changed = self.at_present().clone();
-            from_python(now, "now")?
-                .to::<Option<Timestamp>>()?
-                .into_iter()
-                .for_each(|now| changed.set_now(now));
-            let script = Script::read(&script.0, &script.1[..], changed.engine().limits())?;
-            let mut run = changed.start(&script)?;
-            let results: Value = run.by_ref().map(Value::into_result).collect::<Result<_, _>>()?;
-            let outcome = (to_python(now.py(), &results, &self.zone)?, texts(run.warnings()));
-            drop(run);
-            self.fixed_now.into_iter().for_each(|now| changed.set_now(now));
-            self.registry = changed;
-            Ok(outcome)
+            let time: Option<Timestamp> = from_python(now, "now")?.to()?;
+            let (results, warnings) = self.at_present(|registry| -> Outcome<_> {
+                let mut changed = registry.clone();
+                time.into_iter().for_each(|time| changed.set_now(time));
+                let script = Script::read(&script.0, &script.1[..], changed.engine().limits())?;
+                let mut run = changed.start(&script)?;
+                let results: Value = run.by_ref().map(Value::into_result).collect::<Result<_, _>>()?;
+                let warnings = texts(run.warnings());
+                drop(run);
+                self.fixed_now.into_iter().for_each(|time| changed.set_now(time));
+                *registry = changed;
+                Ok((results, warnings))
+            })?;
+            Ok((to_python(now.py(), &results, &self.zone)?, warnings))
         })
     }
 }
@@ -220,8 +224,8 @@ pub struct Expr(fieldcalc::Expr);
 
 #[pymethods]
 impl Expr {
-    fn eval<'py>(&self, py: Python<'py>, fields: &mut Fields) -> Outcome<Bound<'py, PyAny>> {
-        guarded(|| to_python(py, &self.0.eval(fields.at_present()), &fields.zone))
+    fn eval<'py>(&self, py: Python<'py>, fields: &Fields) -> Outcome<Bound<'py, PyAny>> {
+        guarded(|| to_python(py, &fields.at_present(|registry| self.0.eval(registry)), &fields.zone))
     }
 
     fn names(&self) -> Vec<&str> {

@@ -95,8 +95,8 @@ type ResultFacts = (PyArrowType<Field>, Option<usize>, Option<usize>);
 pub struct Plan(pub Arc<ArrowPlan>);
 
 impl Plan {
-    fn compile(fields: &mut Fields, query: &Query<'_>, schema: &Schema, purpose: Purpose) -> Outcome<Plan> {
-        let (mapper, is_spark) = (query.mapper(fields.at_present())?, purpose != Purpose::Table);
+    fn compile(fields: &Fields, query: &Query<'_>, schema: &Schema, purpose: Purpose) -> Outcome<Plan> {
+        let (mapper, is_spark) = (query.mapper(&fields.at_present(|registry| registry.clone()))?, purpose != Purpose::Table);
         let uint = if is_spark { SPARK_UINT } else { DataType::UInt64 };
         let described = |field: &Arc<Field>| {
             (
@@ -137,17 +137,17 @@ impl Plan {
 #[pymethods]
 impl Plan {
     #[staticmethod]
-    fn for_table(fields: &mut Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
+    fn for_table(fields: &Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
         guarded(|| Plan::compile(fields, &query, &schema.0, Purpose::Table))
     }
 
     #[staticmethod]
-    fn for_spark(fields: &mut Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
+    fn for_spark(fields: &Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
         guarded(|| Plan::compile(fields, &query, &schema.0, Purpose::SparkPartitions))
     }
 
     #[staticmethod]
-    fn for_spark_keys(fields: &mut Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
+    fn for_spark_keys(fields: &Fields, query: Query<'_>, schema: PyArrowType<Schema>) -> Outcome<Plan> {
         guarded(|| Plan::compile(fields, &query, &schema.0, Purpose::SparkKeys))
     }
 

@@ -15,6 +15,7 @@ import fieldcalc
 CONFIG = {
     "Volts": {"Type": "uint16", "Multiplier": 0.1, "Missing": 65535},
     "Price": {"Type": "decimal"},
+    "Load": {"Type": "any"},
     "Power": {"Expr": "Volts * Load"},
 }
 SCHEMA = pa.schema(

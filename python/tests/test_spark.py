@@ -93,7 +93,7 @@ def test_formulas_are_checked_before_a_job_starts(spark, frame, fields):
 
 def test_two_records_of_a_series_at_one_time_fail_the_job(spark, plain):
     frame = spark.createDataFrame(pa.table({"Meter": ["a", "a"], "Time": [START, START], "x": [1, 2]}))
-    with pytest.raises(PythonException, match="(?s)two records of the series a have the same time.*has Time = "):
+    with pytest.raises(PythonException, match="(?s)two records of the series a have the same time.*its partition has .*Meter = a"):
         fieldcalc.spark.map(frame, plain, "delta(x)", **SERIES, on_error="null").collect()
     with pytest.raises(PythonException, match="two different readings have the same time"):
         fieldcalc.spark.group(frame, plain, "last(x)", time="Time").collect()

@@ -146,7 +146,7 @@ def test_the_type_of_a_column_follows_from_the_schema(plain, formula, kind):
     ],
 )
 def test_the_type_of_a_total_follows_from_the_schema(plain, formula, every, kind):
-    assert types_for(lambda table: plain.group(table, formula, time="t", every=every)) == kind
+    assert types_for(lambda table: plain.group(table, formula, time="t", every=every, quiet=True)) == kind
 
 
 def test_a_computed_decimal_is_rounded_half_to_even(plain):

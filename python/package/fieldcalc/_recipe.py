@@ -93,7 +93,8 @@ class Recipe:
         for name in given.keys() & {"max_memory", "max_steps"}:
             if isinstance(given[name], int) and not 0 <= given[name] < 2**63:
                 raise invalid(f"`{name}` cannot be {given[name]}")
-        settings, paths = copy.deepcopy(dict(given.pop("set", {}))), given.pop("load", ())
+        settings = {name: snapshot(value) for name, value in dict(given.pop("set", {})).items()}
+        paths = given.pop("load", ())
         changes = [_without(settings, change) if isinstance(change, dict) else change for change in self.changes]
         recipe = replace(self, **given, set=[*self.set, *settings.items()], changes=changes)
         recipe.zone = self.zone if zone is None else _zone_name(zone)
@@ -126,6 +127,13 @@ class Recipe:
                     for name, value in change.items():
                         fields.set(name, value)
         return fields, warnings
+
+
+def snapshot(value: object) -> object:
+    """`value` as it is now, since the caller may go on to change a list or a buffer."""
+    if isinstance(value, (float, int, str)):
+        return value
+    return bytes(value) if isinstance(value, memoryview) else copy.deepcopy(value)
 
 
 def _without(names: Collection[str], values: dict[str, object]) -> dict[str, object]:

@@ -1,6 +1,5 @@
 """`Registry`, the fields that formulas are computed over, and `Expression`."""
 
-import copy
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any, NamedTuple, Self, Unpack
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple, Self, Unpack
 from fieldcalc import _native
 from fieldcalc._errors import warn
 from fieldcalc._query import Formulas, OnError, Query, TableOptions, formulas
-from fieldcalc._recipe import Document, FieldOptions, FilePath, NewField, Recipe, Zone
+from fieldcalc._recipe import Document, FieldOptions, FilePath, NewField, Recipe, Zone, snapshot
 
 # The most names that a `repr` shows.
 SHOWN_NAMES = 8
@@ -104,8 +103,7 @@ class Registry:
 
     def __setitem__(self, name: str, value: object) -> None:
         self._fields.set(name, value)
-        # The caller may go on to change a list or a buffer.
-        self._recipe.note_value(name, value if isinstance(value, int | float | str) else self._fields.raw(name))
+        self._recipe.note_value(name, snapshot(value))
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self._fields.has(name)
@@ -129,8 +127,7 @@ class Registry:
     def add(self, name: str, value: object, *, type: str | None = None, constant: bool = False) -> None:
         """Adds a field. Without a `type` it has that of `value`. If it is `constant`, a table need not have it."""
         self._fields.add(name, value, type, constant)
-        kept = bytes(value) if isinstance(value, memoryview) else copy.deepcopy(value)
-        self._recipe.changes.append(NewField(name, kept, type, constant))
+        self._recipe.changes.append(NewField(name, snapshot(value), type, constant))
 
     def eval(self, expression: str) -> Any:
         """The value of an expression. For one that runs often, use `compile`."""
