@@ -64,6 +64,7 @@ pub fn without_dictionary(array: ArrayRef) -> Result<ArrayRef, ArrowError> {
 
 /// The rows of one array, in a form that the library reads.
 pub struct ReadColumn<'a> {
+    array: &'a dyn Array,
     rows: Rows<'a>,
     nulls: Option<NullBuffer>,
 }
@@ -84,7 +85,7 @@ enum Rows<'a> {
 impl<'a> ReadColumn<'a> {
     /// Reads an array that has no dictionary. With `is_uint`, decimals are read as whole numbers.
     pub fn of(array: &'a dyn Array, is_uint: bool) -> Result<ReadColumn<'a>, ArrowError> {
-        let mut nulls = array.nulls().filter(|nulls| nulls.null_count() > 0).cloned();
+        let nulls = array.nulls().filter(|nulls| nulls.null_count() > 0).cloned();
         let rows = match *array.data_type() {
             DataType::Null => Rows::Values(vec![Value::Null; array.len()]),
             DataType::Boolean => {
@@ -100,17 +101,10 @@ impl<'a> ReadColumn<'a> {
             DataType::UInt32 => Rows::InPlace(numbers::<arrow::UInt32Type>(array).into()),
             DataType::UInt64 => Rows::InPlace(numbers::<arrow::UInt64Type>(array).into()),
             DataType::Float16 => {
-                let floats =
-                    Vec::from_iter(numbers::<arrow::Float16Type>(array).iter().map(|half| half.to_f64()));
-                add_nans(&floats, f64::is_nan, &mut nulls);
-                Rows::Floats(floats)
+                Rows::Floats(numbers::<arrow::Float16Type>(array).iter().map(|half| half.to_f64()).collect())
             }
-            DataType::Float32 => {
-                Rows::InPlace(add_nans(numbers::<arrow::Float32Type>(array), f32::is_nan, &mut nulls).into())
-            }
-            DataType::Float64 => {
-                Rows::InPlace(add_nans(numbers::<arrow::Float64Type>(array), f64::is_nan, &mut nulls).into())
-            }
+            DataType::Float32 => Rows::InPlace(numbers::<arrow::Float32Type>(array).into()),
+            DataType::Float64 => Rows::InPlace(numbers::<arrow::Float64Type>(array).into()),
             DataType::Utf8 => texts(array.as_string::<i32>()),
             DataType::LargeUtf8 => texts(array.as_string::<i64>()),
             DataType::Utf8View => texts(array.as_string_view()),
@@ -141,7 +135,18 @@ impl<'a> ReadColumn<'a> {
                 return Err(ArrowError::SchemaError(format!("a batch has a column of the type {other}")));
             }
         };
-        Ok(ReadColumn { rows, nulls })
+        Ok(ReadColumn { array, rows, nulls })
+    }
+
+    /// Marks the rows that are NaN as null, and returns whether there are any. That changes no result, only the speed.
+    pub fn make_nans_null(&mut self) -> bool {
+        let numbers = match self.array.data_type() {
+            DataType::Float32 => rows_without_nan(numbers::<arrow::Float32Type>(self.array), f32::is_nan),
+            DataType::Float64 => rows_without_nan(numbers::<arrow::Float64Type>(self.array), f64::is_nan),
+            _ => None,
+        };
+        self.nulls = NullBuffer::union(self.nulls.as_ref(), numbers.as_ref());
+        numbers.is_some()
     }
 
     pub fn borrow(&self) -> TableColumn<'_> {
@@ -167,18 +172,11 @@ fn numbers<T: ArrowPrimitiveType>(array: &dyn Array) -> &[T::Native] {
     array.as_primitive::<T>().values()
 }
 
-/// Adds the rows of `floats` that are NaN to `nulls`.
-fn add_nans<'f, T: Copy>(
-    floats: &'f [T],
-    is_nan: impl Fn(T) -> bool,
-    nulls: &mut Option<NullBuffer>,
-) -> &'f [T] {
+/// Which of `floats` are numbers, unless all are.
+fn rows_without_nan<T: Copy>(floats: &[T], is_nan: impl Fn(T) -> bool) -> Option<NullBuffer> {
     // Unlike `any`, this loop has no branch, so it is compiled to vector instructions.
-    if floats.iter().fold(false, |has_nan, &float| has_nan | is_nan(float)) {
-        let numbers = NullBuffer::new(BooleanBuffer::collect_bool(floats.len(), |row| !is_nan(floats[row])));
-        *nulls = NullBuffer::union(nulls.as_ref(), Some(&numbers));
-    }
-    floats
+    let has_nan = floats.iter().fold(false, |has_nan, &float| has_nan | is_nan(float));
+    has_nan.then(|| BooleanBuffer::collect_bool(floats.len(), |row| !is_nan(floats[row])).into())
 }
 
 fn texts<'a>(array: impl IntoIterator<Item = Option<&'a str>>) -> Rows<'a> {

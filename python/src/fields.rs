@@ -160,14 +160,17 @@ impl Fields {
 
     fn describe(&self, name: &str) -> Outcome<FieldFacts> {
         let facts = |it: FieldRef<'_>| {
-            let [unit, formula, description] = [it.unit(), it.formula(), it.description()].map(|text| text.map(str::to_owned));
+            let [unit, formula, description] =
+                [it.unit(), it.formula(), it.description()].map(|text| text.map(str::to_owned));
             (it.name().to_owned(), it.type_name(), unit, it.scaling(), formula, description)
         };
         guarded(|| Ok(self.with(|registry| registry.field(name).map(facts))?))
     }
 
     fn raw<'py>(&self, py: Python<'py>, name: &str) -> Outcome<Bound<'py, PyAny>> {
-        guarded(|| to_python(py, &self.at_present(|registry| registry.field(name).map(FieldRef::raw))?, &self.zone))
+        guarded(|| {
+            to_python(py, &self.at_present(|registry| registry.field(name).map(FieldRef::raw))?, &self.zone)
+        })
     }
 
     fn set(&self, name: &str, value: &Bound<'_, PyAny>) -> Outcome<()> {
@@ -177,7 +180,13 @@ impl Fields {
         })
     }
 
-    fn add(&self, name: &str, value: &Bound<'_, PyAny>, type_name: Option<&str>, is_constant: bool) -> Outcome<()> {
+    fn add(
+        &self,
+        name: &str,
+        value: &Bound<'_, PyAny>,
+        type_name: Option<&str>,
+        is_constant: bool,
+    ) -> Outcome<()> {
         guarded(|| {
             let field = Field::new(name, from_python(value, name)?).with_constant(is_constant);
             let field = type_name.into_iter().fold(field, Field::with_type);
@@ -199,7 +208,11 @@ impl Fields {
 
     /// Runs a script, at the time `now` if that is given, and returns its results and its warnings. One that fails
     /// changes nothing.
-    fn run<'py>(&self, script: Document, now: &Bound<'py, PyAny>) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
+    fn run<'py>(
+        &self,
+        script: Document,
+        now: &Bound<'py, PyAny>,
+    ) -> Outcome<(Bound<'py, PyAny>, Vec<String>)> {
         guarded(|| {
             let time: Option<Timestamp> = from_python(now, "now")?.to()?;
             let (results, warnings) = self.at_present(|registry| -> Outcome<_> {

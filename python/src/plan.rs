@@ -96,7 +96,8 @@ pub struct Plan(pub Arc<ArrowPlan>);
 
 impl Plan {
     fn compile(fields: &Fields, query: &Query<'_>, schema: &Schema, purpose: Purpose) -> Outcome<Plan> {
-        let (mapper, is_spark) = (query.mapper(&fields.at_present(|registry| registry.clone()))?, purpose != Purpose::Table);
+        let (mapper, is_spark) =
+            (query.mapper(&fields.at_present(|registry| registry.clone()))?, purpose != Purpose::Table);
         let uint = if is_spark { SPARK_UINT } else { DataType::UInt64 };
         let described = |field: &Arc<Field>| {
             (

@@ -17,8 +17,10 @@ use crate::columns::{ReadColumn, without_dictionary};
 use crate::errors::{Failure, Outcome, guarded, texts};
 use crate::plan::{ArrowPlan, Plan};
 
-/// The most rows of one step. Their columns still fit the processor's cache when they are read the second time.
-const MAX_STEP_ROWS: usize = 4096;
+const MAX_STEP_ROWS: usize = 8192;
+/// Looking for NaNs takes a third as long as simple arithmetic, and a rare one costs less if its row falls back. So until
+/// some are found, only one in this many steps looks for them.
+const STEPS_BETWEEN_NAN_SEARCHES: usize = 32;
 /// How long a run computes before it takes the GIL to look for a signal.
 const TIME_BETWEEN_SIGNALS: Duration = Duration::from_millis(50);
 
@@ -35,6 +37,7 @@ struct RunState {
     run: OwnedRun,
     /// The rows of the next step. There are few at first, because one row of a costly formula may take a second.
     step_rows: usize,
+    steps_to_nan_search: usize,
 }
 
 impl RunState {
@@ -46,7 +49,12 @@ impl RunState {
         self.run.with_dependent_mut(|plan, run| -> Outcome<()> {
             let columns =
                 arrays.iter().zip(&plan.are_uints).map(|(array, &is_uint)| ReadColumn::of(array, is_uint));
-            let columns = columns.collect::<Result<Vec<_>, _>>()?;
+            let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
+            self.steps_to_nan_search = self.steps_to_nan_search.checked_sub(1).unwrap_or_else(|| {
+                let found =
+                    columns.iter_mut().map(ReadColumn::make_nans_null).filter(|&has_nans| has_nans).count();
+                if found > 0 || count < MAX_STEP_ROWS { 0 } else { STEPS_BETWEEN_NAN_SEARCHES }
+            });
             Ok(run.push(count, &Vec::from_iter(columns.iter().map(ReadColumn::borrow)))?)
         })?;
         rows.start += count;
@@ -87,7 +95,7 @@ impl Run {
                     .starting_at(first_row)
                     .checking(|result, value| check(value, &plan.result_types[result]))
             });
-            Ok(Run(Mutex::new(RunState { run, step_rows: 1 })))
+            Ok(Run(Mutex::new(RunState { run, step_rows: 1, steps_to_nan_search: 0 })))
         })
     }
 

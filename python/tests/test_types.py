@@ -194,6 +194,14 @@ def test_nan_is_no_reading(plain, kind):
     assert rows.to_pydict() == {"x": [1.5, None, None], "Filled": [1.5, 0.0, 0.0], "Gap": [False, True, True]}
 
 
+@pytest.mark.parametrize("config", ["{}", '{"x": {"Type": "float", "Multiplier": 2}}', '{"x": {"Type": "uint8"}}'])
+@pytest.mark.parametrize("formula", ["x", "x ?? 0", "x > 0", "x == null", "max(x, 1)", "fill(x)"])
+def test_a_rare_nan_is_no_reading_too(config, formula):
+    fields = Registry.from_json(config, scaled=True)
+    nan, null = (fields.map({"x": pa.array([1.0] * 20_000 + [gap])}, formula) for gap in (float("nan"), None))
+    assert nan.equals(null)
+
+
 @pytest.mark.parametrize("payloads", [[b"\x09\x03\xfb", None], ["0903fb", "N/A"]])
 @pytest.mark.parametrize("is_large", [False, True])
 def test_a_column_of_bytes_or_hex_is_a_frame(payloads, is_large):

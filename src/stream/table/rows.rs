@@ -79,7 +79,10 @@ impl TableRows {
     #[inline]
     pub(super) fn takes_lanes(&self, lanes: &[LaneView<'_>], rows: RowMask) -> bool {
         self.columns.iter().zip(lanes).all(|((values, _), lane)| match values.word_tag() {
-            Some(tag) => lane.typed_words().is_some_and(|(_, own)| own == tag) || (rows & !lane.absent.rows()).is_empty(),
+            Some(tag) => {
+                lane.typed_words().is_some_and(|(_, own)| own == tag)
+                    || (rows & !lane.absent.rows()).is_empty()
+            }
             None => matches!(values, ResultValues::Copied),
         })
     }
