@@ -1,7 +1,7 @@
 """Measures the figures of `docs/python.md`, each beside its peers in one run and on one thread.
 
 Install a release build and `python/requirements/bench.txt`, and then run `python python/benches/targets.py [PART]...`.
-The parts are tables, eval, memory and spark.
+The parts are tables, series, eval, memory and spark.
 """
 
 import os
@@ -35,11 +35,16 @@ def columns(rows):
     return {name: generator.uniform(1, 100, rows) for name in "abcd"}
 
 
-def compare(title, contenders, rounds, unit, per_second):
-    """Runs the contenders in turn, so that a busy machine slows each alike, and prints medians against the first."""
+def compare(title, contenders, rounds, unit, per_second, unmeasured=0):
+    """Runs the contenders in turn, so that a busy machine slows each alike, and prints medians against the first.
+
+    Each turn starts with as many `unmeasured` runs, which leave the allocator with memory that has been used before.
+    """
     times = {name: [] for name in contenders}
     for _ in range(rounds + 1):
         for name, run in contenders.items():
+            for _ in range(unmeasured):
+                run()
             began = time.perf_counter()
             run()
             times[name].append(time.perf_counter() - began)
@@ -66,7 +71,20 @@ def tables():
     }
     for name, run in contenders.items():
         assert np.allclose(run().to_numpy(), w2(**arrays), rtol=1e-9), name
-    compare("W2 over a million rows", contenders, 60, "ms", 1e3)
+    compare("W2 over a million rows, called repeatedly", contenders, 40, "ms", 1e3, unmeasured=2)
+    compare("W2 over a million rows, each call after another library's", contenders, 40, "ms", 1e3)
+
+
+def series():
+    quarters, meters = np.repeat(np.arange(10_000), 100), np.tile(np.arange(100), 10_000)
+    times = pa.array(quarters * 900, pa.timestamp("s", "UTC"))
+    table, fields = pa.table({"Meter": meters, "Time": times, "kWh": quarters / 8}), fieldcalc.Registry()
+    options = {"time": "Time", "per": "Meter"}
+    contenders = {
+        "usage per meter and day": lambda: fields.group(table, "increase(kWh)", by="Meter", every="day", **options),
+        "usage since each record": lambda: fields.map(table, "delta(kWh)", **options),
+    }
+    compare("a million records of a hundred meters", contenders, 5, "ms", 1e3)
 
 
 def one_eval():
@@ -121,7 +139,9 @@ def spark():
     session = builder.config("spark.ui.enabled", "false").config("spark.ui.showConsoleProgress", "false").getOrCreate()
     session.sparkContext.setLogLevel("ERROR")
     rows = 10 * MILLION
-    numbers = [(sql.col("id") % prime / 10 + 1).alias(name) for name, prime in zip("abcd", (997, 991, 983, 977), strict=True)]
+    numbers = [
+        (sql.col("id") % prime / 10 + 1).alias(name) for name, prime in zip("abcd", (997, 991, 983, 977), strict=True)
+    ]
     frame, fields = session.range(rows, numPartitions=1).select(*numbers), fieldcalc.Registry()
 
     def first_column(batches):
@@ -140,6 +160,6 @@ def spark():
 
 
 if __name__ == "__main__":
-    parts = {"tables": tables, "eval": one_eval, "memory": memory, "spark": spark}
+    parts = {"tables": tables, "series": series, "eval": one_eval, "memory": memory, "spark": spark}
     for part in sys.argv[1:] or parts:
         parts[part]()

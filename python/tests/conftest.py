@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,8 +34,6 @@ def command():
 @pytest.fixture(scope="session")
 def spark(tmp_path_factory):
     """A cluster of two worker processes on this machine."""
-    import sys
-
     from pyspark.sql import SparkSession
 
     folder = tmp_path_factory.mktemp("spark")

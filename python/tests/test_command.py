@@ -56,7 +56,14 @@ COLUMNS = [
     "hour(Time)",
     "sqrt(Load)",
 ]
-LOOK_BACKS = ["delta(Load)", "increase(Volts, 'reset')", "rate(Load)", "integral(Power)", "cumsum(Price)", "fill(Count)"]
+LOOK_BACKS = [
+    "delta(Load)",
+    "increase(Volts, 'reset')",
+    "rate(Load)",
+    "integral(Power)",
+    "cumsum(Price)",
+    "fill(Count)",
+]
 TOTALS = [
     "count(Load)",
     "sum(Load)",
@@ -93,7 +100,9 @@ def check(command, tmp_path_factory):
     def check(verb, records, formulas, options):
         columns = [f"c{number} = {formula}" for number, formula in enumerate(formulas)]
         given_options = {name: value for name, value in options.items() if value is not None}
-        flags = [f"--{name.replace('_', '-')}" + f"={value}" * (value is not True) for name, value in given_options.items()]
+        flags = [
+            f"--{name.replace('_', '-')}" + f"={value}" * (value is not True) for name, value in given_options.items()
+        ]
         lines = "".join(json.dumps(record, default=str) + "\n" for record in records)
         arguments = [command, verb, "-c", config, "--zone=Europe/Oslo", "--threads=1", *flags, *columns]
         ended = subprocess.run(arguments, input=lines, capture_output=True, text=True, check=False)

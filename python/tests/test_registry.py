@@ -121,9 +121,14 @@ def test_an_error_has_a_kind_and_the_report_of_the_command(meter):
 
 def test_a_registry_describes_itself(meter):
     assert repr(meter).startswith("<fieldcalc.Registry of 11 scaled fields: Volts, Amps, ")
-    assert (repr(Registry()), len(meter), "Volts" in meter, 1 in meter) == ("<fieldcalc.Registry of 0 fields>", 11, True, False)
+    assert (repr(Registry()), len(meter), "Volts" in meter, 1 in meter) == (
+        "<fieldcalc.Registry of 0 fields>",
+        11,
+        True,
+        False,
+    )
     assert (meter.info("Power").formula, meter.info("Volts").unit, next(iter(meter))) == ("Volts * Amps", "V", "Volts")
-    assert "raw 2307 × 0.1" in meter.why("Power")
+    assert "Volts = 230.7 float" in meter.why("Power")
 
 
 def test_the_options_of_a_load(root, tmp_path):

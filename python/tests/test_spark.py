@@ -32,7 +32,12 @@ def table():
         time, energy = START + timedelta(seconds=meter), 6199.529
         for _ in range(80):
             time, energy = time + timedelta(minutes=chance.randint(5, 150)), round(energy + chance.random(), 3)
-            record = {"Meter": meter, "Site.Name": ["north", "south"][meter % 2], "Time": time, "Text": time.isoformat()}
+            record = {
+                "Meter": meter,
+                "Site.Name": ["north", "south"][meter % 2],
+                "Time": time,
+                "Text": time.isoformat(),
+            }
             gap = chance.random() < 0.1
             records.append({**record, "Energy": None if gap else energy, "Volts": chance.randint(0, 9) * 300})
     chance.shuffle(records)
@@ -46,7 +51,9 @@ def frame(spark, table):
 
 def rows_of(table):
     """The rows in an order of their own, with each time in UTC."""
-    rows = [[it.astimezone(UTC) if isinstance(it, datetime) else it for it in row.values()] for row in table.to_pylist()]
+    rows = [
+        [it.astimezone(UTC) if isinstance(it, datetime) else it for it in row.values()] for row in table.to_pylist()
+    ]
     return table.column_names, sorted(map(repr, rows))
 
 
@@ -58,7 +65,11 @@ def rows_of(table):
         ("map", ["Text", "rate(Energy)"], {"time": "Text", "per": "Id = string(Meter)"}),
         ("group", ["kWh = increase(Energy)", "last(Volts)"], {**SERIES, "by": ["Meter"], "every": "day"}),
         ("group", ["increase(Energy)", "time_avg(Volts)"], {**SERIES, "by": '"Site.Name"', "every": "6h"}),
-        ("group", ["count()", "sum(Energy)", "stddev(Energy)", "median(Volts)", "min(Text)", "avg(decimal(Energy))"], {}),
+        (
+            "group",
+            ["count()", "sum(Energy)", "stddev(Energy)", "median(Volts)", "min(Text)", "avg(decimal(Energy))"],
+            {},
+        ),
     ],
 )
 def test_the_digits_are_those_of_one_machine(frame, table, fields, verb, columns, options):
@@ -93,7 +104,9 @@ def test_formulas_are_checked_before_a_job_starts(spark, frame, fields):
 
 def test_two_records_of_a_series_at_one_time_fail_the_job(spark, plain):
     frame = spark.createDataFrame(pa.table({"Meter": ["a", "a"], "Time": [START, START], "x": [1, 2]}))
-    with pytest.raises(PythonException, match="(?s)two records of the series a have the same time.*its partition has .*Meter = a"):
+    with pytest.raises(
+        PythonException, match=r"(?s)two records of the series a have the same time.*its partition has .*Meter = a"
+    ):
         fieldcalc.spark.map(frame, plain, "delta(x)", **SERIES, on_error="null").collect()
     with pytest.raises(PythonException, match="two different readings have the same time"):
         fieldcalc.spark.group(frame, plain, "last(x)", time="Time").collect()

@@ -110,7 +110,9 @@ def test_polars_keeps_its_types(plain):
 
 def test_options_of_the_fields_hold_for_one_call(meter):
     table = {"Energy": [2000], "Volts": [2307]}
-    assert meter.map(table, "v = Volts", "Cost", scaled=False, set={"Tariff": 0.5}).to_pylist() == [{"v": 2307, "Cost": 1}]
+    assert meter.map(table, "v = Volts", "Cost", scaled=False, set={"Tariff": 0.5}).to_pylist() == [
+        {"v": 2307, "Cost": 1}
+    ]
     meter["Tariff"] = 2
     assert meter.map(table, "v = Volts", "Cost", zone="UTC").to_pylist() == [{"v": 230.7, "Cost": 4}]
 

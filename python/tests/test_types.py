@@ -37,17 +37,29 @@ each_case = pytest.mark.parametrize(("kind", "value", "formula", "result"), CASE
 
 
 def column(values, kind):
-    return pa.array(values, kind.value_type).dictionary_encode().cast(kind) if pa.types.is_dictionary(kind) else pa.array(values, kind)
+    return (
+        pa.array(values, kind.value_type).dictionary_encode().cast(kind)
+        if pa.types.is_dictionary(kind)
+        else pa.array(values, kind)
+    )
 
 
 @each_case
 def test_whole_sliced_chunked_and_empty_input_agree(plain, kind, value, formula, result):
     # The pattern of nulls has another period than the bits of a byte or the rows of a block.
     has_value = [row % 7 not in (2, 3) for row in range(200)]
-    array, expected = column([value if has else None for has in has_value], kind), [result if has else None for has in has_value]
+    array, expected = (
+        column([value if has else None for has in has_value], kind),
+        [result if has else None for has in has_value],
+    )
     chunked = pa.chunked_array([array[:3], array[3:3], array[3:131], array[131:]])
     whole = plain.map({"x": array}, f"y = {formula}")
-    for part, rows in (array, slice(None)), (array[5:190], slice(5, 190)), (chunked, slice(None)), (array[:0], slice(0)):
+    for part, rows in (
+        (array, slice(None)),
+        (array[5:190], slice(5, 190)),
+        (chunked, slice(None)),
+        (array[:0], slice(0)),
+    ):
         rows_of_part = plain.map({"x": part}, f"y = {formula}")
         assert (rows_of_part["y"].to_pylist(), rows_of_part.schema) == (expected[rows], whole.schema)
 
@@ -168,7 +180,7 @@ def test_a_computed_decimal_is_rounded_half_to_even(plain):
     ],
 )
 def test_a_value_that_would_change_fails_its_row_alone(plain, values, formula):
-    with pytest.raises(fieldcalc.Error, match="row 1: `[xy]`"):
+    with pytest.raises(fieldcalc.Error, match=r"row 1: `[xy]`"):
         plain.map({"x": values}, f"y = {formula}")
     assert plain.map({"x": values}, f"y = {formula}", on_error="null")["y"].is_null().to_pylist() == [False, True]
 
@@ -213,7 +225,9 @@ def test_a_column_of_bytes_or_hex_is_a_frame(payloads, is_large):
 
 
 def test_a_declared_field_reads_another_type_as_the_command_would():
-    fields = Registry.from_json('{"Id": {"Type": "string"}, "On": {"Type": "bool"}, "At": {"Type": "timestamp"}, "N": {"Type": "uint8"}}')
+    fields = Registry.from_json(
+        '{"Id": {"Type": "string"}, "On": {"Type": "bool"}, "At": {"Type": "timestamp"}, "N": {"Type": "uint8"}}'
+    )
     for counts in [7.0], ["7"], [Decimal(7)]:
         rows = fields.map({"Id": [113], "On": [1], "At": [int(NOON.timestamp())], "N": counts}, "Id", "On", "At", "N")
         assert rows.to_pylist() == [{"Id": "113", "On": True, "At": NOON, "N": 7}]

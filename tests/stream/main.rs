@@ -24,6 +24,7 @@ mod round_trip;
 mod routes;
 mod tables;
 mod times;
+mod typed_columns;
 mod units;
 mod values;
 

@@ -18,13 +18,13 @@ def array_of(name: str, values: Any) -> pa.Array | pa.ChunkedArray:
     if isinstance(values, str | bytes | Mapping):
         raise TypeError(f"the column `{name}` must be a list or an array, not {type(values).__name__}")
     dtype = getattr(values, "dtype", None)
-    if dtype is None or str(dtype) == "object":
+    if dtype is None or getattr(dtype, "char", None) == "O":
         return _of_objects(name, values)
     try:
         if hasattr(values, "__arrow_c_stream__") and not hasattr(values, "iloc"):
             return pa.chunked_array(values)
         # Turning NaN into null would take a pass over the numbers, and a formula reads both as no reading.
-        return pa.array(values, from_pandas=str(dtype) not in ("float32", "float64"))
+        return pa.array(values, from_pandas=getattr(dtype, "char", None) not in ("f", "d"))
     except (pa.ArrowException, TypeError, ValueError) as cause:
         raise TypeError(f"the column `{name}` cannot be read: {cause}") from cause
 

@@ -46,12 +46,14 @@ def compute(fields: _native.Fields, query: Query, frame: Any) -> Any:
     for place, output in enumerate(job.outputs):
         if output.source is None:
             chunks = pa.chunked_array([part.arrays[output.position] for part in parts], output.field.type)
-            results[place] = _series(chunks, index)
+            results[place] = _values(chunks)
         else:
             results[place] = pd.Series(column(output.source), copy=False).iloc[rows].set_axis(index)
     result = pd.DataFrame(results, index=index, copy=False)
-    is_kept = [output.source is not None and output.position < 0 for output in job.outputs]
-    result.columns = [labels[it.source] if kept else it.field.name for it, kept in zip(job.outputs, is_kept, strict=True)]
+    # A kept column keeps its label, which need not be text.
+    result.columns = [
+        labels[it.source] if it.source is not None and it.position < 0 else it.field.name for it in job.outputs
+    ]
     return result
 
 
@@ -66,8 +68,18 @@ def _rows(parts: list[Computed]) -> Any:
     )
 
 
-def _series(chunks: pa.ChunkedArray, index: Any) -> Any:
-    # Unlike an array's, a table's `to_pandas` copies, so that the result can be written to.
+def _values(chunks: pa.ChunkedArray) -> Any:
+    """The values of a result, in memory that pandas may write to."""
+    if chunks.num_chunks == 1 and chunks.null_count == 0 and chunks.type in (pa.float64(), pa.int64(), pa.uint64()):
+        return np.asarray(_Writable(chunks.chunk(0).to_numpy()))
+    # Unlike an array's, a table's `to_pandas` copies.
     table = pa.table([chunks], names=["values"])
-    frame = table.to_pandas(types_mapper=NULLABLE.get if chunks.null_count else None, use_threads=False)
-    return frame["values"].set_axis(index)
+    return table.to_pandas(types_mapper=NULLABLE.get if chunks.null_count else None, use_threads=False)["values"].array
+
+
+class _Writable:
+    """Shows NumPy the numbers of a result as writable. Arrow marks them read-only, but nothing else refers to them."""
+
+    def __init__(self, numbers: Any) -> None:
+        self.numbers = numbers
+        self.__array_interface__ = {**numbers.__array_interface__, "data": (numbers.ctypes.data, False)}

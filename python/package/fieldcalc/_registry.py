@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any, NamedTuple, Self, Unpack
 
-from fieldcalc import _native
 from fieldcalc._errors import warn
 from fieldcalc._query import Formulas, OnError, Query, TableOptions, formulas
 from fieldcalc._recipe import Document, FieldOptions, FilePath, NewField, Recipe, Zone, snapshot

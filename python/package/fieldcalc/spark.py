@@ -4,11 +4,10 @@ Each worker needs this package. Formulas are checked when a function is called, 
 as any other.
 """
 
-import builtins
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from typing import Unpack
+from typing import Self, Unpack
 
 import pyarrow as pa
 
@@ -117,7 +116,7 @@ class _Task:
     schema: pa.Schema
 
     @classmethod
-    def of(cls, frame: DataFrame, fields: Registry, query: Query, zone: Zone | None, options: FieldOptions) -> "_Task":
+    def of(cls, frame: DataFrame, fields: Registry, query: Query, zone: Zone | None, options: FieldOptions) -> Self:
         if not isinstance(frame, DataFrame) or not isinstance(fields, Registry):
             given = f"{type(frame).__name__} and {type(fields).__name__}"
             raise TypeError(f"expected a Spark DataFrame and a fieldcalc.Registry, not {given}")
@@ -182,7 +181,7 @@ class _Witness:
             yield self.batch
             self.first_row += self.batch.num_rows
 
-    def __enter__(self) -> "_Witness":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _class: object, error: BaseException | None, _traceback: object) -> None:
@@ -197,7 +196,8 @@ def _records(frame: DataFrame, task: _Task, job: Job) -> DataFrame:
     # Spark cannot select a name that stands twice, and takes one with a dot for a path.
     frame = frame.toDF(*_names(range(len(frame.columns))))
     if not job.plan.needs_whole_series():
-        return frame.select(*(_names(job.needed) or [sql.lit(0)]))
+        # A batch without columns would not tell how many rows it has.
+        return frame.select(*_names(job.needed)) if job.needed else frame.select(sql.lit(0))
 
     keys_job = task.keys_job(job.needed)
     keys = keys_job.outputs[len(job.needed) :]
@@ -216,8 +216,10 @@ def _records(frame: DataFrame, task: _Task, job: Job) -> DataFrame:
 def _mapped(frame: DataFrame, compute: Callable[[_Batches], _Batches], job: Job, source: StructType) -> DataFrame:
     """Runs `compute`, which gives the columns of `job`, over each partition. `source` is the schema of the records."""
     names = _names(range(len(job.outputs)))
-    types = [from_arrow_type(it.field.type, True) if it.source is None else source[it.source].dataType for it in job.outputs]
-    schema = StructType(list(builtins.map(StructField, names, types)))
+    types = [
+        from_arrow_type(it.field.type, True) if it.source is None else source[it.source].dataType for it in job.outputs
+    ]
+    schema = StructType([StructField(name, data_type) for name, data_type in zip(names, types, strict=True)])
     renamed = frame.mapInArrow(lambda batches: (batch.rename_columns(names) for batch in compute(batches)), schema)
     return renamed.toDF(*job.schema.names)
 

@@ -83,11 +83,15 @@ impl<'p> FirstLevel<'p> {
             runner.context.may_assume_utc = general.has_assumed_utc;
             let rows = start..batch.rows.min(start + BLOCK_ROWS);
             let (all, block) = (RowMask::first(rows.len()), runner.run(&columns, rows));
-            let lanes: SmallVec<[LaneView<'_>; 4]> =
-                calculation.outputs.indices().map(|it| block.output(it)).collect();
-            let undecided = block.filter().map_or(RowMask::NONE, |filter| filter.fallbacks(all));
-            let falling_back =
-                lanes.iter().fold(unfit | undecided, |rows, lane| rows | lane.fallbacks(block.passed));
+            let (mut lanes, mut falling_back) = (SmallVec::<[LaneView<'_>; 4]>::new(), unfit);
+            if calculation.filter.is_some() {
+                falling_back = block.filter().map_or(unfit, |filter| unfit | filter.fallbacks(all));
+            }
+            for position in 0..calculation.outputs.len() {
+                let lane = block.output(OutputIndex::new(position));
+                falling_back = falling_back | lane.fallbacks(block.passed);
+                lanes.push(lane);
+            }
             // The rows keep their order, so each that falls back parts those before it from those after.
             let (mut waiting, first) = (block.passed & !falling_back, batch.first + start as u64);
             for row in falling_back {
