@@ -29,7 +29,7 @@ def compute(fields: _native.Fields, query: Query, frame: Any) -> Any:
     # Which columns are named does not depend on their types, so a plan for columns of nulls tells which to convert.
     untyped = _native.Plan.for_table(fields, query, pa.schema((name, pa.null()) for name in names))
     named = {*untyped.read_columns(), *(source for _, source, _ in untyped.results() if source is not None)}
-    arrays = {position: array_of(names[position], column(position)) for position in sorted(named)}
+    arrays = {position: _array(names[position], column(position)) for position in sorted(named)}
     schema = pa.schema((name, arrays[at].type if at in arrays else pa.null()) for at, name in enumerate(names))
     plan = _native.Plan.for_table(fields, query, schema)
     job = Job(plan, query, schema, range(width) if plan.keeps_columns() else ())
@@ -55,6 +55,12 @@ def compute(fields: _native.Fields, query: Query, frame: Any) -> Any:
         labels[it.source] if it.source is not None and it.position < 0 else it.field.name for it in job.outputs
     ]
     return result
+
+
+def _array(name: str, column: Any) -> pa.Array | pa.ChunkedArray:
+    # pyarrow takes several times as long to find the numbers in a series.
+    has_plain_numbers = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+    return array_of(name, column.to_numpy() if has_plain_numbers else column)
 
 
 def _rows(parts: list[Computed]) -> Any:
