@@ -47,12 +47,12 @@ impl Query<'_> {
             mapper = mapper.decimal_comma(chosen("decimal", mark, &[("point", false), ("comma", true)])?);
         }
         if let Some(span) = &self.max_gap {
-            let span: SignedDuration =
-                converted("duration", &from_python(span, "max_gap")?, fields.engine())?.to()?;
-            if !span.is_positive() {
+            let given = from_python(span, "max_gap")?;
+            let span: SignedDuration = converted("duration", &given, fields.engine())?.to()?;
+            if !span.is_positive() || given.plain().to_string().trim().parse::<f64>().is_ok() {
                 return Err(Failure::new(
                     ErrorKind::Invalid,
-                    "`max_gap` must be a span of time above zero, such as '2h'",
+                    "`max_gap` must be a span of time above zero, with a unit, such as '2h'",
                 ));
             }
             mapper = mapper.max_gap(span);

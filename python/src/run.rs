@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, BinaryArray, Int64Array, RecordBatch, StringArray};
-use arrow_pyarrow::{PyArrowType, ToPyArrow};
+use arrow_pyarrow::{FromPyArrow, PyArrowType, ToPyArrow};
 use fieldcalc::ErrorKind;
 use fieldcalc::stream::TableRun;
 use pyo3::prelude::*;
@@ -99,9 +99,11 @@ impl Run {
         })
     }
 
-    fn push(&mut self, py: Python<'_>, batch: PyArrowType<RecordBatch>) -> Outcome<()> {
+    fn push(&mut self, py: Python<'_>, batch: &Bound<'_, PyAny>) -> Outcome<()> {
         guarded(|| {
-            let (batch, mut rows) = (&batch.0, 0..batch.0.num_rows());
+            let damaged = |cause: PyErr| Failure::new(ErrorKind::Invalid, cause.value(py).to_string());
+            let batch = &RecordBatch::from_pyarrow_bound(batch).map_err(damaged)?;
+            let mut rows = 0..batch.num_rows();
             self.with_run(|run| run.reserve(rows.len()));
             let state = self.state();
             while !rows.is_empty() {

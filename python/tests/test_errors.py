@@ -3,6 +3,8 @@
 from datetime import UTC, datetime
 
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 import fieldcalc
@@ -67,6 +69,11 @@ def test_a_number_out_of_range_names_its_column(meter):
         meter.map({"Volts": [2307, 70000], "Amps": [1, 1]}, "Power")
 
 
+def test_text_that_is_not_utf8_is_refused(plain):
+    with pytest.raises(fieldcalc.Error, match=r'"Site".*UTF8'):
+        plain.map({"Site": pa.array([b"\xff"]).view(pa.string())}, "upper(Site)")
+
+
 def test_formulas_are_checked_against_the_columns(meter):
     with pytest.raises(fieldcalc.Error, match="did you mean `Site`"):
         meter.map({"Site": ["a"]}, "Sitte")
@@ -86,6 +93,8 @@ def test_formulas_are_checked_against_the_columns(meter):
         (pd.DataFrame({"x": [1j]}), TypeError, "`x`"),
         (pd.DataFrame({"x": pd.period_range("2024", periods=1)}), fieldcalc.Error, "`x`"),
         (pd.DataFrame([[1, 2]], columns=["x", "x"]), fieldcalc.Error, "two columns are called `x`"),
+        ({"x": [1.5, True]}, TypeError, "`x`"),
+        (pl.DataFrame({"x": pl.Series([1], dtype=pl.Int128)}), TypeError, "`x`"),
         ({"x": [2**64]}, fieldcalc.Error, "`x`"),
         ({"x": [-1, 2**63]}, fieldcalc.Error, "`x`"),
         ({"x": [1], "y": [1, 2]}, fieldcalc.Error, "`y` has 2 rows"),
@@ -105,6 +114,7 @@ def test_a_bad_table_is_refused(plain, table, error, words):
         ({"zone": "Mars"}, fieldcalc.Error, "unknown time zone"),
         ({"sort": True}, fieldcalc.Error, "needs the time"),
         ({"max_gap": "-1h"}, fieldcalc.Error, "above zero"),
+        ({"max_gap": 5}, fieldcalc.Error, "with a unit"),
         ({"max_memory": -1}, fieldcalc.Error, "max_memory"),
         ({"threads": 0}, fieldcalc.Error, "threads"),
         ({"where": True}, TypeError, "`where`"),

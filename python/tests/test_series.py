@@ -78,6 +78,11 @@ def test_text_without_an_offset_is_utc_with_a_warning(plain):
         assert plain.map({"At": ["2024-03-01 02:00"]}, "At", time="At")["At"].to_pylist() == hours(2)
 
 
+def test_a_list_keeps_the_nanoseconds_of_pandas(plain):
+    table = {"At": [pd.Timestamp(1, tz="UTC"), pd.NaT], "Span": [pd.Timedelta(2), None]}
+    assert plain.map(table, "End = At + Span")["End"].to_pylist() == [pd.Timestamp(3, tz="UTC"), None]
+
+
 def test_too_many_groups_are_refused(plain):
     with pytest.raises(fieldcalc.Error, match="to hold the groups") as failure:
         plain.group({"x": list(range(20_000))}, "count()", by="x", max_memory=1)

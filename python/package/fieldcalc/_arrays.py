@@ -37,12 +37,17 @@ def _of_objects(name: str, values: Any) -> pa.Array | pa.ChunkedArray:
         raise Error(f"error[overflow]: the column `{name}` has a number that is too large", "overflow") from cause
     except (pa.ArrowException, TypeError, ValueError) as cause:
         raise TypeError(f"the column `{name}` cannot be read: {cause}") from cause
-    # pyarrow would take a time without a zone for UTC, or drop the zone of another, or cut a time to its date.
-    if pa.types.is_timestamp(array.type) or pa.types.is_date(array.type):
-        present = (item for item, is_valid in zip(items, array.is_valid().to_pylist(), strict=True) if is_valid)
-        kinds = {(isinstance(item, datetime), getattr(item, "tzinfo", None) is None) for item in present}
-        if len(kinds) > 1:
-            raise invalid(f"the column `{name}` mixes times that have a zone, times that have none, or dates")
+    # pyarrow would take a bool for a number, a time without a zone for UTC, and a time after a date for its date.
+    if pa.types.is_floating(array.type) and any(isinstance(item, bool) for item in items):
+        raise TypeError(f"the column `{name}` mixes numbers and bools")
+    if not pa.types.is_temporal(array.type):
+        return array
+    present = [item if is_valid else None for item, is_valid in zip(items, array.is_valid().to_pylist(), strict=True)]
+    if len({(isinstance(it, datetime), getattr(it, "tzinfo", None) is None) for it in present if it is not None}) > 1:
+        raise invalid(f"the column `{name}` mixes times that have a zone, times that have none, or dates")
+    # It would also drop the nanoseconds that the times of pandas may have.
+    if any(getattr(item, "nanosecond", 0) or getattr(item, "nanoseconds", 0) for item in present):
+        return pa.array(present, pa.timestamp("ns", array.type.tz) if hasattr(array.type, "tz") else pa.duration("ns"))
     return array
 
 

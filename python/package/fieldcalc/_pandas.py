@@ -37,7 +37,7 @@ def compute(fields: _native.Fields, query: Query, frame: Any) -> Any:
 
     # The last column gives the batches their length if no other is read.
     read = [*(arrays[position] for position in job.read), pa.nulls(len(frame))]
-    batches = pa.Table.from_arrays(read, names=[""] * len(read)).to_batches()
+    batches = pa.Table.from_arrays(read, names=[*(names[position] for position in job.read), ""]).to_batches()
     parts = [computed for _, _, computed in job.compute(batches) if computed.length > 0]
     rows = _rows(parts)
     index = frame.index[rows] if query.by is None else pd.RangeIndex(sum(part.length for part in parts))

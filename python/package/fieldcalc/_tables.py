@@ -44,6 +44,10 @@ def _opened(table: Any) -> tuple[pa.Schema, Any]:
         return table.schema, table.to_batches()
     if isinstance(table, pa.RecordBatchReader):
         return table.schema, table
+    if _is_frame_of("polars", table):
+        for name, kind in table.schema.items():
+            if str(kind) in ("Object", "Int128", "UInt128"):
+                raise TypeError(f"the column `{name}` has the type {kind}, which Arrow lacks; drop it or cast it")
     if not hasattr(table, "__arrow_c_stream__"):
         kinds = "a pyarrow table, a pandas or Polars frame, a dict of columns or an Arrow stream"
         hint = "; for Spark, use fieldcalc.spark" if type(table).__module__.startswith("pyspark") else ""
