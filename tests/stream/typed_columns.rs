@@ -28,11 +28,15 @@ fn schema() -> [(String, ColumnType); 3] {
         .map(|(name, it)| (name.to_owned(), ColumnType::Of(it)))
 }
 
-fn run_over<'p>(plan: &'p TablePlan, records: &[Record]) -> TableRun<'p> {
+fn push(run: &mut TableRun<'_>, records: &[Record]) {
     let (meters, times, readings): (Vec<_>, Vec<_>, Vec<_>) = records.iter().copied().collect();
     let columns = [Column::from(&meters), Column::from(&times), Column::from(&readings)];
-    let mut run = plan.start();
     run.push(records.len(), &columns.map(TableColumn::Typed)).unwrap();
+}
+
+fn run_over<'p>(plan: &'p TablePlan, records: &[Record]) -> TableRun<'p> {
+    let mut run = plan.start();
+    push(&mut run, records);
     run
 }
 
@@ -55,7 +59,11 @@ proptest! {
         let mut merged = parted.start();
         for meter in (0..4).rev() {
             let own = Vec::from_iter(records.iter().copied().filter(|record| record.0 == meter));
-            merged.add_sums(run_over(&parted, &own).take_sums().iter().map(|sum| &sum.state[..])).unwrap();
+            let mut run = parted.start();
+            for batch in own.chunks(5) {
+                push(&mut run, batch);
+                merged.add_sums(run.take_sums().iter().map(|sum| &sum.state[..])).unwrap();
+            }
         }
         prop_assert_eq!(columns_of(merged), columns_of(run_over(&whole, &records)));
     }
