@@ -38,7 +38,9 @@ impl SeenNames {
 
     /// Fails if there is an error among the `faults`, and otherwise gives their warnings.
     pub fn check(&self, program: &RecordProgram, declared: &Registry) -> Result<Vec<Diagnostic>, Failure> {
-        self.faults(program, declared).finish().map_err(Failure::Refused)
+        let refused =
+            |error| Failure::Refused(crate::check::with_hints(error, &declared.definitions.scope()));
+        self.faults(program, declared).finish().map_err(refused)
     }
 
     /// Checks the inputs that no record has. An undeclared name among them is an error, and a field of the `declared`

@@ -101,6 +101,12 @@ fn a_name_that_no_record_has_is_refused_with_the_nearest_key() {
 }
 
 #[test]
+fn a_name_from_another_language_gets_its_hint() {
+    let refusal = run(&bare(&["x = a == None"]), "a,b\n1,2\n").outcome.unwrap_err();
+    assert!(refusal.contains("a == null"), "{refusal}");
+}
+
+#[test]
 fn a_heading_that_lacks_its_quotes_is_recognised() {
     let refusal = run(&bare(&["x = Date/Time"]), "Date/Time,v\n1,2\n").outcome.unwrap_err();
     assert!(refusal.contains("goes in double quotes: `\"Date/Time\"`"), "{refusal}");
