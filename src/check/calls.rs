@@ -129,6 +129,9 @@ impl<'a> Checker<'a, '_> {
             _ => "takes `(total, x) => …` as its third argument",
         };
         let (kind, span, complaint) = match misplaced {
+            Some((_, &lambda)) if is_lambda(lambda) && lambda_position == Some(2) => {
+                (ErrorKind::Syntax, self.typed[lambda].span, wanted_lambda.to_owned())
+            }
             Some((_, &lambda)) if is_lambda(lambda) => {
                 (ErrorKind::Syntax, self.typed[lambda].span, "takes no `=>` here".to_owned())
             }

@@ -122,7 +122,11 @@ impl Placement {
             }
             _ => format!("the field needs {needs} bytes, but the frame has {has}"),
         };
-        Diagnostic::new(ErrorKind::Missing, message)
+        // No device sends as many registers at once as lie before an address such as 30001.
+        let lacks_first = self.register.is_some_and(|it| it > 1000 && it as usize == self.bytes.start / 2);
+        Diagnostic::new(ErrorKind::Missing, message).with_help_if(
+            lacks_first.then(|| "give the frame `First`, the address of its first register".to_owned()),
+        )
     }
 
     #[inline(always)]

@@ -2,30 +2,27 @@
 //!
 //! Turning AVX2 on with a build flag would tie the binary to processors that have it, so it is chosen at run time.
 
+use multiversion::multiversion;
+
 use super::{FALLBACK, LaneWords, Word};
 
 /// Runs `work` with AVX2 if the processor has it. That takes effect only in code that is inlined into `work`.
-#[inline(always)]
-pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
-        return fearless_simd::Simd::vectorize(avx2, work);
-    }
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn vectorized<T, F: FnOnce() -> T>(work: F) -> T {
     work()
 }
 
 /// Writes `function(left[row], right[row])` to each row of `out`.
-#[inline(always)]
-pub(crate) fn zip(
+///
+/// The lanes are parameters, and not captured by a closure, so that the compiler knows that they do not overlap.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn zip<F: Fn(Word, Word) -> Word>(
     left: &LaneWords,
     right: &LaneWords,
     out: &mut LaneWords,
-    function: impl Fn(Word, Word) -> Word,
+    function: F,
 ) {
-    vectorized(
-        #[inline(always)]
-        move || plain_zip(left, right, out, function),
-    );
+    plain_zip(left, right, out, function);
 }
 
 #[inline(always)]
@@ -41,15 +38,10 @@ fn plain_zip(
 }
 
 /// Writes `function(words[row])` to each row of `out`, and returns how many of those results are `FALLBACK`.
-#[inline(always)]
-pub(crate) fn map(words: &LaneWords, out: &mut LaneWords, function: impl Fn(Word) -> Word) -> usize {
-    vectorized(
-        #[inline(always)]
-        move || {
-            plain_zip(words, words, out, |word, _| function(word));
-            out.iter().filter(|&&word| word == FALLBACK).count()
-        },
-    )
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn map<F: Fn(Word) -> Word>(words: &LaneWords, out: &mut LaneWords, function: F) -> usize {
+    plain_zip(words, words, out, |word, _| function(word));
+    out.iter().filter(|&&word| word == FALLBACK).count()
 }
 
 #[cfg(test)]

@@ -65,6 +65,21 @@ static SPELLINGS: [(&[&str], UnionMember); 23] = [
     (&["any"], UnionMember::Any),
 ];
 
+/// What the manuals of devices and PLCs call our types. The name that is spelled most alike often has another sign or
+/// width, as `u16` has for `S16`.
+const NAMES_IN_MANUALS: [(&str, &str); 10] = [
+    ("s8 sint8 sint", "int8"),
+    ("s16 sint16 short", "int16"),
+    ("s32 sint32 dint", "int32"),
+    ("s64 sint64 lint", "int64"),
+    ("usint byte", "uint8"),
+    ("ushort word", "uint16"),
+    ("udint dword", "uint32"),
+    ("ulint lword", "uint64"),
+    ("real single", "float32"),
+    ("lreal", "float64"),
+];
+
 /// How deeply `list<list<…>>` may nest.
 const MAX_LIST_DEPTH: usize = 32;
 /// How many members a type may have in all. The limit exists because each item of a list may be tried against every
@@ -183,7 +198,10 @@ impl Declared {
 /// The fault for an unknown type name, with a suggestion if a known name is close.
 fn unknown_type(text: &str, custom: &CustomTypes) -> Diagnostic {
     let builtin = SPELLINGS.iter().flat_map(|(names, _)| names.iter().copied());
-    let help = match nearest(text.trim(), builtin.chain(custom.entries().iter().map(|entry| entry.name))) {
+    let is_named = |(names, _): &&(&str, _)| names.split(' ').any(|it| it.eq_ignore_ascii_case(text.trim()));
+    let in_manuals = NAMES_IN_MANUALS.iter().find(is_named).map(|&(_, ours)| ours);
+    let known = builtin.chain(custom.entries().iter().map(|entry| entry.name));
+    let help = match in_manuals.or_else(|| nearest(text.trim(), known)) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => "the usual types are int, uint, float, decimal, bool, string and timestamp".to_owned(),
     };

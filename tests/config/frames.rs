@@ -220,6 +220,18 @@ fn only_overlaps_that_look_like_mistakes_get_a_warning() {
 }
 
 #[test]
+fn the_slips_of_a_register_table_get_help() {
+    for (in_manual, ours) in [("S16", "int16"), ("SINT32", "int32"), ("DINT", "int32"), ("Real", "float32")] {
+        let refusal =
+            fieldcalc::Registry::from_json(&format!(r#"{{"x": {{"Type": "{in_manual}"}}}}"#)).unwrap_err();
+        assert!(refusal.to_string().contains(&format!("did you mean `{ours}`?")), "{refusal}");
+    }
+    let fields = load(&with_frame("0035", r#""x": {"Type": "uint16", "Register": 30001}"#));
+    let fieldcalc::Value::Error(error) = fields.eval("x").unwrap() else { panic!("the frame is too short") };
+    assert!(error.diagnostic().help().unwrap().contains("`First`"));
+}
+
+#[test]
 fn bits_that_count_within_half_a_register_get_a_warning() {
     let warnings = |keys: &str| {
         let field = format!(r#""x": {{"Register": 0, {keys}}}"#);
