@@ -4,7 +4,7 @@
 //! its ints and once on floats, and each row then takes the result for the types that it has.
 
 use super::mask::Absent;
-use super::registers::Register;
+
 use super::{Cell, RowMask};
 use crate::kernel::{FALLBACK, LaneWords, Word, is_value, lanes};
 use crate::value::TypeTag;
@@ -60,18 +60,23 @@ pub(super) fn floats(words: &LaneWords, out: &mut LaneWords) {
 }
 
 /// Takes `int_rows` from the result on ints, and the other rows from that on floats. If `is_mixed`, the first of these
-/// holds ints and the second floats. Otherwise both have one type.
+/// holds ints and the second floats. Otherwise both have one type. Returns the absent rows.
 pub(super) fn merge(
     int_rows: RowMask,
     (on_ints, absent_on_ints): (&LaneWords, Absent),
     (on_floats, absent_on_floats): (&LaneWords, Absent),
     is_mixed: bool,
-    out: &mut Register,
-) {
+    out: &mut LaneWords,
+) -> Absent {
     // A NaN that came out of arithmetic must not pass for a packed int.
-    lanes::zip(on_floats, on_floats, &mut out.words, move |word, _| {
-        if is_mixed && is_packed(word) { FALLBACK } else { word }
-    });
-    int_rows.for_each(|row| out.words[row] = if is_mixed { packed(on_ints[row]) } else { on_ints[row] });
-    out.absent = absent_on_ints.within(int_rows) | absent_on_floats.within(!int_rows);
+    lanes::zip(
+        on_floats,
+        on_floats,
+        out,
+        move |word, _| {
+            if is_mixed && is_packed(word) { FALLBACK } else { word }
+        },
+    );
+    int_rows.for_each(|row| out[row] = if is_mixed { packed(on_ints[row]) } else { on_ints[row] });
+    absent_on_ints.within(int_rows) | absent_on_floats.within(!int_rows)
 }

@@ -75,7 +75,7 @@ fn run_other(step: &Step, lanes: Lanes<'_>, out: &mut Register, rows: RowMask, c
             let int_rows =
                 (2..operands.len()).fold(RowMask::ALL, |rows, it| rows & mixed::int_rows(words(it)));
             let [on_ints, on_floats] = [0, 1].map(|operand| lanes.words(step.operands[operand]));
-            mixed::merge(int_rows, on_ints, on_floats, tag.is_none(), out);
+            out.absent = mixed::merge(int_rows, on_ints, on_floats, tag.is_none(), &mut out.words);
         }
         Operation::Convert(conversion) => {
             let pairs = words(operands.len() - 1).iter().zip(words(0));

@@ -171,8 +171,8 @@ fn value_tree(field: &Declaration, value: &Value, written: Option<&Exact>) -> Re
     }
 }
 
-/// Finds a decimal, a timestamp, a duration or bytes in `value` whose type is not declared. JSON has no such kinds, so it would
-/// load back as a plain number or as text.
+/// Finds a decimal, a timestamp, a duration or bytes in `value` whose type is not declared. JSON has no such kinds, so
+/// it would load back as a plain number or as text.
 fn undeclared_part<'v>(value: &'v Value, declared: Option<&Declared>) -> Option<&'v Value> {
     let members = declared.map_or(&[][..], Declared::members);
     match value {

@@ -10,7 +10,8 @@ use crate::document::{DecodedText, FileEncoding, OLE, ZIP, decode};
 use crate::report::{Diagnostic, ErrorKind, Source};
 use crate::value::{Limit, Limits};
 
-/// A JSON or XML document or a table for a [`Loader`](crate::Loader), or the records of a stream. Nothing is read until it is needed.
+/// A JSON or XML document or a table for a [`Loader`](crate::Loader), or the records of a stream. Nothing is read until
+/// it is needed.
 ///
 /// ```
 /// use fieldcalc::{Input, Loader};

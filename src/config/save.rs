@@ -80,8 +80,9 @@ impl Registry {
         }
     }
 
-    /// Writes all fields to `path` in the full form, as XML or CSV if its name ends in `.xml` or `.csv`. If `path` is one of the loaded
-    /// configs, only the changes are written, as by [`save`](Registry::save). [`Saved`] has an example.
+    /// Writes all fields to `path` in the full form, as XML or CSV if its name ends in `.xml` or `.csv`. If `path` is
+    /// one of the loaded configs, only the changes are written, as by [`save`](Registry::save). [`Saved`] has an
+    /// example.
     ///
     /// # Errors
     ///

@@ -270,7 +270,8 @@ fn of_one_kind(types: TypeSet) -> Result<(), Diagnostic> {
 fn median(mut values: Vec<Value>) -> Result<Value, Diagnostic> {
     let types: TypeSet = values.iter().map(|value| TypeSet::of(value.tag())).collect();
     of_one_kind(types)?;
-    // A float is compared with a whole number by its binary value, but with a decimal by its digits. One order needs one rule.
+    // A float is compared with a whole number by its binary value, but with a decimal by its digits. One order needs
+    // one rule.
     let order = |left: &Value, right: &Value| match types.overlaps(TypeSet::FLOAT)
         && types.overlaps(TypeSet::DECIMAL)
     {

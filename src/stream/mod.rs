@@ -1,7 +1,8 @@
 //! Computes columns for every record of a stream: JSON Lines, a JSON array, CSV, TSV or a spreadsheet.
 //!
 //! A registry, the expressions of the columns and a reader of bytes go in. Rows, reports and a [`Summary`] come out.
-//! This module opens only the inputs that it is given, prints nothing, and never changes the caller's registry. Start with [`Mapper`].
+//! This module opens only the inputs that it is given, prints nothing, and never changes the caller's registry. Start
+//! with [`Mapper`].
 //!
 //! ```
 //! use fieldcalc::Registry;

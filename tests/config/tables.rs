@@ -22,6 +22,12 @@ fn a_table_is_read_as_spreadsheets_save_it() {
 }
 
 #[test]
+fn a_long_header_is_read_whole() {
+    let fields = load(&format!("Name,{},Val\nA,,15\n", "x".repeat(300_000)));
+    assert_eq!(show(&fields, "A"), "15 int");
+}
+
+#[test]
 fn the_factors_settle_the_decimal_mark() {
     let fields = load("Name;Type;Val;Multiplier;Divisor\nA;uint;1.500;0,5;\nB;float;1,500;;1.000\n");
     assert_eq!(show(&fields, "[scaled(A), scaled(B)]"), "[750.0, 0.0015] list");

@@ -31,7 +31,8 @@ impl Header {
             let mut rows = Rows::new(start, 0, separator).flatten();
             let cells =
                 rows.find(|cells| cells.iter().any(|cell| is_wanted(&text_of(&text[cell.clone()]))))?;
-            Some(Header { separator, cells })
+            // The row may go on beyond the part that was searched.
+            Some(Header { separator, cells: Rows::new(text, cells[0].start, separator).next()?.ok()? })
         };
         let found = SEPARATORS.into_iter().filter_map(with_separator);
         found.min_by_key(|header| (header.start(), Reverse(header.cells.len())))

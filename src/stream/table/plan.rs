@@ -82,7 +82,8 @@ impl Mapper {
     ///
     /// If [`TablePlan::needs_whole_series`], the host must give each series to one run, sorted by the time that
     /// [`plan_series_keys`](Mapper::plan_series_keys) gives. Two records of a series at one time then fail the run, and a
-    /// local time in the repeated hour is an error. Groups are put together with [`TableRun::take_sums`](super::TableRun::take_sums).
+    /// local time in the repeated hour is an error. Groups are put together with
+    /// [`TableRun::take_sums`](super::TableRun::take_sums).
     ///
     /// # Errors
     ///

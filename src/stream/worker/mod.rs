@@ -1,8 +1,8 @@
 //! Turns a chunk of records into rows of output, a batch of records at a time.
 //!
-//! A `ScannedBatch` has the tokens of each record. `decode` reads them into one typed column for each input. The batch program
-//! runs over those, and `rows` writes the results, or hands a record that falls back to `fallback`. Where
-//! the records are series or are summed up, `hold` keeps the results for the ordered stage instead.
+//! A `ScannedBatch` has the tokens of each record. `decode` reads them into one typed column for each input. The batch
+//! program runs over those, and `rows` writes the results, or hands a record that falls back to `fallback`. Where the
+//! records are series or are summed up, `hold` keeps the results for the ordered stage instead.
 //!
 //! A worker does no I/O and knows nothing of other chunks. Its rows, reports and counts come out as a `ChunkOutput`.
 
@@ -36,7 +36,8 @@ use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
 use crate::value::TypeTag;
 
-/// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many batches.
+/// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many
+/// batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
 
 /// The type of each input's column, and the inputs whose columns hold both ints and floats.
