@@ -97,7 +97,7 @@ fn a_column_of_both_ints_and_floats_gives_what_one_evaluation_does() {
     let pairs = Vec::from_iter(numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))));
     let records = Vec::from_iter(pairs.iter().map(|(a, b)| format!("{{\"a\":{a},\"b\":{b}}}\n")));
     let operators = "+ - * / // % ^ & << < <= == !=".split(' ').map(|op| format!("(a + 0) {op} b"));
-    let of_two = "min max round floor hypot atan2 log".split(' ').map(|name| format!("{name}(a * 1, b * 1)"));
+    let of_two = "min max round pow hypot atan2 log".split(' ').map(|name| format!("{name}(a * 1, b * 1)"));
     let of_one = "- abs sqrt round floor sign int uint float decimal string"
         .split(' ')
         .map(|it| format!("{it}(a - b)"));
@@ -106,7 +106,7 @@ fn a_column_of_both_ints_and_floats_gives_what_one_evaluation_does() {
         "clamp(a * 1, b * 1, 3)",
         "0 < a <= b * 1",
         "a > 1 ? a * 1 : null",
-        "a * b ?? false",
+        "(a * b) ?? false",
         "a * 1.5d",
         "a * 2u",
     ];
