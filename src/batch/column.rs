@@ -176,8 +176,7 @@ impl<'a> Column<'a> {
     }
 
     /// Whether the column holds both ints and floats, as words.
-    #[cfg(feature = "stream")]
-    pub(crate) fn is_mixed(&self) -> bool {
+    pub(super) fn is_mixed(&self) -> bool {
         matches!(self.data, ColumnData::Mixed(_))
     }
 

@@ -4,7 +4,6 @@
 //! its ints and once on floats, and each row then takes the result for the types that it has.
 
 use super::mask::Absent;
-
 use super::{Cell, RowMask};
 use crate::kernel::{FALLBACK, LaneWords, Word, is_value, lanes};
 use crate::value::TypeTag;

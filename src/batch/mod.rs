@@ -12,6 +12,8 @@
 
 #[cfg(feature = "stream")]
 mod buffer;
+#[cfg(feature = "stream")]
+mod cached_runner;
 mod calculation;
 mod cell;
 mod column;
@@ -28,6 +30,8 @@ mod steps;
 
 #[cfg(feature = "stream")]
 pub(crate) use buffer::ColumnBuffer;
+#[cfg(feature = "stream")]
+pub(crate) use cached_runner::CachedRunner;
 pub(crate) use calculation::{Calculation, DerivedFields, InputIndex, Output, OutputIndex};
 pub(crate) use cell::Cell;
 pub use column::Column;

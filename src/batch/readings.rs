@@ -1,4 +1,4 @@
-//! The steps that turn the raw words of a field into its readings, and scale those.
+//! The steps that read a field: they take it out of its frame, turn its raw words into readings, and scale those.
 
 use smallvec::SmallVec;
 

@@ -99,8 +99,8 @@ impl Expr {
         );
         let columns: IndexVec<InputIndex, Column<'_>> =
             calculation.inputs.iter().map(|field| by_field[field]).collect();
-        let tags = columns.iter().map(|column| column.len_and_tag().1).collect();
-        let batch_program = BatchProgram::compile(&calculation, &fields.values, &tags);
+
+        let batch_program = BatchProgram::compile(&calculation, &fields.values, &columns.raw);
 
         let mut exception_rows =
             ExceptionRows::new(&calculation, &fields.values, &columns, batch_program.has_one_path());

@@ -122,7 +122,7 @@ impl Placement {
             }
             _ => format!("the field needs {needs} bytes, but the frame has {has}"),
         };
-        // No device sends as many registers at once as lie before an address such as 30001.
+        // An address such as 30001 in a frame that starts at 0 almost always means that `First` was left out.
         let lacks_first = self.register.is_some_and(|it| it > 1000 && it as usize == self.bytes.start / 2);
         Diagnostic::new(ErrorKind::Missing, message).with_help_if(
             lacks_first.then(|| "give the frame `First`, the address of its first register".to_owned()),

@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 
 use super::calculation::Computation;
 use super::program::{Lane, LaneSource, OnNull, Operation, RegisterIndex, Step, ValueOperation};
-use super::{BatchProgram, Calculation, InputIndex, OutputIndex};
+use super::{BatchProgram, Calculation, Column, OutputIndex};
 use crate::definitions::{Definitions, Values};
 use crate::eval::Environment;
 use crate::kernel::{FieldIndex, Kernel, Word, is_value, is_word_type, value_of, word_of};
@@ -30,30 +30,17 @@ use crate::value::{ErrorValue, TypeTag, Value};
 const MAX_INPUTS: usize = 50_000;
 
 impl BatchProgram {
-    /// `tags` has the type of each input's column. The other fields keep their `values`, which become constants.
-    pub fn compile(
-        calculation: &Calculation,
-        values: &Values,
-        tags: &IndexVec<InputIndex, Option<TypeTag>>,
-    ) -> BatchProgram {
-        BatchProgram::compile_mixed(calculation, values, tags, &[])
-    }
-
-    /// The same, where the columns of the `mixed` inputs hold both ints and floats.
-    pub fn compile_mixed(
-        calculation: &Calculation,
-        values: &Values,
-        tags: &IndexVec<InputIndex, Option<TypeTag>>,
-        mixed: &[InputIndex],
-    ) -> BatchProgram {
+    /// Compiles for the types of `columns`, one for each input. The other fields keep their `values`, which become
+    /// constants.
+    pub fn compile(calculation: &Calculation, values: &Values, columns: &[Column<'_>]) -> BatchProgram {
         let mut compiler = BatchCompiler::new(&calculation.definitions, values);
         let mut outputs: IndexVec<OutputIndex, Lane> =
             calculation.outputs.iter().map(|_| compiler.fallback()).collect();
         let mut filter = calculation.filter.as_ref().map(|_| compiler.fallback());
         let mut filter_steps = 0;
         if calculation.inputs.len() <= MAX_INPUTS {
-            for (input, &tag) in tags.iter_enumerated() {
-                let is_mixed = mixed.binary_search(&input).is_ok();
+            for (input, column) in calculation.inputs.indices().zip(columns) {
+                let (tag, is_mixed) = (column.len_and_tag().1, column.is_mixed());
                 let lane = Lane { source: LaneSource::Input(input), tag, is_mixed };
                 compiler.bind_field(calculation.inputs[input], lane);
             }

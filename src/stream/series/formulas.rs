@@ -1,8 +1,6 @@
 //! Runs formulas over the slots of a batch: on the batch engine, and row by row where that falls back.
 
-use index_vec::IndexVec;
-
-use crate::batch::{BatchProgram, Cell, ColumnBuffer, InputIndex, RowEvaluator, RowMask, Runner};
+use crate::batch::{CachedRunner, Cell, ColumnBuffer, RowEvaluator, RowMask};
 use crate::definitions::Values;
 use crate::kernel::BLOCK_ROWS;
 use crate::report::Diagnostic;
@@ -23,8 +21,7 @@ pub enum Wording {
 pub struct FormulaRunner<'p> {
     formulas: &'p Formulas,
     evaluator: RowEvaluator<'p>,
-    /// The types of the inputs that the batch program was compiled for, and the runner of that program.
-    runner: Option<(IndexVec<InputIndex, Option<TypeTag>>, Runner<'p>)>,
+    runner: CachedRunner<'p>,
     /// Whether a time has been taken as UTC. Only the first row that does so must fall back, to get its warning.
     has_assumed_utc: bool,
 }
@@ -32,7 +29,7 @@ pub struct FormulaRunner<'p> {
 impl<'p> FormulaRunner<'p> {
     pub fn new(formulas: &'p Formulas, values: &Values) -> FormulaRunner<'p> {
         let evaluator = RowEvaluator::new(&formulas.calculation, values);
-        FormulaRunner { formulas, evaluator, runner: None, has_assumed_utc: false }
+        FormulaRunner { formulas, evaluator, runner: CachedRunner::default(), has_assumed_utc: false }
     }
 
     /// Fills the slots of the formulas for as many `rows`. Returns the row that was the first of the run to take a time as
@@ -53,12 +50,7 @@ impl<'p> FormulaRunner<'p> {
         let mut buffers: Vec<_> =
             formulas.inputs.iter().map(|&slot| typed_column(&slots[slot], rows, &mut unfit)).collect();
         let columns: Vec<_> = buffers.iter_mut().map(ColumnBuffer::finish).collect();
-        let tags: IndexVec<InputIndex, _> = columns.iter().map(|column| column.len_and_tag().1).collect();
-        runner.take_if(|(compiled_for, _)| *compiled_for != tags);
-        let (_, runner) = runner.get_or_insert_with(|| {
-            let program = BatchProgram::compile(calculation, &evaluator.values, &tags);
-            (tags, Runner::new(program, &calculation.definitions, evaluator.values.slots.times))
-        });
+        let runner = runner.for_columns(calculation, &evaluator.values, &columns);
         (runner.context.times.file_orders, evaluator.values.slots.times.file_orders) =
             (date_orders, date_orders);
 

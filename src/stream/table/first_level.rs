@@ -2,14 +2,13 @@
 
 use std::cell::Cell as Flag;
 
-use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 use super::column::TableColumn;
 use super::plan::TablePlan;
 use super::read::TableRow;
 use crate::batch::{
-    BatchProgram, Column, ColumnBuffer, InputIndex, LaneView, OutputIndex, RowEvaluator, RowMask, Runner,
+    CachedRunner, Column, ColumnBuffer, InputIndex, LaneView, OutputIndex, RowEvaluator, RowMask,
 };
 use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
@@ -21,7 +20,7 @@ use crate::stream::reports;
 use crate::stream::series::typed_column;
 use crate::stream::slots::SlotColumn;
 use crate::value::time::Pass;
-use crate::value::{ErrorValue, TypeTag, Value};
+use crate::value::{ErrorValue, Value};
 
 /// The output that gives the time of a record, if there is one.
 const TIME: OutputIndex = OutputIndex::from_raw_unchecked(0);
@@ -44,8 +43,7 @@ pub struct TableBatch<'b> {
 }
 
 pub struct FirstLevel<'p> {
-    /// The types of the inputs that the batch program was compiled for, and the runner of that program.
-    runner: Option<(IndexVec<InputIndex, Option<TypeTag>>, Runner<'p>)>,
+    runner: CachedRunner<'p>,
     general: GeneralRows<'p>,
 }
 
@@ -60,7 +58,10 @@ struct GeneralRows<'p> {
 impl<'p> FirstLevel<'p> {
     pub fn new(plan: &'p TablePlan) -> FirstLevel<'p> {
         let evaluator = RowEvaluator::new(&plan.program.calculation, &plan.program.values);
-        FirstLevel { runner: None, general: GeneralRows { plan, evaluator, has_assumed_utc: false } }
+        FirstLevel {
+            runner: CachedRunner::default(),
+            general: GeneralRows { plan, evaluator, has_assumed_utc: false },
+        }
     }
 
     /// Computes `batch`. With `OnError::Stop` it ends soon after the first error.
@@ -72,12 +73,7 @@ impl<'p> FirstLevel<'p> {
         let mut sources: Vec<_> =
             calculation.inputs.indices().map(|it| general.column(it, batch, &mut unfit, output)).collect();
         let columns: Vec<Column<'_>> = sources.iter_mut().map(InputColumn::borrow).collect();
-        let tags: IndexVec<InputIndex, _> = columns.iter().map(|column| column.len_and_tag().1).collect();
-        runner.take_if(|(compiled_for, _)| *compiled_for != tags);
-        let (_, runner) = runner.get_or_insert_with(|| {
-            let steps = BatchProgram::compile(calculation, &program.values, &tags);
-            (tags, Runner::new(steps, &calculation.definitions, program.values.slots.times))
-        });
+        let runner = runner.for_columns(calculation, &program.values, &columns);
 
         for (start, unfit) in (0..batch.rows).step_by(BLOCK_ROWS).zip(unfit) {
             runner.context.may_assume_utc = general.has_assumed_utc;
@@ -92,7 +88,7 @@ impl<'p> FirstLevel<'p> {
                 falling_back = falling_back | lane.fallbacks(block.passed);
                 lanes.push(lane);
             }
-            // The rows keep their order, so each that falls back parts those before it from those after.
+            // The rows keep their order, so those before a row that falls back are handed on before it is computed.
             let (mut waiting, first) = (block.passed & !falling_back, batch.first + start as u64);
             for row in falling_back {
                 outputs.push_block(&lanes, waiting & RowMask::first(row), first, output);

@@ -78,7 +78,7 @@ impl<'j> BatchDecoder<'j> {
                 *buffer = ColumnBuffer::new(tag);
                 filled = fill(buffer, &reader, records, text, self.may_assume_utc);
             }
-            // Ints and floats can share a column, unless the field has steps of its own to take them through.
+            // Ints and floats can share a column, but the steps for scaling and `Missing` need a single type.
             let is_plain = reader.field.scaling.is_none() && reader.field.declaration.missing.is_empty();
             let tags = [buffer.word_tag(), filled.other_tag];
             let has_both = [TypeTag::INT, TypeTag::FLOAT].iter().all(|&tag| tags.contains(&Some(tag)));

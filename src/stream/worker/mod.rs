@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 use block::BlockResults;
 use decode::BatchDecoder;
-use index_vec::IndexVec;
+
 use rows::RowWriter;
 
 use super::chunk_output::{ChunkOutput, WarningTopic};
@@ -31,25 +31,20 @@ use super::record::ChunkText;
 use super::reports;
 use super::scan::ScannedBatch;
 use super::series::OrderedStage;
-use crate::batch::{BatchProgram, InputIndex, Runner};
+use crate::batch::CachedRunner;
 use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
-use crate::value::TypeTag;
 
 /// While nearly every record falls back as a whole, the batch program only adds work. It is then skipped for this many
 /// batches.
 const BATCHES_BEFORE_RETRY: usize = 16;
-
-/// The type of each input's column, and the inputs whose columns hold both ints and floats.
-type InputTypes = (IndexVec<InputIndex, Option<TypeTag>>, Vec<InputIndex>);
 
 /// The state of one computing thread, which it reuses from chunk to chunk.
 pub struct Worker<'j> {
     job: &'j Job,
     records: ScannedBatch,
     decoder: BatchDecoder<'j>,
-    /// The types of the input columns that the batch program was compiled for, and the runner of that program.
-    runner: Option<(InputTypes, Runner<'j>)>,
+    runner: CachedRunner<'j>,
     /// How many more batches go straight to the general evaluator, before the batch program is tried again.
     batches_to_skip: usize,
     writer: RowWriter<'j>,
@@ -63,7 +58,7 @@ impl<'j> Worker<'j> {
             (ScannedBatch::new(job.syntax.clone()), BatchDecoder::new(job), RowWriter::new(job));
         let plan = job.program.series.as_ref().filter(|plan| plan.sums_in_workers());
         let summing = plan.map(|plan| OrderedStage::new(&job.program, plan, job.options.on_error));
-        Worker { job, records, decoder, runner: None, batches_to_skip: 0, writer, summing }
+        Worker { job, records, decoder, runner: CachedRunner::default(), batches_to_skip: 0, writer, summing }
     }
 
     /// Computes `chunk`, and gives its output to `hand_on` in one piece or several. It stops early if `hand_on` breaks.
@@ -110,19 +105,7 @@ impl<'j> Worker<'j> {
             (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
         *batches_to_skip = batches_to_skip.saturating_sub(1);
         let mut running = decoded.as_ref().map(|decoded| {
-            // A name that has no declared type may change its type from one batch to the next.
-            let tags: IndexVec<InputIndex, _> =
-                decoded.columns.iter().map(|column| column.len_and_tag().1).collect();
-            let mixed = tags.indices().filter(|input| decoded.columns[input.index()].is_mixed()).collect();
-            let types: InputTypes = (tags, mixed);
-            let (_, runner) = match runner.take().filter(|(compiled_for, _)| *compiled_for == types) {
-                Some(same) => runner.insert(same),
-                None => {
-                    let (calculation, values) = (&job.program.calculation, &job.program.values);
-                    let program = BatchProgram::compile_mixed(calculation, values, &types.0, &types.1);
-                    runner.insert((types, Runner::new(program, &calculation.definitions, values.slots.times)))
-                }
-            };
+            let runner = runner.for_columns(&job.program.calculation, &job.program.values, &decoded.columns);
             runner.context.times.file_orders = text.chunk.conventions.dates;
             runner.context.may_assume_utc = has_warned;
             (runner, decoded)
