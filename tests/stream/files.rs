@@ -102,6 +102,32 @@ fn a_pattern_names_files_in_their_order() {
 }
 
 #[test]
+fn a_pattern_leaves_out_the_output() {
+    let folder = folder();
+    for output in ["-o out.csv", "-o ./out.csv", "> out.csv"] {
+        assert_eq!(
+            printed(&folder, &format!(r#""$0" map -i 'o*.csv' a {output}; cat out.csv"#)),
+            "a\n1\n0\n"
+        );
+    }
+    let (_, _, stderr) = finish(map(&["-i", "o*.csv", "-o", "out.csv", "a"]).current_dir(&folder), "");
+    assert!(stderr.contains("out.csv matches o*.csv, but is not read"), "{stderr}");
+    let (status, _, stderr) = finish(map(&["-i", "ol*.csv", "-o", "old.csv", "a"]).current_dir(&folder), "");
+    assert!(status == 2 && stderr.contains("only the output") && old(&folder) == OLD, "{stderr}");
+}
+
+#[test]
+fn adding_to_an_input_is_refused() {
+    let folder = folder();
+    fs::hard_link(folder.path().join("old.csv"), folder.path().join("link")).unwrap();
+    for input in ["-i old.csv", "-i link", "-i 'o*.csv'", "< old.csv", "-i old.csv -o /dev/stdout"] {
+        let (status, _, stderr) =
+            finish(&mut shell(&folder, &format!(r#""$0" map a {input} >> old.csv"#)), "");
+        assert!(status == 2 && stderr.contains("is also the output") && old(&folder) == OLD, "{stderr}");
+    }
+}
+
+#[test]
 fn a_file_in_place_of_a_column_is_refused_with_the_right_command() {
     let folder = folder();
     let (status, _, stderr) = finish(map(&["old.csv", "c = a + b"]).current_dir(&folder), "");

@@ -2,6 +2,7 @@
 
 mod records;
 mod rows;
+mod target;
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -11,6 +12,7 @@ use clap::{Args, ValueEnum};
 use fieldcalc::stream::{Failure, Format, Mapper, OnError, Summary};
 use fieldcalc::{Diagnostic, ErrorKind, Registry, SignedDuration, Value};
 use rows::RowOutput;
+use target::Target;
 
 use crate::console::{CommandResult, Console};
 use crate::load::Load;
@@ -121,8 +123,8 @@ impl StreamArgs {
         console: &mut Console,
     ) -> CommandResult {
         records::refuse_files_among(columns, !self.input.is_empty())?;
-        let (inputs, output) =
-            (records::paths(&self.input)?, self.output.as_deref().filter(|&path| path != "-"));
+        let output = self.output.as_deref().filter(|&path| path != "-");
+        let inputs = records::paths(&self.input, &Target::of(output), console)?;
         if inputs.iter().any(|path| path == "-") && self.load.reads_stdin() {
             let fault = Diagnostic::new(
                 ErrorKind::Invalid,

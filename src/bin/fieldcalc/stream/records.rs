@@ -3,9 +3,11 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use fieldcalc::{Diagnostic, ErrorKind, Input};
+use fieldcalc::{Diagnostic, ErrorKind, Input, printable};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::target::Target;
+use crate::console::{CommandResult, Console};
 use crate::load::{input, open_file};
 use crate::shell;
 
@@ -15,12 +17,13 @@ const LONG_FILE: u64 = 32 << 20;
 /// The endings of files that hold records, other than `json`, which is a likely key of a record too.
 const RECORD_ENDINGS: [&str; 9] = ["csv", "tsv", "jsonl", "ndjson", "gz", "xlsx", "xlsm", "xls", "ods"];
 
-/// The files that `-i` names, with each pattern replaced by its matches. Standard input is `-`.
-pub fn paths(given: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+/// The files that `-i` names, with each pattern replaced by its matches. Standard input is `-`. A run must not read
+/// what it writes, so a pattern leaves the `target` out, and adding to an input is refused.
+pub fn paths(given: &[PathBuf], target: &Target, console: &mut Console) -> CommandResult<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for path in given {
         match path.to_str().filter(|text| text.contains(['*', '?', '[']) && !path.exists()) {
-            Some(pattern) => paths.extend(matches(pattern)?),
+            Some(pattern) => paths.extend(matches(pattern, target, console)?),
             None => paths.push(path.clone()),
         }
     }
@@ -28,11 +31,26 @@ pub fn paths(given: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
     for path in paths.iter().filter(|path| *path != Path::new("-") && (path.is_file() || !path.exists())) {
         open_file(path)?;
     }
-    Ok(if paths.is_empty() { vec!["-".into()] } else { paths })
+    if paths.is_empty() {
+        paths.push("-".into());
+    }
+    match paths.iter().find(|path| !target.is_replaced && target.is(path)) {
+        Some(path) => Err(written_while_read(path).into()),
+        None => Ok(paths),
+    }
+}
+
+fn written_while_read(input: &Path) -> Diagnostic {
+    let name = if input == "-" { "standard input".into() } else { input.to_string_lossy() };
+    Diagnostic::new(
+        ErrorKind::Invalid,
+        format!("{name} is also the output, so the run would read its own rows"),
+    )
+    .with_help("write to another file, or replace this one with `-o`")
 }
 
 /// The files that match `pattern`, in the order of their names.
-fn matches(pattern: &str) -> Result<Vec<PathBuf>, Diagnostic> {
+fn matches(pattern: &str, target: &Target, console: &mut Console) -> CommandResult<Vec<PathBuf>> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Diagnostic::new(ErrorKind::Invalid, format!("cannot read {pattern}: {cause}"))
     };
@@ -40,7 +58,24 @@ fn matches(pattern: &str) -> Result<Vec<PathBuf>, Diagnostic> {
     let found = glob::glob_with(pattern, options).map_err(|cause| unreadable(&cause))?;
     let mut files: Vec<PathBuf> = found.collect::<Result<_, _>>().map_err(|cause| unreadable(&cause))?;
     files.retain(|file| !file.is_dir());
-    if files.is_empty() { Err(unreadable(&"no file has such a name")) } else { Ok(files) }
+    let outputs: Vec<PathBuf> =
+        files.extract_if(.., |file| target.loses_content() && target.is(file)).collect();
+    match (files.is_empty(), outputs.first()) {
+        (true, None) => return Err(unreadable(&"no file has such a name").into()),
+        (true, Some(_)) => {
+            let help =
+                "to replace a file by rows that are made from it, give its name in place of the pattern";
+            return Err(unreadable(&"only the output has such a name").with_help(help).into());
+        }
+        (false, Some(output)) if target.is_replaced => {
+            let output = output.to_string_lossy();
+            let warning =
+                format!("warning: {output} matches {pattern}, but is not read, because it is the output");
+            console.advise(&format!("{}\n", printable(&warning)))?;
+        }
+        (false, _) => {}
+    }
+    Ok(files)
 }
 
 /// Refuses a file's name among the `columns`, which would leave the command waiting on standard input. `has_input` says
