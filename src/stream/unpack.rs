@@ -1,12 +1,8 @@
 //! Gets at the text of an input: it unpacks gzip, takes a sheet from a spreadsheet, and refuses other binary files.
 
-use std::io::{self, Read};
-
-use flate2::read::MultiGzDecoder;
-
 use super::description::Packing;
 use super::guess::{Binary, WantedNames, is_enough_to_tell};
-use super::input::{Reader, SampledInput};
+use super::input::{Gunzip, Reader, SampledInput};
 use super::options::Options;
 use crate::config::Input;
 use crate::report::{Diagnostic, ErrorKind};
@@ -34,8 +30,7 @@ pub fn unpack(
     let mut binary = Binary::of(text.sample());
     if let Some(Binary::Gzip) = binary {
         let may_pause = text.has_paused();
-        (text, packing) =
-            (sampled(Box::new(Gunzip(MultiGzDecoder::new(text))), may_pause), Some(Packing::Gzip));
+        (text, packing) = (sampled(Box::new(Gunzip::new(text)), may_pause), Some(Packing::Gzip));
         binary = Binary::of(text.sample());
     }
     let invalid = |message: &str| Diagnostic::new(ErrorKind::Invalid, message);
@@ -48,21 +43,6 @@ pub fn unpack(
     };
     let (text, packing) = unpacked.map_err(|fault| fault.about(&name))?;
     Ok(Unpacked { name, text, packing })
-}
-
-/// Unpacks gzip, and says in plain words if it is damaged.
-struct Gunzip(MultiGzDecoder<SampledInput>);
-
-impl Read for Gunzip {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => io::Error::other("the gzip file is cut short"),
-            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => {
-                io::Error::other(format!("the gzip file is damaged ({error})"))
-            }
-            _ => error,
-        })
-    }
 }
 
 #[cfg(not(feature = "spreadsheets"))]
@@ -84,6 +64,8 @@ fn sheet_of(
     wanted: &WantedNames,
     limits: &Limits,
 ) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
+    use std::io::Read;
+
     use super::guess::{TableHints, find_table};
     use crate::document::Workbook;
     use crate::report::{abridged, listed};

@@ -60,6 +60,14 @@ fn gzip_is_read_with_all_its_members_and_never_short() {
 }
 
 #[test]
+fn zeros_after_a_member_of_gzip_are_padding() {
+    let padded = [gzip("x\n1\n"), vec![0; 3], gzip("2\n"), vec![0; 512]].concat();
+    assert_eq!(run(&bare(&["x"]), &padded).clean(), xs(&["1", "2"]));
+    let with_stray_bytes = [&padded[..], b"no member of gzip"].concat();
+    assert!(run(&bare(&["x"]), with_stray_bytes).outcome.unwrap_err().contains("damaged"));
+}
+
+#[test]
 fn a_file_that_is_not_read_is_named() {
     let noise: Vec<u8> = (0..2000u32).map(|n| (n.wrapping_mul(2_654_435_761) >> 13) as u8).collect();
     for (start, what) in [

@@ -6,11 +6,13 @@
 mod buffer;
 mod chunk;
 mod decode;
+mod gzip;
 mod list;
 mod sample;
 
 pub use buffer::InputBuffer;
 pub use chunk::{Chunk, ChunkContent, StreamPosition};
+pub use gzip::Gunzip;
 use list::ListSeeker;
 pub use sample::{Reader, SAMPLE_BYTES, SampledInput};
 
