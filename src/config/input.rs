@@ -160,7 +160,7 @@ fn sheets_of(name: &str, bytes: Vec<u8>, limits: &Limits) -> Result<Vec<Arc<Sour
     let (mut workbook, mut total_bytes) = (crate::document::Workbook::open(bytes, limits)?, 0);
     let count = workbook.sheet_names().len();
     let sheet = |index| {
-        let csv = workbook.csv(index)?;
+        let csv = workbook.csv(index, &|_, _| false)?.bytes;
         total_bytes += csv.len();
         limits.check(Limit::ConfigBytes, total_bytes)?;
         Ok(Source::new(

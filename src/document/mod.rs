@@ -18,6 +18,8 @@ mod path;
 mod render;
 #[cfg(feature = "spreadsheets")]
 mod sheet;
+#[cfg(feature = "stream")]
+mod sheet_notes;
 pub(crate) mod table;
 mod tree;
 #[cfg(feature = "xml")]
@@ -37,6 +39,8 @@ pub(crate) use parsed::{Document, EntryKind, EntryRole};
 pub(crate) use path::{Path, PathSegment};
 pub(crate) use render::{LaterTrees, Spacing};
 #[cfg(feature = "spreadsheets")]
-pub(crate) use sheet::Workbook;
+pub(crate) use sheet::{SheetCsv, Workbook};
+#[cfg(feature = "stream")]
+pub(crate) use sheet_notes::{NEVER_CALCULATED, SheetRemark};
 pub use tree::Tree;
 pub(crate) use tree::{TreeMember, TreeSize};

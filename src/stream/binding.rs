@@ -6,10 +6,11 @@ use std::ops::RangeInclusive;
 use index_vec::{IndexVec, index_vec};
 
 use super::csv::{Header, spellings};
-use super::description::{ColumnTraits, Description};
+use super::description::{ColumnTraits, Conventions, Description};
 use super::guess::{ColumnRole, MarkRole, WantedNames};
 use super::json::KeyTree;
 use super::needs::{Need, NoReading};
+use super::options::Options;
 use super::program::{RecordProgram, WhenAbsent};
 use super::reading::{FastRead, MarkerRead, depends_on_mark};
 use super::token::TokenIndex;
@@ -19,7 +20,7 @@ use crate::document::loose::DecimalMark;
 use crate::report::{Diagnostic, ErrorKind, nearest};
 use crate::schema::SchemaField;
 use crate::value::name::for_message;
-use crate::value::{TypeSet, UnionMember};
+use crate::value::{TypeSet, UnionMember, Value};
 
 /// Where the value of one input is found in a record, and how it is read.
 pub struct InputBinding {
@@ -85,9 +86,14 @@ pub enum Selection {
 }
 
 /// The names that `program` looks for in a header.
-pub fn wanted_names(program: &RecordProgram) -> WantedNames {
-    let mut wanted = WantedNames::default();
+pub fn wanted_names(program: &RecordProgram, options: &Options) -> WantedNames {
+    let mut wanted = WantedNames::with_markers(&options.markers);
     for input in program.first_inputs() {
+        let field = program.field(input);
+        if field.is_frame() {
+            wanted.push_frame(&spellings(field));
+        }
+        field.declaration.missing.iter().filter_map(Value::as_str).for_each(|word| wanted.push_marker(word));
         match (&program.inputs[input].need, &program.inputs[input].when_absent) {
             (Some(Need::Range(ends)), _) => ends.iter().for_each(|end| wanted.push(&[end.to_string()], true)),
             (_, WhenAbsent::BuiltIn(_)) => {}
@@ -114,11 +120,7 @@ pub fn places_in_table(program: &RecordProgram, header: &Header) -> Result<Input
         (_, WhenAbsent::BuiltIn(_)) if header.exact_columns(program.field(input).name()).is_empty() => {
             Ok(InputPlace::default())
         }
-        _ => {
-            let names = spellings(program.field(input));
-            let column = names.iter().find_map(|name| header.column_of(name).transpose());
-            Ok(column.transpose()?.into_iter().collect())
-        }
+        _ => Ok(header.column_of_field(program.field(input))?.into_iter().collect()),
     };
     program.inputs.indices().map(place).collect()
 }
@@ -182,24 +184,26 @@ pub fn column_roles(
     let mut roles = index_vec![ColumnRole::default(); width];
     for (input, place) in places.iter_enumerated() {
         let role = role_of(program.field(input), program.inputs[input].need.as_ref(), selection);
-        let may_be_date = role.may_be_date
-            || (program.reads_text_as_time && program.inputs[input].need != Some(Need::Selected));
+        let may_be_joined = program.reads_text_as_time
+            && !program.inputs[input].need.as_ref().is_some_and(Need::is_only_written);
+        let is_lone_total = program.lone_totals.iter().any(|it| it.cell == Some(program.field(input).index));
+        let by_others = ColumnRole {
+            may_be_time: may_be_joined,
+            may_be_date: may_be_joined,
+            has_traits: is_lone_total,
+            ..ColumnRole::default()
+        };
         for column in place.columns() {
-            let known: &mut ColumnRole = &mut roles[column];
-            known.mark = known.mark.max(role.mark);
-            known.has_traits |= role.has_traits
-                || program.lone_totals.iter().any(|it| it.cell == Some(program.field(input).index));
-            known.may_be_date |= may_be_date;
-            known.has_seconds |= role.has_seconds;
+            roles[column] = role.and(by_others).and(roles[column]);
         }
     }
     roles
 }
 
 fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> ColumnRole {
-    let number = ColumnRole { mark: MarkRole::Needs, ..ColumnRole::default() };
+    let number = ColumnRole { mark: MarkRole::Computed, ..ColumnRole::default() };
     let has_format = field.declaration.stored.time_keys().is_some_and(|keys| keys.format.is_some());
-    let time = ColumnRole { may_be_date: !has_format, has_seconds: !has_format, ..number };
+    let time = ColumnRole { may_be_time: true, may_be_date: !has_format, has_seconds: !has_format, ..number };
     match (need, field.declared.members()) {
         (None, [UnionMember::Timestamp]) | (Some(Need::Time(_)), _) => time,
         (None, [UnionMember::Any]) => number,
@@ -211,13 +215,19 @@ fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> Co
             ColumnRole { mark: MarkRole::None, has_traits: *no_reading == NoReading::AsOptional, ..number }
         }
         (Some(Need::Selected), _) if selection == Selection::AsText => {
-            ColumnRole { mark: MarkRole::Shows, ..number }
+            ColumnRole { mark: MarkRole::Copied, ..number }
         }
-        (Some(Need::Selected), _) => ColumnRole { has_traits: selection == Selection::ToJson, ..number },
+        (Some(Need::Selected), _) if selection == Selection::ToJson => {
+            ColumnRole { mark: MarkRole::Printed, has_traits: true, may_be_code: true, ..number }
+        }
+        (Some(Need::Selected), _) => ColumnRole { mark: MarkRole::Printed, ..number },
         (Some(Need::Optional | Need::Added(_)), _) => ColumnRole { has_traits: true, ..number },
-        (Some(Need::Ordered(_) | Need::Measured), _) => {
-            ColumnRole { has_traits: true, has_seconds: false, ..time }
-        }
+        (Some(Need::Ordered(_) | Need::Measured), _) => ColumnRole {
+            has_traits: true,
+            is_measured: need == Some(&Need::Measured),
+            has_seconds: false,
+            ..time
+        },
         _ => number,
     }
 }
@@ -226,7 +236,7 @@ fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> Co
 pub fn bindings(
     program: &RecordProgram,
     places: InputPlaces,
-    description: &Description,
+    (description, conventions): (&Description, &Conventions),
     selection: Selection,
     output_mark: DecimalMark,
 ) -> IndexVec<InputIndex, InputBinding> {
@@ -248,7 +258,13 @@ pub fn bindings(
             (Some(Need::Selected), _) => Some(Need::Optional),
             _ => need.cloned(),
         };
-        let follows_mark = need == Some(&Need::Selected) && selection == Selection::AsTextWithMark;
+        // The numbers of a sheet have a point, so its text must get one too where that is known to have a comma.
+        let has_comma = |column| conventions.mark_of(column).mark == Some(DecimalMark::Comma);
+        let follows_mark = need.is_some_and(Need::is_only_written)
+            && match selection {
+                Selection::AsText => description.is_spreadsheet() && place.columns().any(has_comma),
+                _ => selection == Selection::AsTextWithMark,
+            };
         InputBinding {
             fast_read: FastRead::of(field, read_as.as_ref(), MarkerRead::of(read_as.as_ref(), traits)),
             text_if_mark: follows_mark.then_some(output_mark),

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::bytes::skip_digits;
 use crate::document::loose::{DecimalMark, plain_digits};
 use crate::value::time::{DateStyle, DateText};
 use crate::value::{Exact, NotANumber};
@@ -12,10 +13,10 @@ const MARKER_WORDS: [&str; 10] =
 
 /// Whether `cell` is one of the usual words for no reading.
 #[inline]
-pub fn is_marker_word(cell: &str) -> bool {
-    let cell = cell.trim_ascii();
-    matches!(cell.as_bytes(), [b'n' | b'N' | b'u' | b'U' | b'-' | b'#', ..])
-        && MARKER_WORDS.iter().any(|word| word.eq_ignore_ascii_case(cell))
+pub fn is_marker_word(cell: impl AsRef<[u8]>) -> bool {
+    let cell = cell.as_ref().trim_ascii();
+    matches!(cell, [b'n' | b'N' | b'u' | b'U' | b'-' | b'#', ..])
+        && MARKER_WORDS.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell))
 }
 
 /// The text in `="123"`, which is how portals keep a spreadsheet from reading a long id as a number.
@@ -65,14 +66,24 @@ pub fn spells_date(cell: &str) -> bool {
     date_in(cell).is_some()
 }
 
-/// Whether `cell` would be out of place in a unit row or a footer, although it is no number and no date: it is a time of
-/// day, or a marker other than a dash.
-pub fn belongs_in_record(cell: &str) -> bool {
-    let is_clock = matches!(
-        cell.trim().as_bytes(),
+fn starts_with_clock(cell: &str) -> bool {
+    matches!(
+        cell.as_bytes(),
         [b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'9', ..] | [b'0'..=b'9', b':', b'0'..=b'9', ..]
-    );
-    is_clock || (is_marker_word(cell) && !cell.contains('-'))
+    )
+}
+
+/// Whether `cell` is bytes in hex, such as `2f61` or `0x2F 0x61`.
+pub fn spells_hex(cell: &str) -> bool {
+    let mut groups = cell.split([' ', ':', '-']).map(|group| group.strip_prefix("0x").unwrap_or(group));
+    groups.all(|group| {
+        !group.is_empty() && group.len() % 2 == 0 && group.bytes().all(|byte| byte.is_ascii_hexdigit())
+    })
+}
+
+/// Whether `cell` is more likely bytes in hex than a word, as `ca12` is and `face` is not.
+pub fn looks_like_hex(cell: &str) -> bool {
+    cell.contains(|c: char| c.is_ascii_digit()) && spells_hex(cell.trim())
 }
 
 /// Whether `cell` shows that its column holds codes: digits with a leading zero, or a hex word that is no number.
@@ -90,6 +101,8 @@ pub enum CellKind {
     Marker,
     Number,
     Date,
+    /// A time of day.
+    Clock,
     Text,
 }
 
@@ -100,6 +113,7 @@ impl CellKind {
             cell if is_marker_word(cell) => CellKind::Marker,
             cell if spells_number(wrapped_text(cell).unwrap_or(cell)) => CellKind::Number,
             cell if spells_date(cell) => CellKind::Date,
+            cell if starts_with_clock(cell) => CellKind::Clock,
             _ => CellKind::Text,
         }
     }
@@ -108,6 +122,52 @@ impl CellKind {
     pub fn is_value(self) -> bool {
         matches!(self, CellKind::Number | CellKind::Date)
     }
+
+    /// Whether the cell is read as text, unless something says otherwise.
+    pub fn is_text(self) -> bool {
+        matches!(self, CellKind::Clock | CellKind::Text)
+    }
+}
+
+/// What a cell in a column of times spells.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum TimeCell {
+    Date,
+    Seconds,
+    /// A number that would fall before March 1973 as Unix seconds, as 0 and a spreadsheet's count of days do.
+    SmallNumber,
+    Other,
+}
+
+impl TimeCell {
+    pub fn of(cell: &str) -> TimeCell {
+        let cell = cell.trim();
+        match TimeCell::is_seconds(cell.as_bytes()) {
+            true if skip_digits(cell.as_bytes(), 0) < 9 => TimeCell::SmallNumber,
+            true => TimeCell::Seconds,
+            false if is_compact_date(cell.as_bytes()) || spells_date(cell) => TimeCell::Date,
+            false => TimeCell::Other,
+        }
+    }
+
+    /// Whether `cell` is a plain number that is no date.
+    #[inline(always)]
+    pub fn is_seconds(cell: &[u8]) -> bool {
+        let cell = cell.trim_ascii();
+        let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
+        match &unsigned[skip_digits(unsigned, 0)..] {
+            [] => !unsigned.is_empty() && !is_compact_date(cell),
+            [b'.' | b',', fraction @ ..] => !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit),
+            _ => false,
+        }
+    }
+}
+
+/// Whether `cell` is written as `20240301` is.
+#[inline]
+fn is_compact_date(cell: &[u8]) -> bool {
+    matches!(cell, [b'1', b'9', _, _, _, _, _, _] | [b'2', b'0' | b'1', _, _, _, _, _, _])
+        && cell.iter().all(u8::is_ascii_digit)
 }
 
 /// What a cell says of the decimal mark.
@@ -119,6 +179,7 @@ pub enum MarkEvidence {
     /// The cell is a different number under each mark, as `1.234` is.
     Ambiguous,
 }
+
 /// Works out what the text of a cell says about the decimal mark.
 pub fn mark_evidence(cell: &str) -> MarkEvidence {
     let cell = cell.trim();

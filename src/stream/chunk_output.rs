@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
 
-use super::description::Doubt;
+use super::guess::ColumnSums;
 use super::held::HeldRecords;
+use super::input::MayBeTotals;
 use super::json::KeySample;
+use super::watch::PlacedClue;
 use crate::batch::InputIndex;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::series::Groups;
@@ -20,8 +22,12 @@ pub const MAX_REPORTED: u64 = 5;
 pub enum WarningTopic {
     /// The input is read as Windows-1252.
     Encoding,
-    /// The decimal mark or the order of dates is a guess.
-    Guess(Doubt),
+    /// The header stands again, as it was or with other columns.
+    RepeatedHeader { is_changed: bool },
+    /// A row of totals is passed over.
+    Totals,
+    /// A row that may have totals counts as a record.
+    SuspectedTotals,
     /// A footer is passed over, or a JSON document that lacks the list of records.
     PassedOver,
     /// A time without an offset is taken as UTC.
@@ -54,7 +60,8 @@ pub enum WarningTopic {
 impl WarningTopic {
     /// Whether each input gets this warning anew, because it is about a guess for that input alone.
     pub fn is_repeated_per_input(self) -> bool {
-        matches!(self, WarningTopic::Encoding | WarningTopic::Guess(_) | WarningTopic::PassedOver)
+        use WarningTopic::*;
+        matches!(self, Encoding | RepeatedHeader { .. } | Totals | SuspectedTotals | PassedOver)
     }
 }
 
@@ -73,6 +80,12 @@ pub struct ChunkOutput {
     pub errors: u64,
     /// The reports, each with the number of records that had been counted when it arose.
     pub reports: Vec<(u64, Report)>,
+    /// What the first of these records has to do with the guesses about the input.
+    pub clues: Vec<PlacedClue>,
+    /// The sums of the records' columns, and whether a new table starts with them or they may be its totals.
+    pub column_sums: ColumnSums,
+    pub starts_table: bool,
+    pub may_be_totals: Option<MayBeTotals>,
     /// What the ordered stage is to go on with: the records themselves, or their sums.
     pub held: Option<HeldRecords>,
     pub sums: Option<Box<Sums>>,

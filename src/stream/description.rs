@@ -5,11 +5,13 @@ use std::ops::RangeInclusive;
 
 use index_vec::IndexVec;
 
+use super::cell::CellKind;
 use super::csv::Header;
 use super::options::Format;
-use super::token::TokenIndex;
+use super::token::{TokenIndex, TokenKind};
+use crate::document::SheetRemark;
 use crate::document::loose::DecimalMark;
-use crate::value::time::DateOrders;
+use crate::value::time::{ClockPair, DateOrders, DateStyle, Suffix};
 
 /// The description of one input.
 pub struct Description {
@@ -21,8 +23,12 @@ pub struct Description {
     pub header: Option<Header>,
     /// The lines at the top of a table that are not records.
     pub passed_over: Vec<PassedOver>,
+    /// What the first records of a table have in each column.
+    pub kinds: IndexVec<TokenIndex, CellKind>,
     /// What the sample shows of each column, or of each key that is read.
     pub columns: IndexVec<TokenIndex, ColumnTraits>,
+    /// What has to be said of a spreadsheet's columns, if they are used.
+    pub remarks: Vec<(usize, SheetRemark)>,
 }
 
 impl Description {
@@ -35,9 +41,14 @@ impl Description {
         self.header.as_ref().is_some_and(|header| header.dialect.separator == b',')
     }
 
-    /// The decimal mark of cells without quotes. Between commas it can only be the point.
-    pub fn bare_mark(&self, conventions: &Conventions) -> Option<DecimalMark> {
-        if self.has_commas() { Some(DecimalMark::Point) } else { conventions.mark }
+    /// The decimal mark of the tokens of one `kind` in `column`. Between commas, a cell without quotes can only have the
+    /// point, and so can a number in a spreadsheet.
+    #[inline]
+    pub fn mark_of(&self, column: TokenIndex, kind: TokenKind, conventions: &Conventions) -> KnownMark {
+        match kind == TokenKind::Bare && self.has_commas() {
+            true => KnownMark::certain(DecimalMark::Point),
+            false => conventions.mark_of(column),
+        }
     }
 
     pub fn traits_of(&self, column: TokenIndex) -> ColumnTraits {
@@ -73,6 +84,10 @@ pub enum PassedOver {
     Units(RangeInclusive<usize>),
     /// Lines after the last record.
     Footer(RangeInclusive<usize>),
+    /// The header again, as in files that were joined, with the title and the unit rows that belong to it.
+    Header(RangeInclusive<usize>),
+    /// A final row that has the totals of the columns.
+    Totals(RangeInclusive<usize>),
 }
 
 /// Writes the lines and their role, as in `lines 1 to 3 (above the table)`.
@@ -82,6 +97,8 @@ impl std::fmt::Display for PassedOver {
             PassedOver::Title(lines) => (lines, "above the table"),
             PassedOver::Units(lines) => (lines, "under the header"),
             PassedOver::Footer(lines) => (lines, "a footer"),
+            PassedOver::Header(lines) => (lines, "the header again"),
+            PassedOver::Totals(lines) => (lines, "a row of totals"),
         };
         match (lines.start(), lines.end()) {
             (first, last) if first == last => write!(f, "line {first} ({role})"),
@@ -95,10 +112,12 @@ impl std::fmt::Display for PassedOver {
 pub struct ColumnTraits {
     /// Whether a cell spells a number or a date.
     pub has_number_or_date: bool,
+    pub has_date: bool,
     /// Whether a cell has text that is no marker.
     pub has_text: bool,
     /// Whether a cell is a code, such as `007`.
     pub has_code: bool,
+    pub suffixes: Suffixes,
 }
 
 impl ColumnTraits {
@@ -106,36 +125,113 @@ impl ColumnTraits {
     pub fn and(self, other: ColumnTraits) -> ColumnTraits {
         ColumnTraits {
             has_number_or_date: self.has_number_or_date || other.has_number_or_date,
+            has_date: self.has_date || other.has_date,
             has_text: self.has_text || other.has_text,
             has_code: self.has_code || other.has_code,
+            ..self
         }
     }
+
     /// Whether a marker such as `NA` means no reading here. Among country codes it does not.
     pub fn markers_mean_null(self) -> bool {
         self.has_number_or_date || !self.has_text
     }
 }
 
-/// How a file writes its numbers and dates. A pipe may show that only after its sample, so each chunk has its own.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Conventions {
-    /// The decimal mark of numbers in text, if it is known.
-    pub mark: Option<DecimalMark>,
-    /// Where the separator is a comma: the columns whose quoted cells have a decimal comma, in rising order.
-    pub quoted_commas: Vec<TokenIndex>,
-    pub dates: DateOrders,
+/// What the times of a column show of whether `04:00-05:00` is a range, or a time with an offset.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Suffixes {
+    /// The signs of ranges, less the signs of offsets. Each side can have a few where the clocks change.
+    lead_of_ranges: i64,
+    /// The last such time, and whether any could be either.
+    pub last: Option<ClockPair>,
+    has_ambiguous: bool,
 }
 
-impl Conventions {
-    /// The decimal mark of the quoted cells in `column`.
-    pub fn quoted_mark(&self, column: TokenIndex) -> Option<DecimalMark> {
-        if self.quoted_commas.binary_search(&column).is_ok() { Some(DecimalMark::Comma) } else { self.mark }
+impl Suffixes {
+    /// An offset stays the same from one time to the next. The end of a range moves with its start.
+    pub fn add(&mut self, pair: ClockPair) {
+        self.has_ambiguous |= pair.certain.is_none();
+        self.lead_of_ranges += match (self.last.replace(pair), pair.certain) {
+            (Some(last), _) if last == pair => 0,
+            (_, Some(certain)) => {
+                if certain == Suffix::EndOfRange {
+                    1
+                } else {
+                    -1
+                }
+            }
+            (Some(last), _) if last.second == pair.second => -1,
+            (Some(last), _) => i64::from(last.is_range_like(pair)),
+            (None, _) => 0,
+        };
+    }
+
+    pub fn shown(self) -> Option<Suffix> {
+        (self.lead_of_ranges != 0).then_some(if self.lead_of_ranges > 0 {
+            Suffix::EndOfRange
+        } else {
+            Suffix::Offset
+        })
+    }
+
+    pub fn is_in_doubt(self) -> bool {
+        self.has_ambiguous && self.shown().is_none()
+    }
+
+    /// What another input starts from: the same verdict, which a few times of its own can overturn.
+    pub fn for_next_input(self) -> Suffixes {
+        Suffixes { lead_of_ranges: self.lead_of_ranges.signum(), has_ambiguous: false, ..self }
     }
 }
 
-/// A convention that may have to be taken on weak evidence, which gets a warning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Doubt {
-    Mark,
-    DateOrder,
+/// How firm the ground of a guess is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Basis {
+    /// An option has said so, or the input's own cells allow nothing else.
+    #[default]
+    Certain,
+    /// It is the usual way, and nothing speaks against it.
+    Assumed,
+    /// It is only the likelier way, which gets a warning.
+    Doubtful,
+}
+
+/// The decimal mark of some cells, if there is one to read them by.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct KnownMark {
+    pub mark: Option<DecimalMark>,
+    pub basis: Basis,
+}
+
+impl KnownMark {
+    pub fn certain(mark: DecimalMark) -> KnownMark {
+        KnownMark { mark: Some(mark), basis: Basis::Certain }
+    }
+}
+
+/// How a file writes its numbers and dates. A pipe may show that only after its sample, so each chunk has its own.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Conventions {
+    /// The decimal mark of numbers in text.
+    pub mark: KnownMark,
+    /// The columns that have shown a mark for themselves alone, in rising order.
+    pub column_marks: Vec<(TokenIndex, DecimalMark)>,
+    /// The mark that any of the file's numbers point to, even where that is too little to read a cell by.
+    pub likely_mark: Option<DecimalMark>,
+    pub dates: DateOrders,
+    /// The basis of the order of dates with points, and of those with slashes.
+    pub basis_of_points: Basis,
+    pub basis_of_slashes: Basis,
+}
+
+impl Conventions {
+    pub fn mark_of(&self, column: TokenIndex) -> KnownMark {
+        let own = self.column_marks.binary_search_by_key(&column, |&(column, _)| column);
+        own.map_or(self.mark, |position| KnownMark::certain(self.column_marks[position].1))
+    }
+
+    pub fn basis_of_order(&self, style: DateStyle) -> Basis {
+        if style == DateStyle::Points { self.basis_of_points } else { self.basis_of_slashes }
+    }
 }

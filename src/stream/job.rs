@@ -1,13 +1,16 @@
 //! Decides all that can be decided about one input before its first record is computed.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::binding::{self, InputBinding, Selection};
+use super::binding::{self, InputBinding, InputPlaces, Selection};
 use super::buffer_pool::BufferPool;
-use super::description::{Description, Packing};
-use super::guess::Lookalike;
+use super::cell::CellKind;
+use super::csv::loose_name;
+use super::description::{ColumnTraits, Description, Packing};
+use super::guess::{ColumnRole, Lookalike, MarkRole};
 use super::json::{KeyTree, Scanner};
 use super::options::Options;
 use super::output::RowLayout;
@@ -16,6 +19,8 @@ use super::program::RecordProgram;
 use super::reader::{OpenInput, RecordReader};
 use super::reports;
 use super::scan::RecordSyntax;
+use super::token::TokenIndex;
+use super::watch::WatchPlan;
 use crate::batch::InputIndex;
 use crate::report::Diagnostic;
 
@@ -27,19 +32,34 @@ pub struct Job {
     pub syntax: RecordSyntax,
     pub bindings: IndexVec<InputIndex, InputBinding>,
     pub layout: RowLayout,
+    pub watch: WatchPlan,
+    /// The columns that are summed up to the end of a table, to be held against a row of totals.
+    pub summed: Option<Vec<TokenIndex>>,
     pub buffer_pool: BufferPool,
     /// The warnings about the top of the input, which are reported before any of its rows is written.
     pub warnings: Vec<Diagnostic>,
 }
 
+/// What the inputs of a run have settled for those after them.
+#[derive(Default)]
+pub struct Precedents {
+    /// The form of the output, which the first input decides.
+    pub plan: Option<OutputPlan>,
+    /// What each column has held, by its loose name. A month without a code still belongs to a column of codes.
+    traits: HashMap<String, ColumnTraits>,
+}
+
 impl Job {
-    /// `plan` is the form of the output, which the first input of a run decides.
+    /// `is_alone` says that the run has no other input.
     pub fn new(
         program: &Arc<RecordProgram>,
         options: &Options,
         mut input: OpenInput,
-        plan: &mut Option<OutputPlan>,
+        precedents: &mut Precedents,
+        is_alone: bool,
     ) -> Result<(Job, RecordReader), Diagnostic> {
+        let Precedents { plan, traits } = precedents;
+        let is_first = plan.is_none();
         let mut warnings = std::mem::take(&mut input.warnings);
         let (mut keys, nesting, header) =
             (KeyTree::new(), program.limits().nesting, input.description.header.as_ref());
@@ -55,11 +75,34 @@ impl Job {
         };
         let selection = OutputPlan::selection(plan.as_ref(), options, &input.description);
         let mut roles = binding::column_roles(program, &places, width, selection);
-        if options.keeps_input && selection == Selection::ToJson && header.is_some() {
-            roles.iter_mut().for_each(|role| role.has_traits = true);
+        for role in &mut roles {
+            let is_kept = options.keeps_input && selection == Selection::ToJson && header.is_some();
+            role.has_traits |= is_kept;
+            // A string in JSON stays a string, so only the cells of a table can be taken for what they are not.
+            role.may_be_code = (role.may_be_code && header.is_some()) || is_kept;
         }
+        let names = column_names(program, &input.description, &places, width);
+        let known = |name: &Arc<str>| traits.get(&loose_name(name)).copied().unwrap_or_default();
+        input.description.columns =
+            if is_first { IndexVec::new() } else { names.iter().map(known).collect() };
+        let summed = input.footer.is_some().then(|| summed_columns(&input.description, &roles));
         let needs_order = program.time_settings().date_order.is_none();
-        let (description, mut reader) = input.sample(&syntax, roles, options, needs_order);
+        let (description, mut reader) = input.sample(&syntax, roles.clone(), options, needs_order);
+        let conventions = reader.sampler.conventions_so_far();
+        if !is_alone {
+            let for_next = |it: &ColumnTraits| ColumnTraits { suffixes: it.suffixes.for_next_input(), ..*it };
+            traits.extend(
+                names.iter().map(|name| loose_name(name)).zip(description.columns.iter().map(for_next)),
+            );
+        }
+        let is_used = |column: usize| places.iter().flat_map(|place| place.columns()).any(|it| it == column);
+        for &(column, remark) in description.remarks.iter().filter(|&&(column, _)| is_used(column)) {
+            warnings.extend(reports::sheet_remark(
+                &description.name,
+                &names[TokenIndex::new(column)],
+                remark,
+            ));
+        }
 
         // A list in JSON is what `sum(x)` is for, so only a cell or a number gets the warning.
         let is_plain = |cell| {
@@ -69,7 +112,7 @@ impl Job {
             input.is_some_and(|input| places[input].columns().any(has_number))
         };
         let lone_totals =
-            program.lone_totals.iter().filter(|total| plan.is_none() && total.cell.is_none_or(is_plain));
+            program.lone_totals.iter().filter(|total| is_first && total.cell.is_none_or(is_plain));
         warnings.extend(lone_totals.take(1).map(|total| total.warning.clone()));
 
         let plan = match plan {
@@ -101,7 +144,22 @@ impl Job {
             );
         }
         let job = Job {
-            bindings: binding::bindings(program, places, &description, selection, plan.mark()),
+            bindings: binding::bindings(
+                program,
+                places,
+                (&description, &conventions),
+                selection,
+                plan.mark(),
+            ),
+            watch: WatchPlan {
+                guesses_order: needs_order && roles.iter().any(|role| role.may_be_date),
+                output_mark: plan.mark_to_watch(program, &description, &conventions, is_first),
+                has_other_inputs: !is_alone,
+                roles,
+                names,
+                conventions,
+            },
+            summed,
             program: Arc::clone(program),
             options: options.clone(),
             buffer_pool: reader.buffer_pool(),
@@ -112,4 +170,33 @@ impl Job {
         };
         Ok((job, reader))
     }
+}
+
+/// The name of each of the `width` tokens of a record: its heading, or the field that is read from it.
+fn column_names(
+    program: &RecordProgram,
+    input: &Description,
+    places: &InputPlaces,
+    width: usize,
+) -> IndexVec<TokenIndex, Arc<str>> {
+    if let Some(header) = &input.header {
+        return header.names.indices().map(|column| header.label(column).into()).collect();
+    }
+    let mut names = index_vec::index_vec![Arc::default(); width];
+    for (input, place) in places.iter_enumerated() {
+        place.columns().for_each(|column| names[column] = Arc::clone(&program.field(input).declaration.name));
+    }
+    names
+}
+
+/// The columns of numbers that are computed with, since a row of totals would spoil those, or else the last one.
+fn summed_columns(input: &Description, roles: &IndexVec<TokenIndex, ColumnRole>) -> Vec<TokenIndex> {
+    let has_numbers = |&column: &TokenIndex| {
+        !input.kinds.get(column).is_some_and(|kind| kind.is_text() || *kind == CellKind::Date)
+    };
+    let is_computed =
+        |&column: &TokenIndex| roles[column].mark == MarkRole::Computed && !roles[column].has_seconds;
+    let computed: Vec<TokenIndex> = roles.indices().filter(has_numbers).filter(is_computed).collect();
+    let last = roles.indices().rfind(|&column| input.kinds.get(column) == Some(&CellKind::Number));
+    if computed.is_empty() { last.into_iter().collect() } else { computed }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::binding::wanted_names;
 use super::compile::{MapSources, SeriesSources};
 use super::inspect::Inspection;
-use super::job::Job;
+use super::job::{Job, Precedents};
 use super::open::open;
 use super::options::Options;
 use super::tally::Tally;
@@ -254,20 +254,26 @@ impl Mapper {
 
         let keeps_input = self.options.keeps_input && self.sources.series.by.is_none();
         let options = &Options { keeps_input, ..self.options.for_rows() };
-        let (wanted, limits) = (wanted_names(&program), program.limits());
+        let (wanted, limits) = (wanted_names(&program, options), program.limits());
         let mut tally = Tally::new(&program, &self.sources.fields, &self.options, &mut output, &mut report);
-        let (mut inputs, mut plan) = (inputs.into_iter().peekable(), None);
+        let (mut inputs, mut precedents) = (inputs.into_iter().peekable(), Precedents::default());
         while let Some(input) = inputs.next().filter(|_| !tally.is_stopped()) {
-            let (text, is_last) = (unpack(&input, options, &wanted, limits)?, inputs.peek().is_none());
-            let is_alone = is_last && plan.is_none();
+            let (text, is_last) =
+                (unpack(&input, options, &wanted, &self.sources.fields)?, inputs.peek().is_none());
+            let is_alone = is_last && precedents.plan.is_none();
             if text.text.is_blank() && !is_alone {
                 continue;
             }
-            let may_have_lists = plan.is_none() && options.records.is_none();
+            let may_have_lists = precedents.plan.is_none() && options.records.is_none();
             let sample = text.text.sample().trim_ascii_start().starts_with(b"{").then(|| text.text.sample());
             tally.names.json_sample.extend_from_slice(sample.filter(|_| may_have_lists).unwrap_or_default());
-            let (job, reader) =
-                Job::new(&program, options, open(text, options, &wanted, limits)?, &mut plan)?;
+            let (job, reader) = Job::new(
+                &program,
+                options,
+                open(text, options, &wanted, limits)?,
+                &mut precedents,
+                is_alone,
+            )?;
             let job = Arc::new(job);
             tally.start_input(&job, is_alone)?;
             threads::run(&job, reader, threads, &mut tally)?;
@@ -282,6 +288,6 @@ impl Mapper {
     ///
     /// Fails with [`Failure::Input`] if the input cannot be read, or its header cannot be used.
     pub fn inspect(&self, input: &Input) -> Result<Inspection, Failure> {
-        Ok(Inspection::of(input, &self.options, self.sources.fields.engine())?)
+        Ok(Inspection::of(input, &self.options, &self.sources.fields)?)
     }
 }

@@ -19,6 +19,10 @@ impl AddedMarkers {
         self.0.is_empty()
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(text, _)| text.as_str())
+    }
+
     /// Whether `cell` is one of these markers. A number matches however it is written, so `-9999` matches `-9999.0`.
     pub fn has(&self, cell: &str, mark: Option<DecimalMark>) -> bool {
         let cell = cell.trim();

@@ -36,6 +36,7 @@ mod cell;
 mod chunk_output;
 mod compile;
 mod csv;
+mod described;
 mod description;
 mod guess;
 mod held;
@@ -70,6 +71,7 @@ mod tests;
 mod threads;
 mod token;
 mod unpack;
+mod watch;
 mod worker;
 
 pub use description::{Packing, PassedOver};

@@ -7,7 +7,8 @@ use encoding_rs::{Encoding, UTF_8};
 use super::csv::Header;
 use super::description::{Description, Packing, PassedOver};
 use super::guess::{
-    FooterFinder, Framing, TableHints, WantedNames, detect_framing, find_table, stated_separator,
+    FooterFinder, Framing, RepeatFinder, TableHints, WantedNames, detect_framing, find_table,
+    stated_separator,
 };
 use super::input::{ChunkReader, InputBuffer};
 use super::options::{Format, Options};
@@ -23,7 +24,7 @@ pub fn open(
     wanted: &WantedNames,
     limits: &Limits,
 ) -> Result<OpenInput, Diagnostic> {
-    let Unpacked { name, text, packing } = input;
+    let Unpacked { name, text, packing, remarks } = input;
     let is_spreadsheet = matches!(packing, Some(Packing::Spreadsheet { .. }));
     let encoding = if is_spreadsheet {
         Some(UTF_8)
@@ -59,9 +60,12 @@ pub fn open(
             format,
             header: None,
             passed_over: Vec::new(),
+            kinds: Default::default(),
             columns: Default::default(),
+            remarks,
         },
         chunks: ChunkReader::new(buffer, limit),
+        repeats: None,
         footer: None,
         warnings: Vec::new(),
     };
@@ -87,7 +91,7 @@ fn read_top(
     wanted: &WantedNames,
     limits: &Limits,
 ) -> Result<(), Diagnostic> {
-    let OpenInput { description, chunks, footer, warnings } = input;
+    let OpenInput { description, chunks, repeats, footer, warnings } = input;
     let (buffer, name) = (&mut chunks.buffer, description.name.clone());
     let invalid = |message: String| Diagnostic::new(ErrorKind::Invalid, message).about(&name);
     let header_line = options.header_line.flatten().map(usize::from);
@@ -113,7 +117,7 @@ fn read_top(
         _ => stated.map(|(separator, _)| separator),
     };
     let position = buffer.position();
-    let table = buffer.read_until_decided(limits.record_bytes, |start, is_complete| {
+    let mut table = buffer.read_until_decided(limits.record_bytes, |start, is_complete| {
         let first_record = first_row.map(|line| position.offset_of_line(line, start).unwrap_or(usize::MAX));
         let is_first_row_header = options.header_line.map(|line| line.is_some());
         find_table(start, is_complete, TableHints { separator, is_first_row_header, first_record, wanted })
@@ -141,7 +145,7 @@ fn read_top(
         warnings.push(reports::passed_over(&name, &description.passed_over));
     }
 
-    let mut header = match table.header {
+    let mut header = match table.header.clone() {
         Some(row) => Header::read(row.clone(), line_of(row.start), table.separator, &top.bytes, &source)?,
         None => Header::of_positions(table.width, table.separator, buffer.pending()),
     };
@@ -150,9 +154,18 @@ fn read_top(
     if is_guess && (table.is_first_row_odd || options.keeps_input) {
         warnings.push(reports::no_header(&name));
     }
+    // A header that is kept is not lost, even if it is a record.
+    if let Some(line) = header.line.filter(|_| table.is_header_in_doubt && !options.keeps_input) {
+        warnings.push(reports::header_in_doubt(&name, line));
+    }
+    if stated.is_some() {
+        table.title_rows.insert(0, vec!["sep=".to_owned()]);
+    }
+    *repeats = RepeatFinder::new(&header, &table);
+    description.kinds = table.shape.kinds.iter().copied().collect();
     description.format = if table.separator == b'\t' { Format::Tsv } else { Format::Csv };
     description.header = Some(header);
-    *footer = table.has_values.then(|| FooterFinder::new(table.separator));
+    *footer = table.shape.has_values.then(|| FooterFinder::new(table.separator, table.shape));
     chunks.split_rows(table.separator);
     Ok(())
 }

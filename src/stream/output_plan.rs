@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::binding::{InputPlaces, Selection, replaced_column};
 use super::bytes::is_line_end;
 use super::csv::Header;
-use super::description::Description;
+use super::description::{Basis, Conventions, Description, KnownMark};
 use super::input::{Chunk, ChunkContent};
 use super::json::{KeyTree, Scanner};
 use super::options::{Format, Options};
@@ -33,6 +33,9 @@ pub struct OutputPlan {
     separator: u8,
     /// Whether numbers are written with a decimal comma.
     has_comma: bool,
+    /// Whether that follows the input's mark, which the first sample may not have shown for certain.
+    follows_mark: bool,
+    is_mark_certain: bool,
     /// The input's columns that CSV output passes on: the heading of each, and the name that finds it in an input.
     kept: Vec<(String, String)>,
 }
@@ -83,7 +86,9 @@ impl OutputPlan {
         };
         let follows_mark =
             first.header.is_some() && separator != b',' && (keeps_dialect || options.keeps_input);
-        let has_comma = follows_mark && reader.sampler.mark_finder().likely() == Some(DecimalMark::Comma);
+        let conventions = reader.sampler.conventions_so_far();
+        let has_comma = follows_mark && mark_of_kept_cells(first, &conventions) == Some(DecimalMark::Comma);
+        let is_mark_certain = conventions.mark.basis == Basis::Certain;
         let kept = match &first.header {
             _ if !options.keeps_input || !format.is_delimited() => Vec::new(),
             Some(header) => header
@@ -93,7 +98,24 @@ impl OutputPlan {
                 .collect(),
             None => first_keys(reader, nesting).into_iter().map(|key| (key.clone(), key)).collect(),
         };
-        OutputPlan { format, separator, has_comma, kept }
+        OutputPlan { format, separator, has_comma, follows_mark, is_mark_certain, kept }
+    }
+
+    /// The decimal mark of the output, if a number with the other mark would show that it was chosen too early, or would
+    /// be kept beside it. `is_first` says that the input is the one that the plan was made from.
+    pub fn mark_to_watch(
+        &self,
+        program: &RecordProgram,
+        input: &Description,
+        conventions: &Conventions,
+        is_first: bool,
+    ) -> Option<DecimalMark> {
+        let computes = program.columns.iter().any(|column| !column.is_selected);
+        let is_same = conventions.mark == KnownMark::certain(self.mark());
+        let keeps_later_cells = !is_first && !self.kept.is_empty();
+        let is_open = (computes && !self.is_mark_certain) || keeps_later_cells;
+        (self.follows_mark && is_open && !is_same && input.header.is_some() && !input.has_commas())
+            .then(|| self.mark())
     }
 
     /// The decimal mark of the output.
@@ -114,7 +136,7 @@ impl OutputPlan {
         let conventions = reader.sampler.conventions_so_far();
         let kept_column = |name: &String, token: TokenIndex| {
             let has_point = match header.dialect.separator {
-                b',' => conventions.quoted_mark(token) == Some(DecimalMark::Point),
+                b',' => conventions.mark_of(token).mark == Some(DecimalMark::Point),
                 _ => options.mark == Some(DecimalMark::Point),
             };
             let (traits, has_commas) = (input.traits_of(token), header.dialect.separator == b',');
@@ -176,7 +198,9 @@ impl OutputPlan {
                 format!("the column {} has no place to be kept in", for_message(&header.label(lost)));
             return refused(message, "the first input gives the header; put this one first, or write JSON");
         }
-        if self.has_comma && reader.sampler.mark_finder().likely() == Some(DecimalMark::Point) {
+        if self.has_comma
+            && mark_of_kept_cells(input, &reader.sampler.conventions_so_far()) == Some(DecimalMark::Point)
+        {
             let message =
                 "its numbers have a decimal point, but those of the first input have a comma".to_owned();
             return refused(message, "kept cells stay as they are, so name the columns in place of `--keep`");
@@ -223,6 +247,11 @@ impl OutputPlan {
         };
         RowLayout::csv(style, program, kept, options.has_bom)
     }
+}
+
+/// The decimal mark that the cells of `input` seem to have. The numbers of a sheet have a point, whatever its text has.
+fn mark_of_kept_cells(input: &Description, conventions: &Conventions) -> Option<DecimalMark> {
+    if input.is_spreadsheet() { Some(DecimalMark::Point) } else { conventions.likely_mark }
 }
 
 /// The keys of the first record that is well formed.

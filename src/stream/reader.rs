@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 
 use super::buffer_pool::BufferPool;
 use super::description::{Conventions, Description};
-use super::guess::{ColumnRole, FooterFinder, Sampler};
+use super::guess::{ColumnRole, FooterFinder, RepeatFinder, Sampler};
 use super::input::{Chunk, ChunkReader, Patience};
 use super::options::Options;
 use super::scan::RecordSyntax;
@@ -18,6 +18,7 @@ use crate::report::Diagnostic;
 pub struct OpenInput {
     pub description: Description,
     pub chunks: ChunkReader,
+    pub repeats: Option<RepeatFinder>,
     pub footer: Option<FooterFinder>,
     /// What has to be said about the top of the input.
     pub warnings: Vec<Diagnostic>,
@@ -26,6 +27,7 @@ pub struct OpenInput {
 /// Hands out the chunks of an input, each with the conventions that the sample has shown by then.
 pub struct RecordReader {
     chunks: ChunkReader,
+    repeats: Option<RepeatFinder>,
     footer: Option<FooterFinder>,
     pub sampler: Sampler,
     /// The chunks that have been examined, but not yet handed out.
@@ -44,10 +46,11 @@ impl OpenInput {
         options: &Options,
         needs_order: bool,
     ) -> (Description, RecordReader) {
-        let OpenInput { mut description, chunks, footer, .. } = self;
+        let OpenInput { mut description, chunks, repeats, footer, .. } = self;
         let sampler = Sampler::new(&description, syntax, roles, options, needs_order);
         let mut reader = RecordReader {
             chunks,
+            repeats,
             footer,
             sampler,
             ahead: VecDeque::new(),
@@ -66,14 +69,13 @@ impl RecordReader {
     /// that is read is in doubt.
     pub fn next(&mut self) -> Result<Option<Chunk>, Diagnostic> {
         self.peek(0);
-        let Some(mut chunk) = self.ahead.pop_front() else {
+        let Some(chunk) = self.ahead.pop_front() else {
             return self.end.replace(Ok(())).unwrap_or(Ok(())).map(|()| None);
         };
         let conventions = self.sampler.conventions();
         if conventions != *self.conventions {
             self.conventions = Arc::new(conventions);
         }
-        chunk.doubts.retain(|&(doubt, _)| self.sampler.is_guess(doubt));
         Ok(Some(Chunk { conventions: Arc::clone(&self.conventions), ..chunk }))
     }
 
@@ -103,22 +105,44 @@ impl RecordReader {
         if self.end.is_some() {
             return false;
         }
-        let chunks = match (self.chunks.next(patience), &mut self.footer) {
-            (Ok(Some(chunk)), Some(footer)) => footer.pass(chunk),
-            (Ok(Some(chunk)), None) => [None, Some(chunk)],
-            (Ok(None), _) if !self.chunks.buffer.has_ended() => return false,
-            (end, footer) => {
-                let rest = if end.is_ok() { FooterFinder::finish } else { FooterFinder::release };
-                self.ahead.extend(footer.as_mut().and_then(rest));
-                self.end = Some(end.map(drop));
-                self.sampler.conclude();
-                return false;
-            }
+        let (next, end) = match self.chunks.next(patience) {
+            Ok(Some(chunk)) => (Some(chunk), None),
+            Ok(None) if !self.chunks.buffer.has_ended() => return false,
+            end => (None, Some(end.map(drop))),
         };
-        for mut chunk in chunks.into_iter().flatten() {
+        for mut chunk in self.without_other_rows(next, end.as_ref()) {
             self.sampler.examine(&mut chunk);
             self.ahead.push_back(chunk);
         }
-        true
+        self.end = end;
+        if self.end.is_some() {
+            self.sampler.conclude();
+        }
+        self.end.is_none()
+    }
+
+    /// The parts of the `next` chunk, or at the `end` those that were held back, with headers and footers set apart.
+    fn without_other_rows(
+        &mut self,
+        next: Option<Chunk>,
+        end: Option<&Result<(), Diagnostic>>,
+    ) -> Vec<Chunk> {
+        let mut chunks = Vec::new();
+        match (&mut self.repeats, next) {
+            (Some(repeats), Some(next)) => repeats.pass(next, &mut chunks),
+            (Some(repeats), None) => repeats.finish(&mut chunks),
+            (None, next) => chunks.extend(next),
+        }
+        let Some(footer) = &mut self.footer else { return chunks };
+        let mut passed = Vec::new();
+        for chunk in chunks {
+            footer.pass(chunk, &mut passed);
+        }
+        match end {
+            Some(Ok(())) => footer.finish(&mut passed),
+            Some(Err(_)) => footer.release(&mut passed),
+            None => {}
+        }
+        passed
     }
 }

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::description::{Conventions, Doubt, PassedOver};
+use super::description::PassedOver;
 use super::guess::{Lookalike, RecordList};
+use super::input::ColumnOrder;
 use super::token::ScanError;
 use crate::definitions::Values;
-use crate::document::{Document, Format};
+use crate::document::{Document, Format, SheetRemark};
 use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed, nearest};
 use crate::schema::SchemaField;
@@ -93,23 +94,33 @@ pub fn guessed_encoding(character: Place) -> Diagnostic {
         )
 }
 
-/// The warning for the first `cell` that is read by a convention which had to be guessed.
-pub fn guessed(doubt: Doubt, conventions: &Conventions, cell: Place) -> Diagnostic {
-    let warning = |message: &str| Diagnostic::warning(ErrorKind::Invalid, message).at(cell);
-    match (doubt, conventions.dates.slashes.map_or("dmy", |order| order.name())) {
-        (Doubt::Mark, _) => {
-            warning("the point is taken for the decimal mark, but no number that is read shows that")
-                .with_help(
-                    "if it groups thousands, give `--decimal comma`; to silence this, give `--decimal point`",
-                )
-        }
-        (Doubt::DateOrder, order) => warning(&format!(
-            "the dates are read in the order {order}, but a year of two digits could stand at either end"
-        ))
+/// The warning for a `column` of a sheet, if one is due.
+pub fn sheet_remark(name: &str, column: &str, remark: SheetRemark) -> Option<Diagnostic> {
+    let (what, help) = match remark {
+        // Under any other heading, the fraction is what a formula expects.
+        SheetRemark::PercentAsFraction if !column.contains('%') => return None,
+        SheetRemark::PercentAsFraction => (
+            "has cells that are shown in percent, and 75% is read as 0.75",
+            "with `--units`, a column whose unit is % reads it as 75 %",
+        ),
+        SheetRemark::RoundedTimes => (
+            "has fractions of a second that its format does not show, so its times are rounded",
+            "to read them, give the cells a format such as `hh:mm:ss.000`",
+        ),
+    };
+    Some(
+        Diagnostic::warning(ErrorKind::Invalid, format!("{name}: {} {what}", for_message(column)))
+            .with_help(help),
+    )
+}
+
+/// The fault of a `number` in a column of dates.
+pub fn number_among_dates(field: &SchemaField, number: &str) -> Diagnostic {
+    let name = abridged(quoted_if_needed(field.name()));
+    Diagnostic::new(ErrorKind::Invalid, format!("{} is a number, but the column has dates", abridged(number.trim())))
         .with_help(format!(
-            "if that is wrong, give `--dates` another order; to silence this, give `--dates {order}`"
-        )),
-    }
+            "if it means no reading, name it with `--missing`; `timestamp({name}, 'excel')` reads a spreadsheet's days, and `'unix'` seconds"
+        ))
 }
 
 pub fn assumed_utc(time: Place) -> Diagnostic {
@@ -159,9 +170,50 @@ pub fn passed_over<'a>(name: &str, lines: impl IntoIterator<Item = &'a PassedOve
 }
 
 pub fn no_header(name: &str) -> Diagnostic {
-    let message = format!("{name}: the first row has a number or a date, so it is read as a record");
+    let message =
+        format!("{name}: the first row has a number, a date or a marker, so it is read as a record");
     Diagnostic::warning(ErrorKind::Invalid, message)
         .with_help("if it is the header, give its line, as in `--header 1`; `--header none` silences this")
+}
+
+pub fn header_in_doubt(name: &str, line: usize) -> Diagnostic {
+    let message = format!("{name}: line {line} is taken for the header, but it could be a record");
+    Diagnostic::warning(ErrorKind::Invalid, message)
+        .with_help(format!("if it is a record, give `--header none`; `--header {line}` silences this"))
+}
+
+/// The warning for a header that stands again on these `lines`, with its columns in another `order` if it has one.
+pub fn repeated_header(name: &str, lines: &PassedOver, order: Option<&ColumnOrder>) -> Diagnostic {
+    let mut warning = passed_over(name, [lines]);
+    if let Some(order) = order {
+        let names =
+            |names: &[String], word| listed(names.iter().take(LISTED).map(|name| for_message(name)), word);
+        let lacking = order.lacking.first().map(|_| format!(", and have no {}", names(&order.lacking, "or")));
+        let added =
+            order.added.first().map(|_| format!("; the new {} cannot be read", names(&order.added, "and")));
+        let (lacking, added) = (lacking.unwrap_or_default(), added.unwrap_or_default());
+        warning = Diagnostic::warning(
+            ErrorKind::Invalid,
+            format!("{}; the rows under it are read by its names{lacking}{added}", warning.message()),
+        );
+    }
+    warning.with_help("later ones like it get no warning")
+}
+
+/// The error for the columns that only a later header has, when the input's columns are kept.
+pub fn columns_without_place(name: &str, lines: &PassedOver, added: &[String]) -> Diagnostic {
+    let names = listed(added.iter().take(LISTED).map(|name| for_message(name)), "and");
+    Diagnostic::new(ErrorKind::Invalid, format!("{name}: {lines} has {names}, which cannot be kept"))
+        .with_help("the first header gives the columns; give each file its own `-i`, with the widest first")
+}
+
+/// The warning for a row that counts as a record, although it may have totals.
+pub fn may_be_totals(name: &str, line: usize) -> Diagnostic {
+    Diagnostic::warning(
+        ErrorKind::Invalid,
+        format!("{name}: line {line} may be a row of totals, but counts as a record"),
+    )
+    .with_help("if it has totals, leave it out with `--where`")
 }
 
 pub fn chosen_sheet(name: &str, sheet: &str, sheets: usize) -> Diagnostic {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bytes::{is_line_end, skip};
 use super::csv::{Delimiters, Dialect, is_blank_row};
-use super::input::ChunkContent;
+use super::input::{ChunkContent, ColumnOrder};
 use super::json::{KeySample, Member, Scanner};
 use super::record::ChunkText;
 use super::token::{RecordTokens, ScanError, Token, TokenIndex};
@@ -133,8 +133,8 @@ impl ScannedBatch {
     /// Adds the rows of a table for as long as nothing about them is unusual. Returns whether the batch has room for more.
     #[inline(always)]
     fn scan_plain_rows(&mut self, text: &ChunkText<'_>) -> bool {
-        if let (&RecordSyntax::Csv { width, .. }, ChunkContent::Lines, false) =
-            (&self.syntax, &text.chunk.content, text.has_bad_bytes())
+        if let (&RecordSyntax::Csv { width, .. }, ChunkContent::Lines, false, None) =
+            (&self.syntax, &text.chunk.content, text.has_bad_bytes(), &text.chunk.column_order)
         {
             self.scan_by_delimiters(&text.text, width);
         }
@@ -183,7 +183,17 @@ impl ScannedBatch {
                 Some((start..end, scan_error))
             }
             (_, &mut RecordSyntax::Csv { dialect, width }) => {
-                dialect.next_row(&text.text, self.offset, width, &mut self.tokens)
+                let (first, order) = (self.tokens.len(), text.chunk.column_order.as_deref());
+                let row = dialect.next_row(
+                    &text.text,
+                    self.offset,
+                    order.map_or(width, |it| it.width),
+                    &mut self.tokens,
+                )?;
+                if let Some(order) = order {
+                    put_in_order(&mut self.tokens, first, order);
+                }
+                Some(row)
             }
         }
     }
@@ -223,6 +233,20 @@ impl ScannedBatch {
         Some(self.tokens[first * stride..].chunks_exact(stride).map(move |tokens| tokens[index.index()]))
     }
 
+    /// Calls `visit` with the position of each well-formed record that has a token at `index`, and with that token.
+    #[inline(always)]
+    pub fn for_each_token(&self, index: TokenIndex, mut visit: impl FnMut(usize, Token)) {
+        for record in 0..self.len() {
+            let token = match self.stride {
+                Some(stride) if index.index() < stride => self.tokens.get(record * stride + index.index()),
+                _ => self.tokens_of(record).get(index),
+            };
+            if let Some(&token) = token {
+                visit(record, token);
+            }
+        }
+    }
+
     /// Whether each of these records is well formed, and no row lacks a cell.
     #[inline]
     pub fn are_whole(&self, records: Range<usize>) -> bool {
@@ -238,4 +262,13 @@ impl ScannedBatch {
             RecordSyntax::Csv { .. } => KeySample::default(),
         }
     }
+}
+
+/// Rearranges the cells of the last row, which start at `first`, to stand as they would under the first header.
+#[cold]
+fn put_in_order(tokens: &mut Vec<Token>, first: usize, order: &ColumnOrder) {
+    let cells = tokens.split_off(first);
+    tokens.extend(
+        order.positions.iter().map(|from| from.and_then(|it| cells.get(it)).copied().unwrap_or_default()),
+    );
 }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::chunk_output::{ChunkOutput, MAX_REPORTED, Report, WarningTopic};
+use super::guess::{ColumnSums, Verdict};
 use super::job::Job;
 use super::names::SeenNames;
 use super::options::{Format, Options};
@@ -14,7 +15,8 @@ use super::present::Presentation;
 use super::program::{RecordProgram, WhenAbsent};
 use super::reports;
 use super::series::OrderedStage;
-use super::{Failure, Summary};
+use super::watch::Ledger;
+use super::{Failure, OnError, Summary};
 use crate::batch::InputIndex;
 use crate::registry::Registry;
 use crate::report::Diagnostic;
@@ -34,6 +36,9 @@ pub struct Tally<'a> {
     shown: Vec<Diagnostic>,
     /// The topics that have had their one warning.
     warned: BTreeSet<WarningTopic>,
+    ledger: Ledger,
+    /// The sums of the records of the current table.
+    column_sums: ColumnSums,
     ordered_stage: Option<OrderedStage<'a>>,
     /// The job of the first input, which has decided the form of the output.
     first_job: Option<Arc<Job>>,
@@ -63,6 +68,8 @@ impl<'a> Tally<'a> {
             },
             shown: Vec::new(),
             warned: BTreeSet::new(),
+            ledger: Ledger::default(),
+            column_sums: ColumnSums::default(),
             ordered_stage: program
                 .series
                 .as_ref()
@@ -83,6 +90,8 @@ impl<'a> Tally<'a> {
     /// `is_alone` says that the run has no other input.
     pub fn start_input(&mut self, job: &Arc<Job>, is_alone: bool) -> Result<(), Failure> {
         self.warned.retain(|topic| !topic.is_repeated_per_input());
+        self.ledger.start_input();
+        self.column_sums = ColumnSums::default();
         job.warnings.iter().for_each(&mut *self.report);
         if let Some(header) = job.description.header.as_ref().filter(|header| !header.names.is_empty()) {
             let is_found = |&input: &InputIndex| job.bindings[input].place.is_found();
@@ -121,6 +130,10 @@ impl<'a> Tally<'a> {
 
     /// Takes the next piece of a worker's output. It breaks if the run must end here.
     pub fn take(&mut self, job: &Job, mut chunk_output: ChunkOutput) -> ControlFlow<EndOfRun> {
+        if self.has_totals(job, &mut chunk_output) {
+            return ControlFlow::Continue(());
+        }
+        self.note_clues(job, &mut chunk_output)?;
         self.ordered_stage.iter_mut().for_each(|stage| stage.take(&mut chunk_output));
         self.has_unchecked_names |= chunk_output.has_readable_record && job.description.header.is_none();
         let present = chunk_output.is_present.iter_enumerated().filter(|&(_, &is_present)| is_present);
@@ -132,6 +145,33 @@ impl<'a> Tally<'a> {
             Ok(()) if !self.summary.is_stopped => ControlFlow::Continue(()),
             end_of_run => ControlFlow::Break(end_of_run),
         }
+    }
+
+    /// Whether `chunk_output` comes from a row of totals, and so is to be dropped. Otherwise its sums are added up.
+    fn has_totals(&mut self, job: &Job, chunk_output: &mut ChunkOutput) -> bool {
+        let (name, sums) = (&job.description.name, std::mem::take(&mut chunk_output.column_sums));
+        match chunk_output.may_be_totals.as_ref().map(|candidate| self.column_sums.judge(&sums, candidate)) {
+            Some(Verdict::Totals(lines)) => {
+                self.pass_on(Report::Warning(WarningTopic::Totals, reports::passed_over(name, [&lines])));
+                return true;
+            }
+            Some(Verdict::Suspect(line)) => self
+                .pass_on(Report::Warning(WarningTopic::SuspectedTotals, reports::may_be_totals(name, line))),
+            _ if chunk_output.starts_table => self.column_sums = sums,
+            _ => self.column_sums.add(sums),
+        }
+        false
+    }
+
+    /// Reports the guesses that the first record of `chunk_output` refutes, however many errors have been reported. It
+    /// breaks if the run must end before that record.
+    fn note_clues(&mut self, job: &Job, chunk_output: &mut ChunkOutput) -> ControlFlow<EndOfRun> {
+        for report in chunk_output.clues.drain(..).filter_map(|clue| self.ledger.note(clue)) {
+            (self.report)(&report);
+            self.summary.reported += u64::from(!report.is_warning());
+            self.summary.is_stopped |= !report.is_warning() && job.options.on_error == OnError::Stop;
+        }
+        if self.summary.is_stopped { ControlFlow::Break(Ok(())) } else { ControlFlow::Continue(()) }
     }
 
     /// Writes, reports and counts a piece of output.
@@ -147,7 +187,7 @@ impl<'a> Tally<'a> {
         self.summary.records += chunk_output.records;
         self.summary.written += chunk_output.written;
         self.summary.is_stopped |= chunk_output.is_stopped;
-        if self.summary.reported == MAX_REPORTED {
+        if self.summary.reported >= MAX_REPORTED {
             self.program.has_enough_reports.store(true, Ordering::Relaxed);
         }
         chunk_output.refusal.map_or(Ok(()), |refusal| Err(Failure::Refused(refusal.into())))

@@ -59,6 +59,14 @@ impl Token {
         &chunk[self.range()]
     }
 
+    /// The bytes between the value's quotes, or all of them if it has none.
+    #[inline(always)]
+    pub fn inner(self, chunk: &[u8]) -> &[u8] {
+        let quote =
+            usize::from(matches!(self.kind, TokenKind::Text | TokenKind::Escaped | TokenKind::Quoted));
+        &chunk[self.start + quote..self.end - quote]
+    }
+
     /// The value without its quotes and escapes.
     #[inline(always)]
     pub fn text(self, chunk: &str) -> Cow<'_, str> {

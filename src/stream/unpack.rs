@@ -5,21 +5,23 @@ use super::guess::{Binary, WantedNames, is_enough_to_tell};
 use super::input::{Gunzip, Reader, SampledInput};
 use super::options::Options;
 use crate::config::Input;
+use crate::document::SheetRemark;
+use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
-use crate::value::Limits;
 
 /// The text of an input, with its sample read ahead.
 pub struct Unpacked {
     pub name: String,
     pub text: SampledInput,
     pub packing: Option<Packing>,
+    pub remarks: Vec<(usize, SheetRemark)>,
 }
 
 pub fn unpack(
     input: &Input,
     options: &Options,
     wanted: &WantedNames,
-    limits: &Limits,
+    fields: &Registry,
 ) -> Result<Unpacked, Diagnostic> {
     let (name, reader, may_pause) = input.open()?;
     let sampled = |reader: Reader, may_pause| match may_pause {
@@ -35,23 +37,23 @@ pub fn unpack(
     }
     let invalid = |message: &str| Diagnostic::new(ErrorKind::Invalid, message);
     let unpacked = match binary {
-        Some(Binary::Container) => sheet_of(text, options, wanted, limits),
+        Some(Binary::Container) => sheet_of(&name, text, options, wanted, fields),
         Some(Binary::Gzip) => Err(invalid("this is gzip within gzip").with_help("unpack it once first")),
         Some(Binary::Refused(fault)) => Err(fault),
         None if options.sheet.is_some() => Err(invalid("a sheet is named, but this is not a spreadsheet")),
-        None => Ok((text, packing)),
+        None => Ok(Unpacked { name: name.clone(), text, packing, remarks: Vec::new() }),
     };
-    let (text, packing) = unpacked.map_err(|fault| fault.about(&name))?;
-    Ok(Unpacked { name, text, packing })
+    unpacked.map_err(|fault| fault.about(&name))
 }
 
 #[cfg(not(feature = "spreadsheets"))]
 fn sheet_of(
+    _: &str,
     _: SampledInput,
     _: &Options,
     _: &WantedNames,
-    _: &Limits,
-) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
+    _: &Registry,
+) -> Result<Unpacked, Diagnostic> {
     Err(Diagnostic::new(ErrorKind::Invalid, "this is a zip archive or a spreadsheet")
         .with_help("spreadsheets need the feature `spreadsheets`"))
 }
@@ -59,19 +61,21 @@ fn sheet_of(
 /// Reads the whole file, and gives as CSV the sheet that is named, or else the first one that has the wanted columns.
 #[cfg(feature = "spreadsheets")]
 fn sheet_of(
+    name: &str,
     file: SampledInput,
     options: &Options,
     wanted: &WantedNames,
-    limits: &Limits,
-) -> Result<(SampledInput, Option<Packing>), Diagnostic> {
+    fields: &Registry,
+) -> Result<Unpacked, Diagnostic> {
     use std::io::Read;
 
+    use super::described::DescribedColumns;
     use super::guess::{TableHints, find_table};
-    use crate::document::Workbook;
+    use crate::document::{SheetCsv, Workbook};
     use crate::report::{abridged, listed};
     use crate::value::Limit;
 
-    let mut bytes = Vec::new();
+    let (mut bytes, limits) = (Vec::new(), fields.engine().limits());
     let read = file.take(limits.memory_bytes as u64 / 2 + 1).read_to_end(&mut bytes);
     read.map_err(|error| Diagnostic::new(ErrorKind::Invalid, format!("cannot read it: {error}")))?;
     limits.check(Limit::MemoryBytes, 2 * bytes.len())?;
@@ -92,13 +96,16 @@ fn sheet_of(
         }
     };
     let hints = TableHints { separator: Some(b','), is_first_row_header: None, first_record: None, wanted };
-    let mut best: Option<(_, usize, Vec<u8>)> = None;
+    let described = std::cell::LazyCell::new(|| DescribedColumns::of(&fields.definitions));
+    let counts_percent =
+        |column: usize, text: &str| fields.definitions.units.is_on && described.is_in_percent(column, text);
+    let mut best: Option<(_, usize, SheetCsv)> = None;
     for index in candidates {
-        let csv = workbook.csv(index)?;
-        let table = find_table(&csv, true, hints).unwrap_or_default();
+        let csv = workbook.csv(index, &counts_percent)?;
+        let table = find_table(&csv.bytes, true, hints).unwrap_or_default();
         // A cover sheet has a line or two of text, and no table.
-        let has_records = table.top_end < csv.trim_ascii_end().len();
-        let rank = (table.named, has_records && (table.has_values || table.width > 1), table.width > 0);
+        let has_records = table.top_end < csv.bytes.trim_ascii_end().len();
+        let rank = (table.named, has_records && (table.shape.has_values || table.width > 1), table.width > 0);
         if best.as_ref().is_none_or(|(best, ..)| rank > *best) {
             best = Some((rank, index, csv));
         }
@@ -109,5 +116,10 @@ fn sheet_of(
     let (_, index, csv) =
         best.ok_or_else(|| Diagnostic::new(ErrorKind::Invalid, "the spreadsheet has no sheet"))?;
     let packing = Packing::Spreadsheet { kind: workbook.kind(), sheet: sheets[index].clone(), sheets };
-    Ok((SampledInput::whole(csv), Some(packing)))
+    Ok(Unpacked {
+        name: name.to_owned(),
+        text: SampledInput::whole(csv.bytes),
+        packing: Some(packing),
+        remarks: csv.remarks,
+    })
 }

@@ -6,7 +6,7 @@ use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::value::{Exact, NotANumber};
 
 /// The character between the whole part of a number and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum DecimalMark {
     Point,
     Comma,
@@ -15,6 +15,17 @@ pub(crate) enum DecimalMark {
 impl DecimalMark {
     fn char(self) -> char {
         if self == DecimalMark::Point { '.' } else { ',' }
+    }
+
+    /// The mark as `--decimal` takes it.
+    #[cfg(feature = "stream")]
+    pub fn name(self) -> &'static str {
+        if self == DecimalMark::Point { "point" } else { "comma" }
+    }
+
+    #[cfg(feature = "stream")]
+    pub fn other(self) -> DecimalMark {
+        if self == DecimalMark::Point { DecimalMark::Comma } else { DecimalMark::Point }
     }
 
     /// The mark that `text` must be using, if only one mark makes it a valid number. `1,5` must use a comma, but

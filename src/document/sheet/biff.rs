@@ -4,6 +4,9 @@
 //! also panics on several malformed records, and takes a sheet that is cut short for a whole one. So it only ever gets
 //! the copy. The records are described in Microsoft's specification MS-XLS.
 
+use foldhash::HashMap;
+
+use super::format::NumberFormat;
 use super::grid::STRING_OVERHEAD;
 use super::reports::{self, damaged};
 use crate::report::Diagnostic;
@@ -60,8 +63,12 @@ pub fn sheet_list(stream: &[u8], budget: &MemoryBudget) -> Result<Vec<u8>, Diagn
     Ok(excerpt.bytes)
 }
 
-/// Returns a workbook that has only the sheet at `position`, with its values.
-pub fn single_sheet(stream: &[u8], position: usize, budget: &MemoryBudget) -> Result<Vec<u8>, Diagnostic> {
+/// Returns a workbook that has only the sheet at `position`, with its values, and the formats of its cells.
+pub fn single_sheet(
+    stream: &[u8],
+    position: usize,
+    budget: &MemoryBudget,
+) -> Result<(Vec<u8>, CellFormats), Diagnostic> {
     let globals = substream(stream, budget)?;
     let mut excerpt = Excerpt { bytes: Vec::new(), budget };
     excerpt.push_all(&globals, &[BOF, CODE_PAGE, DATE_1904, FORMAT, XF])?;
@@ -71,9 +78,63 @@ pub fn single_sheet(stream: &[u8], position: usize, budget: &MemoryBudget) -> Re
     excerpt.push_sheet(sheet, excerpt.bytes.len() + sheet.data.len() + 2 * HEADER_BYTES)?;
     excerpt.push(EOF, &[])?;
     let cells = stream.get(u32_at(sheet.data, 0)?..).ok_or_else(cut_short)?;
-    excerpt.push_cells(&substream(cells, budget)?, &string_lengths)?;
+    let cells = substream(cells, budget)?;
+    excerpt.push_cells(&cells, &string_lengths)?;
     excerpt.push(EOF, &[])?;
-    Ok(excerpt.bytes)
+    Ok((excerpt.bytes, CellFormats::read(&globals, &cells, budget)?))
+}
+
+/// The number formats of a sheet's cells, which calamine does not hand out. Only those that say something are listed.
+pub struct CellFormats(HashMap<(u32, u32), NumberFormat>);
+
+impl CellFormats {
+    fn read(globals: &[Record], cells: &[Record], budget: &MemoryBudget) -> Result<CellFormats, Diagnostic> {
+        const ENTRY_BYTES: usize = 40;
+        let of_kind = |kind: u16| globals.iter().filter(move |record| record.kind == kind).map(|it| it.data);
+        let defined =
+            of_kind(FORMAT).map(|data| Ok((u16_at(data, 0)?, NumberFormat::of_code(&format_code(data)))));
+        let defined: HashMap<usize, NumberFormat> = defined.collect::<Result<_, Diagnostic>>()?;
+        let format = |id: usize| defined.get(&id).copied().unwrap_or_else(|| NumberFormat::built_in(id));
+        let styles = of_kind(XF).map(|data| u16_at(data, 2).map(format)).collect::<Result<Vec<_>, _>>()?;
+        let mut formats = HashMap::default();
+        for &Record { kind, data } in cells {
+            // A record has its row and its first column, and then a style before each of its numbers.
+            let count = match kind {
+                NUMBER | RK | FORMULA => 1,
+                MUL_RK => data.len().saturating_sub(6) / 6,
+                _ => continue,
+            };
+            let (row, first_column) = (u16_at(data, 0)?, u16_at(data, 2)?);
+            for cell in 0..count {
+                let format = styles.get(u16_at(data, 4 + 6 * cell)?).copied().unwrap_or_default();
+                if format != NumberFormat::default() {
+                    budget.take(ENTRY_BYTES)?;
+                    formats.insert((row as u32, (first_column + cell) as u32), format);
+                }
+            }
+        }
+        Ok(CellFormats(formats))
+    }
+
+    pub fn of_cell(&self, row: u32, column: u32) -> NumberFormat {
+        self.0.get(&(row, column)).copied().unwrap_or_default()
+    }
+}
+
+/// The code in a `FORMAT` record. Only its ASCII characters matter.
+fn format_code(data: &[u8]) -> String {
+    match data {
+        [_, _, _, _, 1, wide @ ..] => {
+            char::decode_utf16(wide.as_chunks().0.iter().map(|&unit| u16::from_le_bytes(unit)))
+                .flatten()
+                .collect()
+        }
+        // Before Excel 97, the length has one byte, and no flags follow it.
+        [_, _, _, _, 0, narrow @ ..] | [_, _, _, narrow @ ..] => {
+            narrow.iter().copied().map(char::from).collect()
+        }
+        _ => String::new(),
+    }
 }
 
 /// The records from the `BOF` at the start of `stream` up to its `EOF`, without those of embedded charts.

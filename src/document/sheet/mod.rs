@@ -7,6 +7,7 @@
 mod archive;
 mod biff;
 mod cell;
+mod format;
 mod grid;
 mod ods;
 mod reports;
@@ -20,6 +21,8 @@ use std::panic::{self, AssertUnwindSafe};
 
 use archive::Archive;
 use calamine::{Sheet, SheetType, SheetVisible};
+use grid::CountsPercent;
+pub use grid::SheetCsv;
 
 use crate::report::Diagnostic;
 use crate::value::{Limits, MemoryBudget};
@@ -70,18 +73,17 @@ impl Workbook {
         &self.names
     }
 
-    /// Returns a sheet as CSV that starts at cell A1, with a record for each row. `sheet` is an index into
-    /// [`Workbook::sheet_names`].
-    pub fn csv(&mut self, sheet: usize) -> Result<Vec<u8>, Diagnostic> {
+    /// `sheet` is an index into [`Workbook::sheet_names`].
+    pub fn csv(&mut self, sheet: usize, counts_percent: CountsPercent<'_>) -> Result<SheetCsv, Diagnostic> {
         let Some(&position) = self.positions.get(sheet) else {
             return Err(Diagnostic::broken_invariant("a sheet's index is in range"));
         };
         let budget = MemoryBudget::new(&self.limits);
         budget.take(self.held_bytes)?;
         catching_panics(|| match &mut self.reader {
-            Reader::Xlsx(reader) => reader.csv(&self.names[sheet], &budget),
-            Reader::Xls(reader) => reader.csv(position, &budget),
-            Reader::Ods(reader) => reader.csv(position, &budget),
+            Reader::Xlsx(reader) => reader.csv(&self.names[sheet], counts_percent, &budget),
+            Reader::Xls(reader) => reader.csv(position, counts_percent, &budget),
+            Reader::Ods(reader) => reader.csv(position, counts_percent, &budget),
         })
     }
 }
@@ -100,9 +102,9 @@ fn open_by_content(
         let sheets = ods::check(&mut archive, budget)?;
         Ok(("ods", Reader::Ods(ods::Reader::new(bytes)), sheets))
     } else {
-        let kind = xlsx::check(&mut archive, budget)?;
-        let (reader, sheets) = xlsx::Reader::open(bytes)?;
-        Ok((kind, Reader::Xlsx(Box::new(reader)), sheets))
+        let checked = xlsx::check(&mut archive, budget)?;
+        let (reader, sheets) = xlsx::Reader::open(bytes, checked)?;
+        Ok((checked.kind, Reader::Xlsx(Box::new(reader)), sheets))
     }
 }
 

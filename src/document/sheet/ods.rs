@@ -13,9 +13,11 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use super::archive::{Archive, Entry};
 use super::cell::Content;
-use super::grid::{Grid, Stretch};
+use super::format::NumberFormat;
+use super::grid::{CountsPercent, Grid, SheetCsv, Stretch};
 use super::reports::{self, damaged};
 use super::xml::{PARSING_FACTOR, XmlReader, attribute, for_each_attribute};
+use crate::document::NEVER_CALCULATED;
 use crate::report::Diagnostic;
 use crate::value::MemoryBudget;
 
@@ -89,7 +91,12 @@ impl Reader {
         Reader(bytes)
     }
 
-    pub fn csv(&self, position: usize, budget: &MemoryBudget) -> Result<Vec<u8>, Diagnostic> {
+    pub fn csv(
+        &self,
+        position: usize,
+        counts_percent: CountsPercent<'_>,
+        budget: &MemoryBudget,
+    ) -> Result<SheetCsv, Diagnostic> {
         let mut archive = Archive::open(&self.0, budget)?;
         let entry = content_entry(&archive)?;
         let mut xml = XmlReader::new(&mut archive, &entry, budget)?;
@@ -101,7 +108,7 @@ impl Reader {
                 None => return Err(entry.damaged("a sheet is missing")),
             }
         }
-        read_sheet(&mut xml, budget)?.into_csv()
+        read_sheet(&mut xml, budget)?.into_csv(counts_percent)
     }
 }
 
@@ -135,7 +142,9 @@ fn read_row(
             {
                 let cell = CellAttributes::read(&it)?;
                 let columns = advance(&mut next_column, cell.repeats.as_deref())?;
-                grid.add(rows, columns, cell.into_content(read_shown_text(xml, budget)?)?)?;
+                let shown = read_shown_text(xml, budget)?;
+                let format = cell.format(shown.as_deref());
+                grid.add((rows, columns), cell.into_content(shown, format)?, format)?;
             }
             Some((Event::Start(_), _)) => xml.skip_element()?,
             Some((Event::End(_), _)) | None => return Ok(()),
@@ -160,6 +169,8 @@ struct CellAttributes {
     value: Option<(ValueType, String)>,
     has_formula: bool,
     is_error: bool,
+    is_text: bool,
+    is_percent: bool,
 }
 
 enum ValueType {
@@ -171,24 +182,47 @@ enum ValueType {
 
 impl CellAttributes {
     fn read(element: &BytesStart) -> Result<CellAttributes, Diagnostic> {
-        let (mut cell, mut is_text) = (CellAttributes::default(), false);
+        let mut cell = CellAttributes::default();
         for_each_attribute(element, |name, value| match name {
             "number-columns-repeated" => cell.repeats = Some(value.into_owned()),
             "formula" => cell.has_formula = true,
             // LibreOffice gives an error two types: the standard `string`, and `error` in a namespace of its own.
             "value-type" if value == "error" => cell.is_error = true,
-            "value-type" => is_text |= value == "string",
+            "value-type" if value == "percentage" => cell.is_percent = true,
+            "value-type" => cell.is_text |= value == "string",
             "value" => cell.value = Some((ValueType::Number, value.into_owned())),
             "boolean-value" => cell.value = Some((ValueType::Bool, value.into_owned())),
             "date-value" | "time-value" => cell.value = Some((ValueType::DateOrTime, value.into_owned())),
             "string-value" if !value.is_empty() => cell.value = Some((ValueType::Text, value.into_owned())),
             _ => {}
         })?;
-        cell.value.take_if(|(value_type, _)| is_text && !matches!(value_type, ValueType::Text));
+        cell.value.take_if(|(value_type, _)| cell.is_text && !matches!(value_type, ValueType::Text));
         Ok(cell)
     }
 
-    fn into_content(self, shown: String) -> Result<Content<'static>, Diagnostic> {
+    /// The cell's format, as far as the text that is `shown` tells it. Without that text, a time keeps its fraction.
+    fn format(&self, shown: Option<&str>) -> NumberFormat {
+        let has_fraction = |shown: &str| {
+            let is_fraction =
+                |rest: &[u8]| matches!(rest, [b'0'..=b'9', b'0'..=b'9', b'.' | b',', b'0'..=b'9', ..]);
+            shown.split(':').skip(1).any(|rest| is_fraction(rest.as_bytes()))
+        };
+        NumberFormat {
+            is_percent: self.is_percent,
+            is_clock_only: false,
+            shows_fraction: shown.is_none_or(has_fraction),
+        }
+    }
+
+    fn into_content(
+        self,
+        shown: Option<String>,
+        format: NumberFormat,
+    ) -> Result<Content<'static>, Diagnostic> {
+        if self.has_formula && self.value.is_none() && !self.is_text && shown.is_none() {
+            return Ok(Content::Text(NEVER_CALCULATED.into()));
+        }
+        let shown = shown.unwrap_or_default();
         // Older programs store a failed formula as the number 0, and only the text that is shown tells.
         let shows_error = shown.starts_with("Err:")
             || shown == "#N/A"
@@ -199,7 +233,7 @@ impl CellAttributes {
             None => Content::Text(shown.into()),
             Some(_) if self.is_error || self.has_formula && shows_error => Content::Text(shown.into()),
             Some((ValueType::Number, value)) => {
-                Content::Number(value.trim().parse().map_err(|_| malformed(&value))?)
+                Content::from_number(value.trim().parse().map_err(|_| malformed(&value))?, format)
             }
             Some((ValueType::DateOrTime, value)) => Content::from_iso(&value),
             Some((ValueType::Bool, value)) => match value.trim() {
@@ -211,8 +245,8 @@ impl CellAttributes {
     }
 }
 
-/// Reads to the end of a cell, and returns its paragraphs as lines. Comments and drawings are left out.
-fn read_shown_text(xml: &mut XmlReader, budget: &MemoryBudget) -> Result<String, Diagnostic> {
+/// Reads to the end of a cell, and returns its paragraphs as lines, if it has any. Comments and drawings are left out.
+fn read_shown_text(xml: &mut XmlReader, budget: &MemoryBudget) -> Result<Option<String>, Diagnostic> {
     let (mut text, mut has_paragraph, mut open_elements) = (String::new(), false, 0);
     while let Some((event, _)) = xml.next()? {
         match event {
@@ -247,7 +281,7 @@ fn read_shown_text(xml: &mut XmlReader, budget: &MemoryBudget) -> Result<String,
         }
         budget.check(text.len().saturating_mul(PARSING_FACTOR))?;
     }
-    Ok(text)
+    Ok(has_paragraph.then_some(text))
 }
 
 fn push_reference(text: &mut String, reference: &BytesRef) -> Result<(), Diagnostic> {

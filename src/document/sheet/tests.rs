@@ -92,9 +92,13 @@ fn open(bytes: &[u8]) -> Workbook {
     Workbook::open(bytes.to_vec(), &Limits::default()).unwrap()
 }
 
+fn sheet(workbook: &mut Workbook, index: usize) -> Vec<u8> {
+    workbook.csv(index, &|_, _| false).unwrap().bytes
+}
+
 fn read_within(bytes: &[u8], memory_bytes: usize) -> Result<String, Diagnostic> {
     let limits = Limits { memory_bytes, ..Limits::default() };
-    Ok(String::from_utf8(Workbook::open(bytes.to_vec(), &limits)?.csv(0)?).unwrap())
+    Ok(String::from_utf8(Workbook::open(bytes.to_vec(), &limits)?.csv(0, &|_, _| false)?.bytes).unwrap())
 }
 
 #[track_caller]
@@ -123,7 +127,7 @@ fn the_example_has_two_sheets() {
     assert_eq!(workbook.kind(), "xlsx");
     assert_eq!(workbook.sheet_names(), ["About", "Readings"]);
     assert_eq!(
-        String::from_utf8(workbook.csv(1).unwrap()).unwrap(),
+        String::from_utf8(sheet(&mut workbook, 1)).unwrap(),
         "Time,Meter,kWh\n2023-06-05 00:00:00,007,1.5\n2023-06-05 12:00:00,007,2.25\n\
          2023-06-06 00:00:00,012,#DIV/0!\n"
     );
@@ -197,7 +201,7 @@ fn visible_worksheets_come_first() {
         format!(r#"<t:table t:name="Old" t:style-name="hide"/><t:table t:name="New">{row}</t:table>"#);
     let mut workbook = open(&ods_tables(&tables));
     assert_eq!(workbook.sheet_names(), ["New", "Old"]);
-    assert_eq!([workbook.csv(0).unwrap(), workbook.csv(1).unwrap()], [&b"1\n"[..], b""]);
+    assert_eq!([sheet(&mut workbook, 0), sheet(&mut workbook, 1)], [&b"1\n"[..], b""]);
     assert_eq!(refusal(&ods_tables("")), "the spreadsheet has no worksheet");
 }
 
@@ -240,7 +244,7 @@ fn xls_cells_give_their_stored_values() {
     let mut workbook = open(XLS);
     assert_eq!(workbook.kind(), "xls");
     assert_eq!(workbook.sheet_names(), ["Cells", "Hidden"]);
-    assert_eq!(workbook.csv(1).unwrap(), b"old\n");
+    assert_eq!(sheet(&mut workbook, 1), b"old\n");
     assert_eq!(csv(XLS), "\n,\"Zähler, Ω\",1,2.5,true\n,2023-06-05 12:00:00,08:30:00,36:00:00,#DIV/0!\n");
     // The formula's own bytes are malformed, and do not matter.
     let formula = record(0x0006, &[&[0; 6][..], &2.5_f64.to_le_bytes(), &[0; 6], &[9, 9, 9]].concat());

@@ -7,7 +7,7 @@ use cfb::CompoundFile;
 
 use super::biff;
 use super::cell::Content;
-use super::grid::{Grid, Stretch};
+use super::grid::{CountsPercent, Grid, SheetCsv, Stretch};
 use super::reports::{self, damaged};
 use crate::report::Diagnostic;
 use crate::value::MemoryBudget;
@@ -43,8 +43,14 @@ impl Reader {
         Ok((Reader { stream }, sheets))
     }
 
-    pub fn csv(&self, position: usize, budget: &MemoryBudget) -> Result<Vec<u8>, Diagnostic> {
-        let mut workbook = load(biff::single_sheet(&self.stream, position, budget)?, budget)?;
+    pub fn csv(
+        &self,
+        position: usize,
+        counts_percent: CountsPercent<'_>,
+        budget: &MemoryBudget,
+    ) -> Result<SheetCsv, Diagnostic> {
+        let (records, formats) = biff::single_sheet(&self.stream, position, budget)?;
+        let mut workbook = load(records, budget)?;
         let is_1904 = workbook.has_1904_epoch();
         let range =
             workbook.worksheet_range_at(0).ok_or_else(|| damaged("a sheet is missing"))?.map_err(damaged)?;
@@ -53,19 +59,21 @@ impl Reader {
         let (top, left) = range.start().unwrap_or_default();
         let mut grid = Grid::new(budget);
         for (row, column, value) in range.used_cells() {
+            let (row, column) = (top + row as u32, left + column as u32);
+            let format = formats.of_cell(row, column);
             let content = match value {
                 Data::Empty => continue,
-                Data::Int(number) => Content::Number(*number as f64),
-                Data::Float(number) => Content::Number(*number),
+                Data::Int(number) => Content::from_number(*number as f64, format),
+                Data::Float(number) => Content::from_number(*number, format),
                 Data::Bool(value) => Content::Bool(*value),
                 Data::String(text) => Content::Text(text.into()),
-                Data::DateTime(serial) => Content::from_serial(serial, is_1904),
+                Data::DateTime(serial) => Content::from_serial(serial, format, is_1904),
                 Data::DateTimeIso(text) | Data::DurationIso(text) => Content::from_iso(text),
                 Data::Error(error) => Content::from_error(error),
             };
-            grid.add(Stretch::single(top + row as u32), Stretch::single(left + column as u32), content)?;
+            grid.add((Stretch::single(row), Stretch::single(column)), content, format)?;
         }
-        grid.into_csv()
+        grid.into_csv(counts_percent)
     }
 }
 

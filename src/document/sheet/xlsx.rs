@@ -8,17 +8,31 @@ use quick_xml::events::Event;
 
 use super::archive::{Archive, Entry};
 use super::cell::Content;
-use super::grid::{Grid, STRING_OVERHEAD, Stretch};
+use super::format::NumberFormat;
+use super::grid::{CountsPercent, Grid, STRING_OVERHEAD, SheetCsv, Stretch};
 use super::reports::{self, damaged};
 use super::xml::{PARSING_FACTOR, XmlReader, attribute};
+use crate::document::NEVER_CALCULATED;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::MemoryBudget;
 
-pub struct Reader(Xlsx<Cursor<Vec<u8>>>);
+pub struct Reader {
+    workbook: Xlsx<Cursor<Vec<u8>>>,
+    asks_for_calculation: bool,
+}
+
+/// What [`check`] has found out about a workbook.
+#[derive(Clone, Copy)]
+pub struct Checked {
+    /// `xlsx` or `xlsm`.
+    pub kind: &'static str,
+    /// Whether it asks to have all its formulas calculated when it is opened, as libraries that calculate none do.
+    asks_for_calculation: bool,
+}
 
 impl Reader {
     /// Opens a file that has passed [`check`].
-    pub fn open(bytes: Vec<u8>) -> Result<(Reader, Vec<Sheet>), Diagnostic> {
+    pub fn open(bytes: Vec<u8>, checked: Checked) -> Result<(Reader, Vec<Sheet>), Diagnostic> {
         let workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
         let sheets = workbook.sheets_metadata().to_vec();
         // A sheet is looked up by its name, so the second of a pair would give the cells of the first.
@@ -26,35 +40,86 @@ impl Reader {
         if let Some(sheet) = sheets.iter().find(|sheet| !names.insert(&sheet.name)) {
             return Err(damaged(format_args!("two sheets are named `{}`", sheet.name)));
         }
-        Ok((Reader(workbook), sheets))
+        Ok((Reader { workbook, asks_for_calculation: checked.asks_for_calculation }, sheets))
     }
 
-    pub fn csv(&mut self, name: &str, budget: &MemoryBudget) -> Result<Vec<u8>, Diagnostic> {
-        let is_1904 = self.0.has_1904_epoch();
+    pub fn csv(
+        &mut self,
+        name: &str,
+        counts_percent: CountsPercent<'_>,
+        budget: &MemoryBudget,
+    ) -> Result<SheetCsv, Diagnostic> {
+        let uncalculated = self.uncalculated_cells(name, budget)?;
+        let is_1904 = self.workbook.has_1904_epoch();
         // Cells are read one by one, because calamine's `Range` would allocate the empty ones between them too.
-        let mut cells = self.0.worksheet_cells_reader(name).map_err(damaged)?;
+        let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        let formats: Vec<NumberFormat> = cells.styles().iter().map(format_of).collect();
         let mut grid = Grid::new(budget);
-        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+            let format = formats.get(style).copied().unwrap_or_default();
             let content = match cell.get_value() {
+                _ if uncalculated.contains(&cell.get_position()) => Content::Text(NEVER_CALCULATED.into()),
                 DataRef::Empty => continue,
-                DataRef::Int(number) => Content::Number(*number as f64),
-                DataRef::Float(number) => Content::Number(*number),
+                DataRef::Int(number) => Content::from_number(*number as f64, format),
+                DataRef::Float(number) => Content::from_number(*number, format),
                 DataRef::Bool(value) => Content::Bool(*value),
                 DataRef::SharedString(text) => Content::Text((*text).into()),
                 DataRef::String(text) => Content::Text(text.clone().into()),
-                DataRef::DateTime(serial) => Content::from_serial(serial, is_1904),
+                DataRef::DateTime(serial) => Content::from_serial(serial, format, is_1904),
                 DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Content::from_iso(text),
                 DataRef::Error(error) => Content::from_error(error),
             };
             let (row, column) = cell.get_position();
-            grid.add(Stretch::single(row), Stretch::single(column), content)?;
+            grid.add((Stretch::single(row), Stretch::single(column)), content, format)?;
         }
-        grid.into_csv()
+        grid.into_csv(counts_percent)
+    }
+
+    /// The positions of the formulas that have never been calculated. Some libraries store no value for a formula, and
+    /// others store 0 for every one. This takes a pass of its own, because calamine gives a cell's formula or its style.
+    fn uncalculated_cells(
+        &mut self,
+        name: &str,
+        budget: &MemoryBudget,
+    ) -> Result<HashSet<(u32, u32)>, Diagnostic> {
+        const BYTES_PER_POSITION: usize = 40;
+        let mut cells = self.workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        let (mut uncalculated, mut zeros) = (HashSet::default(), self.asks_for_calculation.then(Vec::new));
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            let is_zero = match &cell.value {
+                DataRef::Float(number) => *number == 0.0,
+                DataRef::DateTime(serial) => serial.as_f64() == 0.0,
+                _ => false,
+            };
+            match (&cell.value, &mut zeros) {
+                _ if cell.formula.is_none() => continue,
+                (DataRef::Empty, _) => _ = uncalculated.insert(cell.pos),
+                (_, Some(zeros)) if is_zero => zeros.push(cell.pos),
+                _ => {
+                    zeros = None;
+                    continue;
+                }
+            }
+            budget.take(BYTES_PER_POSITION)?;
+        }
+        uncalculated.extend(zeros.into_iter().flatten());
+        Ok(uncalculated)
     }
 }
 
-/// Checks that the archive is an intact workbook which calamine can open within the limit, and returns its kind.
-pub fn check(archive: &mut Archive, budget: &MemoryBudget) -> Result<&'static str, Diagnostic> {
+fn format_of(style: &Style) -> NumberFormat {
+    match &style.number_format {
+        // calamine has no code for the built-in formats that depend on the locale.
+        Some(format) if format.format_code == "General" => {
+            NumberFormat::built_in(format.format_id.unwrap_or_default() as usize)
+        }
+        Some(format) => NumberFormat::of_code(&format.format_code),
+        None => NumberFormat::default(),
+    }
+}
+
+/// Checks that the archive is an intact workbook which calamine can open within the limit.
+pub fn check(archive: &mut Archive, budget: &MemoryBudget) -> Result<Checked, Diagnostic> {
     let path = main_part(archive, budget)?;
     let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
     match folder {
@@ -64,9 +129,9 @@ pub fn check(archive: &mut Archive, budget: &MemoryBudget) -> Result<&'static st
         _ => {}
     }
     archive.verify(budget)?;
-    if archive.find(&path).is_none() {
+    let Some(workbook) = archive.find(&path) else {
         return Err(damaged(format_args!("`{path}` is missing")));
-    }
+    };
     take_for_tables(archive, folder, name, budget)?;
     for entry in archive.entries().to_vec() {
         // Any entry may turn out to be a sheet, but a small one is harmless whatever it holds.
@@ -78,7 +143,24 @@ pub fn check(archive: &mut Archive, budget: &MemoryBudget) -> Result<&'static st
             return Err(fault);
         }
     }
-    Ok(if archive.find(&format!("{folder}vbaProject.bin")).is_some() { "xlsm" } else { "xlsx" })
+    let kind = if archive.find(&format!("{folder}vbaProject.bin")).is_some() { "xlsm" } else { "xlsx" };
+    Ok(Checked { kind, asks_for_calculation: asks_for_calculation(archive, &workbook, budget)? })
+}
+
+fn asks_for_calculation(
+    archive: &mut Archive,
+    workbook: &Entry,
+    budget: &MemoryBudget,
+) -> Result<bool, Diagnostic> {
+    let mut xml = XmlReader::new(archive, workbook, budget)?;
+    while let Some((event, _)) = xml.next()? {
+        if let Event::Start(element) = event
+            && element.local_name().as_ref() == "calcPr"
+        {
+            return Ok(matches!(attribute(&element, "fullCalcOnLoad")?.as_deref(), Some("1" | "true")));
+        }
+    }
+    Ok(false)
 }
 
 /// The path of the document in an Office file, such as `xl/workbook.xml`.

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::Dialect;
-use super::names::{loose_name, numbered, position_named};
+use super::names::{loose_name, numbered, position_named, spellings};
 use super::rows::TOO_MANY_CELLS;
 use crate::document::comparable;
 use crate::report::{Diagnostic, ErrorKind, Place, Source, abridged, listed};
+use crate::schema::SchemaField;
 use crate::stream::bytes::line_end;
 use crate::stream::reports;
 use crate::stream::token::{ScanError, Token, TokenIndex};
@@ -119,6 +120,11 @@ impl Header {
                 .with_help(format!("say which one is meant: {}", listed(labels, "or"))))
             }
         }
+    }
+
+    /// The column that `field` is read from: the first of its paths that is there, or else its name.
+    pub fn column_of_field(&self, field: &SchemaField) -> Result<Option<TokenIndex>, Diagnostic> {
+        spellings(field).iter().find_map(|name| self.column_of(name).transpose()).transpose()
     }
 
     /// The name by which an expression means `column` and no other.

@@ -3,8 +3,9 @@
 use jiff::civil::Date;
 
 use crate::stream::cell::date_in;
+use crate::stream::description::{Basis, Conventions};
 use crate::value::DateOrder::{self, Dmy, Mdy, Ymd};
-use crate::value::time::{DateOrders, DateStyle};
+use crate::value::time::{DateOrders, DateStyle, DateText};
 
 /// Finds the one order in which all dates of a file exist.
 #[derive(Default)]
@@ -27,30 +28,17 @@ pub struct OrderFinder {
 }
 
 impl OrderFinder {
-    /// Whether `cell` starts as a date does whose order matters: with one or two digits, and a separator.
     #[inline]
     pub fn examines(&self, cell: &str) -> bool {
-        let is_separator = |byte: &u8| matches!(byte, b'/' | b'-' | b'.' | b' ');
-        let has_date_start = match cell.trim_ascii_start().as_bytes() {
-            [b'0'..=b'9', b'0'..=b'9', separator, rest @ ..] | [b'0'..=b'9', separator, rest @ ..]
-                if is_separator(separator) =>
-            {
-                rest.iter().take(3).any(is_separator)
-            }
-            _ => false,
-        };
-        has_date_start && self.settled.is_none()
+        may_depend_on_order(cell.as_bytes()) && self.settled.is_none()
     }
 
-    /// Takes note of one cell. Returns whether it is the first date that is read and needs the file's order.
-    pub fn examine(&mut self, cell: &str, column: usize, is_read: bool) -> bool {
-        let Some(date) = date_in(cell).filter(|date| date.style != DateStyle::Unmistakable) else {
-            return false;
-        };
+    pub fn examine(&mut self, cell: &str, column: usize, is_read: bool) {
+        let Some(date) = date_with_order(cell) else { return };
         // In a column that is not read, `25-10-11` may as well be a part number.
         self.reads_short_years |= is_read && date.has_short_year;
         if date.has_short_year && !self.reads_short_years {
-            return false;
+            return;
         }
         let readings = DateOrder::ALL.map(|order| date.reading(order));
         self.last.resize(self.last.len().max(column + 1), [None; 3]);
@@ -62,8 +50,7 @@ impl OrderFinder {
         }
         self.last[column] = readings;
         self.has_half_days |= date.clock.ends_with(['m', 'M']);
-        let is_ambiguous = is_read && date.date(DateOrders::default()).is_none();
-        is_ambiguous && !std::mem::replace(&mut self.has_ambiguous, true)
+        self.has_ambiguous |= is_read && date.date(DateOrders::default()).is_none();
     }
 
     /// The order that is not excluded and in which the dates lie closest together.
@@ -74,7 +61,7 @@ impl OrderFinder {
             .min_by_key(|&order| (self.distance[order as usize], self.has_half_days && order != Mdy))
     }
 
-    pub fn orders(&self) -> DateOrders {
+    fn orders(&self) -> DateOrders {
         let is_possible = |order: DateOrder| !self.is_excluded[order as usize];
         self.settled.unwrap_or(DateOrders {
             points: match self.is_excluded_by_points[Dmy as usize] {
@@ -83,11 +70,20 @@ impl OrderFinder {
             },
             // A year of two digits may nearly always come first, so that reading alone is no reason to refuse a file.
             slashes: self.closest(self.is_excluded).filter(|_| !(is_possible(Dmy) && is_possible(Mdy))),
+            suffix: None,
         })
     }
 
-    /// Whether an order has been chosen although the year could stand at either end. That gets a warning.
-    pub fn is_guess(&self) -> bool {
+    pub fn write_to(&self, conventions: &mut Conventions) {
+        conventions.dates = self.orders();
+        let is_shown = [Dmy, Mdy].iter().any(|&order| self.is_excluded_by_points[order as usize]);
+        let of_shown_order = if self.is_guess() { Basis::Doubtful } else { Basis::Certain };
+        conventions.basis_of_points = if is_shown { of_shown_order } else { Basis::Assumed };
+        conventions.basis_of_slashes = of_shown_order;
+    }
+
+    /// Whether an order has been chosen although the year could stand at either end.
+    fn is_guess(&self) -> bool {
         let [dmy, mdy, ymd] = [Dmy, Mdy, Ymd].map(|order| !self.is_excluded[order as usize]);
         ymd && dmy != mdy
     }
@@ -116,7 +112,7 @@ impl OrderFinder {
         let orders = self.orders();
         let likeliest = orders.slashes.or(self.closest(self.is_excluded)).unwrap_or(Dmy);
         let is_needed = self.has_ambiguous && (orders.slashes.is_none() || self.is_guess());
-        is_needed.then(|| self.settled = Some(likeliest.into())).map(|()| likeliest)
+        is_needed.then(|| self.settled = Some(orders.with_order(likeliest))).map(|()| likeliest)
     }
 
     /// The order that the dates have, if the sample has any in which it matters.
@@ -124,4 +120,23 @@ impl OrderFinder {
         let orders = self.orders();
         orders.slashes.or(orders.points.filter(|_| !self.has_ambiguous)).filter(|_| !self.last.is_empty())
     }
+}
+
+/// Whether `cell` starts as a date does whose order matters: with one or two digits, and a separator.
+#[inline]
+pub fn may_depend_on_order(cell: &[u8]) -> bool {
+    let is_separator = |byte: &u8| matches!(byte, b'/' | b'-' | b'.' | b' ');
+    match cell.trim_ascii_start() {
+        [b'0'..=b'9', b'0'..=b'9', separator, rest @ ..] | [b'0'..=b'9', separator, rest @ ..]
+            if is_separator(separator) =>
+        {
+            rest.iter().take(3).any(is_separator)
+        }
+        _ => false,
+    }
+}
+
+/// The date that `cell` starts with, unless it is written so that it shows its own order.
+pub fn date_with_order(cell: &str) -> Option<DateText<'_>> {
+    date_in(cell).filter(|date| date.style != DateStyle::Unmistakable)
 }

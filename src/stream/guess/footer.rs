@@ -1,105 +1,164 @@
-//! Recognises a footer: the last few rows of a table, if they follow a blank row and have no number and no date.
+//! Recognises the end of a table: rows that may have its totals, and a footer, which follows a blank row and has no number
+//! and no date.
 
 use std::collections::VecDeque;
-use std::mem;
+use std::ops::Range;
 
-use super::rows::{line_end_length, split_rows, text_of};
-use crate::stream::bytes::is_line_end;
-use crate::stream::cell::{CellKind, belongs_in_record};
+use super::rows::{is_blank, last_line, line_end_length, split_rows, texts_at};
+use super::shape::RecordShape;
 use crate::stream::description::PassedOver;
-use crate::stream::input::{Chunk, ChunkContent, SAMPLE_BYTES};
-use crate::stream::token::{Token, TokenKind};
+use crate::stream::input::{Chunk, ChunkContent, MayBeTotals, SAMPLE_BYTES};
 
-const MAX_FOOTER_ROWS: usize = 10;
+/// The most rows of a footer, and the most rows before it that are held against the totals.
+const MAX_ROWS: usize = 10;
+/// Enough rows for both, with a blank row around each.
+const MAX_EXAMINED: usize = 4 * MAX_ROWS + 1;
 
-/// Holds back the end of the input for as long as it may be a footer.
+/// Holds back the end of the input for as long as it may be something other than records.
 pub struct FooterFinder {
     separator: u8,
-    /// A blank row, and the rows after it.
+    shape: RecordShape,
     held: Option<Chunk>,
 }
 
-/// A blank row and all rows after it, none of which has a number or a date. It is a footer if the input ends there.
+/// The last rows of a chunk, as far as none of them is surely a record.
+#[derive(Default)]
 struct Tail {
+    /// The rows that may have totals.
+    totals: VecDeque<Range<usize>>,
+    /// The rows after each blank row. The first of these is the footer, if the input ends here.
+    footers: VecDeque<Footer>,
+    /// The number of rows without a reading since the last one that may have totals.
+    after_totals: usize,
+}
+
+/// A blank row and all rows after it, none of which has a reading.
+struct Footer {
     /// The offset of the blank row.
     start: usize,
     /// Where the rows after the blank one start and end, if there are any.
-    rows: Option<(usize, usize)>,
+    rows: Option<Range<usize>>,
     /// The number of those rows.
     count: usize,
 }
 
-impl FooterFinder {
-    pub fn new(separator: u8) -> FooterFinder {
-        FooterFinder { separator, held: None }
+impl Tail {
+    fn start(&self) -> Option<usize> {
+        self.totals.front().map(|row| row.start).or(self.footers.front().map(|footer| footer.start))
     }
 
-    /// Takes the next chunk, and returns what is now known to be records.
-    pub fn pass(&mut self, mut chunk: Chunk) -> [Option<Chunk>; 2] {
+    fn add_blank(&mut self, row: Range<usize>) {
+        self.footers.retain(|footer| footer.count > 0);
+        self.footers.push_back(Footer { start: row.start, rows: None, count: 0 });
+    }
+
+    fn add_totals(&mut self, row: Range<usize>) {
+        self.footers.clear();
+        self.after_totals = 0;
+        self.totals.push_back(row);
+        self.totals.drain(..self.totals.len().saturating_sub(MAX_ROWS));
+    }
+
+    fn add_words(&mut self, row: Range<usize>) {
+        for footer in &mut self.footers {
+            footer.rows = Some(footer.rows.as_ref().unwrap_or(&row).start..row.end);
+            footer.count += 1;
+        }
+        self.footers.retain(|footer| footer.count <= MAX_ROWS);
+        self.after_totals += 1;
+        if self.after_totals > MAX_ROWS {
+            self.totals.clear();
+        }
+    }
+}
+
+impl FooterFinder {
+    pub fn new(separator: u8, shape: RecordShape) -> FooterFinder {
+        FooterFinder { separator, shape, held: None }
+    }
+
+    /// Takes the next chunk, and adds what is now known to be records to `passed`.
+    pub fn pass(&mut self, mut chunk: Chunk, passed: &mut Vec<Chunk>) {
+        match chunk.content {
+            ChunkContent::Lines => {}
+            // A header starts the next table, so this one has ended.
+            ChunkContent::PassedOver(_) => self.finish(passed),
+            _ => passed.extend(self.held.take()),
+        }
         if !matches!(chunk.content, ChunkContent::Lines) {
-            return [self.held.take(), Some(chunk)];
+            return passed.push(chunk);
         }
         if let Some(held) = self.held.take() {
             chunk = held.followed_by(chunk);
         }
-        if let Some(tail) = self.tail(&chunk) {
-            // No footer is this long, and what is held must stay small.
-            let is_long = chunk.bytes.len() - tail.start > SAMPLE_BYTES;
-            self.held = (!is_long).then(|| chunk.split_off(tail.start));
-        }
-        [None, Some(chunk).filter(|chunk| !chunk.bytes.is_empty())]
+        // No footer is this long, and what is held must stay small.
+        let start = self.tail(&chunk).start().filter(|start| chunk.bytes.len() - start <= SAMPLE_BYTES);
+        self.held = start.map(|start| chunk.split_off(start));
+        passed.extend(Some(chunk).filter(|chunk| !chunk.bytes.is_empty()));
     }
 
     /// Gives up the rows that are held back. They are records after all, if the input fails before its end.
-    pub fn release(&mut self) -> Option<Chunk> {
-        self.held.take()
+    pub fn release(&mut self, passed: &mut Vec<Chunk>) {
+        passed.extend(self.held.take());
     }
 
-    /// Ends the input. Returns the footer, if there is one.
-    pub fn finish(&mut self) -> Option<Chunk> {
-        let mut held = self.held.take()?;
-        let (first, last) = self.tail(&held)?.rows?;
-        let bytes = mem::take(&mut held.bytes);
-        let [first, last] = [first, last].map(|offset| held.start.after(&bytes[..offset]).lines + 1);
-        Some(Chunk {
-            content: ChunkContent::PassedOver(PassedOver::Footer(first..=last)),
-            ..Chunk::default()
-        })
+    /// Ends the table. Each row that may have its totals gets a chunk of its own.
+    pub fn finish(&mut self, passed: &mut Vec<Chunk>) {
+        let Some(held) = self.held.take() else { return };
+        let Tail { totals, mut footers, .. } = self.tail(&held);
+        let (mut cutter, order) = (held.cutter(), &held.column_order);
+        for (position, row) in totals.iter().enumerate() {
+            passed.extend(cutter.take_to(row.start, order));
+            passed.extend(cutter.take_to(row.end, order).map(|row| {
+                let lines = row.cutter().skip_to(row.bytes.len());
+                Chunk {
+                    may_be_totals: Some(MayBeTotals { lines, is_final: position + 1 == totals.len() }),
+                    ..row
+                }
+            }));
+        }
+        let footer = footers.pop_front().and_then(|footer| footer.rows);
+        passed.extend(cutter.take_to(footer.as_ref().map_or(held.bytes.len(), |rows| rows.start), order));
+        passed.extend(footer.map(|rows| Chunk::passing_over(PassedOver::Footer(cutter.skip_to(rows.end)))));
     }
 
-    /// The longest end of `chunk` that may be a footer.
-    fn tail(&self, chunk: &Chunk) -> Option<Tail> {
-        let bytes = &chunk.bytes[..];
-        let is_of_record = |cell: String| CellKind::of(&cell).is_value() || belongs_in_record(&cell);
-        let has_values = |cells: &[Token]| cells.iter().map(|&cell| text_of(cell, bytes)).any(is_of_record);
+    fn tail(&self, chunk: &Chunk) -> Tail {
+        let (bytes, mut tail) = (&chunk.bytes[..], Tail::default());
+        let in_order = |texts: Vec<String>| match &chunk.column_order {
+            Some(order) => order
+                .positions
+                .iter()
+                .map(|from| from.and_then(|it| texts.get(it)).cloned().unwrap_or_default())
+                .collect(),
+            None => texts,
+        };
         // Nearly every chunk ends with a record, and one look at its last line shows that.
-        let end = bytes.iter().rposition(|&byte| !is_line_end(byte)).map_or(0, |last| last + 1);
-        let last_line = memchr::memrchr2(b'\n', b'\r', &bytes[..end]).map_or(0, |before| before + 1);
-        let mut ends_with_record = false;
-        split_rows(&bytes[..end], last_line, self.separator, true, |_, cells| {
-            ends_with_record = has_values(cells);
-            false
-        });
-        if ends_with_record && matches!(&bytes[end..], b"" | b"\n" | b"\r" | b"\r\n") {
-            return None;
+        let last = last_line(bytes);
+        let cells = in_order(texts_at(&bytes[..last.end], last.start, self.separator));
+        let is_record = self.shape.has_reading(&cells) && !self.shape.may_be_totals(&cells);
+        if is_record && matches!(&bytes[last.end..], b"" | b"\n" | b"\r" | b"\r\n") {
+            return tail;
         }
 
-        let mut tails = VecDeque::<Tail>::new();
+        // Only the last rows can matter, so only their cells are looked into.
+        let mut rows = VecDeque::new();
         let first = if chunk.start.is_before_line_end() { line_end_length(bytes) } else { 0 };
         split_rows(bytes, first, self.separator, true, |row, cells| {
-            if cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end) {
-                tails.retain(|tail| tail.count > 0);
-                tails.push_back(Tail { start: row.start, rows: None, count: 0 });
-            } else if !tails.is_empty() {
-                for tail in &mut tails {
-                    tail.rows = Some((tail.rows.map_or(row.start, |(first, _)| first), row.end));
-                    tail.count += 1;
-                }
-                let is_record = has_values(cells);
-                tails.retain(|tail| !is_record && tail.count <= MAX_FOOTER_ROWS);
-            }
+            let is_blank = is_blank(cells);
+            rows.pop_back_if(|(_, was_blank): &mut (Range<usize>, bool)| is_blank && *was_blank);
+            rows.push_back((row, is_blank));
+            rows.drain(..rows.len().saturating_sub(MAX_EXAMINED));
             true
         });
-        tails.pop_front()
+        for (row, is_blank) in rows {
+            let cells = in_order(texts_at(bytes, row.start, self.separator));
+            match () {
+                _ if is_blank => tail.add_blank(row),
+                _ if self.shape.may_be_totals(&cells) => tail.add_totals(row),
+                _ if self.shape.has_reading(&cells) => tail = Tail::default(),
+                _ => tail.add_words(row),
+            }
+        }
+        tail
     }
 }

@@ -4,24 +4,69 @@ use std::collections::{HashMap, HashSet};
 
 use super::rows::{Body, Row};
 use super::units::is_mostly_units;
-use crate::stream::cell::CellKind;
+use crate::stream::cell::{CellKind, spells_hex};
 use crate::stream::csv::{loose_name, numbered, position_named};
+use crate::stream::markers::AddedMarkers;
 
 /// The columns that a command reads, by which its header can be recognised.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct WantedNames {
     /// For each field, the loose names under which it is looked for.
     fields: Vec<Vec<String>>,
     /// The number of fields that are named by a heading, and not by their position.
     by_heading: usize,
+    /// The loose names of the fields that are frames.
+    frames: HashSet<String>,
+    /// The words that the options or a config have declared to mean no reading, in lower case.
+    markers: HashSet<String>,
 }
 
 impl WantedNames {
+    pub fn with_markers(markers: &AddedMarkers) -> WantedNames {
+        let mut wanted = WantedNames::default();
+        markers.texts().for_each(|word| wanted.push_marker(word));
+        wanted
+    }
+
     /// Adds a field. `is_needed` is false for one that has a value without a column.
     pub fn push(&mut self, spellings: &[String], is_needed: bool) {
         self.by_heading +=
             usize::from(is_needed && spellings.iter().all(|name| position_named(name).is_none()));
         self.fields.push(spellings.iter().map(|name| loose_name(name)).collect());
+    }
+
+    /// Notes that a field is a frame, so that its hex is a value and no word.
+    pub fn push_frame(&mut self, spellings: &[String]) {
+        self.frames.extend(spellings.iter().map(|name| loose_name(name)));
+    }
+
+    pub fn push_marker(&mut self, word: &str) {
+        self.markers.insert(word.trim().to_lowercase());
+    }
+
+    /// The columns that hold frames, by their position or by the `header`.
+    pub(super) fn frame_columns(&self, header: Option<&Row>) -> Vec<usize> {
+        let headings = header
+            .filter(|_| !self.frames.is_empty())
+            .iter()
+            .flat_map(|row| &row.cells)
+            .map(|(text, _)| loose_name(text))
+            .collect::<Vec<_>>();
+        let named = (0..headings.len()).filter(|&column| self.frames.contains(&headings[column]));
+        named.chain(self.frames.iter().filter_map(|name| position_named(name))).collect()
+    }
+
+    /// What `cell` spells, given what is declared. `is_frame` says that its column holds frames.
+    pub(super) fn kind_of(&self, cell: &str, is_frame: bool) -> CellKind {
+        match CellKind::of(cell) {
+            CellKind::Text
+                if !self.markers.is_empty() && self.markers.contains(&cell.trim().to_lowercase()) =>
+            {
+                CellKind::Marker
+            }
+            kind if kind.is_text() && is_frame && spells_hex(cell.trim()) => CellKind::Number,
+            kind => kind,
+        }
     }
 
     /// The number of fields that only a header can give.
@@ -75,7 +120,7 @@ pub fn by_names(rows: &[Row], body: &Body, wanted: &WantedNames) -> Option<(usiz
 
 /// The row that looks like the header, if any does: one without numbers and dates, above the first record.
 pub fn by_looks(rows: &[Row], body: &Body) -> Option<usize> {
-    let is_candidate = |(_, row): &(usize, &Row)| !row.has_values() && body.is_spanned_by(row);
+    let is_candidate = |(_, row): &(usize, &Row)| body.allows_header(row) && body.is_spanned_by(row);
     if !body.has_values {
         return rows.iter().enumerate().find(is_candidate).map(|(index, _)| index);
     }

@@ -4,115 +4,155 @@ use std::collections::BTreeMap;
 
 use crate::document::loose::DecimalMark;
 use crate::stream::cell::{MarkEvidence, mark_evidence, with_sign_first};
-use crate::stream::description::Conventions;
+use crate::stream::description::{Basis, Conventions, Description, KnownMark};
 use crate::stream::token::{TokenIndex, TokenKind};
 
-/// What the decimal mark has to do with one column.
+/// What the decimal mark has to do with one column. Of several uses, the latest in this list counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MarkRole {
-    /// The column is not read. Its numbers count only if those that are read show nothing.
     #[default]
     Unread,
-    /// The column is read as something other than numbers.
+    /// The column is written as it stands.
+    Copied,
+    /// The column is read as something other than numbers, so its cells show nothing.
     None,
-    /// The column is written as it stands. Its numbers show the mark, but do not need it.
-    Shows,
-    /// The column is read as numbers.
-    Needs,
+    /// The column is only written, but its numbers must be read for that.
+    Printed,
+    /// The column is known to hold numbers, by its use or by its type.
+    Computed,
 }
 
-/// Finds the decimal mark of CSV or TSV.
+impl MarkRole {
+    pub fn needs_mark(self) -> bool {
+        self >= MarkRole::Printed
+    }
+}
+
+/// Which cells of an input may have either mark.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MarkScope {
+    /// None, because JSON has its own rules.
+    Nothing,
+    AllCells,
+    /// The text cells of a spreadsheet, which stand in quotes.
+    TextCells,
+    /// The quoted cells between commas. Each column decides for itself, and has a point unless it shows otherwise.
+    QuotedByColumn,
+}
+
+impl MarkScope {
+    pub fn of(input: &Description) -> MarkScope {
+        match () {
+            _ if input.header.is_none() => MarkScope::Nothing,
+            _ if input.is_spreadsheet() => MarkScope::TextCells,
+            _ if input.has_commas() => MarkScope::QuotedByColumn,
+            _ => MarkScope::AllCells,
+        }
+    }
+
+    #[inline]
+    pub fn covers(self, kind: TokenKind) -> bool {
+        self == MarkScope::AllCells || (self != MarkScope::Nothing && kind == TokenKind::Quoted)
+    }
+}
+
+/// Finds the decimal mark of a table.
 ///
-/// The first number that shows a mark, in a column that needs one, decides. If those columns show none, the other
-/// columns decide, but only if they all agree. Where the separator is a comma, only quoted cells can have a decimal
-/// comma, and each column decides for itself.
-#[derive(Default)]
+/// The first number that shows a mark in a computed column decides for the whole file. Any other column is sure only of
+/// its own mark, because its `12.15` may be a time of day. Those columns decide for the rest only if they all agree.
 pub struct MarkFinder {
-    mark: Option<DecimalMark>,
-    /// Whether the mark is still being looked for.
+    scope: MarkScope,
+    /// The mark of the columns that have none of their own.
+    known: KnownMark,
     is_searching: bool,
-    /// Where the separator is a comma: the columns whose quoted cells have shown a mark, or `None` for one in doubt.
-    quoted: Option<BTreeMap<TokenIndex, Option<DecimalMark>>>,
-    /// Whether a cell that needs the mark has had two readings, and whether such a cell has had a comma.
-    has_ambiguous: bool,
+    /// The first mark that each column has shown, or `None` for one that has only had numbers with two readings.
+    columns: BTreeMap<TokenIndex, Option<DecimalMark>>,
+    /// Whether the columns that are not computed have shown a point (at index 0) and a comma (at index 1).
+    in_other_columns: [bool; 2],
+    /// The first mark that a column of the output has shown.
+    in_output: Option<DecimalMark>,
+    /// Whether a number with two readings has had a comma.
     has_ambiguous_comma: bool,
     is_single_column: bool,
-    /// The first mark that a column with the role `Shows` has shown.
-    shown: Option<DecimalMark>,
-    /// Whether the columns that are not read have shown a point (at index 0) and a comma (at index 1).
-    in_unread_columns: [bool; 2],
-    /// Whether the point was taken for the mark though no number that is read shows it. That gets a warning, because a
-    /// point in another column may belong to a date or a version.
-    pub is_guess: bool,
 }
 
 impl MarkFinder {
-    /// `separator` is `None` for JSON, whose strings have no mark of their own.
-    pub fn new(given: Option<DecimalMark>, separator: Option<u8>, is_single_column: bool) -> MarkFinder {
-        let has_commas = separator == Some(b',');
+    pub fn new(given: Option<DecimalMark>, input: &Description) -> MarkFinder {
+        let scope = MarkScope::of(input);
+        let usual = Some(DecimalMark::Point).filter(|_| scope == MarkScope::QuotedByColumn);
         MarkFinder {
-            mark: given.or(has_commas.then_some(DecimalMark::Point)),
-            is_searching: given.is_none() && separator.is_some(),
-            quoted: (has_commas && given.is_none()).then(BTreeMap::new),
-            is_single_column,
-            ..MarkFinder::default()
+            scope,
+            known: given.map_or(KnownMark { mark: usual, basis: Basis::Assumed }, KnownMark::certain),
+            is_searching: given.is_none() && scope != MarkScope::Nothing,
+            columns: BTreeMap::new(),
+            in_other_columns: [false; 2],
+            in_output: None,
+            has_ambiguous_comma: false,
+            is_single_column: input.header.as_ref().is_some_and(|header| header.lacks_separator),
         }
     }
 
     /// Whether a cell of this kind can show anything.
     #[inline]
     pub fn examines(&self, kind: TokenKind, role: MarkRole) -> bool {
-        self.is_searching && role != MarkRole::None && (self.quoted.is_none() || kind == TokenKind::Quoted)
+        self.is_searching && role != MarkRole::None && self.scope.covers(kind)
     }
 
-    /// Takes note of one cell. Returns whether it is the first that needs the mark and has two readings.
-    pub fn examine(&mut self, cell: &str, column: TokenIndex, role: MarkRole) -> bool {
-        let evidence = mark_evidence(&with_sign_first(cell));
-        let is_ambiguous = evidence == MarkEvidence::Ambiguous && role == MarkRole::Needs;
-        match (&mut self.quoted, evidence, role) {
-            (Some(quoted), MarkEvidence::Shows(mark), _) => {
-                _ = quoted.entry(column).or_default().get_or_insert(mark)
+    pub fn examine(&mut self, cell: &str, column: TokenIndex, role: MarkRole) {
+        match mark_evidence(&with_sign_first(cell)) {
+            MarkEvidence::Shows(mark)
+                if role == MarkRole::Computed && self.scope != MarkScope::QuotedByColumn =>
+            {
+                (self.known, self.is_searching) = (KnownMark::certain(mark), false);
+                self.columns.clear();
             }
-            (Some(quoted), ..) if is_ambiguous => _ = quoted.entry(column).or_default(),
-            (None, MarkEvidence::Shows(mark), MarkRole::Needs) => {
-                (self.mark, self.is_searching) = (Some(mark), false)
+            MarkEvidence::Shows(mark) => {
+                self.columns.entry(column).or_default().get_or_insert(mark);
+                self.in_other_columns[usize::from(mark == DecimalMark::Comma)] = true;
+                self.in_output = self.in_output.or(Some(mark).filter(|_| role != MarkRole::Unread));
             }
-            (None, MarkEvidence::Shows(mark), MarkRole::Shows) => _ = self.shown.get_or_insert(mark),
-            (None, MarkEvidence::Shows(mark), _) => {
-                self.in_unread_columns[usize::from(mark == DecimalMark::Comma)] = true
+            MarkEvidence::Ambiguous if role.needs_mark() => {
+                self.columns.entry(column).or_default();
+                self.has_ambiguous_comma |= cell.contains(',');
             }
             _ => {}
         }
-        self.has_ambiguous_comma |= is_ambiguous && cell.contains(',');
-        is_ambiguous && !std::mem::replace(&mut self.has_ambiguous, true)
     }
 
-    /// The mark if it is known, and else the one that the other columns show.
-    pub fn likely(&self) -> Option<DecimalMark> {
-        self.mark.or(self.shown).or(match self.in_unread_columns {
+    /// The mark that the columns which are not computed agree on.
+    fn of_other_columns(&self) -> Option<DecimalMark> {
+        match self.in_other_columns {
             [true, false] => Some(DecimalMark::Point),
             [false, true] => Some(DecimalMark::Comma),
             _ => None,
-        })
+        }
+    }
+
+    fn has_ambiguous(&self) -> bool {
+        self.columns.values().any(Option::is_none)
     }
 
     /// Whether a number with two readings has been met, and later rows may still show the mark.
     pub fn is_in_doubt(&self) -> bool {
-        self.is_searching
-            && self.quoted.as_ref().map_or(self.has_ambiguous, |it| it.values().any(Option::is_none))
+        self.is_searching && self.has_ambiguous()
     }
 
     /// Ends the search. If a number is still in doubt, the mark is taken from weaker evidence, where there is any.
     pub fn conclude(&mut self) {
-        match &self.quoted {
-            _ if !self.is_in_doubt() => {}
-            Some(quoted) => self.is_guess = quoted.values().any(|&mark| mark == Some(DecimalMark::Comma)),
-            None => {
-                // A single column whose doubtful numbers have no comma is how `map` itself writes one.
-                let is_plain_column = self.is_single_column && !self.has_ambiguous_comma;
-                self.mark = self.likely().or(is_plain_column.then_some(DecimalMark::Point));
-                self.is_guess = self.mark == Some(DecimalMark::Point) && self.shown.is_none();
-            }
+        if self.is_in_doubt() {
+            // A single column whose doubtful numbers have no comma is how `map` itself writes one.
+            let is_plain_column = self.is_single_column && !self.has_ambiguous_comma;
+            let mark =
+                self.known.mark.or(self.of_other_columns()).or(is_plain_column.then_some(DecimalMark::Point));
+            let is_doubtful = match self.scope {
+                MarkScope::QuotedByColumn => {
+                    self.columns.values().any(|&mark| mark == Some(DecimalMark::Comma))
+                }
+                // A point in another column may belong to a time or a version.
+                _ => mark == Some(DecimalMark::Point),
+            };
+            self.known =
+                KnownMark { mark, basis: if is_doubtful { Basis::Doubtful } else { Basis::Assumed } };
         }
         self.is_searching = false;
     }
@@ -120,14 +160,14 @@ impl MarkFinder {
     /// If the mark was needed and has not been found, takes the one that the doubtful numbers have, and returns it.
     pub fn assume_likeliest(&mut self) -> Option<DecimalMark> {
         let likeliest = if self.has_ambiguous_comma { DecimalMark::Comma } else { DecimalMark::Point };
-        (self.has_ambiguous && (self.mark.is_none() || self.is_guess))
-            .then(|| *self.mark.get_or_insert(likeliest))
+        (self.has_ambiguous() && (self.known.mark.is_none() || self.known.basis == Basis::Doubtful))
+            .then(|| *self.known.mark.get_or_insert(likeliest))
     }
 
     pub fn write_to(&self, conventions: &mut Conventions) {
-        let has_comma = |(_, mark): &(_, &Option<DecimalMark>)| **mark == Some(DecimalMark::Comma);
-        conventions.mark = self.mark;
-        conventions.quoted_commas =
-            self.quoted.iter().flatten().filter(has_comma).map(|(&column, _)| column).collect();
+        conventions.mark = self.known;
+        conventions.column_marks =
+            self.columns.iter().filter_map(|(&column, &mark)| Some((column, mark?))).collect();
+        conventions.likely_mark = self.known.mark.or(self.in_output).or(self.of_other_columns());
     }
 }

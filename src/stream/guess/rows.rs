@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::stream::cell::CellKind;
+use crate::stream::bytes::is_line_end;
+use crate::stream::cell::{CellKind, looks_like_hex};
 use crate::stream::csv::{Dialect, is_open};
 use crate::stream::input::SAMPLE_BYTES;
 use crate::stream::token::{Token, TokenKind};
@@ -11,6 +12,7 @@ use crate::stream::token::{Token, TokenKind};
 pub const MAX_ROWS: usize = 100;
 
 /// One row that is not blank, as one separator splits it.
+#[derive(Clone)]
 pub struct Row {
     pub bytes: Range<usize>,
     /// The text of each cell, and what that spells.
@@ -83,6 +85,27 @@ pub fn line_end_length(bytes: &[u8]) -> usize {
     if bytes.get(returns) == Some(&b'\n') { returns + 1 } else { returns.min(1) }
 }
 
+/// Whether a row that `split_rows` gives has nothing in it.
+pub fn is_blank(cells: &[Token]) -> bool {
+    cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end)
+}
+
+/// Where the last line of `bytes` that is not empty stands. It is the last row, unless that has a quoted line end.
+pub fn last_line(bytes: &[u8]) -> Range<usize> {
+    let end = bytes.iter().rposition(|&byte| !is_line_end(byte)).map_or(0, |last| last + 1);
+    memchr::memrchr2(b'\n', b'\r', &bytes[..end]).map_or(0, |before| before + 1)..end
+}
+
+/// The texts of the cells of the row at `start`.
+pub fn texts_at(bytes: &[u8], start: usize, separator: u8) -> Vec<String> {
+    let mut texts = Vec::new();
+    split_rows(bytes, start, separator, true, |_, cells| {
+        texts.extend(cells.iter().map(|&cell| text_of(cell, bytes)));
+        false
+    });
+    texts
+}
+
 /// The text of a cell, whatever its bytes are.
 pub fn text_of(cell: Token, bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(&bytes[cell.range()]);
@@ -90,14 +113,20 @@ pub fn text_of(cell: Token, bytes: &[u8]) -> String {
 }
 
 impl TopRows {
-    pub fn of(bytes: &[u8], start: usize, separator: u8, is_complete: bool) -> TopRows {
+    /// `kind_of` tells what the text in a column spells.
+    pub fn of(
+        bytes: &[u8],
+        separator: u8,
+        is_complete: bool,
+        kind_of: impl Fn(usize, &str) -> CellKind,
+    ) -> TopRows {
         let (mut rows, mut follows_blank) = (Vec::new(), false);
-        let may_grow = split_rows(bytes, start, separator, is_complete, |range, cells| {
-            let is_blank = cells.iter().all(|cell| cell.kind == TokenKind::Bare && cell.start == cell.end);
+        let may_grow = split_rows(bytes, 0, separator, is_complete, |range, cells| {
+            let is_blank = is_blank(cells);
             if !is_blank {
                 let texts = cells.iter().map(|&cell| text_of(cell, bytes));
-                let cells =
-                    texts.map(|text| (CellKind::of(&text), text)).map(|(kind, text)| (text, kind)).collect();
+                let kinds = texts.enumerate().map(|(column, text)| (kind_of(column, &text), text));
+                let cells = kinds.map(|(kind, text)| (text, kind)).collect();
                 rows.push(Row { bytes: range.clone(), cells, follows_blank });
             }
             follows_blank = is_blank;
@@ -107,13 +136,25 @@ impl TopRows {
     }
 }
 
+/// What most cells of each column spell, empty ones aside.
+pub fn usual_kinds(records: &[&Row]) -> Vec<CellKind> {
+    let usual_kind = |column: usize| {
+        let count =
+            |kind| records.iter().filter(|row| row.cells.get(column).is_some_and(|it| it.1 == kind)).count();
+        let most = [CellKind::Text, CellKind::Clock, CellKind::Date, CellKind::Number]
+            .into_iter()
+            .max_by_key(|&kind| count(kind));
+        most.into_iter().chain([CellKind::Marker]).find(|&kind| count(kind) > 0).unwrap_or(CellKind::Empty)
+    };
+    (0..records.iter().map(|row| row.cells.len()).max().unwrap_or_default()).map(usual_kind).collect()
+}
+
 /// What the records of a table look like, as far as its first rows show.
 #[derive(Default)]
 pub struct Body {
     /// The usual `Row::width` and `Row::filled`.
     pub width: usize,
     filled: usize,
-    /// What most cells of each column spell, empty ones aside.
     kinds: Vec<CellKind>,
     /// Whether the records have numbers or dates.
     pub has_values: bool,
@@ -135,23 +176,10 @@ impl Body {
             sizes.sort_unstable();
             sizes.get(sizes.len().saturating_sub(1) / 2).copied().unwrap_or_default()
         };
-        let usual_kind = |column: usize| {
-            let count = |kind| {
-                records.iter().filter(|row| row.cells.get(column).is_some_and(|it| it.1 == kind)).count()
-            };
-            let most = [CellKind::Text, CellKind::Date, CellKind::Number]
-                .into_iter()
-                .max_by_key(|&kind| count(kind));
-            most.into_iter()
-                .chain([CellKind::Marker])
-                .find(|&kind| count(kind) > 0)
-                .unwrap_or(CellKind::Empty)
-        };
-        let columns = records.iter().map(|row| row.cells.len()).max().unwrap_or_default();
         Body {
             width: median(Row::width),
             filled: median(Row::filled),
-            kinds: (0..columns).map(usual_kind).collect(),
+            kinds: usual_kinds(records),
             has_values,
         }
     }
@@ -164,7 +192,25 @@ impl Body {
 
     /// Whether `row` has text where the records have numbers or dates.
     pub fn has_text_above_values(&self, row: &Row) -> bool {
-        row.kinds().zip(&self.kinds).any(|(kind, usual)| kind == CellKind::Text && usual.is_value())
+        row.kinds().zip(&self.kinds).any(|(kind, usual)| kind.is_text() && usual.is_value())
+    }
+
+    /// Whether `row` has a word where the records have readings or times, as only a header or a unit row does.
+    pub fn has_heading(&self, row: &Row) -> bool {
+        row.cells.iter().zip(&self.kinds).any(|((text, kind), &usual)| {
+            let has_readings = !matches!(usual, CellKind::Text | CellKind::Empty);
+            has_readings && kind.is_text() && *kind != usual && !(text.len() >= 4 && looks_like_hex(text))
+        })
+    }
+
+    /// Whether `row` could be the header. One without numbers is still a record if it has no heading, but a marker in
+    /// place of a reading, or the same kind of time as the others.
+    pub fn allows_header(&self, row: &Row) -> bool {
+        let is_of_record = |(kind, &usual): (CellKind, &CellKind)| match kind {
+            CellKind::Marker => usual.is_value() || usual == CellKind::Marker,
+            _ => kind == CellKind::Clock && usual == CellKind::Clock,
+        };
+        !row.has_values() && (self.has_heading(row) || !row.kinds().zip(&self.kinds).any(is_of_record))
     }
 
     /// Whether `row` spans more than half of the table.

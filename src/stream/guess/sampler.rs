@@ -5,8 +5,8 @@ use index_vec::{IndexVec, index_vec};
 use super::dates::OrderFinder;
 use super::mark::{MarkFinder, MarkRole};
 use super::seconds::Lookalike;
-use crate::stream::cell::{CellKind, is_code};
-use crate::stream::description::{ColumnTraits, Conventions, Description, Doubt};
+use crate::stream::cell::{CellKind, TimeCell, is_code};
+use crate::stream::description::{ColumnTraits, Conventions, Description};
 use crate::stream::input::{Chunk, SAMPLE_BYTES};
 use crate::stream::json::KeyTree;
 use crate::stream::markers::AddedMarkers;
@@ -14,17 +14,39 @@ use crate::stream::options::Options;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::{RecordSyntax, ScannedBatch};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
+use crate::value::time::{ClockPair, Suffix};
 
 /// What has to be found out about one column.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ColumnRole {
     pub mark: MarkRole,
-    /// Whether its `ColumnTraits` matter.
+    /// Whether it matters if the column holds numbers or text.
     pub has_traits: bool,
+    /// Whether its cells are compared with each other by what the whole column holds.
+    pub is_measured: bool,
+    /// Whether its cells are written to JSON, as strings if they are codes.
+    pub may_be_code: bool,
+    /// Whether its cells may be read as times, or as parts of them.
+    pub may_be_time: bool,
     /// Whether its cells may be read as dates in the file's order.
     pub may_be_date: bool,
     /// Whether a number in it is read as Unix seconds.
     pub has_seconds: bool,
+}
+
+impl ColumnRole {
+    /// The role of a column that has both uses.
+    pub fn and(self, other: ColumnRole) -> ColumnRole {
+        ColumnRole {
+            mark: self.mark.max(other.mark),
+            has_traits: self.has_traits || other.has_traits,
+            is_measured: self.is_measured || other.is_measured,
+            may_be_code: self.may_be_code || other.may_be_code,
+            may_be_time: self.may_be_time || other.may_be_time,
+            may_be_date: self.may_be_date || other.may_be_date,
+            has_seconds: self.has_seconds || other.has_seconds,
+        }
+    }
 }
 
 /// The state of examining the first chunks of an input.
@@ -46,12 +68,10 @@ struct Findings {
     mark: MarkFinder,
     /// `None` if no date is read, or the order has been given.
     order: Option<OrderFinder>,
-    /// The doubts that the current chunk has raised.
-    doubts: Vec<(Doubt, Token)>,
 }
 
 impl Sampler {
-    /// `needs_order` says that no date order has been given.
+    /// `description` has what earlier inputs have shown of the columns. `needs_order` says that no date order has been given.
     pub fn new(
         description: &Description,
         syntax: &RecordSyntax,
@@ -59,20 +79,14 @@ impl Sampler {
         options: &Options,
         needs_order: bool,
     ) -> Sampler {
-        let header = description.header.as_ref();
         let needs_order = needs_order && roles.iter().any(|role| role.may_be_date);
         let reads_all_members = roles.get(KeyTree::ROOT).is_some_and(|record| record.may_be_date);
         let findings = Findings {
             markers: options.markers.clone(),
-            traits: index_vec![ColumnTraits::default(); roles.len()],
+            traits: roles.indices().map(|column| description.traits_of(column)).collect(),
             lookalikes: index_vec![None; roles.len()],
-            mark: MarkFinder::new(
-                options.mark,
-                header.map(|header| header.dialect.separator),
-                header.is_some_and(|header| header.lacks_separator),
-            ),
+            mark: MarkFinder::new(options.mark, description),
             order: needs_order.then(OrderFinder::default),
-            doubts: Vec::new(),
             roles,
         };
         Sampler {
@@ -88,10 +102,10 @@ impl Sampler {
         self.examined >= SAMPLE_BYTES
     }
 
-    /// Examines the records of `chunk` that start within the first MiB. The first cell that raises a doubt is noted in
-    /// the chunk.
+    /// Examines the records of `chunk` that start within the first MiB.
     pub fn examine(&mut self, chunk: &mut Chunk) {
         let Some(left) = SAMPLE_BYTES.checked_sub(self.examined).filter(|&left| left > 0) else { return };
+        chunk.is_in_sample = true;
         let text = ChunkText::of(chunk, "");
         self.records.start_chunk();
         while self.records.scan_batch(&text) && self.records.get(0).bytes.start < left {
@@ -109,16 +123,17 @@ impl Sampler {
                 }
             }
         }
-        chunk.doubts.extend(self.findings.doubts.drain(..).map(|(doubt, token)| (doubt, token.range())));
         self.examined += chunk.bytes.len();
         if self.is_done() {
             self.conclude();
         }
     }
 
-    /// Whether a number or a date that is read has two readings, and later rows may still settle that.
+    /// Whether a number or a time that is read has two readings, and later rows may still settle that.
     pub fn is_in_doubt(&self) -> bool {
-        self.findings.mark.is_in_doubt() || self.findings.order.as_ref().is_some_and(OrderFinder::is_in_doubt)
+        let Findings { mark, order, traits, .. } = &self.findings;
+        let has_open_suffix = || !self.is_done() && traits.iter().any(|column| column.suffixes.is_in_doubt());
+        mark.is_in_doubt() || order.as_ref().is_some_and(OrderFinder::is_in_doubt) || has_open_suffix()
     }
 
     /// Ends the sample.
@@ -135,18 +150,15 @@ impl Sampler {
     }
 
     pub fn conventions_so_far(&self) -> Conventions {
-        let dates = self.findings.order.as_ref().map(OrderFinder::orders).unwrap_or_default();
-        let mut conventions = Conventions { dates, ..Conventions::default() };
+        let mut conventions = Conventions::default();
         self.findings.mark.write_to(&mut conventions);
-        conventions
-    }
-
-    /// Whether `doubt` has been settled on weak evidence.
-    pub fn is_guess(&self, doubt: Doubt) -> bool {
-        match doubt {
-            Doubt::Mark => self.findings.mark.is_guess,
-            Doubt::DateOrder => self.findings.order.as_ref().is_some_and(OrderFinder::is_guess),
+        if let Some(order) = &self.findings.order {
+            order.write_to(&mut conventions);
         }
+        // A formula may join a date and a range from two columns, so what one column shows holds for the file.
+        let shown = self.findings.traits.iter().filter_map(|column| column.suffixes.shown());
+        conventions.dates.suffix = shown.max_by_key(|&suffix| suffix == Suffix::EndOfRange);
+        conventions
     }
 
     pub fn traits(&self) -> IndexVec<TokenIndex, ColumnTraits> {
@@ -171,14 +183,15 @@ impl Findings {
     #[inline]
     fn examine(&mut self, token: Token, column: TokenIndex, chunk: &str) {
         let role = self.roles[column];
-        if self.mark.examines(token.kind, role.mark)
-            && self.mark.examine(&token.text(chunk), column, role.mark)
-        {
-            self.doubts.push((Doubt::Mark, token));
+        if self.mark.examines(token.kind, role.mark) {
+            self.mark.examine(&token.text(chunk), column, role.mark);
         }
         self.examine_date(token, column.index(), role.may_be_date, chunk);
         if role.has_traits {
             self.examine_traits(token, column, chunk);
+        }
+        if role.may_be_time && token.is_text() {
+            self.examine_time(&token.text(chunk), column, role);
         }
         if role.has_seconds && self.lookalikes[column] != Some(None) {
             self.examine_seconds(token, column, chunk);
@@ -190,9 +203,16 @@ impl Findings {
         if let Some(order) = self.order.as_mut().filter(|_| token.is_text())
             && let cell = token.text(chunk)
             && order.examines(&cell)
-            && order.examine(&cell, column, is_read)
         {
-            self.doubts.push((Doubt::DateOrder, token));
+            order.examine(&cell, column, is_read);
+        }
+    }
+
+    fn examine_time(&mut self, cell: &str, column: TokenIndex, role: ColumnRole) {
+        let traits = &mut self.traits[column];
+        traits.has_date = traits.has_date || (role.has_seconds && TimeCell::of(cell) == TimeCell::Date);
+        if let Some(pair) = ClockPair::of(cell) {
+            traits.suffixes.add(pair);
         }
     }
 
@@ -211,7 +231,7 @@ impl Findings {
         {
             let kind = CellKind::of(&cell);
             (traits.has_number_or_date, traits.has_text) =
-                (kind.is_value(), traits.has_text || kind == CellKind::Text);
+                (kind.is_value(), traits.has_text || kind.is_text());
         }
     }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::WantedNames;
 use super::header::{by_looks, by_names};
 use super::rows::{Body, MAX_ROWS, Row, TopRows, split_rows};
+use super::shape::RecordShape;
 use super::units::{may_be_unit_rows, unit_rows};
 use crate::stream::bytes::line_end;
 use crate::stream::cell::spells_number;
@@ -40,8 +41,12 @@ pub struct Table {
     pub units: Option<Range<usize>>,
     /// The offset after the last row that is not a record.
     pub top_end: usize,
-    /// Whether the records have numbers or dates.
-    pub has_values: bool,
+    /// The cells of the rows of the title, and the number of unit rows.
+    pub title_rows: Vec<Vec<String>>,
+    pub unit_rows: usize,
+    pub shape: RecordShape,
+    /// Whether the header could as well be a record.
+    pub is_header_in_doubt: bool,
     /// Whether the first row is taken for a record although it does not look like the others.
     pub is_first_row_odd: bool,
     /// The number of wanted fields that the header names.
@@ -102,7 +107,12 @@ fn ranked_separators(start: &[u8], is_complete: bool) -> impl Iterator<Item = u8
 }
 
 fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHints<'_>) -> Option<Table> {
-    let TopRows { rows, may_grow } = TopRows::of(start, 0, separator, is_complete);
+    let split = |frames: &[usize]| {
+        TopRows::of(start, separator, is_complete, |column, cell| {
+            hints.wanted.kind_of(cell, frames.contains(&column))
+        })
+    };
+    let TopRows { mut rows, may_grow } = split(&hints.wanted.frame_columns(None));
     let above_records =
         rows.partition_point(|row| hints.first_record.is_none_or(|first| row.bytes.start < first));
     // A Campbell logger has its header in the second row.
@@ -110,7 +120,9 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
         && hints.is_first_row_header.is_none()
         && (above_records >= 2 || (may_grow && above_records == rows.len()));
     // A row above a stated first record is no evidence of what the records look like.
-    let body = Body::of(if above_records < rows.len() { &rows[above_records..] } else { &rows });
+    let body_of =
+        |rows: &[Row]| Body::of(if above_records < rows.len() { &rows[above_records..] } else { rows });
+    let mut body = body_of(&rows);
     let (candidates, by_heading) = (&rows[..above_records], hints.wanted.by_heading());
     let named = by_names(candidates, &body, hints.wanted);
     let header = match hints.is_first_row_header {
@@ -121,7 +133,17 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
             header.or_else(|| is_narrow_header(start, candidates.first()?, &rows, &body).then_some(0))
         }),
     };
-    let named = header.and_then(|header| rows.get(header)).map_or(0, |row| hints.wanted.named_by(row));
+    let header_row = header.and_then(|header| rows.get(header));
+    let named = header_row.map_or(0, |row| hints.wanted.named_by(row));
+    let is_header_in_doubt = named == 0
+        && hints.is_first_row_header.is_none()
+        && header_row.is_some_and(|row| !body.has_heading(row));
+    // Only the header can show which columns hold frames, whose hex may look like units.
+    let frames = hints.wanted.frame_columns(header_row);
+    if let Some(header) = header.filter(|&header| header < rows.len() && !frames.is_empty()) {
+        rows.splice(header + 1.., split(&frames).rows.into_iter().skip(header + 1));
+        body = body_of(&rows);
+    }
 
     let below = &rows[header.map_or(0, |header| header + 1).min(rows.len())..];
     let is_waiting = match header {
@@ -157,7 +179,13 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
         title: bytes_of(&rows[..header.unwrap_or(first_record)]),
         units: header.and_then(|header| bytes_of(rows.get(header + 1..first_record)?)),
         top_end: bytes_of(&rows[..first_record]).map_or(0, |top| top.end),
-        has_values: body.has_values,
+        title_rows: rows[..header.unwrap_or(0)]
+            .iter()
+            .map(|row| row.cells.iter().map(|(text, _)| text.clone()).collect())
+            .collect(),
+        unit_rows: header.map_or(0, |header| first_record.saturating_sub(header + 1)),
+        shape: RecordShape::of(&rows[first_record..], frames, hints.wanted),
+        is_header_in_doubt,
         is_first_row_odd: header.is_none()
             && rows.get(first_record).is_some_and(|row| !body.looks_like_record(row)),
         named,
@@ -174,7 +202,7 @@ fn shows_table(rows: &[Row], body: &Body) -> bool {
 fn is_narrow_header(start: &[u8], first: &Row, rows: &[Row], body: &Body) -> bool {
     let is_number = |row: &Row| spells_number(&String::from_utf8_lossy(&start[row.bytes.clone()]));
     let is_single_column = || !body.has_values || rows.iter().filter(|row| row.has_values()).all(is_number);
-    !first.has_values() && (first.cells.len() > 1 || is_single_column())
+    body.allows_header(first) && (first.cells.len() > 1 || is_single_column())
 }
 
 /// The separator that a first line such as `sep=;` states, and the end of that line.

@@ -1,7 +1,7 @@
 //! Recognises the rows of units that loggers and inverters write under the header.
 
 use super::rows::{Body, Row};
-use crate::stream::cell::{CellKind, belongs_in_record};
+use crate::stream::cell::{CellKind, looks_like_hex};
 
 pub const MAX_UNIT_ROWS: usize = 5;
 
@@ -23,7 +23,13 @@ fn is_unit(text: &str) -> bool {
         UNITS.contains(&part) || unprefixed.is_some_and(|unit| UNITS.contains(&unit))
     };
     matches!(text.as_bytes(), [b'[', .., b']'] | [b'(', .., b')'])
-        || text.split(['/', '·', '*']).all(is_known)
+        || (text.split(['/', '·', '*']).all(is_known) && !looks_like_hex(&text))
+}
+
+/// Whether a cell would be out of place in a unit row or a footer: it is a number, a date, a time of day, or a marker other
+/// than a dash.
+pub fn belongs_in_record(cell: &str, kind: CellKind) -> bool {
+    kind.is_value() || kind == CellKind::Clock || (kind == CellKind::Marker && !cell.contains('-'))
 }
 
 /// Whether `row` has a unit above a column of numbers.
@@ -48,9 +54,9 @@ pub fn unit_rows(rows: &[Row], body: &Body) -> usize {
     let is_record = |row: &Row| {
         // A unit row may have `none` or `n/a` for a column without a unit, so a marker counts only where none has one.
         let belongs = |(text, kind): &(String, CellKind)| {
-            belongs_in_record(text) && !(*kind == CellKind::Marker && has_unit(row, body))
+            belongs_in_record(text, *kind) && !(*kind == CellKind::Marker && has_unit(row, body))
         };
-        row.has_values() || row.cells.iter().any(belongs)
+        row.cells.iter().any(belongs)
     };
     let run = &rows[..rows.iter().take(MAX_UNIT_ROWS).take_while(|row| !is_record(row)).count()];
     // A row that has only gaps where the numbers stand is a record without readings.

@@ -1,10 +1,13 @@
 //! `Chunk`, the piece of the input that one worker takes.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use index_vec::IndexVec;
+
 use crate::report::Diagnostic;
-use crate::stream::description::{Conventions, Doubt, PassedOver};
+use crate::stream::description::{Conventions, PassedOver};
+use crate::stream::token::TokenIndex;
 
 /// A piece of the input that holds whole records, with all that a worker needs to read it without the other chunks.
 #[derive(Default)]
@@ -15,8 +18,37 @@ pub struct Chunk {
     pub conventions: Arc<Conventions>,
     /// The offset of the input's first character that was read as Windows-1252, if it is in this chunk.
     pub first_windows_1252: Option<usize>,
-    /// The bytes of the input's first cell that depends on each guess, if it is in this chunk.
-    pub doubts: Vec<(Doubt, Range<usize>)>,
+    /// Whether the chunk starts within the first MiB of records.
+    pub is_in_sample: bool,
+    /// Where the columns stand, if a later header has changed that.
+    pub column_order: Option<Arc<ColumnOrder>>,
+    /// This is set if the chunk is a single row at the end of a table, and that row has no time.
+    pub may_be_totals: Option<MayBeTotals>,
+}
+
+/// Where the columns of a table's first header stand in the rows under a later one.
+pub struct ColumnOrder {
+    pub positions: IndexVec<TokenIndex, Option<usize>>,
+    /// The number of cells in the later header.
+    pub width: usize,
+    /// The headings that only the first header has, and those that only the later one has.
+    pub lacking: Vec<String>,
+    pub added: Vec<String>,
+}
+
+impl ColumnOrder {
+    pub fn is_unchanged(&self) -> bool {
+        self.width == self.positions.len()
+            && self.positions.iter_enumerated().all(|(column, &from)| from == Some(column.index()))
+    }
+}
+
+/// A row that has the totals of its table if its numbers say so.
+#[derive(Clone)]
+pub struct MayBeTotals {
+    pub lines: RangeInclusive<usize>,
+    /// Whether no later row of the table has a reading.
+    pub is_final: bool,
 }
 
 /// What the bytes of a chunk hold.
@@ -38,6 +70,14 @@ pub enum ChunkContent {
 }
 
 impl Chunk {
+    pub fn passing_over(lines: PassedOver) -> Chunk {
+        Chunk { content: ChunkContent::PassedOver(lines), ..Chunk::default() }
+    }
+
+    pub fn cutter(&self) -> Cutter<'_> {
+        Cutter { chunk: self, offset: 0, position: self.start }
+    }
+
     /// Joins two chunks of lines.
     pub fn followed_by(mut self, next: Chunk) -> Chunk {
         self.first_windows_1252 =
@@ -51,7 +91,41 @@ impl Chunk {
         let first_windows_1252 =
             self.first_windows_1252.take_if(|guessed| *guessed >= at).map(|guessed| guessed - at);
         let bytes = self.bytes.split_off(at);
-        Chunk { bytes, start: self.start.after(&self.bytes), first_windows_1252, ..Chunk::default() }
+        let (start, column_order) = (self.start.after(&self.bytes), self.column_order.clone());
+        Chunk { bytes, start, first_windows_1252, column_order, ..Chunk::default() }
+    }
+}
+
+/// Cuts a chunk of lines into several, from its start to its end.
+pub struct Cutter<'c> {
+    chunk: &'c Chunk,
+    offset: usize,
+    position: StreamPosition,
+}
+
+impl Cutter<'_> {
+    /// The bytes up to the offset `end` as a chunk whose columns are in this `order`, unless there are none.
+    pub fn take_to(&mut self, end: usize, order: &Option<Arc<ColumnOrder>>) -> Option<Chunk> {
+        let (range, start) = (self.offset..end, self.position);
+        self.skip_to(end);
+        let first_windows_1252 =
+            self.chunk.first_windows_1252.filter(|at| range.contains(at)).map(|at| at - range.start);
+        let bytes = self.chunk.bytes[range].to_vec();
+        (!bytes.is_empty()).then(|| Chunk {
+            bytes,
+            start,
+            first_windows_1252,
+            column_order: order.clone(),
+            ..Chunk::default()
+        })
+    }
+
+    /// Drops the bytes up to the offset `end`, and returns their lines.
+    pub fn skip_to(&mut self, end: usize) -> RangeInclusive<usize> {
+        let first = self.position.lines + 1;
+        self.position = self.position.after(&self.chunk.bytes[self.offset..end]);
+        self.offset = end;
+        first..=self.position.lines + 1
     }
 }
 
@@ -81,6 +155,7 @@ impl StreamPosition {
         }
         Some(at)
     }
+
     /// The position after `bytes`. A line ends in `\n`, `\r` or both.
     pub fn after(self, bytes: &[u8]) -> StreamPosition {
         let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) else { return self };

@@ -11,7 +11,7 @@ mod list;
 mod sample;
 
 pub use buffer::InputBuffer;
-pub use chunk::{Chunk, ChunkContent, StreamPosition};
+pub use chunk::{Chunk, ChunkContent, ColumnOrder, MayBeTotals, StreamPosition};
 pub use gzip::Gunzip;
 use list::ListSeeker;
 pub use sample::{Reader, SAMPLE_BYTES, SampledInput};

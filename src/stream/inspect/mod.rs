@@ -14,7 +14,7 @@ use index_vec::index_vec;
 use keys::JsonColumns;
 
 use super::description::{Description, Packing, PassedOver};
-use super::guess::{ColumnRole, MarkRole, WantedNames, lists_in};
+use super::guess::{ColumnRole, ColumnSums, MarkRole, Verdict, WantedNames, lists_in};
 use super::input::ChunkContent;
 use super::open::open;
 use super::options::{Format, Options};
@@ -22,14 +22,16 @@ use super::reader::RecordReader;
 use super::reading::CellRules;
 use super::record::ChunkText;
 use super::scan::{RecordSyntax, ScannedBatch};
-use super::token::TokenKind;
 use super::unpack::unpack;
 use crate::config::Input;
 use crate::document::Path;
 use crate::document::loose::DecimalMark;
 use crate::engine::Engine;
+use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::DateOrder;
+
+const MAX_PASSED_OVER: usize = 20;
 
 /// What [`Mapper::inspect`](super::Mapper::inspect) has found out about an input.
 ///
@@ -58,7 +60,7 @@ pub struct Inspection {
     pub separator: Option<char>,
     /// The line of a table's header, counting from 1, if it has one.
     pub header_line: Option<usize>,
-    /// The lines that are not records.
+    /// The lines that are not records, in up to 20 places.
     pub passed_over: Vec<PassedOver>,
     /// The decimal mark, if the input shows one or it matters.
     pub decimal_mark: Option<char>,
@@ -78,9 +80,10 @@ pub struct Inspection {
 }
 
 impl Inspection {
-    pub(super) fn of(input: &Input, options: &Options, engine: &Engine) -> Result<Inspection, Diagnostic> {
-        let (wanted, limits, mut options) = (WantedNames::default(), engine.limits(), options.clone());
-        let text = unpack(input, &options, &wanted, limits)?;
+    pub(super) fn of(input: &Input, options: &Options, fields: &Registry) -> Result<Inspection, Diagnostic> {
+        let (engine, wanted) = (fields.engine(), WantedNames::with_markers(&options.markers));
+        let (limits, mut options) = (engine.limits(), options.clone());
+        let text = unpack(input, &options, &wanted, fields)?;
         if options.records.is_none()
             && options.header_line.is_none()
             && !options.input_format.is_some_and(Format::is_delimited)
@@ -94,8 +97,13 @@ impl Inspection {
             }
             None => (JsonColumns::default().syntax(limits), 1),
         };
-        let role =
-            ColumnRole { mark: MarkRole::Needs, has_traits: true, may_be_date: true, has_seconds: false };
+        let role = ColumnRole {
+            mark: MarkRole::Computed,
+            has_traits: true,
+            may_be_time: true,
+            may_be_date: true,
+            ..ColumnRole::default()
+        };
         let given_order = engine.time_settings().date_order;
         let (description, mut reader) =
             opened.sample(&syntax, index_vec![role; width], &options, given_order.is_none());
@@ -110,8 +118,11 @@ impl Inspection {
         };
 
         let assumed_mark = reader.sampler.mark_finder().assume_likeliest();
-        let mark =
-            reader.sampler.mark_finder().likely().filter(|_| description.header.is_some()).or(options.mark);
+        let mark = reader
+            .sampler
+            .conventions_so_far()
+            .likely_mark
+            .or(description.has_commas().then_some(DecimalMark::Point));
         let assumed_order = reader.sampler.order_finder().and_then(|finder| finder.assume_likeliest());
         let shown_order = reader.sampler.order_finder().and_then(|finder| finder.shown());
         let header = description.header.as_ref();
@@ -140,6 +151,10 @@ impl Inspection {
         Ok(inspection)
     }
 
+    fn pass_over(&mut self, lines: PassedOver) {
+        self.passed_over.extend((self.passed_over.len() < MAX_PASSED_OVER).then_some(lines));
+    }
+
     /// Reads all records, and takes each cell to the tally of its column.
     fn count(
         &mut self,
@@ -150,10 +165,15 @@ impl Inspection {
         options: &Options,
         engine: &Engine,
     ) -> Result<(), Diagnostic> {
-        let mut records = ScannedBatch::new(syntax);
+        let (mut records, mut sums) = (ScannedBatch::new(syntax), ColumnSums::default());
+        let all_columns: Vec<_> =
+            description.header.iter().flat_map(|header| header.names.indices()).collect();
         while let Some(chunk) = reader.next()? {
             match &chunk.content {
-                ChunkContent::PassedOver(lines) => self.passed_over.push(lines.clone()),
+                ChunkContent::PassedOver(lines) => {
+                    self.pass_over(lines.clone());
+                    sums = ColumnSums::default();
+                }
                 ChunkContent::CutShort => {
                     let fault =
                         Diagnostic::new(ErrorKind::Syntax, "the input ends within its array or a comment");
@@ -166,6 +186,14 @@ impl Inspection {
             let time = engine.time_settings().rules(None, conventions.dates);
             records.start_chunk();
             while records.scan_batch(&text) {
+                let own_sums = ColumnSums::of(&records, &text, description, &all_columns, &options.markers);
+                if let Some(Verdict::Totals(lines)) =
+                    chunk.may_be_totals.as_ref().map(|it| sums.judge(&own_sums, it))
+                {
+                    self.pass_over(lines);
+                    continue;
+                }
+                sums.add(own_sums);
                 let readable =
                     || (0..records.len()).map(|it| records.get(it)).filter(|it| it.scan_error.is_none());
                 self.records += records.len() as u64;
@@ -173,10 +201,7 @@ impl Inspection {
                 for column in columns.iter_mut() {
                     for record in readable() {
                         let token = record.tokens.get(column.token).copied().unwrap_or_default();
-                        let mark = match token.kind {
-                            TokenKind::Bare => description.bare_mark(&conventions),
-                            _ => conventions.quoted_mark(column.token),
-                        };
+                        let mark = description.mark_of(column.token, token.kind, &conventions).mark;
                         let rules = CellRules { mark, is_mark_given: true, time };
                         column.add(token, &text.text, &rules, &options.markers);
                     }

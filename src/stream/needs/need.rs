@@ -58,6 +58,11 @@ impl Need {
     pub const TEXT: Need = Need::Text(NoReading::IfEmpty);
     pub const TIME: Need = Need::Time(TimeNeed { is_clock_only: false, may_be_text: false });
 
+    /// Whether the cell goes to the output, and nothing is computed from it.
+    pub fn is_only_written(&self) -> bool {
+        matches!(self, Need::Selected)
+    }
+
     /// This need, for a cell that is replaced by a default if it has no reading.
     pub fn with_default(&self) -> Need {
         match self {

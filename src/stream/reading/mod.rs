@@ -11,6 +11,7 @@ mod same_day;
 mod untyped;
 
 pub use fast::{FastRead, MarkerRead, WordRead};
+pub use number::plain_number;
 pub use rules::{CellRules, depends_on_mark};
 pub use same_day::SameDay;
 pub use untyped::{Spelled, spreadsheet_error};

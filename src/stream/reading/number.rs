@@ -9,7 +9,7 @@ use crate::stream::bytes::{ONES, non_digits};
 ///
 /// The bytes before the number are looked at too, so that eight can be taken at once with no branch on its length.
 #[inline(always)]
-pub(super) fn plain_number(bytes: &[u8], range: Range<usize>, point: u8) -> Option<(i64, i32)> {
+pub fn plain_number(bytes: &[u8], range: Range<usize>, point: u8) -> Option<(i64, i32)> {
     let is_negative = bytes.get(range.start) == Some(&b'-');
     let unsigned = bytes.get(range.start + usize::from(is_negative)..range.end)?;
     match *unsigned {

@@ -128,7 +128,7 @@ fn mark_unknown(cell: &str) -> Diagnostic {
 
 /// The fault for a cell that is a number only under the opposite of the file's `mark`.
 fn wrong_mark(cell: &str, mark: DecimalMark) -> Diagnostic {
-    let (ours, theirs) = if mark == DecimalMark::Point { ("point", "comma") } else { ("comma", "point") };
+    let (ours, theirs) = (mark.name(), mark.other().name());
     let message = format!("'{}' is not a number where the decimal mark is the {ours}", abridged(cell));
     Diagnostic::new(ErrorKind::Invalid, message).with_help(format!(
         "a file has one mark: give `--decimal {theirs}` if it is the {theirs}, or the type `string` if this is text"

@@ -10,6 +10,8 @@ const LAST_SECOND: i64 = 24 * 3600 - 1;
 pub struct SameDay {
     before: String,
     after: String,
+    /// Whether that clock has seconds. Without them, what follows it may be the end of a range.
+    has_seconds: bool,
     start: DayStart,
 }
 
@@ -30,7 +32,9 @@ impl SameDay {
         let rest =
             cell.get(self.before.len()..).filter(|_| starts_with(cell.as_bytes(), self.before.as_bytes()));
         let is_same = |after: &str| {
-            after.len() == self.after.len() && starts_with(after.as_bytes(), self.after.as_bytes())
+            after.len() == self.after.len()
+                && starts_with(after.as_bytes(), self.after.as_bytes())
+                && self.has_seconds == self.shows_seconds(cell)
         };
         let clock = rest.and_then(leading_clock).filter(|&(.., after)| is_same(after));
         match (clock, &self.start) {
@@ -49,6 +53,11 @@ impl SameDay {
         }
     }
 
+    #[inline(always)]
+    fn shows_seconds(&self, cell: &str) -> bool {
+        cell.len() > self.before.len() + "00:00".len() + self.after.len()
+    }
+
     fn note_day(&mut self, cell: &str) {
         let hour = cell.find(':').and_then(|colon| cell.split_at_checked(colon.checked_sub(2)?));
         if let Some((before, (.., after))) =
@@ -56,6 +65,7 @@ impl SameDay {
         {
             before.clone_into(&mut self.before);
             after.clone_into(&mut self.after);
+            self.has_seconds = self.shows_seconds(cell);
             // `AM` and `PM` change what the hour means, and a digit before the hour would be part of it.
             let is_plain = !after.contains(['m', 'M']) && before.ends_with([' ', 'T', 't']);
             self.start = if is_plain { DayStart::NotSought } else { DayStart::Irregular };
@@ -66,8 +76,13 @@ impl SameDay {
     fn seek_start(&mut self, read: impl Fn(&str) -> Option<Timestamp>) {
         let second =
             |clock: &str| read(&format!("{}{clock}{}", self.before, self.after)).map(Timestamp::as_second);
-        self.start = match (second("00:00:00"), second("23:59:59")) {
-            (Some(first), Some(last)) if last - first == LAST_SECOND => DayStart::Second(first),
+        let (first, last, length) = if self.has_seconds {
+            ("00:00:00", "23:59:59", LAST_SECOND)
+        } else {
+            ("00:00", "23:59", LAST_SECOND - 59)
+        };
+        self.start = match (second(first), second(last)) {
+            (Some(first), Some(last)) if last - first == length => DayStart::Second(first),
             _ => DayStart::Irregular,
         };
     }

@@ -3,8 +3,8 @@
 use jiff::tz::Offset;
 
 use super::CellRules;
-use crate::document::Scalar;
 use crate::document::loose::{ReadRules, exact, untyped_scalar};
+use crate::document::{NEVER_CALCULATED, Scalar};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::stream::cell::{
     MarkEvidence, mark_evidence, number_digits, spells_date, spells_number, with_sign_first,
@@ -127,6 +127,12 @@ impl CellRules<'_> {
 
 /// The fault for a cell of a spreadsheet that holds an error, such as `#DIV/0!`.
 pub fn spreadsheet_error(cell: &str) -> Option<Diagnostic> {
+    if cell == NEVER_CALCULATED {
+        let fault = Diagnostic::new(ErrorKind::Invalid, "this formula has never been calculated");
+        return Some(
+            fault.with_help("open the file in a spreadsheet, have it calculate all formulas, and save it"),
+        );
+    }
     let is_error = match cell.as_bytes() {
         [b'#', name @ .., b'!' | b'?'] => {
             name.iter().all(|byte| matches!(byte, b'A'..=b'Z' | b'/' | b'0' | b'_'))

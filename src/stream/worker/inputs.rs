@@ -10,13 +10,16 @@ use crate::document::loose::DecimalMark;
 use crate::report::{Diagnostic, ErrorKind};
 use crate::schema::SchemaField;
 use crate::stream::binding::InputBinding;
-use crate::stream::cell::{MarkEvidence, is_marker_word, mark_evidence, wrapped_text};
-use crate::stream::description::Conventions;
+use crate::stream::cell::{
+    MarkEvidence, TimeCell, is_marker_word, mark_evidence, with_sign_first, wrapped_text,
+};
+use crate::stream::description::{Basis, Conventions};
 use crate::stream::job::Job;
 use crate::stream::needs::{Need, NoReading, TimeNeed};
 use crate::stream::program::WhenAbsent;
 use crate::stream::reading::{CellRules, FastRead, MarkerRead, Spelled, WordRead, spreadsheet_error};
 use crate::stream::record::RecordText;
+use crate::stream::reports;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
 use crate::value::name::for_message;
 use crate::value::time::{Pass, TimeRules};
@@ -29,6 +32,8 @@ pub struct InputReader<'j> {
     pub field: &'j SchemaField,
     pub binding: &'j InputBinding,
     conventions: &'j Conventions,
+    /// The first token that may hold the input.
+    column: TokenIndex,
     pub fast_read: FastRead,
     /// How the input is written, if it is a frame that has only the usual markers.
     pub plain_frame_type: Option<FrameType>,
@@ -45,7 +50,8 @@ impl<'j> InputReader<'j> {
     pub fn new(job: &'j Job, input: InputIndex, conventions: &'j Conventions) -> InputReader<'j> {
         let binding = &job.bindings[input];
         let column = binding.place.tokens.first().map_or(TokenIndex::new(0), |candidate| candidate.token);
-        let marks = marks_of(job, column, conventions);
+        let marks = [TokenKind::Bare, TokenKind::Quoted]
+            .map(|kind| job.description.mark_of(column, kind, conventions).mark);
         let fast_read = match binding.text_if_mark {
             // Every token must be held against these markers, which the shortcuts do not know.
             _ if !job.options.markers.is_empty() && binding.need != Some(Need::TEXT) => FastRead::NEVER,
@@ -62,6 +68,7 @@ impl<'j> InputReader<'j> {
             plain_frame_type: field.declared.frame_type().filter(|_| !has_markers),
             binding,
             conventions,
+            column,
             fast_read,
             only_token,
             marks,
@@ -109,8 +116,7 @@ impl<'j> InputReader<'j> {
     pub fn read_time(&self, text: &str, may_assume_utc: bool) -> Option<Timestamp> {
         let need = if let Some(Need::Time(need)) = self.binding.need { need } else { TimeNeed::default() };
         let has_assumed_utc = Flag::new(false);
-        let time =
-            self.rules(Token::default(), self.marks, Some(&has_assumed_utc)).time(Scalar::Text(text), need);
+        let time = self.rules(self.marks[1], Some(&has_assumed_utc)).time(Scalar::Text(text), need);
         if let Ok(Value::Timestamp(time)) = time {
             Some(time).filter(|_| may_assume_utc || !has_assumed_utc.get())
         } else {
@@ -149,8 +155,8 @@ impl<'j> InputReader<'j> {
             }
         }
         let has_assumed_utc = Flag::new(false);
-        let rules = self.rules(token, self.marks, Some(&has_assumed_utc));
         let text = token.text(record.chunk());
+        let rules = self.rules(self.mark_of(self.column, token, &text), Some(&has_assumed_utc));
         let reading = match token.scalar(&text).filter(|&scalar| !is_json_cell(self.field, scalar)) {
             Some(scalar) => self.scalar(scalar, &rules, tokens, record.chunk(), is_kind_only),
             None => read_nested(self.field, &rules, self.job.program.limits(), token, record, is_kind_only),
@@ -163,19 +169,22 @@ impl<'j> InputReader<'j> {
         }
     }
 
-    fn rules<'r>(
-        &'r self,
-        token: Token,
-        marks: [Option<DecimalMark>; 2],
-        flag: Option<&'r Flag<bool>>,
-    ) -> CellRules<'r> {
-        let time = self
-            .job
-            .program
-            .time_settings()
-            .rules(self.field.declaration.stored.time_keys(), self.conventions.dates);
+    /// The decimal mark of one `cell` of `column`. A mark that is not certain gives way to the one that the cell shows.
+    fn mark_of(&self, column: TokenIndex, token: Token, cell: &str) -> Option<DecimalMark> {
+        let known = self.job.description.mark_of(column, token.kind, self.conventions);
+        let is_open = known.basis != Basis::Certain && self.job.description.header.is_some();
+        match is_open.then(|| mark_evidence(&with_sign_first(cell))) {
+            Some(MarkEvidence::Shows(shown)) => Some(shown),
+            _ => known.mark,
+        }
+    }
+
+    fn rules<'r>(&'r self, mark: Option<DecimalMark>, flag: Option<&'r Flag<bool>>) -> CellRules<'r> {
+        let mut dates = self.conventions.dates;
+        dates.suffix = self.binding.traits.suffixes.shown().or(dates.suffix);
+        let time = self.job.program.time_settings().rules(self.field.declaration.stored.time_keys(), dates);
         CellRules {
-            mark: marks[usize::from(token.kind != TokenKind::Bare)],
+            mark,
             is_mark_given: self.job.options.mark.is_some() || self.job.description.has_commas(),
             time: TimeRules { has_assumed_utc: flag, pass: self.pass, ..time },
         }
@@ -227,6 +236,9 @@ impl<'j> InputReader<'j> {
             return Ok(Value::Null.into());
         }
         let value = match need {
+            _ if let Some(number) = self.number_among_dates(scalar, rules) => {
+                return Err(reports::number_among_dates(field, number));
+            }
             None if is_kind_only && rules.surely_refuses(field, scalar) => {
                 Value::from(ErrorValue::kind_only(ErrorKind::Invalid))
             }
@@ -267,6 +279,21 @@ impl<'j> InputReader<'j> {
         Ok(value.into())
     }
 
+    /// The text of `scalar`, if it would be read as a time in 1970 although its column has dates.
+    fn number_among_dates<'s>(&self, scalar: Scalar<'s>, rules: &CellRules<'_>) -> Option<&'s str> {
+        let (Scalar::Number(text) | Scalar::Text(text) | Scalar::Bare(text)) = scalar else { return None };
+        let is_time = match &self.binding.need {
+            Some(need) => matches!(need, Need::Time(TimeNeed { may_be_text: false, .. })),
+            None => {
+                self.field.declared.members() == [UnionMember::Timestamp]
+                    && self.field.declaration.missing.is_empty()
+            }
+        };
+        let is_stray = is_time && self.binding.traits.has_date && rules.time.format.is_none();
+        (is_stray && TimeCell::is_seconds(text.as_bytes()) && TimeCell::of(text) == TimeCell::SmallNumber)
+            .then_some(text)
+    }
+
     /// A cell or a JSON string as its text. Other JSON values keep their type.
     fn text(&self, scalar: Scalar<'_>, rules: &CellRules<'_>) -> Result<Value, Diagnostic> {
         let has_other_mark = self.binding.text_if_mark.is_some_and(|mark| Some(mark) != rules.mark);
@@ -287,7 +314,8 @@ impl<'j> InputReader<'j> {
             let Some(token) = peer.token(tokens).filter(|token| !token.is_blank_cell(chunk)) else {
                 continue;
             };
-            let (text, rules) = (token.text(chunk), peer.rules(token, peer.marks, None));
+            let text = token.text(chunk);
+            let rules = peer.rules(peer.mark_of(peer.column, token, &text), None);
             let markers = MarkerRead::of(peer.binding.need.as_ref(), peer.binding.traits);
             let scalar = token.scalar(&text).and_then(|scalar| peer.unwrapped(scalar).ok());
             if let Some(scalar) =
@@ -308,16 +336,11 @@ impl<'j> InputReader<'j> {
 
     /// One item of `cells(first, last)`.
     fn range_item(&self, token: Token, column: TokenIndex, chunk: &str) -> Result<Value, Diagnostic> {
-        let (text, rules) =
-            (token.text(chunk), self.rules(token, marks_of(self.job, column, self.conventions), None));
+        let text = token.text(chunk);
+        let rules = self.rules(self.mark_of(column, token, &text), None);
         match self.unwrapped(token.scalar(&text).unwrap_or(Scalar::Null))? {
             scalar if self.is_marker(scalar, MarkerRead::AllNull, rules.mark) => Ok(Value::Null),
             scalar => rules.number(scalar),
         }
     }
-}
-
-/// The decimal mark of the cells in `column` that have no quotes, and of the others.
-fn marks_of(job: &Job, column: TokenIndex, conventions: &Conventions) -> [Option<DecimalMark>; 2] {
-    [job.description.bare_mark(conventions), conventions.quoted_mark(column)]
 }

@@ -24,6 +24,8 @@ use decode::BatchDecoder;
 use rows::RowWriter;
 
 use super::chunk_output::{ChunkOutput, WarningTopic};
+use super::description::PassedOver;
+use super::guess::ColumnSums;
 use super::input::{Chunk, ChunkContent};
 use super::job::Job;
 use super::options::OnError;
@@ -31,6 +33,7 @@ use super::record::ChunkText;
 use super::reports;
 use super::scan::ScannedBatch;
 use super::series::OrderedStage;
+use super::watch::{PlacedClue, Sighting, Watches};
 use crate::batch::CachedRunner;
 use crate::kernel::BLOCK_ROWS;
 use crate::report::ErrorKind;
@@ -43,6 +46,7 @@ const BATCHES_BEFORE_RETRY: usize = 16;
 pub struct Worker<'j> {
     job: &'j Job,
     records: ScannedBatch,
+    watches: Watches<'j>,
     decoder: BatchDecoder<'j>,
     runner: CachedRunner<'j>,
     /// How many more batches go straight to the general evaluator, before the batch program is tried again.
@@ -58,7 +62,17 @@ impl<'j> Worker<'j> {
             (ScannedBatch::new(job.syntax.clone()), BatchDecoder::new(job), RowWriter::new(job));
         let plan = job.program.series.as_ref().filter(|plan| plan.sums_in_workers());
         let summing = plan.map(|plan| OrderedStage::new(&job.program, plan, job.options.on_error));
-        Worker { job, records, decoder, runner: CachedRunner::default(), batches_to_skip: 0, writer, summing }
+        let watches = Watches::new(&job.watch, &job.description, &job.options);
+        Worker {
+            job,
+            records,
+            watches,
+            decoder,
+            runner: CachedRunner::default(),
+            batches_to_skip: 0,
+            writer,
+            summing,
+        }
     }
 
     /// Computes `chunk`, and gives its output to `hand_on` in one piece or several. It stops early if `hand_on` breaks.
@@ -70,6 +84,7 @@ impl<'j> Worker<'j> {
         let text = ChunkText::of(chunk, &self.job.description.name);
         self.records.start_chunk();
         self.writer.start_chunk(&text);
+        self.writer.output.may_be_totals = chunk.may_be_totals.clone();
         while !self.writer.output.is_stopped && self.records.scan_batch(&text) {
             self.run_batch(&text, &mut hand_on)?;
         }
@@ -77,17 +92,31 @@ impl<'j> Worker<'j> {
             self.writer.warn_of_encoding(&text, chunk.bytes.len()..chunk.bytes.len());
         }
         let output = &mut self.writer.output;
-        if let ChunkContent::CutShort = chunk.content {
-            output.error(ErrorKind::Syntax, || reports::cut_short(text.record(0..0).place(0..0)));
-            output.is_stopped = self.job.options.on_error == OnError::Stop;
+        let (name, errors) = (&self.job.description.name, output.errors);
+        match &chunk.content {
+            ChunkContent::CutShort => {
+                output.error(ErrorKind::Syntax, || reports::cut_short(text.record(0..0).place(0..0)))
+            }
+            ChunkContent::PassedOver(lines @ PassedOver::Header(_)) => {
+                let order = chunk.column_order.as_deref();
+                output.starts_table = true;
+                let topic = WarningTopic::RepeatedHeader { is_changed: order.is_some() };
+                output.warn(topic, || reports::repeated_header(name, lines, order));
+                if let Some(order) =
+                    order.filter(|order| self.job.options.keeps_input && !order.added.is_empty())
+                {
+                    output.error(ErrorKind::Invalid, || {
+                        reports::columns_without_place(name, lines, &order.added)
+                    });
+                }
+            }
+            ChunkContent::PassedOver(lines) => {
+                output.warn(WarningTopic::PassedOver, || reports::passed_over(name, [lines]))
+            }
+            ChunkContent::Unread(warning) => output.warn(WarningTopic::PassedOver, || warning.clone()),
+            ChunkContent::Lines | ChunkContent::Items(_) | ChunkContent::TooLarge => {}
         }
-        if let ChunkContent::PassedOver(lines) = &chunk.content {
-            output
-                .warn(WarningTopic::PassedOver, || reports::passed_over(&self.job.description.name, [lines]));
-        }
-        if let ChunkContent::Unread(warning) = &chunk.content {
-            output.warn(WarningTopic::PassedOver, || warning.clone());
-        }
+        output.is_stopped |= output.errors > errors && self.job.options.on_error == OnError::Stop;
         output.keys = self.records.take_new_keys();
         hand_on(finished_output(&mut self.writer, &mut self.summing))
     }
@@ -98,7 +127,19 @@ impl<'j> Worker<'j> {
         text: &ChunkText<'_>,
         hand_on: &mut impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let Worker { job, records, decoder, runner, batches_to_skip, writer, summing } = self;
+        let Worker { job, records, watches, decoder, runner, batches_to_skip, writer, summing } = self;
+        if let Some(summed) = &job.summed {
+            writer.output.column_sums.add(ColumnSums::of(
+                records,
+                text,
+                &job.description,
+                summed,
+                &job.options.markers,
+            ));
+        }
+        let sightings =
+            if text.chunk.may_be_totals.is_none() { watches.look(records, text) } else { Vec::new() };
+        let mut sightings = sightings.chunk_by(|one, other| one.record == other.record).peekable();
         let has_warned = writer.general.has_warned_of_zone;
         decoder.may_assume_utc = has_warned;
         let decoded =
@@ -122,13 +163,19 @@ impl<'j> Worker<'j> {
                 None => BlockResults::default(),
             };
             useless += results.useless_count(rows.len());
-            if writer.take_block(text, records, rows.clone(), &results) {
+            let has_clue = sightings.peek().is_some_and(|next| rows.contains(&next[0].record));
+            if !has_clue && writer.take_block(text, records, rows.clone(), &results) {
                 if writer.is_full() {
                     hand_on(finished_output(writer, summing))?;
                 }
                 continue;
             }
             for (row, record) in rows.enumerate() {
+                // A record with a clue starts a new output, so that the run can end just before it.
+                if let Some(of_record) = sightings.next_if(|next| next[0].record == record) {
+                    hand_on(finished_output(writer, summing))?;
+                    writer.output.clues = placed(of_record, records, text, job);
+                }
                 writer.write(text, records.get(record), &results, row);
                 if writer.output.is_stopped {
                     return ControlFlow::Continue(());
@@ -146,6 +193,22 @@ impl<'j> Worker<'j> {
         }
         ControlFlow::Continue(())
     }
+}
+
+/// The clues of one record, each with the place of its cell.
+fn placed(
+    sightings: &[Sighting],
+    records: &ScannedBatch,
+    text: &ChunkText<'_>,
+    job: &Job,
+) -> Vec<PlacedClue> {
+    let record = text.record(records.bytes_of(sightings[0].record));
+    let with_place = |it: &Sighting| PlacedClue {
+        clue: it.clue,
+        column: Arc::clone(&job.watch.names[it.column]),
+        cell: record.place(it.token.range()),
+    };
+    sightings.iter().map(with_place).collect()
 }
 
 /// Takes the output so far. If the worker does its own `summing`, that takes the place of the held records.

@@ -104,7 +104,6 @@ impl<'j> RowWriter<'j> {
         let gaps = if only_counts_gaps { results.with_gaps | results.undecided } else { RowMask::NONE };
         let is_plain = (results.complete | results.rejected | gaps).count() == rows.len()
             && self.first_windows_1252.is_none()
-            && text.chunk.doubts.is_empty()
             && records.are_whole(rows.clone())
             && (holder.is_some() || !(job.layout.keeps_members() && job.layout.separator().is_some()));
         if !is_plain {
@@ -214,11 +213,6 @@ impl<'j> RowWriter<'j> {
         if matches!(self.job.syntax, RecordSyntax::Csv { width, .. } if scanned.tokens.len() < width) {
             self.output
                 .warn(WarningTopic::ShortRow, || reports::short_row(record.place(record.range.clone())));
-        }
-        let chunk = record.chunk_text.chunk;
-        for (doubt, cell) in chunk.doubts.iter().filter(|(_, cell)| record.range.contains(&cell.start)) {
-            let warning = || reports::guessed(*doubt, &chunk.conventions, record.place(cell.clone()));
-            self.output.warn(WarningTopic::Guess(*doubt), warning);
         }
         if let Some(holder) = &mut self.holder {
             holder.hold(fallback, &mut self.general, &mut self.output);

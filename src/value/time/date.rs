@@ -52,7 +52,7 @@ impl DateOrder {
 }
 
 /// How a date is written, which decides what is assumed of its order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum DateStyle {
     /// Numbers with points between them.
     Points,
@@ -62,23 +62,43 @@ pub(crate) enum DateStyle {
     Unmistakable,
 }
 
-/// The order that holds for each style of date, where one is known.
+/// What the `-05:00` is in `04:00-05:00`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Suffix {
+    Offset,
+    EndOfRange,
+}
+
+/// What is known of how a file writes its dates: the order for each style of date, and what follows a clock time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DateOrders {
     pub points: Option<DateOrder>,
     pub slashes: Option<DateOrder>,
+    pub suffix: Option<Suffix>,
+}
+
+impl DateOrders {
+    pub fn with_order(self, order: DateOrder) -> DateOrders {
+        DateOrders { points: Some(order), slashes: Some(order), ..self }
+    }
+
+    /// The order of the dates that have this `style`.
+    pub fn order_of(self, style: DateStyle) -> Option<DateOrder> {
+        match style {
+            DateStyle::Points => self.points,
+            DateStyle::Slashes => self.slashes,
+            // Spreadsheets write `13-Apr-24` with the day first in every country.
+            DateStyle::Unmistakable => {
+                self.slashes.filter(|&it| it == DateOrder::Ymd).or(Some(DateOrder::Dmy))
+            }
+        }
+    }
 }
 
 impl Default for DateOrders {
     /// Those who write points write the day first.
     fn default() -> DateOrders {
-        DateOrders { points: Some(DateOrder::Dmy), slashes: None }
-    }
-}
-
-impl From<DateOrder> for DateOrders {
-    fn from(order: DateOrder) -> DateOrders {
-        DateOrders { points: Some(order), slashes: Some(order) }
+        DateOrders { points: Some(DateOrder::Dmy), slashes: None, suffix: None }
     }
 }
 
@@ -97,10 +117,25 @@ pub(crate) struct DateText<'t> {
 }
 
 impl<'t> DateText<'t> {
+    /// A range of days, such as `01/03/2024 - 31/03/2024`, is its first day, in the orders that both days allow.
     pub fn of(text: &'t str) -> Option<DateText<'t>> {
         if text.len() > MAX_DATE_BYTES {
             return None;
         }
+        DateText::of_one_day(text).or_else(|| {
+            let mut separators = text.match_indices(['-', '–', '—', '/']).filter(|_| !text.contains(':'));
+            separators.find_map(|(at, separator)| {
+                let mut first = DateText::of_one_day(text[..at].trim_end())?;
+                let last = DateText::of_one_day(text[at + separator.len()..].trim_start())?;
+                for (first, last) in first.readings.iter_mut().zip(last.readings) {
+                    first.take_if(|first| last.is_none_or(|last| last < *first));
+                }
+                first.readings.iter().any(Option::is_some).then_some(first)
+            })
+        })
+    }
+
+    fn of_one_day(text: &'t str) -> Option<DateText<'t>> {
         let hour_start = |colon: usize| text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
         let (date, clock) = text.split_at(text.find(':').map_or(text.len(), hour_start));
         let date = date.strip_suffix(['t', 'T']).unwrap_or(date);
@@ -169,15 +204,7 @@ impl<'t> DateText<'t> {
 
     /// The date, if the text has only one reading or `orders` chooses one.
     pub fn date(&self, orders: DateOrders) -> Option<Date> {
-        let order = match self.style {
-            DateStyle::Points => orders.points,
-            DateStyle::Slashes => orders.slashes,
-            // Spreadsheets write `13-Apr-24` with the day first in every country.
-            DateStyle::Unmistakable => {
-                orders.slashes.filter(|&it| it == DateOrder::Ymd).or(Some(DateOrder::Dmy))
-            }
-        };
-        order.and_then(|order| self.reading(order)).or_else(|| match self.dates()[..] {
+        orders.order_of(self.style).and_then(|order| self.reading(order)).or_else(|| match self.dates()[..] {
             [only] => Some(only),
             _ => None,
         })

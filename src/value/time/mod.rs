@@ -8,6 +8,7 @@ mod database;
 mod date;
 mod format;
 mod nanos;
+mod range;
 mod rules;
 mod text;
 mod written;
@@ -16,9 +17,11 @@ mod zone;
 pub use date::DateOrder;
 pub(crate) use date::DateOrders;
 #[cfg(feature = "stream")]
-pub(crate) use date::{DateStyle, DateText};
+pub(crate) use date::{DateStyle, DateText, Suffix};
 pub(crate) use format::TimeFormat;
 pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seconds, timestamp_from_unix};
+#[cfg(feature = "stream")]
+pub(crate) use range::ClockPair;
 pub(crate) use rules::{TimeContext, TimeKeys, TimeOverrides, TimeRules, TimeSettings};
 pub(crate) use written::{Pass, WrittenTime};
 pub use zone::Zone;

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::range::{start_of_clock_range, start_of_whole_range};
 use super::{DateOrder, DateOrders, Pass, TimeFormat, WrittenTime, Zone, text};
 use crate::report::Diagnostic;
 use crate::value::Timestamp;
@@ -73,7 +74,7 @@ impl TimeSettings {
         TimeRules {
             zone: of_field.or(self.zone.as_ref().map(Ok)).or(self.config_zone.as_ref().map(Result::as_ref)),
             format: keys.and_then(|keys| keys.format.as_ref()).map(Result::as_ref),
-            orders: self.date_order.map_or(file_orders, DateOrders::from),
+            orders: self.date_order.map_or(file_orders, |order| file_orders.with_order(order)),
             pass: None,
             has_assumed_utc: None,
         }
@@ -94,9 +95,24 @@ pub(crate) struct TimeRules<'a> {
 }
 
 impl TimeRules<'_> {
-    /// Reads `text`, but does not yet apply a zone.
+    /// Reads `text`, but does not yet apply a zone. A range of times is read as its start.
     pub fn written(&self, text: &str) -> Result<WrittenTime, Diagnostic> {
         let text = text.trim();
+        // A format that takes the whole text has said what each part is.
+        if let Some(Ok(format)) = self.format
+            && let Ok(written) = format.read(text)
+        {
+            return Ok(written);
+        }
+        match start_of_clock_range(text, self.orders.suffix) {
+            Some(start) => self.single_time(&start),
+            None => self
+                .single_time(text)
+                .or_else(|fault| self.single_time(&start_of_whole_range(text).ok_or(fault)?)),
+        }
+    }
+
+    fn single_time(&self, text: &str) -> Result<WrittenTime, Diagnostic> {
         match self.format {
             None => text::parse(text, self.orders),
             // ISO 8601 is read whatever the format, because that is how a saved config holds a time.

@@ -54,6 +54,8 @@ fn lines(passed_over: &PassedOver) -> Value {
         PassedOver::Title(lines) => ("title", lines),
         PassedOver::Units(lines) => ("units", lines),
         PassedOver::Footer(lines) => ("footer", lines),
+        PassedOver::Header(lines) => ("header", lines),
+        PassedOver::Totals(lines) => ("totals", lines),
         _ => return Value::Null,
     };
     Value::record([

@@ -1,0 +1,111 @@
+//! Tells the records of a table from the other rows that may stand among them or after them.
+
+use super::header::WantedNames;
+use super::rows::{Row, usual_kinds};
+use super::units::belongs_in_record;
+use crate::stream::cell::CellKind;
+
+/// The words that label a row of totals, in the languages of the portals that are most often met.
+const TOTAL_WORDS: [&str; 22] = [
+    "total",
+    "totals",
+    "sum",
+    "summe",
+    "gesamt",
+    "gesamtsumme",
+    "totaal",
+    "totalt",
+    "totale",
+    "totaux",
+    "summa",
+    "suma",
+    "som",
+    "yhteensä",
+    "razem",
+    "celkem",
+    "összesen",
+    "toplam",
+    "итого",
+    "всего",
+    "合计",
+    "合計",
+];
+
+/// What the first records of a table look like.
+#[derive(Clone, Default)]
+pub struct RecordShape {
+    /// What most cells of each column spell.
+    pub kinds: Vec<CellKind>,
+    /// The columns that tell when a record is from, each with the length of its longest cell.
+    time_columns: Vec<(usize, usize)>,
+    frames: Vec<usize>,
+    wanted: WantedNames,
+    /// Whether any of the records has a number or a date.
+    pub has_values: bool,
+}
+
+impl RecordShape {
+    /// `frames` are the columns that hold frames.
+    pub fn of(records: &[Row], frames: Vec<usize>, wanted: &WantedNames) -> RecordShape {
+        // In a short table, a final row of totals would otherwise count for much.
+        let with_values: Vec<&Row> = records.iter().filter(|row| row.has_values()).collect();
+        let usual = &with_values[..with_values.len().saturating_sub(1).max(1).min(with_values.len())];
+        let kinds = usual_kinds(usual);
+        let cells = |column: usize| {
+            usual.iter().filter_map(move |row| row.cells.get(column)).map(|(text, _)| text.trim())
+        };
+        let is_time = |&column: &usize| match kinds[column] {
+            CellKind::Date | CellKind::Clock => true,
+            // These are times such as `1709294400`, `202403` and `2024-03`, unless the table has better ones.
+            _ if kinds.contains(&CellKind::Date) => false,
+            CellKind::Number => {
+                cells(column).all(|cell| cell.bytes().take_while(u8::is_ascii_digit).count() >= 6)
+            }
+            _ => column == 0 && cells(column).all(starts_with_digit),
+        };
+        let with_length = |column| (column, cells(column).map(str::len).max().unwrap_or_default());
+        let time_columns = (0..kinds.len()).filter(is_time).map(with_length).collect();
+        RecordShape {
+            time_columns,
+            frames,
+            wanted: wanted.clone(),
+            has_values: !with_values.is_empty(),
+            kinds,
+        }
+    }
+
+    fn kind_of(&self, column: usize, cell: &str) -> CellKind {
+        self.wanted.kind_of(cell, self.frames.contains(&column))
+    }
+
+    /// Whether a row has something that a footer or a unit row does not have.
+    pub fn has_reading(&self, cells: &[String]) -> bool {
+        cells.iter().enumerate().any(|(column, cell)| belongs_in_record(cell, self.kind_of(column, cell)))
+    }
+
+    /// Whether a row has numbers, but lacks the time that the records have, or has a label in its place.
+    pub fn may_be_totals(&self, cells: &[String]) -> bool {
+        let cell = |column: usize| cells.get(column).map_or("", |cell| cell.trim());
+        let lacks_time = |&(column, length): &(usize, usize)| match CellKind::of(cell(column)) {
+            // The span of the whole table may stand there, as in `01.03.2024 - 31.03.2024`.
+            CellKind::Date => cell(column).len() >= 2 * length,
+            _ => !starts_with_digit(cell(column)),
+        };
+        let label = (0..cells.len()).find(|&column| !cell(column).is_empty());
+        let has_label =
+            label.is_some_and(|column| match (CellKind::of(cell(column)), self.kinds.get(column)) {
+                (CellKind::Text, Some(CellKind::Number)) if column == 0 => true,
+                (kind, _) => kind == CellKind::Text && is_total_label(cell(column)),
+            });
+        (has_label || (!self.time_columns.is_empty() && self.time_columns.iter().all(lacks_time)))
+            && cells.iter().any(|cell| CellKind::of(cell) == CellKind::Number)
+    }
+}
+
+fn starts_with_digit(cell: &str) -> bool {
+    cell.starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn is_total_label(cell: &str) -> bool {
+    cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| TOTAL_WORDS.contains(&word))
+}
