@@ -69,6 +69,12 @@ impl Schema {
         self.fields.push(field);
     }
 
+    /// Makes `name` a second name of `field`.
+    #[cfg(feature = "stream")]
+    pub fn add_name(&mut self, name: &str, field: FieldIndex) {
+        self.indices.insert(name.into(), field);
+    }
+
     /// The field called `name`, which must be in Unicode's NFC form.
     pub fn find(&self, name: &str) -> Option<&SchemaField> {
         self.indices.get(name).map(|&index| &self.fields[index])

@@ -26,4 +26,4 @@ pub(crate) use keys::{Key, KeyBuffer, KeyIndex, KeyTable};
 pub(crate) use look_back::{LookBack, LookBackState};
 pub use period::Period;
 pub(crate) use period::PeriodFinder;
-pub(crate) use repeated_hour::ClockOrder;
+pub(crate) use repeated_hour::{ClockOrder, Settled};

@@ -32,7 +32,7 @@ struct RepeatedHour {
 }
 
 /// Which instant a record has been found to mean.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Settled {
     pub is_later: bool,
     /// Whether its clock time has been shown twice already, which one clock cannot do.
@@ -40,6 +40,22 @@ pub(crate) struct Settled {
 }
 
 impl ClockOrder {
+    /// Whether a record with one of these two instants, which are the same for most, cannot come from the same clock as
+    /// the last one. It then has the same time, or turns the direction of the times.
+    #[inline]
+    pub fn is_contradicted_by(&self, earlier: Timestamp, later: Timestamp) -> bool {
+        self.last.filter(|_| self.has_passed).is_some_and(|last| match self.is_falling {
+            Some(true) => earlier >= last,
+            Some(false) => later <= last,
+            None => earlier == last && later == last,
+        })
+    }
+
+    /// Whether all its times so far lie in the repeated hour, and the last of them is `earlier` too.
+    pub fn has_only_begun_at(&self, earlier: Timestamp) -> bool {
+        self.last.is_none() && self.hour.as_ref().is_some_and(|hour| hour.last == earlier)
+    }
+
     /// Takes note of a time that has only one reading. `passes` says whether its record passes the filter.
     #[inline]
     pub fn note(&mut self, time: Timestamp, passes: bool) {

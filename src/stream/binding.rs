@@ -133,7 +133,8 @@ pub fn replaced_column(
     header: &Header,
     places: &InputPlaces,
 ) -> Option<TokenIndex> {
-    let read = places.indices().find(|&input| program.field(input).name() == name);
+    let own_name = program.aliases.iter().find(|(alias, _)| alias == name).map_or(name, |(_, own)| own);
+    let read = places.indices().find(|&input| program.field(input).name() == own_name);
     let read = read.and_then(|input| places[input].columns().next());
     let named = header.exact_columns(name).first().copied();
     named.or(read.filter(|read| header.matching_columns(name).contains(read)))
@@ -214,13 +215,15 @@ fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> Co
         (Some(Need::Text(no_reading)), _) => {
             ColumnRole { mark: MarkRole::None, has_traits: *no_reading == NoReading::AsOptional, ..number }
         }
-        (Some(Need::Selected), _) if selection == Selection::AsText => {
-            ColumnRole { mark: MarkRole::Copied, ..number }
+        (Some(Need::Passed { is_key: true }), _) => {
+            ColumnRole { mark: MarkRole::None, has_traits: true, ..number }
         }
-        (Some(Need::Selected), _) if selection == Selection::ToJson => {
-            ColumnRole { mark: MarkRole::Printed, has_traits: true, may_be_code: true, ..number }
-        }
-        (Some(Need::Selected), _) => ColumnRole { mark: MarkRole::Printed, ..number },
+        (Some(need @ (Need::Selected | Need::Passed { .. })), _) => ColumnRole {
+            mark: if selection == Selection::AsText { MarkRole::Copied } else { MarkRole::Printed },
+            has_traits: selection == Selection::ToJson || *need != Need::Selected,
+            may_be_code: selection == Selection::ToJson,
+            ..number
+        },
         (Some(Need::Optional | Need::Added(_)), _) => ColumnRole { has_traits: true, ..number },
         (Some(Need::Ordered(_) | Need::Measured), _) => ColumnRole {
             has_traits: true,
@@ -254,8 +257,14 @@ pub fn bindings(
         let read_as = match (need, selection) {
             (Some(Need::Selected), Selection::AsText | Selection::AsTextWithMark) => Some(Need::TEXT),
             (Some(Need::Selected), Selection::FromJsonToCsv) => Some(Need::AsItLooks),
-            (Some(Need::Selected), _) if traits.has_code => Some(Need::Text(NoReading::AsOptional)),
-            (Some(Need::Selected), _) => Some(Need::Optional),
+            (Some(Need::Passed { is_key: true }), _)
+            | (Some(Need::Passed { .. }), Selection::AsText | Selection::AsTextWithMark) => {
+                Some(Need::Text(NoReading::AsOptional))
+            }
+            (Some(Need::Selected | Need::Passed { .. }), _) if traits.has_code => {
+                Some(Need::Text(NoReading::AsOptional))
+            }
+            (Some(Need::Selected | Need::Passed { .. }), _) => Some(Need::Optional),
             _ => need.cloned(),
         };
         // The numbers of a sheet have a point, so its text must get one too where that is known to have a comma.

@@ -175,6 +175,15 @@ impl Suffixes {
         })
     }
 
+    /// What holds for a table with these `columns`. A formula may join a date and a range from two of them.
+    pub fn of_all(columns: impl Iterator<Item = Suffixes>) -> Option<Suffix> {
+        columns.filter_map(Suffixes::shown).max_by_key(|&suffix| suffix == Suffix::EndOfRange)
+    }
+
+    pub fn has_ambiguous(self) -> bool {
+        self.has_ambiguous
+    }
+
     pub fn is_in_doubt(self) -> bool {
         self.has_ambiguous && self.shown().is_none()
     }

@@ -4,20 +4,21 @@ use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use super::aliases::{Aliases, Mentions};
 use super::binding::wanted_names;
 use super::compile::{MapSources, SeriesSources};
 use super::inspect::Inspection;
 use super::job::{Job, Precedents};
-use super::open::open;
+use super::open::{Opened, OpenedInputs};
 use super::options::Options;
+use super::program::RecordProgram;
 use super::tally::Tally;
-use super::unpack::unpack;
 use super::{Failure, Format, OnError, Summary, threads};
 use crate::config::Input;
 use crate::document::Path;
 use crate::document::loose::DecimalMark;
 use crate::registry::Registry;
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Error};
 
 /// A builder for a run over a stream: the columns to compute for each record, and how to read and write the records.
 ///
@@ -244,41 +245,53 @@ impl Mapper {
         let most_threads = self.sources.most_threads().map_err(|limit| Failure::Refused(limit.into()))?;
         let threads = self.options.threads.or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, usize::from).min(most_threads);
-        let format = self.options.output_format;
-        let mut program = self.sources.compile(format == Some(Format::Svg)).map_err(Failure::Refused)?;
-        if let Some(Format::Table | Format::Svg) = format {
-            program.show_units();
-        }
-        let program = Arc::new(program);
+        let keeps_input = self.options.keeps_input && self.sources.series.by.is_none();
+        let (options, fields) = (&Options { keeps_input, ..self.options.for_rows() }, &self.sources.fields);
+        let mut mentions = Mentions::default();
+        let draft = self.compile(&Aliases::default(), &mut mentions);
+        let wanted = match &draft {
+            Ok(program) => wanted_names(program, options),
+            // The header may give a column the unit whose lack is the fault.
+            Err(_) if mentions.may_gain_units(&fields.definitions) => mentions.wanted_names(&options.markers),
+            Err(faults) => return Err(Failure::Refused(faults.clone())),
+        };
+        let mut inputs = OpenedInputs::new(inputs.into_iter(), options, wanted, fields);
+        let may_have_aliases = mentions.may_be_aliases(&fields.definitions);
+        let first = if may_have_aliases { inputs.next().transpose()? } else { None };
+        let header = first.as_ref().and_then(|first| first.input.description.header.as_ref());
+        let aliases =
+            header.map(|header| Aliases::of(&mentions, header, &fields.definitions)).unwrap_or_default();
+        let program =
+            if aliases.is_empty() { draft } else { self.compile(&aliases, &mut Mentions::default()) };
+        let program = Arc::new(program.map_err(Failure::Refused)?);
         program.warnings.iter().for_each(&mut report);
 
-        let keeps_input = self.options.keeps_input && self.sources.series.by.is_none();
-        let options = &Options { keeps_input, ..self.options.for_rows() };
-        let (wanted, limits) = (wanted_names(&program, options), program.limits());
-        let mut tally = Tally::new(&program, &self.sources.fields, &self.options, &mut output, &mut report);
-        let (mut inputs, mut precedents) = (inputs.into_iter().peekable(), Precedents::default());
-        while let Some(input) = inputs.next().filter(|_| !tally.is_stopped()) {
-            let (text, is_last) =
-                (unpack(&input, options, &wanted, &self.sources.fields)?, inputs.peek().is_none());
-            let is_alone = is_last && precedents.plan.is_none();
-            if text.text.is_blank() && !is_alone {
-                continue;
+        let mut tally = Tally::new(&program, fields, &self.options, &mut output, &mut report);
+        let (mut inputs, mut precedents) = (first.map(Ok).into_iter().chain(inputs), Precedents::default());
+        while let Some(opened) = (!tally.is_stopped()).then(|| inputs.next()).flatten() {
+            let Opened { input, is_alone, json_sample } = opened?;
+            if let Some(header) = input.description.header.as_ref().filter(|_| may_have_aliases && !is_alone)
+            {
+                aliases
+                    .check_later(&mentions, header, &fields.definitions)
+                    .map_err(|fault| fault.about(&input.description.name))?;
             }
-            let may_have_lists = precedents.plan.is_none() && options.records.is_none();
-            let sample = text.text.sample().trim_ascii_start().starts_with(b"{").then(|| text.text.sample());
-            tally.names.json_sample.extend_from_slice(sample.filter(|_| may_have_lists).unwrap_or_default());
-            let (job, reader) = Job::new(
-                &program,
-                options,
-                open(text, options, &wanted, limits)?,
-                &mut precedents,
-                is_alone,
-            )?;
+            tally.names.json_sample.extend(json_sample);
+            let (job, reader) = Job::new(&program, options, input, &mut precedents, is_alone)?;
             let job = Arc::new(job);
             tally.start_input(&job, is_alone)?;
             threads::run(&job, reader, threads, &mut tally)?;
         }
         tally.finish()
+    }
+
+    fn compile(&self, aliases: &Aliases, mentions: &mut Mentions) -> Result<RecordProgram, Error> {
+        let format = self.options.output_format;
+        let mut program = self.sources.compile(format == Some(Format::Svg), aliases, mentions)?;
+        if let Some(Format::Table | Format::Svg) = format {
+            program.show_units();
+        }
+        Ok(program)
     }
 
     /// Reads `input` to its end, and describes it: how it is laid out, and what each of its columns holds. Only the

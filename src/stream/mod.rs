@@ -29,6 +29,7 @@
 // up, the worker has `held` them instead, and `tally` gives them to `series`, the ordered stage. Nothing here evaluates an
 // expression: that is the work of `batch`. `table` is a second way in and out, for records that are typed columns already.
 
+mod aliases;
 mod binding;
 mod buffer_pool;
 mod bytes;

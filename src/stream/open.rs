@@ -1,5 +1,6 @@
 //! Opens an input, and reads it up to its first record. Each question that the options leave open goes to `guess`.
 
+use std::iter::Peekable;
 use std::ops::{Range, RangeInclusive};
 
 use encoding_rs::{Encoding, UTF_8};
@@ -14,9 +15,61 @@ use super::input::{ChunkReader, InputBuffer};
 use super::options::{Format, Options};
 use super::reader::OpenInput;
 use super::reports;
-use super::unpack::Unpacked;
+use super::unpack::{Unpacked, unpack};
+use crate::config::Input;
+use crate::registry::Registry;
 use crate::report::{Diagnostic, ErrorKind, Source, abridged};
 use crate::value::{Limit, Limits};
+
+/// Opens the inputs of a run one by one, and leaves out those that are empty.
+pub struct OpenedInputs<'a, I: Iterator> {
+    inputs: Peekable<I>,
+    options: &'a Options,
+    wanted: WantedNames,
+    fields: &'a Registry,
+    is_first: bool,
+}
+
+pub struct Opened {
+    pub input: OpenInput,
+    /// Whether the run has no other input.
+    pub is_alone: bool,
+    /// The start of the first input, if that is JSON and may hold its records in a list that was not named.
+    pub json_sample: Vec<u8>,
+}
+
+impl<'a, I: Iterator<Item = Input>> OpenedInputs<'a, I> {
+    pub fn new(inputs: I, options: &'a Options, wanted: WantedNames, fields: &'a Registry) -> Self {
+        OpenedInputs { inputs: inputs.peekable(), options, wanted, fields, is_first: true }
+    }
+
+    fn open(&mut self, input: &Input) -> Result<Option<Opened>, Diagnostic> {
+        let text = unpack(input, self.options, &self.wanted, self.fields)?;
+        let is_alone = self.is_first && self.inputs.peek().is_none();
+        if text.text.is_blank() && !is_alone {
+            return Ok(None);
+        }
+        let (sample, is_first) = (text.text.sample(), std::mem::take(&mut self.is_first));
+        let may_have_lists =
+            is_first && self.options.records.is_none() && sample.trim_ascii_start().starts_with(b"{");
+        let json_sample = if may_have_lists { sample.to_vec() } else { Vec::new() };
+        let input = open(text, self.options, &self.wanted, self.fields.engine().limits())?;
+        Ok(Some(Opened { input, is_alone, json_sample }))
+    }
+}
+
+impl<I: Iterator<Item = Input>> Iterator for OpenedInputs<'_, I> {
+    type Item = Result<Opened, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let input = self.inputs.next()?;
+            if let Some(opened) = self.open(&input).transpose() {
+                return Some(opened);
+            }
+        }
+    }
+}
 
 pub fn open(
     input: Unpacked,

@@ -10,6 +10,7 @@ use super::csv::Header;
 use super::description::{Basis, Conventions, Description, KnownMark};
 use super::input::{Chunk, ChunkContent};
 use super::json::{KeyTree, Scanner};
+use super::needs::CellUse;
 use super::options::{Format, Options};
 use super::output::{CsvStyle, KeptCell, KeptColumn, RowLayout};
 use super::program::RecordProgram;
@@ -110,7 +111,7 @@ impl OutputPlan {
         conventions: &Conventions,
         is_first: bool,
     ) -> Option<DecimalMark> {
-        let computes = program.columns.iter().any(|column| !column.is_selected);
+        let computes = program.columns.iter().any(|column| column.cell_use == CellUse::Computed);
         let is_same = conventions.mark == KnownMark::certain(self.mark());
         let keeps_later_cells = !is_first && !self.kept.is_empty();
         let is_open = (computes && !self.is_mark_certain) || keeps_later_cells;

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use index_vec::IndexVec;
 
-use super::needs::{LoneTotal, Need};
+use super::needs::{CellUse, LoneTotal, Need};
 use super::series_plan::SeriesPlan;
 use crate::batch::{Calculation, InputIndex, OutputIndex};
 use crate::check::CheckedExpr;
@@ -34,6 +34,8 @@ pub struct RecordProgram {
     pub has_enough_reports: Arc<AtomicBool>,
     pub warnings: Vec<Diagnostic>,
     pub lone_totals: Vec<LoneTotal>,
+    /// Each alias that the formulas use, and the name that it stands for.
+    pub aliases: Vec<(String, String)>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.
     pub unscaled: Option<Arc<str>>,
 }
@@ -69,8 +71,7 @@ pub struct OutputColumn {
     pub place: Place,
     /// The earlier columns that this column reads.
     pub reads: Vec<OutputIndex>,
-    /// Whether the column is a cell alone.
-    pub is_selected: bool,
+    pub cell_use: CellUse,
     pub unit: Option<Unit>,
     /// What the output calls the column.
     pub heading: Arc<str>,

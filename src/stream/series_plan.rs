@@ -73,6 +73,8 @@ pub struct AggregateCall {
     pub argument: Option<SlotIndex>,
     pub result: SlotIndex,
     pub place: Place,
+    /// Whether it only repeats the call in an earlier column, to read its cell in another way.
+    pub is_copy: bool,
 }
 
 pub struct GroupPlan {

@@ -10,7 +10,7 @@ use crate::report::Span;
 use crate::value::Value;
 
 /// What a node of the syntax tree is. Its operands are its children, in the order of the text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum SyntaxKind<'s> {
     Literal(Value),
     Name(Cow<'s, str>),
@@ -115,6 +115,40 @@ impl<K> ExprTree<K> {
     #[cfg(feature = "stream")]
     pub fn drop_children(&mut self, id: NodeId) {
         self.nodes[id.index()].children = Span { start: 0, end: 0 };
+    }
+
+    /// Copies the tree under `root`, and returns the new root. `replace` may add other nodes in place of one and its children,
+    /// and then returns the last of those.
+    #[cfg(feature = "stream")]
+    pub fn copy_into(
+        &self,
+        root: NodeId,
+        into: &mut ExprTree<K>,
+        mut replace: impl FnMut(NodeId, &mut ExprTree<K>) -> Option<NodeId>,
+    ) -> NodeId
+    where
+        K: Clone,
+    {
+        let (mut walk, mut operands) = (Walk::new(self, root), Vec::new());
+        while let Some(visit) = walk.next() {
+            let node = &self[visit.id];
+            if let Some(other) = (visit.done == 0).then(|| replace(visit.id, into)).flatten() {
+                operands.push(other);
+                walk.skip_rest(visit);
+            } else if visit.is_last {
+                let children = operands.split_off(operands.len() - visit.done);
+                operands.push(into.add(node.kind.clone(), &children, node.span, node.focus));
+            }
+        }
+        operands[0]
+    }
+
+    /// Makes all nodes from `first` on stand for the text at `span`.
+    #[cfg(feature = "stream")]
+    pub fn move_to(&mut self, first: usize, span: Span) {
+        for node in &mut self.nodes[first..] {
+            (node.span, node.focus) = (span, span);
+        }
     }
 
     /// Replaces the span of a node, so that it can take in the brackets around the node.

@@ -171,8 +171,12 @@ fn seconds_settle_the_decimal_mark_as_numbers_do() {
     assert_eq!(run(&spans, "x;y\n1.500;a\n1,5;b\n").clean(), xs(&["\"PT25M\"", "\"PT1.5S\""]));
     assert!(run(&spans, "x;y\n1.500;a\n").report().contains("two readings"));
     assert_eq!(
-        run(&instants, "x;y\n86400,5;a\n25.03.2024;b\n").clean(),
+        run(&instants, "x;y\n86400,5;a\n1.711.324.800;b\n").clean(),
         xs(&["\"1970-01-02T00:00:00.5Z\"", "\"2024-03-25T00:00:00Z\""])
+    );
+    assert_eq!(
+        run(&instants.decimal_comma(true), "x;y\n25.03.2024;b\n").clean(),
+        xs(&["\"2024-03-25T00:00:00Z\""])
     );
 }
 

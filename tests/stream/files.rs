@@ -163,6 +163,11 @@ fn the_command_and_the_config_that_inspect_gives_work() {
         ),
         ("hours.csv", "Datum;n\n2025011900;1\n2025011901;2\n", "Datum;n\n2025-01-19T00:00:00Z;1\n"),
         ("gap.csv", "it's time,n\n1709294400,1\n,2\n", "it's time,n\n2024-03-01T12:00:00Z,1\n"),
+        (
+            "hours.tsv",
+            "Day\tHour\tn\n2024-01-13\t00:00-01:00\t1\n2024-01-13\t01:00-02:00\t2\n",
+            "Timestamp\tn\n2024-01-13T00:00:00Z\t1\n",
+        ),
         ("deep.jsonl", "{\"m\":{\"w\":1}}\n{\"m\":{\"w\":2}}\n{}\n", "{\"m.w ?? null\":1}\n"),
     ];
     let works = |name: &str| {
@@ -178,6 +183,23 @@ fn the_command_and_the_config_that_inspect_gives_work() {
     }
     assert!(works(&format!("{examples}/reply.json")).contains(r#""2024-03-01T11:15:00Z""#));
     assert!(works(&format!("{examples}/portal.csv")).ends_with("2024-03-31T03:00:00Z;6201,5\n"));
+}
+
+#[test]
+#[cfg(feature = "time-zones")]
+fn inspect_suggests_the_option_that_settles_the_repeated_hour() {
+    let folder = folder();
+    for separator in [" ", ","] {
+        let header = if separator == "," { "Day,Clock,n" } else { "Time,n" };
+        let rows = ["02:00,1", "02:00,2"].map(|rest| format!("2024-10-27{separator}{rest}\n")).concat();
+        fs::write(folder.path().join("night.csv"), format!("{header}\n{rows},,\n{},5\n", separator.trim()))
+            .unwrap();
+        let script = r#"fieldcalc() { "$0" "$@"; }; eval "$(fieldcalc inspect night.csv --zone Europe/Oslo | tail -n 1)""#;
+        assert!(
+            printed(&folder, script)
+                .ends_with("2024-10-27T02:00:00+02:00,1\n2024-10-27T02:00:00+01:00,2\n,5\n")
+        );
+    }
 }
 
 #[test]

@@ -1,23 +1,16 @@
 //! Several inputs, gzip, spreadsheets, lists inside a reply, encodings, and files that are refused.
 
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 
 use fieldcalc::stream::{Format, Mapper};
-use fieldcalc::{Engine, Input, Limits};
+use fieldcalc::{Engine, Limits};
 
-use crate::{bare, on_engine, run, xs};
+use crate::{bare, gzip, on_engine, run, run_files, xs};
 
-/// The output, the reports and the failure of a run over `texts`, which are called `1`, `2` and so on.
+/// The output, the reports and the failure of a run over `texts`.
 fn run_all(mapper: &Mapper, texts: &[&str]) -> (String, Vec<String>, Option<String>) {
-    let (mut output, mut reports) = (Vec::new(), Vec::new());
-    let inputs = texts.iter().zip(1..).map(|(text, number)| Input::text(&format!("{number}"), text));
-    let outcome = mapper.run_all(inputs, &mut output, |report| reports.push(report.to_string()));
-    (String::from_utf8(output).unwrap(), reports, outcome.err().map(|failure| failure.to_string()))
-}
-
-fn gzip(text: &str) -> Vec<u8> {
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(text.as_bytes()).and_then(|()| packed.finish()).unwrap()
+    let ran = run_files(mapper, texts);
+    (ran.output, ran.reports, ran.outcome.err())
 }
 
 #[test]

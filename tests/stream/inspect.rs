@@ -71,3 +71,26 @@ fn the_keys_of_json_are_its_columns_and_a_reply_shows_its_list() {
     let reply = inspect(include_str!("../../examples/reply.json"));
     assert_eq!((reply.records_path.as_deref(), &*columns(&reply)[1]), (Some("data"), "watts int 1 950 1200"));
 }
+
+#[test]
+fn a_usual_marker_far_from_the_other_numbers_is_pointed_out() {
+    let found = inspect("t,count,rain\n21.5,998,-9999\n-9999,999,-9999\n22,1000,-9999\n");
+    let markers: Vec<_> = found.columns.iter().map(|column| column.likely_markers.clone()).collect();
+    assert_eq!(markers, [vec![(-9999).into()], vec![], vec![(-9999).into()]]);
+}
+
+#[test]
+fn times_that_go_through_an_hour_of_the_night_twice_are_noticed() {
+    let has_repeat = |clocks: &str| {
+        let rows: String = clocks.split(' ').map(|clock| format!("2024-10-27 {clock},{clock}\n")).collect();
+        inspect(&format!("t,clock\n{rows}"))
+            .columns
+            .iter()
+            .map(|column| column.has_repeated_hour)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(has_repeat("01:00 02:00 02:00 03:00"), [true; 2]);
+    assert_eq!(has_repeat("01:30 02:00 02:30 02:00 02:30 03:00"), [true; 2]);
+    assert_eq!(has_repeat("00:00 00:30 01:00 01:30 02:00 02:30"), [false; 2]);
+    assert_eq!(has_repeat("02:00 02:00 12:00 12:00"), [false; 2]);
+}

@@ -13,22 +13,28 @@ mod errors;
 mod files;
 mod frames;
 mod group;
+mod guesses;
 mod inputs;
 mod inspect;
 mod json;
 mod look_back;
 mod model;
+mod other_names;
+mod other_rows;
 mod output;
+mod ranges;
 mod repeated_hour;
 mod round_trip;
 mod routes;
+#[cfg(feature = "spreadsheets")]
+mod sheets;
 mod tables;
 mod times;
 mod typed_columns;
 mod units;
 mod values;
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 use std::num::NonZeroUsize;
 
 use fieldcalc::stream::{Format, Mapper, Summary};
@@ -76,9 +82,18 @@ fn run_in_pieces(mapper: &Mapper, input: &[u8], piece: usize, threads: usize) ->
 }
 
 fn run_reader(mapper: &Mapper, input: impl Read + Send + 'static, threads: usize) -> Ran {
+    run_inputs(mapper, [Input::reader("<input>", input)], threads)
+}
+
+/// Runs on several `texts`, which are called `1`, `2` and so on.
+fn run_files(mapper: &Mapper, texts: &[&str]) -> Ran {
+    run_inputs(mapper, texts.iter().zip(1..).map(|(text, number)| Input::text(&format!("{number}"), text)), 1)
+}
+
+fn run_inputs(mapper: &Mapper, inputs: impl IntoIterator<Item = Input>, threads: usize) -> Ran {
     let (mut output, mut reports, mut drawn) = (Vec::new(), Vec::new(), String::new());
     let mapper = mapper.clone().threads(NonZeroUsize::new(threads).unwrap());
-    let outcome = mapper.run(input, &mut output, |report| {
+    let outcome = mapper.run_all(inputs, &mut output, |report| {
         reports.push(report.to_string());
         drawn += &report.render(Color::Off);
     });
@@ -95,6 +110,11 @@ fn run(mapper: &Mapper, input: impl AsRef<[u8]>) -> Ran {
         assert_eq!(cut, whole, "in pieces of {piece} on {threads} threads");
     }
     whole
+}
+
+fn gzip(text: &str) -> Vec<u8> {
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(text.as_bytes()).and_then(|()| packed.finish()).unwrap()
 }
 
 /// A mapper without a config that writes JSON Lines.

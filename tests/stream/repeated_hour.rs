@@ -61,3 +61,32 @@ fn only_the_time_of_the_record_is_settled_wherever_its_formula_reads_it() {
         offsets(&in_zone("Europe/Berlin", "[]", &["timestamp(t)"]).time("at = t"), "A02:00");
     assert!(shown == "?" && reports[0].contains("shown twice"), "{reports:?}");
 }
+
+/// For records such as `Ah02:30`, with a meter `m` and a tariff `k`: the hour and the offset of each group's latest.
+fn last_offsets(keys: &[&str], per: Option<&str>, records: &str) -> String {
+    let mapper = in_zone("Europe/Berlin", "[]", &["o = format_time(max(t), '%H%z')"])
+        .time("t")
+        .group_by(keys.iter().copied());
+    let record = |record: &str| format!("2024-10-27 {},{},{}\n", &record[2..], &record[..1], &record[1..2]);
+    let ran = run(
+        &per.into_iter().fold(mapper, Mapper::per),
+        format!("t,m,k\n{}", records.split(' ').map(record).collect::<String>()),
+    );
+    let hours: Vec<String> =
+        ran.clean().lines().map(|line| line[line.len() - 9..line.len() - 4].to_owned()).collect();
+    hours.join(" ")
+}
+
+#[test]
+fn a_key_splits_the_clock_only_if_the_times_show_it_to_be_a_meter() {
+    for per in [None, Some("m")] {
+        assert_eq!(last_offsets(&["k"], per, "Ah01:00 Ah02:00 Al02:00"), "02+02 02+01");
+        assert_eq!(last_offsets(&["k"], per, "Ah02:00 Ah02:30 Al02:00 Al02:30"), "02+02 02+01");
+        assert_eq!(last_offsets(&["k"], per, "Ah01:00 Al01:00 Ah02:00 Al02:00"), "02+02 02+02");
+    }
+    assert_eq!(last_offsets(&["k"], Some("m"), "Ah02:00 Al02:00"), "02+02 02+01");
+    assert_eq!(last_offsets(&["m"], None, "Ah02:00 Bh02:00"), "02+02 02+02");
+    assert_eq!(last_offsets(&["m"], None, "Ah01:00 Ah02:00 Ah02:00 Ah03:00 Bh02:00"), "03+01 02+02");
+    let both = "Ah01:00 Bh01:00 Ah02:00 Bh02:00 Al02:00 Bl02:00";
+    assert_eq!(last_offsets(&["k", "m"], None, both), "02+02 02+02 02+01 02+01");
+}

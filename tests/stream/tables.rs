@@ -101,7 +101,7 @@ fn a_footer_is_passed_over() {
     // These are records: a marker, no blank row, a number, too many rows, and a table without numbers.
     finds("p", "t,p\n1,5\n\nnorth,N/A\n", "5 null", "");
     finds("p", "t,p\r\n1,5\r\nThanks,\r\n", "5 null", "");
-    finds("p", "t,p\n1,5\n\nnorth,\nTotal,5\n", "5 null 5", "");
+    finds("p", "t,p\n1,5\n\nnorth,\nsouth,6\n", "5 null 6", "");
     finds("p", &format!("t,p\n1,5\n\n{}", "a,\n".repeat(11)), &format!("5{}", " null".repeat(11)), "");
     finds("p", "t,p\na,b\n\nc,d\n", "\"b\" \"d\"", "");
 }

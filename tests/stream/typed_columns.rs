@@ -99,3 +99,19 @@ fn a_value_of_another_type_than_was_planned_for_is_fitted_or_fails_its_row() {
     assert_eq!(rows.columns[0].0, ResultValues::Floats(vec![4.0, 0.0]));
     assert_eq!(rows.failures, [(1, "`y`: 'aa' does not fit a column of the type `float`".to_owned())]);
 }
+
+#[test]
+fn a_column_of_text_shows_whether_it_has_ranges() {
+    let schema = [("t".to_owned(), ColumnType::Of(Type::String))];
+    let plan = crate::in_zone("UTC", "[]", &["hour(t)"]).plan_table(&schema).unwrap();
+    let push = |run: &mut TableRun<'_>, ranges: &[&str]| {
+        let times: Vec<Value> = ranges.iter().map(|range| format!("2024-01-13 {range}").into()).collect();
+        run.push(times.len(), &[TableColumn::Values(&times)])
+    };
+    let mut run = plan.start();
+    push(&mut run, &["04:00-05:00", "05:00-06:00"]).unwrap();
+    assert_eq!(columns_of(run)[0].0, ResultValues::Int(vec![4, 5]));
+    let mut run = plan.start();
+    push(&mut run, &["04:00-05:00"]).unwrap();
+    assert!(push(&mut run, &["05:00-06:00"]).unwrap_err().to_string().contains("has ranges of times"));
+}

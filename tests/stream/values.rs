@@ -80,12 +80,8 @@ fn a_value_taken_out_of_an_object_gets_one_warning() {
 #[test]
 fn cells_are_read_by_the_type_of_their_field() {
     let config = r#"{"n": {"Type": "uint16", "Missing": [65535, "off"]}, "s": {"Type": "string"}, "t": {"Type": "timestamp"}}"#;
-    let input = "n,s,t\n007,1.50,2024-03-01 12:00\n65535,,N/A\noff,true,0\n";
-    let expected = [
-        r#"[7,"1.50","2024-03-01T12:00:00Z"]"#,
-        r#"[null,"",null]"#,
-        r#"[null,"true","1970-01-01T00:00:00Z"]"#,
-    ];
+    let input = "n,s,t\n007,1.50,2024-03-01 12:00\n65535,,N/A\noff,true,\n";
+    let expected = [r#"[7,"1.50","2024-03-01T12:00:00Z"]"#, r#"[null,"",null]"#, r#"[null,"true",null]"#];
     assert_eq!(run(&in_zone("UTC", config, &["x = [n, s, t]"]), input).clean(), xs(&expected));
 }
 

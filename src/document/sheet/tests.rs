@@ -5,6 +5,7 @@ use zip::{CompressionMethod, ZipWriter};
 
 use super::Workbook;
 use super::xls::ole_file;
+use crate::document::{NEVER_CALCULATED, SheetRemark};
 use crate::report::{Diagnostic, ErrorKind};
 use crate::value::Limits;
 
@@ -30,12 +31,15 @@ fn links(links: &[(&str, &str)]) -> String {
     format!("<Relationships>{}</Relationships>", String::from_iter(links.iter().map(link)))
 }
 
-/// A workbook with these `rows`, where `parts` add to or replace the usual files. Style 1 is a date, and 2 a duration.
+/// A workbook with these `rows`, where `parts` add to or replace the usual files. The styles from 1 on are a date, a duration,
+/// a date with milliseconds, a time of day, and a percentage.
 fn xlsx_with(rows: &str, parts: &[(&str, &str)]) -> Vec<u8> {
     let sheet = format!("<worksheet><sheetData>{rows}</sheetData></worksheet>");
     let root_links = links(&[("officeDocument", "xl/workbook.xml")]);
     let sheet_links = links(&[("worksheet", "sheet.xml"), ("chartsheet", "chart.xml")]);
-    let styles = r#"<styleSheet><cellXfs><xf/><xf numFmtId="22"/><xf numFmtId="46"/></cellXfs></styleSheet>"#;
+    let styles = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="d.m.yy h:mm:ss.000"/></numFmts><cellXfs>
+        <xf/><xf numFmtId="22"/><xf numFmtId="46"/><xf numFmtId="164"/><xf numFmtId="20"/><xf numFmtId="9"/>
+        </cellXfs></styleSheet>"#;
     let mut files = vec![
         ("_rels/.rels", root_links.as_str()),
         ("xl/_rels/workbook.xml.rels", &sheet_links),
@@ -163,7 +167,7 @@ fn values_are_written_plainly() {
 #[test]
 fn a_column_shows_times_if_one_of_its_dates_has_one() {
     let rows =
-        styled_row(1, "45082 45082 45082.500001424") + &styled_row(1, "45082.9999999999 45082.4999999999");
+        styled_row(3, "45082 45082 45082.500001424") + &styled_row(1, "45082.9999999999 45082.4999999999");
     assert_eq!(
         csv(&xlsx(&rows)),
         "2023-06-05,2023-06-05 00:00:00,2023-06-05 12:00:00.123\n2023-06-06,2023-06-05 12:00:00,\n"
@@ -181,8 +185,73 @@ fn serial_numbers_follow_the_date_system() {
 
 #[test]
 fn times_and_durations_are_written_as_on_a_clock() {
-    let rows = styled_row(1, "0 0.25 0.5000001") + &styled_row(2, "0.25 1.5 -0.0625");
+    let rows = styled_row(3, "0 0.25 0.5000001") + &styled_row(2, "0.25 1.5 -0.0625");
     assert_eq!(csv(&xlsx(&rows)), "00:00:00,06:00:00,12:00:00.009\n6:00:00,36:00:00,-1:30:00\n");
+}
+
+#[test]
+fn a_time_is_rounded_to_the_second_unless_its_format_shows_fractions() {
+    let read = |file: &[u8]| {
+        let sheet = open(file).csv(0, &|_, _| false).unwrap();
+        (String::from_utf8(sheet.bytes).unwrap(), sheet.remarks)
+    };
+    let drifted = read(&xlsx(&styled_row(1, "45082.99999997 45082.500001424")));
+    assert_eq!(
+        drifted,
+        ("2023-06-06,2023-06-05 12:00:00\n".to_owned(), vec![(1, SheetRemark::RoundedTimes)])
+    );
+    let time = |shown| ods_cell(r#"o:date-value="2023-06-05T11:59:59.997""#, shown);
+    let cells = [time("<x:p>05.06.23 12:00</x:p>"), time("<x:p>11:59:59,997</x:p>")];
+    assert_eq!(csv(&ods(&ods_row(1, &cells))), "2023-06-05 12:00:00,2023-06-05 11:59:59.997\n");
+}
+
+#[test]
+fn a_clock_goes_on_past_midnight() {
+    assert_eq!(csv(&xlsx(&styled_row(4, "1 1.25 45082.5"))), "24:00:00,30:00:00,2023-06-05 12:00:00\n");
+}
+
+#[test]
+fn a_column_that_counts_percent_gets_the_numbers_that_are_shown() {
+    let heading = |text| format!(r#"<c t="str"><v>{text}</v></c>"#);
+    let rows =
+        format!("<row>{}{}</row>{}", heading("Load (%)"), heading("Share"), styled_row(5, "0.07 0.07"));
+    let sheet = open(&xlsx(&rows)).csv(0, &|_, text| text.ends_with("(%)")).unwrap();
+    assert_eq!(sheet.bytes, b"Load (%),Share\n7,0.07\n");
+    assert_eq!(sheet.remarks, [(1, SheetRemark::PercentAsFraction)]);
+}
+
+#[test]
+fn an_xls_cell_has_its_format() {
+    let style = |format: u8| record(0x00E0, &[0, 0, format, 0]);
+    let code = record(0x041E, b"\xa4\0\x05\0\0hh:mm");
+    let number = |column: u8, value: f64| {
+        record(0x0203, &[&[0, 0, column, 0, column, 0][..], &value.to_le_bytes()].concat())
+    };
+    let file = xls(
+        &[code, style(9), style(164)].concat(),
+        &[number(0, 0.5), number(1, 1.0), record(0x000A, &[])].concat(),
+    );
+    let sheet = open(&file).csv(0, &|_, _| false).unwrap();
+    assert_eq!(
+        (&*sheet.bytes, &*sheet.remarks),
+        (&b"0.5,24:00:00\n"[..], &[(0, SheetRemark::PercentAsFraction)][..])
+    );
+}
+
+#[test]
+fn a_formula_that_was_never_calculated_is_marked() {
+    let formula = |value: &str| format!("<c><f>A1</f>{value}</c>");
+    assert_eq!(
+        csv(&xlsx(&[formula("<v/>"), formula(""), formula("<v>0</v>")].concat())),
+        format!("{NEVER_CALCULATED},{NEVER_CALCULATED},0\n")
+    );
+    let asking = r#"<workbook><sheet name="S" r:id="worksheet"/><calcPr fullCalcOnLoad="1"/></workbook>"#;
+    let with_values =
+        |values: [&str; 2]| csv(&xlsx_with(&values.map(formula).concat(), &[("xl/workbook.xml", asking)]));
+    assert_eq!(with_values(["<v>0</v>"; 2]), format!("{NEVER_CALCULATED},{NEVER_CALCULATED}\n"));
+    assert_eq!(with_values(["<v>0</v>", "<v>2</v>"]), "0,2\n");
+    let cells = ["", "<x:p/>"].map(|shown| ods_cell(r#"t:formula="of:=A1""#, shown));
+    assert_eq!(csv(&ods(&ods_row(1, &cells))), format!("{NEVER_CALCULATED}\n"));
 }
 
 #[test]

@@ -7,7 +7,8 @@ use index_vec::IndexVec;
 
 use super::SeriesSources;
 use super::calls::Usage;
-use super::formulas::{FormulaChecker, NamedFormula, declare, declare_hidden};
+use super::declare::{declare, declare_hidden};
+use super::formulas::{FormulaChecker, NamedFormula};
 use super::inputs::record_inputs;
 use super::stages::{Calculations, CallOptions, Stages};
 use super::time::{convert_to_timestamp, may_read_changing_zone};
@@ -15,10 +16,9 @@ use crate::batch::OutputIndex;
 use crate::check::{CheckedExpr, with_hints};
 use crate::eval::Program;
 use crate::kernel::FieldIndex;
-use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Place};
 use crate::schema::StaticType;
-use crate::stream::needs::{LoneTotal, lone_totals, reads_text_as_time};
+use crate::stream::needs::{CellUse, LoneTotal, lone_totals, reads_text_as_time};
 use crate::stream::program::{OutputColumn, RecordProgram, filter_not_bool};
 use crate::stream::series_plan::{GroupPlan, HeldFilter, SeriesPlan, SlotIndex};
 use crate::syntax::NodeId;
@@ -26,7 +26,7 @@ use crate::value::{TypeSet, name};
 
 pub struct ColumnCompiler<'s> {
     sources: &'s SeriesSources,
-    checker: FormulaChecker,
+    checker: FormulaChecker<'s>,
     stages: Stages,
     columns: IndexVec<OutputIndex, OutputColumn>,
     column_slots: IndexVec<OutputIndex, SlotIndex>,
@@ -52,7 +52,7 @@ pub struct ColumnCompiler<'s> {
 
 impl<'s> ColumnCompiler<'s> {
     /// Starts with the time and the keys, which the columns may use.
-    pub fn new(fields: &Registry, sources: &'s SeriesSources) -> Result<ColumnCompiler<'s>, Error> {
+    pub fn new(checker: FormulaChecker<'s>, sources: &'s SeriesSources) -> Result<ColumnCompiler<'s>, Error> {
         let (has_time, has_periods, max_gap) =
             (sources.time.is_some(), sources.every.is_some(), sources.max_gap);
         let needing_time =
@@ -64,7 +64,7 @@ impl<'s> ColumnCompiler<'s> {
         }
         let mut compiler = ColumnCompiler {
             sources,
-            checker: FormulaChecker::new(fields),
+            checker,
             stages: Stages::new(CallOptions { has_time, has_periods, max_gap }),
             columns: IndexVec::new(),
             column_slots: IndexVec::new(),
@@ -103,7 +103,8 @@ impl<'s> ColumnCompiler<'s> {
     /// Compiles the time of each record. From here on, its name means the instant.
     fn time(&mut self, text: &str) -> Result<(), Error> {
         let Some(mut named) = self.checker.named("<time>", text, Usage::Time)? else { return Ok(()) };
-        let (checked, is_cell) = (&mut named.formula.checked, named.formula.rewritten.is_selected());
+        let (checked, is_cell) =
+            (&mut named.formula.checked, named.formula.rewritten.cell_use() == CellUse::Selected);
         let (types, place) = (checked.static_type().types, checked.whole_place());
         if types.is_surely(TypeSet::VALUE - (TypeSet::TIMESTAMP | TypeSet::NUMBER | TypeSet::STRING)) {
             let found = self.checker.fields.engine().custom_types().describe(types);
@@ -124,7 +125,7 @@ impl<'s> ColumnCompiler<'s> {
         (self.time, self.time_column) = (Some((slot, place)), Some((plain_column(&named), slot)));
         if self.sources.every.is_some() {
             self.checker.group_names.insert(Arc::clone(&named.name), field);
-            self.push_column(&named, slot, false);
+            self.push_column(&named, slot, CellUse::Computed);
         }
         Ok(())
     }
@@ -151,7 +152,7 @@ impl<'s> ColumnCompiler<'s> {
             .group_names
             .extend(field.filter(|_| is_of_group).map(|field| (Arc::clone(&named.name), field)));
         self.columns_of_fields.extend(field.map(|field| (field, self.columns.next_idx())));
-        self.push_column(&named, slot, named.formula.rewritten.is_selected());
+        self.push_column(&named, slot, named.formula.rewritten.cell_use());
         Ok(Some(slot))
     }
 
@@ -174,7 +175,7 @@ impl<'s> ColumnCompiler<'s> {
         Ok(field)
     }
 
-    fn push_column(&mut self, named: &NamedFormula, slot: SlotIndex, is_selected: bool) {
+    fn push_column(&mut self, named: &NamedFormula, slot: SlotIndex, cell_use: CellUse) {
         if let Some(first) = self.names.insert(Arc::clone(&named.name), named.place.clone()) {
             let fault = Diagnostic::new(
                 ErrorKind::Name,
@@ -182,12 +183,14 @@ impl<'s> ColumnCompiler<'s> {
             );
             self.checker.faults.push(fault.at(named.place.clone()).with_related(first, "first here"));
         }
-        let reads = named.formula.checked.reads.iter().filter_map(|field| self.columns_of_fields.get(field));
-        self.columns.push(OutputColumn {
-            reads: reads.copied().collect(),
-            is_selected,
-            ..plain_column(named)
-        });
+        let reads = named
+            .formula
+            .checked
+            .reads
+            .iter()
+            .chain(&named.formula.rewritten.copied)
+            .filter_map(|field| self.columns_of_fields.get(field));
+        self.columns.push(OutputColumn { reads: reads.copied().collect(), cell_use, ..plain_column(named) });
         self.column_slots.push(slot);
     }
 
@@ -315,6 +318,7 @@ impl<'s> ColumnCompiler<'s> {
             has_enough_reports,
             reads_text_as_time,
             warnings,
+            aliases: Vec::new(),
         })
     }
 }
@@ -324,7 +328,7 @@ fn plain_column(named: &NamedFormula) -> OutputColumn {
         name: Arc::clone(&named.name),
         place: named.place.clone(),
         reads: Vec::new(),
-        is_selected: false,
+        cell_use: CellUse::Computed,
         heading: Arc::clone(&named.name),
         unit: named.formula.checked.unit().cloned(),
     }

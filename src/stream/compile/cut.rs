@@ -8,7 +8,7 @@ use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::schema::View;
 use crate::stream::needs::reads_of;
-use crate::syntax::{ExprTree, NodeId, Walk};
+use crate::syntax::{ExprTree, NodeId};
 use crate::value::TypeSet;
 
 /// A formula whose look-back functions and aggregates are being replaced by the fields that hold their results.
@@ -42,19 +42,12 @@ impl CutFormula<'_> {
     }
 
     fn copy(&self, root: NodeId, into: &mut ExprTree<TypedNode>) -> NodeId {
-        let (mut walk, mut operands) = (Walk::new(&self.whole.tree, root), Vec::new());
-        while let Some(visit) = walk.next() {
-            let node = &self.whole.tree[visit.id];
-            if let Some(&field) = self.results.get(&visit.id) {
-                let read = TypedNode { meaning: Meaning::Field(field, View::Reading), ..node.kind };
-                operands.push(into.add(read, &[], node.span, node.span));
-                walk.skip_rest(visit);
-            } else if visit.is_last {
-                let children = operands.split_off(operands.len() - visit.done);
-                operands.push(into.add(node.kind.clone(), &children, node.span, node.focus));
-            }
-        }
-        operands[0]
+        self.whole.tree.copy_into(root, into, |id, into| {
+            let node = &self.whole.tree[id];
+            let read =
+                TypedNode { meaning: Meaning::Field(*self.results.get(&id)?, View::Reading), ..node.kind };
+            Some(into.add(read, &[], node.span, node.span))
+        })
     }
 
     /// The operands of the top-level `and`, in their order.

@@ -3,20 +3,22 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::aliases::{RangeNames, declare_aliases, range_at, with_ranges_listed};
 use super::calls::{Usage, bind};
+use super::declare::declare;
 use super::group::refuse_record_reads;
-use crate::check::{CheckedExpr, ParsedExpr, Scope, Target, check};
+use crate::check::{CheckedExpr, ParsedExpr, Scope, Target, check, constant_named};
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
-use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
+use crate::schema::StaticType;
+use crate::stream::aliases::{Aliases, Mentions};
 use crate::stream::needs::{HiddenInputs, Need, NoReading, RewrittenColumn, cells_function};
 use crate::syntax::{ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
 use crate::units::Unit;
-use crate::value::{TypeTag, Value};
 
 /// Checks formulas one after the other, so that each can use the names of those before it.
-pub struct FormulaChecker {
+pub struct FormulaChecker<'m> {
     /// The caller's fields, then one for each name that they lack, and one for each result.
     pub fields: Registry,
     pub hidden: HiddenInputs,
@@ -25,6 +27,8 @@ pub struct FormulaChecker {
     /// The period, the keys and the columns of `group`, which a name outside the aggregates means.
     pub group_names: HashMap<Arc<str>, FieldIndex>,
     pub faults: Faults,
+    range_names: RangeNames,
+    mentions: &'m mut Mentions,
 }
 
 /// A formula that has been checked, and that reads each cell as its use needs.
@@ -42,14 +46,16 @@ pub struct NamedFormula {
     pub formula: Formula,
 }
 
-impl FormulaChecker {
-    pub fn new(fields: &Registry) -> FormulaChecker {
+impl<'m> FormulaChecker<'m> {
+    pub fn new(fields: &Registry, aliases: &Aliases, mentions: &'m mut Mentions) -> FormulaChecker<'m> {
         let mut fields = fields.clone();
         if fields.engine().library().get("cells").is_none() {
             fields.definitions_mut().engine.insert_function(cells_function());
         }
         let (undeclared, group_names, faults) = Default::default();
-        FormulaChecker { hidden: HiddenInputs::new(&mut fields), fields, undeclared, group_names, faults }
+        let mut hidden = HiddenInputs::new(&mut fields);
+        let range_names = declare_aliases(aliases, &mut fields, &mut hidden);
+        FormulaChecker { hidden, fields, undeclared, group_names, faults, range_names, mentions }
     }
 
     /// Checks `NAME = EXPR`, or an expression. Most faults are collected in `self.faults`, and `Err` is one that ends the
@@ -96,6 +102,9 @@ impl FormulaChecker {
         usage: Usage,
         unit: Option<&Unit>,
     ) -> Result<Formula, Error> {
+        self.mentions.ranges.extend(tree.ids().filter_map(|id| range_at(tree, id, &self.fields)));
+        let (tree, root) = with_ranges_listed((tree, root), &self.range_names, &self.fields);
+        let tree = &*tree;
         let bound = bind(
             (source, tree),
             usage,
@@ -109,6 +118,7 @@ impl FormulaChecker {
             {
                 let field = declare(&mut self.fields, name, StaticType::ANY, None)?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
+                self.mentions.names.extend(constant_named(name).is_none().then(|| name.to_string()));
             }
         }
         let scope = Scope {
@@ -132,42 +142,4 @@ impl FormulaChecker {
         let (checked, rewritten) = self.hidden.rewrite_column(&mut self.fields, &checked, need);
         Ok(Formula { checked, rewritten })
     }
-}
-
-/// Adds a field for a column's result or for an undeclared name. From here on, `name` means that field.
-///
-/// The checker sees it as `static_type`. Independently of that, its values of the type `word` are stored as words, for the
-/// fast path.
-pub fn declare(
-    fields: &mut Registry,
-    name: &str,
-    static_type: StaticType,
-    word: Option<TypeTag>,
-) -> Result<FieldIndex, Error> {
-    let index =
-        fields.append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
-    set_types(&mut fields.definitions_mut().schema.fields[index], static_type, word);
-    Ok(index)
-}
-
-/// Like `declare`, but no name leads to the field. `label` is what reports call it.
-pub fn declare_hidden(
-    fields: &mut Registry,
-    label: &str,
-    static_type: StaticType,
-    word: Option<TypeTag>,
-) -> FieldIndex {
-    let declaration = Arc::new(Declaration { name: label.into(), ..Declaration::default() });
-    let (definitions, index) =
-        (Arc::make_mut(&mut fields.definitions), fields.values.slots.values.next_idx());
-    let mut field = SchemaField::new(index, declaration, FieldRole::Input, definitions.engine.custom_types());
-    set_types(&mut field, static_type, word);
-    fields.values.push(&field, Value::Null);
-    definitions.push_nameless(field);
-    index
-}
-
-fn set_types(field: &mut SchemaField, static_type: StaticType, word: Option<TypeTag>) {
-    field.set_static_type(StaticType { expected: word, ..static_type });
-    field.static_type = static_type;
 }

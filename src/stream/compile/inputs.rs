@@ -6,7 +6,7 @@ use crate::check::constant_named;
 use crate::schema::SchemaField;
 use crate::stream::program::{RecordInput, WhenAbsent};
 
-pub fn record_inputs(first: &Calculation, checker: &FormulaChecker) -> Vec<RecordInput> {
+pub fn record_inputs(first: &Calculation, checker: &FormulaChecker<'_>) -> Vec<RecordInput> {
     let slots = &checker.fields.values.slots;
     let when_absent =
         |field: &SchemaField, origin| match (checker.undeclared.get(&origin), constant_named(field.name())) {

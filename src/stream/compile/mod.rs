@@ -3,9 +3,11 @@
 //! `formulas` parses and checks each text, once `calls` has told its look-back functions and aggregates from ordinary
 //! calls. `stages` cuts those out, and decides which stage of a run computes each piece. This folder reads no input.
 
+mod aliases;
 mod calls;
 mod columns;
 mod cut;
+mod declare;
 mod formulas;
 mod group;
 mod inputs;
@@ -13,7 +15,9 @@ mod stages;
 mod time;
 
 use columns::ColumnCompiler;
+use formulas::FormulaChecker;
 
+use super::aliases::{AliasTarget, Aliases, Mentions};
 use super::program::RecordProgram;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error};
@@ -57,9 +61,16 @@ impl MapSources {
             .map_err(|limit| limit.about("a stream over these fields"))
     }
 
-    /// `is_for_chart` adds the columns that a chart needs.
-    pub fn compile(&self, is_for_chart: bool) -> Result<RecordProgram, Error> {
-        let mut compiler = ColumnCompiler::new(&self.fields, &self.series)?;
+    /// `is_for_chart` adds the columns that a chart needs. The names that no field has are added to `mentions`, even if a
+    /// formula has a fault.
+    pub fn compile(
+        &self,
+        is_for_chart: bool,
+        aliases: &Aliases,
+        mentions: &mut Mentions,
+    ) -> Result<RecordProgram, Error> {
+        let mut compiler =
+            ColumnCompiler::new(FormulaChecker::new(&self.fields, aliases, mentions), &self.series)?;
         for (index, text) in self.columns.iter().enumerate() {
             compiler.column(&format!("<column {}>", index + 1), text)?;
         }
@@ -67,6 +78,11 @@ impl MapSources {
         if is_for_chart && self.series.by.is_none() {
             compiler.add_chart_columns();
         }
-        compiler.finish()
+        let name_of = |target: &AliasTarget| match target {
+            AliasTarget::Field(field) => self.fields.definitions.schema.fields[*field].name().to_owned(),
+            AliasTarget::Heading(heading) => heading.clone(),
+        };
+        let aliases = aliases.names.iter().map(|(alias, target)| (alias.clone(), name_of(target))).collect();
+        Ok(RecordProgram { aliases, ..compiler.finish()? })
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::cut::{CutFormula, raw_value_of};
-use super::formulas::declare_hidden;
+use super::declare::declare_hidden;
 use super::group::{is_of_record, varies};
 use crate::batch::{Calculation, DerivedFields, Output, OutputIndex};
 use crate::check::{CheckedExpr, Meaning};
@@ -146,7 +146,9 @@ impl Stages {
             (SeriesKind::Aggregate(kind), _) => {
                 let aggregate = aggregate_of(kind, option.as_ref(), self.options).map_err(wrong_option)?;
                 let result = self.levels_of_slots.push(GROUP_LEVEL);
-                self.aggregates.push((aggregate, AggregateCall { argument, result, place }));
+                // All nodes of a copy stand at the name that it replaces.
+                let is_copy = arguments.iter().any(|&it| cut.whole.tree[it].span == cut.whole.tree[id].span);
+                self.aggregates.push((aggregate, AggregateCall { argument, result, place, is_copy }));
                 Ok(result)
             }
             (SeriesKind::LookBack(kind), Some(argument)) => {

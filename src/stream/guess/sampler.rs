@@ -6,7 +6,7 @@ use super::dates::OrderFinder;
 use super::mark::{MarkFinder, MarkRole};
 use super::seconds::Lookalike;
 use crate::stream::cell::{CellKind, TimeCell, is_code};
-use crate::stream::description::{ColumnTraits, Conventions, Description};
+use crate::stream::description::{ColumnTraits, Conventions, Description, Suffixes};
 use crate::stream::input::{Chunk, SAMPLE_BYTES};
 use crate::stream::json::KeyTree;
 use crate::stream::markers::AddedMarkers;
@@ -14,7 +14,7 @@ use crate::stream::options::Options;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::{RecordSyntax, ScannedBatch};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
-use crate::value::time::{ClockPair, Suffix};
+use crate::value::time::ClockPair;
 
 /// What has to be found out about one column.
 #[derive(Clone, Copy, Debug, Default)]
@@ -155,9 +155,8 @@ impl Sampler {
         if let Some(order) = &self.findings.order {
             order.write_to(&mut conventions);
         }
-        // A formula may join a date and a range from two columns, so what one column shows holds for the file.
-        let shown = self.findings.traits.iter().filter_map(|column| column.suffixes.shown());
-        conventions.dates.suffix = shown.max_by_key(|&suffix| suffix == Suffix::EndOfRange);
+        conventions.dates.suffix =
+            Suffixes::of_all(self.findings.traits.iter().map(|column| column.suffixes));
         conventions
     }
 

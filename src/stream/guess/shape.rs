@@ -38,6 +38,8 @@ pub struct RecordShape {
     pub kinds: Vec<CellKind>,
     /// The columns that tell when a record is from, each with the length of its longest cell.
     time_columns: Vec<(usize, usize)>,
+    /// Whether the first column has rising whole numbers, such as years or hours.
+    counts_in_first_column: bool,
     frames: Vec<usize>,
     wanted: WantedNames,
     /// Whether any of the records has a number or a date.
@@ -65,8 +67,10 @@ impl RecordShape {
         };
         let with_length = |column| (column, cells(column).map(str::len).max().unwrap_or_default());
         let time_columns = (0..kinds.len()).filter(is_time).map(with_length).collect();
+        let counts: Option<Vec<u32>> = cells(0).map(|cell| cell.parse().ok()).collect();
         RecordShape {
             time_columns,
+            counts_in_first_column: counts.is_some_and(|counts| counts.is_sorted_by(|one, next| one < next)),
             frames,
             wanted: wanted.clone(),
             has_values: !with_values.is_empty(),
@@ -91,14 +95,15 @@ impl RecordShape {
             CellKind::Date => cell(column).len() >= 2 * length,
             _ => !starts_with_digit(cell(column)),
         };
-        let label = (0..cells.len()).find(|&column| !cell(column).is_empty());
-        let has_label =
-            label.is_some_and(|column| match (CellKind::of(cell(column)), self.kinds.get(column)) {
-                (CellKind::Text, Some(CellKind::Number)) if column == 0 => true,
-                (kind, _) => kind == CellKind::Text && is_total_label(cell(column)),
-            });
-        (has_label || (!self.time_columns.is_empty() && self.time_columns.iter().all(lacks_time)))
-            && cells.iter().any(|cell| CellKind::of(cell) == CellKind::Number)
+        let label = (0..cells.len())
+            .find(|&column| !cell(column).is_empty())
+            .filter(|&it| CellKind::of(cell(it)) == CellKind::Text);
+        let has_total_label = label.is_some_and(|column| is_total_label(cell(column)));
+        let is_set_apart = match &self.time_columns[..] {
+            [] => has_total_label || (self.counts_in_first_column && label == Some(0)),
+            [first, others @ ..] => lacks_time(first) && (has_total_label || others.iter().all(lacks_time)),
+        };
+        is_set_apart && cells.iter().any(|cell| CellKind::of(cell) == CellKind::Number)
     }
 }
 

@@ -8,7 +8,7 @@ use super::rows::{Body, MAX_ROWS, Row, TopRows, split_rows};
 use super::shape::RecordShape;
 use super::units::{may_be_unit_rows, unit_rows};
 use crate::stream::bytes::line_end;
-use crate::stream::cell::spells_number;
+use crate::stream::cell::{CellKind, spells_number};
 
 /// The separators that are tried. If two do equally well, the later one is taken: a comma is more likely than `;` to be
 /// part of a name or a number.
@@ -135,9 +135,10 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
     };
     let header_row = header.and_then(|header| rows.get(header));
     let named = header_row.map_or(0, |row| hints.wanted.named_by(row));
-    let is_header_in_doubt = named == 0
-        && hints.is_first_row_header.is_none()
-        && header_row.is_some_and(|row| !body.has_heading(row));
+    let is_header_in_doubt =
+        header.filter(|_| named == 0 && hints.is_first_row_header.is_none()).is_some_and(|header| {
+            rows.get(header..).is_some_and(|rows| may_be_record(rows, &body, hints.wanted))
+        });
     // Only the header can show which columns hold frames, whose hex may look like units.
     let frames = hints.wanted.frame_columns(header_row);
     if let Some(header) = header.filter(|&header| header < rows.len() && !frames.is_empty()) {
@@ -190,6 +191,18 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
             && rows.get(first_record).is_some_and(|row| !body.looks_like_record(row)),
         named,
     })
+}
+
+/// Whether the first of `rows`, which looks most like the header, could as well be a record.
+fn may_be_record(rows: &[Row], body: &Body, wanted: &WantedNames) -> bool {
+    let Some((header, below)) = rows.split_first().filter(|(header, _)| !body.has_heading(header)) else {
+        return false;
+    };
+    let shares_cell = |row: &Row| {
+        header.cells.iter().zip(&row.cells).any(|(one, other)| one.1 != CellKind::Empty && one == other)
+    };
+    // Any row of a table of text could be a record. Those who name columns by position expect that.
+    body.has_values || wanted.are_positions() || below.iter().any(shares_cell)
 }
 
 /// Whether `rows` are enough to show that the table has begun.

@@ -31,6 +31,14 @@ impl Sum {
     fn rounding(self) -> f64 {
         self.count as f64 * 0.5 * 10_f64.powi(-self.places)
     }
+
+    /// Whether `number` is this sum, to the rounding of both.
+    fn is_shown_by(self, number: Sum) -> bool {
+        // Whole numbers are mostly counts, which have not been rounded.
+        let most = if self.places == 0 { 0.01 * self.total.abs() } else { f64::INFINITY };
+        let float_error = 1e-9 * self.total.abs();
+        (number.total - self.total).abs() <= number.rounding() + self.rounding().min(most) + float_error
+    }
 }
 
 /// The sums of some records, for the columns that have been summed up in all of them.
@@ -96,23 +104,21 @@ impl ColumnSums {
     /// Holds the numbers of one `row` against these sums.
     pub fn judge(&self, row: &ColumnSums, candidate: &MayBeTotals) -> Verdict {
         let (Some(sums), Some(row)) = (&self.0, &row.0) else { return Verdict::Record };
-        let numbers = row.iter().filter(|(_, number)| number.count > 0);
-        let pairs: Vec<(Sum, Sum)> =
-            numbers.filter_map(|&(column, number)| Some((number, sum_in(sums, column)?))).collect();
-        let is_within = |(number, sum): (Sum, Sum), rounding: f64| {
-            (number.total - sum.total).abs() <= number.rounding() + rounding + 1e-9 * sum.total.abs()
-        };
-        // Whole numbers are mostly counts, which have not been rounded.
-        let is_total = |&(number, sum): &(Sum, Sum)| {
-            let most = if sum.places == 0 { 0.01 * sum.total.abs() } else { f64::INFINITY };
-            is_within((number, sum), sum.rounding().min(most))
-        };
-        let is_near = |pair: &(Sum, Sum)| pair.0.total != 0.0 && pair.1.count > 1 && is_total(pair);
+        let numbers: Vec<_> = row.iter().filter(|(_, number)| number.count > 0).collect();
+        let known: Vec<(Sum, Sum)> =
+            numbers.iter().filter_map(|&&(column, number)| Some((number, sum_in(sums, column)?))).collect();
+        let is_total = |&(number, sum): &(Sum, Sum)| sum.count > 0 && sum.is_shown_by(number);
+        let is_telling = |pair: &(Sum, Sum)| pair.0.total != 0.0 && pair.1.count > 1 && is_total(pair);
+        // A column without numbers may have 0 for its total.
+        let is_idle = |&(number, sum): &(Sum, Sum)| sum.count == 0 && number.total == 0.0;
+        let has_totals =
+            known.iter().any(is_total) && known.iter().all(|pair| is_total(pair) || is_idle(pair));
+        let is_unknown = known.is_empty() && !numbers.is_empty();
         match () {
-            _ if candidate.is_final && !pairs.is_empty() && pairs.iter().all(is_total) => {
+            _ if candidate.is_final && has_totals => {
                 Verdict::Totals(PassedOver::Totals(candidate.lines.clone()))
             }
-            _ if pairs.iter().any(is_near) || (candidate.is_final && pairs.is_empty()) => {
+            _ if known.iter().any(is_telling) || (candidate.is_final && is_unknown) => {
                 Verdict::Suspect(*candidate.lines.start())
             }
             _ => Verdict::Record,

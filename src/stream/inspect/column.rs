@@ -2,6 +2,10 @@
 
 use std::cmp::Ordering;
 
+use jiff::tz::Offset;
+
+use super::markers::MarkerFinder;
+use super::night::NightWatch;
 use crate::batch::Cell;
 use crate::document::Scalar;
 use crate::stream::cell::{is_code, is_marker_word, wrapped_text};
@@ -10,7 +14,7 @@ use crate::stream::markers::AddedMarkers;
 use crate::stream::reading::{CellRules, FastRead};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
 use crate::value::name::quoted_if_needed;
-use crate::value::time::{DateOrders, TimeFormat, TimeRules, TimeSettings};
+use crate::value::time::{DateOrders, Pass, TimeFormat, TimeRules, TimeSettings};
 use crate::value::{Type, Value, compare};
 
 /// What one column of an input holds. See [`Inspection`](super::Inspection) for an example.
@@ -27,6 +31,11 @@ pub struct ColumnSummary {
     pub time_format: Option<&'static str>,
     /// Whether the column has times without an offset.
     pub has_local_times: bool,
+    /// Whether its local times, or times of day, seem to go through the hour that the clocks show twice. Only
+    /// [`Mapper::time`](crate::stream::Mapper::time) can read those.
+    pub has_repeated_hour: bool,
+    /// The numbers that probably mean no reading, such as -9999 among temperatures.
+    pub likely_markers: Vec<Value>,
     /// The number of records that have no reading here.
     pub missing: u64,
     /// The number of cells that have another type, and the first of them.
@@ -78,6 +87,10 @@ pub struct ColumnTally {
     has_code: bool,
     has_fraction: bool,
     has_local_times: bool,
+    night: NightWatch,
+    /// Whether a time is one that the clocks of its zone have shown twice.
+    has_time_shown_twice: bool,
+    marker_finder: MarkerFinder,
     /// The number of empty cells, and of markers such as `N/A`.
     empty: u64,
     markers: u64,
@@ -121,7 +134,10 @@ impl ColumnTally {
         self.has_code |= token.kind == TokenKind::Text && self.written.count < 10_000 && is_code(cell);
         let time = || {
             let written = rules.written_time(scalar).ok()?;
-            Some((written, rules.time.instant(written, cell).ok()?.into()))
+            let in_first_pass =
+                || TimeRules { pass: Some(Pass::Earlier), ..rules.time }.instant(written, cell);
+            let instant = rules.time.instant(written, cell).ok();
+            Some((written, instant.or_else(|| in_first_pass().ok())?.into(), instant.is_none()))
         };
         let plain = FastRead::NUMBERS.read(token, chunk, rules.mark).and_then(Cell::into_value);
         match plain.map_or_else(|| rules.number(scalar), Ok) {
@@ -129,17 +145,28 @@ impl ColumnTally {
             Ok(number) if number.is_number() => {
                 self.has_fraction |= matches!(number, Value::Float(_));
                 self.numbers.add(&number);
+                self.marker_finder.add(&number);
             }
             Ok(truth @ Value::Bool(_)) => self.bools.add(&truth),
             // `1.2.10` is more likely a version, and no other date is that short.
             _ if cell.len() < "1.12.24 ".len() && cell.contains('.') => self.texts.add_text(cell),
-            _ if let Some((written, instant)) =
+            _ if let Some((written, instant, is_shown_twice)) =
                 cell.contains(|c: char| c.is_ascii_digit()).then(time).flatten() =>
             {
                 self.has_local_times |= written.offset.is_none();
+                self.has_time_shown_twice |= is_shown_twice;
                 self.times.add(&instant);
+                if let Ok(clock) = Offset::UTC.to_timestamp(written.clock)
+                    && written.offset.is_none()
+                    && cell.contains(':')
+                {
+                    self.night.add(clock.as_second());
+                }
             }
-            _ => self.texts.add_text(cell),
+            _ => {
+                self.texts.add_text(cell);
+                second_of_day(cell).into_iter().for_each(|second| self.night.add(second));
+            }
         }
     }
 
@@ -187,6 +214,8 @@ impl ColumnTally {
             expression: steps.join("."),
             has_local_times: self.has_local_times
                 || time_format.is_some_and(|format| !format.starts_with("unix")),
+            has_repeated_hour: self.has_time_shown_twice || self.night.has_repeated_hour(),
+            likely_markers: if value_type == number_type { self.marker_finder.likely() } else { Vec::new() },
             path: self.path,
             value_type,
             time_format,
@@ -233,4 +262,12 @@ impl ColumnTally {
             .chain(is_serial.then_some("excel"));
         formats.filter(|_| is_named_so).find_map(in_format)
     }
+}
+
+/// The time of day that `cell` starts with, in seconds.
+fn second_of_day(cell: &str) -> Option<i64> {
+    let (hour, rest) = cell.trim().split_once(':')?;
+    let (hour, minute) = (hour.parse::<u8>().ok()?, rest.get(..2)?.parse::<u8>().ok()?);
+    let second = rest.get(2..5).and_then(|it| it.strip_prefix(':')?.parse::<u8>().ok()).unwrap_or(0);
+    Some(i64::from(hour) * 3600 + i64::from(minute) * 60 + i64::from(second))
 }

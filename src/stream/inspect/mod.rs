@@ -5,6 +5,8 @@
 
 mod column;
 mod keys;
+mod markers;
+mod night;
 
 use std::sync::Arc;
 

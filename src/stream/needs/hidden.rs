@@ -13,10 +13,12 @@ use crate::kernel::{FieldIndex, OpError};
 use crate::registry::Registry;
 use crate::report::ErrorKind;
 use crate::schema::{Declaration, FieldRole, SchemaField, View};
-use crate::syntax::NodeId;
+use crate::syntax::{ExprTree, NodeId};
 use crate::value::{TypeSet, UnionMember, Value};
 
 const CELLS: &str = "cells(first, last)";
+/// The most nodes of a formula that is copied into later ones, so that a chain of columns cannot grow without end.
+const MAX_COPIED_NODES: usize = 32;
 
 /// Declares `cells`. A call whose arguments are fixed texts becomes a hidden input, so the body is only for the others.
 pub fn cells_function() -> Function {
@@ -38,6 +40,9 @@ pub struct HiddenInputs {
     results: HashMap<FieldIndex, OperandKind>,
     /// For each such field whose column is a cell alone, the field of that cell.
     aliases: HashMap<FieldIndex, FieldIndex>,
+    /// For each such field whose column passes a cell on, the formula of that column. A later formula gets a copy of it,
+    /// so that it can read the cell as it needs.
+    passing: HashMap<FieldIndex, CheckedExpr>,
     /// The need of each parameter of each of a script's functions.
     parameters: Vec<Vec<Need>>,
 }
@@ -48,6 +53,8 @@ struct Rewritten {
     kind: OperandKind,
     /// The field of the cell that the expression consists of, if it is a cell alone.
     cell: Option<FieldIndex>,
+    /// Whether its result may be a cell that is passed on unchanged.
+    passes_cell: bool,
     /// The need of each of the expression's parameters.
     parameters: Vec<Need>,
 }
@@ -87,6 +94,7 @@ impl HiddenInputs {
     pub fn note_result(&mut self, field: FieldIndex, column: &RewrittenColumn) {
         self.results.insert(field, column.kind);
         self.aliases.extend(column.cell.map(|cell| (field, cell)));
+        self.passing.extend(column.passing.clone().map(|formula| (field, formula)));
     }
 
     /// Notes that `field` holds the time of the record.
@@ -101,19 +109,56 @@ impl HiddenInputs {
         checked: &CheckedExpr,
         need: Need,
     ) -> (CheckedExpr, RewrittenColumn) {
-        let Rewritten { checked, kind, cell, .. } = self.rewrite(fields, checked, 0, need);
+        let copied = checked.reads.iter().copied().filter(|field| self.passing.contains_key(field)).collect();
+        let whole = self.with_copies(checked);
+        let is_alone = matches!(whole.tree[whole.root].kind.meaning, Meaning::Field(..));
+        let need = match need {
+            _ if is_alone || need == Need::TIME => need,
+            Need::Selected if self.may_copy(&whole) => Need::Passed { is_key: false },
+            Need::Text(_) if self.may_copy(&whole) => Need::Passed { is_key: true },
+            _ => Need::AsItLooks,
+        };
+        let Rewritten { checked, kind, cell, passes_cell, .. } = self.rewrite(fields, &whole, 0, need);
         // The cells of this column have been read by now, so a later use cannot ask anything of them.
         let kind = if matches!(kind, OperandKind::Cell | OperandKind::CellsWithPlus) {
             OperandKind::Unknown
         } else {
             kind
         };
-        (checked, RewrittenColumn { kind, cell })
+        (checked, RewrittenColumn { kind, cell, passing: passes_cell.then_some(whole), copied })
+    }
+
+    /// `checked`, with the formula of each column that passes a cell on in place of its name.
+    fn with_copies(&self, checked: &CheckedExpr) -> CheckedExpr {
+        if !checked.reads.iter().any(|field| self.passing.contains_key(field)) {
+            return checked.clone();
+        }
+        let mut tree = ExprTree::with_capacity(checked.tree.len());
+        let root = checked.tree.copy_into(checked.root, &mut tree, |id, tree| {
+            let Meaning::Field(field, _) = checked.tree[id].kind.meaning else { return None };
+            let (formula, first) = (self.passing.get(&field)?, tree.len());
+            let root = formula.tree.copy_into(formula.root, tree, |_, _| None);
+            tree.move_to(first, checked.tree[id].span);
+            Some(root)
+        });
+        CheckedExpr { tree, root, ..checked.clone() }
+    }
+
+    /// Whether a copy of `checked` gives the same result in any later formula, and costs little.
+    fn may_copy(&self, checked: &CheckedExpr) -> bool {
+        let is_plain = |id: NodeId| match &checked.tree[id].kind.meaning {
+            // A chain holds places in its own text, and in a group the time means the start of the period.
+            Meaning::Lambda | Meaning::ScriptFunction(..) | Meaning::Chain(_) => false,
+            Meaning::Field(field, _) => self.results.get(field) != Some(&OperandKind::Time),
+            Meaning::Call(function) => !function.is_from_host,
+            _ => true,
+        };
+        checked.tree.len() <= MAX_COPIED_NODES && checked.tree.ids().all(is_plain)
     }
 
     /// The field of the cell that `field` stands for, if it stands for one.
-    fn cell_of(&self, fields: &Registry, field: FieldIndex) -> Option<FieldIndex> {
-        match self.results.contains_key(&field) {
+    pub fn cell_of(&self, fields: &Registry, field: FieldIndex) -> Option<FieldIndex> {
+        match self.results.contains_key(&field) || self.origins.contains_key(&field) {
             true => self.aliases.get(&field).copied(),
             false => is_cell(&fields.definitions.schema.fields[field]).then_some(field),
         }
@@ -150,10 +195,10 @@ impl HiddenInputs {
             needs: Vec::new(),
             revisions: Vec::new(),
         };
-        // A cell is selected, or taken as the text of a key, only if it stands alone.
         let alone = cells.iter().find(|&&(id, _)| id == checked.root).map(|&(_, cell)| cell);
-        inference.run(if need != Need::TIME && alone.is_none() { Need::AsItLooks } else { need });
+        inference.run(need);
         let Inference { mut needs, revisions, .. } = inference;
+        let passes_cell = cells.iter().any(|(id, _)| matches!(needs[id.index()], Need::Passed { .. }));
         let ranges: Vec<_> =
             checked.tree.ids().filter_map(|id| Some((id, range_of(&checked, id, fixed_text)?))).collect();
 
@@ -166,7 +211,7 @@ impl HiddenInputs {
         }
         revisions.into_iter().for_each(|(id, revision)| revise(checked.tree.kind_mut(id), revision, fields));
         checked.reads = reads_of(&checked, fields);
-        Rewritten { kind: kinds[checked.root.index()], checked, cell: alone, parameters }
+        Rewritten { kind: kinds[checked.root.index()], checked, cell: alone, passes_cell, parameters }
     }
 
     /// The text that a node has in every record, if it is a literal or a field that the records do not set.
@@ -185,7 +230,7 @@ impl HiddenInputs {
     }
 
     /// The hidden input for a cell and a need. It is added to `fields` on first use.
-    fn input(&mut self, fields: &mut Registry, key: (Option<FieldIndex>, Need)) -> FieldIndex {
+    pub fn input(&mut self, fields: &mut Registry, key: (Option<FieldIndex>, Need)) -> FieldIndex {
         *self.inputs.entry(key).or_insert_with_key(|key| {
             let declaration = match key {
                 (Some(cell), _) => Arc::clone(&fields.definitions.schema.fields[*cell].declaration),
@@ -208,12 +253,29 @@ impl HiddenInputs {
 pub struct RewrittenColumn {
     kind: OperandKind,
     cell: Option<FieldIndex>,
+    /// Its formula before it was rewritten, if it passes a cell on.
+    passing: Option<CheckedExpr>,
+    /// The results of the earlier columns whose formulas it has a copy of.
+    pub copied: Vec<FieldIndex>,
+}
+
+/// What a column makes of the cells that it reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CellUse {
+    /// The column is a cell alone.
+    Selected,
+    /// The column is a cell or some other value, as in `Site ?? 'none'`.
+    Passed,
+    Computed,
 }
 
 impl RewrittenColumn {
-    /// Whether the column is a cell alone.
-    pub fn is_selected(&self) -> bool {
-        self.cell.is_some()
+    pub fn cell_use(&self) -> CellUse {
+        match (self.cell, &self.passing) {
+            (Some(_), _) => CellUse::Selected,
+            (_, Some(_)) => CellUse::Passed,
+            _ => CellUse::Computed,
+        }
     }
 }
 

@@ -244,9 +244,17 @@ impl Inference<'_> {
 
     /// Handles `?:`, `??` and `try`, whose result is one of `outcomes`.
     fn choice(&mut self, id: NodeId, outcomes: &[NodeId], has_default: bool) {
-        let need = match (&self.needs[id.index()], self.definite(outcomes)) {
-            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(OperandKind::Number)) => Need::Number,
-            (Need::AsItLooks | Need::Optional | Need::Ordered(_), Some(OperandKind::Time)) => Need::TIME,
+        let may_be_text = |&node: &NodeId| {
+            self.kind(node) == OperandKind::Nothing
+                || self.checked.tree[node].kind.static_type.types.overlaps(TypeSet::STRING)
+        };
+        let outer = &self.needs[id.index()];
+        let is_open =
+            matches!(outer, Need::AsItLooks | Need::Optional | Need::Ordered(_) | Need::Passed { .. });
+        let need = match (outer, self.definite(outcomes)) {
+            (_, Some(OperandKind::Number)) if is_open => Need::Number,
+            (_, Some(OperandKind::Time)) if is_open => Need::TIME,
+            (Need::Passed { .. }, _) if !outcomes.iter().all(may_be_text) => Need::Optional,
             (Need::AsItLooks, _) if id == self.checked.root => Need::Optional,
             (outer, _) => outer.clone(),
         };

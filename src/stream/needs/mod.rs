@@ -12,6 +12,6 @@ mod need;
 mod totals;
 
 pub use dates::reads_text_as_time;
-pub use hidden::{HiddenInputs, RewrittenColumn, cells_function, reads_of};
+pub use hidden::{CellUse, HiddenInputs, RewrittenColumn, cells_function, reads_of};
 pub use need::{Need, NoReading, TimeNeed};
 pub use totals::{LoneTotal, lone_totals};

@@ -17,6 +17,11 @@ pub enum Need {
     Optional,
     /// The cell is a whole column of the output. How it is read depends on the output's format.
     Selected,
+    /// The cell becomes a column or a key unchanged, by way of a default, a choice or a function such as `fill`. It is read
+    /// as it would be if it stood there alone, except that a marker is no reading.
+    Passed {
+        is_key: bool,
+    },
     Text(NoReading),
     Number,
     /// A number with all the digits that it is written with.
@@ -60,7 +65,7 @@ impl Need {
 
     /// Whether the cell goes to the output, and nothing is computed from it.
     pub fn is_only_written(&self) -> bool {
-        matches!(self, Need::Selected)
+        matches!(self, Need::Selected | Need::Passed { is_key: false })
     }
 
     /// This need, for a cell that is replaced by a default if it has no reading.

@@ -9,6 +9,7 @@ use super::json::{self, KeptCell};
 use crate::batch::{self, LaneView, OutputIndex};
 use crate::stream::json::Member;
 use crate::stream::markers::AddedMarkers;
+use crate::stream::needs::CellUse;
 use crate::stream::options::Format;
 use crate::stream::program::RecordProgram;
 use crate::stream::token::{RecordTokens, Token, TokenIndex, TokenKind};
@@ -28,7 +29,7 @@ pub struct KeptColumn {
 pub(super) enum CellSource {
     /// A computed column.
     Column(OutputIndex),
-    /// A column that is one value of the record, alone.
+    /// A column that passes a value of the record on.
     Selected(OutputIndex),
     /// A token of the record, which is passed on as written.
     Token(TokenIndex, KeptCell),
@@ -118,8 +119,11 @@ impl<'a> Computed<'a> {
 fn cell_sources(program: &RecordProgram, kept: Vec<KeptColumn>) -> Vec<(String, CellSource)> {
     let placed: HashSet<OutputIndex> = kept.iter().filter_map(|kept| kept.column).collect();
     let column = |index: OutputIndex| {
-        let source =
-            if program.columns[index].is_selected { CellSource::Selected } else { CellSource::Column };
+        let source = if program.columns[index].cell_use == CellUse::Computed {
+            CellSource::Column
+        } else {
+            CellSource::Selected
+        };
         (program.columns[index].heading.to_string(), source(index))
     };
     let kept = kept

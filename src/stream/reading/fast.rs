@@ -158,7 +158,9 @@ impl FastRead {
     pub fn of(field: &SchemaField, need: Option<&Need>, markers: MarkerRead) -> FastRead {
         let (numbers, texts) = match need {
             None => FastRead::of_type(field),
-            Some(Need::AsItLooks | Need::Optional | Need::Selected) => (Numbers::Any, Texts::Sure),
+            Some(Need::AsItLooks | Need::Optional | Need::Selected | Need::Passed { .. }) => {
+                (Numbers::Any, Texts::Sure)
+            }
             Some(Need::Text(_)) => (Numbers::None, Texts::All),
             Some(Need::Measured) if markers != MarkerRead::AllNull => (Numbers::None, Texts::All),
             Some(Need::Ordered(_) | Need::Measured) if field.declaration.stored.time_keys().is_some() => {

@@ -5,22 +5,87 @@ use index_vec::IndexVec;
 
 use super::position::{key_of, passes, time_of};
 use crate::report::{Diagnostic, ErrorKind};
-use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable, SEVERAL_METERS_HELP};
+use crate::series::{ClockOrder, KeyBuffer, KeyIndex, KeyTable, SEVERAL_METERS_HELP, Settled};
 use crate::stream::chunk_output::{ChunkOutput, WarningTopic};
 use crate::stream::held::{HeldRecords, RecordForm};
 use crate::stream::options::OnError;
 use crate::stream::series_plan::{SeriesPlan, SlotIndex};
-use crate::value::Value;
 use crate::value::time::Pass;
+use crate::value::{Timestamp, Value};
 
-/// The order of the times of the records that have the same `--per` and `--by` values.
+/// The order of the times, for each way in which the records could be split into meters.
+///
+/// A key of `--by` may name a meter, whose clock is its own, or a tariff, which changes along one clock. So the records are
+/// split by as few of those keys as their times allow.
 #[derive(Default)]
 pub struct Settler {
+    /// From the coarsest split to the finest, without those that the times have ruled out.
+    splits: Vec<Split>,
+}
+
+/// The order of the times of the records that have the same values in some `slots`.
+#[derive(Default)]
+struct Split {
+    slots: Vec<SlotIndex>,
     buffer: KeyBuffer,
     keys: KeyTable,
     orders: IndexVec<KeyIndex, ClockOrder>,
     /// The bytes that the orders hold beyond their own size.
     held: usize,
+}
+
+/// One record's time: its two instants, which are the same outside the repeated hour.
+#[derive(Clone, Copy)]
+struct RecordTime {
+    earlier: Timestamp,
+    later: Timestamp,
+    passes: bool,
+}
+
+/// What one split makes of a record.
+struct Finding {
+    settled: Settled,
+    /// Whether the record cannot come from the same clock as those before it.
+    is_conflict: bool,
+}
+
+impl Split {
+    /// The splits by `--per` alone, with each key of `--by`, and with all of them.
+    fn all(plan: &SeriesPlan) -> Vec<Split> {
+        let by: Vec<SlotIndex> = plan.by.iter().copied().filter(|slot| !plan.per.contains(slot)).collect();
+        let mut added: Vec<&[SlotIndex]> =
+            std::iter::once(&[][..]).chain(by.chunks(1)).chain([&by[..]]).collect();
+        added.dedup();
+        added
+            .into_iter()
+            .map(|keys| Split { slots: [&plan.per, keys].concat(), ..Split::default() })
+            .collect()
+    }
+
+    #[inline]
+    fn take(&mut self, plan: &SeriesPlan, held: &HeldRecords, row: usize, time: RecordTime) -> Finding {
+        let RecordTime { earlier, later, passes } = time;
+        let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &self.slots, held, row));
+        if is_new {
+            self.orders.push(ClockOrder::default());
+        }
+        let (before, order) = (self.orders[key].footprint(), &mut self.orders[key]);
+        // With no earlier time to go by, two records at one time are two meters, unless `--per` has named the meters.
+        let starts_twice = || plan.per.is_empty() && earlier != later && order.has_only_begun_at(earlier);
+        let is_conflict = passes && (order.is_contradicted_by(earlier, later) || starts_twice());
+        let settled = if earlier == later {
+            order.note(earlier, passes);
+            Settled::default()
+        } else {
+            order.settle(earlier, later, passes)
+        };
+        self.held = (self.held + order.footprint()).saturating_sub(before);
+        Finding { settled, is_conflict: is_conflict || settled.is_third }
+    }
+
+    fn footprint(&self) -> usize {
+        self.keys.footprint() + size_of_val(&*self.orders.raw) + self.held
+    }
 }
 
 impl Settler {
@@ -35,14 +100,15 @@ impl Settler {
         if !plan.may_repeat_hour {
             return held;
         }
-        let mut slots = plan.per.clone();
-        slots.extend(plan.by.iter().filter(|slot| !plan.per.contains(slot)));
+        if self.splits.is_empty() {
+            self.splits = Split::all(plan);
+        }
         let mut kept = Vec::with_capacity(held.records.len());
         for row in
             (0..held.records.len()).filter(|&row| held.records[row].form != RecordForm::Repeated(Pass::Later))
         {
             output.records = held.records[row].number;
-            let chosen = self.choose(plan, &slots, &held, row, output);
+            let chosen = self.choose(plan, &held, row, output);
             if passes(&plan.early_filter, plan, &held, chosen, output) {
                 kept.push(chosen);
             } else if output.errors > 0 && on_error == OnError::Stop {
@@ -64,33 +130,32 @@ impl Settler {
     fn choose(
         &mut self,
         plan: &SeriesPlan,
-        slots: &[SlotIndex],
         held: &HeldRecords,
         row: usize,
         output: &mut ChunkOutput,
     ) -> usize {
-        let Ok(time) = time_of(plan, held, row) else { return row };
-        let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, slots, held, row));
-        if is_new {
-            self.orders.push(ClockOrder::default());
-        }
-        let (before, order) = (self.orders[key].footprint(), &mut self.orders[key]);
+        let Ok(earlier) = time_of(plan, held, row) else { return row };
         let is_wanted = |row: usize| {
             plan.early_filter.iter().all(|&(slot, _)| *held.slots[slot].value(row) == Value::Bool(true))
         };
-        let settled = match held.records[row].form {
-            RecordForm::Repeated(_) => Some(order.settle(
-                time,
-                time_of(plan, held, row + 1).unwrap_or(time),
-                is_wanted(row) || is_wanted(row + 1),
-            )),
-            _ => {
-                order.note(time, is_wanted(row));
-                None
+        let time = match held.records[row].form {
+            RecordForm::Repeated(_) => {
+                let later = time_of(plan, held, row + 1).unwrap_or(earlier);
+                RecordTime { earlier, later, passes: is_wanted(row) || is_wanted(row + 1) }
             }
+            _ => RecordTime { earlier, later: earlier, passes: is_wanted(row) },
         };
-        self.held = (self.held + order.footprint()).saturating_sub(before);
-        let Some(settled) = settled else { return row };
+        let Some(finest) = self.splits.last_mut().map(|split| split.take(plan, held, row, time)) else {
+            return row;
+        };
+        let mut settled = finest.settled;
+        for coarser in (0..self.splits.len() - 1).rev() {
+            match self.splits[coarser].take(plan, held, row, time) {
+                // A conflict that all the keys do not explain is a repeated record, and rules nothing out.
+                Finding { is_conflict: true, .. } if !finest.is_conflict => _ = self.splits.remove(coarser),
+                finding => settled = finding.settled,
+            }
+        }
         if settled.is_third {
             output.warn(WarningTopic::ThirdTime, || shown_thrice().at(held.place(row)));
         }
@@ -98,7 +163,7 @@ impl Settler {
     }
 
     pub fn footprint(&self) -> usize {
-        self.keys.footprint() + size_of_val(&*self.orders.raw) + self.held
+        self.splits.iter().map(Split::footprint).sum()
     }
 }
 

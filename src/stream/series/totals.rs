@@ -12,6 +12,7 @@ use crate::report::{Diagnostic, ErrorKind, abridged, listed};
 use crate::series::{GroupIndex, Key};
 use crate::stream::chunk_output::{ChunkOutput, Sums, WarningTopic};
 use crate::stream::description::Description;
+use crate::stream::needs::CellUse;
 use crate::stream::options::OnError;
 use crate::stream::output::{Computed, RowContent, RowLayout};
 use crate::stream::program::RecordProgram;
@@ -68,15 +69,19 @@ impl<'p> Totals<'p> {
     /// Keys that are cells have been told apart by their text. This gives JSON output their numbers or bools instead, if
     /// each key spells one and no two the same.
     pub fn type_keys(&mut self, input: &Description) {
-        let rules = CellRules {
-            mark: input.has_commas().then_some(DecimalMark::Point),
+        // In a sheet only text has a comma, and nothing here tells what that means.
+        let rules = |cell: &str| CellRules {
+            mark: (input.has_commas() && !(input.is_spreadsheet() && cell.contains(',')))
+                .then_some(DecimalMark::Point),
             is_mark_given: false,
             time: TimeRules::default(),
         };
-        let typed = |key: &Value| match key {
-            Value::String(cell) => {
-                rules.as_it_looks(Scalar::Bare(cell)).ok().filter(|value| value.as_str().is_none())
-            }
+        // A key with a default, as in `Floor ?? 'none'`, may have text beside its numbers.
+        let typed = |key: &Value, cell_use: CellUse| match key {
+            Value::String(cell) => rules(cell)
+                .as_it_looks(Scalar::Bare(cell))
+                .ok()
+                .filter(|value| value.as_str().is_none() || cell_use == CellUse::Passed),
             other => Some(other.clone()),
         };
         let columns = self
@@ -85,7 +90,10 @@ impl<'p> Totals<'p> {
             .iter()
             .skip(usize::from(self.groups.every.is_some()))
             .take(self.plan.by.len());
-        for (position, _) in columns.enumerate().filter(|(_, column)| column.is_selected) {
+        for (position, column) in
+            columns.enumerate().filter(|(_, column)| column.cell_use != CellUse::Computed)
+        {
+            let typed = |key: &Value| typed(key, column.cell_use);
             let mut texts = HashMap::new();
             let is_lossless = self.sums.groups.key_values(position).all(|key| {
                 typed(key).is_some_and(|value| {
@@ -189,12 +197,11 @@ impl<'p> Totals<'p> {
     /// The warnings about what has been passed over, after the last row.
     pub fn into_warnings(self) -> ChunkOutput {
         let mut output = ChunkOutput::default();
-        let calls = self
-            .groups
-            .calls
-            .iter()
-            .map(|call| format!("`{}`", abridged(call.place.source.slice(call.place.span))));
-        if let Some(counts) = counts_of(calls, &self.sums.passed_over, "record") {
+        let calls = self.groups.calls.iter().zip(&self.sums.passed_over).filter(|(call, _)| !call.is_copy);
+        let calls = calls.map(|(call, count)| {
+            (format!("`{}`", abridged(call.place.source.slice(call.place.span))), count)
+        });
+        if let Some(counts) = counts_of(calls, "record") {
             let warning = Diagnostic::warning(
                 ErrorKind::Missing,
                 format!("passed over for having no reading: {counts}"),
@@ -202,7 +209,7 @@ impl<'p> Totals<'p> {
             output.warn(WarningTopic::NoReading, || warning);
         }
         let columns = self.program.columns.iter().map(|column| for_message(&column.name));
-        if let Some(counts) = counts_of(columns, &self.without_result, "group") {
+        if let Some(counts) = counts_of(columns.zip(&self.without_result), "group") {
             let warning = Diagnostic::warning(
                 ErrorKind::Missing,
                 format!("left empty, because an aggregate has no result: {counts}"),
@@ -214,12 +221,12 @@ impl<'p> Totals<'p> {
 }
 
 /// Lists the `counts` that are not zero, as in "2 records in `sum(x)`".
-fn counts_of(names: impl Iterator<Item = String>, counts: &[u64], noun: &str) -> Option<String> {
+fn counts_of<'c>(counts: impl Iterator<Item = (String, &'c u64)>, noun: &str) -> Option<String> {
     let entry = |(name, &count): (String, &u64)| match count {
         0 => None,
         1 => Some(format!("1 {noun} in {name}")),
         _ => Some(format!("{count} {noun}s in {name}")),
     };
-    let entries: indexmap::IndexSet<String> = names.zip(counts).filter_map(entry).collect();
+    let entries: indexmap::IndexSet<String> = counts.filter_map(entry).collect();
     entries.first().map(|_| listed(&entries, "and"))
 }

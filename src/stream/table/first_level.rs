@@ -19,7 +19,7 @@ use crate::stream::program::filter_not_bool;
 use crate::stream::reports;
 use crate::stream::series::typed_column;
 use crate::stream::slots::SlotColumn;
-use crate::value::time::Pass;
+use crate::value::time::{DateOrders, Pass};
 use crate::value::{ErrorValue, Value};
 
 /// The output that gives the time of a record, if there is one.
@@ -40,6 +40,7 @@ pub struct TableBatch<'b> {
     pub rows: usize,
     /// How many rows of the table come before.
     pub first: u64,
+    pub dates: DateOrders,
 }
 
 pub struct FirstLevel<'p> {
@@ -74,6 +75,8 @@ impl<'p> FirstLevel<'p> {
             calculation.inputs.indices().map(|it| general.column(it, batch, &mut unfit, output)).collect();
         let columns: Vec<Column<'_>> = sources.iter_mut().map(InputColumn::borrow).collect();
         let runner = runner.for_columns(calculation, &program.values, &columns);
+        runner.context.times.file_orders = batch.dates;
+        general.evaluator.values.slots.times.file_orders = batch.dates;
 
         for (start, unfit) in (0..batch.rows).step_by(BLOCK_ROWS).zip(unfit) {
             runner.context.may_assume_utc = general.has_assumed_utc;
@@ -139,7 +142,7 @@ impl GeneralRows<'_> {
                 match table.read(
                     program,
                     input,
-                    TableRow { columns: batch.columns, row, pass: None, has_assumed_utc },
+                    TableRow { columns: batch.columns, dates: batch.dates, row, pass: None, has_assumed_utc },
                 ) {
                     (value, None) => value,
                     // Only the general evaluator scales by digits that a float cannot hold.
@@ -184,7 +187,13 @@ impl GeneralRows<'_> {
 
     fn set_inputs(&mut self, batch: TableBatch<'_>, row: usize, pass: Option<Pass>) {
         let TablePlan { program, table, .. } = self.plan;
-        let row = TableRow { columns: batch.columns, row, pass, has_assumed_utc: &Flag::new(false) };
+        let row = TableRow {
+            columns: batch.columns,
+            dates: batch.dates,
+            row,
+            pass,
+            has_assumed_utc: &Flag::new(false),
+        };
         self.evaluator.values.slots.times.pass = pass;
         for input in program.inputs.indices() {
             let (value, digits) = table.read(program, input, row);

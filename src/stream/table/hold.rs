@@ -8,6 +8,7 @@ use crate::stream::chunk_output::ChunkOutput;
 use crate::stream::held::{HeldRecord, HeldRecords, RecordForm, RecordOrigin};
 use crate::stream::series_plan::SeriesPlan;
 use crate::value::Value;
+use crate::value::time::DateOrders;
 
 pub struct RowHolder<'p> {
     plan: &'p SeriesPlan,
@@ -15,8 +16,8 @@ pub struct RowHolder<'p> {
 }
 
 impl<'p> RowHolder<'p> {
-    pub fn new(plan: &'p SeriesPlan) -> RowHolder<'p> {
-        let (text, start, date_orders) = Default::default();
+    pub fn new(plan: &'p SeriesPlan, date_orders: DateOrders) -> RowHolder<'p> {
+        let (text, start) = Default::default();
         let mut held = HeldRecords::new(plan.slot_count);
         held.origins.push(Arc::new(RecordOrigin { job: None, text, start, date_orders }));
         RowHolder { plan, held }

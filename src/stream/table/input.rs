@@ -176,8 +176,12 @@ fn read_as(
     }
 }
 
-pub fn time_rules<'p>(program: &'p RecordProgram, field: &'p SchemaField) -> TimeRules<'p> {
-    program.time_settings().rules(field.declaration.stored.time_keys(), DateOrders::default())
+pub fn time_rules<'p>(
+    program: &'p RecordProgram,
+    field: &'p SchemaField,
+    dates: DateOrders,
+) -> TimeRules<'p> {
+    program.time_settings().rules(field.declaration.stored.time_keys(), dates)
 }
 
 /// Fails if clock times are read as instants, and nothing gives their zone.
@@ -189,7 +193,7 @@ fn check_zone(
 ) -> Result<(), Diagnostic> {
     let needs_zone =
         matches!((column_type, read_as), (ColumnType::LocalTimes, ReadAs::Time(need)) if !need.is_clock_only);
-    if !needs_zone || time_rules(program, field).zone.is_some() {
+    if !needs_zone || time_rules(program, field, DateOrders::default()).zone.is_some() {
         return Ok(());
     }
     let message = format!("the times in the column {} have no zone", for_message(name));

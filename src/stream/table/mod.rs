@@ -17,6 +17,7 @@ mod input;
 mod partition;
 mod plan;
 mod possible;
+mod ranges;
 mod read;
 mod reports;
 mod result_types;

@@ -8,6 +8,7 @@ use super::input::{TableInput, TableInputs};
 use super::result_types::{ProgramTypes, result_column};
 use crate::report::{Diagnostic, Error, ErrorKind, Faults};
 use crate::series::Aggregate;
+use crate::stream::aliases::{Aliases, Mentions};
 use crate::stream::binding::{places_in_table, replaced_column};
 use crate::stream::compile::MapSources;
 use crate::stream::csv::Header;
@@ -132,9 +133,13 @@ impl TablePlan {
         layout: Layout,
     ) -> Result<(TablePlan, bool), Error> {
         sources.most_threads()?;
-        let mut program = sources.compile(false)?;
+        let (header, mut mentions) =
+            (Header::of_table(columns.iter().map(|(name, _)| name.clone())), Mentions::default());
+        let draft = sources.compile(false, &Aliases::default(), &mut mentions);
+        let aliases = Aliases::of(&mentions, &header, &sources.fields.definitions);
+        let mut program =
+            if aliases.is_empty() { draft } else { sources.compile(false, &aliases, &mut mentions) }?;
         program.series.iter_mut().for_each(|series| series.is_of_table = true);
-        let header = Header::of_table(columns.iter().map(|(name, _)| name.clone()));
         let places = places_in_table(&program, &header)?;
 
         let mut names = SeenNames::default();

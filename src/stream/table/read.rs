@@ -15,13 +15,14 @@ use crate::stream::needs::TimeNeed;
 use crate::stream::program::RecordProgram;
 use crate::stream::reading::CellRules;
 use crate::value::name::for_message;
-use crate::value::time::{Pass, TimeRules, WrittenTime};
+use crate::value::time::{DateOrders, Pass, TimeRules, WrittenTime};
 use crate::value::{Exact, Timestamp, Value};
 
 /// One row of a batch. `columns` has an entry for each column of the table, and `None` for those that are not read.
 #[derive(Clone, Copy)]
 pub struct TableRow<'r> {
     pub columns: &'r [Option<TableColumn<'r>>],
+    pub dates: DateOrders,
     pub row: usize,
     /// How a local time in the repeated hour is read. Without one it is an error.
     pub pass: Option<Pass>,
@@ -44,7 +45,7 @@ impl TableInputs {
     ) -> (Value, Option<Exact>) {
         let field = program.field(input);
         let read = |column: usize, read_as: &ReadAs| {
-            let time = TimeRules { pass: row.pass, ..time_rules(program, field) };
+            let time = TimeRules { pass: row.pass, ..time_rules(program, field, row.dates) };
             let time = TimeRules { has_assumed_utc: Some(row.has_assumed_utc), ..time };
             let rules =
                 CellRules { mark: self.options.mark, is_mark_given: self.options.mark.is_some(), time };

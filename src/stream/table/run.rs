@@ -8,6 +8,7 @@ use super::first_level::{FirstLevel, TableBatch};
 use super::hold::RowHolder;
 use super::partition::{PartialSum, SeriesTimes};
 use super::plan::{Layout, TablePlan};
+use super::ranges::RangeFinder;
 use super::reports::{RunReports, TableError};
 use super::rows::TableRows;
 use crate::report::{Diagnostic, ErrorKind};
@@ -27,6 +28,7 @@ pub struct TableRun<'p> {
     /// The position in the table of each column that `push` is given.
     read_columns: Vec<usize>,
     next_row: u64,
+    ranges: RangeFinder,
     first_level: FirstLevel<'p>,
     series_times: Option<SeriesTimes>,
     stage: Option<OrderedStage<'p>>,
@@ -46,6 +48,7 @@ impl TablePlan {
             plan: self,
             read_columns: self.read_columns(),
             next_row: 0,
+            ranges: RangeFinder::new(self),
             first_level: FirstLevel::new(self),
             series_times: (self.layout == Layout::Partitioned && self.needs_whole_series())
                 .then(SeriesTimes::default),
@@ -102,13 +105,14 @@ impl<'p> TableRun<'p> {
             }
             by_position[position] = Some(*column);
         }
+        let dates = self.ranges.examine(self.plan, &by_position, rows)?;
         let (batch, mut output) =
-            (TableBatch { columns: &by_position, rows, first: self.next_row }, ChunkOutput::default());
+            (TableBatch { columns: &by_position, rows, first: self.next_row, dates }, ChunkOutput::default());
         self.next_row += rows as u64;
         match self.plan.series().zip(self.stage.as_mut()) {
             None => self.first_level.run(batch, &mut self.collector, &mut output),
             Some((series, stage)) => {
-                let mut holder = RowHolder::new(series);
+                let mut holder = RowHolder::new(series, dates);
                 self.first_level.run(batch, &mut holder, &mut output);
                 self.series_times
                     .iter_mut()

@@ -14,6 +14,7 @@ use crate::stream::cell::{
     MarkEvidence, TimeCell, is_marker_word, mark_evidence, with_sign_first, wrapped_text,
 };
 use crate::stream::description::{Basis, Conventions};
+use crate::stream::guess::MarkScope;
 use crate::stream::job::Job;
 use crate::stream::needs::{Need, NoReading, TimeNeed};
 use crate::stream::program::WhenAbsent;
@@ -185,7 +186,8 @@ impl<'j> InputReader<'j> {
         let time = self.job.program.time_settings().rules(self.field.declaration.stored.time_keys(), dates);
         CellRules {
             mark,
-            is_mark_given: self.job.options.mark.is_some() || self.job.description.has_commas(),
+            is_mark_given: self.job.options.mark.is_some()
+                || MarkScope::of(&self.job.description) == MarkScope::QuotedByColumn,
             time: TimeRules { has_assumed_utc: flag, pass: self.pass, ..time },
         }
     }
@@ -272,9 +274,9 @@ impl<'j> InputReader<'j> {
                     return Ok(InputValue { remark, ..rules.as_it_looks(scalar)?.into() });
                 }
             },
-            Some(Need::AsItLooks | Need::Optional | Need::Selected | Need::Range(_)) => {
-                rules.as_it_looks(scalar)?
-            }
+            Some(
+                Need::AsItLooks | Need::Optional | Need::Selected | Need::Passed { .. } | Need::Range(_),
+            ) => rules.as_it_looks(scalar)?,
         };
         Ok(value.into())
     }

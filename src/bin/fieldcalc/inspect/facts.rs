@@ -73,6 +73,7 @@ fn column(column: &ColumnSummary) -> Value {
         ("time_format", column.time_format.into()),
         ("missing", column.missing.into()),
         ("misfits", column.misfits.0.into()),
+        ("likely_markers", column.likely_markers.iter().cloned().collect()),
         ("least", column.least.clone()),
         ("greatest", column.greatest.clone()),
         ("sample", column.sample.as_deref().into()),

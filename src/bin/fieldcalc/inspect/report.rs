@@ -30,7 +30,13 @@ pub fn write(
         let (cells, first) = (counted(column.misfits.0 as usize, "cell"), cell(&column.misfits.1, zone));
         format!("{} has {cells} of another type, such as {first}.", column.expression)
     });
-    let notes: Vec<String> = misfits.chain(suggestion.notes.iter().cloned()).collect();
+    let markers = found.columns.iter().flat_map(|column| {
+        column.likely_markers.iter().map(|marker| {
+            let (name, marker) = (&column.expression, marker.plain());
+            format!("{name} has {marker}, far from its other numbers. If that means no reading, add `--missing {marker}`.")
+        })
+    });
+    let notes: Vec<String> = misfits.chain(markers).chain(suggestion.notes.iter().cloned()).collect();
     for paragraph in [&notes[..], suggestion.command.as_slice()].into_iter().filter(|lines| !lines.is_empty())
     {
         writeln!(out)?;

@@ -74,15 +74,13 @@ impl Suggestion {
             && !options.iter().any(|(it, _)| *it == "--header")
         {
             notes.push(
-                "The first row has a number or a date. If it is a header all the same, give `--header 1`."
+                "The first row has a number, a date or a marker. If it is a header all the same, give `--header 1`."
                     .to_owned(),
             );
         }
-        let columns: Vec<String> = time
-            .map(|time| time_column(&found.columns[time..], has_zone))
-            .into_iter()
-            .chain(readings(found))
-            .collect();
+        let time = time.map(|time| TimeFormula::of(&found.columns[time..], has_zone));
+        let columns: Vec<String> =
+            time.iter().flat_map(TimeFormula::arguments).chain(readings(found)).collect();
         let file = (path != "-").then(|| ("-i", path.to_string_lossy().into_owned()));
         let options =
             file.into_iter().chain(options).flat_map(|(option, value)| match value.starts_with('-') {
@@ -122,22 +120,48 @@ fn clock_beside(columns: &[ColumnSummary]) -> Option<&ColumnSummary> {
     columns.get(1).filter(|next| is_date_only && is_clock(&next.least) && is_clock(&next.greatest))
 }
 
-/// The column that gives the time in the first of `columns`, with the time of day from the second if it has that.
-fn time_column(columns: &[ColumnSummary], has_zone: bool) -> String {
-    let (date, clock) = (&columns[0], clock_beside(columns));
-    let call = match (clock, date.time_format) {
-        (Some(clock), None) => format!("timestamp({} + ' ' + {})", date.expression, clock.expression),
-        (Some(clock), Some("%Y%m%d")) => {
-            format!("timestamp(date({}) + ' ' + {})", date.expression, clock.expression)
+/// How the time of each record is computed.
+struct TimeFormula {
+    name: String,
+    call: String,
+    /// Whether some records have no time that can be read.
+    may_fail: bool,
+    /// Whether a time may be one that the clocks showed twice, which only `--time` can settle.
+    may_repeat: bool,
+}
+
+impl TimeFormula {
+    /// The time in the first of `columns`, with the time of day from the second if it has that.
+    fn of(columns: &[ColumnSummary], has_zone: bool) -> TimeFormula {
+        let (date, clock) = (&columns[0], clock_beside(columns));
+        let call = match (clock, date.time_format) {
+            (Some(clock), None) => format!("timestamp({} + ' ' + {})", date.expression, clock.expression),
+            (Some(clock), Some("%Y%m%d")) => {
+                format!("timestamp(date({}) + ' ' + {})", date.expression, clock.expression)
+            }
+            (_, Some(format)) => format!("timestamp({}, '{format}')", date.expression),
+            (None, None) => format!("timestamp({})", date.expression),
+        };
+        // Only a column that was read whole, and in its zone, is known to have no such time.
+        let is_unknown = has_zone && date.has_local_times && (clock.is_some() || date.time_format.is_some());
+        TimeFormula {
+            name: if date.path.len() == 1 && clock.is_none() { &date.expression } else { "Timestamp" }
+                .to_owned(),
+            call,
+            may_fail: date.missing + date.misfits.0 + clock.map_or(0, |clock| clock.missing) > 0,
+            may_repeat: is_unknown || clock.unwrap_or(date).has_repeated_hour,
         }
-        (_, Some(format)) => format!("timestamp({}, '{format}')", date.expression),
-        (None, None) => format!("timestamp({})", date.expression),
-    };
-    // With a zone, a time that the clocks showed twice fails too. Only a column that was read whole is known not to.
-    let may_fail = date.missing + date.misfits.0 + clock.map_or(0, |clock| clock.missing) > 0
-        || (has_zone && (clock.is_some() || date.time_format.is_some()));
-    let name = if date.path.len() == 1 && clock.is_none() { &date.expression } else { "Timestamp" };
-    if may_fail { format!("{name} = try({call}, null)") } else { format!("{name} = {call}") }
+    }
+
+    fn arguments(&self) -> Vec<String> {
+        let TimeFormula { name, call, .. } = self;
+        let shown = if self.may_fail { format!("{name} = try({name}, null)") } else { name.clone() };
+        match (self.may_repeat, self.may_fail) {
+            (true, _) => vec!["--time".to_owned(), format!("{name} = {call}"), shown],
+            (_, true) => vec![format!("{name} = try({call}, null)")],
+            _ => vec![format!("{name} = {call}")],
+        }
+    }
 }
 
 /// The first columns of numbers that change, or else of other numbers, or else any.

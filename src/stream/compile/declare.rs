@@ -1,0 +1,47 @@
+//! Adds the fields that a stream needs beside the caller's own.
+
+use std::sync::Arc;
+
+use crate::kernel::FieldIndex;
+use crate::registry::Registry;
+use crate::report::Error;
+use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
+use crate::value::{TypeTag, Value};
+
+/// Adds a field for a column's result or for an undeclared name. From here on, `name` means that field.
+///
+/// The checker sees it as `static_type`. Independently of that, its values of the type `word` are stored as words, for the
+/// fast path.
+pub fn declare(
+    fields: &mut Registry,
+    name: &str,
+    static_type: StaticType,
+    word: Option<TypeTag>,
+) -> Result<FieldIndex, Error> {
+    let index =
+        fields.append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
+    set_types(&mut fields.definitions_mut().schema.fields[index], static_type, word);
+    Ok(index)
+}
+
+/// Like `declare`, but no name leads to the field. `label` is what reports call it.
+pub fn declare_hidden(
+    fields: &mut Registry,
+    label: &str,
+    static_type: StaticType,
+    word: Option<TypeTag>,
+) -> FieldIndex {
+    let declaration = Arc::new(Declaration { name: label.into(), ..Declaration::default() });
+    let (definitions, index) =
+        (Arc::make_mut(&mut fields.definitions), fields.values.slots.values.next_idx());
+    let mut field = SchemaField::new(index, declaration, FieldRole::Input, definitions.engine.custom_types());
+    set_types(&mut field, static_type, word);
+    fields.values.push(&field, Value::Null);
+    definitions.push_nameless(field);
+    index
+}
+
+fn set_types(field: &mut SchemaField, static_type: StaticType, word: Option<TypeTag>) {
+    field.set_static_type(StaticType { expected: word, ..static_type });
+    field.static_type = static_type;
+}
