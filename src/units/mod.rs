@@ -5,14 +5,20 @@
 //! ever holds a unit.
 
 mod dimension;
+mod doubts;
+mod heading;
+mod history;
 mod money;
 mod parse;
+mod rotation;
 mod simplify;
 mod symbol;
 mod system;
 mod table;
 mod unit;
 
+pub(crate) use doubts::Doubt;
+pub(crate) use history::History;
 pub(crate) use parse::Writer;
 pub(crate) use system::UnitSystem;
 pub(crate) use unit::Unit;

@@ -72,7 +72,7 @@ pub(super) fn parse(text: &str, lookup: Lookup<'_>) -> Result<Unit, Diagnostic> 
     };
     let unit = Unit::of_terms(terms.into_iter().map(as_step))
         .ok_or_else(|| unreadable("its powers are too high"))?;
-    Ok(unit.shown_as(shown + &text[done..]))
+    Ok(unit.with_torques(unit.force_lengths()).shown_as(shown + &text[done..]))
 }
 
 /// Splits a unit into its words. `Err` says why it cannot be split.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::dimension::Dimension;
+use super::rotation::Rotation;
 use crate::value::Ratio;
 
 #[derive(Debug)]
@@ -13,6 +14,7 @@ pub(super) struct Symbol {
     /// Its size in the base units of its dimension.
     pub size: Ratio,
     pub scale: Scale,
+    pub rotation: Rotation,
 }
 
 /// Where the zero of a unit lies.
@@ -109,6 +111,12 @@ impl Prefix {
         let spelling = if self.power == -6 { "µ" } else { self.spelling };
         let (name, size) =
             (format!("{spelling}{}", symbol.name), (self.size() * symbol.size.clone()).reduced());
-        Arc::new(Symbol { name, dimension: symbol.dimension.clone(), size, scale: Scale::Plain })
+        Arc::new(Symbol {
+            name,
+            dimension: symbol.dimension.clone(),
+            size,
+            scale: Scale::Plain,
+            rotation: symbol.rotation,
+        })
     }
 }

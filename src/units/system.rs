@@ -5,7 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::dimension::Dimension;
+use super::heading;
 use super::parse::{LetterCase, Writer, parse};
+use super::rotation::Rotation;
 use super::symbol::{Scale, Symbol, Term};
 use super::table::{UnitTable, multiple};
 use super::unit::Unit;
@@ -52,13 +54,19 @@ impl UnitSystem {
         parse(scale.map_or(text, |(name, _)| name), &|word, case| self.find(word, case, writer))
     }
 
-    /// The unit in the brackets that a heading ends with, as `Energy (Wh)` and `Power [kW]` do.
+    /// The unit in the brackets that a heading ends with, as `Energy (Wh)` and `Power [kW]` do. A label, as in
+    /// `Power (L1)`, is none.
     pub fn in_brackets(&self, heading: &str) -> Option<Unit> {
         let (start, opening) = [(')', '('), (']', '[')]
             .into_iter()
             .find_map(|(end, start)| Some((heading.trim_end().strip_suffix(end)?, start)))?;
-        let (_, inner) = start.rsplit_once(opening).filter(|(name, _)| !name.ends_with(['/', '*']))?;
-        self.parse_alone(inner, Writer::Device).ok().filter(|unit| !unit.is_one())
+        let (name, inner) = start.rsplit_once(opening).filter(|(name, _)| !name.ends_with(['/', '*']))?;
+        let unit = self.parse_alone(inner, Writer::Device).ok().filter(|unit| !unit.is_one())?;
+        let is_added = |word: &str| self.extras.as_ref().is_some_and(|extras| extras.contains_key(word));
+        let word_unit = |word: &str| self.parse_alone(word, Writer::Device).ok();
+        let is_label = heading::is_numbered_label(inner, &is_added, &word_unit)
+            || (!is_added(inner.trim()) && heading::is_lettered_label(name, inner.trim(), &unit));
+        (!is_label).then_some(unit)
     }
 
     /// The unit of a field whose `Unit` is `label`, and whose numbers stand under `heading`. A fault has no place yet.
@@ -129,8 +137,10 @@ impl UnitSystem {
         if !crate::value::name::is_bare(name) || name.len() > 40 {
             return Err(invalid("its name must be one short word"));
         }
-        let (dimension, size, scale) = match definition {
-            None => (Dimension::base(&format!("count of {name}")), 1.into(), Scale::Plain),
+        let (dimension, size, scale, rotation) = match definition {
+            None => {
+                (Dimension::base(&format!("count of {name}")), 1.into(), Scale::Plain, Rotation::default())
+            }
             Some(text) => {
                 let (size, unit) = multiple(text, &|word, case| self.find(word, case, Writer::Device))?;
                 let scale = match unit.terms() {
@@ -140,14 +150,15 @@ impl UnitSystem {
                     _ if unit.is_point() => return Err(invalid("a point on a scale has no multiples")),
                     _ => Scale::Plain,
                 };
-                (unit.dimension().clone(), size, scale)
+                (unit.dimension().clone(), size, scale, unit.rotation())
             }
         };
-        if size.steps() > MAX_SIZE_STEPS || dimension.powers().any(|(_, power)| power.abs() > MAX_BASE_POWER)
-        {
+        let powers = dimension.powers().map(|(_, power)| power);
+        let highest = powers.chain([rotation.turns, rotation.cycles, rotation.torques]).map(i32::abs).max();
+        if size.steps() > MAX_SIZE_STEPS || highest > Some(MAX_BASE_POWER) {
             return Err(invalid("it is too large"));
         }
-        let symbol = Arc::new(Symbol { name: name.to_owned(), dimension, size, scale });
+        let symbol = Arc::new(Symbol { name: name.to_owned(), dimension, size, scale, rotation });
         Arc::make_mut(self.extras.get_or_insert_default()).insert(name.to_owned(), symbol);
         Ok(())
     }

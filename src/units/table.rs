@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock};
 use super::dimension::Dimension;
 use super::money::currency;
 use super::parse::{LetterCase, Lookup, parse};
+use super::rotation::Rotation;
 use super::symbol::{Prefix, Prefixes, Scale, Symbol, Term};
 use super::unit::Unit;
 use crate::report::{Diagnostic, ErrorKind, abridged, listed, nearest};
@@ -49,8 +50,13 @@ impl UnitTable {
         };
         let spellings: Vec<&str> = spellings.split(' ').collect();
         let lookup = |word: &str, _| self.find(word, LetterCase::Exact);
+        let (rotation, definition) = match definition.split_once(' ')? {
+            ("turns", rest) => (Rotation::TURN, rest),
+            ("cycles", rest) => (Rotation::CYCLE, rest),
+            _ => (Rotation::default(), definition),
+        };
         let symbol = |dimension, size, scale| {
-            vec![(Arc::new(Symbol { name: spellings[0].to_owned(), dimension, size, scale }), 1)]
+            vec![(Arc::new(Symbol { name: spellings[0].to_owned(), dimension, size, scale, rotation }), 1)]
         };
         let terms = match definition.split_once(' ')? {
             ("refused", help) => {
@@ -224,6 +230,7 @@ fn money_terms(code: &str) -> Vec<Term> {
             dimension: Dimension::base(code),
             size: 1.into(),
             scale: Scale::Plain,
+            rotation: Rotation::default(),
         }),
         1,
     )]

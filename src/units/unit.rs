@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::dimension::Dimension;
+use super::dimension::{Dimension, Mechanical};
+use super::history::History;
+use super::rotation::{Rotation, shared};
 use super::symbol::{Scale, Symbol, Term};
-use crate::value::Ratio;
+use crate::value::{Exact, Ratio};
 
 /// The most symbols that a unit may have, and the highest power of each. They keep its exact size short.
 const MAX_TERMS: usize = 12;
@@ -14,7 +16,7 @@ const MAX_POWER: i32 = 24;
 #[derive(Clone, Debug)]
 pub(crate) struct Unit(Arc<UnitParts>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct UnitParts {
     terms: Vec<Term>,
     dimension: Dimension,
@@ -22,6 +24,9 @@ struct UnitParts {
     text: String,
     /// Whether the unit is shown as it stands. One that has come of a product may still be simplified.
     is_final: bool,
+    /// The power of the torques in it. A force times a length is one if it was written as one unit, as `Nm` is.
+    torques: i32,
+    history: History,
 }
 
 impl Unit {
@@ -60,18 +65,77 @@ impl Unit {
             .fold(Dimension::default(), |all, (symbol, power)| all.times(&symbol.dimension, *power));
         let size =
             terms.iter().fold(Ratio::from(1), |all, (symbol, power)| all * symbol.size.signed_pow(*power));
-        Unit(Arc::new(UnitParts { terms, dimension, size, text, is_final }))
+        Unit(Arc::new(UnitParts {
+            terms,
+            dimension,
+            size,
+            text,
+            is_final,
+            torques: 0,
+            history: History::NONE,
+        }))
     }
 
     /// The same unit, which is now shown as `text`.
     pub(super) fn shown_as(&self, text: String) -> Unit {
-        let UnitParts { terms, dimension, size, .. } = &*self.0;
-        let (terms, dimension, size) = (terms.clone(), dimension.clone(), size.clone());
-        Unit(Arc::new(UnitParts { terms, dimension, size, text, is_final: true }))
+        self.changed(|parts| (parts.text, parts.is_final) = (text, true))
+    }
+
+    /// The same unit with this power of torques, if it can hold any.
+    pub(super) fn with_torques(&self, torques: i32) -> Unit {
+        let torques = if self.is_free_of_torque() { 0 } else { torques.clamp(-MAX_POWER, MAX_POWER) };
+        if torques == self.0.torques { self.clone() } else { self.changed(|parts| parts.torques = torques) }
+    }
+
+    pub fn with_history(&self, history: History) -> Unit {
+        if history == self.0.history { self.clone() } else { self.changed(|parts| parts.history = history) }
+    }
+
+    fn changed(&self, change: impl FnOnce(&mut UnitParts)) -> Unit {
+        let mut parts = UnitParts::clone(&self.0);
+        change(&mut parts);
+        Unit(Arc::new(parts))
+    }
+
+    pub fn history(&self) -> History {
+        self.0.history
+    }
+
+    pub(super) fn torques(&self) -> i32 {
+        self.0.torques
+    }
+
+    pub(super) fn rotation(&self) -> Rotation {
+        let own = Rotation { torques: self.0.torques, ..Rotation::default() };
+        let all = self.0.terms.iter().fold(own, |all, (symbol, power)| all.times(symbol.rotation, *power));
+        if self.is_free_of_torque() { Rotation { torques: 0, ..all } } else { all }
+    }
+
+    /// A torque over a radius is a plain force, and one over a time a plain power. A power over a torque, times a radius,
+    /// is a plain speed. That holds unless the turns that go with the torque are still there.
+    fn is_free_of_torque(&self) -> bool {
+        let plain = [Mechanical::FORCE, Mechanical::POWER, Mechanical::SPEED];
+        (self.is_one() || plain.into_iter().any(|quantity| self.0.dimension.is(quantity)))
+            && self.0.terms.iter().all(|(symbol, _)| symbol.rotation.turns == 0)
+    }
+
+    /// The total power of the symbols that measure `quantity`.
+    pub(super) fn power_of(&self, quantity: Mechanical) -> i32 {
+        self.0.terms.iter().filter(|(symbol, _)| symbol.dimension.is(quantity)).map(|(_, power)| power).sum()
+    }
+
+    /// The power of a force times a length among its symbols.
+    pub(super) fn force_lengths(&self) -> i32 {
+        shared(self.power_of(Mechanical::FORCE), self.power_of(Mechanical::LENGTH))
     }
 
     pub fn text(&self) -> &str {
         &self.0.text
+    }
+
+    /// A text that differs for any two units that are treated differently.
+    pub fn key(&self) -> String {
+        format!("{} {} {:?}", self.0.text, self.0.torques, self.0.history)
     }
 
     pub(super) fn terms(&self) -> &[Term] {
@@ -136,15 +200,33 @@ impl Unit {
 
     /// This unit times a `power` of `other`, unless that is too large. Neither may be a point.
     pub fn times(&self, other: &Unit, power: i32) -> Option<Unit> {
-        match (self.is_one(), other.is_one(), power) {
-            (_, true, _) => Some(self.clone()),
-            (true, _, 1) => Some(other.clone()),
+        let product = match (self.is_one(), other.is_one(), power) {
+            (_, true, _) => self.clone(),
+            (true, _, 1) => other.clone(),
             _ => {
                 let raised =
                     other.0.terms.iter().map(|(symbol, own)| (Arc::clone(symbol), own.saturating_mul(power)));
-                Unit::of_terms(self.0.terms.iter().cloned().chain(raised))
+                let torques = self.0.torques.saturating_add(other.0.torques.saturating_mul(power));
+                Unit::of_terms(self.0.terms.iter().cloned().chain(raised))?.with_torques(torques)
             }
-        }
+        };
+        Some(product.with_history(self.0.history.times(other.0.history, power)))
+    }
+
+    /// The power of 2π in the conversion to `to`. It is `None` if the two measure different things.
+    pub(super) fn power_of_two_pi(&self, to: &Unit) -> Option<i32> {
+        let angles = self.0.dimension.angles() - to.0.dimension.angles();
+        let quotient = self.rotation().times(to.rotation(), -1);
+        self.0.dimension.is_same_but_for_angles(&to.0.dimension).then(|| quotient.power_of_two_pi(angles))?
+    }
+
+    /// The history of a number in this unit, once it has been converted to `to`.
+    pub fn history_in(&self, to: &Unit) -> History {
+        let mut history = self.0.history;
+        history.by_units *= self.conversion_to(to).map_or(1.0, |(slope, _)| slope.to_float());
+        history.has_two_pi_of_units |= !history.has_pi && self.power_of_two_pi(to).is_some_and(|it| it != 0);
+        history.has_lever |= self.0.dimension.is(Mechanical::ENERGY) && self.force_lengths() > self.0.torques;
+        history
     }
 
     /// The slope and the offset that turn a number in this unit into one in `to`. There are none for another dimension,
@@ -153,12 +235,11 @@ impl Unit {
         let zero =
             |unit: &Unit| if let Scale::Point { zero, .. } = unit.scale() { zero.clone() } else { 0.into() };
         let is_mixed = (self.is_point() && to.is_difference()) || (self.is_difference() && to.is_point());
-        let slope = self
-            .0
-            .size
-            .clone()
-            .checked_div(to.0.size.clone())
-            .filter(|_| self.has_dimension_of(to) && !is_mixed)?;
+        let two_pi = self.power_of_two_pi(to).filter(|_| !is_mixed)?;
+        let mut slope = self.0.size.clone().checked_div(to.0.size.clone())?;
+        if two_pi != 0 && !self.0.history.has_pi && !to.0.history.has_pi {
+            slope = slope * two_pi_as_ratio().signed_pow(two_pi);
+        }
         Some((slope.clone().reduced(), (zero(self) * slope - zero(to)).reduced()))
     }
 
@@ -169,6 +250,12 @@ impl Unit {
                 .conversion_to(other)
                 .is_some_and(|(slope, offset)| slope.to_whole() == Some(1) && offset.is_zero())
     }
+}
+
+/// 2π to 50 places. The table defines `deg` by the same digits, so that a turn is exactly 360 degrees.
+fn two_pi_as_ratio() -> Ratio {
+    let pi = Exact::parse("3.14159265358979323846264338327950288419716939937511");
+    pi.map_or(0.into(), |pi| Ratio::from(&pi) * 2.into())
 }
 
 /// Writes terms so that an expression can hold them, as in `kg*m/s^2`. A power and the hours beside it become one word, as

@@ -42,6 +42,132 @@ fn every_case_holds_on_both_paths() {
     assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
 }
 
+fn warnings(source: &str) -> Vec<String> {
+    let warnings = plant().check(&Script::new(source)).unwrap();
+    warnings.iter().map(|warning| warning.message().to_owned()).collect()
+}
+
+#[test]
+fn no_rule_gets_a_warning() {
+    let lines = include_str!("units/rules.cases").lines().filter_map(|line| line.rsplit_once(" --> "));
+    for (source, _) in lines.filter(|(_, result)| !result.starts_with("refused")) {
+        assert_eq!(warnings(source), [""; 0], "{source}");
+    }
+}
+
+#[test]
+fn a_result_that_is_likely_off_by_a_factor_gets_one_warning() {
+    let doubtful = [
+        ("Heater / 1000 -> kW", "by hand"),
+        ("Heater * 10^-3 -> MW", "by hand"),
+        ("round(Heater / 1000, 1) -> kW", "by hand"),
+        ("x = Heater / 1000; x -> kW", "by hand"),
+        ("Heater / 1000 + Charger", "by hand"),
+        ("Charger + Heater / 1000", "by hand"),
+        ("Heater / 1000 > Charger", "by hand"),
+        ("Heater / Charger * 100 -> %", "by hand"),
+        ("Heater * 30 s / 3600 -> kWh", "by hand"),
+        ("Energy / 9 s * 3600", "by hand"),
+        ("Inside + 273.15 -> K", "by hand"),
+        ("loss = 5 percent; Heater * loss / 100", "by hand"),
+        ("1500 rpm * pi / 30 -> rad/s", "by hand"),
+        ("100 Nm * 1500 rpm / 9550 -> kW", "by hand"),
+        ("p = 100 Nm * 1500 rpm; p * 2 * pi", "by hand"),
+        ("100 Nm * 1500 rpm * 3.14 -> kW", "π of its own"),
+        ("100 Nm * 25 Hz", "frequency"),
+        ("1500 min^-1 * 100 Nm", "frequency"),
+        ("15 kW / 25 Hz -> Nm", "frequency"),
+        ("15 kW / 100 Nm -> Hz", "frequency"),
+        ("fn power(t, n) = t * n; power(100 Nm, 25 Hz)", "frequency"),
+        ("200 N * 0.5 m * 1500 rpm", "a length"),
+        ("1500 rpm * 0.5 m * 200 N", "a length"),
+        ("t = 200 N * 0.5 m; t * 1500 rpm", "a length"),
+        ("t = 200 N * 0.5 m; 15 kW / t -> rpm", "a length"),
+        ("2 kg*m^2 * (1500 rpm) ^ 2 / 2 -> J", "counts as 1"),
+        ("2 kg*m^2 * 100 rpm/s -> Nm", "counts as 1"),
+        ("100 Nm / 2 kg*m^2 -> rpm/s", "counts as 1"),
+        ("sin(50 Hz * 5 ms)", "counts as 1"),
+        ("loss = 5 percent; Heater * (1 - loss)", "in percent"),
+        ("drift = 5 ppm; drift + 1.0", "in ppm"),
+        ("share = 5 percent; share ?? 1", "in percent"),
+        ("fn net(x) = 1 - x; net(5 percent)", "in percent"),
+    ];
+    for (source, words) in doubtful {
+        assert!(
+            matches!(&warnings(source)[..], [only] if only.contains(words)),
+            "{source}: {:?}",
+            warnings(source)
+        );
+    }
+    let sound = [
+        "(Heater -> kW) / 1000",
+        "Heater * 2 -> kW",
+        "1000 * Charger -> MW",
+        "Heater / 1000",
+        "Heater + 273 -> kW",
+        "loss = 5 percent; [100 - loss, 100 percent - loss, 1 percent - loss, loss + 2]",
+        "loss = 5 percent; loss > 1",
+        "Heater + 1",
+    ];
+    for source in sound {
+        assert_eq!(warnings(source), [""; 0], "{source}");
+    }
+}
+
+#[test]
+fn the_help_for_a_temperature_that_is_meant_as_a_difference_names_its_unit() {
+    for (source, mend) in [
+        ("4.2 kJ/kg/K * 8 degC", "`8 delta_degC`"),
+        ("Heater / -8 °F", "`-8 delta_degF`"),
+        ("Inside + 8 degC", "`8 delta_degC`"),
+        ("Inside - Outside > 8 degC", "`8 delta_degC`"),
+    ] {
+        let report = plant().compile(source).unwrap_err().render(Color::Off);
+        assert!(report.contains(mend) && !report.contains("-> K"), "{report}");
+    }
+}
+
+#[test]
+fn a_label_in_a_heading_is_no_unit() {
+    let unit_of = |heading: &str| {
+        let fields = load(&format!(
+            r#"{{"ExtraUnits": {{"CO2": null}}, "Fields": {{"X": {{"Val": 2, "Path": "{}"}}}}}}"#,
+            heading.replace('/', "~1")
+        ));
+        fields.unwrap().compile("X").unwrap().unit().map(str::to_owned)
+    };
+    let numbered = [
+        "L1", "L2", "L3", "l2", "T1", "T2", "t2", "A1", "S1", "PV1", "M1", "H2", "L1/L2", "L2 N", "L-1",
+        "kWh T1",
+    ];
+    let lettered =
+        ["Current (N)", "I (N)", "Voltage (L)", "Active power (A)", "Power [B]", "Yield (PV)", "Energy (NT)"];
+    for heading in
+        numbered.map(|label| format!("Meter ({label})")).into_iter().chain(lettered.map(str::to_owned))
+    {
+        assert_eq!(unit_of(&heading), None, "{heading}");
+    }
+    for unit in ["m2", "m3", "cm3", "m3/h", "m/s2", "m s-1", "min-1", "A2h", "L^2", "N", "L", "T", "g/CO2"] {
+        assert_eq!(unit_of(&format!("Meter ({unit})")).as_deref(), Some(unit));
+    }
+    for (heading, unit) in
+        [("Current (A)", "A"), ("Power (VA)", "VA"), ("Power (%)", "%"), ("Energy (MJ)", "MJ")]
+    {
+        assert_eq!(unit_of(heading).as_deref(), Some(unit));
+    }
+}
+
+#[test]
+fn an_extra_unit_counts_turns_or_is_a_torque_if_its_definition_does() {
+    let extras = r#"{"rps": "60 rpm", "rev": "360 deg", "kgfm": "9.80665 Nm"}"#;
+    let fields = load(&format!(r#"{{"ExtraUnits": {extras}, "Fields": {{"A": 1}}}}"#)).unwrap();
+    for product in ["100 Nm * 25 rps", "100 Nm * 1500 rev/min", "(100 Nm -> kgfm) * 1500 rpm"] {
+        assert_eq!(shown(&fields, &format!("round({product} -> kW, 3)")), "15.708 kW float", "{product}");
+    }
+    assert_eq!(shown(&fields, "1500 rev/min -> rps"), "25 rps float");
+    assert_eq!(shown(&fields, "t = 15 kW / 25 rps; round(t -> Nm)"), "95 Nm float");
+}
+
 #[test]
 fn reports() {
     let sources = [

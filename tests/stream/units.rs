@@ -68,3 +68,28 @@ fn a_scripts_function_converts_the_cells_that_it_reads() {
     fields.run("fn with_base(load) = load + 500 W").unwrap();
     assert_eq!(output(Mapper::new(&fields, [r#"kW = with_base("Power [kW]")"#])), "kW\n2.5\n4.5\n2.0\n");
 }
+
+#[test]
+fn a_torque_times_a_speed_is_a_power_through_aggregates() {
+    let columns = [
+        r#"Mean = round(avg("M (Nm)" * "n (rpm)") -> kW, 3)"#,
+        r#"Peak = round(max("n (rpm)") * max("M (Nm)") -> kW, 3)"#,
+        r#"Work = round(integral("M (Nm)" * "n (rpm)") -> kWh, 3)"#,
+    ];
+    let (mapper, mut output) = (Mapper::new(&with_units(), columns).time("Time").group_by([]), Vec::new());
+    let input = "Time,M (Nm),n (rpm)\n2024-03-01T00:00Z,100,1500\n2024-03-01T01:00Z,100,1500\n";
+    mapper.run(Cursor::new(input), &mut output, |warning| panic!("{warning}")).unwrap();
+    assert_eq!(String::from_utf8(output).unwrap(), "Mean,Peak,Work\n15.708,15.708,15.708\n");
+}
+
+#[test]
+fn an_integral_that_is_converted_twice_gets_a_warning() {
+    let in_one = [r#"E = integral("Power [kW]") / 3600 -> kWh"#];
+    let in_two = [r#"E = integral("Power [kW]") / 3600"#, "Cost = E * 0.4 EUR/kWh"];
+    for columns in [&in_one[..], &in_two] {
+        let (mapper, mut warnings) = (Mapper::new(&with_units(), columns.iter().copied()), Vec::new());
+        let note = |warning: &fieldcalc::Diagnostic| warnings.push(warning.message().to_owned());
+        mapper.time("Time").group_by([]).run(Cursor::new(PUMP), Vec::new(), note).unwrap();
+        assert!(matches!(&warnings[..], [only] if only.contains("by hand")), "{warnings:?}");
+    }
+}

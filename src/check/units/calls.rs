@@ -103,6 +103,12 @@ impl Checker<'_, '_> {
     }
 
     fn angle(&mut self, node: NodeId, unit: &str, taker: &str) -> Operands {
+        // A count of cycles converts to an angle, but in `sin(2 * pi * Frequency * Time)` it is one already.
+        let own = self.unit_or_one(node);
+        if own.is_dimensionless() {
+            self.warn_of_doubt(self.typed[node].span, own.doubt_as_angle(), own.history());
+            return self.as_plain(&[node], taker);
+        }
         let converted = self.converted(node, &Unit::known(unit));
         converted.map_or_else(|| self.as_plain(&[node], taker), |angle| Operands::from_slice(&[angle]))
     }

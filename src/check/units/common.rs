@@ -57,6 +57,8 @@ impl Checker<'_, '_> {
         if is_in_doubt(pair) || is_in_doubt([pair[1], pair[0]]) {
             None
         } else {
+            // In `Watts / 1000 + Kilowatts`, the operand that is converted by hand is the one that keeps its unit.
+            self.warn_of_conversion(pair[0], &self.unit_or_one(pair[1]));
             self.converted(pair[1], unit)
         }
     }
@@ -103,6 +105,7 @@ impl Checker<'_, '_> {
         for (position, &node) in operands.iter().enumerate().skip(first) {
             let literals = self.literals_in(node).filter(|_| self.unit_of(node).is_none());
             if literals.is_some_and(|literals| are_names || literals.iter().all(Ratio::is_zero)) {
+                self.warn_of_whole(id, node, &unit);
                 self.with_unit(node, Some(unit_for(&unit, position)));
             }
         }

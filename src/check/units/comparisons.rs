@@ -31,10 +31,13 @@ impl Checker<'_, '_> {
             if (self.is_rate(pair[side]) || self.converts_exactly(pair[side], to))
                 && let Some(converted) = self.converted(pair[side], to)
             {
+                self.warn_of_conversion(pair[1 - side], [&left, &right][side]);
                 pair[side] = converted;
                 return self.leave(id, &pair);
             }
         }
+        self.warn_of_conversion(pair[1], &left);
+        self.warn_of_conversion(pair[0], &right);
         let function =
             comparing(op, Conversion::new(slope, offset), format!("{left} {} {right}, exactly", op.symbol()));
         self.add(id, Meaning::Call(Arc::new(function)), TypeSet::BOOL, &pair)

@@ -19,6 +19,11 @@ impl Checker<'_, '_> {
 
     /// A node that gives `node` in the unit `to`, if it can be converted to that.
     pub(super) fn converted(&mut self, node: NodeId, to: &Unit) -> Option<NodeId> {
+        self.warn_of_conversion(node, to);
+        self.converted_without_warning(node, to)
+    }
+
+    fn converted_without_warning(&mut self, node: NodeId, to: &Unit) -> Option<NodeId> {
         if self.is_duration(node) {
             let number = to.is_time().then(|| self.wrapped(node, of_duration(to), TypeSet::FLOAT.into()))?;
             return Some(self.with_unit(number, Some(to.clone())));
@@ -72,8 +77,9 @@ impl Checker<'_, '_> {
 
     /// `node` in the unit that it is shown in. A product is left as it is until then, so that it is rounded only once.
     pub(in crate::check) fn in_shown_unit(&mut self, node: NodeId) -> NodeId {
-        let simplified = self.unit_of(node).map(Unit::simplified);
-        simplified.and_then(|unit| self.converted(node, &unit)).unwrap_or(node)
+        let Some(shown) = self.unit_of(node).map(Unit::simplified) else { return node };
+        let shown = shown.with_history(self.warn_of_conversion(node, &shown));
+        self.converted_without_warning(node, &shown).unwrap_or(node)
     }
 
     /// A node that gives `node` as a duration, if its unit is one of time.

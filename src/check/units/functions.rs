@@ -7,6 +7,7 @@ use crate::check::{CheckedExpr, Checker, Meaning, ParsedExpr, Scope, Signature, 
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged};
 use crate::schema::StaticType;
 use crate::syntax::{NodeId, Parser};
+use crate::units::Unit;
 
 /// The most different calls that one expression may lead to, through all the functions that it reaches.
 const MAX_CHECKED_BODIES: usize = 1000;
@@ -36,7 +37,11 @@ impl Checker<'_, '_> {
             arguments
                 .iter()
                 .map(|it| {
-                    format!("{:?} {};", it.static_type.types, it.unit.as_ref().map_or("", |unit| unit.text()))
+                    format!(
+                        "{:?} {};",
+                        it.static_type.types,
+                        it.unit.as_ref().map(Unit::key).unwrap_or_default()
+                    )
                 })
                 .collect(),
         );
@@ -80,6 +85,12 @@ impl Checker<'_, '_> {
             Scope { visible_functions, visible_pending_functions, target: None, bound: None, ..*self.scope };
         let parsed = ParsedExpr { source, tree: &tree, root, parameters: &signature.parameters };
         let body = check_with(&scope, parsed, arguments, &mut self.units.checked_bodies, &mut faults);
-        faults.finish().map(|_| Arc::new(body)).map_err(|error| error.first().clone())
+        let warnings = faults.finish().map_err(|error| error.first().clone())?;
+        // The warnings that do not depend on the arguments were given at the definition.
+        for warning in warnings.into_iter().filter(|it| it.kind() == ErrorKind::Type && !arguments.is_empty())
+        {
+            self.faults.push(warning);
+        }
+        Ok(Arc::new(body))
     }
 }

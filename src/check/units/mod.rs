@@ -2,7 +2,8 @@
 //!
 //! These files come into play only for a node that has an operand with a unit. Each gives the node's operands the units
 //! that it needs, and then has the rest of the checker build the node as it builds any other. `operators` and `calls` hold
-//! the rules, `common` brings operands to one unit, `convert` makes the conversions, and `reports` words the faults.
+//! the rules, `common` brings operands to one unit, `convert` makes the conversions, `reports` words the faults, and
+//! `warnings` the doubts.
 
 mod calls;
 mod common;
@@ -14,6 +15,7 @@ mod lists;
 mod operators;
 mod reports;
 mod target;
+mod warnings;
 mod written;
 
 use std::collections::{BTreeMap, BTreeSet};

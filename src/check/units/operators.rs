@@ -85,15 +85,22 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn sum(&mut self, id: NodeId, op: Op, mut pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
-        let verb = if op == Op::Add { "add" } else { "subtract" };
+    /// Checks `+` or `-`, and notes if it seems to convert a temperature by hand.
+    fn sum(&mut self, id: NodeId, op: Op, pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
         let is_absolute_zero = |node: &&NodeId| {
             self.unit_of(**node).is_none()
                 && matches!(self.constant_number(**node), Some(Value::Float(273.15) | Value::Int(273)))
         };
-        if let Some(&offset) = pair.iter().find(is_absolute_zero) {
-            self.units.plain_factor.get_or_insert(self.typed[offset].span);
-        }
+        let Some(&offset) = pair.iter().find(is_absolute_zero) else {
+            return self.terms_of_sum(id, op, pair);
+        };
+        self.units.plain_factor.get_or_insert(self.typed[offset].span);
+        let (operands, unit) = self.terms_of_sum(id, op, pair);
+        (operands, unit.map(|unit| unit.with_history(unit.history().with_offset())))
+    }
+
+    fn terms_of_sum(&mut self, id: NodeId, op: Op, mut pair: [NodeId; 2]) -> (Operands, Option<Unit>) {
+        let verb = if op == Op::Add { "add" } else { "subtract" };
         // A literal that is added to a point, or taken from it, is a difference.
         self.adopt_literals(id, &pair, 0, |unit, position| {
             if op == Op::Sub && position == 0 { unit.clone() } else { unit.difference() }
@@ -137,15 +144,20 @@ impl Checker<'_, '_> {
             self.units.plain_factor.get_or_insert(self.typed[literal].span);
         }
         let mut pair = pair.map(|node| self.as_factor(node));
-        let mut unit =
-            self.unit_or_one(pair[0]).times(&self.unit_or_one(pair[1]), if op == Op::Mul { 1 } else { -1 });
+        let units = pair.map(|node| self.unit_as_factor(node));
+        let mut unit = units[0].times(&units[1], if op == Op::Mul { 1 } else { -1 });
         // A quotient is rarely exact, so its conversion goes in before it: `1 kWh / 30 min` is 60 / 30 kW.
         if let Some((own, shown)) = unit.as_ref().filter(|_| op == Op::Div).map(|own| (own, own.simplified()))
             && let Some(factors) = whole_factors(own, &shown).filter(|&factors| factors != [1, 1])
         {
             pair = [0, 1].map(|side| self.multiplied(pair[side], factors[side]));
-            (unit, self.units.has_converted_quotient) = (Some(shown), true);
+            unit = Some(own.converted_in_product(&shown));
+            self.units.has_converted_quotient = true;
         }
+        let unit = unit.map(|unit| {
+            let span = self.parsed.tree[id].span;
+            unit.with_history(self.warn_of_doubt(span, unit.doubt_as_product(&units), unit.history()))
+        });
         (Operands::from_slice(&pair), self.unless_too_large(id, unit))
     }
 

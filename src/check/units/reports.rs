@@ -1,5 +1,6 @@
 //! Words the faults of units: what each operand is in, where that comes from, and the likely mend.
 
+use super::warnings::{whole_in, word_for};
 use crate::check::{Checker, Meaning};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::schema::SchemaField;
@@ -33,10 +34,16 @@ impl<'a> Checker<'a, '_> {
             _ if own.is_difference() && unit.is_point() => {
                 Some(format!("a difference is no point on a scale; convert it to `{}`", unit.difference()))
             }
-            _ if own.is_point() && unit.is_difference() => {
+            _ if own.is_point() && unit.is_difference() => self.as_difference(node).or_else(|| {
                 Some("a point on a scale is no difference; subtract another point from it".to_owned())
-            }
+            }),
             _ if self.is_temporal(node) => None,
+            _ if [(&own, unit), (unit, &own)]
+                .into_iter()
+                .any(|(one, other)| is_angle_and_frequency(one, other)) =>
+            {
+                Some("`1/s` may count turns or radians; for turns, use `rpm` or `Hz`".to_owned())
+            }
             _ if self.unit_of(node).is_none() => Some(self.giving_unit(node, unit)),
             _ => by_time(&own, unit, &text),
         };
@@ -63,10 +70,20 @@ impl<'a> Checker<'a, '_> {
             ErrorKind::Type,
             format!("a temperature in {unit} is a point on a scale, and cannot be {treated}"),
         );
-        let help = format!(
-            "use a difference, as in `({text} - 0 {unit})`, or kelvins, as in `({text} -> K)`; `avg` gives a mean"
-        );
+        let help = self.as_difference(node).unwrap_or_else(|| {
+            format!(
+                "if it is a difference, its unit is `{}`; if not, subtract another temperature from it, or take its \
+                 distance from absolute zero with `({text} -> K)`; `avg` gives a mean",
+                unit.difference()
+            )
+        });
         self.with_origins(fault.with_help(help), &[node])
+    }
+
+    /// The advice for a temperature that is written out, as `8 degC` is, where a difference is needed.
+    fn as_difference(&self, node: NodeId) -> Option<String> {
+        let (number, unit) = (self.constant_number(node)?, self.unit_of(node).filter(|it| it.is_point())?);
+        Some(format!("for a difference of temperatures, write `{} {}`", number.plain(), unit.difference()))
     }
 
     pub(super) fn no_root(&self, node: NodeId) -> Diagnostic {
@@ -87,6 +104,11 @@ impl<'a> Checker<'a, '_> {
                 Some("only a number in a unit of time, such as `15 min`, goes with a time".to_owned())
             }
             Some(side) => Some(self.giving_unit(pair[side], [&right, &left][side])),
+            None if left.has_dimension_of(&right)
+                && let Some(advice) = pair.iter().rev().find_map(|&node| self.as_difference(node)) =>
+            {
+                Some(advice)
+            }
             None if left.is_point() && right.is_point() => Some(format!(
                 "two points on a scale have a difference, and a mean: `avg({left_text}, {right_text})`"
             )),
@@ -110,6 +132,11 @@ impl<'a> Checker<'a, '_> {
     fn giving_unit(&self, node: NodeId, unit: &Unit) -> String {
         let text = self.text_of(node);
         match self.fields_in(node).next() {
+            _ if self.is_plain_literal(node)
+                && let Some(whole) = whole_in(unit) =>
+            {
+                format!("give the number a unit; the whole is `{whole} {}`", word_for(unit))
+            }
             _ if self.is_plain_literal(node) => format!("give the number a unit, as in `{text} {unit}`"),
             Some(field) if !self.scope.units.is_on && field.declaration.unit.is_some() => {
                 "fields carry their units only with `--units`, or with `\"CheckUnits\": true` in the config"
@@ -190,6 +217,10 @@ impl<'a> Checker<'a, '_> {
 
 fn with_quantity(unit: &Unit) -> String {
     unit.quantity().map_or_else(|| unit.to_string(), |quantity| format!("{unit} ({quantity})"))
+}
+
+fn is_angle_and_frequency(one: &Unit, other: &Unit) -> bool {
+    one.has_dimension_of(&Unit::known("rad/s")) && other.has_dimension_of(&Unit::known("Hz"))
 }
 
 /// The advice for `text`, which is in `own`, if only a time keeps it from being in `wanted`.
