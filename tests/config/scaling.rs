@@ -101,3 +101,33 @@ fn a_factor_that_is_no_number_is_a_fault() {
         assert_eq!(show(&load(&config.replacen("NaN", "null", 1)), "scaled(Flow)"), "5 int");
     }
 }
+
+#[test]
+fn a_factor_that_makes_a_reading_vanish_is_an_error() {
+    let scaled = |keys: &str, factor: &str| {
+        load(&format!(r#"{{"Scaled": true, "Fields": {{"W": {{{keys}}}, "SF": {factor}}}}}"#))
+    };
+    for (keys, factor) in [
+        (r#""Type": "int16", "Val": 21917, "Exponent": "SF""#, "-32768"),
+        (r#""Type": "int16", "Val": 21917, "Exponent": "SF""#, "32767"),
+        (r#""Type": "int16", "Val": -5, "Exponent": "SF", "Offset": 40"#, "-32768"),
+        (r#""Type": "decimal", "Val": 5, "Exponent": "SF""#, "-40"),
+        (r#""Type": "decimal", "Val": 5, "Divisor": "SF""#, "1e40"),
+        (r#""Val": 1e-30, "Multiplier": "SF""#, "1e-300"),
+        (r#""Val": 1e-30, "Divisor": "SF""#, "1.7e308"),
+    ] {
+        let fields = scaled(keys, factor);
+        for result in [value(&fields, "W"), fields.compile("W + 1").unwrap().eval(&fields)] {
+            assert!(result.is_error() && result.to_string().contains("`SF` is"), "{keys}: {result}");
+        }
+    }
+    assert_eq!(show(&scaled(r#""Val": 5, "Exponent": -400"#, "0"), "W"), "error overflow");
+    assert_eq!(show(&scaled(r#""Val": 0, "Exponent": "SF""#, "-32768"), "W"), "0 float");
+    assert_eq!(show(&scaled(r#""Val": 5, "Multiplier": "SF""#, "0"), "W"), "0 float");
+    assert!(scaled(r#""Val": 1.5, "Exponent": "SF""#, "32767").run("W = 5").unwrap()[0].is_error());
+
+    let fields = scaled(r#""Type": "int16", "Val": 5, "Exponent": "SF""#, "0");
+    let factors = [("SF", fieldcalc::Column::from(&[-1i64, -32768][..]))];
+    let results = fields.compile("W").unwrap().eval_columns(&fields, &factors).unwrap();
+    assert!(results.get(0) == Some(Value::Float(0.5)) && results.get(1).unwrap().is_error());
+}

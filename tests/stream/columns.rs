@@ -154,3 +154,10 @@ fn a_constant_that_records_have_in_another_case_gets_a_warning() {
     assert_eq!(ran.output, xs(&["1"]));
     assert!(ran.report().contains("`X` is not read, so `x` keeps its `Val`"));
 }
+
+#[test]
+fn a_record_whose_factor_makes_its_reading_vanish_fails() {
+    let config = r#"{"W": {"Type": "int16", "Exponent": "SF"}, "SF": {"Type": "int16"}}"#;
+    let ran = run(&with(config, &["x = scaled(W)"]), r#"{"W": 25, "SF": -32768}"#);
+    assert!(ran.report().contains("`SF` is -32768"), "{}", ran.report());
+}

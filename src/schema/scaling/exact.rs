@@ -3,12 +3,13 @@
 use super::{CheckedFactor, DIVISOR, Scaling, WithPlaces};
 use crate::kernel::{FALLBACK, FieldIndex, OpError, Slots, value_of};
 use crate::ops::promote;
-use crate::report::{Diagnostic, ErrorKind};
+use crate::report::{Diagnostic, ErrorKind, listed};
 use crate::schema::{FactorKind, Schema, SchemaField};
 use crate::value::{Exact, Ratio, TypeSet, TypeTag, Value, decimal, name};
 
 /// Exponents are clamped to this size. Given the range of the other factors, a larger one would give the same result.
 const MAX_EXPONENT: i128 = 3000;
+const HALF_OF_LAST_DECIMAL_PLACE: f64 = 0.5e-28;
 
 impl Scaling {
     /// The scaled value of `field`. It is computed on words if possible, and otherwise by `scale_exactly`, which sets
@@ -47,9 +48,12 @@ impl Scaling {
         let written = written.filter(|_| raw.is_number());
         let digits = written.map_or_else(|| digits_of(raw, field), |digits| Ok(digits.clone()))?;
         let scaling = self.exact_scaling(field, schema, factor)?;
-        let scaled = Ratio::from(&digits) * scaling.slope + scaling.offset;
-        *steps = scaled.steps();
+        let product = Ratio::from(&digits) * scaling.slope;
         let to = self.scaled_type(raw.tag());
+        // Without an offset, the result itself shows whether a second look is needed.
+        let hidden_product = (!scaling.offset.is_zero()).then(|| product.clone());
+        let scaled = product + scaling.offset;
+        *steps = scaled.steps();
         let result = match to {
             TypeTag::FLOAT => Some(scaled.to_float()).filter(|number| number.is_finite()).map(Value::Float),
             TypeTag::DECIMAL => match scaling.places {
@@ -61,7 +65,44 @@ impl Scaling {
             .map(Value::Decimal),
             _ => scaled.to_whole().and_then(Value::whole).and_then(|whole| promote(&whole, to).ok()),
         };
-        result.ok_or_else(|| scaling_error(OpError::Overflow(to), field))
+        let may_be_zero = match &result {
+            Some(Value::Decimal(number)) => number.is_zero(),
+            other => matches!(other, None | Some(Value::Float(0.0))),
+        };
+        let product = hidden_product.as_ref().or(may_be_zero.then_some(&scaled));
+        if product.is_some_and(|product| vanishes(product, to)) && !vanishes(&Ratio::from(&digits), to) {
+            return Err(self.out_of_range("small", raw, field, schema, factor));
+        }
+        result.ok_or_else(|| match self.fields().next() {
+            Some(_) => self.out_of_range("large", raw, field, schema, factor),
+            None => scaling_error(OpError::Overflow(to), field),
+        })
+    }
+
+    /// The error for a reading that its factors make too small or too large. It shows the factors that are fields, since
+    /// a device may write a marker in one, as SunSpec writes -32768 for a scale factor that it does not have.
+    #[cold]
+    fn out_of_range(
+        &self,
+        too: &str,
+        raw: &Value,
+        field: &SchemaField,
+        schema: &Schema,
+        factor: &dyn Fn(FieldIndex) -> Value,
+    ) -> Value {
+        let stated = |index: FieldIndex| {
+            format!("{} is {}", name::for_message(schema.fields[index].name()), factor(index).for_message())
+        };
+        let causes = self.fields().next().map(|_| listed(self.fields().map(stated), "and"));
+        let message = format!(
+            "the reading {} of {} is too {too} for its type once it is scaled{}",
+            raw.for_message(),
+            name::for_message(field.name()),
+            causes.as_ref().map(|causes| format!(", because {causes}")).unwrap_or_default()
+        );
+        let help =
+            causes.map(|_| "if that means no reading, list it under the factor's `Missing`".to_owned());
+        scaling_error(Diagnostic::new(ErrorKind::Overflow, message).with_help_if(help).into(), field)
     }
 
     /// Combines the current values of the factors into a slope and an offset. `Err` is as for `scale_exactly`.
@@ -117,6 +158,9 @@ impl Scaling {
         let raw = (Ratio::from(&digits) - scaling.offset.clone())
             .checked_div(scaling.slope.clone())
             .ok_or_else(|| refused("the multiplier is zero"))?;
+        if vanishes(&raw, TypeTag::FLOAT) || raw.to_float().is_infinite() {
+            return Err(refused("its factors put its raw value beyond the range of any type"));
+        }
         let nearest_whole = Ratio::from(raw.rounded());
         let is_whole = raw.to_whole().is_some()
             || matches!(*wanted, Value::Float(number) if scaling.is_nearly(number, &nearest_whole, &raw));
@@ -162,6 +206,12 @@ impl ExactScaling {
         scaled == wanted
             || ((scaled - wanted).abs() <= last_bits && (raw.clone() - whole.clone()).to_float().abs() < 1e-3)
     }
+}
+
+/// Whether `number` is not zero, but would be rounded to zero in the type `to`.
+fn vanishes(number: &Ratio, to: TypeTag) -> bool {
+    let size = number.to_float().abs();
+    !number.is_zero() && if to == TypeTag::DECIMAL { size <= HALF_OF_LAST_DECIMAL_PLACE } else { size == 0.0 }
 }
 
 /// The digits of a reading of `field`. `Err` is the reading itself if it is null or an error, and a type error if it is
