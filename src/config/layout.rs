@@ -78,6 +78,11 @@ impl Layout {
         self.item = item_of(&self.keys);
     }
 
+    /// Whether the keys of frames have their meaning.
+    pub fn has_frame_keys(&self) -> bool {
+        self.enabled_keys().any(|key| matches!(key, ConfigKey::Frame(_)))
+    }
+
     /// The keys that are not turned off.
     pub fn enabled_keys(&self) -> impl Iterator<Item = ConfigKey> {
         ConfigKey::all().filter(|&key| self.path_of(key).is_some())

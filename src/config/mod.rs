@@ -15,6 +15,7 @@ mod entry;
 mod export;
 mod exporter;
 mod footprint;
+mod foreign_keys;
 mod input;
 mod layout;
 mod listing;

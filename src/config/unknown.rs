@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::entry::{ConfigKey, FieldEntry, NamedEntry};
 use super::layout::Layout;
 use super::listing::{ListedField, Listing, ListingForm};
-use super::{time_keys, unit_keys};
+use super::{foreign_keys, time_keys, unit_keys};
 use crate::document::{EntryKind, Node, Tree, comparable};
 use crate::report::{Diagnostic, ErrorKind, Faults, abridged, nearest};
 use crate::value::name::for_message;
@@ -28,7 +28,13 @@ impl UnknownKeyWarnings {
     pub fn check_top(&mut self, listing: &Listing, faults: &mut Faults) {
         for node in nodes(&listing.unknown).take(MAX_EXAMINED) {
             faults.warn(|| {
-                misspelled(node, ["Fields", "Scaled", time_keys::ZONE, unit_keys::CHECK, unit_keys::EXTRA])
+                of_another_tool(&listing.layout, node)
+                    .or_else(|| {
+                        misspelled(
+                            node,
+                            ["Fields", "Scaled", time_keys::ZONE, unit_keys::CHECK, unit_keys::EXTRA],
+                        )
+                    })
                     .or_else(|| suggests_scaling(node))
                     .or_else(|| stray_field(node, listing))
             });
@@ -69,6 +75,7 @@ impl UnknownKeyWarnings {
                 self.seen.insert(node.key().to_owned());
                 faults.warn(|| {
                     misspelled_for_layout(layout, node, &field.entry)
+                        .or_else(|| of_another_tool(layout, node))
                         .or_else(|| {
                             misspelled(
                                 node,
@@ -118,6 +125,12 @@ fn misspelled_for_layout(layout: &Layout, node: Node<'_>, entry: &FieldEntry) ->
         |name: &str| !name.eq_ignore_ascii_case(node.key()) && nearest(node.key(), [name]).is_some();
     let (key, name) = wanted.find(|&(key, name)| name != key.name() && is_close(name))?;
     Some(no_effect(node, format!("the layout looks for `{}` under `{}`", key.name(), abridged(name))))
+}
+
+/// The warning for a key such as `Swap` in a config with a frame. Without its effect, the field reads as another number.
+fn of_another_tool(layout: &Layout, node: Node<'_>) -> Option<Diagnostic> {
+    let help = layout.has_frame_keys().then(|| foreign_keys::help_for(node.key()))??;
+    Some(no_effect(node, help))
 }
 
 /// The warning for a top-level key that looks like a field, but is outside `Fields`.

@@ -258,3 +258,35 @@ fn a_scripts_own_function_hides_the_built_in_one() {
     let results = Registry::new().run("fn bytes(kb) = kb * 1024; bytes(2)").unwrap();
     assert_eq!(results, [Value::from(2048)]);
 }
+
+#[test]
+fn another_tools_key_for_layout_gets_a_warning_with_our_spelling() {
+    let keys = [
+        ("Swap", "`Order`"),
+        ("word_order", "`Order`"),
+        ("BYTEORDER", "`Order`"),
+        ("endian", "`Order`"),
+        ("Mask", "`Bits`"),
+        ("Signed", "`Type`"),
+        ("count", "`Bytes`"),
+        ("Length", "`Bytes`"),
+        ("start-bit", "`Bit`"),
+        ("nan_value", "`Missing`"),
+    ];
+    for (key, ours) in keys {
+        let xml = format!(
+            r#"<Fields><Field Name="f" Type="hex" Val="01"/><Field Name="x" Type="uint8" Byte="0" {key}="1"/></Fields>"#
+        );
+        let configs = [
+            with_x("01", &format!(r#""Type": "uint8", "Byte": 0, "{key}": 1"#)),
+            format!(r#"{{"{key}": 1, "Fields": {}}}"#, with_x("01", r#""Type": "uint8", "Byte": 0"#)),
+            format!("Name,Type,Val,Byte,{key}\nf,hex,01,,\nx,uint8,,0,1\n"),
+        ];
+        for config in configs.into_iter().chain(cfg!(feature = "xml").then_some(xml)) {
+            let fields = load(&config);
+            let [warning] = fields.warnings() else { panic!("{config}: {:?}", warnings(&fields)) };
+            assert!(warning.message().contains(key) && warning.help().unwrap().contains(ours), "{config}");
+        }
+        assert_eq!(warnings(&load(&format!(r#"{{"x": {{"Val": 1, "{key}": 1}}}}"#))), [""; 0]);
+    }
+}
