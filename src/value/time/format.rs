@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use jiff::civil::{self, DateTime};
-use jiff::fmt::strtime;
 
-use super::zone::is_valid_offset;
-use super::{WrittenTime, Zone, duration_from_nanos};
+use super::{WrittenTime, Zone, duration_from_nanos, pattern};
 use crate::report::{Diagnostic, ErrorKind, abridged};
 use crate::value::{Exact, Ratio, SignedDuration, Timestamp, Value};
 
@@ -56,7 +54,7 @@ impl TimeFormat {
         };
         let count = || Exact::parse(text).ok().map(|count| Ratio::from(&count));
         match self {
-            TimeFormat::Pattern(pattern) => by_pattern(pattern, text).map_err(|cause| {
+            TimeFormat::Pattern(pattern) => pattern::read(pattern, text).map_err(|cause| {
                 unreadable(format!("in the format '{}'", abridged(pattern))).with_note(cause)
             }),
             TimeFormat::Unix(power) => count()
@@ -76,10 +74,7 @@ impl TimeFormat {
             Diagnostic::new(ErrorKind::Invalid, format!("the time cannot be written in this format: {cause}"))
         };
         match self {
-            TimeFormat::Pattern(pattern) => {
-                strtime::format(&**pattern, &instant.to_zoned_datetime(zone.0.clone()))
-                    .map_err(|cause| unwritable(abridged(cause)))
-            }
+            TimeFormat::Pattern(pattern) => pattern::write(pattern, instant, zone).map_err(unwritable),
             TimeFormat::Unix(power) => {
                 let count = crate::value::Decimal::from_i128_with_scale(
                     instant.as_nanosecond(),
@@ -96,35 +91,6 @@ impl TimeFormat {
             }
         }
     }
-}
-
-/// Reads `text` by a `strftime` pattern. `Err` says in words what does not fit.
-fn by_pattern(pattern: &str, text: &str) -> Result<WrittenTime, String> {
-    let in_words = |cause: jiff::Error| abridged(cause);
-    let mut parts = strtime::parse(pattern, text).map_err(in_words)?;
-    if let Some(instant) = parts.timestamp() {
-        return Ok(WrittenTime::of_instant(instant));
-    }
-    if parts.offset().is_some_and(|offset| !is_valid_offset(offset)) {
-        return Err("an offset is less than 24 hours".to_owned());
-    }
-    if parts.offset().is_none()
-        && let Some(zone) = parts.iana_time_zone()
-    {
-        let zone = Zone::named(zone).map_err(|fault| fault.message().to_owned())?;
-        let instant = WrittenTime::local(parts.to_datetime().map_err(in_words)?).instant(&zone, None, text);
-        return instant.map(WrittenTime::of_instant).map_err(|fault| fault.message().to_owned());
-    }
-    // jiff takes two digits for `%Y` too, and would put the time in the first century.
-    if parts.year().is_some_and(|year| (0..1000).contains(&year) && !text.contains(&format!("{year:04}"))) {
-        return Err("`%Y` is a year of four digits, and `%y` one of two".to_owned());
-    }
-    // A month without a day, as in a table of monthly totals, stands for its first day.
-    if parts.month().is_some() && parts.day().is_none() {
-        parts.set_day(Some(1)).map_err(in_words)?;
-    }
-    let clock = parts.to_datetime().map_err(in_words)?;
-    Ok(WrittenTime { clock, offset: parts.offset(), is_date_only: parts.hour().is_none() })
 }
 
 /// Reads a spreadsheet's count of days. It is rounded to the millisecond, which is all that a spreadsheet keeps.

@@ -8,6 +8,7 @@ mod database;
 mod date;
 mod format;
 mod nanos;
+mod pattern;
 mod range;
 mod rules;
 mod text;

@@ -164,6 +164,8 @@ fn offset_of(zone: &str) -> Option<&str> {
         "" => Some(""),
         "z" | "utc" | "gmt" => Some("Z"),
         zone if zone.starts_with("z[") => Some(zone),
+        // After the offset, `PM` would pass for the abbreviation of a zone.
+        zone if matches!(zone.rsplit(|c: char| !c.is_ascii_alphabetic()).next(), Some("am" | "pm")) => None,
         zone => Some(zone.trim_matches(is_word)).filter(|offset| offset.starts_with(['+', '-'])),
     }
 }
