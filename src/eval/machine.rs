@@ -327,11 +327,12 @@ impl Machine<'_, '_> {
             self.argument_error(frame, function, &frame.operands(line.node)[..count])?,
             self.top_values(count)?[0].clone(),
         ) {
-            (None, Value::List(items)) => {
+            (None, list @ (Value::List(_) | Value::Bytes(_))) => {
                 let start = self.top_values(count)?.get(1).cloned().unwrap_or(Value::Null);
+                let items = functions::items_of(&list, self.budget);
                 let mut lambda =
                     LambdaCall { machine: self, frame, body: body..line.target as usize, limit: None };
-                let result = each(&items, &start, &mut lambda);
+                let result = items.and_then(|items| each(&items, &start, &mut lambda));
                 lambda.limit.map_or(Ok(()), Err)?;
                 self.call_result(frame, line.node, function.name(), count, result)?
             }

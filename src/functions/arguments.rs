@@ -1,12 +1,16 @@
 //! Gives the body of a function access to its arguments.
 
+use std::borrow::Cow;
 use std::ops::Index;
 
 use crate::kernel::OpError;
 use crate::ops::Table;
 use crate::report::ErrorKind;
 use crate::value::time::TimeContext;
-use crate::value::{Bytes, StepBudget, Value};
+use crate::value::{Bytes, StepBudget, TypeSet, Value};
+
+/// What a function of a list takes. Bytes count as the list of their values, as they do for `len` and `b[i]`.
+pub(super) const SEQUENCE: TypeSet = TypeSet::LIST.or(TypeSet::BYTES);
 
 /// The arguments of one call, with the dispatch table, the rules for times and the step budget.
 ///
@@ -43,6 +47,11 @@ impl<'a> Arguments<'a, '_> {
         self[index].as_whole().unwrap_or_default()
     }
 
+    /// The items of an argument that is a `SEQUENCE`.
+    pub fn sequence(&mut self, index: usize) -> Result<Cow<'a, [Value]>, OpError> {
+        items_of(self.values.get(index).unwrap_or(&Value::Null), self.budget)
+    }
+
     pub fn items(&self, index: usize) -> &'a [Value] {
         if let Some(Value::List(items)) = self.values.get(index) { items } else { &[] }
     }
@@ -54,6 +63,21 @@ impl Index<usize> for Arguments<'_, '_> {
     fn index(&self, index: usize) -> &Value {
         self.values.get(index).unwrap_or(&Value::Null)
     }
+}
+
+/// The items of a list, or the values of bytes. Any other value has none.
+pub(crate) fn items_of<'v>(
+    value: &'v Value,
+    budget: &mut StepBudget<'_>,
+) -> Result<Cow<'v, [Value]>, OpError> {
+    Ok(match value {
+        Value::List(items) => Cow::Borrowed(items),
+        Value::Bytes(bytes) => {
+            budget.build(bytes.len().saturating_mul(Value::BYTES))?;
+            bytes.iter().map(|&byte| Value::from(byte)).collect()
+        }
+        _ => Cow::Borrowed(&[]),
+    })
 }
 
 /// The error for an item of a list that is null, or is not of the `wanted` type.

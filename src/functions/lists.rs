@@ -1,7 +1,7 @@
 //! Functions of lists and records, and indexing.
 
 use super::UnitRule;
-use super::arguments::wrong_item;
+use super::arguments::{SEQUENCE, wrong_item};
 use super::many::order_of;
 use super::{Arguments, Function, FunctionBody, Lambda};
 use crate::kernel::OpError;
@@ -10,7 +10,7 @@ use crate::value::{Limit, Record, StepBudget, TypeSet as T, Value, name};
 
 pub(super) fn functions() -> Vec<Function> {
     let each = |usage, results, run| {
-        Function::new(usage, &[T::LIST, T::ANY], results).with_body(FunctionBody::Each(run))
+        Function::new(usage, &[SEQUENCE, T::ANY], results).with_body(FunctionBody::Each(run))
     };
     let entries = |usage, part: fn((&str, &Value)) -> Value| {
         Function::new(usage, &[T::RECORD], T::LIST).running(move |arguments| {

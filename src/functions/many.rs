@@ -1,9 +1,10 @@
 //! The aggregate functions, such as `min` and `sum`, which take either several arguments or one list.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::UnitRule;
-use super::arguments::wrong_item;
+use super::arguments::{SEQUENCE, wrong_item};
 use super::{Arguments, Function, MixedNumbers};
 use crate::kernel::{KernelResult, OpError, UncheckedFloat, binary};
 use crate::ops::{common_type, promote, promote_if_exact};
@@ -16,11 +17,11 @@ use crate::value::{
 /// The types that `min` and `max` take.
 const ORDERED: T = T::NUMBER.or(T::STRING).or(T::TIMESTAMP).or(T::DURATION);
 /// The types that `sum` and `avg` take. The set is built by exclusion, because a host's types may have `+` and `/` too.
-const ADDABLE: T = T::VALUE.without(T::BOOL.or(T::STRING).or(T::TIMESTAMP).or(T::RECORD));
+const ADDABLE: T = T::VALUE.without(T::BOOL.or(T::STRING).or(T::TIMESTAMP).or(T::RECORD).or(T::BYTES));
 
 pub(super) fn functions() -> Vec<Function> {
     let many = |usage, takes: T| {
-        Function::new(usage, &[takes | T::LIST], T::VALUE).variadic().with_result_types(common_types)
+        Function::new(usage, &[takes | SEQUENCE], T::VALUE).variadic().with_result_types(common_types)
     };
     vec![
         many("min(x, ...)", ORDERED)
@@ -47,7 +48,7 @@ pub(super) fn functions() -> Vec<Function> {
                 &[binary(|UncheckedFloat(left), UncheckedFloat(right)| left + right)],
             )
             .applying_operators()
-            .running(|mut arguments| sum(items(&mut arguments)?, &mut arguments)),
+            .running(|mut arguments| sum(&items(&mut arguments)?, &mut arguments)),
         many("avg(x, ...)", ADDABLE)
             .with_units(UnitRule::Common { from: 0 })
             .doc("The mean. That of whole numbers is a float.", "avg(1, 2)", "1.5 float")
@@ -55,7 +56,7 @@ pub(super) fn functions() -> Vec<Function> {
             .applying_operators()
             .running(|mut arguments| {
                 let items = items(&mut arguments)?;
-                mean(items, types_of(items), &mut arguments)
+                mean(&items, types_of(&items), &mut arguments)
             }),
         many("median(x, ...)", T::NUMBER | T::DURATION)
             .with_units(UnitRule::Common { from: 0 })
@@ -97,10 +98,13 @@ pub(super) fn in_common_type(value: &Value, items: &[Value]) -> Value {
 }
 
 /// The values to aggregate: the items of the list if that is the only argument, and otherwise the arguments.
-fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<&'a [Value], OpError> {
-    let items = if let [Value::List(items)] = arguments.values { items } else { arguments.values };
+fn items<'a>(arguments: &mut Arguments<'a, '_>) -> Result<Cow<'a, [Value]>, OpError> {
+    let items = match arguments.values {
+        [Value::List(_) | Value::Bytes(_)] => arguments.sequence(0)?,
+        several => Cow::Borrowed(several),
+    };
     arguments.budget.spend(items.len())?;
-    match items.iter().find(|item| matches!(item, Value::Null | Value::List(_))) {
+    match items.iter().find(|item| matches!(item, Value::Null | Value::List(_) | Value::Bytes(_))) {
         Some(item) => Err(wrong_item(item, "single values, or one list of them")),
         None => Ok(items),
     }
@@ -134,7 +138,7 @@ pub(super) fn order_of(
 
 /// Implements `min`, where `wanted` is `Less`, and `max`, where it is `Greater`.
 fn extreme(mut arguments: Arguments<'_, '_>, wanted: Ordering) -> Result<Value, OpError> {
-    let items = items(&mut arguments)?;
+    let items = &*items(&mut arguments)?;
     let order = order_of(items, 1, arguments.budget)?;
     let best = items.iter().reduce(|best, item| if order(item, best) == wanted { item } else { best });
     Ok(in_common_type(best.ok_or_else(empty_list)?, items))
@@ -211,7 +215,7 @@ fn mean(items: &[Value], types: T, arguments: &mut Arguments<'_, '_>) -> Result<
 }
 
 fn median(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let items = items(&mut arguments)?;
+    let items = &*items(&mut arguments)?;
     if let Some(odd) = items.iter().find(|item| !(T::NUMBER | T::DURATION).has(item.tag())) {
         return Err(wrong_item(odd, "a number or a duration"));
     }

@@ -35,7 +35,7 @@ use std::sync::{Arc, LazyLock};
 
 use indexmap::IndexMap;
 
-pub(crate) use arguments::Arguments;
+pub(crate) use arguments::{Arguments, items_of};
 pub use function::Function;
 pub(crate) use function::{
     FieldProperty, FunctionBody, Implementation, Lambda, ListImplementation, MixedNumbers, SpecialForm,

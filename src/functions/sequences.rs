@@ -1,5 +1,6 @@
 //! Functions that make a list or walk along one: `range`, `zip` and `reduce`.
 
+use super::arguments::SEQUENCE;
 use super::{Arguments, Function, FunctionBody, Lambda, UnitRule};
 use crate::kernel::OpError;
 use crate::report::ErrorKind;
@@ -7,7 +8,7 @@ use crate::value::{TypeSet as T, Value};
 
 pub(super) fn functions() -> Vec<Function> {
     vec![
-        Function::new("reduce(list, start, (total, x) => y)", &[T::LIST, T::ANY, T::ANY], T::ANY)
+        Function::new("reduce(list, start, (total, x) => y)", &[SEQUENCE, T::ANY, T::ANY], T::ANY)
             .with_units(UnitRule::Accumulates)
             .doc(
                 "Carries a total through the items. It begins as `start`, whose unit it keeps, and `y` is its next value.",
@@ -23,7 +24,7 @@ pub(super) fn functions() -> Vec<Function> {
             )
             .optional_rest()
             .running(range),
-        Function::new("zip(list, list, ...)", &[T::LIST; 2], T::LIST)
+        Function::new("zip(list, list, ...)", &[SEQUENCE; 2], T::LIST)
             .with_units(UnitRule::Common { from: 0 })
             .doc(
                 "A list of the first items, one of the second items, and so on. Lists of different lengths are an `invalid` error.",
@@ -62,10 +63,11 @@ fn range(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     Ok((0..count).filter_map(|index| Value::whole(from + index as i128 * step)).collect())
 }
 
-fn zip(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
+fn zip(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     /// What a list takes beside its items.
     const LIST_BYTES: usize = 64;
-    let lists: Vec<&[Value]> = (0..arguments.values.len()).map(|index| arguments.items(index)).collect();
+    let lists =
+        (0..arguments.values.len()).map(|index| arguments.sequence(index)).collect::<Result<Vec<_>, _>>()?;
     let count = lists[0].len();
     if let Some(other) = lists.iter().find(|list| list.len() != count) {
         let message = format!("`zip` takes lists of one length, not of {count} and {} items", other.len());

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::UnitRule;
+use super::arguments::SEQUENCE;
 use super::bounded::BoundedText;
 use super::{Arguments, Function};
 use crate::kernel::OpError;
@@ -57,7 +58,7 @@ pub(super) fn functions() -> Vec<Function> {
                 "['a', 'b'] list",
             )
             .running(split),
-        Function::new("join(list, separator)", &[T::LIST, T::STRING], T::STRING)
+        Function::new("join(list, separator)", &[SEQUENCE, T::STRING], T::STRING)
             .with_units(UnitRule::Ignores)
             .doc("The items as they print, with a separator between.", "join([1, 'a'], '-')", "'1-a' string")
             .running(join),
@@ -107,14 +108,14 @@ fn split(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
     Ok(parts().collect())
 }
 
-fn join(arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
-    let (items, separator) = (arguments.items(0), arguments.text(1));
+fn join(mut arguments: Arguments<'_, '_>) -> Result<Value, OpError> {
+    let (items, separator) = (arguments.sequence(0)?, arguments.text(1));
     if items.iter().any(Value::is_null) {
         return Err(OpError::Null);
     }
     let mut text = BoundedText::new(arguments.budget);
     let between = std::iter::once("").chain(std::iter::repeat(separator));
-    let written = between.zip(items).try_for_each(|(between, item)| {
+    let written = between.zip(&*items).try_for_each(|(between, item)| {
         write!(text, "{between}{}", item.in_zone(arguments.time.zone()).plain())
     });
     text.finish(written)

@@ -49,3 +49,9 @@ fn a_bad_frame_fails_the_total_of_its_group() {
     let summary = mapper.run("Data\n0110\n011a\n0225\n0205\n".as_bytes(), &mut output, |_| {}).unwrap();
     assert_eq!((&output[..], summary.errors()), (&b"Gear,sum(Code)\n1,\n2,30\n"[..], 1));
 }
+
+#[test]
+fn the_sum_of_a_frame_is_that_of_its_bytes() {
+    let mapper = with(r#"{"p": {"Type": "hex"}}"#, &["x = sum(p)"]);
+    assert_eq!(super::run(&mapper, r#"{"p": "01ff"}"#).clean(), "{\"x\":256}\n");
+}

@@ -24,6 +24,7 @@ pub fn lone_totals(checked: &CheckedExpr, hidden: &HiddenInputs) -> Vec<LoneTota
         };
         let cell = match checked.tree[argument].kind.meaning {
             _ if !is_total(function) && !is_extreme(function) => return None,
+            _ if checked.tree[argument].kind.static_type.types.is_surely(TypeSet::BYTES) => return None,
             _ if !checked.tree[argument].kind.static_type.types.overlaps(TypeSet::LIST) => None,
             Meaning::Field(field, _) if matches!(hidden.origins.get(&field), Some((Some(_), _))) => {
                 Some(field)

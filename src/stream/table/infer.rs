@@ -82,11 +82,7 @@ impl<'p> TypeInference<'p> {
                 locals.pop();
                 children[0]
             }
-            Meaning::Index => {
-                let types = children[0].types();
-                let byte = if types.overlaps(TypeSet::BYTES) { TypeSet::UINT } else { TypeSet::NEVER };
-                children[0].items() | ((types & TypeSet::STRING) | byte).into()
-            }
+            Meaning::Index => children[0].items() | (children[0].types() & TypeSet::STRING).into(),
             Meaning::List => Possible::holding(TypeSet::LIST, children.iter().copied()),
             Meaning::Record(_) => Possible::holding(TypeSet::RECORD, children.iter().copied()),
         })
@@ -138,15 +134,17 @@ impl<'p> TypeInference<'p> {
                 converted(first)
             });
         }
+        let is_bytes = first.types().overlaps(TypeSet::BYTES);
         // A function declares only that it gives a list, or any item of one.
         Ok(match (function.name(), &function.body) {
             _ if function.is_from_host => function.results(&taken).into(),
             ("map", FunctionBody::Each(_)) => Possible::list_of(arguments[1]),
+            ("filter" | "sort", _) if is_bytes => Possible::list_of(first.items()),
             ("filter" | "sort" | "slice" | "number", _) => first,
             ("values", _) => Possible::list_of(first.items()),
             ("registers", _) => Possible::list_of(TypeSet::UINT.into()),
             ("keys" | "split", _) => Possible::list_of(TypeSet::STRING.into()),
-            ("min" | "max" | "sum" | "avg" | "median", _) if first.is_nested() => {
+            ("min" | "max" | "sum" | "avg" | "median", _) if first.is_nested() || is_bytes => {
                 results_of(function, &[first.items().types() & function.parameter(0)])
             }
             _ => results_of(function, &taken),

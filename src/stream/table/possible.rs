@@ -52,12 +52,15 @@ impl Possible {
         self.levels[0]
     }
 
-    /// What the items of a list, or the values of a record, may be.
+    /// What the items of a list or of bytes, or the values of a record, may be.
     pub fn items(self) -> Possible {
         let mut levels = self.levels;
         levels.rotate_left(1);
         levels[DEPTH - 1] =
             if self.levels[DEPTH - 1].overlaps(NESTED) { TypeSet::VALUE } else { TypeSet::NEVER };
+        if self.types().overlaps(TypeSet::BYTES) {
+            levels[0] = levels[0] | TypeSet::UINT;
+        }
         Possible { levels, ..levels[0].into() }
     }
 
