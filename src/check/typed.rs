@@ -107,6 +107,18 @@ impl CheckedExpr {
         }
     }
 
+    /// Whether an operator or a chain in it is expected to put two strings in order.
+    pub fn orders_text(&self) -> bool {
+        let is_text =
+            |&operand: &NodeId| self.tree[operand].kind.static_type.expected == Some(TypeTag::STRING);
+        self.tree.ids().any(|id| {
+            matches!(
+                self.tree[id].kind.meaning,
+                Meaning::Operator(Operator::Binary(Op::Lt | Op::Le | Op::Gt | Op::Ge)) | Meaning::Chain(_)
+            ) && self.tree.children(id).iter().all(is_text)
+        })
+    }
+
     /// Whether the expression itself calls `now()`.
     pub fn reads_now(&self) -> bool {
         let is_now =

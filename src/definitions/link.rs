@@ -64,8 +64,9 @@ impl Definitions {
                 broken.remove(&field.index).map_or_else(|| field.declaration.value.clone(), Value::Error),
             );
         }
+        values.watch_text_order();
         values.compute_all(&definitions, order);
-        definitions.warnings.extend(values.key_typo_warning.take());
+        definitions.warnings.extend(values.take_warnings());
         Ok((definitions, values))
     }
 }

@@ -6,8 +6,9 @@ use super::Definitions;
 use super::graph::StaleFields;
 use crate::eval::Program;
 use crate::kernel::{FALLBACK, FieldIndex, Slots};
-use crate::report::Diagnostic;
+use crate::report::{Diagnostic, Place};
 use crate::schema::SchemaField;
+use crate::value::time::TextOrder;
 use crate::value::{Bytes, Limit, Limits, StepBudget, Value, name};
 
 /// The current values of a registry's fields, with the counts that the limits are checked against.
@@ -19,6 +20,10 @@ pub(crate) struct Values {
     pub key_typo_warning: Option<Diagnostic>,
     /// Whether an evaluation has taken a time without an offset as UTC. It stays set until a caller clears it.
     pub has_assumed_utc: bool,
+    /// Whether evaluations look for dates that are ordered as text. They do during a load and a script's statement.
+    text_order: TextOrder,
+    /// The warning about the first such dates.
+    text_order_warning: Option<Diagnostic>,
     /// The bytes that the values have grown by since loading.
     bytes_grown: isize,
     /// The steps that scripts and derived fields have taken.
@@ -163,11 +168,45 @@ impl Values {
     /// Runs a program on these values, and counts its steps.
     #[inline]
     pub fn evaluate(&mut self, definitions: &Definitions, program: &Program, is_kind_only: bool) -> Value {
+        if self.text_order == TextOrder::Watched {
+            return self.evaluate_watched(definitions, program);
+        }
         let mut budget = StepBudget::new(definitions.engine.limits());
         budget.is_kind_only = is_kind_only;
         let value = program.run(&definitions.environment(&self.slots), &mut budget);
         self.record_evaluation(budget, &value);
         value
+    }
+
+    #[inline(never)]
+    fn evaluate_watched(&mut self, definitions: &Definitions, program: &Program) -> Value {
+        // The fast path orders strings without a look at them.
+        let general = program.checked.orders_text().then(|| Program::general(program.checked.clone()));
+        let mut budget = StepBudget::new(definitions.engine.limits());
+        budget.text_order = TextOrder::Watched;
+        let value =
+            general.as_ref().unwrap_or(program).run(&definitions.environment(&self.slots), &mut budget);
+        self.record_text_order(&budget, || program.checked.whole_place());
+        self.record_evaluation(budget, &value);
+        value
+    }
+
+    /// Has evaluations look for dates that are ordered as text, until `take_warnings`.
+    pub fn watch_text_order(&mut self) {
+        self.text_order = TextOrder::Watched;
+    }
+
+    /// Keeps the warning of an evaluation that has ordered dates as text. `place` is that of its expression.
+    pub fn record_text_order(&mut self, budget: &StepBudget<'_>, place: impl FnOnce() -> Place) {
+        if let Some(warning) = budget.text_order.warning() {
+            self.text_order_warning.get_or_insert(warning.at(place()));
+        }
+    }
+
+    /// The warnings that evaluations have left.
+    pub fn take_warnings(&mut self) -> impl Iterator<Item = Diagnostic> + use<> {
+        self.text_order = TextOrder::Unwatched;
+        [self.key_typo_warning.take(), self.text_order_warning.take()].into_iter().flatten()
     }
 
     /// Adds the steps that an evaluation spent to the total. Its warning about a misspelled key is kept too, unless

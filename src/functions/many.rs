@@ -124,6 +124,7 @@ pub(super) fn order_of(
     if let Some(odd) = items.iter().find(|item| compare(&items[0], item).is_none()) {
         return Err(wrong_item(odd, "all numbers, all strings, all timestamps or all durations"));
     }
+    budget.text_order.note(items.iter().map_while(Value::as_str));
     // A float is compared with a whole number by its binary value, but with a decimal by its digits. A consistent order
     // needs a single rule, so if there are both floats and decimals, everything is compared by digits.
     let by_digits = types_of(items) & (T::FLOAT | T::DECIMAL) == T::FLOAT | T::DECIMAL;

@@ -125,6 +125,7 @@ pub(super) fn predicate_row(
     operands: [TypeSet; 2],
     holds: impl Fn(&Value, &Value) -> bool + Send + Sync + 'static,
 ) -> TableRow {
+    let orders_text = operands[0] == TypeSet::STRING && matches!(op, Op::Lt | Op::Le | Op::Gt | Op::Ge);
     TableRow::general(
         op,
         operands,
@@ -132,6 +133,9 @@ pub(super) fn predicate_row(
         move |left, right, budget: &mut StepBudget<'_>| -> Result<_, OpError> {
             budget.read(left)?;
             budget.read(right)?;
+            if orders_text {
+                budget.text_order.note([left, right].into_iter().filter_map(Value::as_str));
+            }
             Ok(Value::Bool(holds(left, right)))
         },
     )

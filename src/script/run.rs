@@ -13,6 +13,7 @@ use crate::report::{Diagnostic, Error, Faults, Source, Span};
 use crate::schema::{FieldRole, SchemaField, StaticType, View};
 use crate::syntax::{ExprTree, NodeId, Statement, StatementKind, SyntaxKind};
 use crate::units::Unit;
+use crate::value::time::TextOrder;
 use crate::value::{StepBudget, Value};
 use crate::why::Why;
 
@@ -174,6 +175,8 @@ impl Run<'_> {
     fn evaluate(&mut self, checked: CheckedExpr) -> Value {
         let limits = *self.registry.engine().limits();
         let mut budget = StepBudget::new(&limits);
+        budget.text_order = TextOrder::Watched;
+        let place = checked.whole_place();
         let value = match &mut self.explanation {
             WhyRequest::Unwanted => {
                 Program::general(checked).run_general(&self.registry.environment(), &mut budget)
@@ -182,14 +185,15 @@ impl Run<'_> {
                 why.insert(self.registry.explain(&checked, &mut budget)).value().clone()
             }
         };
+        self.registry.values.record_text_order(&budget, || place);
         self.registry.values.record_evaluation(budget, &value);
         value
     }
 
     /// Keeps a warning that running has found, unless it has been given already or there are many.
-    fn warn(&mut self, warning: Option<Diagnostic>) {
-        let Some(warning) = warning.filter(|_| self.warnings.len() < 2 * Faults::SHOWN) else { return };
-        if self.warnings.iter().all(|known| known.message() != warning.message()) {
+    fn warn(&mut self, warning: Diagnostic) {
+        let is_new = self.warnings.iter().all(|known| known.message() != warning.message());
+        if is_new && self.warnings.len() < 2 * Faults::SHOWN {
             self.warnings.push(warning);
         }
     }
@@ -217,9 +221,11 @@ impl Iterator for Run<'_> {
             if let WhyRequest::Wanted(earlier) = &mut self.explanation {
                 *earlier = None;
             }
+            self.registry.values.watch_text_order();
             let outcome = self.run_statement(statement);
-            let near_key = self.registry.values.key_typo_warning.take();
-            self.warn(near_key);
+            for warning in self.registry.values.take_warnings() {
+                self.warn(warning);
+            }
             match outcome {
                 Ok(None) => {}
                 Ok(result) => return result,

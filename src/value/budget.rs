@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::time::TextOrder;
 use super::{Limit, Limits, Value};
 use crate::report::Diagnostic;
 
@@ -15,6 +16,7 @@ pub(crate) struct StepBudget<'a> {
     pub key_typo_warning: Option<Diagnostic>,
     /// Whether a time without an offset has been taken as UTC, because no zone was given. A stream warns of that.
     pub has_assumed_utc: bool,
+    pub text_order: TextOrder,
     spent: usize,
 }
 
@@ -23,7 +25,14 @@ impl<'a> StepBudget<'a> {
     const BYTES_PER_STEP: usize = 16;
 
     pub fn new(limits: &'a Limits) -> StepBudget<'a> {
-        StepBudget { limits, is_kind_only: false, key_typo_warning: None, has_assumed_utc: false, spent: 0 }
+        StepBudget {
+            limits,
+            is_kind_only: false,
+            key_typo_warning: None,
+            has_assumed_utc: false,
+            text_order: TextOrder::Unwatched,
+            spent: 0,
+        }
     }
 
     pub fn spent(&self) -> usize {

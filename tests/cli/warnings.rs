@@ -116,3 +116,24 @@ fn zones_come_from_the_newer_database() {
         assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), hour, "{output:?}");
     }
 }
+
+#[test]
+fn dates_that_are_ordered_as_text_get_a_warning() {
+    let dates = "a = '2024-05-09T08:00:00Z'; b = '2024-05-09 12:00:00'; ";
+    let ordered =
+        ["a < b", "a <= b", "a > b", "b >= a", "'' < a < b", "min(a, b)", "max([a, b])", "sort([a, b])"];
+    let indirect =
+        ["late := a >= b; late", "fn late(t) = t > b; late(a)", "sort([{t: a}, {t: b}], x => x.t)"];
+    let other_forms =
+        ["'31.01.24' < '01.02.24'", "'1 March 2024' < '2024-02-01'", "'12/31/2023' < '1/1/2024'"];
+    for source in ordered.into_iter().chain(indirect).chain(other_forms) {
+        let (_, err) = warned(&["eval", "-p", &format!("{dates}{source}")], "");
+        assert_eq!(err.matches("ordered as text").count(), 1, "{source}: {err}");
+    }
+    for source in ["a == b", "a < 'later'", "'1.2.10' < '1.2.11'", "date(timestamp(a)) < '2024-06-01'"] {
+        assert_eq!(warned(&["eval", "-p", &format!("{dates}{source}")], "").1, "", "{source}");
+    }
+    let config = r#"{"At": "2024-05-09T08:00:00Z", "Late": {"Expr": "At >= '2024-05-09 12:00'"}}"#;
+    let fields = fieldcalc::Registry::from_json(config).unwrap();
+    assert!(fields.warnings()[0].message().contains("ordered as text"));
+}

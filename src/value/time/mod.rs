@@ -12,6 +12,7 @@ mod pattern;
 mod range;
 mod rules;
 mod text;
+mod text_order;
 mod written;
 mod zone;
 
@@ -24,5 +25,6 @@ pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seco
 #[cfg(feature = "stream")]
 pub(crate) use range::ClockPair;
 pub(crate) use rules::{TimeContext, TimeKeys, TimeOverrides, TimeRules, TimeSettings};
+pub(crate) use text_order::TextOrder;
 pub(crate) use written::{Pass, WrittenTime};
 pub use zone::Zone;

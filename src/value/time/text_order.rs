@@ -1,0 +1,51 @@
+//! Notices when texts that spell dates are put in order. The order of their letters is not that of their times.
+
+use super::date::DateText;
+use crate::report::{Diagnostic, ErrorKind};
+
+/// How many texts of one list are looked at. The looks spend no steps, so their number is bounded.
+const MAX_LOOKS: usize = 16;
+
+/// What one evaluation knows about the texts that it has put in order.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum TextOrder {
+    /// Nobody would see a warning, so no time is spent on looking.
+    #[default]
+    Unwatched,
+    Watched,
+    HasOrderedDates,
+}
+
+impl TextOrder {
+    /// Notes that `texts` are ordered among each other.
+    #[inline]
+    pub fn note<'t>(&mut self, texts: impl IntoIterator<Item = &'t str>) {
+        if *self == TextOrder::Watched {
+            let dates = texts.into_iter().take(MAX_LOOKS).filter(|text| spells_date(text));
+            let (count, are_iso_days) =
+                dates.fold((0, true), |(count, all), it| (count + 1, all && is_iso_day(it)));
+            if count > 1 && !are_iso_days {
+                *self = TextOrder::HasOrderedDates;
+            }
+        }
+    }
+
+    pub fn warning(self) -> Option<Diagnostic> {
+        (self == TextOrder::HasOrderedDates).then(|| {
+            Diagnostic::warning(ErrorKind::Type, "these dates are ordered as text, and not by their time")
+                .with_help("read each with `timestamp(…)`, as in `timestamp(a) < timestamp(b)`")
+        })
+    }
+}
+
+/// `1.2.10` could be a date, but is more likely a version.
+fn spells_date(text: &str) -> bool {
+    text.len() >= "01.03.24".len()
+        && text.contains(|c: char| c.is_ascii_digit())
+        && DateText::of(text.trim()).is_some()
+}
+
+/// Whether `text` is a day as `date(t)` gives it. Those have the same order as text and as times.
+fn is_iso_day(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'0'..=b'9', _, _, _, b'-', b'0' | b'1', _, b'-', b'0'..=b'3', b'0'..=b'9'])
+}
