@@ -14,7 +14,7 @@ use crate::frame::{FrameKey, Setting};
 use crate::report::{Diagnostic, ErrorKind, FatalResult, Faults, abridged};
 use crate::schema::{Amount, Declaration, Factor, FactorKind, Factors, Formula};
 use crate::value::name::for_message;
-use crate::value::time::{DateOrders, TimeRules};
+use crate::value::time::{DateConventions, TimeRules};
 use crate::value::{Declared, Exact, MemoryBudget, NotANumber, UnionMember, Value};
 
 /// The most values that `Missing` may list, because each reading is compared with all of them.
@@ -256,7 +256,7 @@ impl<'a> Declarer<'a> {
     }
 
     fn time_rules<'f>(&'f self, field: &'f Declaration) -> TimeRules<'f> {
-        self.engine.time_settings().rules(field.stored.time_keys(), DateOrders::default())
+        self.engine.time_settings().rules(field.stored.time_keys(), DateConventions::default())
     }
 
     fn has_time_keys(&self, field: &Declaration) -> bool {

@@ -11,7 +11,7 @@ use super::options::Format;
 use super::token::{TokenIndex, TokenKind};
 use crate::document::SheetRemark;
 use crate::document::loose::DecimalMark;
-use crate::value::time::{ClockPair, DateOrders, DateStyle, Suffix};
+use crate::value::time::{ClockPair, DateConventions, DateStyle, Suffix};
 
 /// The description of one input.
 pub struct Description {
@@ -228,7 +228,7 @@ pub struct Conventions {
     pub column_marks: Vec<(TokenIndex, DecimalMark)>,
     /// The mark that any of the file's numbers point to, even where that is too little to read a cell by.
     pub likely_mark: Option<DecimalMark>,
-    pub dates: DateOrders,
+    pub dates: DateConventions,
     /// The basis of the order of dates with points, and of those with slashes.
     pub basis_of_points: Basis,
     pub basis_of_slashes: Basis,

@@ -11,7 +11,7 @@ use super::json::Member;
 use super::slots::{SlotColumn, Slots};
 use super::token::Token;
 use crate::report::{Diagnostic, Place, Source};
-use crate::value::time::{DateOrders, Pass};
+use crate::value::time::{DateConventions, Pass};
 
 /// A batch of records, and a column of values for each slot. A slot that has not been filled yet is empty.
 pub struct HeldRecords {
@@ -26,7 +26,7 @@ pub struct RecordOrigin {
     pub job: Option<Arc<Job>>,
     pub text: String,
     pub start: StreamPosition,
-    pub date_orders: DateOrders,
+    pub file_dates: DateConventions,
 }
 
 #[derive(Clone)]

@@ -149,6 +149,13 @@ fn a_format_reads_what_would_be_refused() {
 }
 
 #[test]
+fn a_count_of_days_whose_digits_were_cut_short_is_its_minute() {
+    let mapper = in_zone("UTC", "[]", &["x = format_time(timestamp(t, 'excel'), '%T%.f')"]);
+    let ran = run(&mapper, "t,n\n45474.083333,1\n45474.04167,1\n45474.50001,1\n45474.500000012,1\n");
+    assert_eq!(ran.clean(), quoted(&["02:00:00", "01:00:00", "12:00:00.864", "12:00:00.001"]));
+}
+
+#[test]
 fn a_chain_of_comparisons_orders_dates_as_its_links_do() {
     let input = "d,from\n15.03.2024,2024-03-01\n01.04.2024,2024-03-01\n20.02.2024,2024-03-01\n";
     for chain in ["x = '2024-03' <= d < '2024-04'", "x = trim(from) <= d < '2024-04-01'"] {

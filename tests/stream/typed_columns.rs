@@ -110,7 +110,7 @@ fn a_column_of_text_shows_whether_it_has_ranges() {
     };
     let mut run = plan.start();
     push(&mut run, &["04:00-05:00", "05:00-06:00"]).unwrap();
-    assert_eq!(columns_of(run)[0].0, ResultValues::Int(vec![4, 5]));
+    assert_eq!(columns_of(run)[0].0, ResultValues::Ints(vec![4, 5]));
     let mut run = plan.start();
     push(&mut run, &["04:00-05:00"]).unwrap();
     assert!(push(&mut run, &["05:00-06:00"]).unwrap_err().to_string().contains("has ranges of times"));

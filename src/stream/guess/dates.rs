@@ -5,7 +5,7 @@ use jiff::civil::Date;
 use crate::stream::cell::date_in;
 use crate::stream::description::{Basis, Conventions};
 use crate::value::DateOrder::{self, Dmy, Mdy, Ymd};
-use crate::value::time::{DateOrders, DateStyle, DateText};
+use crate::value::time::{DateConventions, DateStyle, DateText};
 
 /// Finds the one order in which all dates of a file exist.
 #[derive(Default)]
@@ -24,7 +24,7 @@ pub struct OrderFinder {
     /// Whether a date that is read has had several readings, and no order of its own.
     has_ambiguous: bool,
     /// The orders that rows have been read with. They do not change any more.
-    settled: Option<DateOrders>,
+    settled: Option<DateConventions>,
 }
 
 impl OrderFinder {
@@ -50,7 +50,7 @@ impl OrderFinder {
         }
         self.last[column] = readings;
         self.has_half_days |= date.clock.ends_with(['m', 'M']);
-        self.has_ambiguous |= is_read && date.date(DateOrders::default()).is_none();
+        self.has_ambiguous |= is_read && date.date(DateConventions::default()).is_none();
     }
 
     /// The order that is not excluded and in which the dates lie closest together.
@@ -61,9 +61,9 @@ impl OrderFinder {
             .min_by_key(|&order| (self.distance[order as usize], self.has_half_days && order != Mdy))
     }
 
-    fn orders(&self) -> DateOrders {
+    fn orders(&self) -> DateConventions {
         let is_possible = |order: DateOrder| !self.is_excluded[order as usize];
-        self.settled.unwrap_or(DateOrders {
+        self.settled.unwrap_or(DateConventions {
             points: match self.is_excluded_by_points[Dmy as usize] {
                 true => self.closest(self.is_excluded_by_points),
                 false => Some(Dmy),

@@ -14,7 +14,7 @@ use crate::stream::markers::AddedMarkers;
 use crate::stream::reading::{CellRules, FastRead};
 use crate::stream::token::{Token, TokenIndex, TokenKind};
 use crate::value::name::quoted_if_needed;
-use crate::value::time::{DateOrders, Pass, TimeFormat, TimeRules, TimeSettings};
+use crate::value::time::{DateConventions, Pass, TimeFormat, TimeRules, TimeSettings};
 use crate::value::{Type, Value, compare};
 
 /// What one column of an input holds. See [`Inspection`](super::Inspection) for an example.
@@ -238,7 +238,7 @@ impl ColumnTally {
         let in_format = |name: &'static str| {
             let format = TimeFormat::parse(name).ok()?;
             let rules =
-                TimeRules { format: Some(Ok(&format)), ..settings.rules(None, DateOrders::default()) };
+                TimeRules { format: Some(Ok(&format)), ..settings.rules(None, DateConventions::default()) };
             let read = |digits: &String| {
                 let written =
                     rules.written(digits).ok().filter(|it| (1990..2060).contains(&it.clock.year()))?;

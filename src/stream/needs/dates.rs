@@ -11,7 +11,7 @@ use crate::kernel::{FieldIndex, OpError};
 use crate::schema::Declaration;
 use crate::stream::cell::{is_marker_word, spells_date};
 use crate::syntax::Op;
-use crate::value::time::{DateOrders, DateText, TimeRules, TimeSettings, WrittenTime};
+use crate::value::time::{DateConventions, DateText, TimeRules, TimeSettings, WrittenTime};
 use crate::value::{Timestamp, TypeSet, Value};
 
 /// A change to one node of an expression.
@@ -45,7 +45,7 @@ impl DateLiteral {
     }
 
     pub fn of(text: &str, settings: &TimeSettings) -> Option<DateLiteral> {
-        let rules = settings.rules(None, DateOrders::default());
+        let rules = settings.rules(None, DateConventions::default());
         let written = rules.written(text).ok().filter(|_| DateLiteral::is_spelled_by(text))?;
         Some(DateLiteral {
             instant: rules.instant(written, text).ok()?,

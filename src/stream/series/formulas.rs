@@ -6,7 +6,7 @@ use crate::kernel::BLOCK_ROWS;
 use crate::report::Diagnostic;
 use crate::stream::series_plan::Formulas;
 use crate::stream::slots::{SlotColumn, Slots};
-use crate::value::time::DateOrders;
+use crate::value::time::DateConventions;
 use crate::value::{Limit, TypeTag};
 
 /// How much of an error is needed.
@@ -38,7 +38,7 @@ impl<'p> FormulaRunner<'p> {
         &mut self,
         slots: &mut Slots,
         rows: usize,
-        date_orders: DateOrders,
+        file_dates: DateConventions,
         wording: Wording,
     ) -> Result<Option<usize>, Diagnostic> {
         let FormulaRunner { formulas, evaluator, runner, has_assumed_utc } = self;
@@ -51,8 +51,7 @@ impl<'p> FormulaRunner<'p> {
             formulas.inputs.iter().map(|&slot| typed_column(&slots[slot], rows, &mut unfit)).collect();
         let columns: Vec<_> = buffers.iter_mut().map(ColumnBuffer::finish).collect();
         let runner = runner.for_columns(calculation, &evaluator.values, &columns);
-        (runner.context.times.file_orders, evaluator.values.slots.times.file_orders) =
-            (date_orders, date_orders);
+        (runner.context.times.file_dates, evaluator.values.slots.times.file_dates) = (file_dates, file_dates);
 
         for (start, unfit) in (0..rows).step_by(BLOCK_ROWS).zip(unfit) {
             runner.context.may_assume_utc = *has_assumed_utc;

@@ -52,8 +52,8 @@ impl<'p> LookingBack<'p> {
         let Some(origin) = held.origins.first().filter(|_| self.plan.looks_back()) else {
             return Ok(Vec::new());
         };
-        let (date_orders, positions) =
-            (origin.date_orders, self.series.positions(self.plan, held, self.zone, output));
+        let (file_dates, positions) =
+            (origin.file_dates, self.series.positions(self.plan, held, self.zone, output));
         let wording = match () {
             _ if self.plan.is_kind_only() => Wording::None,
             _ if self.plan.skips_wording_of_missing() => Wording::NotOfMissing,
@@ -64,7 +64,7 @@ impl<'p> LookingBack<'p> {
                 call.states.resize_with(self.series.len(), || call.call.function.start());
                 held.slots[call.call.result] = call.results(&held.slots[call.call.argument], &positions);
             }
-            if let Some(row) = formulas.run(&mut held.slots, positions.len(), date_orders, wording)? {
+            if let Some(row) = formulas.run(&mut held.slots, positions.len(), file_dates, wording)? {
                 output.records = held.records[row].number;
                 output.warn(WarningTopic::Zone, || reports::assumed_utc(held.place(row)));
             }

@@ -41,9 +41,9 @@ impl Sorter {
             ranks.into_iter().peekable()
         });
         // Formulas read dates in the order of the records' file, so a batch has records of one such order only.
-        let date_orders = |&(.., batch, row): &Rank| batches[batch as usize].origin(row as usize).date_orders;
-        let (mut sorted, first) = (HeldRecords::new(plan.slot_count), date_orders(order.peek()?));
-        let next = || order.next_if(|rank| date_orders(rank) == first);
+        let file_dates = |&(.., batch, row): &Rank| batches[batch as usize].origin(row as usize).file_dates;
+        let (mut sorted, first) = (HeldRecords::new(plan.slot_count), file_dates(order.peek()?));
+        let next = || order.next_if(|rank| file_dates(rank) == first);
         for (.., batch, row) in std::iter::from_fn(next).take(BATCH_RECORDS) {
             sorted.push_from(&batches[batch as usize], row as usize);
         }

@@ -21,7 +21,7 @@ use crate::stream::series_plan::{GroupPlan, SeriesPlan, SlotIndex};
 use crate::stream::slots::{SlotColumn, Slots};
 use crate::stream::token::RecordTokens;
 use crate::value::name::for_message;
-use crate::value::time::{DateOrders, TimeRules};
+use crate::value::time::{DateConventions, TimeRules};
 use crate::value::{ErrorValue, Timestamp, Value};
 
 const BATCH_GROUPS: usize = 1024;
@@ -130,7 +130,8 @@ impl<'p> Totals<'p> {
         batch.first()?;
         let (mut slots, mut output) = (self.slots_of(&batch), ChunkOutput::default());
         let wording = if self.plan.is_kind_only() { Wording::None } else { Wording::NotOfMissing };
-        output.refusal = self.formulas.run(&mut slots, batch.len(), DateOrders::default(), wording).err();
+        output.refusal =
+            self.formulas.run(&mut slots, batch.len(), DateConventions::default(), wording).err();
         if output.refusal.is_some() {
             return Some(output);
         }

@@ -19,7 +19,7 @@ use crate::stream::program::filter_not_bool;
 use crate::stream::reports;
 use crate::stream::series::typed_column;
 use crate::stream::slots::SlotColumn;
-use crate::value::time::{DateOrders, Pass};
+use crate::value::time::{DateConventions, Pass};
 use crate::value::{ErrorValue, Value};
 
 /// The output that gives the time of a record, if there is one.
@@ -40,7 +40,7 @@ pub struct TableBatch<'b> {
     pub rows: usize,
     /// How many rows of the table come before.
     pub first: u64,
-    pub dates: DateOrders,
+    pub dates: DateConventions,
 }
 
 pub struct FirstLevel<'p> {
@@ -75,8 +75,8 @@ impl<'p> FirstLevel<'p> {
             calculation.inputs.indices().map(|it| general.column(it, batch, &mut unfit, output)).collect();
         let columns: Vec<Column<'_>> = sources.iter_mut().map(InputColumn::borrow).collect();
         let runner = runner.for_columns(calculation, &program.values, &columns);
-        runner.context.times.file_orders = batch.dates;
-        general.evaluator.values.slots.times.file_orders = batch.dates;
+        runner.context.times.file_dates = batch.dates;
+        general.evaluator.values.slots.times.file_dates = batch.dates;
 
         for (start, unfit) in (0..batch.rows).step_by(BLOCK_ROWS).zip(unfit) {
             runner.context.may_assume_utc = general.has_assumed_utc;

@@ -8,7 +8,7 @@ use crate::stream::chunk_output::ChunkOutput;
 use crate::stream::held::{HeldRecord, HeldRecords, RecordForm, RecordOrigin};
 use crate::stream::series_plan::SeriesPlan;
 use crate::value::Value;
-use crate::value::time::DateOrders;
+use crate::value::time::DateConventions;
 
 pub struct RowHolder<'p> {
     plan: &'p SeriesPlan,
@@ -16,10 +16,10 @@ pub struct RowHolder<'p> {
 }
 
 impl<'p> RowHolder<'p> {
-    pub fn new(plan: &'p SeriesPlan, date_orders: DateOrders) -> RowHolder<'p> {
+    pub fn new(plan: &'p SeriesPlan, file_dates: DateConventions) -> RowHolder<'p> {
         let (text, start) = Default::default();
         let mut held = HeldRecords::new(plan.slot_count);
-        held.origins.push(Arc::new(RecordOrigin { job: None, text, start, date_orders }));
+        held.origins.push(Arc::new(RecordOrigin { job: None, text, start, file_dates }));
         RowHolder { plan, held }
     }
 }

@@ -15,7 +15,7 @@ use crate::stream::options::Options;
 use crate::stream::program::{RecordProgram, WhenAbsent};
 use crate::stream::reading::depends_on_mark;
 use crate::value::name::for_message;
-use crate::value::time::{DateOrders, TimeRules};
+use crate::value::time::{DateConventions, TimeRules};
 use crate::value::{Exact, Type, TypeSet, UnionMember, Value};
 
 /// The types of the numbers that text may spell.
@@ -179,7 +179,7 @@ fn read_as(
 pub fn time_rules<'p>(
     program: &'p RecordProgram,
     field: &'p SchemaField,
-    dates: DateOrders,
+    dates: DateConventions,
 ) -> TimeRules<'p> {
     program.time_settings().rules(field.declaration.stored.time_keys(), dates)
 }
@@ -193,7 +193,7 @@ fn check_zone(
 ) -> Result<(), Diagnostic> {
     let needs_zone =
         matches!((column_type, read_as), (ColumnType::LocalTimes, ReadAs::Time(need)) if !need.is_clock_only);
-    if !needs_zone || time_rules(program, field, DateOrders::default()).zone.is_some() {
+    if !needs_zone || time_rules(program, field, DateConventions::default()).zone.is_some() {
         return Ok(());
     }
     let message = format!("the times in the column {} have no zone", for_message(name));

@@ -6,7 +6,7 @@ use crate::report::{Diagnostic, ErrorKind};
 use crate::stream::description::Suffixes;
 use crate::stream::needs::Need;
 use crate::value::name::for_message;
-use crate::value::time::{ClockPair, DateOrders, Suffix};
+use crate::value::time::{ClockPair, DateConventions, Suffix};
 use crate::value::{Type, TypeTag};
 
 /// What the batches so far have shown.
@@ -43,7 +43,7 @@ impl RangeFinder {
         plan: &TablePlan,
         columns: &[Option<TableColumn<'_>>],
         rows: usize,
-    ) -> Result<DateOrders, Diagnostic> {
+    ) -> Result<DateConventions, Diagnostic> {
         for watched in &mut self.columns {
             let values =
                 columns[watched.position].iter().flat_map(|column| (0..rows).map(|row| column.value(row)));
@@ -64,9 +64,9 @@ impl RangeFinder {
             }
             watched.has_read_offset |= !has_ranges && watched.suffixes.has_ambiguous();
         }
-        Ok(DateOrders {
+        Ok(DateConventions {
             suffix: Suffixes::of_all(self.columns.iter().map(|it| it.suffixes)),
-            ..DateOrders::default()
+            ..DateConventions::default()
         })
     }
 }

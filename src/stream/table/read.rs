@@ -15,14 +15,14 @@ use crate::stream::needs::TimeNeed;
 use crate::stream::program::RecordProgram;
 use crate::stream::reading::CellRules;
 use crate::value::name::for_message;
-use crate::value::time::{DateOrders, Pass, TimeRules, WrittenTime};
+use crate::value::time::{DateConventions, Pass, TimeRules, WrittenTime};
 use crate::value::{Exact, Timestamp, Value};
 
 /// One row of a batch. `columns` has an entry for each column of the table, and `None` for those that are not read.
 #[derive(Clone, Copy)]
 pub struct TableRow<'r> {
     pub columns: &'r [Option<TableColumn<'r>>],
-    pub dates: DateOrders,
+    pub dates: DateConventions,
     pub row: usize,
     /// How a local time in the repeated hour is read. Without one it is an error.
     pub pass: Option<Pass>,

@@ -14,7 +14,7 @@ use clue::{Clue, Topic, WatchedCell};
 use index_vec::IndexVec;
 pub use ledger::{Ledger, PlacedClue};
 use smallvec::SmallVec;
-use topics::{Codes, DateOrders, Marks, NumbersOrText, Offsets, OutputMark, Seconds};
+use topics::{Codes, Marks, NumbersOrText, Offsets, Orders, OutputMark, Seconds};
 
 use super::cell::CellKind;
 use super::description::{Basis, Conventions, Description};
@@ -67,7 +67,7 @@ impl<'j> Watches<'j> {
             let is_mark_certain = plan.conventions.mark_of(column).basis == Basis::Certain;
             let has_numbers_in_output =
                 options.keeps_input || !matches!(role.mark, MarkRole::Unread | MarkRole::None);
-            watches.add(column, (plan.guesses_order && has_dates).then(|| DateOrders::new(role.may_be_date)));
+            watches.add(column, (plan.guesses_order && has_dates).then(|| Orders::new(role.may_be_date)));
             watches.add(column, (guesses_mark && is_open(is_mark_certain)).then(|| Marks::new(scope)));
             watches.add(column, plan.output_mark.filter(|_| has_numbers_in_output).map(OutputMark::new));
             watches.add(column, role.may_be_time.then(|| Offsets::new(traits)));

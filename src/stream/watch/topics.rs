@@ -14,19 +14,19 @@ use crate::value::DateOrder;
 use crate::value::time::{self, ClockPair, Suffix};
 
 /// The order of day, month and year.
-pub struct DateOrders {
+pub struct Orders {
     is_read: bool,
     /// The start of the last cell that was examined. Most times share their date with the one before.
     last: Option<[u8; 10]>,
 }
 
-impl DateOrders {
-    pub fn new(is_read: bool) -> DateOrders {
-        DateOrders { is_read, last: None }
+impl Orders {
+    pub fn new(is_read: bool) -> Orders {
+        Orders { is_read, last: None }
     }
 }
 
-impl Topic for DateOrders {
+impl Topic for Orders {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], _: TokenKind) -> bool {
         let start = cell.first_chunk().copied();
@@ -50,7 +50,7 @@ impl Topic for DateOrders {
             && !is_same_either_way
         {
             let basis = match cell.conventions.basis_of_order(date.style) {
-                Basis::Doubtful if date.date(time::DateOrders::default()).is_some() => Basis::Certain,
+                Basis::Doubtful if date.date(time::DateConventions::default()).is_some() => Basis::Certain,
                 basis => basis,
             };
             clues.push(Clue::Relies(guess(order), basis));

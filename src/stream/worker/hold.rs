@@ -32,9 +32,9 @@ impl<'j> RecordHolder<'j> {
     }
 
     pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
-        let (job, start, date_orders) =
+        let (job, start, file_dates) =
             (Some(Arc::clone(self.job)), text.chunk.start, text.chunk.conventions.dates);
-        self.origin = Some(Arc::new(RecordOrigin { job, text: text.text.to_string(), start, date_orders }));
+        self.origin = Some(Arc::new(RecordOrigin { job, text: text.text.to_string(), start, file_dates }));
     }
 
     pub fn take(&mut self) -> HeldRecords {

@@ -147,7 +147,7 @@ impl<'j> Worker<'j> {
         *batches_to_skip = batches_to_skip.saturating_sub(1);
         let mut running = decoded.as_ref().map(|decoded| {
             let runner = runner.for_columns(&job.program.calculation, &job.program.values, &decoded.columns);
-            runner.context.times.file_orders = text.chunk.conventions.dates;
+            runner.context.times.file_dates = text.chunk.conventions.dates;
             runner.context.may_assume_utc = has_warned;
             (runner, decoded)
         });

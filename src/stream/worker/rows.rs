@@ -58,7 +58,7 @@ impl<'j> RowWriter<'j> {
     pub fn start_chunk(&mut self, text: &ChunkText<'_>) {
         self.first_windows_1252 = text.chunk.first_windows_1252;
         self.output.has_enough_reports = self.job.program.has_enough_reports.load(Ordering::Relaxed);
-        self.general.evaluator.values.slots.times.file_orders = text.chunk.conventions.dates;
+        self.general.evaluator.values.slots.times.file_dates = text.chunk.conventions.dates;
         self.holder.iter_mut().for_each(|holder| holder.start_chunk(text));
     }
 

@@ -71,15 +71,15 @@ pub(crate) enum Suffix {
 
 /// What is known of how a file writes its dates: the order for each style of date, and what follows a clock time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct DateOrders {
+pub(crate) struct DateConventions {
     pub points: Option<DateOrder>,
     pub slashes: Option<DateOrder>,
     pub suffix: Option<Suffix>,
 }
 
-impl DateOrders {
-    pub fn with_order(self, order: DateOrder) -> DateOrders {
-        DateOrders { points: Some(order), slashes: Some(order), ..self }
+impl DateConventions {
+    pub fn with_order(self, order: DateOrder) -> DateConventions {
+        DateConventions { points: Some(order), slashes: Some(order), ..self }
     }
 
     /// The order of the dates that have this `style`.
@@ -95,10 +95,10 @@ impl DateOrders {
     }
 }
 
-impl Default for DateOrders {
+impl Default for DateConventions {
     /// Those who write points write the day first.
-    fn default() -> DateOrders {
-        DateOrders { points: Some(DateOrder::Dmy), slashes: None, suffix: None }
+    fn default() -> DateConventions {
+        DateConventions { points: Some(DateOrder::Dmy), slashes: None, suffix: None }
     }
 }
 
@@ -203,7 +203,7 @@ impl<'t> DateText<'t> {
     }
 
     /// The date, if the text has only one reading or `orders` chooses one.
-    pub fn date(&self, orders: DateOrders) -> Option<Date> {
+    pub fn date(&self, orders: DateConventions) -> Option<Date> {
         orders.order_of(self.style).and_then(|order| self.reading(order)).or_else(|| match self.dates()[..] {
             [only] => Some(only),
             _ => None,

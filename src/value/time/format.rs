@@ -63,7 +63,9 @@ impl TimeFormat {
                 .map(WrittenTime::of_instant)
                 .ok_or_else(|| unreadable("as a count since 1970".to_owned())),
             TimeFormat::Excel => count()
-                .and_then(of_serial)
+                .and_then(|days| {
+                    of_serial(days, text.split_once('.').map_or(0, |(_, fraction)| fraction.len()))
+                })
                 .ok_or_else(|| unreadable("as a spreadsheet's count of days".to_owned())),
         }
     }
@@ -93,9 +95,15 @@ impl TimeFormat {
     }
 }
 
-/// Reads a spreadsheet's count of days. It is rounded to the millisecond, which is all that a spreadsheet keeps.
-fn of_serial(days: Ratio) -> Option<WrittenTime> {
+/// Reads a spreadsheet's count of days, which is written with this many decimal `places`. It is rounded to the millisecond,
+/// which is all that a spreadsheet keeps.
+fn of_serial(days: Ratio, places: usize) -> Option<WrittenTime> {
     let millis = i64::try_from((days * i128::from(MILLIS_PER_DAY).into()).rounded()).ok()?;
+    // An export cuts the digits short, so 02:00 becomes .083333, which would fall in the hour before.
+    let past_minute = (millis.checked_add(30_000)?).rem_euclid(60_000) - 30_000;
+    let is_cut_minute =
+        (5..8).contains(&places) && 2 * past_minute.abs() * 10_i64.pow(places as u32) <= MILLIS_PER_DAY;
+    let millis = if is_cut_minute { millis - past_minute } else { millis };
     let millis = match millis.div_euclid(MILLIS_PER_DAY) {
         ..=0 | EXCEL_LEAP_DAY => return None,
         1..EXCEL_LEAP_DAY => millis + MILLIS_PER_DAY,

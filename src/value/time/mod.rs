@@ -16,8 +16,8 @@ mod text_order;
 mod written;
 mod zone;
 
+pub(crate) use date::DateConventions;
 pub use date::DateOrder;
-pub(crate) use date::DateOrders;
 #[cfg(feature = "stream")]
 pub(crate) use date::{DateStyle, DateText, Suffix};
 pub(crate) use format::TimeFormat;

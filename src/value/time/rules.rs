@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::range::{start_of_clock_range, start_of_whole_range};
-use super::{DateOrder, DateOrders, Pass, TimeFormat, WrittenTime, Zone, text};
+use super::{DateConventions, DateOrder, Pass, TimeFormat, WrittenTime, Zone, text};
 use crate::report::Diagnostic;
 use crate::value::Timestamp;
 
@@ -34,7 +34,7 @@ pub(crate) struct TimeOverrides {
     /// The time that `Registry::set_now` has given.
     pub now: Option<Timestamp>,
     /// The order that the dates of a stream's file show.
-    pub file_orders: DateOrders,
+    pub file_dates: DateConventions,
     /// How a local time in the repeated hour is read. It is set only while a stream computes the time of a record.
     pub pass: Option<Pass>,
 }
@@ -58,7 +58,7 @@ impl<'a> TimeContext<'a> {
 
     /// The rules for the times of a field with these `keys`.
     pub fn rules(self, keys: Option<&'a TimeKeys>) -> TimeRules<'a> {
-        TimeRules { pass: self.run.pass, ..self.settings.rules(keys, self.run.file_orders) }
+        TimeRules { pass: self.run.pass, ..self.settings.rules(keys, self.run.file_dates) }
     }
 }
 
@@ -68,13 +68,13 @@ impl TimeSettings {
         self.zone.as_ref().unwrap_or(Zone::utc())
     }
 
-    /// The rules for the times of a field with these `keys`, in a file whose dates show `file_orders`.
-    pub fn rules<'a>(&'a self, keys: Option<&'a TimeKeys>, file_orders: DateOrders) -> TimeRules<'a> {
+    /// The rules for the times of a field with these `keys`, in a file whose dates show `file_dates`.
+    pub fn rules<'a>(&'a self, keys: Option<&'a TimeKeys>, file_dates: DateConventions) -> TimeRules<'a> {
         let of_field = keys.and_then(|keys| keys.zone.as_ref()).map(Result::as_ref);
         TimeRules {
             zone: of_field.or(self.zone.as_ref().map(Ok)).or(self.config_zone.as_ref().map(Result::as_ref)),
             format: keys.and_then(|keys| keys.format.as_ref()).map(Result::as_ref),
-            orders: self.date_order.map_or(file_orders, |order| file_orders.with_order(order)),
+            orders: self.date_order.map_or(file_dates, |order| file_dates.with_order(order)),
             pass: None,
             has_assumed_utc: None,
         }
@@ -87,7 +87,7 @@ pub(crate) struct TimeRules<'a> {
     /// The zone of a time that has no offset. Without one it is UTC.
     pub zone: Option<Result<&'a Zone, &'a Diagnostic>>,
     pub format: Option<Result<&'a TimeFormat, &'a Diagnostic>>,
-    pub orders: DateOrders,
+    pub orders: DateConventions,
     /// How a local time in the repeated hour is read. Without one it is a fault.
     pub pass: Option<Pass>,
     /// A flag that is set when a time is taken to be in UTC only because nothing says otherwise.

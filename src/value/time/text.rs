@@ -7,14 +7,14 @@ use jiff::tz::Offset;
 use super::date::DateText;
 use super::written::out_of_range;
 use super::zone::is_valid_offset;
-use super::{DateOrders, WrittenTime, duration_from_seconds, timestamp_from_unix};
+use super::{DateConventions, WrittenTime, duration_from_seconds, timestamp_from_unix};
 use crate::report::{Diagnostic, ErrorKind, abridged, listed};
 use crate::value::Exact;
 
 const HOW_TO_WRITE: &str = "write it as in '2024-03-01T12:00:00Z'";
 
 /// Reads RFC 3339, also with a space for `T`; Unix seconds; or a date that has one reading, or whose order is known.
-pub(super) fn parse(text: &str, orders: DateOrders) -> Result<WrittenTime, Diagnostic> {
+pub(super) fn parse(text: &str, orders: DateConventions) -> Result<WrittenTime, Diagnostic> {
     let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
         && Exact::parse(text).is_ok();
     match text.len() {

@@ -23,7 +23,7 @@ use crate::stream::program::RecordProgram;
 use crate::stream::token::{Token, TokenKind};
 use crate::value::Limit;
 use crate::value::name::for_message;
-use crate::value::time::{DateOrders, Pass, TimeRules};
+use crate::value::time::{DateConventions, Pass, TimeRules};
 
 /// No one can tell more lines apart, or read more panels.
 const MAX_KEYS: usize = 50;
@@ -137,7 +137,7 @@ impl<'p> Chart<'p> {
         let time = || {
             let rules = TimeRules {
                 pass: Some(Pass::Earlier),
-                ..self.program.time_settings().rules(None, DateOrders::default())
+                ..self.program.time_settings().rules(None, DateConventions::default())
             };
             let text = Some(cell).filter(|cell| cell.is_text())?.text(row);
             let written = rules.written(&text).ok().filter(|_| crate::stream::cell::spells_date(&text))?;
