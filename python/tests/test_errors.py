@@ -11,6 +11,8 @@ import fieldcalc
 from fieldcalc import Registry
 
 TABLE = {"k": ["a", "a", "b", "b"], "x": [2, None, 0, 4]}
+# The types that Arrow lacks, as far as this version of Polars has them.
+POLARS_ONLY = [getattr(pl, name) for name in ("Object", "Int128", "UInt128") if hasattr(pl, name)]
 
 
 def test_raise_names_the_row(plain):
@@ -94,7 +96,7 @@ def test_formulas_are_checked_against_the_columns(meter):
         (pd.DataFrame({"x": pd.period_range("2024", periods=1)}), fieldcalc.Error, "`x`"),
         (pd.DataFrame([[1, 2]], columns=["x", "x"]), fieldcalc.Error, "two columns are called `x`"),
         ({"x": [1.5, True]}, TypeError, "`x`"),
-        (pl.DataFrame({"x": pl.Series([1], dtype=pl.Int128)}), TypeError, "`x`"),
+        *((pl.DataFrame({"x": pl.Series([1], dtype=kind)}), TypeError, "`x`") for kind in POLARS_ONLY),
         ({"x": [2**64]}, fieldcalc.Error, "`x`"),
         ({"x": [-1, 2**63]}, fieldcalc.Error, "`x`"),
         ({"x": [1], "y": [1, 2]}, fieldcalc.Error, "`y` has 2 rows"),

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import threading
+from decimal import Decimal
 
 import duckdb
 import numpy as np
@@ -32,6 +33,8 @@ def numpy_dict(columns):
 
 
 def plain_dict(result):
+    if isinstance(result, pl.DataFrame):
+        return result.to_dict(as_series=False)
     return result.to_dict("list") if isinstance(result, pd.DataFrame) else pa.table(result).to_pydict()
 
 
@@ -106,6 +109,74 @@ def test_polars_keeps_its_types(plain):
     frame = frame.with_columns(c=pl.col("e").cast(pl.Categorical))
     rows = plain.map(frame, where="e == 'a' and c != 'b'")
     assert rows.schema == frame.schema and rows.equals(frame[[0, 2]])
+
+
+POLARS_COLUMNS = [
+    (pl.String, "a", "b"),
+    (pl.String, "a", "more than twelve bytes"),
+    (pl.Binary, b"a", b"b"),
+    (pl.Categorical, "a", "b"),
+    (pl.Enum(["b", "a"]), "a", "b"),
+    (pl.Decimal(9, 2), Decimal("1.50"), Decimal("2.25")),
+]
+NESTED_POLARS_COLUMNS = [
+    (pl.List(pl.String), ["a"], []),
+    (pl.List(pl.Categorical), ["a"], ["b"]),
+    (pl.Array(pl.String, 1), ["a"], ["b"]),
+    (pl.Struct({"k": pl.String}), {"k": "a"}, {"k": "b"}),
+]
+# The options of a call, and the rows that it takes from a table whose `n` is 4, 3, 2, 1.
+CHOICES_OF_ROWS = [
+    ({}, [0, 1, 2, 3]),
+    ({"where": "n != 3"}, [0, 2, 3]),
+    ({"where": "n < 3"}, [2, 3]),
+    ({"where": "n < 0"}, []),
+    ({"time": "t = n * 1", "sort": True}, [3, 2, 1, 0]),
+]
+
+
+@pytest.mark.parametrize(("kind", "one", "other"), POLARS_COLUMNS + NESTED_POLARS_COLUMNS, ids=str)
+def test_polars_keeps_a_column_whichever_rows_are_taken(plain, kind, one, other):
+    frame = pl.DataFrame({"x": pl.Series([one, other, None, one], dtype=kind), "n": [4, 3, 2, 1]})
+    frame = pl.concat([frame[:3], frame[3:]], rechunk=False)
+    for options, taken in CHOICES_OF_ROWS:
+        rows = plain.map(frame, "y = n * 2", keep=True, **options)
+        assert rows.schema == {**frame.schema, "y": pl.Int64}
+        assert rows.rows() == [(*frame.row(row), 8 - 2 * row) for row in taken]
+
+
+@pytest.mark.parametrize(("kind", "one", "other"), POLARS_COLUMNS, ids=str)
+def test_a_polars_series_is_read_in_a_frame_and_in_a_dict(plain, kind, one, other):
+    columns = {"x": pl.Series([one, other, None, one], dtype=kind)}
+    for table in columns, pl.DataFrame(columns):
+        assert plain_dict(plain.group(table, "n = count()", by="x")) == {"x": [one, other, None], "n": [2, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "values"),
+    [
+        (pa.string_view(), ["a", "b", None, "d"]),
+        (pa.string_view(), ["a", "more than twelve bytes", None, "d"]),
+        (pa.string_view(), [None] * 4),
+        (pa.binary_view(), [b"a", b"b", None, b"d"]),
+    ],
+)
+def test_rows_taken_from_a_view_can_be_handed_on(plain, kind, values):
+    table = pa.table({"x": pa.array(values, kind), "n": [4, 3, 2, 1]})
+    for options, taken in CHOICES_OF_ROWS:
+        rows = plain.map(table.to_reader(max_chunksize=3), "x", **options).read_all()
+        exported = pa.RecordBatchReader.from_stream(rows).read_all()
+        assert (exported.schema.types, exported["x"].to_pylist()) == ([kind], [values[row] for row in taken])
+
+
+@pytest.mark.skipif(int(pa.__version__.split(".")[0]) < 18, reason="this pyarrow cannot cast to a view")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_view_that_was_cast_from_short_text_is_read(plain, threads):
+    short = pa.array(["a", None, "b"]).cast(pa.string_view())
+    mixed = pa.concat_arrays([short[:2], pa.array(["more than twelve bytes"], pa.string_view())])
+    table = {"s": short, "m": mixed, "d": pa.DictionaryArray.from_arrays([2, None, 0], short)}
+    rows = plain.map(table, "All = s + m + d", threads=threads)
+    assert rows["All"].to_pylist() == ["aab", None, "bmore than twelve bytesa"]
 
 
 def test_options_of_the_fields_hold_for_one_call(meter):

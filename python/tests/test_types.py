@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
+import numpy as np
 import pyarrow as pa
 import pytest
 
@@ -11,7 +12,9 @@ from fieldcalc import Registry
 
 NOON = datetime(2024, 3, 1, 12, tzinfo=UTC)
 WHOLES = [pa.int8(), pa.int16(), pa.int32(), pa.int64(), pa.uint8(), pa.uint16(), pa.uint32(), pa.uint64()]
-DECIMALS = [pa.decimal32(5, 2), pa.decimal64(12, 2), pa.decimal128(38, 30), pa.decimal256(70, 60)]
+# The narrow decimals came with pyarrow 19.
+NARROW_DECIMALS = [pa.decimal32(5, 2), pa.decimal64(12, 2)] if int(pa.__version__.split(".")[0]) >= 19 else []
+DECIMALS = [*NARROW_DECIMALS, pa.decimal128(38, 30), pa.decimal256(70, 60)]
 TEXTS = [pa.string(), pa.large_string(), pa.string_view(), pa.dictionary(pa.int8(), pa.string())]
 BINARIES = [pa.binary(), pa.large_binary(), pa.binary_view(), pa.binary(2)]
 UNITS = ["s", "ms", "us", "ns"]
@@ -19,7 +22,7 @@ UNITS = ["s", "ms", "us", "ns"]
 CASES = [
     *((kind, 100, "x * 3", 300) for kind in WHOLES),
     (pa.uint64(), 2**64 - 1, "x - 1u", 2**64 - 2),
-    (pa.float16(), 1.5, "x * 2", 3.0),
+    (pa.float16(), np.float16(1.5), "x * 2", 3.0),
     (pa.float32(), 230.7, "x * 1", 230.7),
     (pa.float64(), 0.1, "x * 3", 0.1 * 3),
     *((kind, Decimal("19.99"), "x * 3", Decimal("59.97")) for kind in DECIMALS),

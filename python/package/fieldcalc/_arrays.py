@@ -21,12 +21,22 @@ def array_of(name: str, values: Any) -> pa.Array | pa.ChunkedArray:
     if dtype is None or getattr(dtype, "char", None) == "O":
         return _of_objects(name, values)
     try:
+        if type(values).__module__.startswith("polars."):
+            return _of_polars(values)
         if hasattr(values, "__arrow_c_stream__") and not hasattr(values, "iloc"):
             return pa.chunked_array(values)
         # Turning NaN into null would take a pass over the numbers, and a formula reads both as no reading.
         return pa.array(values, from_pandas=getattr(dtype, "char", None) not in ("f", "d"))
     except (pa.ArrowException, TypeError, ValueError) as cause:
         raise TypeError(f"the column `{name}` cannot be read: {cause}") from cause
+
+
+def _of_polars(series: Any) -> pa.Array | pa.ChunkedArray:
+    # A series has no stream before Polars 1.3, and up to 1.32 at least, that of categories is broken.
+    if hasattr(series, "__arrow_c_stream__"):
+        with suppress(OSError):
+            return pa.chunked_array(series)
+    return series.to_arrow()
 
 
 def _of_objects(name: str, values: Any) -> pa.Array | pa.ChunkedArray:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from fieldcalc import _native
+from fieldcalc import _native, _views
 from fieldcalc._errors import Error, warn
 from fieldcalc._query import Query
 
@@ -92,13 +92,16 @@ class Job:
             if is_held:
                 held.append(batch)
             yield first_row, batch, self._take(run)
-        whole = pa.concat_batches(held) if len(held) > 1 else next(iter(held), None)
+        whole = joined(held) if len(held) > 1 else next(iter(held), None)
         for computed in self.finish(run):
             yield 0, whole, computed
 
     def push(self, run: _native.Run, batch: pa.RecordBatch) -> None:
-        run.push(batch.select(range(len(self.read))))
+        run.push(self._read_columns(batch))
         self.warn(run.take_warnings())
+
+    def _read_columns(self, batch: pa.RecordBatch) -> pa.RecordBatch:
+        return _views.exportable(batch.select(range(len(self.read))))
 
     def finish(self, run: _native.Run) -> Iterator[Computed]:
         """The rows that have waited for the end of the table."""
@@ -115,7 +118,7 @@ class Job:
     def _in_parallel(self, batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[int, pa.RecordBatch, Computed]]:
         def compute(part: tuple[int, pa.RecordBatch]) -> tuple[Computed, list[str]]:
             run = _native.Run(self.plan, part[0])
-            run.push(part[1].select(range(len(self.read))))
+            run.push(self._read_columns(part[1]))
             run.finish_some()
             return self._take(run), run.take_warnings()
 
@@ -138,6 +141,20 @@ def numbered(batches: Iterable[pa.RecordBatch], most_rows: int) -> Iterator[tupl
         first_row += batch.num_rows
 
 
+def joined(batches: Sequence[pa.RecordBatch]) -> pa.RecordBatch:
+    """All rows of `batches` in one. Before version 19, pyarrow has no `concat_batches`."""
+    arrays = [pa.concat_arrays(parts) for parts in zip(*(batch.columns for batch in batches), strict=True)]
+    return pa.RecordBatch.from_arrays(arrays, schema=batches[0].schema)
+
+
+def slice_of(parts: Sequence[Computed]) -> slice | None:
+    """The rows of the table that `parts` come from, if they follow each other."""
+    ranges = [part.rows for part in parts if isinstance(part.rows, range)]
+    if len(ranges) < len(parts) or any(one.stop != other.start for one, other in pairwise(ranges)):
+        return None
+    return slice(ranges[0].start, ranges[-1].stop) if ranges else slice(0, 0)
+
+
 def take(array: pa.Array, rows: range | pa.Array, first_row: int) -> pa.Array:
     """Some `rows` of a table, from an `array` that starts at its `first_row`."""
     if isinstance(rows, range):
@@ -146,9 +163,8 @@ def take(array: pa.Array, rows: range | pa.Array, first_row: int) -> pa.Array:
     import pyarrow.compute as pc
 
     positions = pc.subtract(rows, first_row) if first_row else rows
-    # pyarrow cannot take from a view, which is how Polars holds text, nor from a list or a struct of them.
-    plain = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(array.type)
     try:
-        return array.take(positions) if plain is None else array.cast(plain).take(positions).cast(array.type)
+        return _views.take(array, positions) if _views.is_view(array) else array.take(positions)
     except pa.ArrowNotImplementedError:
+        # pyarrow cannot take from a list or a struct of views.
         return pa.concat_arrays([array.slice(position, 1) for position in positions.to_pylist()])

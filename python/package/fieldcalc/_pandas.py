@@ -1,6 +1,5 @@
 """Computes over a pandas frame. Only the columns that a formula names go through Arrow."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pyarrow as pa
 
 from fieldcalc import _native
 from fieldcalc._arrays import array_of
-from fieldcalc._job import Computed, Job
+from fieldcalc._job import Computed, Job, slice_of
 from fieldcalc._query import Query
 
 # Without these, a null would turn whole numbers into floats, which lose digits, and bools into objects.
@@ -65,11 +64,7 @@ def _array(name: str, column: Any) -> pa.Array | pa.ChunkedArray:
 
 def _rows(parts: list[Computed]) -> Any:
     """The positions in the frame of the rows of the result. It is a slice if they follow each other."""
-    ranges = [part.rows for part in parts if isinstance(part.rows, range)]
-    start, stop = (ranges[0].start, ranges[-1].stop) if ranges else (0, 0)
-    if len(ranges) == len(parts) and all(one.stop == other.start for one, other in pairwise(ranges)):
-        return slice(start, stop)
-    return np.concatenate(
+    return slice_of(parts) or np.concatenate(
         [np.arange(it.rows.start, it.rows.stop) if isinstance(it.rows, range) else it.rows.to_numpy() for it in parts]
     )
 

@@ -18,6 +18,10 @@ def compute(fields: _native.Fields, query: Query, table: Any) -> Any:
         from fieldcalc import _pandas
 
         return _pandas.compute(fields, query, table)
+    if _is_frame_of("polars", table):
+        from fieldcalc import _polars
+
+        return _polars.compute(fields, query, table)
 
     schema, batches = _opened(table)
     job = Job.of(_native.Plan.for_table(fields, query, schema), query, schema)
@@ -27,8 +31,7 @@ def compute(fields: _native.Fields, query: Query, table: Any) -> Any:
     results = (pa.RecordBatch.from_arrays(batch.columns, schema=job.schema) for batch in results)
     if isinstance(table, pa.RecordBatchReader):
         return pa.RecordBatchReader.from_batches(job.schema, results)
-    result = pa.Table.from_batches(list(results), job.schema)
-    return sys.modules["polars"].from_arrow(result, rechunk=False) if _is_frame_of("polars", table) else result
+    return pa.Table.from_batches(list(results), job.schema)
 
 
 def _is_frame_of(library: str, table: object) -> bool:
@@ -44,10 +47,6 @@ def _opened(table: Any) -> tuple[pa.Schema, Any]:
         return table.schema, table.to_batches()
     if isinstance(table, pa.RecordBatchReader):
         return table.schema, table
-    if _is_frame_of("polars", table):
-        for name, kind in table.schema.items():
-            if str(kind) in ("Object", "Int128", "UInt128"):
-                raise TypeError(f"the column `{name}` has the type {kind}, which Arrow lacks; drop it or cast it")
     if not hasattr(table, "__arrow_c_stream__"):
         kinds = "a pyarrow table, a pandas or Polars frame, a dict of columns or an Arrow stream"
         hint = "; for Spark, use fieldcalc.spark" if type(table).__module__.startswith("pyspark") else ""
