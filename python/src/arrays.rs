@@ -11,7 +11,7 @@ use arrow_schema::{DataType, Field, TimeUnit};
 use fieldcalc::stream::{ResultColumn, ResultValues};
 use fieldcalc::{Diagnostic, ErrorKind, Type, Value};
 
-use crate::columns::{NANOS_PER_DAY, nanos_in, value_type};
+use crate::columns::{NANOS_PER_DAY, SPARK_WHOLE, nanos_in, value_type};
 use crate::errors::{Failure, Outcome};
 
 /// The Arrow types that stand for those of the language's types which have more than one.
@@ -57,6 +57,10 @@ pub fn check(value: &Value, data_type: &DataType) -> Result<(), Diagnostic> {
     let name = match (data_type, value) {
         (DataType::List(item), Value::List(items)) => {
             return items.iter().try_for_each(|it| check(it, item.data_type()));
+        }
+        // This type stands for whole numbers, so a fraction must not be rounded away.
+        (_, Value::Decimal(number)) if *data_type == SPARK_WHOLE && !number.is_integer() => {
+            "decimal(20, 0)".to_owned()
         }
         (_, Value::Decimal(_) | Value::Timestamp(_) | Value::Duration(_))
             if stored(value, data_type).is_some() =>

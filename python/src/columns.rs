@@ -10,9 +10,18 @@ use fieldcalc::{Column, Decimal, ErrorKind, ErrorValue, SignedDuration, Timestam
 
 use crate::values::{TOO_MANY_DIGITS, exact_decimal};
 
-/// Spark has no unsigned types, so a uint travels as this.
-pub const SPARK_UINT: DataType = DataType::Decimal128(20, 0);
+/// Spark has no unsigned types, so a uint travels as this. Spark's own sums, which may be negative, can have it too.
+pub const SPARK_WHOLE: DataType = DataType::Decimal128(20, 0);
 pub const NANOS_PER_DAY: i128 = 86_400_000_000_000;
+
+/// What the values of a column of 128-bit decimals are read as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DecimalsAs {
+    Decimals,
+    Uints,
+    /// Ints, and uints where they are too large for that, as whole numbers in a file are.
+    Wholes,
+}
 
 pub fn nanos_in(unit: TimeUnit) -> i128 {
     match unit {
@@ -83,8 +92,8 @@ enum Rows<'a> {
 }
 
 impl<'a> ReadColumn<'a> {
-    /// Reads an array that has no dictionary. With `is_uint`, decimals are read as whole numbers.
-    pub fn of(array: &'a dyn Array, is_uint: bool) -> Result<ReadColumn<'a>, ArrowError> {
+    /// Reads an array that has no dictionary.
+    pub fn of(array: &'a dyn Array, decimals_as: DecimalsAs) -> Result<ReadColumn<'a>, ArrowError> {
         let nulls = array.nulls().filter(|nulls| nulls.null_count() > 0).cloned();
         let rows = match *array.data_type() {
             DataType::Null => Rows::Values(vec![Value::Null; array.len()]),
@@ -115,7 +124,7 @@ impl<'a> ReadColumn<'a> {
             DataType::LargeBinary => binary(array.as_binary::<i64>())?,
             DataType::BinaryView => binary(array.as_binary_view())?,
             DataType::FixedSizeBinary(_) => binary(array.as_fixed_size_binary())?,
-            DataType::Decimal128(..) if is_uint => wholes(array),
+            DataType::Decimal128(..) if decimals_as != DecimalsAs::Decimals => wholes(array, decimals_as),
             DataType::Decimal32(_, scale) => decimals::<arrow::Decimal32Type>(array, scale, i256::from),
             DataType::Decimal64(_, scale) => decimals::<arrow::Decimal64Type>(array, scale, i256::from),
             DataType::Decimal128(_, scale) => {
@@ -223,10 +232,12 @@ fn decimals<'a, T: ArrowPrimitiveType>(
     typed_or_values(array, numbers::<T>(array).iter().map(decimal), Rows::Decimals)
 }
 
-/// Reads decimals without a fraction as uints. One that no uint holds keeps its value in another type.
-fn wholes<'a>(array: &dyn Array) -> Rows<'a> {
+/// Reads decimals without a fraction as whole numbers. One that 64 bits cannot hold stays a decimal.
+fn wholes<'a>(array: &dyn Array, decimals_as: DecimalsAs) -> Rows<'a> {
     let whole = |digits: i128| {
-        let whole = u64::try_from(digits).map(Value::Uint).or(i64::try_from(digits).map(Value::Int));
+        let int = i64::try_from(digits).map(Value::Int);
+        let uint = u64::try_from(digits).map(Value::Uint);
+        let whole = if decimals_as == DecimalsAs::Uints { uint.or(int) } else { int.or(uint) };
         whole.unwrap_or_else(|_| exact_decimal(digits, 0).into())
     };
     Rows::Values(

@@ -9,7 +9,7 @@ use fieldcalc::{ErrorKind, Registry, SignedDuration, Type};
 use pyo3::prelude::*;
 
 use crate::arrays::ArrowTypes;
-use crate::columns::{SPARK_UINT, column_type, value_type};
+use crate::columns::{DecimalsAs, SPARK_WHOLE, column_type, value_type};
 use crate::errors::{Failure, Outcome, guarded, texts};
 use crate::fields::{Fields, converted};
 use crate::values::from_python;
@@ -84,8 +84,8 @@ pub struct ArrowPlan {
     pub table: TablePlan,
     /// The Arrow type of each result.
     pub result_types: Vec<DataType>,
-    /// For each column that is read, whether it holds uints.
-    pub are_uints: Vec<bool>,
+    /// For each column that is read, what its decimals stand for if it has any.
+    pub decimals_as: Vec<DecimalsAs>,
 }
 
 /// A result's field, the column of the table that it is a copy of, and the one whose place it takes.
@@ -98,7 +98,8 @@ impl Plan {
     fn compile(fields: &Fields, query: &Query<'_>, schema: &Schema, purpose: Purpose) -> Outcome<Plan> {
         let (mapper, is_spark) =
             (query.mapper(&fields.at_present(|registry| registry.clone()))?, purpose != Purpose::Table);
-        let uint = if is_spark { SPARK_UINT } else { DataType::UInt64 };
+        let uint = if is_spark { SPARK_WHOLE } else { DataType::UInt64 };
+        // Spark's whole decimals count as uints here even if they are signed, so that a result of them is as wide.
         let described = |field: &Arc<Field>| {
             (
                 field.name().clone(),
@@ -106,7 +107,7 @@ impl Plan {
             )
         };
         let columns = Vec::from_iter(schema.fields().iter().map(described));
-        let table = match purpose {
+        let mut table = match purpose {
             Purpose::Table => mapper.plan_table(&columns),
             Purpose::SparkPartitions => mapper.plan_partitions(&columns),
             Purpose::SparkKeys => mapper.plan_series_keys(&columns),
@@ -118,7 +119,12 @@ impl Plan {
         let (micros, nanos) = (TimeUnit::Microsecond, TimeUnit::Nanosecond);
         let has_nanos = read.iter().any(|it| matches!(value_type(it), DataType::Timestamp(unit, _) | DataType::Duration(unit) if *unit == nanos));
         let zone = if is_spark { "UTC".to_owned() } else { fields.zone.arrow_name() };
-        let are_uints = read.iter().map(|&data_type| *data_type == uint).collect();
+        let decimals_as = Vec::from_iter(read.iter().map(|&data_type| match data_type {
+            // The schema of a Spark frame has this type for the decimals that are marked as uints.
+            DataType::UInt64 if is_spark => DecimalsAs::Uints,
+            _ if is_spark && *data_type == SPARK_WHOLE => DecimalsAs::Wholes,
+            _ => DecimalsAs::Decimals,
+        }));
         let types = ArrowTypes {
             timestamp: DataType::Timestamp(
                 if has_nanos && !is_spark { nanos } else { micros },
@@ -131,7 +137,11 @@ impl Plan {
             .results()
             .iter()
             .map(|it| types.of_result(it, it.source.map(|column| schema.field(column).data_type())));
-        Ok(Plan(Arc::new(ArrowPlan { result_types: result_types.collect(), are_uints, table })))
+        let result_types = result_types.collect();
+        if decimals_as.contains(&DecimalsAs::Wholes) {
+            table.widen_uints_to_decimals();
+        }
+        Ok(Plan(Arc::new(ArrowPlan { table, result_types, decimals_as })))
     }
 }
 

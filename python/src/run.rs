@@ -48,7 +48,7 @@ impl RunState {
         let arrays = arrays.collect::<Result<Vec<_>, _>>()?;
         self.run.with_dependent_mut(|plan, run| -> Outcome<()> {
             let columns =
-                arrays.iter().zip(&plan.are_uints).map(|(array, &is_uint)| ReadColumn::of(array, is_uint));
+                arrays.iter().zip(&plan.decimals_as).map(|(array, &read_as)| ReadColumn::of(array, read_as));
             let mut columns = columns.collect::<Result<Vec<_>, _>>()?;
             self.steps_to_nan_search = self.steps_to_nan_search.checked_sub(1).unwrap_or_else(|| {
                 let found =

@@ -1,13 +1,13 @@
 """Two Spark workers give the digits of one machine, however the records are spread over partitions."""
 
 import random
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import pyarrow as pa
 import pytest
 from pyspark.errors import PythonException
-from pyspark.sql import types
+from pyspark.sql import functions, types
 
 import fieldcalc
 import fieldcalc.spark
@@ -83,6 +83,72 @@ def test_a_uint_travels_as_a_decimal(spark, plain):
     rows = fieldcalc.spark.map(frame, plain, "m = n - 1u", "Low = n & 255")
     assert [field.dataType for field in rows.schema] == [types.DecimalType(20, 0), types.LongType()]
     assert rows.toArrow().to_pylist() == [{"m": 2**64 - 2, "Low": 255}]
+
+
+def test_a_uint_stays_one_from_call_to_call(spark, plain):
+    uints = fieldcalc.spark.map(spark.range(3, 4), plain, "u = uint(id)")
+    kept = fieldcalc.spark.map(uints.select("u"), plain, "v = u + 2u", keep=True)
+    totals = fieldcalc.spark.group(kept, plain, "v = max(v)", by="u")
+    rows = fieldcalc.spark.map(totals, plain, "a = ~u", "b = v << 61", "c = u - v", on_error="null")
+    assert rows.toArrow().to_pylist() == [{"a": 2**64 - 4, "b": 5 << 61, "c": None}]
+
+
+@pytest.fixture(scope="module")
+def sums(spark):
+    """Spark gives a sum ten more digits than what it adds up."""
+    records = [(1, Decimal(3), Decimal(5)), (2, Decimal(-7), Decimal(2)), (3, None, Decimal(1))]
+    frame = spark.createDataFrame(records, "k long, a decimal(10, 0), b decimal(10, 0)")
+    sums = frame.groupBy("k").agg(functions.sum("a").alias("a"), functions.sum("b").alias("b"))
+    assert sums.schema["a"].dataType == types.DecimalType(20, 0)
+    return sums.cache()
+
+
+def test_the_sums_of_spark_have_a_sign(sums, plain):
+    columns = ["d = a - b", "p = a * b", "f = a ?? 0", "l = [a, b - 9u]", "q = a / b", "i = a - 1"]
+    rows = fieldcalc.spark.map(sums, plain, "k", *columns)
+    whole = "decimal(20,0)"
+    assert [kind for _, kind in rows.dtypes[1:]] == [whole, whole, whole, f"array<{whole}>", "double", "bigint"]
+    assert [tuple(row)[1:] for row in rows.orderBy("k").collect()] == [
+        (-2, 15, 3, [3, -4], 0.6, 2),
+        (-9, -14, -7, [-7, -7], -3.5, -8),
+        (None, None, 0, [None, -8], None, None),
+    ]
+    again = fieldcalc.spark.map(rows.where("k = 1"), plain, "x = f - p")
+    assert again.toArrow().to_pylist() == [{"x": -12}]
+
+
+def test_the_sums_of_spark_have_a_sign_in_series_and_groups(sums, plain):
+    steps = fieldcalc.spark.map(sums, plain, "k", "s = b - prev(b)", time="t = k * 1", per="p = b - b - 1u")
+    assert [row.s for row in steps.orderBy("k").collect()] == [None, -3, -1]
+    totals = fieldcalc.spark.group(sums, plain, "sum(a)", "min(a)", "max(a) - sum(b)", by="g = b - b - 1u")
+    assert [tuple(row) for row in totals.collect()] == [(-1, -4, -7, -5)]
+
+
+def test_a_whole_decimal_keeps_all_its_digits_or_fails_its_row(spark, plain):
+    records = [(Decimal(10**20 - 2), Decimal(1)), (Decimal(10**20 - 1), Decimal(1)), (Decimal(2), Decimal(-1))]
+    frame = spark.createDataFrame(records, "a decimal(20, 0), b decimal(20, 0)")
+    rows = fieldcalc.spark.map(frame, plain, "a", "s = a + b", "p = a ^ b", on_error="null").orderBy("a")
+    assert [(row.s, row.p) for row in rows.collect()] == [(1, None), (10**20 - 1, 10**20 - 2), (None, 10**20 - 1)]
+
+
+def test_each_type_goes_to_a_worker_and_back(spark, plain):
+    cells = {
+        "Local": datetime(2024, 3, 1, 12),
+        "Instant": START,
+        "Day": date(2024, 3, 1),
+        "Span": timedelta(seconds=90),
+        "Bytes": b"\x01\xfe",
+        "Price": Decimal("19.99"),
+        "On": True,
+        "Tags": ["a"],
+    }
+    table = pa.Table.from_pylist([cells])
+    schema = "Local timestamp_ntz, Instant timestamp, Day date, Span interval day to second, Bytes binary"
+    frame = spark.createDataFrame([cells], f"{schema}, Price decimal(4, 2), On boolean, Tags array<string>")
+    columns = ["Local + Span", "Instant - Day", "slice(Bytes, 1)", "Price * 3", "not On", "[Instant]", "{a: On}"]
+    options = {"keep": True, "zone": "UTC"}
+    spread = fieldcalc.spark.map(frame, plain, *columns, **options).toArrow()
+    assert spread.to_pylist() == plain.map(table, *columns, **options).to_pylist()
 
 
 def test_no_records_make_one_group(frame, plain):

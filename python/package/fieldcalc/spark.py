@@ -4,6 +4,7 @@ Each worker needs this package. Formulas are checked when a function is called, 
 as any other.
 """
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -15,7 +16,7 @@ try:
     from pyspark.sql import DataFrame
     from pyspark.sql import functions as sql
     from pyspark.sql.pandas.types import from_arrow_type, to_arrow_schema
-    from pyspark.sql.types import StructField, StructType
+    from pyspark.sql.types import DecimalType, StructField, StructType
 except ImportError as cause:
     raise ImportError("fieldcalc.spark needs PySpark: pip install 'fieldcalc[spark]'") from cause
 
@@ -34,6 +35,9 @@ _Batches = Iterable[pa.RecordBatch]
 _ROWS_BETWEEN_SUMS = 1 << 19
 _SUMS_SCHEMA = "group binary, state binary"
 _ONE_WORKER = "without `per`, all records are one series, which one worker must compute alone"
+# Spark has no unsigned types, so a uint travels as this. Spark's own sums can have the type too, but not the mark.
+_WHOLE = DecimalType(20, 0)
+_UINT_MARK = "fieldcalc.uint"
 
 
 def map(
@@ -123,8 +127,7 @@ class _Task:
         recipe = fields._recipe.with_options(zone, options)
         # All workers must agree on `now()`, also one that is run again later.
         recipe.now = recipe.now or datetime.now(UTC)
-        # Unlike the driver's, a worker's time zone is the session's. Neither changes an instant.
-        return cls(recipe, replace(query, threads=1), to_arrow_schema(frame.schema, timezone="UTC"))
+        return cls(recipe, replace(query, threads=1), _arrow_schema(frame.schema))
 
     def job(self) -> Job:
         return Job.of(_native.Plan.for_spark(self.recipe.build()[0], self.query, self.schema), self.query, self.schema)
@@ -216,12 +219,33 @@ def _records(frame: DataFrame, task: _Task, job: Job) -> DataFrame:
 def _mapped(frame: DataFrame, compute: Callable[[_Batches], _Batches], job: Job, source: StructType) -> DataFrame:
     """Runs `compute`, which gives the columns of `job`, over each partition. `source` is the schema of the records."""
     names = _names(range(len(job.outputs)))
-    types = [
-        from_arrow_type(it.field.type, True) if it.source is None else source[it.source].dataType for it in job.outputs
-    ]
-    schema = StructType([StructField(name, data_type) for name, data_type in zip(names, types, strict=True)])
+    may_be_signed = any(source[column].dataType == _WHOLE and not _is_uint(source[column]) for column in job.read)
+    schema = StructType()
+    for name, output in zip(names, job.outputs, strict=True):
+        if output.source is None:
+            data_type = from_arrow_type(output.field.type, True)
+            is_uint = data_type == _WHOLE and not may_be_signed
+        else:
+            data_type = source[output.source].dataType
+            is_uint = _is_uint(source[output.source])
+        schema.add(name, data_type, metadata={_UINT_MARK: True} if is_uint else None)
     renamed = frame.mapInArrow(lambda batches: (batch.rename_columns(names) for batch in compute(batches)), schema)
     return renamed.toDF(*job.schema.names)
+
+
+def _arrow_schema(schema: StructType) -> pa.Schema:
+    """The schema for a plan. It has `uint64` for a column of uints, although the batches have decimals."""
+    # Unlike the driver's, a worker's time zone is the session's. Neither changes an instant.
+    # Before version 4.2, PySpark takes no zone, and gives UTC.
+    takes_zone = "timezone" in inspect.signature(to_arrow_schema).parameters
+    fields = to_arrow_schema(schema, timezone="UTC") if takes_zone else to_arrow_schema(schema)
+    return pa.schema(
+        field.with_type(pa.uint64()) if _is_uint(own) else field for field, own in zip(fields, schema, strict=True)
+    )
+
+
+def _is_uint(field: StructField) -> bool:
+    return field.dataType == _WHOLE and _UINT_MARK in field.metadata
 
 
 def _names(positions: Iterable[int | None]) -> list[str]:

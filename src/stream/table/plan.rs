@@ -17,7 +17,7 @@ use crate::stream::names::SeenNames;
 use crate::stream::needs::Need;
 use crate::stream::program::RecordProgram;
 use crate::stream::series_plan::{SeriesPlan, SlotIndex};
-use crate::value::Value;
+use crate::value::{Type, Value};
 
 /// The formulas of a [`Mapper`], compiled for a table with certain columns. [`Mapper::plan_table`] has an example.
 ///
@@ -183,6 +183,18 @@ impl TablePlan {
     /// The columns of the result, apart from those that are kept.
     pub fn results(&self) -> &[ResultColumn] {
         &self.results
+    }
+
+    /// Gives decimals in place of each result's uints, so that it may hold a number below zero.
+    ///
+    /// The Python package needs this for Spark, which has one type for both. It is no part of the public API.
+    #[doc(hidden)]
+    pub fn widen_uints_to_decimals(&mut self) {
+        let widened = |own| if own == Type::Uint { Type::Decimal } else { own };
+        for result in &mut self.results {
+            result.value_type = widened(result.value_type);
+            result.item_type = result.item_type.map(widened);
+        }
     }
 
     /// The columns of the table that [`TableRun::push`](super::TableRun::push) must be given, in rising order.
