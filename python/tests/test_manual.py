@@ -4,6 +4,7 @@ import doctest
 import re
 import runpy
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,16 @@ def test_the_manual(root):
 def test_the_manual_on_spark(root, spark):
     _, on_spark = (root / "docs/python.md").read_text(encoding="utf-8").split("\n## Spark\n")
     run_session("\n".join(blocks(on_spark, "pycon")), {"spark": spark})
+
+
+def test_the_manual_has_the_declared_versions(root):
+    project = tomllib.loads((root / "python/pyproject.toml").read_text(encoding="utf-8"))["project"]
+    extras = {"": project["dependencies"], **project["optional-dependencies"]}
+    declared = {
+        (*re.split(r"(?:\[.*\])?>=", it), extra) for extra, requirements in extras.items() for it in requirements
+    }
+    manual = (root / "docs/python.md").read_text(encoding="utf-8").lower()
+    assert set(re.findall(r"^\| (\w+) \| ([\d.]+) \| (?:`(\w+)` )?\|$", manual, re.MULTILINE)) == declared
 
 
 def test_the_docstring():
