@@ -41,10 +41,12 @@ fn the_files_of_release_0_2_still_open() {
 
 #[test]
 fn the_corrected_results_are_as_the_upgrading_page_lists_them() {
-    let rows = include_str!("../../docs/upgrading.md").lines().filter(|line| line.starts_with("| `"));
-    let cells = rows.map(|row| Vec::from_iter(row.split('|').map(|cell| cell.trim().trim_matches('`'))));
-    // The table of expressions is the one with four columns.
-    let corrected = Vec::from_iter(cells.filter(|cells| cells.len() == 6));
+    let tables =
+        include_str!("../../docs/upgrading.md").split("\n\n").filter(|it| it.starts_with("| expression"));
+    let rows = tables.flat_map(|table| table.lines().skip(2));
+    let corrected = Vec::from_iter(
+        rows.map(|row| Vec::from_iter(row.split('|').map(|cell| cell.trim().trim_matches('`')))),
+    );
     assert!(corrected.len() > 5);
     for cells in corrected {
         assert_eq!(Registry::new().eval(cells[1]).unwrap().plain().to_string(), cells[3], "{}", cells[1]);

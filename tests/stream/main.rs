@@ -37,8 +37,8 @@ mod values;
 use std::io::{self, Cursor, Read, Write};
 use std::num::NonZeroUsize;
 
-use fieldcalc::stream::{Format, Mapper, Summary};
-use fieldcalc::{Color, Engine, Input, Loader, Registry};
+use fieldcalc::stream::{Failure, Format, Mapper, Summary};
+use fieldcalc::{Color, Diagnostic, Engine, Input, Loader, Registry};
 
 /// All that a run gave.
 #[derive(Debug, PartialEq)]
@@ -82,18 +82,23 @@ fn run_in_pieces(mapper: &Mapper, input: &[u8], piece: usize, threads: usize) ->
 }
 
 fn run_reader(mapper: &Mapper, input: impl Read + Send + 'static, threads: usize) -> Ran {
-    run_inputs(mapper, [Input::reader("<input>", input)], threads)
+    recorded(mapper, threads, |mapper, output, report| mapper.run(input, output, report))
 }
 
 /// Runs on several `texts`, which are called `1`, `2` and so on.
 fn run_files(mapper: &Mapper, texts: &[&str]) -> Ran {
-    run_inputs(mapper, texts.iter().zip(1..).map(|(text, number)| Input::text(&format!("{number}"), text)), 1)
+    let inputs = texts.iter().zip(1..).map(|(text, number)| Input::text(&format!("{number}"), text));
+    recorded(mapper, 1, |mapper, output, report| mapper.run_all(inputs, output, report))
 }
 
-fn run_inputs(mapper: &Mapper, inputs: impl IntoIterator<Item = Input>, threads: usize) -> Ran {
+fn recorded(
+    mapper: &Mapper,
+    threads: usize,
+    run: impl FnOnce(&Mapper, &mut Vec<u8>, &mut dyn FnMut(&Diagnostic)) -> Result<Summary, Failure>,
+) -> Ran {
     let (mut output, mut reports, mut drawn) = (Vec::new(), Vec::new(), String::new());
     let mapper = mapper.clone().threads(NonZeroUsize::new(threads).unwrap());
-    let outcome = mapper.run_all(inputs, &mut output, |report| {
+    let outcome = run(&mapper, &mut output, &mut |report| {
         reports.push(report.to_string());
         drawn += &report.render(Color::Off);
     });

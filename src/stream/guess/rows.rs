@@ -199,7 +199,10 @@ impl Body {
     pub fn has_heading(&self, row: &Row) -> bool {
         row.cells.iter().zip(&self.kinds).any(|((text, kind), &usual)| {
             let has_readings = !matches!(usual, CellKind::Text | CellKind::Empty);
-            has_readings && kind.is_text() && *kind != usual && !(text.len() >= 4 && looks_like_hex(text))
+            has_readings
+                && kind.is_text()
+                && *kind != usual
+                && !(*kind == CellKind::Text && text.len() >= 4 && looks_like_hex(text))
         })
     }
 
