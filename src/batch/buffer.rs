@@ -157,6 +157,23 @@ impl ColumnBuffer {
         instants.len() - std::mem::replace(&mut self.len, instants.len())
     }
 
+    /// The sum of the rows as floats, and the number of those with a reading, if the column has numbers as words.
+    #[cfg(feature = "stream")]
+    pub fn rough_total(&self) -> Option<(f64, usize)> {
+        let BufferData::Words(words, tag) = &self.rows else { return None };
+        let total = |number: fn(Word) -> f64| {
+            let readings = words.iter().filter(|&&word| word != FALLBACK);
+            readings.fold((0.0, 0), |(sum, count), &word| (sum + number(word), count + 1))
+        };
+        match *tag {
+            TypeTag::FLOAT if self.is_mixed => Some(total(super::mixed::as_float)),
+            TypeTag::FLOAT => Some(total(f64::from_bits)),
+            TypeTag::INT => Some(total(|word| word as i64 as f64)),
+            TypeTag::UINT => Some(total(|word| word as f64)),
+            _ => None,
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

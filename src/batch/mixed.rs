@@ -39,6 +39,11 @@ pub(super) fn cell<'a>(word: Word) -> Option<Cell<'a>> {
     }
 }
 
+#[inline(always)]
+pub(super) fn as_float(word: Word) -> f64 {
+    if is_packed(word) { unpacked(word) as i64 as f64 } else { f64::from_bits(word) }
+}
+
 /// The rows of a mixed lane that hold an int.
 pub(super) fn int_rows(words: &LaneWords) -> RowMask {
     lanes::vectorized(
@@ -55,7 +60,7 @@ pub(super) fn ints(words: &LaneWords, out: &mut LaneWords) {
 /// Makes every number of a mixed lane a float.
 pub(super) fn floats(words: &LaneWords, out: &mut LaneWords) {
     *out = *words;
-    int_rows(words).for_each(|row| out[row] = (unpacked(words[row]) as i64 as f64).to_bits());
+    int_rows(words).for_each(|row| out[row] = as_float(words[row]).to_bits());
 }
 
 /// Takes `int_rows` from the result on ints, and the other rows from that on floats. If `is_mixed`, the first of these

@@ -180,15 +180,19 @@ pub enum MarkEvidence {
     Ambiguous,
 }
 
+/// Whether `cell` has the most common ambiguous form, such as `12.345`, which is recognised without trying both marks.
+#[inline(always)]
+pub fn is_plainly_ambiguous(cell: &[u8]) -> bool {
+    let [whole @ .., b'.' | b',', a, b, c] = cell else { return false };
+    matches!(whole, [b'1'..=b'9'] | [b'1'..=b'9', _] | [b'1'..=b'9', _, _])
+        && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
+}
+
 /// Works out what the text of a cell says about the decimal mark.
 pub fn mark_evidence(cell: &str) -> MarkEvidence {
     let cell = cell.trim();
     let unsigned = cell.strip_prefix(['-', '+', '−']).unwrap_or(cell);
-    // The most common ambiguous form, such as `12.345`, is recognised without trying both marks.
-    if let [whole @ .., b'.' | b',', a, b, c] = unsigned.as_bytes()
-        && matches!(whole, [b'1'..=b'9'] | [b'1'..=b'9', _] | [b'1'..=b'9', _, _])
-        && whole.iter().chain([a, b, c]).all(u8::is_ascii_digit)
-    {
+    if is_plainly_ambiguous(unsigned.as_bytes()) {
         return MarkEvidence::Ambiguous;
     }
     let is_numeric = unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == ',')

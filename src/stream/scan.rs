@@ -236,12 +236,14 @@ impl ScannedBatch {
     /// Calls `visit` with the position of each well-formed record that has a token at `index`, and with that token.
     #[inline(always)]
     pub fn for_each_token(&self, index: TokenIndex, mut visit: impl FnMut(usize, Token)) {
+        if let Some(tokens) = self.column(index, 0) {
+            for (record, token) in tokens.enumerate() {
+                visit(record, token);
+            }
+            return;
+        }
         for record in 0..self.len() {
-            let token = match self.stride {
-                Some(stride) if index.index() < stride => self.tokens.get(record * stride + index.index()),
-                _ => self.tokens_of(record).get(index),
-            };
-            if let Some(&token) = token {
+            if let Some(&token) = self.tokens_of(record).get(index) {
                 visit(record, token);
             }
         }

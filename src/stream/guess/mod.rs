@@ -32,4 +32,4 @@ pub use repeats::RepeatFinder;
 pub use sampler::{ColumnRole, Sampler};
 pub use seconds::Lookalike;
 pub use table::{TableHints, find_table, stated_separator};
-pub use totals::{ColumnSums, Verdict};
+pub use totals::{ChosenColumns, ColumnSums, Verdict};

@@ -45,6 +45,14 @@ impl Sum {
 #[derive(Default)]
 pub struct ColumnSums(Option<Vec<(TokenIndex, Sum)>>);
 
+/// The columns to sum up after the sample, in rising order.
+#[derive(Clone, Copy)]
+pub struct ChosenColumns<'a> {
+    pub columns: &'a [TokenIndex],
+    /// The sum and the count of the numbers in those of them that have been read already.
+    pub totals: &'a [(TokenIndex, (f64, usize))],
+}
+
 /// What a row at the end of a table has been found to be.
 #[derive(PartialEq)]
 pub enum Verdict {
@@ -60,7 +68,7 @@ impl ColumnSums {
         records: &ScannedBatch,
         text: &ChunkText<'_>,
         input: &Description,
-        chosen: &[TokenIndex],
+        chosen: ChosenColumns<'_>,
         markers: &AddedMarkers,
     ) -> ColumnSums {
         let (chunk, conventions) = (text.chunk, &text.chunk.conventions);
@@ -78,18 +86,34 @@ impl ColumnSums {
                     .or(conventions.likely_mark)
                     .unwrap_or(DecimalMark::Point)
             });
-            records.for_each_token(column, |_, token| {
-                let mark = if token.kind == TokenKind::Bare { bare } else { quoted };
-                if markers.is_empty() || !markers.has(&token.text(&text.text), Some(mark)) {
-                    sum.add(number_in(token, &text.text, mark));
-                }
-            });
+            records.for_each_token(
+                column,
+                #[inline(always)]
+                |_, token| {
+                    let mark = if token.kind == TokenKind::Bare { bare } else { quoted };
+                    if markers.is_empty() || !markers.has(&token.text(&text.text), Some(mark)) {
+                        sum.add(number_in(token, &text.text, mark));
+                    }
+                },
+            );
             (column, sum)
         };
         let width = input.header.as_ref().map_or(0, |header| header.names.len());
         ColumnSums(Some(match chunk.is_in_sample || chunk.may_be_totals.is_some() {
             true => (0..width).map(TokenIndex::new).map(sum_of).collect(),
-            false => chosen.iter().copied().map(sum_of).collect(),
+            false => {
+                // The sample has shown how many places the numbers have.
+                let known = |&(column, (total, count)): &(_, (f64, usize))| {
+                    (column, Sum { total, count: count as u64, places: 0 })
+                };
+                let mut sums: Vec<_> = chosen.totals.iter().map(known).collect();
+                sums.sort_by_key(|&(column, _)| column);
+                chosen
+                    .columns
+                    .iter()
+                    .map(|&column| sum_in(&sums, column).map_or_else(|| sum_of(column), |sum| (column, sum)))
+                    .collect()
+            }
         }))
     }
 

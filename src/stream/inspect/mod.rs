@@ -16,7 +16,7 @@ use index_vec::index_vec;
 use keys::JsonColumns;
 
 use super::description::{Description, Packing, PassedOver};
-use super::guess::{ColumnRole, ColumnSums, MarkRole, Verdict, WantedNames, lists_in};
+use super::guess::{ChosenColumns, ColumnRole, ColumnSums, MarkRole, Verdict, WantedNames, lists_in};
 use super::input::ChunkContent;
 use super::open::open;
 use super::options::{Format, Options};
@@ -188,7 +188,13 @@ impl Inspection {
             let time = engine.time_settings().rules(None, conventions.dates);
             records.start_chunk();
             while records.scan_batch(&text) {
-                let own_sums = ColumnSums::of(&records, &text, description, &all_columns, &options.markers);
+                let own_sums = ColumnSums::of(
+                    &records,
+                    &text,
+                    description,
+                    ChosenColumns { columns: &all_columns, totals: &[] },
+                    &options.markers,
+                );
                 if let Some(Verdict::Totals(lines)) =
                     chunk.may_be_totals.as_ref().map(|it| sums.judge(&own_sums, it))
                 {

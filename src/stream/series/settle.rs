@@ -62,11 +62,14 @@ impl Split {
             .collect()
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, plan: &SeriesPlan, held: &HeldRecords, row: usize, time: RecordTime) -> Finding {
         let RecordTime { earlier, later, passes } = time;
-        let (key, is_new) = self.keys.find_or_add(key_of(&mut self.buffer, &self.slots, held, row));
-        if is_new {
+        let key = match self.slots[..] {
+            [] => KeyIndex::new(0),
+            _ => self.keys.find_or_add(key_of(&mut self.buffer, &self.slots, held, row)).0,
+        };
+        if key == self.orders.len() {
             self.orders.push(ClockOrder::default());
         }
         let (before, order) = (self.orders[key].footprint(), &mut self.orders[key]);

@@ -117,11 +117,15 @@ struct Watch<T> {
 impl<T: Topic> Look for Watch<T> {
     fn look(&mut self, batch: &mut Batch<'_>) -> bool {
         let chunk = batch.text.text.as_bytes();
-        batch.records.for_each_token(self.column, |record, token| {
-            if self.topic.may_have_clue(token.inner(chunk), token.kind) {
-                self.examine(record, token, batch);
-            }
-        });
+        batch.records.for_each_token(
+            self.column,
+            #[inline(always)]
+            |record, token| {
+                if self.topic.may_have_clue(token.inner(chunk), token.kind) {
+                    self.examine(record, token, batch);
+                }
+            },
+        );
         !self.topic.is_done()
     }
 }

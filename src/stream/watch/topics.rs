@@ -5,7 +5,8 @@ use smallvec::smallvec;
 use super::clue::{Clue, Clues, Guess, Topic, WatchedCell};
 use crate::document::loose::DecimalMark;
 use crate::stream::cell::{
-    CellKind, MarkEvidence, TimeCell, is_code, is_marker_word, mark_evidence, spells_number, with_sign_first,
+    CellKind, MarkEvidence, TimeCell, is_code, is_marker_word, is_plainly_ambiguous, mark_evidence,
+    spells_number, with_sign_first,
 };
 use crate::stream::description::{Basis, ColumnTraits, Suffixes};
 use crate::stream::guess::{MarkScope, date_with_order, may_depend_on_order};
@@ -62,20 +63,25 @@ impl Topic for Orders {
 /// The decimal mark of a column that is read as numbers.
 pub struct Marks {
     scope: MarkScope,
+    /// Whether a cell has relied on the mark. Most others then need no closer look.
+    has_ambiguous: bool,
     /// Whether the mark is certain, and a cell has shown it. A cell with the other mark is then an error of its own.
     is_done: bool,
 }
 
 impl Marks {
     pub fn new(scope: MarkScope) -> Marks {
-        Marks { scope, is_done: false }
+        Marks { scope, has_ambiguous: false, is_done: false }
     }
 }
 
 impl Topic for Marks {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], kind: TokenKind) -> bool {
-        self.scope.covers(kind) && !self.is_done && cell.iter().any(|byte| matches!(byte, b'.' | b','))
+        self.scope.covers(kind)
+            && !self.is_done
+            && !(self.has_ambiguous && is_plainly_ambiguous(cell))
+            && cell.iter().any(|byte| matches!(byte, b'.' | b','))
     }
 
     fn clues(&mut self, cell: WatchedCell<'_>) -> Clues {
@@ -83,6 +89,7 @@ impl Topic for Marks {
         let is_certain = cell.mark.basis == Basis::Certain;
         match (mark_evidence(&with_sign_first(cell.text)), cell.mark.mark) {
             (MarkEvidence::Ambiguous, Some(mark)) if !is_certain => {
+                self.has_ambiguous = true;
                 smallvec![Clue::Relies(guess(mark), cell.mark.basis)]
             }
             (MarkEvidence::Shows(shown), _) => {
@@ -283,17 +290,26 @@ impl Codes {
 impl Topic for Codes {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], _: TokenKind) -> bool {
-        let cell = cell.trim_ascii();
-        let may_be_code = || match cell {
-            [b'0', b'0'..=b'9', _, ..] => true,
-            _ => {
+        match cell.trim_ascii() {
+            [b'0', b'0'..=b'9', _, ..] => !self.has_code,
+            // These are dates and times, which would otherwise be looked at to their end.
+            [_, _, _, _, b'-', _, _, b'-', ..] | [_, _, b':', ..] => false,
+            cell @ [b'-' | b'0'..=b'9', ..]
+                if self.seeks_number
+                    && cell
+                        .iter()
+                        .all(|byte| matches!(byte, b'0'..=b'9' | b'e' | b'E' | b'.' | b',' | b'-'))
+                    && !may_depend_on_order(cell) =>
+            {
+                true
+            }
+            cell => {
                 cell.len() >= 6
+                    && !self.has_code
                     && cell.iter().all(u8::is_ascii_hexdigit)
                     && !cell.iter().all(u8::is_ascii_digit)
             }
-        };
-        (self.seeks_number && cell.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'e' | b'E' | b'.' | b'-')))
-            || (!self.has_code && may_be_code())
+        }
     }
 
     fn clues(&mut self, cell: WatchedCell<'_>) -> Clues {

@@ -13,7 +13,7 @@ use crate::stream::job::Job;
 use crate::stream::reading::SameDay;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::ScannedBatch;
-use crate::stream::token::{Token, TokenKind};
+use crate::stream::token::{Token, TokenIndex, TokenKind};
 use crate::value::TypeTag;
 
 /// Decodes batches into column buffers, which it reuses from one batch to the next.
@@ -30,6 +30,9 @@ pub struct DecodedBatch<'d> {
     pub columns: Vec<Column<'d>>,
     /// For each block, the records with a value that its column cannot hold. Those records fall back.
     pub undecoded: &'d [RowMask],
+    /// The sum and the count of the numbers in some of the columns that the job sums up. Adding them up here spares
+    /// reading their cells again.
+    pub totals: Vec<(TokenIndex, (f64, usize))>,
 }
 
 /// The outcome of filling one column.
@@ -67,6 +70,7 @@ impl<'j> BatchDecoder<'j> {
     ) -> DecodedBatch<'_> {
         self.undecoded.clear();
         self.undecoded.resize(records.len().div_ceil(BLOCK_ROWS), RowMask::NONE);
+        let mut totals = Vec::new();
         for (input, buffer) in self.buffers.iter_mut_enumerated() {
             let reader = InputReader::new(self.job, input, &text.chunk.conventions);
             let mut filled = fill(buffer, &reader, records, text, self.may_assume_utc);
@@ -87,6 +91,15 @@ impl<'j> BatchDecoder<'j> {
                 filled = fill(buffer, &reader, records, text, self.may_assume_utc);
             }
             is_present[input] |= filled.is_present;
+            let is_summed = |column: &TokenIndex| {
+                self.job.summed.iter().any(|summed| summed.binary_search(column).is_ok())
+            };
+            if let Some(column) = reader.only_token.filter(is_summed)
+                && filled.undecoded.is_empty()
+                && reader.is_null_if_absent()
+            {
+                totals.extend(buffer.rough_total().map(|total| (column, total)));
+            }
             filled
                 .undecoded
                 .into_iter()
@@ -95,6 +108,7 @@ impl<'j> BatchDecoder<'j> {
         DecodedBatch {
             columns: self.buffers.iter_mut().map(ColumnBuffer::finish).collect(),
             undecoded: &self.undecoded,
+            totals,
         }
     }
 }

@@ -25,7 +25,7 @@ use rows::RowWriter;
 
 use super::chunk_output::{ChunkOutput, WarningTopic};
 use super::description::PassedOver;
-use super::guess::ColumnSums;
+use super::guess::{ChosenColumns, ColumnSums};
 use super::input::{Chunk, ChunkContent};
 use super::job::Job;
 use super::options::OnError;
@@ -128,15 +128,6 @@ impl<'j> Worker<'j> {
         hand_on: &mut impl FnMut(ChunkOutput) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Worker { job, records, watches, decoder, runner, batches_to_skip, writer, summing } = self;
-        if let Some(summed) = &job.summed {
-            writer.output.column_sums.add(ColumnSums::of(
-                records,
-                text,
-                &job.description,
-                summed,
-                &job.options.markers,
-            ));
-        }
         let sightings =
             if text.chunk.may_be_totals.is_none() { watches.look(records, text) } else { Vec::new() };
         let mut sightings = sightings.chunk_by(|one, other| one.record == other.record).peekable();
@@ -145,6 +136,17 @@ impl<'j> Worker<'j> {
         let decoded =
             (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
         *batches_to_skip = batches_to_skip.saturating_sub(1);
+        if let Some(summed) = &job.summed {
+            let chosen =
+                ChosenColumns { columns: summed, totals: decoded.as_ref().map_or(&[], |it| &it.totals) };
+            writer.output.column_sums.add(ColumnSums::of(
+                records,
+                text,
+                &job.description,
+                chosen,
+                &job.options.markers,
+            ));
+        }
         let mut running = decoded.as_ref().map(|decoded| {
             let runner = runner.for_columns(&job.program.calculation, &job.program.values, &decoded.columns);
             runner.context.times.file_dates = text.chunk.conventions.dates;
