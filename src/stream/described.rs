@@ -9,7 +9,8 @@ use crate::schema::{FieldRole, SchemaField};
 
 /// The fields of a config, by the loose names of the columns that they are looked for in.
 pub struct DescribedColumns<'d> {
-    definitions: &'d Definitions,
+    #[cfg(feature = "spreadsheets")]
+    units: &'d crate::units::UnitSystem,
     by_name: HashMap<String, Vec<&'d SchemaField>>,
 }
 
@@ -22,7 +23,11 @@ impl<'d> DescribedColumns<'d> {
                 by_name.entry(key).or_default().push(field);
             }
         }
-        DescribedColumns { definitions, by_name }
+        DescribedColumns {
+            #[cfg(feature = "spreadsheets")]
+            units: &definitions.units,
+            by_name,
+        }
     }
 
     /// The fields that may be read from the column at `position`, which has one of these `names`.
@@ -47,7 +52,7 @@ impl<'d> DescribedColumns<'d> {
     /// made for the numbers that are stored, so those must stay as they are.
     #[cfg(feature = "spreadsheets")]
     pub fn is_in_percent(&self, position: usize, heading: &str) -> bool {
-        let (units, fields) = (&self.definitions.units, self.candidates(position, &[heading]));
+        let (units, fields) = (self.units, self.candidates(position, &[heading]));
         let is_percent = |unit: Option<&crate::units::Unit>| {
             unit.zip(units.in_brackets("(%)")).is_some_and(|(unit, percent)| unit.equals(&percent))
         };
