@@ -116,6 +116,8 @@ fn any_other_final_row_is_a_record() {
         |last: &str| run(&summing("a"), format!("Day,a,b\n2024-01-01,1,10\n2024-01-02,2,20\n{last}\n"));
     gives(with_last("2024-01-03,3,30"), "[3,6]", &[]);
     gives(with_last(",4,40"), "[3,7]", &[]);
+    gives(with_last("Total,4,40"), "[3,7]", &["line 4 may be a row of totals"]);
+    gives(run(&summing("a"), "Name,a\nVoltage,1\nCurrent,2\nTotal power,4\n"), "[3,7]", &[]);
     gives(with_last("Total,3,15"), "[3,6]", &["line 4 may be a row of totals"]);
     gives(with_last("Total,3,30\nMean,1.5,15"), "[4,7.5]", &["line 4 may be a row of totals"]);
     gives(run(&summing("a"), "Site,a\nnorth,1\nsouth,2\neast,3\n"), "[3,6]", &[]);

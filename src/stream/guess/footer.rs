@@ -25,11 +25,16 @@ pub struct FooterFinder {
 #[derive(Default)]
 struct Tail {
     /// The rows that may have totals.
-    totals: VecDeque<Range<usize>>,
+    totals: VecDeque<TotalsRow>,
     /// The rows after each blank row. The first of these is the footer, if the input ends here.
     footers: VecDeque<Footer>,
     /// The number of rows without a reading since the last one that may have totals.
     after_totals: usize,
+}
+
+struct TotalsRow {
+    bytes: Range<usize>,
+    is_labelled: bool,
 }
 
 /// A blank row and all rows after it, none of which has a reading.
@@ -44,7 +49,7 @@ struct Footer {
 
 impl Tail {
     fn start(&self) -> Option<usize> {
-        self.totals.front().map(|row| row.start).or(self.footers.front().map(|footer| footer.start))
+        self.totals.front().map(|row| row.bytes.start).or(self.footers.front().map(|footer| footer.start))
     }
 
     fn add_blank(&mut self, row: Range<usize>) {
@@ -52,7 +57,7 @@ impl Tail {
         self.footers.push_back(Footer { start: row.start, rows: None, count: 0 });
     }
 
-    fn add_totals(&mut self, row: Range<usize>) {
+    fn add_totals(&mut self, row: TotalsRow) {
         self.footers.clear();
         self.after_totals = 0;
         self.totals.push_back(row);
@@ -107,12 +112,16 @@ impl FooterFinder {
         let Some(held) = self.held.take() else { return };
         let Tail { totals, mut footers, .. } = self.tail(&held);
         let (mut cutter, order) = (held.cutter(), &held.column_order);
-        for (position, row) in totals.iter().enumerate() {
+        for (position, &TotalsRow { bytes: ref row, is_labelled }) in totals.iter().enumerate() {
             passed.extend(cutter.take_to(row.start, order));
             passed.extend(cutter.take_to(row.end, order).map(|row| {
                 let lines = row.cutter().skip_to(row.bytes.len());
                 Chunk {
-                    may_be_totals: Some(MayBeTotals { lines, is_final: position + 1 == totals.len() }),
+                    may_be_totals: Some(MayBeTotals {
+                        lines,
+                        is_final: position + 1 == totals.len(),
+                        is_labelled,
+                    }),
                     ..row
                 }
             }));
@@ -154,7 +163,10 @@ impl FooterFinder {
             let cells = in_order(texts_at(bytes, row.start, self.separator));
             match () {
                 _ if is_blank => tail.add_blank(row),
-                _ if self.shape.may_be_totals(&cells) => tail.add_totals(row),
+                _ if self.shape.may_be_totals(&cells) => tail.add_totals(TotalsRow {
+                    bytes: row,
+                    is_labelled: self.shape.is_labelled_as_totals(&cells),
+                }),
                 _ if self.shape.has_reading(&cells) => tail = Tail::default(),
                 _ => tail.add_words(row),
             }

@@ -95,9 +95,7 @@ impl RecordShape {
             CellKind::Date => cell(column).len() >= 2 * length,
             _ => !starts_with_digit(cell(column)),
         };
-        let label = (0..cells.len())
-            .find(|&column| !cell(column).is_empty())
-            .filter(|&it| CellKind::of(cell(it)) == CellKind::Text);
+        let label = label_column(cells);
         let has_total_label = label.is_some_and(|column| is_total_label(cell(column)));
         let is_set_apart = match &self.time_columns[..] {
             [] => has_total_label || (self.counts_in_first_column && label == Some(0)),
@@ -105,6 +103,19 @@ impl RecordShape {
         };
         is_set_apart && cells.iter().any(|cell| CellKind::of(cell) == CellKind::Number)
     }
+
+    /// Whether a row that may have totals also says so. In a table without times, `Total power` may name a reading.
+    pub fn is_labelled_as_totals(&self, cells: &[String]) -> bool {
+        label_column(cells).map(|column| cells[column].trim()).is_some_and(|label| {
+            is_total_label(label) && !(self.time_columns.is_empty() && label.contains(' '))
+        })
+    }
+}
+
+/// The first column that is filled, if it has text.
+fn label_column(cells: &[String]) -> Option<usize> {
+    let first = cells.iter().position(|cell| !cell.trim().is_empty());
+    first.filter(|&column| CellKind::of(cells[column].trim()) == CellKind::Text)
 }
 
 fn starts_with_digit(cell: &str) -> bool {

@@ -57,7 +57,7 @@ pub struct ChosenColumns<'a> {
 #[derive(PartialEq)]
 pub enum Verdict {
     Totals(PassedOver),
-    /// It counts as a record, but has some of the totals, or could not be held against them.
+    /// It counts as a record, but has the label or some of the totals, or could not be held against them.
     Suspect(usize),
     Record,
 }
@@ -142,7 +142,10 @@ impl ColumnSums {
             _ if candidate.is_final && has_totals => {
                 Verdict::Totals(PassedOver::Totals(candidate.lines.clone()))
             }
-            _ if known.iter().any(is_telling) || (candidate.is_final && is_unknown) => {
+            _ if candidate.is_labelled
+                || known.iter().any(is_telling)
+                || (candidate.is_final && is_unknown) =>
+            {
                 Verdict::Suspect(*candidate.lines.start())
             }
             _ => Verdict::Record,
