@@ -62,6 +62,7 @@ impl<'a> Checker<'a, '_> {
     fn field(&mut self, id: NodeId, field: &SchemaField, view: View) -> NodeId {
         self.reads.push(field.index);
         self.reads_unscaled = self.reads_unscaled.or(field.reads_unscaled);
+        self.units.fields_with_pi.extend(field.has_pi.then_some(field.index));
         let factors = &field.declaration.factors;
         let view = if view == View::Scaled && factors.all().is_empty() { View::Reading } else { view };
         if view == View::Scaled {

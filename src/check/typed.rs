@@ -7,9 +7,9 @@ use crate::functions::Function;
 use crate::kernel::FieldIndex;
 use crate::ops::{Operator, Table};
 use crate::report::{Place, Source, Span};
-use crate::schema::{StaticType, View};
+use crate::schema::{Schema, StaticType, View};
 use crate::syntax::{ExprTree, NodeId, Op};
-use crate::units::Unit;
+use crate::units::{History, Unit};
 use crate::value::{TypeSet, TypeTag, Value};
 
 /// What the checker has found out about one node.
@@ -80,6 +80,17 @@ pub(crate) struct ExprUnits {
 impl CheckedExpr {
     pub fn unit(&self) -> Option<&Unit> {
         self.units.as_ref()?.result.as_ref()
+    }
+
+    /// Whether π is among its numbers, or among those of a field that it reads.
+    pub fn has_pi(&self, schema: &Schema) -> bool {
+        self.tree.ids().any(|id| match &self.tree[id].kind.meaning {
+            Meaning::Constant(value) => History::is_pi(value),
+            Meaning::Field(field, _) => {
+                schema.fields.get(*field).is_some_and(|it| it.has_pi || History::is_pi(&it.declaration.value))
+            }
+            _ => false,
+        }) && self.tree.ids().all(|id| !matches!(self.tree[id].kind.meaning, Meaning::Call(_)))
     }
 
     pub fn static_type(&self) -> StaticType {

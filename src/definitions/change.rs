@@ -130,6 +130,7 @@ impl Definitions {
         self.reads_now |= checked.reads_now();
         self.schema.fields[field].reads_unscaled = checked.reads_unscaled;
         self.schema.fields[field].take_unit_of_formula(checked.unit());
+        self.schema.fields[field].has_pi = checked.has_pi(&self.schema);
         self.formulas[field] =
             Some(CompiledFormula { program: Arc::new(self.compile(checked)), visible_functions });
     }

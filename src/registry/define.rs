@@ -9,7 +9,7 @@ use crate::definitions::{DefinitionText, Definitions, check_formula, check_funct
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Source};
 use crate::schema::{Declaration, FieldRole, Formula, StaticType};
-use crate::units::{Unit, Writer};
+use crate::units::{History, Unit, Writer};
 use crate::value::{Timestamp, TypeSet, Value, name};
 
 impl Registry {
@@ -80,7 +80,8 @@ impl Registry {
         let value = value.into().normalized().into_result()?;
         self.engine().limits().check_value(&value)?;
         let static_type = TypeSet::of(self.engine().custom_types().tag_of(&value)).into();
-        self.assign_variable(&name::normalized(name.trim()), value, static_type, unit)
+        let has_pi = History::is_pi(&value);
+        self.assign_variable(&name::normalized(name.trim()), value, static_type, (unit, has_pi))
     }
 
     /// Whether a name means its scaled value, rather than its raw one.
@@ -142,7 +143,7 @@ impl Registry {
         name: &str,
         value: Value,
         static_type: StaticType,
-        unit: Option<Unit>,
+        (unit, has_pi): (Option<Unit>, bool),
     ) -> Result<(), Error> {
         let known = self.definitions.schema.find(name);
         if known.is_some_and(|field| field.role != FieldRole::Variable) {
@@ -170,6 +171,9 @@ impl Registry {
         }
         if changes_unit {
             self.definitions_mut().schema.fields[index].unit = unit;
+        }
+        if self.definitions.schema.fields[index].has_pi != has_pi {
+            self.definitions_mut().schema.fields[index].has_pi = has_pi;
         }
         self.store_and_recompute(index, value);
         Ok(())

@@ -75,6 +75,8 @@ pub(crate) struct SchemaField {
     pub reads_unscaled: Option<FieldIndex>,
     /// The unit of the scaled value, if the field carries one.
     pub unit: Option<Unit>,
+    /// Whether its value is computed from π, so that units must add no 2π to a product with it.
+    pub has_pi: bool,
     /// Where the field lies in a frame. It is `None` too if a lenient load has given up on that.
     pub placed: Option<Arc<Placed>>,
 }
@@ -107,6 +109,7 @@ impl SchemaField {
             scaling: None,
             reads_unscaled: None,
             unit: None,
+            has_pi: false,
             placed: None,
         };
         field.set_static_type(static_type);

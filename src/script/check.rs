@@ -171,7 +171,9 @@ impl ScriptChecker<'_, '_> {
             Some((FieldRole::Placed, _)) => {}
             Some((FieldRole::Derived, _)) => self.refuse(target, cannot_set_derived()),
             Some((FieldRole::Variable, _)) | None => {
+                let has_pi = checked.as_ref().is_some_and(|it| it.has_pi(&self.definitions.schema));
                 let variable = self.pending_field(target, FieldRole::Variable);
+                variable.has_pi = has_pi;
                 variable.static_type = StaticType::of_variable(
                     checked.as_ref().map_or(StaticType::ANY, CheckedExpr::static_type),
                 );
@@ -219,7 +221,9 @@ impl ScriptChecker<'_, '_> {
                 Diagnostic::new(ErrorKind::Invalid, "a field with a value of its own cannot become derived");
             self.refuse(target, fault.with_help("set it with `=`, or choose a new name"));
         } else {
+            let has_pi = checked.has_pi(&self.definitions.schema);
             let derived = self.pending_field(target, FieldRole::Derived);
+            derived.has_pi = has_pi;
             derived.static_type = static_type;
             derived.take_unit_of_formula(checked.unit());
         }

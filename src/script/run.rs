@@ -141,8 +141,9 @@ impl Run<'_> {
             StatementKind::Assign(target) => {
                 let checked =
                     self.check_expression(body, Some(&target.name)).map_err(|it| failed(it, span))?;
+                let has_pi = checked.has_pi(&self.registry.definitions.schema);
                 let (static_type, value) = (checked.static_type(), self.evaluate(checked).into_result()?);
-                self.assign(&target.name, value, static_type).map_err(|it| failed(it, span))?
+                self.assign(&target.name, value, static_type, has_pi).map_err(|it| failed(it, span))?
             }
             StatementKind::Derive(target) => self
                 .registry
@@ -159,7 +160,13 @@ impl Run<'_> {
     }
 
     /// Sets the field `name`, or else a variable of that name. In scaled mode, `value` is the field's scaled value.
-    fn assign(&mut self, name: &str, value: Value, static_type: StaticType) -> Result<(), Error> {
+    fn assign(
+        &mut self,
+        name: &str,
+        value: Value,
+        static_type: StaticType,
+        has_pi: bool,
+    ) -> Result<(), Error> {
         let registry = &mut *self.registry;
         let view = if registry.is_scaled() { View::Scaled } else { View::Raw };
         match registry.definitions.schema.find(name).filter(|field| field.role != FieldRole::Variable) {
@@ -167,7 +174,7 @@ impl Run<'_> {
                 registry.values.check_size(Some(index), &value, registry.engine().limits())?;
                 Ok(registry.assign(index, value, view)?)
             }
-            None => registry.assign_variable(name, value, static_type, self.unit.take()),
+            None => registry.assign_variable(name, value, static_type, (self.unit.take(), has_pi)),
         }
     }
 

@@ -44,11 +44,15 @@ impl ClockOrder {
     /// the last one. It then has the same time, or turns the direction of the times.
     #[inline]
     pub fn is_contradicted_by(&self, earlier: Timestamp, later: Timestamp) -> bool {
-        self.last.filter(|_| self.has_passed).is_some_and(|last| match self.is_falling {
-            Some(true) => earlier >= last,
-            Some(false) => later <= last,
-            None => earlier == last && later == last,
-        })
+        let goes_back_before_hour = self.hour.as_ref().is_some_and(|hour| {
+            hour.has_passed && earlier == later && (earlier < hour.last) != hour.is_falling
+        });
+        goes_back_before_hour
+            || self.last.filter(|_| self.has_passed).is_some_and(|last| match self.is_falling {
+                Some(true) => earlier >= last,
+                Some(false) => later <= last,
+                None => earlier == last && later == last,
+            })
     }
 
     /// Whether all its times so far lie in the repeated hour, and the last of them is `earlier` too.

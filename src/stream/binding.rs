@@ -9,7 +9,7 @@ use super::csv::{Header, spellings};
 use super::description::{ColumnTraits, Conventions, Description};
 use super::guess::{ColumnRole, MarkRole, WantedNames};
 use super::json::KeyTree;
-use super::needs::{Need, NoReading};
+use super::needs::{Need, NoReading, OrderedAsText};
 use super::options::Options;
 use super::program::{RecordProgram, WhenAbsent};
 use super::reading::{FastRead, MarkerRead, depends_on_mark};
@@ -192,6 +192,12 @@ pub fn column_roles(
             may_be_time: may_be_joined,
             may_be_date: may_be_joined,
             has_traits: is_lone_total,
+            ordered_as_text: match &program.inputs[input].need {
+                Some(need) if program.ordered_fields.contains(&program.field(input).index) => {
+                    OrderedAsText::by(need)
+                }
+                _ => OrderedAsText::None,
+            },
             ..ColumnRole::default()
         };
         for column in place.columns() {
@@ -203,8 +209,11 @@ pub fn column_roles(
 
 fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> ColumnRole {
     let number = ColumnRole { mark: MarkRole::Computed, ..ColumnRole::default() };
-    let has_format = field.declaration.stored.time_keys().is_some_and(|keys| keys.format.is_some());
-    let time = ColumnRole { may_be_time: true, may_be_date: !has_format, has_seconds: !has_format, ..number };
+    let format = field.declaration.stored.time_keys().and_then(|keys| keys.format.as_ref());
+    let (has_format, has_offset) =
+        (format.is_some(), matches!(format, Some(Ok(format)) if format.has_offset()));
+    let time =
+        ColumnRole { may_be_time: !has_offset, may_be_date: !has_format, has_seconds: !has_format, ..number };
     match (need, field.declared.members()) {
         (None, [UnionMember::Timestamp]) | (Some(Need::Time(_)), _) => time,
         (None, [UnionMember::Any]) => number,

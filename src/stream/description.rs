@@ -146,25 +146,31 @@ pub struct Suffixes {
     /// The last such time, and whether any could be either.
     pub last: Option<ClockPair>,
     has_ambiguous: bool,
+    /// Whether a time has been a range by its form, or has started where another ends.
+    has_plain_range: bool,
 }
 
 impl Suffixes {
     /// An offset stays the same from one time to the next. The end of a range moves with its start.
     pub fn add(&mut self, pair: ClockPair) {
         self.has_ambiguous |= pair.certain.is_none();
-        self.lead_of_ranges += match (self.last.replace(pair), pair.certain) {
+        let last = self.last.replace(pair);
+        self.has_plain_range |= pair.certain == Some(Suffix::EndOfRange)
+            || last.is_some_and(|last| last.second == pair.first || last.first == pair.second);
+        self.lead_of_ranges += match (last, pair.certain) {
             (Some(last), _) if last == pair => 0,
-            (_, Some(certain)) => {
-                if certain == Suffix::EndOfRange {
-                    1
-                } else {
-                    -1
-                }
-            }
-            (Some(last), _) if last.second == pair.second => -1,
+            (_, Some(Suffix::EndOfRange)) => 1,
+            (_, Some(_)) => -1,
+            // A change of the clocks can look like a range, but ranges hardly ever share their end.
+            (Some(last), _) if last.second == pair.second => -2,
             (Some(last), _) => i64::from(last.is_range_like(pair)),
             (None, _) => 0,
         };
+    }
+
+    /// Whether the verdict rests on too little to go unsaid.
+    pub fn is_weak(self) -> bool {
+        self.lead_of_ranges == 0 || (self.lead_of_ranges == 1 && !self.has_plain_range)
     }
 
     pub fn shown(self) -> Option<Suffix> {
@@ -177,7 +183,8 @@ impl Suffixes {
 
     /// What holds for a table with these `columns`. A formula may join a date and a range from two of them.
     pub fn of_all(columns: impl Iterator<Item = Suffixes>) -> Option<Suffix> {
-        columns.filter_map(Suffixes::shown).max_by_key(|&suffix| suffix == Suffix::EndOfRange)
+        let verdicts = columns.filter(|column| column.has_ambiguous).filter_map(Suffixes::shown);
+        verdicts.reduce(|one, other| if one == other { one } else { Suffix::Unknown })
     }
 
     pub fn has_ambiguous(self) -> bool {
@@ -190,7 +197,7 @@ impl Suffixes {
 
     /// What another input starts from: the same verdict, which a few times of its own can overturn.
     pub fn for_next_input(self) -> Suffixes {
-        Suffixes { lead_of_ranges: self.lead_of_ranges.signum(), has_ambiguous: false, ..self }
+        Suffixes { lead_of_ranges: self.lead_of_ranges.clamp(-2, 2), ..self }
     }
 }
 

@@ -12,6 +12,7 @@ use super::csv::loose_name;
 use super::description::{ColumnTraits, Description, Packing};
 use super::guess::{ColumnRole, Lookalike, MarkRole};
 use super::json::{KeyTree, Scanner};
+use super::markers::AddedMarkers;
 use super::options::Options;
 use super::output::RowLayout;
 use super::output_plan::OutputPlan;
@@ -22,6 +23,7 @@ use super::scan::RecordSyntax;
 use super::token::TokenIndex;
 use super::watch::WatchPlan;
 use crate::batch::InputIndex;
+use crate::document::SheetRemark;
 use crate::report::Diagnostic;
 
 /// Everything about the run over one input that is fixed before its first record is computed. All threads share it.
@@ -35,6 +37,8 @@ pub struct Job {
     pub watch: WatchPlan,
     /// The columns that are summed up to the end of a table, to be held against a row of totals.
     pub summed: Option<Vec<TokenIndex>>,
+    /// All the markers of each column whose field has a `Missing`. They do not count towards its total.
+    pub own_markers: Vec<(TokenIndex, AddedMarkers)>,
     pub buffer_pool: BufferPool,
     /// The warnings about the top of the input, which are reported before any of its rows is written.
     pub warnings: Vec<Diagnostic>,
@@ -95,14 +99,7 @@ impl Job {
                 names.iter().map(|name| loose_name(name)).zip(description.columns.iter().map(for_next)),
             );
         }
-        let is_used = |column: usize| places.iter().flat_map(|place| place.columns()).any(|it| it == column);
-        for &(column, remark) in description.remarks.iter().filter(|&&(column, _)| is_used(column)) {
-            warnings.extend(reports::sheet_remark(
-                &description.name,
-                &names[TokenIndex::new(column)],
-                remark,
-            ));
-        }
+        warnings.extend(sheet_warnings(program, &description, &places, &names));
 
         // A list in JSON is what `sum(x)` is for, so only a cell or a number gets the warning.
         let is_plain = |cell| {
@@ -144,6 +141,7 @@ impl Job {
             );
         }
         let job = Job {
+            own_markers: own_markers(program, options, &places),
             bindings: binding::bindings(
                 program,
                 places,
@@ -170,6 +168,25 @@ impl Job {
         };
         Ok((job, reader))
     }
+}
+
+/// The warnings about the columns of a sheet that are read.
+fn sheet_warnings(
+    program: &RecordProgram,
+    input: &Description,
+    places: &InputPlaces,
+    names: &IndexVec<TokenIndex, Arc<str>>,
+) -> Vec<Diagnostic> {
+    let warning = |&(column, remark): &(usize, SheetRemark)| {
+        let reader = places.position(|place| place.columns().any(|it| it == column))?;
+        let (name, field) = (&names[TokenIndex::new(column)], &program.field(reader).declaration);
+        let is_in_percent = name.contains('%')
+            || (matches!(field.unit.as_deref(), Some("%" | "percent")) && field.factors.all().is_empty());
+        // In any other column, the fraction is what a formula expects.
+        (is_in_percent || remark != SheetRemark::PercentAsFraction)
+            .then(|| reports::sheet_remark(&input.name, name, remark))
+    };
+    input.remarks.iter().filter_map(warning).collect()
 }
 
 /// The name of each of the `width` tokens of a record: its heading, or the field that is read from it.
@@ -199,4 +216,17 @@ fn summed_columns(input: &Description, roles: &IndexVec<TokenIndex, ColumnRole>)
     let computed: Vec<TokenIndex> = roles.indices().filter(has_numbers).filter(is_computed).collect();
     let last = roles.indices().rfind(|&column| input.kinds.get(column) == Some(&CellKind::Number));
     if computed.is_empty() { last.into_iter().collect() } else { computed }
+}
+
+fn own_markers(
+    program: &RecordProgram,
+    options: &Options,
+    places: &InputPlaces,
+) -> Vec<(TokenIndex, AddedMarkers)> {
+    let of_input = |input: InputIndex| {
+        let (missing, mut markers) = (&program.field(input).declaration.missing, options.markers.clone());
+        missing.iter().for_each(|marker| markers.push(&marker.plain().to_string()));
+        places[input].columns().next().filter(|_| !missing.is_empty()).map(|column| (column, markers))
+    };
+    places.indices().filter_map(of_input).collect()
 }

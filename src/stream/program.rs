@@ -34,6 +34,8 @@ pub struct RecordProgram {
     pub has_enough_reports: Arc<AtomicBool>,
     pub warnings: Vec<Diagnostic>,
     pub lone_totals: Vec<LoneTotal>,
+    /// The fields whose values a formula puts in order.
+    pub ordered_fields: Vec<FieldIndex>,
     /// Each alias that the formulas use, and the name that it stands for.
     pub aliases: Vec<(String, String)>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.

@@ -94,11 +94,9 @@ pub fn guessed_encoding(character: Place) -> Diagnostic {
         )
 }
 
-/// The warning for a `column` of a sheet, if one is due.
-pub fn sheet_remark(name: &str, column: &str, remark: SheetRemark) -> Option<Diagnostic> {
+/// The warning for a `column` of a sheet.
+pub fn sheet_remark(name: &str, column: &str, remark: SheetRemark) -> Diagnostic {
     let (what, help) = match remark {
-        // Under any other heading, the fraction is what a formula expects.
-        SheetRemark::PercentAsFraction if !column.contains('%') => return None,
         SheetRemark::PercentAsFraction => (
             "has cells that are shown in percent, and 75% is read as 0.75",
             "with `--units`, a column whose unit is % reads it as 75 %",
@@ -108,10 +106,7 @@ pub fn sheet_remark(name: &str, column: &str, remark: SheetRemark) -> Option<Dia
             "to read them, give the cells a format such as `hh:mm:ss.000`",
         ),
     };
-    Some(
-        Diagnostic::warning(ErrorKind::Invalid, format!("{name}: {} {what}", for_message(column)))
-            .with_help(help),
-    )
+    Diagnostic::warning(ErrorKind::Invalid, format!("{name}: {} {what}", for_message(column))).with_help(help)
 }
 
 /// The fault of a `number` in a column of dates.
@@ -162,6 +157,13 @@ pub fn ordered_as_text(cell: Place) -> Diagnostic {
     )
     .at(cell)
     .with_help("if the other cell means no reading, name it with `--missing`; `float(…)` makes it an error")
+}
+
+/// The warning for a date or a time of day whose text may have another order than its value.
+pub fn text_order_in_doubt(text: Place) -> Diagnostic {
+    Diagnostic::warning(ErrorKind::Type, "this is ordered as text, and not by its time")
+        .at(text)
+        .with_help("read a date with `timestamp(…)`, and a length such as `6:00:00` with `duration(…)`; times of day need two digits for the hour")
 }
 
 /// The warning that some lines of the input called `name` are not read as records.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::value::Value;
+
 /// It is part of a `Unit`, so that it passes through variables, derived fields and functions as the unit does.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct History {
@@ -39,6 +41,11 @@ impl History {
         let size = number.abs();
         let has_pi = multiples.into_iter().any(|it| is_near(size, it) || is_near(size, it.recip()));
         History { by_hand: size, has_pi, ..History::NONE }
+    }
+
+    /// Whether `value` is π or 2π, to more digits than a reading is likely to share with them.
+    pub fn is_pi(value: &Value) -> bool {
+        matches!(value, Value::Float(number) if [PI, TAU].into_iter().any(|it| (number - it).abs() < 1e-4))
     }
 
     pub fn times(self, other: History, power: i32) -> History {

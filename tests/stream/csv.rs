@@ -71,7 +71,7 @@ fn a_later_row_or_another_column_settles_the_decimal_mark() {
         assert_eq!(read("x\n1,5\n"), xs(&["1.5"]));
     }
     assert_eq!(run(&bare(&["x"]), "x;y\n1.234;a\n2,5;b\n").clean(), xs(&["1234", "2.5"]));
-    assert_eq!(run(&bare(&["x"]), "x,y\n\"1,234\",a\n").clean(), xs(&["1234"]));
+    assert_eq!(run(&bare(&["x"]), "x,y\n\"1,234\",0.5\n").clean(), xs(&["1234"]));
 }
 
 #[test]

@@ -31,15 +31,15 @@ const GUESSES: [Guess; 13] = [
     guess("r = date(timestamp(x + ' 10:00'))", [&["04.12.2024", "5.6.2024"], &["4.30.2024"]], "--dates"),
     guess("r = date(x)", [&["13/04/2024", "03/04/2024"], &["04/13/2024"]], "--dates"),
     guess("r = x * 1", [&["1.234", "12", "2.500"], &["0,5", "1.250,5"]], "--decimal"),
-    Guess { separator: ',', ..guess("r = x * 1", [&["\"1,234\"", "12"], &["\"0,25\""]], "--decimal") },
-    Guess { separator: ',', ..guess("r = x", [&["\"1,234\"", "12"], &["\"0,25\""]], "--decimal") },
+    Guess { separator: ',', ..guess("r = x * 1", [&["\"1,234\"", "120"], &["\"0,25\""]], "--decimal") },
+    Guess { separator: ',', ..guess("r = x", [&["\"1,234\"", "120"], &["\"0,25\""]], "--decimal") },
     guess("r = x ?? 'none'", [&["NA", "-"], &["NO", "SE"]], "--missing"),
     guess("r = x ?? 'none'", [&["ERR", "N/A"], &["5", "2024-03-01"]], "--missing"),
     guess("r = x", [&["123456", "12e034"], &["12ab34", "007"]], "string("),
     guess("r = x", [&["007", "00a1ff"], &["113", "12e034"]], "string("),
     guess(
         "r = timestamp(x)",
-        [&["2024-01-13 00:00-01:00"], &["2024-01-13 01:00-02:00", "2024-01-13 22:00-23:00"]],
+        [&["2024-01-13T00:00-01:00"], &["2024-01-13T01:00-02:00", "2024-01-13T22:00-23:00"]],
         "slice(",
     ),
     guess("r = timestamp(x)", [&["2024-03-01 10:00"], &["45352.5", "0"]], "--missing"),
@@ -220,4 +220,36 @@ fn printing_a_column_does_not_make_it_evidence() {
     }
     let disagreeing = run(&bare(&["Zeit", "x = Wh * 1"]), "Zeit;Wh;V\n12.15;1.234;0,5\n");
     assert!(disagreeing.report().contains("two readings"));
+}
+
+#[test]
+fn a_guess_with_nothing_to_back_it_gets_a_warning() {
+    let sum = |input: &str| run(&bare(&["x = sum(a)"]).group_by([""; 0]), input);
+    assert!(sum("k,a\nn,\"1,234\"\ns,\"1,567\"\n").report().contains("the point is taken"));
+    assert_eq!(sum("k,a\nn,\"1,234\"\ns,567\n").clean(), xs(&["1801"]));
+    assert_eq!(sum("k,a\n0.5,\"1,234\"\n").clean(), xs(&["1234"]));
+    let years = |input: &str| run(&in_zone("UTC", "[]", &["x = year(d)"]), input);
+    assert!(years("d\n24.01.13\n24.01.14\n").report().contains("either end"));
+    assert_eq!(years("d\n01.02.24\n01.03.24\n").clean(), xs(&["2024", "2024"]));
+}
+
+#[test]
+fn dates_and_clocks_that_are_ordered_as_text_get_a_warning() {
+    let input = "day,iso,clock,padded\n28.02.2023,2023-02-28,9:00,09:00\n01.03.2024,2024-03-01,10:00,10:00\n";
+    let reports = |column: &str| run(&in_zone("UTC", "[]", &[column]).group_by([""; 0]), input).reports;
+    for column in [
+        "max(clock)",
+        "max(day + ' ' + padded)",
+        "last(clock >= '07:00')",
+        "last(padded >= '7:00')",
+        "last(day >= '2024')",
+        "last(trim(day) >= '2024-03-01')",
+        "last(sort([day, day]))",
+    ] {
+        assert!(matches!(&reports(column)[..], [only] if only.contains("ordered as text")), "{column}");
+    }
+    for column in ["max(day)", "max(padded)", "max(iso + ' ' + padded)", "last(slice(day, 6, 10) >= '2024')"]
+    {
+        assert_eq!(reports(column), [""; 0], "{column}");
+    }
 }

@@ -108,3 +108,15 @@ fn a_key_with_a_default_is_told_apart_by_its_text() {
     let floors = bare(&[]).group_by(["x = k ?? 'none'"]);
     assert_eq!(run(&floors, "k,v\n1,1\n,1\n").clean(), xs(&["1", "\"none\""]));
 }
+
+#[test]
+fn cells_that_are_joined_keep_their_text() {
+    assert_eq!(run(&bare(&["x = join([k, j], '-')"]), "k,j\n1.10,007\n").clean(), xs(&["\"1.10-007\""]));
+}
+
+#[test]
+fn pi_is_the_constant_unless_a_column_has_its_name() {
+    let of_group = bare(&["x = round(pi * sum(r), 2)"]).group_by([""; 0]);
+    assert_eq!(run(&of_group, "r\n1\n1\n").clean(), xs(&["6.28"]));
+    assert_eq!(run(&bare(&["x = pi * r"]), "pi,r\n3,2\n").clean(), xs(&["6"]));
+}

@@ -137,3 +137,32 @@ fn the_totals_of_a_large_file_are_found_on_any_number_of_threads() {
         assert_eq!(run_reader(&passing, input, threads).outcome.unwrap().written(), 2000);
     }
 }
+
+#[test]
+fn a_label_among_dates_gets_a_warning_wherever_it_stands() {
+    let with_rows = |rows: &str| run(&summing("a"), format!("Day,a\n{rows}\n"));
+    gives(with_rows("Total,3\n2024-01-01,1\n2024-01-02,2"), "[3,6]", &["line 2 has a label"]);
+    gives(with_rows("2024-01-01,1\nSubtotal,1\n2024-02-01,2"), "[3,4]", &["line 3 has a label"]);
+    gives(with_rows("2024-01-01,1\n2024-01-02,3\nAverage,2"), "[3,6]", &["line 4 may be a row of totals"]);
+    gives(with_rows("Jan 5 2024,1\nN/A,1\nJan 6 2024,2"), "[3,4]", &[]);
+}
+
+#[test]
+fn an_empty_name_marks_the_totals_only_if_the_records_have_names() {
+    gives(run(&summing("a"), "Site,a\nnorth,1\nsouth,2\n,3\n"), "[2,3]", &["(a row of totals)"]);
+    gives(run(&summing("a"), "Day,a\n2024-01-01,1\n,1\n2024-01-02,2\n,4\n"), "[4,8]", &[]);
+}
+
+#[test]
+fn the_markers_of_a_field_do_not_count_towards_its_total() {
+    let mapper =
+        with(r#"[{"Name": "a", "Type": "int", "Missing": -9999}]"#, &["x = sum(a)"]).group_by([""; 0]);
+    let input = "Day,a\n2024-01-01,1\n2024-01-02,-9999\n2024-01-03,2\n,3\n";
+    gives(run(&mapper, input), "3", &["(a row of totals)", "no reading"]);
+}
+
+#[test]
+fn a_first_row_that_could_be_either_gets_a_warning() {
+    gives(run(&summing("column_2"), "north,ERR\nsouth,6\n"), "[1,6]", &["could be a record"]);
+    gives(run(&summing("column_2"), "Site,2022,2023\nnorth,1,2\n"), "[2,2023]", &["read as a record"]);
+}

@@ -87,6 +87,7 @@ fn a_key_splits_the_clock_only_if_the_times_show_it_to_be_a_meter() {
     assert_eq!(last_offsets(&["k"], Some("m"), "Ah02:00 Al02:00"), "02+02 02+01");
     assert_eq!(last_offsets(&["m"], None, "Ah02:00 Bh02:00"), "02+02 02+02");
     assert_eq!(last_offsets(&["m"], None, "Ah01:00 Ah02:00 Ah02:00 Ah03:00 Bh02:00"), "03+01 02+02");
+    assert_eq!(last_offsets(&["m"], None, "Ah01:50 Ah02:40 Bh01:55 Bh02:15"), "02+02 02+02");
     let both = "Ah01:00 Bh01:00 Ah02:00 Bh02:00 Al02:00 Bl02:00";
     assert_eq!(last_offsets(&["k", "m"], None, both), "02+02 02+02 02+01 02+01");
 }

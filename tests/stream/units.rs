@@ -93,3 +93,26 @@ fn an_integral_that_is_converted_twice_gets_a_warning() {
         assert!(matches!(&warnings[..], [only] if only.contains("by hand")), "{warnings:?}");
     }
 }
+
+#[test]
+fn a_formula_that_has_its_own_pi_gets_no_second_one() {
+    let input = "M (Nm),n (rpm)\n100,1500\n";
+    let last_cell = |mapper: Mapper| {
+        let mut output = Vec::new();
+        mapper.run(Cursor::new(input), &mut output, |_| {}).unwrap();
+        String::from_utf8(output).unwrap().trim_end().rsplit([',', '\n']).next().unwrap().to_owned()
+    };
+    let mut fields = with_units();
+    fields.run("turn = 2 * pi; half := pi * 1").unwrap();
+    for first in ["2 * pi", "turn", "2 * half"] {
+        let (factor, speed) = (format!("k = {first}"), format!(r#"w = {first} * "n (rpm)""#));
+        let by_factor = [&factor, r#"P = round("M (Nm)" * k * "n (rpm)" -> kW, 3)"#];
+        assert_eq!(last_cell(Mapper::new(&fields, by_factor)), "15.708", "{first}");
+        assert_eq!(
+            last_cell(Mapper::new(&fields, [&speed, r#"P = round("M (Nm)" * w -> kW, 3)"#])),
+            "15.708"
+        );
+    }
+    let of_group = r#"P = round(avg("M (Nm)") * 2 * pi * avg("n (rpm)") -> kW, 3)"#;
+    assert_eq!(last_cell(Mapper::new(&fields, [of_group]).group_by([])), "15.708");
+}

@@ -25,6 +25,7 @@ use smallvec::SmallVec;
 pub(crate) use target::Target;
 
 use super::{CheckedExpr, Checker};
+use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Span};
 use crate::schema::StaticType;
 use crate::syntax::{NodeId, SyntaxKind};
@@ -51,6 +52,8 @@ pub(super) struct UnitState {
     pub has_converted_quotient: bool,
     /// Where the expression seems to convert by hand: it multiplies or divides by a plain constant, or adds 273.15.
     pub plain_factor: Option<Span>,
+    /// The fields that have been read, and are computed from π.
+    pub fields_with_pi: Vec<FieldIndex>,
     pub checked_bodies: CheckedBodies,
 }
 

@@ -143,8 +143,8 @@ impl Checker<'_, '_> {
         if let Some(&literal) = pair.iter().find(|&&node| self.is_plain_constant(node)) {
             self.units.plain_factor.get_or_insert(self.typed[literal].span);
         }
-        let mut pair = pair.map(|node| self.as_factor(node));
-        let units = pair.map(|node| self.unit_as_factor(node));
+        let (written, mut pair) = (pair, pair.map(|node| self.as_factor(node)));
+        let units = [0, 1].map(|side| self.unit_as_factor(pair[side], written[side]));
         let mut unit = units[0].times(&units[1], if op == Op::Mul { 1 } else { -1 });
         // A quotient is rarely exact, so its conversion goes in before it: `1 kWh / 30 min` is 60 / 30 kW.
         if let Some((own, shown)) = unit.as_ref().filter(|_| op == Op::Div).map(|own| (own, own.simplified()))

@@ -5,19 +5,21 @@ use crate::ops::Operator;
 use crate::report::{Diagnostic, ErrorKind, Span, abridged};
 use crate::syntax::{NodeId, Op, SyntaxKind, UnaryOp};
 use crate::units::{Doubt, History, Unit};
-use crate::value::Ratio;
+use crate::value::{Ratio, Value};
 
 impl Checker<'_, '_> {
-    /// The unit of `node` as an operand of a product. That of a plain number has its constants as its history.
-    pub(super) fn unit_as_factor(&self, node: NodeId) -> Unit {
-        self.unit_of(node).cloned().unwrap_or_else(|| Unit::one().with_history(self.constants_in(node)))
+    /// The unit of `factor`, which has been made of the node `written`. That of a plain number has its constants as its
+    /// history.
+    pub(super) fn unit_as_factor(&self, factor: NodeId, written: NodeId) -> Unit {
+        self.unit_of(factor).cloned().unwrap_or_else(|| Unit::one().with_history(self.constants_in(written)))
     }
 
     /// The constants that the plain `node` is a product of. Beside a name, as in `Pulses / 1000`, they are taken to scale
     /// that name, unless π is among them.
     fn constants_in(&self, node: NodeId) -> History {
         let (mut waiting, mut all, mut is_constant) = (vec![(node, 1i32)], History::NONE, true);
-        let number = |node| self.constant_number(node).map(|number| Ratio::of(&number));
+        let number =
+            |node| self.constant_number(node).or_else(|| self.pi_in_field(node)).map(|it| Ratio::of(&it));
         while let Some((node, power)) = waiting.pop() {
             match (&self.typed[node].kind.meaning, self.typed.children(node)) {
                 _ if let Some(number) = number(node) => {
@@ -34,10 +36,20 @@ impl Checker<'_, '_> {
                 {
                     waiting.push((base, power.saturating_mul(exponent)));
                 }
+                (Meaning::Field(field, _), _) if self.units.fields_with_pi.contains(field) => {
+                    all.has_pi = true
+                }
                 _ => is_constant = false,
             }
         }
         if is_constant || all.has_pi { all } else { History::NONE }
+    }
+
+    /// The value of `node`, if it is a field that is declared to hold π or 2π. In a stream, `pi` itself is such a field.
+    fn pi_in_field(&self, node: NodeId) -> Option<Value> {
+        let Meaning::Field(field, _) = self.typed[node].kind.meaning else { return None };
+        let value = &self.scope.schema.fields.get(field)?.declaration.value;
+        History::is_pi(value).then(|| value.clone())
     }
 
     /// Warns of a `doubt`, if there is one, and gives what is left of `history`. So one cause is reported once.

@@ -18,7 +18,9 @@ use crate::eval::Program;
 use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Place};
 use crate::schema::StaticType;
-use crate::stream::needs::{CellUse, LoneTotal, lone_totals, reads_text_as_time};
+use crate::stream::needs::{
+    CellUse, LoneTotal, lone_totals, ordered_clock, ordered_fields, reads_text_as_time,
+};
 use crate::stream::program::{OutputColumn, RecordProgram, filter_not_bool};
 use crate::stream::series_plan::{GroupPlan, HeldFilter, SeriesPlan, SlotIndex};
 use crate::syntax::NodeId;
@@ -48,6 +50,7 @@ pub struct ColumnCompiler<'s> {
     unscaled: Option<FieldIndex>,
     reads_text_as_time: bool,
     lone_totals: Vec<LoneTotal>,
+    ordered_fields: Vec<FieldIndex>,
 }
 
 impl<'s> ColumnCompiler<'s> {
@@ -81,6 +84,7 @@ impl<'s> ColumnCompiler<'s> {
             unscaled: None,
             reads_text_as_time: false,
             lone_totals: Vec::new(),
+            ordered_fields: Vec::new(),
         };
         sources.time.iter().try_for_each(|text| compiler.time(text))?;
         for text in &sources.per {
@@ -169,8 +173,9 @@ impl<'s> ColumnCompiler<'s> {
             true => declare(fields, &named.name, static_type, word)?,
             false => declare_hidden(fields, &named.name, static_type, word),
         };
-        Arc::make_mut(&mut fields.definitions).schema.fields[field].unit =
-            named.formula.checked.unit().cloned();
+        let schema = &mut Arc::make_mut(&mut fields.definitions).schema;
+        schema.fields[field].unit = named.formula.checked.unit().cloned();
+        schema.fields[field].has_pi = named.formula.checked.has_pi(schema);
         self.checker.hidden.note_result(field, &named.formula.rewritten);
         Ok(field)
     }
@@ -259,6 +264,10 @@ impl<'s> ColumnCompiler<'s> {
     fn note_uses(&mut self, checked: &CheckedExpr) {
         self.unscaled = self.unscaled.or(checked.reads_unscaled);
         self.reads_text_as_time |= reads_text_as_time(checked);
+        self.ordered_fields.extend(ordered_fields(checked));
+        if let Some(warning) = ordered_clock(checked) {
+            self.checker.faults.push(warning);
+        }
         self.lone_totals.extend(lone_totals(checked, &self.checker.hidden));
     }
 
@@ -314,6 +323,7 @@ impl<'s> ColumnCompiler<'s> {
             calculation: first,
             columns: self.columns,
             lone_totals: self.lone_totals,
+            ordered_fields: self.ordered_fields,
             series,
             has_enough_reports,
             reads_text_as_time,

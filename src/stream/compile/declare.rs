@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use crate::check::constant_named;
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::Error;
 use crate::schema::{Declaration, FieldRole, SchemaField, StaticType};
-use crate::value::{TypeTag, Value};
+use crate::value::{TypeTag, UnionMember, Value};
 
-/// Adds a field for a column's result or for an undeclared name. From here on, `name` means that field.
+/// Adds a field for a column's result. From here on, `name` means that field.
 ///
 /// The checker sees it as `static_type`. Independently of that, its values of the type `word` are stored as words, for the
 /// fast path.
@@ -18,8 +19,27 @@ pub fn declare(
     static_type: StaticType,
     word: Option<TypeTag>,
 ) -> Result<FieldIndex, Error> {
-    let index =
-        fields.append(Declaration { name: name.into(), ..Declaration::default() }, FieldRole::Input)?;
+    append(fields, Declaration { name: name.into(), ..Declaration::default() }, static_type, word)
+}
+
+/// Adds the field for a `name` that nothing declares. A built-in constant keeps its value, unless a record has that name.
+pub fn declare_unknown(fields: &mut Registry, name: &str) -> Result<FieldIndex, Error> {
+    let (value, declared) = (constant_named(name).unwrap_or(Value::Null), Some(UnionMember::Any.into()));
+    append(
+        fields,
+        Declaration { name: name.into(), value, declared, ..Declaration::default() },
+        StaticType::ANY,
+        None,
+    )
+}
+
+fn append(
+    fields: &mut Registry,
+    declaration: Declaration,
+    static_type: StaticType,
+    word: Option<TypeTag>,
+) -> Result<FieldIndex, Error> {
+    let index = fields.append(declaration, FieldRole::Input)?;
     set_types(&mut fields.definitions_mut().schema.fields[index], static_type, word);
     Ok(index)
 }

@@ -5,13 +5,12 @@ use std::sync::Arc;
 
 use super::aliases::{RangeNames, declare_aliases, range_at, with_ranges_listed};
 use super::calls::{Usage, bind};
-use super::declare::declare;
+use super::declare::declare_unknown;
 use super::group::refuse_record_reads;
 use crate::check::{CheckedExpr, ParsedExpr, Scope, Target, check, constant_named};
 use crate::kernel::FieldIndex;
 use crate::registry::Registry;
 use crate::report::{Diagnostic, Error, ErrorKind, Faults, Place, Source};
-use crate::schema::StaticType;
 use crate::stream::aliases::{Aliases, Mentions};
 use crate::stream::needs::{HiddenInputs, Need, NoReading, RewrittenColumn, cells_function};
 use crate::syntax::{ExprTree, NodeId, Parser, Statement, StatementKind, SyntaxKind};
@@ -116,7 +115,7 @@ impl<'m> FormulaChecker<'m> {
             if let SyntaxKind::Name(name) = &tree[id].kind
                 && self.fields.definitions.schema.find(name).is_none()
             {
-                let field = declare(&mut self.fields, name, StaticType::ANY, None)?;
+                let field = declare_unknown(&mut self.fields, name)?;
                 self.undeclared.insert(field, source.place(tree[id].focus));
                 self.mentions.names.extend(constant_named(name).is_none().then(|| name.to_string()));
             }

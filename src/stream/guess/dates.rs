@@ -77,9 +77,14 @@ impl OrderFinder {
     pub fn write_to(&self, conventions: &mut Conventions) {
         conventions.dates = self.orders();
         let is_shown = [Dmy, Mdy].iter().any(|&order| self.is_excluded_by_points[order as usize]);
-        let of_shown_order = if self.is_guess() { Basis::Doubtful } else { Basis::Certain };
-        conventions.basis_of_points = if is_shown { of_shown_order } else { Basis::Assumed };
-        conventions.basis_of_slashes = of_shown_order;
+        let may_start_with_year = !self.is_excluded_by_points[Ymd as usize]
+            && 4 * self.distance[Ymd as usize] < self.distance[Dmy as usize];
+        conventions.basis_of_points = match conventions.dates.points {
+            Some(Dmy) if may_start_with_year && self.reads_short_years => Basis::Doubtful,
+            _ if is_shown => Basis::Certain,
+            _ => Basis::Assumed,
+        };
+        conventions.basis_of_slashes = if self.is_guess() { Basis::Doubtful } else { Basis::Certain };
     }
 
     /// Whether an order has been chosen although the year could stand at either end.

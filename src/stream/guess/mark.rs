@@ -73,6 +73,8 @@ pub struct MarkFinder {
     in_output: Option<DecimalMark>,
     /// Whether a number with two readings has had a comma.
     has_ambiguous_comma: bool,
+    /// Whether any number speaks for a comma that groups thousands.
+    has_sign_of_point: bool,
     is_single_column: bool,
 }
 
@@ -88,6 +90,7 @@ impl MarkFinder {
             in_other_columns: [false; 2],
             in_output: None,
             has_ambiguous_comma: false,
+            has_sign_of_point: false,
             is_single_column: input.header.as_ref().is_some_and(|header| header.lacks_separator),
         }
     }
@@ -95,10 +98,15 @@ impl MarkFinder {
     /// Whether a cell of this kind can show anything.
     #[inline]
     pub fn examines(&self, kind: TokenKind, role: MarkRole) -> bool {
-        self.is_searching && role != MarkRole::None && self.scope.covers(kind)
+        let may_back_point = self.scope == MarkScope::QuotedByColumn && !self.has_sign_of_point;
+        self.is_searching && role != MarkRole::None && (self.scope.covers(kind) || may_back_point)
     }
 
-    pub fn examine(&mut self, cell: &str, column: TokenIndex, role: MarkRole) {
+    pub fn examine(&mut self, (cell, kind): (&str, TokenKind), column: TokenIndex, role: MarkRole) {
+        self.has_sign_of_point = self.has_sign_of_point || is_sign_of_point(cell.trim(), role);
+        if !self.scope.covers(kind) {
+            return;
+        }
         match mark_evidence(&with_sign_first(cell)) {
             MarkEvidence::Shows(mark)
                 if role == MarkRole::Computed && self.scope != MarkScope::QuotedByColumn =>
@@ -146,7 +154,8 @@ impl MarkFinder {
                 self.known.mark.or(self.of_other_columns()).or(is_plain_column.then_some(DecimalMark::Point));
             let is_doubtful = match self.scope {
                 MarkScope::QuotedByColumn => {
-                    self.columns.values().any(|&mark| mark == Some(DecimalMark::Comma))
+                    self.in_other_columns[1]
+                        || (self.has_ambiguous_comma && !self.has_sign_of_point && !self.in_other_columns[0])
                 }
                 // A point in another column may belong to a time or a version.
                 _ => mark == Some(DecimalMark::Point),
@@ -169,5 +178,14 @@ impl MarkFinder {
         conventions.column_marks =
             self.columns.iter().filter_map(|(&column, &mark)| Some((column, mark?))).collect();
         conventions.likely_mark = self.known.mark.or(self.in_output).or(self.of_other_columns());
+    }
+}
+
+/// Whether `cell` has a decimal point, or is in the hundreds in a column where `1,234` may be the next larger number.
+fn is_sign_of_point(cell: &str, role: MarkRole) -> bool {
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    match cell.trim_start_matches('-').split_once('.') {
+        Some((whole, fraction)) => is_digits(whole) && is_digits(fraction),
+        None => role.needs_mark() && cell.len() == 3 && is_digits(cell),
     }
 }

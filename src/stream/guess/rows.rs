@@ -21,6 +21,17 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether its numbers are years that follow each other, as in the header `Site,2022,2023`.
+    pub fn counts_years(&self) -> bool {
+        let numbers = self.cells.iter().filter(|(_, kind)| *kind == CellKind::Number);
+        let years: Option<Vec<u16>> = numbers
+            .map(|(text, _)| text.trim().parse().ok().filter(|year| (1900..2100).contains(year)))
+            .collect();
+        years.is_some_and(|years| {
+            years.len() > 1 && years.windows(2).all(|pair| pair[0].abs_diff(pair[1]) == 1)
+        })
+    }
+
     pub fn kinds(&self) -> impl DoubleEndedIterator<Item = CellKind> + ExactSizeIterator {
         self.cells.iter().map(|&(_, kind)| kind)
     }
@@ -203,6 +214,17 @@ impl Body {
                 && kind.is_text()
                 && *kind != usual
                 && !(*kind == CellKind::Text && text.len() >= 4 && looks_like_hex(text))
+        })
+    }
+
+    /// Whether all that `row` has in place of readings are words with which a device says that it has none.
+    pub fn has_failure_for_readings(&self, row: &Row) -> bool {
+        const WORDS: [&str; 8] = ["err", "error", "fail", "failed", "invalid", "missing", "off", "offline"];
+        let mut cells =
+            row.cells.iter().zip(&self.kinds).filter(|((_, kind), usual)| kind.is_text() && usual.is_value());
+        cells.all(|((text, _), _)| {
+            text.starts_with('#') && text.ends_with(['!', '?'])
+                || WORDS.contains(&&*text.trim().to_lowercase())
         })
     }
 

@@ -10,6 +10,7 @@ use crate::stream::description::{ColumnTraits, Conventions, Description, Suffixe
 use crate::stream::input::{Chunk, SAMPLE_BYTES};
 use crate::stream::json::KeyTree;
 use crate::stream::markers::AddedMarkers;
+use crate::stream::needs::OrderedAsText;
 use crate::stream::options::Options;
 use crate::stream::record::ChunkText;
 use crate::stream::scan::{RecordSyntax, ScannedBatch};
@@ -32,6 +33,7 @@ pub struct ColumnRole {
     pub may_be_date: bool,
     /// Whether a number in it is read as Unix seconds.
     pub has_seconds: bool,
+    pub ordered_as_text: OrderedAsText,
 }
 
 impl ColumnRole {
@@ -45,6 +47,7 @@ impl ColumnRole {
             may_be_time: self.may_be_time || other.may_be_time,
             may_be_date: self.may_be_date || other.may_be_date,
             has_seconds: self.has_seconds || other.has_seconds,
+            ordered_as_text: self.ordered_as_text.max(other.ordered_as_text),
         }
     }
 }
@@ -183,7 +186,7 @@ impl Findings {
     fn examine(&mut self, token: Token, column: TokenIndex, chunk: &str) {
         let role = self.roles[column];
         if self.mark.examines(token.kind, role.mark) {
-            self.mark.examine(&token.text(chunk), column, role.mark);
+            self.mark.examine((&token.text(chunk), token.kind), column, role.mark);
         }
         self.examine_date(token, column.index(), role.may_be_date, chunk);
         if role.has_traits {
@@ -191,6 +194,10 @@ impl Findings {
         }
         if role.may_be_time && token.is_text() {
             self.examine_time(&token.text(chunk), column, role);
+        } else if role.may_be_time && token.kind == TokenKind::Nested {
+            // A formula may read any string of a nested object as a time.
+            let pairs = token.written(chunk).split('"').filter_map(ClockPair::of);
+            pairs.for_each(|pair| self.traits[column].suffixes.add(pair));
         }
         if role.has_seconds && self.lookalikes[column] != Some(None) {
             self.examine_seconds(token, column, chunk);

@@ -6,7 +6,9 @@ use super::units::belongs_in_record;
 use crate::stream::cell::CellKind;
 
 /// The words that label a row of totals, in the languages of the portals that are most often met.
-const TOTAL_WORDS: [&str; 22] = [
+const TOTAL_WORDS: [&str; 24] = [
+    "all",
+    "overall",
     "total",
     "totals",
     "sum",
@@ -40,6 +42,8 @@ pub struct RecordShape {
     time_columns: Vec<(usize, usize)>,
     /// Whether the first column has rising whole numbers, such as years or hours.
     counts_in_first_column: bool,
+    /// Whether some records leave the column of their time or their name empty, as where a date stands once for its day.
+    has_unnamed_records: bool,
     frames: Vec<usize>,
     wanted: WantedNames,
     /// Whether any of the records has a number or a date.
@@ -66,10 +70,12 @@ impl RecordShape {
             _ => column == 0 && cells(column).all(starts_with_digit),
         };
         let with_length = |column| (column, cells(column).map(str::len).max().unwrap_or_default());
-        let time_columns = (0..kinds.len()).filter(is_time).map(with_length).collect();
+        let time_columns: Vec<_> = (0..kinds.len()).filter(is_time).map(with_length).collect();
+        let naming_column = time_columns.first().map_or(0, |&(column, _)| column);
         let counts: Option<Vec<u32>> = cells(0).map(|cell| cell.parse().ok()).collect();
         RecordShape {
             time_columns,
+            has_unnamed_records: cells(naming_column).any(str::is_empty),
             counts_in_first_column: counts.is_some_and(|counts| counts.is_sorted_by(|one, next| one < next)),
             frames,
             wanted: wanted.clone(),
@@ -98,16 +104,25 @@ impl RecordShape {
         let label = label_column(cells);
         let has_total_label = label.is_some_and(|column| is_total_label(cell(column)));
         let is_set_apart = match &self.time_columns[..] {
-            [] => has_total_label || (self.counts_in_first_column && label == Some(0)),
-            [first, others @ ..] => lacks_time(first) && (has_total_label || others.iter().all(lacks_time)),
+            [] if has_total_label || (self.counts_in_first_column && label == Some(0)) => true,
+            [] => {
+                self.kinds.first() == Some(&CellKind::Text) && cell(0).is_empty() && !self.has_unnamed_records
+            }
+            [first, ..] if has_total_label => lacks_time(first),
+            [(first, _), ..] if self.has_unnamed_records && cell(*first).is_empty() => false,
+            all => all.iter().all(lacks_time),
         };
         is_set_apart && cells.iter().any(|cell| CellKind::of(cell) == CellKind::Number)
     }
 
-    /// Whether a row that may have totals also says so. In a table without times, `Total power` may name a reading.
+    /// Whether a row that may have totals also has a label. In a table without times, `Total power` may name a reading.
     pub fn is_labelled_as_totals(&self, cells: &[String]) -> bool {
-        label_column(cells).map(|column| cells[column].trim()).is_some_and(|label| {
-            is_total_label(label) && !(self.time_columns.is_empty() && label.contains(' '))
+        label_column(cells).is_some_and(|column| {
+            let label = cells[column].trim();
+            match self.time_columns.first() {
+                Some(&(time, _)) => column == time || is_total_label(label),
+                None => TOTAL_WORDS.contains(&&*label.trim_end_matches(':').to_lowercase()),
+            }
         })
     }
 }
@@ -123,5 +138,7 @@ fn starts_with_digit(cell: &str) -> bool {
 }
 
 fn is_total_label(cell: &str) -> bool {
-    cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| TOTAL_WORDS.contains(&word))
+    cell.to_lowercase()
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| TOTAL_WORDS.contains(&word) || word.starts_with("gesamt"))
 }

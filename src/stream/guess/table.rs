@@ -188,14 +188,15 @@ fn with_separator(start: &[u8], is_complete: bool, separator: u8, hints: TableHi
         shape: RecordShape::of(&rows[first_record..], frames, hints.wanted),
         is_header_in_doubt,
         is_first_row_odd: header.is_none()
-            && rows.get(first_record).is_some_and(|row| !body.looks_like_record(row)),
+            && rows.get(first_record).is_some_and(|row| !body.looks_like_record(row) || row.counts_years()),
         named,
     })
 }
 
 /// Whether the first of `rows`, which looks most like the header, could as well be a record.
 fn may_be_record(rows: &[Row], body: &Body, wanted: &WantedNames) -> bool {
-    let Some((header, below)) = rows.split_first().filter(|(header, _)| !body.has_heading(header)) else {
+    let is_open = |header: &Row| !body.has_heading(header) || body.has_failure_for_readings(header);
+    let Some((header, below)) = rows.split_first().filter(|(header, _)| is_open(header)) else {
         return false;
     };
     let shares_cell = |row: &Row| {

@@ -51,6 +51,8 @@ pub struct ChosenColumns<'a> {
     pub columns: &'a [TokenIndex],
     /// The sum and the count of the numbers in those of them that have been read already.
     pub totals: &'a [(TokenIndex, (f64, usize))],
+    /// The markers of the columns whose fields have added their own.
+    pub own_markers: &'a [(TokenIndex, AddedMarkers)],
 }
 
 /// What a row at the end of a table has been found to be.
@@ -79,6 +81,8 @@ impl ColumnSums {
             {
                 return (column, sum);
             }
+            let markers =
+                chosen.own_markers.iter().find(|(own, _)| *own == column).map_or(markers, |(_, own)| own);
             let [bare, quoted] = [TokenKind::Bare, TokenKind::Quoted].map(|kind| {
                 input
                     .mark_of(column, kind, conventions)

@@ -49,7 +49,7 @@ pub struct MayBeTotals {
     pub lines: RangeInclusive<usize>,
     /// Whether no later row of the table has a reading.
     pub is_final: bool,
-    /// Whether it has a label such as `Total`.
+    /// Whether it has a label, such as `Total`.
     pub is_labelled: bool,
 }
 

@@ -192,7 +192,7 @@ impl Inspection {
                     &records,
                     &text,
                     description,
-                    ChosenColumns { columns: &all_columns, totals: &[] },
+                    ChosenColumns { columns: &all_columns, totals: &[], own_markers: &[] },
                     &options.markers,
                 );
                 if let Some(Verdict::Totals(lines)) =

@@ -10,8 +10,10 @@ use crate::functions::{Arguments, Function};
 use crate::kernel::{FieldIndex, OpError};
 use crate::schema::Declaration;
 use crate::stream::cell::{is_marker_word, spells_date};
-use crate::syntax::Op;
-use crate::value::time::{DateConventions, DateText, TimeRules, TimeSettings, WrittenTime};
+use crate::syntax::{NodeId, Op};
+use crate::value::time::{
+    ClockPair, DateConventions, DateText, TimeFormat, TimeRules, TimeSettings, WrittenTime,
+};
 use crate::value::{Timestamp, TypeSet, Value};
 
 /// A change to one node of an expression.
@@ -65,6 +67,11 @@ pub fn may_be_date(text: &str) -> bool {
     is_iso_start(text) || DateLiteral::is_spelled_by(text)
 }
 
+/// Whether only a file can tell if `text` is a range, as with `'2024-01-13 04:00-05:00'`.
+pub fn may_be_range(text: &str) -> bool {
+    ClockPair::of(text).is_some_and(|pair| pair.certain.is_none()) && DateLiteral::is_spelled_by(text)
+}
+
 /// The function that stands in for a chain of comparisons between texts. It compares two of them as times if both spell
 /// dates, and otherwise as text. `declaration` looks a field up.
 pub fn order_by_text(
@@ -107,10 +114,18 @@ fn cell_against_text(
     }
 }
 
-/// Whether `checked` calls `timestamp`, or a function from `order_by_text`, which is named by its operator.
+/// Whether `checked` reads text as a time by the conventions of a file. `timestamp` does, unless its format has an offset,
+/// and so does a function from `order_by_text`, which is named by its operator.
 pub fn reads_text_as_time(checked: &CheckedExpr) -> bool {
+    let has_offset = |&format: &NodeId| match &checked.tree[format].kind.meaning {
+        Meaning::Constant(Value::String(format)) => TimeFormat::parse(format).is_ok_and(|it| it.has_offset()),
+        _ => false,
+    };
     checked.tree.ids().any(|id| match &checked.tree[id].kind.meaning {
-        Meaning::Call(function) => function.name() == "timestamp" || function.name().starts_with(['<', '>']),
+        Meaning::Call(function) if function.name() == "timestamp" => {
+            !checked.tree.children(id).get(1).is_some_and(has_offset)
+        }
+        Meaning::Call(function) => function.name().starts_with(['<', '>', '=', '!']),
         _ => false,
     })
 }

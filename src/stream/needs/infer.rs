@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::dates::{DateLiteral, Revision, TextOrder, is_iso_start, may_be_date};
+use super::dates::{DateLiteral, Revision, TextOrder, is_iso_start, may_be_date, may_be_range};
 use super::kind::{OperandKind, gives_a_reading_back, is_extreme, is_total};
 use super::{Need, NoReading, TimeNeed};
 use crate::check::{CheckedExpr, Meaning};
@@ -166,7 +166,9 @@ impl Inference<'_> {
             .iter()
             .partition(|&&node| !self.cells_in(&[node]).is_empty() && self.kind(node) == OperandKind::Cell);
         let texts: Vec<Option<Value>> = others.iter().map(|&node| (self.fixed_text)(node)).collect();
-        let date = |text: &Option<Value>| DateLiteral::of(text.as_ref()?.as_str()?, self.time);
+        let date = |text: &Option<Value>| {
+            DateLiteral::of(text.as_ref()?.as_str().filter(|text| !may_be_range(text))?, self.time)
+        };
         let Some(dates) = texts.iter().map(date).collect::<Option<Vec<_>>>().filter(|_| !cells.is_empty())
         else {
             let has_empty = texts.iter().flatten().any(|text| text.as_str() == Some(""));
@@ -189,9 +191,12 @@ impl Inference<'_> {
         let links: Vec<TextOrder> = ops.iter().zip(operands.windows(2)).map(link).collect();
         let are_texts =
             operands.iter().all(|&node| matches!(self.kind(node), OperandKind::Text | OperandKind::Cell));
+        let is_range = |&node: &NodeId| {
+            (self.fixed_text)(node).is_some_and(|text| text.as_str().is_some_and(may_be_range))
+        };
         if self.revisions.len() == revisions_before
             && are_texts
-            && ops.iter().all(is_order)
+            && (ops.iter().all(is_order) || operands.iter().any(is_range))
             && links.iter().any(|link| link.cell.is_some())
         {
             self.revisions.push((id, Revision::OrderByText(links)));
@@ -303,6 +308,9 @@ impl Inference<'_> {
             "reduce" => self.set(&arguments[1..2], &Need::Optional),
             "decimal" => self.set(first, &Need::Decimal),
             "bool" => self.set(first, &Need::Optional),
+            "join" if matches!(self.checked.tree[arguments[0]].kind.meaning, Meaning::List) => {
+                self.set(&self.with_items(first), &Need::Text(NoReading::AsOptional))
+            }
             "string" | "bytes" => self.set(first, &Need::TEXT),
             "duration" => self.set(first, &Need::Duration),
             "timestamp" => self.set(first, &self.of_timestamp(arguments.get(1).copied())),

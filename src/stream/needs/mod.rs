@@ -9,9 +9,11 @@ mod hidden;
 mod infer;
 mod kind;
 mod need;
+mod text_order;
 mod totals;
 
 pub use dates::reads_text_as_time;
 pub use hidden::{CellUse, HiddenInputs, RewrittenColumn, cells_function, reads_of};
 pub use need::{Need, NoReading, TimeNeed};
+pub use text_order::{OrderedAsText, ordered_clock, ordered_fields};
 pub use totals::{LoneTotal, lone_totals};

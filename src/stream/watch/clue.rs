@@ -19,6 +19,8 @@ pub enum Guess {
     OutputMark(DecimalMark),
     /// The `-05:00` of `04:00-05:00` is an offset.
     Offsets,
+    /// It is the end of a range.
+    Ranges,
     /// A number in a column of times is Unix seconds.
     Seconds,
     /// The column holds numbers, so `NA` is no reading.
@@ -27,6 +29,10 @@ pub enum Guess {
     Text,
     /// The column holds no codes, so its numbers are written to JSON as numbers.
     NoCodes,
+    /// A row is a record, although it has a label in place of its date.
+    Record,
+    /// Times or dates have the same order as their texts.
+    TextOrder,
 }
 
 impl Guess {

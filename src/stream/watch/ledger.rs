@@ -7,6 +7,7 @@ use super::clue::{Clue, Guess};
 use crate::report::{Diagnostic, ErrorKind, Place, abridged};
 use crate::stream::csv::loose_name;
 use crate::stream::description::Basis;
+use crate::stream::reports::text_order_in_doubt;
 use crate::value::DateOrder;
 use crate::value::name::{for_message, quoted_if_needed};
 
@@ -69,7 +70,7 @@ impl Ledger {
             && let Some(relying) = entry.assumed.clone().or(in_same_input.map(|(_, cell)| cell))
         {
             entry.is_closed = true;
-            return Some(refuted(guess, &column, relying, refuting));
+            return refuted(guess, &column, relying, refuting);
         }
         let is_doubtful = matches!(clue, Clue::Relies(_, Basis::Doubtful));
         (is_doubtful && entry.warned_input.replace(input) != Some(input)).then(|| doubtful(guess, cell))?
@@ -95,6 +96,19 @@ fn doubtful(guess: Guess, cell: Place) -> Option<Diagnostic> {
                 ),
             )
         }
+        Guess::Offsets => (
+            "this is read as a time with an offset, but it could be a range".to_owned(),
+            "if it is a range, cut off its end with `slice(…, 0, -6)`; a format with `%z` silences this".to_owned(),
+        ),
+        Guess::Ranges => (
+            "this is read as a range of times, but it could be a time with an offset".to_owned(),
+            "a format with `%z` reads an offset; `slice(…, 0, -6)` cuts off the end of a range, and silences this".to_owned(),
+        ),
+        Guess::Record => (
+            format!("line {} has a label in place of its date, but counts as a record", cell.location().line()),
+            "if it has totals, leave it out with `--where`".to_owned(),
+        ),
+        Guess::TextOrder => return Some(text_order_in_doubt(cell)),
         _ => return None,
     };
     Some(Diagnostic::warning(ErrorKind::Invalid, message).at(cell).with_help(help))
@@ -102,7 +116,7 @@ fn doubtful(guess: Guess, cell: Place) -> Option<Diagnostic> {
 
 /// The report for a guess that one cell has relied on and another has refuted. It is an error if values that have been
 /// computed are probably wrong, and a warning if they may well be what was meant.
-fn refuted(guess: Guess, column: &str, relying: Place, refuting: Place) -> Diagnostic {
+fn refuted(guess: Guess, column: &str, relying: Place, refuting: Place) -> Option<Diagnostic> {
     let (error, warning) = (Diagnostic::new, Diagnostic::warning);
     let (name, in_formula) = (for_message(column), abridged(quoted_if_needed(column)));
     let (report, label, help) = match guess {
@@ -123,7 +137,7 @@ fn refuted(guess: Guess, column: &str, relying: Place, refuting: Place) -> Diagn
             let (own, other) = (mark.name(), mark.other().name());
             let message = format!("this number has a decimal {other}, but the output has begun with a {own}");
             let help = format!("give `--decimal {other}`; if the inputs differ, name the columns in place of `--keep`");
-            return at_line(warning(ErrorKind::Invalid, message), refuting).with_help(help);
+            return Some(at_line(warning(ErrorKind::Invalid, message), refuting).with_help(help));
         }
         Guess::Offsets => (
             error(ErrorKind::Invalid, "this looks like a range of times, but others are read as times with an offset".to_owned()),
@@ -132,9 +146,9 @@ fn refuted(guess: Guess, column: &str, relying: Place, refuting: Place) -> Diagn
         ),
         Guess::Seconds => {
             let message = format!("this number is read as seconds since 1970, but {name} also has dates");
-            return at_line(warning(ErrorKind::Invalid, message), relying)
+            return Some(at_line(warning(ErrorKind::Invalid, message), relying)
                 .with_related(refuting, "a date")
-                .with_help(format!("if it means no reading, name it with `--missing`; `timestamp({in_formula}, 'unix')` silences this"));
+                .with_help(format!("if it means no reading, name it with `--missing`; `timestamp({in_formula}, 'unix')` silences this")));
         }
         Guess::Numbers => (
             warning(ErrorKind::Type, format!("{name} holds text, but was taken to hold numbers")),
@@ -151,8 +165,9 @@ fn refuted(guess: Guess, column: &str, relying: Place, refuting: Place) -> Diagn
             "written as a number".to_owned(),
             format!("`string({in_formula})` writes them all as text"),
         ),
+        Guess::Ranges | Guess::Record | Guess::TextOrder => return None,
     };
-    at_line(report, refuting).with_related(relying, label).with_help(help)
+    Some(at_line(report, refuting).with_related(relying, label).with_help(help))
 }
 
 fn at_line(report: Diagnostic, cell: Place) -> Diagnostic {

@@ -1,16 +1,18 @@
 //! Holds every record against the guesses that were made from the sample.
 //!
-//! Scanned records go in, and reports come out. In each worker, a watch looks at one column for one of the `topics`. It
+//! Scanned records go in, and reports come out. In each worker, a watch looks at one column for one of the `topics` or `doubts`. It
 //! gives a clue for the first cell that relies on a guess, and for the first that refutes one. The `ledger` takes the
 //! clues of all workers and inputs in order, and reports a guess that has both. This folder changes no value.
 
 mod clue;
+mod doubts;
 mod ledger;
 mod topics;
 
 use std::sync::Arc;
 
 use clue::{Clue, Topic, WatchedCell};
+use doubts::{Labels, TextOrder};
 use index_vec::IndexVec;
 pub use ledger::{Ledger, PlacedClue};
 use smallvec::SmallVec;
@@ -19,6 +21,7 @@ use topics::{Codes, Marks, NumbersOrText, Offsets, Orders, OutputMark, Seconds};
 use super::cell::CellKind;
 use super::description::{Basis, Conventions, Description};
 use super::guess::{ColumnRole, MarkRole, MarkScope};
+use super::needs::OrderedAsText;
 use super::options::Options;
 use super::record::ChunkText;
 use super::scan::ScannedBatch;
@@ -59,6 +62,7 @@ impl<'j> Watches<'j> {
         let mut watches = Watches { options, all: Vec::new() };
         let is_open = |is_certain: bool| plan.has_other_inputs || !is_certain;
         let scope = MarkScope::of(input);
+        let date_column = input.kinds.position(|&kind| kind == CellKind::Date);
         for (column, role) in plan.roles.iter_enumerated() {
             let traits = input.traits_of(column);
             let has_dates = role.may_be_date || input.kinds.get(column) == Some(&CellKind::Date);
@@ -75,6 +79,10 @@ impl<'j> Watches<'j> {
             let is_kind_open = role.has_traits && is_open(traits.has_number_or_date);
             watches.add(column, is_kind_open.then(|| NumbersOrText::new(traits, role.is_measured)));
             watches.add(column, (role.may_be_code && is_open(traits.has_code)).then(|| Codes::new(traits)));
+            // A label that is read as a time is an error of its own.
+            watches.add(column, (date_column == Some(column) && !role.has_seconds).then(Labels::default));
+            let ordered = role.ordered_as_text;
+            watches.add(column, (ordered != OrderedAsText::None).then(|| TextOrder::new(ordered)));
         }
         watches
     }

@@ -12,7 +12,7 @@ use crate::stream::description::{Basis, ColumnTraits, Suffixes};
 use crate::stream::guess::{MarkScope, date_with_order, may_depend_on_order};
 use crate::stream::token::TokenKind;
 use crate::value::DateOrder;
-use crate::value::time::{self, ClockPair, Suffix};
+use crate::value::time::{ClockPair, Suffix};
 
 /// The order of day, month and year.
 pub struct Orders {
@@ -51,7 +51,7 @@ impl Topic for Orders {
             && !is_same_either_way
         {
             let basis = match cell.conventions.basis_of_order(date.style) {
-                Basis::Doubtful if date.date(time::DateConventions::default()).is_some() => Basis::Certain,
+                Basis::Doubtful if date.dates().len() == 1 => Basis::Certain,
                 basis => basis,
             };
             clues.push(Clue::Relies(guess(order), basis));
@@ -155,19 +155,29 @@ impl Offsets {
 impl Topic for Offsets {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], _: TokenKind) -> bool {
-        matches!(cell.trim_ascii_end(), [before @ .., _, b':', _, _, b'-', _, _, b':', _, _] if !matches!(before, [.., b':', _]))
+        match cell.trim_ascii_end() {
+            [before @ .., _, b':', _, _, b'-', _, _, b':', _, _] => !matches!(before, [.., b':', _]),
+            [.., b' ', _, _, _, _, b'-', _, _, _, _] | [_, _, _, _, b'-', _, _, _, _] => true,
+            _ => false,
+        }
     }
 
     fn clues(&mut self, cell: WatchedCell<'_>) -> Clues {
         let (Some(pair), shown) = (ClockPair::of(cell.text), self.0.shown()) else { return Clues::new() };
         let follows_range = shown.is_none() && self.0.last.is_some_and(|last| last.is_range_like(pair));
+        let is_weak = pair.certain.is_none() && pair.second != 0 && self.0.is_weak();
         match pair.suffix(shown.or(cell.conventions.dates.suffix)) {
+            Suffix::EndOfRange if is_weak => {
+                smallvec![Clue::Relies(Guess::Ranges, Basis::Doubtful), Clue::Refutes(Guess::Offsets)]
+            }
             Suffix::EndOfRange => smallvec![Clue::Refutes(Guess::Offsets)],
             Suffix::Offset if follows_range => smallvec![Clue::Refutes(Guess::Offsets)],
-            Suffix::Offset => smallvec![Clue::Relies(
-                Guess::Offsets,
-                if shown.is_some() { Basis::Certain } else { Basis::Assumed }
-            )],
+            Suffix::Offset if is_weak && !pair.is_iso => {
+                smallvec![Clue::Relies(Guess::Offsets, Basis::Doubtful)]
+            }
+            Suffix::Offset if shown.is_some() => smallvec![Clue::Relies(Guess::Offsets, Basis::Certain)],
+            Suffix::Offset => smallvec![Clue::Relies(Guess::Offsets, Basis::Assumed)],
+            Suffix::Unknown => Clues::new(),
         }
     }
 }

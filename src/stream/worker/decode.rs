@@ -97,6 +97,7 @@ impl<'j> BatchDecoder<'j> {
             if let Some(column) = reader.only_token.filter(is_summed)
                 && filled.undecoded.is_empty()
                 && reader.is_null_if_absent()
+                && reader.field.declaration.missing.is_empty()
             {
                 totals.extend(buffer.rough_total().map(|total| (column, total)));
             }

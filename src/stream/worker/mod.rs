@@ -137,8 +137,11 @@ impl<'j> Worker<'j> {
             (*batches_to_skip == 0).then(|| decoder.decode(records, text, &mut writer.output.is_present));
         *batches_to_skip = batches_to_skip.saturating_sub(1);
         if let Some(summed) = &job.summed {
-            let chosen =
-                ChosenColumns { columns: summed, totals: decoded.as_ref().map_or(&[], |it| &it.totals) };
+            let chosen = ChosenColumns {
+                columns: summed,
+                totals: decoded.as_ref().map_or(&[], |it| &it.totals),
+                own_markers: &job.own_markers,
+            };
             writer.output.column_sums.add(ColumnSums::of(
                 records,
                 text,

@@ -67,6 +67,9 @@ pub(crate) enum DateStyle {
 pub(crate) enum Suffix {
     Offset,
     EndOfRange,
+    /// The file has columns of both kinds, and the text may come from either.
+    #[cfg_attr(not(feature = "stream"), expect(dead_code))]
+    Unknown,
 }
 
 /// What is known of how a file writes its dates: the order for each style of date, and what follows a clock time.

@@ -25,6 +25,12 @@ pub(crate) enum TimeFormat {
 }
 
 impl TimeFormat {
+    /// Whether it has a place for an offset, which then cannot be taken for the end of a range.
+    #[cfg(feature = "stream")]
+    pub fn has_offset(&self) -> bool {
+        matches!(self, TimeFormat::Pattern(pattern) if pattern.contains("%z") || pattern.contains("%:z"))
+    }
+
     pub fn parse(text: &str) -> Result<TimeFormat, Diagnostic> {
         Ok(match text {
             "unix" => TimeFormat::Unix(9),

@@ -4,6 +4,7 @@
 //! zone. A timestamp comes out, or a fault that says what would settle it. Nothing here reads the machine's clock or
 //! its local zone, so a result is the same on every machine.
 
+mod abbreviation;
 mod database;
 mod date;
 mod format;
@@ -26,5 +27,7 @@ pub(crate) use nanos::{NANOS_PER_SECOND, duration_from_nanos, duration_from_seco
 pub(crate) use range::ClockPair;
 pub(crate) use rules::{TimeContext, TimeKeys, TimeOverrides, TimeRules, TimeSettings};
 pub(crate) use text_order::TextOrder;
+#[cfg(feature = "stream")]
+pub(crate) use text_order::{is_uneven_clock, is_uneven_date};
 pub(crate) use written::{Pass, WrittenTime};
 pub use zone::Zone;

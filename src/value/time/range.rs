@@ -1,6 +1,7 @@
 //! Finds the start of a range of times, such as `2024-01-13 22:00-23:00`, and tells a range from an offset.
 
 use super::date::{DateText, Suffix};
+use crate::report::{Diagnostic, ErrorKind, abridged};
 
 const DASHES: [char; 3] = ['-', '–', '—'];
 const MINUTES_PER_DAY: i32 = 24 * 60;
@@ -53,12 +54,14 @@ pub(crate) struct ClockPair {
     pub second: i32,
     /// What the second one is, if its own form shows that.
     pub certain: Option<Suffix>,
+    /// Whether a `T` stands before the first, as it does in ISO 8601.
+    pub is_iso: bool,
 }
 
 impl ClockPair {
     #[cfg(feature = "stream")]
     pub fn of(text: &str) -> Option<ClockPair> {
-        ClockPair::with_clocks(text).map(|(pair, ..)| pair)
+        ClockPair::with_clocks(with_colons(text).as_deref().unwrap_or(text)).map(|(pair, ..)| pair)
     }
 
     fn with_clocks(text: &str) -> Option<(ClockPair, Clock<'_>, Clock<'_>)> {
@@ -72,17 +75,16 @@ impl ClockPair {
             && second.has_two_hour_digits
             && second.is_pm.is_none()
             && !has_own_zone;
+        let is_iso = date.ends_with(['T', 't']);
         let certain = match (first.second, second.second) {
             _ if !has_form_of_offset => Some(Suffix::EndOfRange),
             (_, Some("00" | "59")) => Some(Suffix::EndOfRange),
             (None, None) => (!is_offset_of_a_zone(second.minute)).then_some(Suffix::EndOfRange),
             // A time with seconds may have the odd offset of a local mean time, and RFC 3339 allows any offset.
-            (Some(_), None) if second.minute > 12 * 60 && !date.ends_with(['T', 't']) => {
-                Some(Suffix::EndOfRange)
-            }
+            (Some(_), None) if second.minute > 12 * 60 && !is_iso => Some(Suffix::EndOfRange),
             _ => Some(Suffix::Offset),
         };
-        Some((ClockPair { first: first.minute, second: second.minute, certain }, first, second))
+        Some((ClockPair { first: first.minute, second: second.minute, certain, is_iso }, first, second))
     }
 
     /// What the second clock is, in a column whose other cells show `of_column`.
@@ -106,11 +108,35 @@ fn is_offset_of_a_zone(minutes: i32) -> bool {
     (minutes <= 12 * 60 && minutes % 60 == 0) || HALF_HOURS.contains(&minutes)
 }
 
+/// `text` with colons in the two clocks that it ends with, if those are written as in `0400-0500` or `04 - 05`.
+pub(super) fn with_colons(text: &str) -> Option<String> {
+    let without_digits = |text| str::trim_end_matches(text, |c: char| c.is_ascii_digit());
+    let up_to_second = without_digits(text);
+    let up_to_dash = up_to_second.trim_end().strip_suffix(DASHES)?.trim_end();
+    let date = without_digits(up_to_dash);
+    let (first, second) = (&up_to_dash[date.len()..], &text[up_to_second.len()..]);
+    let dash = &up_to_second[up_to_dash.len()..];
+    match (first.len(), second.len()) {
+        _ if !(date.is_empty() || date.ends_with(char::is_whitespace)) || date.contains(':') => None,
+        // No program writes a time and its offset as bare hours, so the spaces make this a range for certain.
+        (2, 2) => Some(format!("{date}{first}:00 - {second}:00")),
+        (4, 4) => {
+            Some(format!("{date}{}:{}{dash}{}:{}", &first[..2], &first[2..], &second[..2], &second[2..]))
+        }
+        _ => None,
+    }
+}
+
 /// The start of `text`, if it is a date with a range of clock times, as in `2024-01-13 22:00-23:00`.
-pub(super) fn start_of_clock_range(text: &str, of_column: Option<Suffix>) -> Option<String> {
-    let (pair, first, second) = ClockPair::with_clocks(text)?;
-    if pair.suffix(of_column) == Suffix::Offset {
-        return None;
+pub(super) fn start_of_clock_range(
+    text: &str,
+    of_column: Option<Suffix>,
+) -> Result<Option<String>, Diagnostic> {
+    let Some((pair, first, second)) = ClockPair::with_clocks(text) else { return Ok(None) };
+    match pair.suffix(of_column) {
+        Suffix::Offset => return Ok(None),
+        Suffix::Unknown => return Err(range_or_offset(text)),
+        Suffix::EndOfRange => {}
     }
     let half_day = match (first.is_pm, second.is_pm) {
         // `11:00-12:00 PM` starts before noon, and `1:00-2:00 PM` after it.
@@ -120,7 +146,15 @@ pub(super) fn start_of_clock_range(text: &str, of_column: Option<Suffix>) -> Opt
         }
         _ => "",
     };
-    Some([&text[..text.len() - first.rest.len()], half_day, second.rest].concat())
+    Ok(Some([&text[..text.len() - first.rest.len()], half_day, second.rest].concat()))
+}
+
+#[cold]
+fn range_or_offset(text: &str) -> Diagnostic {
+    let message =
+        format!("'{}' has two readings: a range of times, and a time with an offset", abridged(text));
+    Diagnostic::new(ErrorKind::Invalid, message)
+        .with_help("cut off the end of a range with `slice(…, 0, -6)`; a format with `%z` reads an offset")
 }
 
 /// The start of `text`, if it is two whole times with a dash or a slash between them. A zone that only the second has

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::range::{start_of_clock_range, start_of_whole_range};
-use super::{DateConventions, DateOrder, Pass, TimeFormat, WrittenTime, Zone, text};
+use super::range::{start_of_clock_range, start_of_whole_range, with_colons};
+use super::{DateConventions, DateOrder, Pass, TimeFormat, WrittenTime, Zone, abbreviation, text};
 use crate::report::Diagnostic;
 use crate::value::Timestamp;
 
@@ -104,15 +104,29 @@ impl TimeRules<'_> {
         {
             return Ok(written);
         }
-        match start_of_clock_range(text, self.orders.suffix) {
-            Some(start) => self.single_time(&start),
-            None => self
-                .single_time(text)
-                .or_else(|fault| self.single_time(&start_of_whole_range(text).ok_or(fault)?)),
+        if let Some(start) = start_of_clock_range(text, self.orders.suffix)? {
+            return self.single_time(&start);
         }
+        // Without colons, the two numbers may as well be a part of the date.
+        if let Some(text) = with_colons(text)
+            && let Some(start) = start_of_clock_range(&text, self.orders.suffix)?
+            && let Ok(written) = self.single_time(&start)
+        {
+            return Ok(written);
+        }
+        self.single_time(text).or_else(|fault| self.single_time(&start_of_whole_range(text).ok_or(fault)?))
     }
 
     fn single_time(&self, text: &str) -> Result<WrittenTime, Diagnostic> {
+        self.by_format(text).or_else(|fault| {
+            let with_zone_name = |(time, names)| {
+                abbreviation::confirmed(self.by_format(time).ok()?, names, self.zone.and_then(Result::ok))
+            };
+            abbreviation::split(text).and_then(with_zone_name).ok_or(fault)
+        })
+    }
+
+    fn by_format(&self, text: &str) -> Result<WrittenTime, Diagnostic> {
         match self.format {
             None => text::parse(text, self.orders),
             // ISO 8601 is read whatever the format, because that is how a saved config holds a time.

@@ -21,10 +21,12 @@ impl TextOrder {
     #[inline]
     pub fn note<'t>(&mut self, texts: impl IntoIterator<Item = &'t str>) {
         if *self == TextOrder::Watched {
-            let dates = texts.into_iter().take(MAX_LOOKS).filter(|text| spells_date(text));
-            let (count, are_iso_days) =
-                dates.fold((0, true), |(count, all), it| (count + 1, all && is_iso_day(it)));
-            if count > 1 && !are_iso_days {
+            let times =
+                texts.into_iter().take(MAX_LOOKS).filter(|text| spells_date(text) || spells_clock(text));
+            let (count, has_uneven) = times.fold((0, false), |(count, any), it| {
+                (count + 1, any || is_uneven_date(it) || is_uneven_clock(it))
+            });
+            if count > 1 && has_uneven {
                 *self = TextOrder::HasOrderedDates;
             }
         }
@@ -32,8 +34,11 @@ impl TextOrder {
 
     pub fn warning(self) -> Option<Diagnostic> {
         (self == TextOrder::HasOrderedDates).then(|| {
-            Diagnostic::warning(ErrorKind::Type, "these dates are ordered as text, and not by their time")
-                .with_help("read each with `timestamp(…)`, as in `timestamp(a) < timestamp(b)`")
+            Diagnostic::warning(
+                ErrorKind::Type,
+                "these dates or times are ordered as text, and not by their time",
+            )
+            .with_help("read each with `timestamp(…)`, as in `timestamp(a) < timestamp(b)`")
         })
     }
 }
@@ -43,6 +48,25 @@ fn spells_date(text: &str) -> bool {
     text.len() >= "01.03.24".len()
         && text.contains(|c: char| c.is_ascii_digit())
         && DateText::of(text.trim()).is_some()
+}
+
+/// Whether `text` is a date whose order as text may not be that of its time.
+pub(crate) fn is_uneven_date(text: &str) -> bool {
+    spells_date(text) && !is_iso_day(text)
+}
+
+/// Whether `text` is a time of day or a length of time, as `9:00`, `11:30 PM` and `120:00:00` are.
+fn spells_clock(text: &str) -> bool {
+    let mut parts = text.trim_end_matches([' ', 'A', 'P', 'M', 'a', 'p', 'm']).split(':');
+    let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    text.contains(':')
+        && parts.next().is_some_and(is_number)
+        && parts.all(|part| part.len() == 2 && is_number(part))
+}
+
+/// Whether `text` is a clock that does not count to 24 in two digits, and so is out of order among other texts.
+pub(crate) fn is_uneven_clock(text: &str) -> bool {
+    spells_clock(text) && (text.find(':') != Some(2) || text.ends_with(['m', 'M']))
 }
 
 /// Whether `text` is a day as `date(t)` gives it. Those have the same order as text and as times.
