@@ -103,7 +103,7 @@ fn a_column_that_shows_too_little_gets_a_warning() {
 fn a_range_in_a_formula_or_in_nested_json_is_read_as_its_column_is() {
     let input = "t,x\n2024-01-13 03:00-04:00,1\n2024-01-13 04:00-05:00,2\n2024-01-13 05:00-06:00,3\n";
     for (op, kept) in [("==", &["2"][..]), ("!=", &["1", "3"]), (">=", &["2", "3"])] {
-        let mapper = in_zone("UTC", "[]", &["x"]).filter(&format!("t {op} '2024-01-13 04:00-05:00'"));
+        let mapper = in_zone("UTC", "[]", &["x"]).filter(format!("t {op} '2024-01-13 04:00-05:00'"));
         assert_eq!(run(&mapper, input).clean(), xs(kept));
     }
     let nested = "{\"a\":{\"t\":\"2024-01-13 03:00-04:00\"}}\n{\"a\":{\"t\":\"2024-01-13 04:00-05:00\"}}\n";
