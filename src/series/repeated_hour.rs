@@ -44,10 +44,12 @@ impl ClockOrder {
     /// the last one. It then has the same time, or turns the direction of the times.
     #[inline]
     pub fn is_contradicted_by(&self, earlier: Timestamp, later: Timestamp) -> bool {
-        let goes_back_before_hour = self.hour.as_ref().is_some_and(|hour| {
-            hour.has_passed && earlier == later && (earlier < hour.last) != hour.is_falling
+        // Within the hour, one clock turns back only once.
+        let turns_back = self.hour.as_ref().is_some_and(|hour| {
+            let is_back = if hour.is_falling { earlier > hour.last } else { earlier < hour.last };
+            hour.has_passed && is_back && (earlier == later || hour.has_turned)
         });
-        goes_back_before_hour
+        turns_back
             || self.last.filter(|_| self.has_passed).is_some_and(|last| match self.is_falling {
                 Some(true) => earlier >= last,
                 Some(false) => later <= last,

@@ -192,12 +192,7 @@ pub fn column_roles(
             may_be_time: may_be_joined,
             may_be_date: may_be_joined,
             has_traits: is_lone_total,
-            ordered_as_text: match &program.inputs[input].need {
-                Some(need) if program.ordered_fields.contains(&program.field(input).index) => {
-                    OrderedAsText::by(need)
-                }
-                _ => OrderedAsText::None,
-            },
+            ordered_as_text: ordered_as_text(program, input).unwrap_or_default(),
             ..ColumnRole::default()
         };
         for column in place.columns() {
@@ -205,6 +200,11 @@ pub fn column_roles(
         }
     }
     roles
+}
+
+fn ordered_as_text(program: &RecordProgram, input: InputIndex) -> Option<OrderedAsText> {
+    let uses = program.ordered_fields.iter().filter(|(field, _)| *field == program.field(input).index);
+    Some(uses.map(|&(_, ordered)| ordered).max()?.given(program.inputs[input].need.as_ref()?))
 }
 
 fn role_of(field: &SchemaField, need: Option<&Need>, selection: Selection) -> ColumnRole {

@@ -163,6 +163,7 @@ impl Suffixes {
             (_, Some(_)) => -1,
             // A change of the clocks can look like a range, but ranges hardly ever share their end.
             (Some(last), _) if last.second == pair.second => -2,
+            (Some(last), _) if last.first == pair.first && last.second.abs_diff(pair.second) == 60 => -1,
             (Some(last), _) => i64::from(last.is_range_like(pair)),
             (None, _) => 0,
         };

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use index_vec::IndexVec;
 
-use super::needs::{CellUse, LoneTotal, Need};
+use super::needs::{CellUse, LoneTotal, Need, OrderedAsText};
 use super::series_plan::SeriesPlan;
 use crate::batch::{Calculation, InputIndex, OutputIndex};
 use crate::check::CheckedExpr;
@@ -35,7 +35,7 @@ pub struct RecordProgram {
     pub warnings: Vec<Diagnostic>,
     pub lone_totals: Vec<LoneTotal>,
     /// The fields whose values a formula puts in order.
-    pub ordered_fields: Vec<FieldIndex>,
+    pub ordered_fields: Vec<(FieldIndex, OrderedAsText)>,
     /// Each alias that the formulas use, and the name that it stands for.
     pub aliases: Vec<(String, String)>,
     /// A field with scaling that a column or the filter reads raw, if nobody chose a mode.

@@ -163,7 +163,7 @@ pub fn ordered_as_text(cell: Place) -> Diagnostic {
 pub fn text_order_in_doubt(text: Place) -> Diagnostic {
     Diagnostic::warning(ErrorKind::Type, "this is ordered as text, and not by its time")
         .at(text)
-        .with_help("read a date with `timestamp(…)`, and a length such as `6:00:00` with `duration(…)`; times of day need two digits for the hour")
+        .with_help("read a date with `timestamp(…)`, and a length such as `6:00:00` with `duration(…)`; a time of day must start with two digits")
 }
 
 /// The warning that some lines of the input called `name` are not read as records.

@@ -248,6 +248,8 @@ fn dates_and_clocks_that_are_ordered_as_text_get_a_warning() {
     ] {
         assert!(matches!(&reports(column)[..], [only] if only.contains("ordered as text")), "{column}");
     }
+    let with_space = |column| run(&bare(&[column]), "k,t\n1, 23:58\n").reports.len();
+    assert_eq!([with_space("t >= '12:00'"), with_space("trim(t) >= '12:00'")], [1, 0]);
     for column in ["max(day)", "max(padded)", "max(iso + ' ' + padded)", "last(slice(day, 6, 10) >= '2024')"]
     {
         assert_eq!(reports(column), [""; 0], "{column}");

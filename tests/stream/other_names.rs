@@ -111,7 +111,7 @@ fn a_key_with_a_default_is_told_apart_by_its_text() {
 
 #[test]
 fn cells_that_are_joined_keep_their_text() {
-    assert_eq!(run(&bare(&["x = join([k, j], '-')"]), "k,j\n1.10,007\n").clean(), xs(&["\"1.10-007\""]));
+    assert_eq!(run(&bare(&["x = join([k, j], '-')"]), "k,j\n1.10,  007\n").clean(), xs(&["\"1.10-007\""]));
 }
 
 #[test]

@@ -34,6 +34,7 @@ fn a_range_that_no_offset_looks_like_is_its_start() {
         ("13.01.2024 23 - 00", "2024-01-13T23:00:00Z"),
         ("2024-01-13 2200-2300", "2024-01-13T22:00:00Z"),
         ("13.01.2024 00:00 - 13.01.2024 01:00 (UTC)", "2024-01-13T00:00:00Z"),
+        ("2020-05-01 00:00:00 to 2020-05-01 00:15:00", "2020-05-01T00:00:00Z"),
         // These are single times.
         ("2024-01-13T04-05", "2024-01-13T09:00:00Z"),
         ("2024-01-13 0400-0500", "2024-01-13T09:00:00Z"),
@@ -95,6 +96,10 @@ fn a_column_that_shows_too_little_gets_a_warning() {
     assert_eq!(hours("x = hour(timestamp(t, '%F %R%z'))", same_each_day).clean(), xs(&["6", "6"]));
     assert_eq!(hours("x = hour(timestamp(slice(t, 0, -6)))", same_each_day).output, xs(&["0", "0"]));
     assert_eq!(hours("x = hour(t)", "2024-01-13T00:00-06:00").clean(), xs(&["6"]));
+    assert_eq!(
+        hours("x = hour(t)", "2023-11-05 00:00-04:00\n2023-11-06 00:00-05:00").clean(),
+        xs(&["4", "5"])
+    );
     let spring = "2024-03-09 00:00-05:00\n2024-03-10 01:00-05:00\n2024-03-11 00:00-04:00";
     assert_eq!(hours("x = hour(t)", spring).clean(), xs(&["5", "6", "4"]));
 }

@@ -91,3 +91,15 @@ fn a_key_splits_the_clock_only_if_the_times_show_it_to_be_a_meter() {
     let both = "Ah01:00 Bh01:00 Ah02:00 Bh02:00 Al02:00 Bl02:00";
     assert_eq!(last_offsets(&["k", "m"], None, both), "02+02 02+02 02+01 02+01");
 }
+
+#[test]
+fn a_key_that_turns_out_too_late_to_be_a_meter_gets_a_warning() {
+    let mapper = in_zone("Europe/Berlin", "[]", &["count()"]).time("t").group_by(["m"]);
+    let records = ["01:00,A", "02:00,A", "02:00,B", "02:00,A", "02:00,B", "03:00,A", "03:00,B"];
+    let input = format!("t,m\n{}", records.map(|record| format!("2024-10-27 {record}\n")).concat());
+    assert!(run(&mapper, &input).report().contains("clocks of their own"));
+    let jittering =
+        ["02:00:04,B", "02:00:01,A", "02:30:04,B", "02:30:01,A"].map(|it| format!("2024-10-27 {it}\n"));
+    assert!(run(&mapper, format!("t,m\n{}", jittering.concat())).report().contains("clocks of their own"));
+    assert_eq!(run(&mapper.per("m"), input).reports, [""; 0]);
+}

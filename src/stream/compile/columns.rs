@@ -19,7 +19,7 @@ use crate::kernel::FieldIndex;
 use crate::report::{Diagnostic, Error, ErrorKind, Place};
 use crate::schema::StaticType;
 use crate::stream::needs::{
-    CellUse, LoneTotal, lone_totals, ordered_clock, ordered_fields, reads_text_as_time,
+    CellUse, LoneTotal, OrderedAsText, lone_totals, ordered_clock, ordered_fields, reads_text_as_time,
 };
 use crate::stream::program::{OutputColumn, RecordProgram, filter_not_bool};
 use crate::stream::series_plan::{GroupPlan, HeldFilter, SeriesPlan, SlotIndex};
@@ -50,7 +50,7 @@ pub struct ColumnCompiler<'s> {
     unscaled: Option<FieldIndex>,
     reads_text_as_time: bool,
     lone_totals: Vec<LoneTotal>,
-    ordered_fields: Vec<FieldIndex>,
+    ordered_fields: Vec<(FieldIndex, OrderedAsText)>,
 }
 
 impl<'s> ColumnCompiler<'s> {

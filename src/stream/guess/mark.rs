@@ -181,11 +181,11 @@ impl MarkFinder {
     }
 }
 
-/// Whether `cell` has a decimal point, or is in the hundreds in a column where `1,234` may be the next larger number.
+/// Whether `cell` has a decimal point, or is a whole number in a column where `1,234` may be a larger one.
 fn is_sign_of_point(cell: &str, role: MarkRole) -> bool {
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     match cell.trim_start_matches('-').split_once('.') {
         Some((whole, fraction)) => is_digits(whole) && is_digits(fraction),
-        None => role.needs_mark() && cell.len() == 3 && is_digits(cell),
+        None => role.needs_mark() && matches!(cell.len(), 2 | 3) && is_digits(cell),
     }
 }

@@ -22,6 +22,8 @@ pub enum Revision {
     Time(Timestamp),
     /// The node orders cells against computed text, and becomes a call of `order_by_text`.
     OrderByText(Vec<TextOrder>),
+    /// The node becomes a call of this function.
+    Call(Box<Function>),
 }
 
 /// One comparison between two texts.

@@ -317,6 +317,7 @@ fn revise(node: &mut TypedNode, revision: Revision, fields: &Registry) {
             *node =
                 TypedNode { meaning: Meaning::Constant(time.into()), static_type: TypeSet::TIMESTAMP.into() }
         }
+        Revision::Call(function) => node.meaning = Meaning::Call(function.into()),
         Revision::OrderByText(links) => {
             let declaration =
                 |field: FieldIndex| Arc::clone(&fields.definitions.schema.fields[field].declaration);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::dates::{DateLiteral, Revision, TextOrder, is_iso_start, may_be_date, may_be_range};
+use super::join::without_padding;
 use super::kind::{OperandKind, gives_a_reading_back, is_extreme, is_total};
 use super::{Need, NoReading, TimeNeed};
 use crate::check::{CheckedExpr, Meaning};
@@ -51,7 +52,7 @@ impl Inference<'_> {
                 Meaning::Call(function) if function.series_kind().is_some() => {
                     self.series_call(id, function, children)
                 }
-                Meaning::Call(function) => self.call(function, children),
+                Meaning::Call(function) => self.call(id, function, children),
                 Meaning::ScriptFunction(index, _) => {
                     let needs = self.parameters[*index].iter().cloned();
                     children.iter().zip(needs).for_each(|(child, need)| self.needs[child.index()] = need);
@@ -281,7 +282,7 @@ impl Inference<'_> {
         }
     }
 
-    fn call(&mut self, function: &Function, arguments: &[NodeId]) {
+    fn call(&mut self, id: NodeId, function: &Function, arguments: &[NodeId]) {
         for (index, &argument) in arguments.iter().enumerate() {
             self.needs[argument.index()] = of_parameter(function.parameter(index));
             if let Meaning::List = self.checked.tree[argument].kind.meaning {
@@ -309,7 +310,8 @@ impl Inference<'_> {
             "decimal" => self.set(first, &Need::Decimal),
             "bool" => self.set(first, &Need::Optional),
             "join" if matches!(self.checked.tree[arguments[0]].kind.meaning, Meaning::List) => {
-                self.set(&self.with_items(first), &Need::Text(NoReading::AsOptional))
+                self.set(&self.with_items(first), &Need::Text(NoReading::AsOptional));
+                self.revisions.extend(without_padding(function).map(|it| (id, Revision::Call(it.into()))));
             }
             "string" | "bytes" => self.set(first, &Need::TEXT),
             "duration" => self.set(first, &Need::Duration),

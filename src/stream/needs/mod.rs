@@ -7,6 +7,7 @@
 mod dates;
 mod hidden;
 mod infer;
+mod join;
 mod kind;
 mod need;
 mod text_order;

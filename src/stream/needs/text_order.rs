@@ -18,14 +18,16 @@ pub enum OrderedAsText {
     None,
     /// Those that spell neither a number nor a date.
     AllButValues,
+    /// All, without the spaces around them.
+    Trimmed,
     All,
 }
 
 impl OrderedAsText {
-    /// For a cell that is put in order, and is read by this `need`.
-    pub fn by(need: &Need) -> OrderedAsText {
+    /// What is left of this for a cell that is read by `need`.
+    pub fn given(self, need: &Need) -> OrderedAsText {
         match need {
-            Need::Text(_) | Need::AsItLooks | Need::Optional | Need::Added(_) => OrderedAsText::All,
+            Need::Text(_) | Need::AsItLooks | Need::Optional | Need::Added(_) => self,
             Need::Ordered(_) | Need::Measured => OrderedAsText::AllButValues,
             _ => OrderedAsText::None,
         }
@@ -33,9 +35,9 @@ impl OrderedAsText {
 }
 
 /// The fields whose values `checked` puts in order, as they are or joined with others.
-pub fn ordered_fields(checked: &CheckedExpr) -> impl Iterator<Item = FieldIndex> {
-    ordered_nodes(checked).into_iter().filter_map(|id| match checked.tree[id].kind.meaning {
-        Meaning::Field(field, _) => Some(field),
+pub fn ordered_fields(checked: &CheckedExpr) -> impl Iterator<Item = (FieldIndex, OrderedAsText)> {
+    ordered_nodes(checked).filter_map(|(id, ordered)| match checked.tree[id].kind.meaning {
+        Meaning::Field(field, _) => Some((field, ordered)),
         _ => None,
     })
 }
@@ -43,26 +45,27 @@ pub fn ordered_fields(checked: &CheckedExpr) -> impl Iterator<Item = FieldIndex>
 /// The warning for a literal such as `'7:00'` that is put in order.
 pub fn ordered_clock(checked: &CheckedExpr) -> Option<Diagnostic> {
     let is_uneven = |&id: &NodeId| matches!(&checked.tree[id].kind.meaning, Meaning::Constant(text) if text.as_str().is_some_and(is_uneven_clock));
-    let literal = ordered_nodes(checked).into_iter().find(is_uneven)?;
+    let literal = ordered_nodes(checked).map(|(id, _)| id).find(is_uneven)?;
     Some(reports::text_order_in_doubt(checked.source.place(checked.tree[literal].span)))
 }
 
-fn ordered_nodes(checked: &CheckedExpr) -> Vec<NodeId> {
-    let (tree, mut ordered) = (&checked.tree, Vec::new());
-    let mut is_ordered = vec![false; tree.len()];
+fn ordered_nodes(checked: &CheckedExpr) -> impl Iterator<Item = (NodeId, OrderedAsText)> {
+    let (tree, mut ordered) = (&checked.tree, vec![OrderedAsText::None; checked.tree.len()]);
     // A parent stands after its children.
     for id in tree.ids().rev() {
-        let (meaning, children) = (&tree[id].kind.meaning, tree.children(id));
-        let operands = match meaning {
-            _ if orders_operands(meaning) => children,
-            Meaning::Conditional if is_ordered[id.index()] => &children[1..],
-            _ if is_ordered[id.index()] && keeps_text(meaning) => children,
-            _ => &[],
+        let (meaning, children, own) = (&tree[id].kind.meaning, tree.children(id), ordered[id.index()]);
+        let (operands, how) = match meaning {
+            _ if orders_operands(meaning) => (children, OrderedAsText::All),
+            Meaning::Conditional => (&children[1..], own),
+            Meaning::Call(function) if function.name() == "trim" => {
+                (children, own.min(OrderedAsText::Trimmed))
+            }
+            _ if keeps_text(meaning) => (children, own),
+            _ => continue,
         };
-        operands.iter().for_each(|operand| is_ordered[operand.index()] = true);
-        ordered.extend(operands);
+        operands.iter().for_each(|operand| ordered[operand.index()] = how);
     }
-    ordered
+    tree.ids().zip(ordered).filter(|&(_, how)| how != OrderedAsText::None)
 }
 
 fn orders_operands(meaning: &Meaning) -> bool {
@@ -87,7 +90,7 @@ fn keeps_text(meaning: &Meaning) -> bool {
             true
         }
         Meaning::Call(function) => {
-            gives_a_reading_back(function) || matches!(function.name(), "trim" | "upper" | "lower" | "string")
+            gives_a_reading_back(function) || matches!(function.name(), "upper" | "lower" | "string")
         }
         _ => false,
     }

@@ -32,6 +32,8 @@ struct Split {
     orders: IndexVec<KeyIndex, ClockOrder>,
     /// The bytes that the orders hold beyond their own size.
     held: usize,
+    /// Whether it has put a record in another pass through the hour than a finer split would have.
+    has_overruled: bool,
 }
 
 /// One record's time: its two instants, which are the same outside the repeated hour.
@@ -155,8 +157,15 @@ impl Settler {
         for coarser in (0..self.splits.len() - 1).rev() {
             match self.splits[coarser].take(plan, held, row, time) {
                 // A conflict that all the keys do not explain is a repeated record, and rules nothing out.
-                Finding { is_conflict: true, .. } if !finest.is_conflict => _ = self.splits.remove(coarser),
-                finding => settled = finding.settled,
+                Finding { is_conflict: true, .. } if !finest.is_conflict => {
+                    if self.splits.remove(coarser).has_overruled {
+                        output.warn(WarningTopic::ThirdTime, || meters_shown_late().at(held.place(row)));
+                    }
+                }
+                finding => {
+                    self.splits[coarser].has_overruled |= finding.settled.is_later != settled.is_later;
+                    settled = finding.settled
+                }
             }
         }
         if settled.is_third {
@@ -174,6 +183,14 @@ fn shown_thrice() -> Diagnostic {
     Diagnostic::warning(
         ErrorKind::Invalid,
         "this is the third record with a time that the clocks showed twice",
+    )
+    .with_help(SEVERAL_METERS_HELP)
+}
+
+fn meters_shown_late() -> Diagnostic {
+    Diagnostic::warning(
+        ErrorKind::Invalid,
+        "the keys have clocks of their own, so an earlier record may be in the wrong one of the hours that were shown twice",
     )
     .with_help(SEVERAL_METERS_HELP)
 }

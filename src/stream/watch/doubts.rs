@@ -38,31 +38,37 @@ impl Topic for Labels {
 /// Dates and times of day that are ordered as text, although they are not written for that.
 pub struct TextOrder {
     ordered: OrderedAsText,
+    /// Whether the cell that is being examined is a clock with spaces before it.
+    is_padded_clock: bool,
     is_found: bool,
 }
 
 impl TextOrder {
     pub fn new(ordered: OrderedAsText) -> TextOrder {
-        TextOrder { ordered, is_found: false }
+        TextOrder { ordered, is_padded_clock: false, is_found: false }
     }
 }
 
 impl Topic for TextOrder {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], _: TokenKind) -> bool {
+        self.is_padded_clock = self.ordered == OrderedAsText::All
+            && cell.starts_with(b" ")
+            && matches!(cell.trim_ascii(), [b'0'..=b'2', _, b':', ..]);
         match cell.trim_ascii() {
+            _ if self.is_padded_clock => true,
             [_, b':', ..] | [_, _, _, b':', ..] | [_, _, _, _, b':', ..] | [_, _, b':', .., b'm' | b'M'] => {
                 true
             }
             [_, _, _, _, b'-', _, _, b'-', ..] | [_, _, b':', ..] => false,
-            cell => self.ordered == OrderedAsText::All && cell.len() >= "01.03.24".len(),
+            cell => self.ordered >= OrderedAsText::Trimmed && cell.len() >= "01.03.24".len(),
         }
     }
 
     fn clues(&mut self, cell: WatchedCell<'_>) -> Clues {
-        let is_uneven =
-            is_uneven_clock(cell.text) || (self.ordered == OrderedAsText::All && is_uneven_date(cell.text));
-        doubt_if(is_uneven, Guess::TextOrder, &mut self.is_found)
+        let is_uneven = is_uneven_clock(cell.text)
+            || (self.ordered >= OrderedAsText::Trimmed && is_uneven_date(cell.text));
+        doubt_if(is_uneven || self.is_padded_clock, Guess::TextOrder, &mut self.is_found)
     }
 
     fn is_done(&self) -> bool {

@@ -82,7 +82,7 @@ fn doubtful(guess: Guess, cell: Place) -> Option<Diagnostic> {
     let (message, help) = match guess {
         Guess::Mark(_) | Guess::QuotedMark(_) => (
             "the point is taken for the decimal mark, but no number that is read shows that".to_owned(),
-            "if it groups thousands, give `--decimal comma`; to silence this, give `--decimal point`"
+            "if the decimal mark is the comma, give `--decimal comma`; to silence this, give `--decimal point`"
                 .to_owned(),
         ),
         Guess::DateOrder(_, order) => {

@@ -157,11 +157,12 @@ fn range_or_offset(text: &str) -> Diagnostic {
         .with_help("cut off the end of a range with `slice(…, 0, -6)`; a format with `%z` reads an offset")
 }
 
-/// The start of `text`, if it is two whole times with a dash or a slash between them. A zone that only the second has
+/// The start of `text`, if it is two whole times with a dash, a slash or `to` between them. A zone that only the second has
 /// holds for both.
 pub(super) fn start_of_whole_range(text: &str) -> Option<String> {
     let (_, first) = Clock::first_in(text)?;
-    let mut separators = first.rest.match_indices(|c| c == '/' || DASHES.contains(&c)).take(3);
+    let signs = first.rest.match_indices(|c| c == '/' || DASHES.contains(&c)).take(3);
+    let mut separators = first.rest.match_indices(" to ").take(1).chain(signs);
     separators.find_map(|(at, separator)| {
         let (own_zone, end) = (&first.rest[..at], first.rest[at + separator.len()..].trim_start());
         let end = DateText::of(end)?;

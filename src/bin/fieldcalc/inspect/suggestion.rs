@@ -113,8 +113,16 @@ fn zone_in_heading(heading: &str) -> Option<String> {
 /// The second of `columns`, if it has the time of day for the dates in the first.
 fn clock_beside(columns: &[ColumnSummary]) -> Option<&ColumnSummary> {
     let is_clock = |value: &Value| {
-        let (hour, rest) = value.as_str().and_then(|text| text.split_once(':')).unwrap_or_default();
-        hour.parse::<u8>().is_ok_and(|hour| hour <= 24) && rest.starts_with(|c: char| c.is_ascii_digit())
+        let text = value.as_str().unwrap_or_default();
+        let is_hour = |digits: &str| digits.parse::<u8>().is_ok_and(|hour| hour <= 24);
+        match (text.split_once(':'), text.split_once('-')) {
+            (Some((hour, rest)), _) => is_hour(hour) && rest.starts_with(|c: char| c.is_ascii_digit()),
+            // Markets write their hours as `00 - 01`.
+            (_, Some((start, end))) => {
+                [start.trim(), end.trim()].iter().all(|it| it.len() == 2 && is_hour(it))
+            }
+            _ => false,
+        }
     };
     let is_date_only = columns[0].sample.as_ref().is_some_and(|sample| !sample.contains(':'));
     columns.get(1).filter(|next| is_date_only && is_clock(&next.least) && is_clock(&next.greatest))
