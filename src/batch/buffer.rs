@@ -157,19 +157,20 @@ impl ColumnBuffer {
         instants.len() - std::mem::replace(&mut self.len, instants.len())
     }
 
-    /// The sum of the rows as floats, and the number of those with a reading, if the column has numbers as words.
+    /// The sum of the readings as floats, and their number, if the column has numbers as words. `markers` are no readings.
     #[cfg(feature = "stream")]
-    pub fn rough_total(&self) -> Option<(f64, usize)> {
+    pub fn rough_total(&self, markers: &[f64]) -> Option<(f64, usize)> {
+        fn total(words: &[Word], markers: &[f64], number: impl Fn(Word) -> f64) -> (f64, usize) {
+            let numbers = words.iter().filter(|&&word| word != FALLBACK).map(|&word| number(word));
+            let readings = numbers.filter(|number| markers.iter().all(|marker| marker != number));
+            readings.fold((0.0, 0), |(sum, count), reading| (sum + reading, count + 1))
+        }
         let BufferData::Words(words, tag) = &self.rows else { return None };
-        let total = |number: fn(Word) -> f64| {
-            let readings = words.iter().filter(|&&word| word != FALLBACK);
-            readings.fold((0.0, 0), |(sum, count), &word| (sum + number(word), count + 1))
-        };
         match *tag {
-            TypeTag::FLOAT if self.is_mixed => Some(total(super::mixed::as_float)),
-            TypeTag::FLOAT => Some(total(f64::from_bits)),
-            TypeTag::INT => Some(total(|word| word as i64 as f64)),
-            TypeTag::UINT => Some(total(|word| word as f64)),
+            TypeTag::FLOAT if self.is_mixed => Some(total(words, markers, super::mixed::as_float)),
+            TypeTag::FLOAT => Some(total(words, markers, f64::from_bits)),
+            TypeTag::INT => Some(total(words, markers, |word| word as i64 as f64)),
+            TypeTag::UINT => Some(total(words, markers, |word| word as f64)),
             _ => None,
         }
     }

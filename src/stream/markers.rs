@@ -23,6 +23,14 @@ impl AddedMarkers {
         self.0.iter().map(|(text, _)| text.as_str())
     }
 
+    /// Whether a marker is about this `number`. It is far quicker to ask than `has`.
+    #[inline(always)]
+    pub fn has_one_near(&self, number: f64) -> bool {
+        self.0
+            .iter()
+            .any(|(_, marker)| marker.is_some_and(|marker| (marker - number).abs() <= 1e-9 * marker.abs()))
+    }
+
     /// Whether `cell` is one of these markers. A number matches however it is written, so `-9999` matches `-9999.0`.
     pub fn has(&self, cell: &str, mark: Option<DecimalMark>) -> bool {
         let cell = cell.trim();

@@ -159,6 +159,11 @@ fn the_markers_of_a_field_do_not_count_towards_its_total() {
         with(r#"[{"Name": "a", "Type": "int", "Missing": -9999}]"#, &["x = sum(a)"]).group_by([""; 0]);
     let input = "Day,a\n2024-01-01,1\n2024-01-02,-9999\n2024-01-03,2\n,3\n";
     gives(run(&mapper, input), "3", &["(a row of totals)", "no reading"]);
+    let large = format!(
+        "Day,a,note\n{},1200,\n",
+        format!("2024-01-01,1,{}\n2024-01-02,-9999,\n", "z".repeat(2000)).repeat(1200)
+    );
+    gives(run_reader(&mapper, Cursor::new(large), 2), "1200", &["(a row of totals)", "no reading"]);
 }
 
 #[test]

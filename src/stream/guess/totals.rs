@@ -95,8 +95,11 @@ impl ColumnSums {
                 #[inline(always)]
                 |_, token| {
                     let mark = if token.kind == TokenKind::Bare { bare } else { quoted };
-                    if markers.is_empty() || !markers.has(&token.text(&text.text), Some(mark)) {
-                        sum.add(number_in(token, &text.text, mark));
+                    let number = number_in(token, &text.text, mark);
+                    if !(markers.has_one_near(number.total)
+                        && markers.has(&token.text(&text.text), Some(mark)))
+                    {
+                        sum.add(number);
                     }
                 },
             );

@@ -61,7 +61,10 @@ impl Topic for TextOrder {
                 true
             }
             [_, _, _, _, b'-', _, _, b'-', ..] | [_, _, b':', ..] => false,
-            cell => self.ordered >= OrderedAsText::Trimmed && cell.len() >= "01.03.24".len(),
+            cell => {
+                self.ordered >= OrderedAsText::Trimmed
+                    && cell.iter().filter(|byte| b" ./-".contains(byte)).count() >= 2
+            }
         }
     }
 

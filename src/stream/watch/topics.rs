@@ -144,28 +144,36 @@ impl Topic for OutputMark {
 }
 
 /// Whether `04:00-05:00` is a time with an offset, or a range.
-pub struct Offsets(Suffixes);
+pub struct Offsets {
+    column: Suffixes,
+    /// The suffix of the last cell that was examined. Once the column has a verdict, the same suffix gives no new clue.
+    last: Option<[u8; 5]>,
+}
 
 impl Offsets {
     pub fn new(traits: ColumnTraits) -> Offsets {
-        Offsets(traits.suffixes)
+        Offsets { column: traits.suffixes, last: None }
     }
 }
 
 impl Topic for Offsets {
     #[inline(always)]
     fn may_have_clue(&mut self, cell: &[u8], _: TokenKind) -> bool {
-        match cell.trim_ascii_end() {
+        let has_pair = match cell.trim_ascii_end() {
             [before @ .., _, b':', _, _, b'-', _, _, b':', _, _] => !matches!(before, [.., b':', _]),
             [.., b' ', _, _, _, _, b'-', _, _, _, _] | [_, _, _, _, b'-', _, _, _, _] => true,
             _ => false,
-        }
+        };
+        let suffix = cell.trim_ascii_end().last_chunk().copied();
+        has_pair && (std::mem::replace(&mut self.last, suffix) != suffix || self.column.shown().is_none())
     }
 
     fn clues(&mut self, cell: WatchedCell<'_>) -> Clues {
-        let (Some(pair), shown) = (ClockPair::of(cell.text), self.0.shown()) else { return Clues::new() };
-        let follows_range = shown.is_none() && self.0.last.is_some_and(|last| last.is_range_like(pair));
-        let is_weak = pair.certain.is_none() && pair.second != 0 && self.0.is_weak();
+        let (Some(pair), shown) = (ClockPair::of(cell.text), self.column.shown()) else {
+            return Clues::new();
+        };
+        let follows_range = shown.is_none() && self.column.last.is_some_and(|last| last.is_range_like(pair));
+        let is_weak = pair.certain.is_none() && pair.second != 0 && self.column.is_weak();
         match pair.suffix(shown.or(cell.conventions.dates.suffix)) {
             Suffix::EndOfRange if is_weak => {
                 smallvec![Clue::Relies(Guess::Ranges, Basis::Doubtful), Clue::Refutes(Guess::Offsets)]

@@ -97,9 +97,10 @@ impl<'j> BatchDecoder<'j> {
             if let Some(column) = reader.only_token.filter(is_summed)
                 && filled.undecoded.is_empty()
                 && reader.is_null_if_absent()
-                && reader.field.declaration.missing.is_empty()
             {
-                totals.extend(buffer.rough_total().map(|total| (column, total)));
+                let markers: Vec<f64> =
+                    reader.field.declaration.missing.iter().filter_map(|it| it.to().ok()).collect();
+                totals.extend(buffer.rough_total(&markers).map(|total| (column, total)));
             }
             filled
                 .undecoded
